@@ -75,6 +75,6 @@ mod seam;
 pub use evaluation::context::Context;
 pub use rules::Rule;
 pub use seam::{Paper, Semantics};
-pub use support::{array::Array, list::List, object::Object, sigma::Sigma, stream::Stream};
 pub use support::scalar::{Literal, Number, Text};
+pub use support::{array::Array, list::List, object::Object, sigma::Sigma, stream::Stream};
 pub use values::value::{Exception, Value, ValueResult, error};

@@ -51,9 +51,9 @@ fn fold<'a, S: Semantics, F: Step<'a>>(
     o: fn(&Value) -> Stream<'a>,
 ) -> Stream<'a> {
     match l.split() {
-        Some((h, t)) => s.by(FoldStep, o(&v)).plus(move || {
-            folding.step(h, v).bind(move |y| fold(s, folding.clone(), y, t.clone(), o))
-        }),
+        Some((h, t)) => s
+            .by(FoldStep, o(&v))
+            .plus(move || folding.step(h, v).bind(move |y| fold(s, folding.clone(), y, t.clone(), o))),
         None => s.by(FoldEnd, Stream::value(v)),
     }
 }

@@ -9,7 +9,14 @@ use crate::{List, Semantics, Sigma, Stream, Value, ValueResult};
 type Fixed<'a> = Folding<'a, &'a Mir>;
 
 /// φᶜᵥ(l, $x, f, σ)
-pub fn by_name<'a, S: Semantics>(s: &'a S, phi: Fold, fixed: Fixed<'a>, v: Value, l: Stream<'a>, sigma: &Sigma<'a>) -> Stream<'a> {
+pub fn by_name<'a, S: Semantics>(
+    s: &'a S,
+    phi: Fold,
+    fixed: Fixed<'a>,
+    v: Value,
+    l: Stream<'a>,
+    sigma: &Sigma<'a>,
+) -> Stream<'a> {
     match phi {
         Fold::Reduce => reduce(s, fixed, v, l.into(), sigma.clone()),
         Fold::For => for_(s, fixed, v, l.into(), sigma.clone()),
@@ -18,13 +25,26 @@ pub fn by_name<'a, S: Semantics>(s: &'a S, phi: Fold, fixed: Fixed<'a>, v: Value
 }
 
 /// (f ⊨ σ′)|ᵥ in c{$x ↦ h}
-fn step<'a, S: Semantics>(s: &'a S, fixed: &Fixed<'a>, h: ValueResult, sigma_prime: &Sigma<'a>, v: Value) -> Stream<'a> {
+fn step<'a, S: Semantics>(
+    s: &'a S,
+    fixed: &Fixed<'a>,
+    h: ValueResult,
+    sigma_prime: &Sigma<'a>,
+    v: Value,
+) -> Stream<'a> {
     h.map_or_else(|e| Stream::one(Err(e)), |h| s.update(fixed.f, sigma_prime, &fixed.c.with(fixed.x, h), v))
 }
 
 /// foldᶜᵥ(l, $x, f, σ, o) := Σ_{y ∈ o(v)} (f ⊨ σ′)|ᵧ in c{$x ↦ h} if l = ⟨h⟩ + t, and σ(v) otherwise,
 /// where σ′(z) = fold_zᶜ(t, $x, f, σ, o)
-fn fold<'a, S: Semantics>(s: &'a S, fixed: Fixed<'a>, v: Value, l: List<'a>, sigma: Sigma<'a>, o: Sigma<'a>) -> Stream<'a> {
+fn fold<'a, S: Semantics>(
+    s: &'a S,
+    fixed: Fixed<'a>,
+    v: Value,
+    l: List<'a>,
+    sigma: Sigma<'a>,
+    o: Sigma<'a>,
+) -> Stream<'a> {
     match l.split() {
         Some((h, t)) => {
             let (ys, inner) = (o.at(v), fixed.clone());

@@ -99,7 +99,14 @@ fn bind<'a, S: Semantics>(
 }
 
 /// try f catch g ↦ Σ_{x ∈ (f ⊨ σ)|ᶜᵥ} catch(x, g, c, v)
-fn try_catch<'a, S: Semantics>(s: &'a S, f: &'a Mir, g: &'a Mir, sigma: &Sigma<'a>, c: Context<'a>, v: Value) -> Stream<'a> {
+fn try_catch<'a, S: Semantics>(
+    s: &'a S,
+    f: &'a Mir,
+    g: &'a Mir,
+    sigma: &Sigma<'a>,
+    c: Context<'a>,
+    v: Value,
+) -> Stream<'a> {
     s.update(f, sigma, &c, v.clone()).sum(move |x| s.catch(x, g, &c, &v))
 }
 

@@ -1,0 +1,133 @@
+//! jq 1.7.1, compiled from its unchanged source. This crate holds all of jqsem's unsafe code.
+//!
+//! jq can abort, loop or exhaust memory, so run it in a process that you can afford to lose.
+//!
+//! ```
+//! use jqsem_libjq::{Jq, Step};
+//!
+//! let mut jq = Jq::compile(".[] + 1").unwrap();
+//! let mut run = jq.start("[1]", None).unwrap();
+//! assert_eq!(run.step(), Step::Output(b"2"));
+//! assert_eq!(run.step(), Step::Done);
+//! ```
+
+pub mod limits;
+
+use std::ffi::{CString, OsString, c_char, c_int, c_void};
+use std::os::unix::ffi::OsStringExt;
+use std::path::Path;
+
+// Linked for jq's regular expressions.
+use onig_sys as _;
+
+unsafe extern "C" {
+    fn jqsem_jq_main(argc: c_int, argv: *mut *mut c_char) -> c_int;
+    fn jqsem_new() -> *mut c_void;
+    fn jqsem_free(vm: *mut c_void);
+    fn jqsem_compile(vm: *mut c_void, program: *const c_char) -> c_int;
+    fn jqsem_start(vm: *mut c_void, json: *const c_char, length: c_int, selector: c_int) -> c_int;
+    fn jqsem_next(vm: *mut c_void) -> c_int;
+    fn jqsem_text(vm: *mut c_void, length: *mut c_int) -> *const u8;
+}
+
+/// What `jq --version` prints.
+pub const VERSION: &str = "jq-1.7.1";
+
+/// Where jq's source, with its `tests` folder, was at build time.
+pub fn source_dir() -> &'static Path {
+    Path::new(env!("JQSEM_JQ_SOURCE"))
+}
+
+/// Becomes the `jq` command with these arguments.
+pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> ! {
+    let mut argv: Vec<*mut c_char> = std::iter::once(OsString::from("jq"))
+        .chain(arguments)
+        .map(|argument| CString::new(argument.into_vec()).unwrap_or_default().into_raw())
+        .collect();
+    let argc = argv.len() as c_int;
+    argv.push(std::ptr::null_mut());
+    // SAFETY: `argv` is a null-terminated list of leaked C strings. C's `exit` flushes jq's buffers.
+    unsafe {
+        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        libc::exit(jqsem_jq_main(argc, argv.as_mut_ptr()))
+    }
+}
+
+/// A compiled program.
+pub struct Jq(*mut c_void);
+
+/// A program under way on one input.
+pub struct Run<'a> {
+    jq: &'a mut Jq,
+    ended: bool,
+}
+
+/// What a run does next. Values are compact JSON.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Step<'a> {
+    Output(&'a [u8]),
+    Error(&'a [u8]),
+    Done,
+}
+
+impl Jq {
+    /// Compiles `program`, or returns jq's first complaint.
+    pub fn compile(program: &str) -> Result<Jq, String> {
+        let program = CString::new(program).map_err(|_| "a jq program cannot contain a NUL byte")?;
+        // SAFETY: `jqsem_new` returns a live machine or aborts, and `program` is NUL-terminated.
+        let (jq, compiled) = unsafe {
+            let jq = Jq(jqsem_new());
+            let compiled = jqsem_compile(jq.0, program.as_ptr());
+            (jq, compiled)
+        };
+        if compiled == 0 { Err(jq.message()) } else { Ok(jq) }
+    }
+
+    /// Starts on the JSON text `input`.
+    ///
+    /// With a `selector`, the program gets that number instead and fetches the value by calling `input`.
+    pub fn start(&mut self, input: &str, selector: Option<u16>) -> Result<Run<'_>, String> {
+        let too_long = "the input is too long for jq";
+        let length = c_int::try_from(input.len()).map_err(|_| too_long)?;
+        // jq quotes a bad input in its message as a C string, whatever length it was given.
+        let input = CString::new(input).map_err(|_| "JSON text cannot contain a NUL byte")?;
+        // SAFETY: the machine holds a compiled program, and `input` is `length` bytes and a NUL.
+        match unsafe { jqsem_start(self.0, input.as_ptr(), length, selector.map_or(-1, c_int::from)) } {
+            0 => Err(self.message()),
+            _ => Ok(Run { jq: self, ended: false }),
+        }
+    }
+
+    fn text(&self) -> &[u8] {
+        let mut length: c_int = 0;
+        // SAFETY: the text lives until the next call that takes the machine mutably.
+        unsafe {
+            let bytes = jqsem_text(self.0, &mut length);
+            std::slice::from_raw_parts(bytes, length as usize)
+        }
+    }
+
+    fn message(&self) -> String {
+        String::from_utf8_lossy(self.text()).into_owned()
+    }
+}
+
+impl Run<'_> {
+    pub fn step(&mut self) -> Step<'_> {
+        // SAFETY: the machine was started, and is not resumed after its end.
+        let status = if self.ended { 0 } else { unsafe { jqsem_next(self.jq.0) } };
+        self.ended = status != 1;
+        match status {
+            1 => Step::Output(self.jq.text()),
+            2 => Step::Error(self.jq.text()),
+            _ => Step::Done,
+        }
+    }
+}
+
+impl Drop for Jq {
+    fn drop(&mut self) {
+        // SAFETY: the machine is live and is not used again.
+        unsafe { jqsem_free(self.0) }
+    }
+}

@@ -1,0 +1,49 @@
+//! Limits that the kernel enforces on a process that runs jq.
+
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+use std::time::Duration;
+
+/// The signal that ends a process whose processor time has run out.
+pub const OUT_OF_TIME: i32 = libc::SIGPROF;
+
+unsafe extern "C" {
+    fn setitimer(which: libc::c_int, new: *const libc::itimerval, old: *mut libc::itimerval) -> libc::c_int;
+}
+
+/// Caps this process's heap at `bytes`, and stops it from dumping core.
+pub fn limit_memory(bytes: u64) {
+    let limit = |bytes: u64| libc::rlimit { rlim_cur: bytes as libc::rlim_t, rlim_max: bytes as libc::rlim_t };
+    // SAFETY: both calls only read their argument. They fail only where a lower cap already holds.
+    unsafe {
+        libc::setrlimit(libc::RLIMIT_DATA, &limit(bytes));
+        libc::setrlimit(libc::RLIMIT_CORE, &limit(0));
+    }
+}
+
+/// Ends this process with [`OUT_OF_TIME`] once it has computed for `time` more.
+pub fn limit_processor_time(time: Duration) {
+    let it_value = libc::timeval { tv_sec: time.as_secs() as _, tv_usec: time.subsec_micros() as _ };
+    let timer = libc::itimerval { it_interval: libc::timeval { tv_sec: 0, tv_usec: 0 }, it_value };
+    // SAFETY: the call only reads `timer`.
+    unsafe { setitimer(libc::ITIMER_PROF, &timer, std::ptr::null_mut()) };
+}
+
+/// Gives the process that `command` starts a process group of its own and a heap of at most `bytes`.
+pub fn confine(command: &mut Command, bytes: u64) {
+    let before_exec = move || -> io::Result<()> {
+        limit_memory(bytes);
+        Ok(())
+    };
+    // SAFETY: the closure makes only async-signal-safe calls.
+    unsafe { command.process_group(0).pre_exec(before_exec) };
+}
+
+/// Kills every process in the group that `leader` heads.
+pub fn kill_group(leader: u32) {
+    if let Ok(leader @ 2..) = libc::pid_t::try_from(leader) {
+        // SAFETY: sending a signal touches no memory.
+        unsafe { libc::killpg(leader, libc::SIGKILL) };
+    }
+}

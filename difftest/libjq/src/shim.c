@@ -1,0 +1,88 @@
+/* A string-only interface to libjq, so that no `jv` crosses into Rust. */
+
+/* Included rather than linked, for the one private field that `jqsem_start` resets. */
+#include "execute.c"
+
+typedef struct {
+  jq_state *jq;
+  jv text;  /* what the last call returned */
+  jv input; /* what `input` yields next */
+} jqsem_vm;
+
+enum { DONE, OUTPUT, ERROR };
+
+static void set_text(jqsem_vm *vm, jv text) {
+  jv_free(vm->text);
+  vm->text = text;
+}
+
+static void keep_first_message(void *data, jv message) {
+  jqsem_vm *vm = data;
+  if (jv_string_length_bytes(jv_copy(vm->text)) == 0)
+    set_text(vm, jq_format_error(message));
+  else
+    jv_free(message);
+}
+
+static jv take_input(jq_state *jq, void *data) {
+  jqsem_vm *vm = data;
+  jv input = vm->input;
+  vm->input = jv_invalid();
+  return input;
+}
+
+jqsem_vm *jqsem_new(void) {
+  jqsem_vm *vm = jv_mem_alloc(sizeof *vm);
+  vm->jq = jq_init();
+  if (!vm->jq) abort();
+  vm->text = jv_string("");
+  vm->input = jv_invalid();
+  jq_set_error_cb(vm->jq, keep_first_message, vm);
+  jq_set_input_cb(vm->jq, take_input, vm);
+  jq_set_attr(vm->jq, jv_string("JQ_LIBRARY_PATH"), jv_array());
+  jq_set_attr(vm->jq, jv_string("JQ_ORIGIN"), jv_string("."));
+  jq_set_attr(vm->jq, jv_string("PROGRAM_ORIGIN"), jv_string("."));
+  return vm;
+}
+
+void jqsem_free(jqsem_vm *vm) {
+  jq_teardown(&vm->jq);
+  jv_free(vm->text);
+  jv_free(vm->input);
+  jv_mem_free(vm);
+}
+
+int jqsem_compile(jqsem_vm *vm, const char *program) {
+  set_text(vm, jv_string(""));
+  return jq_compile(vm->jq, program);
+}
+
+int jqsem_start(jqsem_vm *vm, const char *json, int length, int selector) {
+  jv value = jv_parse_sized(json, length);
+  if (!jv_is_valid(value)) {
+    set_text(vm, jv_invalid_get_msg(value));
+    return 0;
+  }
+  jv_free(vm->input);
+  vm->input = selector < 0 ? jv_invalid() : value;
+  /* A caught `break` shows this counter, which a fresh process starts at zero. */
+  vm->jq->next_label = 0;
+  jq_start(vm->jq, selector < 0 ? value : jv_number(selector), 0);
+  return 1;
+}
+
+int jqsem_next(jqsem_vm *vm) {
+  jv result = jq_next(vm->jq);
+  if (jv_is_valid(result)) {
+    set_text(vm, jv_dump_string(result, 0));
+    return OUTPUT;
+  }
+  if (!jv_invalid_has_msg(jv_copy(result))) return DONE;
+  set_text(vm, jv_dump_string(jv_invalid_get_msg(result), 0));
+  return ERROR;
+}
+
+const char *jqsem_text(jqsem_vm *vm, int *length) {
+  *length = jv_string_length_bytes(jv_copy(vm->text));
+  return jv_string_value(vm->text);
+}

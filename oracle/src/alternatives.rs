@@ -1,0 +1,72 @@
+//! `?//`. In jq it takes the next pattern on any exception that arises while it can still be resumed,
+//! even far downstream of it.
+//!
+//! So each evaluation asks of an exception whether an open `?//` began inside it. If one did, the exception is
+//! dropped and everything yields nothing, until that `?//` is resumed and goes on to its next pattern.
+
+use crate::machine::{Machine, Results};
+use jqsem_spec::Stream;
+use std::cell::{Cell, RefCell};
+
+#[derive(Default)]
+pub(crate) struct Alternatives {
+    clock: Cell<u64>,
+    /// When each open `?//` began, the latest last.
+    open: RefCell<Vec<u64>>,
+    unwinding: Cell<bool>,
+}
+
+impl Alternatives {
+    pub fn now(&self) -> u64 {
+        self.clock.get()
+    }
+
+    /// Starts to unwind to the latest `?//`, if that began after `time`.
+    pub fn retry_since(&self, time: u64) -> bool {
+        let found = self.open.borrow().last().is_some_and(|began| *began > time);
+        self.unwinding.set(found);
+        found
+    }
+}
+
+struct Open<'a>(&'a Alternatives, u64);
+
+impl Drop for Open<'_> {
+    fn drop(&mut self) {
+        self.0.open.borrow_mut().retain(|began| *began != self.1);
+    }
+}
+
+impl Machine<'_> {
+    /// The outputs of `first`, then those of `rest` if an exception came of any of them.
+    pub fn alternative<'a, T: 'a>(
+        &'a self,
+        first: impl FnOnce() -> Results<'a, T>,
+        rest: impl FnOnce() -> Results<'a, T> + 'a,
+    ) -> Results<'a, T> {
+        let all = &self.alternatives;
+        all.clock.set(all.now() + 1);
+        all.open.borrow_mut().push(all.now());
+        let open = Open(all, all.now());
+        self.retrying_since(open.1 - 1, first()).plus(move || {
+            drop(open);
+            if all.unwinding.replace(false) { rest() } else { Stream::empty() }
+        })
+    }
+
+    pub fn watching_alternatives<'a, T: 'a>(&'a self, evaluate: impl FnOnce() -> Results<'a, T>) -> Results<'a, T> {
+        match () {
+            () if !self.program.has_alternatives => evaluate(),
+            () if self.alternatives.unwinding.get() => Stream::empty(),
+            () => self.retrying_since(self.alternatives.now(), evaluate()),
+        }
+    }
+
+    fn retrying_since<'a, T: 'a>(&'a self, time: u64, results: Results<'a, T>) -> Results<'a, T> {
+        let all = &self.alternatives;
+        results.sum(move |x| match all.unwinding.get() || (x.is_err() && all.retry_since(time)) {
+            true => Stream::empty(),
+            false => Stream::one(x),
+        })
+    }
+}

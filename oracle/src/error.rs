@@ -1,0 +1,66 @@
+//! Why a text is not a program, or not JSON.
+
+use std::fmt;
+
+/// A problem at a place in a text. It prints with the line and a mark under the place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceError {
+    pub kind: ErrorKind,
+    pub message: String,
+    /// From 1.
+    pub line: usize,
+    /// From 1, in characters.
+    pub column: usize,
+    /// The name that is not defined, if that is a variable (with its `$`) or a filter without arguments.
+    pub unbound: Option<String>,
+    excerpt: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    Syntax,
+    /// A variable, label or filter is not defined.
+    Unbound,
+    /// Valid jq that lies outside the oracle's language.
+    Unsupported,
+    /// Nested more deeply than the limit allows.
+    TooDeep,
+    TooLarge,
+}
+
+impl SourceError {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>, source: &str, offset: usize) -> SourceError {
+        const SHOWN: usize = 50;
+        let offset = (0..=offset.min(source.len())).rev().find(|i| source.is_char_boundary(*i)).unwrap_or(0);
+        let (before, after) = source.split_at(offset);
+        let start = before.rsplit('\n').next().unwrap_or("");
+        let column = start.chars().count();
+        let visible = |c: char| if c.is_control() { ' ' } else { c };
+        let left: String = start.chars().skip(column.saturating_sub(SHOWN)).map(visible).collect();
+        let right: String = after.chars().take_while(|c| *c != '\n').take(SHOWN).map(visible).collect();
+        let excerpt = format!("  {left}{}\n  {}^", right.trim_end(), " ".repeat(column.min(SHOWN)));
+        SourceError {
+            kind,
+            message: message.into(),
+            line: before.matches('\n').count() + 1,
+            column: column + 1,
+            unbound: None,
+            excerpt,
+        }
+    }
+
+    pub(crate) fn too_deep(limit: usize, source: &str, offset: usize) -> SourceError {
+        let message = format!("nested more than {limit} levels deep (--max-nesting raises the limit)");
+        SourceError::new(ErrorKind::TooDeep, message, source, offset)
+    }
+}
+
+impl fmt::Display for SourceError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "line {}, column {}: {}\n{}", self.line, self.column, self.message, self.excerpt)
+    }
+}
+
+impl std::error::Error for SourceError {}

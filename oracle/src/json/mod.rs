@@ -1,0 +1,35 @@
+//! JSON text, read and written as jq 1.7 does it.
+
+mod number;
+mod read;
+mod write;
+
+pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling};
+pub use read::{Reader, parse};
+pub(crate) use read::{parse_as_jq, unescape};
+pub(crate) use write::{abridged, write_escaped};
+pub use write::{compact, pretty, write_compact, write_string};
+
+use jqsem_spec::Value;
+use jqsem_spec::support::deep::grow;
+
+/// Whether two printed values are the same JSON value: key order aside, and with numbers as exact decimals.
+pub fn same(l: &Value, r: &Value) -> bool {
+    match (l, r) {
+        (Value::Null, Value::Null) => true,
+        (Value::Bool(l), Value::Bool(r)) => l == r,
+        (Value::Number(l), Value::Number(r)) if l.value.is_nan() || r.value.is_nan() => {
+            l.value.is_nan() && r.value.is_nan()
+        }
+        (Value::Number(l), Value::Number(r)) => compare_exactly(l, r).is_eq(),
+        (Value::Number(n), Value::Null) | (Value::Null, Value::Number(n)) => n.value.is_nan(),
+        (Value::String(l), Value::String(r)) => l == r,
+        (Value::Array(l), Value::Array(r)) => {
+            l.len() == r.len() && grow(|| l.iter().zip(r.iter()).all(|(l, r)| same(l, r)))
+        }
+        (Value::Object(l), Value::Object(r)) => {
+            l.len() == r.len() && grow(|| l.entries().into_iter().all(|(k, l)| r.get(k).is_some_and(|r| same(l, r))))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,150 @@
+//! Numbers as text. jq keeps a written number as a decimal, and prints a computed one as its shortest double.
+
+use jqsem_spec::{Literal, Number};
+use std::cmp::Ordering;
+use std::fmt::Write;
+use std::rc::Rc;
+
+/// ± digits × 10^exponent, without leading zeros.
+struct Decimal {
+    negative: bool,
+    digits: String,
+    exponent: i64,
+}
+
+impl Decimal {
+    fn parse(text: &str) -> Option<Decimal> {
+        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+        let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        let magnitude = exponent.strip_prefix(['-', '+']).unwrap_or(exponent);
+        let digits = [whole, fraction].concat();
+        if [&digits[..], magnitude].iter().any(|part| part.is_empty() || !part.bytes().all(|b| b.is_ascii_digit())) {
+            return None;
+        }
+        let magnitude = magnitude.parse::<i64>().unwrap_or(i64::MAX).min(1 << 40);
+        let exponent = if exponent.starts_with('-') { -magnitude } else { magnitude } - fraction.len() as i64;
+        Some(Decimal { negative: text.starts_with('-'), digits: digits.trim_start_matches('0').into(), exponent })
+    }
+
+    /// The shortest decimal that reads back as the finite `value`.
+    fn of_double(value: f64) -> Decimal {
+        let mut decimal = Decimal::parse(ryu::Buffer::new().format_finite(value)).expect("ryu prints a decimal");
+        let significant = decimal.digits.trim_end_matches('0').len();
+        decimal.exponent += (decimal.digits.len() - significant) as i64;
+        decimal.digits.truncate(significant);
+        decimal
+    }
+
+    fn of(n: &Number) -> Decimal {
+        spelling(n).and_then(Decimal::parse).unwrap_or_else(|| Decimal::of_double(n.value.clamp(f64::MIN, f64::MAX)))
+    }
+
+    /// How many digits stand before the point.
+    fn point(&self) -> i64 {
+        self.digits.len().max(1) as i64 + self.exponent
+    }
+
+    /// Writes the digits around a point, or with the exponent that `scientific` gives.
+    fn write(&self, out: &mut String, scientific: Option<String>) {
+        let digits = if self.digits.is_empty() { "0" } else { &self.digits };
+        let point = if scientific.is_some() { 1 } else { self.point() };
+        out.push_str(if self.negative { "-" } else { "" });
+        let _ = match usize::try_from(point) {
+            Ok(point) if point >= digits.len() => write!(out, "{digits}{}", "0".repeat(point - digits.len())),
+            Ok(point @ 1..) => write!(out, "{}.{}", &digits[..point], &digits[point..]),
+            _ => write!(out, "0.{}{digits}", "0".repeat(-point as usize)),
+        };
+        out.push_str(&scientific.unwrap_or_default());
+    }
+}
+
+/// How `n` was written, if that is not how its double prints.
+pub(crate) fn spelling(n: &Number) -> Option<&str> {
+    n.literal.as_ref()?.spelling.as_deref()
+}
+
+/// Reads a number as liberally as jq: `+1`, `.5`, `01`, `nan` and `Infinity` count.
+pub(crate) fn parse_number(text: &str) -> Option<Number> {
+    let written =
+        |value: f64, spelling: Option<Box<str>>| Some(Number { value, literal: Some(Rc::new(Literal { spelling })) });
+    if prints_as_written(text) {
+        return written(text.parse().ok()?, None);
+    }
+    let Some(decimal) = Decimal::parse(text) else {
+        let word = text.strip_prefix(['-', '+']).unwrap_or(text).to_ascii_lowercase();
+        return match word.trim_end_matches(|c: char| c.is_ascii_digit()) {
+            "nan" | "snan" => written(f64::NAN, None),
+            _ if word == "inf" || word == "infinity" => written(text.parse().ok()?, None),
+            _ => None,
+        };
+    };
+    let value: f64 = text.parse().ok()?;
+    let adjusted = decimal.point() - 1;
+    // Past this exponent even jq's decimals overflow.
+    if adjusted.abs() > 999_999_999 {
+        return written(value, None);
+    }
+    let (mut canonical, mut as_double) = (String::new(), String::new());
+    decimal.write(&mut canonical, (decimal.exponent > 0 || adjusted < -6).then(|| format!("E{adjusted:+}")));
+    write_double(&mut as_double, value);
+    written(value, (canonical != as_double).then(|| canonical.into()))
+}
+
+/// A quick test that passes most numbers in real data.
+fn prints_as_written(text: &str) -> bool {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, "1"));
+    let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let plain = unsigned.len() <= 15 && digits(whole) && digits(fraction) && !fraction.ends_with('0');
+    plain && (!whole.starts_with('0') || whole == "0" && !fraction.starts_with("000"))
+}
+
+/// jq rounds a literal to 17 digits before it takes the nearest double. Returns that double where it differs.
+pub(crate) fn reread_as_jq(n: &Number) -> Option<Number> {
+    let decimal = Decimal::parse(spelling(n)?).filter(|decimal| decimal.digits.len() > 17)?;
+    let (kept, rest) = decimal.digits.split_at(17);
+    let kept: u64 = kept.parse().ok()?;
+    let round_up = match rest.trim_end_matches('0').cmp("5") {
+        Ordering::Equal => kept % 2 == 1,
+        order => order.is_gt(),
+    };
+    let rounded: f64 =
+        format!("{}e{}", kept + u64::from(round_up), decimal.exponent + rest.len() as i64).parse().ok()?;
+    (rounded != n.value.abs()).then(|| Number { value: rounded.copysign(n.value), literal: n.literal.clone() })
+}
+
+/// Compares two numbers, neither NaN, by the decimals that they print as.
+pub(crate) fn compare_exactly(l: &Number, r: &Number) -> Ordering {
+    if spelling(l).is_none() && spelling(r).is_none() {
+        return l.value.partial_cmp(&r.value).unwrap_or(Ordering::Equal);
+    }
+    let (l, r) = (Decimal::of(l), Decimal::of(r));
+    let sign = |d: &Decimal| {
+        if d.digits.is_empty() {
+            0
+        } else if d.negative {
+            -1
+        } else {
+            1
+        }
+    };
+    let magnitude = (l.point(), l.digits.trim_end_matches('0')).cmp(&(r.point(), r.digits.trim_end_matches('0')));
+    match (sign(&l), sign(&r)) {
+        (1, 1) => magnitude,
+        (-1, -1) => magnitude.reverse(),
+        (l, r) => l.cmp(&r),
+    }
+}
+
+pub(super) fn write_double(out: &mut String, value: f64) {
+    if value.is_nan() {
+        out.push_str("null");
+    } else if value == 0.0 || value.fract() == 0.0 && value.abs() < 1e15 {
+        let _ = write!(out, "{}{}", if value.is_sign_negative() { "-" } else { "" }, value.abs() as u64);
+    } else {
+        let decimal = Decimal::of_double(value.clamp(f64::MIN, f64::MAX));
+        let far = decimal.point() <= -4 || decimal.exponent > 15;
+        decimal.write(out, far.then(|| format!("e{:+03}", decimal.point() - 1)));
+    }
+}

@@ -1,0 +1,232 @@
+//! Reading JSON. The complaints are worded as jq's, because `fromjson` shows them to programs.
+
+use super::number::parse_number;
+use crate::error::{ErrorKind, SourceError};
+use jqsem_spec::{Text, Value};
+use std::borrow::Cow;
+
+const TOO_DEEP: &str = "Exceeds depth limit for parsing";
+const TOO_MANY: &str = "Too many values";
+const NO_SEPARATOR: &str = "Expected separator between values";
+const NO_PAIR: &str = "Objects must consist of key:value pairs";
+
+/// The one value in `text`.
+pub fn parse(text: &str, max_nesting: usize) -> Result<Value, SourceError> {
+    let mut reader = Reader::new(text, max_nesting);
+    let complaint = |message: &str, offset: usize| SourceError::new(ErrorKind::Syntax, message, text, offset);
+    let value = reader.next().ok_or_else(|| complaint("expected a JSON value", 0))??;
+    match text[reader.position..].trim_start() {
+        "" => Ok(value),
+        rest => Err(complaint("expected only one JSON value", text.len() - rest.len())),
+    }
+}
+
+/// The one value in `text`, or the message that jq's `fromjson` raises.
+pub(crate) fn parse_as_jq(text: &str) -> Result<Value, String> {
+    let body = text.strip_prefix('\u{feff}').unwrap_or(text);
+    let mut reader = Reader::new(body, 256);
+    let problem = match reader.read().and_then(|first| Ok((first, reader.read()?))) {
+        Ok((Some(value), None)) => return Ok(value),
+        Ok((None, _)) => "Expected JSON value".to_string(),
+        Ok(_) => "Unexpected extra JSON values".to_string(),
+        Err(problem) => {
+            let read = &body.as_bytes()[..body.len().min(reader.position + 1)];
+            let line = read.iter().filter(|byte| **byte == b'\n').count() + 1;
+            let column = read.iter().rev().take_while(|byte| **byte != b'\n').count();
+            let at_end = if reader.position >= body.len() { " at EOF" } else { "" };
+            format!("{problem}{at_end} at line {line}, column {column}")
+        }
+    };
+    Err(format!("{problem} (while parsing '{}')", text.split('\0').next().unwrap_or("")))
+}
+
+/// The values in a text, one after the other. It ends after the first error.
+pub struct Reader<'t> {
+    text: &'t str,
+    position: usize,
+    max_nesting: usize,
+    max_parts: usize,
+    parts: usize,
+    failed: bool,
+}
+
+/// A container that is still open.
+enum Open {
+    Array(Vec<Value>),
+    /// The entries so far, and the key that waits for its value.
+    Object(Vec<(Text, Value)>, Option<Text>),
+}
+
+impl Iterator for Reader<'_> {
+    type Item = Result<Value, SourceError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let result = if self.failed { Ok(None) } else { self.read() };
+        self.failed |= result.is_err();
+        let located = |problem: &str| match problem {
+            TOO_DEEP => SourceError::too_deep(self.max_nesting, self.text, self.position),
+            TOO_MANY => {
+                let message = format!("a value has more than {} parts (--max-bytes raises the limit)", self.max_parts);
+                SourceError::new(ErrorKind::TooLarge, message, self.text, self.position)
+            }
+            _ => SourceError::new(ErrorKind::Syntax, format!("bad JSON: {problem}"), self.text, self.position),
+        };
+        result.map_err(located).transpose()
+    }
+}
+
+impl<'t> Reader<'t> {
+    pub fn new(text: &'t str, max_nesting: usize) -> Reader<'t> {
+        Reader { text, position: 0, max_nesting, max_parts: usize::MAX, parts: 0, failed: false }
+    }
+
+    /// Refuses a value that has more than `max_parts` keys and values inside.
+    pub fn with_max_parts(self, max_parts: usize) -> Reader<'t> {
+        Reader { max_parts, ..self }
+    }
+
+    /// After an error, `position` is at the byte that showed it.
+    fn read(&mut self) -> Result<Option<Value>, &'static str> {
+        let mut open: Vec<Open> = Vec::new();
+        let mut last: Option<Value> = None;
+        // Each level of objects counts twice, as in jq.
+        let mut keys: usize = 0;
+        self.parts = 0;
+        while !open.is_empty() || last.is_none() {
+            let Some(&byte) = self.text.as_bytes().get(self.position) else {
+                return if open.is_empty() { Ok(None) } else { Err("Unfinished JSON term") };
+            };
+            self.parts += usize::from(matches!(byte, b'[' | b'{' | b',' | b':'));
+            match byte {
+                _ if self.parts > self.max_parts => return Err(TOO_MANY),
+                b' ' | b'\t' | b'\r' | b'\n' => {}
+                b'[' | b'{' if open.len() + keys >= self.max_nesting => return Err(TOO_DEEP),
+                b'[' | b'{' if last.is_some() => return Err(NO_SEPARATOR),
+                b'[' => open.push(Open::Array(Vec::new())),
+                b'{' => open.push(Open::Object(Vec::new(), None)),
+                b':' | b',' | b']' | b'}' => last = punctuate(byte, &mut open, last, &mut keys)?,
+                _ => {
+                    let scalar = if byte == b'"' { self.string()? } else { self.word()? };
+                    if last.replace(scalar).is_some() {
+                        return Err(NO_SEPARATOR);
+                    } else if byte != b'"' {
+                        continue;
+                    }
+                }
+            }
+            self.position += 1;
+        }
+        Ok(last)
+    }
+
+    /// Stops at the closing quote.
+    fn string(&mut self) -> Result<Value, &'static str> {
+        let start = self.position + 1;
+        self.position = start;
+        loop {
+            match self.text.as_bytes().get(self.position) {
+                Some(b'"') => return Ok(Value::from(&*unescape(&self.text[start..self.position], false)?)),
+                Some(b'\\') => self.position += 2,
+                Some(_) => self.position += 1,
+                None => return Err("Unfinished string"),
+            }
+        }
+    }
+
+    /// Stops after the word.
+    fn word(&mut self) -> Result<Value, &'static str> {
+        let rest = &self.text[self.position..];
+        let ends =
+            |byte: u8| matches!(byte, b' ' | b'\t' | b'\r' | b'\n' | b'"' | b'[' | b']' | b'{' | b'}' | b',' | b':');
+        let word = &rest[..rest.bytes().position(ends).unwrap_or(rest.len())];
+        self.position += word.len();
+        match word.as_bytes() {
+            b"null" => Ok(Value::Null),
+            b"true" => Ok(true.into()),
+            b"false" => Ok(false.into()),
+            [b't' | b'f', ..] | [b'n', b'u', ..] => Err("Invalid literal"),
+            _ => {
+                parse_number(word.split('\0').next().unwrap_or("")).map(Value::Number).ok_or("Invalid numeric literal")
+            }
+        }
+    }
+}
+
+/// Applies `:`, `,`, `]` or `}` after the value `last`, and returns the container that it closes.
+fn punctuate(
+    mark: u8,
+    open: &mut Vec<Open>,
+    last: Option<Value>,
+    keys: &mut usize,
+) -> Result<Option<Value>, &'static str> {
+    match (mark, open.last_mut(), last) {
+        (b':', _, None) => return Err("Expected string key before ':'"),
+        (b':', Some(Open::Object(_, key @ None)), Some(Value::String(text))) => {
+            *key = Some(text);
+            *keys += 1;
+        }
+        (b':', Some(Open::Object(_, None)), _) => return Err("Object keys must be strings"),
+        (b':', ..) => return Err("':' not as part of an object"),
+        (b',', _, None) => return Err("Expected value before ','"),
+        (b',' | b']', Some(Open::Array(items)), Some(item)) => items.push(item),
+        (b']', Some(Open::Array(items)), None) if items.is_empty() => {}
+        (b']', Some(Open::Array(_)), None) => return Err("Expected another array element"),
+        (b']', ..) => return Err("Unmatched ']'"),
+        (_, Some(Open::Object(entries, key @ Some(_))), Some(value)) => {
+            entries.extend(key.take().map(|key| (key, value)));
+            *keys -= 1;
+        }
+        (_, Some(_), Some(_)) => return Err(NO_PAIR),
+        (_, Some(Open::Object(entries, None)), None) if entries.is_empty() => {}
+        (_, Some(Open::Object(_, None)), None) => return Err("Expected another key-value pair"),
+        _ => return Err("Unmatched '}'"),
+    }
+    Ok(open.pop_if(|_| matches!(mark, b']' | b'}')).map(|closed| match closed {
+        Open::Array(items) => items.into(),
+        Open::Object(entries, _) => entries.into_iter().collect(),
+    }))
+}
+
+/// The inside of a string with its escapes resolved. Programs, unlike JSON, may hold raw control characters.
+pub(crate) fn unescape(raw: &str, allow_controls: bool) -> Result<Cow<'_, str>, &'static str> {
+    if !raw.bytes().any(|byte| byte == b'\\' || byte < 0x20) {
+        return Ok(raw.into());
+    }
+    let mut text = String::with_capacity(raw.len());
+    let mut rest = raw.chars();
+    while let Some(c) = rest.next() {
+        text.push(match c {
+            '\\' => match rest.next() {
+                Some(c @ ('\\' | '"' | '/')) => c,
+                Some('b') => '\u{8}',
+                Some('f') => '\u{c}',
+                Some('n') => '\n',
+                Some('r') => '\r',
+                Some('t') => '\t',
+                Some('u') => unicode_escape(&mut rest)?,
+                _ => return Err("Invalid escape"),
+            },
+            '\0'..' ' if !allow_controls => {
+                return Err("Invalid string: control characters from U+0000 through U+001F must be escaped");
+            }
+            c => c,
+        });
+    }
+    Ok(text.into())
+}
+
+fn unicode_escape(rest: &mut std::str::Chars<'_>) -> Result<char, &'static str> {
+    let text = rest.as_str();
+    let hex = |from: usize| text.get(from..from + 4)?.chars().try_fold(0, |code, c| Some(code * 16 + c.to_digit(16)?));
+    let (code, length) = match hex(0) {
+        None if text.len() < 4 => return Err("Invalid \\uXXXX escape"),
+        None => return Err("Invalid characters in \\uXXXX escape"),
+        Some(high @ 0xD800..0xDC00) => match (text.get(4..6), hex(6)) {
+            (Some("\\u"), Some(low @ 0xDC00..0xE000)) => (0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00), 10),
+            _ => return Err("Invalid \\uXXXX\\uXXXX surrogate pair escape"),
+        },
+        Some(code) => (code, 4),
+    };
+    *rest = text[length..].chars();
+    Ok(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))
+}

@@ -1,0 +1,98 @@
+//! Writing JSON.
+
+use super::number::{spelling, write_double};
+use jqsem_spec::Value;
+use jqsem_spec::support::deep::grow;
+use std::fmt::Write;
+
+/// On one line, without spaces.
+pub fn compact(v: &Value) -> String {
+    let mut out = String::new();
+    write_value(&mut out, v, None, usize::MAX);
+    out
+}
+
+/// Appends [`compact`] text to `out`.
+pub fn write_compact(out: &mut String, v: &Value) {
+    write_value(out, v, None, usize::MAX);
+}
+
+/// Indented by two spaces a level.
+pub fn pretty(v: &Value) -> String {
+    let mut out = String::new();
+    write_value(&mut out, v, Some(0), usize::MAX);
+    out
+}
+
+/// Compact, and cut to `bytes` with three dots at the end if it is longer.
+pub(crate) fn abridged(v: &Value, bytes: usize) -> String {
+    let mut out = String::new();
+    write_value(&mut out, v, None, bytes);
+    if out.len() <= bytes {
+        return out;
+    }
+    String::from_utf8_lossy(&out.as_bytes()[..bytes - 3]).into_owned() + "..."
+}
+
+/// Stops early once `out` is longer than `enough`.
+fn write_value(out: &mut String, v: &Value, indent: Option<usize>, enough: usize) {
+    let (brackets, items): (_, Box<dyn Iterator<Item = (Option<&str>, &Value)>>) = match v {
+        Value::Null => return out.push_str("null"),
+        Value::Bool(b) => return out.push_str(if *b { "true" } else { "false" }),
+        Value::Unspecified => return out.push_str("\"(an unspecified error value)\""),
+        Value::Number(n) => {
+            return spelling(n).map(|text| out.push_str(text)).unwrap_or_else(|| write_double(out, n.value));
+        }
+        Value::String(text) => return write_string(out, text),
+        Value::Array(items) => (['[', ']'], Box::new(items.iter().map(|item| (None, item)))),
+        Value::Object(entries) => (['{', '}'], Box::new(entries.entries().into_iter().map(|(k, v)| (Some(&**k), v)))),
+    };
+    let new_line = |out: &mut String, indent: Option<usize>| {
+        if let Some(indent) = indent {
+            out.push('\n');
+            out.extend(std::iter::repeat_n("  ", indent));
+        }
+    };
+    let (inner, mut any) = (indent.map(|indent| indent + 1), false);
+    out.push(brackets[0]);
+    for (key, item) in items {
+        if out.len() > enough {
+            return;
+        }
+        out.push_str(if any { "," } else { "" });
+        any = true;
+        new_line(out, inner);
+        if let Some(key) = key {
+            write_string(out, key);
+            out.push_str(if indent.is_some() { ": " } else { ":" });
+        }
+        grow(|| write_value(out, item, inner, enough));
+    }
+    new_line(out, indent.filter(|_| any));
+    out.push(brackets[1]);
+}
+
+/// Appends `text` as a JSON string.
+pub fn write_string(out: &mut String, text: &str) {
+    out.push('"');
+    write_escaped(out, text);
+    out.push('"');
+}
+
+/// Writes the inside of a string.
+pub(crate) fn write_escaped(out: &mut String, mut text: &str) {
+    while let Some(i) = text.bytes().position(|byte| matches!(byte, 0..0x20 | 0x7f | b'"' | b'\\')) {
+        out.push_str(&text[..i]);
+        let _ = match text.as_bytes()[i] {
+            b'\n' => write!(out, "\\n"),
+            b'\t' => write!(out, "\\t"),
+            b'\r' => write!(out, "\\r"),
+            0x08 => write!(out, "\\b"),
+            0x0c => write!(out, "\\f"),
+            byte @ (b'"' | b'\\') => write!(out, "\\{}", byte as char),
+            byte => write!(out, "\\u{byte:04x}"),
+        };
+        text = &text[i + 1..];
+    }
+    out.push_str(text);
+}

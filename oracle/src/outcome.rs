@@ -1,0 +1,127 @@
+//! What a run gives.
+
+use crate::Amendments;
+use jqsem_spec::{Rule, Value};
+use std::fmt;
+
+/// What a user observes: the outputs up to the first error.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub outputs: Vec<Value>,
+    pub end: End,
+    pub notes: Notes,
+}
+
+/// An element of a stream: an output, or an error with its value if that is specified.
+pub type Item = Result<Value, Option<Value>>;
+
+#[derive(Clone, Debug)]
+pub enum End {
+    Done,
+    /// The value is absent where the paper leaves it open.
+    Error(Option<Value>),
+    Undecided(Undecided),
+}
+
+/// Why the oracle has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Undecided {
+    Steps(u64),
+    Depth(usize),
+    Size(usize),
+    ErrorValue,
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Undecided::Steps(limit) => write!(out, "the step budget of {limit} ran out (--max-steps raises it)"),
+            Undecided::Depth(limit) => write!(out, "the depth budget of {limit} ran out (--max-depth raises it)"),
+            Undecided::Size(limit) => write!(out, "the size budget of {limit} bytes ran out (--max-bytes raises it)"),
+            Undecided::ErrorValue => write!(out, "the result depends on an error value that the paper leaves open"),
+        }
+    }
+}
+
+/// What the oracle noticed on the way.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Notes {
+    /// The amendments that the run asked about. Switching off any other gives the same run.
+    pub touched: Amendments,
+    pub fired: Rules,
+    /// Whether one step of an update changed what a later one refers to or reads (§6.1),
+    /// or a construct ran whose amendment requires `update-paths`.
+    pub paths_justified: bool,
+    pub hazard: Option<Hazard>,
+}
+
+/// An operation that crashes or hangs jq 1.7.1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Hazard {
+    HugeIndex,
+    HugeRepeat,
+    NanDeletion,
+    DeepOutput,
+}
+
+impl Hazard {
+    pub const ALL: &[Hazard] = &[Hazard::HugeIndex, Hazard::HugeRepeat, Hazard::NanDeletion, Hazard::DeepOutput];
+
+    /// The id, an account, and a filter that shows it on `null`.
+    pub fn description(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Hazard::HugeIndex => (
+                "huge-index",
+                "Writing at a huge index pads the array until memory runs out.",
+                "[] | .[2147483647] = 1",
+            ),
+            Hazard::HugeRepeat => (
+                "huge-repeat",
+                "Repeating a string a huge number of times exhausts memory or time.",
+                "\"a\" * (1e12 | .)",
+            ),
+            Hazard::NanDeletion => {
+                ("nan-deletion", "Deleting at a NaN index never ends.", "[1] | .[1e1000 - 1e1000] |= empty")
+            }
+            Hazard::DeepOutput => (
+                "deep-output",
+                "A value nested more than 256 levels deep is printed as text that is not JSON.",
+                "reduce range(300) as $i (0; [.])",
+            ),
+        }
+    }
+}
+
+/// A set of rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Rules(pub(crate) [u64; Rules::WORDS]);
+
+impl Rules {
+    pub(crate) const WORDS: usize = Rule::ALL.len().div_ceil(64);
+
+    pub fn contains(&self, rule: Rule) -> bool {
+        self.0[rule as usize / 64] >> (rule as usize % 64) & 1 == 1
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Rule> {
+        let bits = |(word, bits): (usize, u64)| set_bits(bits).map(move |bit| Rule::ALL[word * 64 + bit]);
+        self.0.into_iter().enumerate().flat_map(bits)
+    }
+
+    pub(crate) fn insert(&mut self, rule: Rule) {
+        self.0[rule as usize / 64] |= 1 << (rule as usize % 64);
+    }
+}
+
+/// The positions of the ones in `bits`, lowest first.
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}

@@ -1,0 +1,96 @@
+//! Tokens. The parser asks for one at a time, because it reads the inside of strings itself.
+
+use jqsem_spec::syntax::operators::{Operator, SPELLINGS};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Token<'s> {
+    Word(&'s str),
+    /// `.name`
+    Field(&'s str),
+    /// `$name`
+    Variable(&'s str),
+    /// `@name`
+    Format(&'s str),
+    Number(&'s str),
+    Operator(Operator),
+    /// Punctuation, or a character that has no meaning in jq.
+    Mark(&'s str),
+    End,
+}
+
+pub(super) const KEYWORDS: [&str; 18] = [
+    "as", "def", "if", "then", "elif", "else", "end", "and", "or", "reduce", "foreach", "try", "catch", "label",
+    "break", "import", "include", "module",
+];
+
+/// The first token at or after `offset`, with its start and its end.
+pub(super) fn token_at(source: &str, offset: usize) -> (Token<'_>, usize, usize) {
+    let mut rest = &source[offset..];
+    loop {
+        rest = rest.trim_start_matches([' ', '\t', '\n', '\r']);
+        match rest.starts_with('#') {
+            true => rest = &rest[rest.find('\n').unwrap_or(rest.len())..],
+            false => break,
+        }
+    }
+    let (token, length) = first_token(rest);
+    let start = source.len() - rest.len();
+    (token, start, start + length)
+}
+
+fn first_token(text: &str) -> (Token<'_>, usize) {
+    let named = |make: fn(&str) -> Token<'_>| {
+        let length = word_length(&text[1..]);
+        (make(&text[1..=length]), length + 1)
+    };
+    match text.as_bytes() {
+        [] => (Token::End, 0),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
+            let length = number_length(text.as_bytes());
+            (Token::Number(&text[..length]), length)
+        }
+        [b'.', b'.', ..] => (Token::Mark(".."), 2),
+        [b'?', b'/', b'/', ..] => (Token::Mark("?//"), 3),
+        [b'.', ..] if word_length(&text[1..]) > 0 => named(|name| Token::Field(name)),
+        [b'$', ..] if word_length(&text[1..]) > 0 => named(|name| Token::Variable(name)),
+        [b'@', ..] if word_length(&text[1..]) > 0 => named(|name| Token::Format(name)),
+        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
+            let length = word_length(text);
+            (Token::Word(&text[..length]), length)
+        }
+        [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'.' | b'"' | b':' | b';' | b'?', ..] => {
+            (Token::Mark(&text[..1]), 1)
+        }
+        [first, ..] => {
+            let fitting = SPELLINGS.iter().filter(|row| row.0.as_bytes()[0] == *first && text.starts_with(row.0));
+            match fitting.max_by_key(|row| row.0.len()) {
+                Some((spelling, _, operator)) => (Token::Operator(*operator), spelling.len()),
+                None => {
+                    let length = text.chars().next().map_or(0, char::len_utf8);
+                    (Token::Mark(&text[..length]), length)
+                }
+            }
+        }
+    }
+}
+
+/// The length of the identifier that `text` starts with.
+pub(super) fn word_length(text: &str) -> usize {
+    match text.bytes().next() {
+        Some(b'0'..=b'9') => 0,
+        _ => text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count(),
+    }
+}
+
+fn number_length(text: &[u8]) -> usize {
+    let digits_end = |from: usize| from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let mut end = digits_end(0);
+    if text.get(end) == Some(&b'.') {
+        end = digits_end(end + 1);
+    }
+    match text[end..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => digits_end(end + 1),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits_end(end + 2),
+        _ => end,
+    }
+}
