@@ -1,0 +1,298 @@
+//! Verdicts. Where the oracle and a subject differ, this looks for a minimal set of amendments
+//! under which the oracle gives exactly the subject's result.
+
+use crate::subject::{Answer, Ending};
+use jqsem_oracle::Amendment::{self, *};
+use jqsem_oracle::{Amendments, End, Hazard, Outcome, Program, Settings, Undecided, Value, json};
+use serde::{Deserialize, Serialize};
+use std::cell::OnceCell;
+use std::collections::{HashSet, VecDeque};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The same outputs in the same order, and both or neither end in an error.
+    Agree,
+    /// The results differ, and amendments explain it exactly.
+    Diverge,
+    /// The results differ, and no amendments explain it.
+    Unexplained,
+    /// The oracle has no answer. The outputs before that point match.
+    Undecided,
+    /// The subject would not compile the program.
+    Rejected,
+    /// The subject died or hung where the oracle finished.
+    Crash,
+}
+
+impl Verdict {
+    pub(crate) const ALL: [Verdict; 6] =
+        [Verdict::Agree, Verdict::Diverge, Verdict::Unexplained, Verdict::Undecided, Verdict::Rejected, Verdict::Crash];
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Ruling {
+    pub verdict: Verdict,
+    pub causes: Amendments,
+    pub reason: Option<String>,
+    /// For a crash, the known fault of jq 1.7.1 that it is.
+    pub known: Option<Hazard>,
+}
+
+impl Ruling {
+    pub fn new(verdict: Verdict, reason: Option<String>) -> Ruling {
+        Ruling { verdict, causes: Amendments::NONE, reason, known: None }
+    }
+
+    pub fn is_finding(&self) -> bool {
+        matches!(self.verdict, Verdict::Unexplained | Verdict::Crash) && self.known.is_none()
+    }
+
+    pub fn is_like(&self, other: &Ruling) -> bool {
+        (self.verdict, self.causes, self.known) == (other.verdict, other.causes, other.known)
+    }
+}
+
+/// How a result of the oracle compares with the subject's.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fit {
+    Exact,
+    /// Alike as far as both go. Without a reason, it is the subject that was cut short.
+    SoFar(Option<Undecided>),
+    No,
+}
+
+/// A subject's answer, parsed only if its text is not the oracle's.
+pub(crate) struct Seen<'a> {
+    answer: &'a Answer,
+    values: OnceCell<Option<Vec<Value>>>,
+}
+
+impl<'a> Seen<'a> {
+    pub fn new(answer: &'a Answer) -> Seen<'a> {
+        Seen { answer, values: OnceCell::new() }
+    }
+
+    fn values(&self) -> Option<&Vec<Value>> {
+        self.values
+            .get_or_init(|| self.answer.outputs.iter().map(|text| json::parse(text, usize::MAX).ok()).collect())
+            .as_ref()
+    }
+
+    fn starts_alike(&self, outputs: &[Value]) -> bool {
+        let mut text = String::new();
+        outputs.iter().zip(&self.answer.outputs).enumerate().all(|(i, (output, seen))| {
+            text.clear();
+            json::write_compact(&mut text, output);
+            text == *seen || self.values().is_some_and(|values| json::same(output, &values[i]))
+        })
+    }
+
+    pub fn fit(&self, outcome: &Outcome) -> Fit {
+        let (ours, theirs) = (outcome.outputs.len(), self.answer.outputs.len());
+        let fit = match (&outcome.end, &self.answer.ending) {
+            (End::Undecided(why), Ending::Cut | Ending::Crashed(_)) => Fit::SoFar(Some(*why)),
+            (End::Undecided(why), _) if ours <= theirs => Fit::SoFar(Some(*why)),
+            (_, Ending::Cut) if ours >= theirs => Fit::SoFar(None),
+            (End::Error(Some(ours)), Ending::Error(Some(theirs)))
+                if !json::parse(theirs, usize::MAX).is_ok_and(|theirs| json::same(ours, &theirs)) =>
+            {
+                Fit::No
+            }
+            (End::Done, Ending::Done) | (End::Error(_), Ending::Error(_)) if ours == theirs => Fit::Exact,
+            _ => Fit::No,
+        };
+        if fit != Fit::No && self.starts_alike(&outcome.outputs) { fit } else { Fit::No }
+    }
+}
+
+/// These change the lowering, so trying them costs more.
+const SYNTACTIC: [Amendment; 7] =
+    [Precedence, LiteralKeywords, CartesianOrder, PathOrder, AssignOperand, SliceNullBound, ConstantFolding];
+
+/// How many sets to try for a subject that mixes both sides.
+const MAX_MIXED_SETS: usize = 300;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Classifier {
+    /// The semantics that the subject is held against.
+    pub settings: Settings,
+    /// Whether the subject is jq 1.7.1, whose messages and crashes the oracle knows.
+    pub is_reference: bool,
+    /// The amendments whose witnesses the subject reproduces.
+    pub sides: Amendments,
+    /// The amendments that may serve as causes: those to values, then to syntax too, then to the mechanism too.
+    tiers: [Amendments; 3],
+}
+
+struct Search<'a> {
+    classifier: &'a Classifier,
+    program: &'a Program,
+    input: &'a Value,
+    seen: Seen<'a>,
+    /// Why some set that fitted as far as it went could not be followed to the end.
+    open: Option<Option<Undecided>>,
+}
+
+/// `set` without `amendment` and those that require it.
+fn dropping(set: Amendments, amendment: Amendment) -> Amendments {
+    set.iter().filter(|other| *other != amendment && other.divergence().requires != Some(amendment)).collect()
+}
+
+/// A subset of `set` on which `works` still holds and from which no amendment can be dropped, the broadest first.
+/// `works` returns the amendments that its run touched.
+pub(crate) fn minimised(mut set: Amendments, mut works: impl FnMut(Amendments) -> Option<Amendments>) -> Amendments {
+    loop {
+        let before = set;
+        for amendment in before.iter().collect::<Vec<_>>().into_iter().rev() {
+            let smaller = dropping(set, amendment);
+            if smaller != set && !smaller.is_empty() {
+                set = works(smaller).map_or(set, |touched| (smaller & touched).with_required() & smaller);
+            }
+        }
+        if set == before || set.len() == 1 {
+            return set;
+        }
+    }
+}
+
+impl Classifier {
+    pub fn new(settings: Settings, withheld: Amendments, is_reference: bool) -> Classifier {
+        let all = withheld.iter().fold(Amendments::ALL, dropping) - settings.amendments;
+        let narrow = dropping(all, UpdatePaths);
+        let tiers = [narrow - SYNTACTIC.into_iter().collect(), narrow, all];
+        Classifier { settings, is_reference, sides: Amendments::NONE, tiers }
+    }
+
+    /// `outcome` is the oracle's for `program` on `input`, under the classifier's settings.
+    pub fn classify(&self, program: &Program, input: &Value, outcome: &Outcome, answer: &Answer) -> Ruling {
+        let mut search = Search { classifier: self, program, input, seen: Seen::new(answer), open: None };
+        let undecided = |why: Option<Undecided>| {
+            Ruling::new(
+                Verdict::Undecided,
+                Some(why.map_or("there are too many outputs to compare".into(), |why| why.to_string())),
+            )
+        };
+        match (&answer.ending, search.seen.fit(outcome)) {
+            (Ending::Rejected(why), _) => Ruling::new(Verdict::Rejected, Some(why.clone())),
+            (_, Fit::Exact) => Ruling::new(Verdict::Agree, None),
+            (_, Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference && !search.fits_with_messages() => {
+                Ruling::new(
+                    Verdict::Unexplained,
+                    Some("the paper leaves this open, but the semantics jq-1.7 does not match".into()),
+                )
+            }
+            (_, Fit::SoFar(why)) => undecided(why),
+            (Ending::Crashed(how), Fit::No) => search.crash(how),
+            (ending, Fit::No) => match (search.causes(outcome.notes.touched), search.open) {
+                (Some(causes), _) => Ruling { causes, ..Ruling::new(Verdict::Diverge, None) },
+                (None, Some(why)) => undecided(why),
+                _ if search.seen.values().is_none() => search.crash("printed text that is not JSON"),
+                _ if *ending == Ending::Cut && !matches!(outcome.end, End::Undecided(_)) => {
+                    search.crash("flooded its output")
+                }
+                _ => Ruling::new(Verdict::Unexplained, None),
+            },
+        }
+    }
+}
+
+impl Search<'_> {
+    fn run(&self, set: Amendments, messages: bool) -> Option<Outcome> {
+        let mut settings = self.classifier.settings;
+        settings.amendments = settings.amendments | set;
+        settings.messages |= messages;
+        settings.audit_paths = set.contains(UpdatePaths);
+        self.program.run(&settings, self.input.clone()).ok()
+    }
+
+    fn fits_with_messages(&self) -> bool {
+        let all = self.classifier.tiers[2];
+        [all.without(StaleSlice), all]
+            .into_iter()
+            .any(|set| self.run(set, true).is_some_and(|run| self.seen.fit(&run) != Fit::No))
+    }
+
+    fn crash(&self, how: &str) -> Ruling {
+        let amended = self.run(self.classifier.tiers[2].without(StaleSlice), true);
+        let known = amended.as_ref().and_then(|run| run.notes.hazard).filter(|_| self.classifier.is_reference);
+        match amended.map(|run| run.end) {
+            Some(End::Undecided(why)) if known.is_none() && self.classifier.is_reference => {
+                Ruling::new(Verdict::Undecided, Some(format!("as amended, {why}")))
+            }
+            _ => Ruling { known, ..Ruling::new(Verdict::Crash, Some(format!("the subject {how}"))) },
+        }
+    }
+
+    /// The amendments that the run under `set` touched: as `Ok` if it gives exactly the subject's result.
+    fn attempt(&mut self, set: Amendments) -> Result<Amendments, Amendments> {
+        let mut touched = Amendments::NONE;
+        for messages in [false, true] {
+            let Some(run) = self.run(set, messages) else { break };
+            touched = run.notes.touched;
+            // The guard: unchecked, the path mechanism would explain any mistake in Table 7.
+            let is_allowed = !(set & touched).contains(UpdatePaths) || run.notes.paths_justified;
+            match self.seen.fit(&run) {
+                Fit::Exact if is_allowed => return Ok(touched),
+                Fit::SoFar(Some(Undecided::ErrorValue)) if self.classifier.is_reference => continue,
+                Fit::SoFar(why) if is_allowed => self.open = self.open.or(Some(why)),
+                _ => {}
+            }
+            if !matches!(run.end, End::Undecided(Undecided::ErrorValue)) {
+                break;
+            }
+        }
+        Err(touched)
+    }
+
+    fn causes(&mut self, mut touched_anywhere: Amendments) -> Option<Amendments> {
+        let Classifier { tiers, sides, is_reference, .. } = *self.classifier;
+        let mut found: Option<(Amendments, Amendments)> = None;
+        for tier in (!is_reference).then_some(sides & tiers[2]).into_iter().chain(tiers) {
+            let mut set = tier.without(StaleSlice);
+            let mut result = self.attempt(set);
+            if result.is_err_and(|touched| (tier & touched).contains(StaleSlice)) {
+                set = tier;
+                result = self.attempt(set);
+            }
+            match result {
+                Ok(touched) => found = Some((set, touched)),
+                Err(touched) => touched_anywhere = touched_anywhere | touched,
+            }
+            if found.is_some() {
+                break;
+            }
+        }
+        let (set, touched) = found.or_else(|| if is_reference { None } else { self.mixed(touched_anywhere) })?;
+        let causes = minimised((set & touched).with_required() & set, |smaller| self.attempt(smaller).ok());
+        // Only jq's messages are left if the paper's undecided end was the whole difference.
+        (!causes.is_empty()).then_some(causes)
+    }
+
+    /// Tries sets of the amendments that the case touches, the smaller ones first.
+    fn mixed(&mut self, touched: Amendments) -> Option<(Amendments, Amendments)> {
+        let allowed = self.classifier.tiers[2];
+        let mut queue: VecDeque<(Amendments, Amendments)> = VecDeque::from([(Amendments::NONE, touched)]);
+        let mut tried: HashSet<Amendments> = HashSet::new();
+        while let Some((set, touched)) = queue.pop_front() {
+            for larger in
+                ((touched & allowed) - set).iter().map(|amendment| set.with(amendment).with_required() & allowed)
+            {
+                if tried.len() < MAX_MIXED_SETS && tried.insert(larger) {
+                    match self.attempt(larger) {
+                        Ok(touched) => return Some((larger, touched)),
+                        Err(more) => queue.push_back((larger, touched | more)),
+                    }
+                }
+            }
+        }
+        None
+    }
+}

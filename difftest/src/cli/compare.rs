@@ -1,0 +1,184 @@
+//! `compare`.
+
+use super::options::{OracleOptions, SubjectOptions, amendment_parser};
+use super::{BAD_INPUT, FINDING, Status, complain, explain, print_json};
+use crate::classify::Verdict;
+use crate::display::{self, visible};
+use crate::files;
+use crate::generator::{Case, Trial};
+use crate::judge::{Judge, Judged};
+use crate::report::{Comparison, Json};
+use crate::subject::Ending;
+use anyhow::{Context, Result};
+use jqsem_oracle::{Amendment, Budget, End, ErrorKind, Program, json};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// Run one program on the oracle and on a subject, and give the verdict with its causes
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  echo '[1, 2]' | jqsem compare '.[] |= (., .)'
+  jqsem compare -n --explain 'try (1, error(2), 3) catch .'
+  jqsem compare --batch cases.jsonl --json --subject gojq")]
+pub(super) struct Compare {
+    #[arg(required_unless_present = "batch", allow_hyphen_values = true, help = "The program")]
+    filter: Option<String>,
+    /// JSON values, each of which is a case [default: standard input]
+    file: Option<PathBuf>,
+    /// Use null as the input
+    #[arg(short, long, conflicts_with = "file")]
+    null_input: bool,
+    /// Take the cases from JSON Lines of {"filter", "input"}
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["filter", "null_input"])]
+    batch: Option<PathBuf>,
+    /// Print a line of JSON for each case
+    #[arg(long)]
+    json: bool,
+    /// Show the step at which an amendment first changes the result
+    #[arg(long, conflicts_with = "json")]
+    explain: bool,
+    /// Do not let this amendment explain anything
+    #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
+    withhold: Vec<Amendment>,
+    #[command(flatten)]
+    subject: SubjectOptions,
+    #[command(flatten)]
+    oracle: OracleOptions,
+}
+
+/// Other fields are ignored, so that any file of cases is a batch.
+#[derive(serde::Deserialize)]
+pub(super) struct BatchLine {
+    pub filter: String,
+    #[serde(deserialize_with = "readable")]
+    pub input: Json,
+}
+
+/// serde_json passes over some things that jq would not read, such as half a surrogate pair.
+fn readable<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Json, D::Error> {
+    let input: Json = serde::Deserialize::deserialize(from)?;
+    json::parse(input.get(), usize::MAX).map(|_| input).map_err(|error| serde::de::Error::custom(error.message))
+}
+
+/// The good lines of a batch, and whether there was a bad one. Each bad one is reported.
+pub(super) fn read_batch(path: &Path) -> Result<(Vec<Case>, bool)> {
+    let (mut cases, mut any_bad): (Vec<Case>, bool) = (Vec::new(), false);
+    for line in files::Lines::read(path)?.as_json::<BatchLine>() {
+        match line {
+            Ok(line) => cases.push(Case { filter: line.filter, input: line.input.get().into() }),
+            Err(error) => {
+                complain(error);
+                any_bad = true;
+            }
+        }
+    }
+    anyhow::ensure!(any_bad || !cases.is_empty(), "{} holds no cases", files::name(path));
+    Ok((cases, any_bad))
+}
+
+/// The lines that stand for each side's result.
+fn sides(judged: &Judged, comparison: &Comparison) -> [Vec<String>; 2] {
+    let (mut oracle, mut subject) = (comparison.oracle.lines(), comparison.subject.lines());
+    match (judged.outcome.as_ref().map(|outcome| &outcome.end), &judged.answer.ending) {
+        // Error values show only where they may be the difference.
+        (Some(End::Error(Some(ours))), Ending::Error(Some(theirs))) => {
+            oracle.last_mut().into_iter().for_each(|line| *line = format!("error({})", json::compact(ours)));
+            subject.last_mut().into_iter().for_each(|line| *line = format!("error({theirs})"));
+        }
+        (Some(End::Undecided(_)) | None, _) => oracle.push("(undecided from here)".into()),
+        _ => {}
+    }
+    subject.extend(match judged.answer.ending {
+        Ending::Cut => Some("(not asked for more)".into()),
+        Ending::Crashed(_) => Some("(crashed)".into()),
+        Ending::Rejected(_) => Some("(rejected)".into()),
+        _ => None,
+    });
+    [oracle, subject]
+}
+
+impl Compare {
+    fn cases(&self) -> Result<(Vec<Case>, bool)> {
+        let (None, Some(filter)) = (&self.batch, &self.filter) else {
+            return read_batch(self.batch.as_deref().context("no filter")?);
+        };
+        if let Err(error) = Program::with(filter, self.oracle.max_nesting(), &[])
+            && error.kind != ErrorKind::Unsupported
+        {
+            return Err(error).context("the filter");
+        }
+        let inputs = self.oracle.inputs(self.file.as_deref(), self.null_input)?;
+        Ok((inputs.iter().map(|input| Case { filter: filter.clone(), input: json::compact(input) }).collect(), false))
+    }
+
+    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let (cases, any_bad) = self.cases()?;
+        let (settings, withheld) = (self.oracle.settings(Budget::default()), self.withhold.iter().copied().collect());
+        let mut judge = Judge::new(self.subject.choose()?.make(), settings, withheld, self.oracle.max_nesting())?;
+        let mut any_finding = false;
+        for chunk in cases.chunks(64) {
+            let trials: Vec<Trial> = chunk
+                .iter()
+                .map(|case| Trial { filter: case.filter.clone(), inputs: vec![case.input.clone()] })
+                .collect();
+            for (case, judged) in chunk.iter().zip(judge.batch(&trials)?) {
+                any_finding |= matches!(judged.ruling.verdict, Verdict::Unexplained | Verdict::Crash);
+                let comparison = Comparison::new(&case.filter, &case.input, &judged);
+                if self.json {
+                    print_json(out, &comparison)?;
+                    continue;
+                } else if cases.len() > 1 {
+                    writeln!(out, "{}   on {}", visible(&case.filter), visible(comparison.input.get()))?;
+                }
+                self.describe(out, &judge, case, &judged, &comparison)?;
+                write!(out, "{}", if cases.len() > 1 { "\n" } else { "" })?;
+            }
+        }
+        Ok(if any_bad {
+            BAD_INPUT
+        } else if any_finding {
+            FINDING
+        } else {
+            0
+        })
+    }
+
+    fn describe(
+        &self,
+        out: &mut dyn Write,
+        judge: &Judge,
+        case: &Case,
+        judged: &Judged,
+        comparison: &Comparison,
+    ) -> Result<()> {
+        let ruling = &judged.ruling;
+        let detail = ruling.reason.clone().unwrap_or_else(|| comparison.causes.join(", "));
+        writeln!(out, "{}{}{}", ruling.verdict, if detail.is_empty() { "" } else { ": " }, visible(&detail))?;
+        for divergence in ruling.causes.iter().map(Amendment::divergence) {
+            let listed =
+                divergence.listed.map_or("not listed in the paper".into(), |section| format!("listed in {section}"));
+            writeln!(out, "  {} ({listed}): {}", divergence.id, divergence.account)?;
+        }
+        if let Some((id, account, _)) = ruling.known.map(|hazard| hazard.description()) {
+            writeln!(out, "  {id} (a known crash): {account}")?;
+        }
+        let [oracle, subject] = sides(judged, comparison);
+        if ruling.verdict == Verdict::Agree {
+            oracle.iter().try_for_each(|line| writeln!(out, "  {}", visible(line)))?;
+        } else {
+            write!(out, "{}", display::diff(("oracle", &oracle), (&judge.subject.version(), &subject)))?;
+        }
+        if self.explain && ruling.verdict == Verdict::Diverge {
+            let program = Program::with(&case.filter, judge.max_nesting, &[])?;
+            explain::divergence(
+                out,
+                &program,
+                judge.classifier.settings,
+                ruling.causes,
+                json::parse(&case.input, judge.max_nesting)?,
+            )?;
+        }
+        Ok(())
+    }
+}

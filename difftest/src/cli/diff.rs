@@ -1,0 +1,237 @@
+//! `diff` and `merge`.
+
+use super::compare::BatchLine;
+use super::options::{Chosen, OracleOptions, SubjectOptions, amendment_parser, duration};
+use super::{FINDING, Status};
+use crate::campaign::{Campaign, DEFAULT_CASES, DEFAULT_MAX_FINDINGS};
+use crate::generator::{DEFAULT_MAX_SIZE, Language};
+use crate::judge::Judge;
+use crate::report::baseline::Baseline;
+use crate::report::render::{Format, render};
+use crate::report::{Report, Shard, merge};
+use crate::{files, interrupt};
+use anyhow::{Result, ensure};
+use clap::builder::RangedU64ValueParser;
+use indicatif::{ProgressBar, ProgressStyle};
+use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Settings};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+/// The status of a program that Ctrl-C ended.
+const INTERRUPTED: Status = 130;
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parsed =
+        text.split_once('/').and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
+    parsed.filter(|shard| (1..=shard.of).contains(&shard.index)).ok_or("expected I/N with I from 1 to N, such as 2/8")
+}
+
+fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=most)
+}
+
+/// Run a random campaign against a subject, and name the cause of every difference
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  jqsem diff --cases 1000000 --seed 7 --report report.html
+  jqsem diff --subject 'target/release/myjq' --language full --baseline jqsem.toml
+  jqsem diff --shard 2/8 --cases 10000000 --report shard-2.json")]
+pub(super) struct Diff {
+    /// How many cases to run; eight share each filter
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_CASES, value_parser = clap::value_parser!(u64).range(1..))]
+    cases: u64,
+    /// Run for this long instead, such as 60s
+    #[arg(long, value_parser = duration, conflicts_with_all = ["cases", "shard", "exhaustive"])]
+    time: Option<Duration>,
+    #[arg(long, value_name = "S", default_value_t = 0, help = "The same seed gives the same cases")]
+    seed: u64,
+    /// Threads, each with a subject of its own [default: all cores]
+    #[arg(long, value_name = "N", value_parser = between(1, 1024))]
+    jobs: Option<usize>,
+    #[arg(long, value_enum, default_value_t, help = "Which programs to generate")]
+    language: Language,
+    /// The most nodes that a filter has
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_SIZE, value_parser = between(1, 1000))]
+    max_size: usize,
+    /// Run every filter of up to K nodes on eight fixed inputs instead
+    #[arg(long, value_name = "K", value_parser = between(1, 8), conflicts_with_all = ["cases", "language", "max_size"])]
+    exhaustive: Option<usize>,
+    /// Run only part I of N; `merge` joins the reports
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<Shard>,
+    /// How many findings to shrink and show
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_FINDINGS, value_parser = between(1, 1_000_000))]
+    max_findings: usize,
+    /// Stop at the first finding
+    #[arg(long, conflicts_with = "baseline")]
+    fail_fast: bool,
+    /// Do not let this amendment explain anything
+    #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
+    withhold: Vec<Amendment>,
+    #[command(flatten)]
+    outputs: Outputs,
+    #[command(flatten)]
+    subject: SubjectOptions,
+    #[command(flatten)]
+    oracle: OracleOptions,
+}
+
+/// Join the JSON reports of all shards into the report of the whole campaign
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  jqsem merge shard-*.json --report report.json --report report.html")]
+pub(super) struct Merge {
+    #[arg(required = true, value_name = "SHARD", help = "The JSON report of each shard")]
+    shards: Vec<PathBuf>,
+    #[command(flatten)]
+    outputs: Outputs,
+    #[command(flatten)]
+    subject: SubjectOptions,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Results")]
+struct Outputs {
+    /// Write a report: .json, .html, .md, or .xml for JUnit; may be repeated
+    #[arg(long, value_name = "FILE")]
+    report: Vec<PathBuf>,
+    /// Fail on what this file does not accept, and on what it accepts in vain
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Write the baseline so that it accepts this campaign
+    #[arg(long, requires = "baseline")]
+    update_baseline: bool,
+    /// Add the shrunk findings to a file of cases for `compare --batch`
+    #[arg(long, value_name = "FILE")]
+    save: Option<PathBuf>,
+}
+
+fn saved_cases(path: &Path) -> Result<Vec<BatchLine>> {
+    if path.is_file() { files::Lines::read(path)?.as_json().collect() } else { Ok(Vec::new()) }
+}
+
+fn save(path: &Path, report: &Report) -> Result<()> {
+    let mut known: Vec<(String, String)> =
+        saved_cases(path)?.into_iter().map(|line| (line.filter, line.input.get().into())).collect();
+    let mut text = if path.is_file() { files::read_text(path)? } else { String::new() };
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+    for found in report.shown_findings() {
+        let case = (found.filter.clone(), found.input.get().to_string());
+        if !known.contains(&case) {
+            text += &format!("{{\"format\":1,\"filter\":{},\"input\":{}}}\n", serde_json::to_string(&case.0)?, case.1);
+            known.push(case);
+        }
+    }
+    files::write_atomically(path, &text)
+}
+
+impl Outputs {
+    /// Finds every problem with the files before the work starts, and reads the baseline.
+    fn prepare(&self) -> Result<Option<Baseline>> {
+        self.report.iter().try_for_each(|path| Format::of(path).map(drop))?;
+        let written = self.report.iter().chain(&self.save).chain(self.baseline.iter().filter(|_| self.update_baseline));
+        written.into_iter().try_for_each(|path| files::check_writable(path))?;
+        self.save.iter().try_for_each(|path| saved_cases(path).map(drop))?;
+        self.baseline.as_deref().filter(|_| !self.update_baseline).map(Baseline::read).transpose()
+    }
+
+    fn deliver(&self, mut report: Report, departures: Option<Vec<String>>, out: &mut dyn Write) -> Result<Status> {
+        report.baseline = departures;
+        if let Some(path) = self.baseline.as_ref().filter(|_| self.update_baseline && report.complete) {
+            files::write_atomically(path, &Baseline::text_for(&report)?)?;
+            report.baseline = Some(Vec::new());
+        }
+        let report = report.concluded();
+        self.report.iter().try_for_each(|path| files::write_atomically(path, &render(&report, Format::of(path)?)?))?;
+        self.save.iter().try_for_each(|path| save(path, &report))?;
+        write!(out, "{report}")?;
+        Ok(if interrupt::is_raised() {
+            INTERRUPTED
+        } else if report.passed {
+            0
+        } else {
+            FINDING
+        })
+    }
+}
+
+fn departures(
+    baseline: &Baseline,
+    report: &Report,
+    subject: &Chosen,
+    settings: Settings,
+    withheld: Amendments,
+) -> Result<Vec<String>> {
+    let judge =
+        report.complete.then(|| Judge::new(subject.make(), settings, withheld, DEFAULT_MAX_NESTING)).transpose()?;
+    baseline.departures(report, judge)
+}
+
+impl Diff {
+    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let baseline = self.outputs.prepare()?;
+        interrupt::listen();
+        let subject = self.subject.choose_for_campaign()?;
+        let template = match self.time {
+            Some(_) => "{spinner} {human_pos} cases, {elapsed} {msg}",
+            None => "{wide_bar} {human_pos}/{human_len} cases, {eta} left {msg}",
+        };
+        let withheld = self.withhold.iter().flat_map(|amendment| ["--withhold".into(), amendment.id().into()]);
+        let campaign = Campaign {
+            seed: self.seed,
+            cases: if self.time.is_some() { u64::MAX } else { self.cases },
+            jobs: self.jobs.unwrap_or(Campaign::default().jobs),
+            language: self.language,
+            max_size: self.max_size,
+            max_findings: self.max_findings,
+            exhaustive: self.exhaustive,
+            time: self.time,
+            shard: self.shard,
+            stops_at_a_finding: self.fail_fast,
+            settings: self.oracle.settings(Budget::SMALL),
+            withheld: self.withhold.iter().copied().collect(),
+            options: self.subject.words().into_iter().chain(self.oracle.words()).chain(withheld).collect(),
+            progress: ProgressBar::no_length().with_style(ProgressStyle::with_template(template)?),
+        };
+        let report = campaign.run(|| Ok(subject.make()))?;
+        let departures =
+            baseline.map(|baseline| departures(&baseline, &report, &subject, campaign.settings, campaign.withheld));
+        self.outputs.deliver(report, departures.transpose()?, out)
+    }
+}
+
+impl Merge {
+    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let baseline = self.outputs.prepare()?;
+        let report = merge::merge(&self.shards)?;
+        let check = |baseline: Baseline| {
+            // A command that a report names is never run: the user names it.
+            let subject = self.subject.choose_for_campaign()?;
+            let version = subject.make().version();
+            ensure!(
+                version == report.subject,
+                "the baseline's witnesses need --subject: the shards ran {}, not {version}",
+                report.subject
+            );
+            let (withheld, semantics): (Vec<&[String]>, Vec<&[String]>) = report
+                .plan
+                .options
+                .chunks_exact(2)
+                .filter(|pair| pair[0] != "--subject")
+                .partition(|pair| pair[0] == "--withhold");
+            let settings = OracleOptions::default().with_semantics_of(&semantics.concat())?.settings(Budget::SMALL);
+            departures(
+                &baseline,
+                &report,
+                &subject,
+                settings,
+                withheld.iter().filter_map(|pair| Amendment::from_id(&pair[1])).collect(),
+            )
+        };
+        let departures = baseline.map(check).transpose()?;
+        self.outputs.deliver(report, departures, out)
+    }
+}

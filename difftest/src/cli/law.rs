@@ -1,0 +1,300 @@
+//! `law`.
+
+use super::options::{BUILTIN, Chosen, OracleOptions, Semantics, SubjectOptions};
+use super::{FINDING, Status, print_json};
+use crate::campaign::{Campaign, map_in_parallel};
+use crate::display::{self, count, quoted, visible};
+use crate::laws::Law;
+use crate::laws::file::{self, Entry};
+use crate::laws::observe::Observer;
+use crate::laws::search::{self, Effort};
+use crate::shrink::Specimen;
+use anyhow::{Result, ensure};
+use jqsem_oracle::{Budget, Settings};
+use serde::Serialize;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+/// Look for a counterexample to an equation between two filters
+///
+/// An undefined name stands for any filter, and a free variable for any value.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  jqsem law 'f | (g, h)' '(f | g), (f | h)'
+  jqsem law 'f | (g, h)' '(f | g), (f | h)' --where 'f: at-most-one'
+  jqsem law '.[] |= f' '[.[] | f]' --given 'type == \"array\"' --side-by-side
+  jqsem law --file laws.toml")]
+pub(super) struct Check {
+    #[arg(required_unless_present = "file", allow_hyphen_values = true, help = "The left side")]
+    lhs: Option<String>,
+    #[arg(required_unless_present = "file", allow_hyphen_values = true, help = "The right side")]
+    rhs: Option<String>,
+    /// A side condition such as 'f: single' or 'f, g: no-error'. There are single, at-most-one, nonempty, no-error,
+    /// path, constant, and for the type of the outputs null, boolean, number, string, array and object
+    #[arg(long = "where", value_name = "CONDITION")]
+    conditions: Vec<String>,
+    /// Try only inputs on which this filter's first output is true
+    #[arg(long, value_name = "FILTER", allow_hyphen_values = true)]
+    given: Option<String>,
+    /// Compare whole streams, past the first error
+    #[arg(long)]
+    whole_stream: bool,
+    /// Check under the paper, under jq-1.7 and on any --subject, and name the amendments that break the law
+    #[arg(long, conflicts_with = "semantics")]
+    side_by_side: bool,
+    /// Check the laws in this file against the status that it expects of each
+    #[arg(long, conflicts_with_all = ["lhs", "conditions", "given", "whole_stream"])]
+    file: Option<PathBuf>,
+    /// About how many instances to try [default: 200000, or 10000 on an external subject]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..1 << 50))]
+    instances: Option<u64>,
+    #[arg(long, value_name = "S", default_value_t = 0, help = "The seed of the random instances")]
+    seed: u64,
+    /// Print a line of JSON for each law
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    subject: SubjectOptions,
+    #[command(flatten)]
+    oracle: OracleOptions,
+}
+
+/// What a law is checked under.
+struct Column {
+    title: String,
+    settings: Settings,
+    subject: Option<Chosen>,
+    /// The command that runs a filter there, but for the filter.
+    runner: String,
+    /// Whether `expect-jq` applies, and not `expect`.
+    is_jq: bool,
+}
+
+#[derive(Serialize)]
+struct Checked {
+    name: Option<String>,
+    source: Option<String>,
+    lhs: String,
+    rhs: String,
+    /// Whether every status is the expected one; without a file, whether the law holds throughout.
+    ok: bool,
+    results: Vec<Outcome>,
+}
+
+#[derive(Serialize)]
+struct Outcome {
+    under: String,
+    status: search::Status,
+    expected: Option<search::Status>,
+    instances: u64,
+    undecided: u64,
+    excluded: u64,
+    all_up_to_size: Option<usize>,
+    counterexample: Option<Counterexample>,
+    /// The one in the law file, and whether it still is one.
+    recorded_counterexample: Option<Counterexample>,
+    suggestions: Vec<String>,
+    broken_by: Vec<&'static str>,
+}
+
+#[derive(Serialize)]
+struct Counterexample {
+    #[serde(serialize_with = "as_map")]
+    bindings: Vec<(String, String)>,
+    refutes: bool,
+    results: [Vec<String>; 2],
+    commands: [String; 2],
+}
+
+fn as_map<S: serde::Serializer>(pairs: &[(String, String)], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+}
+
+impl Column {
+    fn counterexample(&self, law: &Law, observer: &mut Observer, instance: &Specimen) -> io::Result<Counterexample> {
+        let input = quoted(instance.values.last().map_or("null", String::as_str));
+        let whole = if law.whole_stream && self.subject.is_none() { " --whole-stream" } else { "" };
+        let command = |side: &String| {
+            let program = law.program(side, instance, false);
+            format!(
+                "printf %s {input} | {}{whole} -c {}",
+                self.runner,
+                quoted(&format!("{}{program}", if program.starts_with('-') { " " } else { "" }))
+            )
+        };
+        Ok(Counterexample {
+            bindings: law.bindings(instance),
+            refutes: observer.is_refuted_by(law, instance)?,
+            results: observer.observe_one(law, instance)?.map(|side| side.lines()),
+            commands: law.sides.each_ref().map(command),
+        })
+    }
+}
+
+impl Outcome {
+    fn is_ok(&self) -> bool {
+        self.status == self.expected.unwrap_or(search::Status::Holds)
+            && self.recorded_counterexample.iter().all(|recorded| recorded.refutes)
+    }
+
+    fn print(&self, out: &mut dyn Write) -> Result<()> {
+        let (under, instances) = (visible(&self.under), count(self.instances));
+        let size = self
+            .all_up_to_size
+            .filter(|size| *size > 0)
+            .map_or(String::new(), |size| format!("; all up to size {size}"));
+        let unused = format!("{} undecided, {} excluded", count(self.undecided), count(self.excluded));
+        match self.status {
+            search::Status::Holds => {
+                writeln!(out, "{under}: no counterexample in {instances} instances{size} ({unused})")?
+            }
+            search::Status::Inconclusive => writeln!(out, "{under}: inconclusive: of {instances} instances, {unused}")?,
+            search::Status::Refuted => writeln!(out, "{under}: refuted")?,
+        }
+        if let Some(Counterexample { bindings, results: [left, right], commands, .. }) = &self.counterexample {
+            bindings.iter().try_for_each(|(name, value)| writeln!(out, "  {name} = {}", visible(value)))?;
+            display::diff(("left", left), ("right", right)).lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+            commands.iter().try_for_each(|command| writeln!(out, "  {command}"))?;
+        }
+        if !self.broken_by.is_empty() {
+            writeln!(out, "  broken by: {}", self.broken_by.join(", "))?;
+        }
+        for suggestion in &self.suggestions {
+            writeln!(out, "  a shorter search found no counterexample with --where {}", quoted(suggestion))?;
+        }
+        if self.recorded_counterexample.as_ref().is_some_and(|recorded| !recorded.refutes) {
+            writeln!(out, "  the counterexample in the file does not refute the law")?;
+        }
+        Ok(())
+    }
+}
+
+impl Check {
+    fn columns(&self) -> Result<Vec<Column>> {
+        let on_oracle = |semantics: Option<Semantics>| {
+            let mut options = self.oracle.clone();
+            options.semantics = semantics;
+            let (is_jq, words) = (semantics == Some(Semantics::Jq), options.words());
+            let changes =
+                words.iter().skip(if is_jq { 2 } else { 0 }).map(|word| format!(" {word}")).collect::<String>();
+            let runner = words.iter().fold("jqsem run".to_string(), |command, word| format!("{command} {word}"));
+            let title = format!("{}{changes}", if is_jq { "jq-1.7" } else { "paper" });
+            Column { title, settings: options.settings(Budget::SMALL), subject: None, runner, is_jq }
+        };
+        let mut columns = match (self.side_by_side, &self.subject.subject) {
+            (true, _) => vec![on_oracle(None), on_oracle(Some(Semantics::Jq))],
+            (false, None) => vec![on_oracle(self.oracle.semantics)],
+            (false, Some(_)) => Vec::new(),
+        };
+        if let Some(command) = &self.subject.subject {
+            ensure!(
+                self.side_by_side || !self.oracle.chooses_semantics(),
+                "choose either --subject or the oracle's semantics"
+            );
+            let subject = self.subject.choose_for_campaign()?;
+            let runner = if command == BUILTIN { "jqsem jq".into() } else { command.clone() };
+            columns.push(Column {
+                title: subject.make().version(),
+                subject: Some(subject),
+                runner,
+                ..on_oracle(Some(Semantics::Jq))
+            });
+        }
+        Ok(columns)
+    }
+
+    fn check(&self, entry: &Entry, column: &Column) -> io::Result<Outcome> {
+        let law = &entry.law;
+        let mut observer = Observer { settings: column.settings, subject: column.subject.as_ref().map(Chosen::make) };
+        let usual = if let Some(Chosen::External(_)) = column.subject { 10_000 } else { 200_000 };
+        let effort = Effort { instances: self.instances.unwrap_or(usual), seed: self.seed };
+        let searched = search::search(law, &mut observer, effort)?;
+        let found = searched.counterexample.as_ref();
+        let is_recorded_for_this =
+            entry.expected.and_then(|both| both.iter().position(|status| *status == search::Status::Refuted))
+                == Some(usize::from(column.is_jq));
+        let recorded = entry.counterexample.as_ref().filter(|_| is_recorded_for_this && column.subject.is_none());
+        let wants_repairs = self.file.is_none();
+        let mut paper = Settings::paper();
+        paper.budget = column.settings.budget;
+        Ok(Outcome {
+            under: column.title.clone(),
+            status: searched.status(),
+            expected: entry.expected.map(|both| both[usize::from(column.is_jq)]),
+            instances: searched.instances,
+            undecided: searched.undecided,
+            excluded: searched.excluded,
+            all_up_to_size: searched.exhausted_size,
+            counterexample: found.map(|found| column.counterexample(law, &mut observer, found)).transpose()?,
+            recorded_counterexample: recorded
+                .map(|recorded| column.counterexample(law, &mut observer, recorded))
+                .transpose()?,
+            suggestions: found
+                .filter(|_| wants_repairs)
+                .map_or(Ok(Vec::new()), |found| search::repairs(law, &mut observer, effort, found))?,
+            broken_by: found
+                .filter(|_| column.is_jq)
+                .map_or(Vec::new(), |found| search::breaking_amendments(law, paper, found).ids()),
+        })
+    }
+
+    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let entries = match &self.file {
+            Some(path) => file::read(path)?,
+            None => {
+                let sides = [&self.lhs, &self.rhs].map(|side| side.as_deref().unwrap_or(""));
+                let law = Law::new(sides, &self.conditions, self.given.as_deref(), self.whole_stream)?;
+                vec![Entry { name: String::new(), source: None, law, expected: None, counterexample: None }]
+            }
+        };
+        let columns = self.columns()?;
+        let tasks: Vec<(&Entry, &Column)> =
+            entries.iter().flat_map(|entry| columns.iter().map(move |column| (entry, column))).collect();
+        let mut outcomes = map_in_parallel(
+            Campaign::default().jobs,
+            &tasks,
+            || Ok(()),
+            |(), (entry, column)| self.check(entry, column),
+        )?
+        .into_iter();
+        let mut unexpected: usize = 0;
+        for entry in &entries {
+            let results: Vec<Outcome> = outcomes.by_ref().take(columns.len()).collect();
+            let ([lhs, rhs], ok) = (entry.law.sides.clone(), results.iter().all(Outcome::is_ok));
+            let checked = Checked {
+                name: self.file.as_ref().map(|_| entry.name.clone()),
+                source: entry.source.clone(),
+                lhs,
+                rhs,
+                ok,
+                results,
+            };
+            unexpected += usize::from(!ok);
+            if self.json { print_json(out, &checked)? } else { checked.print(out)? }
+        }
+        if self.file.is_some() && !self.json {
+            writeln!(out, "{} laws as expected, {unexpected} not", entries.len() - unexpected)?;
+        }
+        Ok(if unexpected > 0 { FINDING } else { 0 })
+    }
+}
+
+impl Checked {
+    fn print(&self, out: &mut dyn Write) -> Result<()> {
+        if let Some(name) = &self.name {
+            let status = |outcome: &Outcome| {
+                let expected = outcome.expected.filter(|expected| *expected != outcome.status);
+                let causes = (!outcome.broken_by.is_empty()).then(|| format!(" by {}", outcome.broken_by.join(", ")));
+                let remarks = causes.into_iter().chain(expected.map(|expected| format!(", expected: {expected}")));
+                format!("{}: {}{}", visible(&outcome.under), outcome.status, remarks.collect::<String>())
+            };
+            let statuses: Vec<String> = self.results.iter().map(status).collect();
+            writeln!(out, "{:<5}{:<36} {}", if self.ok { "ok" } else { "FAIL" }, visible(name), statuses.join("; "))?;
+        }
+        self.results
+            .iter()
+            .filter(|outcome| self.name.is_none() || !outcome.is_ok())
+            .try_for_each(|outcome| outcome.print(out))
+    }
+}

@@ -1,0 +1,176 @@
+//! Reading text as people save it, and writing files without ever leaving half of one.
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+/// The limit on files other than JSON inputs, whose limit is a flag.
+const MAX_BYTES: usize = 256 << 20;
+
+/// Stands for bytes that are not text. Unicode keeps this code point out of interchange.
+const UNREADABLE: char = '\u{fdd0}';
+
+/// How messages name `path`, where `-` is standard input.
+pub(crate) fn name(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
+fn read_bytes(path: &Path, max_bytes: usize, remedy: &str) -> Result<Vec<u8>> {
+    let mut bytes: Vec<u8> = Vec::new();
+    let read = |from: Box<dyn Read>| from.take((max_bytes as u64).saturating_add(1)).read_to_end(&mut bytes);
+    let opened: io::Result<Box<dyn Read>> = if path == Path::new("-") {
+        Ok(Box::new(io::stdin()))
+    } else {
+        File::open(path).map(|file| Box::new(file) as _)
+    };
+    opened.and_then(read).with_context(|| format!("cannot read {}", name(path)))?;
+    ensure!(bytes.len() <= max_bytes, "{} is larger than the limit of {max_bytes} bytes{remedy}", name(path));
+    Ok(bytes)
+}
+
+/// The text of `bytes` with LF line ends, and whether some of it is [`UNREADABLE`].
+fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
+    let utf_16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xD800, unit));
+        let text: String = char::decode_utf16(units).map(|c| c.unwrap_or(UNREADABLE)).collect();
+        let is_damaged = text.contains(UNREADABLE);
+        (text, is_damaged)
+    };
+    // All our formats start with ASCII, so a zero among the first two bytes gives UTF-16 away.
+    let (mut text, is_damaged) = match bytes[..] {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
+            bail!("line 1: this is UTF-32 or binary; save it as UTF-8")
+        }
+        [0xFF, 0xFE, ..] | [_, 0, ..] => utf_16(&bytes, u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, _, ..] => utf_16(&bytes, u16::from_be_bytes),
+        _ => String::from_utf8(bytes).map(|text| (text, false)).unwrap_or_else(|bad| {
+            let marked = |chunk: std::str::Utf8Chunk<'_>| {
+                chunk.valid().chars().chain(chunk.invalid().first().map(|_| UNREADABLE)).collect::<String>()
+            };
+            (bad.as_bytes().utf8_chunks().map(marked).collect(), true)
+        }),
+    };
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    // Files that were joined end to end have a mark at the start of a later line too.
+    if text.contains('\u{feff}') {
+        text = text.trim_start_matches('\u{feff}').replace("\n\u{feff}", "\n");
+    }
+    Ok((text, is_damaged))
+}
+
+/// Whether `line` of a damaged file is where the damage is.
+fn check_line(path: &Path, number: usize, line: &str) -> Result<()> {
+    ensure!(
+        !line.contains(UNREADABLE),
+        "{}: line {number}: this is neither UTF-8 nor UTF-16; save it as UTF-8",
+        name(path)
+    );
+    Ok(())
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    read_text_within(path, MAX_BYTES, "")
+}
+
+/// `remedy` ends the message about a file that is too large.
+pub(crate) fn read_text_within(path: &Path, max_bytes: usize, remedy: &str) -> Result<String> {
+    let (text, is_damaged) = decode(read_bytes(path, max_bytes, remedy)?).with_context(|| name(path))?;
+    if is_damaged {
+        (1..).zip(text.lines()).try_for_each(|(number, line)| check_line(path, number, line))?;
+    }
+    Ok(text)
+}
+
+/// A file of JSON Lines.
+pub(crate) struct Lines<'p> {
+    path: &'p Path,
+    text: String,
+    is_damaged: bool,
+}
+
+impl Lines<'_> {
+    pub fn read(path: &Path) -> Result<Lines<'_>> {
+        let (text, is_damaged) = decode(read_bytes(path, MAX_BYTES, "")?).with_context(|| name(path))?;
+        Ok(Lines { path, text, is_damaged })
+    }
+
+    /// Each line that is not blank. A bad line is an error in its place.
+    pub fn as_json<T: serde::de::DeserializeOwned>(&self) -> impl Iterator<Item = Result<T>> {
+        (1..).zip(self.text.lines()).filter(|(_, line)| !line.trim().is_empty()).map(|(number, line)| {
+            if self.is_damaged {
+                check_line(self.path, number, line)?;
+            }
+            serde_json::from_str(line).map_err(|error| {
+                let message = error.to_string();
+                let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+                anyhow!("{}: line {number}, column {}: {cause}", name(self.path), error.column())
+            })
+        })
+    }
+}
+
+/// Refuses a file of a version that this release does not know.
+pub(crate) fn check_format(path: &Path, what: &str, format: Option<u64>) -> Result<()> {
+    match format {
+        Some(1) => Ok(()),
+        Some(other) => bail!("{}: this {what} has format {other}, but this jqsem reads format 1", name(path)),
+        None => bail!("{}: line 1: this is not a {what}: it does not state its `format`", name(path)),
+    }
+}
+
+pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(path: &Path, text: &str, what: &str) -> Result<T> {
+    let table: toml::Table = toml::from_str(text).with_context(|| name(path))?;
+    check_format(path, what, table.get("format").and_then(|format| format.as_integer()?.try_into().ok()))?;
+    toml::from_str(text).with_context(|| name(path))
+}
+
+/// Where a link at `path` leads, so that writing replaces the file and not the link.
+fn target(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.into())
+}
+
+fn is_special(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+fn scratch_beside(path: &Path) -> Result<NamedTempFile> {
+    use std::os::unix::fs::PermissionsExt;
+    ensure!(!path.is_dir() && !path.as_os_str().as_encoded_bytes().ends_with(b"/"), "it is a folder");
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let permissions = fs::metadata(path).map_or(fs::Permissions::from_mode(0o666), |old| old.permissions());
+    tempfile::Builder::new()
+        .prefix(".jqsem")
+        .permissions(permissions)
+        .tempfile_in(folder)
+        .map_err(|error| anyhow!("{}", error.kind()))
+}
+
+/// Finds out, before the work, whether its result could be written to `path`.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    if is_special(path) {
+        Ok(())
+    } else {
+        scratch_beside(&target(path)).map(drop).with_context(|| format!("cannot write {}", name(path)))
+    }
+}
+
+pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
+    let write = || -> Result<()> {
+        if is_special(path) {
+            return Ok(fs::write(path, text)?);
+        }
+        let mut scratch = scratch_beside(&target(path))?;
+        scratch.write_all(text.as_bytes())?;
+        scratch.as_file().sync_all()?;
+        Ok(scratch.persist(target(path)).map(drop)?)
+    };
+    write().with_context(|| format!("cannot write {}", name(path)))
+}
+
+pub(crate) fn are_the_same(one: &Path, other: &Path) -> bool {
+    target(one) == target(other)
+}

@@ -1,0 +1,94 @@
+//! Shapes that independent random choices would hardly ever put together.
+//!
+//! In a shape, a capital letter is a hole: `A` any filter, `P` a path, `R` the right side of an update,
+//! `N` a number, `S` a string, `V` a literal, `L` an array, `O` an object.
+
+use super::values::{Kind, number_term};
+use super::{Generator, Made};
+use jqsem_oracle::Value;
+use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
+use std::sync::LazyLock;
+
+const SHAPES: &[&str] = &[
+    "N * N % N",
+    "P = V // A",
+    "(1e1000 - 1e1000) as $n | [$n, N][0, 1] | (. < $n, . == $n, [.] == [$n], . % N)",
+    "L | .[1e1000 - 1e1000, 1e1000, N]",
+    "(1e19, N) % N",
+    "L | .[.[N:N]]",
+    "L | .[L]",
+    "L | .[{start: N, end: N}]",
+    "L | (.[{start: N, end: V}], .[[V]])? |= R",
+    "[V, V, V] | .[0:1] == .[1:2]",
+    "[A, V, V] | .[:N] | .[N] = V",
+    "L | .[-0.5] |= R",
+    "L | .[N:N] |= (null, R)",
+    "L | .[N:N] |= R",
+    "{a: O, b: V} * {a: O, c: V}",
+    "O < O",
+    "label $l | S | .[N:] |= (break $l)",
+    "S | (.[N:N] | P) |= R",
+    "label $l | (try (A, break $l, A) catch A), A",
+    "label $l | (P, break $l)? |= R",
+    "(P | select(A)) |= R",
+    "(P, P) |= empty",
+    "(try (P, error) catch empty) |= R",
+    "(P? | P) |= R",
+    "(. as $v | $v | P) |= R",
+    "((P | empty) = V) |= R",
+    "(V | select(A)) |= R",
+    "(foreach V as $k (.; P)) |= R",
+    "(foreach (V | empty) as $k (.; P)) |= R",
+    "reduce A as $k (V, V; [., $k])",
+];
+
+/// These start with a definition, so in the paper's subset they can only be whole programs.
+const DEFINING_SHAPES: &[&str] = &[
+    "def r: if . < 4 then ., (. + 1 | r) else A end; 0 | r",
+    "def r(s): s, (.[]? | r(s)); r(A)",
+    "def r(s): s, (.[]? | r(s)); r(P?) |= R",
+    "def r(s): if length > 0 then (.[1:] | r(s | A)), (.[0] | s) else . end; [V, V] | r(A)",
+    "def r: A, r; first(r), A",
+    "def w(s): label $l | s, A; label $l | w(A, break $l), A",
+    "def w(s): V as $v | s, $v; V as $v | w($v, A)",
+    "def w(s): (label $l | s, P) |= R; label $l | w(P, break $l)",
+    "def k: [V]; k | (k |= R)",
+    "def k: {a: V}; k | (k | P) |= R",
+    "def true: V; if true then A else A end",
+];
+
+fn parsed(shapes: &[&str]) -> Vec<Term> {
+    shapes.iter().map(|shape| parse(shape, Precedence::Jq, 100).expect("the shapes parse")).collect()
+}
+
+static PLAIN: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(SHAPES));
+static DEFINING: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(DEFINING_SHAPES));
+
+impl Generator<'_, '_> {
+    pub(super) fn idiom(&mut self, v: &Value, size: usize) -> Made {
+        let shape = &PLAIN[self.below(PLAIN.len())];
+        (self.filled(shape, v, size / 4), v.clone())
+    }
+
+    pub(super) fn defining_idiom(&mut self, v: &Value, size: usize) -> Made {
+        let shape = &DEFINING[self.below(DEFINING.len())];
+        (self.filled(shape, v, size / 4), v.clone())
+    }
+
+    fn filled(&mut self, shape: &Term, v: &Value, size: usize) -> Term {
+        match &shape.form {
+            Form::Call(hole) if hole == "A" => self.filter(v, size).0,
+            Form::Call(hole) if hole == "P" => self.path(v, size).0,
+            Form::Call(hole) if hole == "R" => self.replacement(v, size),
+            Form::Call(hole) if hole == "N" => number_term(self.number_text()),
+            Form::Call(hole) if hole == "S" => self.typed(Kind::String, v, size).0,
+            Form::Call(hole) if hole == "V" => self.literal(1).0,
+            Form::Call(hole) if hole == "L" => self.typed(Kind::Array, v, size).0,
+            Form::Call(hole) if hole == "O" => self.typed(Kind::Object, v, size).0,
+            form => Term::new(
+                form.clone(),
+                shape.children.iter().map(|child| self.filled(child, v, size)).collect::<Vec<_>>(),
+            ),
+        }
+    }
+}

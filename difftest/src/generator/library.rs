@@ -1,0 +1,244 @@
+//! Random calls of the builtins, with inputs and arguments that suit them.
+
+use super::sugar::FORMATS;
+use super::values::{Kind, number_term, string_term};
+use super::{Generator, Made, call};
+use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
+use jqsem_oracle::{Value, builtins, json};
+use jqsem_spec::syntax::operators::Complex;
+use std::sync::LazyLock;
+
+/// The sorts of the input, of each argument and of the output, then the builtins that have them.
+/// A builtin that is not listed works on numbers.
+///
+/// | sort | meaning | sort | meaning |
+/// |---|---|---|---|
+/// | `*` | anything | `=` | like the input |
+/// | `n` `s` `a` `o` `b` | number, string, array, object, boolean | `c` | array or object |
+/// | `m` | array of arrays | `e` | array of entries |
+/// | `u` | array of code points | `j` | JSON text |
+/// | `g` | a filter with several outputs | `i` | a filter on the input's items |
+/// | `p` | a path expression | `l` `L` | a path as an array, an array of such |
+/// | `k` | an index of the input | `w` | a small count |
+/// | `t` | a stream of events | `f` | the name of a format |
+/// | `d` | a step that ends in `empty` | `q` | a filter on what `g` yields |
+const SIGNATURES: &[(&str, &str)] = &[
+    (
+        "*>=",
+        "empty error values nulls booleans numbers strings arrays objects iterables scalars finites normals recurse abs",
+    ),
+    ("*>b", "true false null not isfinite isinfinite isnan isnormal"),
+    ("*>s", "type tojson tostring"),
+    ("*>n", "length infinite nan"),
+    ("*>a", "paths tostream"),
+    ("**>=", "select error walk"),
+    ("**>a", "paths"),
+    ("*g>=", "first last repeat"),
+    ("*g>b", "isempty IN"),
+    ("*gq>b", "any all"),
+    ("*gg>b", "IN"),
+    ("*gq>o", "INDEX"),
+    ("*wg>=", "limit nth"),
+    ("*d>=", "recurse"),
+    ("*d*>=", "recurse"),
+    ("**d>=", "while until"),
+    ("*w>n", "range"),
+    ("*ww>n", "range"),
+    ("*www>n", "range"),
+    ("*f>s", "format"),
+    ("*=>b", "contains inside"),
+    ("*c>b", "in"),
+    ("*t>=", "fromstream"),
+    ("wt>a", "truncate_stream"),
+    ("c>a", "keys keys_unsorted to_entries flatten"),
+    ("c>=", "add"),
+    ("c>b", "any all"),
+    ("ci>b", "any all"),
+    ("ci>a", "map"),
+    ("ci>=", "map_values"),
+    ("ci>o", "INDEX"),
+    ("ck>b", "has"),
+    ("cp>=", "del pick"),
+    ("cp>a", "path"),
+    ("cl>=", "getpath"),
+    ("cl*>=", "setpath"),
+    ("cL>=", "delpaths"),
+    ("a>=", "sort unique reverse"),
+    ("a>n", "min max first last"),
+    ("ai>=", "sort_by unique_by group_by"),
+    ("ai>n", "min_by max_by"),
+    ("aw>=", "flatten combinations nth"),
+    ("a*>n", "bsearch"),
+    ("c*>a", "indices"),
+    ("a=>n", "index rindex"),
+    ("ss>a", "split indices"),
+    ("ss>n", "index rindex"),
+    ("as>s", "join"),
+    ("aoi>a", "JOIN"),
+    ("*ogq>a", "JOIN"),
+    ("*ogq*>a", "JOIN"),
+    ("m>a", "transpose combinations"),
+    ("e>o", "from_entries"),
+    ("o*>o", "with_entries"),
+    ("s>s", "ascii_downcase ascii_upcase"),
+    ("s>a", "explode"),
+    ("s>n", "utf8bytelength"),
+    ("ss>b", "startswith endswith"),
+    ("ss>s", "ltrimstr rtrimstr"),
+    ("u>s", "implode"),
+    ("j>n", "tonumber fromjson"),
+];
+
+/// A name and its sorts.
+type Signature = (&'static str, Vec<u8>);
+
+static ALL: LazyLock<Vec<Signature>> = LazyLock::new(|| {
+    let named = |(sorts, names): &(&str, &'static str)| {
+        names.split(' ').map(|name| (name, sorts.replace('>', "").into_bytes())).collect::<Vec<Signature>>()
+    };
+    let listed: Vec<Signature> = SIGNATURES.iter().flat_map(named).collect();
+    let is_listed =
+        |name: &str, arity: usize| listed.iter().any(|(known, sorts)| *known == name && sorts.len() == arity + 2);
+    let numeric = builtins().into_iter().filter(|(name, arity)| !is_listed(name, *arity));
+    let numeric: Vec<Signature> = numeric.map(|(name, arity)| (name, vec![b'n'; arity + 2])).collect();
+    // The many mathematical functions would crowd out the rest.
+    [&listed[..], &listed, &listed, &numeric].concat()
+});
+
+fn snippet(source: &str) -> Term {
+    parse(source, Precedence::Jq, 100).expect("the snippets parse")
+}
+
+impl Generator<'_, '_> {
+    pub(super) fn library_call(&mut self, v: &Value, size: usize) -> Made {
+        let (name, sorts) = &ALL[self.below(ALL.len())];
+        let share = size / (sorts.len() - 1);
+        let fits = match (sorts[0], v) {
+            (b'*', _) | (b'n', Value::Number(_)) | (b's', Value::String(_)) => true,
+            (b'a' | b'c', Value::Array(_)) | (b'o' | b'c', Value::Object(_)) => true,
+            _ => self.chance(1),
+        };
+        let prepared = (!fits).then(|| self.of_sort(sorts[0], v, v, share));
+        let input = prepared.as_ref().map_or(v, |(_, sample)| sample).clone();
+        let (mut arguments, mut previous): (Vec<Term>, Value) = (Vec::new(), input.clone());
+        for sort in &sorts[1..sorts.len() - 1] {
+            let (argument, sample) = self.of_sort(*sort, &input, &previous, share);
+            arguments.push(argument);
+            previous = sample;
+        }
+        let mut term = call(name, arguments);
+        if matches!(*name, "repeat" | "while") {
+            term = call("limit", [number_term("3"), term]);
+        }
+        let sample = match sorts[sorts.len() - 1] {
+            b'=' => input,
+            sort => self.value_of(kind_of_sort(sort), 1),
+        };
+        (prepared.into_iter().fold(term, |term, (before, _)| self.complex(before, Complex::Pipe, term)), sample)
+    }
+
+    /// A builtin that is a path expression.
+    pub(super) fn library_path(&mut self, v: &Value, size: usize) -> Made {
+        let term = match self.below(6) {
+            0..=1 => call("getpath", [self.of_sort(b'l', v, v, size).0]),
+            2 => call(self.pick(&["limit", "nth"]), [self.of_sort(b'w', v, v, 1).0, self.path(v, size - 1).0]),
+            3 => call(self.pick(&["numbers", "values", "arrays", "scalars", "first", "last", "recurse"]), []),
+            _ => self.library_call(v, size).0,
+        };
+        (term, Value::Null)
+    }
+
+    /// A filter of `sort` that runs on `v`. The argument before it yields values like `previous`.
+    fn of_sort(&mut self, sort: u8, v: &Value, previous: &Value, size: usize) -> Made {
+        let value: Value = match sort {
+            b'*' => return self.filter(v, size),
+            b'=' => return self.typed(Kind::of(v), v, size),
+            b'g' => return self.source(v, size),
+            b'q' => return self.filter(previous, size),
+            b'p' => return self.path(v, size + 1),
+            b'k' => return self.index_for(v, v, size),
+            b'f' => return (string_term(self.pick(FORMATS)), "a".into()),
+            b'i' => {
+                let item = self.each(v).1;
+                return self.filter(&item, size);
+            }
+            b'c' => {
+                let kind = self.pick(&[Kind::Array, Kind::Object]);
+                return self.typed(kind, v, size);
+            }
+            b'w' if self.chance(3) => return self.typed(Kind::Number, v, size),
+            b'w' => self.pick(&[1.0, 2.0, 0.0, 3.0, -1.0, 1.5]).into(),
+            b'd' => {
+                return (
+                    snippet(self.pick(&[".[]?", "arrays[1:] | select(. != [])", "numbers | select(. < 4) + 1"])),
+                    v.clone(),
+                );
+            }
+            b't' => {
+                return (
+                    snippet(self.pick(&["tostream", "[[1], 2] | tostream", "[[0], 1], [[1, 0], .], [[1, 0]], [[1]]"])),
+                    v.clone(),
+                );
+            }
+            b'l' | b'L' if self.chance(6) => {
+                let paths = call("path", [self.path(v, size).0]);
+                return (if sort == b'l' { paths } else { Term::new(Form::Array, [paths]) }, Value::Null);
+            }
+            b'l' => self.keys_into(v),
+            b'L' => (0..self.below(4)).map(|_| self.keys_into(v)).collect(),
+            b'm' => (0..self.below(3)).map(|_| self.value_of(Kind::Array, 1)).collect(),
+            b'u' => (0..self.below(4))
+                .map(|_| Value::from(self.pick(&[97.0, 233.0, 128512.0, 0.0, 55296.0, -1.0, 98.5])))
+                .collect(),
+            b'e' => (0..self.below(3)).map(|_| self.entry()).collect(),
+            b'j' => {
+                let text = json::compact(&self.value(1));
+                let kept = if self.chance(3) { self.below(text.len() + 1) } else { text.len() };
+                text.chars()
+                    .take(kept)
+                    .chain(self.chance(1).then(|| self.pick(&[',', ' ', '}', 'x'])))
+                    .collect::<String>()
+                    .into()
+            }
+            _ => return self.typed(kind_of_sort(sort), v, size),
+        };
+        (self.written(&value), value)
+    }
+
+    fn entry(&mut self) -> Value {
+        let key = if self.chance(2) { self.value(0) } else { self.key().into() };
+        let names = (self.pick(&["key", "key", "name", "Key", "Name", "k"]), self.pick(&["value", "Value", "v"]));
+        [(names.0.into(), key), (names.1.into(), self.value(0))].into_iter().collect()
+    }
+
+    /// A path into `v`, or nearly.
+    fn keys_into(&mut self, v: &Value) -> Value {
+        let (mut keys, mut at): (Vec<Value>, Value) = (Vec::new(), v.clone());
+        while keys.len() < 3 && self.chance(if matches!(at, Value::Array(_) | Value::Object(_)) { 13 } else { 2 }) {
+            let (key, below) = match &at {
+                Value::Array(items) if self.chance(13) => {
+                    let i = self.below(items.len() + 1);
+                    (i.into(), items.get(i).cloned())
+                }
+                Value::Object(entries) if self.chance(15) => {
+                    let key = self.key();
+                    (key.into(), entries.get(key).cloned())
+                }
+                _ => (self.value(1), None),
+            };
+            keys.push(key);
+            at = below.unwrap_or(Value::Null);
+        }
+        keys.into()
+    }
+}
+
+fn kind_of_sort(sort: u8) -> Kind {
+    match sort {
+        b's' => Kind::String,
+        b'a' => Kind::Array,
+        b'o' => Kind::Object,
+        b'b' => Kind::Bool,
+        _ => Kind::Number,
+    }
+}

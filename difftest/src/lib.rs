@@ -1,0 +1,54 @@
+//! Compares jq implementations with the formal specification of jq, and names the cause of every difference.
+//!
+//! Most users want the `jqsem` command. The library is for implementations in Rust, which can implement
+//! [`Subject`] and run a [`Campaign`] in their own tests, or draw [`Case`]s for a fuzzer or for proptest.
+//!
+//! ```
+//! use jqsem::{Answer, Campaign, Ending, Question, Subject, Verdict};
+//!
+//! /// Takes every filter for `.`, so it is often wrong.
+//! struct Echo;
+//!
+//! impl Subject for Echo {
+//!     fn version(&self) -> String {
+//!         "echo".into()
+//!     }
+//!
+//!     fn run(&mut self, question: &Question) -> std::io::Result<Answer> {
+//!         Ok(Answer { outputs: vec![question.input.into()], ending: Ending::Done })
+//!     }
+//! }
+//!
+//! let mut campaign = Campaign::default();
+//! campaign.cases = 80;
+//! campaign.max_findings = 1;
+//! let report = campaign.run(|| Ok(Box::new(Echo))).unwrap();
+//! assert!(report.count(Verdict::Unexplained) > 0 && !report.passed());
+//! ```
+
+#![forbid(unsafe_code)]
+
+mod campaign;
+mod classify;
+mod cli;
+mod display;
+mod files;
+mod generator;
+mod interrupt;
+mod judge;
+mod laws;
+mod report;
+mod runner;
+mod shrink;
+mod snapshot;
+mod subject;
+mod test_file;
+
+pub use campaign::Campaign;
+pub use classify::Verdict;
+pub use generator::{Case, Language};
+pub use report::Report;
+pub use subject::{Answer, Ending, Question, Subject};
+
+#[doc(hidden)]
+pub use cli::main as command_line;

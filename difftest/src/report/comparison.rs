@@ -1,0 +1,139 @@
+//! One case with both results, as `compare --json` and the reports show it.
+
+use crate::classify::Verdict;
+use crate::display;
+use crate::judge::Judged;
+use crate::subject::{Answer, Ending};
+use jqsem_oracle::syntax::{Form, Precedence, Step, parse};
+use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value, json};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use std::collections::BTreeSet;
+
+/// JSON that keeps its key order and its digits.
+pub(crate) type Json = Box<RawValue>;
+
+pub(crate) fn json_of(v: &Value) -> Json {
+    RawValue::from_string(json::compact(v)).expect("the oracle writes JSON")
+}
+
+/// `text` in compact form, or as a string if it is not JSON.
+pub(crate) fn json_from(text: &str) -> Json {
+    json_of(&json::parse(text, usize::MAX).unwrap_or_else(|_| text.into()))
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Comparison {
+    pub filter: String,
+    pub input: Json,
+    pub verdict: Verdict,
+    /// The ids of the amendments that explain the difference.
+    pub causes: Vec<String>,
+    /// Why the case is undecided or rejected, or how the subject crashed.
+    pub reason: Option<String>,
+    pub oracle: Observed,
+    pub subject: Observed,
+    /// The known crash of jq 1.7.1 that this is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub known_crash: Option<String>,
+    /// The number of the generated case that this was shrunk from.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub case: Option<u64>,
+    /// A shell command that shows the case again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+}
+
+/// The outputs up to the first error, and whether there was one.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Observed {
+    pub outputs: Vec<Json>,
+    pub error: bool,
+}
+
+impl Observed {
+    pub fn of_oracle(outcome: &Outcome) -> Observed {
+        Observed { outputs: outcome.outputs.iter().map(json_of).collect(), error: matches!(outcome.end, End::Error(_)) }
+    }
+
+    pub fn of_subject(answer: &Answer) -> Observed {
+        Observed {
+            outputs: answer.outputs.iter().map(|text| json_from(text)).collect(),
+            error: matches!(answer.ending, Ending::Error(_)),
+        }
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        self.outputs.iter().map(|output| output.get().into()).chain(self.error.then(|| "error".into())).collect()
+    }
+
+    /// On one line, and not too long.
+    pub fn brief(&self) -> String {
+        let whole = self.lines().join(", ");
+        match whole.char_indices().nth(200) {
+            _ if whole.is_empty() => "no output".into(),
+            Some((cut, _)) => format!("{}…", &whole[..cut]),
+            None => whole,
+        }
+    }
+}
+
+impl Comparison {
+    pub fn new(filter: &str, input: &str, judged: &Judged) -> Comparison {
+        Comparison {
+            filter: filter.into(),
+            input: json_from(input),
+            verdict: judged.ruling.verdict,
+            causes: judged.ruling.causes.ids().into_iter().map(String::from).collect(),
+            reason: judged.ruling.reason.clone(),
+            oracle: judged.outcome.as_ref().map(Observed::of_oracle).unwrap_or_default(),
+            subject: Observed::of_subject(&judged.answer),
+            known_crash: judged.ruling.known.map(|hazard| hazard.description().0.into()),
+            case: None,
+            command: None,
+        }
+    }
+
+    pub fn with_command(self, options: &[String]) -> Comparison {
+        let options = [&["compare".into()], options].concat();
+        Comparison { command: Some(display::command(self.input.get(), &options, &self.filter)), ..self }
+    }
+
+    /// The operators, builtins and other forms in the filter, literals aside. Shrunk cases with one cause share them.
+    pub fn constructs(&self) -> Vec<String> {
+        let mut found: BTreeSet<String> = BTreeSet::new();
+        if let Ok(term) = parse(&self.filter, Precedence::Paper, DEFAULT_MAX_NESTING) {
+            term.for_each(&mut |part| found.extend(construct(&part.form, part.children.len())));
+        }
+        found.into_iter().collect()
+    }
+}
+
+fn construct(form: &Form, children: usize) -> Option<String> {
+    let name = match form {
+        Form::Binary(operator) => operator.in_jq(),
+        Form::Call(name) if !matches!(&**name, "true" | "false" | "null") => return Some(format!("{name}/{children}")),
+        Form::Format(name) | Form::Interpolation(Some(name)) => return Some(format!("@{name}")),
+        Form::Fold(fold) => return Some(format!("{fold:?}").to_lowercase()),
+        Form::Interpolation(None) => "\\(f)",
+        Form::Descendants => "..",
+        Form::Location => "$__loc__",
+        Form::Step(Step::Each, _) => ".[]",
+        Form::Step(Step::From | Step::UpTo | Step::Slice, _) => ".[i:j]",
+        Form::Step(..) => ".[i]",
+        Form::Optional | Form::Try => "try",
+        Form::Negate => "-f",
+        Form::Array if children > 0 => "[f]",
+        Form::Entry => "{k: v}",
+        Form::Bind => "as",
+        Form::Label(_) => "label",
+        Form::Break(_) => "break",
+        Form::If => "if",
+        Form::Define(..) => "def",
+        Form::ArrayPattern | Form::ObjectPattern => "destructuring",
+        Form::Alternatives => "?//",
+        _ => return None,
+    };
+    Some(name.into())
+}

@@ -1,0 +1,153 @@
+//! Snapshots: cases with their recorded results, as JSON Lines under a header.
+
+use crate::files;
+use crate::generator::{self, Case, DEFAULT_MAX_SIZE, Language};
+use crate::report::{Json, json_from, json_of};
+use crate::runner::{Ran, same_values};
+use anyhow::{Context, Result, bail};
+use jqsem_oracle::syntax::{Precedence, parse};
+use jqsem_oracle::{Budget, DEFAULT_MAX_NESTING, End, Program, Rule, Settings, Value, json};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Header {
+    pub format: Option<u64>,
+    /// The version of the subject that gave the results. Absent if the oracle did.
+    pub subject: Option<String>,
+    /// The options that chose the oracle's semantics.
+    pub options: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Record {
+    pub filter: String,
+    pub input: Json,
+    outputs: Vec<Json>,
+    error: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    rejected: bool,
+}
+
+pub(crate) struct Snapshot {
+    pub header: Header,
+    pub records: Vec<Record>,
+}
+
+impl Record {
+    /// Fails where there is no result to record.
+    pub fn new(case: &Case, ran: &Ran) -> Result<Record> {
+        let (outputs, error, rejected) = match ran {
+            Ran::Finished(outputs, error) => (outputs.iter().map(json_of).collect(), *error, false),
+            Ran::Rejected(_) => (Vec::new(), false, true),
+            Ran::Unsupported(why) | Ran::Crashed(why) => bail!("`{}` has no result to record: {why}", case.filter),
+        };
+        Ok(Record { filter: case.filter.clone(), input: json_from(&case.input), outputs, error, rejected })
+    }
+
+    pub fn matches(&self, ran: &Ran) -> bool {
+        let recorded: Vec<Value> =
+            self.outputs.iter().filter_map(|output| json::parse(output.get(), usize::MAX).ok()).collect();
+        match ran {
+            Ran::Finished(outputs, error) => !self.rejected && *error == self.error && same_values(&recorded, outputs),
+            Ran::Rejected(_) => self.rejected,
+            _ => false,
+        }
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        let end =
+            [(self.error, "error"), (self.rejected, "does not compile")].into_iter().filter(|(applies, _)| *applies);
+        self.outputs.iter().map(|output| output.get()).chain(end.map(|(_, text)| text)).map(String::from).collect()
+    }
+
+    /// This case in jq's `.test` format, unless it does not fit on that format's lines.
+    fn as_test(&self) -> Option<String> {
+        let fits_a_line =
+            |filter: &str| !filter.contains(['\n', '#', '\0']) && !filter.trim().is_empty() && !filter.starts_with('%');
+        let reprinted = || {
+            Some(parse(&self.filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok()?.to_string())
+                .filter(|text| !text.contains("$__loc__"))
+        };
+        let filter = if fits_a_line(&self.filter) { self.filter.clone() } else { reprinted()? };
+        if self.rejected {
+            return Some(format!("%%FAIL IGNORE MSG\n{filter}\ndoes not compile\n"));
+        }
+        let mut lines: Vec<String> =
+            [&self.input].into_iter().chain(&self.outputs).map(|value| json_from(value.get()).get().into()).collect();
+        // The format cannot expect an error, so the error becomes an output. The label would shift a visible label's number.
+        if self.error && !lines.iter().any(|line| line.contains("__jq")) {
+            lines.insert(0, format!("label $failed | try ({filter}) catch (\"error\", break $failed)"));
+            lines.push("\"error\"".into());
+        } else {
+            lines.insert(0, filter);
+        }
+        // jq's runner reads lines into 4096 bytes.
+        lines.iter().all(|line| line.len() < 4095).then(|| lines.join("\n") + "\n")
+    }
+}
+
+impl Snapshot {
+    pub fn read(path: &Path) -> Result<Snapshot> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: Option<u64>,
+        }
+        let text = files::Lines::read(path)?;
+        let versioned: Option<Versioned> = text.as_json().next().transpose()?;
+        files::check_format(path, "snapshot", versioned.and_then(|first| first.format))?;
+        let header: Header = text.as_json().next().context("the snapshot is empty")??;
+        Ok(Snapshot { header, records: text.as_json().skip(1).collect::<Result<_>>()? })
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let lines =
+            [serde_json::to_string(&self.header)].into_iter().chain(self.records.iter().map(serde_json::to_string));
+        files::write_atomically(path, &(lines.collect::<Result<Vec<_>, _>>()?.join("\n") + "\n"))
+    }
+
+    /// The text of a `.test` file, and the filters that it had to leave out.
+    pub fn export(&self) -> (String, Vec<&str>) {
+        let mut text = String::from("# Exported by jqsem. A case that ends in an error yields \"error\" instead.\n");
+        let mut left_out: Vec<&str> = Vec::new();
+        for record in &self.records {
+            match record.as_test() {
+                Some(test) => text += &format!("\n{test}"),
+                None => left_out.push(&record.filter),
+            }
+        }
+        (text, left_out)
+    }
+}
+
+/// Generated cases that are decided under `settings`, and the rules that none of them fires.
+/// A case is kept if it is the first to fire some rule of the paper.
+pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settings) -> (Vec<Case>, BTreeSet<Rule>) {
+    let mut paper = Settings::paper();
+    (paper.budget, settings.budget) = (Budget::SMALL, Budget::SMALL);
+    let (mut cases, mut unfired): (Vec<Case>, BTreeSet<Rule>) = (Vec::new(), Rule::ALL.iter().copied().collect());
+    for trial in (0..100_000).map(|number| generator::seeded(seed, number, language, DEFAULT_MAX_SIZE)) {
+        let Ok(program) = Program::new(&trial.filter) else { continue };
+        for input in trial.inputs {
+            let decided = |settings: &Settings| {
+                let outcome = program.run(settings, json::parse(&input, DEFAULT_MAX_NESTING).ok()?).ok()?;
+                // Where jq may crash or answer at random, no implementation should be held to a result.
+                let is_stable = outcome.notes.hazard.is_none()
+                    && !outcome.notes.touched.iter().any(|cause| cause.divergence().is_intermittent);
+                (is_stable && !matches!(outcome.end, End::Undecided(_))).then_some(outcome.notes.fired)
+            };
+            if let Some(fired) = decided(&paper)
+                .filter(|fired| fired.iter().any(|rule| unfired.contains(&rule)) && decided(&settings).is_some())
+            {
+                unfired.retain(|rule| !fired.contains(*rule));
+                cases.push(Case { filter: trial.filter.clone(), input });
+            }
+        }
+        if unfired.is_empty() {
+            break;
+        }
+    }
+    (cases, unfired)
+}

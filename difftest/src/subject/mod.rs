@@ -1,0 +1,108 @@
+//! The implementations under test.
+
+pub(crate) mod builtin;
+pub(crate) mod external;
+mod process;
+pub(crate) mod worker;
+
+use std::io;
+use std::time::Duration;
+
+/// A jq implementation. Implement this to run campaigns in your own tests; `examples/jaq.rs` shows how.
+///
+/// An `Err` means that the implementation cannot be asked at all, and ends the campaign.
+pub trait Subject {
+    /// Goes into the report, such as `jq-1.7.1`.
+    fn version(&self) -> String;
+
+    /// Runs one case by itself.
+    fn run(&mut self, question: &Question<'_>) -> io::Result<Answer>;
+
+    /// Runs many cases, in any way that is faster. Cases with the same filter are next to each other.
+    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
+        questions.iter().map(|question| self.run(question)).collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Question<'a> {
+    pub filter: &'a str,
+    /// JSON text.
+    pub input: &'a str,
+    /// Stop with [`Ending::Cut`] once there are this many outputs, which may be none.
+    pub max_outputs: usize,
+    /// Whether the oracle ran out of budget, so that asking for one output more may never end.
+    pub may_not_end: bool,
+}
+
+impl<'a> Question<'a> {
+    /// A case that is expected to end.
+    pub fn new(filter: &'a str, input: &'a str) -> Question<'a> {
+        Question { filter, input, max_outputs: 1_000_000, may_not_end: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Answer {
+    /// Each is JSON text.
+    pub outputs: Vec<String>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    Done,
+    /// An uncaught error, with its value as JSON text where the implementation shows it.
+    Error(Option<String>),
+    /// Stopped at [`Question::max_outputs`].
+    Cut,
+    /// The program did not compile, for this reason.
+    Rejected(String),
+    /// The implementation died or hung, in this way.
+    Crashed(String),
+}
+
+impl From<Ending> for Answer {
+    fn from(ending: Ending) -> Answer {
+        Answer { outputs: Vec::new(), ending }
+    }
+}
+
+/// What one case may cost a subject before that counts as a crash.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Allowance {
+    pub time: Duration,
+    /// Of memory, and an eighth of it of output.
+    pub bytes: u64,
+}
+
+/// Joins filters into one program that runs number `selector` of them on what `fetch` gives.
+///
+/// It uses no `try` and no `label`, because either would change what jq does.
+fn decision_tree(program: &mut String, filters: &[&str], first: usize, (selector, fetch): (&str, &str)) {
+    use std::fmt::Write;
+    if let [only] = filters {
+        let _ = write!(program, "{fetch}|({only})");
+        return;
+    }
+    let (low, high) = filters.split_at(filters.len() / 2);
+    let _ = write!(program, "if {selector}<{} then ", first + low.len());
+    decision_tree(program, low, first, (selector, fetch));
+    program.push_str(" else ");
+    decision_tree(program, high, first + low.len(), (selector, fetch));
+    program.push_str(" end");
+}
+
+/// Whether `filter` means the same inside parentheses on a shared line.
+fn can_share_a_program(filter: &str) -> bool {
+    !filter.contains(['\n', '#'])
+}
+
+/// The questions about one filter.
+type Group<'q, 'a> = &'q [Question<'a>];
+
+fn grouped<'q, 'a>(questions: &'q [Question<'a>]) -> Vec<Group<'q, 'a>> {
+    questions.chunk_by(|l, r| std::ptr::eq(l.filter, r.filter) || l.filter == r.filter).collect()
+}

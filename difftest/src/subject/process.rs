@@ -1,0 +1,76 @@
+//! A child process that cannot outlive its handle, nor keep us waiting past a deadline.
+
+use jqsem_libjq::limits;
+use std::io::{self, ErrorKind, Read};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+pub(super) struct Process {
+    child: Child,
+    /// The child's standard output, and its input too unless another was given.
+    pub socket: UnixStream,
+    pub deadline: Instant,
+    status: Option<ExitStatus>,
+}
+
+impl Process {
+    pub fn start(mut command: Command, stdin: Option<Stdio>, max_bytes: u64) -> io::Result<Process> {
+        let (socket, theirs) = UnixStream::pair()?;
+        socket.set_read_timeout(Some(Duration::from_millis(100)))?;
+        socket.set_write_timeout(Some(Duration::from_secs(5)))?;
+        let stdin = match stdin {
+            Some(stdin) => stdin,
+            None => OwnedFd::from(theirs.try_clone()?).into(),
+        };
+        limits::confine(command.stdin(stdin).stdout(OwnedFd::from(theirs)), max_bytes);
+        Ok(Process { child: command.spawn()?, socket, deadline: Instant::now(), status: None })
+    }
+
+    /// Waits for the child to end by itself, until the deadline.
+    pub fn wait(&mut self) -> Option<ExitStatus> {
+        let mut pause = Duration::from_micros(20);
+        while self.status.is_none() && Instant::now() < self.deadline {
+            self.status = self.child.try_wait().ok()?;
+            if self.status.is_none() {
+                std::thread::sleep(pause);
+                pause = (pause * 2).min(Duration::from_millis(20));
+            }
+        }
+        self.status
+    }
+}
+
+impl Read for Process {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            crate::interrupt::check()?;
+            match self.socket.read(buffer) {
+                _ if Instant::now() > self.deadline => return Err(ErrorKind::TimedOut.into()),
+                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+                result => return result,
+            }
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        limits::kill_group(self.child.id());
+        let _ = self.child.wait();
+    }
+}
+
+pub(super) const HUNG: &str = "ran out of time (--timeout raises the limit)";
+
+/// How a process died. One that gave no status had to be killed.
+pub(super) fn cause_of_death(status: Option<ExitStatus>) -> String {
+    match status.map(|status| (status.signal(), status.code())) {
+        None | Some((Some(limits::OUT_OF_TIME), _)) => HUNG.into(),
+        Some((Some(6), _)) => "aborted: it ran out of memory or failed an assertion".into(),
+        Some((Some(signal), _)) => format!("died of signal {signal}"),
+        Some((_, code)) => format!("ended with status {}", code.unwrap_or(0)),
+    }
+}
