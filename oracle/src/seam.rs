@@ -216,7 +216,7 @@ impl Semantics for Machine<'_> {
 
     fn update_with_filter<'a>(&'a self, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
         if self.amends(Amendment::UpdatePaths) {
-            return Stream::one(self.update_by_paths(f, g, c, v, false));
+            return Stream::one(self.update_by_paths(f, g, c, v));
         }
         let mut outputs = table_7::update_with_filter(self, f, g, c, v);
         if outputs.is_empty() && self.amends(Amendment::UpdateRootEmpty) { Stream::value(Value::Null) } else { outputs }

@@ -1,6 +1,7 @@
 //! Runs a filter as jq runs a path expression: as usual, but noting each index that it takes.
 
 use super::interference::{Changed, Use};
+use super::mechanism::{RightSide, is_assignment};
 use super::store::slice_key;
 use super::trail::{Trail, identical};
 use crate::Amendment::{self, *};
@@ -147,7 +148,10 @@ impl<'a> Walk<'a> {
             }
             Mir::Call(callee, fs) if *callee == natives::getpath() => self.getpath(&fs[0], c, at),
             Mir::Update(f, g) => self.requiring(UpdateNested, at, |at| {
-                Stream::one(m.nested_update(f, g, c, at.value.clone()).map(|v| at.holding(v)))
+                let on =
+                    |old: Value| and_then(self.walk(g, c, at.holding(old).freed()), |end| Stream::value(end.value));
+                let right = RightSide { is_assignment: is_assignment(g), on: &on };
+                Stream::one(m.nested_update(f, &right, c, at.value.clone()).map(|v| at.holding(v)))
             }),
             _ => self.off_path(at, |at| self.computed(phi, c, at)),
         }

@@ -208,7 +208,8 @@ impl Resolver<'_> {
     fn object(&mut self, entries: &[Term]) -> Resolving {
         let mut pairs: Vec<(Sub<Hir>, Sub<Hir>)> = Vec::new();
         for (i, entry) in entries.iter().enumerate() {
-            let key = self.key(&entry.children[0])?;
+            let is_named = entry.children.len() == 1;
+            let key = if is_named { self.filter(&entry.children[0])? } else { self.key(&entry.children[0])? };
             let (key, value) = match (&entry.children[0].form, entry.children.get(1)) {
                 (_, Some(value)) => (key, self.filter(value)?),
                 (Form::Variable(name), None) => (string(name), key),
