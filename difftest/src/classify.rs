@@ -222,7 +222,11 @@ impl Search<'_> {
 
     fn crash(&self, how: &str) -> Ruling {
         let amended = self.run(self.classifier.tiers[2].without(StaleSlice), true);
-        let known = amended.as_ref().and_then(|run| run.notes.hazard).filter(|_| self.classifier.is_reference);
+        let mut jq = Settings::jq();
+        jq.budget = self.classifier.settings.budget;
+        let hazard =
+            amended.as_ref().and_then(|run| run.notes.hazard).or_else(|| self.program.hazard_in_constants(&jq));
+        let known = hazard.filter(|_| self.classifier.is_reference);
         match amended.map(|run| run.end) {
             Some(End::Undecided(why)) if known.is_none() && self.classifier.is_reference => {
                 Ruling::new(Verdict::Undecided, Some(format!("as amended, {why}")))

@@ -43,15 +43,17 @@ impl<'t> Prepared<'t> {
     pub fn is_harmless(&self) -> bool {
         let mut jq = Settings::jq();
         jq.budget = jqsem_oracle::Budget::SMALL;
-        self.runs.iter().all(|run| {
-            let outcome = self
-                .program
-                .as_ref()
-                .ok()
-                .zip(run.as_ref().ok())
-                .and_then(|(program, (input, _))| program.run(&jq, input.clone()).ok());
-            outcome.is_some_and(|outcome| outcome.notes.hazard.is_none() && !matches!(outcome.end, End::Undecided(_)))
-        })
+        self.program.as_ref().is_ok_and(|program| program.hazard_in_constants(&jq).is_none())
+            && self.runs.iter().all(|run| {
+                let outcome = self
+                    .program
+                    .as_ref()
+                    .ok()
+                    .zip(run.as_ref().ok())
+                    .and_then(|(program, (input, _))| program.run(&jq, input.clone()).ok());
+                outcome
+                    .is_some_and(|outcome| outcome.notes.hazard.is_none() && !matches!(outcome.end, End::Undecided(_)))
+            })
     }
 
     pub fn questions(&self) -> impl Iterator<Item = Question<'t>> {

@@ -4,7 +4,10 @@ use crate::amendments::rewrite::Rewriter;
 use crate::machine::Machine;
 use crate::resolve::resolve;
 use crate::syntax::{Precedence, Term, parse, parse_noting_ambiguity};
-use crate::{Amendment, Amendments, End, ErrorKind, Item, Notes, Outcome, Rules, Settings, SourceError, Undecided};
+use crate::{
+    Amendment, Amendments, End, ErrorKind, Hazard, Item, Notes, Outcome, Rules, Settings, SourceError, Undecided,
+    natives,
+};
 use jqsem_spec::syntax::hir::Hir;
 use jqsem_spec::syntax::lower::Lowering;
 use jqsem_spec::syntax::mir::{Mir, empty_definition};
@@ -98,6 +101,26 @@ impl Program {
         let machine = Machine::new(&lowered, settings);
         machine.run(input, sink);
         Ok((machine.halted.get(), machine.notes()))
+    }
+
+    /// What jq 1.7.1 runs into while it compiles this program, since it computes constants then, reached or not.
+    pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
+        let lowered = self.lowered(settings.amendments).ok()?;
+        let mut pending: Vec<&Mir> =
+            lowered.definitions.iter().map(|definition| &definition.body).chain([&lowered.main]).collect();
+        while let Some(phi) = pending.pop() {
+            match phi {
+                Mir::Call(callee, fs) if *callee == natives::constant() => {
+                    let machine = Machine::new(&lowered, settings);
+                    let _ = machine.constant(&fs[0]);
+                    if let Some(hazard) = machine.hazard.get() {
+                        return Some(hazard);
+                    }
+                }
+                _ => pending.extend(phi.subterms()),
+            }
+        }
+        None
     }
 
     /// Whether the HIR satisfies §3.1 by the paper's own check, which is independent of the oracle's scoping.

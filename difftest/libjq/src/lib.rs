@@ -1,4 +1,4 @@
-//! jq 1.7.1, compiled from its unchanged source. This crate holds all of jqsem's unsafe code.
+//! jq 1.7.1, compiled from its unchanged source. This crate holds all of jqsem's `unsafe` blocks.
 //!
 //! jq can abort, loop or exhaust memory, so run it in a process that you can afford to lose.
 //!

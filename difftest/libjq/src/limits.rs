@@ -47,3 +47,13 @@ pub fn kill_group(leader: u32) {
         unsafe { libc::killpg(leader, libc::SIGKILL) };
     }
 }
+
+/// Whether the process `child` has ended. It is not reaped, so its number stays taken.
+pub fn has_ended(child: u32) -> bool {
+    // SAFETY: zeros are a valid `siginfo_t`, and the call writes only to that.
+    unsafe {
+        let mut info: libc::siginfo_t = std::mem::zeroed();
+        let failed = libc::waitid(libc::P_PID, child, &mut info, libc::WEXITED | libc::WNOHANG | libc::WNOWAIT) != 0;
+        failed || info.si_signo != 0
+    }
+}

@@ -14,6 +14,7 @@ pub(super) struct Process {
     pub socket: UnixStream,
     pub deadline: Instant,
     status: Option<ExitStatus>,
+    is_reaped: bool,
 }
 
 impl Process {
@@ -26,20 +27,29 @@ impl Process {
             None => OwnedFd::from(theirs.try_clone()?).into(),
         };
         limits::confine(command.stdin(stdin).stdout(OwnedFd::from(theirs)), max_bytes);
-        Ok(Process { child: command.spawn()?, socket, deadline: Instant::now(), status: None })
+        Ok(Process { child: command.spawn()?, socket, deadline: Instant::now(), status: None, is_reaped: false })
     }
 
     /// Waits for the child to end by itself, until the deadline.
     pub fn wait(&mut self) -> Option<ExitStatus> {
         let mut pause = Duration::from_micros(20);
-        while self.status.is_none() && Instant::now() < self.deadline {
-            self.status = self.child.try_wait().ok()?;
-            if self.status.is_none() {
+        while !self.is_reaped && Instant::now() < self.deadline {
+            if limits::has_ended(self.child.id()) {
+                self.reap();
+            } else {
                 std::thread::sleep(pause);
                 pause = (pause * 2).min(Duration::from_millis(20));
             }
         }
         self.status
+    }
+
+    /// The group is killed first: once the child is reaped, its number may be another process's.
+    fn reap(&mut self) {
+        if !std::mem::replace(&mut self.is_reaped, true) {
+            limits::kill_group(self.child.id());
+            self.status = self.child.wait().ok();
+        }
     }
 }
 
@@ -58,8 +68,7 @@ impl Read for Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        limits::kill_group(self.child.id());
-        let _ = self.child.wait();
+        self.reap();
     }
 }
 
