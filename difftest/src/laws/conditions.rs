@@ -12,7 +12,7 @@ const KINDS: &[(&str, &str, &[&str])] = &[
     ("at-most-one", "[try (F) catch 0] | length <= 1", &[]),
     ("nonempty", "[try (F) catch 0] != []", &[]),
     ("constant", "[try (F | [.]) catch 0] == (null | [try (F | [.]) catch 0])", &[]),
-    ("path", "try ([path(F)] | true) catch false", &["no-error"]),
+    ("path", "try ([path(F), (F |= .)] | true) catch false", &["no-error"]),
     ("single", "try ([F] | length == 1) catch false", &["no-error", "at-most-one", "nonempty"]),
     ("null", "all((F)?; type == \"null\")", &[]),
     ("boolean", "all((F)?; type == \"boolean\")", &[]),

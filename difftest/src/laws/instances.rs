@@ -93,6 +93,14 @@ fn values() -> impl Strategy<Value = String> {
     })
 }
 
+/// Values for `count` variables. Often all are of one type, since most operators fail on a mixture.
+fn bindings(count: usize) -> impl Strategy<Value = Vec<String>> {
+    const NUMBERS: &[&str] = &["0", "1", "2", "3", "-1", "0.5", "0.1", "1e17", "-1e17"];
+    const STRINGS: &[&str] = &[r#""""#, r#""a""#, r#""b""#, r#""ab""#, r#""aba""#];
+    let all_from = |pool: &'static [&'static str]| prop::collection::vec(select(pool).prop_map(String::from), count);
+    prop_oneof![3 => prop::collection::vec(values(), count), 2 => all_from(NUMBERS), 1 => all_from(STRINGS)]
+}
+
 /// Laws mostly fail on several outputs, on none and on errors, so these are much richer in those than cases are.
 fn filters() -> impl Strategy<Value = String> {
     const LEAVES: &[&str] = &[
@@ -124,11 +132,7 @@ pub(super) fn random(law: &Law, seed: u64) -> impl Iterator<Item = Family> {
     );
     let inputs =
         (prop::collection::vec(values(), 4), prop::collection::vec(select(&VALUES[..]).prop_map(String::from), 4));
-    let strategy = (
-        prop::collection::vec(filters(), law.names.len()),
-        prop::collection::vec(values(), law.variables.len()),
-        inputs,
-    );
+    let strategy = (prop::collection::vec(filters(), law.names.len()), bindings(law.variables.len()), inputs);
     std::iter::from_fn(move || {
         let (filters, values, (random, small)) = strategy.new_tree(&mut runner).ok()?.current();
         Some(Family { bound: Specimen { filters, values }, inputs: [small, random].concat() })
