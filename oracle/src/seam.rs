@@ -218,8 +218,12 @@ impl Semantics for Machine<'_> {
         if self.amends(Amendment::UpdatePaths) {
             return Stream::one(self.update_by_paths(f, g, c, v));
         }
+        // An update inside another one's path makes no change to the outer one's document.
+        let outer = self.changes.get();
         let mut outputs = table_7::update_with_filter(self, f, g, c, v);
-        if outputs.is_empty() && self.amends(Amendment::UpdateRootEmpty) { Stream::value(Value::Null) } else { outputs }
+        let is_empty = outputs.is_empty();
+        self.changes.set(outer);
+        if is_empty && self.amends(Amendment::UpdateRootEmpty) { Stream::value(Value::Null) } else { outputs }
     }
 
     fn replacements<'a>(&'a self, g: &'a Mir, c: &Context<'a>, x: Value) -> Stream<'a> {

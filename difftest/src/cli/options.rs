@@ -152,7 +152,7 @@ pub(super) struct SubjectOptions {
     /// A command with jq's interface, run without a shell; or `builtin` for the built-in jq 1.7.1
     #[arg(long, value_name = "COMMAND")]
     pub subject: Option<String>,
-    /// How long the subject may take before that is a crash [default: 10s; for generated cases 3s, or 0.5s built in]
+    /// How long the subject may take before that is a crash [default: 10s; for generated cases 3s, or 0.1s built in]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub timeout: Option<Duration>,
 }
@@ -185,7 +185,7 @@ impl SubjectOptions {
 
     /// The subject for generated cases, which are small.
     pub fn choose_for_campaign(&self) -> Result<Chosen> {
-        let time = Duration::from_millis(if self.external().is_some() { 3000 } else { 500 });
+        let time = Duration::from_millis(if self.external().is_some() { 3000 } else { 100 });
         self.probe(Allowance { time: self.timeout.unwrap_or(time), bytes: 64 << 20 })
     }
 

@@ -2,7 +2,7 @@
 
 use super::process::{Process, cause_of_death};
 use super::worker::{self, read_frame};
-use super::{Allowance, Answer, Ending, Question, Subject};
+use super::{Allowance, Answer, Ending, Question, Subject, grouped};
 use std::io::{self, BufReader, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -38,7 +38,7 @@ impl BuiltinJq {
             None => self.start()?,
         };
         // The worker limits its own processor time. This only catches one that has stopped running.
-        let patience = self.allowance.time * 4 + Duration::from_secs(2);
+        let patience = self.allowance.time * 2 * worker::COMPILATION_SHARE + Duration::from_secs(2);
         let request = worker::request(questions, carefully)?;
         let exchanged = worker.get_mut().socket.write_all(&request).and_then(|()| {
             questions.iter().try_for_each(|_| {
@@ -86,14 +86,19 @@ impl Subject for BuiltinJq {
 
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         let mut answers: Vec<Answer> = Vec::with_capacity(questions.len());
-        // After a death the rest goes case by case until the culprit shows, since answers were lost with the worker.
-        let mut carefully = false;
         while answers.len() < questions.len() {
-            let death = self.ask(&questions[answers.len()..], carefully, &mut answers)?;
-            if let Some(how) = death.filter(|_| carefully) {
-                answers.push(Ending::Crashed(how).into());
+            if self.ask(&questions[answers.len()..], false, &mut answers)?.is_none() {
+                break;
             }
-            carefully = !carefully;
+            // Answers were lost with the worker, so the rest goes case by case until the culprit shows.
+            // The other inputs of its filter are likely to be fatal too.
+            let mut until = questions.len();
+            while answers.len() < until {
+                if let Some(how) = self.ask(&questions[answers.len()..until], true, &mut answers)? {
+                    until = answers.len() + grouped(&questions[answers.len()..until])[0].len();
+                    answers.push(Ending::Crashed(how).into());
+                }
+            }
         }
         Ok(answers)
     }

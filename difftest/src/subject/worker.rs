@@ -23,6 +23,9 @@ pub(super) const REJECTED: u8 = b'r';
 /// More filters in one program make jq's compiler slower again.
 const FILTERS_PER_PROGRAM: usize = 64;
 
+/// Compiling many filters at once may take this many times as long as one case.
+pub(super) const COMPILATION_SHARE: u32 = 4;
+
 fn write_frame(out: &mut impl Write, tag: u8, body: &[u8]) -> io::Result<()> {
     let [a, b, c, d] = u32::try_from(body.len()).map_err(io::Error::other)?.to_le_bytes();
     out.write_all(&[tag, a, b, c, d])?;
@@ -91,7 +94,7 @@ pub(crate) fn serve(allowance: Allowance) -> io::Result<()> {
 
 impl<W: Write> Worker<W> {
     fn run(&mut self, jobs: &[Job]) -> io::Result<()> {
-        limits::limit_processor_time(self.allowance.time);
+        limits::limit_processor_time(self.allowance.time * if jobs.len() > 1 { COMPILATION_SHARE } else { 1 });
         let mut program = String::new();
         match jobs {
             [only] => program.push_str(&only.filter),
@@ -102,6 +105,7 @@ impl<W: Write> Worker<W> {
         match (Jq::compile(&program), jobs) {
             (Ok(mut jq), _) => (0u16..).zip(jobs).try_for_each(|(number, job)| {
                 let selector = (jobs.len() > 1).then_some(number);
+                limits::limit_processor_time(self.allowance.time);
                 job.inputs.iter().try_for_each(|(input, limit)| self.answer(&mut jq, selector, input, *limit))
             }),
             (Err(complaint), [only]) => only.inputs.iter().try_for_each(|_| self.end(REJECTED, complaint.as_bytes())),

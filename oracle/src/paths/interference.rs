@@ -48,11 +48,15 @@ pub(super) enum Use<'v> {
 impl Changed {
     pub fn record(&mut self, trail: &Trail, is_deletion: bool) {
         let steps = trail.steps();
-        let mut place = self;
+        let (mut place, mut is_in_slice) = (self, false);
         for (i, (container, key)) in steps.iter().enumerate() {
             let key = key_in(container, key);
             let deletes_here = is_deletion && i + 1 == steps.len();
-            place.is_shifted |= matches!(key, Key::Slice(_)) || (deletes_here && matches!(key, Key::Position(_)));
+            // What is written past the end of a slice lies outside that slice when jq takes it again.
+            let length = if let Value::Array(items) = container { items.len() as i64 } else { 0 };
+            let grows_slice = is_in_slice && matches!(key, Key::Position(at) if at >= length);
+            is_in_slice = matches!(key, Key::Slice(_));
+            place.is_shifted |= is_in_slice || grows_slice || (deletes_here && matches!(key, Key::Position(_)));
             place = place.below.entry(key).or_insert_with(|| Deep::new(Changed::default()));
         }
         place.is_replaced = true;
