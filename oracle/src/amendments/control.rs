@@ -49,11 +49,7 @@ impl Machine<'_> {
     pub fn catchable<T>(&self, x: Result<T, Exception>) -> Result<T, Exception> {
         match x {
             Err(Exception::Break(label)) if self.amends(TryCatchesBreak) => {
-                Err(Exception::Error(if self.settings.messages {
-                    break_value(label.prime)
-                } else {
-                    Value::Unspecified
-                }))
+                Err(Exception::Error(break_value(label.prime)))
             }
             x => x,
         }

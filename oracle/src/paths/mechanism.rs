@@ -5,7 +5,7 @@ use super::trail::Trail;
 use super::walk::{Spot, Walk};
 use crate::amendments::control::Carries;
 use crate::json::{abridged, same};
-use crate::machine::{Machine, and_then};
+use crate::machine::{Machine, Results, and_then};
 use crate::messages::LONG;
 use jqsem_spec::syntax::mir::Mir;
 use jqsem_spec::{Context, Exception, Semantics, Stream, Value, ValueResult};
@@ -27,6 +27,7 @@ pub(super) struct RightSide<'r, 'a> {
 struct Progress {
     document: Option<Value>,
     deletions: Option<Vec<Value>>,
+    write_failed: bool,
 }
 
 impl Machine<'_> {
@@ -38,7 +39,7 @@ impl Machine<'_> {
     /// (f ⊨ g)|ᶜᵥ
     pub fn update_by_paths<'a>(&'a self, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> ValueResult {
         let right = RightSide { is_assignment: is_assignment(g), on: &|old| self.eval(g, c, old) };
-        let Progress { document, deletions } = self.write_each(f, &right, c, Spot::at_root(v, false))?;
+        let Progress { document, deletions, .. } = self.write_each(f, &right, c, Spot::at_root(v, false))?;
         let document = document.unwrap_or(Value::Null);
         match deletions {
             _ if right.is_assignment => Ok(document),
@@ -56,7 +57,7 @@ impl Machine<'_> {
         c: &Context<'a>,
         v: Value,
     ) -> ValueResult {
-        let Progress { document, deletions } = self.write_each(f, right, c, Spot::at_root(v, true))?;
+        let Progress { document, deletions, .. } = self.write_each(f, right, c, Spot::at_root(v, true))?;
         let document = document.unwrap_or(Value::Null);
         if right.is_assignment {
             return Ok(document);
@@ -74,14 +75,32 @@ impl Machine<'_> {
     ) -> Result<Progress, Exception> {
         let walk = Walk::new(self, self.settings.audit_paths);
         let began = self.alternatives.now();
-        let mut progress = Progress { document: Some(root.value().clone()), deletions: Some(Vec::new()) };
-        for trail in walk.trails(f, c, root) {
+        let mut progress =
+            Progress { document: Some(root.value().clone()), deletions: Some(Vec::new()), write_failed: false };
+        let mut trails = walk.trails(f, c, root);
+        while let Some(trail) = trails.next() {
             let step = trail.and_then(|trail| self.update_once(&walk, &trail, right, &mut progress));
-            if let Some(e) = step.err().filter(|_| !self.alternatives.retry_since(began)) {
+            let Err(e) = step else { continue };
+            if !self.alternatives.retry_since(began) {
+                if progress.write_failed && walk.is_audited() {
+                    self.audit_next_step(&walk, trails);
+                }
                 return Err(e);
+            } else if progress.document.is_none() {
+                // A `?//` in the path goes on to a step that reads the document which this one has lost.
+                self.justify_paths();
             }
         }
         Ok(progress)
+    }
+
+    /// jq stops at a write that fails, while Table 7 goes on to a step that may read or repair what was written.
+    fn audit_next_step<'a>(&'a self, walk: &Walk<'a>, mut trails: Results<'a, Trail>) {
+        let labels = self.labels.get();
+        if let Some(Ok(next)) = trails.next() {
+            walk.uses(&next, Use::Whole);
+        }
+        self.labels.set(labels);
     }
 
     fn update_once<'a>(
@@ -97,14 +116,16 @@ impl Machine<'_> {
         let old = self.get_path(taken.document.as_ref().unwrap_or(&Value::Null), &path)?;
         let began = self.alternatives.now();
         for new in (right.on)(old.clone()) {
-            let Progress { document, deletions } = std::mem::take(&mut taken);
+            let Progress { document, deletions, .. } = std::mem::take(&mut taken);
             let written = new.and_then(|new| {
                 if walk.is_audited() && (matches!(old, Value::Null) || !self.is_flat(&new) || !same(&old, &new)) {
                     walk.record(trail, false);
                 }
                 self.set_path(&document.unwrap_or(Value::Null), &path, new)
+                    .inspect_err(|_| progress.write_failed = true)
             });
-            let step = written.map(|document| *progress = Progress { document: Some(document), deletions });
+            let step = written
+                .map(|document| *progress = Progress { document: Some(document), deletions, write_failed: false });
             // jq leaves the right side by a `break`, which a `?//` in it takes for a failure.
             if !self.alternatives.retry_since(began) {
                 return match (step, label) {

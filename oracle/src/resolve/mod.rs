@@ -1,5 +1,6 @@
 //! From concrete syntax to HIR (§3.3), including the reduction that footnote 5 promises.
 
+mod forgetful;
 mod patterns;
 mod prelude;
 mod scope;

@@ -1,5 +1,6 @@
 //! Destructuring, `?//` and three-argument `foreach`, reduced to plain bindings and folds.
 
+use super::forgetful::forgetful;
 use super::scope::Kind;
 use super::{Resolver, Resolving, bind, index, native, pipe, string};
 use crate::syntax::{Form, Term};
@@ -82,7 +83,14 @@ impl Resolver<'_> {
             _ => std::slice::from_ref(pattern),
         };
         let (whole, item) = (self.unique("~whole"), self.unique("~item"));
-        let matchers: Vec<Matcher> = patterns.iter().map(|p| self.matcher(p, &whole)).collect::<Resolving<_>>()?;
+        let matcher = |(i, pattern): (usize, &Term)| {
+            if i + 1 < patterns.len() {
+                self.matcher(&forgetful(pattern), &whole)
+            } else {
+                self.matcher(pattern, &whole)
+            }
+        };
+        let matchers: Vec<Matcher> = patterns.iter().enumerate().map(matcher).collect::<Resolving<_>>()?;
         let mut names: Vec<&str> = matchers.iter().flat_map(|m| &m.variables).map(|(name, _)| name.as_str()).collect();
         names.sort_unstable();
         names.dedup();
