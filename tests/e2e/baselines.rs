@@ -1,0 +1,35 @@
+use crate::common::*;
+
+#[test]
+fn a_subject_that_goes_wrong_in_one_operator_turns_the_baseline_red() {
+    let folder = Folder::new();
+    let campaign = "diff --subject 'sh myjq' --cases 3000 --max-findings 5 --baseline base.toml --report r.json";
+    folder.wrap_jq("myjq", "");
+    folder.jqsem(campaign).exits(2).complains("--update-baseline");
+    folder.jqsem(&format!("{campaign} --update-baseline")).exits(0);
+    folder.jqsem(campaign).exits(0).says("PASS");
+    folder.wrap_jq("myjq", "def _multiply(a; b): a + b;");
+    folder.jqsem(campaign).exits(1).says("baseline: new finding");
+    let report = folder.json("r.json");
+    assert!(
+        items(&report["findings"][0]["constructs"]).iter().any(|construct| text(construct).starts_with('*')),
+        "{report}"
+    );
+
+    folder.jqsem(&format!("{campaign} --update-baseline")).exits(0);
+    folder.jqsem(campaign).exits(0);
+    folder.wrap_jq("myjq", "");
+    folder.jqsem(campaign).exits(1).says("an accepted finding no longer reproduces");
+}
+
+#[test]
+fn a_divergence_fails_the_run_if_it_is_new_or_gone() {
+    let folder = Folder::new();
+    let campaign = "diff --cases 2000 --baseline base.toml";
+    folder.jqsem(&format!("{campaign} --update-baseline")).exits(0);
+    folder.jqsem(&format!("{campaign} --amend null-index")).exits(1).says("null-index no longer reproduces");
+    folder.write("base.toml", folder.read("base.toml").replace("\nnull-index = ", "\n# "));
+    folder.jqsem(campaign).exits(1).says("baseline: new divergence null-index");
+    folder.write("base.toml", "format = 9\n");
+    folder.jqsem(campaign).exits(2).complains("format 9");
+}

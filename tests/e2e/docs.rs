@@ -1,0 +1,103 @@
+//! The parts of the manual that are made from the code. `UPDATE_DOCS=1 cargo test docs` rewrites them.
+
+use crate::common::*;
+use serde_json::Value;
+use std::fs;
+use std::path::Path;
+
+const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test docs -->\n";
+
+/// Checks what follows the mark in a page, or the whole file if it has none.
+fn keep_current(name: &str, generated: &str) {
+    let path = project_file(&format!("docs/{name}"));
+    let old = fs::read_to_string(&path).unwrap_or_default();
+    let new = old.split_once(MARK).map_or(generated.into(), |(head, _)| format!("{head}{MARK}{generated}"));
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(path, new).unwrap();
+    } else {
+        assert!(old == new, "docs/{name} is out of date: run `UPDATE_DOCS=1 cargo test docs`");
+    }
+}
+
+fn cell(code: &str) -> String {
+    format!("`{}`", code.replace('|', "\\|"))
+}
+
+fn result(side: &Value) -> String {
+    let outputs = items(&side["outputs"]).iter().map(|output| format!("`{output}`"));
+    let all: Vec<_> = outputs.chain((side["error"] == true).then(|| "an error".into())).collect();
+    if all.is_empty() { "nothing".into() } else { all.join(", ") }
+}
+
+#[test]
+fn the_page_of_divergences_is_current() {
+    let (entries, mut page) = (jqsem("divergences --json").exits(0).json(), String::new());
+    for (title, is_listed) in [("Listed in the paper", true), ("Not listed in the paper", false)] {
+        page += &format!("\n## {title}\n");
+        for entry in entries.iter().filter(|entry| entry["listed"].is_string() == is_listed) {
+            let notes = [
+                Some(format!("Replaces `{}`.", text(&entry["replaces"]))),
+                entry["listed"].as_str().map(|place| format!("Listed in {place}.")),
+                entry["requires"].as_str().map(|id| format!("Requires `{id}`.")),
+                (entry["jq_bug"] == true).then(|| "**A jq bug.**".into()),
+                entry["upstream"].as_str().map(|link| format!("Reported in <{link}>.")),
+                (entry["intermittent"] == true).then(|| "Intermittent, so not part of `--semantics jq-1.7`.".into()),
+            ];
+            let id = text(&entry["id"]);
+            // The JSON has lost the order of keys, which one witness is about.
+            let (filter, input) = jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness;
+            page += &format!(
+                "\n### {id}\n\n{} {}\n\n`{filter}` on `{input}` gives {} in the paper, and {} in jq.\n",
+                text(&entry["account"]),
+                notes.into_iter().flatten().collect::<Vec<_>>().join(" "),
+                result(&entry["paper"]),
+                result(&entry["jq"]),
+            );
+        }
+    }
+    page += "\n## Known crashes of jq 1.7.1\n\n| id | what happens | witness, on `null` |\n|---|---|---|\n";
+    for (id, account, witness) in jqsem_oracle::Hazard::ALL.iter().map(|hazard| hazard.description()) {
+        page += &format!("| {id} | {account} | {} |\n", cell(witness));
+    }
+    keep_current("divergences.md", &page);
+}
+
+/// The tests of laws check these statuses against the search.
+#[test]
+fn the_table_of_laws_is_current() {
+    let file: toml::Table = fs::read_to_string(project_file("corpus/laws.toml")).unwrap().parse().unwrap();
+    let mut table = String::from("\n| law | left | right | only if | paper | jq 1.7 |\n|---|---|---|---|---|---|\n");
+    for law in file["law"].as_array().unwrap() {
+        let field = |name| law.get(name).and_then(toml::Value::as_str);
+        let wheres =
+            law.get("where").and_then(toml::Value::as_array).into_iter().flatten().filter_map(toml::Value::as_str);
+        let conditions: Vec<_> = wheres.chain(field("given")).map(cell).collect();
+        let [name, lhs, rhs, paper] = ["name", "lhs", "rhs", "expect"].map(|name| field(name).unwrap());
+        let source = field("source").map_or(String::new(), |source| format!(" ({source})"));
+        let (lhs, rhs, jq) = (cell(lhs), cell(rhs), field("expect-jq").unwrap_or(paper));
+        table += &format!("| {name}{source} | {lhs} | {rhs} | {} | {paper} | {jq} |\n", conditions.join(", "));
+    }
+    keep_current("law-table.md", &table);
+}
+
+#[test]
+fn the_schema_is_current() {
+    keep_current("report.schema.json", &jqsem("schema").exits(0).out);
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    let pages = fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let mut links = 0;
+    for page in
+        pages.filter(|page| page.extension().is_some_and(|end| end == "md")).chain([project_file("README.md").into()])
+    {
+        let prose: String = fs::read_to_string(&page).unwrap().split('`').step_by(2).collect();
+        for target in prose.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
+            let is_there = target.starts_with("https:") || page.parent().unwrap().join(Path::new(target)).exists();
+            assert!(is_there, "{}: {target}", page.display());
+            links += 1;
+        }
+    }
+    assert!(links > 20);
+}

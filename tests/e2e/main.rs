@@ -1,0 +1,21 @@
+//! End-to-end tests of the binary. Those that need another program are ignored by default; `.ci/run` runs them.
+
+mod baselines;
+mod builtin_jq;
+mod campaigns;
+mod common;
+mod docs;
+mod encodings;
+mod explain;
+mod laws;
+mod limits;
+#[cfg(target_os = "linux")]
+mod misbehaviour;
+mod paper;
+mod properties;
+mod reports;
+mod run;
+mod shards;
+mod snapshots;
+mod subjects;
+mod witnesses;

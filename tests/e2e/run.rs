@@ -1,0 +1,78 @@
+//! `run`, and the command line as a whole.
+
+use crate::common::*;
+
+#[test]
+fn takes_jqs_options() {
+    let folder = Folder::new();
+    folder.write("f.jq", "# a comment\n.[] | {a: ., $s, $j}");
+    for arguments in [
+        &["."][..],
+        &["-c", "-s", "."],
+        &["-r", ".[]"],
+        &["-n", "[., {}]"],
+        &["-c", "--arg", "s", "x", "--argjson", "j", "[1]", "-f", "f.jq"],
+    ] {
+        let on =
+            |command| folder.execute(BINARY, &[&[command], arguments].concat(), "[1, \"a\"] {\"k\": []}").exits(0).out;
+        assert_eq!(on("run"), on("jq"), "{arguments:?}");
+    }
+}
+
+#[test]
+fn has_jqs_exit_codes() {
+    piped("[1,", &["run", "."]).exits(2).complains("line 1, column 4");
+    jqsem("run . missing.json").exits(2).complains("missing.json");
+    jqsem("run -n '1, error(\"no\")'").exits(5).says("1").complains("error: no");
+    jqsem("run -n '1 +'").exits(3);
+}
+
+#[test]
+fn shows_the_place_of_a_mistake() {
+    for (filter, message) in [
+        ("1 +\n  ]", "line 2, column 3: expected a filter, found `]`"),
+        ("1 | $x", "line 1, column 5: variable $x is not defined"),
+        ("label $a | break $b", "line 1, column 12: label $b is not defined"),
+        ("def f: 1; f(2)", "line 1, column 11: filter f/1 is not defined"),
+    ] {
+        piped("", &["run", "-n", filter]).exits(3).complains(message);
+    }
+}
+
+/// Steps do not depend on the clock, so a budget in proportion to the number shows that the cost is linear.
+#[test]
+fn an_output_costs_the_same_at_any_depth_of_recursion() {
+    for n in [1_000, 100_000] {
+        let filter = format!("def r: ., (. + 1 | r); first(0 | r | select(. > {n}))");
+        let ran = piped("", &["run", "-n", "--max-steps", &(40 * n).to_string(), &filter]).exits(0);
+        assert_eq!(ran.out, format!("{}\n", n + 1));
+    }
+}
+
+#[test]
+fn a_long_fold_and_a_deep_value_do_not_overflow_the_stack() {
+    jqsem("run -n 'reduce range(1000000) as $x (0; . + $x)'").exits(0).says("499999500000");
+    jqsem("run -n 'reduce range(200000) as $x (0; [.]) | length'").exits(0).says("1");
+}
+
+#[test]
+fn the_hypothetical_for_runs() {
+    assert_eq!(jqsem("run -n -c '[for (1, 2, 3) as $x (0; . + $x)]'").exits(0).out, "[0,1,3,6]\n");
+}
+
+#[test]
+fn every_command_has_help_with_an_example() {
+    for command in ["", "diff", "compare", "run", "explain", "divergences", "test", "snapshot", "law", "merge", "bench"]
+    {
+        jqsem(&format!("{command} --help")).exits(0).says("Example");
+    }
+    jqsem("completions bash").exits(0).says("--update-baseline");
+    jqsem("diff --cases 0").exits(2);
+}
+
+#[test]
+fn no_color_turns_colours_off() {
+    let coloured =
+        |variables| Folder::new().shell(&format!("env -u NO_COLOR {variables} jqsem --help")).out.contains('\x1b');
+    assert!(coloured("CLICOLOR_FORCE=1") && !coloured("CLICOLOR_FORCE=1 NO_COLOR=1"));
+}
