@@ -184,7 +184,7 @@ impl Classifier {
             (Ending::Rejected(why), _) => Ruling::new(Verdict::Rejected, Some(why.clone())),
             (_, Fit::Exact) => Ruling::new(Verdict::Agree, None),
             (Ending::Crashed(how), Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference => search.crash(how),
-(_, Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference && !search.fits_with_messages() => {
+            (_, Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference && !search.fits_with_messages() => {
                 Ruling::new(
                     Verdict::Unexplained,
                     Some("the paper leaves this open, but the semantics jq-1.7 does not match".into()),

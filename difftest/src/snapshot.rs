@@ -63,6 +63,13 @@ impl Record {
         self.outputs.iter().map(|output| output.get()).chain(end.map(|(_, text)| text)).map(String::from).collect()
     }
 
+    /// Whether an output holds NaN or an infinity. A runner would not find it equal to what it is printed as.
+    fn yields_non_finite(&self, filter: &str) -> bool {
+        let probe = Program::new(&format!("({filter}) | .. | numbers | select(isnan or isinfinite)"));
+        let run = probe.and_then(|probe| probe.run(&Settings::jq(), json::parse(self.input.get(), usize::MAX)?));
+        run.is_ok_and(|run| !run.outputs.is_empty())
+    }
+
     /// This case in jq's `.test` format, unless it does not fit on that format's lines.
     fn as_test(&self) -> Option<String> {
         let fits_a_line =
@@ -75,6 +82,7 @@ impl Record {
         if self.rejected {
             return Some(format!("%%FAIL IGNORE MSG\n{filter}\ndoes not compile\n"));
         }
+        let filter = if self.yields_non_finite(&filter) { format!("({filter}) | tojson | fromjson") } else { filter };
         let mut lines: Vec<String> =
             [&self.input].into_iter().chain(&self.outputs).map(|value| json_from(value.get()).get().into()).collect();
         // The format cannot expect an error, so the error becomes an output. The label would shift a visible label's number.

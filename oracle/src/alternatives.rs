@@ -14,6 +14,8 @@ pub(crate) struct Alternatives {
     /// When each open `?//` began, the latest last.
     open: RefCell<Vec<u64>>,
     unwinding: Cell<bool>,
+    /// How often a `?//` has gone on to its next pattern.
+    pub retries: Cell<u64>,
 }
 
 impl Alternatives {
@@ -50,7 +52,11 @@ impl Machine<'_> {
         let open = Open(all, all.now());
         self.retrying_since(open.1 - 1, first()).plus(move || {
             drop(open);
-            if all.unwinding.replace(false) { rest() } else { Stream::empty() }
+            if !all.unwinding.replace(false) {
+                return Stream::empty();
+            }
+            all.retries.set(all.retries.get() + 1);
+            rest()
         })
     }
 

@@ -105,7 +105,7 @@ impl Program {
 
     /// What jq 1.7.1 runs into while it compiles this program, since it computes constants then, reached or not.
     pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
-        let lowered = self.lowered(settings.amendments).ok()?;
+        let (lowered, _) = self.lower(settings.amendments).ok()?;
         let mut pending: Vec<&Mir> =
             lowered.definitions.iter().map(|definition| &definition.body).chain([&lowered.main]).collect();
         while let Some(phi) = pending.pop() {
@@ -137,12 +137,17 @@ impl Program {
         if let Some(known) = self.variants.borrow().iter().find(|known| amendments & known.touched == known.applied) {
             return Ok(known.clone());
         }
-        let lowered = Rc::new(self.lower(amendments)?);
+        let (lowered, bad_key) = self.lower(amendments)?;
+        if let Some(offset) = bad_key {
+            return Err(SourceError::new(ErrorKind::Syntax, "this constant key is not a string", &self.source, offset));
+        }
+        let lowered = Rc::new(lowered);
         self.variants.borrow_mut().push(lowered.clone());
         Ok(lowered)
     }
 
-    fn lower(&self, amendments: Amendments) -> Result<Lowered, SourceError> {
+    /// Also gives the offset of a key that jq would not compile.
+    fn lower(&self, amendments: Amendments) -> Result<(Lowered, Option<usize>), SourceError> {
         let mut rewriter = Rewriter::new(amendments);
         let regrouped = (self.ambiguous && rewriter.amends(Amendment::Precedence))
             .then(|| parse(&self.source, Precedence::Jq, self.max_nesting))
@@ -153,9 +158,7 @@ impl Program {
         if hir.redefines_literal {
             rewriter.amends(Amendment::LiteralKeywords);
         }
-        if let Some(offset) = hir.bad_key.filter(|_| rewriter.amends(Amendment::ConstantFolding)) {
-            return Err(SourceError::new(ErrorKind::Syntax, "this constant key is not a string", &self.source, offset));
-        }
+        let bad_key = hir.bad_key.filter(|_| rewriter.amends(Amendment::ConstantFolding));
         rewriter.rewrite_program(&mut hir);
 
         let table_2 = Table2::default();
@@ -164,7 +167,7 @@ impl Program {
             arguments: arguments.clone(),
             body: table_2.lower(body),
         };
-        Ok(Lowered {
+        let lowered = Lowered {
             definitions: [empty_definition()].into_iter().chain(hir.definitions.iter().map(lower)).collect(),
             main: table_2.lower(&hir.main),
             hir_definitions: hir.definitions,
@@ -175,7 +178,8 @@ impl Program {
             fired: table_2.fired.into_inner(),
             touched: rewriter.touched,
             applied: amendments & rewriter.touched,
-        })
+        };
+        Ok((lowered, bad_key))
     }
 }
 

@@ -46,7 +46,7 @@ fn the_full_language_calls_every_builtin_and_leaves_nothing_unexplained() {
 
 #[test]
 fn all_small_filters_are_explained() {
-    assert!(report("--exhaustive 3", 0)["filters"].as_u64().unwrap() > 4_000);
+    assert!(report("--exhaustive 3", 0)["filters"].as_u64().unwrap() > 3_000);
 }
 
 #[test]

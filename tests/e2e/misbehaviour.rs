@@ -88,7 +88,7 @@ fn a_case_that_ends_an_external_subject_costs_only_itself() {
         let folder = Folder::new();
         folder.write("faulty", format!("case \"$2\" in *31337*) {fault};; esac\nexec jqsem jq \"$@\"\n"));
         let verdicts = verdicts_around(&folder, "31337", "--subject 'sh faulty' --timeout 2s");
-        let bad = if fault.contains("yes") { "unexplained" } else { "crash" };
-        assert_eq!(verdicts, ["agree", bad, "agree", "diverge"], "{fault}");
+
+        assert_eq!(verdicts, ["agree", "crash", "agree", "diverge"], "{fault}");
     }
 }

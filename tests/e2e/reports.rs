@@ -40,6 +40,13 @@ fn the_json_report_meets_its_schema() {
 }
 
 #[test]
+fn a_number_beyond_doubles_is_readable_and_still_exact() {
+    let compared = piped("[1e1000]", &["compare", "--json", ".[0]"]).exits(0).json().remove(0);
+    assert_eq!((&compared["input"], &compared["exact_input"]), (&json!([f64::MAX]), &json!("[1E+1000]")));
+    assert_eq!(compared["subject"], json!({ "outputs": [f64::MAX], "error": false, "exact_outputs": ["1E+1000"] }));
+}
+
+#[test]
 fn users_text_stays_text_in_every_report() {
     let folder = hostile_reports();
     let xml = folder.read("r.xml");

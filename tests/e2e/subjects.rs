@@ -24,7 +24,12 @@ fn jq_as_a_command_gets_the_verdicts_of_the_built_in_one() {
     let folder = Folder::new();
     folder.jqsem("diff --cases 2000 --report in.json").exits(0);
     folder.jqsem("diff --cases 2000 --report out.json --subject 'jqsem jq'").exits(0);
-    assert_eq!(folder.json("out.json")["verdicts"], folder.json("in.json")["verdicts"]);
+    // A command does not show the value of an error, so a case that differs only in that agrees.
+    let counts = |name| {
+        let count = |verdict| folder.json(name)["verdicts"][verdict].as_u64().unwrap();
+        [count("agree") + count("diverge"), count("undecided"), count("rejected")]
+    };
+    assert_eq!(counts("out.json"), counts("in.json"));
     assert_eq!(folder.json("out.json")["subject"], "jq-1.7.1");
 }
 

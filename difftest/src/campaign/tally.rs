@@ -33,7 +33,7 @@ impl Sample {
             Ok(judged.ruling.is_like(&self.ruling).then(|| Comparison::new(&case.filter, &case.input, &judged)))
         });
         let shrunk = if interrupt::is_raised() { shrunk.unwrap_or(None) } else { shrunk? };
-        Ok(Comparison { case: self.comparison.case, ..shrunk.unwrap_or_else(|| self.comparison.clone()) })
+        Ok(shrunk.unwrap_or_else(|| self.comparison.clone()).numbered(self.comparison.case))
     }
 }
 
@@ -98,7 +98,7 @@ impl Tally {
         let sample = || Sample {
             case: Case { filter: filter.into(), input: input.into() },
             ruling: ruling.clone(),
-            comparison: Comparison { case: Some(number), ..Comparison::new(filter, input, judged) },
+            comparison: Comparison::new(filter, input, judged).numbered(Some(number)),
         };
         self.cases += 1;
         *self.verdicts.entry(ruling.verdict).or_default() += 1;

@@ -129,7 +129,7 @@ impl Compare {
                     print_json(out, &comparison)?;
                     continue;
                 } else if cases.len() > 1 {
-                    writeln!(out, "{}   on {}", visible(&case.filter), visible(comparison.input.get()))?;
+                    writeln!(out, "{}   on {}", visible(&case.filter), visible(comparison.input()))?;
                 }
                 self.describe(out, &judge, case, &judged, &comparison)?;
                 write!(out, "{}", if cases.len() > 1 { "\n" } else { "" })?;

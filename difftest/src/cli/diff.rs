@@ -119,7 +119,7 @@ fn save(path: &Path, report: &Report) -> Result<()> {
         text.push('\n');
     }
     for found in report.shown_findings() {
-        let case = (found.filter.clone(), found.input.get().to_string());
+        let case = (found.filter.clone(), found.input().to_string());
         if !known.contains(&case) {
             text += &format!("{{\"format\":1,\"filter\":{},\"input\":{}}}\n", serde_json::to_string(&case.0)?, case.1);
             known.push(case);

@@ -77,7 +77,7 @@ impl Baseline {
     /// The baseline that accepts exactly what `report` has.
     pub fn text_for(report: &Report) -> Result<String> {
         let witness =
-            |case: &Comparison| toml_value(&Witness { filter: case.filter.clone(), input: case.input.get().into() });
+            |case: &Comparison| toml_value(&Witness { filter: case.filter.clone(), input: case.input().into() });
         let mut text = String::from(
             "# What `jqsem diff --baseline` accepts. Each entry's witness must keep reproducing.\nformat = 1\n",
         );

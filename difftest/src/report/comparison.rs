@@ -6,6 +6,7 @@ use crate::judge::Judged;
 use crate::subject::{Answer, Ending};
 use jqsem_oracle::syntax::{Form, Precedence, Step, parse};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value, json};
+use jqsem_spec::support::deep::grow;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -20,13 +21,38 @@ pub(crate) fn json_of(v: &Value) -> Json {
 
 /// `text` in compact form, or as a string if it is not JSON.
 pub(crate) fn json_from(text: &str) -> Json {
-    json_of(&json::parse(text, usize::MAX).unwrap_or_else(|_| text.into()))
+    json_of(&value_of(text))
+}
+
+fn value_of(text: &str) -> Value {
+    json::parse(text, usize::MAX).unwrap_or_else(|_| text.into())
+}
+
+/// `v` with the largest double for each number beyond it, such as 1e1000, which many JSON readers refuse.
+fn within_doubles(v: &Value) -> Value {
+    grow(|| match v {
+        Value::Number(n) if n.value.is_infinite() => n.value.clamp(f64::MIN, f64::MAX).into(),
+        Value::Array(items) => items.iter().map(within_doubles).collect(),
+        Value::Object(entries) => entries.entries().into_iter().map(|(k, v)| (k.clone(), within_doubles(v))).collect(),
+        _ => v.clone(),
+    })
+}
+
+/// `values` as any JSON reader takes them, and their exact texts if those differ.
+fn portable(values: &[Value]) -> (Vec<Json>, Option<Vec<String>>) {
+    let readable: Vec<Json> = values.iter().map(|v| json_of(&within_doubles(v))).collect();
+    let exact: Vec<String> = values.iter().map(json::compact).collect();
+    let differs = readable.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
+    (readable, differs.then_some(exact))
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Comparison {
     pub filter: String,
-    pub input: Json,
+    input: Json,
+    /// The input as text, if it has a number beyond the range of doubles. `input` then has the largest double there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exact_input: Option<String>,
     pub verdict: Verdict,
     /// The ids of the amendments that explain the difference.
     pub causes: Vec<String>,
@@ -48,24 +74,33 @@ pub(crate) struct Comparison {
 /// The outputs up to the first error, and whether there was one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Observed {
-    pub outputs: Vec<Json>,
-    pub error: bool,
+    outputs: Vec<Json>,
+    error: bool,
+    /// The outputs as text, if one has a number beyond the range of doubles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exact_outputs: Option<Vec<String>>,
 }
 
 impl Observed {
+    fn new(values: &[Value], error: bool) -> Observed {
+        let (outputs, exact_outputs) = portable(values);
+        Observed { outputs, error, exact_outputs }
+    }
+
     pub fn of_oracle(outcome: &Outcome) -> Observed {
-        Observed { outputs: outcome.outputs.iter().map(json_of).collect(), error: matches!(outcome.end, End::Error(_)) }
+        Observed::new(&outcome.outputs, matches!(outcome.end, End::Error(_)))
     }
 
     pub fn of_subject(answer: &Answer) -> Observed {
-        Observed {
-            outputs: answer.outputs.iter().map(|text| json_from(text)).collect(),
-            error: matches!(answer.ending, Ending::Error(_)),
-        }
+        let values: Vec<Value> = answer.outputs.iter().map(|text| value_of(text)).collect();
+        Observed::new(&values, matches!(answer.ending, Ending::Error(_)))
     }
 
     pub fn lines(&self) -> Vec<String> {
-        self.outputs.iter().map(|output| output.get().into()).chain(self.error.then(|| "error".into())).collect()
+        let plain = || self.outputs.iter().map(|output| output.get().into()).collect();
+        let mut lines: Vec<String> = self.exact_outputs.clone().unwrap_or_else(plain);
+        lines.extend(self.error.then(|| "error".into()));
+        lines
     }
 
     /// On one line, and not too long.
@@ -81,9 +116,11 @@ impl Observed {
 
 impl Comparison {
     pub fn new(filter: &str, input: &str, judged: &Judged) -> Comparison {
+        let (mut inputs, exact) = portable(&[value_of(input)]);
         Comparison {
             filter: filter.into(),
-            input: json_from(input),
+            input: inputs.remove(0),
+            exact_input: exact.and_then(|mut texts| texts.pop()),
             verdict: judged.ruling.verdict,
             causes: judged.ruling.causes.ids().into_iter().map(String::from).collect(),
             reason: judged.ruling.reason.clone(),
@@ -95,9 +132,18 @@ impl Comparison {
         }
     }
 
+    /// The exact text of the input.
+    pub fn input(&self) -> &str {
+        self.exact_input.as_deref().unwrap_or(self.input.get())
+    }
+
+    pub fn numbered(self, case: Option<u64>) -> Comparison {
+        Comparison { case, ..self }
+    }
+
     pub fn with_command(self, options: &[String]) -> Comparison {
         let options = [&["compare".into()], options].concat();
-        Comparison { command: Some(display::command(self.input.get(), &options, &self.filter)), ..self }
+        Comparison { command: Some(display::command(self.input(), &options, &self.filter)), ..self }
     }
 
     /// The operators, builtins and other forms in the filter, literals aside. Shrunk cases with one cause share them.

@@ -197,7 +197,7 @@ impl Report {
     pub(crate) fn set_findings(&mut self, mut shrunk: Vec<Comparison>) {
         shrunk.sort_by_key(|comparison| comparison.case);
         shrunk.truncate(self.plan.max_findings);
-        shrunk.sort_by_key(|comparison| comparison.filter.len() + comparison.input.get().len());
+        shrunk.sort_by_key(|comparison| comparison.filter.len() + comparison.input().len());
         self.findings.clear();
         for example in shrunk {
             let (verdict, constructs) = (example.verdict, example.constructs());

@@ -38,7 +38,7 @@ fn inert(text: &str, specials: &str) -> String {
 fn example(case: &Comparison) -> Value {
     let subject =
         if case.verdict == Verdict::Crash { case.reason.clone().unwrap_or_default() } else { case.subject.brief() };
-    context! { filter => case.filter, input => case.input.get(), oracle => case.oracle.brief(), subject, command => case.command }
+    context! { filter => case.filter, input => case.input(), oracle => case.oracle.brief(), subject, command => case.command }
 }
 
 /// What the templates see.

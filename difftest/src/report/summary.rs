@@ -37,7 +37,7 @@ impl Report {
 }
 
 fn example(out: &mut Formatter<'_>, case: &Comparison) -> fmt::Result {
-    writeln!(out, "      {}   on {}", visible(&case.filter), visible(case.input.get()))?;
+    writeln!(out, "      {}   on {}", visible(&case.filter), visible(case.input()))?;
     let subject =
         if case.verdict == Verdict::Crash { case.reason.clone().unwrap_or_default() } else { case.subject.brief() };
     writeln!(out, "      oracle: {}   subject: {}", visible(&case.oracle.brief()), visible(&subject))

@@ -151,7 +151,7 @@ catalogue! {
         "[.[]] | .[:1] | .[2] = 9" on "[1,2,3]"
     ConstantFolding "constant-folding" replaces "Table 5, [f], {} and $x ∘ $y";
         "A constant is built once, so all its uses are the same value to a path; one that is a key must be a string."
-        "def c: [1]; c | (c |= 5)" on "null"
+        "def c: [1]; c | path(c)" on "null"
     UpdateTryKeeps "update-try-keeps" replaces "§6.4 catch", requires: PATHS;
         "A `try` left of an update keeps the updates made before the error."
         "(try (.[0], error)) |= 5" on "[1,2]"

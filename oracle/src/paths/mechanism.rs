@@ -39,7 +39,13 @@ impl Machine<'_> {
     /// (f ⊨ g)|ᶜᵥ
     pub fn update_by_paths<'a>(&'a self, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> ValueResult {
         let right = RightSide { is_assignment: is_assignment(g), on: &|old| self.eval(g, c, old) };
-        let Progress { document, deletions, .. } = self.write_each(f, &right, c, Spot::at_root(v, false))?;
+        let retries = self.alternatives.retries.get();
+        let written = self.write_each(f, &right, c, Spot::at_root(v, false));
+        // A `?//` runs a step again after the failed one has taken the document. Table 7 has no such thing.
+        if self.alternatives.retries.get() > retries {
+            self.justify_paths();
+        }
+        let Progress { document, deletions, .. } = written?;
         let document = document.unwrap_or(Value::Null);
         match deletions {
             _ if right.is_assignment => Ok(document),
@@ -86,9 +92,6 @@ impl Machine<'_> {
                     self.audit_next_step(&walk, trails);
                 }
                 return Err(e);
-            } else if progress.document.is_none() {
-                // A `?//` in the path goes on to a step that reads the document which this one has lost.
-                self.justify_paths();
             }
         }
         Ok(progress)
@@ -133,7 +136,6 @@ impl Machine<'_> {
                     (step, _) => step,
                 };
             }
-            self.justify_paths();
         }
         walk.record(trail, true);
         taken.deletions.get_or_insert_default().push(path.into());

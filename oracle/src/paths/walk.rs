@@ -295,7 +295,9 @@ impl<'a> Walk<'a> {
         let (m, this) = (self.m, self.clone());
         self.uses(&at.trail, Use::Whole);
         let any_true = Rc::new(Cell::new(false));
-        let (found, tester) = (any_true.clone(), self.clone()); let trues = and_then(self.walk(f, &c, at.clone()), move |end| { tester.uses(&end.trail, Use::Whole);
+        let (found, tester) = (any_true.clone(), self.clone());
+        let trues = and_then(self.walk(f, &c, at.clone()), move |end| {
+            tester.uses(&end.trail, Use::Whole);
             found.set(found.get() || m.bool(&end.value));
             if m.bool(&end.value) { Stream::one(Ok(end)) } else { Stream::empty() }
         });
