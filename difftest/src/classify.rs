@@ -260,7 +260,9 @@ impl Search<'_> {
     fn causes(&mut self, mut touched_anywhere: Amendments) -> Option<Amendments> {
         let Classifier { tiers, sides, is_reference, .. } = *self.classifier;
         let mut found: Option<(Amendments, Amendments)> = None;
-        for tier in (!is_reference).then_some(sides & tiers[2]).into_iter().chain(tiers) {
+        // The narrow amendments come first, or the path mechanism would take the credit for what they explain.
+        let probed = [sides & tiers[1], sides & tiers[2]].into_iter().filter(|_| !is_reference);
+        for tier in probed.chain(tiers) {
             let mut set = tier.without(StaleSlice);
             let mut result = self.attempt(set);
             if result.is_err_and(|touched| (tier & touched).contains(StaleSlice)) {

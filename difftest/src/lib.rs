@@ -52,3 +52,13 @@ pub use subject::{Answer, Ending, Question, Subject};
 
 #[doc(hidden)]
 pub use cli::main as command_line;
+
+/// For the fuzzer: reads the file at `path` as each kind of file, and uses what it gets.
+#[cfg(fuzzing)]
+pub fn read_in_every_format(path: &std::path::Path) {
+    let _ = test_file::read(path, jqsem_oracle::DEFAULT_MAX_NESTING);
+    let _ = laws::file::read(path);
+    let _ = report::baseline::Baseline::read(path);
+    let _ = snapshot::Snapshot::read(path).map(|snapshot| snapshot.export().0);
+    let _ = report::merge::merge(&[path.into()]).map(|report| report.to_string());
+}

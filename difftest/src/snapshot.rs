@@ -65,8 +65,10 @@ impl Record {
 
     /// Whether an output holds NaN or an infinity. A runner would not find it equal to what it is printed as.
     fn yields_non_finite(&self, filter: &str) -> bool {
+        let mut settings = Settings::jq();
+        settings.budget.steps = 1_000_000;
         let probe = Program::new(&format!("({filter}) | .. | numbers | select(isnan or isinfinite)"));
-        let run = probe.and_then(|probe| probe.run(&Settings::jq(), json::parse(self.input.get(), usize::MAX)?));
+        let run = probe.and_then(|probe| probe.run(&settings, json::parse(self.input.get(), usize::MAX)?));
         run.is_ok_and(|run| !run.outputs.is_empty())
     }
 

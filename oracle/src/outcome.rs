@@ -84,9 +84,11 @@ impl Hazard {
                 "Repeating a string a huge number of times exhausts memory or time.",
                 "\"a\" * (1e12 | .)",
             ),
-            Hazard::NanDeletion => {
-                ("nan-deletion", "Deleting at a NaN index never ends.", "[1] | .[1e1000 - 1e1000] |= empty")
-            }
+            Hazard::NanDeletion => (
+                "nan-deletion",
+                "Deleting at a NaN index never ends (fixed by https://github.com/jqlang/jq/pull/3490).",
+                "[1] | .[1e1000 - 1e1000] |= empty",
+            ),
             Hazard::DeepOutput => (
                 "deep-output",
                 "A value nested more than 256 levels deep is printed as text that is not JSON.",

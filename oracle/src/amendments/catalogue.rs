@@ -146,7 +146,8 @@ catalogue! {
         "`f // g` updates only those outputs of f that are not null or false."
         "(.[] // .c) |= 5" on r#"{"a":1,"b":null}"#
     StaleSlice "stale-slice" replaces "§4.5 v[i] ⊨ f", requires: Some(Amendment::UpdatePadsArray), is_jq_bug: true,
-        is_intermittent: true;
+        is_intermittent: true,
+        upstream: Some("https://github.com/jqlang/jq/issues/3022");
         "Padding a slice of an array that nothing else refers to brings back the elements that were cut off."
         "[.[]] | .[:1] | .[2] = 9" on "[1,2,3]"
     ConstantFolding "constant-folding" replaces "Table 5, [f], {} and $x ∘ $y";
