@@ -118,7 +118,7 @@ pub(crate) fn check_format(path: &Path, what: &str, format: Option<u64>) -> Resu
     match format {
         Some(1) => Ok(()),
         Some(other) => bail!("{}: this {what} has format {other}, but this jqsem reads format 1", name(path)),
-        None => bail!("{}: line 1: this is not a {what}: it does not state its `format`", name(path)),
+        None => bail!("{}: line 1: this is not a {what}: it has no `format` that is a whole number", name(path)),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::files;
 use crate::generator::{self, Case, DEFAULT_MAX_SIZE, Language};
-use crate::report::{Json, json_from, json_of};
+use crate::report::{Json, all_compacted, compacted, json_from, json_of};
 use crate::runner::{Ran, same_values};
 use anyhow::{Context, Result, bail};
 use jqsem_oracle::syntax::{Precedence, parse};
@@ -24,7 +24,9 @@ pub(crate) struct Header {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Record {
     pub filter: String,
+    #[serde(deserialize_with = "compacted")]
     pub input: Json,
+    #[serde(deserialize_with = "all_compacted")]
     outputs: Vec<Json>,
     error: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -86,7 +88,7 @@ impl Record {
         }
         let filter = if self.yields_non_finite(&filter) { format!("({filter}) | tojson | fromjson") } else { filter };
         let mut lines: Vec<String> =
-            [&self.input].into_iter().chain(&self.outputs).map(|value| json_from(value.get()).get().into()).collect();
+            [&self.input].into_iter().chain(&self.outputs).map(|value| value.get().into()).collect();
         // The format cannot expect an error, so the error becomes an output. The label would shift a visible label's number.
         if self.error && !lines.iter().any(|line| line.contains("__jq")) {
             lines.insert(0, format!("label $failed | try ({filter}) catch (\"error\", break $failed)"));

@@ -51,6 +51,11 @@ impl SourceError {
         }
     }
 
+    pub(crate) fn too_long(limit: usize, source: &str, offset: usize) -> SourceError {
+        let message = format!("the program has more than {limit} tokens (--max-nesting raises the limit)");
+        SourceError::new(ErrorKind::TooLarge, message, source, offset)
+    }
+
     pub(crate) fn too_deep(limit: usize, source: &str, offset: usize) -> SourceError {
         let message = format!("nested more than {limit} levels deep (--max-nesting raises the limit)");
         SourceError::new(ErrorKind::TooDeep, message, source, offset)

@@ -48,6 +48,13 @@ fn every_kind_of_file_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_report_that_was_indented_again_reads_the_same() {
+    let folder = Folder::new();
+    let summary = folder.jqsem("diff --cases 64 --report r.json").exits(0).out;
+    assert_eq!(folder.shell("jqsem jq . r.json | jqsem merge -").exits(0).out, summary);
+}
+
+#[test]
 fn a_legacy_encoding_is_refused_with_its_line() {
     let folder = Folder::new();
     folder.write("file", b"1\n\"caf\xe9\"\n");

@@ -39,6 +39,15 @@ fn deep_nesting_is_refused_until_the_limit_is_raised() {
 }
 
 #[test]
+fn a_program_of_great_length_is_refused() {
+    let folder = Folder::new();
+    for piece in ["?", ".a", ", 1"] {
+        folder.write("long", format!(".a{}", piece.repeat(5_000_000)));
+        capped(&folder, "run -n -f long").exits(3).complains("more than 200000 tokens");
+    }
+}
+
+#[test]
 fn a_budget_can_be_raised() {
     jqsem("run -n --max-bytes 1000 '\"a\" * 2000 | length'").exits(5).complains("size budget of 1000 bytes");
     jqsem("run -n --max-bytes 9000 '\"a\" * 2000 | length'").exits(0).says("2000");

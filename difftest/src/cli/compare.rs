@@ -7,7 +7,7 @@ use crate::display::{self, visible};
 use crate::files;
 use crate::generator::{Case, Trial};
 use crate::judge::{Judge, Judged};
-use crate::report::{Comparison, Json};
+use crate::report::{Comparison, Json, compacted};
 use crate::subject::Ending;
 use anyhow::{Context, Result};
 use jqsem_oracle::{Amendment, Budget, End, ErrorKind, Program, json};
@@ -51,14 +51,8 @@ pub(super) struct Compare {
 #[derive(serde::Deserialize)]
 pub(super) struct BatchLine {
     pub filter: String,
-    #[serde(deserialize_with = "readable")]
+    #[serde(deserialize_with = "compacted")]
     pub input: Json,
-}
-
-/// serde_json passes over some things that jq would not read, such as half a surrogate pair.
-fn readable<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Json, D::Error> {
-    let input: Json = serde::Deserialize::deserialize(from)?;
-    json::parse(input.get(), usize::MAX).map(|_| input).map_err(|error| serde::de::Error::custom(error.message))
 }
 
 /// The good lines of a batch, and whether there was a bad one. Each bad one is reported.

@@ -8,7 +8,7 @@ use jqsem_oracle::syntax::{Form, Precedence, Step, parse};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value, json};
 use jqsem_spec::support::deep::grow;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 use std::collections::BTreeSet;
 
@@ -22,6 +22,19 @@ pub(crate) fn json_of(v: &Value) -> Json {
 /// `text` in compact form, or as a string if it is not JSON.
 pub(crate) fn json_from(text: &str) -> Json {
     json_of(&value_of(text))
+}
+
+/// A stored value reads the same however its file was formatted. Unlike serde_json, this refuses half a surrogate pair.
+pub(crate) fn compacted<'de, D: Deserializer<'de>>(from: D) -> Result<Json, D::Error> {
+    checked(&Json::deserialize(from)?)
+}
+
+pub(crate) fn all_compacted<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Json>, D::Error> {
+    Vec::<Json>::deserialize(from)?.iter().map(|raw| checked(raw)).collect()
+}
+
+fn checked<E: serde::de::Error>(raw: &RawValue) -> Result<Json, E> {
+    json::parse(raw.get(), usize::MAX).map(|v| json_of(&v)).map_err(|error| E::custom(error.message))
 }
 
 fn value_of(text: &str) -> Value {
@@ -49,6 +62,7 @@ fn portable(values: &[Value]) -> (Vec<Json>, Option<Vec<String>>) {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Comparison {
     pub filter: String,
+    #[serde(deserialize_with = "compacted")]
     input: Json,
     /// The input as text, if it has a number beyond the range of doubles. `input` then has the largest double there.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -74,6 +88,7 @@ pub(crate) struct Comparison {
 /// The outputs up to the first error, and whether there was one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Observed {
+    #[serde(deserialize_with = "all_compacted")]
     outputs: Vec<Json>,
     error: bool,
     /// The outputs as text, if one has a number beyond the range of doubles.

@@ -6,7 +6,7 @@ pub(crate) mod merge;
 pub(crate) mod render;
 mod summary;
 
-pub(crate) use comparison::{Comparison, Json, Observed, json_from, json_of};
+pub(crate) use comparison::{Comparison, Json, Observed, all_compacted, compacted, json_from, json_of};
 
 use crate::classify::Verdict;
 use crate::generator::Language;
