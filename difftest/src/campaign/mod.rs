@@ -132,10 +132,13 @@ impl Campaign {
             options: self.options.clone(),
             generator: env!("CARGO_PKG_VERSION").into(),
         };
-        let is_complete = !interrupt::is_raised() && !(self.stops_at_a_finding && tally.has_findings());
+        let stopped_early = interrupt::is_raised() || (self.stops_at_a_finding && tally.has_findings());
         self.progress.set_message("shrinking");
-        let report =
-            tally.into_report(Report::empty(self.seed, version, plan, self.shard, is_complete), self.jobs, &make_judge);
+        let report = tally.into_report(
+            Report::empty(self.seed, version, plan, self.shard, !stopped_early),
+            self.jobs,
+            &make_judge,
+        );
         self.progress.finish_and_clear();
         report
     }

@@ -34,9 +34,12 @@ pub(crate) fn abridged(v: &Value, bytes: usize) -> String {
     String::from_utf8_lossy(&out.as_bytes()[..bytes - 3]).into_owned() + "..."
 }
 
+/// The values in a container, each with its key if it has one.
+type Members<'v> = Box<dyn Iterator<Item = (Option<&'v str>, &'v Value)> + 'v>;
+
 /// Stops early once `out` is longer than `enough`.
 fn write_value(out: &mut String, v: &Value, indent: Option<usize>, enough: usize) {
-    let (brackets, items): (_, Box<dyn Iterator<Item = (Option<&str>, &Value)>>) = match v {
+    let (brackets, items): ([char; 2], Members<'_>) = match v {
         Value::Null => return out.push_str("null"),
         Value::Bool(b) => return out.push_str(if *b { "true" } else { "false" }),
         Value::Unspecified => return out.push_str("\"(an unspecified error value)\""),

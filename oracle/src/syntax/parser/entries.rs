@@ -1,9 +1,9 @@
 //! Patterns, and the entries of objects.
 
 use super::{Parsed, Parser, node};
+use crate::syntax::Form;
 use crate::syntax::lexer::Token;
 use crate::syntax::precedence::{COMMA, PIPE};
-use crate::syntax::{Form, Term};
 
 impl Parser<'_> {
     pub(super) fn patterns(&mut self) -> Parsed {
