@@ -216,11 +216,12 @@ impl<'a> Walk<'a> {
             return Stream::one(error());
         }
         and_then(run(at.freed()), move |end| {
-            let is_back = identical(&end.value, end.trail.value()) && m.amends(UpdateIdenticalValue);
+            let is_identical = identical(&end.value, end.trail.value());
+            let is_back = is_identical && m.amends(UpdateIdenticalValue);
             if is_back {
                 m.justify_paths();
             }
-            let end = Spot { is_free: false, is_detached: !is_back, ..end };
+            let end = Spot { is_free: false, is_detached: is_identical && !is_back, ..end };
             Stream::one(if is_back || m.amends(UpdateLateCheck) { Ok(end) } else { error() })
         })
     }
