@@ -8,6 +8,10 @@ use std::io;
 
 /// Of a stream that the oracle could not finish, this many outputs are compared.
 const OPEN_ENDED_OUTPUTS: usize = 64;
+/// How many more outputs than the oracle's a subject may give within a batch, and then alone.
+/// A batch holds all its answers at once, so the long ones wait.
+const SURPLUS_IN_A_BATCH: usize = 200;
+const SURPLUS_ALONE: usize = 20_000;
 
 pub(crate) struct Judge {
     pub classifier: Classifier,
@@ -61,7 +65,8 @@ impl<'t> Prepared<'t> {
             let (outputs, may_not_end) = run.as_ref().map_or((0, false), |(_, outcome)| {
                 (outcome.outputs.len(), matches!(outcome.end, End::Undecided(why) if why != Undecided::ErrorValue))
             });
-            let max_outputs = if may_not_end { outputs.min(OPEN_ENDED_OUTPUTS) } else { (outputs * 2).max(20_000) };
+            let max_outputs =
+                if may_not_end { outputs.min(OPEN_ENDED_OUTPUTS) } else { outputs * 2 + SURPLUS_IN_A_BATCH };
             Question { filter: &self.trial.filter, input, max_outputs, may_not_end }
         })
     }
@@ -131,10 +136,19 @@ impl Judge {
                     Some(answer) => answer,
                     None => self.subject.run(question)?,
                 };
+                let surplus = if question.may_not_end { 0 } else { SURPLUS_ALONE };
+                let alone = Question { max_outputs: question.max_outputs + surplus, ..*question };
+                if answer.ending == Ending::Cut && surplus > 0 {
+                    answer = self.subject.run(&alone)?;
+                }
                 let mut ruling = rule(&self.classifier, &answer);
                 if confirms && ruling.is_finding() && shared.len() > 1 {
-                    answer = self.subject.run(question)?;
+                    answer = self.subject.run(&alone)?;
                     ruling = rule(&self.classifier, &answer);
+                }
+                if answer.ending == Ending::Cut {
+                    answer.outputs.truncate(question.max_outputs);
+                    answer.outputs.shrink_to_fit();
                 }
                 judged.push(Judged { ruling, outcome: run.ok().map(|(_, outcome)| outcome), answer });
             }

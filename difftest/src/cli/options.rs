@@ -185,8 +185,8 @@ impl SubjectOptions {
 
     /// The subject for generated cases, which are small.
     pub fn choose_for_campaign(&self) -> Result<Chosen> {
-        let time = Duration::from_millis(if self.external().is_some() { 3000 } else { 100 });
-        self.probe(Allowance { time: self.timeout.unwrap_or(time), bytes: 64 << 20 })
+        let (milliseconds, bytes) = if self.external().is_some() { (3000, 64 << 20) } else { (100, 12 << 20) };
+        self.probe(Allowance { time: self.timeout.unwrap_or(Duration::from_millis(milliseconds)), bytes })
     }
 
     fn probe(&self, allowance: Allowance) -> Result<Chosen> {
