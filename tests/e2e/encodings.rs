@@ -52,6 +52,8 @@ fn a_report_that_was_indented_again_reads_the_same() {
     let folder = Folder::new();
     let summary = folder.jqsem("diff --cases 64 --report r.json").exits(0).out;
     assert_eq!(folder.shell("jqsem jq . r.json | jqsem merge -").exits(0).out, summary);
+    folder.write("cases.jsonl", r#"{"filter": ".", "input": [ "a \" b\\" , " " ]}"#);
+    folder.jqsem("compare --batch cases.jsonl").exits(0).says(r#"["a \" b\\"," "]"#);
 }
 
 #[test]

@@ -33,8 +33,16 @@ pub(crate) fn all_compacted<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Js
     Vec::<Json>::deserialize(from)?.iter().map(|raw| checked(raw)).collect()
 }
 
+/// Only the spaces go. Printing the value again would respell its numbers, as jq does.
 fn checked<E: serde::de::Error>(raw: &RawValue) -> Result<Json, E> {
-    json::parse(raw.get(), usize::MAX).map(|v| json_of(&v)).map_err(|error| E::custom(error.message))
+    json::parse(raw.get(), usize::MAX).map_err(|error| E::custom(error.message))?;
+    let (mut text, mut in_string, mut is_escaped) = (raw.get().to_string(), false, false);
+    text.retain(|c| {
+        in_string ^= c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        in_string || !c.is_ascii_whitespace()
+    });
+    RawValue::from_string(text).map_err(E::custom)
 }
 
 fn value_of(text: &str) -> Value {
