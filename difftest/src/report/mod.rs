@@ -4,9 +4,11 @@ pub(crate) mod baseline;
 mod comparison;
 pub(crate) mod merge;
 pub(crate) mod render;
+mod stored_json;
 mod summary;
 
-pub(crate) use comparison::{Comparison, Json, Observed, all_compacted, compacted, json_from, json_of};
+pub(crate) use comparison::{Comparison, Observed};
+pub(crate) use stored_json::{Json, all_compacted, compacted, json_from, json_of};
 
 use crate::classify::Verdict;
 use crate::generator::Language;
