@@ -222,17 +222,19 @@ impl Search<'_> {
     }
 
     fn crash(&self, how: &str) -> Ruling {
+        let crash = Ruling::new(Verdict::Crash, Some(format!("the subject {how}")));
+        if !self.classifier.is_reference {
+            return crash;
+        }
         let amended = self.run(self.classifier.tiers[2].without(StaleSlice), true);
         let mut jq = Settings::jq();
         jq.budget = self.classifier.settings.budget;
-        let hazard =
-            amended.as_ref().and_then(|run| run.notes.hazard).or_else(|| self.program.hazard_in_constants(&jq));
-        let known = hazard.filter(|_| self.classifier.is_reference);
+        let known = amended.as_ref().and_then(|run| run.notes.hazard).or_else(|| self.program.hazard_in_constants(&jq));
         match amended.map(|run| run.end) {
-            Some(End::Undecided(why)) if known.is_none() && self.classifier.is_reference => {
+            Some(End::Undecided(why)) if known.is_none() => {
                 Ruling::new(Verdict::Undecided, Some(format!("as amended, {why}")))
             }
-            _ => Ruling { known, ..Ruling::new(Verdict::Crash, Some(format!("the subject {how}"))) },
+            _ => Ruling { known, ..crash },
         }
     }
 

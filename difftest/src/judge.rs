@@ -47,17 +47,12 @@ impl<'t> Prepared<'t> {
     pub fn is_harmless(&self) -> bool {
         let mut jq = Settings::jq();
         jq.budget = jqsem_oracle::Budget::SMALL;
-        self.program.as_ref().is_ok_and(|program| program.hazard_in_constants(&jq).is_none())
-            && self.runs.iter().all(|run| {
-                let outcome = self
-                    .program
-                    .as_ref()
-                    .ok()
-                    .zip(run.as_ref().ok())
-                    .and_then(|(program, (input, _))| program.run(&jq, input.clone()).ok());
-                outcome
-                    .is_some_and(|outcome| outcome.notes.hazard.is_none() && !matches!(outcome.end, End::Undecided(_)))
-            })
+        let Ok(program) = &self.program else { return false };
+        let finishes = |(input, _): &(Value, Outcome)| {
+            let run = program.run(&jq, input.clone());
+            run.is_ok_and(|run| run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_)))
+        };
+        program.hazard_in_constants(&jq).is_none() && self.runs.iter().all(|run| run.as_ref().is_ok_and(finishes))
     }
 
     pub fn questions(&self) -> impl Iterator<Item = Question<'t>> {
