@@ -1,5 +1,6 @@
 //! End-to-end tests of the binary. Those that need another program are ignored by default; `.ci/run` runs them.
 
+mod api;
 mod baselines;
 mod builtin_jq;
 mod campaigns;
@@ -13,6 +14,7 @@ mod limits;
 mod misbehaviour;
 mod paper;
 mod properties;
+mod released;
 mod reports;
 mod run;
 mod shards;
