@@ -6,16 +6,16 @@ use std::{env, fs};
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
-/// `execute.c` is missing here because `src/shim.c` includes it.
-const SOURCES: &str = "builtin bytecode compile jq_test jv jv_alloc jv_aux jv_dtoa jv_dtoa_tsd jv_file \
-    jv_parse jv_print jv_unicode lexer linker locfile main parser util \
-    decNumber/decContext decNumber/decNumber";
+/// The rest of jq's files are included by ours.
+const SOURCES: &str = "bytecode compile jq_test jv jv_aux jv_dtoa jv_dtoa_tsd jv_file jv_parse jv_print jv_unicode \
+    lexer locfile main parser util decNumber/decContext decNumber/decNumber";
+const OWN_SOURCES: [&str; 3] = ["src/builtins.c", "src/heap.c", "src/shim.c"];
 
 /// What `configure` finds on every Unix.
 const FEATURES: &str = "MEMMEM ISATTY STRPTIME STRFTIME SETENV TIMEGM GMTIME_R GMTIME LOCALTIME_R LOCALTIME \
-    GETTIMEOFDAY TM_TM_GMT_OFF SETLOCALE PTHREAD_KEY_CREATE PTHREAD_ONCE ATEXIT __THREAD ALLOCA_H LIBONIG \
-    ACOS ACOSH ASIN ASINH ATAN ATAN2 ATANH CBRT CEIL COPYSIGN COS COSH ERF ERFC EXP EXP2 EXPM1 FABS FDIM \
-    FLOOR FMA FMAX FMIN FMOD FREXP HYPOT J0 J1 JN LDEXP LGAMMA LOG LOG10 LOG1P LOG2 LOGB MODF NEARBYINT \
+    GETTIMEOFDAY TM_TM_GMT_OFF SETLOCALE PTHREAD_KEY_CREATE PTHREAD_ONCE ATEXIT __THREAD ALLOCA_H LIBONIG";
+const MATHS: &str = "ACOS ACOSH ASIN ASINH ATAN ATAN2 ATANH CBRT CEIL COPYSIGN COS COSH ERF ERFC EXP EXP2 EXPM1 FABS \
+    FDIM FLOOR FMA FMAX FMIN FMOD FREXP HYPOT J0 J1 JN LDEXP LGAMMA LOG LOG10 LOG1P LOG2 LOGB MODF NEARBYINT \
     NEXTAFTER NEXTTOWARD POW REMAINDER RINT ROUND SCALB SCALBLN SIN SINH SQRT TAN TANH TGAMMA TRUNC Y0 Y1 YN";
 const LINUX_FEATURES: &str = "DREM EXP10 GAMMA LGAMMA_R SIGNIFICAND";
 const MACOS_FEATURES: &str = "__EXP10";
@@ -36,15 +36,15 @@ fn main() -> Fallible<()> {
         _ => build.define("IEEE_MC68k", "1").define("DECLITEND", "0"),
     };
     let platform = if env::var("CARGO_CFG_TARGET_OS")? == "macos" { MACOS_FEATURES } else { LINUX_FEATURES };
-    for feature in FEATURES.split_whitespace().chain(platform.split_whitespace()) {
+    for feature in [FEATURES, MATHS, platform].into_iter().flat_map(str::split_whitespace) {
         build.define(&format!("HAVE_{feature}"), "1");
     }
     build.files(SOURCES.split_whitespace().map(|name| jq.join(format!("src/{name}.c"))));
-    build.file("src/shim.c").try_compile("jq")?;
+    build.files(OWN_SOURCES).try_compile("jq")?;
 
     println!("cargo:rustc-env=JQSEM_JQ_SOURCE={}", jq.display());
     println!("cargo:rerun-if-changed=build.rs");
-    println!("cargo:rerun-if-changed=src/shim.c");
+    OWN_SOURCES.iter().for_each(|source| println!("cargo:rerun-if-changed={source}"));
     Ok(())
 }
 
@@ -84,6 +84,8 @@ fn write_generated_headers(jq: &Path, dir: &Path) -> Fallible<()> {
         builtins += &format!("\"{}\\n\"\n", line.replace('\\', "\\\\").replace('"', "\\\""));
     }
     fs::write(dir.join("builtin.inc"), builtins)?;
+    let redirected = |name: &str| format!("#define {name}(...) FROM_LIBM({name})(__VA_ARGS__)\n");
+    fs::write(dir.join("from_libm.h"), MATHS.to_lowercase().split_whitespace().map(redirected).collect::<String>())?;
     fs::write(dir.join("version.h"), "#define JQ_VERSION \"1.7.1\"\n")?;
     fs::write(dir.join("config_opts.inc"), "#define JQ_CONFIG \"(built into jqsem)\"\n")?;
     Ok(())

@@ -20,7 +20,7 @@ pub enum Verdict {
     Unexplained,
     /// The oracle has no answer. The outputs before that point match.
     Undecided,
-    /// The subject would not compile the program.
+    /// The subject would not compile the program. That is a finding if jq 1.7.1 does.
     Rejected,
     /// The subject died or hung where the oracle finished.
     Crash,
@@ -44,19 +44,22 @@ pub(crate) struct Ruling {
     pub reason: Option<String>,
     /// For a crash, the known fault of jq 1.7.1 that it is.
     pub known: Option<Hazard>,
+    /// For a rejection, whether jq 1.7.1 compiles the program.
+    pub jq_compiles: bool,
 }
 
 impl Ruling {
     pub fn new(verdict: Verdict, reason: Option<String>) -> Ruling {
-        Ruling { verdict, causes: Amendments::NONE, reason, known: None }
+        Ruling { verdict, causes: Amendments::NONE, reason, known: None, jq_compiles: false }
     }
 
     pub fn is_finding(&self) -> bool {
-        matches!(self.verdict, Verdict::Unexplained | Verdict::Crash) && self.known.is_none()
+        self.jq_compiles || (matches!(self.verdict, Verdict::Unexplained | Verdict::Crash) && self.known.is_none())
     }
 
     pub fn is_like(&self, other: &Ruling) -> bool {
-        (self.verdict, self.causes, self.known) == (other.verdict, other.causes, other.known)
+        let essence = |ruling: &Ruling| (ruling.verdict, ruling.causes, ruling.known, ruling.jq_compiles);
+        essence(self) == essence(other)
     }
 }
 
@@ -82,7 +85,7 @@ impl<'a> Seen<'a> {
 
     fn values(&self) -> Option<&Vec<Value>> {
         self.values
-            .get_or_init(|| self.answer.outputs.iter().map(|text| json::parse(text, usize::MAX).ok()).collect())
+            .get_or_init(|| self.answer.outputs.iter().map(|text| json::parse_strictly(text).ok()).collect())
             .as_ref()
     }
 
@@ -102,7 +105,7 @@ impl<'a> Seen<'a> {
             (End::Undecided(why), _) if ours <= theirs => Fit::SoFar(Some(*why)),
             (_, Ending::Cut) if ours >= theirs => Fit::SoFar(None),
             (End::Error(Some(ours)), Ending::Error(Some(theirs)))
-                if !json::parse(theirs, usize::MAX).is_ok_and(|theirs| json::same(ours, &theirs)) =>
+                if !json::parse_strictly(theirs).is_ok_and(|theirs| json::same(ours, &theirs)) =>
             {
                 Fit::No
             }
@@ -172,6 +175,7 @@ impl Classifier {
     }
 
     /// `outcome` is the oracle's for `program` on `input`, under the classifier's settings.
+    /// The subject compiled the program.
     pub fn classify(&self, program: &Program, input: &Value, outcome: &Outcome, answer: &Answer) -> Ruling {
         let mut search = Search { classifier: self, program, input, seen: Seen::new(answer), open: None };
         let undecided = |why: Option<Undecided>| {
@@ -181,9 +185,12 @@ impl Classifier {
             )
         };
         match (&answer.ending, search.seen.fit(outcome)) {
-            (Ending::Rejected(why), _) => Ruling::new(Verdict::Rejected, Some(why.clone())),
             (_, Fit::Exact) => Ruling::new(Verdict::Agree, None),
-            (Ending::Crashed(how), Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference => search.crash(how),
+            (Ending::Crashed(how), Fit::SoFar(Some(Undecided::ErrorValue)))
+                if self.is_reference || search.ends_as_amended() =>
+            {
+                search.crash(how)
+            }
             (_, Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference && !search.fits_with_messages() => {
                 Ruling::new(
                     Verdict::Unexplained,
@@ -219,6 +226,11 @@ impl Search<'_> {
         [all.without(StaleSlice), all]
             .into_iter()
             .any(|set| self.run(set, true).is_some_and(|run| self.seen.fit(&run) != Fit::No))
+    }
+
+    fn ends_as_amended(&self) -> bool {
+        self.run(self.classifier.tiers[2].without(StaleSlice), true)
+            .is_some_and(|run| !matches!(run.end, End::Undecided(_)))
     }
 
     fn crash(&self, how: &str) -> Ruling {

@@ -47,3 +47,9 @@ pub(crate) fn diff((old_name, old): (&str, &[String]), (new_name, new): (&str, &
 pub(crate) fn count(n: u64) -> String {
     indicatif::HumanCount(n).to_string()
 }
+
+/// "1 case", "2 cases".
+pub(crate) fn counted(n: impl TryInto<u64>, noun: &str) -> String {
+    let n = n.try_into().unwrap_or(u64::MAX);
+    format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
+}

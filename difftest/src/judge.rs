@@ -2,9 +2,11 @@
 
 use crate::classify::{Classifier, Fit, Ruling, Seen, Verdict};
 use crate::generator::Trial;
-use crate::subject::{Answer, Ending, Question, Subject};
+use crate::subject::builtin::BuiltinJq;
+use crate::subject::{Allowance, Answer, Ending, Question, Subject};
 use jqsem_oracle::{Amendment, Amendments, End, Outcome, Program, Settings, SourceError, Undecided, Value, json};
 use std::io;
+use std::time::Duration;
 
 /// Of a stream that the oracle could not finish, this many outputs are compared.
 const OPEN_ENDED_OUTPUTS: usize = 64;
@@ -17,6 +19,36 @@ pub(crate) struct Judge {
     pub classifier: Classifier,
     pub subject: Box<dyn Subject>,
     pub max_nesting: usize,
+    pub compiler: Compiler,
+}
+
+/// Tells whether jq 1.7.1 compiles a program.
+pub(crate) struct Compiler {
+    /// Only the `jqsem` command can start the built-in jq. In other programs, the oracle answers for it.
+    jq: Option<BuiltinJq>,
+    last: Option<(String, bool)>,
+}
+
+impl Compiler {
+    pub fn new(can_start_jq: bool) -> Compiler {
+        let allowance = Allowance { time: Duration::from_secs(2), bytes: 256 << 20 };
+        Compiler { jq: can_start_jq.then(|| BuiltinJq::new(allowance)), last: None }
+    }
+
+    /// Whether jq gets as far as running `question`.
+    fn takes(&mut self, question: &Question<'_>) -> io::Result<bool> {
+        let (filter, jq) = (question.filter, Settings::jq());
+        let compiles = match (&self.last, &mut self.jq) {
+            (Some((last, compiles)), _) if last == filter => *compiles,
+            (_, Some(real)) => {
+                real.run(&Question { max_outputs: 0, ..Question::new(filter, "0") })?.ending == Ending::Cut
+            }
+            (_, None) => Program::new(filter)
+                .is_ok_and(|program| program.compiles(&jq).is_ok() && program.hazard_in_constants(&jq).is_none()),
+        };
+        self.last = Some((filter.into(), compiles));
+        Ok(compiles && json::parse(question.input, 256).is_ok())
+    }
 }
 
 pub(crate) struct Judged {
@@ -80,7 +112,7 @@ impl Judge {
             let sides = sides(&mut *subject)?.into_iter().filter(|(_, side)| *side == Side::Jq);
             classifier.sides = sides.map(|(amendment, _)| amendment).collect();
         }
-        Ok(Judge { classifier, subject, max_nesting })
+        Ok(Judge { classifier, subject, max_nesting, compiler: Compiler::new(true) })
     }
 
     /// Judges every input of every trial, in order. A finding is confirmed alone.
@@ -137,9 +169,13 @@ impl Judge {
                     answer = self.subject.run(&alone)?;
                 }
                 let mut ruling = rule(&self.classifier, &answer);
-                if confirms && ruling.is_finding() && shared.len() > 1 {
+                if confirms && (ruling.is_finding() || ruling.verdict == Verdict::Rejected) && shared.len() > 1 {
                     answer = self.subject.run(&alone)?;
                     ruling = rule(&self.classifier, &answer);
+                }
+                ruling.jq_compiles = ruling.verdict == Verdict::Rejected && self.compiler.takes(question)?;
+                if !matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
+                    answer.abridge((self.classifier.settings.budget.bytes / 8).max(1 << 16));
                 }
                 if answer.ending == Ending::Cut {
                     answer.outputs.truncate(question.max_outputs);

@@ -29,6 +29,7 @@
 #![forbid(unsafe_code)]
 
 mod campaign;
+mod cases;
 mod classify;
 mod cli;
 mod display;
@@ -57,6 +58,7 @@ pub use cli::main as command_line;
 #[cfg(fuzzing)]
 pub fn read_in_every_format(path: &std::path::Path) {
     let _ = test_file::read(path, jqsem_oracle::DEFAULT_MAX_NESTING);
+    let _ = cases::read(path);
     let _ = laws::file::read(path);
     let _ = report::baseline::Baseline::read(path);
     let _ = snapshot::Snapshot::read(path).map(|snapshot| snapshot.export().0);

@@ -2,7 +2,7 @@
 
 use crate::subject::{Ending, Question, Subject};
 use anyhow::Result;
-use jqsem_oracle::{End, ErrorKind, Program, Settings, SourceError, Value, json};
+use jqsem_oracle::{ErrorKind, Item, Program, Settings, Value, json};
 
 pub(crate) enum Runner {
     Oracle { settings: Settings, max_nesting: usize },
@@ -14,36 +14,51 @@ pub(crate) enum Ran {
     Finished(Vec<Value>, bool),
     /// The program does not compile, for this reason.
     Rejected(String),
-    /// The oracle has no answer, for this reason.
+    /// The program is outside the oracle's language, for this reason.
     Unsupported(String),
+    /// The oracle has no answer after these outputs, for this reason.
+    Undecided(Vec<Value>, String),
     Crashed(String),
 }
 
 impl Runner {
     pub fn run(&mut self, filter: &str, input: &str) -> Result<Ran> {
-        let refused = |error: SourceError| match error.kind {
-            ErrorKind::Syntax | ErrorKind::Unbound => Ran::Rejected(error.message),
-            _ => Ran::Unsupported(error.message),
-        };
+        self.run_up_to(usize::MAX, filter, input)
+    }
+
+    /// A run that gets to `max_outputs` counts as finished there.
+    pub fn run_up_to(&mut self, max_outputs: usize, filter: &str, input: &str) -> Result<Ran> {
         match self {
             Runner::Oracle { settings, max_nesting } => {
-                let input = json::parse(input, *max_nesting)?;
-                let outcome = Program::with(filter, *max_nesting, &[]).and_then(|program| program.run(settings, input));
-                Ok(outcome.map_or_else(refused, |outcome| match outcome.end {
-                    End::Undecided(why) => Ran::Unsupported(why.to_string()),
-                    end => Ran::Finished(outcome.outputs, matches!(end, End::Error(_))),
-                }))
+                let (input, mut outputs, mut has_failed) = (json::parse(input, *max_nesting)?, Vec::new(), false);
+                let mut keep = |item: Item| {
+                    has_failed = item.map(|output| outputs.push(output)).is_err();
+                    !has_failed && outputs.len() < max_outputs
+                };
+                let program = Program::with(filter, *max_nesting, &[]);
+                Ok(match program.and_then(|program| program.stream(settings, input, &mut keep)) {
+                    Ok((None, _)) => Ran::Finished(outputs, has_failed),
+                    Ok((Some(why), _)) => Ran::Undecided(outputs, why.to_string()),
+                    Err(error) if matches!(error.kind, ErrorKind::Syntax | ErrorKind::Unbound) => {
+                        Ran::Rejected(error.message)
+                    }
+                    Err(error) => Ran::Unsupported(error.message),
+                })
             }
             Runner::Subject(subject) => {
-                let answer = subject.run(&Question::new(filter, input))?;
+                let question = Question::new(filter, input);
+                let answer =
+                    subject.run(&Question { max_outputs: max_outputs.min(question.max_outputs), ..question })?;
                 let outputs: Result<Vec<Value>, _> =
-                    answer.outputs.iter().map(|text| json::parse(text, usize::MAX)).collect();
+                    answer.outputs.iter().map(|text| json::parse_strictly(text)).collect();
                 Ok(match (answer.ending, outputs) {
                     (Ending::Rejected(why), _) => Ran::Rejected(why),
                     (Ending::Crashed(how), _) => Ran::Crashed(format!("the subject {how}")),
-                    (Ending::Cut, _) => Ran::Crashed("the subject flooded its output".into()),
+                    (Ending::Cut, _) if answer.outputs.len() < max_outputs => {
+                        Ran::Crashed("the subject flooded its output".into())
+                    }
                     (_, Err(_)) => Ran::Crashed("the subject printed text that is not JSON".into()),
-                    (ending, Ok(outputs)) => Ran::Finished(outputs, ending != Ending::Done),
+                    (ending, Ok(outputs)) => Ran::Finished(outputs, matches!(ending, Ending::Error(_))),
                 })
             }
         }
@@ -57,6 +72,7 @@ impl Ran {
                 outputs.iter().map(json::compact).chain(error.then(|| "error".into())).collect()
             }
             Ran::Rejected(why) => vec![format!("does not compile: {why}")],
+            Ran::Undecided(outputs, why) => outputs.iter().take(20).map(json::compact).chain([why.clone()]).collect(),
             Ran::Unsupported(why) | Ran::Crashed(why) => vec![why.clone()],
         }
     }

@@ -66,10 +66,12 @@ pub enum Hazard {
     HugeRepeat,
     NanDeletion,
     DeepOutput,
+    DoubleFree,
 }
 
 impl Hazard {
-    pub const ALL: &[Hazard] = &[Hazard::HugeIndex, Hazard::HugeRepeat, Hazard::NanDeletion, Hazard::DeepOutput];
+    pub const ALL: &[Hazard] =
+        &[Hazard::HugeIndex, Hazard::HugeRepeat, Hazard::NanDeletion, Hazard::DeepOutput, Hazard::DoubleFree];
 
     /// The id, an account, and a filter that shows it on `null`.
     pub fn description(self) -> (&'static str, &'static str, &'static str) {
@@ -93,6 +95,11 @@ impl Hazard {
                 "deep-output",
                 "A value nested more than 256 levels deep is printed as text that is not JSON.",
                 "reduce range(300) as $i (0; [.])",
+            ),
+            Hazard::DoubleFree => (
+                "double-free",
+                "Deleting a slice of an array whose bounds are not numbers frees that key twice, which corrupts the heap.",
+                "[1, 2, 3] | delpaths([[{\"start\": 1, \"end\": {}}]])",
             ),
         }
     }

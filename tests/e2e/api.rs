@@ -176,8 +176,8 @@ fn the_built_in_jq() {
     assert!(jqsem_libjq::VERSION == "jq-1.7.1" && jqsem_libjq::source_dir().join("tests").is_dir());
 
     let _: fn(Vec<std::ffi::OsString>) -> ! = jqsem_libjq::run_command;
-    let _: (fn(u64), fn(std::time::Duration), i32) =
-        (limits::limit_memory, limits::limit_processor_time, limits::OUT_OF_TIME);
+    let _: (fn(u64), i32) = (limits::limit_memory, limits::OUT_OF_TIME);
+    let _: fn(std::time::Duration) = limits::limit_processor_time;
     let mut command = std::process::Command::new("sleep");
     limits::confine(command.arg("60"), 1 << 30);
     let mut child = command.spawn().unwrap();

@@ -114,6 +114,17 @@ impl Folder {
             format!("[ \"$1\" = --version ] && exec echo wrapped\nexec jqsem jq -c '{definitions} '\"$2\"\n"),
         );
     }
+
+    /// Makes the subject `sh NAME`: the built-in jq, unless its filter matches `pattern` and `script` ends it first.
+    pub fn wrap_jq_unless(&self, name: &str, pattern: &str, script: &str) {
+        self.write(name, format!("case \"$2\" in {pattern}) {script};; esac\nexec jqsem jq \"$@\"\n"));
+    }
+
+    pub fn write_cases(&self, name: &str, cases: &[(&str, &str)]) {
+        let line =
+            |(filter, input): &(&str, &str)| format!("{{\"filter\": {}, \"input\": {input}}}\n", Value::from(*filter));
+        self.write(name, cases.iter().map(line).collect::<String>());
+    }
 }
 
 pub fn jqsem(line: &str) -> Ran {

@@ -76,3 +76,30 @@ fn a_bad_line_of_a_batch_does_not_lose_the_others() {
         2
     );
 }
+
+#[test]
+fn a_batch_may_be_an_array_or_spread_over_lines() {
+    let folder = Folder::new();
+    folder.write_cases("lines", &[(".", "1.10"), (".[]", "[[]]")]);
+    let expected = folder.jqsem("compare --batch lines").exits(0).out;
+    for options in ["-s", "-sc", ""] {
+        assert_eq!(
+            folder.shell(&format!("jqsem jq {options} . lines | jqsem compare --batch -")).exits(0).out,
+            expected
+        );
+    }
+    folder.write("array", "[\n  {\"filter\": \".\", \"input\": 1},\n  {\"filter\": 1}\n]");
+    folder.jqsem("compare --batch array").exits(2).says("agree").complains("array: line 3, column 14");
+    folder.write("array", "[\n  {\"filter\": \".\", \"input\": 1},\n");
+    folder.jqsem("compare --batch array").exits(2).complains("array: line 3");
+}
+
+#[test]
+fn a_field_without_effect_is_named_and_a_later_format_is_refused() {
+    let folder = Folder::new();
+    folder.write("cases", r#"{"filter": ".", "input": 1, "args": {"a": 1}}"#);
+    folder.jqsem("compare --batch cases").exits(0).complains("ignoring `args`");
+    folder.jqsem("snapshot record s.snap --cases cases").exits(0).complains("ignoring `args`");
+    folder.write("cases", r#"{"format": 2, "filter": ".", "input": 1}"#);
+    folder.jqsem("compare --batch cases").exits(2).complains("format 2");
+}

@@ -33,7 +33,7 @@ fn a_huge_index_is_an_error_in_the_paper_and_too_large_as_amended() {
 fn deep_nesting_is_refused_until_the_limit_is_raised() {
     let folder = Folder::new();
     folder.write("deep", "[".repeat(100_000) + &"]".repeat(100_000));
-    capped(&folder, "run length deep").exits(2).complains("deep: line 1, column 10001").complains("--max-nesting");
+    capped(&folder, "run length deep").exits(5).complains("deep: line 1, column 10001").complains("--max-nesting");
     capped(&folder, "run -n -f deep").exits(3).complains("--max-nesting");
     capped(&folder, "run --max-nesting 100000 length deep").exits(0).says("1");
 }

@@ -86,9 +86,55 @@ fn a_case_that_ends_the_built_in_jq_costs_only_itself() {
 fn a_case_that_ends_an_external_subject_costs_only_itself() {
     for fault in ["kill -ABRT $$", "exec sleep 60", "exec yes 1", "exec echo '{not json'"] {
         let folder = Folder::new();
-        folder.write("faulty", format!("case \"$2\" in *31337*) {fault};; esac\nexec jqsem jq \"$@\"\n"));
+        folder.wrap_jq_unless("faulty", "*31337*", fault);
         let verdicts = verdicts_around(&folder, "31337", "--subject 'sh faulty' --timeout 2s");
 
         assert_eq!(verdicts, ["agree", "crash", "agree", "diverge"], "{fault}");
+    }
+}
+
+#[test]
+fn a_crash_shows_the_end_of_a_standard_error_that_is_never_stored() {
+    let folder = Folder::new();
+    let script = "head -c 50000000 /dev/zero >&2; stat -Lc %s /proc/$$/fd/2 > size; echo last words > /dev/stderr; kill -SEGV $$";
+    folder.wrap_jq_unless("myjq", "31337", script);
+    let ran =
+        folder.jqsem("compare -n --subject 'sh myjq' 31337").exits(1).says("died of signal 11").says("last words");
+    assert!(ran.out.len() < 10_000 && folder.read("size").trim().parse::<u64>().unwrap() < 100_000);
+}
+
+#[test]
+fn floods_of_short_or_long_lines_fit_in_little_memory() {
+    for (flood, options) in [
+        ("yes 1", "compare --batch cases.jsonl"),
+        ("printf '\"%04000000d\"\\n' 1", "diff --cases 200 --max-findings 1 --jobs 1"),
+    ] {
+        let folder = Folder::new();
+        folder.wrap_jq_unless("myjq", "*' + '*|*' | '*", &format!("exec {flood}"));
+        folder.write_cases("cases.jsonl", &[("1 + 1", "0"), ("1 + 2", "0")]);
+        folder
+            .shell(&format!(
+                "ulimit -d 400000; jqsem {options} --subject 'sh myjq' | wc -c > size; exit ${{PIPESTATUS[0]}}"
+            ))
+            .exits(1);
+    }
+}
+
+#[test]
+fn no_process_outlives_a_harness_that_is_killed() {
+    let folder = Folder::new();
+    folder.wrap_jq_unless("myjq", "31337", "sleep 60 & echo $$ $! > part; mv part pids; wait");
+    let mut harness = folder.command(BINARY).args(["compare", "-n", "--subject", "sh myjq", "31337"]).spawn().unwrap();
+    let eventually = |holds: &dyn Fn() -> bool| {
+        (0..1000).any(|_| {
+            std::thread::sleep(Duration::from_millis(10));
+            holds()
+        })
+    };
+    assert!(eventually(&|| folder.path("pids").exists()));
+    harness.kill().unwrap();
+    harness.wait().unwrap();
+    for pid in folder.read("pids").split_whitespace() {
+        assert!(eventually(&|| status(pid.parse().unwrap()).is_none_or(|(state, _)| state == 'Z')), "{pid} lives on");
     }
 }

@@ -42,7 +42,7 @@ fn the_json_report_meets_its_schema() {
 #[test]
 fn a_number_beyond_doubles_is_readable_and_still_exact() {
     let compared = piped("[1e1000]", &["compare", "--json", ".[0]"]).exits(0).json().remove(0);
-    assert_eq!((&compared["input"], &compared["exact_input"]), (&json!([f64::MAX]), &json!("[1E+1000]")));
+    assert_eq!((&compared["input"], &compared["exact_input"]), (&json!([f64::MAX]), &json!("[1e1000]")));
     assert_eq!(compared["subject"], json!({ "outputs": [f64::MAX], "error": false, "exact_outputs": ["1E+1000"] }));
 }
 
@@ -97,4 +97,18 @@ fn the_page_loads_in_a_browser() {
     let serialised = as_shown().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let page = page.exits(0).says("<h1>FAIL").says("Rule coverage").says(&format!("<code>{serialised}</code>"));
     assert!(!page.out.contains("<img") && !page.out.contains("<script"));
+}
+
+#[test]
+fn a_report_reads_as_prose() {
+    let folder = Folder::new();
+    folder.jqsem("diff --cases 1").exits(0).says(": 1 case of 1 filter,");
+    folder
+        .jqsem("diff --cases 3000 --withhold number-literal --report r.html")
+        .exits(1)
+        .says("only literals and the input");
+    let page = folder.read("r.html");
+    let accounts: Vec<&str> = page.lines().filter(|line| line.starts_with("<p>")).collect();
+    assert!(accounts.iter().any(|line| line.contains("<code>try</code>")) && !accounts.concat().contains('`'));
+    assert!(!page.contains(" 1 cases") && !page.contains("<code></code>"));
 }

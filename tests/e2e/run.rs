@@ -11,6 +11,24 @@ fn takes_jqs_options() {
         &["-c", "-s", "."],
         &["-r", ".[]"],
         &["-n", "[., {}]"],
+        &[
+            "--arg",
+            "a",
+            "1",
+            "--arg",
+            "a",
+            "2",
+            "--argjson",
+            "b",
+            "3",
+            "--arg",
+            "b",
+            "4",
+            "--argjson",
+            "a",
+            "5",
+            "$a, $b",
+        ],
         &["-c", "--arg", "s", "x", "--argjson", "j", "[1]", "-f", "f.jq"],
     ] {
         let on =
@@ -21,7 +39,7 @@ fn takes_jqs_options() {
 
 #[test]
 fn has_jqs_exit_codes() {
-    piped("[1,", &["run", "."]).exits(2).complains("line 1, column 4");
+    piped("7 [1,", &["run", "."]).exits(5).says("7").complains("line 1, column 6");
     jqsem("run . missing.json").exits(2).complains("missing.json");
     jqsem("run -n '1, error(\"no\")'").exits(5).says("1").complains("error: no");
     jqsem("run -n '1 +'").exits(3);
@@ -75,4 +93,25 @@ fn no_color_turns_colours_off() {
     let coloured =
         |variables| Folder::new().shell(&format!("env -u NO_COLOR {variables} jqsem --help")).out.contains('\x1b');
     assert!(coloured("CLICOLOR_FORCE=1") && !coloured("CLICOLOR_FORCE=1 NO_COLOR=1"));
+}
+
+#[test]
+fn an_unknown_option_is_not_taken_for_the_filter() {
+    for (line, option) in [
+        ("run -Z .", "-Z"),
+        ("run -nZ .", "-Z"),
+        ("run --no-such-thing .", "--no-such-thing"),
+        ("compare -c . f", "-c"),
+        ("compare -n -c", "-c"),
+        ("explain -r . f", "-r"),
+        ("law -c f g", "-c"),
+        ("law --jsno f", "--jsno"),
+    ] {
+        jqsem(line).exits(2).complains(&format!("unexpected argument '{option}'"));
+    }
+    for (filter, output) in [("-length", "-2\n"), ("--length", "2\n"), ("-.[0]", "-5\n"), ("-1", "-1\n")] {
+        assert_eq!(piped("[5,6]", &["run", filter]).exits(0).out, output);
+        piped("[5,6]", &["compare", filter]).exits(0).says(output);
+    }
+    jqsem("law --instances 300 -f -f").exits(0);
 }

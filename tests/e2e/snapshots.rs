@@ -1,4 +1,4 @@
-//! `snapshot` and `test`.
+//! `snapshot`.
 
 use crate::common::*;
 
@@ -56,15 +56,4 @@ fn a_snapshot_is_never_lost_to_a_failure() {
     folder.jqsem("snapshot record s.snap --cases cases.jsonl").exits(2);
     folder.jqsem("snapshot export s.snap ./s.snap").exits(2);
     assert_eq!(folder.read("s.snap"), "old");
-}
-
-#[test]
-fn test_tells_passed_failed_and_unsupported_apart() {
-    let folder = Folder::new();
-    folder.write(
-        "a.test",
-        "# c\n.[]\n[1,2]\n1\n2\n\n.\n1\n2\n\n%%FAIL\n1 +\nmessage\n\n%%FAIL\n1\nmessage\n\ntest(\"a\")\n\"a\"\ntrue\n",
-    );
-    folder.jqsem("test a.test").exits(1).says("a.test:7: failed").says("2 passed, 2 failed, 1 unsupported");
-    folder.jqsem("test a.test --subject builtin").exits(1).says("3 passed, 2 failed, 0 unsupported");
 }

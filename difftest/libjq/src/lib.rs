@@ -1,4 +1,4 @@
-//! jq 1.7.1, compiled from its unchanged source. This crate holds all of jqsem's `unsafe` blocks.
+//! jq 1.7.1, compiled from its unchanged source. This crate holds all of the harness's `unsafe` blocks.
 //!
 //! jq can abort, loop or exhaust memory, so run it in a process that you can afford to lose.
 //!
@@ -53,7 +53,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = OsString>) -> ! {
     }
 }
 
-/// A compiled program.
+/// A compiled program. It does not see `~/.jq`. If jq corrupts its heap, the process aborts by the time this is dropped.
 pub struct Jq(*mut c_void);
 
 /// A program under way on one input.

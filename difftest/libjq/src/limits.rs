@@ -1,6 +1,7 @@
 //! Limits that the kernel enforces on a process that runs jq.
 
 use std::io;
+use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::time::Duration;
@@ -38,6 +39,28 @@ pub fn confine(command: &mut Command, bytes: u64) {
     };
     // SAFETY: the closure makes only async-signal-safe calls.
     unsafe { command.process_group(0).pre_exec(before_exec) };
+}
+
+/// Has the kernel kill the process group that `command` starts once the result is dropped, or this process dies.
+///
+/// The group inherits a pipe that signals it when the last writer is gone. Unlike a parent-death signal, that reaches
+/// grandchildren too. Call it after [`confine`], which makes the group.
+pub fn tether(command: &mut Command) -> io::Result<io::PipeWriter> {
+    const F_SETSIG: libc::c_int = 10;
+    let (reader, writer) = io::pipe()?;
+    let before_exec = move || -> io::Result<()> {
+        let group = -(std::process::id() as libc::pid_t);
+        let settings =
+            [(libc::F_SETOWN, group), (F_SETSIG, libc::SIGKILL), (libc::F_SETFL, libc::O_ASYNC), (libc::F_SETFD, 0)];
+        for (setting, value) in settings.into_iter().filter(|_| cfg!(target_os = "linux")) {
+            // SAFETY: the descriptor is open, and these settings take a plain number.
+            unsafe { libc::fcntl(reader.as_raw_fd(), setting, value) };
+        }
+        Ok(())
+    };
+    // SAFETY: the closure makes only async-signal-safe calls.
+    unsafe { command.pre_exec(before_exec) };
+    Ok(writer)
 }
 
 /// Kills every process in the group that `leader` heads.

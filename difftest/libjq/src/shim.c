@@ -3,8 +3,20 @@
 /* Included rather than linked, for the one private field that `jqsem_start` resets. */
 #include "execute.c"
 
+/* jq puts `~/.jq` before every program, if it finds a home. A reference must not depend on its user. */
+static __thread int is_homeless;
+#define getenv(name) (is_homeless ? NULL : getenv(name))
+#include "linker.c"
+#undef getenv
+
+#include "config_opts.inc"
+
+void jqsem_watch_heap(void);
+void jqsem_check_heap(void);
+
 typedef struct {
   jq_state *jq;
+  int lines; /* of the input */
   jv text;  /* what the last call returned */
   jv input; /* what `input` yields next */
 } jqsem_vm;
@@ -31,7 +43,18 @@ static jv take_input(jq_state *jq, void *data) {
   return input;
 }
 
+static jqsem_vm *machine_of(jq_state *jq) { return jq->input_cb == take_input ? jq->input_cb_data : NULL; }
+
+jv jqsem_input_filename(jq_state *jq) {
+  return machine_of(jq) ? jv_string("<stdin>") : jq_util_input_get_current_filename(jq);
+}
+
+jv jqsem_input_line(jq_state *jq) {
+  return machine_of(jq) ? jv_number(machine_of(jq)->lines) : jq_util_input_get_current_line(jq);
+}
+
 jqsem_vm *jqsem_new(void) {
+  jqsem_watch_heap();
   jqsem_vm *vm = jv_mem_alloc(sizeof *vm);
   vm->jq = jq_init();
   if (!vm->jq) abort();
@@ -50,11 +73,17 @@ void jqsem_free(jqsem_vm *vm) {
   jv_free(vm->text);
   jv_free(vm->input);
   jv_mem_free(vm);
+  jqsem_check_heap();
 }
 
 int jqsem_compile(jqsem_vm *vm, const char *program) {
   set_text(vm, jv_string(""));
-  return jq_compile(vm->jq, program);
+  jv arguments = JV_OBJECT(jv_string("positional"), jv_array(), jv_string("named"), jv_object());
+  jv variables = JV_OBJECT(jv_string("ARGS"), arguments, jv_string("JQ_BUILD_CONFIGURATION"), jv_string(JQ_CONFIG));
+  is_homeless = 1;
+  int compiled = jq_compile_args(vm->jq, program, variables);
+  is_homeless = 0;
+  return compiled;
 }
 
 int jqsem_start(jqsem_vm *vm, const char *json, int length, int selector) {
@@ -65,10 +94,21 @@ int jqsem_start(jqsem_vm *vm, const char *json, int length, int selector) {
   }
   jv_free(vm->input);
   vm->input = selector < 0 ? jv_invalid() : value;
+  vm->lines = 1;
+  for (int i = 0; i < length; i++) vm->lines += json[i] == '\n';
   /* A caught `break` shows this counter, which a fresh process starts at zero. */
   vm->jq->next_label = 0;
   jq_start(vm->jq, selector < 0 ? value : jv_number(selector), 0);
   return 1;
+}
+
+/* `halt` ends a run as a success, and `halt_error` as its status says. */
+static int halted(jqsem_vm *vm) {
+  jv status = jq_get_exit_code(vm->jq);
+  int code = jv_is_valid(status) ? jv_number_value(status) : 0, has_failed = code > 0 && code % 256 != 0;
+  jv_free(status);
+  if (has_failed) set_text(vm, jv_dump_string(jq_get_error_message(vm->jq), 0));
+  return has_failed ? ERROR : DONE;
 }
 
 int jqsem_next(jqsem_vm *vm) {
@@ -77,6 +117,7 @@ int jqsem_next(jqsem_vm *vm) {
     set_text(vm, jv_dump_string(result, 0));
     return OUTPUT;
   }
+  if (jq_halted(vm->jq)) return halted(vm);
   if (!jv_invalid_has_msg(jv_copy(result))) return DONE;
   set_text(vm, jv_dump_string(jv_invalid_get_msg(result), 0));
   return ERROR;

@@ -4,7 +4,7 @@ mod tally;
 
 use crate::generator::exhaustive::{self, Enumeration};
 use crate::generator::{self, DEFAULT_MAX_SIZE, INPUTS_PER_FILTER, Language, Trial};
-use crate::judge::Judge;
+use crate::judge::{Compiler, Judge};
 use crate::report::{Plan, Report, Shard};
 use crate::{Subject, interrupt};
 use indicatif::ProgressBar;
@@ -43,6 +43,8 @@ pub struct Campaign {
     /// The command-line options that give a single case the same subject and semantics.
     pub(crate) options: Vec<String>,
     pub(crate) progress: ProgressBar,
+    /// Whether this program is the `jqsem` command.
+    pub(crate) can_start_jq: bool,
 }
 
 impl Default for Campaign {
@@ -64,6 +66,7 @@ impl Default for Campaign {
             withheld: Amendments::NONE,
             options: Vec::new(),
             progress: ProgressBar::hidden(),
+            can_start_jq: false,
         }
     }
 }
@@ -121,7 +124,10 @@ impl Campaign {
             let first = Judge::new(make_subject()?, self.settings, self.withheld, DEFAULT_MAX_NESTING)?;
             (first.classifier, first.subject.version())
         };
-        let make_judge = || Ok(Judge { classifier, subject: make_subject()?, max_nesting: DEFAULT_MAX_NESTING });
+        let make_judge = || {
+            let compiler = Compiler::new(self.can_start_jq);
+            Ok(Judge { classifier, subject: make_subject()?, max_nesting: DEFAULT_MAX_NESTING, compiler })
+        };
         let (tally, planned) = self.tally(&make_judge)?;
         let plan = Plan {
             cases: if self.time.is_some() { tally.cases } else { planned },
@@ -132,7 +138,7 @@ impl Campaign {
             options: self.options.clone(),
             generator: env!("CARGO_PKG_VERSION").into(),
         };
-        let stopped_early = interrupt::is_raised() || (self.stops_at_a_finding && tally.has_findings());
+        let stopped_early = self.stops_at_a_finding && tally.has_findings();
         self.progress.set_message("shrinking");
         let report = tally.into_report(
             Report::empty(self.seed, version, plan, self.shard, !stopped_early),

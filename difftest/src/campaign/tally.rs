@@ -33,7 +33,7 @@ impl Sample {
             Ok(judged.ruling.is_like(&self.ruling).then(|| Comparison::new(&case.filter, &case.input, &judged)))
         });
         let shrunk = if interrupt::is_raised() { shrunk.unwrap_or(None) } else { shrunk? };
-        Ok(shrunk.unwrap_or_else(|| self.comparison.clone()).numbered(self.comparison.case))
+        Ok(shrunk.unwrap_or_else(|| self.comparison.clone()))
     }
 }
 
@@ -41,6 +41,7 @@ pub(super) struct Tally {
     pub cases: u64,
     filters: u64,
     with_output: u64,
+    wrongly_rejected: u64,
     verdicts: BTreeMap<Verdict, u64>,
     rules: Vec<u64>,
     /// The builtins that no filter has called yet, in the full language.
@@ -59,6 +60,7 @@ impl Tally {
             cases: 0,
             filters: 0,
             with_output: 0,
+            wrongly_rejected: 0,
             verdicts: BTreeMap::new(),
             rules: vec![0; Rule::ALL.len()],
             uncalled: (language == Language::Full).then(all_builtins),
@@ -101,6 +103,7 @@ impl Tally {
             comparison: Comparison::new(filter, input, judged).numbered(Some(number)),
         };
         self.cases += 1;
+        self.wrongly_rejected += u64::from(ruling.jq_compiles);
         *self.verdicts.entry(ruling.verdict).or_default() += 1;
         if let Some(outcome) = outcome {
             self.with_output += u64::from(!outcome.outputs.is_empty());
@@ -124,6 +127,7 @@ impl Tally {
         self.cases += other.cases;
         self.filters += other.filters;
         self.with_output += other.with_output;
+        self.wrongly_rejected += other.wrongly_rejected;
         other.verdicts.into_iter().for_each(|(verdict, count)| *self.verdicts.entry(verdict).or_default() += count);
         other
             .known_crashes
@@ -147,11 +151,20 @@ impl Tally {
     pub fn into_report(self, mut report: Report, jobs: usize, make_judge: MakeJudge<'_>) -> io::Result<Report> {
         let samples: Vec<&Sample> =
             self.divergences.values().map(|(_, sample)| sample).chain(self.findings.values()).collect();
-        let shrunk = map_in_parallel(jobs, &samples, make_judge, |judge, sample| sample.shrunk(judge))?;
+        // A rejection is the same on all the inputs of its filter.
+        let alike: Vec<&[&Sample]> = samples
+            .chunk_by(|l, r| l.ruling.jq_compiles && l.ruling.is_like(&r.ruling) && l.case.filter == r.case.filter)
+            .collect();
+        let shrunk = map_in_parallel(jobs, &alike, make_judge, |judge, alike| {
+            let shrunk = alike[0].shrunk(judge)?;
+            Ok(Vec::from_iter(alike.iter().map(|sample| shrunk.clone().numbered(sample.comparison.case))))
+        })?;
         let options = report.plan.options.clone();
-        let mut shrunk = shrunk.into_iter().map(|comparison| comparison.with_command(&options));
+        let mut shrunk = shrunk.into_iter().flatten().map(|comparison| comparison.with_command(&options));
 
+        report.complete &= !interrupt::is_raised();
         (report.cases, report.filters, report.with_output) = (self.cases, self.filters, self.with_output);
+        report.wrongly_rejected = self.wrongly_rejected;
         report.verdicts.extend(self.verdicts);
         let counted = self.divergences.iter().zip(&mut shrunk);
         report.divergences =

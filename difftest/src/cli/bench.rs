@@ -3,6 +3,7 @@
 use super::Status;
 use super::options::{Chosen, SubjectOptions};
 use crate::campaign::{Campaign, FILTERS_PER_BATCH, map_in_parallel};
+use crate::display::counted;
 use crate::generator::{INPUTS_PER_FILTER, Trial};
 use crate::judge::Prepared;
 use crate::subject::Question;
@@ -135,7 +136,7 @@ impl Bench {
             });
             time.map(|time| batches.iter().map(Vec::len).sum::<usize>() as f64 / time)
         };
-        writeln!(out, "{} on {cases} cases, {} jobs", subject.make().version(), campaign.jobs)?;
+        writeln!(out, "{} on {cases} cases, {}", subject.make().version(), counted(campaign.jobs, "job"))?;
 
         if let Chosen::External(command) = &subject {
             let mut unbatched = command.clone();

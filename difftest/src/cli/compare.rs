@@ -2,12 +2,13 @@
 
 use super::options::{OracleOptions, SubjectOptions, amendment_parser};
 use super::{BAD_INPUT, FINDING, Status, complain, explain, print_json};
+use crate::cases::{self, Batch};
 use crate::classify::Verdict;
 use crate::display::{self, visible};
 use crate::files;
 use crate::generator::{Case, Trial};
 use crate::judge::{Judge, Judged};
-use crate::report::{Comparison, Json, compacted};
+use crate::report::Comparison;
 use crate::subject::Ending;
 use anyhow::{Context, Result};
 use jqsem_oracle::{Amendment, Budget, End, ErrorKind, Program, json};
@@ -29,7 +30,7 @@ pub(super) struct Compare {
     /// Use null as the input
     #[arg(short, long, conflicts_with = "file")]
     null_input: bool,
-    /// Take the cases from JSON Lines of {"filter", "input"}
+    /// Take the cases from JSON Lines, or an array, of {"filter", "input"}
     #[arg(long, value_name = "FILE", conflicts_with_all = ["filter", "null_input"])]
     batch: Option<PathBuf>,
     /// Print a line of JSON for each case
@@ -47,28 +48,13 @@ pub(super) struct Compare {
     oracle: OracleOptions,
 }
 
-/// Other fields are ignored, so that any file of cases is a batch.
-#[derive(serde::Deserialize)]
-pub(super) struct BatchLine {
-    pub filter: String,
-    #[serde(deserialize_with = "compacted")]
-    pub input: Json,
-}
-
-/// The good lines of a batch, and whether there was a bad one. Each bad one is reported.
+/// The good cases of a batch, and whether there was a bad one. Each bad one is reported.
 pub(super) fn read_batch(path: &Path) -> Result<(Vec<Case>, bool)> {
-    let (mut cases, mut any_bad): (Vec<Case>, bool) = (Vec::new(), false);
-    for line in files::Lines::read(path)?.as_json::<BatchLine>() {
-        match line {
-            Ok(line) => cases.push(Case { filter: line.filter, input: line.input.get().into() }),
-            Err(error) => {
-                complain(error);
-                any_bad = true;
-            }
-        }
-    }
-    anyhow::ensure!(any_bad || !cases.is_empty(), "{} holds no cases", files::name(path));
-    Ok((cases, any_bad))
+    let Batch { cases, errors, warning } = cases::read(path)?;
+    anyhow::ensure!(!errors.is_empty() || !cases.is_empty(), "{} holds no cases", files::name(path));
+    errors.iter().for_each(complain);
+    warning.iter().for_each(complain);
+    Ok((cases, !errors.is_empty()))
 }
 
 /// The lines that stand for each side's result.
@@ -103,7 +89,7 @@ impl Compare {
             return Err(error).context("the filter");
         }
         let inputs = self.oracle.inputs(self.file.as_deref(), self.null_input)?;
-        Ok((inputs.iter().map(|input| Case { filter: filter.clone(), input: json::compact(input) }).collect(), false))
+        Ok((inputs.into_iter().map(|input| Case { filter: filter.clone(), input }).collect(), false))
     }
 
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
@@ -117,7 +103,7 @@ impl Compare {
                 .map(|case| Trial { filter: case.filter.clone(), inputs: vec![case.input.clone()] })
                 .collect();
             for (case, judged) in chunk.iter().zip(judge.batch(&trials)?) {
-                any_finding |= matches!(judged.ruling.verdict, Verdict::Unexplained | Verdict::Crash);
+                any_finding |= judged.ruling.is_finding() || judged.ruling.known.is_some();
                 let comparison = Comparison::new(&case.filter, &case.input, &judged);
                 if self.json {
                     print_json(out, &comparison)?;
@@ -156,6 +142,9 @@ impl Compare {
         }
         if let Some((id, account, _)) = ruling.known.map(|hazard| hazard.description()) {
             writeln!(out, "  {id} (a known crash): {account}")?;
+        }
+        if let Some(compiles) = comparison.jq_compiles {
+            writeln!(out, "  jq 1.7.1 {}", if compiles { "compiles it" } else { "does not take it either" })?;
         }
         let [oracle, subject] = sides(judged, comparison);
         if ruling.verdict == Verdict::Agree {

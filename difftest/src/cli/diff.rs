@@ -1,21 +1,20 @@
 //! `diff` and `merge`.
 
-use super::compare::BatchLine;
 use super::options::{Chosen, OracleOptions, SubjectOptions, amendment_parser, duration};
 use super::{FINDING, Status};
 use crate::campaign::{Campaign, DEFAULT_CASES, DEFAULT_MAX_FINDINGS};
-use crate::generator::{DEFAULT_MAX_SIZE, Language};
+use crate::generator::{Case, DEFAULT_MAX_SIZE, Language};
 use crate::judge::Judge;
 use crate::report::baseline::Baseline;
 use crate::report::render::{Format, render};
 use crate::report::{Report, Shard, merge};
-use crate::{files, interrupt};
+use crate::{cases, files, interrupt};
 use anyhow::{Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressStyle};
 use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Settings};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 /// The status of a program that Ctrl-C ended.
@@ -107,46 +106,28 @@ struct Outputs {
     save: Option<PathBuf>,
 }
 
-fn saved_cases(path: &Path) -> Result<Vec<BatchLine>> {
-    if path.is_file() { files::Lines::read(path)?.as_json().collect() } else { Ok(Vec::new()) }
-}
-
-fn save(path: &Path, report: &Report) -> Result<()> {
-    let mut known: Vec<(String, String)> =
-        saved_cases(path)?.into_iter().map(|line| (line.filter, line.input.get().into())).collect();
-    let mut text = if path.is_file() { files::read_text(path)? } else { String::new() };
-    if !text.is_empty() && !text.ends_with('\n') {
-        text.push('\n');
-    }
-    for found in report.shown_findings() {
-        let case = (found.filter.clone(), found.input().to_string());
-        if !known.contains(&case) {
-            text += &format!("{{\"format\":1,\"filter\":{},\"input\":{}}}\n", serde_json::to_string(&case.0)?, case.1);
-            known.push(case);
-        }
-    }
-    files::write_atomically(path, &text)
-}
-
 impl Outputs {
     /// Finds every problem with the files before the work starts, and reads the baseline.
     fn prepare(&self) -> Result<Option<Baseline>> {
         self.report.iter().try_for_each(|path| Format::of(path).map(drop))?;
         let written = self.report.iter().chain(&self.save).chain(self.baseline.iter().filter(|_| self.update_baseline));
         written.into_iter().try_for_each(|path| files::check_writable(path))?;
-        self.save.iter().try_for_each(|path| saved_cases(path).map(drop))?;
+        self.save.iter().try_for_each(|path| cases::saved(path).map(drop))?;
         self.baseline.as_deref().filter(|_| !self.update_baseline).map(Baseline::read).transpose()
     }
 
     fn deliver(&self, mut report: Report, departures: Option<Vec<String>>, out: &mut dyn Write) -> Result<Status> {
         report.baseline = departures;
+        report.complete &= !interrupt::is_raised();
         if let Some(path) = self.baseline.as_ref().filter(|_| self.update_baseline && report.complete) {
             files::write_atomically(path, &Baseline::text_for(&report)?)?;
             report.baseline = Some(Vec::new());
         }
         let report = report.concluded();
         self.report.iter().try_for_each(|path| files::write_atomically(path, &render(&report, Format::of(path)?)?))?;
-        self.save.iter().try_for_each(|path| save(path, &report))?;
+        let found =
+            || report.shown_findings().map(|found| Case { filter: found.filter.clone(), input: found.input().into() });
+        self.save.iter().try_for_each(|path| cases::add(path, found()))?;
         write!(out, "{report}")?;
         Ok(if interrupt::is_raised() {
             INTERRUPTED
@@ -165,9 +146,11 @@ fn departures(
     settings: Settings,
     withheld: Amendments,
 ) -> Result<Vec<String>> {
-    let judge =
-        report.complete.then(|| Judge::new(subject.make(), settings, withheld, DEFAULT_MAX_NESTING)).transpose()?;
-    baseline.departures(report, judge)
+    let judge = report.complete.then(|| Judge::new(subject.make(), settings, withheld, DEFAULT_MAX_NESTING));
+    match judge.transpose().map_err(Into::into).and_then(|judge| baseline.departures(report, judge)) {
+        Err(_) if interrupt::is_raised() => baseline.departures(report, None),
+        departures => departures,
+    }
 }
 
 impl Diff {
@@ -194,6 +177,7 @@ impl Diff {
             settings: self.oracle.settings(Budget::SMALL),
             withheld: self.withhold.iter().copied().collect(),
             options: self.subject.words().into_iter().chain(self.oracle.words()).chain(withheld).collect(),
+            can_start_jq: true,
             progress: ProgressBar::no_length().with_style(ProgressStyle::with_template(template)?),
         };
         let report = campaign.run(|| Ok(subject.make()))?;

@@ -97,6 +97,7 @@ impl Explain {
         let program = Program::with(&self.filter, self.oracle.max_nesting(), &[]).context("the filter")?;
         let settings = self.oracle.settings(Budget::default());
         for (i, input) in self.oracle.inputs(self.file.as_deref(), self.null_input)?.into_iter().enumerate() {
+            let input = jqsem_oracle::json::parse(&input, self.oracle.max_nesting())?;
             let explained = program.explain(&settings, None, input).context("the filter")?;
             let undecided = explained.undecided.map(|why| why.to_string());
             if self.json {

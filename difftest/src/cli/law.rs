@@ -3,7 +3,7 @@
 use super::options::{BUILTIN, Chosen, OracleOptions, Semantics, SubjectOptions};
 use super::{FINDING, Status, print_json};
 use crate::campaign::{Campaign, map_in_parallel};
-use crate::display::{self, count, quoted, visible};
+use crate::display::{self, count, counted, quoted, visible};
 use crate::laws::Law;
 use crate::laws::file::{self, Entry};
 use crate::laws::observe::Observer;
@@ -139,17 +139,15 @@ impl Outcome {
     }
 
     fn print(&self, out: &mut dyn Write) -> Result<()> {
-        let (under, instances) = (visible(&self.under), count(self.instances));
+        let (under, instances) = (visible(&self.under), counted(self.instances, "instance"));
         let size = self
             .all_up_to_size
             .filter(|size| *size > 0)
             .map_or(String::new(), |size| format!("; all up to size {size}"));
         let unused = format!("{} undecided, {} excluded", count(self.undecided), count(self.excluded));
         match self.status {
-            search::Status::Holds => {
-                writeln!(out, "{under}: no counterexample in {instances} instances{size} ({unused})")?
-            }
-            search::Status::Inconclusive => writeln!(out, "{under}: inconclusive: of {instances} instances, {unused}")?,
+            search::Status::Holds => writeln!(out, "{under}: no counterexample in {instances}{size} ({unused})")?,
+            search::Status::Inconclusive => writeln!(out, "{under}: inconclusive: of {instances}, {unused}")?,
             search::Status::Refuted => writeln!(out, "{under}: refuted")?,
         }
         if let Some(Counterexample { bindings, results: [left, right], commands, .. }) = &self.counterexample {
@@ -274,7 +272,7 @@ impl Check {
             if self.json { print_json(out, &checked)? } else { checked.print(out)? }
         }
         if self.file.is_some() && !self.json {
-            writeln!(out, "{} laws as expected, {unexpected} not", entries.len() - unexpected)?;
+            writeln!(out, "{} as expected, {unexpected} not", counted(entries.len() - unexpected, "law"))?;
         }
         Ok(if unexpected > 0 { FINDING } else { 0 })
     }

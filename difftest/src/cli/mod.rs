@@ -5,6 +5,7 @@ mod compare;
 mod diff;
 mod divergences;
 mod explain;
+mod hyphens;
 mod law;
 mod options;
 mod run;
@@ -114,6 +115,9 @@ pub fn main() -> ExitCode {
     // jq gets its arguments untouched, `--` included.
     if std::env::args_os().nth(1).is_some_and(|first| first == "jq") {
         jqsem_libjq::run_command(std::env::args_os().skip(2));
+    }
+    if let Some(error) = hyphens::unknown_option(Command::command(), &Vec::from_iter(std::env::args_os())) {
+        error.exit();
     }
     let mut out = io::BufWriter::new(io::stdout());
     let result = Command::parse().execute(&mut out);

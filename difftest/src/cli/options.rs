@@ -120,22 +120,26 @@ impl OracleOptions {
         })
     }
 
-    /// Gives each JSON value in the file at `path` to `each`.
-    pub fn read_values(&self, path: &Path, each: &mut dyn FnMut(Value) -> Result<()>) -> Result<()> {
+    /// Gives each JSON value in the file at `path` to `each`, with its text.
+    pub fn read_values(&self, path: &Path, each: &mut dyn FnMut(Value, &str) -> Result<()>) -> Result<()> {
         let max_bytes = self.max_bytes.unwrap_or(0).max(Budget::default().bytes);
         let text = files::read_text_within(path, max_bytes, " (--max-bytes raises it)")?;
-        let mut values = json::Reader::new(&text, self.max_nesting()).with_max_parts(max_bytes / 64);
-        values.try_for_each(|value| each(value.with_context(|| files::name(path))?))
+        let (mut values, mut start) = (json::Reader::new(&text, self.max_nesting()).with_max_parts(max_bytes / 64), 0);
+        while let Some(value) = values.next() {
+            each(value.with_context(|| files::name(path))?, text[start..values.offset()].trim_ascii())?;
+            start = values.offset();
+        }
+        Ok(())
     }
 
-    /// The inputs of a command that takes `[FILE]` and `-n`.
-    pub fn inputs(&self, file: Option<&Path>, is_null: bool) -> Result<Vec<Value>> {
+    /// The inputs of a command that takes `[FILE]` and `-n`, each as it was written.
+    pub fn inputs(&self, file: Option<&Path>, is_null: bool) -> Result<Vec<String>> {
         let (path, mut inputs) = (file.unwrap_or(Path::new("-")), Vec::new());
         if is_null {
-            return Ok(vec![Value::Null]);
+            return Ok(vec!["null".into()]);
         }
-        self.read_values(path, &mut |value| {
-            inputs.push(value);
+        self.read_values(path, &mut |_, text| {
+            inputs.push(text.into());
             Ok(())
         })?;
         anyhow::ensure!(!inputs.is_empty(), "{} holds no JSON value (-n uses null)", files::name(path));

@@ -4,7 +4,8 @@ use super::options::OracleOptions;
 use super::{Status, complain};
 use crate::files;
 use anyhow::{Context, Result};
-use jqsem_oracle::{Budget, Item, Program, Settings, Value, json};
+use jqsem_oracle::{Budget, Item, Program, Settings, SourceError, Value, json};
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
@@ -18,8 +19,8 @@ Examples:
   jqsem run -n -c '[(0, 2) + (0, 1)]'
   jqsem run --semantics jq-1.7 --arg key name '.[] | .[$key]' people.json
 
-Exit status, as jq's: 2 bad usage or input, 3 the program does not compile,
-5 the last input ended in an error, or the oracle has no answer.")]
+Exit status, as jq's: 2 bad usage or a file that cannot be read, 3 the program does not compile,
+5 an input is not JSON, the last input ended in an error, or the oracle has no answer.")]
 pub(super) struct Run {
     /// The program, or with -f its file
     #[arg(allow_hyphen_values = true)]
@@ -41,17 +42,48 @@ pub(super) struct Run {
     /// Read the program from the file that FILTER names
     #[arg(short, long)]
     from_file: bool,
-    /// Bind $NAME to a string
-    #[arg(long, num_args = 2, value_names = ["NAME", "TEXT"], allow_hyphen_values = true)]
-    arg: Vec<String>,
-    /// Bind $NAME to a JSON value
-    #[arg(long, num_args = 2, value_names = ["NAME", "JSON"], allow_hyphen_values = true)]
-    argjson: Vec<String>,
+    #[command(flatten)]
+    bindings: Bindings,
     /// Go on past an error, as the paper's streams do
     #[arg(long)]
     whole_stream: bool,
     #[command(flatten)]
     oracle: OracleOptions,
+}
+
+/// Each `--arg` and `--argjson` in the order given: the option, the name and the text.
+struct Bindings(Vec<(&'static str, String, String)>);
+
+const BINDERS: [(&str, &str, &str); 2] =
+    [("arg", "TEXT", "Bind $NAME to a string"), ("argjson", "JSON", "Bind $NAME to a JSON value")];
+
+impl clap::Args for Bindings {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(BINDERS.map(|(option, value, help)| {
+            let pair = clap::Arg::new(option).long(option).num_args(2).value_names(["NAME", value]);
+            pair.action(clap::ArgAction::Append).allow_hyphen_values(true).help(help)
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Bindings::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Bindings {
+    fn from_arg_matches(matches: &clap::ArgMatches) -> Result<Bindings, clap::Error> {
+        let mut placed: BTreeMap<usize, (&str, String, String)> = BTreeMap::new();
+        for (option, ..) in BINDERS {
+            let words: Vec<&String> = matches.get_many(option).into_iter().flatten().collect();
+            let pairs = words.chunks(2).map(|pair| (option, pair[0].clone(), pair[1].clone()));
+            placed.extend(matches.indices_of(option).into_iter().flatten().step_by(2).zip(pairs));
+        }
+        Ok(Bindings(placed.into_values().collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &clap::ArgMatches) -> Result<(), clap::Error> {
+        Bindings::from_arg_matches(matches).map(|bindings| *self = bindings)
+    }
 }
 
 /// Ends the command with a status, after its message.
@@ -77,12 +109,17 @@ impl Run {
     }
 
     fn program(&self, settings: &Settings) -> Result<Program> {
-        let mut variables: Vec<(String, Value)> =
-            self.arg.chunks(2).map(|pair| (pair[0].clone(), pair[1].as_str().into())).collect();
-        for pair in self.argjson.chunks(2) {
-            let value =
-                json::parse(&pair[1], self.oracle.max_nesting()).with_context(|| format!("--argjson {}", pair[0]))?;
-            variables.push((pair[0].clone(), value));
+        let mut variables: Vec<(String, Value)> = Vec::new();
+        for (option, name, text) in &self.bindings.0 {
+            // As in jq, the first binding of a name wins.
+            if variables.iter().all(|(known, _)| known != name) {
+                let value = if *option == "arg" {
+                    Ok(text.as_str().into())
+                } else {
+                    json::parse(text, self.oracle.max_nesting())
+                };
+                variables.push((name.clone(), value.with_context(|| format!("--{option} {name}"))?));
+            }
         }
         let (source, place) = match self.from_file {
             true => (files::read_text(Path::new(&self.filter))?, &*self.filter),
@@ -101,13 +138,15 @@ impl Run {
         }
         let (mut status, mut slurped): (Status, Vec<Value>) = (0, Vec::new());
         for path in self.files.iter().map(PathBuf::as_path).chain(self.files.is_empty().then_some(Path::new("-"))) {
-            self.oracle.read_values(path, &mut |input| {
+            let read = self.oracle.read_values(path, &mut |input, _| {
                 match self.slurp {
                     true => slurped.push(input),
                     false => status = self.run_one(out, &program, &settings, input)?,
                 }
                 Ok(())
-            })?;
+            });
+            out.flush()?;
+            read.map_err(|error| if error.is::<SourceError>() { stop(FAILED, error) } else { error })?;
         }
         if self.slurp { self.run_one(out, &program, &settings, slurped.into()) } else { Ok(status) }
     }

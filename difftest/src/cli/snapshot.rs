@@ -3,7 +3,7 @@
 use super::compare::read_batch;
 use super::options::{OracleOptions, SubjectOptions};
 use super::{BAD_INPUT, FINDING, Status, complain};
-use crate::display::{self, visible};
+use crate::display::{self, counted, visible};
 use crate::files;
 use crate::generator::{Case, Language};
 use crate::runner::Runner;
@@ -87,10 +87,9 @@ impl Snapshots {
                 let snapshot = Snapshot::read(&file)?;
                 let (text, left_out) = snapshot.export();
                 files::write_atomically(&output, &text)?;
-                left_out.iter().for_each(|filter| {
-                    complain(format!("left out, since it does not fit the lines of a .test file: {filter}"))
-                });
-                writeln!(out, "{} tests written to {}", snapshot.records.len() - left_out.len(), files::name(&output))?;
+                left_out.iter().for_each(complain);
+                let tests = counted(snapshot.records.len() - left_out.len(), "test");
+                writeln!(out, "{tests} written to {}", files::name(&output))?;
                 Ok(if left_out.is_empty() { 0 } else { BAD_INPUT })
             }
         }
@@ -124,7 +123,7 @@ impl Recording {
         ensure!(!records.is_empty(), "there is nothing to record, so {} is left as it was", files::name(&self.file));
         let snapshot = Snapshot { header: header(&runner, &self.oracle), records };
         snapshot.write(&self.file)?;
-        writeln!(out, "{} cases recorded in {}", snapshot.records.len(), files::name(&self.file))?;
+        writeln!(out, "{} recorded in {}", counted(snapshot.records.len(), "case"), files::name(&self.file))?;
         Ok(if any_bad { BAD_INPUT } else { 0 })
     }
 }

@@ -3,10 +3,9 @@
 use super::options::{OracleOptions, SubjectOptions};
 use super::{FINDING, Status, print_json};
 use crate::display::{self, visible};
-use crate::runner::{Ran, same_values};
-use crate::{files, test_file};
+use crate::files;
+use crate::test_file::{self, Mark};
 use anyhow::Result;
-use jqsem_oracle::json;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -54,23 +53,13 @@ impl Test {
         let suites: Vec<(String, Vec<test_file::Test>)> = self.files.iter().map(read).collect::<Result<_>>()?;
         let (mut runner, mut results) = (self.subject.or_oracle(&self.oracle)?, Results::default());
         for (file, test) in suites.iter().flat_map(|(file, tests)| tests.iter().map(move |test| (file, test))) {
-            let ran = runner.run(&test.filter, &test.input)?;
-            let expected = test
-                .outputs
-                .as_ref()
-                .map_or(vec!["does not compile".into()], |outputs| outputs.iter().map(json::compact).collect());
-            let detail = Detail {
-                file: file.clone(),
-                line: test.line,
-                filter: test.filter.clone(),
-                expected,
-                actual: ran.lines(),
-            };
-            match (&test.outputs, ran) {
-                (Some(expected), Ran::Finished(outputs, _)) if same_values(expected, &outputs) => results.passed += 1,
-                (None, Ran::Rejected(_)) => results.passed += 1,
-                (_, Ran::Unsupported(_)) => results.refusals.push(detail),
-                _ => results.failures.push(detail),
+            let (mark, actual) = test.run(&mut runner)?;
+            let (filter, expected) = (test.filter.clone(), test.expected_lines());
+            let detail = Detail { file: file.clone(), line: test.line, filter, expected, actual };
+            match mark {
+                Mark::Passed => results.passed += 1,
+                Mark::Unsupported => results.refusals.push(detail),
+                Mark::Failed => results.failures.push(detail),
             }
         }
         (results.failed, results.unsupported) = (results.failures.len(), results.refusals.len());
@@ -78,7 +67,12 @@ impl Test {
             print_json(out, &results)?;
         } else {
             for Detail { file, line, actual, .. } in &results.refusals {
-                writeln!(out, "{}:{line}: unsupported: {}", visible(file), visible(&actual.concat()))?;
+                writeln!(
+                    out,
+                    "{}:{line}: unsupported: {}",
+                    visible(file),
+                    visible(actual.last().map_or("", String::as_str))
+                )?;
             }
             for Detail { file, line, filter, expected, actual } in &results.failures {
                 writeln!(

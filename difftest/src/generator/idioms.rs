@@ -1,9 +1,10 @@
 //! Shapes that independent random choices would hardly ever put together.
 //!
 //! In a shape, a capital letter is a hole: `A` any filter, `P` a path, `R` the right side of an update,
-//! `N` a number, `S` a string, `V` a literal, `L` an array, `O` an object.
+//! `N` a number, `S` a string, `V` a literal, `L` an array, `O` an object,
+//! `U` a string that UTF-16 and code points order differently.
 
-use super::values::{Kind, number_term};
+use super::values::{Kind, number_term, string_term};
 use super::{Generator, Made};
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
@@ -25,7 +26,14 @@ const SHAPES: &[&str] = &[
     "L | .[N:N] |= (null, R)",
     "L | .[N:N] |= R",
     "{a: O, b: V} * {a: O, c: V}",
+    "{a: {a: O, b: V}, b: O} * {a: {a: O, c: V}, b: V}",
+    "{a: {b: {c: {d: V, a: V}}}} * {a: {b: {c: O}}}",
     "O < O",
+    "(U, U) < U",
+    "{(U): V, (U): V, (U): V} | keys, .[]",
+    "{(U): V} < {(U): V}",
+    "(V, true, L) | .[N:]?",
+    "[V, true, L] | .[][N:]? |= R",
     "label $l | S | .[N:] |= (break $l)",
     "S | (.[N:N] | P) |= R",
     "label $l | (try (A, break $l, A) catch A), A",
@@ -82,6 +90,9 @@ impl Generator<'_, '_> {
             Form::Call(hole) if hole == "R" => self.replacement(v, size),
             Form::Call(hole) if hole == "N" => number_term(self.number_text()),
             Form::Call(hole) if hole == "S" => self.typed(Kind::String, v, size).0,
+            Form::Call(hole) if hole == "U" => {
+                string_term(self.pick(&["\u{ff5e}", "😀", "\u{e000}a", "\u{10000}", "é"]))
+            }
             Form::Call(hole) if hole == "V" => self.literal(1).0,
             Form::Call(hole) if hole == "L" => self.typed(Kind::Array, v, size).0,
             Form::Call(hole) if hole == "O" => self.typed(Kind::Object, v, size).0,

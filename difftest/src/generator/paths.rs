@@ -86,7 +86,9 @@ impl Generator<'_, '_> {
         let (mut term, found) = match (indexed, self.below(16)) {
             (Value::String(text), _) => (self.slice(text.chars().count(), v, size), indexed.clone()),
             (Value::Array(items), 12..) => (self.slice(items.len(), v, size), indexed.clone()),
-            (Value::Null, 14..) => (self.slice(2, v, size), Value::Null),
+            (Value::Null, 14..) | (Value::Bool(_) | Value::Number(_), 12..) | (Value::Object(_), 15) => {
+                (self.slice(2, v, size), Value::Null)
+            }
             (_, 8..=11) => (step(Step::Each, []), first_item(indexed)),
             _ => {
                 let (index, found) = self.index_for(indexed, v, size);

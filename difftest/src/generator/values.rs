@@ -33,6 +33,7 @@ const ODD_NUMBERS: &[&str] = &[
     "0.12345678901234567890123",
     "1e1000",
     "-1e1000",
+    "1e-1000000000",
 ];
 const STRINGS: &[&str] = &["a", "b", "ab", "", "c", "abc", "a,b", "ba", "1", "abab"];
 const ODD_STRINGS: &[&str] = &[
@@ -41,6 +42,7 @@ const ODD_STRINGS: &[&str] = &[
     "a😀b",
     "ß→é",
     "\u{ffff}",
+    "\u{ff5e}",
     "A b",
     "\0",
     "a\n\t\u{1b}",

@@ -33,7 +33,7 @@ pub(crate) enum Comparison {
 impl Observation {
     fn of_answer(answer: Answer) -> Observation {
         let mut items: Vec<Item> =
-            answer.outputs.iter().map_while(|text| json::parse(text, usize::MAX).ok().map(Ok)).collect();
+            answer.outputs.iter().map_while(|text| json::parse_strictly(text).ok().map(Ok)).collect();
         let is_open = items.len() < answer.outputs.len() || !matches!(answer.ending, Ending::Done | Ending::Error(_));
         items.extend((!is_open && answer.ending != Ending::Done).then_some(Err(None)));
         Observation { items, is_open, is_excluded: false }

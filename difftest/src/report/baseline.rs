@@ -117,7 +117,7 @@ impl Baseline {
         // A finding that was not shrunk cannot be told from an accepted one, so only their number can vouch for it.
         let (total, shown) = (report.finding_cases(), report.shown_findings().count() as u64);
         match self.totals.get(&campaign_key(report)) {
-            Some(accepted) if total > *accepted => all.push(format!("{total} cases are findings, up from {accepted}")),
+            Some(accepted) if total > *accepted => all.push(format!("the findings are up from {accepted} to {total}")),
             None if total > shown => {
                 all.push(format!("only {shown} of {total} findings were examined (--max-findings raises that)"))
             }

@@ -1,12 +1,12 @@
 //! One case with both results, as `compare --json` and the reports show it.
 
-use super::stored_json::{Json, all_compacted, compacted, portable, value_of};
+use super::stored_json::{Json, all_compacted, compacted, portable, value_of, without_spaces};
 use crate::classify::Verdict;
 use crate::display;
 use crate::judge::Judged;
 use crate::subject::{Answer, Ending};
 use jqsem_oracle::syntax::{Form, Precedence, Step, parse};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value};
+use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value, json};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
@@ -16,7 +16,8 @@ pub(crate) struct Comparison {
     pub filter: String,
     #[serde(deserialize_with = "compacted")]
     input: Json,
-    /// The input as text, if it has a number beyond the range of doubles. `input` then has the largest double there.
+    /// The input as it was written, if `input` is not that: it has the largest double for a number beyond, null for NaN,
+    /// and jq's spelling of numbers and strings.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     exact_input: Option<String>,
     pub verdict: Verdict,
@@ -24,6 +25,9 @@ pub(crate) struct Comparison {
     pub causes: Vec<String>,
     /// Why the case is undecided or rejected, or how the subject crashed.
     pub reason: Option<String>,
+    /// For a rejected case: whether jq 1.7.1 compiles it, which makes it a finding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub jq_compiles: Option<bool>,
     pub oracle: Observed,
     pub subject: Observed,
     /// The known crash of jq 1.7.1 that this is.
@@ -43,24 +47,30 @@ pub(crate) struct Observed {
     #[serde(deserialize_with = "all_compacted")]
     outputs: Vec<Json>,
     error: bool,
-    /// The outputs as text, if one has a number beyond the range of doubles.
+    /// The outputs as text, if one has a number beyond the range of doubles, or is not JSON.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     exact_outputs: Option<Vec<String>>,
 }
 
 impl Observed {
-    fn new(values: &[Value], error: bool) -> Observed {
-        let (outputs, exact_outputs) = portable(values);
-        Observed { outputs, error, exact_outputs }
+    /// From each output's value and its exact text.
+    fn new(outputs: impl Iterator<Item = (Value, String)>, error: bool) -> Observed {
+        let (outputs, exact): (Vec<Json>, Vec<String>) = outputs.map(|(v, text)| (portable(&v), text)).unzip();
+        let differs = outputs.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
+        Observed { outputs, error, exact_outputs: differs.then_some(exact) }
     }
 
     pub fn of_oracle(outcome: &Outcome) -> Observed {
-        Observed::new(&outcome.outputs, matches!(outcome.end, End::Error(_)))
+        let outputs = outcome.outputs.iter().map(|v| (v.clone(), json::compact(v)));
+        Observed::new(outputs, matches!(outcome.end, End::Error(_)))
     }
 
     pub fn of_subject(answer: &Answer) -> Observed {
-        let values: Vec<Value> = answer.outputs.iter().map(|text| value_of(text)).collect();
-        Observed::new(&values, matches!(answer.ending, Ending::Error(_)))
+        let read = |text: &String| match json::parse_strictly(text) {
+            Ok(v) => (v.clone(), json::compact(&v)),
+            Err(_) => (text.as_str().into(), text.clone()),
+        };
+        Observed::new(answer.outputs.iter().map(read), matches!(answer.ending, Ending::Error(_)))
     }
 
     pub fn lines(&self) -> Vec<String> {
@@ -83,11 +93,12 @@ impl Observed {
 
 impl Comparison {
     pub fn new(filter: &str, input: &str, judged: &Judged) -> Comparison {
-        let (mut inputs, exact) = portable(&[value_of(input)]);
+        let (exact, input) = (without_spaces(input), portable(&value_of(input)));
         Comparison {
             filter: filter.into(),
-            input: inputs.remove(0),
-            exact_input: exact.and_then(|mut texts| texts.pop()),
+            exact_input: (exact != input.get()).then_some(exact),
+            input,
+            jq_compiles: (judged.ruling.verdict == Verdict::Rejected).then_some(judged.ruling.jq_compiles),
             verdict: judged.ruling.verdict,
             causes: judged.ruling.causes.ids().into_iter().map(String::from).collect(),
             reason: judged.ruling.reason.clone(),
@@ -102,6 +113,16 @@ impl Comparison {
     /// The exact text of the input.
     pub fn input(&self) -> &str {
         self.exact_input.as_deref().unwrap_or(self.input.get())
+    }
+
+    /// What the subject gave, in brief: its outputs, how it crashed, or why it would not compile.
+    pub fn subjects_result(&self) -> String {
+        match (self.verdict, self.reason.as_deref().unwrap_or("")) {
+            (Verdict::Crash, how) => how.into(),
+            (Verdict::Rejected, "") => "does not compile".into(),
+            (Verdict::Rejected, why) => format!("does not compile: {why}"),
+            _ => self.subject.brief(),
+        }
     }
 
     pub fn numbered(self, case: Option<u64>) -> Comparison {

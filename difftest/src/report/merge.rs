@@ -62,6 +62,7 @@ fn joined(first: &Report, shards: &[Report]) -> Report {
     let add = |sum: &mut u64, more: u64| *sum = sum.saturating_add(more);
     for shard in shards {
         add(&mut whole.cases, shard.cases);
+        add(&mut whole.wrongly_rejected, shard.wrongly_rejected);
         add(&mut whole.filters, shard.filters);
         add(&mut whole.with_output, shard.with_output);
         shard.verdicts.iter().for_each(|(verdict, cases)| add(whole.verdicts.entry(*verdict).or_default(), *cases));

@@ -8,7 +8,7 @@ mod stored_json;
 mod summary;
 
 pub(crate) use comparison::{Comparison, Observed};
-pub(crate) use stored_json::{Json, all_compacted, compacted, json_from, json_of};
+pub(crate) use stored_json::{Json, all_compacted, compacted, json_from, json_of, without_spaces};
 
 use crate::classify::Verdict;
 use crate::generator::Language;
@@ -23,7 +23,8 @@ pub struct Report {
     /// The version of this format.
     #[schemars(range(min = 1, max = 1))]
     pub(crate) format: u64,
-    /// Whether the campaign was complete, and had no finding or only what its baseline accepts.
+    /// Whether the campaign was complete, decided at least half of its cases, and had no finding
+    /// or only what its baseline accepts.
     pub(crate) passed: bool,
     pub(crate) seed: u64,
     /// The version that the subject states.
@@ -37,8 +38,11 @@ pub struct Report {
     /// The cases for which the oracle gave at least one output.
     pub(crate) with_output: u64,
     pub(crate) verdicts: BTreeMap<Verdict, u64>,
+    /// The rejected cases that jq 1.7.1 compiles. They are findings.
+    #[serde(default)]
+    pub(crate) wrongly_rejected: u64,
     pub(crate) divergences: Vec<DivergenceCount>,
-    /// The first `plan.max_findings` unexplained cases and unknown crashes, shrunk and grouped.
+    /// The first `plan.max_findings` unexplained cases, wrong rejections and unknown crashes, shrunk and grouped.
     pub(crate) findings: Vec<Finding>,
     pub(crate) known_crashes: Vec<KnownCrash>,
     pub(crate) coverage: Coverage,
@@ -125,6 +129,12 @@ impl DivergenceCount {
     }
 }
 
+impl Finding {
+    pub fn title(&self) -> String {
+        if self.constructs.is_empty() { "only literals and the input".into() } else { self.constructs.join("  ") }
+    }
+}
+
 impl KnownCrash {
     pub fn new(hazard: Hazard, count: u64) -> KnownCrash {
         let (id, account, witness) = hazard.description();
@@ -150,7 +160,8 @@ impl Coverage {
 }
 
 impl Report {
-    /// Whether every difference was explained, and the subject crashed only in known ways.
+    /// Whether the campaign decided at least half of its cases and had no finding: every difference was explained, and
+    /// the subject compiled what jq compiles and crashed only in known ways.
     pub fn passed(&self) -> bool {
         self.passed
     }
@@ -177,6 +188,7 @@ impl Report {
             filters: 0,
             with_output: 0,
             verdicts: Verdict::ALL.into_iter().map(|verdict| (verdict, 0)).collect(),
+            wrongly_rejected: 0,
             divergences: Vec::new(),
             findings: Vec::new(),
             known_crashes: Vec::new(),
@@ -185,10 +197,23 @@ impl Report {
         }
     }
 
-    /// The unexplained cases and unknown crashes, shown or not.
+    /// The findings, shown or not.
     pub(crate) fn finding_cases(&self) -> u64 {
-        let known: u64 = self.known_crashes.iter().map(|crash| crash.count).sum();
-        (self.count(Verdict::Unexplained) + self.count(Verdict::Crash)).saturating_sub(known)
+        let known = self.known_crashes.iter().map(|crash| crash.count).fold(0, u64::saturating_add);
+        let all = [self.count(Verdict::Unexplained), self.count(Verdict::Crash), self.wrongly_rejected];
+        all.into_iter().fold(0, u64::saturating_add).saturating_sub(known)
+    }
+
+    /// The cases in which the subject's result was held against the oracle's to the end.
+    pub(crate) fn decided_cases(&self) -> u64 {
+        [Verdict::Agree, Verdict::Diverge, Verdict::Unexplained]
+            .map(|v| self.count(v))
+            .into_iter()
+            .fold(0, u64::saturating_add)
+    }
+
+    pub(crate) fn is_conclusive(&self) -> bool {
+        self.decided_cases() >= self.cases.div_ceil(2).max(1)
     }
 
     pub(crate) fn shown_findings(&self) -> impl Iterator<Item = &Comparison> {
@@ -215,7 +240,8 @@ impl Report {
     }
 
     pub(crate) fn concluded(mut self) -> Report {
-        self.passed = self.complete && self.baseline.as_ref().map_or(self.finding_cases() == 0, Vec::is_empty);
+        let is_accepted = self.baseline.as_ref().map_or(self.finding_cases() == 0, Vec::is_empty);
+        self.passed = self.complete && self.is_conclusive() && is_accepted;
         self
     }
 }

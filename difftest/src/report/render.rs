@@ -2,7 +2,7 @@
 
 use super::{Comparison, Report};
 use crate::classify::Verdict;
-use crate::display::{count, visible};
+use crate::display::{count, counted, visible};
 use anyhow::{Result, bail};
 use minijinja::{AutoEscape, Environment, Value, context};
 use std::path::Path;
@@ -36,8 +36,7 @@ fn inert(text: &str, specials: &str) -> String {
 }
 
 fn example(case: &Comparison) -> Value {
-    let subject =
-        if case.verdict == Verdict::Crash { case.reason.clone().unwrap_or_default() } else { case.subject.brief() };
+    let subject = case.subjects_result();
     context! { filter => case.filter, input => case.input(), oracle => case.oracle.brief(), subject, command => case.command }
 }
 
@@ -51,11 +50,14 @@ fn view(report: &Report) -> Value {
     let divergences = by_count.into_iter().map(|met| {
         let width = format!("{:.1}%", (met.count as f64).ln_1p() * 100.0 / (most as f64).ln_1p());
         let is_new = departs(format!("new divergence {}", met.id));
-        context! { id => met.id, listed => met.listed, account => met.account, count => count(met.count), width, is_new, ..example(&met.example) }
+        context! { id => met.id, listed => met.listed, account => met.account, cases => counted(met.count, "case"), count => count(met.count), width, is_new, ..example(&met.example) }
     });
     let findings = report.findings.iter().map(|found| {
         let is_new = report.baseline.is_none() || departs(format!("new finding ({}): {}", found.verdict, found.example.filter));
-        context! { verdict => found.verdict, constructs => found.constructs.join("  "), count => found.count, is_new, ..example(&found.example) }
+        context! { verdict => found.verdict, title => found.title(), count => found.count, is_new, ..example(&found.example) }
+    });
+    let crashes = report.known_crashes.iter().map(|crash| {
+        context! { cases => counted(crash.count, "case"), ..Value::from_serialize(crash) }
     });
     let sections = report.coverage.by_rule.chunk_by(|l, r| l.section == r.section).map(|rules| {
         context! { name => rules[0].section, fired => rules.iter().filter(|rule| rule.cases > 0).count(), rules }
@@ -70,7 +72,7 @@ fn view(report: &Report) -> Value {
         findings => findings.collect::<Vec<_>>(),
         finding_cases => count(report.finding_cases()),
         shown => report.shown_findings().count(),
-        known_crashes => report.known_crashes,
+        known_crashes => crashes.collect::<Vec<_>>(),
         departures => report.baseline.clone().unwrap_or_default(),
         coverage => report.coverage,
         sections => sections.collect::<Vec<_>>(),

@@ -12,30 +12,34 @@ pub(crate) fn json_of(v: &Value) -> Json {
     RawValue::from_string(json::compact(v)).expect("the oracle writes JSON")
 }
 
-/// `text` in compact form, or as a string if it is not JSON.
+/// `text` without its spaces. If it is not JSON, the value that jq reads it as, or else a string.
 pub(crate) fn json_from(text: &str) -> Json {
-    json_of(&value_of(text))
+    RawValue::from_string(without_spaces(text)).unwrap_or_else(|_| json_of(&value_of(text)))
 }
 
 /// A stored value reads the same however its file was formatted. Unlike serde_json, this refuses half a surrogate pair.
 pub(crate) fn compacted<'de, D: Deserializer<'de>>(from: D) -> Result<Json, D::Error> {
-    without_spaces(&Json::deserialize(from)?)
+    checked(&Json::deserialize(from)?)
 }
 
 pub(crate) fn all_compacted<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Json>, D::Error> {
-    Vec::<Json>::deserialize(from)?.iter().map(|raw| without_spaces(raw)).collect()
+    Vec::<Json>::deserialize(from)?.iter().map(|raw| checked(raw)).collect()
+}
+
+fn checked<E: serde::de::Error>(raw: &RawValue) -> Result<Json, E> {
+    json::parse(raw.get(), usize::MAX).map_err(|error| E::custom(error.message))?;
+    RawValue::from_string(without_spaces(raw.get())).map_err(E::custom)
 }
 
 /// Only the spaces go. Printing the value again would respell its numbers, as jq does.
-fn without_spaces<E: serde::de::Error>(raw: &RawValue) -> Result<Json, E> {
-    json::parse(raw.get(), usize::MAX).map_err(|error| E::custom(error.message))?;
-    let (mut text, mut in_string, mut is_escaped) = (raw.get().to_string(), false, false);
+pub(crate) fn without_spaces(json: &str) -> String {
+    let (mut text, mut in_string, mut is_escaped) = (json.to_string(), false, false);
     text.retain(|c| {
         in_string ^= c == '"' && !is_escaped;
         is_escaped = c == '\\' && !is_escaped;
         in_string || !c.is_ascii_whitespace()
     });
-    RawValue::from_string(text).map_err(E::custom)
+    text
 }
 
 pub(super) fn value_of(text: &str) -> Value {
@@ -52,10 +56,7 @@ fn within_doubles(v: &Value) -> Value {
     })
 }
 
-/// `values` as any JSON reader takes them, and their exact texts if those differ.
-pub(super) fn portable(values: &[Value]) -> (Vec<Json>, Option<Vec<String>>) {
-    let readable: Vec<Json> = values.iter().map(|v| json_of(&within_doubles(v))).collect();
-    let exact: Vec<String> = values.iter().map(json::compact).collect();
-    let differs = readable.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
-    (readable, differs.then_some(exact))
+/// `v` as any JSON reader takes it.
+pub(super) fn portable(v: &Value) -> Json {
+    json_of(&within_doubles(v))
 }

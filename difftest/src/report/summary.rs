@@ -2,7 +2,7 @@
 
 use super::{Comparison, Report};
 use crate::classify::Verdict;
-use crate::display::{count, visible};
+use crate::display::{count, counted, visible};
 use std::fmt::{self, Formatter};
 
 impl Report {
@@ -10,9 +10,16 @@ impl Report {
     pub(crate) fn headline(&self) -> String {
         match (&self.baseline, self.finding_cases()) {
             (Some(departures), _) if !departures.is_empty() => "FAIL: the campaign departs from its baseline.".into(),
-            (None, 1) => "FAIL: 1 case is unexplained or an unknown crash.".into(),
-            (None, cases @ 2..) => format!("FAIL: {} cases are unexplained or unknown crashes.", count(cases)),
+            (None, 1) => "FAIL: 1 case is unexplained, wrongly rejected or an unknown crash.".into(),
+            (None, cases @ 2..) => {
+                format!("FAIL: {} cases are unexplained, wrongly rejected or unknown crashes.", count(cases))
+            }
             _ if !self.complete => "INTERRUPTED: no new finding so far.".into(),
+            _ if !self.is_conclusive() => format!(
+                "INCONCLUSIVE: {} of {} could be decided, and a pass needs half.",
+                count(self.decided_cases()),
+                counted(self.cases, "case")
+            ),
             (Some(_), _) => "PASS: the baseline accepts every divergence and finding.".into(),
             (None, _) => "PASS: every difference has a named cause.".into(),
         }
@@ -24,10 +31,10 @@ impl Report {
             self.plan.exhaustive.map_or(format!("seed {}", self.seed), |size| format!("all up to size {size}"));
         let part = if self.complete { "" } else { ", stopped early" };
         format!(
-            "{}: {} cases of {} filters, {source}{shard}{part}",
+            "{}: {} of {}, {source}{shard}{part}",
             visible(&self.subject),
-            count(self.cases),
-            count(self.filters)
+            counted(self.cases, "case"),
+            counted(self.filters, "filter")
         )
     }
 
@@ -38,9 +45,7 @@ impl Report {
 
 fn example(out: &mut Formatter<'_>, case: &Comparison) -> fmt::Result {
     writeln!(out, "      {}   on {}", visible(&case.filter), visible(case.input()))?;
-    let subject =
-        if case.verdict == Verdict::Crash { case.reason.clone().unwrap_or_default() } else { case.subject.brief() };
-    writeln!(out, "      oracle: {}   subject: {}", visible(&case.oracle.brief()), visible(&subject))
+    writeln!(out, "      oracle: {}   subject: {}", visible(&case.oracle.brief()), visible(&case.subjects_result()))
 }
 
 impl fmt::Display for Report {
@@ -71,7 +76,7 @@ impl fmt::Display for Report {
             writeln!(out, "Findings (the first {} of {})", self.shown_findings().count(), count(self.finding_cases()))?;
         }
         for finding in &self.findings {
-            writeln!(out, "  {} × {}: {}", finding.count, finding.verdict, visible(&finding.constructs.join("  ")))?;
+            writeln!(out, "  {} × {}: {}", finding.count, finding.verdict, visible(&finding.title()))?;
             example(out, &finding.example)?;
             writeln!(out, "      {}", visible(finding.example.command.as_deref().unwrap_or("")))?;
         }
@@ -85,17 +90,20 @@ impl fmt::Display for Report {
         }
         writeln!(out, "\n{}", self.scope())?;
         for (verdict, cases) in &self.verdicts {
-            writeln!(out, "  {verdict:<12}{:>11} {:>8}", count(*cases), self.share(*cases))?;
+            let is_finding = *verdict == Verdict::Rejected && self.wrongly_rejected > 0;
+            let remark =
+                if is_finding { format!("  jq 1.7.1 compiles {}", count(self.wrongly_rejected)) } else { "".into() };
+            writeln!(out, "  {verdict:<12}{:>11} {:>8}{remark}", count(*cases), self.share(*cases))?;
         }
         let (fired, rules, with_output) = (self.coverage.fired, self.coverage.rules, self.share(self.with_output));
         writeln!(
             out,
-            "{} divergences met; {fired} of {rules} rules fired; {with_output} of cases have an output.",
-            self.divergences.len()
+            "{} met; {fired} of {rules} rules fired; {with_output} of cases have an output.",
+            counted(self.divergences.len(), "divergence")
         )?;
         match self.coverage.uncalled_builtins.as_deref() {
             Some([]) => writeln!(out, "Every builtin in scope was called.")?,
-            Some(uncalled) => writeln!(out, "{} builtins in scope were never called.", uncalled.len())?,
+            Some(uncalled) => writeln!(out, "No filter called {} in scope.", counted(uncalled.len(), "builtin"))?,
             None => {}
         }
         self.baseline.iter().flatten().try_for_each(|departure| writeln!(out, "baseline: {}", visible(departure)))?;

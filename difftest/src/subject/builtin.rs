@@ -1,10 +1,11 @@
 //! The built-in jq 1.7.1 as a subject. It runs in a worker process, so that a crash costs one case.
 
+use super::batches::grouped;
 use super::process::{Process, cause_of_death};
 use super::worker::{self, read_frame};
-use super::{Allowance, Answer, Ending, Question, Subject, grouped};
+use super::{Allowance, Answer, Ending, Question, Subject};
 use std::io::{self, BufReader, Write};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 pub(crate) struct BuiltinJq {
@@ -20,17 +21,16 @@ impl BuiltinJq {
     fn start(&self) -> io::Result<BufReader<Process>> {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["worker", &self.allowance.time.as_millis().to_string(), &self.allowance.bytes.to_string()]);
-        command.stderr(Stdio::null());
         let process = Process::start(command, None, self.allowance.bytes)
             .map_err(|error| io::Error::other(format!("cannot start a worker for the built-in jq: {error}")))?;
         Ok(BufReader::with_capacity(1 << 16, process))
     }
 
-    /// Adds as many answers as the worker lives to give. If it dies, returns how.
+    /// Adds as many answers as the worker lives to vouch for. If it dies, returns how.
     fn ask(
         &mut self,
         questions: &[Question<'_>],
-        carefully: bool,
+        apart: bool,
         answers: &mut Vec<Answer>,
     ) -> io::Result<Option<String>> {
         let mut worker = match self.worker.take() {
@@ -39,27 +39,28 @@ impl BuiltinJq {
         };
         // The worker limits its own processor time. This only catches one that has stopped running.
         let patience = self.allowance.time * 2 * worker::COMPILATION_SHARE + Duration::from_secs(2);
-        let request = worker::request(questions, carefully)?;
-        let exchanged = worker.get_mut().socket.write_all(&request).and_then(|()| {
-            questions.iter().try_for_each(|_| {
-                if worker.buffer().is_empty() {
-                    worker.get_mut().deadline = Instant::now() + patience;
-                }
-                read_answer(&mut worker).map(|answer| answers.push(answer))
-            })
-        });
+        let (request, all) = (worker::request(questions, apart)?, answers.len() + questions.len());
+        let mut exchanged = worker.get_mut().socket.write_all(&request);
+        while exchanged.is_ok() && answers.len() < all {
+            exchanged = read_sound_answers(&mut worker, patience).map(|sound| answers.extend(sound));
+        }
         if exchanged.is_ok() {
             self.worker = Some(worker);
             return Ok(None);
         }
         crate::interrupt::check()?;
-        Ok(Some(cause_of_death(worker.get_mut().wait())))
+        let how = cause_of_death(worker.get_mut().wait());
+        Ok(Some(worker.get_mut().last_words().added_to(&how)))
     }
 }
 
-fn read_answer(worker: &mut BufReader<Process>) -> io::Result<Answer> {
-    let mut outputs: Vec<String> = Vec::new();
+/// The answers of one program.
+fn read_sound_answers(worker: &mut BufReader<Process>, patience: Duration) -> io::Result<Vec<Answer>> {
+    let (mut answers, mut outputs): (Vec<Answer>, Vec<String>) = (Vec::new(), Vec::new());
     loop {
+        if worker.buffer().is_empty() {
+            worker.get_mut().deadline = Instant::now() + patience;
+        }
         let ending = match read_frame(worker)? {
             (worker::OUTPUT, json) => {
                 outputs.push(json);
@@ -69,9 +70,10 @@ fn read_answer(worker: &mut BufReader<Process>) -> io::Result<Answer> {
             (worker::ERROR, json) => Ending::Error(Some(json)),
             (worker::REJECTED, complaint) => Ending::Rejected(complaint.lines().next().unwrap_or("").into()),
             (worker::CUT, _) => Ending::Cut,
+            (worker::SOUND, _) => return Ok(answers),
             _ => return Err(io::ErrorKind::InvalidData.into()),
         };
-        return Ok(Answer { outputs, ending });
+        answers.push(Answer { outputs: std::mem::take(&mut outputs), ending });
     }
 }
 
@@ -86,17 +88,16 @@ impl Subject for BuiltinJq {
 
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         let mut answers: Vec<Answer> = Vec::with_capacity(questions.len());
-        while answers.len() < questions.len() {
-            if self.ask(&questions[answers.len()..], false, &mut answers)?.is_none() {
-                break;
-            }
-            // Answers were lost with the worker, so the rest goes case by case until the culprit shows.
-            // The other inputs of its filter are likely to be fatal too.
-            let mut until = questions.len();
-            while answers.len() < until {
-                if let Some(how) = self.ask(&questions[answers.len()..until], true, &mut answers)? {
-                    until = answers.len() + grouped(&questions[answers.len()..until])[0].len();
-                    answers.push(Ending::Crashed(how).into());
+        while answers.len() < questions.len() && self.ask(&questions[answers.len()..], false, &mut answers)?.is_some() {
+            // Answers were lost with the worker. The rest goes filter by filter, and the culprit input by input.
+            let Some(how) = self.ask(&questions[answers.len()..], true, &mut answers)? else { break };
+            match grouped(&questions[answers.len()..])[0] {
+                [_] => answers.push(Ending::Crashed(how).into()),
+                culprit => {
+                    for question in culprit.chunks(1) {
+                        let death = self.ask(question, true, &mut answers)?;
+                        answers.extend(death.map(|how| Ending::Crashed(how).into()));
+                    }
                 }
             }
         }

@@ -1,8 +1,12 @@
 //! Any command with jq's interface as a subject: `COMMAND -c FILTER`, with the input on standard input.
 
-use super::process::{HUNG, Process, cause_of_death};
-use super::{Allowance, Answer, Ending, Question, Subject, can_share_a_program, decision_tree, grouped};
+use super::batches::{can_share_a_process, decision_tree, grouped};
+use super::process::{Process, cause_of_death};
+use super::stderr::Stderr;
+use super::{Allowance, Answer, Ending, Question, Subject, weight};
 use anyhow::{Context, bail, ensure};
+use jqsem_oracle::json;
+use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
 use std::time::Instant;
@@ -29,6 +33,10 @@ pub(crate) struct ExternalCommand {
     allowance: Allowance,
     version: String,
     pub batching: Batching,
+    /// The status with which it refuses a program, if that is also its status for an error.
+    ambiguous_status: Option<i32>,
+    /// The filters that it has rejected since the last batch began, each with its message.
+    rejected: HashMap<String, String>,
 }
 
 /// What one process did.
@@ -37,20 +45,31 @@ struct Exchange {
     /// Absent if it had to be killed.
     status: Option<ExitStatus>,
     was_cut: bool,
-    complaint: String,
+    stderr: Stderr,
 }
 
 impl Exchange {
+    fn code(&self) -> Option<i32> {
+        self.status?.code()
+    }
+
     fn ending(&self) -> Ending {
-        let panicked = self.complaint.starts_with("panic:") || self.complaint.starts_with("fatal error:");
-        match self.status.and_then(|status| status.code()) {
+        let complaint = self.stderr.first_line();
+        let panicked = complaint.starts_with("panic:") || complaint.starts_with("fatal error:");
+        match self.code() {
             _ if self.was_cut => Ending::Cut,
             Some(0) => Ending::Done,
-            Some(2 | 3) if !panicked && self.lines.is_empty() => Ending::Rejected(self.complaint.clone()),
+            Some(2 | 3) if !panicked && self.lines.is_empty() => Ending::Rejected(complaint),
             Some(1 | 5) => Ending::Error(None),
-            _ => Ending::Crashed(cause_of_death(self.status)),
+            _ => Ending::Crashed(self.stderr.added_to(&cause_of_death(self.status))),
         }
     }
+}
+
+/// `bytes` as text. A byte that is not UTF-8 is spelled `\xff`, which is not JSON either.
+fn spelled(bytes: &[u8]) -> String {
+    let chunk = |chunk: std::str::Utf8Chunk<'_>| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii());
+    std::str::from_utf8(bytes).map_or_else(|_| bytes.utf8_chunks().map(chunk).collect(), String::from)
 }
 
 impl ExternalCommand {
@@ -58,7 +77,8 @@ impl ExternalCommand {
     pub fn probe(command: &str, allowance: Allowance) -> anyhow::Result<ExternalCommand> {
         let words = shlex::split(command).filter(|words| !words.is_empty());
         let words = words.with_context(|| format!("the subject `{command}` is empty or has an unclosed quote"))?;
-        let mut subject = ExternalCommand { words, allowance, version: String::new(), batching: Batching::Whole };
+        let (version, batching, rejected) = (String::new(), Batching::Whole, HashMap::new());
+        let mut subject = ExternalCommand { words, allowance, version, batching, ambiguous_status: None, rejected };
         let answer = subject.run(&Question { max_outputs: 10, ..Question::new(".[]", "[1,2]") });
         let Answer { outputs, ending } = answer.with_context(|| format!("cannot run the subject `{command}`"))?;
         match ending {
@@ -70,7 +90,11 @@ impl ExternalCommand {
             Ending::Error(_) => bail!("the subject `{command}` failed on `-c .[]` with the input [1,2]"),
         }
         let printed = subject.exchange(&["--version"], "", 1)?.lines;
-        subject.version = printed.into_iter().next().unwrap_or_else(|| "unknown version".into());
+        subject.version = printed.first().map_or("unknown version".into(), |line| line.chars().take(200).collect());
+        if subject.succeeds_without_input(".")? {
+            subject.ambiguous_status =
+                subject.exchange(&["-c", "]"], "", 1)?.code().filter(|code| matches!(code, 1 | 5));
+        }
 
         let questions = [Question::new(".[]", "[1,2]"), Question::new("1, .[]", "0"), Question::new("[.]", "3")];
         let alone: Vec<Answer> = questions.iter().map(|question| subject.run(question)).collect::<io::Result<_>>()?;
@@ -83,37 +107,65 @@ impl ExternalCommand {
     }
 
     fn exchange(&self, arguments: &[&str], input: &str, max_lines: usize) -> io::Result<Exchange> {
-        let (mut stdin, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let mut stdin = tempfile::tempfile()?;
         stdin.write_all(input.as_bytes())?;
         stdin.rewind()?;
         let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]).args(arguments).env("NO_COLOR", "1").stderr(stderr.try_clone()?);
+        command.args(&self.words[1..]).args(arguments).env("NO_COLOR", "1");
         // Runtimes with a collector reserve far more than they use.
         let mut process = Process::start(command, Some(stdin.into()), self.allowance.bytes.max(1 << 30))?;
         process.deadline = Instant::now() + self.allowance.time;
 
-        let mut output = BufReader::new((&mut process).take(self.allowance.bytes / 8));
+        let mut output = BufReader::new(&mut process).take(self.allowance.bytes / 8);
         let (mut lines, mut line): (Vec<String>, Vec<u8>) = (Vec::new(), Vec::new());
         while lines.len() < max_lines && output.read_until(b'\n', &mut line).is_ok_and(|read| read > 0) {
-            lines.extend(Some(String::from_utf8_lossy(line.trim_ascii()).into_owned()).filter(|line| !line.is_empty()));
+            lines.extend(Some(spelled(line.trim_ascii())).filter(|line| !line.is_empty()));
+            output.set_limit(output.limit().saturating_sub(weight("") as u64));
             line.clear();
         }
         crate::interrupt::check()?;
-        let is_flood = output.get_ref().limit() == 0;
+        let is_flood = output.limit() == 0;
         lines.truncate(lines.len().saturating_sub(usize::from(is_flood)));
         let was_cut = is_flood || lines.len() >= max_lines;
         let status = if was_cut { None } else { process.wait() };
-        drop(process);
-
-        let mut complaint: Vec<u8> = Vec::new();
-        stderr.rewind()?;
-        stderr.take(300).read_to_end(&mut complaint)?;
-        let complaint = String::from_utf8_lossy(&complaint).lines().next().unwrap_or("").to_string();
-        Ok(Exchange { lines, status, was_cut, complaint })
+        Ok(Exchange { lines, status, was_cut, stderr: process.last_words() })
     }
 
-    /// Runs `questions` in one process. Returns the answers that are certain, and whether it ended in order.
-    fn run_together(&self, questions: &[Question<'_>]) -> io::Result<(Vec<Answer>, bool)> {
+    fn run_filter(&self, filter: &str, input: &str, max_lines: usize) -> io::Result<Exchange> {
+        if filter.len() > 2 * MAX_PROGRAM_BYTES || filter.contains('\0') {
+            let mut file = tempfile::NamedTempFile::new()?;
+            file.write_all(filter.as_bytes())?;
+            return self.exchange(&["-c", "-f", &file.path().to_string_lossy()], input, max_lines);
+        }
+        // The space keeps a leading minus from being read as an option.
+        self.exchange(&["-c", &format!("{}{filter}", if filter.starts_with('-') { " " } else { "" })], input, max_lines)
+    }
+
+    fn succeeds_without_input(&self, filter: &str) -> io::Result<bool> {
+        Ok(self.run_filter(filter, "", 1)?.code() == Some(0))
+    }
+
+    /// How a lone run ended. Where its status may be a refusal or an error, a run on no input tells which.
+    fn ending(&self, filter: &str, exchange: &Exchange) -> io::Result<Ending> {
+        let is_ambiguous = match exchange.ending() {
+            Ending::Rejected(_) => filter.contains("halt_error"),
+            Ending::Error(_) => exchange.lines.is_empty() && exchange.code() == self.ambiguous_status,
+            _ => false,
+        };
+        Ok(match exchange.ending() {
+            _ if is_ambiguous && self.succeeds_without_input(filter)? => Ending::Error(None),
+            _ if is_ambiguous => Ending::Rejected(exchange.stderr.first_line()),
+            Ending::Done | Ending::Error(_)
+                if exchange.lines.iter().any(|line| json::parse_strictly(line).is_err()) =>
+            {
+                Ending::Crashed(exchange.stderr.added_to("printed text that is not JSON"))
+            }
+            ending => ending,
+        })
+    }
+
+    /// Runs `questions` in one process. Returns the answers that it completed, and how it ended.
+    fn run_together(&self, questions: &[Question<'_>]) -> io::Result<(Vec<Answer>, Ending)> {
         let groups = grouped(questions);
         let mut program = format!("{START},(");
         decision_tree(
@@ -128,8 +180,7 @@ impl ExternalCommand {
         let input: String = numbered.map(|(i, input)| format!("[{i},{input}]\n")).collect();
         let exchange = self.exchange(&["-c", &program], &input, usize::MAX)?;
 
-        let is_orderly = matches!(exchange.ending(), Ending::Done | Ending::Error(_));
-        let mut answers: Vec<Answer> = Vec::new();
+        let (ending, mut answers): (Ending, Vec<Answer>) = (exchange.ending(), Vec::new());
         for line in exchange.lines {
             match (line.as_str(), answers.last_mut()) {
                 (START, _) => answers.push(Ending::Error(None).into()),
@@ -138,9 +189,9 @@ impl ExternalCommand {
                 (_, None) => {}
             }
         }
-        answers.pop_if(|last| !is_orderly && last.ending != Ending::Done);
+        answers.pop_if(|last| !matches!(ending, Ending::Done | Ending::Error(_)) && last.ending != Ending::Done);
         answers.truncate(questions.len());
-        Ok((answers, is_orderly))
+        Ok((answers, ending))
     }
 
     /// How many of the first `questions` to give to one process.
@@ -150,24 +201,54 @@ impl ExternalCommand {
         let mut room = MAX_PROGRAM_BYTES;
         let mut fits = |filter: &str| room.checked_sub(filter.len() + 40).map(|left| room = left).is_some();
         let groups = grouped(questions).into_iter().take(max_filters);
-        groups.take_while(|group| can_share_a_program(group[0].filter) && fits(group[0].filter)).map(<[_]>::len).sum()
+        groups.take_while(|group| fits(group[0].filter)).map(<[_]>::len).sum()
     }
 
-    fn run_all(&mut self, mut questions: &[Question<'_>], answers: &mut Vec<Answer>) -> io::Result<()> {
+    /// Answers `questions`, which can share a process, in as few as will do. It spends `room` on what it keeps.
+    fn run_all(&mut self, mut questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
+        let mut all: Vec<Answer> = Vec::new();
         while let [first, ..] = questions {
             let batch = &questions[..self.batch_length(questions)];
-            let before = answers.len();
-            if batch.len() <= 1 || self.batching == Batching::None {
-                answers.push(self.run(first)?);
+            let is_alone = batch.len() <= 1 || self.batching == Batching::None;
+            let answers = if is_alone || *room == 0 || self.rejected.contains_key(first.filter) {
+                vec![self.run_within(first, room)?]
             } else {
-                let (certain, is_orderly) = self.run_together(batch)?;
-                let rest = if is_orderly && !certain.is_empty() { &[] } else { &batch[certain.len()..] };
-                answers.extend(certain);
-                rest.chunks(rest.len().div_ceil(2).max(1)).try_for_each(|half| self.run_all(half, answers))?;
-            }
-            questions = &questions[answers.len() - before..];
+                self.run_some(batch, room)?
+            };
+            questions = &questions[answers.len()..];
+            all.extend(answers);
         }
-        Ok(())
+        Ok(all)
+    }
+
+    /// Answers at least the first of `batch`.
+    fn run_some(&mut self, batch: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
+        let (mut answers, ending) = self.run_together(batch)?;
+        *room = room.saturating_sub(answers.iter().map(Answer::weight).sum());
+        if matches!(ending, Ending::Done | Ending::Error(_)) && !answers.is_empty() {
+            return Ok(answers);
+        }
+        let rest = self.run_in_halves(&batch[answers.len()..], room)?;
+        // If no later case crashes it, one that seemed to go well did, perhaps only as the process ended.
+        if matches!(ending, Ending::Crashed(_))
+            && !rest.iter().any(|answer| matches!(answer.ending, Ending::Crashed(_)))
+        {
+            answers = self.run_in_halves(&batch[..answers.len()], room)?;
+        }
+        answers.extend(rest);
+        Ok(answers)
+    }
+
+    fn run_in_halves(&mut self, questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
+        let (first, second) = questions.split_at(questions.len() / 2);
+        Ok([self.run_all(first, room)?, self.run_all(second, room)?].concat())
+    }
+
+    /// Once a batch has no `room` left, its other cases are cut short, to be asked again one at a time.
+    fn run_within(&mut self, question: &Question<'_>, room: &mut usize) -> io::Result<Answer> {
+        let answer = if *room == 0 { Ending::Cut.into() } else { self.run(question)? };
+        *room = room.saturating_sub(answer.weight());
+        Ok(answer)
     }
 }
 
@@ -179,27 +260,31 @@ impl Subject for ExternalCommand {
     fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
         if question.max_outputs == 0 {
             return Ok(Ending::Cut.into());
-        } else if question.filter.contains('\0') || question.filter.len() > 2 * MAX_PROGRAM_BYTES {
-            return Ok(Ending::Rejected("the filter cannot be passed as an argument".into()).into());
+        } else if let Some(why) = self.rejected.get(question.filter) {
+            return Ok(Ending::Rejected(why.clone()).into());
         }
-        // The space keeps a leading minus from being read as an option.
-        let filter = format!("{}{}", if question.filter.starts_with('-') { " " } else { "" }, question.filter);
-        let exchange = self.exchange(&["-c", &filter], &format!("{}\n", question.input), question.max_outputs)?;
-        let ending = exchange.ending();
+        let exchange = self.run_filter(question.filter, &format!("{}\n", question.input), question.max_outputs)?;
+        let ending = self.ending(question.filter, &exchange)?;
+        // Status 2 may be about the input.
+        if let (Ending::Rejected(why), false) = (&ending, exchange.code() == Some(2)) {
+            self.rejected.insert(question.filter.into(), why.clone());
+        }
         // What a killed process had buffered is lost, so its outputs would depend on timing.
-        let outputs = if ending == Ending::Crashed(HUNG.into()) { Vec::new() } else { exchange.lines };
+        let outputs = if exchange.status.is_none() && !exchange.was_cut { Vec::new() } else { exchange.lines };
         Ok(Answer { outputs, ending })
     }
 
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
-        let ending: Vec<Question<'_>> = questions.iter().filter(|question| !question.may_not_end).copied().collect();
-        let mut answers: Vec<Answer> = Vec::new();
-        self.run_all(&ending, &mut answers)?;
-        let mut answers = answers.into_iter();
-        let in_order = |question: &Question<'_>| match (!question.may_not_end).then(|| answers.next()).flatten() {
+        self.rejected.clear();
+        let can_share: Vec<bool> = grouped(questions).into_iter().flat_map(can_share_a_process).collect();
+        let shared: Vec<Question<'_>> =
+            questions.iter().zip(&can_share).filter_map(|(question, can)| can.then_some(*question)).collect();
+        let mut room = (self.allowance.bytes / 2) as usize;
+        let mut answers = self.run_all(&shared, &mut room)?.into_iter();
+        let in_order = |(question, can): (&Question<'_>, bool)| match can.then(|| answers.next()).flatten() {
             Some(answer) => Ok(answer),
-            None => self.run(question),
+            None => self.run_within(question, &mut room),
         };
-        questions.iter().map(in_order).collect()
+        questions.iter().zip(can_share).map(in_order).collect()
     }
 }

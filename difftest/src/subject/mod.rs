@@ -1,8 +1,10 @@
 //! The implementations under test.
 
+mod batches;
 pub(crate) mod builtin;
 pub(crate) mod external;
 mod process;
+mod stderr;
 pub(crate) mod worker;
 
 use std::io;
@@ -70,39 +72,32 @@ impl From<Ending> for Answer {
     }
 }
 
+/// What it costs to hold `output`, so that many short ones count too.
+fn weight(output: &str) -> usize {
+    output.len() + 64
+}
+
+impl Answer {
+    fn weight(&self) -> usize {
+        self.outputs.iter().map(|output| weight(output)).sum()
+    }
+
+    /// Drops the outputs beyond `bytes`, and leaves a mark in their place.
+    pub(crate) fn abridge(&mut self, mut bytes: usize) {
+        let fits = |output: &&String| bytes.checked_sub(weight(output)).map(|left| bytes = left).is_some();
+        let kept = self.outputs.iter().take_while(fits).count();
+        if let Some(next) = self.outputs.get(kept) {
+            let mark = next.chars().take(200).chain(['…']).collect::<String>();
+            self.outputs.splice(kept.., [mark]);
+            self.outputs.shrink_to_fit();
+        }
+    }
+}
+
 /// What one case may cost a subject before that counts as a crash.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Allowance {
     pub time: Duration,
     /// Of memory, and an eighth of it of output.
     pub bytes: u64,
-}
-
-/// Joins filters into one program that runs number `selector` of them on what `fetch` gives.
-///
-/// It uses no `try` and no `label`, because either would change what jq does.
-fn decision_tree(program: &mut String, filters: &[&str], first: usize, (selector, fetch): (&str, &str)) {
-    use std::fmt::Write;
-    if let [only] = filters {
-        let _ = write!(program, "{fetch}|({only})");
-        return;
-    }
-    let (low, high) = filters.split_at(filters.len() / 2);
-    let _ = write!(program, "if {selector}<{} then ", first + low.len());
-    decision_tree(program, low, first, (selector, fetch));
-    program.push_str(" else ");
-    decision_tree(program, high, first + low.len(), (selector, fetch));
-    program.push_str(" end");
-}
-
-/// Whether `filter` means the same inside parentheses on a shared line.
-fn can_share_a_program(filter: &str) -> bool {
-    !filter.contains(['\n', '#'])
-}
-
-/// The questions about one filter.
-type Group<'q, 'a> = &'q [Question<'a>];
-
-fn grouped<'q, 'a>(questions: &'q [Question<'a>]) -> Vec<Group<'q, 'a>> {
-    questions.chunk_by(|l, r| std::ptr::eq(l.filter, r.filter) || l.filter == r.filter).collect()
 }

@@ -1,5 +1,6 @@
-//! A child process that cannot outlive its handle, nor keep us waiting past a deadline.
+//! A child process that cannot outlive its handle or this process, nor keep us waiting past a deadline.
 
+use super::stderr::{Listener, Stderr};
 use jqsem_libjq::limits;
 use std::io::{self, ErrorKind, Read};
 use std::os::fd::OwnedFd;
@@ -15,6 +16,8 @@ pub(super) struct Process {
     pub deadline: Instant,
     status: Option<ExitStatus>,
     is_reaped: bool,
+    stderr: Listener,
+    _tether: io::PipeWriter,
 }
 
 impl Process {
@@ -26,8 +29,11 @@ impl Process {
             Some(stdin) => stdin,
             None => OwnedFd::from(theirs.try_clone()?).into(),
         };
-        limits::confine(command.stdin(stdin).stdout(OwnedFd::from(theirs)), max_bytes);
-        Ok(Process { child: command.spawn()?, socket, deadline: Instant::now(), status: None, is_reaped: false })
+        let (reader, writer) = io::pipe()?;
+        limits::confine(command.stdin(stdin).stdout(OwnedFd::from(theirs)).stderr(writer), max_bytes);
+        let (_tether, stderr) = (limits::tether(&mut command)?, Listener::start(reader)?);
+        let child = command.spawn()?;
+        Ok(Process { child, socket, deadline: Instant::now(), status: None, is_reaped: false, stderr, _tether })
     }
 
     /// Waits for the child to end by itself, until the deadline.
@@ -42,6 +48,12 @@ impl Process {
             }
         }
         self.status
+    }
+
+    /// Ends the child if it still runs, and gives what it wrote to standard error.
+    pub fn last_words(&mut self) -> Stderr {
+        self.reap();
+        self.stderr.heard()
     }
 
     /// The group is killed first: once the child is reaped, its number may be another process's.
@@ -72,13 +84,11 @@ impl Drop for Process {
     }
 }
 
-pub(super) const HUNG: &str = "ran out of time (--timeout raises the limit)";
-
 /// How a process died. One that gave no status had to be killed.
 pub(super) fn cause_of_death(status: Option<ExitStatus>) -> String {
     match status.map(|status| (status.signal(), status.code())) {
-        None | Some((Some(limits::OUT_OF_TIME), _)) => HUNG.into(),
-        Some((Some(6), _)) => "aborted: it ran out of memory or failed an assertion".into(),
+        None | Some((Some(limits::OUT_OF_TIME), _)) => "ran out of time (--timeout raises the limit)".into(),
+        Some((Some(6), _)) => "aborted".into(),
         Some((Some(signal), _)) => format!("died of signal {signal}"),
         Some((_, code)) => format!("ended with status {}", code.unwrap_or(0)),
     }

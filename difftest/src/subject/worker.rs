@@ -1,9 +1,11 @@
 //! The process in which the built-in jq runs, and the frames that it exchanges with the harness.
 //!
-//! A request is a run of `FILTER`, `LIMIT` and `INPUT` frames, then `GO` or `GO_CAREFULLY`.
-//! Each input is answered by `OUTPUT` frames and one frame that says how the run ended.
+//! A request is a run of `FILTER`, `LIMIT` and `INPUT` frames, then `GO` or `GO_APART`.
+//! Each input is answered by `OUTPUT` frames and one frame that says how the run ended. Those answers count only once a
+//! `SOUND` frame says that their program was released and left the heap whole.
 
-use super::{Allowance, Question, can_share_a_program, decision_tree, grouped};
+use super::batches::{can_share_a_program, decision_tree, grouped};
+use super::{Allowance, Question};
 use jqsem_libjq::{Jq, Step, limits};
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::os::fd::AsFd;
@@ -12,13 +14,14 @@ const FILTER: u8 = b'f';
 const LIMIT: u8 = b'l';
 const INPUT: u8 = b'i';
 const GO: u8 = b'g';
-/// Sends each answer at once, so that a crash shows which case it belongs to.
-const GO_CAREFULLY: u8 = b'G';
+/// Gives each filter a program of its own, so that a crash shows which one it belongs to.
+const GO_APART: u8 = b'G';
 pub(super) const OUTPUT: u8 = b'o';
 pub(super) const DONE: u8 = b'd';
 pub(super) const ERROR: u8 = b'e';
 pub(super) const CUT: u8 = b'c';
 pub(super) const REJECTED: u8 = b'r';
+pub(super) const SOUND: u8 = b's';
 
 /// More filters in one program make jq's compiler slower again.
 const FILTERS_PER_PROGRAM: usize = 64;
@@ -41,7 +44,7 @@ pub(super) fn read_frame(from: &mut impl Read) -> io::Result<(u8, String)> {
     Ok((tag, String::from_utf8(body).unwrap_or_else(|bad| String::from_utf8_lossy(bad.as_bytes()).into_owned())))
 }
 
-pub(super) fn request(questions: &[Question<'_>], carefully: bool) -> io::Result<Vec<u8>> {
+pub(super) fn request(questions: &[Question<'_>], apart: bool) -> io::Result<Vec<u8>> {
     let (mut out, mut limit): (Vec<u8>, Option<usize>) = (Vec::with_capacity(questions.len() * 64), None);
     for group in grouped(questions) {
         write_frame(&mut out, FILTER, group[0].filter.as_bytes())?;
@@ -52,7 +55,7 @@ pub(super) fn request(questions: &[Question<'_>], carefully: bool) -> io::Result
             write_frame(&mut out, INPUT, question.input.as_bytes())?;
         }
     }
-    write_frame(&mut out, if carefully { GO_CAREFULLY } else { GO }, &[]).map(|()| out)
+    write_frame(&mut out, if apart { GO_APART } else { GO }, &[]).map(|()| out)
 }
 
 struct Job {
@@ -64,7 +67,6 @@ struct Job {
 struct Worker<W> {
     out: W,
     allowance: Allowance,
-    is_careful: bool,
 }
 
 /// Answers requests until the harness hangs up.
@@ -72,7 +74,7 @@ pub(crate) fn serve(allowance: Allowance) -> io::Result<()> {
     let mut requests = BufReader::with_capacity(1 << 16, io::stdin().lock());
     // The standard handle would search every write for line ends.
     let out = BufWriter::with_capacity(1 << 16, std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?));
-    let mut worker = Worker { out, allowance, is_careful: false };
+    let mut worker = Worker { out, allowance };
     let (mut jobs, mut limit): (Vec<Job>, usize) = (Vec::new(), 0);
     while let Ok((tag, body)) = read_frame(&mut requests) {
         match (tag, jobs.last_mut()) {
@@ -80,11 +82,9 @@ pub(crate) fn serve(allowance: Allowance) -> io::Result<()> {
             (LIMIT, _) => limit = body.parse().map_err(io::Error::other)?,
             (INPUT, Some(job)) => job.inputs.push((body, limit)),
             _ => {
-                worker.is_careful = tag == GO_CAREFULLY;
                 let shared =
                     jobs.chunk_by(|l, r| tag == GO && can_share_a_program(&l.filter) && can_share_a_program(&r.filter));
                 shared.flat_map(|jobs| jobs.chunks(FILTERS_PER_PROGRAM)).try_for_each(|jobs| worker.run(jobs))?;
-                worker.out.flush()?;
                 jobs.clear();
             }
         }
@@ -107,16 +107,20 @@ impl<W: Write> Worker<W> {
                 let selector = (jobs.len() > 1).then_some(number);
                 limits::limit_processor_time(self.allowance.time);
                 job.inputs.iter().try_for_each(|(input, limit)| self.answer(&mut jq, selector, input, *limit))
-            }),
-            (Err(complaint), [only]) => only.inputs.iter().try_for_each(|_| self.end(REJECTED, complaint.as_bytes())),
-            (Err(_), _) => jobs.chunks(jobs.len().div_ceil(2)).try_for_each(|half| self.run(half)),
+            })?,
+            (Err(complaint), [only]) => {
+                only.inputs.iter().try_for_each(|_| self.send(REJECTED, complaint.as_bytes()))?
+            }
+            (Err(_), _) => return jobs.chunks(jobs.len().div_ceil(2)).try_for_each(|half| self.run(half)),
         }
+        self.send(SOUND, &[])?;
+        self.out.flush()
     }
 
     fn answer(&mut self, jq: &mut Jq, selector: Option<u16>, input: &str, max_outputs: usize) -> io::Result<()> {
         let mut run = match jq.start(input, selector) {
             Ok(run) => run,
-            Err(complaint) => return self.end(REJECTED, format!("jq cannot read the input: {complaint}").as_bytes()),
+            Err(complaint) => return self.send(REJECTED, format!("jq cannot read the input: {complaint}").as_bytes()),
         };
         let mut room = self.allowance.bytes / 8;
         for _ in 0..max_outputs {
@@ -124,21 +128,16 @@ impl<W: Write> Worker<W> {
                 Step::Output(json) if json.len() as u64 > room => break,
                 Step::Output(json) => {
                     room -= json.len() as u64;
-                    write_frame(&mut self.out, OUTPUT, json)?;
+                    self.send(OUTPUT, json)?;
                 }
-                Step::Error(json) => return self.end(ERROR, json),
-                Step::Done => return self.end(DONE, &[]),
+                Step::Error(json) => return self.send(ERROR, json),
+                Step::Done => return self.send(DONE, &[]),
             }
         }
-        self.end(CUT, &[])
+        self.send(CUT, &[])
     }
 
-    fn end(&mut self, tag: u8, body: &[u8]) -> io::Result<()> {
-        write_frame(&mut self.out, tag, body)?;
-        if self.is_careful {
-            limits::limit_processor_time(self.allowance.time);
-            self.out.flush()?;
-        }
-        Ok(())
+    fn send(&mut self, tag: u8, body: &[u8]) -> io::Result<()> {
+        write_frame(&mut self.out, tag, body)
     }
 }

@@ -83,7 +83,8 @@ impl Machine<'_> {
     pub fn is_break_to(&self, label: u32, e: &Value) -> bool {
         match e {
             Value::Object(entries) => {
-                entries.len() == 1 && same(e, &break_value(label)) && self.amends(TryCatchesBreak)
+                // Asked for any number, so that a run notes that it depends on the numbers of labels.
+                entries.get("__jq").is_some() && self.amends(TryCatchesBreak) && same(e, &break_value(label))
             }
             _ => false,
         }

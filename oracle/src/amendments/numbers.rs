@@ -74,7 +74,12 @@ impl Machine<'_> {
             return (l.value.is_nan() && r.value.is_nan() && self.amends(NanOrder)).then_some(Ordering::Less);
         }
         let both_written = l.literal.is_some() && r.literal.is_some();
-        let exact = (both_written && l.value == r.value).then(|| compare_exactly(l, r));
+        let is_infinity = |n: &Number| n.value.is_infinite() && spelling(n).is_none();
+        let exact = (both_written && l.value == r.value).then(|| match is_infinity(l).cmp(&is_infinity(r)) {
+            Ordering::Equal => compare_exactly(l, r),
+            outward if l.value > 0.0 => outward,
+            outward => outward.reverse(),
+        });
         exact.filter(|order| order.is_ne() && self.amends(NumberLiteral))
     }
 

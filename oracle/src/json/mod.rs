@@ -5,8 +5,8 @@ mod read;
 mod write;
 
 pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling};
-pub use read::{Reader, parse};
-pub(crate) use read::{parse_as_jq, unescape};
+pub(crate) use read::{Origin, parse_as_jq, unescape};
+pub use read::{Reader, parse, parse_strictly};
 pub(crate) use write::{abridged, write_escaped};
 pub use write::{compact, pretty, write_compact, write_string};
 

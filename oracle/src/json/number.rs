@@ -45,6 +45,32 @@ impl Decimal {
         self.digits.len().max(1) as i64 + self.exponent
     }
 
+    /// This as jq holds it: rounded if it is tiny, and absent if it overflows.
+    fn within_jqs_limits(mut self) -> Option<Decimal> {
+        if let Ok(lost @ 1..) = usize::try_from(MIN_EXPONENT - self.exponent) {
+            let kept = self.digits.len().checked_sub(lost);
+            let rounds_up = kept.is_some_and(|kept| self.digits.as_bytes()[kept] >= b'5');
+            self.digits.truncate(kept.unwrap_or(0));
+            if rounds_up {
+                let (before, nines) = self.digits.split_at(self.digits.trim_end_matches('9').len());
+                let (before, last) = before.split_at(before.len().saturating_sub(1));
+                self.digits = format!("{before}{}{}", last.parse().unwrap_or(0u8) + 1, "0".repeat(nines.len()));
+            }
+            self.exponent = MIN_EXPONENT;
+        } else if self.digits.is_empty() {
+            self.exponent = self.exponent.min(MAX_EXPONENT);
+        }
+        (self.point() - 1 <= MAX_EXPONENT).then_some(self)
+    }
+
+    /// The written number that this is, whose double is `value`.
+    fn spelling_out(&self, value: f64) -> Number {
+        let (adjusted, mut canonical, mut as_double) = (self.point() - 1, String::new(), String::new());
+        self.write(&mut canonical, (self.exponent > 0 || adjusted < -6).then(|| format!("E{adjusted:+}")));
+        write_double(&mut as_double, value);
+        written(value, (canonical != as_double).then(|| canonical.into()))
+    }
+
     /// Writes the digits around a point, or with the exponent that `scientific` gives.
     fn write(&self, out: &mut String, scientific: Option<String>) {
         let digits = if self.digits.is_empty() { "0" } else { &self.digits };
@@ -64,31 +90,39 @@ pub(crate) fn spelling(n: &Number) -> Option<&str> {
     n.literal.as_ref()?.spelling.as_deref()
 }
 
+/// The limits of jq's decimals: on the exponent of the first digit, and on that of the last.
+const MAX_EXPONENT: i64 = 999_999_999;
+const MIN_EXPONENT: i64 = -1_147_483_646;
+
+fn written(value: f64, spelling: Option<Box<str>>) -> Number {
+    Number { value, literal: Some(Rc::new(Literal { spelling })) }
+}
+
 /// Reads a number as liberally as jq: `+1`, `.5`, `01`, `nan` and `Infinity` count.
 pub(crate) fn parse_number(text: &str) -> Option<Number> {
-    let written =
-        |value: f64, spelling: Option<Box<str>>| Some(Number { value, literal: Some(Rc::new(Literal { spelling })) });
     if prints_as_written(text) {
-        return written(text.parse().ok()?, None);
+        return Some(written(text.parse().ok()?, None));
     }
     let Some(decimal) = Decimal::parse(text) else {
         let word = text.strip_prefix(['-', '+']).unwrap_or(text).to_ascii_lowercase();
         return match word.trim_end_matches(|c: char| c.is_ascii_digit()) {
-            "nan" | "snan" => written(f64::NAN, None),
-            _ if word == "inf" || word == "infinity" => written(text.parse().ok()?, None),
+            "nan" | "snan" => Some(written(f64::NAN, None)),
+            _ if word == "inf" || word == "infinity" => Some(written(text.parse().ok()?, None)),
             _ => None,
         };
     };
     let value: f64 = text.parse().ok()?;
-    let adjusted = decimal.point() - 1;
-    // Past this exponent even jq's decimals overflow.
-    if adjusted.abs() > 999_999_999 {
-        return written(value, None);
+    Some(decimal.within_jqs_limits().map_or_else(|| written(value, None), |decimal| decimal.spelling_out(value)))
+}
+
+/// Reads a number of JSON's own grammar, with any exponent.
+pub(super) fn parse_json_number(text: &str) -> Option<Number> {
+    let mantissa = text.strip_prefix('-').unwrap_or(text).split(['e', 'E']).next()?;
+    match mantissa.as_bytes() {
+        [b'0', b'0'..=b'9', ..] | [b'.' | b'+', ..] | [.., b'.'] => None,
+        _ if prints_as_written(text) => parse_number(text),
+        _ => Some(Decimal::parse(text)?.spelling_out(text.parse().ok()?)),
     }
-    let (mut canonical, mut as_double) = (String::new(), String::new());
-    decimal.write(&mut canonical, (decimal.exponent > 0 || adjusted < -6).then(|| format!("E{adjusted:+}")));
-    write_double(&mut as_double, value);
-    written(value, (canonical != as_double).then(|| canonical.into()))
 }
 
 /// A quick test that passes most numbers in real data.

@@ -1,24 +1,25 @@
 //! Reading JSON. The complaints are worded as jq's, because `fromjson` shows them to programs.
 
-use super::number::parse_number;
+use super::number::{parse_json_number, parse_number};
 use crate::error::{ErrorKind, SourceError};
 use jqsem_spec::{Text, Value};
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 const TOO_DEEP: &str = "Exceeds depth limit for parsing";
 const TOO_MANY: &str = "Too many values";
 const NO_SEPARATOR: &str = "Expected separator between values";
 const NO_PAIR: &str = "Objects must consist of key:value pairs";
 
-/// The one value in `text`.
+/// The one value in `text`, read as liberally as jq reads it.
 pub fn parse(text: &str, max_nesting: usize) -> Result<Value, SourceError> {
-    let mut reader = Reader::new(text, max_nesting);
-    let complaint = |message: &str, offset: usize| SourceError::new(ErrorKind::Syntax, message, text, offset);
-    let value = reader.next().ok_or_else(|| complaint("expected a JSON value", 0))??;
-    match text[reader.position..].trim_start() {
-        "" => Ok(value),
-        rest => Err(complaint("expected only one JSON value", text.len() - rest.len())),
-    }
+    Reader::new(text, max_nesting).only_value()
+}
+
+/// The one value in `text`, which must be JSON and mean one thing: no `NaN`, no repeated key, no half of a surrogate
+/// pair. A number is kept exactly, whatever its exponent.
+pub fn parse_strictly(text: &str) -> Result<Value, SourceError> {
+    Reader { is_strict: true, ..Reader::new(text, usize::MAX) }.only_value()
 }
 
 /// The one value in `text`, or the message that jq's `fromjson` raises.
@@ -47,6 +48,7 @@ pub struct Reader<'t> {
     max_nesting: usize,
     max_parts: usize,
     parts: usize,
+    is_strict: bool,
     failed: bool,
 }
 
@@ -55,6 +57,14 @@ enum Open {
     Array(Vec<Value>),
     /// The entries so far, and the key that waits for its value.
     Object(Vec<(Text, Value)>, Option<Text>),
+}
+
+impl Open {
+    fn repeats_a_key(&self) -> bool {
+        let Open::Object(entries, last) = self else { return false };
+        let mut seen: HashSet<&Text> = HashSet::new();
+        !entries.iter().map(|(key, _)| key).chain(last).all(|key| seen.insert(key))
+    }
 }
 
 impl Iterator for Reader<'_> {
@@ -77,12 +87,27 @@ impl Iterator for Reader<'_> {
 
 impl<'t> Reader<'t> {
     pub fn new(text: &'t str, max_nesting: usize) -> Reader<'t> {
-        Reader { text, position: 0, max_nesting, max_parts: usize::MAX, parts: 0, failed: false }
+        Reader { text, position: 0, max_nesting, max_parts: usize::MAX, parts: 0, is_strict: false, failed: false }
     }
 
     /// Refuses a value that has more than `max_parts` keys and values inside.
     pub fn with_max_parts(self, max_parts: usize) -> Reader<'t> {
         Reader { max_parts, ..self }
+    }
+
+    /// How many bytes of the text have been read.
+    pub fn offset(&self) -> usize {
+        self.position
+    }
+
+    fn only_value(mut self) -> Result<Value, SourceError> {
+        let text = self.text;
+        let complaint = |message: &str, offset: usize| SourceError::new(ErrorKind::Syntax, message, text, offset);
+        let value = self.next().ok_or_else(|| complaint("expected a JSON value", 0))??;
+        match text[self.position..].trim_ascii_start() {
+            "" => Ok(value),
+            rest => Err(complaint("expected only one JSON value", text.len() - rest.len())),
+        }
     }
 
     /// After an error, `position` is at the byte that showed it.
@@ -104,6 +129,7 @@ impl<'t> Reader<'t> {
                 b'[' | b'{' if last.is_some() => return Err(NO_SEPARATOR),
                 b'[' => open.push(Open::Array(Vec::new())),
                 b'{' => open.push(Open::Object(Vec::new(), None)),
+                b'}' if self.is_strict && open.last().is_some_and(Open::repeats_a_key) => return Err("Repeated key"),
                 b':' | b',' | b']' | b'}' => last = punctuate(byte, &mut open, last, &mut keys)?,
                 _ => {
                     let scalar = if byte == b'"' { self.string()? } else { self.word()? };
@@ -125,7 +151,10 @@ impl<'t> Reader<'t> {
         self.position = start;
         loop {
             match self.text.as_bytes().get(self.position) {
-                Some(b'"') => return Ok(Value::from(&*unescape(&self.text[start..self.position], false)?)),
+                Some(b'"') => {
+                    let origin = if self.is_strict { Origin::StrictJson } else { Origin::Json };
+                    return Ok(Value::from(&*unescape(&self.text[start..self.position], origin)?));
+                }
                 Some(b'\\') => self.position += 2,
                 Some(_) => self.position += 1,
                 None => return Err("Unfinished string"),
@@ -145,6 +174,7 @@ impl<'t> Reader<'t> {
             b"true" => Ok(true.into()),
             b"false" => Ok(false.into()),
             [b't' | b'f', ..] | [b'n', b'u', ..] => Err("Invalid literal"),
+            _ if self.is_strict => parse_json_number(word).map(Value::Number).ok_or("Invalid numeric literal"),
             _ => {
                 parse_number(word.split('\0').next().unwrap_or("")).map(Value::Number).ok_or("Invalid numeric literal")
             }
@@ -187,8 +217,16 @@ fn punctuate(
     }))
 }
 
-/// The inside of a string with its escapes resolved. Programs, unlike JSON, may hold raw control characters.
-pub(crate) fn unescape(raw: &str, allow_controls: bool) -> Result<Cow<'_, str>, &'static str> {
+/// Where a string stands. A program may hold raw control characters, and only strict JSON refuses a low surrogate.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    Program,
+    Json,
+    StrictJson,
+}
+
+/// The inside of a string with its escapes resolved.
+pub(crate) fn unescape(raw: &str, origin: Origin) -> Result<Cow<'_, str>, &'static str> {
     if !raw.bytes().any(|byte| byte == b'\\' || byte < 0x20) {
         return Ok(raw.into());
     }
@@ -203,10 +241,13 @@ pub(crate) fn unescape(raw: &str, allow_controls: bool) -> Result<Cow<'_, str>, 
                 Some('n') => '\n',
                 Some('r') => '\r',
                 Some('t') => '\t',
-                Some('u') => unicode_escape(&mut rest)?,
+                Some('u') => match char::from_u32(unicode_escape(&mut rest)?) {
+                    None if origin == Origin::StrictJson => return Err("Unpaired surrogate"),
+                    c => c.unwrap_or(char::REPLACEMENT_CHARACTER),
+                },
                 _ => return Err("Invalid escape"),
             },
-            '\0'..' ' if !allow_controls => {
+            '\0'..' ' if origin != Origin::Program => {
                 return Err("Invalid string: control characters from U+0000 through U+001F must be escaped");
             }
             c => c,
@@ -215,7 +256,7 @@ pub(crate) fn unescape(raw: &str, allow_controls: bool) -> Result<Cow<'_, str>, 
     Ok(text.into())
 }
 
-fn unicode_escape(rest: &mut std::str::Chars<'_>) -> Result<char, &'static str> {
+fn unicode_escape(rest: &mut std::str::Chars<'_>) -> Result<u32, &'static str> {
     let text = rest.as_str();
     let hex = |from: usize| text.get(from..from + 4)?.chars().try_fold(0, |code, c| Some(code * 16 + c.to_digit(16)?));
     let (code, length) = match hex(0) {
@@ -228,5 +269,5 @@ fn unicode_escape(rest: &mut std::str::Chars<'_>) -> Result<char, &'static str> 
         Some(code) => (code, 4),
     };
     *rest = text[length..].chars();
-    Ok(char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER))
+    Ok(code)
 }

@@ -4,21 +4,40 @@ use super::{Body::Values, Native};
 use crate::amendments::numbers::c_int;
 use jqsem_spec::Value;
 
+/// Rust links its own `cbrt`, `fmax` and others into every program, ahead of the C library's, and their results differ.
+/// So each function is looked up past the program itself. Only a static build falls back on the linker's choice.
+macro_rules! from_libm {
+    ($($(#[$link:meta])? fn $name:ident($($argument:ident: $type:ty),+);)+) => {$(
+        #[allow(unsafe_code, reason = "these are pure functions of doubles, which are safe to call with any argument")]
+        pub fn $name($($argument: $type),+) -> f64 {
+            type Function = extern "C" fn($($type),+) -> f64;
+            unsafe extern "C" {
+                $(#[$link])? safe fn $name($($argument: $type),+) -> f64;
+            }
+            // SAFETY: the name ends in NUL, and its symbol is null or the function that is declared above.
+            static FOUND: std::sync::LazyLock<Option<Function>> = std::sync::LazyLock::new(|| unsafe {
+                let symbol = libc::dlsym(libc::RTLD_NEXT, concat!(stringify!($name), "\0").as_ptr().cast());
+                std::mem::transmute::<*mut libc::c_void, Option<Function>>(symbol)
+            });
+            FOUND.unwrap_or($name)($($argument),+)
+        }
+    )+};
+}
+
 macro_rules! natives {
     (unary: $($unary:ident)+; binary: $($binary:ident)+; $($other:expr,)+) => {
-        #[allow(unsafe_code, reason = "declares pure functions of doubles, which are safe to call with any argument")]
         mod c {
-            unsafe extern "C" {
-                $(pub safe fn $unary(x: f64) -> f64;)+
-                $(pub safe fn $binary(x: f64, y: f64) -> f64;)+
-                pub safe fn jn(order: i32, x: f64) -> f64;
-                pub safe fn yn(order: i32, x: f64) -> f64;
-                pub safe fn ldexp(x: f64, exponent: i32) -> f64;
-                pub safe fn frexp(x: f64, exponent: &mut i32) -> f64;
-                pub safe fn modf(x: f64, whole: &mut f64) -> f64;
-                pub safe fn lgamma_r(x: f64, sign: &mut i32) -> f64;
+            from_libm! {
+                $(fn $unary(x: f64);)+
+                $(fn $binary(x: f64, y: f64);)+
+                fn jn(order: i32, x: f64);
+                fn yn(order: i32, x: f64);
+                fn ldexp(x: f64, exponent: i32);
+                fn frexp(x: f64, exponent: &mut i32);
+                fn modf(x: f64, whole: &mut f64);
+                fn lgamma_r(x: f64, sign: &mut i32);
                 #[cfg_attr(target_os = "macos", link_name = "__exp10")]
-                pub safe fn exp10(x: f64) -> f64;
+                fn exp10(x: f64);
             }
         }
 
@@ -49,17 +68,13 @@ macro_rules! test {
 }
 
 /// The result of a C function, and what it leaves in its second argument.
-fn pair<T: Default + Into<f64>>(x: f64, function: extern "C" fn(f64, &mut T) -> f64) -> Vec<Value> {
+fn pair<T: Default + Into<f64>>(x: f64, function: fn(f64, &mut T) -> f64) -> Vec<Value> {
     let mut second = T::default();
     vec![function(x, &mut second).into(), second.into().into()]
 }
 
 /// A Bessel function takes time in proportion to its order.
-fn bessel(
-    m: &crate::machine::Machine<'_>,
-    xs: &[Value],
-    function: extern "C" fn(i32, f64) -> f64,
-) -> jqsem_spec::ValueResult {
+fn bessel(m: &crate::machine::Machine<'_>, xs: &[Value], function: fn(i32, f64) -> f64) -> jqsem_spec::ValueResult {
     let (order, x) = (c_int(m.number(&xs[0])?), m.number(&xs[1])?);
     jqsem_spec::support::meter::add_steps(order.unsigned_abs().into());
     Ok(if m.is_halted() { f64::NAN } else { function(order, x) }.into())

@@ -199,7 +199,10 @@ impl Machine<'_> {
                                 .map(|kept| *kept = false)
                                 .unwrap_or_default();
                         }
-                        Object(key) => kept[self.window(&v, items.len(), key)?].fill(false),
+                        Object(key) => {
+                            let window = self.window(&v, items.len(), key);
+                            kept[window.inspect_err(|_| self.note_hazard(Hazard::DoubleFree))?].fill(false)
+                        }
                         _ => return self.fail(|| format!("Cannot delete {} element of array", kind(key))),
                     }
                 }

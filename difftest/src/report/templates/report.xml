@@ -25,7 +25,7 @@ subject: {{ case.subject }}
     </testcase>
 {% endfor %}
 {% for finding in findings %}
-    <testcase classname="jqsem.findings" name="{{ finding.verdict }}: {{ finding.constructs }}">
+    <testcase classname="jqsem.findings" name="{{ finding.verdict }}: {{ finding.title }}">
 {% if finding.is_new %}
       <failure message="{{ finding.filter }}">{{ sides(finding) }}</failure>
 {% else %}

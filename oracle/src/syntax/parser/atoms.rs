@@ -1,7 +1,7 @@
 //! Atoms, strings and the path parts after them.
 
 use super::{Parsed, Parser, node};
-use crate::json::unescape;
+use crate::json::{Origin, unescape};
 use crate::syntax::lexer::{KEYWORDS, Token, token_at};
 use crate::syntax::{Form, Step, Term};
 
@@ -110,7 +110,7 @@ impl Parser<'_> {
                     _ => to += 1,
                 }
             };
-            let text = unescape(&self.source[from..to], true).or_else(|problem| self.fail(problem, from))?;
+            let text = unescape(&self.source[from..to], Origin::Program).or_else(|problem| self.fail(problem, from))?;
             children.push(node(Form::String(text.into_owned()), offset, []));
             self.end = to + if closed { 1 } else { 2 };
             self.advance();

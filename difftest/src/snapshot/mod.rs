@@ -1,13 +1,15 @@
 //! Snapshots: cases with their recorded results, as JSON Lines under a header.
 
+mod export;
+
 use crate::files;
 use crate::generator::{self, Case, DEFAULT_MAX_SIZE, Language};
-use crate::report::{Json, all_compacted, compacted, json_from, json_of};
+use crate::report::{Json, all_compacted, compacted, json_of};
 use crate::runner::{Ran, same_values};
 use anyhow::{Context, Result, bail};
-use jqsem_oracle::syntax::{Precedence, parse};
 use jqsem_oracle::{Budget, DEFAULT_MAX_NESTING, End, Program, Rule, Settings, Value, json};
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -44,14 +46,18 @@ impl Record {
         let (outputs, error, rejected) = match ran {
             Ran::Finished(outputs, error) => (outputs.iter().map(json_of).collect(), *error, false),
             Ran::Rejected(_) => (Vec::new(), false, true),
-            Ran::Unsupported(why) | Ran::Crashed(why) => bail!("`{}` has no result to record: {why}", case.filter),
+            Ran::Unsupported(why) | Ran::Undecided(_, why) | Ran::Crashed(why) => {
+                bail!("`{}` has no result to record: {why}", case.filter)
+            }
         };
-        Ok(Record { filter: case.filter.clone(), input: json_from(&case.input), outputs, error, rejected })
+        let input = RawValue::from_string(case.input.clone())
+            .with_context(|| format!("the input {} is not JSON", case.input))?;
+        Ok(Record { filter: case.filter.clone(), input, outputs, error, rejected })
     }
 
     pub fn matches(&self, ran: &Ran) -> bool {
         let recorded: Vec<Value> =
-            self.outputs.iter().filter_map(|output| json::parse(output.get(), usize::MAX).ok()).collect();
+            self.outputs.iter().filter_map(|output| json::parse_strictly(output.get()).ok()).collect();
         match ran {
             Ran::Finished(outputs, error) => !self.rejected && *error == self.error && same_values(&recorded, outputs),
             Ran::Rejected(_) => self.rejected,
@@ -64,41 +70,6 @@ impl Record {
             [(self.error, "error"), (self.rejected, "does not compile")].into_iter().filter(|(applies, _)| *applies);
         self.outputs.iter().map(|output| output.get()).chain(end.map(|(_, text)| text)).map(String::from).collect()
     }
-
-    /// Whether an output holds NaN or an infinity. A runner would not find it equal to what it is printed as.
-    fn yields_non_finite(&self, filter: &str) -> bool {
-        let mut settings = Settings::jq();
-        settings.budget.steps = 1_000_000;
-        let probe = Program::new(&format!("({filter}) | .. | numbers | select(isnan or isinfinite)"));
-        let run = probe.and_then(|probe| probe.run(&settings, json::parse(self.input.get(), usize::MAX)?));
-        run.is_ok_and(|run| !run.outputs.is_empty())
-    }
-
-    /// This case in jq's `.test` format, unless it does not fit on that format's lines.
-    fn as_test(&self) -> Option<String> {
-        let fits_a_line =
-            |filter: &str| !filter.contains(['\n', '#', '\0']) && !filter.trim().is_empty() && !filter.starts_with('%');
-        let reprinted = || {
-            Some(parse(&self.filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok()?.to_string())
-                .filter(|text| !text.contains("$__loc__"))
-        };
-        let filter = if fits_a_line(&self.filter) { self.filter.clone() } else { reprinted()? };
-        if self.rejected {
-            return Some(format!("%%FAIL IGNORE MSG\n{filter}\ndoes not compile\n"));
-        }
-        let filter = if self.yields_non_finite(&filter) { format!("({filter}) | tojson | fromjson") } else { filter };
-        let mut lines: Vec<String> =
-            [&self.input].into_iter().chain(&self.outputs).map(|value| value.get().into()).collect();
-        // The format cannot expect an error, so the error becomes an output. The label would shift a visible label's number.
-        if self.error && !lines.iter().any(|line| line.contains("__jq")) {
-            lines.insert(0, format!("label $failed | try ({filter}) catch (\"error\", break $failed)"));
-            lines.push("\"error\"".into());
-        } else {
-            lines.insert(0, filter);
-        }
-        // jq's runner reads lines into 4096 bytes.
-        lines.iter().all(|line| line.len() < 4095).then(|| lines.join("\n") + "\n")
-    }
 }
 
 impl Snapshot {
@@ -107,7 +78,7 @@ impl Snapshot {
         struct Versioned {
             format: Option<u64>,
         }
-        let text = files::Lines::read(path)?;
+        let text = files::Entries::read(path)?;
         let versioned: Option<Versioned> = text.as_json().next().transpose()?;
         files::check_format(path, "snapshot", versioned.and_then(|first| first.format))?;
         let header: Header = text.as_json().next().context("the snapshot is empty")??;
@@ -118,19 +89,6 @@ impl Snapshot {
         let lines =
             [serde_json::to_string(&self.header)].into_iter().chain(self.records.iter().map(serde_json::to_string));
         files::write_atomically(path, &(lines.collect::<Result<Vec<_>, _>>()?.join("\n") + "\n"))
-    }
-
-    /// The text of a `.test` file, and the filters that it had to leave out.
-    pub fn export(&self) -> (String, Vec<&str>) {
-        let mut text = String::from("# Exported by jqsem. A case that ends in an error yields \"error\" instead.\n");
-        let mut left_out: Vec<&str> = Vec::new();
-        for record in &self.records {
-            match record.as_test() {
-                Some(test) => text += &format!("\n{test}"),
-                None => left_out.push(&record.filter),
-            }
-        }
-        (text, left_out)
     }
 }
 
@@ -152,6 +110,7 @@ pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settin
             };
             if let Some(fired) = decided(&paper)
                 .filter(|fired| fired.iter().any(|rule| unfired.contains(&rule)) && decided(&settings).is_some())
+                .filter(|_| !export::depends_on_label_numbers(&trial.filter, &input))
             {
                 unfired.retain(|rule| !fired.contains(*rule));
                 cases.push(Case { filter: trial.filter.clone(), input });

@@ -1,0 +1,19 @@
+/* jq's builtins, with two kinds of call redirected. */
+
+#include <dlfcn.h>
+#include <math.h>
+
+/* Rust links its own `cbrt`, `fmax` and others into every program, ahead of the C library's, and their results differ.
+ * The generated header sends each mathematical function through this macro, which looks past them. */
+#define FROM_LIBM(name)                                    \
+  ({                                                       \
+    static __typeof__(name) *found;                        \
+    if (!found) found = dlsym(RTLD_NEXT, #name) ?: name;   \
+    found;                                                 \
+  })
+#include "from_libm.h"
+
+/* jq's own versions answer only if its command line reads the input. */
+#define jq_util_input_get_current_filename jqsem_input_filename
+#define jq_util_input_get_current_line jqsem_input_line
+#include "builtin.c"
