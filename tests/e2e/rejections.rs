@@ -70,9 +70,10 @@ fn a_campaign_that_decided_little_does_not_pass_even_with_a_baseline() {
 fn a_campaign_that_is_interrupted_while_shrinking_does_not_pass() {
     let folder = Folder::new();
     // No case of this campaign is the filter `0`, but the shrinker tries it.
-    folder.wrap_jq_unless("myjq", "0|*'|(0)'*", "kill -INT $PPID; sleep 5");
+    folder.wrap_jq_unless("myjq", "0|*'|(0)'*", "touch shrinking; sleep 5");
     let campaign = "diff --subject 'sh myjq' --cases 80 --jobs 1 --report r.json --baseline b.toml --update-baseline";
-    folder.jqsem(campaign).exits(130).says("INTERRUPTED");
+    let interrupt = "while kill -0 $! && [ ! -e shrinking ]; do sleep 0.02; done; kill -INT $!; wait $!";
+    folder.shell(&format!("set -m; jqsem {campaign} & {interrupt}")).exits(130).says("INTERRUPTED");
     let report = folder.json("r.json");
     assert_eq!((&report["cases"], &report["complete"], &report["passed"]), (&80.into(), &false.into(), &false.into()));
     assert!(!folder.path("b.toml").exists());
