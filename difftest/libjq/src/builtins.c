@@ -13,6 +13,12 @@
   })
 #include "from_libm.h"
 
+/* C leaves open which of two zeros these give. In an ordinary build, GCC passes their operands in reverse. */
+#undef fmax
+#undef fmin
+#define fmax(x, y) FROM_LIBM(fmax)(y, x)
+#define fmin(x, y) FROM_LIBM(fmin)(y, x)
+
 /* jq's own versions answer only if its command line reads the input. */
 #define jq_util_input_get_current_filename jqsem_input_filename
 #define jq_util_input_get_current_line jqsem_input_line

@@ -4,7 +4,7 @@ use super::batches::{can_share_a_process, decision_tree, grouped};
 use super::process::{Process, cause_of_death};
 use super::stderr::Stderr;
 use super::{Allowance, Answer, Ending, Question, Subject, weight};
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use jqsem_oracle::json;
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
@@ -82,12 +82,12 @@ impl ExternalCommand {
         let answer = subject.run(&Question { max_outputs: 10, ..Question::new(".[]", "[1,2]") });
         let Answer { outputs, ending } = answer.with_context(|| format!("cannot run the subject `{command}`"))?;
         match ending {
-            Ending::Done | Ending::Cut => ensure!(
-                outputs == ["1", "2"],
-                "the subject `{command}` does not behave like jq: for `-c .[]` on [1,2] it printed {outputs:?}"
-            ),
-            Ending::Rejected(why) | Ending::Crashed(why) => bail!("the subject `{command}` failed on `-c .[]`: {why}"),
+            Ending::Done if outputs == ["1", "2"] => {}
+            Ending::Rejected(why) | Ending::Crashed(why) if outputs.is_empty() => {
+                bail!("the subject `{command}` failed on `-c .[]`: {why}")
+            }
             Ending::Error(_) => bail!("the subject `{command}` failed on `-c .[]` with the input [1,2]"),
+            _ => bail!("the subject `{command}` does not behave like jq: for `-c .[]` on [1,2] it printed {outputs:?}"),
         }
         let printed = subject.exchange(&["--version"], "", 1)?.lines;
         subject.version = printed.first().map_or("unknown version".into(), |line| line.chars().take(200).collect());

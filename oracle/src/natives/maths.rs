@@ -30,6 +30,8 @@ macro_rules! natives {
             from_libm! {
                 $(fn $unary(x: f64);)+
                 $(fn $binary(x: f64, y: f64);)+
+                fn fmax(x: f64, y: f64);
+                fn fmin(x: f64, y: f64);
                 fn jn(order: i32, x: f64);
                 fn yn(order: i32, x: f64);
                 fn ldexp(x: f64, exponent: i32);
@@ -83,13 +85,16 @@ fn bessel(m: &crate::machine::Machine<'_>, xs: &[Value], function: fn(i32, f64) 
 natives! {
     unary: acos acosh asin asinh atan atanh cbrt ceil cos cosh erf erfc exp exp2 expm1 fabs floor j0 j1 lgamma log log10
         log1p log2 logb nearbyint rint round sin sinh sqrt tan tanh tgamma trunc y0 y1;
-    binary: atan2 copysign fdim fmax fmin fmod hypot nextafter pow remainder scalb;
+    binary: atan2 copysign fdim fmod hypot nextafter pow remainder scalb;
     unary!("exp10", c::exp10),
     unary!("gamma", c::lgamma),
     unary!("significand", |x: f64| 2.0 * c::frexp(x, &mut 0)),
     unary!("frexp", |x: f64| pair(x, c::frexp)),
     unary!("modf", |x: f64| pair(x, c::modf)),
     unary!("lgamma_r", |x: f64| pair(x, c::lgamma_r)),
+    // C leaves open which of two zeros these give. In jq's ordinary build, GCC passes their operands in reverse.
+    binary!("fmax", |x: f64, y: f64| c::fmax(y, x)),
+    binary!("fmin", |x: f64, y: f64| c::fmin(y, x)),
     binary!("drem", c::remainder),
     binary!("nexttoward", c::nextafter),
     binary!("ldexp", |x: f64, exponent: f64| c::ldexp(x, c_int(exponent))),
