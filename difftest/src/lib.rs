@@ -28,10 +28,12 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
 mod campaign;
 mod cases;
 mod classify;
 mod cli;
+mod derivation;
 mod display;
 mod files;
 mod generator;

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+/// How deeply programs and JSON may nest, unless another limit is given.
+pub const DEFAULT_MAX_NESTING: usize = 10_000;
+
 /// A problem at a place in a text. It prints with the line and a mark under the place.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -13,33 +13,34 @@
 
 #![deny(unsafe_code)]
 
+// In the order that a program takes. Each imports only from those before it.
+mod error;
+
 pub mod json;
+
 pub mod syntax;
 
-mod alternatives;
-mod amendments;
-mod budget;
-mod errata;
-mod error;
-mod machine;
-mod messages;
-mod natives;
-mod notation;
-mod outcome;
-mod paths;
-mod program;
-mod resolve;
-mod seam;
-mod settings;
-mod trace;
+mod run;
 
-pub use amendments::{Amendment, Amendments, Divergence};
-pub use budget::Budget;
-pub use errata::Erratum;
-pub use error::{ErrorKind, SourceError};
+mod library;
+
+mod compile;
+
+mod amendments;
+
+mod machine;
+
+mod program;
+
+pub use amendments::entry::Divergence;
+pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};
-pub use outcome::{End, Hazard, Item, Notes, Outcome, Rules, Undecided};
-pub use program::{DEFAULT_MAX_NESTING, Program};
-pub use resolve::builtins;
-pub use settings::Settings;
-pub use trace::{Derivation, Explanation};
+pub use library::prelude::builtins;
+pub use program::Program;
+pub use run::amendment::{Amendment, Amendments};
+pub use run::budget::Budget;
+pub use run::errata::Erratum;
+pub use run::outcome::{End, Hazard, Item, Notes, Outcome, Undecided};
+pub use run::rules::Rules;
+pub use run::settings::Settings;
+pub use run::trace::{Derivation, Explanation};

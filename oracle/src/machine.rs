@@ -1,115 +1,302 @@
-//! The state of one run.
+//! The one implementation of the seam. Each rule is counted, offered to its amendments, left to the paper, and worded.
 
-use crate::alternatives::Alternatives;
-use crate::amendments::updates::Changes;
-use crate::program::Lowered;
-use crate::trace::Tracer;
-use crate::{Amendment, Amendments, Budget, Hazard, Item, Notes, Rules, Settings, Undecided};
-use jqsem_spec::{Context, Exception, Semantics, Stream, Value, ValueResult};
-use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use crate::amendments::constant_folding::{self, Constants};
+use crate::amendments::entry::Keeps;
+use crate::amendments::labels::{self, Labels};
+use crate::amendments::update_paths::interference::Guard;
+use crate::amendments::update_paths::mechanism;
+use crate::amendments::update_paths::walk::{Walker, is_assignment};
+use crate::amendments::update_untouched::{self, Changes};
+use crate::amendments::{
+    arithmetic, bounds, container_indices, folds, key_order, misprints, nan_order, null_index, number_literal,
+    slices_in_memory, try_stops, update_alternative, update_outputs, update_places, update_slices, update_try_scope,
+};
+use crate::compile::lowered::Lowered;
+use crate::compile::notation::Notation;
+use crate::library::host::Host;
+use crate::library::{messages, natives, store};
+use crate::run::costs::{self, scan};
+use crate::run::outcome::Notes;
+use crate::run::settings::Settings;
+use crate::run::state::Run;
+use jqsem_spec::evaluation::{eval as table_5, fold};
+use jqsem_spec::support::{deep::Sub, meter};
+use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::syntax::names::{Definition, Name};
+use jqsem_spec::syntax::operators::{Arithmetic, Fold};
+use jqsem_spec::updates::update as table_7;
+use jqsem_spec::values::{self, access, functions, order, update};
+use jqsem_spec::{Array, Context, Object, Rule, Semantics, Sigma, Stream, Text, Value, ValueResult, error};
+use std::cmp::Ordering;
 
 pub(crate) struct Machine<'p> {
-    pub settings: &'p Settings,
-    pub program: &'p Lowered,
-    pub limits: Budget,
-    pub halted: Cell<Option<Undecided>>,
-    pub touched: Cell<Amendments>,
-    pub fired: [Cell<u64>; Rules::WORDS],
-    pub hazard: Cell<Option<Hazard>>,
-    /// Whether the path mechanism was called for; `Some(false)` once it met a construct whose amendment is off.
-    pub paths_justified: Cell<Option<bool>>,
-    /// How many labels have been entered.
-    pub labels: Cell<u32>,
-    pub changes: Cell<Changes>,
-    /// The value of each constant subterm, by its address.
-    pub constants: RefCell<BTreeMap<usize, ValueResult>>,
-    pub alternatives: Alternatives,
-    pub tracer: Option<RefCell<Tracer>>,
+    pub run: Run,
+    program: &'p Lowered,
+    changes: Changes,
+    constants: Constants,
+    guard: Guard,
+    labels: Labels,
 }
 
-/// A stream of anything that may be an exception.
-pub(crate) type Results<'a, T> = Stream<'a, Result<T, Exception>>;
+macro_rules! keeps {
+    ($($field:ident: $state:ty),+) => {$(
+        impl Keeps<$state> for Machine<'_> {
+            fn kept(&self) -> &$state {
+                &self.$field
+            }
+        }
+    )+};
+}
+keeps!(changes: Changes, constants: Constants, guard: Guard, labels: Labels);
 
-/// Σ_{x ∈ l} f(x), where an exception stays in place.
-pub(crate) fn and_then<'a, T: 'a, U: 'a>(
-    l: Results<'a, T>,
-    mut f: impl FnMut(T) -> Results<'a, U> + 'a,
-) -> Results<'a, U> {
-    l.sum(move |x| x.map_or_else(|e| Stream::one(Err(e)), &mut f))
+impl Walker for Machine<'_> {}
+
+impl std::ops::Deref for Machine<'_> {
+    type Target = Run;
+    fn deref(&self) -> &Run {
+        &self.run
+    }
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(program: &'p Lowered, settings: &'p Settings) -> Machine<'p> {
-        Machine {
-            settings,
-            program,
-            limits: settings.budget.counted_from_now(),
-            halted: Cell::default(),
-            touched: Cell::new(program.touched),
-            fired: program.fired.0.map(Cell::new),
-            hazard: Cell::default(),
-            paths_justified: Cell::default(),
-            labels: Cell::default(),
-            changes: Cell::default(),
-            constants: RefCell::default(),
-            alternatives: Alternatives::default(),
-            tracer: None,
-        }
-    }
-
-    /// Gives the main filter's stream to `sink` for as long as that returns true.
-    pub fn run(&self, input: Value, sink: &mut dyn FnMut(Item) -> bool) {
-        let variables = self.program.variables.iter();
-        let c = variables.fold(Context::default(), |c, (x, v)| c.with(x, self.as_read(v.clone())));
-        for x in self.eval(&self.program.main, &c, self.as_read(input)) {
-            let item = match x {
-                Ok(v) => Ok(self.as_written(v)),
-                Err(Exception::Error(Value::Unspecified)) => Err(None),
-                Err(Exception::Error(e)) => Err(Some(self.as_written(e))),
-                Err(_) if self.halted.get().is_some() => return,
-                Err(escaped) => unreachable!("{escaped:?} reached the top of a well-formed program"),
-            };
-            if self.halted.get().is_some() || !sink(item) {
-                return;
-            }
-        }
+    pub fn new(program: &'p Lowered, settings: &Settings) -> Machine<'p> {
+        let run = Run::new(*settings, program.notes, program.hir.has_alternatives);
+        let (changes, constants, labels) = Default::default();
+        Machine { run, program, changes, constants, guard: Guard::new(&program.hir.literals), labels }
     }
 
     pub fn notes(&self) -> Notes {
-        Notes {
-            touched: self.touched.get(),
-            fired: Rules(self.fired.each_ref().map(Cell::get)),
-            paths_justified: self.paths_justified.get() == Some(true),
-            hazard: self.hazard.get(),
-        }
+        Notes { paths_justified: self.guard.is_satisfied(), ..self.run.notes() }
+    }
+}
+
+impl Semantics for Machine<'_> {
+    fn definitions(&self) -> &[Definition<Mir>] {
+        &self.program.definitions
     }
 
-    /// Whether to apply `amendment` here. Ask only where it may change the result.
     #[inline]
-    pub fn amends(&self, amendment: Amendment) -> bool {
-        self.touched.set(self.touched.get().with(amendment));
-        if let Some(tracer) = self.tracer.as_ref().filter(|_| self.is_on(amendment)) {
-            tracer.borrow_mut().amended(amendment);
+    fn fire(&self, rule: Rule) {
+        self.fired.note(rule);
+    }
+
+    fn object(&self, k: &Value, v: Value) -> ValueResult {
+        self.inspect(k);
+        self.worded(functions::object(self, k, v), || messages::not_a_key(k))
+    }
+
+    fn keys<'a>(&self, v: &Value) -> Stream<'a> {
+        self.inspect(v);
+        messages::unless_container(self, v, || messages::has_no(v, "keys")).unwrap_or_else(|| functions::keys(self, v))
+    }
+
+    fn length(&self, v: &Value) -> ValueResult {
+        scan(self, v);
+        self.worded(functions::length(self, v), || messages::has_no(v, "length"))
+    }
+
+    fn bool(&self, v: &Value) -> bool {
+        self.inspect(v);
+        functions::bool(self, v)
+    }
+
+    fn arithmetic(&self, l: &Value, op: Arithmetic, r: &Value) -> ValueResult {
+        [l, r].into_iter().for_each(|operand| scan(self, operand));
+        let result = match arithmetic::result(self, l, op, r) {
+            Some(amended) => Ok(amended),
+            None if costs::affords_result(self, l, op, r) => values::arithmetic::arithmetic(self, l, op, r),
+            None => error(),
+        };
+        self.worded(result, || messages::cannot_compute(l, op, r))
+    }
+
+    fn merge(&self, l: &Object, r: &Object) -> Object {
+        if costs::affords_merge(self, l, r) { values::arithmetic::merge(self, l, r) } else { l.clone() }
+    }
+
+    fn contains(&self, r: &Array, v: &Value) -> bool {
+        self.is_halted() || misprints::contains(self, values::arithmetic::contains(self, r, v))
+    }
+
+    fn index(&self, v: &Value, i: &Value) -> ValueResult {
+        [v, i].into_iter().for_each(|operand| self.inspect(operand));
+        let result = null_index::index(self, v, i)
+            .or_else(|| bounds::is_outside(self, v, i).then_some(Ok(Value::Null)))
+            .or_else(|| container_indices::apply(self, v, i).then(|| store::get(self, v, i)))
+            .unwrap_or_else(|| access::index(self, v, misprints::index(self, v, i).as_ref().unwrap_or(i)));
+        self.worded(result, || messages::cannot_index(v, i))
+    }
+
+    fn each(&self, v: Value) -> Stream<'_> {
+        key_order::each(self, &v)
+            .or_else(|| messages::unless_container(self, &v, || messages::cannot_iterate(&v)))
+            .unwrap_or_else(|| access::each(self, v))
+    }
+
+    fn slice(&self, v: &Value, i: &Value, j: &Value) -> ValueResult {
+        [v, i, j].into_iter().for_each(|operand| scan(self, operand));
+        null_index::slice(self, v).unwrap_or_else(|| {
+            let (i, j) = bounds::of_slice(self, v, i, j);
+            self.worded(access::slice(self, v, &i, &j), || messages::cannot_slice(v))
+        })
+    }
+
+    fn update_each<'a>(&'a self, v: &Value, f: &Sigma<'a>) -> ValueResult {
+        self.inspect(v);
+        let result = key_order::update_each(self, v, f).unwrap_or_else(|| update::update_each(self, v, f));
+        self.worded(result, || messages::cannot_iterate(v))
+    }
+
+    fn update_index<'a>(&'a self, v: &Value, i: &Value, f: &Sigma<'a>) -> ValueResult {
+        [v, i].into_iter().for_each(|operand| self.inspect(operand));
+        update_places::index(self, v, i, f).unwrap_or_else(|| {
+            let paper = || update::update_index(self, v, misprints::index(self, v, i).as_ref().unwrap_or(i), f);
+            self.worded(update_untouched::keeping_absent(self, v, i, paper), || messages::cannot_index(v, i))
+        })
+    }
+
+    fn update_slice<'a>(&'a self, v: &Value, i: &Value, j: &Value, f: &Sigma<'a>) -> ValueResult {
+        [v, i, j].into_iter().for_each(|operand| scan(self, operand));
+        update_places::slice(self, v, i, j, f).unwrap_or_else(|| {
+            let (i, j, f) = update_slices::operands(self, v, i, j, f.clone());
+            self.worded(update::update_slice(self, v, &i, &j, &f), || messages::cannot_slice(v))
+        })
+    }
+
+    fn tail_end(&self, v: &Array, case: Rule) -> f64 {
+        misprints::tail_end(self, v.len(), case)
+    }
+
+    fn order(&self, l: &Value, r: &Value) -> Ordering {
+        meter::add_steps(1);
+        scan(self, l);
+        self.inspect(r);
+        let amended = match (l, r) {
+            (Value::Number(m), Value::Number(n)) => {
+                nan_order::order(self, m, n).or_else(|| number_literal::order(self, m, n))
+            }
+            _ => self.is_halted().then_some(Ordering::Less),
+        };
+        amended.unwrap_or_else(|| order::order(self, l, r))
+    }
+
+    fn equal(&self, l: &Value, r: &Value) -> bool {
+        meter::add_steps(1);
+        nan_order::is_itself(self, l, r)
+            || slices_in_memory::look_equal(self, l, r)
+            || (!self.is_halted() && order::equal(self, l, r))
+    }
+
+    fn eval<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+        let paper = |v: Value| table_5::eval(self, phi, c, v);
+        let amended = |v: Value| match phi {
+            Mir::Label(x, f) if labels::are_numbered(self) => labels::label(self, x, c, |c| self.eval(f, c, v)),
+            Mir::Break(x) => labels::break_from(x, c).map_or_else(|| paper(v), |e| Stream::one(Err(e))),
+            Mir::Number(n) => {
+                number_literal::reread(self, n).map_or_else(|| paper(v), |n| Stream::value(Value::Number(n)))
+            }
+            Mir::Array(_) => constant_folding::array(self, phi, paper(v)),
+            Mir::Bind(..) => folds::from_each_init(self, phi, c, &v).unwrap_or_else(|| paper(v)),
+            _ => paper(v),
+        };
+        self.step((phi, false), || Notation(self.program).step(phi, false), v, amended)
+    }
+
+    fn tried<'a>(&'a self, outputs: Stream<'a>) -> Stream<'a> {
+        try_stops::tried(self, outputs)
+    }
+
+    /// A well-formed body cannot see the caller's bindings (§3.1). Leaving them out keeps recursion in bounded space.
+    fn enter<'a>(&'a self, x: usize, fs: &'a [Sub<Mir>], c: &Context<'a>) -> (&'a Mir, Context<'a>) {
+        let definition = &self.program.definitions[x];
+        (&definition.body, Context::default().with_arguments(&definition.arguments, fs.iter().map(|fi| &***fi), c))
+    }
+
+    fn custom<'a>(&'a self, x: usize, fs: &'a [Sub<Mir>], c: &Context<'a>, v: Value) -> Stream<'a> {
+        natives::call(self, x, fs, c, v)
+    }
+
+    fn fold<'a>(&'a self, phi: Fold, c: &Context<'a>, v: Value, l: Stream<'a>, x: &'a Name, f: &'a Mir) -> Stream<'a> {
+        if !folds::has_one_state(self) {
+            return fold::by_name(self, phi, c, v, l, x, f);
         }
-        self.is_on(amendment)
+        let c = c.clone();
+        folds::with_one_state(phi, v, l, move |h, state| self.eval(f, &c.with(x, h), state), |v| v)
     }
 
-    /// For skipping bookkeeping only: a result may depend on an amendment only through [`Machine::amends`].
-    #[inline]
-    pub fn is_on(&self, amendment: Amendment) -> bool {
-        self.settings.amendments.contains(amendment)
-    }
-
-    /// Gives up if `v`, which a rule is about to look at, is an unspecified error value.
-    #[inline]
-    pub fn inspect(&self, v: &Value) {
-        if matches!(v, Value::Unspecified) {
-            self.halt(Undecided::ErrorValue);
+    fn update_with_filter<'a>(&'a self, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+        if mechanism::applies(self) {
+            return Stream::one(mechanism::update(self, f, g, c, v));
         }
+        self.changes.aside(|| {
+            let mut outputs = table_7::update_with_filter(self, f, g, c, v);
+            if outputs.is_empty() { update_outputs::of_nothing(self) } else { outputs }
+        })
     }
 
-    pub fn note_hazard(&self, hazard: Hazard) {
-        self.hazard.set(self.hazard.get().or(Some(hazard)));
+    fn replacements<'a>(&'a self, g: &'a Mir, c: &Context<'a>, x: Value) -> Stream<'a> {
+        // jq's `|=` enters a label each time.
+        if !is_assignment(g) {
+            self.labels.next();
+        }
+        let (first, rest) = self.changes.aside(|| {
+            let mut outputs = self.eval(g, c, x);
+            (outputs.next(), outputs)
+        });
+        self.changes.count(first.is_some());
+        update_outputs::replacements(self, first, rest)
+    }
+
+    fn update<'a>(&'a self, mu: &'a Mir, sigma: &Sigma<'a>, c: &Context<'a>, v: Value) -> Stream<'a> {
+        let paper = |v: Value| table_7::update(self, mu, sigma, c, v);
+        let amended = |v: Value| match mu {
+            Mir::If(x, f, g) => match misprints::branch(self, c.value(x), f, g) {
+                Some(branch) => self.update(branch, sigma, c, v),
+                None => paper(v),
+            },
+            Mir::Try(f, g) if update_try_scope::applies(self) => {
+                update_try_scope::update(self, f, g, sigma.clone(), c.clone(), v)
+            }
+            Mir::Alternative(f, g) if update_alternative::applies(self) => {
+                update_alternative::update(self, f, g, sigma.clone(), c, v)
+            }
+            Mir::Break(x) => labels::break_from(x, c).map_or_else(|| paper(v), |e| Stream::one(Err(e))),
+            Mir::Call(callee, fs) if *callee == natives::getpath() => {
+                store::update_at(self, self.eval(&fs[0], c, v.clone()), sigma, v)
+            }
+            _ => paper(v),
+        };
+        self.step((mu, true), || Notation(self.program).step(mu, true), v, amended)
+    }
+
+    fn catch<'a>(&'a self, x: ValueResult, g: &'a Mir, c: &Context<'a>, v: &Value) -> Stream<'a> {
+        let x = labels::catchable(self, x);
+        misprints::catch(self, &x, g, c).unwrap_or_else(|| table_7::catch(self, x, g, c, v))
+    }
+}
+
+impl Host for Machine<'_> {
+    fn in_order<'v>(&self, entries: &'v Object) -> Vec<(&'v Text, &'v Value)> {
+        key_order::in_order(self, entries)
+    }
+
+    fn as_read(&self, v: Value) -> Value {
+        number_literal::as_read(self, v)
+    }
+
+    fn as_written(&self, v: Value) -> Value {
+        number_literal::as_written(self, v)
+    }
+
+    fn padding(&self, items: &Array, length: usize) -> Option<Array> {
+        slices_in_memory::padding(self, items, length)
+    }
+
+    fn constant(&self, f: &Mir) -> ValueResult {
+        constant_folding::constant(self, f)
+    }
+
+    fn paths<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+        mechanism::paths_of(self, f, c, v)
     }
 }

@@ -1,24 +1,26 @@
 //! A program, and its lowered form under each choice of the amendments to syntax.
 
-use crate::amendments::rewrite::Rewriter;
+use crate::amendments::{constant_folding, grammar, lowering};
+use crate::compile::lowered::Lowered;
+use crate::compile::notation::Notation;
+use crate::compile::resolver::resolve;
+use crate::compile::rewriter::Rewriter;
+use crate::error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
+use crate::library::host::Host;
+use crate::library::natives;
 use crate::machine::Machine;
-use crate::resolve::resolve;
+use crate::run::amendment::Amendments;
+use crate::run::outcome::{End, Hazard, Item, Notes, Outcome, Undecided};
+use crate::run::settings::Settings;
+use crate::run::trace::{Explanation, Tracer};
 use crate::syntax::{Precedence, Term, parse, parse_noting_ambiguity};
-use crate::{
-    Amendment, Amendments, End, ErrorKind, Hazard, Item, Notes, Outcome, Rules, Settings, SourceError, Undecided,
-    natives,
-};
 use jqsem_spec::syntax::hir::Hir;
-use jqsem_spec::syntax::lower::Lowering;
-use jqsem_spec::syntax::mir::{Mir, empty_definition};
-use jqsem_spec::syntax::names::{Callee, Definition, Name};
+use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::syntax::names::{Definition, Name};
 use jqsem_spec::syntax::wellformed;
-use jqsem_spec::{Rule, Value};
-use std::cell::{Cell, RefCell};
+use jqsem_spec::{Context, Exception, Semantics, Value};
+use std::cell::RefCell;
 use std::rc::Rc;
-
-/// How deeply programs and JSON may nest, unless another limit is given.
-pub const DEFAULT_MAX_NESTING: usize = 10_000;
 
 /// A well-formed program.
 pub struct Program {
@@ -29,22 +31,8 @@ pub struct Program {
     term: Term,
     /// Whether jq's grammar groups it otherwise.
     ambiguous: bool,
-    variants: RefCell<Vec<Rc<Lowered>>>,
-}
-
-pub(crate) struct Lowered {
-    pub definitions: Vec<Definition<Mir>>,
-    pub main: Mir,
-    pub hir_definitions: Vec<Definition<Hir>>,
-    pub hir_main: Hir,
-    pub variables: Vec<(Name, Value)>,
-    /// `true`, `false` and `null`, where the program uses them.
-    pub literals: Vec<Callee>,
-    pub has_alternatives: bool,
-    pub fired: Rules,
-    /// The amendments that this form depends on, and those of them that were on.
-    pub touched: Amendments,
-    applied: Amendments,
+    /// Each with those that were on of the amendments that it depends on.
+    variants: RefCell<Vec<(Amendments, Rc<Lowered>)>>,
 }
 
 impl Program {
@@ -99,8 +87,57 @@ impl Program {
     ) -> Result<(Option<Undecided>, Notes), SourceError> {
         let lowered = self.lowered(settings.amendments)?;
         let machine = Machine::new(&lowered, settings);
-        machine.run(input, sink);
-        Ok((machine.halted.get(), machine.notes()))
+        self.drain(&machine, &lowered.main, input, sink);
+        Ok((machine.undecided(), machine.notes()))
+    }
+
+    /// Gives the main filter's stream to `sink` for as long as that returns true.
+    fn drain(&self, m: &Machine<'_>, main: &Mir, input: Value, sink: &mut dyn FnMut(Item) -> bool) {
+        let variables = self.variables.iter();
+        let c = variables.fold(Context::default(), |c, (x, v)| c.with(x, m.as_read(v.clone())));
+        for x in m.eval(main, &c, m.as_read(input)) {
+            let item = match x {
+                Ok(v) => Ok(m.as_written(v)),
+                Err(Exception::Error(Value::Unspecified)) => Err(None),
+                Err(Exception::Error(e)) => Err(Some(m.as_written(e))),
+                Err(_) if m.undecided().is_some() => return,
+                Err(escaped) => unreachable!("{escaped:?} reached the top of a well-formed program"),
+            };
+            if m.undecided().is_some() || !sink(item) {
+                return;
+            }
+        }
+    }
+
+    /// The derivation of a run up to its first error.
+    ///
+    /// Given other settings to compare `against`, it marks the step where an amendment first changes the result.
+    pub fn explain(
+        &self,
+        settings: &Settings,
+        against: Option<&Settings>,
+        input: Value,
+    ) -> Result<Explanation, SourceError> {
+        let trace = |settings: &Settings| -> Result<(Tracer, Option<Undecided>), SourceError> {
+            let lowered = self.lowered(settings.amendments)?;
+            let mut machine = Machine::new(&lowered, settings);
+            machine.run.tracer = Some(RefCell::default());
+            self.drain(&machine, &lowered.main, input.clone(), &mut |item| item.is_ok());
+            Ok((machine.run.tracer.take().map(RefCell::into_inner).unwrap_or_default(), machine.undecided()))
+        };
+        let (mut tracer, undecided) = trace(settings)?;
+        if let Some(against) = against {
+            tracer.mark_divergence_from(&trace(against)?.0);
+        }
+        let lowered = self.lowered(settings.amendments)?;
+        let is_cut = tracer.is_full();
+        Ok(Explanation {
+            hir: Notation(&lowered).hir_lines(),
+            mir: Notation(&lowered).mir_lines(),
+            derivation: tracer.into_tree(),
+            is_cut,
+            undecided,
+        })
     }
 
     /// What jq 1.7.1 runs into while it compiles this program, since it computes constants then, reached or not.
@@ -113,7 +150,7 @@ impl Program {
                 Mir::Call(callee, fs) if *callee == natives::constant() => {
                     let machine = Machine::new(&lowered, settings);
                     let _ = machine.constant(&fs[0]);
-                    if let Some(hazard) = machine.hazard.get() {
+                    if let Some(hazard) = machine.notes().hazard {
                         return Some(hazard);
                     }
                 }
@@ -127,14 +164,15 @@ impl Program {
     pub fn is_well_formed(&self) -> bool {
         self.lowered(Amendments::NONE).is_ok_and(|lowered| {
             let bound = |body: Hir, (x, _): &(Name, Value)| Hir::Bind(Hir::Identity.into(), x.clone(), body.into());
-            let body = self.variables.iter().fold(lowered.hir_main.clone(), bound);
+            let body = self.variables.iter().fold(lowered.hir.main.clone(), bound);
             let main = Definition { name: "main".into(), arguments: Vec::new(), body };
-            lowered.hir_definitions.iter().chain([&main]).all(|definition| wellformed::check(definition).is_ok())
+            lowered.hir.definitions.iter().chain([&main]).all(|definition| wellformed::check(definition).is_ok())
         })
     }
 
-    pub(crate) fn lowered(&self, amendments: Amendments) -> Result<Rc<Lowered>, SourceError> {
-        if let Some(known) = self.variants.borrow().iter().find(|known| amendments & known.touched == known.applied) {
+    fn lowered(&self, amendments: Amendments) -> Result<Rc<Lowered>, SourceError> {
+        let fits = |(applied, known): &&(Amendments, Rc<Lowered>)| amendments & known.notes.touched == *applied;
+        if let Some((_, known)) = self.variants.borrow().iter().find(fits) {
             return Ok(known.clone());
         }
         let (lowered, bad_key) = self.lower(amendments)?;
@@ -142,63 +180,22 @@ impl Program {
             return Err(SourceError::new(ErrorKind::Syntax, "this constant key is not a string", &self.source, offset));
         }
         let lowered = Rc::new(lowered);
-        self.variants.borrow_mut().push(lowered.clone());
+        self.variants.borrow_mut().push((amendments & lowered.notes.touched, lowered.clone()));
         Ok(lowered)
     }
 
     /// Also gives the offset of a key that jq would not compile.
     fn lower(&self, amendments: Amendments) -> Result<(Lowered, Option<usize>), SourceError> {
         let mut rewriter = Rewriter::new(amendments);
-        let regrouped = (self.ambiguous && rewriter.amends(Amendment::Precedence))
+        let regrouped = (self.ambiguous && grammar::precedence(&mut rewriter) == Precedence::Jq)
             .then(|| parse(&self.source, Precedence::Jq, self.max_nesting))
             .transpose()?;
         let names: Vec<Name> = self.variables.iter().map(|(name, _)| name.clone()).collect();
-        let fixed_literals = amendments.contains(Amendment::LiteralKeywords);
-        let mut hir = resolve(&self.source, regrouped.as_ref().unwrap_or(&self.term), &names, fixed_literals)?;
-        if hir.redefines_literal {
-            rewriter.amends(Amendment::LiteralKeywords);
-        }
-        let bad_key = hir.bad_key.filter(|_| rewriter.amends(Amendment::ConstantFolding));
-        rewriter.rewrite_program(&mut hir);
-
-        let table_2 = Table2::default();
-        let lower = |Definition { name, arguments, body }: &Definition<Hir>| Definition {
-            name: name.clone(),
-            arguments: arguments.clone(),
-            body: table_2.lower(body),
-        };
-        let lowered = Lowered {
-            definitions: [empty_definition()].into_iter().chain(hir.definitions.iter().map(lower)).collect(),
-            main: table_2.lower(&hir.main),
-            hir_definitions: hir.definitions,
-            hir_main: hir.main,
-            variables: self.variables.clone(),
-            literals: hir.literals,
-            has_alternatives: hir.has_alternatives,
-            fired: table_2.fired.into_inner(),
-            touched: rewriter.touched,
-            applied: amendments & rewriter.touched,
-        };
-        Ok((lowered, bad_key))
-    }
-}
-
-/// The paper's lowering, noting the rows that it uses.
-#[derive(Default)]
-struct Table2 {
-    names: Cell<u32>,
-    fired: RefCell<Rules>,
-}
-
-impl Lowering for Table2 {
-    fn fresh(&self, letter: &str) -> Name {
-        thread_local!(static LETTERS: [Rc<str>; 3] = ["x", "y", "z"].map(Rc::from));
-        self.names.set(self.names.get() + 1);
-        let shared = LETTERS.with(|letters| letters.iter().find(|known| ***known == *letter).cloned());
-        Name { prime: self.names.get(), text: shared.unwrap_or_else(|| letter.into()) }
-    }
-
-    fn lowered_by(&self, rule: Rule) {
-        self.fired.borrow_mut().insert(rule);
+        let (term, fixes_literals) =
+            (regrouped.as_ref().unwrap_or(&self.term), &mut || grammar::fixes_literals(&mut rewriter));
+        let mut hir = resolve(&self.source, term, &names, fixes_literals, constant_folding::is_never_a_key)?;
+        let bad_key = hir.bad_key.filter(|_| constant_folding::checks_keys(&mut rewriter));
+        lowering::amend(&mut rewriter, &mut hir);
+        Ok((Lowered::new(hir, rewriter.touched), bad_key))
     }
 }

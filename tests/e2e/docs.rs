@@ -44,10 +44,13 @@ fn the_page_of_divergences_is_current() {
                 (entry["intermittent"] == true).then(|| "Intermittent, so not part of `--semantics jq-1.7`.".into()),
             ];
             let id = text(&entry["id"]);
+            let declares = ["-rlF", &format!("\"{id}\" replaces"), &project_file("oracle/src/amendments")];
+            let file =
+                Folder::new().execute("grep", &declares, "").exits(0).out.trim().replace(&project_file(""), "../");
             // The JSON has lost the order of keys, which one witness is about.
             let (filter, input) = jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness;
             page += &format!(
-                "\n### {id}\n\n{} {}\n\n`{filter}` on `{input}` gives {} in the paper, and {} in jq.\n",
+                "\n### {id}\n\n{} {} [Code]({file}).\n\n`{filter}` on `{input}` gives {} in the paper, and {} in jq.\n",
                 text(&entry["account"]),
                 notes.into_iter().flatten().collect::<Vec<_>>().join(" "),
                 result(&entry["paper"]),

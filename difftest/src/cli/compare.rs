@@ -1,7 +1,7 @@
 //! `compare`.
 
 use super::options::{OracleOptions, SubjectOptions, amendment_parser};
-use super::{BAD_INPUT, FINDING, Status, complain, explain, print_json};
+use super::{BAD_INPUT, FINDING, Status, complain, print_json};
 use crate::cases::{self, Batch};
 use crate::classify::Verdict;
 use crate::display::{self, visible};
@@ -154,7 +154,7 @@ impl Compare {
         }
         if self.explain && ruling.verdict == Verdict::Diverge {
             let program = Program::with(&case.filter, judge.max_nesting, &[])?;
-            explain::divergence(
+            crate::derivation::divergence(
                 out,
                 &program,
                 judge.classifier.settings,

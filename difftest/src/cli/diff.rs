@@ -1,18 +1,17 @@
 //! `diff` and `merge`.
 
-use super::options::{Chosen, OracleOptions, SubjectOptions, amendment_parser, duration};
+use super::options::{OracleOptions, SubjectOptions, amendment_parser, duration};
 use super::{FINDING, Status};
 use crate::campaign::{Campaign, DEFAULT_CASES, DEFAULT_MAX_FINDINGS};
 use crate::generator::{Case, DEFAULT_MAX_SIZE, Language};
-use crate::judge::Judge;
-use crate::report::baseline::Baseline;
+use crate::report::baseline::{Baseline, departures};
 use crate::report::render::{Format, render};
 use crate::report::{Report, Shard, merge};
 use crate::{cases, files, interrupt};
 use anyhow::{Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressStyle};
-use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Settings};
+use jqsem_oracle::{Amendment, Budget};
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -136,20 +135,6 @@ impl Outputs {
         } else {
             FINDING
         })
-    }
-}
-
-fn departures(
-    baseline: &Baseline,
-    report: &Report,
-    subject: &Chosen,
-    settings: Settings,
-    withheld: Amendments,
-) -> Result<Vec<String>> {
-    let judge = report.complete.then(|| Judge::new(subject.make(), settings, withheld, DEFAULT_MAX_NESTING));
-    match judge.transpose().map_err(Into::into).and_then(|judge| baseline.departures(report, judge)) {
-        Err(_) if interrupt::is_raised() => baseline.departures(report, None),
-        departures => departures,
     }
 }
 

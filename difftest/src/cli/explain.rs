@@ -2,15 +2,13 @@
 
 use super::options::OracleOptions;
 use super::{Status, print_json};
-use crate::display::{self, visible};
+use crate::derivation::{print_tree, tree_as_json};
+use crate::display::visible;
 use anyhow::{Context, Result};
-use jqsem_oracle::{Amendments, Budget, Derivation, Program, Settings, Value};
+use jqsem_oracle::{Budget, Program};
 use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
-
-/// A step shows this many of its outputs, and of its premises.
-const SHOWN: usize = 20;
 
 /// Show a program's HIR and MIR, and the derivation of its result rule by rule
 #[derive(clap::Args)]
@@ -34,62 +32,6 @@ pub(super) struct Explain {
     json: bool,
     #[command(flatten)]
     oracle: OracleOptions,
-}
-
-fn step_lines(step: &Derivation) -> Vec<String> {
-    let (_, table, row) = step.rule.place();
-    let more = (step.outputs.len() > SHOWN).then_some("…");
-    let outputs: Vec<&str> = step.outputs.iter().map(String::as_str).take(SHOWN).chain(more).collect();
-    let filter = step
-        .filter
-        .char_indices()
-        .nth(100)
-        .map_or(step.filter.to_string(), |(cut, _)| format!("{}…", &step.filter[..cut]));
-    let mut lines = vec![format!("{filter}    [{table}: {row}]"), format!("{} ↦ ⟨{}⟩", step.input, outputs.join(", "))];
-    let equations: Vec<String> = step.equations.iter().map(ToString::to_string).collect();
-    lines.extend((!equations.is_empty()).then(|| format!("by {}", equations.join("; "))));
-    lines.extend((!step.amendments.is_empty()).then(|| format!("amended by {}", step.amendments.ids().join(", "))));
-    lines
-}
-
-/// `lead` goes before the step's first line, and `indent` before everything else of it.
-fn print_tree(out: &mut dyn Write, step: &Derivation, (lead, indent): (&str, &str), depth: u16) -> Result<()> {
-    let stem = if step.premises.is_empty() { " " } else { "│" };
-    for (i, line) in step_lines(step).iter().enumerate() {
-        if i == 0 {
-            writeln!(out, "{lead}{}", visible(line))?
-        } else {
-            writeln!(out, "{indent}{stem} {}", visible(line))?
-        }
-    }
-    let shown = if depth > 1 { step.premises.len().min(SHOWN) } else { 0 };
-    for (i, premise) in step.premises[..shown].iter().enumerate() {
-        let (branch, trunk) = if i + 1 == step.premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
-        print_tree(out, premise, (&format!("{indent}{branch}"), &format!("{indent}{trunk}")), depth - 1)?;
-    }
-    if shown < step.premises.len() {
-        writeln!(
-            out,
-            "{indent}└ … {} more ({} shows them)",
-            step.premises.len() - shown,
-            if shown == 0 { "--depth" } else { "--json" }
-        )?;
-    }
-    Ok(())
-}
-
-fn tree_as_json(step: &Derivation, depth: u16) -> serde_json::Value {
-    let premises = step.premises.iter().take(if depth > 1 { usize::MAX } else { 0 });
-    json!({
-        "rule": step.rule.to_string(),
-        "equations": step.equations.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        "filter": &*step.filter,
-        "input": step.input,
-        "outputs": step.outputs,
-        "amendments": step.amendments.ids(),
-        "premises": premises.map(|premise| tree_as_json(premise, depth - 1)).collect::<Vec<_>>(),
-        "omitted": if depth > 1 { 0 } else { step.premises.len() },
-    })
 }
 
 impl Explain {
@@ -122,41 +64,4 @@ impl Explain {
         }
         Ok(0)
     }
-}
-
-/// Shows where `causes` first change the run of `program`.
-pub(super) fn divergence(
-    out: &mut dyn Write,
-    program: &Program,
-    base: Settings,
-    causes: Amendments,
-    input: Value,
-) -> Result<()> {
-    let mut amended = base;
-    amended.amendments = base.amendments | causes;
-    let (before, after) =
-        (program.explain(&base, None, input.clone())?, program.explain(&amended, Some(&base), input)?);
-    if before.mir != after.mir {
-        writeln!(out, "The first change is in the lowering (§3):")?;
-        return Ok(write!(out, "{}", display::diff(("MIR", &before.mir), ("MIR as amended", &after.mir)))?);
-    }
-    let mut pending: Vec<(&Derivation, Option<&Derivation>)> =
-        after.derivation.iter().map(|root| (root, before.derivation.as_ref())).collect();
-    while let Some((step, twin)) = pending.pop() {
-        if step.diverges {
-            writeln!(out, "The first change is at this step:")?;
-            step_lines(step).iter().try_for_each(|line| writeln!(out, "  {}", visible(line)))?;
-            let twin = twin.filter(|twin| twin.filter == step.filter);
-            return Ok(twin
-                .iter()
-                .try_for_each(|twin| writeln!(out, "  without it: {}", visible(&step_lines(twin)[1])))?);
-        }
-        pending.extend(
-            step.premises.iter().enumerate().map(|(i, premise)| (premise, twin.and_then(|twin| twin.premises.get(i)))),
-        );
-    }
-    Ok(match after.is_cut {
-        true => writeln!(out, "The run is too long to record as far as the first change."),
-        false => writeln!(out, "No step changes: the difference is in how numbers are read or printed."),
-    }?)
 }

@@ -1,18 +1,16 @@
 //! `law`.
 
-use super::options::{BUILTIN, Chosen, OracleOptions, Semantics, SubjectOptions};
+use super::options::{BUILTIN, OracleOptions, Semantics, SubjectOptions};
 use super::{FINDING, Status, print_json};
 use crate::campaign::{Campaign, map_in_parallel};
 use crate::display::{self, count, counted, quoted, visible};
-use crate::laws::Law;
+use crate::laws::check::{Column, Counterexample, Outcome};
 use crate::laws::file::{self, Entry};
-use crate::laws::observe::Observer;
-use crate::laws::search::{self, Effort};
-use crate::shrink::Specimen;
+use crate::laws::{Law, search};
 use anyhow::{Result, ensure};
-use jqsem_oracle::{Budget, Settings};
+use jqsem_oracle::Budget;
 use serde::Serialize;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 /// Look for a counterexample to an equation between two filters
@@ -60,17 +58,6 @@ pub(super) struct Check {
     oracle: OracleOptions,
 }
 
-/// What a law is checked under.
-struct Column {
-    title: String,
-    settings: Settings,
-    subject: Option<Chosen>,
-    /// The command that runs a filter there, but for the filter.
-    runner: String,
-    /// Whether `expect-jq` applies, and not `expect`.
-    is_jq: bool,
-}
-
 #[derive(Serialize)]
 struct Checked {
     name: Option<String>,
@@ -82,62 +69,7 @@ struct Checked {
     results: Vec<Outcome>,
 }
 
-#[derive(Serialize)]
-struct Outcome {
-    under: String,
-    status: search::Status,
-    expected: Option<search::Status>,
-    instances: u64,
-    undecided: u64,
-    excluded: u64,
-    all_up_to_size: Option<usize>,
-    counterexample: Option<Counterexample>,
-    /// The one in the law file, and whether it still is one.
-    recorded_counterexample: Option<Counterexample>,
-    suggestions: Vec<String>,
-    broken_by: Vec<&'static str>,
-}
-
-#[derive(Serialize)]
-struct Counterexample {
-    #[serde(serialize_with = "as_map")]
-    bindings: Vec<(String, String)>,
-    refutes: bool,
-    results: [Vec<String>; 2],
-    commands: [String; 2],
-}
-
-fn as_map<S: serde::Serializer>(pairs: &[(String, String)], to: S) -> Result<S::Ok, S::Error> {
-    to.collect_map(pairs.iter().map(|(name, value)| (name, value)))
-}
-
-impl Column {
-    fn counterexample(&self, law: &Law, observer: &mut Observer, instance: &Specimen) -> io::Result<Counterexample> {
-        let input = quoted(instance.values.last().map_or("null", String::as_str));
-        let whole = if law.whole_stream && self.subject.is_none() { " --whole-stream" } else { "" };
-        let command = |side: &String| {
-            let program = law.program(side, instance, false);
-            format!(
-                "printf %s {input} | {}{whole} -c {}",
-                self.runner,
-                quoted(&format!("{}{program}", if program.starts_with('-') { " " } else { "" }))
-            )
-        };
-        Ok(Counterexample {
-            bindings: law.bindings(instance),
-            refutes: observer.is_refuted_by(law, instance)?,
-            results: observer.observe_one(law, instance)?.map(|side| side.lines()),
-            commands: law.sides.each_ref().map(command),
-        })
-    }
-}
-
 impl Outcome {
-    fn is_ok(&self) -> bool {
-        self.status == self.expected.unwrap_or(search::Status::Holds)
-            && self.recorded_counterexample.iter().all(|recorded| recorded.refutes)
-    }
-
     fn print(&self, out: &mut dyn Write) -> Result<()> {
         let (under, instances) = (visible(&self.under), counted(self.instances, "instance"));
         let size = self
@@ -202,41 +134,6 @@ impl Check {
         Ok(columns)
     }
 
-    fn check(&self, entry: &Entry, column: &Column) -> io::Result<Outcome> {
-        let law = &entry.law;
-        let mut observer = Observer { settings: column.settings, subject: column.subject.as_ref().map(Chosen::make) };
-        let usual = if let Some(Chosen::External(_)) = column.subject { 10_000 } else { 200_000 };
-        let effort = Effort { instances: self.instances.unwrap_or(usual), seed: self.seed };
-        let searched = search::search(law, &mut observer, effort)?;
-        let found = searched.counterexample.as_ref();
-        let is_recorded_for_this =
-            entry.expected.and_then(|both| both.iter().position(|status| *status == search::Status::Refuted))
-                == Some(usize::from(column.is_jq));
-        let recorded = entry.counterexample.as_ref().filter(|_| is_recorded_for_this && column.subject.is_none());
-        let wants_repairs = self.file.is_none();
-        let mut paper = Settings::paper();
-        paper.budget = column.settings.budget;
-        Ok(Outcome {
-            under: column.title.clone(),
-            status: searched.status(),
-            expected: entry.expected.map(|both| both[usize::from(column.is_jq)]),
-            instances: searched.instances,
-            undecided: searched.undecided,
-            excluded: searched.excluded,
-            all_up_to_size: searched.exhausted_size,
-            counterexample: found.map(|found| column.counterexample(law, &mut observer, found)).transpose()?,
-            recorded_counterexample: recorded
-                .map(|recorded| column.counterexample(law, &mut observer, recorded))
-                .transpose()?,
-            suggestions: found
-                .filter(|_| wants_repairs)
-                .map_or(Ok(Vec::new()), |found| search::repairs(law, &mut observer, effort, found))?,
-            broken_by: found
-                .filter(|_| column.is_jq)
-                .map_or(Vec::new(), |found| search::breaking_amendments(law, paper, found).ids()),
-        })
-    }
-
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let entries = match &self.file {
             Some(path) => file::read(path)?,
@@ -253,7 +150,7 @@ impl Check {
             Campaign::default().jobs,
             &tasks,
             || Ok(()),
-            |(), (entry, column)| self.check(entry, column),
+            |(), (entry, column)| column.check(entry, self.instances, self.seed),
         )?
         .into_iter();
         let mut unexpected: usize = 0;

@@ -2,9 +2,9 @@
 
 use crate::files;
 use crate::runner::Runner;
-use crate::subject::builtin::BuiltinJq;
+use crate::subject::Allowance;
+use crate::subject::chosen::Chosen;
 use crate::subject::external::ExternalCommand;
-use crate::subject::{Allowance, Subject};
 use anyhow::{Context, Result};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Erratum, Settings, Value, json};
@@ -159,22 +159,6 @@ pub(super) struct SubjectOptions {
     /// How long the subject may take before that is a crash [default: 10s; for generated cases 3s, or 0.1s built in]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub timeout: Option<Duration>,
-}
-
-/// A subject that is known to work. Each thread makes its own from it.
-#[derive(Clone)]
-pub(super) enum Chosen {
-    Builtin(Allowance),
-    External(ExternalCommand),
-}
-
-impl Chosen {
-    pub fn make(&self) -> Box<dyn Subject> {
-        match self {
-            Chosen::Builtin(allowance) => Box::new(BuiltinJq::new(*allowance)),
-            Chosen::External(command) => Box::new(command.clone()),
-        }
-    }
 }
 
 impl SubjectOptions {

@@ -1,5 +1,6 @@
 //! Equational laws: two filters whose undefined names stand for any filter, and free variables for any value.
 
+pub(crate) mod check;
 pub(crate) mod conditions;
 pub(crate) mod file;
 mod instances;

@@ -2,10 +2,11 @@
 
 use super::{Comparison, Report};
 use crate::classify::{Ruling, Verdict};
-use crate::files;
 use crate::judge::Judge;
+use crate::subject::chosen::Chosen;
+use crate::{files, interrupt};
 use anyhow::{Context, Result, ensure};
-use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, json};
+use jqsem_oracle::{Amendment, Amendments, DEFAULT_MAX_NESTING, Settings, json};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -142,5 +143,20 @@ impl Baseline {
 impl Witness {
     fn reproduces(&self, judge: &mut Judge, shows: impl Fn(&Ruling) -> bool) -> Result<bool> {
         Ok(shows(&judge.alone(&self.filter, &self.input)?.ruling))
+    }
+}
+
+/// Checks the witnesses on `subject` too, unless the campaign was interrupted.
+pub(crate) fn departures(
+    baseline: &Baseline,
+    report: &Report,
+    subject: &Chosen,
+    settings: Settings,
+    withheld: Amendments,
+) -> Result<Vec<String>> {
+    let judge = report.complete.then(|| Judge::new(subject.make(), settings, withheld, DEFAULT_MAX_NESTING));
+    match judge.transpose().map_err(Into::into).and_then(|judge| baseline.departures(report, judge)) {
+        Err(_) if interrupt::is_raised() => baseline.departures(report, None),
+        departures => departures,
     }
 }

@@ -2,6 +2,7 @@
 
 mod batches;
 pub(crate) mod builtin;
+pub(crate) mod chosen;
 pub(crate) mod external;
 mod process;
 mod stderr;

@@ -1,0 +1,150 @@
+//! Speed, as ratios within one run.
+
+use crate::campaign::{Campaign, FILTERS_PER_BATCH, map_in_parallel};
+use crate::display::counted;
+use crate::generator::{INPUTS_PER_FILTER, Trial};
+use crate::judge::Prepared;
+use crate::subject::Question;
+use crate::subject::chosen::Chosen;
+use crate::subject::external::Batching;
+use anyhow::{Result, ensure};
+use jqsem_oracle::DEFAULT_MAX_NESTING;
+use std::fmt::Write as _;
+use std::io::{self, Write};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+/// Of each 50 filters, one gets a process of its own: all would take very long.
+const SAMPLED: usize = 50;
+
+/// A name, a program in which `N` is the size, and the largest size. The last one reads the file of streets.
+const PROGRAMS: &[(&str, &str, usize)] = &[
+    ("sum by reduce", "reduce range(N) as $x (0; . + $x)", 1_000_000),
+    ("update each", "[range(N)] | .[] |= . + 1 | length", 100_000),
+    ("map and select", "[range(N)] | map(select(. % 2 == 0)) | length", 100_000),
+    ("array by reduce", "reduce range(N) as $x ([]; . + [$x]) | length", 100_000),
+    ("object by reduce", "reduce range(N) as $x ({}; .[\"k\\($x)\"] = $x) | length", 100_000),
+    ("query on 25 MB", "([.[].longueur] | add), (.[].geo_shape |= empty | length)", 6_528),
+];
+
+fn seconds<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<f64> {
+    let start = Instant::now();
+    work().map(|_| start.elapsed().as_secs_f64())
+}
+
+/// Runs this program with `arguments` and `input`, and returns what it prints.
+fn own_process(arguments: &[&str], input: &str) -> io::Result<Vec<u8>> {
+    let mut command = Command::new(std::env::current_exe()?);
+    let mut child =
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn()?;
+    // A filter that does not compile ends the process before it reads.
+    let _ = child.stdin.take().map(|mut stdin| stdin.write_all(input.as_bytes()));
+    Ok(child.wait_with_output()?.stdout)
+}
+
+/// Like the streets of Paris in §1: records of about 4 kB, mostly coordinates.
+fn streets(count: usize) -> String {
+    let mut text = String::from("[");
+    for i in 0..count {
+        let points: Vec<String> = (0..100)
+            .map(|k| format!("[2.{:015},48.{:014}]", (i * 7919 + k) * 104_729 + 1, (i + k * 31) * 15_485_863))
+            .collect();
+        let (comma, points) = (if i == 0 { "" } else { "," }, points.join(","));
+        let _ = write!(
+            text,
+            r#"{comma}{{"nomvoie":"Rue {i}","longueur":{},"geo_shape":{{"type":"LineString","coordinates":[{points}]}}}}"#,
+            i % 977
+        );
+    }
+    text + "]"
+}
+
+pub(crate) fn oracle(out: &mut dyn Write) -> Result<()> {
+    writeln!(
+        out,
+        "{:<18}{:>9}{:>9}{:>13}{:>18}{:>13}{:>18}",
+        "program", "size", "jq, s", "paper / jq", "10× data: time", "jq-1.7 / jq", "10× data: time"
+    )?;
+    for (name, program, size) in PROGRAMS {
+        let best_time = |command: &[&str], size: usize| -> Result<(f64, Vec<u8>)> {
+            let input = if program.contains('N') { "null".into() } else { streets(size) };
+            let program = program.replace('N', &size.to_string());
+            let (mut best, mut printed) = (f64::INFINITY, Vec::new());
+            for _ in 0..5 {
+                best = best.min(seconds(|| {
+                    own_process(&[command, &["-c", &program]].concat(), &input).map(|bytes| printed = bytes)
+                })?);
+            }
+            Ok((best, printed))
+        };
+        let (jq, expected) = best_time(&["jq"], *size)?;
+        write!(out, "{name:<18}{size:>9}{jq:>9.3}")?;
+        for semantics in ["paper", "jq-1.7"] {
+            let command = ["run", "--semantics", semantics];
+            let ((large, printed), (small, _)) = (best_time(&command, *size)?, best_time(&command, size / 10)?);
+            ensure!(!printed.is_empty() && printed == expected, "{name}: the oracle and jq print different results");
+            write!(out, "{:>13.1}{:>17.1}×", large / jq, large / small)?;
+        }
+        writeln!(out).and_then(|()| out.flush())?;
+    }
+    Ok(())
+}
+
+fn print_rate(out: &mut dyn Write, way: &str, cases_per_second: f64) -> io::Result<()> {
+    let filters = cases_per_second / INPUTS_PER_FILTER as f64;
+    writeln!(out, "{way:<34}{filters:>9.0} filters/s{cases_per_second:>10.0} cases/s").and_then(|()| out.flush())
+}
+
+pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Result<()> {
+    let campaign = Campaign { cases, ..Campaign::default() };
+    let trials: Vec<Trial> =
+        (0..cases.div_ceil(INPUTS_PER_FILTER as u64)).map(|number| campaign.trial(None, number, cases)).collect();
+    let questions =
+        |trial| Prepared::new(trial, &campaign.settings, DEFAULT_MAX_NESTING).questions().collect::<Vec<_>>();
+    let batches: Vec<Vec<Question<'_>>> =
+        trials.chunks(FILTERS_PER_BATCH as usize).map(|batch| batch.iter().flat_map(questions).collect()).collect();
+    let rate = |subject: &Chosen, batches: &[Vec<Question<'_>>]| {
+        let time = seconds(|| {
+            map_in_parallel(
+                campaign.jobs,
+                batches,
+                || Ok(subject.make()),
+                |subject, batch| subject.run_batch(batch).map(drop),
+            )
+        });
+        time.map(|time| batches.iter().map(Vec::len).sum::<usize>() as f64 / time)
+    };
+    writeln!(out, "{} on {cases} cases, {}", subject.make().version(), counted(campaign.jobs, "job"))?;
+
+    if let Chosen::External(command) = subject {
+        let mut unbatched = command.clone();
+        unbatched.batching = Batching::None;
+        let (alone, batched) =
+            (rate(&Chosen::External(unbatched), &batches[..batches.len().div_ceil(5)])?, rate(subject, &batches)?);
+        print_rate(out, "a process per case", alone)?;
+        print_rate(out, "batched", batched)?;
+        writeln!(out, "batched / a process per case = {:.1}", batched / alone)?;
+        return Ok(());
+    }
+
+    // A script has no oracle to warn it of programs that never end, so it is spared those.
+    let is_safe = |trial: &&Trial| Prepared::new(trial, &campaign.settings, DEFAULT_MAX_NESTING).is_harmless();
+    let sample: Vec<&Trial> = trials.iter().step_by(SAMPLED).filter(is_safe).collect();
+    let script = |(): &mut (), trial: &&Trial| {
+        own_process(&["jq", "-c", &format!(" {}", trial.filter)], &trial.inputs.join("\n"))
+    };
+    let a = (sample.len() * INPUTS_PER_FILTER) as f64
+        / seconds(|| map_in_parallel(campaign.jobs, &sample, || Ok(()), script))?;
+    print_rate(out, "(a) a jq process per filter", a)?;
+    let b = rate(subject, &batches)?;
+    print_rate(out, "(b) jq alone on our batches", b)?;
+    let whole = |jobs: usize| {
+        seconds(|| Campaign { jobs, ..campaign.clone() }.run(|| Ok(subject.make()))).map(|time| cases as f64 / time)
+    };
+    let c = whole(campaign.jobs)?;
+    print_rate(out, "(c) the whole of diff", c)?;
+    let (one, two) = (whole(1)?, if campaign.jobs == 2 { c } else { whole(2)? });
+    print_rate(out, "    diff with one job", one)?;
+    writeln!(out, "c / a = {:.1}, c / b = {:.0}%, two jobs / one = {:.2}", c / a, c * 100.0 / b, two / one)?;
+    Ok(())
+}

@@ -1,0 +1,51 @@
+//! l ⊙ r, where jq computes with C's integers.
+
+use super::entry::entries;
+use crate::library::integers::TWO_TO_31;
+use crate::run::outcome::Hazard;
+use crate::run::state::Run;
+use jqsem_spec::Value;
+use jqsem_spec::syntax::operators::Arithmetic;
+
+entries! {
+    StringRepeat "string-repeat" replaces "§4.3.2 l × r";
+        "A string repeated less than once is empty, a negative count gives null, and the count is a 32-bit integer."
+        r#""ab" * (0, -1)"# on "null"
+    RemainderRange "remainder-range" replaces "§4.3.5 l % r";
+        "The operands of a remainder are clamped to 64-bit integers, and NaN gives NaN even with a divisor of zero."
+        "1e19 % 10" on "null"
+}
+
+const TWO_TO_63: f64 = (1u64 << 63) as f64;
+
+#[inline]
+pub(crate) fn result(run: &Run, l: &Value, op: Arithmetic, r: &Value) -> Option<Value> {
+    match (l, op, r) {
+        (Value::String(text), Arithmetic::Multiply, Value::Number(n))
+        | (Value::Number(n), Arithmetic::Multiply, Value::String(text)) => repeat(run, text, n.value),
+        (Value::Number(m), Arithmetic::Remainder, Value::Number(n)) => remainder(run, m.value, n.value),
+        _ => None,
+    }
+}
+
+fn repeat(run: &Run, text: &str, count: f64) -> Option<Value> {
+    // Past 2³¹ jq repeats no times, but reserves the length times −2³¹, which wraps to zero only if it is even.
+    let overflows = count >= TWO_TO_31;
+    if count > 1e7 && (!overflows || text.len() % 2 == 1) {
+        run.note_hazard(Hazard::HugeRepeat);
+    }
+    let amended = if count >= 0.0 { "".into() } else { Value::Null };
+    (!(1.0..TWO_TO_31).contains(&count) && run.amends(StringRepeat)).then_some(amended)
+}
+
+fn remainder(run: &Run, m: f64, n: f64) -> Option<Value> {
+    if (m.abs() < TWO_TO_63 && n.abs() < TWO_TO_63) || !run.amends(RemainderRange) {
+        return None;
+    }
+    // jq's clamp misses 2⁶³ itself, which the processor then turns into the least integer.
+    let clamped = |n: f64| if n == TWO_TO_63 { i64::MIN } else { n as i64 };
+    match m.is_nan() || n.is_nan() {
+        true => Some(f64::NAN.into()),
+        false => (clamped(n) != 0).then(|| (clamped(m).wrapping_rem(clamped(n)) as f64).into()),
+    }
+}

@@ -1,0 +1,93 @@
+//! The folds of §5.1 branch at every output of a step. jq's keep one state in a variable.
+
+use super::entry::{Seam, entries};
+use crate::run::state::Run;
+use crate::run::streams::{Results, and_then};
+use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::syntax::names::Name;
+use jqsem_spec::syntax::operators::Fold;
+use jqsem_spec::{Context, Stream, Value};
+use std::cell::Cell;
+use std::rc::Rc;
+
+entries! {
+    FoldState "fold-state" replaces "§5.1 fold", listed: Some("§5.1");
+        "A fold has one state: it goes on from the last output of a step, or from null if there is none."
+        "reduce (1, 2) as $x (0; . + $x, . + 10 * $x)" on "null"
+    FoldSecondInit "fold-second-init" replaces "Table 2, φ f as $x (f; f)", is_jq_bug: true,
+        upstream: Some("https://github.com/jqlang/jq/issues/3227");
+        "From the second initial state on, the stream that is folded runs on null instead of the input."
+        "reduce .[] as $x (0, 10; . + $x)" on "[1,2]"
+}
+
+/// What flows through a fold: a value, perhaps with more beside it.
+pub(crate) trait Carries {
+    fn value(&self) -> &Value;
+}
+
+impl Carries for Value {
+    fn value(&self) -> &Value {
+        self
+    }
+}
+
+/// $x′, ⌊fy⌋ and the fold proper, if `phi` is what Table 2 makes of a fold.
+#[inline]
+pub(crate) fn lowered_fold(phi: &Mir) -> Option<(&Name, &Mir, &Mir)> {
+    let Mir::Bind(_, input, body) = phi else { return None };
+    match &***body {
+        Mir::Pipe(init, fold) if matches!(***fold, Mir::Fold(..)) => Some((input, init, fold)),
+        _ => None,
+    }
+}
+
+pub(crate) fn has_one_state(m: &Run) -> bool {
+    m.amends(FoldState)
+}
+
+/// `alone` makes an output of a state that no step has just yielded.
+pub(crate) fn with_one_state<'a, H: 'a, T: Carries + 'a>(
+    phi: Fold,
+    init: Value,
+    items: Results<'a, H>,
+    mut step: impl FnMut(H, Value) -> Results<'a, T> + 'a,
+    alone: impl FnOnce(Value) -> T + 'a,
+) -> Results<'a, T> {
+    let state = Rc::new(Cell::new(init.clone()));
+    let last = state.clone();
+    let steps = move || {
+        and_then(items, move |h| {
+            let (outputs, state) = (step(h, state.replace(Value::Null)), state.clone());
+            and_then(outputs, move |y: T| {
+                state.set(y.value().clone());
+                if phi == Fold::Reduce { Stream::empty() } else { Stream::one(Ok(y)) }
+            })
+        })
+    };
+    match phi {
+        Fold::Reduce => steps().plus(move || Stream::one(Ok(alone(last.replace(Value::Null))))),
+        Fold::Foreach => steps(),
+        Fold::For => Stream::one(Ok(alone(init))).plus(steps),
+    }
+}
+
+/// Each call gives the context for the next initial state, with `input` bound.
+pub(super) fn context_per_init<'a>(
+    m: &'a Run,
+    input: &'a Name,
+    c: &Context<'a>,
+    v: Value,
+) -> impl FnMut() -> Context<'a> + use<'a> {
+    let (c, mut is_first) = (c.clone(), true);
+    move || {
+        c.with(input, if std::mem::take(&mut is_first) || !m.amends(FoldSecondInit) { v.clone() } else { Value::Null })
+    }
+}
+
+/// . as $x′ | ⌊fy⌋ | φ …, but $x′ is null after the first output of fy.
+#[inline]
+pub(crate) fn from_each_init<'a>(m: &'a impl Seam, phi: &'a Mir, c: &Context<'a>, v: &Value) -> Option<Stream<'a>> {
+    let (input, init, fold) = lowered_fold(phi).filter(|_| m.is_on(FoldSecondInit))?;
+    let mut context = context_per_init(m, input, c, v.clone());
+    Some(m.eval(init, c, v.clone()).bind(move |y| m.eval(fold, &context(), y)))
+}

@@ -1,0 +1,155 @@
+//! Collect the paths of the left side, write at each in turn, and delete at the end.
+
+use super::interference::Use;
+use super::trail::{Spot, Trail};
+use super::walk::{RightSide, Walk, Walker, is_assignment};
+use crate::amendments::entry::entries;
+use crate::amendments::labels::is_break_to;
+use crate::json::{abridged, same};
+use crate::library::messages::LONG;
+use crate::library::store::{delete_paths, get_path, set_path};
+use crate::run::state::Run;
+use crate::run::streams::{Results, and_then};
+use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::{Context, Exception, Stream, Value, ValueResult};
+use std::rc::Rc;
+
+entries! {
+    UpdatePaths "update-paths" replaces "Table 7", listed: Some("§6.1");
+        "Paths come from the original input and deletions wait until the end, so no step sees an earlier one's work."
+        "(.[0], .[1]) |= empty" on "[1,2,3]"
+}
+
+/// An update under way. jq loses both parts if a `?//` resumes a step that has taken them.
+#[derive(Default)]
+struct Progress {
+    document: Option<Value>,
+    deletions: Option<Vec<Value>>,
+    write_failed: bool,
+}
+
+/// The builtin `path(f)`.
+pub(crate) fn paths_of<'a, M: Walker>(m: &'a M, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+    and_then(Walk::new(m, nested_update, false).trails(f, c, Spot::at_root(v, true)), |trail| {
+        Stream::value(trail.keys())
+    })
+}
+
+pub(crate) fn applies(m: &Run) -> bool {
+    m.amends(UpdatePaths)
+}
+
+/// (f ⊨ g)|ᶜᵥ
+pub(crate) fn update<'a, M: Walker>(m: &'a M, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> ValueResult {
+    let right = RightSide { is_assignment: is_assignment(g), on: &|old| m.eval(g, c, old) };
+    let retries = m.alternatives.retries.get();
+    let written = write_each(m, f, &right, c, Spot::at_root(v, false));
+    // A `?//` runs a step again after the failed one has taken the document. Table 7 has no such thing.
+    if m.alternatives.retries.get() > retries {
+        m.guard().justify();
+    }
+    let Progress { document, deletions, .. } = written?;
+    let document = document.unwrap_or(Value::Null);
+    match deletions {
+        _ if right.is_assignment => Ok(document),
+        Some(deletions) => delete_paths(m, &document, &deletions),
+        None => m.fail(|| "Paths must be specified as an array"),
+    }
+}
+
+/// An update inside a path, where its right side is part of that path.
+/// jq's definition of `|=` ends by indexing its own state, which is never on the path.
+fn nested_update<'a, M: Walker>(
+    m: &'a M,
+    f: &'a Mir,
+    right: &RightSide<'_, 'a>,
+    c: &Context<'a>,
+    v: Value,
+) -> ValueResult {
+    let Progress { document, deletions, .. } = write_each(m, f, right, c, Spot::at_root(v, true))?;
+    let document = document.unwrap_or(Value::Null);
+    if right.is_assignment {
+        return Ok(document);
+    }
+    let state: Value = [document].into_iter().chain(deletions.map(Value::from)).collect();
+    m.fail(|| format!("Invalid path expression near attempt to access element 0 of {}", abridged(&state, LONG)))
+}
+
+fn write_each<'a, M: Walker>(
+    m: &'a M,
+    f: &'a Mir,
+    right: &RightSide<'_, 'a>,
+    c: &Context<'a>,
+    root: Spot,
+) -> Result<Progress, Exception> {
+    let walk = Walk::new(m, nested_update, m.settings.audit_paths);
+    let began = m.alternatives.now();
+    let mut progress =
+        Progress { document: Some(root.value.clone()), deletions: Some(Vec::new()), write_failed: false };
+    let mut trails = walk.trails(f, c, root);
+    while let Some(trail) = trails.next() {
+        let step = trail.and_then(|trail| update_once(m, &walk, &trail, right, &mut progress));
+        let Err(e) = step else { continue };
+        if !m.alternatives.retry_since(began) {
+            if progress.write_failed && walk.is_audited() {
+                audit_next_step(m, &walk, trails);
+            }
+            return Err(e);
+        }
+    }
+    Ok(progress)
+}
+
+/// jq stops at a write that fails, while Table 7 goes on to a step that may read or repair what was written.
+fn audit_next_step<'a, M: Walker>(m: &'a M, walk: &Walk<'a, M>, mut trails: Results<'a, Trail>) {
+    m.labels().aside(|| {
+        if let Some(Ok(next)) = trails.next() {
+            walk.uses(&next, Use::Whole);
+        }
+    });
+}
+
+fn update_once<'a, M: Walker>(
+    m: &'a M,
+    walk: &Rc<Walk<'a, M>>,
+    trail: &Trail,
+    right: &RightSide<'_, 'a>,
+    progress: &mut Progress,
+) -> Result<(), Exception> {
+    let (path, mut taken) = (trail.keys(), std::mem::take(progress));
+    walk.uses(trail, Use::Whole);
+    let label = (!right.is_assignment).then(|| m.labels().next());
+    let old = get_path(m, taken.document.as_ref().unwrap_or(&Value::Null), &path)?;
+    let began = m.alternatives.now();
+    for new in (right.on)(old.clone()) {
+        let Progress { document, deletions, .. } = std::mem::take(&mut taken);
+        let written = new.and_then(|new| {
+            if walk.is_audited() && (matches!(old, Value::Null) || !is_flat(&new) || !same(&old, &new)) {
+                walk.record(trail, false);
+            }
+            set_path(m, &document.unwrap_or(Value::Null), &path, new).inspect_err(|_| progress.write_failed = true)
+        });
+        let step =
+            written.map(|document| *progress = Progress { document: Some(document), deletions, write_failed: false });
+        // jq leaves the right side by a `break`, which a `?//` in it takes for a failure.
+        if !m.alternatives.retry_since(began) {
+            return match (step, label) {
+                (Err(Exception::Error(e)), Some(label)) if is_break_to(m, label, &e) => Ok(()),
+                (step, _) => step,
+            };
+        }
+    }
+    walk.record(trail, true);
+    taken.deletions.get_or_insert_default().push(path.into());
+    *progress = taken;
+    Ok(())
+}
+
+/// Whether `v` is small enough to compare at no risk: a scalar, or a short container of scalars.
+fn is_flat(v: &Value) -> bool {
+    let is_scalar = |v: &Value| !matches!(v, Value::Array(_) | Value::Object(_));
+    match v {
+        Value::Array(items) => items.len() < 64 && items.iter().all(is_scalar),
+        _ => is_scalar(v),
+    }
+}

@@ -1,0 +1,115 @@
+//! What a builtin may ask of the semantics in force.
+
+use super::messages::described;
+use crate::json::compact;
+use crate::run::state::Run;
+use jqsem_spec::support::deep::{Sub, grow};
+use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::syntax::operators::Arithmetic;
+use jqsem_spec::{Array, Context, Exception, Object, Semantics, Stream, Text, Value, ValueResult};
+use std::cmp::Ordering;
+use std::ops::Deref;
+
+/// The rules of the seam that builtins use, as a trait object can have them.
+pub(crate) trait Evaluate {
+    fn outputs<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a>;
+    fn compare(&self, l: &Value, r: &Value) -> Ordering;
+    fn is_equal(&self, l: &Value, r: &Value) -> bool;
+    fn compute(&self, l: &Value, op: Arithmetic, r: &Value) -> ValueResult;
+    fn ascending_keys(&self, v: &Value) -> ValueResult;
+}
+
+impl<S: Semantics> Evaluate for S {
+    fn outputs<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+        self.eval(f, c, v)
+    }
+
+    fn compare(&self, l: &Value, r: &Value) -> Ordering {
+        self.order(l, r)
+    }
+
+    fn is_equal(&self, l: &Value, r: &Value) -> bool {
+        self.equal(l, r)
+    }
+
+    fn compute(&self, l: &Value, op: Arithmetic, r: &Value) -> ValueResult {
+        self.arithmetic(l, op, r)
+    }
+
+    fn ascending_keys(&self, v: &Value) -> ValueResult {
+        self.keys(v).collect()
+    }
+}
+
+/// The places where amendments reach into the library.
+pub(crate) trait Host: Evaluate + Deref<Target = Run> {
+    /// The entries in the order in which they are traversed.
+    fn in_order<'v>(&self, entries: &'v Object) -> Vec<(&'v Text, &'v Value)>;
+    /// A value that comes from JSON text.
+    fn as_read(&self, v: Value) -> Value;
+    /// A value as JSON text can hold it.
+    fn as_written(&self, v: Value) -> Value;
+    /// What shows through where `items` is padded up to `length`, beyond which it is null.
+    fn padding(&self, items: &Array, length: usize) -> Option<Array>;
+    /// The value of a constant subterm.
+    fn constant(&self, f: &Mir) -> ValueResult;
+    /// The outputs of `path(f)`.
+    fn paths<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a>;
+}
+
+pub(super) type OnValues = fn(&dyn Host, &Value, &[Value]) -> ValueResult;
+type OnFilters = for<'a> fn(&'a dyn Host, &'a [Sub<Mir>], &Context<'a>, Value) -> Stream<'a>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Body {
+    /// Runs on the input and each combination of its arguments' outputs.
+    Values(OnValues),
+    Filters(OnFilters),
+}
+
+/// A name, an arity and a body.
+pub(super) type Native = (&'static str, usize, Body);
+
+impl dyn Host + '_ {
+    pub(super) fn mistyped<T>(&self, v: &Value, complaint: &str) -> Result<T, Exception> {
+        self.fail(|| format!("{} {complaint}", described(v)))
+    }
+
+    pub(super) fn mistyped_pair<T>(&self, l: &Value, r: &Value, complaint: &str) -> Result<T, Exception> {
+        self.fail(|| format!("{} and {} {complaint}", described(l), described(r)))
+    }
+
+    pub(super) fn number(&self, v: &Value) -> Result<f64, Exception> {
+        match v {
+            Value::Number(n) => Ok(n.value),
+            _ => self.mistyped(v, "number required"),
+        }
+    }
+
+    /// The text of `tostring`.
+    pub(super) fn text(&self, v: &Value) -> String {
+        match v {
+            Value::String(text) => text.to_string(),
+            _ => self.json_text(v),
+        }
+    }
+
+    /// The text of `tojson`.
+    pub(super) fn json_text(&self, v: &Value) -> String {
+        compact(&self.reordered(&self.as_written(v.clone())))
+    }
+
+    fn reordered(&self, v: &Value) -> Value {
+        grow(|| match v {
+            Value::Array(items) => items.iter().map(|item| self.reordered(item)).collect(),
+            Value::Object(entries) => {
+                self.in_order(entries).into_iter().map(|(key, item)| (key.clone(), self.reordered(item))).collect()
+            }
+            _ => v.clone(),
+        })
+    }
+
+    pub fn keys_in_order(&self, entries: &Object) -> Vec<Value> {
+        self.in_order(entries).into_iter().map(|(key, _)| Value::String(key.clone())).collect()
+    }
+}

@@ -1,0 +1,102 @@
+//! The names of the amendments, and sets of them. What each one means is in its file.
+
+use super::bits::Bits;
+use std::ops::{BitAnd, BitOr, Sub};
+
+macro_rules! amendments {
+    ($($name:ident)+) => {
+        /// A named replacement for one rule of the paper. [`Amendment::divergence`] gives its account.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Amendment {
+            $($name,)+
+        }
+
+        impl Amendment {
+            pub const ALL: &[Amendment] = &[$(Amendment::$name,)+];
+        }
+    };
+}
+
+// Where two would each explain a case, the classifier keeps the earlier one. So the broadest come last.
+amendments! {
+    NullIndex IndexRange IndexNonfinite IndexByArray IndexByObject SliceNullBound SliceRounding KeyOrder StringRepeat
+    RemainderRange NanOrder NumberLiteral SliceEquality Precedence LiteralKeywords CartesianOrder PathOrder
+    AssignOperand TryStops TryCatchesBreak LabelScope FoldState FoldSecondInit UpdateFirstOutput UpdateRootEmpty
+    UpdateNull UpdatePadsArray UpdateDeleteIndex UpdateSliceNull UpdateReversedSlice UpdateStringSlice UpdateUntouched
+    UpdateTryScope UpdateAlternative StaleSlice ConstantFolding UpdateTryKeeps UpdateLabel UpdateFold UpdateNested
+    UpdateLateCheck UpdateIdenticalValue UpdatePaths
+}
+
+/// A set of amendments.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Amendments(Bits<{ Amendment::ALL.len().div_ceil(64) }>);
+
+impl Amendments {
+    pub const NONE: Amendments = Amendments(Bits::NONE);
+    pub const ALL: Amendments = Amendments::NONE.changed(Amendment::ALL, &[]);
+
+    pub(super) const fn changed(mut self, added: &[Amendment], dropped: &[Amendment]) -> Amendments {
+        let mut i = 0;
+        while i < added.len() + dropped.len() {
+            self = if i < added.len() { self.with(added[i]) } else { self.without(dropped[i - added.len()]) };
+            i += 1;
+        }
+        self
+    }
+
+    #[inline]
+    pub fn contains(self, amendment: Amendment) -> bool {
+        self.0.contains(amendment as usize)
+    }
+
+    #[inline]
+    pub const fn with(self, amendment: Amendment) -> Amendments {
+        Amendments(self.0.with(amendment as usize))
+    }
+
+    pub const fn without(mut self, amendment: Amendment) -> Amendments {
+        self.0.0[amendment as usize / 64] &= !(1 << (amendment as usize % 64));
+        self
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == Bits::NONE
+    }
+
+    pub fn len(self) -> usize {
+        self.0.iter().count()
+    }
+
+    /// In the order of [`Amendment::ALL`].
+    pub fn iter(self) -> impl Iterator<Item = Amendment> {
+        self.0.iter().map(|position| Amendment::ALL[position])
+    }
+}
+
+impl FromIterator<Amendment> for Amendments {
+    fn from_iter<I: IntoIterator<Item = Amendment>>(amendments: I) -> Amendments {
+        amendments.into_iter().fold(Amendments::NONE, Amendments::with)
+    }
+}
+
+impl BitAnd for Amendments {
+    type Output = Amendments;
+    fn bitand(self, other: Amendments) -> Amendments {
+        Amendments(self.0.combined(other.0, |l, r| l & r))
+    }
+}
+
+impl BitOr for Amendments {
+    type Output = Amendments;
+    fn bitor(self, other: Amendments) -> Amendments {
+        Amendments(self.0.combined(other.0, |l, r| l | r))
+    }
+}
+
+impl Sub for Amendments {
+    type Output = Amendments;
+    fn sub(self, other: Amendments) -> Amendments {
+        Amendments(self.0.combined(other.0, |l, r| l & !r))
+    }
+}

@@ -1,0 +1,107 @@
+//! What a run gives.
+
+use super::amendment::Amendments;
+use super::rules::Rules;
+use jqsem_spec::Value;
+use std::fmt;
+
+/// What a user observes: the outputs up to the first error.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub outputs: Vec<Value>,
+    pub end: End,
+    pub notes: Notes,
+}
+
+/// An element of a stream: an output, or an error with its value if that is specified.
+pub type Item = Result<Value, Option<Value>>;
+
+#[derive(Clone, Debug)]
+pub enum End {
+    Done,
+    /// The value is absent where the paper leaves it open.
+    Error(Option<Value>),
+    Undecided(Undecided),
+}
+
+/// Why the oracle has no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Undecided {
+    Steps(u64),
+    Depth(usize),
+    Size(usize),
+    ErrorValue,
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Undecided::Steps(limit) => write!(out, "the step budget of {limit} ran out (--max-steps raises it)"),
+            Undecided::Depth(limit) => write!(out, "the depth budget of {limit} ran out (--max-depth raises it)"),
+            Undecided::Size(limit) => write!(out, "the size budget of {limit} bytes ran out (--max-bytes raises it)"),
+            Undecided::ErrorValue => write!(out, "the result depends on an error value that the paper leaves open"),
+        }
+    }
+}
+
+/// What the oracle noticed on the way.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Notes {
+    /// The amendments that the run asked about. Switching off any other gives the same run.
+    pub touched: Amendments,
+    pub fired: Rules,
+    /// Whether one step of an update changed what a later one refers to or reads (§6.1),
+    /// or a construct ran whose amendment requires `update-paths`.
+    pub paths_justified: bool,
+    pub hazard: Option<Hazard>,
+}
+
+/// An operation that crashes or hangs jq 1.7.1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Hazard {
+    HugeIndex,
+    HugeRepeat,
+    NanDeletion,
+    DeepOutput,
+    DoubleFree,
+}
+
+impl Hazard {
+    pub const ALL: &[Hazard] =
+        &[Hazard::HugeIndex, Hazard::HugeRepeat, Hazard::NanDeletion, Hazard::DeepOutput, Hazard::DoubleFree];
+
+    /// The id, an account, and a filter that shows it on `null`.
+    pub fn description(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Hazard::HugeIndex => (
+                "huge-index",
+                "Writing at a huge index pads the array until memory runs out.",
+                "[] | .[2147483647] = 1",
+            ),
+            Hazard::HugeRepeat => (
+                "huge-repeat",
+                "Repeating a string a huge number of times exhausts memory or time.",
+                "\"a\" * (1e12 | .)",
+            ),
+            Hazard::NanDeletion => (
+                "nan-deletion",
+                "Deleting at a NaN index never ends (fixed by https://github.com/jqlang/jq/pull/3490).",
+                "[1] | .[1e1000 - 1e1000] |= empty",
+            ),
+            Hazard::DeepOutput => (
+                "deep-output",
+                "A value nested more than 256 levels deep is printed as text that is not JSON.",
+                "reduce range(300) as $i (0; [.])",
+            ),
+            Hazard::DoubleFree => (
+                "double-free",
+                "Deleting a slice of an array whose bounds are not numbers frees that key twice, which corrupts the heap.",
+                "[1, 2, 3] | delpaths([[{\"start\": 1, \"end\": {}}]])",
+            ),
+        }
+    }
+}

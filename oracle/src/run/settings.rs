@@ -1,0 +1,45 @@
+//! Which semantics to run, and within what budget.
+
+use super::amendment::Amendments;
+use super::budget::Budget;
+use super::dialect::{Dialect, JQ_1_7, PAPER};
+use super::errata::Erratum;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    pub amendments: Amendments,
+    /// Whether the errors that the semantics raises carry jq's messages. The paper leaves their values open.
+    pub messages: bool,
+    pub budget: Budget,
+    /// Whether to watch for the condition of §6.1, which [`Notes::paths_justified`](crate::Notes) reports.
+    pub audit_paths: bool,
+    as_printed: u8,
+}
+
+impl Settings {
+    fn of(dialect: &Dialect) -> Settings {
+        let Dialect { amendments, messages } = *dialect;
+        Settings { amendments, messages, budget: Budget::default(), audit_paths: false, as_printed: 0 }
+    }
+
+    /// The paper, with its errata corrected.
+    pub fn paper() -> Settings {
+        Settings::of(&PAPER)
+    }
+
+    /// The paper, amended to behave as jq 1.7.1.
+    pub fn jq() -> Settings {
+        Settings::of(&JQ_1_7)
+    }
+
+    /// These settings, with `erratum` left as the paper prints it.
+    pub fn as_printed(self, erratum: Erratum) -> Settings {
+        Settings { as_printed: self.as_printed | 1 << erratum as u8, ..self }
+    }
+
+    #[inline]
+    pub fn is_as_printed(&self, erratum: Erratum) -> bool {
+        self.as_printed & 1 << erratum as u8 != 0
+    }
+}
