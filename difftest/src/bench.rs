@@ -2,13 +2,14 @@
 
 use crate::campaign::{Campaign, FILTERS_PER_BATCH, map_in_parallel};
 use crate::display::counted;
-use crate::generator::{INPUTS_PER_FILTER, Trial};
+use crate::generator::INPUTS_PER_FILTER;
 use crate::judge::Prepared;
 use crate::subject::Question;
 use crate::subject::chosen::Chosen;
 use crate::subject::external::Batching;
+use crate::subject::oracle::Setup;
+use crate::world::Trial;
 use anyhow::{Result, ensure};
-use jqsem_oracle::DEFAULT_MAX_NESTING;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
@@ -17,7 +18,7 @@ use std::time::Instant;
 /// Of each 50 filters, one gets a process of its own: all would take very long.
 const SAMPLED: usize = 50;
 
-/// A name, a program in which `N` is the size, and the largest size. The last one reads the file of streets.
+/// A name, a program in which `N` is the size, and the largest size. One without `N` reads data of that size.
 const PROGRAMS: &[(&str, &str, usize)] = &[
     ("sum by reduce", "reduce range(N) as $x (0; . + $x)", 1_000_000),
     ("update each", "[range(N)] | .[] |= . + 1 | length", 100_000),
@@ -25,7 +26,39 @@ const PROGRAMS: &[(&str, &str, usize)] = &[
     ("array by reduce", "reduce range(N) as $x ([]; . + [$x]) | length", 100_000),
     ("object by reduce", "reduce range(N) as $x ({}; .[\"k\\($x)\"] = $x) | length", 100_000),
     ("query on 25 MB", "([.[].longueur] | add), (.[].geo_shape |= empty | length)", 6_528),
+    ("regular expressions", REGULAR_EXPRESSIONS, 20_000),
+    ("streamed inputs", STREAMED, 200_000),
+    ("an interpreter", INTERPRETER, 20_000),
 ];
+
+const STREAMED: &str =
+    "reduce (., inputs | select(.level > 1)) as $line ({}; .[$line.host] += $line.bytes) | [.[keys[]]]";
+
+const REGULAR_EXPRESSIONS: &str = r#"
+    [range(N) | "user\(.)@host\(. % 7).example, 10.0.\(. % 256).1"
+     | select(test("host[0-5]")) | (capture("(?<user>[a-z]+)(?<id>[0-9]+)@") | .id), gsub("[0-9]+"; "n"), [splits(", *")]]
+    | length"#;
+
+/// Evaluates a tree of expressions in a loop, with the variables in an object.
+const INTERPRETER: &str = r#"
+    def evaluate($scope):
+      def operands(f): (.left | evaluate($scope)) as $l | (.right | evaluate($scope)) as $r | [$l, $r] | f;
+      if type == "number" then . elif type == "string" then $scope[.]
+      elif .op == "+" then operands(.[0] + .[1]) elif .op == "%" then operands(.[0] % .[1])
+      elif .op == "<" then operands(.[0] < .[1])
+      elif .op == "if" then (if .test | evaluate($scope) then .yes else .no end) | evaluate($scope)
+      elif .op == "let" then . as {$name, $value} | .body | evaluate($scope + {($name): ($value | evaluate($scope))})
+      else error("unknown \(.op)") end;
+    {op: "let", name: "r", value: {op: "%", left: "i", right: 7},
+     body: {op: "if", test: {op: "<", left: "r", right: 3}, yes: {op: "+", left: "sum", right: "r"}, no: "sum"}} as $code
+    | reduce range(N) as $i ({sum: 0}; .i = $i | . as $scope | .sum = ($code | evaluate($scope))) | .sum"#;
+
+fn log_lines(count: usize) -> String {
+    let line = |i: usize| {
+        format!("{{\"host\":\"h{}\",\"level\":{},\"bytes\":{},\"path\":\"/a/{i}\"}}\n", i % 20, i % 4, i % 977)
+    };
+    (0..count).map(line).collect()
+}
 
 fn seconds<T>(work: impl FnOnce() -> io::Result<T>) -> io::Result<f64> {
     let start = Instant::now();
@@ -62,12 +95,16 @@ fn streets(count: usize) -> String {
 pub(crate) fn oracle(out: &mut dyn Write) -> Result<()> {
     writeln!(
         out,
-        "{:<18}{:>9}{:>9}{:>13}{:>18}{:>13}{:>18}",
+        "{:<20}{:>9}{:>9}{:>13}{:>18}{:>13}{:>18}",
         "program", "size", "jq, s", "paper / jq", "10× data: time", "jq-1.7 / jq", "10× data: time"
     )?;
     for (name, program, size) in PROGRAMS {
         let best_time = |command: &[&str], size: usize| -> Result<(f64, Vec<u8>)> {
-            let input = if program.contains('N') { "null".into() } else { streets(size) };
+            let input = match program.contains("inputs") {
+                _ if program.contains('N') => "null".into(),
+                true => log_lines(size),
+                false => streets(size),
+            };
             let program = program.replace('N', &size.to_string());
             let (mut best, mut printed) = (f64::INFINITY, Vec::new());
             for _ in 0..5 {
@@ -78,7 +115,7 @@ pub(crate) fn oracle(out: &mut dyn Write) -> Result<()> {
             Ok((best, printed))
         };
         let (jq, expected) = best_time(&["jq"], *size)?;
-        write!(out, "{name:<18}{size:>9}{jq:>9.3}")?;
+        write!(out, "{name:<20}{size:>9}{jq:>9.3}")?;
         for semantics in ["paper", "jq-1.7"] {
             let command = ["run", "--semantics", semantics];
             let ((large, printed), (small, _)) = (best_time(&command, *size)?, best_time(&command, size / 10)?);
@@ -99,8 +136,7 @@ pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Re
     let campaign = Campaign { cases, ..Campaign::default() };
     let trials: Vec<Trial> =
         (0..cases.div_ceil(INPUTS_PER_FILTER as u64)).map(|number| campaign.trial(None, number, cases)).collect();
-    let questions =
-        |trial| Prepared::new(trial, &campaign.settings, DEFAULT_MAX_NESTING).questions().collect::<Vec<_>>();
+    let questions = |trial| Prepared::new(trial, &Setup::new(campaign.settings)).questions();
     let batches: Vec<Vec<Question<'_>>> =
         trials.chunks(FILTERS_PER_BATCH as usize).map(|batch| batch.iter().flat_map(questions).collect()).collect();
     let rate = |subject: &Chosen, batches: &[Vec<Question<'_>>]| {
@@ -128,7 +164,7 @@ pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Re
     }
 
     // A script has no oracle to warn it of programs that never end, so it is spared those.
-    let is_safe = |trial: &&Trial| Prepared::new(trial, &campaign.settings, DEFAULT_MAX_NESTING).is_harmless();
+    let is_safe = |trial: &&Trial| Prepared::new(trial, &Setup::new(campaign.settings)).is_harmless();
     let sample: Vec<&Trial> = trials.iter().step_by(SAMPLED).filter(is_safe).collect();
     let script = |(): &mut (), trial: &&Trial| {
         own_process(&["jq", "-c", &format!(" {}", trial.filter)], &trial.inputs.join("\n"))

@@ -2,15 +2,15 @@
 
 use crate::display::visible;
 use crate::files::{self, Entries};
-use crate::generator::Case;
-use crate::report::{Json, compacted};
+use crate::report::{Json, all_compacted, compacted};
+use crate::world::Query;
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::json;
 use serde::de::IgnoredAny;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-const FIELDS: [&str; 4] = ["format", "filter", "input", "exact_input"];
+const FIELDS: [&str; 5] = ["format", "filter", "input", "inputs", "exact_input"];
 
 #[derive(serde::Deserialize)]
 struct Written {
@@ -18,13 +18,15 @@ struct Written {
     filter: String,
     #[serde(deserialize_with = "compacted")]
     input: Json,
+    #[serde(default, deserialize_with = "all_compacted")]
+    inputs: Vec<Json>,
     /// As `compare --json` writes it.
     exact_input: Option<String>,
 }
 
 #[derive(Default)]
 pub(crate) struct Batch {
-    pub cases: Vec<Case>,
+    pub cases: Vec<Query>,
     /// One for each entry that is no case.
     pub errors: Vec<anyhow::Error>,
     /// The fields that had no effect. They are allowed, so that cases can carry notes.
@@ -32,11 +34,11 @@ pub(crate) struct Batch {
 }
 
 impl Written {
-    fn into_case(self, path: &Path) -> Result<Case> {
+    fn into_case(self, path: &Path) -> Result<Query> {
         files::check_format(path, "case", self.format.or(Some(1)))?;
         let input = self.exact_input.unwrap_or_else(|| self.input.get().into());
         json::parse(&input, usize::MAX).with_context(|| format!("{}: `exact_input`", files::name(path)))?;
-        Ok(Case { filter: self.filter, input })
+        Ok(Query { filter: self.filter, input, further: self.inputs.iter().map(|more| more.get().into()).collect() })
     }
 }
 
@@ -53,7 +55,7 @@ pub(crate) fn read(path: &Path) -> Result<Batch> {
     batch.warning = (!unknown.is_empty()).then(|| {
         let names: Vec<String> = unknown.iter().take(20).map(|field| format!("`{}`", visible(field))).collect();
         format!(
-            "warning: {}: a case is its `filter` and `input` alone; ignoring {}",
+            "warning: {}: a case is its `filter`, `input` and `inputs` alone; ignoring {}",
             files::name(path),
             names.join(", ")
         )
@@ -62,13 +64,13 @@ pub(crate) fn read(path: &Path) -> Result<Batch> {
 }
 
 /// The cases that [`add`] would keep. Fails where adding to the file would hide a fault in it.
-pub(crate) fn saved(path: &Path) -> Result<Vec<Case>> {
+pub(crate) fn saved(path: &Path) -> Result<Vec<Query>> {
     let Batch { cases, errors, .. } = if path.is_file() { read(path)? } else { Batch::default() };
     errors.into_iter().next().map_or(Ok(cases), Err)
 }
 
 /// Adds those of `cases` that the file at `path` lacks.
-pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Case>) -> Result<()> {
+pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Query>) -> Result<()> {
     let mut known = saved(path)?;
     let mut text = if path.is_file() { files::read_text(path)? } else { String::new() };
     if !text.is_empty() && !text.ends_with('\n') {
@@ -77,8 +79,10 @@ pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Case>) -> Result<()> 
     for case in cases {
         if !known.contains(&case) {
             ensure!(serde_json::from_str::<IgnoredAny>(&case.input).is_ok(), "the input {} is not JSON", case.input);
+            let further =
+                if case.further.is_empty() { "".into() } else { format!(",\"inputs\":[{}]", case.further.join(",")) };
             text += &format!(
-                "{{\"format\":1,\"filter\":{},\"input\":{}}}\n",
+                "{{\"format\":1,\"filter\":{},\"input\":{}{further}}}\n",
                 serde_json::to_string(&case.filter)?,
                 case.input
             );

@@ -2,11 +2,13 @@
 //! under which the oracle gives exactly the subject's result.
 
 use crate::subject::{Answer, Ending};
+use crate::world::Scene;
 use jqsem_oracle::Amendment::{self, *};
-use jqsem_oracle::{Amendments, End, Hazard, Outcome, Program, Settings, Undecided, Value, json};
+use jqsem_oracle::{Amendments, Budget, End, Hazard, Outcome, Program, Settings, Undecided, Value, json};
 use serde::{Deserialize, Serialize};
 use std::cell::OnceCell;
 use std::collections::{HashSet, VecDeque};
+use std::mem::discriminant;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -58,7 +60,7 @@ impl Ruling {
     }
 
     pub fn is_like(&self, other: &Ruling) -> bool {
-        let essence = |ruling: &Ruling| (ruling.verdict, ruling.causes, ruling.known, ruling.jq_compiles);
+        let essence = |it: &Ruling| (it.verdict, it.causes, it.known, it.jq_compiles, it.reason.is_some());
         essence(self) == essence(other)
     }
 }
@@ -89,12 +91,15 @@ impl<'a> Seen<'a> {
             .as_ref()
     }
 
-    fn starts_alike(&self, outputs: &[Value]) -> bool {
+    fn starts_alike(&self, outcome: &Outcome) -> bool {
         let mut text = String::new();
-        outputs.iter().zip(&self.answer.outputs).enumerate().all(|(i, (output, seen))| {
+        let is_alike = |l: &Value, r: &Value| {
+            json::same(l, r) || (outcome.notes.effects.unrepeatable && discriminant(l) == discriminant(r))
+        };
+        outcome.outputs.iter().zip(&self.answer.outputs).enumerate().all(|(i, (output, seen))| {
             text.clear();
             json::write_compact(&mut text, output);
-            text == *seen || self.values().is_some_and(|values| json::same(output, &values[i]))
+            text == *seen || self.values().is_some_and(|values| is_alike(output, &values[i]))
         })
     }
 
@@ -105,20 +110,29 @@ impl<'a> Seen<'a> {
             (End::Undecided(why), _) if ours <= theirs => Fit::SoFar(Some(*why)),
             (_, Ending::Cut) if ours >= theirs => Fit::SoFar(None),
             (End::Error(Some(ours)), Ending::Error(Some(theirs)))
-                if !json::parse_strictly(theirs).is_ok_and(|theirs| json::same(ours, &theirs)) =>
+                if !outcome.notes.effects.unrepeatable
+                    && !json::parse_strictly(theirs).is_ok_and(|theirs| json::same(ours, &theirs)) =>
             {
                 Fit::No
             }
             (End::Done, Ending::Done) | (End::Error(_), Ending::Error(_)) if ours == theirs => Fit::Exact,
             _ => Fit::No,
         };
-        if fit != Fit::No && self.starts_alike(&outcome.outputs) { fit } else { Fit::No }
+        if fit != Fit::No && self.starts_alike(outcome) { fit } else { Fit::No }
     }
 }
 
 /// These change the lowering, so trying them costs more.
-const SYNTACTIC: [Amendment; 7] =
-    [Precedence, LiteralKeywords, CartesianOrder, PathOrder, AssignOperand, SliceNullBound, ConstantFolding];
+const SYNTACTIC: [Amendment; 8] = [
+    Precedence,
+    LiteralKeywords,
+    SyntaxCalls,
+    CartesianOrder,
+    PathOrder,
+    AssignOperand,
+    SliceNullBound,
+    ConstantFolding,
+];
 
 /// How many sets to try for a subject that mixes both sides.
 const MAX_MIXED_SETS: usize = 300;
@@ -138,7 +152,8 @@ pub(crate) struct Classifier {
 struct Search<'a> {
     classifier: &'a Classifier,
     program: &'a Program,
-    input: &'a Value,
+    scene: &'a Scene,
+    budget: Budget,
     seen: Seen<'a>,
     /// Why some set that fitted as far as it went could not be followed to the end.
     open: Option<Option<Undecided>>,
@@ -174,10 +189,11 @@ impl Classifier {
         Classifier { settings, is_reference, sides: Amendments::NONE, tiers }
     }
 
-    /// `outcome` is the oracle's for `program` on `input`, under the classifier's settings.
+    /// `outcome` is the oracle's for `program` in `scene`, under the classifier's settings.
     /// The subject compiled the program.
-    pub fn classify(&self, program: &Program, input: &Value, outcome: &Outcome, answer: &Answer) -> Ruling {
-        let mut search = Search { classifier: self, program, input, seen: Seen::new(answer), open: None };
+    pub fn classify(&self, program: &Program, scene: &Scene, outcome: &Outcome, answer: &Answer) -> Ruling {
+        let (seen, budget) = (Seen::new(answer), self.settings.budget);
+        let mut search = Search { classifier: self, program, scene, budget, seen, open: None };
         let undecided = |why: Option<Undecided>| {
             Ruling::new(
                 Verdict::Undecided,
@@ -185,13 +201,28 @@ impl Classifier {
             )
         };
         match (&answer.ending, search.seen.fit(outcome)) {
-            (_, Fit::Exact) => Ruling::new(Verdict::Agree, None),
+            (_, Fit::Exact) => {
+                Ruling::new(Verdict::Agree, outcome.notes.effects.unrepeatable.then(|| "compared by type only".into()))
+            }
             (Ending::Crashed(how), Fit::SoFar(Some(Undecided::ErrorValue)))
                 if self.is_reference || search.ends_as_amended() =>
             {
                 search.crash(how)
             }
-            (_, Fit::SoFar(Some(Undecided::ErrorValue))) if self.is_reference && !search.fits_with_messages() => {
+            (Ending::Done | Ending::Error(_), Fit::SoFar(Some(why)))
+                if why != Undecided::ErrorValue && search.ends_far_sooner_as_amended(outcome.notes.touched) =>
+            {
+                search.causes(outcome.notes.touched).map_or_else(
+                    || undecided(Some(why)),
+                    |causes| Ruling {
+                        causes,
+                        ..Ruling::new(Verdict::Diverge, Some(format!("under the paper, {why}")))
+                    },
+                )
+            }
+            (Ending::Done | Ending::Error(_), Fit::SoFar(Some(_))) | (_, Fit::SoFar(Some(Undecided::ErrorValue)))
+                if self.is_reference && !search.fits_with_messages() =>
+            {
                 Ruling::new(
                     Verdict::Unexplained,
                     Some("the paper leaves this open, but the semantics jq-1.7 does not match".into()),
@@ -214,11 +245,11 @@ impl Classifier {
 
 impl Search<'_> {
     fn run(&self, set: Amendments, messages: bool) -> Option<Outcome> {
-        let mut settings = self.classifier.settings;
+        let mut settings = self.classifier.settings.within(self.budget);
         settings.amendments = settings.amendments | set;
         settings.messages |= messages;
         settings.audit_paths = set.contains(UpdatePaths);
-        self.program.run(&settings, self.input.clone()).ok()
+        self.scene.run(self.program, &settings).ok()
     }
 
     fn fits_with_messages(&self) -> bool {
@@ -226,6 +257,19 @@ impl Search<'_> {
         [all.without(StaleSlice), all]
             .into_iter()
             .any(|set| self.run(set, true).is_some_and(|run| self.seen.fit(&run) != Fit::No))
+    }
+
+    /// Whether the amended run has the subject's result within a twentieth of the budget. If so, that stays the budget,
+    /// so that no amendment becomes a cause merely by saving steps.
+    fn ends_far_sooner_as_amended(&mut self, touched: Amendments) -> bool {
+        let whole = self.budget;
+        (self.budget.steps, self.budget.depth, self.budget.bytes) =
+            (whole.steps / 20, whole.depth / 20, whole.bytes / 20);
+        let all = self.classifier.tiers[2].without(StaleSlice);
+        let run = (!(all & touched).is_empty()).then(|| self.run(all, true)).flatten();
+        let fits = run.is_some_and(|run| self.seen.fit(&run) == Fit::Exact);
+        self.budget = if fits { self.budget } else { whole };
+        fits
     }
 
     fn ends_as_amended(&self) -> bool {
@@ -239,8 +283,7 @@ impl Search<'_> {
             return crash;
         }
         let amended = self.run(self.classifier.tiers[2].without(StaleSlice), true);
-        let mut jq = Settings::jq();
-        jq.budget = self.classifier.settings.budget;
+        let jq = Settings::jq().within(self.budget);
         let known = amended.as_ref().and_then(|run| run.notes.hazard).or_else(|| self.program.hazard_in_constants(&jq));
         match amended.map(|run| run.end) {
             Some(End::Undecided(why)) if known.is_none() => {

@@ -1,8 +1,9 @@
 //! Derivations as text and as JSON.
 
 use crate::display::{self, visible};
+use crate::world::Scene;
 use anyhow::Result;
-use jqsem_oracle::{Amendments, Derivation, Program, Settings, Value};
+use jqsem_oracle::{Amendments, Derivation, Program, Settings};
 use serde_json::json;
 use std::io::Write;
 
@@ -76,9 +77,9 @@ pub(crate) fn divergence(
     program: &Program,
     base: Settings,
     causes: Amendments,
-    input: Value,
+    Scene { input, world }: Scene,
 ) -> Result<()> {
-    let mut amended = base;
+    let (program, mut amended) = (program.in_world(world), base);
     amended.amendments = base.amendments | causes;
     let (before, after) =
         (program.explain(&base, None, input.clone())?, program.explain(&amended, Some(&base), input)?);

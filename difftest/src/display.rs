@@ -1,6 +1,7 @@
 //! Users' text in what we print: it must stay text, in a terminal and in a shell.
 
 use similar::TextDiff;
+use std::io::Write;
 
 /// `text` with control characters spelled out, as JSON spells them.
 pub(crate) fn visible(text: &str) -> String {
@@ -52,4 +53,10 @@ pub(crate) fn count(n: u64) -> String {
 pub(crate) fn counted(n: impl TryInto<u64>, noun: &str) -> String {
     let n = n.try_into().unwrap_or(u64::MAX);
     format!("{} {noun}{}", count(n), if n == 1 { "" } else { "s" })
+}
+
+/// Tells the user on standard error. Line ends aside, control characters are spelled out.
+pub(crate) fn complain(message: impl std::fmt::Display) {
+    let lines: Vec<String> = format!("{message:#}").trim_end().lines().map(visible).collect();
+    let _ = writeln!(std::io::stderr(), "jqsem: {}", lines.join("\n"));
 }

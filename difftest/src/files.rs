@@ -19,15 +19,22 @@ pub(crate) fn name(path: &Path) -> String {
     if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
-fn read_bytes(path: &Path, max_bytes: usize, remedy: &str) -> Result<Vec<u8>> {
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", name(path)))?))
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    bytes_of(path, open(path)?, MAX_BYTES, "")
+}
+
+/// `remedy` ends the message about a file that is too large.
+fn bytes_of(path: &Path, source: impl Read, max_bytes: usize, remedy: &str) -> Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
-    let read = |from: Box<dyn Read>| from.take((max_bytes as u64).saturating_add(1)).read_to_end(&mut bytes);
-    let opened: io::Result<Box<dyn Read>> = if path == Path::new("-") {
-        Ok(Box::new(io::stdin()))
-    } else {
-        File::open(path).map(|file| Box::new(file) as _)
-    };
-    opened.and_then(read).with_context(|| format!("cannot read {}", name(path)))?;
+    let read = source.take((max_bytes as u64).saturating_add(1)).read_to_end(&mut bytes);
+    read.with_context(|| format!("cannot read {}", name(path)))?;
     ensure!(bytes.len() <= max_bytes, "{} is larger than the limit of {max_bytes} bytes{remedy}", name(path));
     Ok(bytes)
 }
@@ -75,12 +82,16 @@ fn check_line(path: &Path, number: usize, line: &str) -> Result<()> {
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    read_text_within(path, MAX_BYTES, "")
+    checked_text(path, read_bytes(path)?)
 }
 
-/// `remedy` ends the message about a file that is too large.
-pub(crate) fn read_text_within(path: &Path, max_bytes: usize, remedy: &str) -> Result<String> {
-    let (text, is_damaged) = decode(read_bytes(path, max_bytes, remedy)?).with_context(|| name(path))?;
+/// The text of an input that `source` gives.
+pub(crate) fn text_of(path: &Path, source: impl Read, max_bytes: usize) -> Result<String> {
+    checked_text(path, bytes_of(path, source, max_bytes, " (--max-bytes raises it)")?)
+}
+
+fn checked_text(path: &Path, bytes: Vec<u8>) -> Result<String> {
+    let (text, is_damaged) = decode(bytes).with_context(|| name(path))?;
     if is_damaged {
         (1..).zip(text.lines()).try_for_each(|(number, line)| check_line(path, number, line))?;
     }
@@ -111,7 +122,7 @@ fn split_values(text: &str) -> serde_json::Result<Vec<&str>> {
 
 impl Entries<'_> {
     pub fn read(path: &Path) -> Result<Entries<'_>> {
-        let (text, is_damaged) = decode(read_bytes(path, MAX_BYTES, "")?).with_context(|| name(path))?;
+        let (text, is_damaged) = decode(read_bytes(path)?).with_context(|| name(path))?;
         let is_spread = text.trim_start().starts_with('[') || text.trim_start().starts_with("{\n");
         let pieces = match split_values(&text) {
             Ok(values) => values,

@@ -1,12 +1,11 @@
 //! Runs cases on both sides and has them classified.
 
 use crate::classify::{Classifier, Fit, Ruling, Seen, Verdict};
-use crate::generator::Trial;
-use crate::subject::builtin::BuiltinJq;
-use crate::subject::{Allowance, Answer, Ending, Question, Subject};
-use jqsem_oracle::{Amendment, Amendments, End, Outcome, Program, Settings, SourceError, Undecided, Value, json};
+use crate::subject::oracle::{Setup, is_refusal};
+use crate::subject::{Answer, Ending, Need, Question, Subject};
+use crate::world::{Query, Scene, Trial};
+use jqsem_oracle::{Amendment, Amendments, Budget, End, Outcome, Program, Settings, SourceError, Undecided, json};
 use std::io;
-use std::time::Duration;
 
 /// Of a stream that the oracle could not finish, this many outputs are compared.
 const OPEN_ENDED_OUTPUTS: usize = 64;
@@ -18,42 +17,12 @@ const SURPLUS_ALONE: usize = 20_000;
 pub(crate) struct Judge {
     pub classifier: Classifier,
     pub subject: Box<dyn Subject>,
-    pub max_nesting: usize,
-    pub compiler: Compiler,
-}
-
-/// Tells whether jq 1.7.1 compiles a program.
-pub(crate) struct Compiler {
-    /// Only the `jqsem` command can start the built-in jq. In other programs, the oracle answers for it.
-    jq: Option<BuiltinJq>,
-    last: Option<(String, bool)>,
-}
-
-impl Compiler {
-    pub fn new(can_start_jq: bool) -> Compiler {
-        let allowance = Allowance { time: Duration::from_secs(2), bytes: 256 << 20 };
-        Compiler { jq: can_start_jq.then(|| BuiltinJq::new(allowance)), last: None }
-    }
-
-    /// Whether jq gets as far as running `question`.
-    fn takes(&mut self, question: &Question<'_>) -> io::Result<bool> {
-        let (filter, jq) = (question.filter, Settings::jq());
-        let compiles = match (&self.last, &mut self.jq) {
-            (Some((last, compiles)), _) if last == filter => *compiles,
-            (_, Some(real)) => {
-                real.run(&Question { max_outputs: 0, ..Question::new(filter, "0") })?.ending == Ending::Cut
-            }
-            (_, None) => Program::new(filter)
-                .is_ok_and(|program| program.compiles(&jq).is_ok() && program.hazard_in_constants(&jq).is_none()),
-        };
-        self.last = Some((filter.into(), compiles));
-        Ok(compiles && json::parse(question.input, 256).is_ok())
-    }
+    pub setup: Setup,
 }
 
 pub(crate) struct Judged {
     pub ruling: Ruling,
-    /// Absent if the program is outside the oracle's language.
+    /// Absent if the oracle does not compile the program.
     pub outcome: Option<Outcome>,
     pub answer: Answer,
 }
@@ -61,58 +30,86 @@ pub(crate) struct Judged {
 /// The oracle's side of a trial.
 pub(crate) struct Prepared<'t> {
     trial: &'t Trial,
-    program: Result<Program, SourceError>,
-    runs: Vec<Result<(Value, Outcome), SourceError>>,
+    program: Program,
+    /// Why jq would not compile it.
+    refusal: Option<SourceError>,
+    runs: Vec<Result<(Scene, Outcome), SourceError>>,
+    jq: Settings,
 }
 
 impl<'t> Prepared<'t> {
-    pub fn new(trial: &'t Trial, settings: &Settings, max_nesting: usize) -> Prepared<'t> {
-        let program = Program::with(&trial.filter, max_nesting, &[]);
+    pub fn new(trial: &'t Trial, setup: &Setup) -> Prepared<'t> {
+        let (program, jq) = (setup.open(&trial.filter), Settings::jq().within(setup.settings.budget));
         let run = |input: &String| {
-            let (program, input) = (program.as_ref().map_err(Clone::clone)?, json::parse(input, max_nesting)?);
-            program.run(settings, input.clone()).map(|outcome| (input, outcome))
+            let scene = Scene::new(input, &trial.further, setup.max_nesting)?;
+            scene.run(&program, &setup.settings).map(|outcome| (scene, outcome))
         };
-        Prepared { trial, runs: trial.inputs.iter().map(run).collect(), program }
+        let runs = trial.inputs.iter().map(run).collect();
+        Prepared { trial, refusal: program.compiles(&jq).err(), program, runs, jq }
+    }
+
+    /// How many outputs jq gives in `scene`, if it is sure to finish.
+    fn outputs_of_jq(&self, scene: &Scene, budget: Budget) -> Option<usize> {
+        let run = scene.run(&self.program, &self.jq.within(budget)).ok()?;
+        (run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_))).then_some(run.outputs.len())
     }
 
     /// Whether jq 1.7.1 is sure to finish on every input.
     pub fn is_harmless(&self) -> bool {
-        let mut jq = Settings::jq();
-        jq.budget = jqsem_oracle::Budget::SMALL;
-        let Ok(program) = &self.program else { return false };
-        let finishes = |(input, _): &(Value, Outcome)| {
-            let run = program.run(&jq, input.clone());
-            run.is_ok_and(|run| run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_)))
-        };
-        program.hazard_in_constants(&jq).is_none() && self.runs.iter().all(|run| run.as_ref().is_ok_and(finishes))
+        let finishes = |(scene, _): &(Scene, Outcome)| self.outputs_of_jq(scene, Budget::SMALL).is_some();
+        self.program.hazard_in_constants(&self.jq).is_none()
+            && self.runs.iter().all(|run| run.as_ref().is_ok_and(finishes))
     }
 
-    pub fn questions(&self) -> impl Iterator<Item = Question<'t>> {
-        self.trial.inputs.iter().zip(&self.runs).map(|(input, run)| {
-            let (outputs, may_not_end) = run.as_ref().map_or((0, false), |(_, outcome)| {
-                (outcome.outputs.len(), matches!(outcome.end, End::Undecided(why) if why != Undecided::ErrorValue))
-            });
+    pub fn questions(&self) -> Vec<Question<'t>> {
+        let question = |(input, run): (&'t String, &Result<(Scene, Outcome), SourceError>)| {
+            let (outputs, may_not_end) =
+                run.as_ref().map_or((0, false), |(scene, Outcome { outputs, end, .. })| match end {
+                    End::Undecided(why) if *why != Undecided::ErrorValue => {
+                        self.outputs_of_jq(scene, self.jq.budget).map_or((outputs.len(), true), |all| (all, false))
+                    }
+                    _ => (outputs.len(), false),
+                });
             let max_outputs =
                 if may_not_end { outputs.min(OPEN_ENDED_OUTPUTS) } else { outputs * 2 + SURPLUS_IN_A_BATCH };
-            Question { filter: &self.trial.filter, input, max_outputs, may_not_end }
-        })
+            Question { filter: &self.trial.filter, input, inputs: &self.trial.further, max_outputs, may_not_end }
+        };
+        self.trial.inputs.iter().zip(&self.runs).map(question).collect()
     }
+}
+
+/// The answers to `questions`, and to no others.
+pub(crate) fn ask(subject: &mut dyn Subject, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
+    let answers = match questions {
+        [] => Vec::new(),
+        [only] => vec![subject.run(only)?],
+        _ => subject.run_batch(questions)?,
+    };
+    match answers.len() == questions.len() {
+        true => Ok(answers),
+        false => {
+            Err(io::Error::other(format!("the subject gave {} answers to {} cases", answers.len(), questions.len())))
+        }
+    }
+}
+
+/// What a case with this outcome needs, and `subject` cannot be given.
+pub(crate) fn unmet_need(subject: &dyn Subject, outcome: &Outcome) -> Option<&'static str> {
+    let effects = outcome.notes.effects;
+    let needs =
+        [(effects.inputs, Need::Inputs, "further inputs"), (effects.environment, Need::Environment, "an environment")];
+    needs.into_iter().find(|(is_needed, need, _)| *is_needed && !subject.accepts(*need)).map(|(.., name)| name)
 }
 
 impl Judge {
     /// Asks a subject other than jq 1.7.1 which side it takes, to know where to start searching.
-    pub fn new(
-        mut subject: Box<dyn Subject>,
-        settings: Settings,
-        withheld: Amendments,
-        max_nesting: usize,
-    ) -> io::Result<Judge> {
-        let mut classifier = Classifier::new(settings, withheld, subject.version() == jqsem_libjq::VERSION);
+    pub fn new(mut subject: Box<dyn Subject>, setup: Setup, withheld: Amendments) -> io::Result<Judge> {
+        let mut classifier = Classifier::new(setup.settings, withheld, subject.version() == jqsem_libjq::VERSION);
         if !classifier.is_reference {
             let sides = sides(&mut *subject)?.into_iter().filter(|(_, side)| *side == Side::Jq);
             classifier.sides = sides.map(|(amendment, _)| amendment).collect();
         }
-        Ok(Judge { classifier, subject, max_nesting, compiler: Compiler::new(true) })
+        Ok(Judge { classifier, subject, setup })
     }
 
     /// Judges every input of every trial, in order. A finding is confirmed alone.
@@ -125,55 +122,57 @@ impl Judge {
         self.judge(trials, false)
     }
 
-    pub fn alone(&mut self, filter: &str, input: &str) -> io::Result<Judged> {
-        let trial = Trial { filter: filter.into(), inputs: vec![input.into()] };
-        self.judge(&[trial], false).map(|mut judged| judged.remove(0))
+    pub fn alone(&mut self, query: &Query) -> io::Result<Judged> {
+        self.judge(&[query.into()], false).map(|mut judged| judged.remove(0))
+    }
+
+    fn rule(&self, trial: &Prepared<'_>, i: usize, answer: &Answer) -> Ruling {
+        let undecided = |why: String| Ruling::new(Verdict::Undecided, Some(why));
+        let wrongly_taken = |error: &SourceError| match &answer.ending {
+            _ if !is_refusal(error.kind) => undecided(error.message.clone()),
+            Ending::Crashed(how) => Ruling::new(Verdict::Crash, Some(format!("the subject {how}"))),
+            _ => Ruling::new(Verdict::Unexplained, Some(format!("only the subject compiles this: {}", error.message))),
+        };
+        match (&answer.ending, &trial.runs[i], &trial.refusal) {
+            (Ending::Unsupported(why), ..) => undecided(why.clone()),
+            (Ending::Rejected(why), _, refusal) => Ruling {
+                jq_compiles: refusal.is_none() && json::parse(&trial.trial.inputs[i], 256).is_ok(),
+                ..Ruling::new(Verdict::Rejected, Some(why.clone()))
+            },
+            (_, Err(error), _) => wrongly_taken(error),
+            (Ending::Done | Ending::Error(_), _, Some(error)) if self.classifier.is_reference => wrongly_taken(error),
+            (_, Ok((scene, outcome)), _) => match unmet_need(&*self.subject, outcome) {
+                Some(need) => undecided(format!("the subject cannot be given {need}")),
+                None => self.classifier.classify(&trial.program, scene, outcome, answer),
+            },
+        }
     }
 
     fn judge(&mut self, trials: &[Trial], confirms: bool) -> io::Result<Vec<Judged>> {
-        let prepare = |trial| Prepared::new(trial, &self.classifier.settings, self.max_nesting);
-        let prepared: Vec<Prepared<'_>> = trials.iter().map(prepare).collect();
-        // Text that we cannot parse might break out of its place in a shared program.
-        let shared: Vec<Question<'_>> =
-            prepared.iter().filter(|p| p.program.is_ok()).flat_map(Prepared::questions).collect();
-        let answers = match &shared[..] {
-            [only] => vec![self.subject.run(only)?],
-            _ => self.subject.run_batch(&shared)?,
-        };
-        if answers.len() != shared.len() {
-            return Err(io::Error::other(format!(
-                "the subject gave {} answers to {} cases",
-                answers.len(),
-                shared.len()
-            )));
-        }
-        let mut answers = answers.into_iter();
+        let prepared: Vec<Prepared<'_>> = trials.iter().map(|trial| Prepared::new(trial, &self.setup)).collect();
+        let asked: Vec<Vec<Question<'_>>> = prepared.iter().map(Prepared::questions).collect();
+        // Text that jq does not compile would spoil a shared program, or break out of its place there.
+        let sharing = prepared.iter().zip(&asked).filter(|(trial, _)| trial.refusal.is_none());
+        let shared: Vec<Question<'_>> = sharing.flat_map(|(_, questions)| questions).copied().collect();
+        let mut shared_answers = ask(&mut *self.subject, &shared)?.into_iter();
         let mut judged: Vec<Judged> = Vec::with_capacity(shared.len());
-        for trial in prepared {
-            let questions: Vec<Question<'_>> = trial.questions().collect();
-            for (question, run) in questions.iter().zip(trial.runs) {
-                let rule = |classifier: &Classifier, answer: &Answer| match (&trial.program, &run, &answer.ending) {
-                    (_, _, Ending::Rejected(why)) => Ruling::new(Verdict::Rejected, Some(why.clone())),
-                    (Ok(program), Ok((input, outcome)), _) => classifier.classify(program, input, outcome, answer),
-                    (Err(error), ..) | (_, Err(error), _) => {
-                        Ruling::new(Verdict::Undecided, Some(error.message.clone()))
-                    }
-                };
-                let mut answer = match trial.program.is_ok().then(|| answers.next()).flatten() {
-                    Some(answer) => answer,
-                    None => self.subject.run(question)?,
-                };
+        for (trial, questions) in prepared.into_iter().zip(asked) {
+            let answers = match trial.refusal {
+                None => shared_answers.by_ref().take(questions.len()).collect(),
+                Some(_) => ask(&mut *self.subject, &questions)?,
+            };
+            let mut ruled: Vec<(Ruling, Answer)> = Vec::with_capacity(questions.len());
+            for (i, (question, mut answer)) in questions.iter().zip(answers).enumerate() {
                 let surplus = if question.may_not_end { 0 } else { SURPLUS_ALONE };
                 let alone = Question { max_outputs: question.max_outputs + surplus, ..*question };
                 if answer.ending == Ending::Cut && surplus > 0 {
                     answer = self.subject.run(&alone)?;
                 }
-                let mut ruling = rule(&self.classifier, &answer);
-                if confirms && (ruling.is_finding() || ruling.verdict == Verdict::Rejected) && shared.len() > 1 {
+                let mut ruling = self.rule(&trial, i, &answer);
+                if confirms && ruling.is_finding() && shared.len() > 1 {
                     answer = self.subject.run(&alone)?;
-                    ruling = rule(&self.classifier, &answer);
+                    ruling = self.rule(&trial, i, &answer);
                 }
-                ruling.jq_compiles = ruling.verdict == Verdict::Rejected && self.compiler.takes(question)?;
                 if !matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
                     answer.abridge((self.classifier.settings.budget.bytes / 8).max(1 << 16));
                 }
@@ -181,8 +180,14 @@ impl Judge {
                     answer.outputs.truncate(question.max_outputs);
                     answer.outputs.shrink_to_fit();
                 }
-                judged.push(Judged { ruling, outcome: run.ok().map(|(_, outcome)| outcome), answer });
+                ruled.push((ruling, answer));
             }
+            let outcomes = trial.runs.into_iter().map(|run| run.ok().map(|(_, outcome)| outcome));
+            judged.extend(ruled.into_iter().zip(outcomes).map(|((ruling, answer), outcome)| Judged {
+                ruling,
+                outcome,
+                answer,
+            }));
         }
         Ok(judged)
     }

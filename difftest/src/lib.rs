@@ -42,16 +42,18 @@ mod judge;
 mod laws;
 mod report;
 mod runner;
+mod script;
 mod shrink;
 mod snapshot;
 mod subject;
 mod test_file;
+mod world;
 
 pub use campaign::Campaign;
 pub use classify::Verdict;
 pub use generator::{Case, Language};
 pub use report::Report;
-pub use subject::{Answer, Ending, Question, Subject};
+pub use subject::{Answer, Ending, Need, Question, Subject};
 
 #[doc(hidden)]
 pub use cli::main as command_line;

@@ -1,21 +1,16 @@
-//! Runs a case on the oracle or on a subject, for the commands that need only one of the two.
+//! An answer with its outputs as values, for the commands that need only one side.
 
 use crate::subject::{Ending, Question, Subject};
 use anyhow::Result;
-use jqsem_oracle::{ErrorKind, Item, Program, Settings, Value, json};
+use jqsem_oracle::{Value, json};
 
-pub(crate) enum Runner {
-    Oracle { settings: Settings, max_nesting: usize },
-    Subject(Box<dyn Subject>),
-}
+pub(crate) struct Runner(pub Box<dyn Subject>);
 
 pub(crate) enum Ran {
     /// The outputs, and whether an error followed them.
     Finished(Vec<Value>, bool),
     /// The program does not compile, for this reason.
     Rejected(String),
-    /// The program is outside the oracle's language, for this reason.
-    Unsupported(String),
     /// The oracle has no answer after these outputs, for this reason.
     Undecided(Vec<Value>, String),
     Crashed(String),
@@ -28,40 +23,19 @@ impl Runner {
 
     /// A run that gets to `max_outputs` counts as finished there.
     pub fn run_up_to(&mut self, max_outputs: usize, filter: &str, input: &str) -> Result<Ran> {
-        match self {
-            Runner::Oracle { settings, max_nesting } => {
-                let (input, mut outputs, mut has_failed) = (json::parse(input, *max_nesting)?, Vec::new(), false);
-                let mut keep = |item: Item| {
-                    has_failed = item.map(|output| outputs.push(output)).is_err();
-                    !has_failed && outputs.len() < max_outputs
-                };
-                let program = Program::with(filter, *max_nesting, &[]);
-                Ok(match program.and_then(|program| program.stream(settings, input, &mut keep)) {
-                    Ok((None, _)) => Ran::Finished(outputs, has_failed),
-                    Ok((Some(why), _)) => Ran::Undecided(outputs, why.to_string()),
-                    Err(error) if matches!(error.kind, ErrorKind::Syntax | ErrorKind::Unbound) => {
-                        Ran::Rejected(error.message)
-                    }
-                    Err(error) => Ran::Unsupported(error.message),
-                })
+        let question = Question::new(filter, input);
+        let answer = self.0.run(&Question { max_outputs: max_outputs.min(question.max_outputs), ..question })?;
+        let outputs: Result<Vec<Value>, _> = answer.outputs.iter().map(|text| json::parse_strictly(text)).collect();
+        Ok(match (answer.ending, outputs) {
+            (Ending::Rejected(why), _) => Ran::Rejected(why),
+            (Ending::Crashed(how), _) => Ran::Crashed(format!("the subject {how}")),
+            (Ending::Cut, _) if answer.outputs.len() < max_outputs => {
+                Ran::Crashed("the subject flooded its output".into())
             }
-            Runner::Subject(subject) => {
-                let question = Question::new(filter, input);
-                let answer =
-                    subject.run(&Question { max_outputs: max_outputs.min(question.max_outputs), ..question })?;
-                let outputs: Result<Vec<Value>, _> =
-                    answer.outputs.iter().map(|text| json::parse_strictly(text)).collect();
-                Ok(match (answer.ending, outputs) {
-                    (Ending::Rejected(why), _) => Ran::Rejected(why),
-                    (Ending::Crashed(how), _) => Ran::Crashed(format!("the subject {how}")),
-                    (Ending::Cut, _) if answer.outputs.len() < max_outputs => {
-                        Ran::Crashed("the subject flooded its output".into())
-                    }
-                    (_, Err(_)) => Ran::Crashed("the subject printed text that is not JSON".into()),
-                    (ending, Ok(outputs)) => Ran::Finished(outputs, matches!(ending, Ending::Error(_))),
-                })
-            }
-        }
+            (_, Err(_)) => Ran::Crashed("the subject printed text that is not JSON".into()),
+            (Ending::Unsupported(why), Ok(outputs)) => Ran::Undecided(outputs, why),
+            (ending, Ok(outputs)) => Ran::Finished(outputs, matches!(ending, Ending::Error(_))),
+        })
     }
 }
 
@@ -73,7 +47,7 @@ impl Ran {
             }
             Ran::Rejected(why) => vec![format!("does not compile: {why}")],
             Ran::Undecided(outputs, why) => outputs.iter().take(20).map(json::compact).chain([why.clone()]).collect(),
-            Ran::Unsupported(why) | Ran::Crashed(why) => vec![why.clone()],
+            Ran::Crashed(why) => vec![why.clone()],
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Makes filters and values smaller for as long as they keep a property.
 
 use crate::classify::{Ruling, Verdict};
-use crate::generator::{Case, Trial};
+use crate::generator::near_misses::tokens;
 use crate::judge::Judge;
-use jqsem_oracle::syntax::{Form, Precedence, Step, Term, parse};
+use crate::world::{Query, Trial, may_show_environment, reads_inputs, term_of as term};
+use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Program, Value, json};
 use jqsem_spec::syntax::operators::{Complex, Operator};
 use std::collections::HashSet;
@@ -16,14 +17,10 @@ pub(crate) struct Specimen {
     pub values: Vec<String>,
 }
 
-fn term(filter: &str) -> Option<Term> {
-    parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok()
-}
-
 impl Specimen {
     /// Every step of shrinking lowers this, so shrinking ends.
     fn measure(&self) -> (usize, usize, Vec<String>) {
-        let nodes = self.filters.iter().filter_map(|filter| term(filter)).map(|term| term.size()).sum();
+        let nodes = self.filters.iter().map(|filter| term(filter).map_or(filter.len(), |term| term.size())).sum();
         let texts: Vec<String> = self.filters.iter().chain(&self.values).cloned().collect();
         (nodes, texts.iter().map(String::len).sum(), texts)
     }
@@ -32,9 +29,10 @@ impl Specimen {
     fn neighbours(&self) -> Vec<Specimen> {
         let mut all: Vec<Specimen> = Vec::new();
         for (i, filter) in self.filters.iter().enumerate() {
-            for simpler in term(filter).iter().flat_map(simpler_terms) {
+            let by_terms = term(filter).map(|whole| simpler_terms(&whole).iter().map(Term::to_string).collect());
+            for simpler in by_terms.unwrap_or_else(|| shorter_texts(filter)) {
                 all.push(self.clone());
-                all.last_mut().into_iter().for_each(|new| new.filters[i] = simpler.to_string());
+                all.last_mut().into_iter().for_each(|new| new.filters[i].clone_from(&simpler));
             }
         }
         for (i, value) in self.values.iter().enumerate() {
@@ -57,8 +55,7 @@ impl Specimen {
         let (Some(whole), Ok(input)) = (term(filter), json::parse(input, DEFAULT_MAX_NESTING)) else {
             return Vec::new();
         };
-        let mut settings = jqsem_oracle::Settings::paper();
-        settings.budget = jqsem_oracle::Budget::SMALL;
+        let settings = jqsem_oracle::Settings::paper().within(jqsem_oracle::Budget::SMALL);
         let (mut filters, mut values): (Vec<String>, Vec<String>) = (Vec::new(), Vec::new());
         whole.for_each(&mut |part| {
             if let Some(program) = part.form.is_filter().then(|| Program::new(&part.to_string()).ok()).flatten() {
@@ -83,8 +80,12 @@ impl Specimen {
         mut first_that_holds: impl FnMut(&[Specimen]) -> io::Result<Option<usize>>,
     ) -> io::Result<Specimen> {
         let mut tried: HashSet<Specimen> = HashSet::new();
+        let compiles = |specimen: &Specimen| specimen.filters.iter().all(|filter| Program::new(filter).is_ok());
+        let must_compile = compiles(&self);
         'smaller: loop {
-            let is_well_formed = |new: &Specimen| new.filters.iter().all(|filter| Program::new(filter).is_ok());
+            let is_well_formed = |new: &Specimen| {
+                !new.filters.iter().any(|filter| may_show_environment(filter)) && (!must_compile || compiles(new))
+            };
             let mut neighbours = self.neighbours().into_iter();
             while tried.len() < max_tries {
                 let fresh = neighbours.by_ref().filter(|new| !tried.contains(new) && is_well_formed(new));
@@ -105,24 +106,45 @@ impl Specimen {
     }
 }
 
+impl From<&Specimen> for Query {
+    fn from(Specimen { filters, values }: &Specimen) -> Query {
+        let further = if reads_inputs(&filters[0]) { values[1..].into() } else { Vec::new() };
+        Query { further, ..Query::new(&filters[0], &values[0]) }
+    }
+}
+
+impl From<&Query> for Specimen {
+    fn from(query: &Query) -> Specimen {
+        Specimen {
+            filters: vec![query.filter.clone()],
+            values: [&query.input].into_iter().chain(&query.further).cloned().collect(),
+        }
+    }
+}
+
 /// The smallest case near `case` that still gets `ruling`, as confirmed alone.
-pub(crate) fn shrink_case(judge: &mut Judge, case: &Case, ruling: &Ruling) -> io::Result<Case> {
+pub(crate) fn shrink_case(judge: &mut Judge, case: &Query, ruling: &Ruling) -> io::Result<Query> {
     // Each crash may cost a whole timeout.
     let max_tries = if ruling.verdict == Verdict::Crash { 99 } else { 20_000 };
-    let start = Specimen { filters: vec![case.filter.clone()], values: vec![case.input.clone()] };
-    let Specimen { mut filters, mut values } = start.shrunk(max_tries, |candidates| {
-        let trials: Vec<Trial> =
-            candidates.iter().map(|new| Trial { filter: new.filters[0].clone(), inputs: new.values.clone() }).collect();
-        for (i, judged) in judge.batch_unconfirmed(&trials)?.iter().enumerate() {
-            if judged.ruling.is_like(ruling)
-                && (trials.len() == 1 || judge.alone(&trials[i].filter, &trials[i].inputs[0])?.ruling.is_like(ruling))
+    let least = Specimen::from(case).shrunk(max_tries, |candidates| {
+        let queries: Vec<Query> = candidates.iter().map(Query::from).collect();
+        for (i, judged) in judge.batch_unconfirmed(&Vec::from_iter(queries.iter().map(Trial::from)))?.iter().enumerate()
+        {
+            if judged.ruling.is_like(ruling) && (queries.len() == 1 || judge.alone(&queries[i])?.ruling.is_like(ruling))
             {
                 return Ok(Some(i));
             }
         }
         Ok(None)
     })?;
-    Ok(Case { filter: filters.remove(0), input: values.remove(0) })
+    Ok(Query::from(&least))
+}
+
+/// `text`, which is no program, without a run of its tokens.
+fn shorter_texts(text: &str) -> Vec<String> {
+    let tokens = tokens(text);
+    let runs = (1..=tokens.len().min(12)).flat_map(|count| (0..=tokens.len() - count).map(move |i| (i, count)));
+    runs.map(|(i, count)| without(&tokens, i, count).concat()).collect()
 }
 
 fn without<T: Clone>(items: &[T], i: usize, count: usize) -> Vec<T> {
@@ -230,13 +252,15 @@ mod tests {
         let holds = |specimen: &Specimen| specimen.filters[0].contains('$');
         let mut shrunk = 0;
         for number in 0..150 {
-            let Trial { filter, mut inputs } = seeded(1, number, Language::Full, 30);
+            let Trial { filter, mut inputs, .. } = seeded(1, number, Language::Full, 30);
             let start = Specimen { filters: vec![filter], values: vec![inputs.remove(0)] };
-            if holds(&start) {
+            if holds(&start) && Program::new(&start.filters[0]).is_ok() {
                 let least = start.shrunk(20_000, |candidates| Ok(candidates.iter().position(holds))).unwrap();
                 assert!(Program::new(&least.filters[0]).unwrap().is_well_formed(), "{least:?}");
                 assert!(
-                    !least.neighbours().iter().any(|new| holds(new) && Program::new(&new.filters[0]).is_ok()),
+                    !least.neighbours().iter().any(|new| holds(new)
+                        && !may_show_environment(&new.filters[0])
+                        && Program::new(&new.filters[0]).is_ok()),
                     "{least:?}"
                 );
                 shrunk += 1;

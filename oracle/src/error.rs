@@ -26,11 +26,13 @@ pub enum ErrorKind {
     Syntax,
     /// A variable, label or filter is not defined.
     Unbound,
-    /// Valid jq that lies outside the oracle's language.
+    /// Valid jq that lies outside the oracle's language. No program does.
     Unsupported,
     /// Nested more deeply than the limit allows.
     TooDeep,
     TooLarge,
+    /// A module cannot be found or read, or imports itself.
+    Module,
 }
 
 impl SourceError {
@@ -52,6 +54,11 @@ impl SourceError {
             unbound: None,
             excerpt,
         }
+    }
+
+    /// This error, found in the file of a module.
+    pub(crate) fn in_file(self, file: &str) -> SourceError {
+        SourceError { message: format!("{} (in {file})", self.message), ..self }
     }
 
     pub(crate) fn too_long(limit: usize, source: &str, offset: usize) -> SourceError {

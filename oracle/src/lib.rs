@@ -33,10 +33,11 @@ mod machine;
 mod program;
 
 pub use amendments::entry::Divergence;
+pub use compile::options::Options;
 pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};
 pub use library::prelude::builtins;
-pub use program::Program;
+pub use program::{Program, Situated};
 pub use run::amendment::{Amendment, Amendments};
 pub use run::budget::Budget;
 pub use run::errata::Erratum;
@@ -44,3 +45,4 @@ pub use run::outcome::{End, Hazard, Item, Notes, Outcome, Undecided};
 pub use run::rules::Rules;
 pub use run::settings::Settings;
 pub use run::trace::{Derivation, Explanation};
+pub use run::world::{Effects, World};

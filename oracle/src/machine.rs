@@ -12,13 +12,16 @@ use crate::amendments::{
     slices_in_memory, try_stops, update_alternative, update_outputs, update_places, update_slices, update_try_scope,
 };
 use crate::compile::lowered::Lowered;
+use crate::compile::modules;
 use crate::compile::notation::Notation;
+use crate::compile::options::Options;
 use crate::library::host::Host;
 use crate::library::{messages, natives, store};
 use crate::run::costs::{self, scan};
 use crate::run::outcome::Notes;
 use crate::run::settings::Settings;
 use crate::run::state::Run;
+use crate::run::world::Outside;
 use jqsem_spec::evaluation::{eval as table_5, fold};
 use jqsem_spec::support::{deep::Sub, meter};
 use jqsem_spec::syntax::mir::Mir;
@@ -32,6 +35,7 @@ use std::cmp::Ordering;
 pub(crate) struct Machine<'p> {
     pub run: Run,
     program: &'p Lowered,
+    options: &'p Options,
     changes: Changes,
     constants: Constants,
     guard: Guard,
@@ -59,10 +63,10 @@ impl std::ops::Deref for Machine<'_> {
 }
 
 impl<'p> Machine<'p> {
-    pub fn new(program: &'p Lowered, settings: &Settings) -> Machine<'p> {
-        let run = Run::new(*settings, program.notes, program.hir.has_alternatives);
+    pub fn new(program: &'p Lowered, options: &'p Options, settings: &Settings, outside: Outside) -> Machine<'p> {
+        let run = Run::new(*settings, program.notes, program.hir.has_alternatives, outside);
         let (changes, constants, labels) = Default::default();
-        Machine { run, program, changes, constants, guard: Guard::new(&program.hir.literals), labels }
+        Machine { run, program, options, changes, constants, guard: Guard::new(&program.hir.literals), labels }
     }
 
     pub fn notes(&self) -> Notes {
@@ -257,7 +261,7 @@ impl Semantics for Machine<'_> {
             Mir::Try(f, g) if update_try_scope::applies(self) => {
                 update_try_scope::update(self, f, g, sigma.clone(), c.clone(), v)
             }
-            Mir::Alternative(f, g) if update_alternative::applies(self) => {
+            Mir::Alternative(f, g) if update_alternative::applies(self, self.program.hir.has_effects) => {
                 update_alternative::update(self, f, g, sigma.clone(), c, v)
             }
             Mir::Break(x) => labels::break_from(x, c).map_or_else(|| paper(v), |e| Stream::one(Err(e))),
@@ -294,6 +298,14 @@ impl Host for Machine<'_> {
 
     fn constant(&self, f: &Mir) -> ValueResult {
         constant_folding::constant(self, f)
+    }
+
+    fn global(&self, position: usize) -> Value {
+        self.program.hir.globals[position].clone()
+    }
+
+    fn module_metadata(&self, name: &str) -> Result<Value, String> {
+        modules::describe(name, self.options)
     }
 
     fn paths<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {

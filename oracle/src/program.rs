@@ -1,53 +1,86 @@
 //! A program, and its lowered form under each choice of the amendments to syntax.
 
-use crate::amendments::{constant_folding, grammar, lowering};
+use crate::amendments::{constant_folding, lowering};
 use crate::compile::lowered::Lowered;
 use crate::compile::notation::Notation;
-use crate::compile::resolver::resolve;
+use crate::compile::options::Options;
+use crate::compile::resolver::{Choices, resolve};
 use crate::compile::rewriter::Rewriter;
 use crate::error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 use crate::library::host::Host;
 use crate::library::natives;
 use crate::machine::Machine;
 use crate::run::amendment::Amendments;
+use crate::run::budget::Budget;
 use crate::run::outcome::{End, Hazard, Item, Notes, Outcome, Undecided};
 use crate::run::settings::Settings;
 use crate::run::trace::{Explanation, Tracer};
-use crate::syntax::{Precedence, Term, parse, parse_noting_ambiguity};
+use crate::run::world::{Outside, World};
+use crate::syntax::grammar::Choice;
+use crate::syntax::{Form, Term, parse_by};
 use jqsem_spec::syntax::hir::Hir;
 use jqsem_spec::syntax::mir::Mir;
 use jqsem_spec::syntax::names::{Definition, Name};
 use jqsem_spec::syntax::wellformed;
 use jqsem_spec::{Context, Exception, Semantics, Value};
 use std::cell::RefCell;
+use std::path::PathBuf;
 use std::rc::Rc;
 
-/// A well-formed program.
+/// A program, compiled under each semantics as it is asked for.
 pub struct Program {
-    source: String,
-    max_nesting: usize,
+    source: Rc<str>,
+    options: Options,
     variables: Vec<(Name, Value)>,
-    /// As Table 1 groups it.
+    /// As the paper's grammar reads it, or `.` if that cannot.
     term: Term,
-    /// Whether jq's grammar groups it otherwise.
-    ambiguous: bool,
-    /// Each with those that were on of the amendments that it depends on.
-    variants: RefCell<Vec<(Amendments, Rc<Lowered>)>>,
+    /// Whether every grammar reads it so.
+    is_plain: bool,
+    variants: RefCell<Vec<Variant>>,
+}
+
+/// A lowered form, and the choices that led to it.
+struct Variant {
+    amendments: Amendments,
+    /// Absent if it made no difference.
+    is_strict: Option<bool>,
+    /// The amendments that were asked about before it was sure to compile.
+    gates: Amendments,
+    lowered: Rc<Lowered>,
+}
+
+impl Variant {
+    fn fits(&self, settings: &Settings, asked: Amendments) -> bool {
+        settings.amendments & asked == self.amendments & asked && self.is_strict != Some(!settings.is_strict)
+    }
+}
+
+/// A program in a world.
+pub struct Situated<'p> {
+    program: &'p Program,
+    world: Option<Rc<dyn World>>,
 }
 
 impl Program {
+    /// A program that is well-formed under the paper.
     pub fn new(source: &str) -> Result<Program, SourceError> {
         Program::with(source, DEFAULT_MAX_NESTING, &[])
     }
 
     /// A program that nests at most `max_nesting` deep and may use `variables`, which are named without `$`.
     pub fn with(source: &str, max_nesting: usize, variables: &[(String, Value)]) -> Result<Program, SourceError> {
-        let (term, ambiguous) = parse_noting_ambiguity(source, Precedence::Paper, max_nesting)?;
-        let variables = variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
-        let program =
-            Program { source: source.into(), max_nesting, variables, term, ambiguous, variants: RefCell::default() };
-        program.lowered(Amendments::NONE)?;
-        Ok(program)
+        let program = Program::open(source, Options { max_nesting, variables: variables.into(), ..Options::default() });
+        program.compiles(&Settings::paper()).map(|()| program)
+    }
+
+    /// Any text. Whether it [compiles](Program::compiles) depends on the semantics.
+    pub fn open(source: &str, options: Options) -> Program {
+        let mut is_plain = true;
+        let mut noting = |choice: Choice| (is_plain = false, choice.in_the_paper()).1;
+        let parsed = parse_by(source, &mut noting, options.max_nesting, false);
+        let (is_plain, term) = (is_plain && parsed.is_ok(), parsed.unwrap_or(Term::leaf(Form::Identity)));
+        let variables = options.variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
+        Program { source: source.into(), options, variables, term, is_plain, variants: RefCell::default() }
     }
 
     pub fn source(&self) -> &str {
@@ -59,9 +92,118 @@ impl Program {
         &self.term
     }
 
-    /// Fails where an amendment makes the program one that jq does not compile.
     pub fn compiles(&self, settings: &Settings) -> Result<(), SourceError> {
-        self.lowered(settings.amendments).map(drop)
+        let is_known = self.variants.borrow().iter().any(|known| known.fits(settings, known.gates));
+        if is_known { Ok(()) } else { self.lowered(settings).map(drop) }
+    }
+
+    /// The files of the modules and data that it imports.
+    pub fn imports(&self, settings: &Settings) -> Result<Vec<PathBuf>, SourceError> {
+        Ok(self.lowered(settings)?.hir.files.clone())
+    }
+
+    /// This program, to be run in `world`. Its own methods run it in an empty one.
+    pub fn in_world(&self, world: Rc<dyn World>) -> Situated<'_> {
+        Situated { program: self, world: Some(world) }
+    }
+
+    fn alone(&self) -> Situated<'_> {
+        Situated { program: self, world: None }
+    }
+
+    /// See [`Situated::run`].
+    pub fn run(&self, settings: &Settings, input: Value) -> Result<Outcome, SourceError> {
+        self.alone().run(settings, input)
+    }
+
+    /// See [`Situated::stream`].
+    pub fn stream(
+        &self,
+        settings: &Settings,
+        input: Value,
+        sink: &mut dyn FnMut(Item) -> bool,
+    ) -> Result<(Option<Undecided>, Notes), SourceError> {
+        self.alone().stream(settings, input, sink)
+    }
+
+    /// See [`Situated::explain`].
+    pub fn explain(
+        &self,
+        settings: &Settings,
+        against: Option<&Settings>,
+        input: Value,
+    ) -> Result<Explanation, SourceError> {
+        self.alone().explain(settings, against, input)
+    }
+
+    /// What jq 1.7.1 runs into while it compiles this program, since it computes constants then, reached or not.
+    pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
+        let lowered = self.lower(settings).ok()?.lowered;
+        let mut pending: Vec<&Mir> =
+            lowered.definitions.iter().map(|definition| &definition.body).chain([&lowered.main]).collect();
+        while let Some(phi) = pending.pop() {
+            match phi {
+                Mir::Call(callee, fs) if *callee == natives::constant() => {
+                    let machine = self.alone().machine(&lowered, settings);
+                    let _ = machine.constant(&fs[0]);
+                    if let Some(hazard) = machine.notes().hazard {
+                        return Some(hazard);
+                    }
+                }
+                _ => pending.extend(phi.subterms()),
+            }
+        }
+        None
+    }
+
+    /// Whether the HIR satisfies §3.1 by the paper's own check, which is independent of the oracle's scoping.
+    pub fn is_well_formed(&self) -> bool {
+        self.lowered(&Settings::paper()).is_ok_and(|lowered| {
+            let bound = |body: Hir, (x, _): &(Name, Value)| Hir::Bind(Hir::Identity.into(), x.clone(), body.into());
+            let body = self.variables.iter().fold(lowered.hir.main.clone(), bound);
+            let main = Definition { name: "main".into(), arguments: Vec::new(), body };
+            lowered.hir.definitions.iter().chain([&main]).all(|definition| wellformed::check(definition).is_ok())
+        })
+    }
+
+    fn lowered(&self, settings: &Settings) -> Result<Rc<Lowered>, SourceError> {
+        if let Some(known) =
+            self.variants.borrow().iter().find(|known| known.fits(settings, known.lowered.notes.touched))
+        {
+            return Ok(known.lowered.clone());
+        }
+        let variant = self.lower(settings)?;
+        let lowered = variant.lowered.clone();
+        for (key, (_, place)) in lowered.constant_keys.iter().zip(&lowered.hir.constant_keys) {
+            let machine = self.alone().machine(&lowered, &settings.within(Budget::SMALL));
+            if machine.constant(key).is_ok_and(|key| !matches!(key, Value::String(_))) {
+                return Err(place.error(ErrorKind::Syntax, "this constant key is not a string"));
+            }
+        }
+        self.variants.borrow_mut().push(variant);
+        Ok(lowered)
+    }
+
+    fn lower(&self, settings: &Settings) -> Result<Variant, SourceError> {
+        let mut rewriter = Rewriter::new(settings.amendments, settings.is_strict);
+        let reread = (!self.is_plain)
+            .then(|| parse_by(&self.source, &mut |choice| rewriter.grammar(choice), self.options.max_nesting, false))
+            .transpose()?;
+        let mut hir =
+            resolve(self.source.clone(), reread.as_ref().unwrap_or(&self.term), &self.options, &mut rewriter)?;
+        let has_keys = !hir.constant_keys.is_empty();
+        hir.constant_keys.retain(|_| constant_folding::checks_keys(&mut rewriter));
+        let gates = if has_keys { Amendments::ALL } else { rewriter.touched };
+        lowering::amend(&mut rewriter, &mut hir);
+        let (is_strict, lowered) =
+            (rewriter.takes_liberties.then_some(settings.is_strict), Lowered::new(hir, rewriter.touched));
+        Ok(Variant { amendments: settings.amendments, is_strict, gates, lowered: Rc::new(lowered) })
+    }
+}
+
+impl<'p> Situated<'p> {
+    fn machine(&self, lowered: &'p Lowered, settings: &Settings) -> Machine<'p> {
+        Machine::new(lowered, &self.program.options, settings, Outside::new(self.world.clone()))
     }
 
     /// Runs up to the first error. It fails as [`Program::compiles`] does.
@@ -85,28 +227,29 @@ impl Program {
         input: Value,
         sink: &mut dyn FnMut(Item) -> bool,
     ) -> Result<(Option<Undecided>, Notes), SourceError> {
-        let lowered = self.lowered(settings.amendments)?;
-        let machine = Machine::new(&lowered, settings);
+        let lowered = self.program.lowered(settings)?;
+        let machine = self.machine(&lowered, settings);
         self.drain(&machine, &lowered.main, input, sink);
         Ok((machine.undecided(), machine.notes()))
     }
 
     /// Gives the main filter's stream to `sink` for as long as that returns true.
     fn drain(&self, m: &Machine<'_>, main: &Mir, input: Value, sink: &mut dyn FnMut(Item) -> bool) {
-        let variables = self.variables.iter();
+        let variables = self.program.variables.iter();
         let c = variables.fold(Context::default(), |c, (x, v)| c.with(x, m.as_read(v.clone())));
         for x in m.eval(main, &c, m.as_read(input)) {
             let item = match x {
                 Ok(v) => Ok(m.as_written(v)),
                 Err(Exception::Error(Value::Unspecified)) => Err(None),
                 Err(Exception::Error(e)) => Err(Some(m.as_written(e))),
-                Err(_) if m.undecided().is_some() => return,
+                Err(_) if m.is_over() => break,
                 Err(escaped) => unreachable!("{escaped:?} reached the top of a well-formed program"),
             };
-            if m.undecided().is_some() || !sink(item) {
-                return;
+            if m.is_over() || !sink(item) {
+                break;
             }
         }
+        m.last_words.take().into_iter().for_each(|value| _ = sink(Err(Some(value))));
     }
 
     /// The derivation of a run up to its first error.
@@ -119,8 +262,8 @@ impl Program {
         input: Value,
     ) -> Result<Explanation, SourceError> {
         let trace = |settings: &Settings| -> Result<(Tracer, Option<Undecided>), SourceError> {
-            let lowered = self.lowered(settings.amendments)?;
-            let mut machine = Machine::new(&lowered, settings);
+            let lowered = self.program.lowered(settings)?;
+            let mut machine = self.machine(&lowered, settings);
             machine.run.tracer = Some(RefCell::default());
             self.drain(&machine, &lowered.main, input.clone(), &mut |item| item.is_ok());
             Ok((machine.run.tracer.take().map(RefCell::into_inner).unwrap_or_default(), machine.undecided()))
@@ -129,7 +272,7 @@ impl Program {
         if let Some(against) = against {
             tracer.mark_divergence_from(&trace(against)?.0);
         }
-        let lowered = self.lowered(settings.amendments)?;
+        let lowered = self.program.lowered(settings)?;
         let is_cut = tracer.is_full();
         Ok(Explanation {
             hir: Notation(&lowered).hir_lines(),
@@ -138,64 +281,5 @@ impl Program {
             is_cut,
             undecided,
         })
-    }
-
-    /// What jq 1.7.1 runs into while it compiles this program, since it computes constants then, reached or not.
-    pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
-        let (lowered, _) = self.lower(settings.amendments).ok()?;
-        let mut pending: Vec<&Mir> =
-            lowered.definitions.iter().map(|definition| &definition.body).chain([&lowered.main]).collect();
-        while let Some(phi) = pending.pop() {
-            match phi {
-                Mir::Call(callee, fs) if *callee == natives::constant() => {
-                    let machine = Machine::new(&lowered, settings);
-                    let _ = machine.constant(&fs[0]);
-                    if let Some(hazard) = machine.notes().hazard {
-                        return Some(hazard);
-                    }
-                }
-                _ => pending.extend(phi.subterms()),
-            }
-        }
-        None
-    }
-
-    /// Whether the HIR satisfies §3.1 by the paper's own check, which is independent of the oracle's scoping.
-    pub fn is_well_formed(&self) -> bool {
-        self.lowered(Amendments::NONE).is_ok_and(|lowered| {
-            let bound = |body: Hir, (x, _): &(Name, Value)| Hir::Bind(Hir::Identity.into(), x.clone(), body.into());
-            let body = self.variables.iter().fold(lowered.hir.main.clone(), bound);
-            let main = Definition { name: "main".into(), arguments: Vec::new(), body };
-            lowered.hir.definitions.iter().chain([&main]).all(|definition| wellformed::check(definition).is_ok())
-        })
-    }
-
-    fn lowered(&self, amendments: Amendments) -> Result<Rc<Lowered>, SourceError> {
-        let fits = |(applied, known): &&(Amendments, Rc<Lowered>)| amendments & known.notes.touched == *applied;
-        if let Some((_, known)) = self.variants.borrow().iter().find(fits) {
-            return Ok(known.clone());
-        }
-        let (lowered, bad_key) = self.lower(amendments)?;
-        if let Some(offset) = bad_key {
-            return Err(SourceError::new(ErrorKind::Syntax, "this constant key is not a string", &self.source, offset));
-        }
-        let lowered = Rc::new(lowered);
-        self.variants.borrow_mut().push((amendments & lowered.notes.touched, lowered.clone()));
-        Ok(lowered)
-    }
-
-    /// Also gives the offset of a key that jq would not compile.
-    fn lower(&self, amendments: Amendments) -> Result<(Lowered, Option<usize>), SourceError> {
-        let mut rewriter = Rewriter::new(amendments);
-        let regrouped = (self.ambiguous && grammar::precedence(&mut rewriter) == Precedence::Jq)
-            .then(|| parse(&self.source, Precedence::Jq, self.max_nesting))
-            .transpose()?;
-        let names: Vec<Name> = self.variables.iter().map(|(name, _)| name.clone()).collect();
-        let (term, fixes_literals) =
-            (regrouped.as_ref().unwrap_or(&self.term), &mut || grammar::fixes_literals(&mut rewriter));
-        let mut hir = resolve(&self.source, term, &names, fixes_literals, constant_folding::is_never_a_key)?;
-        let bad_key = hir.bad_key.filter(|_| constant_folding::checks_keys(&mut rewriter));
-        lowering::amend(&mut rewriter, &mut hir);
-        Ok((Lowered::new(hir, rewriter.touched), bad_key))
     }
 }

@@ -26,6 +26,8 @@ unsafe extern "C" {
     fn jqsem_free(vm: *mut c_void);
     fn jqsem_compile(vm: *mut c_void, program: *const c_char) -> c_int;
     fn jqsem_start(vm: *mut c_void, json: *const c_char, length: c_int, selector: c_int) -> c_int;
+    fn jqsem_give(vm: *mut c_void, json: *const c_char, length: c_int) -> c_int;
+    fn jqsem_search_in(vm: *mut c_void, folder: *const c_char);
     fn jqsem_next(vm: *mut c_void) -> c_int;
     fn jqsem_text(vm: *mut c_void, length: *mut c_int) -> *const u8;
 }
@@ -73,10 +75,17 @@ pub enum Step<'a> {
 impl Jq {
     /// Compiles `program`, or returns jq's first complaint.
     pub fn compile(program: &str) -> Result<Jq, String> {
+        Jq::compile_with(program, &[])
+    }
+
+    /// As [`Jq::compile`], with the folders of `-L`.
+    pub fn compile_with(program: &str, search_path: &[String]) -> Result<Jq, String> {
         let program = CString::new(program).map_err(|_| "a jq program cannot contain a NUL byte")?;
-        // SAFETY: `jqsem_new` returns a live machine or aborts, and `program` is NUL-terminated.
+        let folders = search_path.iter().filter_map(|folder| CString::new(&**folder).ok());
+        // SAFETY: `jqsem_new` returns a live machine or aborts, and all the strings are NUL-terminated.
         let (jq, compiled) = unsafe {
             let jq = Jq(jqsem_new());
+            folders.for_each(|folder| jqsem_search_in(jq.0, folder.as_ptr()));
             let compiled = jqsem_compile(jq.0, program.as_ptr());
             (jq, compiled)
         };
@@ -87,10 +96,7 @@ impl Jq {
     ///
     /// With a `selector`, the program gets that number instead and fetches the value by calling `input`.
     pub fn start(&mut self, input: &str, selector: Option<u16>) -> Result<Run<'_>, String> {
-        let too_long = "the input is too long for jq";
-        let length = c_int::try_from(input.len()).map_err(|_| too_long)?;
-        // jq quotes a bad input in its message as a C string, whatever length it was given.
-        let input = CString::new(input).map_err(|_| "JSON text cannot contain a NUL byte")?;
+        let (input, length) = c_json(input)?;
         // SAFETY: the machine holds a compiled program, and `input` is `length` bytes and a NUL.
         match unsafe { jqsem_start(self.0, input.as_ptr(), length, selector.map_or(-1, c_int::from)) } {
             0 => Err(self.message()),
@@ -112,7 +118,20 @@ impl Jq {
     }
 }
 
+/// jq quotes a bad input in its message as a C string, whatever length it was given.
+fn c_json(text: &str) -> Result<(CString, c_int), &'static str> {
+    let length = c_int::try_from(text.len()).map_err(|_| "the input is too long for jq")?;
+    Ok((CString::new(text).map_err(|_| "JSON text cannot contain a NUL byte")?, length))
+}
+
 impl Run<'_> {
+    /// Adds a further value for `input` to yield.
+    pub fn give(&mut self, input: &str) -> Result<(), String> {
+        let (input, length) = c_json(input)?;
+        // SAFETY: the machine is live, and `input` is `length` bytes and a NUL.
+        if unsafe { jqsem_give(self.jq.0, input.as_ptr(), length) } == 0 { Err(self.jq.message()) } else { Ok(()) }
+    }
+
     pub fn step(&mut self) -> Step<'_> {
         // SAFETY: the machine was started, and is not resumed after its end.
         let status = if self.ended { 0 } else { unsafe { jqsem_next(self.jq.0) } };

@@ -16,9 +16,9 @@ void jqsem_check_heap(void);
 
 typedef struct {
   jq_state *jq;
-  int lines; /* of the input */
-  jv text;  /* what the last call returned */
-  jv input; /* what `input` yields next */
+  jv text;    /* what the last call returned */
+  jv inputs;  /* each with its last line; `input` yields the one at `next` */
+  int next;   /* counts on past the end */
 } jqsem_vm;
 
 enum { DONE, OUTPUT, ERROR };
@@ -38,19 +38,29 @@ static void keep_first_message(void *data, jv message) {
 
 static jv take_input(jq_state *jq, void *data) {
   jqsem_vm *vm = data;
-  jv input = vm->input;
-  vm->input = jv_invalid();
-  return input;
+  jv entry = jv_array_get(jv_copy(vm->inputs), vm->next++);
+  if (!jv_is_valid(entry)) return entry;
+  /* Some of jq's faults show only on a value that nothing else refers to, so this lets go of it. */
+  vm->inputs = jv_array_set(vm->inputs, vm->next - 1, JV_ARRAY(jv_null(), jv_array_get(jv_copy(entry), 1)));
+  return jv_array_get(entry, 0);
+}
+
+/* The command closes its input when it finds the end for the second time. */
+static int line_of(jqsem_vm *vm) {
+  int count = jv_array_length(jv_copy(vm->inputs)), read = vm->next < 1 ? 1 : vm->next > count ? count : vm->next;
+  if (vm->next > count + 1) return 0;
+  return jv_number_value(jv_array_get(jv_array_get(jv_copy(vm->inputs), read - 1), 1));
 }
 
 static jqsem_vm *machine_of(jq_state *jq) { return jq->input_cb == take_input ? jq->input_cb_data : NULL; }
 
 jv jqsem_input_filename(jq_state *jq) {
-  return machine_of(jq) ? jv_string("<stdin>") : jq_util_input_get_current_filename(jq);
+  if (!machine_of(jq)) return jq_util_input_get_current_filename(jq);
+  return line_of(machine_of(jq)) ? jv_string("<stdin>") : jv_null();
 }
 
 jv jqsem_input_line(jq_state *jq) {
-  return machine_of(jq) ? jv_number(machine_of(jq)->lines) : jq_util_input_get_current_line(jq);
+  return machine_of(jq) ? jv_number(line_of(machine_of(jq))) : jq_util_input_get_current_line(jq);
 }
 
 jqsem_vm *jqsem_new(void) {
@@ -59,7 +69,7 @@ jqsem_vm *jqsem_new(void) {
   vm->jq = jq_init();
   if (!vm->jq) abort();
   vm->text = jv_string("");
-  vm->input = jv_invalid();
+  vm->inputs = jv_array();
   jq_set_error_cb(vm->jq, keep_first_message, vm);
   jq_set_input_cb(vm->jq, take_input, vm);
   jq_set_attr(vm->jq, jv_string("JQ_LIBRARY_PATH"), jv_array());
@@ -71,9 +81,13 @@ jqsem_vm *jqsem_new(void) {
 void jqsem_free(jqsem_vm *vm) {
   jq_teardown(&vm->jq);
   jv_free(vm->text);
-  jv_free(vm->input);
+  jv_free(vm->inputs);
   jv_mem_free(vm);
   jqsem_check_heap();
+}
+
+void jqsem_search_in(jqsem_vm *vm, const char *folder) {
+  jq_set_attr(vm->jq, jv_string("JQ_LIBRARY_PATH"), jv_array_append(jq_get_lib_dirs(vm->jq), jv_string(folder)));
 }
 
 int jqsem_compile(jqsem_vm *vm, const char *program) {
@@ -86,19 +100,26 @@ int jqsem_compile(jqsem_vm *vm, const char *program) {
   return compiled;
 }
 
-int jqsem_start(jqsem_vm *vm, const char *json, int length, int selector) {
-  jv value = jv_parse_sized(json, length);
+int jqsem_give(jqsem_vm *vm, const char *json, int length) {
+  jv value = jv_parse_sized(json, length), last = jv_array_get(jv_copy(vm->inputs), jv_array_length(jv_copy(vm->inputs)) - 1);
+  int line = 1 + (jv_is_valid(last) ? jv_number_value(jv_array_get(last, 1)) : 0);
   if (!jv_is_valid(value)) {
     set_text(vm, jv_invalid_get_msg(value));
     return 0;
   }
-  jv_free(vm->input);
-  vm->input = selector < 0 ? jv_invalid() : value;
-  vm->lines = 1;
-  for (int i = 0; i < length; i++) vm->lines += json[i] == '\n';
+  for (int i = 0; i < length; i++) line += json[i] == '\n';
+  vm->inputs = jv_array_append(vm->inputs, JV_ARRAY(value, jv_number(line)));
+  return 1;
+}
+
+int jqsem_start(jqsem_vm *vm, const char *json, int length, int selector) {
+  jv_free(vm->inputs);
+  vm->inputs = jv_array();
+  vm->next = 0;
+  if (!jqsem_give(vm, json, length)) return 0;
   /* A caught `break` shows this counter, which a fresh process starts at zero. */
   vm->jq->next_label = 0;
-  jq_start(vm->jq, selector < 0 ? value : jv_number(selector), 0);
+  jq_start(vm->jq, selector < 0 ? take_input(vm->jq, vm) : jv_number(selector), 0);
   return 1;
 }
 

@@ -3,12 +3,14 @@
 mod tally;
 
 use crate::generator::exhaustive::{self, Enumeration};
-use crate::generator::{self, DEFAULT_MAX_SIZE, INPUTS_PER_FILTER, Language, Trial};
-use crate::judge::{Compiler, Judge};
+use crate::generator::{self, DEFAULT_MAX_SIZE, INPUTS_PER_FILTER, Language};
+use crate::judge::Judge;
 use crate::report::{Plan, Report, Shard};
+use crate::subject::oracle::Setup;
+use crate::world::Trial;
 use crate::{Subject, interrupt};
 use indicatif::ProgressBar;
-use jqsem_oracle::{Amendments, Budget, DEFAULT_MAX_NESTING, Settings};
+use jqsem_oracle::{Amendments, Budget, Settings};
 use std::io;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -43,8 +45,6 @@ pub struct Campaign {
     /// The command-line options that give a single case the same subject and semantics.
     pub(crate) options: Vec<String>,
     pub(crate) progress: ProgressBar,
-    /// Whether this program is the `jqsem` command.
-    pub(crate) can_start_jq: bool,
 }
 
 impl Default for Campaign {
@@ -66,7 +66,6 @@ impl Default for Campaign {
             withheld: Amendments::NONE,
             options: Vec::new(),
             progress: ProgressBar::hidden(),
-            can_start_jq: false,
         }
     }
 }
@@ -121,13 +120,10 @@ impl Campaign {
     /// Runs the campaign. Each thread calls `make_subject` for a subject of its own.
     pub fn run(&self, make_subject: impl Fn() -> io::Result<Box<dyn Subject>> + Sync) -> io::Result<Report> {
         let (classifier, version) = {
-            let first = Judge::new(make_subject()?, self.settings, self.withheld, DEFAULT_MAX_NESTING)?;
+            let first = Judge::new(make_subject()?, Setup::new(self.settings), self.withheld)?;
             (first.classifier, first.subject.version())
         };
-        let make_judge = || {
-            let compiler = Compiler::new(self.can_start_jq);
-            Ok(Judge { classifier, subject: make_subject()?, max_nesting: DEFAULT_MAX_NESTING, compiler })
-        };
+        let make_judge = || Ok(Judge { classifier, subject: make_subject()?, setup: Setup::new(self.settings) });
         let (tally, planned) = self.tally(&make_judge)?;
         let plan = Plan {
             cases: if self.time.is_some() { tally.cases } else { planned },
@@ -152,7 +148,11 @@ impl Campaign {
     /// Filter `number`, with as many of its inputs as lie within the first `cases`.
     pub(crate) fn trial(&self, all: Option<&Enumeration>, number: u64, cases: u64) -> Trial {
         let mut trial = match all {
-            Some(all) => Trial { filter: all.filter(number), inputs: exhaustive::INPUTS.map(String::from).into() },
+            Some(all) => Trial {
+                filter: all.filter(number),
+                inputs: exhaustive::INPUTS.map(String::from).into(),
+                further: Vec::new(),
+            },
             None => generator::seeded(self.seed, number, self.language, self.max_size),
         };
         trial.inputs.truncate((cases - number * INPUTS_PER_FILTER as u64).min(INPUTS_PER_FILTER as u64) as usize);

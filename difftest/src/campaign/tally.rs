@@ -2,11 +2,12 @@
 
 use super::{MakeJudge, map_in_parallel};
 use crate::classify::{Ruling, Verdict};
-use crate::generator::{Case, INPUTS_PER_FILTER, Language, Trial};
+use crate::generator::{INPUTS_PER_FILTER, Language};
 use crate::interrupt;
 use crate::judge::{Judge, Judged};
 use crate::report::{Comparison, Coverage, DivergenceCount, KnownCrash, Report};
 use crate::shrink::shrink_case;
+use crate::world::{Query, Trial};
 use jqsem_oracle::syntax::{Form, Precedence, parse};
 use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, Hazard, Rule, builtins};
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,7 +16,7 @@ use std::io;
 /// A case as it was generated.
 #[derive(Clone)]
 struct Sample {
-    case: Case,
+    case: Query,
     ruling: Ruling,
     comparison: Comparison,
 }
@@ -29,8 +30,8 @@ impl Sample {
     /// After Ctrl-C there is no time to shrink.
     fn shrunk(&self, judge: &mut Judge) -> io::Result<Comparison> {
         let shrunk = interrupt::check().and_then(|()| shrink_case(judge, &self.case, &self.ruling)).and_then(|case| {
-            let judged = judge.alone(&case.filter, &case.input)?;
-            Ok(judged.ruling.is_like(&self.ruling).then(|| Comparison::new(&case.filter, &case.input, &judged)))
+            let judged = judge.alone(&case)?;
+            Ok(judged.ruling.is_like(&self.ruling).then(|| Comparison::new(&case, &judged)))
         });
         let shrunk = if interrupt::is_raised() { shrunk.unwrap_or(None) } else { shrunk? };
         Ok(shrunk.unwrap_or_else(|| self.comparison.clone()))
@@ -90,17 +91,17 @@ impl Tally {
                 });
             }
             for ((case, input), judged) in (number * INPUTS_PER_FILTER as u64..).zip(&trial.inputs).zip(&mut judged) {
-                self.add_case(case, &trial.filter, input, &judged);
+                self.add_case(case, trial, input, &judged);
             }
         }
     }
 
-    fn add_case(&mut self, number: u64, filter: &str, input: &str, judged: &Judged) {
+    fn add_case(&mut self, number: u64, trial: &Trial, input: &str, judged: &Judged) {
         let Judged { ruling, outcome, .. } = judged;
         let sample = || Sample {
-            case: Case { filter: filter.into(), input: input.into() },
+            case: trial.query(input),
             ruling: ruling.clone(),
-            comparison: Comparison::new(filter, input, judged).numbered(Some(number)),
+            comparison: Comparison::new(&trial.query(input), judged).numbered(Some(number)),
         };
         self.cases += 1;
         self.wrongly_rejected += u64::from(ruling.jq_compiles);

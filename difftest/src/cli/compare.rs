@@ -6,12 +6,13 @@ use crate::cases::{self, Batch};
 use crate::classify::Verdict;
 use crate::display::{self, visible};
 use crate::files;
-use crate::generator::{Case, Trial};
 use crate::judge::{Judge, Judged};
 use crate::report::Comparison;
 use crate::subject::Ending;
+use crate::subject::oracle::Setup;
+use crate::world::{Query, Scene, Trial};
 use anyhow::{Context, Result};
-use jqsem_oracle::{Amendment, Budget, End, ErrorKind, Program, json};
+use jqsem_oracle::{Amendment, Budget, End, json};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -28,7 +29,7 @@ pub(super) struct Compare {
     /// JSON values, each of which is a case [default: standard input]
     file: Option<PathBuf>,
     /// Use null as the input
-    #[arg(short, long, conflicts_with = "file")]
+    #[arg(short, long)]
     null_input: bool,
     /// Take the cases from JSON Lines, or an array, of {"filter", "input"}
     #[arg(long, value_name = "FILE", conflicts_with_all = ["filter", "null_input"])]
@@ -49,7 +50,7 @@ pub(super) struct Compare {
 }
 
 /// The good cases of a batch, and whether there was a bad one. Each bad one is reported.
-pub(super) fn read_batch(path: &Path) -> Result<(Vec<Case>, bool)> {
+pub(super) fn read_batch(path: &Path) -> Result<(Vec<Query>, bool)> {
     let Batch { cases, errors, warning } = cases::read(path)?;
     anyhow::ensure!(!errors.is_empty() || !cases.is_empty(), "{} holds no cases", files::name(path));
     errors.iter().for_each(complain);
@@ -66,7 +67,8 @@ fn sides(judged: &Judged, comparison: &Comparison) -> [Vec<String>; 2] {
             oracle.last_mut().into_iter().for_each(|line| *line = format!("error({})", json::compact(ours)));
             subject.last_mut().into_iter().for_each(|line| *line = format!("error({theirs})"));
         }
-        (Some(End::Undecided(_)) | None, _) => oracle.push("(undecided from here)".into()),
+        (Some(End::Undecided(_)), _) => oracle.push("(undecided from here)".into()),
+        (None, _) => oracle.push("(rejected)".into()),
         _ => {}
     }
     subject.extend(match judged.answer.ending {
@@ -79,32 +81,24 @@ fn sides(judged: &Judged, comparison: &Comparison) -> [Vec<String>; 2] {
 }
 
 impl Compare {
-    fn cases(&self) -> Result<(Vec<Case>, bool)> {
+    fn cases(&self, setup: &Setup) -> Result<(Vec<Query>, bool)> {
         let (None, Some(filter)) = (&self.batch, &self.filter) else {
             return read_batch(self.batch.as_deref().context("no filter")?);
         };
-        if let Err(error) = Program::with(filter, self.oracle.max_nesting(), &[])
-            && error.kind != ErrorKind::Unsupported
-        {
-            return Err(error).context("the filter");
-        }
-        let inputs = self.oracle.inputs(self.file.as_deref(), self.null_input)?;
-        Ok((inputs.into_iter().map(|input| Case { filter: filter.clone(), input }).collect(), false))
+        setup.open(filter).compiles(&setup.settings).context("the filter")?;
+        Ok((self.oracle.cases(filter, self.file.as_deref(), self.null_input)?, false))
     }
 
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let (cases, any_bad) = self.cases()?;
-        let (settings, withheld) = (self.oracle.settings(Budget::default()), self.withhold.iter().copied().collect());
-        let mut judge = Judge::new(self.subject.choose()?.make(), settings, withheld, self.oracle.max_nesting())?;
+        let setup = Setup { search_path: self.subject.search_path(), ..self.oracle.setup(Budget::default()) };
+        let (cases, any_bad) = self.cases(&setup)?;
+        let mut judge = Judge::new(self.subject.choose()?.make(), setup, self.withhold.iter().copied().collect())?;
         let mut any_finding = false;
         for chunk in cases.chunks(64) {
-            let trials: Vec<Trial> = chunk
-                .iter()
-                .map(|case| Trial { filter: case.filter.clone(), inputs: vec![case.input.clone()] })
-                .collect();
+            let trials: Vec<Trial> = chunk.iter().map(Trial::from).collect();
             for (case, judged) in chunk.iter().zip(judge.batch(&trials)?) {
                 any_finding |= judged.ruling.is_finding() || judged.ruling.known.is_some();
-                let comparison = Comparison::new(&case.filter, &case.input, &judged);
+                let comparison = Comparison::new(case, &judged);
                 if self.json {
                     print_json(out, &comparison)?;
                     continue;
@@ -128,12 +122,13 @@ impl Compare {
         &self,
         out: &mut dyn Write,
         judge: &Judge,
-        case: &Case,
+        case: &Query,
         judged: &Judged,
         comparison: &Comparison,
     ) -> Result<()> {
         let ruling = &judged.ruling;
-        let detail = ruling.reason.clone().unwrap_or_else(|| comparison.causes.join(", "));
+        let detail =
+            ruling.reason.clone().filter(|_| ruling.causes.is_empty()).unwrap_or_else(|| comparison.causes.join(", "));
         writeln!(out, "{}{}{}", ruling.verdict, if detail.is_empty() { "" } else { ": " }, visible(&detail))?;
         for divergence in ruling.causes.iter().map(Amendment::divergence) {
             let listed =
@@ -153,13 +148,13 @@ impl Compare {
             write!(out, "{}", display::diff(("oracle", &oracle), (&judge.subject.version(), &subject)))?;
         }
         if self.explain && ruling.verdict == Verdict::Diverge {
-            let program = Program::with(&case.filter, judge.max_nesting, &[])?;
+            let program = judge.setup.open(&case.filter);
             crate::derivation::divergence(
                 out,
                 &program,
                 judge.classifier.settings,
                 ruling.causes,
-                json::parse(&case.input, judge.max_nesting)?,
+                Scene::new(&case.input, &case.further, judge.setup.max_nesting)?,
             )?;
         }
         Ok(())

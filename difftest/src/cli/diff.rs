@@ -3,7 +3,7 @@
 use super::options::{OracleOptions, SubjectOptions, amendment_parser, duration};
 use super::{FINDING, Status};
 use crate::campaign::{Campaign, DEFAULT_CASES, DEFAULT_MAX_FINDINGS};
-use crate::generator::{Case, DEFAULT_MAX_SIZE, Language};
+use crate::generator::{DEFAULT_MAX_SIZE, Language};
 use crate::report::baseline::{Baseline, departures};
 use crate::report::render::{Format, render};
 use crate::report::{Report, Shard, merge};
@@ -124,8 +124,7 @@ impl Outputs {
         }
         let report = report.concluded();
         self.report.iter().try_for_each(|path| files::write_atomically(path, &render(&report, Format::of(path)?)?))?;
-        let found =
-            || report.shown_findings().map(|found| Case { filter: found.filter.clone(), input: found.input().into() });
+        let found = || report.shown_findings().map(|found| found.query());
         self.save.iter().try_for_each(|path| cases::add(path, found()))?;
         write!(out, "{report}")?;
         Ok(if interrupt::is_raised() {
@@ -162,7 +161,6 @@ impl Diff {
             settings: self.oracle.settings(Budget::SMALL),
             withheld: self.withhold.iter().copied().collect(),
             options: self.subject.words().into_iter().chain(self.oracle.words()).chain(withheld).collect(),
-            can_start_jq: true,
             progress: ProgressBar::no_length().with_style(ProgressStyle::with_template(template)?),
         };
         let report = campaign.run(|| Ok(subject.make()))?;

@@ -104,7 +104,8 @@ impl Divergences {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let mut taken: Vec<Vec<Taken>> = vec![Vec::new(); Amendment::ALL.len()];
         for command in &self.subject {
-            let mut subject = SubjectOptions { subject: Some(command.clone()), timeout: None }.choose()?.make();
+            let mut subject =
+                SubjectOptions { subject: Some(command.clone()), ..SubjectOptions::default() }.choose()?.make();
             for (row, (_, side)) in taken.iter_mut().zip(sides(&mut *subject)?) {
                 row.push(Taken { command: command.clone(), version: subject.version(), side });
             }

@@ -4,8 +4,9 @@ use super::options::OracleOptions;
 use super::{Status, print_json};
 use crate::derivation::{print_tree, tree_as_json};
 use crate::display::visible;
+use crate::world::Scene;
 use anyhow::{Context, Result};
-use jqsem_oracle::{Budget, Program};
+use jqsem_oracle::Budget;
 use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
@@ -22,7 +23,7 @@ pub(super) struct Explain {
     /// JSON values, each of which is explained [default: standard input]
     file: Option<PathBuf>,
     /// Use null as the input
-    #[arg(short, long, conflicts_with = "file")]
+    #[arg(short, long)]
     null_input: bool,
     /// How many levels of the derivation to show
     #[arg(long, value_name = "N", default_value_t = 20, value_parser = clap::value_parser!(u16).range(1..=500))]
@@ -36,11 +37,13 @@ pub(super) struct Explain {
 
 impl Explain {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let program = Program::with(&self.filter, self.oracle.max_nesting(), &[]).context("the filter")?;
-        let settings = self.oracle.settings(Budget::default());
-        for (i, input) in self.oracle.inputs(self.file.as_deref(), self.null_input)?.into_iter().enumerate() {
-            let input = jqsem_oracle::json::parse(&input, self.oracle.max_nesting())?;
-            let explained = program.explain(&settings, None, input).context("the filter")?;
+        let setup = self.oracle.setup(Budget::default());
+        let program = setup.open(&self.filter);
+        program.compiles(&setup.settings).context("the filter")?;
+        for (i, case) in self.oracle.cases(&self.filter, self.file.as_deref(), self.null_input)?.into_iter().enumerate()
+        {
+            let Scene { input, world } = Scene::new(&case.input, &case.further, setup.max_nesting)?;
+            let explained = program.in_world(world).explain(&setup.settings, None, input)?;
             let undecided = explained.undecided.map(|why| why.to_string());
             if self.json {
                 let derivation = explained.derivation.as_ref().map(|root| tree_as_json(root, self.depth));

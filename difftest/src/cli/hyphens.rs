@@ -15,10 +15,7 @@ fn is_only_an_option(subcommand: &str, word: &str) -> bool {
         && match subcommand {
             // In a law, any name is a filter.
             "law" => word.starts_with("--") && name.len() > 2,
-            _ => {
-                !Path::new(word).exists()
-                    && Program::new(word).is_err_and(|error| error.kind != jqsem_oracle::ErrorKind::Unsupported)
-            }
+            _ => !Path::new(word).exists() && Program::new(word).is_err(),
         }
 }
 

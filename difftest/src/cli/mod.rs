@@ -12,6 +12,7 @@ mod run;
 mod snapshot;
 mod test;
 
+use crate::display::complain;
 use crate::subject::{Allowance, worker};
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
@@ -63,6 +64,7 @@ enum Command {
     Worker {
         milliseconds: u64,
         bytes: u64,
+        search_path: Vec<String>,
     },
 }
 
@@ -70,12 +72,6 @@ enum Command {
 type Status = u8;
 const FINDING: Status = 1;
 const BAD_INPUT: Status = 2;
-
-/// Tells the user on standard error. Line ends aside, control characters are spelled out.
-fn complain(message: impl std::fmt::Display) {
-    let lines: Vec<String> = format!("{message:#}").trim_end().lines().map(crate::display::visible).collect();
-    let _ = writeln!(io::stderr(), "jqsem: {}", lines.join("\n"));
-}
 
 fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> Result<()> {
     Ok(writeln!(out, "{}", serde_json::to_string(value)?)?)
@@ -86,7 +82,7 @@ impl Command {
         match self {
             Command::Diff(command) => command.execute(out),
             Command::Compare(command) => command.execute(out),
-            Command::Run(command) => command.execute(out),
+            Command::Run(_) => unreachable!("`run` reads its own arguments"),
             Command::Explain(command) => command.execute(out),
             Command::Divergences(command) => command.execute(out),
             Command::Test(command) => command.execute(out),
@@ -104,23 +100,30 @@ impl Command {
                 clap_complete::generate(shell, &mut Command::command(), "jqsem", &mut script);
                 Ok(out.write_all(&script).map(|()| 0)?)
             }
-            Command::Worker { milliseconds, bytes } => {
-                Ok(worker::serve(Allowance { time: Duration::from_millis(milliseconds), bytes }).map(|()| 0)?)
+            Command::Worker { milliseconds, bytes, search_path } => {
+                Ok(worker::serve(Allowance { time: Duration::from_millis(milliseconds), bytes, search_path })
+                    .map(|()| 0)?)
             }
         }
     }
 }
 
 pub fn main() -> ExitCode {
-    // jq gets its arguments untouched, `--` included.
-    if std::env::args_os().nth(1).is_some_and(|first| first == "jq") {
-        jqsem_libjq::run_command(std::env::args_os().skip(2));
-    }
-    if let Some(error) = hyphens::unknown_option(Command::command(), &Vec::from_iter(std::env::args_os())) {
-        error.exit();
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    // The kernel passes all of a shebang line after the program as one word.
+    if let Some(line) = words.get(1).and_then(|word| word.to_str()).filter(|word| word.starts_with("run ")) {
+        words.splice(1..2, Vec::from_iter(line.split_whitespace().map(OsString::from)));
     }
     let mut out = io::BufWriter::new(io::stdout());
-    let result = Command::parse().execute(&mut out);
+    let result = match words.get(1).and_then(|word| word.to_str()) {
+        // These get their arguments untouched, `--` included.
+        Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
+        Some("run") => run::execute(words.split_off(2)),
+        _ => {
+            hyphens::unknown_option(Command::command(), &words).inspect(|error| error.exit());
+            Command::parse().execute(&mut out)
+        }
+    };
     let flushed = out.flush();
     ExitCode::from(result.and_then(|status| Ok(flushed.map(|()| status)?)).unwrap_or_else(|error| {
         if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {

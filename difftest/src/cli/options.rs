@@ -2,12 +2,16 @@
 
 use crate::files;
 use crate::runner::Runner;
+use crate::script::inputs::{Inputs, Reading};
 use crate::subject::Allowance;
 use crate::subject::chosen::Chosen;
 use crate::subject::external::ExternalCommand;
-use anyhow::{Context, Result};
+use crate::subject::oracle::Setup;
+use crate::world::{Query, reads_inputs};
+use anyhow::{Result, ensure};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Erratum, Settings, Value, json};
+use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Erratum, Settings};
+use std::io::IsTerminal;
 use std::path::Path;
 use std::time::Duration;
 
@@ -53,7 +57,7 @@ pub(super) struct OracleOptions {
     /// Run one erratum as the paper prints it
     #[arg(long, value_name = "ID", value_parser = erratum_parser())]
     as_printed: Vec<Erratum>,
-    /// Steps for one input [default: 100000000, or 30000 for a generated case]
+    /// Steps for one input [default: 100000000; 10000000000 in `run`, and 30000 for a generated case]
     #[arg(long, value_name = "N")]
     max_steps: Option<u64>,
     /// Evaluations that wait for one another [default: 200000, or 2000 for a generated case]
@@ -120,30 +124,28 @@ impl OracleOptions {
         })
     }
 
-    /// Gives each JSON value in the file at `path` to `each`, with its text.
-    pub fn read_values(&self, path: &Path, each: &mut dyn FnMut(Value, &str) -> Result<()>) -> Result<()> {
-        let max_bytes = self.max_bytes.unwrap_or(0).max(Budget::default().bytes);
-        let text = files::read_text_within(path, max_bytes, " (--max-bytes raises it)")?;
-        let (mut values, mut start) = (json::Reader::new(&text, self.max_nesting()).with_max_parts(max_bytes / 64), 0);
-        while let Some(value) = values.next() {
-            each(value.with_context(|| files::name(path))?, text[start..values.offset()].trim_ascii())?;
-            start = values.offset();
-        }
-        Ok(())
+    pub fn setup(&self, budget: Budget) -> Setup {
+        Setup { max_nesting: self.max_nesting(), ..Setup::new(self.settings(budget)) }
     }
 
-    /// The inputs of a command that takes `[FILE]` and `-n`, each as it was written.
-    pub fn inputs(&self, file: Option<&Path>, is_null: bool) -> Result<Vec<String>> {
-        let (path, mut inputs) = (file.unwrap_or(Path::new("-")), Vec::new());
-        if is_null {
-            return Ok(vec!["null".into()]);
+    /// The cases of a command that takes `FILTER [FILE]` and `-n`, with each input as it was written.
+    ///
+    /// Each value is a case, unless the filter reads inputs itself. Then there is one case, which has them all.
+    pub fn cases(&self, filter: &str, file: Option<&Path>, is_null: bool) -> Result<Vec<Query>> {
+        let (path, reads_inputs) = (file.unwrap_or(Path::new("-")), reads_inputs(filter));
+        let max_bytes = self.max_bytes.unwrap_or(0).max(Budget::default().bytes);
+        let reading = Reading { max_bytes, max_nesting: self.max_nesting(), ..Reading::default() };
+        let is_read = !is_null || (reads_inputs && (file.is_some() || !std::io::stdin().is_terminal()));
+        let (mut inputs, mut bytes) = (Inputs::new(is_read.then(|| path.into()), reading), 0);
+        let mut texts: Vec<String> = Vec::from_iter(is_null.then(|| "null".into()));
+        while inputs.next().transpose()?.is_some() {
+            texts.push(inputs.last_text());
+            bytes += texts[texts.len() - 1].len() + 64;
+            ensure!(bytes <= max_bytes, "{} is larger than the limit of {max_bytes} bytes", files::name(path));
         }
-        self.read_values(path, &mut |_, text| {
-            inputs.push(text.into());
-            Ok(())
-        })?;
-        anyhow::ensure!(!inputs.is_empty(), "{} holds no JSON value (-n uses null)", files::name(path));
-        Ok(inputs)
+        ensure!(!texts.is_empty(), "{} holds no JSON value (-n uses null)", files::name(path));
+        let further = if reads_inputs { texts.split_off(1) } else { Vec::new() };
+        Ok(texts.iter().map(|input| Query { further: further.clone(), ..Query::new(filter, input) }).collect())
     }
 }
 
@@ -159,6 +161,9 @@ pub(super) struct SubjectOptions {
     /// How long the subject may take before that is a crash [default: 10s; for generated cases 3s, or 0.1s built in]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub timeout: Option<Duration>,
+    /// A folder of modules, for the subject and the oracle; may be repeated
+    #[arg(short = 'L', long, value_name = "FOLDER")]
+    pub library_path: Vec<String>,
 }
 
 impl SubjectOptions {
@@ -168,16 +173,24 @@ impl SubjectOptions {
 
     /// The subject for a user's own cases.
     pub fn choose(&self) -> Result<Chosen> {
-        self.probe(Allowance { time: self.timeout.unwrap_or(Duration::from_secs(10)), bytes: 2 << 30 })
+        self.probe(10_000, 2 << 30)
     }
 
     /// The subject for generated cases, which are small.
     pub fn choose_for_campaign(&self) -> Result<Chosen> {
         let (milliseconds, bytes) = if self.external().is_some() { (3000, 64 << 20) } else { (100, 12 << 20) };
-        self.probe(Allowance { time: self.timeout.unwrap_or(Duration::from_millis(milliseconds)), bytes })
+        self.probe(milliseconds, bytes)
     }
 
-    fn probe(&self, allowance: Allowance) -> Result<Chosen> {
+    pub fn search_path(&self) -> Vec<String> {
+        let absolute =
+            |folder: &String| std::path::absolute(folder).map_or(folder.clone(), |path| path.to_string_lossy().into());
+        self.library_path.iter().map(absolute).collect()
+    }
+
+    fn probe(&self, milliseconds: u64, bytes: u64) -> Result<Chosen> {
+        let time = self.timeout.unwrap_or(Duration::from_millis(milliseconds));
+        let allowance = Allowance { time, bytes, search_path: self.search_path() };
         Ok(match self.external() {
             Some(command) => Chosen::External(ExternalCommand::probe(command, allowance)?),
             None => Chosen::Builtin(allowance),
@@ -194,9 +207,8 @@ impl SubjectOptions {
             self.subject.is_none() || !oracle.chooses_semantics(),
             "choose either --subject or the oracle's semantics"
         );
-        Ok(match self.subject {
-            Some(_) => Runner::Subject(self.choose()?.make()),
-            None => Runner::Oracle { settings: oracle.settings(Budget::default()), max_nesting: oracle.max_nesting() },
-        })
+        let setup = Setup { search_path: self.search_path(), ..oracle.setup(Budget::default()) };
+        let chosen = if self.subject.is_some() { self.choose()? } else { Chosen::Oracle(setup, "oracle".into()) };
+        Ok(Runner(chosen.make()))
     }
 }

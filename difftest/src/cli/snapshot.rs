@@ -5,7 +5,7 @@ use super::options::{OracleOptions, SubjectOptions};
 use super::{BAD_INPUT, FINDING, Status, complain};
 use crate::display::{self, counted, visible};
 use crate::files;
-use crate::generator::{Case, Language};
+use crate::generator::Language;
 use crate::runner::Runner;
 use crate::snapshot::{Header, Record, Snapshot, covering_cases};
 use anyhow::{Context, Result, ensure};
@@ -69,7 +69,7 @@ pub(super) struct Checking {
 }
 
 fn header(runner: &Runner, oracle: &OracleOptions) -> Header {
-    let subject = if let Runner::Subject(subject) = runner { Some(subject.version()) } else { None };
+    let subject = Some(runner.0.version()).filter(|version| version != "oracle");
     Header { format: Some(1), subject, options: oracle.words() }
 }
 
@@ -144,7 +144,7 @@ impl Checking {
         let mut runner = self.subject.or_oracle(&oracle)?;
         let mut changed: usize = 0;
         for record in &mut snapshot.records {
-            let case = Case { filter: record.filter.clone(), input: record.input.get().into() };
+            let case = crate::world::Query::new(&record.filter, record.input.get());
             let ran = runner.run(&case.filter, &case.input)?;
             if !record.matches(&ran) {
                 changed += 1;

@@ -63,6 +63,25 @@ const DEFINING_SHAPES: &[&str] = &[
     "def k: [V]; k | (k |= R)",
     "def k: {a: V}; k | (k | P) |= R",
     "def true: V; if true then A else A end",
+    "def _plus(l; r): [l, r]; A + A, (P += V)",
+];
+
+/// These lie outside the paper's subset.
+const FULL_SHAPES: &[&str] = &[
+    "def format(f): [f, .] | tojson; @base64 \"a\\(A)\", @text",
+    "def _modify(p; f): [f]; def _assign(p; f): [p]; (P |= R), (P //= V), (P = V)",
+    "def _negate: [.]; def _less(l; r): r; -(A), A < A",
+    "def error: [.]; label $l | A, break $l",
+    "def unused: nope; A",
+    "O as {a: $v, ($v // \"b\"): $w} ?// [$w] | [$v, $w]",
+    "(.[input? // 0]? // P) |= R",
+    "[input?, A, first(inputs), input_line_number]",
+    "[A + input, {(input | tojson): input}]?, [inputs]",
+    "foreach inputs as $v (V; A; [$v, input_filename])",
+    "[.[]? as [$v] ?// $v | input, ($v | -.)]",
+    "$ENV.JQSEM, $ENV.JQSEM_UNSET, $ARGS",
+    "N * 1e8 | gmtime | mktime, todate, (strftime(\"%d %b %Y %T\") | strptime(\"%d %b %Y %T\"))",
+    "(A | from_entries?, (S | gsub(\"a\"; \"b\")) | empty), (label $l | try break $l catch .)",
 ];
 
 fn parsed(shapes: &[&str]) -> Vec<Term> {
@@ -71,6 +90,7 @@ fn parsed(shapes: &[&str]) -> Vec<Term> {
 
 static PLAIN: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(SHAPES));
 static DEFINING: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(DEFINING_SHAPES));
+static FULL: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(FULL_SHAPES));
 
 impl Generator<'_, '_> {
     pub(super) fn idiom(&mut self, v: &Value, size: usize) -> Made {
@@ -80,6 +100,11 @@ impl Generator<'_, '_> {
 
     pub(super) fn defining_idiom(&mut self, v: &Value, size: usize) -> Made {
         let shape = &DEFINING[self.below(DEFINING.len())];
+        (self.filled(shape, v, size / 4), v.clone())
+    }
+
+    pub(super) fn full_idiom(&mut self, v: &Value, size: usize) -> Made {
+        let shape = &FULL[self.below(FULL.len())];
         (self.filled(shape, v, size / 4), v.clone())
     }
 

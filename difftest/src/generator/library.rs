@@ -1,108 +1,21 @@
 //! Random calls of the builtins, with inputs and arguments that suit them.
 
+use super::operands::pool;
+use super::signatures::{Signature, shared_part, signatures};
 use super::sugar::FORMATS;
 use super::values::{Kind, number_term, string_term};
 use super::{Generator, Made, call};
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
-use jqsem_oracle::{Value, builtins, json};
+use jqsem_oracle::{Value, json};
 use jqsem_spec::syntax::operators::Complex;
 use std::sync::LazyLock;
 
-/// The sorts of the input, of each argument and of the output, then the builtins that have them.
-/// A builtin that is not listed works on numbers.
-///
-/// | sort | meaning | sort | meaning |
-/// |---|---|---|---|
-/// | `*` | anything | `=` | like the input |
-/// | `n` `s` `a` `o` `b` | number, string, array, object, boolean | `c` | array or object |
-/// | `m` | array of arrays | `e` | array of entries |
-/// | `u` | array of code points | `j` | JSON text |
-/// | `g` | a filter with several outputs | `i` | a filter on the input's items |
-/// | `p` | a path expression | `l` `L` | a path as an array, an array of such |
-/// | `k` | an index of the input | `w` | a small count |
-/// | `t` | a stream of events | `f` | the name of a format |
-/// | `d` | a step that ends in `empty` | `q` | a filter on what `g` yields |
-const SIGNATURES: &[(&str, &str)] = &[
-    (
-        "*>=",
-        "empty error values nulls booleans numbers strings arrays objects iterables scalars finites normals recurse abs",
-    ),
-    ("*>b", "true false null not isfinite isinfinite isnan isnormal"),
-    ("*>s", "type tojson tostring"),
-    ("*>n", "length infinite nan"),
-    ("*>a", "paths tostream"),
-    ("**>=", "select error walk"),
-    ("**>a", "paths"),
-    ("*g>=", "first last repeat"),
-    ("*g>b", "isempty IN"),
-    ("*gq>b", "any all"),
-    ("*gg>b", "IN"),
-    ("*gq>o", "INDEX"),
-    ("*wg>=", "limit nth"),
-    ("*d>=", "recurse"),
-    ("*d*>=", "recurse"),
-    ("**d>=", "while until"),
-    ("*w>n", "range"),
-    ("*ww>n", "range"),
-    ("*www>n", "range"),
-    ("*f>s", "format"),
-    ("*=>b", "contains inside"),
-    ("*c>b", "in"),
-    ("*t>=", "fromstream"),
-    ("wt>a", "truncate_stream"),
-    ("c>a", "keys keys_unsorted to_entries flatten"),
-    ("c>=", "add"),
-    ("c>b", "any all"),
-    ("ci>b", "any all"),
-    ("ci>a", "map"),
-    ("ci>=", "map_values"),
-    ("ci>o", "INDEX"),
-    ("ck>b", "has"),
-    ("cp>=", "del pick"),
-    ("cp>a", "path"),
-    ("cl>=", "getpath"),
-    ("cl*>=", "setpath"),
-    ("cL>=", "delpaths"),
-    ("a>=", "sort unique reverse"),
-    ("a>n", "min max first last"),
-    ("ai>=", "sort_by unique_by group_by"),
-    ("ai>n", "min_by max_by"),
-    ("aw>=", "flatten combinations nth"),
-    ("a*>n", "bsearch"),
-    ("c*>a", "indices"),
-    ("a=>n", "index rindex"),
-    ("ss>a", "split indices"),
-    ("ss>n", "index rindex"),
-    ("as>s", "join"),
-    ("aoi>a", "JOIN"),
-    ("*ogq>a", "JOIN"),
-    ("*ogq*>a", "JOIN"),
-    ("m>a", "transpose combinations"),
-    ("e>o", "from_entries"),
-    ("o*>o", "with_entries"),
-    ("s>s", "ascii_downcase ascii_upcase"),
-    ("s>a", "explode"),
-    ("s>n", "utf8bytelength"),
-    ("ss>b", "startswith endswith"),
-    ("ss>s", "ltrimstr rtrimstr"),
-    ("u>s", "implode"),
-    ("j>n", "tonumber fromjson"),
-];
-
-/// A name and its sorts.
-type Signature = (&'static str, Vec<u8>);
-
 static ALL: LazyLock<Vec<Signature>> = LazyLock::new(|| {
-    let named = |(sorts, names): &(&str, &'static str)| {
-        names.split(' ').map(|name| (name, sorts.replace('>', "").into_bytes())).collect::<Vec<Signature>>()
-    };
-    let listed: Vec<Signature> = SIGNATURES.iter().flat_map(named).collect();
-    let is_listed =
-        |name: &str, arity: usize| listed.iter().any(|(known, sorts)| *known == name && sorts.len() == arity + 2);
-    let numeric = builtins().into_iter().filter(|(name, arity)| !is_listed(name, *arity));
-    let numeric: Vec<Signature> = numeric.map(|(name, arity)| (name, vec![b'n'; arity + 2])).collect();
     // The many mathematical functions would crowd out the rest.
-    [&listed[..], &listed, &listed, &numeric].concat()
+    let copies = |signature: Signature| {
+        vec![signature.clone(); if signature.1.iter().all(|sort| *sort == b'n') { 1 } else { 3 }]
+    };
+    signatures().into_iter().flat_map(copies).collect()
 });
 
 fn snippet(source: &str) -> Term {
@@ -115,7 +28,7 @@ impl Generator<'_, '_> {
         let share = size / (sorts.len() - 1);
         let fits = match (sorts[0], v) {
             (b'*', _) | (b'n', Value::Number(_)) | (b's', Value::String(_)) => true,
-            (b'a' | b'c', Value::Array(_)) | (b'o' | b'c', Value::Object(_)) => true,
+            (b'a' | b'c' | b'N', Value::Array(_)) | (b'o' | b'c', Value::Object(_)) => true,
             _ => self.chance(1),
         };
         let prepared = (!fits).then(|| self.of_sort(sorts[0], v, v, share));
@@ -127,8 +40,10 @@ impl Generator<'_, '_> {
             previous = sample;
         }
         let mut term = call(name, arguments);
-        if matches!(*name, "repeat" | "while") {
+        if matches!(*name, "repeat" | "while" | "_nwise") {
             term = call("limit", [number_term("3"), term]);
+        } else if let Some(part) = shared_part(name) {
+            term = Term::new(Form::Parentheses, [self.complex(term, Complex::Pipe, snippet(part))]);
         }
         let sample = match sorts[sorts.len() - 1] {
             b'=' => input,
@@ -150,6 +65,9 @@ impl Generator<'_, '_> {
 
     /// A filter of `sort` that runs on `v`. The argument before it yields values like `previous`.
     fn of_sort(&mut self, sort: u8, v: &Value, previous: &Value, size: usize) -> Made {
+        if b"rxyRSTFD".contains(&sort) || (sort != b'=' && self.chance(2)) {
+            return self.operand(sort, v, size);
+        }
         let value: Value = match sort {
             b'*' => return self.filter(v, size),
             b'=' => return self.typed(Kind::of(v), v, size),
@@ -205,6 +123,43 @@ impl Generator<'_, '_> {
         (self.written(&value), value)
     }
 
+    /// One of the operands that the probes use, or something near it.
+    fn operand(&mut self, sort: u8, v: &Value, size: usize) -> Made {
+        match (sort, v) {
+            _ if self.chance(1) => self.filter(v, size),
+            (b'R', _) if self.chance(4) => self.typed(Kind::String, v, size),
+            (b'S', _) if self.chance(4) => self.typed(Kind::Number, v, size),
+            (b'r', Value::String(text)) if self.chance(10) => (string_term(&self.pattern_for(text)), "a".into()),
+            (b'D', _) if self.chance(3) => (snippet(&format!("{} | todate", self.pick(pool(b'S')))), "a".into()),
+            _ => {
+                let text = self.pick(pool(sort));
+                (snippet(text), json::parse(text, 100).unwrap_or(Value::Null))
+            }
+        }
+    }
+
+    /// A regular expression that mostly matches a part of `text`.
+    fn pattern_for(&mut self, text: &str) -> String {
+        let (start, length) = (self.below(text.chars().count()), 1 + self.below(3));
+        let mut pattern = String::from(self.pick(&["", "", "", "", "^", "\\b", "(?i)"]));
+        for c in text.chars().skip(start).take(length) {
+            let itself = format!("{}{c}", if c.is_ascii_punctuation() { "\\" } else { "" });
+            let class = if c.is_numeric() {
+                "\\d"
+            } else if c.is_alphabetic() {
+                "\\w"
+            } else {
+                "\\W"
+            };
+            let atom = self.pick(&[&*itself, &itself, ".", class, "[^z]"]).to_string()
+                + self.pick(&["", "", "", "+", "*", "?", "*?"]);
+            pattern += &self
+                .pick(&["_", "_", "_", "(_)", "(?<x>_)", "(?<y>_)?", "(?:z|_)", "(z)?_", "(?=_)"])
+                .replace('_', &atom);
+        }
+        pattern + self.pick(&["", "", "", "", "$", "|"])
+    }
+
     fn entry(&mut self) -> Value {
         let key = if self.chance(2) { self.value(0) } else { self.key().into() };
         let names = (self.pick(&["key", "key", "name", "Key", "Name", "k"]), self.pick(&["value", "Value", "v"]));
@@ -236,7 +191,7 @@ impl Generator<'_, '_> {
 fn kind_of_sort(sort: u8) -> Kind {
     match sort {
         b's' => Kind::String,
-        b'a' => Kind::Array,
+        b'a' | b'N' => Kind::Array,
         b'o' => Kind::Object,
         b'b' => Kind::Bool,
         _ => Kind::Number,

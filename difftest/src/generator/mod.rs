@@ -7,10 +7,14 @@ pub(crate) mod exhaustive;
 mod filters;
 mod idioms;
 mod library;
+pub(crate) mod near_misses;
+pub(crate) mod operands;
 mod paths;
+pub(crate) mod signatures;
 mod sugar;
 mod values;
 
+use crate::world::{Trial, reads_inputs};
 use arbitrary::{Arbitrary, Unstructured};
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
@@ -29,7 +33,7 @@ pub enum Language {
     /// The subset of jq that the paper treats
     #[default]
     Paper,
-    /// The rest of jq's syntax and its pure builtins too
+    /// The rest of jq's syntax and its builtins too
     Full,
 }
 
@@ -43,7 +47,7 @@ pub struct Case {
 impl Case {
     /// Draws a case in `language`. Any bytes will do, and fewer bytes tend to give a simpler case.
     pub fn generate(u: &mut Unstructured<'_>, language: Language) -> Case {
-        let Trial { filter, mut inputs } = draw(u, language, DEFAULT_MAX_SIZE, 1);
+        let Trial { filter, mut inputs, .. } = Generator::new(u, language).trial(DEFAULT_MAX_SIZE, 1);
         Case { filter, input: inputs.remove(0) }
     }
 
@@ -61,13 +65,6 @@ impl<'a> Arbitrary<'a> for Case {
     }
 }
 
-/// A filter with several inputs.
-#[derive(Clone, Debug)]
-pub(crate) struct Trial {
-    pub filter: String,
-    pub inputs: Vec<String>,
-}
-
 /// Filter `number` of the campaign with `seed`.
 pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize) -> Trial {
     // SplitMix64, written out because stored reports depend on these very bytes.
@@ -81,23 +78,13 @@ pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize
     for (i, word) in (1u64..).zip(bytes.chunks_exact_mut(8)) {
         word.copy_from_slice(&mix(start.wrapping_add(i.wrapping_mul(0x9e37_79b9_7f4a_7c15))).to_le_bytes());
     }
-    draw(&mut Unstructured::new(&bytes), language, max_size, INPUTS_PER_FILTER)
-}
-
-fn draw(u: &mut Unstructured<'_>, language: Language, max_size: usize, inputs: usize) -> Trial {
-    let mut generator = Generator::new(u, language);
-    let sample = generator.input();
-    let mut size = 1 + generator.below(max_size * 2 / 3 + 1);
-    // Some constructs bring nodes of their own, so the size that is asked for is only an aim.
-    let term = loop {
-        match generator.program(&sample, size) {
-            term if term.size() <= max_size => break term,
-            _ if size <= 1 => break Term::leaf(Form::Identity),
-            _ => size = size * 2 / 3,
-        }
-    };
-    let inputs = (0..inputs).map(|i| generator.variant(&sample, [0, 1, 1, 1, 2, 2, 3, 4][i % 8])).collect();
-    Trial { filter: term.to_string(), inputs }
+    let mut u = Unstructured::new(&bytes);
+    let mut generator = Generator::new(&mut u, language);
+    let trial = generator.trial(max_size, INPUTS_PER_FILTER);
+    match (generator.is_full && start % 32 == 0).then(|| generator.near_miss(&trial.filter)).flatten() {
+        Some(filter) => Trial { filter, further: Vec::new(), ..trial },
+        None => trial,
+    }
 }
 
 /// A filter, and a guess at one of its outputs.
@@ -142,6 +129,23 @@ impl<'u, 'd> Generator<'u, 'd> {
         new.oddity = new.pick(&[0, 0, 0, 1, 1, 5]);
         new.is_terse = new.chance(6);
         new
+    }
+
+    fn trial(&mut self, max_size: usize, inputs: usize) -> Trial {
+        let sample = self.input();
+        let mut size = 1 + self.below(max_size * 2 / 3 + 1);
+        // Some constructs bring nodes of their own, so the size that is asked for is only an aim.
+        let filter = loop {
+            match self.program(&sample, size) {
+                term if term.size() <= max_size => break term.to_string(),
+                _ if size <= 1 => break ".".into(),
+                _ => size = size * 2 / 3,
+            }
+        };
+        let inputs = (0..inputs).map(|i| self.variant(&sample, [0, 1, 1, 1, 2, 2, 3, 4][i % 8])).collect();
+        let further =
+            if reads_inputs(&filter) { (0..self.below(5)).map(|_| self.variant(&sample, 2)).collect() } else { vec![] };
+        Trial { filter, inputs, further }
     }
 
     fn below(&mut self, bound: usize) -> usize {

@@ -10,7 +10,8 @@ pub(super) const FORMATS: &[&str] = &["text", "json", "html", "uri", "csv", "tsv
 
 impl Generator<'_, '_> {
     pub(super) fn sugar(&mut self, v: &Value, size: usize) -> Made {
-        match self.below(16) {
+        match self.below(17) {
+            16 => self.full_idiom(v, size),
             0..=1 => self.definition(v, size, Self::filter),
             2..=3 => self.branches(v, size),
             4..=5 => (self.interpolation(v, size), "a".into()),

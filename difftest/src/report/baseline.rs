@@ -4,6 +4,8 @@ use super::{Comparison, Report};
 use crate::classify::{Ruling, Verdict};
 use crate::judge::Judge;
 use crate::subject::chosen::Chosen;
+use crate::subject::oracle::Setup;
+use crate::world::Query;
 use crate::{files, interrupt};
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::{Amendment, Amendments, DEFAULT_MAX_NESTING, Settings, json};
@@ -31,6 +33,8 @@ pub(crate) struct Baseline {
 struct Witness {
     filter: String,
     input: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    inputs: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -66,7 +70,7 @@ impl Baseline {
         for id in baseline.divergences.keys() {
             ensure!(Amendment::from_id(id).is_some(), "{}: there is no divergence `{id}`", files::name(path));
         }
-        for Witness { filter, input } in
+        for Witness { filter, input, .. } in
             baseline.divergences.values().chain(baseline.findings.iter().map(|found| &found.witness))
         {
             json::parse(input, DEFAULT_MAX_NESTING)
@@ -77,8 +81,13 @@ impl Baseline {
 
     /// The baseline that accepts exactly what `report` has.
     pub fn text_for(report: &Report) -> Result<String> {
-        let witness =
-            |case: &Comparison| toml_value(&Witness { filter: case.filter.clone(), input: case.input().into() });
+        let witness = |case: &Comparison| {
+            toml_value(&Witness {
+                filter: case.filter.clone(),
+                input: case.input().into(),
+                inputs: case.query().further,
+            })
+        };
         let mut text = String::from(
             "# What `jqsem diff --baseline` accepts. Each entry's witness must keep reproducing.\nformat = 1\n",
         );
@@ -142,7 +151,9 @@ impl Baseline {
 
 impl Witness {
     fn reproduces(&self, judge: &mut Judge, shows: impl Fn(&Ruling) -> bool) -> Result<bool> {
-        Ok(shows(&judge.alone(&self.filter, &self.input)?.ruling))
+        Ok(shows(
+            &judge.alone(&Query { further: self.inputs.clone(), ..Query::new(&self.filter, &self.input) })?.ruling,
+        ))
     }
 }
 
@@ -154,7 +165,7 @@ pub(crate) fn departures(
     settings: Settings,
     withheld: Amendments,
 ) -> Result<Vec<String>> {
-    let judge = report.complete.then(|| Judge::new(subject.make(), settings, withheld, DEFAULT_MAX_NESTING));
+    let judge = report.complete.then(|| Judge::new(subject.make(), Setup::new(settings), withheld));
     match judge.transpose().map_err(Into::into).and_then(|judge| baseline.departures(report, judge)) {
         Err(_) if interrupt::is_raised() => baseline.departures(report, None),
         departures => departures,

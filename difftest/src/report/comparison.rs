@@ -1,10 +1,11 @@
 //! One case with both results, as `compare --json` and the reports show it.
 
-use super::stored_json::{Json, all_compacted, compacted, portable, value_of, without_spaces};
+use super::stored_json::{Json, all_compacted, compacted, json_from, portable, value_of, without_spaces};
 use crate::classify::Verdict;
 use crate::display;
 use crate::judge::Judged;
 use crate::subject::{Answer, Ending};
+use crate::world::Query;
 use jqsem_oracle::syntax::{Form, Precedence, Step, parse};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value, json};
 use schemars::JsonSchema;
@@ -20,6 +21,9 @@ pub(crate) struct Comparison {
     /// and jq's spelling of numbers and strings.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     exact_input: Option<String>,
+    /// What `input` and `inputs` yield.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
+    inputs: Vec<Json>,
     pub verdict: Verdict,
     /// The ids of the amendments that explain the difference.
     pub causes: Vec<String>,
@@ -92,12 +96,13 @@ impl Observed {
 }
 
 impl Comparison {
-    pub fn new(filter: &str, input: &str, judged: &Judged) -> Comparison {
+    pub fn new(Query { filter, input, further }: &Query, judged: &Judged) -> Comparison {
         let (exact, input) = (without_spaces(input), portable(&value_of(input)));
         Comparison {
             filter: filter.into(),
             exact_input: (exact != input.get()).then_some(exact),
             input,
+            inputs: further.iter().map(|more| json_from(more)).collect(),
             jq_compiles: (judged.ruling.verdict == Verdict::Rejected).then_some(judged.ruling.jq_compiles),
             verdict: judged.ruling.verdict,
             causes: judged.ruling.causes.ids().into_iter().map(String::from).collect(),
@@ -113,6 +118,13 @@ impl Comparison {
     /// The exact text of the input.
     pub fn input(&self) -> &str {
         self.exact_input.as_deref().unwrap_or(self.input.get())
+    }
+
+    pub fn query(&self) -> Query {
+        Query {
+            further: self.inputs.iter().map(|more| more.get().into()).collect(),
+            ..Query::new(&self.filter, self.input())
+        }
     }
 
     /// What the subject gave, in brief: its outputs, how it crashed, or why it would not compile.
@@ -131,7 +143,10 @@ impl Comparison {
 
     pub fn with_command(self, options: &[String]) -> Comparison {
         let options = [&["compare".into()], options].concat();
-        Comparison { command: Some(display::command(self.input(), &options, &self.filter)), ..self }
+        Comparison {
+            command: Some(display::command(&self.query().standard_input().replace('\n', " "), &options, &self.filter)),
+            ..self
+        }
     }
 
     /// The operators, builtins and other forms in the filter, literals aside. Shrunk cases with one cause share them.

@@ -3,9 +3,10 @@
 mod export;
 
 use crate::files;
-use crate::generator::{self, Case, DEFAULT_MAX_SIZE, Language};
+use crate::generator::{self, DEFAULT_MAX_SIZE, Language};
 use crate::report::{Json, all_compacted, compacted, json_of};
 use crate::runner::{Ran, same_values};
+use crate::world::Query;
 use anyhow::{Context, Result, bail};
 use jqsem_oracle::{Budget, DEFAULT_MAX_NESTING, End, Program, Rule, Settings, Value, json};
 use serde::{Deserialize, Serialize};
@@ -42,11 +43,11 @@ pub(crate) struct Snapshot {
 
 impl Record {
     /// Fails where there is no result to record.
-    pub fn new(case: &Case, ran: &Ran) -> Result<Record> {
+    pub fn new(case: &Query, ran: &Ran) -> Result<Record> {
         let (outputs, error, rejected) = match ran {
             Ran::Finished(outputs, error) => (outputs.iter().map(json_of).collect(), *error, false),
             Ran::Rejected(_) => (Vec::new(), false, true),
-            Ran::Unsupported(why) | Ran::Undecided(_, why) | Ran::Crashed(why) => {
+            Ran::Undecided(_, why) | Ran::Crashed(why) => {
                 bail!("`{}` has no result to record: {why}", case.filter)
             }
         };
@@ -94,10 +95,10 @@ impl Snapshot {
 
 /// Generated cases that are decided under `settings`, and the rules that none of them fires.
 /// A case is kept if it is the first to fire some rule of the paper.
-pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settings) -> (Vec<Case>, BTreeSet<Rule>) {
+pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settings) -> (Vec<Query>, BTreeSet<Rule>) {
     let mut paper = Settings::paper();
     (paper.budget, settings.budget) = (Budget::SMALL, Budget::SMALL);
-    let (mut cases, mut unfired): (Vec<Case>, BTreeSet<Rule>) = (Vec::new(), Rule::ALL.iter().copied().collect());
+    let (mut cases, mut unfired): (Vec<Query>, BTreeSet<Rule>) = (Vec::new(), Rule::ALL.iter().copied().collect());
     for trial in (0..100_000).map(|number| generator::seeded(seed, number, language, DEFAULT_MAX_SIZE)) {
         let Ok(program) = Program::new(&trial.filter) else { continue };
         for input in trial.inputs {
@@ -105,6 +106,7 @@ pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settin
                 let outcome = program.run(settings, json::parse(&input, DEFAULT_MAX_NESTING).ok()?).ok()?;
                 // Where jq may crash or answer at random, no implementation should be held to a result.
                 let is_stable = outcome.notes.hazard.is_none()
+                    && outcome.notes.effects == Default::default()
                     && !outcome.notes.touched.iter().any(|cause| cause.divergence().is_intermittent);
                 (is_stable && !matches!(outcome.end, End::Undecided(_))).then_some(outcome.notes.fired)
             };
@@ -113,7 +115,7 @@ pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settin
                 .filter(|_| !export::depends_on_label_numbers(&trial.filter, &input))
             {
                 unfired.retain(|rule| !fired.contains(*rule));
-                cases.push(Case { filter: trial.filter.clone(), input });
+                cases.push(Query::new(&trial.filter, &input));
             }
         }
         if unfired.is_empty() {

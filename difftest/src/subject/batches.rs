@@ -36,15 +36,16 @@ pub(super) fn grouped<'q, 'a>(questions: &'q [Question<'a>]) -> Vec<Group<'q, 'a
 ///
 /// A process numbers its labels across all its inputs, and a `break` that is caught shows that number.
 pub(super) fn can_share_a_process(group: Group<'_, '_>) -> Vec<bool> {
-    let mut jq = Settings::jq();
-    jq.budget = Budget::SMALL;
+    let jq = Settings::jq().within(Budget::SMALL);
     let program = Program::new(group[0].filter).ok().filter(|program| can_share_a_program(program.source()));
     let run = |input: &str| program.as_ref()?.run(&jq, json::parse(input, DEFAULT_MAX_NESTING).ok()?).ok();
     let can_share = |question: &Question<'_>| {
         !question.may_not_end
+            && question.inputs.is_empty()
             && run(question.input).is_some_and(|run| {
                 let sees_labels = run.notes.touched.contains(Amendment::TryCatchesBreak);
-                !sees_labels && run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_))
+                let has_effects = run.notes.effects.inputs || run.notes.effects.halted;
+                !sees_labels && !has_effects && run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_))
             })
     };
     group.iter().map(can_share).collect()

@@ -3,7 +3,7 @@
 use super::batches::grouped;
 use super::process::{Process, cause_of_death};
 use super::worker::{self, read_frame};
-use super::{Allowance, Answer, Ending, Question, Subject};
+use super::{Allowance, Answer, Ending, Need, Question, Subject};
 use std::io::{self, BufReader, Write};
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -21,6 +21,7 @@ impl BuiltinJq {
     fn start(&self) -> io::Result<BufReader<Process>> {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["worker", &self.allowance.time.as_millis().to_string(), &self.allowance.bytes.to_string()]);
+        command.arg("--").args(&self.allowance.search_path);
         let process = Process::start(command, None, self.allowance.bytes)
             .map_err(|error| io::Error::other(format!("cannot start a worker for the built-in jq: {error}")))?;
         Ok(BufReader::with_capacity(1 << 16, process))
@@ -80,6 +81,10 @@ fn read_sound_answers(worker: &mut BufReader<Process>, patience: Duration) -> io
 impl Subject for BuiltinJq {
     fn version(&self) -> String {
         jqsem_libjq::VERSION.into()
+    }
+
+    fn accepts(&self, _: Need) -> bool {
+        true
     }
 
     fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {

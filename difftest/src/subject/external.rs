@@ -3,9 +3,11 @@
 use super::batches::{can_share_a_process, decision_tree, grouped};
 use super::process::{Process, cause_of_death};
 use super::stderr::Stderr;
-use super::{Allowance, Answer, Ending, Question, Subject, weight};
+use super::{Allowance, Answer, Ending, Need, Question, Subject, weight};
+use crate::world::term_of;
 use anyhow::{Context, bail};
 use jqsem_oracle::json;
+use jqsem_oracle::syntax::{Form, Term};
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
@@ -72,6 +74,18 @@ fn spelled(bytes: &[u8]) -> String {
     std::str::from_utf8(bytes).map_or_else(|_| bytes.utf8_chunks().map(chunk).collect(), String::from)
 }
 
+/// A program that runs `filter` once under `-n`, however many inputs that leaves unread.
+fn on_first_input(filter: &str) -> String {
+    let directives = |term: &Term| matches!(term.form, Form::Module | Form::Import(..));
+    let Some(mut whole) = term_of(filter).filter(directives) else { return format!("input | ({filter}\n)") };
+    let mut main = &mut whole;
+    while directives(main) {
+        main = main.children.last_mut().expect("a directive is followed by a filter");
+    }
+    *main = Term::leaf(Form::Call(format!("input | ({main})")));
+    whole.to_string()
+}
+
 impl ExternalCommand {
     /// Splits `command` into words as a shell would, and finds out whether it works and how it can be batched.
     pub fn probe(command: &str, allowance: Allowance) -> anyhow::Result<ExternalCommand> {
@@ -111,7 +125,8 @@ impl ExternalCommand {
         stdin.write_all(input.as_bytes())?;
         stdin.rewind()?;
         let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]).args(arguments).env("NO_COLOR", "1");
+        let search_path = self.allowance.search_path.iter().flat_map(|folder| ["-L", folder]);
+        command.args(&self.words[1..]).args(search_path).args(arguments);
         // Runtimes with a collector reserve far more than they use.
         let mut process = Process::start(command, Some(stdin.into()), self.allowance.bytes.max(1 << 30))?;
         process.deadline = Instant::now() + self.allowance.time;
@@ -131,18 +146,22 @@ impl ExternalCommand {
         Ok(Exchange { lines, status, was_cut, stderr: process.last_words() })
     }
 
-    fn run_filter(&self, filter: &str, input: &str, max_lines: usize) -> io::Result<Exchange> {
+    fn run_filter(&self, flags: &[&str], filter: &str, input: &str, max_lines: usize) -> io::Result<Exchange> {
         if filter.len() > 2 * MAX_PROGRAM_BYTES || filter.contains('\0') {
             let mut file = tempfile::NamedTempFile::new()?;
             file.write_all(filter.as_bytes())?;
-            return self.exchange(&["-c", "-f", &file.path().to_string_lossy()], input, max_lines);
+            return self.exchange(&[flags, &["-f", &file.path().to_string_lossy()]].concat(), input, max_lines);
         }
         // The space keeps a leading minus from being read as an option.
-        self.exchange(&["-c", &format!("{}{filter}", if filter.starts_with('-') { " " } else { "" })], input, max_lines)
+        self.exchange(
+            &[flags, &[&format!("{}{filter}", if filter.starts_with('-') { " " } else { "" })]].concat(),
+            input,
+            max_lines,
+        )
     }
 
     fn succeeds_without_input(&self, filter: &str) -> io::Result<bool> {
-        Ok(self.run_filter(filter, "", 1)?.code() == Some(0))
+        Ok(self.run_filter(&["-c"], filter, "", 1)?.code() == Some(0))
     }
 
     /// How a lone run ended. Where its status may be a refusal or an error, a run on no input tells which.
@@ -153,6 +172,7 @@ impl ExternalCommand {
             _ => false,
         };
         Ok(match exchange.ending() {
+            Ending::Crashed(_) if filter.contains("halt_error") && exchange.code().is_some() => Ending::Error(None),
             _ if is_ambiguous && self.succeeds_without_input(filter)? => Ending::Error(None),
             _ if is_ambiguous => Ending::Rejected(exchange.stderr.first_line()),
             Ending::Done | Ending::Error(_)
@@ -257,13 +277,21 @@ impl Subject for ExternalCommand {
         self.version.clone()
     }
 
+    fn accepts(&self, _: Need) -> bool {
+        true
+    }
+
     fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
         if question.max_outputs == 0 {
             return Ok(Ending::Cut.into());
         } else if let Some(why) = self.rejected.get(question.filter) {
             return Ok(Ending::Rejected(why.clone()).into());
         }
-        let exchange = self.run_filter(question.filter, &format!("{}\n", question.input), question.max_outputs)?;
+        let input = question.inputs.iter().fold(format!("{}\n", question.input), |text, next| text + next + "\n");
+        let exchange = match question.inputs {
+            [] => self.run_filter(&["-c"], question.filter, &input, question.max_outputs)?,
+            _ => self.run_filter(&["-c", "-n"], &on_first_input(question.filter), &input, question.max_outputs)?,
+        };
         let ending = self.ending(question.filter, &exchange)?;
         // Status 2 may be about the input.
         if let (Ending::Rejected(why), false) = (&ending, exchange.code() == Some(2)) {

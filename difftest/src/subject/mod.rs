@@ -4,6 +4,7 @@ mod batches;
 pub(crate) mod builtin;
 pub(crate) mod chosen;
 pub(crate) mod external;
+pub(crate) mod oracle;
 mod process;
 mod stderr;
 pub(crate) mod worker;
@@ -21,10 +22,25 @@ pub trait Subject {
     /// Runs one case by itself.
     fn run(&mut self, question: &Question<'_>) -> io::Result<Answer>;
 
+    /// Whether it can be given this. A case that needs what it cannot be given is not held against it.
+    fn accepts(&self, _need: Need) -> bool {
+        false
+    }
+
     /// Runs many cases, in any way that is faster. Cases with the same filter are next to each other.
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         questions.iter().map(|question| self.run(question)).collect()
     }
+}
+
+/// What a case may need beyond its filter and its input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Need {
+    /// [`Question::inputs`]
+    Inputs,
+    /// The variables that jqsem adds to the environment of the processes that it starts.
+    Environment,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +49,8 @@ pub struct Question<'a> {
     pub filter: &'a str,
     /// JSON text.
     pub input: &'a str,
+    /// The JSON text of what `input` and `inputs` yield.
+    pub inputs: &'a [String],
     /// Stop with [`Ending::Cut`] once there are this many outputs, which may be none.
     pub max_outputs: usize,
     /// Whether the oracle ran out of budget, so that asking for one output more may never end.
@@ -42,7 +60,7 @@ pub struct Question<'a> {
 impl<'a> Question<'a> {
     /// A case that is expected to end.
     pub fn new(filter: &'a str, input: &'a str) -> Question<'a> {
-        Question { filter, input, max_outputs: 1_000_000, may_not_end: false }
+        Question { filter, input, inputs: &[], max_outputs: 1_000_000, may_not_end: false }
     }
 }
 
@@ -65,6 +83,8 @@ pub enum Ending {
     Rejected(String),
     /// The implementation died or hung, in this way.
     Crashed(String),
+    /// The implementation has no answer, for this reason. That is not held against it.
+    Unsupported(String),
 }
 
 impl From<Ending> for Answer {
@@ -95,10 +115,11 @@ impl Answer {
     }
 }
 
-/// What one case may cost a subject before that counts as a crash.
-#[derive(Clone, Copy, Debug)]
+/// What one case may cost a subject before that counts as a crash, and where it may look for modules.
+#[derive(Clone, Debug)]
 pub(crate) struct Allowance {
     pub time: Duration,
     /// Of memory, and an eighth of it of output.
     pub bytes: u64,
+    pub search_path: Vec<String>,
 }

@@ -30,6 +30,7 @@ impl Process {
             None => OwnedFd::from(theirs.try_clone()?).into(),
         };
         let (reader, writer) = io::pipe()?;
+        command.envs(crate::world::ADDED_VARIABLES);
         limits::confine(command.stdin(stdin).stdout(OwnedFd::from(theirs)).stderr(writer), max_bytes);
         let (_tether, stderr) = (limits::tether(&mut command)?, Listener::start(reader)?);
         let child = command.spawn()?;

@@ -1,6 +1,6 @@
 //! The process in which the built-in jq runs, and the frames that it exchanges with the harness.
 //!
-//! A request is a run of `FILTER`, `LIMIT` and `INPUT` frames, then `GO` or `GO_APART`.
+//! A request is a run of `FILTER`, `LIMIT`, `INPUT` and `FURTHER` frames, then `GO` or `GO_APART`.
 //! Each input is answered by `OUTPUT` frames and one frame that says how the run ended. Those answers count only once a
 //! `SOUND` frame says that their program was released and left the heap whole.
 
@@ -13,6 +13,8 @@ use std::os::fd::AsFd;
 const FILTER: u8 = b'f';
 const LIMIT: u8 = b'l';
 const INPUT: u8 = b'i';
+/// A further input for the last `INPUT`.
+const FURTHER: u8 = b'+';
 const GO: u8 = b'g';
 /// Gives each filter a program of its own, so that a crash shows which one it belongs to.
 const GO_APART: u8 = b'G';
@@ -53,6 +55,7 @@ pub(super) fn request(questions: &[Question<'_>], apart: bool) -> io::Result<Vec
                 write_frame(&mut out, LIMIT, question.max_outputs.to_string().as_bytes())?;
             }
             write_frame(&mut out, INPUT, question.input.as_bytes())?;
+            question.inputs.iter().try_for_each(|input| write_frame(&mut out, FURTHER, input.as_bytes()))?;
         }
     }
     write_frame(&mut out, if apart { GO_APART } else { GO }, &[]).map(|()| out)
@@ -60,8 +63,8 @@ pub(super) fn request(questions: &[Question<'_>], apart: bool) -> io::Result<Vec
 
 struct Job {
     filter: String,
-    /// Each with its limit on outputs.
-    inputs: Vec<(String, usize)>,
+    /// Each with its further ones, and its limit on outputs.
+    inputs: Vec<(Vec<String>, usize)>,
 }
 
 struct Worker<W> {
@@ -80,7 +83,8 @@ pub(crate) fn serve(allowance: Allowance) -> io::Result<()> {
         match (tag, jobs.last_mut()) {
             (FILTER, _) => jobs.push(Job { filter: body, inputs: Vec::new() }),
             (LIMIT, _) => limit = body.parse().map_err(io::Error::other)?,
-            (INPUT, Some(job)) => job.inputs.push((body, limit)),
+            (INPUT, Some(job)) => job.inputs.push((vec![body], limit)),
+            (FURTHER, Some(job)) => job.inputs.last_mut().map(|(inputs, _)| inputs.push(body)).unwrap_or_default(),
             _ => {
                 let shared =
                     jobs.chunk_by(|l, r| tag == GO && can_share_a_program(&l.filter) && can_share_a_program(&r.filter));
@@ -102,7 +106,7 @@ impl<W: Write> Worker<W> {
                 decision_tree(&mut program, &jobs.iter().map(|job| &*job.filter).collect::<Vec<_>>(), 0, (".", "input"))
             }
         }
-        match (Jq::compile(&program), jobs) {
+        match (Jq::compile_with(&program, &self.allowance.search_path), jobs) {
             (Ok(mut jq), _) => (0u16..).zip(jobs).try_for_each(|(number, job)| {
                 let selector = (jobs.len() > 1).then_some(number);
                 limits::limit_processor_time(self.allowance.time);
@@ -117,8 +121,11 @@ impl<W: Write> Worker<W> {
         self.out.flush()
     }
 
-    fn answer(&mut self, jq: &mut Jq, selector: Option<u16>, input: &str, max_outputs: usize) -> io::Result<()> {
-        let mut run = match jq.start(input, selector) {
+    fn answer(&mut self, jq: &mut Jq, selector: Option<u16>, inputs: &[String], max_outputs: usize) -> io::Result<()> {
+        let started = jq.start(&inputs[0], selector);
+        let mut run = match started
+            .and_then(|mut run| inputs[1..].iter().try_for_each(|more| run.give(more)).map(|()| run))
+        {
             Ok(run) => run,
             Err(complaint) => return self.send(REJECTED, format!("jq cannot read the input: {complaint}").as_bytes()),
         };

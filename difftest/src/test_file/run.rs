@@ -62,7 +62,6 @@ impl Test {
                 (expected, outputs, Mark::Passed)
             }
             (Some(expected), Ran::Undecided(outputs, _)) => (expected, outputs, Mark::Unsupported),
-            (_, Ran::Unsupported(_)) => return Ok((Mark::Unsupported, lines)),
             (None, Ran::Rejected(_)) => return Ok((Mark::Passed, lines)),
             _ => return Ok((Mark::Failed, lines)),
         };

@@ -31,7 +31,7 @@ pub(crate) fn result(run: &Run, l: &Value, op: Arithmetic, r: &Value) -> Option<
 fn repeat(run: &Run, text: &str, count: f64) -> Option<Value> {
     // Past 2³¹ jq repeats no times, but reserves the length times −2³¹, which wraps to zero only if it is even.
     let overflows = count >= TWO_TO_31;
-    if count > 1e7 && (!overflows || text.len() % 2 == 1) {
+    if count > 1e6 && (!overflows || text.len() % 2 == 1) {
         run.note_hazard(Hazard::HugeRepeat);
     }
     let amended = if count >= 0.0 { "".into() } else { Value::Null };

@@ -12,10 +12,7 @@ entries! {
         "(.[] // .c) |= 5" on r#"{"a":1,"b":null}"#
 }
 
-pub(crate) fn applies(m: &Run) -> bool {
-    m.amends(UpdateAlternative)
-}
-
+/// The row for `//`. It runs f twice, so the world is told that the first time is a rehearsal.
 pub(crate) fn update<'a>(
     m: &'a impl Seam,
     f: &'a Mir,
@@ -24,8 +21,15 @@ pub(crate) fn update<'a>(
     c: &Context<'a>,
     v: Value,
 ) -> Stream<'a> {
-    if trues(m, m.eval(f, c, v.clone())).is_empty() {
-        return m.update(g, &sigma, c, v);
+    let is_amended = m.amends(UpdateAlternative);
+    match m.outside.rehearse(|| !trues(m, m.eval(f, c, v.clone())).is_empty()) {
+        false => m.update(g, &sigma, c, v),
+        true if !is_amended => m.update(f, &sigma, c, v),
+        true => m.update(f, &Sigma::new(move |x| if m.bool(&x) { sigma.at(x) } else { Stream::value(x) }), c, v),
     }
-    m.update(f, &Sigma::new(move |x| if m.bool(&x) { sigma.at(x) } else { Stream::value(x) }), c, v)
+}
+
+/// Without the amendment and without a world, the row is the paper's own.
+pub(crate) fn applies(m: &Run, program_has_effects: bool) -> bool {
+    m.amends(UpdateAlternative) || program_has_effects
 }

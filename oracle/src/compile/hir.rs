@@ -30,3 +30,7 @@ pub(super) fn native(name: &str, arguments: Vec<Hir>) -> Hir {
     let callee = natives::find(name, arguments.len()).expect("the reduction calls only natives that exist");
     Hir::Call(callee, arguments.into_iter().map(Sub::from).collect())
 }
+
+pub(super) fn global(position: usize) -> Hir {
+    native("_global", vec![Hir::Number((position as f64).into())])
+}

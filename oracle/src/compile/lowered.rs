@@ -14,6 +14,7 @@ use std::rc::Rc;
 pub(crate) struct Lowered {
     pub definitions: Vec<Definition<Mir>>,
     pub main: Mir,
+    pub constant_keys: Vec<Mir>,
     pub hir: Resolved,
     /// The rules that the lowering used, and the amendments that it depends on.
     pub notes: Notes,
@@ -29,7 +30,9 @@ impl Lowered {
         };
         let definitions = [empty_definition()].into_iter().chain(hir.definitions.iter().map(lower)).collect();
         let main = table_2.lower(&hir.main);
-        Lowered { definitions, main, hir, notes: Notes { touched, fired: table_2.fired.get(), ..Notes::default() } }
+        let notes = Notes { touched, fired: table_2.fired.get(), ..Notes::default() };
+        let constant_keys = hir.constant_keys.iter().map(|(key, _)| table_2.lower(key)).collect();
+        Lowered { definitions, main, constant_keys, hir, notes }
     }
 }
 

@@ -22,6 +22,8 @@ pub(crate) fn is_threaded(x: &Name) -> bool {
 pub(super) struct Matcher {
     steps: Vec<(Hir, Name)>,
     variables: Vec<(String, Name)>,
+    /// Under `?//`, a key sees the variables of all the patterns, which are null until they are matched.
+    shares_variables: bool,
 }
 
 /// A stream of items, and the bindings that get the user's variables out of one.
@@ -29,6 +31,22 @@ pub(super) struct Items {
     source: Hir,
     item: Name,
     unpack: Vec<(Hir, Name)>,
+}
+
+/// The variables that `patterns` bind and that a key in them mentions.
+fn variables_in_keys(patterns: &Term) -> Vec<&str> {
+    let (mut pending, mut bound, mut mentioned): (Vec<&Term>, Vec<&str>, Vec<&str>) = (vec![patterns], vec![], vec![]);
+    while let Some(term) = pending.pop() {
+        match &term.form {
+            Form::Binder(name) => bound.push(name),
+            form if !form.is_filter() => pending.extend(term.children.iter()),
+            _ => term.for_each(&mut |part| {
+                mentioned.extend(if let Form::Variable(x) = &part.form { Some(&**x) } else { None })
+            }),
+        }
+    }
+    bound.retain(|name| mentioned.contains(name));
+    bound
 }
 
 fn under(bindings: &[(Hir, Name)], body: Hir) -> Hir {
@@ -93,12 +111,17 @@ pub(super) trait Resolve {
             _ => std::slice::from_ref(pattern),
         };
         let (whole, item) = (self.scope().unique("~whole"), self.scope().unique("~item"));
+        let shared = if patterns.len() > 1 { variables_in_keys(pattern) } else { Vec::new() };
         let matcher = |(i, pattern): (usize, &Term)| {
-            if i + 1 < patterns.len() {
-                self.matcher(&forgetful(pattern), &whole)
-            } else {
-                self.matcher(pattern, &whole)
+            let mut matcher = Matcher { shares_variables: !shared.is_empty(), ..Matcher::default() };
+            let mark = self.scope().mark();
+            for name in &shared {
+                matcher.steps.push((native("_null", vec![]), self.scope().declare(Kind::Variable, name)));
             }
+            let pattern = if i + 1 < patterns.len() { &forgetful(pattern) } else { pattern };
+            self.take_apart(pattern, &whole, &mut matcher)?;
+            self.scope().release(mark);
+            Ok(matcher)
         };
         let matchers: Vec<Matcher> = patterns.iter().enumerate().map(matcher).collect::<Resolving<_>>()?;
         let mut names: Vec<&str> = matchers.iter().flat_map(|m| &m.variables).map(|(name, _)| name.as_str()).collect();
@@ -128,30 +151,31 @@ pub(super) trait Resolve {
         Ok(Items { source: bind(source, whole, tuple.unwrap_or(Hir::Identity)), item, unpack })
     }
 
-    fn matcher(&mut self, pattern: &Term, value: &Name) -> Resolving<Matcher> {
-        let mut matcher = Matcher::default();
-        self.take_apart(pattern, value, &mut matcher).map(|()| matcher)
-    }
-
     fn take_apart(&mut self, pattern: &Term, value: &Name, matcher: &mut Matcher) -> Resolving<()> {
-        let mut parts: Vec<(Hir, Vec<&Term>)> = Vec::new();
+        let mut parts: Vec<(Result<Hir, &Term>, Vec<&Term>)> = Vec::new();
         match &pattern.form {
-            Form::Binder(name) => matcher.variables.push((name.clone(), value.clone())),
+            Form::Binder(name) => {
+                matcher.variables.push((name.clone(), value.clone()));
+                if matcher.shares_variables {
+                    matcher.steps.push((variable(value), self.scope().declare(Kind::Variable, name)));
+                }
+            }
             // jq matches the elements from last to first, which shows in its error messages.
             Form::ArrayPattern => {
-                parts.extend(pattern.children.iter().enumerate().rev().map(|(i, p)| (number(i), vec![p])))
+                parts.extend(pattern.children.iter().enumerate().rev().map(|(i, p)| (Ok(number(i)), vec![p])))
             }
             _ => {
                 for entry in pattern.children.iter() {
                     parts.push(match &entry.children[0].form {
-                        Form::Binder(name) => (string(name), entry.children.iter().collect()),
-                        _ => (self.key(&entry.children[0])?, vec![&entry.children[1]]),
+                        Form::Binder(name) => (Ok(string(name)), entry.children.iter().collect()),
+                        _ => (Err(&entry.children[0]), vec![&entry.children[1]]),
                     });
                 }
             }
         }
         for (key, patterns) in parts {
-            let part = self.scope().unique("~part");
+            // A computed key is resolved only now, since it may see the variables before it.
+            let (key, part) = (key.or_else(|computed| self.key(computed))?, self.scope().unique("~part"));
             matcher.steps.push((pipe(variable(value), index(key)), part.clone()));
             grow(|| patterns.into_iter().try_for_each(|inner| self.take_apart(inner, &part, matcher)))?;
         }

@@ -1,20 +1,51 @@
-//! Turns a term into HIR: resolves its names, loads the builtins that it uses, and reduces its sugar.
+//! Turns a term into HIR: resolves its names, and loads the builtins and modules that it uses.
 
-use super::hir::{bind, index, native, pipe, plus, string};
+use super::constants::is_constant;
+use super::hir::{bind, global, native, pipe, string};
+use super::modules;
+use super::options::Options;
 use super::patterns::{Resolve, Resolving};
 use super::scope::{Kind, Scope};
+use super::sugar::Sugar;
 use crate::error::{ErrorKind, SourceError};
 use crate::json::parse_number;
 use crate::library::natives;
-use crate::library::prelude::{PRELUDE, REFUSED};
-use crate::syntax::{Form, Step, Term};
+use crate::library::prelude::{Entry, PRELUDE, is_private};
+use crate::syntax::grammar::Choice;
+use crate::syntax::{Form, Term};
+use jqsem_spec::Value;
 use jqsem_spec::support::deep::{Sub, grow};
-use jqsem_spec::syntax::hir::{Hir, Part};
+use jqsem_spec::syntax::hir::Hir;
 use jqsem_spec::syntax::names::{Callee, Definition, Name};
 use jqsem_spec::syntax::operators::Operator;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-/// Whether jq refuses to compile a key, given the callees that are literals.
-type KeyTest = fn(&Hir, &[Callee]) -> bool;
+/// What the compiler asks of the amendments, each only where the answer matters.
+pub(crate) trait Choices {
+    fn grammar(&mut self, choice: Choice) -> bool;
+    /// Whether to pass over a program's own `true`, `false` or `null`.
+    fn fixes_literals(&mut self) -> bool;
+    /// Whether syntax calls a program's own `_plus`, `format` and the like.
+    fn calls_by_name(&mut self) -> bool;
+}
+
+/// A program or a module.
+pub(crate) struct File {
+    source: Rc<str>,
+    path: Option<String>,
+}
+
+/// A byte of a file.
+pub(crate) struct Place(Rc<File>, usize);
+
+impl Place {
+    pub fn error(&self, kind: ErrorKind, message: impl Into<String>) -> SourceError {
+        let error = SourceError::new(kind, message, &self.0.source, self.1);
+        self.0.path.iter().fold(error, |error, path| error.in_file(path))
+    }
+}
 
 /// A program in HIR.
 pub(crate) struct Resolved {
@@ -24,57 +55,88 @@ pub(crate) struct Resolved {
     /// The prelude's `true`, `false` and `null`, where the program uses them.
     pub literals: Vec<Callee>,
     pub has_alternatives: bool,
-    /// The offset of the first key that is written as a constant other than a string.
-    pub bad_key: Option<usize>,
+    /// Whether it may read an input or write a message.
+    pub has_effects: bool,
+    /// The keys that are constants, but not plain strings.
+    pub constant_keys: Vec<(Hir, Place)>,
+    pub globals: Vec<Value>,
+    /// The modules and the data that it imports.
+    pub files: Vec<PathBuf>,
 }
 
-/// `variables` are bound from outside. If `fixes_literals` says so, `true`, `false` and `null` cannot be redefined.
 pub(crate) fn resolve(
-    source: &str,
+    source: Rc<str>,
     term: &Term,
-    variables: &[Name],
-    fixes_literals: &mut dyn FnMut() -> bool,
-    is_never_a_key: KeyTest,
+    options: &Options,
+    choices: &mut dyn Choices,
 ) -> Resolving<Resolved> {
+    let (definitions, literals, has_alternatives, has_effects, constant_keys, globals, files) = Default::default();
     let result = Resolved {
-        definitions: Vec::new(),
+        definitions,
         main: Hir::Identity,
-        literals: Vec::new(),
-        has_alternatives: false,
-        bad_key: None,
+        literals,
+        has_alternatives,
+        has_effects,
+        constant_keys,
+        globals,
+        files,
     };
-    let scope = Scope::default();
-    let mut resolver = Resolver { source, fixes_literals, result, scope, loaded: Vec::new(), is_never_a_key };
-    for variable in variables {
-        resolver.scope.declare(Kind::Variable, &variable.text);
+    let (file, (scope, loaded, exports, owner, unbound)) = (Rc::new(File { source, path: None }), Default::default());
+    let mut resolver = Resolver { options, choices, file, result, scope, loaded, exports, owner, unbound };
+    for (name, _) in &options.variables {
+        resolver.scope.declare(Kind::Variable, name);
     }
     resolver.result.main = resolver.filter(term)?;
-    Ok(resolver.result)
+    resolver.check_bindings().map(|()| resolver.result)
 }
 
+/// A module's definitions. They are absent while it is being read.
+type Exports = Option<Vec<(Kind, Rc<str>)>>;
+
 struct Resolver<'s> {
-    source: &'s str,
-    fixes_literals: &'s mut dyn FnMut() -> bool,
+    options: &'s Options,
+    choices: &'s mut dyn Choices,
+    file: Rc<File>,
     result: Resolved,
     scope: Scope,
-    /// The prelude's definitions that are part of the program so far: position in the prelude, and callee.
-    loaded: Vec<(usize, Callee)>,
-    is_never_a_key: KeyTest,
+    /// The prelude's definitions that are part of the program so far.
+    loaded: Vec<(&'static Entry, Callee)>,
+    exports: BTreeMap<PathBuf, Exports>,
+    /// The definition that is being resolved, or 0 for the main filter.
+    owner: usize,
+    /// For each owner, the first thing that it lacks: in words, and as [`SourceError::unbound`].
+    unbound: BTreeMap<usize, (String, Option<String>, Place)>,
 }
 
 impl Resolver<'_> {
-    fn fail<T>(&self, kind: ErrorKind, message: String, term: &Term) -> Resolving<T> {
-        let mut error = SourceError::new(kind, message, self.source, term.offset);
-        error.unbound = match &term.form {
-            Form::Variable(name) if kind == ErrorKind::Unbound => Some(format!("${name}")),
-            Form::Call(name) if kind == ErrorKind::Unbound && term.children.is_empty() => Some(name.clone()),
-            _ => None,
-        };
-        Err(error)
+    fn place(&self, term: &Term) -> Place {
+        Place(self.file.clone(), term.offset)
     }
 
-    fn sub(&mut self, term: &Term) -> Resolving<Sub<Hir>> {
-        Ok(self.filter(term)?.into())
+    /// A stand-in for what is not defined. That is an error only where the program can get to it, as in jq.
+    fn unbound(&mut self, what: String, name: Option<String>, term: &Term) -> Hir {
+        let place = self.place(term);
+        self.unbound.entry(self.owner).or_insert((what, name, place));
+        Hir::Call(Callee::Error, Vec::new())
+    }
+
+    fn check_bindings(&self) -> Resolving<()> {
+        let mut is_reached = vec![false; self.result.definitions.len() + 1];
+        let mut pending: Vec<&Hir> = Vec::from_iter(Some(&self.result.main).filter(|_| !self.unbound.is_empty()));
+        is_reached[0] = true;
+        while let Some(f) = pending.pop() {
+            if let Hir::Call(Callee::Defined(x), _) = f
+                && !std::mem::replace(&mut is_reached[*x], true)
+            {
+                pending.push(&self.result.definitions[x - 1].body);
+            }
+            pending.extend(f.subterms());
+        }
+        let first = self.unbound.iter().filter(|(owner, _)| is_reached[**owner]).min_by_key(|(_, (.., place))| place.1);
+        let Some((_, (what, name, place))) = first else { return Ok(()) };
+        let mut error = place.error(ErrorKind::Unbound, format!("{what} is not defined"));
+        error.unbound.clone_from(name);
+        Err(error)
     }
 
     fn convert(&mut self, term: &Term) -> Resolving {
@@ -84,29 +146,38 @@ impl Resolver<'_> {
             (Form::Number(text), _) => Hir::Number(parse_number(text).expect("the lexer accepts only numbers")),
             (Form::String(text), _) => string(text),
             (Form::Interpolation(format), pieces) => self.interpolation(format.as_deref().unwrap_or("text"), pieces)?,
-            (Form::Format(name), _) => native("format", vec![string(name)]),
-            (Form::Variable(name), _) => self.reference(Kind::Variable, name, term)?,
-            (Form::Break(name), _) => self.reference(Kind::Label, name, term)?,
+            (Form::Format(name), _) => self.format(name),
+            (Form::Variable(name), _) => self.variable(name, term),
+            (Form::Break(name), _) => match self.scope.find(&Kind::Label, name) {
+                Some(position) => self.leaving(self.scope.call(position, &mut Vec::new())),
+                None => self.unbound(format!("label ${name}"), None, term),
+            },
             (Form::Location, _) => {
-                let line = self.source[..term.offset].matches('\n').count() + 1;
+                let line = self.file.source[..term.offset].matches('\n').count() + 1;
                 let line = Hir::Number((line as f64).into());
                 Hir::Object(vec![
-                    (string("file").into(), string("<top-level>").into()),
+                    (string("file").into(), string(self.file.path.as_deref().unwrap_or("<top-level>")).into()),
                     (string("line").into(), line.into()),
                 ])
             }
             (Form::Parentheses, [f]) => Hir::Parentheses(self.sub(f)?),
             (Form::Optional | Form::Try, [f]) => Hir::Optional(self.sub(f)?),
             (Form::Try, [f, g]) => Hir::Try(self.sub(f)?, self.sub(g)?),
-            (Form::Negate, [f]) => pipe(self.filter(f)?, native("_negate", vec![])),
+            (Form::Negate, [f]) => pipe(self.filter(f)?, self.negate()),
             (Form::Array, []) => Hir::Array(None),
             (Form::Array, [f]) => Hir::Array(Some(self.sub(f)?)),
             (Form::Object, entries) => self.object(entries)?,
             (Form::Path, [f, steps @ ..]) => {
                 Hir::Path(self.sub(f)?, steps.iter().map(|step| self.part(step)).collect::<Resolving<_>>()?)
             }
-            (Form::Binary(Operator::Complex(op)), [f, g]) => Hir::Complex(self.sub(f)?, *op, self.sub(g)?),
-            (Form::Binary(Operator::Cartesian(op)), [f, g]) => Hir::Cartesian(self.sub(f)?, *op, self.sub(g)?),
+            (Form::Binary(Operator::Complex(op)), [f, g]) => {
+                let (f, g) = (self.filter(f)?, self.filter(g)?);
+                self.complex(f, *op, g)
+            }
+            (Form::Binary(Operator::Cartesian(op)), [f, g]) => {
+                let (f, g) = (self.filter(f)?, self.filter(g)?);
+                self.cartesian(f, *op, g)
+            }
             (Form::Bind, [f, pattern, g]) => self.binding(f, pattern, g)?,
             (Form::Fold(fold), [source, pattern, init, update, extract @ ..]) => {
                 self.fold(*fold, source, pattern, [init, update], extract.first())?
@@ -118,68 +189,29 @@ impl Resolver<'_> {
                 self.define(name, parameters, body)?;
                 self.filter(rest)?
             }
+            (Form::Module | Form::Import(..), [.., rest]) => {
+                self.directive(term)?;
+                self.filter(rest)?
+            }
             _ => unreachable!("the parser builds no such filter"),
         })
     }
 
-    fn condition(&mut self, branches: &[Term]) -> Resolving {
-        grow(|| match branches {
-            [] => Ok(Hir::Identity),
-            [otherwise] => self.filter(otherwise),
-            [test, then, rest @ ..] => Ok(Hir::If(self.sub(test)?, self.sub(then)?, self.condition(rest)?.into())),
-        })
-    }
-
-    fn part(&mut self, step: &Term) -> Resolving<(Part, bool)> {
-        let Form::Step(kind, optional) = &step.form else { unreachable!("a path holds only steps") };
-        let mut filter = |i: usize| self.sub(&step.children[i]);
-        let part = match kind {
-            Step::Field(name) => Part::Index(string(name).into()),
-            Step::Each => Part::Each,
-            Step::Quoted | Step::Index => Part::Index(filter(0)?),
-            Step::From => Part::From(filter(0)?),
-            Step::UpTo => Part::UpTo(filter(0)?),
-            Step::Slice => Part::Slice(filter(0)?, filter(1)?),
-        };
-        Ok((part, *optional))
-    }
-
-    /// "a\(f)b" is "a" + (f | format) + "b".
-    fn interpolation(&mut self, format: &str, pieces: &[Term]) -> Resolving {
-        let mut sum = self.filter(&pieces[0])?;
-        for (i, piece) in pieces.iter().enumerate().skip(1) {
-            if i % 2 == 1 {
-                sum = plus(sum, pipe(self.filter(piece)?, native("format", vec![string(format)])));
-            } else if piece.form != Form::String(String::new()) {
-                sum = plus(sum, self.filter(piece)?);
-            }
+    fn variable(&mut self, name: &str, term: &Term) -> Hir {
+        if let Some(position) = self.scope.find(&Kind::Variable, name) {
+            return self.scope.call(position, &mut Vec::new());
         }
-        Ok(sum)
+        match (name, self.options.global(name, self.scope.is_prelude)) {
+            ("ENV", _) => native("env", vec![]),
+            (_, Some(v)) => global(self.add_global(v)),
+            ("JQ_BUILD_CONFIGURATION", _) => pipe(string(""), native("_unrepeatable", vec![])),
+            _ => self.unbound(format!("variable ${name}"), Some(format!("${name}")), term),
+        }
     }
 
-    fn object(&mut self, entries: &[Term]) -> Resolving {
-        let mut pairs: Vec<(Sub<Hir>, Sub<Hir>)> = Vec::new();
-        for (i, entry) in entries.iter().enumerate() {
-            let is_named = entry.children.len() == 1;
-            let key = if is_named { self.filter(&entry.children[0])? } else { self.key(&entry.children[0])? };
-            let (key, value) = match (&entry.children[0].form, entry.children.get(1)) {
-                (_, Some(value)) => (key, self.filter(value)?),
-                (Form::Variable(name), None) => (string(name), key),
-                (Form::Location, None) => (string("__loc__"), key),
-                (Form::String(_), None) => (key.clone(), index(key)),
-                // A computed key is run once for both of its uses.
-                (_, None) => {
-                    let [before, k, after] = ["before", "key", "after"].map(|stem| self.scope.unique(stem));
-                    let variable = |x: &Name| Hir::Variable(x.clone());
-                    let this = Hir::Object(vec![(variable(&k).into(), index(variable(&k)).into())]);
-                    let all = plus(plus(variable(&before), variable(&k)), variable(&after));
-                    let rest = bind(grow(|| self.object(&entries[i + 1..]))?, after, all);
-                    return Ok(bind(Hir::Object(pairs), before, bind(bind(key, k.clone(), this), k, rest)));
-                }
-            };
-            pairs.push((key.into(), value.into()));
-        }
-        Ok(Hir::Object(pairs))
+    fn add_global(&mut self, v: Value) -> usize {
+        self.result.globals.push(v);
+        self.result.globals.len() - 1
     }
 
     fn call(&mut self, name: &str, term: &Term) -> Resolving {
@@ -187,27 +219,17 @@ impl Resolver<'_> {
         let is_literal = arity == 0 && matches!(name, "true" | "false" | "null");
         let mut arguments: Vec<Sub<Hir>> = term.children.iter().map(|f| self.sub(f)).collect::<Resolving<_>>()?;
         if let Some(position) = self.scope.find_filter(name, arity)
-            && !(is_literal && (self.fixes_literals)())
+            && !(is_literal && self.choices.fixes_literals())
         {
             return Ok(self.scope.call(position, &mut arguments));
         }
-        let callee = self.builtin(name, term)?;
+        let Some(callee) = self.builtin(name, arity)? else {
+            return Ok(self.unbound(format!("filter {name}/{arity}"), (arity == 0).then(|| name.into()), term));
+        };
         if is_literal && !self.result.literals.contains(&callee) {
             self.result.literals.push(callee);
         }
         Ok(Hir::Call(callee, arguments))
-    }
-
-    fn reference(&mut self, kind: Kind, written: &str, term: &Term) -> Resolving {
-        match (self.scope.find(&kind, written), kind) {
-            (Some(position), _) => Ok(self.scope.call(position, &mut Vec::new())),
-            (None, Kind::Label) => self.fail(ErrorKind::Unbound, format!("label ${written} is not defined"), term),
-            (None, _) if matches!(written, "ENV" | "ARGS") => {
-                let message = format!("${written} is not supported: I/O is outside the oracle's language");
-                self.fail(ErrorKind::Unsupported, message, term)
-            }
-            (None, _) => self.fail(ErrorKind::Unbound, format!("variable ${written} is not defined"), term),
-        }
     }
 
     /// The callee that the next definition will be.
@@ -223,7 +245,7 @@ impl Resolver<'_> {
             self.scope.declare(Kind::Filter { arity: parameters.len(), callee, captures: captures.clone() }, name);
         self.result.definitions.push(Definition { name, arguments: Vec::new(), body: Hir::Identity });
 
-        let outer = self.scope.enter();
+        let (outer, owner) = (self.scope.enter(), std::mem::replace(&mut self.owner, slot + 1));
         let mut arguments: Vec<Name> = Vec::new();
         let mut values: Vec<(Name, Name)> = Vec::new();
         for (i, parameter) in parameters.iter().enumerate() {
@@ -238,45 +260,96 @@ impl Resolver<'_> {
         arguments.extend(captures.iter().map(|position| self.scope.captured_name(*position)));
         let body = values.into_iter().rev().fold(self.filter(body)?, |body, (f, x)| bind(Hir::Argument(f), x, body));
         self.scope.leave(outer);
+        self.owner = owner;
 
         let definition = &mut self.result.definitions[slot];
         (definition.arguments, definition.body) = (arguments, body);
         Ok(())
     }
 
-    /// The builtin that `call` means. The program's own definitions do not affect what it does.
-    fn builtin(&mut self, name: &str, call: &Term) -> Resolving<Callee> {
-        let arity = call.children.len();
-        if self.scope.is_prelude || !name.starts_with('_') {
-            if let Some(position) =
-                PRELUDE.iter().position(|entry| entry.parameters.len() == arity && entry.name == name)
-            {
-                return self.load(position);
-            } else if let Some(callee) = natives::find(name, arity) {
-                return Ok(callee);
-            }
-        }
-        let refused = REFUSED.iter().find(|(_, names)| names.split(' ').any(|refused| refused == name));
-        match refused.filter(|_| name != "split" || arity == 2) {
-            Some((topic, _)) => {
-                let message = format!("{name}/{arity} is not supported: {topic} outside the oracle's language");
-                self.fail(ErrorKind::Unsupported, message, call)
-            }
-            None => self.fail(ErrorKind::Unbound, format!("filter {name}/{arity} is not defined"), call),
-        }
+    /// Runs `work` on another file, which sees none of this one's names.
+    fn elsewhere<T>(&mut self, file: Rc<File>, is_prelude: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::take(&mut self.scope), std::mem::replace(&mut self.file, file));
+        (self.scope.names, self.scope.is_prelude) = (outer.0.names, is_prelude);
+        let result = grow(|| work(self));
+        (self.scope.names, self.file) = (std::mem::replace(&mut self.scope, outer.0).names, outer.1);
+        result
     }
 
-    fn load(&mut self, position: usize) -> Resolving<Callee> {
-        if let Some((_, callee)) = self.loaded.iter().find(|(loaded, _)| *loaded == position) {
-            return Ok(*callee);
+    fn builtin(&mut self, name: &str, arity: usize) -> Resolving<Option<Callee>> {
+        if is_private(name) && !self.scope.is_prelude {
+            return Ok(None);
         }
-        let (entry, callee) = (&PRELUDE[position], self.next_callee());
-        self.loaded.push((position, callee));
-        let outer = std::mem::take(&mut self.scope);
-        (self.scope.names, self.scope.is_prelude) = (outer.names, true);
-        let defined = self.define(&entry.name, &entry.parameters, &entry.body);
-        self.scope.names = std::mem::replace(&mut self.scope, outer).names;
-        defined.map(|()| callee)
+        let Some(entry) = PRELUDE.iter().find(|entry| entry.parameters.len() == arity && entry.name == name) else {
+            self.result.has_effects |= matches!(name, "input" | "inputs" | "debug" | "stderr");
+            return Ok(natives::find(name, arity));
+        };
+        if let Some((_, callee)) = self.loaded.iter().find(|(loaded, _)| std::ptr::eq(*loaded, entry)) {
+            return Ok(Some(*callee));
+        }
+        let callee = self.next_callee();
+        self.loaded.push((entry, callee));
+        self.elsewhere(self.file.clone(), true, |this| this.define(&entry.name, &entry.parameters, &entry.body))?;
+        Ok(Some(callee))
+    }
+
+    /// Checks a `module`, or brings what an import names into scope.
+    fn directive(&mut self, term: &Term) -> Resolving<()> {
+        let place = self.place(term);
+        let refusal = |message: String| place.error(ErrorKind::Module, message);
+        let metadata = modules::metadata(term).map_err(|message| place.error(ErrorKind::Syntax, message))?;
+        let Form::Import(name, alias) = &term.form else { return Ok(()) };
+        let variable = alias.as_ref().and_then(|alias| alias.strip_prefix('$'));
+        let origin = self.file.path.as_ref().and_then(|path| Path::new(path).parent());
+        let folders = modules::folders(self.options, &metadata, origin.unwrap_or(Path::new(&self.options.origin)));
+        let path = match modules::find(name, if variable.is_some() { "json" } else { "jq" }, &folders) {
+            Err(_) if modules::is_set(&metadata, "optional") => return Ok(()),
+            found => found.map_err(refusal)?,
+        };
+        self.result.files.push(path.clone());
+        if let Some(variable) = variable {
+            let text = modules::read(&path).map_err(refusal)?;
+            let data =
+                if modules::is_set(&metadata, "raw") { Ok(text.into()) } else { modules::data(&text, self.options) };
+            let position = self.add_global(data.map_err(|error| error.in_file(&path.to_string_lossy()))?);
+            self.scope.declare(Kind::Data(position), variable);
+            self.scope.declare(Kind::Data(position), &format!("{variable}::{variable}"));
+            return Ok(());
+        }
+        if !self.exports.contains_key(&path) {
+            self.exports.insert(path.clone(), None);
+            let file = File {
+                source: modules::read(&path).map_err(refusal)?.into(),
+                path: Some(path.to_string_lossy().into()),
+            };
+            let exports = self.elsewhere(Rc::new(file), false, Self::module)?;
+            self.exports.insert(path.clone(), Some(exports));
+        }
+        let exports = self.exports[&path].as_ref();
+        for (kind, written) in
+            exports.ok_or_else(|| refusal(format!("the module {name} imports itself, in a cycle")))?
+        {
+            self.scope.declare(
+                kind.clone(),
+                &alias.as_ref().map_or(written.to_string(), |alias| format!("{alias}::{written}")),
+            );
+        }
+        Ok(())
+    }
+
+    /// Resolves the current file as a module, and gives its own definitions.
+    fn module(&mut self) -> Resolving<Vec<(Kind, Rc<str>)>> {
+        let parsed = modules::parse(&self.file.source, &mut |choice| self.choices.grammar(choice), self.options);
+        let module = parsed.map_err(|error| error.in_file(self.file.path.as_deref().unwrap_or("")))?;
+        let mut imported: usize = 0;
+        for term in std::iter::successors(Some(&module), |term| term.children.last()) {
+            match &term.form {
+                Form::Define(name, parameters) => self.define(name, parameters, &term.children[0])?,
+                Form::Module | Form::Import(..) => imported = self.directive(term).map(|()| self.scope.mark())?,
+                _ => {}
+            }
+        }
+        Ok(self.scope.since(imported))
     }
 }
 
@@ -290,8 +363,8 @@ impl Resolve for Resolver<'_> {
 
     fn key(&mut self, key: &Term) -> Resolving {
         let hir = self.filter(key)?;
-        if (self.is_never_a_key)(&hir, &self.result.literals) {
-            self.result.bad_key.get_or_insert(key.offset);
+        if !matches!(hir, Hir::String(_)) && self.is_constant(&hir) {
+            self.result.constant_keys.push((hir.clone(), self.place(key)));
         }
         Ok(hir)
     }
@@ -301,10 +374,21 @@ impl Resolve for Resolver<'_> {
     }
 
     fn null(&mut self) -> Resolving<Callee> {
-        self.builtin("null", &Term::leaf(Form::Identity))
+        Ok(self.builtin("null", 0)?.expect("the prelude defines null"))
     }
 
     fn note_alternatives(&mut self) {
         self.result.has_alternatives = true;
+    }
+}
+
+impl Sugar for Resolver<'_> {
+    fn redefined(&mut self, name: &str, arity: usize) -> Option<usize> {
+        let may_be = self.scope.has_implied_names && !self.scope.is_prelude;
+        may_be.then(|| self.scope.find_filter(name, arity)).flatten().filter(|_| self.choices.calls_by_name())
+    }
+
+    fn is_constant(&self, f: &Hir) -> bool {
+        is_constant(f, &self.result.literals)
     }
 }

@@ -11,6 +11,9 @@ use std::mem;
 pub(crate) struct Rewriter {
     amendments: Amendments,
     pub touched: Amendments,
+    is_strict: bool,
+    /// Whether the grammar's strictness was asked about.
+    pub takes_liberties: bool,
     pub literals: Vec<Callee>,
     names: usize,
 }
@@ -38,8 +41,15 @@ pub(crate) fn for_subterms(phi: &mut Hir, mut visit: impl FnMut(&mut Sub<Hir>)) 
 }
 
 impl Rewriter {
-    pub fn new(amendments: Amendments) -> Rewriter {
-        Rewriter { amendments, touched: Amendments::NONE, literals: Vec::new(), names: 0 }
+    pub fn new(amendments: Amendments, is_strict: bool) -> Rewriter {
+        let (touched, takes_liberties, literals, names) = Default::default();
+        Rewriter { amendments, touched, is_strict, takes_liberties, literals, names }
+    }
+
+    /// Whether to take what jq 1.7 does not.
+    pub fn is_liberal(&mut self) -> bool {
+        self.takes_liberties = true;
+        !self.is_strict
     }
 
     pub fn amends(&mut self, amendment: Amendment) -> bool {

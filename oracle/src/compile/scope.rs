@@ -3,10 +3,12 @@
 //! A lifted definition takes one more filter argument for each outer variable, label or argument that it uses.
 //! Its callers pass `$x`, `break $x` or `x` for it, so the result is well-formed in the sense of §3.1.
 
+use super::hir::global;
 use crate::syntax::{Form, Term};
 use jqsem_spec::support::deep::Sub;
 use jqsem_spec::syntax::hir::Hir;
 use jqsem_spec::syntax::names::{Callee, Name};
+use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 use std::rc::Rc;
 
 #[derive(Clone, PartialEq)]
@@ -14,6 +16,8 @@ pub(super) enum Kind {
     Variable,
     Label,
     Argument,
+    /// The data of an import, with its position among the globals.
+    Data(usize),
     /// A definition, with the positions of the bindings that it captures.
     Filter {
         arity: usize,
@@ -37,6 +41,32 @@ pub(super) struct Scope {
     /// How many unique names the program has so far.
     pub names: usize,
     pub is_prelude: bool,
+    /// Whether any name was declared that syntax may call.
+    pub has_implied_names: bool,
+}
+
+/// The filter that jq compiles an operator to.
+pub(super) fn operator_name(operator: Cartesian) -> &'static str {
+    const NAMES: &str = "+ _plus - _minus * _multiply / _divide % _mod == _equal != _notequal < _less > _greater \
+        <= _lesseq >= _greatereq";
+    let spelling = Operator::Cartesian(operator).in_jq();
+    NAMES.split(' ').skip_while(|word| *word != spelling).nth(1).expect("every operator has a name")
+}
+
+/// The filters that jq calls by name for a piece of syntax.
+fn implied_calls(form: &Form) -> Vec<(&'static str, usize)> {
+    match form {
+        Form::Descendants => vec![("recurse", 0)],
+        Form::Break(_) => vec![("error", 0)],
+        Form::Negate => vec![("_negate", 0)],
+        Form::Format(_) | Form::Interpolation(_) => vec![("format", 1), ("_plus", 2)],
+        Form::Binary(Operator::Cartesian(operator)) => vec![(operator_name(*operator), 2)],
+        Form::Binary(Operator::Complex(Complex::MathUpdate(operator))) => {
+            vec![("_modify", 2), (operator_name(Cartesian::Math(*operator)), 2)]
+        }
+        Form::Binary(_) => vec![("_modify", 2), ("_assign", 2)],
+        _ => vec![],
+    }
 }
 
 impl Scope {
@@ -49,14 +79,15 @@ impl Scope {
     }
 
     pub fn find(&self, kind: &Kind, written: &str) -> Option<usize> {
-        self.bindings.iter().rposition(|binding| binding.kind == *kind && *binding.written == *written)
+        let fits = |other: &Kind| other == kind || (matches!(other, Kind::Data(_)) && *kind == Kind::Variable);
+        self.bindings.iter().rposition(|binding| *binding.written == *written && fits(&binding.kind))
     }
 
     pub fn find_filter(&self, written: &str, arguments: usize) -> Option<usize> {
         self.bindings.iter().rposition(|binding| match binding.kind {
             Kind::Filter { arity, .. } => arity == arguments && *binding.written == *written,
             Kind::Argument => arguments == 0 && *binding.written == *written,
-            Kind::Variable | Kind::Label => false,
+            Kind::Variable | Kind::Label | Kind::Data(_) => false,
         })
     }
 
@@ -68,6 +99,7 @@ impl Scope {
                 arguments.extend(captures.iter().map(|captured| self.call(*captured, &mut Vec::new()).into()));
                 Hir::Call(*callee, std::mem::take(arguments))
             }
+            Kind::Data(position) => global(*position),
             _ if position < self.own_from => Hir::Argument(self.captured_name(position)),
             Kind::Variable => Hir::Variable(binding.name.clone()),
             Kind::Label => Hir::Break(binding.name.clone()),
@@ -83,12 +115,15 @@ impl Scope {
                 Form::Variable(name) => self.find(&Kind::Variable, name),
                 Form::Break(name) => self.find(&Kind::Label, name),
                 Form::Call(name) => self.find_filter(name, term.children.len()),
-                Form::Descendants => self.find_filter("recurse", 0),
                 _ => None,
             };
-            match found.map(|position| &self.bindings[position].kind) {
-                Some(Kind::Filter { captures: inherited, .. }) => captures.extend(inherited),
-                _ => captures.extend(found),
+            let implied = self.has_implied_names.then(|| implied_calls(&term.form)).into_iter().flatten();
+            for position in implied.filter_map(|(name, arity)| self.find_filter(name, arity)).chain(found) {
+                match &self.bindings[position].kind {
+                    Kind::Filter { captures: inherited, .. } => captures.extend(inherited),
+                    Kind::Data(_) => {}
+                    _ => captures.push(position),
+                }
             }
         });
         captures.sort_unstable();
@@ -105,9 +140,10 @@ impl Scope {
 
     /// Brings a name into scope, and returns what it is called in HIR.
     pub fn declare(&mut self, kind: Kind, written: &str) -> Name {
+        self.has_implied_names |= written.starts_with('_') || matches!(written, "recurse" | "error" | "format");
         // The star keeps labels apart from variables.
         let stem = if kind == Kind::Label { format!("*{written}") } else { written.to_string() };
-        let own = &self.bindings[self.own_from..];
+        let own = if matches!(kind, Kind::Filter { .. }) { &[] } else { &self.bindings[self.own_from..] };
         let hides_captured = own.iter().any(|other| other.captured && other.kind == kind && *other.written == *written);
         let renamed = hides_captured || (self.is_prelude && kind == Kind::Label);
         let name = if renamed { self.unique(&stem) } else { stem.as_str().into() };
@@ -123,6 +159,11 @@ impl Scope {
     pub fn leave(&mut self, (mark, outer): (usize, usize)) {
         self.release(mark);
         self.own_from = outer;
+    }
+
+    /// The filters that were declared since `mark`.
+    pub fn since(&self, mark: usize) -> Vec<(Kind, Rc<str>)> {
+        self.bindings[mark..].iter().map(|binding| (binding.kind.clone(), binding.written.clone())).collect()
     }
 
     pub fn captured_name(&self, position: usize) -> Name {

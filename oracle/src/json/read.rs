@@ -6,6 +6,9 @@ use jqsem_spec::{Text, Value};
 use std::borrow::Cow;
 use std::collections::HashSet;
 
+/// How deeply jq 1.7 reads and prints.
+pub(crate) const JQS_DEPTH: usize = 256;
+
 const TOO_DEEP: &str = "Exceeds depth limit for parsing";
 const TOO_MANY: &str = "Too many values";
 const NO_SEPARATOR: &str = "Expected separator between values";
@@ -25,7 +28,7 @@ pub fn parse_strictly(text: &str) -> Result<Value, SourceError> {
 /// The one value in `text`, or the message that jq's `fromjson` raises.
 pub(crate) fn parse_as_jq(text: &str) -> Result<Value, String> {
     let body = text.strip_prefix('\u{feff}').unwrap_or(text);
-    let mut reader = Reader::new(body, 256);
+    let mut reader = Reader::new(body, JQS_DEPTH);
     let problem = match reader.read().and_then(|first| Ok((first, reader.read()?))) {
         Ok((Some(value), None)) => return Ok(value),
         Ok((None, _)) => "Expected JSON value".to_string(),
@@ -50,6 +53,8 @@ pub struct Reader<'t> {
     parts: usize,
     is_strict: bool,
     failed: bool,
+    /// The second byte of the last token that had one. jq's buffer still holds it when a lone `n` follows.
+    stale: u8,
 }
 
 /// A container that is still open.
@@ -87,7 +92,16 @@ impl Iterator for Reader<'_> {
 
 impl<'t> Reader<'t> {
     pub fn new(text: &'t str, max_nesting: usize) -> Reader<'t> {
-        Reader { text, position: 0, max_nesting, max_parts: usize::MAX, parts: 0, is_strict: false, failed: false }
+        Reader {
+            text,
+            position: 0,
+            max_nesting,
+            max_parts: usize::MAX,
+            parts: 0,
+            is_strict: false,
+            failed: false,
+            stale: 0,
+        }
     }
 
     /// Refuses a value that has more than `max_parts` keys and values inside.
@@ -136,6 +150,11 @@ impl<'t> Reader<'t> {
                     if last.replace(scalar).is_some() {
                         return Err(NO_SEPARATOR);
                     } else if byte != b'"' {
+                        // jq looks at the mark that ends a word before it hands the word out.
+                        let mark = self.text.as_bytes().get(self.position).filter(|mark| b",:]}".contains(mark));
+                        if let Some(mark) = mark.filter(|_| open.is_empty()) {
+                            punctuate(*mark, &mut open, None, &mut keys)?;
+                        }
                         continue;
                     }
                 }
@@ -153,7 +172,10 @@ impl<'t> Reader<'t> {
             match self.text.as_bytes().get(self.position) {
                 Some(b'"') => {
                     let origin = if self.is_strict { Origin::StrictJson } else { Origin::Json };
-                    return Ok(Value::from(&*unescape(&self.text[start..self.position], origin)?));
+                    let raw = &self.text[start..self.position];
+                    let text = unescape(raw, origin)?;
+                    self.stale = *text.as_bytes().get(1).or(raw.as_bytes().get(1)).unwrap_or(&self.stale);
+                    return Ok(Value::from(&*text));
                 }
                 Some(b'\\') => self.position += 2,
                 Some(_) => self.position += 1,
@@ -169,7 +191,9 @@ impl<'t> Reader<'t> {
             |byte: u8| matches!(byte, b' ' | b'\t' | b'\r' | b'\n' | b'"' | b'[' | b']' | b'{' | b'}' | b',' | b':');
         let word = &rest[..rest.bytes().position(ends).unwrap_or(rest.len())];
         self.position += word.len();
+        let stale = std::mem::replace(&mut self.stale, word.as_bytes().get(1).copied().unwrap_or(0));
         match word.as_bytes() {
+            b"n" if stale == b'u' => Err("Invalid literal"),
             b"null" => Ok(Value::Null),
             b"true" => Ok(true.into()),
             b"false" => Ok(false.into()),

@@ -5,29 +5,50 @@ use jqsem_spec::Value;
 use jqsem_spec::support::deep::grow;
 use std::fmt::Write;
 
+#[derive(Clone, Copy)]
+struct Style<'s> {
+    /// What each level is indented by, unless all is on one line.
+    indent: Option<&'s str>,
+    /// Writing stops once the text is longer than this.
+    enough: usize,
+    /// What lies deeper than this is left out.
+    max_depth: usize,
+}
+
+const COMPACT: Style<'_> = Style { indent: None, enough: usize::MAX, max_depth: usize::MAX };
+
 /// On one line, without spaces.
 pub fn compact(v: &Value) -> String {
+    compact_to_depth(v, usize::MAX)
+}
+
+pub(crate) fn compact_to_depth(v: &Value, max_depth: usize) -> String {
     let mut out = String::new();
-    write_value(&mut out, v, None, usize::MAX);
+    write_value(&mut out, v, Style { max_depth, ..COMPACT }, 0);
     out
 }
 
 /// Appends [`compact`] text to `out`.
 pub fn write_compact(out: &mut String, v: &Value) {
-    write_value(out, v, None, usize::MAX);
+    write_value(out, v, COMPACT, 0);
 }
 
 /// Indented by two spaces a level.
 pub fn pretty(v: &Value) -> String {
     let mut out = String::new();
-    write_value(&mut out, v, Some(0), usize::MAX);
+    write_indented(&mut out, v, "  ");
     out
+}
+
+/// Appends `v` to `out`, indented by `indent` for each level.
+pub fn write_indented(out: &mut String, v: &Value, indent: &str) {
+    write_value(out, v, Style { indent: Some(indent), ..COMPACT }, 0);
 }
 
 /// Compact, and cut to `bytes` with three dots at the end if it is longer.
 pub(crate) fn abridged(v: &Value, bytes: usize) -> String {
     let mut out = String::new();
-    write_value(&mut out, v, None, bytes);
+    write_value(&mut out, v, Style { enough: bytes, ..COMPACT }, 0);
     if out.len() <= bytes {
         return out;
     }
@@ -37,9 +58,9 @@ pub(crate) fn abridged(v: &Value, bytes: usize) -> String {
 /// The values in a container, each with its key if it has one.
 type Members<'v> = Box<dyn Iterator<Item = (Option<&'v str>, &'v Value)> + 'v>;
 
-/// Stops early once `out` is longer than `enough`.
-fn write_value(out: &mut String, v: &Value, indent: Option<usize>, enough: usize) {
+fn write_value(out: &mut String, v: &Value, style: Style<'_>, depth: usize) {
     let (brackets, items): ([char; 2], Members<'_>) = match v {
+        _ if depth > style.max_depth => return out.push_str("<skipped: too deep>"),
         Value::Null => return out.push_str("null"),
         Value::Bool(b) => return out.push_str(if *b { "true" } else { "false" }),
         Value::Unspecified => return out.push_str("\"(an unspecified error value)\""),
@@ -50,28 +71,30 @@ fn write_value(out: &mut String, v: &Value, indent: Option<usize>, enough: usize
         Value::Array(items) => (['[', ']'], Box::new(items.iter().map(|item| (None, item)))),
         Value::Object(entries) => (['{', '}'], Box::new(entries.entries().into_iter().map(|(k, v)| (Some(&**k), v)))),
     };
-    let new_line = |out: &mut String, indent: Option<usize>| {
-        if let Some(indent) = indent {
+    let new_line = |out: &mut String, depth: usize| {
+        if let Some(indent) = style.indent {
             out.push('\n');
-            out.extend(std::iter::repeat_n("  ", indent));
+            out.extend(std::iter::repeat_n(indent, depth));
         }
     };
-    let (inner, mut any) = (indent.map(|indent| indent + 1), false);
+    let mut any = false;
     out.push(brackets[0]);
     for (key, item) in items {
-        if out.len() > enough {
+        if out.len() > style.enough {
             return;
         }
         out.push_str(if any { "," } else { "" });
         any = true;
-        new_line(out, inner);
+        new_line(out, depth + 1);
         if let Some(key) = key {
             write_string(out, key);
-            out.push_str(if indent.is_some() { ": " } else { ":" });
+            out.push_str(if style.indent.is_some() { ": " } else { ":" });
         }
-        grow(|| write_value(out, item, inner, enough));
+        grow(|| write_value(out, item, style, depth + 1));
     }
-    new_line(out, indent.filter(|_| any));
+    if any {
+        new_line(out, depth);
+    }
     out.push(brackets[1]);
 }
 

@@ -33,12 +33,12 @@ pub(super) const NATIVES: &[Native] = &[
             _ => m.mistyped(v, "cannot be sorted, as it is not an array"),
         }),
     ),
-    ("_sort", 1, Values(|m, v, keys| sort(m, v, &keys[0]))),
-    ("_group", 1, Values(|m, v, keys| group(m, v, &keys[0]))),
+    ("_sort_by_impl", 1, Values(|m, v, keys| sort(m, v, &keys[0]))),
+    ("_group_by_impl", 1, Values(|m, v, keys| group(m, v, &keys[0]))),
     ("min", 0, Values(|m, v, _| extreme(m, v, v, true))),
     ("max", 0, Values(|m, v, _| extreme(m, v, v, false))),
-    ("_least", 1, Values(|m, v, keys| extreme(m, v, &keys[0], true))),
-    ("_greatest", 1, Values(|m, v, keys| extreme(m, v, &keys[0], false))),
+    ("_min_by_impl", 1, Values(|m, v, keys| extreme(m, v, &keys[0], true))),
+    ("_max_by_impl", 1, Values(|m, v, keys| extreme(m, v, &keys[0], false))),
 ];
 
 fn has(m: &dyn Host, v: &Value, key: &Value) -> ValueResult {

@@ -1,6 +1,7 @@
 //! `@csv`, `@html` and the other formats.
 
 use super::host::{Body::Values, Host, Native};
+use crate::json::repaired;
 use crate::run::costs::affords_writing;
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig, general_purpose::STANDARD};
@@ -96,22 +97,4 @@ fn base64_decoded(m: &dyn Host, text: &str) -> Formatted {
         Ok(bytes) => Ok(repaired(&bytes)),
         Err(_) => m.mistyped(&text.into(), "trailing base64 byte found"),
     }
-}
-
-/// `bytes` as text. Unlike Rust, jq gives one U+FFFD for as many bytes as the first of them announces.
-fn repaired(mut bytes: &[u8]) -> String {
-    let mut text = String::new();
-    while let Some(first) = bytes.first() {
-        let announced = match first {
-            0xC2..=0xDF => 2,
-            0xE0..=0xEF => 3,
-            0xF0..=0xF4 => 4,
-            _ => 1,
-        };
-        let continued = || 1 + bytes[1..announced].iter().take_while(|byte| **byte & 0xC0 == 0x80).count();
-        let (character, rest) = bytes.split_at(if announced > bytes.len() { bytes.len() } else { continued() });
-        text.push_str(std::str::from_utf8(character).unwrap_or("\u{fffd}"));
-        bytes = rest;
-    }
-    text
 }

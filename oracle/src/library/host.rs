@@ -1,12 +1,13 @@
 //! What a builtin may ask of the semantics in force.
 
 use super::messages::described;
-use crate::json::compact;
+use crate::json::{JQS_DEPTH, compact_to_depth};
+use crate::run::outcome::Hazard;
 use crate::run::state::Run;
 use jqsem_spec::support::deep::{Sub, grow};
 use jqsem_spec::syntax::mir::Mir;
 use jqsem_spec::syntax::operators::Arithmetic;
-use jqsem_spec::{Array, Context, Exception, Object, Semantics, Stream, Text, Value, ValueResult};
+use jqsem_spec::{Array, Context, Exception, Object, Semantics, Stream, Text, Value, ValueResult, error};
 use std::cmp::Ordering;
 use std::ops::Deref;
 
@@ -53,6 +54,10 @@ pub(crate) trait Host: Evaluate + Deref<Target = Run> {
     fn padding(&self, items: &Array, length: usize) -> Option<Array>;
     /// The value of a constant subterm.
     fn constant(&self, f: &Mir) -> ValueResult;
+    /// A value that was fixed when the program was compiled, such as the data of an import.
+    fn global(&self, position: usize) -> Value;
+    /// The output of `modulemeta`, or the message of its error.
+    fn module_metadata(&self, name: &str) -> Result<Value, String>;
     /// The outputs of `path(f)`.
     fn paths<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a>;
 }
@@ -96,7 +101,7 @@ impl dyn Host + '_ {
 
     /// The text of `tojson`.
     pub(super) fn json_text(&self, v: &Value) -> String {
-        compact(&self.reordered(&self.as_written(v.clone())))
+        compact_to_depth(&self.reordered(&self.as_written(v.clone())), JQS_DEPTH)
     }
 
     fn reordered(&self, v: &Value) -> Value {
@@ -107,6 +112,12 @@ impl dyn Host + '_ {
             }
             _ => v.clone(),
         })
+    }
+
+    /// Gives up on an operand that aborts jq.
+    pub(super) fn assertion<T>(&self) -> Result<T, Exception> {
+        self.note_hazard(Hazard::TypeAssertion);
+        error()
     }
 
     pub fn keys_in_order(&self, entries: &Object) -> Vec<Value> {

@@ -1,12 +1,15 @@
 //! The builtins, and the messages of jq's errors.
 
 mod collections;
+mod dates;
 mod formats;
 pub(crate) mod host;
 pub(crate) mod integers;
 mod maths;
 pub(crate) mod messages;
 pub(crate) mod natives;
+mod outside;
 pub(crate) mod prelude;
+mod regex;
 pub(crate) mod store;
 mod strings;

@@ -3,7 +3,7 @@
 use super::host::{Body, Host, Native, OnValues};
 use super::messages::kind;
 use super::store::{delete_paths, get, get_path, path_keys, set_path};
-use super::{collections, formats, maths, strings};
+use super::{collections, dates, formats, maths, outside, regex, strings};
 use jqsem_spec::support::deep::Sub;
 use jqsem_spec::syntax::{mir::Mir, names::Callee};
 use jqsem_spec::{Context, Stream, Value};
@@ -50,6 +50,7 @@ const CORE: &[Native] = &[
         }),
     ),
     ("type", 0, Body::Values(|_, v, _| Ok(kind(v).into()))),
+    ("_global", 1, Body::Values(|m, _, at| Ok(m.as_read(m.global(m.number(&at[0])? as usize))))),
     ("_fail", 0, Body::Values(|m, v, _| m.fail(|| m.text(v)))),
     // A three-argument `foreach` keeps its item beside its state.
     (
@@ -68,8 +69,19 @@ macro_rules! by_position {
 }
 by_position!(constant 0 null 1 negate 2 alternative 3 range 4 getpath 5);
 
-static NATIVES: LazyLock<Vec<Native>> =
-    LazyLock::new(|| [CORE, collections::NATIVES, strings::NATIVES, formats::NATIVES, maths::NATIVES].concat());
+static NATIVES: LazyLock<Vec<Native>> = LazyLock::new(|| {
+    [
+        CORE,
+        collections::NATIVES,
+        strings::NATIVES,
+        formats::NATIVES,
+        maths::NATIVES,
+        regex::NATIVES,
+        dates::NATIVES,
+        outside::NATIVES,
+    ]
+    .concat()
+});
 
 const PAPERS: [(&str, Callee); 4] =
     [("empty", Callee::EMPTY), ("error", Callee::Error), ("keys", Callee::Keys), ("length", Callee::Length)];
@@ -128,5 +140,7 @@ pub(crate) fn count<'a>(m: &'a dyn Host, from: &Value, upto: &Value) -> Stream<'
     // A NaN bound never stops it.
     let goes_on = move |n: &jqsem_spec::Number| n.value.partial_cmp(&upto).is_none_or(|order| order.is_lt());
     let numbers = std::iter::successors(Some(from.clone()), |n| Some((n.value + 1.0).into()));
-    Stream::of(numbers.take_while(move |n| goes_on(n) && !m.is_halted()).map(|n| Ok(Value::Number(n))))
+    Stream::of(
+        numbers.take_while(move |n| goes_on(n) && !m.is_halted()).map(Value::Number).inspect(|n| m.inspect(n)).map(Ok),
+    )
 }

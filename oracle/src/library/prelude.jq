@@ -1,5 +1,5 @@
 # The builtins that can be written in jq. They run under whichever semantics is in force.
-# Names that start with `_` are private. `_fail` raises jq's message, which the paper leaves unspecified.
+# Names that start with `_` are private, unless jq has them too. `_fail` raises jq's message, which the paper leaves unspecified.
 #
 # A builtin's shape shows when it runs as a path expression: an index in the open is checked there,
 # while one in an operand or left of `as` is not. That is why some of these take a detour.
@@ -15,6 +15,24 @@ def last(f): reduce f as $x (null; $x);
 def in(xs): . as $x | xs | has($x);
 def add: reduce .[] as $x (null; . + $x);
 def error(value): value | error;
+
+# jq's own definition enters a label here, which shows in the number of the next one.
+def _labelled(f): label $unused | f;
+
+# What jq's operators call
+def _plus(l; r): r as $r | l + $r;
+def _minus(l; r): r as $r | l - $r;
+def _multiply(l; r): r as $r | l * $r;
+def _divide(l; r): r as $r | l / $r;
+def _mod(l; r): r as $r | l % $r;
+def _equal(l; r): r as $r | l == $r;
+def _notequal(l; r): r as $r | l != $r;
+def _less(l; r): r as $r | l < $r;
+def _greater(l; r): r as $r | l > $r;
+def _lesseq(l; r): r as $r | l <= $r;
+def _greatereq(l; r): r as $r | l >= $r;
+def _assign(places; value): places = value;
+def _modify(places; f): places |= f;
 
 # Types
 def _of_type($name): select(type == $name);
@@ -71,25 +89,27 @@ def nth($position): .[$position];
 def first: nth(0);
 def last: nth(-1);
 def reverse: length as $size | [range($size) as $step | .[$size - 1 - $step]];
-def _flattened($levels):
-  reduce .[] as $x ([]; . + ($x | if $levels != 0 and type == "array" then _flattened($levels - 1) else [.] end));
-def flatten: _flattened(-1);
-def flatten($levels): if $levels >= 0 then _flattened($levels) else "flatten depth must not be negative" | _fail end;
+def _flatten($levels):
+  reduce .[] as $x ([]; . + ($x | if $levels != 0 and type == "array" then _flatten($levels - 1) else [.] end));
+def flatten: _flatten(-1);
+def flatten($levels): if $levels >= 0 then _flatten($levels) else "flatten depth must not be negative" | _fail end;
 def transpose: ([.[] | length] | max // 0) as $width | [range($width) as $column | map(.[$column])];
 def inside(whole): . as $part | whole | contains($part);
 def indices($part):
-  if type == "string" and ($part | type) == "string" then _occurrences($part)
+  if type == "string" and ($part | type) == "string" then _strindices($part)
   else .[if type == "array" and ($part | type) != "array" then [$part] else $part end]
   end;
 def index($part): indices($part)[0];
 def rindex($part): indices($part)[-1:][0];
+def _nwise($size): recurse(select(length > $size) | .[$size:]) | if length > $size then .[0:$size] end;
+def _nwise(whole; $size): whole | _nwise($size);
 
 # Sorting and searching
 def _keys_by(f): [.[] | [f]];
-def sort_by(f): _sort(_keys_by(f));
-def group_by(f): _group(_keys_by(f));
-def min_by(f): _least(_keys_by(f));
-def max_by(f): _greatest(_keys_by(f));
+def sort_by(f): _sort_by_impl(_keys_by(f));
+def group_by(f): _group_by_impl(_keys_by(f));
+def min_by(f): _min_by_impl(_keys_by(f));
+def max_by(f): _max_by_impl(_keys_by(f));
 def unique_by(f): [group_by(f)[][0]];
 def unique: unique_by(.);
 def _bisect($target; $low; $high):
@@ -110,7 +130,7 @@ def bsearch($target):
 def map_values(f): .[] |= f;
 def to_entries: [keys_unsorted[] as $key | {$key, value: .[$key]}];
 def _as_object: (.key // .Key // .name // .Name) as $key | {($key): .[if has("value") then "value" else "Value" end]};
-def from_entries: reduce map(_as_object)[] as $entry ({}; . + $entry);
+def from_entries: reduce map(_as_object)[] as $entry ({}; . + $entry) | _labelled(.);
 def with_entries(f): [to_entries[] | f] | from_entries;
 def walk(f): (type as $type | if $type == "array" then map(walk(f)) elif $type == "object" then .[] |= walk(f) end) | f;
 
@@ -127,6 +147,58 @@ def join($separator):
 def _shifted($from; $to; $by): [explode[] | if . < $from or . > $to then . else . + $by end] | implode;
 def ascii_downcase: _shifted(65; 90; 32);
 def ascii_upcase: _shifted(97; 122; -32);
+
+# Regular expressions
+def _pattern_and_flags($given):
+  ($given | type) as $type
+  | if $type == "string" then [$given] elif $type == "array" and $given != [] then $given
+    else "\($type) not a string or array" | _fail
+    end;
+def _named_groups: reduce (.captures[] | select(.name != null)) as $group ({}; . + {($group.name): $group.string});
+def test(pattern; flags): _match_impl(pattern; flags; true);
+def match(pattern; flags): _match_impl(pattern; flags; false)[];
+def capture(pattern; flags): match(pattern; flags) | _named_groups;
+def test($given): _pattern_and_flags($given) as $both | test($both[0]; $both[1]);
+def match($given): _pattern_and_flags($given) as $both | match($both[0]; $both[1]);
+def capture($given): match($given) | _named_groups;
+def scan($pattern; $flags): match($pattern; "g" + $flags) | if .captures == [] then .string else [.captures[].string] end;
+def scan($pattern): scan($pattern; null);
+def splits($pattern; flags):
+  . as $text | [match($pattern; "g" + flags)] | . as $cuts | ($text | length) as $size
+  | range(length + 1) as $i
+  | (if $i == 0 then 0 else $cuts[$i - 1] | .offset + .length end) as $from
+  | (if $i < length then $cuts[$i].offset else $size end) as $upto
+  | $text[$from:$upto];
+def splits($pattern): splits($pattern; null);
+def split($pattern; flags): [splits($pattern; flags)];
+# There is a draft of the result for each output of the replacement.
+def _extended($gap; $pieces):
+  [range([length, ($pieces | length)] | max) as $i
+   | .[$i] | if $i < ($pieces | length) then ($gap + $pieces[$i]) as $more | _labelled(. + $more) end];
+def sub($pattern; replacement; $flags):
+  . as $text
+  | reduce match($pattern; $flags) as $found ({from: 0, drafts: []};
+      $text[.from:$found.offset] as $gap | [$found | _named_groups | replacement] as $pieces
+      | {from: ($found.offset + $found.length), drafts: (.drafts | _extended($gap; $pieces))})
+  | $text[.from:] as $rest | (.drafts[] | . + $rest) // $text;
+def sub($pattern; replacement): sub($pattern; replacement; "");
+def gsub($pattern; replacement; flags): (flags + "g") as $flags | sub($pattern; replacement; $flags);
+def gsub($pattern; replacement): sub($pattern; replacement; "g");
+
+# Dates
+def _iso8601: "%Y-%m-%dT%H:%M:%SZ";
+def todate: strftime(_iso8601);
+def fromdate: strptime(_iso8601) | mktime;
+def todateiso8601: todate;
+def fromdateiso8601: fromdate;
+
+# The world. `$_library` and the others are the compiler's.
+def halt_error: 5 as $status | halt_error($status);
+def debug(messages): (messages | debug | select(false)), .;
+def builtins: $_library | _unrepeatable;
+def get_search_list: $_search_path | _unrepeatable;
+def get_prog_origin: $_origin | _unrepeatable;
+def get_jq_origin: "." | _unrepeatable;
 
 # Streaming
 def _children_first: (.[]? | _children_first), .;

@@ -1,4 +1,4 @@
-//! The builtins that are written in jq, and the list of those that are refused.
+//! The builtins that are written in jq.
 
 use super::natives;
 use crate::syntax::{Form, Precedence, Term, parse};
@@ -21,16 +21,13 @@ pub(crate) static PRELUDE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     entries
 });
 
-pub(crate) const REFUSED: [(&str, &str); 5] = [
-    ("regular expressions are", "test match capture scan split splits sub gsub"),
-    (
-        "dates are",
-        "now mktime gmtime localtime strftime strflocaltime strptime todate fromdate todateiso8601 fromdateiso8601",
-    ),
-    ("modules are", "modulemeta get_search_list get_prog_origin get_jq_origin"),
-    ("I/O is", "input inputs debug stderr input_filename input_line_number env halt halt_error"),
-    ("jq's internals are", "builtins _nwise _strindices _flatten _assign _modify"),
-];
+/// The names with an underscore that jq has too. The others are private to the prelude.
+const INTERNAL: &str = "_negate _plus _minus _multiply _divide _mod _equal _notequal _less _greater _lesseq _greatereq \
+    _assign _modify _flatten _nwise _strindices _match_impl _sort_by_impl _group_by_impl _min_by_impl _max_by_impl";
+
+pub(crate) fn is_private(name: &str) -> bool {
+    name.starts_with('_') && !INTERNAL.split(' ').any(|internal| internal == name)
+}
 
 /// The name and arity of every builtin that a program can call.
 pub fn builtins() -> Vec<(&'static str, usize)> {

@@ -205,6 +205,8 @@ fn spliced(items: &jqsem_spec::Array, at: Range<usize>, new: &jqsem_spec::Array)
         return if at.is_empty() { items.clone() } else { items.slice(0, at.start) };
     } else if new.is_empty() && at.is_empty() {
         return items.clone();
+    } else if new.len() >= at.len() && items.len() > 64 {
+        return items.slice(0, at.start).concat(new).concat(&items.slice(at.end, items.len()));
     }
     let length = items.len() - at.len() + new.len();
     let stored =

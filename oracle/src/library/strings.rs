@@ -84,12 +84,13 @@ pub(super) const NATIVES: &[Native] = &[
     ("implode", 0, Values(|m, v, _| implode(m, v))),
     // Byte offsets, and overlapping ones, as in jq 1.7.
     (
-        "_occurrences",
+        "_strindices",
         1,
         Values(|m, v, part| {
-            let Some((text, part)) = both(v, &part[0]).filter(|(text, _)| affords_values(m, text)) else {
+            let Some((text, part)) = both(v, &part[0]) else { return m.assertion() };
+            if !affords_values(m, text) {
                 return error();
-            };
+            }
             let occurs = |i: &usize| {
                 meter::add_steps(1 + part.len() as u64 / 256);
                 !part.is_empty() && !m.is_halted() && text.as_bytes()[*i..].starts_with(part.as_bytes())

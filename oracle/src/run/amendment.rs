@@ -21,7 +21,7 @@ macro_rules! amendments {
 // Where two would each explain a case, the classifier keeps the earlier one. So the broadest come last.
 amendments! {
     NullIndex IndexRange IndexNonfinite IndexByArray IndexByObject SliceNullBound SliceRounding KeyOrder StringRepeat
-    RemainderRange NanOrder NumberLiteral SliceEquality Precedence LiteralKeywords CartesianOrder PathOrder
+    RemainderRange NanOrder NumberLiteral SliceEquality Precedence LiteralKeywords SyntaxCalls CartesianOrder PathOrder
     AssignOperand TryStops TryCatchesBreak LabelScope FoldState FoldSecondInit UpdateFirstOutput UpdateRootEmpty
     UpdateNull UpdatePadsArray UpdateDeleteIndex UpdateSliceNull UpdateReversedSlice UpdateStringSlice UpdateUntouched
     UpdateTryScope UpdateAlternative StaleSlice ConstantFolding UpdateTryKeeps UpdateLabel UpdateFold UpdateNested

@@ -2,6 +2,7 @@
 
 use super::outcome::Undecided;
 use jqsem_spec::support::meter;
+use std::cell::Cell;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,7 +31,13 @@ pub(super) struct Limits {
     budget: Budget,
     /// The readings of this thread's meter at which it is spent.
     ends: Budget,
+    /// The reading of steps at which to take stock next.
+    checkpoint: Cell<u64>,
+    /// For how many steps no value has been looked at, as of the last checkpoint.
+    idle: Cell<u64>,
 }
+
+const STEPS_PER_CHECKPOINT: u64 = 1 << 22;
 
 impl Limits {
     pub fn from_now(budget: Budget) -> Limits {
@@ -39,16 +46,29 @@ impl Limits {
             depth: meter::depth().saturating_add(budget.depth),
             bytes: meter::bytes().saturating_add(budget.bytes),
         };
-        Limits { budget, ends }
+        let checkpoint = ends.steps.min(meter::steps().saturating_add(STEPS_PER_CHECKPOINT));
+        Limits { budget, ends, checkpoint: checkpoint.into(), idle: 0.into() }
     }
 
+    /// Whether it is time for [`Limits::take_stock`].
     #[inline]
-    pub fn overrun(&self) -> Option<Undecided> {
+    pub fn is_due(&self) -> bool {
+        meter::steps() > self.checkpoint.get() || meter::depth() > self.ends.depth || meter::bytes() > self.ends.bytes
+    }
+
+    /// The steps so far, or the budget that has run out.
+    ///
+    /// A loop that looks at no value gets far fewer steps, since nothing can end it.
+    pub fn take_stock(&self, has_looked: bool) -> Result<u64, Undecided> {
+        self.checkpoint.set(self.ends.steps.min(meter::steps().saturating_add(STEPS_PER_CHECKPOINT)));
+        self.idle.update(|idle| if has_looked { 0 } else { idle + STEPS_PER_CHECKPOINT });
+        let max_idle = (self.budget.steps / 200).max(50_000_000);
         match () {
-            () if meter::bytes() > self.ends.bytes => Some(Undecided::Size(self.budget.bytes)),
-            () if meter::depth() > self.ends.depth => Some(Undecided::Depth(self.budget.depth)),
-            () if meter::steps() > self.ends.steps => Some(Undecided::Steps(self.budget.steps)),
-            () => None,
+            () if meter::bytes() > self.ends.bytes => Err(Undecided::Size(self.budget.bytes)),
+            () if meter::depth() > self.ends.depth => Err(Undecided::Depth(self.budget.depth)),
+            () if meter::steps() > self.ends.steps => Err(Undecided::Steps(self.budget.steps)),
+            () if self.idle.get() > max_idle => Err(Undecided::Idle(max_idle)),
+            () => Ok(self.budget.steps - (self.ends.steps - meter::steps())),
         }
     }
 

@@ -2,6 +2,7 @@
 
 use super::outcome::Hazard;
 use super::state::Run;
+use crate::json::JQS_DEPTH;
 use jqsem_spec::support::{deep::grow, meter};
 use jqsem_spec::syntax::operators::Arithmetic;
 use jqsem_spec::{Object, Value};
@@ -44,7 +45,7 @@ fn weigh(m: &Run, v: &Value, depth: usize, bytes: &mut usize) -> bool {
     meter::add_steps(1);
     *bytes += 2 + if let Value::String(text) = v { text.len() } else { 0 };
     m.inspect(v);
-    if depth > 256 {
+    if depth > JQS_DEPTH {
         m.note_hazard(Hazard::DeepOutput);
     }
     m.affords(*bytes as f64)

@@ -13,3 +13,4 @@ pub(crate) mod settings;
 pub(crate) mod state;
 pub(crate) mod streams;
 pub(crate) mod trace;
+pub(crate) mod world;

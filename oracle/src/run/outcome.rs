@@ -2,6 +2,7 @@
 
 use super::amendment::Amendments;
 use super::rules::Rules;
+use super::world::Effects;
 use jqsem_spec::Value;
 use std::fmt;
 
@@ -33,6 +34,8 @@ pub enum Undecided {
     Depth(usize),
     Size(usize),
     ErrorValue,
+    /// So many steps in a row looked at no value.
+    Idle(u64),
 }
 
 impl fmt::Display for Undecided {
@@ -41,6 +44,12 @@ impl fmt::Display for Undecided {
             Undecided::Steps(limit) => write!(out, "the step budget of {limit} ran out (--max-steps raises it)"),
             Undecided::Depth(limit) => write!(out, "the depth budget of {limit} ran out (--max-depth raises it)"),
             Undecided::Size(limit) => write!(out, "the size budget of {limit} bytes ran out (--max-bytes raises it)"),
+            Undecided::Idle(limit) => {
+                write!(
+                    out,
+                    "the step budget of {limit} for a loop that looks at no value ran out (--max-steps raises it)"
+                )
+            }
             Undecided::ErrorValue => write!(out, "the result depends on an error value that the paper leaves open"),
         }
     }
@@ -57,6 +66,7 @@ pub struct Notes {
     /// or a construct ran whose amendment requires `update-paths`.
     pub paths_justified: bool,
     pub hazard: Option<Hazard>,
+    pub effects: Effects,
 }
 
 /// An operation that crashes or hangs jq 1.7.1.
@@ -68,11 +78,18 @@ pub enum Hazard {
     NanDeletion,
     DeepOutput,
     DoubleFree,
+    TypeAssertion,
 }
 
 impl Hazard {
-    pub const ALL: &[Hazard] =
-        &[Hazard::HugeIndex, Hazard::HugeRepeat, Hazard::NanDeletion, Hazard::DeepOutput, Hazard::DoubleFree];
+    pub const ALL: &[Hazard] = &[
+        Hazard::HugeIndex,
+        Hazard::HugeRepeat,
+        Hazard::NanDeletion,
+        Hazard::DeepOutput,
+        Hazard::DoubleFree,
+        Hazard::TypeAssertion,
+    ];
 
     /// The id, an account, and a filter that shows it on `null`.
     pub fn description(self) -> (&'static str, &'static str, &'static str) {
@@ -101,6 +118,11 @@ impl Hazard {
                 "double-free",
                 "Deleting a slice of an array whose bounds are not numbers frees that key twice, which corrupts the heap.",
                 "[1, 2, 3] | delpaths([[{\"start\": 1, \"end\": {}}]])",
+            ),
+            Hazard::TypeAssertion => (
+                "type-assertion",
+                "`strftime`, `strflocaltime` and `_strindices` do not check all their operands, and fail an assertion.",
+                "0 | strftime(1)",
             ),
         }
     }

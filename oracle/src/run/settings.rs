@@ -15,12 +15,13 @@ pub struct Settings {
     /// Whether to watch for the condition of §6.1, which [`Notes::paths_justified`](crate::Notes) reports.
     pub audit_paths: bool,
     as_printed: u8,
+    pub(crate) is_strict: bool,
 }
 
 impl Settings {
     fn of(dialect: &Dialect) -> Settings {
-        let Dialect { amendments, messages } = *dialect;
-        Settings { amendments, messages, budget: Budget::default(), audit_paths: false, as_printed: 0 }
+        let Dialect { amendments, messages, is_strict } = *dialect;
+        Settings { amendments, messages, budget: Budget::default(), audit_paths: false, as_printed: 0, is_strict }
     }
 
     /// The paper, with its errata corrected.
@@ -31,6 +32,11 @@ impl Settings {
     /// The paper, amended to behave as jq 1.7.1.
     pub fn jq() -> Settings {
         Settings::of(&JQ_1_7)
+    }
+
+    /// These settings, with another budget.
+    pub fn within(self, budget: Budget) -> Settings {
+        Settings { budget, ..self }
     }
 
     /// These settings, with `erratum` left as the paper prints it.

@@ -7,6 +7,7 @@ use super::outcome::{Hazard, Notes, Undecided};
 use super::rules::Fired;
 use super::settings::Settings;
 use super::trace::{Tracer, Tracing};
+use super::world::Outside;
 use jqsem_spec::support::meter;
 use jqsem_spec::syntax::mir::Mir;
 use jqsem_spec::{Exception, Stream, Value, ValueResult, error};
@@ -17,28 +18,43 @@ pub(crate) struct Run {
     pub alternatives: Alternatives,
     pub fired: Fired,
     pub tracer: Option<RefCell<Tracer>>,
+    pub outside: Outside,
     limits: Limits,
-    halted: Cell<Option<Undecided>>,
+    is_over: Cell<bool>,
+    undecided: Cell<Option<Undecided>>,
+    /// The value of a `halt_error` that ended the run as a failure.
+    pub last_words: Cell<Option<Value>>,
+    has_looked: Cell<bool>,
     touched: Cell<Amendments>,
     hazard: Cell<Option<Hazard>>,
 }
 
 impl Run {
     /// A run of a program, of whose compilation `so_far` tells.
-    pub fn new(settings: Settings, so_far: Notes, has_alternatives: bool) -> Run {
+    pub fn new(settings: Settings, so_far: Notes, has_alternatives: bool, outside: Outside) -> Run {
         let (alternatives, fired) = (Alternatives::new(has_alternatives), Fired::default());
         let (limits, touched) = (Limits::from_now(settings.budget), Cell::new(so_far.touched));
+        let (tracer, is_over, undecided, last_words, has_looked, hazard) = Default::default();
         fired.replace(so_far.fired);
-        Run { settings, alternatives, fired, tracer: None, limits, halted: None.into(), touched, hazard: None.into() }
+        Run {
+            settings,
+            alternatives,
+            fired,
+            tracer,
+            outside,
+            limits,
+            is_over,
+            undecided,
+            last_words,
+            has_looked,
+            touched,
+            hazard,
+        }
     }
 
     pub fn notes(&self) -> Notes {
-        Notes {
-            touched: self.touched.get(),
-            fired: self.fired.get(),
-            paths_justified: false,
-            hazard: self.hazard.get(),
-        }
+        let (touched, fired, effects) = (self.touched.get(), self.fired.get(), self.outside.effects());
+        Notes { touched, fired, paths_justified: false, hazard: self.hazard.get(), effects }
     }
 
     /// One step of a derivation: `rule` on `v`, within the budget, and under the tracer and any `?//`.
@@ -81,6 +97,7 @@ impl Run {
     /// Gives up if `v`, which a rule is about to look at, is an unspecified error value.
     #[inline]
     pub fn inspect(&self, v: &Value) {
+        self.has_looked.set(true);
         if matches!(v, Value::Unspecified) {
             self.halt(Undecided::ErrorValue);
         }
@@ -93,20 +110,43 @@ impl Run {
     /// Whether the run is over. From then on every filter is empty, and nothing more is reported.
     #[inline]
     pub fn is_halted(&self) -> bool {
-        if let Some(why) = self.limits.overrun() {
-            self.halt(why);
+        if self.limits.is_due() {
+            self.take_stock();
         }
-        self.halted.get().is_some()
+        self.is_over.get()
+    }
+
+    #[cold]
+    fn take_stock(&self) {
+        match self.limits.take_stock(self.has_looked.take()) {
+            Ok(steps) => self.outside.using(|_| ()).progress(steps),
+            Err(why) => self.halt(why),
+        }
+    }
+
+    /// Whether the run is known to be over, whatever the meter says.
+    pub fn is_over(&self) -> bool {
+        self.is_over.get()
     }
 
     /// Why the run was given up, if it was.
     pub fn undecided(&self) -> Option<Undecided> {
-        self.halted.get()
+        self.undecided.get()
     }
 
     #[cold]
     pub fn halt(&self, why: Undecided) {
-        self.halted.set(self.halted.get().or(Some(why)));
+        if !self.is_over.replace(true) {
+            self.undecided.set(Some(why));
+        }
+    }
+
+    /// `halt`, or `halt_error` on `value`.
+    pub fn exit(&self, status: i32, value: Option<Value>) {
+        if !self.is_over.replace(true) {
+            self.outside.using(|it| it.halted = true).exit(status);
+            self.last_words.set(value.filter(|_| status > 0 && status % 256 != 0));
+        }
     }
 
     /// Whether `bytes` more fit. If not, the run halts before they are allocated.

@@ -1,5 +1,6 @@
 //! Tokens. The parser asks for one at a time, because it reads the inside of strings itself.
 
+use super::grammar::{Choice, Grammar};
 use jqsem_spec::syntax::operators::{Operator, SPELLINGS};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,15 +24,21 @@ pub(super) const KEYWORDS: [&str; 18] = [
     "break", "import", "include", "module",
 ];
 
+/// Where the comment that `text` starts with ends.
+fn comment_length(text: &str) -> usize {
+    text.find('\n').unwrap_or(text.len())
+}
+
 /// The first token at or after `offset`, with its start and its end.
-pub(super) fn token_at(source: &str, offset: usize) -> (Token<'_>, usize, usize) {
+pub(super) fn token_at<'s>(source: &'s str, offset: usize, grammar: Grammar<'_>) -> (Token<'s>, usize, usize) {
     let mut rest = &source[offset..];
     loop {
-        rest = rest.trim_start_matches([' ', '\t', '\n', '\r']);
-        match rest.starts_with('#') {
-            true => rest = &rest[rest.find('\n').unwrap_or(rest.len())..],
-            false => break,
-        }
+        rest = match rest.as_bytes().first() {
+            Some(b' ' | b'\t' | b'\n') => &rest[1..],
+            Some(b'\r') if grammar(Choice::CarriageReturn) => &rest[1..],
+            Some(b'#') => &rest[comment_length(rest)..],
+            _ => break,
+        };
     }
     let (token, length) = first_token(rest);
     let start = source.len() - rest.len();
@@ -39,9 +46,9 @@ pub(super) fn token_at(source: &str, offset: usize) -> (Token<'_>, usize, usize)
 }
 
 fn first_token(text: &str) -> (Token<'_>, usize) {
-    let named = |make: fn(&str) -> Token<'_>| {
-        let length = word_length(&text[1..]);
-        (make(&text[1..=length]), length + 1)
+    let named = |make: fn(&str) -> Token<'_>, length: usize| match length {
+        0 => (Token::Mark(&text[..1]), 1),
+        _ => (make(&text[1..=length]), length + 1),
     };
     match text.as_bytes() {
         [] => (Token::End, 0),
@@ -51,16 +58,14 @@ fn first_token(text: &str) -> (Token<'_>, usize) {
         }
         [b'.', b'.', ..] => (Token::Mark(".."), 2),
         [b'?', b'/', b'/', ..] => (Token::Mark("?//"), 3),
-        [b'.', ..] if word_length(&text[1..]) > 0 => named(|name| Token::Field(name)),
-        [b'$', ..] if word_length(&text[1..]) > 0 => named(|name| Token::Variable(name)),
-        [b'@', ..] if word_length(&text[1..]) > 0 => named(|name| Token::Format(name)),
+        [b'.', ..] => named(|name| Token::Field(name), word_length(&text[1..])),
+        [b'$', ..] => named(|name| Token::Variable(name), name_length(&text[1..])),
+        [b'@', ..] => named(|name| Token::Format(name), text[1..].bytes().take_while(is_in_word).count()),
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => {
-            let length = word_length(text);
+            let length = name_length(text);
             (Token::Word(&text[..length]), length)
         }
-        [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'.' | b'"' | b':' | b';' | b'?', ..] => {
-            (Token::Mark(&text[..1]), 1)
-        }
+        [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'"' | b':' | b';' | b'?', ..] => (Token::Mark(&text[..1]), 1),
         [first, ..] => {
             let fitting = SPELLINGS.iter().filter(|row| row.0.as_bytes()[0] == *first && text.starts_with(row.0));
             match fitting.max_by_key(|row| row.0.len()) {
@@ -78,8 +83,21 @@ fn first_token(text: &str) -> (Token<'_>, usize) {
 pub(super) fn word_length(text: &str) -> usize {
     match text.bytes().next() {
         Some(b'0'..=b'9') => 0,
-        _ => text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count(),
+        _ => text.bytes().take_while(is_in_word).count(),
     }
+}
+
+fn is_in_word(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || *byte == b'_'
+}
+
+/// As [`word_length`], but with the names of modules: `a::b`.
+fn name_length(text: &str) -> usize {
+    let mut length = word_length(text);
+    while let Some(more @ 1..) = text[length..].strip_prefix("::").filter(|_| length > 0).map(word_length) {
+        length += 2 + more;
+    }
+    length
 }
 
 fn number_length(text: &[u8]) -> usize {

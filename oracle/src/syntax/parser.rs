@@ -1,67 +1,36 @@
 //! A recursive-descent parser for jq 1.7's syntax, plus the `for` of §5.1.
 
-use super::lexer::{KEYWORDS, Token, token_at};
+use super::cursor::{self, Cursor};
+use super::grammar::{Choice, Grammar};
+use super::lexer::{KEYWORDS, Token};
 use super::precedence::{COMMA, Grouping, MINUS, PIPE, Precedence};
 use super::term::{Form, Step, Term};
-use crate::error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 use crate::json::{Origin, unescape};
 use jqsem_spec::support::deep::grow;
 use jqsem_spec::syntax::operators::{Complex, Fold, Operator};
 
-type Parsed<T = Term> = Result<T, SourceError>;
-
-/// A long list or path becomes deep when it is lowered, so the limit on nesting bounds the length too.
-const TOKENS_PER_LEVEL: usize = 20;
+type Parsed<T = Term> = cursor::Parsed<T>;
 
 /// Parses a program that is nested at most `max_nesting` levels deep.
 pub fn parse(source: &str, precedence: Precedence, max_nesting: usize) -> Parsed {
-    Ok(parse_noting_ambiguity(source, precedence, max_nesting)?.0)
+    let is_jqs = |choice: Choice| choice == Choice::JqPrecedence && precedence == Precedence::Jq;
+    parse_by(source, &mut |choice| choice.in_the_paper() || is_jqs(choice), max_nesting, false)
 }
 
-/// Also tells whether the other precedence would group some operators differently.
-pub(crate) fn parse_noting_ambiguity(source: &str, precedence: Precedence, max_nesting: usize) -> Parsed<(Term, bool)> {
-    let (token, start, end) = token_at(source, 0);
-    let max_tokens = max_nesting.max(DEFAULT_MAX_NESTING).saturating_mul(TOKENS_PER_LEVEL);
-    let mut parser = Parser {
-        source,
-        token,
-        start,
-        end,
-        precedence,
-        max_nesting,
-        tokens_left: max_tokens,
-        cut_at: None,
-        depth: 0,
-        ambiguous: false,
-        for_is_a_name: false,
-    };
-    if let Token::Word(word @ ("import" | "include" | "module")) = token {
-        let message = format!("`{word}` is not supported: modules are outside the oracle's language");
-        return Err(SourceError::new(ErrorKind::Unsupported, message, source, start));
-    }
-    let term = if token == Token::End { Ok(Term::leaf(Form::Identity)) } else { parser.filter() };
-    if let Some(offset) = parser.cut_at {
-        return Err(SourceError::too_long(max_tokens, source, offset));
-    }
-    let term = term?;
-    match parser.token {
-        Token::End => Ok((term, parser.ambiguous)),
-        _ => parser.expected("an operator or the end of the program"),
+/// A module ends after its definitions, and gets `.` for the filter that it lacks.
+pub(crate) fn parse_by(source: &str, grammar: Grammar<'_>, max_nesting: usize, is_module: bool) -> Parsed {
+    let mut parser = Parser { at: Cursor::new(source, grammar, max_nesting), depth: 0, for_is_a_name: is_module };
+    let term = parser.program(true, is_module);
+    parser.at.check_length()?;
+    match term? {
+        term if parser.at.token == Token::End => Ok(term),
+        _ => parser.at.expected("an operator or the end of the program"),
     }
 }
 
 struct Parser<'s> {
-    source: &'s str,
-    token: Token<'s>,
-    start: usize,
-    end: usize,
-    precedence: Precedence,
-    max_nesting: usize,
-    tokens_left: usize,
-    /// Where the tokens ran out. From there on the program seems to have ended.
-    cut_at: Option<usize>,
+    at: Cursor<'s>,
     depth: usize,
-    ambiguous: bool,
     /// jq has no `for`, so a program may define a filter of that name.
     for_is_a_name: bool,
 }
@@ -70,46 +39,51 @@ fn node(form: Form, offset: usize, children: impl Into<Vec<Term>>) -> Term {
     Term { offset, ..Term::new(form, children) }
 }
 
-impl<'s> Parser<'s> {
-    fn advance(&mut self) {
-        match self.tokens_left.checked_sub(1) {
-            Some(left) => self.tokens_left = left,
-            None => (self.cut_at, self.end) = (self.cut_at.or(Some(self.end)), self.source.len()),
-        }
-        (self.token, self.start, self.end) = token_at(self.source, self.end);
-    }
-
-    fn text(&self) -> &'s str {
-        &self.source[self.start..self.end]
-    }
-
-    fn take(&mut self, text: &str) -> bool {
-        let found = self.text() == text;
-        if found {
-            self.advance();
-        }
-        found
-    }
-
-    fn require(&mut self, text: &str) -> Parsed<()> {
-        if self.take(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
-    }
-
-    fn fail<T>(&self, message: impl Into<String>, offset: usize) -> Parsed<T> {
-        Err(SourceError::new(ErrorKind::Syntax, message, self.source, offset))
-    }
-
-    fn expected<T>(&self, wanted: &str) -> Parsed<T> {
-        let found = match self.token {
-            Token::End => "the end of the program".to_string(),
-            _ => format!("`{}`", self.text().escape_debug()),
+impl Parser<'_> {
+    fn program(&mut self, is_start: bool, is_module: bool) -> Parsed {
+        let (token, offset) = (self.at.token, self.at.start);
+        let (form, mut children) = match token {
+            Token::Word("module") if is_start => {
+                self.at.advance();
+                (Form::Module, vec![self.filter_then(";")?])
+            }
+            Token::Word("import" | "include") => self.import()?,
+            Token::Word("def") if is_module => return self.definitions(),
+            Token::End if is_module || (is_start && self.at.chooses(Choice::Liberty)) => {
+                return Ok(Term::leaf(Form::Identity));
+            }
+            _ if is_module => return self.at.expected("`def`, since a module holds only definitions"),
+            _ => return self.filter(),
         };
-        self.fail(format!("expected {wanted}, found {found}"), self.start)
+        children.push(self.nested(|p| p.program(false, is_module))?);
+        Ok(node(form, offset, children))
+    }
+
+    fn definitions(&mut self) -> Parsed {
+        let offset = self.at.start;
+        match self.at.token {
+            Token::Word("def") => self.definition(|p| p.nested(Self::definitions)),
+            Token::End => return Ok(Term::leaf(Form::Identity)),
+            _ => self.at.expected("`def`, since a module holds only definitions"),
+        }
+        .map(|(form, children)| node(form, offset, children))
+    }
+
+    fn import(&mut self) -> Parsed<(Form, Vec<Term>)> {
+        let is_named = self.at.text() == "import";
+        self.at.advance();
+        let offset = self.at.start;
+        let Form::String(path) = self.quoted()?.form else {
+            return self.at.fail("the path of a module must be a constant", offset);
+        };
+        let name = is_named.then(|| self.at.require("as").and_then(|()| self.parameter())).transpose()?;
+        let metadata = (!self.at.take(";")).then(|| self.filter_then(";")).transpose()?;
+        Ok((Form::Import(path, name), Vec::from_iter(metadata)))
     }
 
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
-        if self.depth > self.max_nesting {
-            return Err(SourceError::too_deep(self.max_nesting, self.source, self.start));
+        if self.depth > self.at.max_nesting {
+            return self.at.too_deep();
         }
         self.depth += 1;
         let term = grow(|| parse(self));
@@ -119,7 +93,7 @@ impl<'s> Parser<'s> {
 
     fn separated(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Parsed) -> Parsed<Vec<Term>> {
         let mut items = vec![item(self)?];
-        while self.take(separator) {
+        while self.at.take(separator) {
             items.push(item(self)?);
         }
         Ok(items)
@@ -131,7 +105,7 @@ impl<'s> Parser<'s> {
 
     fn filter_then(&mut self, closer: &str) -> Parsed {
         let term = self.filter()?;
-        self.require(closer)?;
+        self.at.require(closer)?;
         Ok(term)
     }
 
@@ -139,36 +113,37 @@ impl<'s> Parser<'s> {
     fn operand_of(&mut self, left: Option<Operator>) -> Parsed {
         self.nested(|p| {
             let mut term = p.prefixed()?;
-            while p.take("?") {
+            while p.at.take("?") {
                 term = node(Form::Optional, term.offset, [term]);
             }
             let mut chained: usize = 0;
             while let Some(operator) = p.operator() {
                 // `a + b + c` nests to the left. A list is limited only by its tokens.
                 chained += usize::from(operator != COMMA);
-                if chained > p.max_nesting {
-                    return Err(SourceError::too_deep(p.max_nesting, p.source, p.start));
+                if chained > p.at.max_nesting {
+                    return p.at.too_deep();
                 }
-                match left.map_or(Grouping::Right, |left| p.precedence.grouping(left, operator)) {
+                match left.map_or(Grouping::Right, |left| p.grouping(left, operator)) {
                     Grouping::Right => {}
                     Grouping::Left => break,
-                    Grouping::Refused => return p.fail("jq needs parentheses between these operators", p.start),
+                    Grouping::Refused => return p.at.fail("jq needs parentheses between these operators", p.at.start),
                 }
-                let offset = p.start;
-                p.advance();
+                let offset = p.at.start;
+                p.at.advance();
                 let right = p.operand_of(Some(operator))?;
-                let differs =
-                    |a: Operator, b: Operator| Precedence::Paper.grouping(a, b) != Precedence::Jq.grouping(a, b);
-                p.ambiguous |= matches!(term.form, Form::Binary(first) if differs(first, operator))
-                    || matches!(right.form, Form::Binary(second) if differs(operator, second));
                 term = node(Form::Binary(operator), offset, [term, right]);
             }
             Ok(term)
         })
     }
 
+    fn grouping(&mut self, first: Operator, second: Operator) -> Grouping {
+        let (paper, jq) = (Precedence::Paper.grouping(first, second), Precedence::Jq.grouping(first, second));
+        if paper != jq && self.at.chooses(Choice::JqPrecedence) { jq } else { paper }
+    }
+
     fn operator(&self) -> Option<Operator> {
-        match self.token {
+        match self.at.token {
             Token::Operator(operator) => Some(operator),
             Token::Word("and") => Some(Operator::Complex(Complex::And)),
             Token::Word("or") => Some(Operator::Complex(Complex::Or)),
@@ -178,38 +153,38 @@ impl<'s> Parser<'s> {
 
     /// A filter with no binary operator at its top.
     fn prefixed(&mut self) -> Parsed {
-        let offset = self.start;
-        let (form, children) = match self.token {
-            Token::Word("def") => self.definition()?,
+        let (token, offset) = (self.at.token, self.at.start);
+        let (form, children) = match token {
+            Token::Word("def") => self.definition(Self::filter)?,
             Token::Word("if") => self.condition()?,
             Token::Word("reduce") => self.fold(Fold::Reduce)?,
             Token::Word("foreach") => self.fold(Fold::Foreach)?,
-            Token::Word("for") if !self.for_is_a_name => self.fold(Fold::For)?,
+            Token::Word("for") if !self.for_is_a_name && self.at.chooses(Choice::Liberty) => self.fold(Fold::For)?,
             Token::Word("try") => {
-                self.advance();
+                self.at.advance();
                 let mut children = vec![self.nested(Self::prefixed)?];
-                if self.take("catch") {
+                if self.at.take("catch") {
                     children.push(self.nested(Self::prefixed)?);
                 }
                 (Form::Try, children)
             }
             Token::Word("label") => {
-                self.advance();
+                self.at.advance();
                 let name = self.variable()?;
-                self.require("|")?;
+                self.at.require("|")?;
                 (Form::Label(name), vec![self.filter()?])
             }
             Token::Operator(MINUS) => {
-                self.advance();
+                self.at.advance();
                 (Form::Negate, vec![self.operand_of(Some(MINUS))?])
             }
             _ => {
                 let term = self.path()?;
-                if !self.take("as") {
+                if !self.at.take("as") {
                     return Ok(term);
                 }
                 let patterns = self.patterns()?;
-                self.require("|")?;
+                self.at.require("|")?;
                 (Form::Bind, vec![term, patterns, self.filter()?])
             }
         };
@@ -217,112 +192,125 @@ impl<'s> Parser<'s> {
     }
 
     fn variable(&mut self) -> Parsed<String> {
-        match self.token {
+        match self.at.token {
             Token::Variable(name) if name != "__loc__" => {
-                self.advance();
+                self.at.advance();
                 Ok(name.into())
             }
-            _ => self.expected("a name such as `$x`"),
+            _ => self.at.expected("a name such as `$x`"),
         }
     }
 
     fn name(&mut self) -> Parsed<String> {
-        match self.token {
+        match self.at.token {
             Token::Word(name) if !KEYWORDS.contains(&name) => {
                 self.for_is_a_name |= name == "for";
-                self.advance();
+                self.at.advance();
                 Ok(name.into())
             }
-            _ => self.expected("a name"),
+            _ => self.at.expected("a name"),
         }
     }
 
-    fn definition(&mut self) -> Parsed<(Form, Vec<Term>)> {
-        self.advance();
+    /// A name, with its `$` if it has one.
+    fn parameter(&mut self) -> Parsed<String> {
+        self.for_is_a_name |= self.at.token == Token::Variable("for");
+        if let Token::Variable(_) = self.at.token { Ok(format!("${}", self.variable()?)) } else { self.name() }
+    }
+
+    fn definition(&mut self, rest: fn(&mut Self) -> Parsed) -> Parsed<(Form, Vec<Term>)> {
+        self.at.advance();
         let name = self.name()?;
         let mut parameters: Vec<String> = Vec::new();
-        while self.take(if parameters.is_empty() { "(" } else { ";" }) {
-            parameters.push(match self.token {
-                Token::Variable(_) => format!("${}", self.variable()?),
-                _ => self.name()?,
-            });
+        while self.at.take(if parameters.is_empty() { "(" } else { ";" }) {
+            parameters.push(self.parameter()?);
         }
         if !parameters.is_empty() {
-            self.require(")")?;
+            self.at.require(")")?;
         }
-        self.require(":")?;
+        self.at.require(":")?;
         let body = self.filter_then(";")?;
-        Ok((Form::Define(name, parameters), vec![body, self.filter()?]))
+        Ok((Form::Define(name, parameters), vec![body, rest(self)?]))
     }
 
     fn condition(&mut self) -> Parsed<(Form, Vec<Term>)> {
         let mut children: Vec<Term> = Vec::new();
-        while self.take(if children.is_empty() { "if" } else { "elif" }) {
+        while self.at.take(if children.is_empty() { "if" } else { "elif" }) {
             children.extend([self.filter_then("then")?, self.filter()?]);
         }
-        if self.take("else") {
+        if self.at.take("else") {
             children.push(self.filter()?);
         }
-        self.require("end")?;
+        self.at.require("end")?;
         Ok((Form::If, children))
     }
 
     fn fold(&mut self, fold: Fold) -> Parsed<(Form, Vec<Term>)> {
-        self.advance();
+        self.at.advance();
         let source = self.path()?;
-        self.require("as")?;
+        self.at.require("as")?;
         let patterns = self.patterns()?;
-        self.require("(")?;
+        self.at.require("(")?;
         let mut children = vec![source, patterns, self.filter_then(";")?, self.filter()?];
-        if fold == Fold::Foreach && self.take(";") {
+        if fold == Fold::Foreach && self.at.take(";") {
             children.push(self.filter()?);
         }
-        self.require(")")?;
+        self.at.require(")")?;
         Ok((Form::Fold(fold), children))
     }
 
     /// An atom and the path parts after it.
     fn path(&mut self) -> Parsed {
-        let offset = self.start;
-        let starts_with_step = matches!(self.token, Token::Field(_)) || self.dot_before("\"");
+        let offset = self.at.start;
+        let starts_with_step = matches!(self.at.token, Token::Field(_)) || self.is_quoted_step();
         let mut children = vec![if starts_with_step { node(Form::Identity, offset, []) } else { self.atom()? }];
         loop {
-            let offset = self.start;
-            if self.dot_before("[") {
-                self.advance();
-            }
-            let (step, filters) = match self.token {
+            let offset = self.at.start;
+            let is_dotted =
+                self.at.token == Token::Mark(".") && self.at.peek() == Token::Mark("[") && self.at.take(".");
+            let token = self.at.token;
+            let (step, filters) = match token {
                 Token::Field(name) => {
-                    self.advance();
+                    self.at.advance();
                     (Step::Field(name.into()), vec![])
                 }
-                _ if self.dot_before("\"") => {
-                    self.advance();
-                    (Step::Quoted, vec![self.string(None)?])
+                _ if self.is_quoted_step() => {
+                    self.at.advance();
+                    (Step::Quoted, vec![self.quoted()?])
                 }
                 Token::Mark("[") => self.brackets()?,
                 _ if children.len() == 1 => return Ok(children.remove(0)),
                 _ => return Ok(node(Form::Path, children[0].offset, children)),
             };
-            children.push(node(Form::Step(step, self.take("?")), offset, filters));
+            if is_dotted && matches!(step, Step::From | Step::UpTo | Step::Slice) {
+                self.at.needs(Choice::Liberty, "jq takes no dot before a slice", offset)?;
+            }
+            children.push(node(Form::Step(step, self.at.take("?")), offset, filters));
         }
     }
 
-    fn dot_before(&self, mark: &str) -> bool {
-        self.token == Token::Mark(".") && token_at(self.source, self.end).0 == Token::Mark(mark)
+    fn is_quoted_step(&mut self) -> bool {
+        self.at.token == Token::Mark(".") && matches!(self.at.peek(), Token::Mark("\"") | Token::Format(_))
+    }
+
+    /// A string, perhaps after a format.
+    fn quoted(&mut self) -> Parsed {
+        let format = if let Token::Format(name) = self.at.token { Some(name) } else { None };
+        format.iter().for_each(|_| self.at.advance());
+        if self.at.token == Token::Mark("\"") { self.string(format) } else { self.at.expected("a string") }
     }
 
     fn brackets(&mut self) -> Parsed<(Step, Vec<Term>)> {
-        self.advance();
-        if self.take("]") {
+        self.at.advance();
+        if self.at.take("]") {
             return Ok((Step::Each, vec![]));
-        } else if self.take(":") {
+        } else if self.at.take(":") {
             return Ok((Step::UpTo, vec![self.filter_then("]")?]));
         }
         let first = self.filter()?;
-        if !self.take(":") {
-            self.require("]").map(|()| (Step::Index, vec![first]))
-        } else if self.take("]") {
+        if !self.at.take(":") {
+            self.at.require("]").map(|()| (Step::Index, vec![first]))
+        } else if self.at.take("]") {
             Ok((Step::From, vec![first]))
         } else {
             Ok((Step::Slice, vec![first, self.filter_then("]")?]))
@@ -330,36 +318,40 @@ impl<'s> Parser<'s> {
     }
 
     fn atom(&mut self) -> Parsed {
-        let (token, offset) = (self.token, self.start);
+        let (token, offset) = (self.at.token, self.at.start);
         match token {
             Token::Mark("\"") => return self.string(None),
-            Token::Word(word) if word != "break" && KEYWORDS.contains(&word) => return self.expected("a filter"),
+            Token::Word(word) if word != "break" && KEYWORDS.contains(&word) => return self.at.expected("a filter"),
+            Token::Mark("$") if self.at.source[offset..].starts_with("$$$$") => {
+                (0..3).for_each(|_| self.at.advance());
+                return Ok(node(Form::Variable(self.variable()?), offset, []));
+            }
             Token::Mark("." | ".." | "(" | "[" | "{") => {}
-            Token::Mark(_) | Token::Operator(_) | Token::Field(_) | Token::End => return self.expected("a filter"),
+            Token::Mark(_) | Token::Operator(_) | Token::Field(_) | Token::End => return self.at.expected("a filter"),
             _ => {}
         }
-        self.advance();
+        self.at.advance();
         let (form, children) = match token {
             Token::Number(text) => (Form::Number(text.into()), vec![]),
             Token::Variable("__loc__") => (Form::Location, vec![]),
             Token::Variable(name) => (Form::Variable(name.into()), vec![]),
-            Token::Format(name) if self.text() == "\"" => return self.string(Some(name)),
+            Token::Format(name) if self.at.text() == "\"" => return self.string(Some(name)),
             Token::Format(name) => (Form::Format(name.into()), vec![]),
             Token::Word("break") => (Form::Break(self.variable()?), vec![]),
-            Token::Word(name) if self.take("(") => {
+            Token::Word(name) if self.at.take("(") => {
                 let arguments = self.separated(";", Self::filter)?;
-                self.require(")").map(|()| (Form::Call(name.into()), arguments))?
+                self.at.require(")").map(|()| (Form::Call(name.into()), arguments))?
             }
             Token::Word(name) => (Form::Call(name.into()), vec![]),
             Token::Mark("(") => (Form::Parentheses, vec![self.filter_then(")")?]),
-            Token::Mark("[") if self.take("]") => (Form::Array, vec![]),
+            Token::Mark("[") if self.at.take("]") => (Form::Array, vec![]),
             Token::Mark("[") => (Form::Array, vec![self.filter_then("]")?]),
             Token::Mark("{") => {
                 let mut entries: Vec<Term> = Vec::new();
-                while !self.take("}") {
+                while !self.at.take("}") {
                     entries.push(self.entry()?);
-                    if self.text() != "}" && !self.take(",") {
-                        return self.expected("`,` or `}`");
+                    if self.at.text() != "}" && !self.at.take(",") {
+                        return self.at.expected("`,` or `}`");
                     }
                 }
                 (Form::Object, entries)
@@ -372,30 +364,31 @@ impl<'s> Parser<'s> {
 
     /// A string, starting at its opening quote.
     fn string(&mut self, format: Option<&str>) -> Parsed {
-        let (offset, bytes) = (self.start, self.source.as_bytes());
+        let (offset, bytes) = (self.at.start, self.at.source.as_bytes());
         let mut children: Vec<Term> = Vec::new();
         loop {
-            let (from, mut to) = (self.end, self.end);
+            let (from, mut to) = (self.at.end, self.at.end);
             let closed = loop {
                 match bytes.get(to..).unwrap_or(&[]) {
-                    [] => return self.fail("this string is not closed", offset),
+                    [] => return self.at.fail("this string is not closed", offset),
                     [b'"', ..] => break true,
                     [b'\\', b'(', ..] => break false,
                     [b'\\', ..] => to += 2,
                     _ => to += 1,
                 }
             };
-            let text = unescape(&self.source[from..to], Origin::Program).or_else(|problem| self.fail(problem, from))?;
+            let text =
+                unescape(&self.at.source[from..to], Origin::Program).or_else(|problem| self.at.fail(problem, from))?;
             children.push(node(Form::String(text.into_owned()), offset, []));
-            self.end = to + if closed { 1 } else { 2 };
-            self.advance();
+            self.at.end = to + if closed { 1 } else { 2 };
+            self.at.advance();
             match (closed, children.len()) {
                 (true, 1) => return Ok(children.remove(0)),
                 (true, _) => return Ok(node(Form::Interpolation(format.map(String::from)), offset, children)),
                 (false, _) => children.push(self.filter()?),
             }
-            if self.token != Token::Mark(")") {
-                return self.expected("`)`");
+            if self.at.token != Token::Mark(")") {
+                return self.at.expected("`)`");
             }
         }
     }
@@ -410,47 +403,57 @@ impl<'s> Parser<'s> {
     }
 
     fn pattern(&mut self) -> Parsed {
-        let offset = self.start;
-        let (form, closer, item): (Form, &str, fn(&mut Self) -> Parsed) = match self.token {
+        let offset = self.at.start;
+        let (form, closer, item): (Form, &str, fn(&mut Self) -> Parsed) = match self.at.token {
             Token::Mark("[") => (Form::ArrayPattern, "]", Self::pattern),
             Token::Mark("{") => (Form::ObjectPattern, "}", Self::pattern_entry),
             _ => return Ok(node(Form::Binder(self.variable()?), offset, [])),
         };
-        self.advance();
+        self.at.advance();
         let items = self.separated(",", |p| p.nested(item))?;
-        self.require(closer)?;
+        self.at.require(closer)?;
         Ok(node(form, offset, items))
     }
 
     fn pattern_entry(&mut self) -> Parsed {
-        let offset = self.start;
-        let key = if let Token::Variable(_) = self.token { self.pattern()? } else { self.key()? };
-        if matches!(key.form, Form::Binder(_)) && self.text() != ":" {
+        let offset = self.at.start;
+        let key = if let Token::Variable(_) = self.at.token { self.pattern()? } else { self.key()? };
+        if matches!(key.form, Form::Binder(_)) && self.at.text() != ":" {
             return Ok(node(Form::Entry, offset, [key]));
         }
-        self.require(":")?;
+        self.at.require(":")?;
         Ok(node(Form::Entry, offset, [key, self.pattern()?]))
     }
 
     fn key(&mut self) -> Parsed {
-        match self.token {
+        let token = self.at.token;
+        match token {
             Token::Word(word) => {
-                let key = node(Form::String(word.into()), self.start, []);
-                self.advance();
+                let key = node(Form::String(word.into()), self.at.start, []);
+                self.at.advance();
                 Ok(key)
             }
+            Token::Format(_) if self.at.peek() != Token::Mark("\"") && !self.at.chooses(Choice::Liberty) => {
+                self.quoted()
+            }
             Token::Variable(_) | Token::Format(_) | Token::Mark("\"" | "(") => self.atom(),
-            _ => self.expected("a key: a name, a string, a variable or a filter in parentheses"),
+            _ => self.at.expected("a key: a name, a string, a variable or a filter in parentheses"),
         }
     }
 
     fn entry(&mut self) -> Parsed {
         let key = self.key()?;
-        if self.text() != ":" && !matches!(key.form, Form::Parentheses | Form::Format(_)) {
+        if self.at.text() != ":" && !matches!(key.form, Form::Parentheses | Form::Format(_)) {
             return Ok(node(Form::Entry, key.offset, [key]));
         }
-        self.require(":")?;
+        self.at.require(":")?;
+        if matches!(key.form, Form::Location) {
+            self.at.needs(Choice::Liberty, "jq needs parentheses around this key", key.offset)?;
+        }
         let stages = self.separated("|", |p| p.operand_of(Some(COMMA)))?;
+        if let Some(loose) = stages.iter().find(|stage| !stage.is_signed_term()) {
+            self.at.needs(Choice::ObjectValues, "jq 1.7 needs parentheses around this value", loose.offset)?;
+        }
         let piped =
             stages.into_iter().rev().reduce(|rest, stage| node(Form::Binary(PIPE), stage.offset, [stage, rest]));
         Ok(node(Form::Entry, key.offset, [key].into_iter().chain(piped).collect::<Vec<_>>()))

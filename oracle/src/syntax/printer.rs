@@ -18,12 +18,6 @@ impl fmt::Display for Term {
 
 struct Printer(String);
 
-/// Whether jq's grammar lets this take a path part or `as`.
-fn is_tight(term: &Term) -> bool {
-    use Form::*;
-    !matches!(term.form, Optional | Negate | Binary(_) | Bind | Fold(_) | Label(_) | If | Try | Define(..))
-}
-
 fn groups(first: Operator, second: Operator, how: Grouping) -> bool {
     Precedence::Jq.grouping(first, second) == how
 }
@@ -43,7 +37,7 @@ impl Printer {
     }
 
     fn tight(&mut self, term: &Term) -> &mut Self {
-        self.wrapped_if(!is_tight(term), term)
+        self.wrapped_if(!term.is_tight(), term)
     }
 
     fn list(&mut self, terms: &[Term], separator: &str) -> &mut Self {
@@ -86,7 +80,7 @@ impl Printer {
             Form::Parentheses => self.wrapped_if(true, &children[0]),
             // A `?` right after a path part would belong to that part.
             Form::Optional => {
-                self.wrapped_if(!is_tight(&children[0]) || children[0].form == Form::Path, &children[0]).put("?")
+                self.wrapped_if(!children[0].is_tight() || children[0].form == Form::Path, &children[0]).put("?")
             }
             Form::Negate => self.put("-").between(Some(MINUS), &children[0], after),
             Form::Array | Form::ArrayPattern => self.put("[").list(children, ", ").put("]"),
@@ -133,6 +127,12 @@ impl Printer {
                     self.put("(").put(&parameters.join("; ")).put(")");
                 }
                 self.put(": ").list(children, "; ")
+            }
+            Form::Module => self.put("module ").list(children, "; "),
+            Form::Import(path, name) => {
+                self.put(if name.is_some() { "import \"" } else { "include \"" }).escaped(path).put("\"");
+                name.iter().for_each(|name| _ = self.put(" as ").put(name));
+                self.put(if children.len() == 1 { "; " } else { " " }).list(children, "; ")
             }
             Form::Alternatives => self.list(children, " ?// "),
         }

@@ -70,6 +70,10 @@ pub enum Form {
     ObjectPattern,
     /// `a ?// b ?// …`, of patterns
     Alternatives,
+    /// `module a; b`
+    Module,
+    /// `import "path" as name a; b`, or `include "path" a; b`, where `a` may be absent. A name for data keeps its `$`.
+    Import(String, Option<String>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -122,6 +126,19 @@ impl Term {
             _ => nodes += 1,
         });
         nodes - implied
+    }
+
+    /// Whether jq 1.7's grammar lets this take a path part or `as`.
+    pub(super) fn is_tight(&self) -> bool {
+        use Form::*;
+        !matches!(self.form, Optional | Negate | Binary(_) | Bind | Fold(_) | Label(_) | If | Try | Define(..))
+    }
+
+    /// Whether this is tight but for minus signs before it.
+    pub(super) fn is_signed_term(&self) -> bool {
+        let unsigned =
+            std::iter::successors(Some(self), |term| term.children.first().filter(|_| term.form == Form::Negate));
+        unsigned.last().is_some_and(Term::is_tight)
     }
 
     pub fn without_parentheses(&self) -> Term {

@@ -1,0 +1,83 @@
+//! The oracle as a subject.
+
+use super::{Answer, Ending, Need, Question, Subject};
+use crate::world::Scene;
+use jqsem_oracle::{ErrorKind, Item, Options, Program, Settings, json};
+use std::io;
+
+/// What the oracle is run with. Unlike [`Options`], it can go to another thread.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub settings: Settings,
+    pub max_nesting: usize,
+    pub search_path: Vec<String>,
+}
+
+impl Setup {
+    pub fn new(settings: Settings) -> Setup {
+        Setup { settings, max_nesting: jqsem_oracle::DEFAULT_MAX_NESTING, search_path: Vec::new() }
+    }
+
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.max_nesting, options.search_path) = (self.max_nesting, self.search_path.clone());
+        options
+    }
+
+    pub fn open(&self, filter: &str) -> Program {
+        Program::open(filter, self.options())
+    }
+}
+
+/// Whether an error says that a program is wrong, and not that it is beyond our limits.
+pub(crate) fn is_refusal(kind: ErrorKind) -> bool {
+    matches!(kind, ErrorKind::Syntax | ErrorKind::Unbound | ErrorKind::Module)
+}
+
+pub(crate) struct Oracle {
+    setup: Setup,
+    name: String,
+    last: Option<Program>,
+}
+
+impl Oracle {
+    pub fn new(setup: Setup, name: &str) -> Oracle {
+        Oracle { setup, name: name.into(), last: None }
+    }
+}
+
+impl Subject for Oracle {
+    fn version(&self) -> String {
+        self.name.clone()
+    }
+
+    fn accepts(&self, _: Need) -> bool {
+        true
+    }
+
+    fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
+        let known = self.last.take().filter(|program| program.source() == question.filter);
+        let program = self.last.insert(known.unwrap_or_else(|| self.setup.open(question.filter)));
+        let mut answer = Answer::from(if question.max_outputs == 0 { Ending::Cut } else { Ending::Done });
+        let mut keep = |item: Item| {
+            match item {
+                Ok(v) if answer.outputs.len() < question.max_outputs => answer.outputs.push(json::compact(&v)),
+                Ok(_) => {}
+                Err(value) => answer.ending = Ending::Error(value.as_ref().map(json::compact)),
+            }
+            if answer.outputs.len() >= question.max_outputs {
+                answer.ending = Ending::Cut;
+            }
+            answer.ending == Ending::Done
+        };
+        let ran = Scene::new(question.input, question.inputs, self.setup.max_nesting)
+            .and_then(|scene| program.in_world(scene.world).stream(&self.setup.settings, scene.input, &mut keep));
+        match ran {
+            Ok((Some(why), _)) if answer.ending == Ending::Done => answer.ending = Ending::Unsupported(why.to_string()),
+            Ok(_) => {}
+            Err(error) if is_refusal(error.kind) => answer.ending = Ending::Rejected(error.message),
+            Err(error) => answer.ending = Ending::Unsupported(error.message),
+        }
+        Ok(answer)
+    }
+}
