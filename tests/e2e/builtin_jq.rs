@@ -24,16 +24,16 @@ fn the_built_in_jq_passes_all_of_its_own_tests() {
 }
 
 #[test]
-fn the_amended_oracle_passes_or_refuses_each_of_jqs_tests() {
-    for (name, all, at_least) in [("jq", 447, 410), ("man", 224, 215)] {
-        let results = piped("", &["test", "--json", "--semantics", "jq-1.7", &suite(name)]).exits(0).json().remove(0);
-        let count = |field: &str| results[field].as_u64().unwrap();
-        assert_eq!((count("failed"), count("passed") + count("unsupported")), (0, all));
-        assert!(count("passed") >= at_least, "{name}: {}", count("passed"));
-        for refusal in items(&results["refusals"]) {
-            assert!(text(&refusal["actual"][0]).contains("is not supported"), "{refusal}");
-        }
-    }
+fn the_amended_oracle_passes_all_of_jqs_tests() {
+    let modules = jqsem_libjq::source_dir().join("tests/modules").display().to_string();
+    let files = ["jq", "man", "onig", "manonig", "base64", "optional"].map(suite).join(" ");
+    let ran = Folder::new().shell(&format!("PAGER=less jqsem test --semantics jq-1.7 -L {modules} {files}"));
+    ran.exits(0).says("738 passed, 0 failed, 0 unsupported");
+}
+
+#[test]
+fn the_oracle_has_exactly_jqs_builtins() {
+    assert_eq!(jqsem("run -n 'builtins | sort'").exits(0).out, jqsem("jq -n 'builtins | sort'").exits(0).out);
 }
 
 /// The values are those of jq 1.7.1 as `configure` and `make` build it, with glibc.

@@ -9,6 +9,7 @@ mod comparisons;
 mod docs;
 mod encodings;
 mod explain;
+mod language;
 mod laws;
 mod limits;
 #[cfg(target_os = "linux")]

@@ -6,6 +6,7 @@ use crate::common::*;
 fn takes_jqs_options() {
     let folder = Folder::new();
     folder.write("f.jq", "# a comment\n.[] | {a: ., $s, $j}");
+    folder.write("two.json", "1\n[\n2] 3\n");
     for arguments in [
         &["."][..],
         &["-c", "-s", "."],
@@ -29,6 +30,22 @@ fn takes_jqs_options() {
             "5",
             "$a, $b",
         ],
+        &["-Rc", "[., input_line_number, input_filename]"],
+        &["-Rs", "."],
+        &["-nj", "inputs[]"],
+        &["-aS", "{\"é😀\": ., a: 1}"],
+        &["-ra", "\"é\", 1"],
+        &["--tab", "."],
+        &["--indent", "0", "."],
+        &["-c", "--indent", "5", "."],
+        &["--raw-output0", ".[]"],
+        &["-c", "--stream", "."],
+        &["-nc", "--stream", "fromstream(inputs)"],
+        &["-n", "--seq", "1, [2]"],
+        &["-e", "-c", "[., input]"],
+        &["-nc", "$ARGS", "--args", "a", "--jsonargs", "[1]", "--arg", "b", "c", "--", "-1"],
+        &["-nc", "--rawfile", "r", "f.jq", "--slurpfile", "s", "two.json", "$r, $s"],
+        &["-c", "[., input_filename, input_line_number]", "two.json", "two.json"],
         &["-c", "--arg", "s", "x", "--argjson", "j", "[1]", "-f", "f.jq"],
     ] {
         let on =

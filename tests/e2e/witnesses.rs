@@ -65,10 +65,3 @@ fn a_result_that_rests_on_a_message_is_decided_only_under_jq_semantics() {
     jqsem("compare -n 'try ({} | .[0]) catch .'").exits(0).says("undecided: the result depends on an error value");
     jqsem("compare -n --semantics jq-1.7 'try ({} | .[0]) catch .'").exits(0).says("agree").says("Cannot index object");
 }
-
-#[test]
-fn what_is_out_of_scope_is_refused_by_name() {
-    for (filter, name) in [("\"a\" | test(\"a\")", "test/1"), ("0 | todate", "todate/0"), ("$ENV | 1", "$ENV")] {
-        piped("null", &["compare", filter]).exits(0).says(&format!("undecided: {name} is not supported"));
-    }
-}
