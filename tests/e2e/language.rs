@@ -5,7 +5,8 @@ use serde_json::json;
 
 #[track_caller]
 fn like_jq(folder: &Folder, script: &str) -> Ran {
-    let [ours, jq] = ["jqsem run --semantics jq-1.7", "jqsem jq"].map(|command| folder.shell(&script.replace("JQ", command)));
+    let [ours, jq] =
+        ["jqsem run --semantics jq-1.7", "jqsem jq"].map(|command| folder.shell(&script.replace("JQ", command)));
     assert_eq!((ours.code, &ours.out), (jq.code, &jq.out), "{script}\n{}", ours.err);
     ours
 }
@@ -16,7 +17,9 @@ fn each_recorded_case_of_jq_has_its_result() {
     assert_eq!(compared.len(), 20);
     for (case, compared) in corpus("jq-1.7.jsonl").iter().zip(compared) {
         match case["jq-1.7"].as_str() {
-            Some(verdict) => assert_eq!((text(&compared["verdict"]), &compared["jq_compiles"]), (verdict, &json!(false))),
+            Some(verdict) => {
+                assert_eq!((text(&compared["verdict"]), &compared["jq_compiles"]), (verdict, &json!(false)))
+            }
             None => assert_eq!((&compared["oracle"], text(&compared["verdict"])), (&case["jq-1.7"], "agree"), "{case}"),
         }
     }
@@ -76,7 +79,8 @@ fn an_input_is_read_once_where_the_paper_runs_a_filter_twice() {
 #[test]
 fn both_sides_get_the_same_world() {
     for subject in ["builtin", "jqsem jq"] {
-        let compared = piped("1\n[\n2]\n3", &["compare", "--subject", subject, "[., input, input_line_number, $ENV.PATH > 1]"]);
+        let compared =
+            piped("1\n[\n2]\n3", &["compare", "--subject", subject, "[., input, input_line_number, $ENV.PATH > 1]"]);
         assert_eq!(compared.exits(0).out, "agree\n  [1,[2],3,true]\n");
         piped("1 2", &["compare", "-n", "--subject", subject, "[inputs]"]).exits(0).says("agree\n  [1,2]");
         piped("0", &["compare", "--subject", subject, "now"]).exits(0).says("agree: compared by type only");

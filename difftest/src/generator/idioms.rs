@@ -72,6 +72,7 @@ const FULL_SHAPES: &[&str] = &[
     "def _modify(p; f): [f]; def _assign(p; f): [p]; (P |= R), (P //= V), (P = V)",
     "def _negate: [.]; def _less(l; r): r; -(A), A < A",
     "def error: [.]; label $l | A, break $l",
+    "def _equal(l; r): l | length > 1; label $l | A, break $l",
     "def unused: nope; A",
     "O as {a: $v, ($v // \"b\"): $w} ?// [$w] | [$v, $w]",
     "(.[input? // 0]? // P) |= R",

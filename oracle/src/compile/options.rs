@@ -32,7 +32,10 @@ impl Options {
                 let named: Value = self.variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
                 Some([("positional".into(), Vec::new().into()), ("named".into(), named)].into_iter().collect())
             }
-            ("_library", true) => Some(builtins().iter().map(|(name, n)| Value::from(format!("{name}/{n}"))).collect()),
+            ("_library", true) => {
+                let listed = builtins().into_iter().filter(|(name, _)| !matches!(*name, "true" | "false" | "null"));
+                Some(listed.map(|(name, arity)| Value::from(format!("{name}/{arity}"))).collect())
+            }
             ("_search_path", true) => Some(self.search_path.iter().map(|folder| Value::from(&**folder)).collect()),
             ("_origin", true) => Some(self.origin.as_str().into()),
             _ => None,

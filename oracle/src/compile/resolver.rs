@@ -182,7 +182,7 @@ impl Resolver<'_> {
             (Form::Fold(fold), [source, pattern, init, update, extract @ ..]) => {
                 self.fold(*fold, source, pattern, [init, update], extract.first())?
             }
-            (Form::Label(name), [f]) => Hir::Label(self.scope.declare(Kind::Label, name), self.sub(f)?),
+            (Form::Label(name), [f]) => self.label(name, f)?,
             (Form::If, branches) => self.condition(branches)?,
             (Form::Call(name), _) => self.call(name, term)?,
             (Form::Define(name, parameters), [body, rest]) => {

@@ -2,7 +2,7 @@
 
 use super::hir::{bind, index, native, pipe, plus, string};
 use super::patterns::{Resolve, Resolving};
-use super::scope::operator_name;
+use super::scope::{Kind, operator_name};
 use crate::syntax::{Form, Step, Term};
 use jqsem_spec::support::deep::{Sub, grow};
 use jqsem_spec::syntax::hir::{Hir, Part};
@@ -71,6 +71,20 @@ pub(super) trait Sugar: Resolve {
             Some(position) => Hir::Try(exit.into(), self.call_of(position, []).into()),
             None => exit,
         }
+    }
+
+    /// jq's label catches every error, and gives it to `error` again unless it equals the label's value.
+    fn label(&mut self, name: &str, body: &Term) -> Resolving {
+        let (x, body) = (self.scope().declare(Kind::Label, name), self.sub(body)?);
+        let raise = self.redefined("error", 0).map(|position| self.call_of(position, []));
+        if raise.is_none() && self.redefined("_equal", 2).is_none() {
+            return Ok(Hir::Label(x, body));
+        }
+        let value = Hir::Try(Hir::Break(x.clone()).into(), Hir::Identity.into());
+        let is_own = self.cartesian(Hir::Identity, Cartesian::Equal, value);
+        let raise = raise.unwrap_or(native("error", vec![]));
+        let handler = Hir::If(is_own.into(), native("empty", vec![]).into(), raise.into());
+        Ok(Hir::Label(x, Hir::Try(body, handler.into()).into()))
     }
 
     fn condition(&mut self, branches: &[Term]) -> Resolving {
