@@ -35,7 +35,7 @@ pub(crate) struct Batch {
 
 impl Written {
     fn into_case(self, path: &Path) -> Result<Query> {
-        files::check_format(path, "case", self.format.or(Some(1)))?;
+        files::check_format(path, "case", self.format.or(Some(1)), 1)?;
         let input = self.exact_input.unwrap_or_else(|| self.input.get().into());
         json::parse(&input, usize::MAX).with_context(|| format!("{}: `exact_input`", files::name(path)))?;
         Ok(Query { filter: self.filter, input, further: self.inputs.iter().map(|more| more.get().into()).collect() })

@@ -1,7 +1,7 @@
 //! Verdicts. Where the oracle and a subject differ, this looks for a minimal set of amendments
 //! under which the oracle gives exactly the subject's result.
 
-use crate::subject::{Answer, Ending};
+use crate::subject::{Answer, Ending, NOT_JSON};
 use crate::world::Scene;
 use jqsem_oracle::Amendment::{self, *};
 use jqsem_oracle::{Amendments, Budget, End, Hazard, Outcome, Program, Settings, Undecided, Value, json};
@@ -141,6 +141,8 @@ const MAX_MIXED_SETS: usize = 300;
 pub(crate) struct Classifier {
     /// The semantics that the subject is held against.
     pub settings: Settings,
+    /// The jq whose amendments may explain it.
+    pub jq: Settings,
     /// Whether the subject is jq 1.7.1, whose messages and crashes the oracle knows.
     pub is_reference: bool,
     /// The amendments whose witnesses the subject reproduces.
@@ -186,7 +188,13 @@ impl Classifier {
         let all = withheld.iter().fold(Amendments::ALL, dropping) - settings.amendments;
         let narrow = dropping(all, UpdatePaths);
         let tiers = [narrow - SYNTACTIC.into_iter().collect(), narrow, all];
-        Classifier { settings, is_reference, sides: Amendments::NONE, tiers }
+        Classifier {
+            settings,
+            jq: Settings::jq().within(settings.budget),
+            is_reference,
+            sides: Amendments::NONE,
+            tiers,
+        }
     }
 
     /// `outcome` is the oracle's for `program` in `scene`, under the classifier's settings.
@@ -233,7 +241,7 @@ impl Classifier {
             (ending, Fit::No) => match (search.causes(outcome.notes.touched), search.open) {
                 (Some(causes), _) => Ruling { causes, ..Ruling::new(Verdict::Diverge, None) },
                 (None, Some(why)) => undecided(why),
-                _ if search.seen.values().is_none() => search.crash("printed text that is not JSON"),
+                _ if search.seen.values().is_none() => search.crash(NOT_JSON),
                 _ if *ending == Ending::Cut && !matches!(outcome.end, End::Undecided(_)) => {
                     search.crash("flooded its output")
                 }

@@ -9,9 +9,14 @@ pub(crate) fn visible(text: &str) -> String {
     text.chars().map(|c| if is_hidden(c) { format!("\\u{:04x}", c as u32) } else { c.into() }).collect()
 }
 
+/// The start of `text`, if that is too long for a line.
+pub(crate) fn abridged(text: &str) -> String {
+    text.char_indices().nth(200).map_or(text.into(), |(cut, _)| format!("{}…", &text[..cut]))
+}
+
 /// `word` as one word of a shell command.
 pub(crate) fn quoted(word: &str) -> String {
-    if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./".contains(&byte)) {
+    if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_./:".contains(&byte)) {
         return word.into();
     }
     let escaped = |c: char| match c {

@@ -161,17 +161,23 @@ fn placed(error: &serde_json::Error, line: usize, indent: usize) -> String {
 }
 
 /// Refuses a file of a version that this release does not know.
-pub(crate) fn check_format(path: &Path, what: &str, format: Option<u64>) -> Result<()> {
+pub(crate) fn check_format(path: &Path, what: &str, format: Option<u64>, newest: u64) -> Result<()> {
+    let known = if newest == 1 { "format 1".into() } else { format!("formats 1 to {newest}") };
     match format {
-        Some(1) => Ok(()),
-        Some(other) => bail!("{}: this {what} has format {other}, but this jqsem reads format 1", name(path)),
+        Some(format) if (1..=newest).contains(&format) => Ok(()),
+        Some(other) => bail!("{}: this {what} has format {other}, but this jqsem reads {known}", name(path)),
         None => bail!("{}: line 1: this is not a {what}: it has no `format` that is a whole number", name(path)),
     }
 }
 
-pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(path: &Path, text: &str, what: &str) -> Result<T> {
+pub(crate) fn parse_toml<T: serde::de::DeserializeOwned>(
+    path: &Path,
+    text: &str,
+    what: &str,
+    newest: u64,
+) -> Result<T> {
     let table: toml::Table = toml::from_str(text).with_context(|| name(path))?;
-    check_format(path, what, table.get("format").and_then(|format| format.as_integer()?.try_into().ok()))?;
+    check_format(path, what, table.get("format").and_then(|format| format.as_integer()?.try_into().ok()), newest)?;
     toml::from_str(text).with_context(|| name(path))
 }
 

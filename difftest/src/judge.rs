@@ -1,6 +1,7 @@
 //! Runs cases on both sides and has them classified.
 
 use crate::classify::{Classifier, Fit, Ruling, Seen, Verdict};
+use crate::locate::{Step, steps};
 use crate::subject::oracle::{Setup, is_refusal};
 use crate::subject::{Answer, Ending, Need, Question, Subject};
 use crate::world::{Query, Scene, Trial};
@@ -124,6 +125,23 @@ impl Judge {
 
     pub fn alone(&mut self, query: &Query) -> io::Result<Judged> {
         self.judge(&[query.into()], false).map(|mut judged| judged.remove(0))
+    }
+
+    /// The smallest step of a finding that is such a finding by itself. After Ctrl-C, the whole.
+    pub fn locate(&mut self, query: &Query, whole: Judged) -> io::Result<(Step, Judged)> {
+        let setup = Setup { settings: self.classifier.jq, ..self.setup.clone() };
+        let mut steps = steps(query, &setup, whole.ruling.verdict == Verdict::Rejected);
+        let last = steps.pop().expect("the whole is a step");
+        // What is rejected or crashes costs a process, so those go one step at a time.
+        for some in steps.chunks(if whole.ruling.verdict == Verdict::Unexplained { usize::MAX } else { 1 }) {
+            let trials: Vec<Trial> = some.iter().map(|step| Trial::from(&step.query)).collect();
+            let judged = self.batch_unconfirmed(&trials);
+            let judged = if crate::interrupt::is_raised() { break } else { judged? };
+            if let Some((step, judged)) = some.iter().zip(judged).find(|(_, it)| it.ruling.is_like(&whole.ruling)) {
+                return Ok((step.clone(), judged));
+            }
+        }
+        Ok((last, whole))
     }
 
     fn rule(&self, trial: &Prepared<'_>, i: usize, answer: &Answer) -> Ruling {

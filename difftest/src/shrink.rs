@@ -10,6 +10,9 @@ use jqsem_spec::syntax::operators::{Complex, Operator};
 use std::collections::HashSet;
 use std::io;
 
+/// Of a long value, so many parts are tried one by one.
+const MAX_PARTS: usize = 40;
+
 /// Some filters and some values, all as text.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Specimen {
@@ -75,21 +78,30 @@ impl Specimen {
     /// Shrinks to a local minimum, or until `max_tries` candidates have failed or passed.
     /// `first_that_holds` gives the position of the first of some candidates that has the property.
     pub fn shrunk(
+        self,
+        max_tries: usize,
+        first_that_holds: impl FnMut(&[Specimen]) -> io::Result<Option<usize>>,
+    ) -> io::Result<Specimen> {
+        self.shrunk_in_batches(max_tries, (max_tries / 50).clamp(1, 32), first_that_holds)
+    }
+
+    pub fn shrunk_in_batches(
         mut self,
         max_tries: usize,
+        batch: usize,
         mut first_that_holds: impl FnMut(&[Specimen]) -> io::Result<Option<usize>>,
     ) -> io::Result<Specimen> {
         let mut tried: HashSet<Specimen> = HashSet::new();
         let compiles = |specimen: &Specimen| specimen.filters.iter().all(|filter| Program::new(filter).is_ok());
         let must_compile = compiles(&self);
-        'smaller: loop {
+        'smaller: while tried.len() < max_tries {
             let is_well_formed = |new: &Specimen| {
                 !new.filters.iter().any(|filter| may_show_environment(filter)) && (!must_compile || compiles(new))
             };
             let mut neighbours = self.neighbours().into_iter();
             while tried.len() < max_tries {
                 let fresh = neighbours.by_ref().filter(|new| !tried.contains(new) && is_well_formed(new));
-                let candidates: Vec<Specimen> = fresh.take(32.min(max_tries / 50).max(1)).collect();
+                let candidates: Vec<Specimen> = fresh.take(batch).collect();
                 if candidates.is_empty() {
                     break;
                 }
@@ -101,8 +113,9 @@ impl Specimen {
                     continue 'smaller;
                 }
             }
-            return Ok(self);
+            break;
         }
+        Ok(self)
     }
 }
 
@@ -215,8 +228,9 @@ fn simpler_roots(whole: &Term) -> Vec<Term> {
 
 fn simpler_strings(text: &str) -> Vec<String> {
     let characters: Vec<char> = text.chars().collect();
-    let shorter = (0..characters.len().min(40)).map(|i| without(&characters, i, 1).into_iter().collect());
-    ["".into(), "a".into()].into_iter().chain(shorter).collect()
+    let shorter = (0..characters.len().min(MAX_PARTS)).map(|i| without(&characters, i, 1).into_iter().collect());
+    let halves = characters.chunks(characters.len().div_ceil(2).max(1)).map(String::from_iter);
+    ["".into(), "a".into()].into_iter().chain(halves).chain(shorter).collect()
 }
 
 /// `v` with one part made simpler.
@@ -226,13 +240,14 @@ fn simpler_values(v: &Value) -> Vec<Value> {
         Value::String(text) => all.extend(simpler_strings(text).into_iter().map(Value::from)),
         Value::Array(array) => {
             let items: Vec<Value> = array.iter().cloned().collect();
-            for (i, item) in items.iter().enumerate() {
+            all.extend(items.chunks(items.len().div_ceil(2).max(1)).map(|half| half.to_vec().into()));
+            for (i, item) in items.iter().enumerate().take(MAX_PARTS) {
                 all.extend([item.clone(), without(&items, i, 1).into()]);
                 all.extend(simpler_values(item).into_iter().map(|new| Value::Array(array.with(i, new))));
             }
         }
         Value::Object(entries) => {
-            for (key, item) in entries.entries() {
+            for (key, item) in entries.entries().into_iter().take(MAX_PARTS) {
                 all.extend([item.clone(), Value::Object(entries.without(key))]);
                 all.extend(simpler_values(item).into_iter().map(|new| Value::Object(entries.with(key.clone(), new))));
             }

@@ -39,6 +39,12 @@ pub(crate) struct Trial {
 }
 
 impl Trial {
+    pub fn fingerprint(&self) -> u64 {
+        fingerprint(&Vec::from_iter(
+            [&self.filter].into_iter().chain(&self.inputs).chain(&self.further).map(String::as_str),
+        ))
+    }
+
     pub fn query(&self, input: &str) -> Query {
         Query { further: self.further.clone(), ..Query::new(&self.filter, input) }
     }
@@ -174,4 +180,12 @@ pub(crate) fn variables_read(filter: &str, argument: &dyn Fn(&str) -> Option<Str
 pub(crate) fn may_show_environment(filter: &str) -> bool {
     let is_ours = |name: &String| name.starts_with("JQSEM") || std::env::var_os(name).is_none();
     variables_read(filter, &|_| None).is_none_or(|names| !names.iter().all(is_ours))
+}
+
+/// FNV-1a, written out because stored files depend on these very bits.
+pub(crate) fn fingerprint(texts: &[&str]) -> u64 {
+    let bytes = texts.iter().flat_map(|text| text.bytes().chain([0xff]));
+    let hash =
+        bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    hash ^ hash >> 32
 }

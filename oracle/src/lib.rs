@@ -37,6 +37,8 @@ pub use compile::options::Options;
 pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};
 pub use library::prelude::builtins;
+#[doc(hidden)]
+pub use library::prelude::definition_of;
 pub use program::{Program, Situated};
 pub use run::amendment::{Amendment, Amendments};
 pub use run::budget::Budget;

@@ -184,7 +184,7 @@ impl Campaign {
                 }
                 let judged = judged?;
                 self.progress.inc(judged.len() as u64);
-                tally.add(&numbers, &trials, judged);
+                tally.add(&numbers, &trials, judged, &mut judge)?;
                 found.fetch_or(self.stops_at_a_finding && tally.has_findings(), Relaxed);
             }
             Ok(tally)

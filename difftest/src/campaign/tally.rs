@@ -5,7 +5,9 @@ use crate::classify::{Ruling, Verdict};
 use crate::generator::{INPUTS_PER_FILTER, Language};
 use crate::interrupt;
 use crate::judge::{Judge, Judged};
-use crate::report::{Comparison, Coverage, DivergenceCount, KnownCrash, Report};
+use crate::locate::Step;
+use crate::report::ledger::Ledger;
+use crate::report::{Comparison, Coverage, DivergenceCount, Finding, KnownCrash, Report};
 use crate::shrink::shrink_case;
 use crate::world::{Query, Trial};
 use jqsem_oracle::syntax::{Form, Precedence, parse};
@@ -49,8 +51,10 @@ pub(super) struct Tally {
     uncalled: Option<BTreeSet<String>>,
     divergences: BTreeMap<Amendment, (u64, Sample)>,
     known_crashes: BTreeMap<Hazard, u64>,
-    /// The first findings, by their number.
-    findings: BTreeMap<u64, Sample>,
+    /// For each verdict and feature: how many findings lie there, and the failing step of the first.
+    findings: BTreeMap<(Verdict, String), (u64, Sample)>,
+    failed: Vec<u64>,
+    fingerprint: u64,
     max_findings: usize,
 }
 
@@ -68,6 +72,8 @@ impl Tally {
             divergences: BTreeMap::new(),
             known_crashes: BTreeMap::new(),
             findings: BTreeMap::new(),
+            failed: Vec::new(),
+            fingerprint: 0,
             max_findings,
         }
     }
@@ -77,10 +83,11 @@ impl Tally {
     }
 
     /// Counts the filters with these `numbers`. A thread adds them in ascending order.
-    pub fn add(&mut self, numbers: &[u64], trials: &[Trial], judged: Vec<Judged>) {
+    pub fn add(&mut self, numbers: &[u64], trials: &[Trial], judged: Vec<Judged>, judge: &mut Judge) -> io::Result<()> {
         let mut judged = judged.into_iter();
         for (number, trial) in numbers.iter().zip(trials) {
             self.filters += 1;
+            self.fingerprint = self.fingerprint.wrapping_add(trial.fingerprint());
             if let Some(uncalled) = self.uncalled.as_mut().filter(|uncalled| !uncalled.is_empty())
                 && let Ok(term) = parse(&trial.filter, Precedence::Paper, DEFAULT_MAX_NESTING)
             {
@@ -90,10 +97,27 @@ impl Tally {
                     }
                 });
             }
+            let mut located: Option<(Verdict, String)> = None;
             for ((case, input), judged) in (number * INPUTS_PER_FILTER as u64..).zip(&trial.inputs).zip(&mut judged) {
                 self.add_case(case, trial, input, &judged);
+                if !judged.ruling.is_finding() {
+                    continue;
+                }
+                self.failed.push(case);
+                // The other inputs of a filter mostly fail in the same place.
+                let verdict = judged.ruling.verdict;
+                if located.as_ref().is_none_or(|(known, _)| *known != verdict) {
+                    let (Step { query, feature }, judged) = judge.locate(&trial.query(input), judged)?;
+                    let comparison = Comparison::new(&query, &judged).numbered(Some(case));
+                    let sample = Sample { case: query, ruling: judged.ruling, comparison };
+                    self.findings.entry(located.insert((verdict, feature)).clone()).or_insert((0, sample));
+                }
+                located
+                    .iter()
+                    .for_each(|key| _ = self.findings.entry(key.clone()).and_modify(|(count, _)| *count += 1));
             }
         }
+        Ok(())
     }
 
     fn add_case(&mut self, number: u64, trial: &Trial, input: &str, judged: &Judged) {
@@ -119,8 +143,6 @@ impl Tally {
         }
         if let Some(hazard) = ruling.known {
             *self.known_crashes.entry(hazard).or_default() += 1;
-        } else if ruling.is_finding() && self.findings.len() < self.max_findings {
-            self.findings.insert(number, sample());
         }
     }
 
@@ -143,25 +165,30 @@ impl Tally {
                 *best = sample;
             }
         }
-        self.findings.extend(other.findings);
-        self.findings = self.findings.into_iter().take(self.max_findings).collect();
+        for (key, (more, sample)) in other.findings {
+            let (count, first) = self.findings.entry(key).or_insert_with(|| (0, sample.clone()));
+            *count += more;
+            if sample.comparison.case < first.comparison.case {
+                *first = sample;
+            }
+        }
+        self.failed.extend(other.failed);
+        self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
         self
     }
 
     /// Shrinks the examples, and fills in `report`.
     pub fn into_report(self, mut report: Report, jobs: usize, make_judge: MakeJudge<'_>) -> io::Result<Report> {
+        let mut shown = Vec::from_iter(&self.findings);
+        shown.sort_by_key(|((verdict, _), (_, sample))| (*verdict != Verdict::Crash, sample.comparison.case));
+        shown.truncate(self.max_findings);
         let samples: Vec<&Sample> =
-            self.divergences.values().map(|(_, sample)| sample).chain(self.findings.values()).collect();
-        // A rejection is the same on all the inputs of its filter.
-        let alike: Vec<&[&Sample]> = samples
-            .chunk_by(|l, r| l.ruling.jq_compiles && l.ruling.is_like(&r.ruling) && l.case.filter == r.case.filter)
-            .collect();
-        let shrunk = map_in_parallel(jobs, &alike, make_judge, |judge, alike| {
-            let shrunk = alike[0].shrunk(judge)?;
-            Ok(Vec::from_iter(alike.iter().map(|sample| shrunk.clone().numbered(sample.comparison.case))))
+            self.divergences.values().chain(shown.iter().map(|(_, found)| *found)).map(|(_, sample)| sample).collect();
+        let shrunk = map_in_parallel(jobs, &samples, make_judge, |judge, sample| {
+            Ok(sample.shrunk(judge)?.numbered(sample.comparison.case))
         })?;
         let options = report.plan.options.clone();
-        let mut shrunk = shrunk.into_iter().flatten().map(|comparison| comparison.with_command(&options));
+        let mut shrunk = shrunk.into_iter().map(|comparison| comparison.with_command(&options));
 
         report.complete &= !interrupt::is_raised();
         (report.cases, report.filters, report.with_output) = (self.cases, self.filters, self.with_output);
@@ -170,7 +197,14 @@ impl Tally {
         let counted = self.divergences.iter().zip(&mut shrunk);
         report.divergences =
             counted.map(|((cause, (count, _)), example)| DivergenceCount::new(*cause, *count, example)).collect();
-        report.set_findings(shrunk.collect());
+        let counts =
+            self.findings.iter().map(|((verdict, feature), (count, _))| (format!("{verdict} {feature}"), *count));
+        report.finding_counts = counts.collect();
+        report.set_findings(
+            shown.iter().zip(shrunk).map(|(((_, feature), _), it)| Finding::new(Some(feature.clone()), it)).collect(),
+        );
+        let (id, failed) = (Ledger::id_of(self.fingerprint), self.failed.into_iter().collect());
+        report.ledger = Some(Ledger { id, failed, ..Ledger::default() });
         report.known_crashes =
             self.known_crashes.into_iter().map(|(hazard, count)| KnownCrash::new(hazard, count)).collect();
         report.coverage = Coverage::new(&self.rules, self.uncalled.map(Vec::from_iter));

@@ -26,8 +26,8 @@ impl Bench {
         if self.oracle {
             return bench::oracle(out).map(|()| 0);
         }
-        let subject =
-            SubjectOptions { subject: self.subject.clone(), ..SubjectOptions::default() }.choose_for_campaign()?;
+        let subject = SubjectOptions { subject: Vec::from_iter(self.subject.clone()), ..SubjectOptions::default() }
+            .choose_for_campaign()?;
         let cases = self.cases.unwrap_or(if self.subject.is_some() { 20_000 } else { 2_000_000 });
         bench::campaigns(&subject, cases, out).map(|()| 0)
     }

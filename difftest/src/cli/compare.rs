@@ -11,17 +11,18 @@ use crate::report::Comparison;
 use crate::subject::Ending;
 use crate::subject::oracle::Setup;
 use crate::world::{Query, Scene, Trial};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use jqsem_oracle::{Amendment, Budget, End, json};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-/// Run one program on the oracle and on a subject, and give the verdict with its causes
+/// Run one program on the oracle and on a subject, or on two subjects, and give the verdict with its causes
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   echo '[1, 2]' | jqsem compare '.[] |= (., .)'
   jqsem compare -n --explain 'try (1, error(2), 3) catch .'
+  jqsem compare -n --subject builtin --subject gojq '{b: 1, a: 2}'
   jqsem compare --batch cases.jsonl --json --subject gojq")]
 pub(super) struct Compare {
     #[arg(required_unless_present = "batch", allow_hyphen_values = true, help = "The program")]
@@ -85,13 +86,20 @@ impl Compare {
         let (None, Some(filter)) = (&self.batch, &self.filter) else {
             return read_batch(self.batch.as_deref().context("no filter")?);
         };
-        setup.open(filter).compiles(&setup.settings).context("the filter")?;
+        if self.subject.subject.len() < 2 {
+            setup.open(filter).compiles(&setup.settings).context("the filter")?;
+        }
         Ok((self.oracle.cases(filter, self.file.as_deref(), self.null_input)?, false))
     }
 
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let setup = Setup { search_path: self.subject.search_path(), ..self.oracle.setup(Budget::default()) };
         let (cases, any_bad) = self.cases(&setup)?;
+        if self.subject.subject.len() > 1 {
+            ensure!(!self.oracle.chooses_semantics() && !self.explain, "with two subjects the oracle is no side");
+            let differs = super::pair::compare(&self.subject, &cases, self.json, out)?;
+            return Ok(if any_bad { BAD_INPUT } else { FINDING * Status::from(differs) });
+        }
         let mut judge = Judge::new(self.subject.choose()?.make(), setup, self.withhold.iter().copied().collect())?;
         let mut any_finding = false;
         for chunk in cases.chunks(64) {

@@ -1,33 +1,19 @@
 //! `diff` and `merge`.
 
-use super::options::{OracleOptions, SubjectOptions, amendment_parser, duration};
-use super::{FINDING, Status};
+use super::Status;
+use super::options::{OracleOptions, SubjectOptions, amendment_parser, between, duration, shard};
+use super::outputs::Outputs;
 use crate::campaign::{Campaign, DEFAULT_CASES, DEFAULT_MAX_FINDINGS};
 use crate::generator::{DEFAULT_MAX_SIZE, Language};
+use crate::interrupt;
 use crate::report::baseline::{Baseline, departures};
-use crate::report::render::{Format, render};
 use crate::report::{Report, Shard, merge};
-use crate::{cases, files, interrupt};
 use anyhow::{Result, ensure};
-use clap::builder::RangedU64ValueParser;
 use indicatif::{ProgressBar, ProgressStyle};
 use jqsem_oracle::{Amendment, Budget};
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
-
-/// The status of a program that Ctrl-C ended.
-const INTERRUPTED: Status = 130;
-
-fn shard(text: &str) -> Result<Shard, &'static str> {
-    let parsed =
-        text.split_once('/').and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
-    parsed.filter(|shard| (1..=shard.of).contains(&shard.index)).ok_or("expected I/N with I from 1 to N, such as 2/8")
-}
-
-fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(least..=most)
-}
 
 /// Run a random campaign against a subject, and name the cause of every difference
 #[derive(clap::Args)]
@@ -59,7 +45,7 @@ pub(super) struct Diff {
     /// Run only part I of N; `merge` joins the reports
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
-    /// How many findings to shrink and show
+    /// How many groups of findings to shrink and show
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_FINDINGS, value_parser = between(1, 1_000_000))]
     max_findings: usize,
     /// Stop at the first finding
@@ -86,60 +72,14 @@ pub(super) struct Merge {
     outputs: Outputs,
     #[command(flatten)]
     subject: SubjectOptions,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Results")]
-struct Outputs {
-    /// Write a report: .json, .html, .md, or .xml for JUnit; may be repeated
-    #[arg(long, value_name = "FILE")]
-    report: Vec<PathBuf>,
-    /// Fail on what this file does not accept, and on what it accepts in vain
-    #[arg(long, value_name = "FILE")]
-    baseline: Option<PathBuf>,
-    /// Write the baseline so that it accepts this campaign
-    #[arg(long, requires = "baseline")]
-    update_baseline: bool,
-    /// Add the shrunk findings to a file of cases for `compare --batch`
-    #[arg(long, value_name = "FILE")]
-    save: Option<PathBuf>,
-}
-
-impl Outputs {
-    /// Finds every problem with the files before the work starts, and reads the baseline.
-    fn prepare(&self) -> Result<Option<Baseline>> {
-        self.report.iter().try_for_each(|path| Format::of(path).map(drop))?;
-        let written = self.report.iter().chain(&self.save).chain(self.baseline.iter().filter(|_| self.update_baseline));
-        written.into_iter().try_for_each(|path| files::check_writable(path))?;
-        self.save.iter().try_for_each(|path| cases::saved(path).map(drop))?;
-        self.baseline.as_deref().filter(|_| !self.update_baseline).map(Baseline::read).transpose()
-    }
-
-    fn deliver(&self, mut report: Report, departures: Option<Vec<String>>, out: &mut dyn Write) -> Result<Status> {
-        report.baseline = departures;
-        report.complete &= !interrupt::is_raised();
-        if let Some(path) = self.baseline.as_ref().filter(|_| self.update_baseline && report.complete) {
-            files::write_atomically(path, &Baseline::text_for(&report)?)?;
-            report.baseline = Some(Vec::new());
-        }
-        let report = report.concluded();
-        self.report.iter().try_for_each(|path| files::write_atomically(path, &render(&report, Format::of(path)?)?))?;
-        let found = || report.shown_findings().map(|found| found.query());
-        self.save.iter().try_for_each(|path| cases::add(path, found()))?;
-        write!(out, "{report}")?;
-        Ok(if interrupt::is_raised() {
-            INTERRUPTED
-        } else if report.passed {
-            0
-        } else {
-            FINDING
-        })
-    }
+    /// For the baseline of a conformance report: the target that its witnesses run on
+    #[arg(long, value_name = "SIDE")]
+    target: Option<String>,
 }
 
 impl Diff {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let baseline = self.outputs.prepare()?;
+        let baseline = self.outputs.prepare(false, Baseline::read)?;
         interrupt::listen();
         let subject = self.subject.choose_for_campaign()?;
         let template = match self.time {
@@ -164,17 +104,20 @@ impl Diff {
             progress: ProgressBar::no_length().with_style(ProgressStyle::with_template(template)?),
         };
         let report = campaign.run(|| Ok(subject.make()))?;
-        let departures =
-            baseline.map(|baseline| departures(&baseline, &report, &subject, campaign.settings, campaign.withheld));
-        self.outputs.deliver(report, departures.transpose()?, out)
+        let check =
+            |it: &Baseline, report: &Report| departures(it, report, &subject, campaign.settings, campaign.withheld);
+        self.outputs.deliver(report, baseline, check, out)
     }
 }
 
 impl Merge {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let baseline = self.outputs.prepare()?;
+        if merge::is_conformance(&self.shards[0])? {
+            return super::conform::merge(&self.shards, &self.outputs, &self.subject, self.target.as_deref(), out);
+        }
+        let baseline = self.outputs.prepare(false, Baseline::read)?;
         let report = merge::merge(&self.shards)?;
-        let check = |baseline: Baseline| {
+        let check = |baseline: &Baseline, report: &Report| {
             // A command that a report names is never run: the user names it.
             let subject = self.subject.choose_for_campaign()?;
             let version = subject.make().version();
@@ -191,14 +134,13 @@ impl Merge {
                 .partition(|pair| pair[0] == "--withhold");
             let settings = OracleOptions::default().with_semantics_of(&semantics.concat())?.settings(Budget::SMALL);
             departures(
-                &baseline,
-                &report,
+                baseline,
+                report,
                 &subject,
                 settings,
                 withheld.iter().filter_map(|pair| Amendment::from_id(&pair[1])).collect(),
             )
         };
-        let departures = baseline.map(check).transpose()?;
-        self.outputs.deliver(report, departures, out)
+        self.outputs.deliver(report, baseline, check, out)
     }
 }

@@ -15,8 +15,8 @@ use std::io::Write;
     after_help = "Examples:\n  jqsem divergences\n  jqsem divergences --subject builtin --subject gojq --subject jaq"
 )]
 pub(super) struct Divergences {
-    /// A command with jq's interface, or `builtin`; may be repeated
-    #[arg(long, value_name = "COMMAND")]
+    /// A side to ask about each witness; may be repeated
+    #[arg(long, value_name = "SIDE")]
     subject: Vec<String>,
     /// Print a line of JSON for each divergence
     #[arg(long)]
@@ -104,8 +104,7 @@ impl Divergences {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let mut taken: Vec<Vec<Taken>> = vec![Vec::new(); Amendment::ALL.len()];
         for command in &self.subject {
-            let mut subject =
-                SubjectOptions { subject: Some(command.clone()), ..SubjectOptions::default() }.choose()?.make();
+            let mut subject = SubjectOptions::default().of(command).choose()?.make();
             for (row, (_, side)) in taken.iter_mut().zip(sides(&mut *subject)?) {
                 row.push(Taken { command: command.clone(), version: subject.version(), side });
             }

@@ -1,12 +1,14 @@
 //! `law`.
 
-use super::options::{BUILTIN, OracleOptions, Semantics, SubjectOptions};
+use super::options::{OracleOptions, SubjectOptions};
 use super::{FINDING, Status, print_json};
 use crate::campaign::{Campaign, map_in_parallel};
 use crate::display::{self, count, counted, quoted, visible};
 use crate::laws::check::{Column, Counterexample, Outcome};
 use crate::laws::file::{self, Entry};
 use crate::laws::{Law, search};
+use crate::semantics::Semantics;
+use crate::subject::chosen::BUILTIN;
 use anyhow::{Result, ensure};
 use jqsem_oracle::Budget;
 use serde::Serialize;
@@ -105,30 +107,30 @@ impl Check {
         let on_oracle = |semantics: Option<Semantics>| {
             let mut options = self.oracle.clone();
             options.semantics = semantics;
-            let (is_jq, words) = (semantics == Some(Semantics::Jq), options.words());
+            let (is_jq, words) = (semantics == Some(Semantics::Jq17), options.words());
             let changes =
                 words.iter().skip(if is_jq { 2 } else { 0 }).map(|word| format!(" {word}")).collect::<String>();
             let runner = words.iter().fold("jqsem run".to_string(), |command, word| format!("{command} {word}"));
             let title = format!("{}{changes}", if is_jq { "jq-1.7" } else { "paper" });
             Column { title, settings: options.settings(Budget::SMALL), subject: None, runner, is_jq }
         };
-        let mut columns = match (self.side_by_side, &self.subject.subject) {
-            (true, _) => vec![on_oracle(None), on_oracle(Some(Semantics::Jq))],
+        let mut columns = match (self.side_by_side, self.subject.name()) {
+            (true, _) => vec![on_oracle(None), on_oracle(Some(Semantics::Jq17))],
             (false, None) => vec![on_oracle(self.oracle.semantics)],
             (false, Some(_)) => Vec::new(),
         };
-        if let Some(command) = &self.subject.subject {
+        if let Some(command) = self.subject.name() {
             ensure!(
                 self.side_by_side || !self.oracle.chooses_semantics(),
                 "choose either --subject or the oracle's semantics"
             );
             let subject = self.subject.choose_for_campaign()?;
-            let runner = if command == BUILTIN { "jqsem jq".into() } else { command.clone() };
+            let runner = if command == BUILTIN { "jqsem jq".into() } else { command.into() };
             columns.push(Column {
                 title: subject.make().version(),
                 subject: Some(subject),
                 runner,
-                ..on_oracle(Some(Semantics::Jq))
+                ..on_oracle(Some(Semantics::Jq17))
             });
         }
         Ok(columns)

@@ -2,12 +2,15 @@
 
 mod bench;
 mod compare;
+mod conform;
 mod diff;
 mod divergences;
 mod explain;
 mod hyphens;
 mod law;
 mod options;
+mod outputs;
+mod pair;
 mod run;
 mod snapshot;
 mod test;
@@ -16,6 +19,7 @@ use crate::display::complain;
 use crate::subject::{Allowance, worker};
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
+use schemars::schema_for;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -29,13 +33,14 @@ use std::time::Duration;
     after_help = "\
 Examples:
   jqsem diff                                   the paper against the built-in jq 1.7.1
-  jqsem diff --subject gojq --report r.html    against another implementation
+  jqsem conform --subject gojq                 how far another implementation is from jq
   jqsem compare -n '(0, 2) + (0, 1)'           one program on both sides
   jqsem law 'f | (g, h)' '(f | g), (f | h)'    look for a counterexample
 
 Exit status, `run` and `jq` aside: 0 nothing wrong, 1 a finding, 2 bad usage or input."
 )]
 enum Command {
+    Conform(conform::Conform),
     Diff(diff::Diff),
     Compare(compare::Compare),
     Run(run::Run),
@@ -54,7 +59,11 @@ enum Command {
     },
     Bench(bench::Bench),
     /// Print the JSON Schema of reports
-    Schema,
+    Schema {
+        /// Of the reports of `conform`, and not of `diff`
+        #[arg(long)]
+        conformance: bool,
+    },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  jqsem completions bash > ~/.local/share/bash-completion/completions/jqsem")]
     Completions {
@@ -80,6 +89,7 @@ fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> Result<()> 
 impl Command {
     fn execute(self, out: &mut dyn Write) -> Result<Status> {
         match self {
+            Command::Conform(command) => command.execute(out),
             Command::Diff(command) => command.execute(out),
             Command::Compare(command) => command.execute(out),
             Command::Run(_) => unreachable!("`run` reads its own arguments"),
@@ -91,8 +101,10 @@ impl Command {
             Command::Merge(command) => command.execute(out),
             Command::Bench(command) => command.execute(out),
             Command::Jq { arguments } => jqsem_libjq::run_command(arguments),
-            Command::Schema => {
-                writeln!(out, "{}", serde_json::to_string_pretty(&schemars::schema_for!(crate::Report))?)?;
+            Command::Schema { conformance } => {
+                let schema =
+                    if conformance { schema_for!(crate::ConformanceReport) } else { schema_for!(crate::Report) };
+                writeln!(out, "{}", serde_json::to_string_pretty(&schema)?)?;
                 Ok(0)
             }
             Command::Completions { shell } => {
@@ -101,7 +113,7 @@ impl Command {
                 Ok(out.write_all(&script).map(|()| 0)?)
             }
             Command::Worker { milliseconds, bytes, search_path } => {
-                Ok(worker::serve(Allowance { time: Duration::from_millis(milliseconds), bytes, search_path })
+                Ok(worker::serve(Allowance::new(Duration::from_millis(milliseconds), bytes, search_path))
                     .map(|()| 0)?)
             }
         }

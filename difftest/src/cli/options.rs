@@ -1,28 +1,20 @@
 //! The options that several commands share.
 
 use crate::files;
+use crate::report::Shard;
 use crate::runner::Runner;
 use crate::script::inputs::{Inputs, Reading};
+use crate::semantics::Semantics;
 use crate::subject::Allowance;
-use crate::subject::chosen::Chosen;
-use crate::subject::external::ExternalCommand;
+use crate::subject::chosen::{BUILTIN, Chosen, Named};
 use crate::subject::oracle::Setup;
 use crate::world::{Query, reads_inputs};
 use anyhow::{Result, ensure};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Erratum, Settings};
 use std::io::IsTerminal;
 use std::path::Path;
 use std::time::Duration;
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Semantics {
-    /// The paper, with its errata corrected
-    Paper,
-    /// The paper with every amendment, and jq's error messages
-    #[value(name = "jq-1.7")]
-    Jq,
-}
 
 pub(super) fn amendment_parser() -> impl TypedValueParser<Value = Amendment> {
     let ids = PossibleValuesParser::new(Amendment::ALL.iter().map(|amendment| amendment.id()));
@@ -73,7 +65,7 @@ pub(super) struct OracleOptions {
 
 impl OracleOptions {
     pub fn settings(&self, mut budget: Budget) -> Settings {
-        let base = if self.semantics == Some(Semantics::Jq) { Settings::jq() } else { Settings::paper() };
+        let base = self.semantics.unwrap_or(Semantics::Paper).settings();
         let mut settings = self.as_printed.iter().copied().fold(base, Settings::as_printed);
         settings.amendments = settings.amendments | self.amend.iter().copied().collect::<Amendments>().with_required();
         budget.steps = self.max_steps.unwrap_or(budget.steps);
@@ -93,7 +85,8 @@ impl OracleOptions {
 
     /// These options as they would be typed.
     pub fn words(&self) -> Vec<String> {
-        let semantics = (self.semantics == Some(Semantics::Jq)).then(|| ("--semantics", "jq-1.7".to_string()));
+        let semantics =
+            self.semantics.filter(|it| *it != Semantics::Paper).map(|it| ("--semantics", it.name().to_string()));
         let amended = self.amend.iter().map(|amendment| ("--amend", amendment.id().to_string()));
         let printed = self.as_printed.iter().map(|erratum| ("--as-printed", erratum.id().to_string()));
         let sizes =
@@ -149,15 +142,12 @@ impl OracleOptions {
     }
 }
 
-/// What `--subject` calls the built-in jq.
-pub(super) const BUILTIN: &str = "builtin";
-
 #[derive(Clone, Default, clap::Args)]
 #[command(next_help_heading = "Subject")]
 pub(super) struct SubjectOptions {
-    /// A command with jq's interface, run without a shell; or `builtin` for the built-in jq 1.7.1
-    #[arg(long, value_name = "COMMAND")]
-    pub subject: Option<String>,
+    /// `builtin` (jq 1.7.1), `oracle:SEMANTICS`, `adapter:COMMAND`, or a command with jq's interface
+    #[arg(long, value_name = "SIDE")]
+    pub subject: Vec<String>,
     /// How long the subject may take before that is a crash [default: 10s; for generated cases 3s, or 0.1s built in]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub timeout: Option<Duration>,
@@ -167,19 +157,40 @@ pub(super) struct SubjectOptions {
 }
 
 impl SubjectOptions {
+    pub fn name(&self) -> Option<&str> {
+        self.subject.first().map(String::as_str)
+    }
+
     pub fn external(&self) -> Option<&str> {
-        self.subject.as_deref().filter(|command| *command != BUILTIN)
+        self.name().filter(|command| *command != BUILTIN)
+    }
+
+    fn named(&self) -> Result<Named<'_>> {
+        ensure!(self.subject.len() < 2, "this takes one --subject");
+        Named::read(self.name().unwrap_or(BUILTIN))
+    }
+
+    /// These options for another side.
+    pub fn of(&self, side: &str) -> SubjectOptions {
+        SubjectOptions { subject: vec![side.into()], ..self.clone() }
     }
 
     /// The subject for a user's own cases.
     pub fn choose(&self) -> Result<Chosen> {
-        self.probe(10_000, 2 << 30)
+        self.named()?.probe(self.allowance(10_000, 2 << 30), Budget::default())
     }
 
     /// The subject for generated cases, which are small.
     pub fn choose_for_campaign(&self) -> Result<Chosen> {
-        let (milliseconds, bytes) = if self.external().is_some() { (3000, 64 << 20) } else { (100, 12 << 20) };
-        self.probe(milliseconds, bytes)
+        self.choose_with_patience(3000, usize::MAX)
+    }
+
+    /// The same, for a side that by default gets `milliseconds` for a case, and `max_hangs` in a batch.
+    pub fn choose_with_patience(&self, milliseconds: u64, max_hangs: usize) -> Result<Chosen> {
+        let (milliseconds, bytes) = if self.external().is_some() { (milliseconds, 64 << 20) } else { (100, 12 << 20) };
+        let allowance =
+            Allowance { is_default_time: self.timeout.is_none(), max_hangs, ..self.allowance(milliseconds, bytes) };
+        self.named()?.probe(allowance, crate::subject::oracle::ROOMY)
     }
 
     pub fn search_path(&self) -> Vec<String> {
@@ -188,13 +199,8 @@ impl SubjectOptions {
         self.library_path.iter().map(absolute).collect()
     }
 
-    fn probe(&self, milliseconds: u64, bytes: u64) -> Result<Chosen> {
-        let time = self.timeout.unwrap_or(Duration::from_millis(milliseconds));
-        let allowance = Allowance { time, bytes, search_path: self.search_path() };
-        Ok(match self.external() {
-            Some(command) => Chosen::External(ExternalCommand::probe(command, allowance)?),
-            None => Chosen::Builtin(allowance),
-        })
+    fn allowance(&self, milliseconds: u64, bytes: u64) -> Allowance {
+        Allowance::new(self.timeout.unwrap_or(Duration::from_millis(milliseconds)), bytes, self.search_path())
     }
 
     pub fn words(&self) -> Vec<String> {
@@ -204,11 +210,21 @@ impl SubjectOptions {
     /// The subject if one was named, and otherwise the oracle.
     pub fn or_oracle(&self, oracle: &OracleOptions) -> Result<Runner> {
         anyhow::ensure!(
-            self.subject.is_none() || !oracle.chooses_semantics(),
+            self.subject.is_empty() || !oracle.chooses_semantics(),
             "choose either --subject or the oracle's semantics"
         );
         let setup = Setup { search_path: self.search_path(), ..oracle.setup(Budget::default()) };
-        let chosen = if self.subject.is_some() { self.choose()? } else { Chosen::Oracle(setup, "oracle".into()) };
+        let chosen = if self.name().is_some() { self.choose()? } else { Chosen::Oracle(setup, "oracle".into()) };
         Ok(Runner(chosen.make()))
     }
+}
+
+pub(super) fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parsed =
+        text.split_once('/').and_then(|(index, of)| Some(Shard { index: index.parse().ok()?, of: of.parse().ok()? }));
+    parsed.filter(|shard| (1..=shard.of).contains(&shard.index)).ok_or("expected I/N with I from 1 to N, such as 2/8")
+}
+
+pub(super) fn between(least: u64, most: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least..=most)
 }

@@ -132,7 +132,7 @@ impl Checking {
     fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let (mut snapshot, name) = (Snapshot::read(&self.file)?, files::name(&self.file));
         let mut oracle = self.oracle.clone();
-        if self.subject.subject.is_none() && !oracle.chooses_semantics() {
+        if self.subject.name().is_none() && !oracle.chooses_semantics() {
             let version = snapshot.header.subject.as_deref();
             ensure!(
                 version.is_none(),

@@ -14,6 +14,7 @@ pub(crate) mod signatures;
 mod sugar;
 mod values;
 
+use crate::watch::call;
 use crate::world::{Trial, reads_inputs};
 use arbitrary::{Arbitrary, Unstructured};
 use jqsem_oracle::Value;
@@ -109,10 +110,6 @@ struct Generator<'u, 'd> {
     variables: Vec<(&'static str, Value)>,
     labels: Vec<&'static str>,
     definitions: Vec<Defined>,
-}
-
-fn call(name: &str, arguments: impl Into<Vec<Term>>) -> Term {
-    Term::new(Form::Call(name.into()), arguments)
 }
 
 fn identity() -> Term {

@@ -151,3 +151,7 @@ pub(crate) fn pool(sort: u8) -> &'static [&'static str] {
     });
     &ALL[&sort]
 }
+
+pub(crate) fn sorts() -> Vec<u8> {
+    POOLS.iter().map(|(sort, _)| *sort).collect()
+}

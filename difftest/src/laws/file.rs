@@ -70,7 +70,7 @@ fn entry(written: Written) -> Result<Entry> {
 
 pub(crate) fn read(path: &Path) -> Result<Vec<Entry>> {
     let text = files::read_text(path)?;
-    let file: File = files::parse_toml(path, &text, "law file")?;
+    let file: File = files::parse_toml(path, &text, "law file", 1)?;
     ensure!(!file.law.is_empty(), "{} has no [[law]]", files::name(path));
     let mut entries: Vec<Entry> = Vec::new();
     for written in file.law {

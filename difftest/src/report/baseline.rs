@@ -1,7 +1,10 @@
 //! Baselines: the divergences and findings that a project accepts for now.
 
-use super::{Comparison, Report};
+use super::ledger::Ledger;
+use super::{Finding, Report};
 use crate::classify::{Ruling, Verdict};
+use crate::display::counted;
+use crate::features::features_in;
 use crate::judge::Judge;
 use crate::subject::chosen::Chosen;
 use crate::subject::oracle::Setup;
@@ -14,35 +17,56 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Baseline {
     #[serde(rename = "format")]
     _format: u64,
-    /// How many findings each campaign may have, where that is more than it shrinks.
+    /// In format 1: how many findings each campaign may have, where that is more than it shrinks.
     #[serde(default)]
     totals: BTreeMap<String, u64>,
     #[serde(default)]
     divergences: BTreeMap<String, Witness>,
     #[serde(default, rename = "finding")]
     findings: Vec<Accepted>,
+    #[serde(default)]
+    cases: BTreeMap<String, Ledger>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Witness {
-    filter: String,
-    input: String,
+pub(crate) struct Witness {
+    pub filter: String,
+    pub input: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     inputs: Vec<String>,
+    /// Why a divergence is accepted.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    reason: String,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Accepted {
     verdict: Verdict,
+    feature: Option<String>,
+    /// In format 1, in place of the feature.
+    #[serde(default)]
     constructs: Vec<String>,
     witness: Witness,
+    #[serde(default)]
+    reason: String,
+}
+
+impl Accepted {
+    fn covers(&self, found: &Finding) -> bool {
+        let is_there = |feature: &String| features_in(&self.witness.filter).contains(feature);
+        self.verdict == found.verdict
+            && match &self.feature {
+                Some(feature) => *feature == found.title(),
+                None => self.constructs == found.constructs || found.feature.as_ref().is_some_and(is_there),
+            }
+    }
 }
 
 /// Names the cases of a campaign.
@@ -57,7 +81,7 @@ fn campaign_key(report: &Report) -> String {
     cases.to_lowercase() + &report.shard.map_or(String::new(), |shard| format!(", shard {}/{}", shard.index, shard.of))
 }
 
-fn toml_value(value: &impl Serialize) -> Result<String> {
+pub(crate) fn toml_value(value: &impl Serialize) -> Result<String> {
     let mut text = String::new();
     value.serialize(toml::ser::ValueSerializer::new(&mut text))?;
     Ok(text)
@@ -66,47 +90,70 @@ fn toml_value(value: &impl Serialize) -> Result<String> {
 impl Baseline {
     pub fn read(path: &Path) -> Result<Baseline> {
         ensure!(path.exists(), "the baseline {} does not exist (--update-baseline writes it)", files::name(path));
-        let baseline: Baseline = files::parse_toml(path, &files::read_text(path)?, "baseline")?;
+        let text = files::read_text(path)?;
+        ensure!(
+            !text.contains("\nkind = \"conformance\""),
+            "{} is a baseline of `conform`, not of `diff`",
+            files::name(path)
+        );
+        let baseline: Baseline = files::parse_toml(path, &text, "baseline", 2)?;
         for id in baseline.divergences.keys() {
             ensure!(Amendment::from_id(id).is_some(), "{}: there is no divergence `{id}`", files::name(path));
         }
-        for Witness { filter, input, .. } in
-            baseline.divergences.values().chain(baseline.findings.iter().map(|found| &found.witness))
-        {
-            json::parse(input, DEFAULT_MAX_NESTING)
-                .with_context(|| format!("{}: the input of the witness `{filter}`", files::name(path)))?;
-        }
+        let mut witnesses = baseline.divergences.values().chain(baseline.findings.iter().map(|found| &found.witness));
+        witnesses.try_for_each(Witness::check).with_context(|| files::name(path))?;
         Ok(baseline)
     }
 
-    /// The baseline that accepts exactly what `report` has.
-    pub fn text_for(report: &Report) -> Result<String> {
-        let witness = |case: &Comparison| {
-            toml_value(&Witness {
-                filter: case.filter.clone(),
-                input: case.input().into(),
-                inputs: case.query().further,
-            })
-        };
+    /// The baseline that accepts exactly what `report` has, and what that adds and drops. Reasons stay.
+    pub fn updated(&self, report: &Report) -> Result<(String, Vec<String>)> {
+        let mut changes: Vec<String> = Vec::new();
         let mut text = String::from(
-            "# What `jqsem diff --baseline` accepts. Each entry's witness must keep reproducing.\nformat = 1\n",
+            "# What `jqsem diff --baseline` accepts. Any entry may have a reason, which an update keeps.\nformat = 2\n",
         );
-        if report.finding_cases() > report.shown_findings().count() as u64 {
+        if report.ledger.is_none() && report.finding_cases() > report.examined_cases() {
             writeln!(text, "\n[totals]\n{} = {}", toml_value(&campaign_key(report))?, report.finding_cases())?;
         }
         text.push_str("\n[divergences]\n");
-        for met in &report.divergences {
-            writeln!(text, "{} = {}", met.id, witness(&met.example)?)?;
+        for (id, met) in BTreeMap::from_iter(report.divergences.iter().map(|met| (&met.id, met))) {
+            let old = self.divergences.get(id);
+            let reason = old.map(|old| old.reason.clone()).unwrap_or_default();
+            writeln!(text, "{id} = {}", toml_value(&Witness { reason, ..(&met.example.query()).into() })?)?;
+            changes.extend(old.is_none().then(|| format!("added the divergence {id}")));
         }
-        for finding in &report.findings {
-            let (verdict, constructs) = (finding.verdict, toml_value(&finding.constructs)?);
-            writeln!(
-                text,
-                "\n[[finding]]\nverdict = \"{verdict}\"\nconstructs = {constructs}\nwitness = {}",
-                witness(&finding.example)?
-            )?;
+        for ((title, verdict), found) in
+            BTreeMap::from_iter(report.findings.iter().map(|it| ((it.title(), it.verdict), it)))
+        {
+            let old = self.findings.iter().find(|old| old.covers(found));
+            let place = match &found.feature {
+                Some(feature) => format!("feature = {}", toml_value(feature)?),
+                None => format!("constructs = {}", toml_value(&found.constructs)?),
+            };
+            let witness = toml_value(&Witness::from(&found.example.query()))?;
+            let reason = toml_value(&old.map_or("", |old| &old.reason))?;
+            writeln!(text, "\n[[finding]]\nverdict = \"{verdict}\"\n{place}\nwitness = {witness}\nreason = {reason}")?;
+            changes.extend(old.is_none().then(|| format!("added {title} ({verdict}): {}", found.example.filter)));
         }
-        Ok(text)
+        if let Some(ledger) = report.ledger.as_ref().filter(|ledger| !ledger.failed.is_empty()) {
+            text += "\n# Which cases fail, by their numbers. Any other that fails is a regression.\n[cases]\n";
+            writeln!(text, "{} = {}", toml_value(&campaign_key(report))?, toml_value(ledger)?)?;
+        }
+        let gone = self.divergences.keys().filter(|id| report.divergences.iter().all(|met| met.id != **id));
+        changes.extend(gone.map(|id| format!("dropped the divergence {id}")));
+        let gone = self.findings.iter().filter(|old| !report.findings.iter().any(|found| old.covers(found)));
+        changes.extend(gone.map(|old| format!("dropped a finding ({}): {}", old.verdict, old.witness.filter)));
+        if let Some((worse, fixed)) = self.changed_cases(report) {
+            changes.extend((!worse.is_empty()).then(|| format!("added {}", counted(worse.len(), "failing case"))));
+            changes.extend((fixed > 0).then(|| format!("dropped {} now passing", counted(fixed, "case"))));
+        }
+        Ok((text, changes))
+    }
+
+    /// If it has the very cases of `report` on record: those that used to pass and now fail, and how many went the other way.
+    fn changed_cases(&self, report: &Report) -> Option<(Vec<u64>, usize)> {
+        let now = report.ledger.as_ref().filter(|_| report.complete)?;
+        let then = self.cases.values().find(|then| then.id == now.id)?;
+        Some((now.failed.iter().filter(|number| then.is_worse(now, *number)).collect(), then.fixed_in(now)))
     }
 
     /// Every way in which `report`, or the subject of `judge`, departs from this baseline.
@@ -115,20 +162,36 @@ impl Baseline {
         for met in report.divergences.iter().filter(|met| !self.divergences.contains_key(&met.id)) {
             all.push(format!("new divergence {}", met.id));
         }
-        for found in &report.findings {
-            if !self
-                .findings
-                .iter()
-                .any(|accepted| accepted.verdict == found.verdict && accepted.constructs == found.constructs)
-            {
+        let (changed, accepted_total) = (self.changed_cases(report), self.totals.get(&campaign_key(report)));
+        // Format 1 names only what lay among the first findings. For the rest, their total vouches.
+        let last_named =
+            report.ledger.iter().flat_map(|it| it.failed.iter()).nth(report.plan.max_findings.saturating_sub(1));
+        let is_vouched_for = |found: &Finding| {
+            accepted_total.is_some() && last_named.is_some_and(|last| found.example.case > Some(last))
+        };
+        for found in report.findings.iter().filter(|found| !is_vouched_for(found)) {
+            if !self.findings.iter().any(|accepted| accepted.covers(found)) {
                 all.push(format!("new finding ({}): {}", found.verdict, found.example.filter));
             }
         }
-        // A finding that was not shrunk cannot be told from an accepted one, so only their number can vouch for it.
-        let (total, shown) = (report.finding_cases(), report.shown_findings().count() as u64);
-        match self.totals.get(&campaign_key(report)) {
-            Some(accepted) if total > *accepted => all.push(format!("the findings are up from {accepted} to {total}")),
-            None if total > shown => {
+        let (total, shown) = (report.finding_cases(), report.examined_cases());
+        match (&changed, accepted_total) {
+            (Some((worse, _)), _) if !worse.is_empty() => {
+                let query = report.plan.case(report.seed, worse[0]);
+                all.push(format!(
+                    "{} that used to pass, such as {}   on {}",
+                    counted(worse.len(), "case"),
+                    query.filter,
+                    query.input
+                ))
+            }
+            (Some((_, fixed @ 1..)), _) => {
+                all.push(format!("{} now passing, so update the baseline", counted(*fixed, "accepted case")))
+            }
+            (None, Some(accepted)) if total > *accepted => {
+                all.push(format!("the findings are up from {accepted} to {total}"))
+            }
+            (None, None) if total > shown => {
                 all.push(format!("only {shown} of {total} findings were examined (--max-findings raises that)"))
             }
             _ => {}
@@ -149,11 +212,28 @@ impl Baseline {
     }
 }
 
+impl From<&Query> for Witness {
+    fn from(query: &Query) -> Witness {
+        let Query { filter, input, further } = query.clone();
+        Witness { filter, input, inputs: further, reason: String::new() }
+    }
+}
+
 impl Witness {
+    pub fn query(&self) -> Query {
+        Query { further: self.inputs.clone(), ..Query::new(&self.filter, &self.input) }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let parsed = [&self.input]
+            .into_iter()
+            .chain(&self.inputs)
+            .try_for_each(|it| json::parse(it, DEFAULT_MAX_NESTING).map(drop));
+        parsed.with_context(|| format!("the input of the witness `{}`", self.filter))
+    }
+
     fn reproduces(&self, judge: &mut Judge, shows: impl Fn(&Ruling) -> bool) -> Result<bool> {
-        Ok(shows(
-            &judge.alone(&Query { further: self.inputs.clone(), ..Query::new(&self.filter, &self.input) })?.ruling,
-        ))
+        Ok(shows(&judge.alone(&self.query())?.ruling))
     }
 }
 

@@ -1,6 +1,8 @@
 //! One case with both results, as `compare --json` and the reports show it.
 
-use super::stored_json::{Json, all_compacted, compacted, json_from, portable, value_of, without_spaces};
+use super::stored_json::{
+    Json, all_compacted, compacted, json_from, portable, portable_text, value_of, without_spaces,
+};
 use crate::classify::Verdict;
 use crate::display;
 use crate::judge::Judged;
@@ -54,6 +56,9 @@ pub(crate) struct Observed {
     /// The outputs as text, if one has a number beyond the range of doubles, or is not JSON.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     exact_outputs: Option<Vec<String>>,
+    /// Why the filter did not compile, or how the side crashed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ending: Option<String>,
 }
 
 impl Observed {
@@ -61,7 +66,7 @@ impl Observed {
     fn new(outputs: impl Iterator<Item = (Value, String)>, error: bool) -> Observed {
         let (outputs, exact): (Vec<Json>, Vec<String>) = outputs.map(|(v, text)| (portable(&v), text)).unzip();
         let differs = outputs.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
-        Observed { outputs, error, exact_outputs: differs.then_some(exact) }
+        Observed { outputs, error, exact_outputs: differs.then_some(exact), ending: None }
     }
 
     pub fn of_oracle(outcome: &Outcome) -> Observed {
@@ -77,21 +82,36 @@ impl Observed {
         Observed::new(answer.outputs.iter().map(read), matches!(answer.ending, Ending::Error(_)))
     }
 
+    /// With each number as the side spelled it.
+    pub fn as_printed(answer: &Answer) -> Observed {
+        let ending = match &answer.ending {
+            Ending::Rejected(why) => Some(format!("does not compile: {why}")),
+            Ending::Crashed(how) | Ending::Unsupported(how) => Some(how.clone()),
+            Ending::Cut => Some("…".into()),
+            _ => None,
+        };
+        let outputs: Vec<Json> = answer.outputs.iter().map(|text| portable_text(text)).collect();
+        let exact: Vec<String> = answer.outputs.iter().map(|text| without_spaces(text)).collect();
+        let differs = outputs.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
+        Observed {
+            outputs,
+            error: matches!(answer.ending, Ending::Error(_)),
+            exact_outputs: differs.then_some(exact),
+            ending,
+        }
+    }
+
     pub fn lines(&self) -> Vec<String> {
         let plain = || self.outputs.iter().map(|output| output.get().into()).collect();
         let mut lines: Vec<String> = self.exact_outputs.clone().unwrap_or_else(plain);
-        lines.extend(self.error.then(|| "error".into()));
+        lines.extend(self.error.then(|| "error".into()).or(self.ending.clone()));
         lines
     }
 
     /// On one line, and not too long.
     pub fn brief(&self) -> String {
         let whole = self.lines().join(", ");
-        match whole.char_indices().nth(200) {
-            _ if whole.is_empty() => "no output".into(),
-            Some((cut, _)) => format!("{}…", &whole[..cut]),
-            None => whole,
-        }
+        if whole.is_empty() { "no output".into() } else { display::abridged(&whole) }
     }
 }
 

@@ -1,58 +1,96 @@
 //! Joins the reports of shards into the report of the whole campaign.
 
-use super::{Coverage, Report};
+use super::{Coverage, Finding, Report, Shard};
 use crate::files;
 use anyhow::{Context, Result, bail, ensure};
 use jqsem_oracle::{Amendment, Hazard};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-fn read(path: &Path) -> Result<Report> {
-    #[derive(serde::Deserialize)]
-    struct Versioned {
-        format: Option<u64>,
+/// What a report of any kind says of its run.
+#[derive(Deserialize)]
+struct Heading {
+    format: Option<u64>,
+    kind: Option<String>,
+    #[serde(default)]
+    plan: BTreeMap<String, Value>,
+    shard: Option<Shard>,
+    complete: Option<bool>,
+    seed: Option<u64>,
+    subject: Option<String>,
+    target: Option<String>,
+    coverage: Option<Coverage>,
+    #[serde(default)]
+    subjects: Vec<Versioned>,
+}
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: String,
+}
+
+impl Heading {
+    fn read(path: &Path) -> Result<(Heading, String)> {
+        let text = files::read_text(path)?;
+        let heading: Heading =
+            serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
+        files::check_format(path, "report", heading.format, 1)?;
+        Ok((heading, text))
     }
-    let text = files::read_text(path)?;
-    let Versioned { format } =
-        serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
-    files::check_format(path, "report", format)?;
-    serde_json::from_str(&text).with_context(|| files::name(path))
+
+    fn shard(&self) -> Shard {
+        self.shard.unwrap_or(Shard { index: 1, of: 1 })
+    }
+
+    /// What must be the same in all shards, by name.
+    fn identity(&self) -> Vec<(String, Value)> {
+        let fields: [(&str, Value); 7] = [
+            ("kind", self.kind.as_deref().unwrap_or("diff").into()),
+            ("seed", self.seed.into()),
+            ("subject", self.subject.clone().into()),
+            ("target", self.target.clone().into()),
+            ("list of subjects", self.subjects.iter().map(|subject| &*subject.version).collect()),
+            ("number of shards", self.shard().of.into()),
+            ("number of rules", self.coverage.as_ref().map(|coverage| coverage.by_rule.len()).into()),
+        ];
+        fields.map(|(name, value)| (name.into(), value)).into_iter().chain(self.plan.clone()).collect()
+    }
 }
 
-/// What must be the same in all shards, by name.
-fn identity(report: &Report) -> Result<BTreeMap<String, serde_json::Value>> {
-    let mut fields: BTreeMap<String, serde_json::Value> = serde_json::from_value(serde_json::to_value(&report.plan)?)?;
-    fields.insert("seed".into(), report.seed.into());
-    fields.insert("subject".into(), report.subject.clone().into());
-    fields.insert("number of shards".into(), report.shard.map_or(1, |shard| shard.of).into());
-    fields.insert("number of rules".into(), report.coverage.by_rule.len().into());
-    Ok(fields)
+pub(crate) fn is_conformance(path: &Path) -> Result<bool> {
+    Ok(Heading::read(path)?.0.kind.as_deref() == Some("conformance"))
 }
 
-pub(crate) fn merge(paths: &[PathBuf]) -> Result<Report> {
-    let reports: Vec<Report> = paths.iter().map(|path| read(path)).collect::<Result<_>>()?;
-    let first = reports.first().context("there is no report to merge")?;
-    let (expected, of) = (identity(first)?, first.shard.map_or(1, |shard| shard.of));
-    let mut seen: BTreeMap<u64, &Path> = BTreeMap::new();
-    for (path, report) in paths.iter().zip(&reports) {
-        let (index, name) = (report.shard.map_or(1, |shard| shard.index), files::name(path));
-        if let Some((field, value)) = identity(report)?.iter().find(|(field, value)| expected[*field] != **value) {
-            bail!(
-                "{name} (shard {index}) is of another campaign: its {field} is {value}, but {} in {}",
-                expected[field],
-                files::name(&paths[0])
-            );
+/// The reports at `paths` in the order of their shards, if they are all the shards of one run.
+pub(crate) fn shards<R: DeserializeOwned>(paths: &[PathBuf]) -> Result<Vec<R>> {
+    let (first, _) = Heading::read(paths.first().context("there is no report to merge")?)?;
+    let (expected, of) = (first.identity(), first.shard().of);
+    let mut seen: BTreeMap<u64, (&Path, R)> = BTreeMap::new();
+    for path in paths {
+        let ((heading, text), name) = (Heading::read(path)?, files::name(path));
+        let index = heading.shard().index;
+        if let Some(((field, value), (_, other))) = heading.identity().iter().zip(&expected).find(|(l, r)| l != r) {
+            let first = files::name(&paths[0]);
+            bail!("{name} (shard {index}) is of another campaign: its {field} is {value}, but {other} in {first}");
         }
+        let report: R = serde_json::from_str(&text).with_context(|| name.clone())?;
         ensure!((1..=of).contains(&index), "{name} claims to be shard {index}/{of}");
-        ensure!(report.complete, "{name} (shard {index}/{of}) was stopped early; run that shard again");
-        if let Some(other) = seen.insert(index, path) {
+        ensure!(heading.complete == Some(true), "{name} (shard {index}/{of}) was stopped early; run that shard again");
+        if let Some((other, _)) = seen.insert(index, (path, report)) {
             bail!("shard {index}/{of} is given twice: as {} and as {name}", files::name(other));
         }
     }
     let missing: Vec<String> =
         (1..=of).filter(|index| !seen.contains_key(index)).take(20).map(|index| format!("{index}/{of}")).collect();
     ensure!(missing.is_empty(), "missing shard {}", missing.join(", "));
-    Ok(joined(first, &reports))
+    Ok(seen.into_values().map(|(_, report)| report).collect())
+}
+
+pub(crate) fn merge(paths: &[PathBuf]) -> Result<Report> {
+    shards::<Report>(paths).map(|reports| joined(&reports[0], &reports))
 }
 
 fn joined(first: &Report, shards: &[Report]) -> Report {
@@ -63,6 +101,11 @@ fn joined(first: &Report, shards: &[Report]) -> Report {
     for shard in shards {
         add(&mut whole.cases, shard.cases);
         add(&mut whole.wrongly_rejected, shard.wrongly_rejected);
+        shard
+            .finding_counts
+            .iter()
+            .for_each(|(key, more)| add(whole.finding_counts.entry(key.clone()).or_default(), *more));
+        shard.ledger.iter().for_each(|ledger| whole.ledger.get_or_insert_default().join(ledger));
         add(&mut whole.filters, shard.filters);
         add(&mut whole.with_output, shard.with_output);
         shard.verdicts.iter().for_each(|(verdict, cases)| add(whole.verdicts.entry(*verdict).or_default(), *cases));
@@ -95,6 +138,10 @@ fn joined(first: &Report, shards: &[Report]) -> Report {
     whole.coverage = coverage;
     whole.divergences.sort_by_key(|met| Amendment::from_id(&met.id));
     whole.known_crashes.sort_by_key(|crash| Hazard::ALL.iter().position(|hazard| hazard.description().0 == crash.id));
-    whole.set_findings(shards.iter().flat_map(Report::shown_findings).cloned().collect());
+    let apart = |group: &Finding| {
+        let examples = [&group.example].into_iter().chain(&group.others);
+        examples.map(|example| Finding::new(group.feature.clone(), example.clone())).collect::<Vec<Finding>>()
+    };
+    whole.set_findings(shards.iter().flat_map(|shard| &shard.findings).flat_map(apart).collect());
     whole.concluded()
 }

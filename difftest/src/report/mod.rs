@@ -2,20 +2,24 @@
 
 pub(crate) mod baseline;
 mod comparison;
+pub(crate) mod ledger;
 pub(crate) mod merge;
 pub(crate) mod render;
 mod stored_json;
 mod summary;
 
 pub(crate) use comparison::{Comparison, Observed};
-pub(crate) use stored_json::{Json, all_compacted, compacted, json_from, json_of, without_spaces};
+pub(crate) use stored_json::{Json, all_compacted, compacted, json_from, json_of, portable_text, without_spaces};
 
 use crate::classify::Verdict;
-use crate::generator::Language;
+use crate::generator::exhaustive::{self, Enumeration};
+use crate::generator::{INPUTS_PER_FILTER, Language, seeded};
+use crate::world::Query;
 use jqsem_oracle::{Amendment, Hazard, Rule};
+use ledger::Ledger;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The result of a campaign. It prints as a summary, and serialises as the JSON report.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -42,8 +46,14 @@ pub struct Report {
     #[serde(default)]
     pub(crate) wrongly_rejected: u64,
     pub(crate) divergences: Vec<DivergenceCount>,
-    /// The first `plan.max_findings` unexplained cases, wrong rejections and unknown crashes, shrunk and grouped.
+    /// Unexplained cases, wrong rejections and unknown crashes, in at most `plan.max_findings` groups.
     pub(crate) findings: Vec<Finding>,
+    /// How many findings there are of each verdict and feature, shown or not.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) finding_counts: BTreeMap<String, u64>,
+    /// The numbers of all the findings.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) ledger: Option<Ledger>,
     pub(crate) known_crashes: Vec<KnownCrash>,
     pub(crate) coverage: Coverage,
     /// With a baseline: the ways in which this campaign departs from it.
@@ -85,10 +95,12 @@ pub(crate) struct DivergenceCount {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Finding {
     pub verdict: Verdict,
-    /// The operators, builtins and forms that are left after shrinking. They identify the group.
+    /// The feature of the smallest step that fails. It identifies the group.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub feature: Option<String>,
+    /// The operators, builtins and forms that are left after shrinking. They identify a group that has no feature.
     pub constructs: Vec<String>,
     pub count: u64,
-    /// The shortest of the group.
     pub example: Comparison,
     pub others: Vec<Comparison>,
 }
@@ -121,6 +133,20 @@ pub(crate) struct RuleCount {
     pub cases: u64,
 }
 
+impl Plan {
+    /// Case `number` of the campaign with `seed`.
+    fn case(&self, seed: u64, number: u64) -> Query {
+        let (filter, input) = (number / INPUTS_PER_FILTER as u64, number as usize % INPUTS_PER_FILTER);
+        match self.exhaustive.filter(|size| *size <= 8).map(Enumeration::up_to) {
+            Some(all) => Query::new(&all.filter(filter % all.total().max(1)), exhaustive::INPUTS[input]),
+            None => {
+                let trial = seeded(seed, filter, self.language, self.max_size.min(1000));
+                trial.query(&trial.inputs[input])
+            }
+        }
+    }
+}
+
 impl DivergenceCount {
     pub fn new(amendment: Amendment, count: u64, example: Comparison) -> DivergenceCount {
         let divergence = amendment.divergence();
@@ -130,8 +156,23 @@ impl DivergenceCount {
 }
 
 impl Finding {
+    pub fn new(feature: Option<String>, example: Comparison) -> Finding {
+        Finding {
+            verdict: example.verdict,
+            feature,
+            constructs: example.constructs(),
+            count: 1,
+            example,
+            others: Vec::new(),
+        }
+    }
+
     pub fn title(&self) -> String {
-        if self.constructs.is_empty() { "only literals and the input".into() } else { self.constructs.join("  ") }
+        match &self.feature {
+            Some(feature) => feature.clone(),
+            None if self.constructs.is_empty() => "only literals and the input".into(),
+            None => self.constructs.join("  "),
+        }
     }
 }
 
@@ -191,6 +232,8 @@ impl Report {
             wrongly_rejected: 0,
             divergences: Vec::new(),
             findings: Vec::new(),
+            finding_counts: BTreeMap::new(),
+            ledger: None,
             known_crashes: Vec::new(),
             coverage: Coverage::default(),
             baseline: None,
@@ -220,23 +263,34 @@ impl Report {
         self.findings.iter().flat_map(|finding| [&finding.example].into_iter().chain(&finding.others))
     }
 
-    /// Groups the first of the `shrunk` findings, the largest group first.
-    pub(crate) fn set_findings(&mut self, mut shrunk: Vec<Comparison>) {
-        shrunk.sort_by_key(|comparison| comparison.case);
-        shrunk.truncate(self.plan.max_findings);
-        shrunk.sort_by_key(|comparison| comparison.filter.len() + comparison.input().len());
+    /// The findings that some shown group stands for.
+    pub(crate) fn examined_cases(&self) -> u64 {
+        self.findings.iter().map(|finding| finding.count).fold(0, u64::saturating_add)
+    }
+
+    /// Keeps the first of `found` as groups: the crashes first, and then the largest.
+    pub(crate) fn set_findings(&mut self, mut found: Vec<Finding>) {
+        found.sort_by_key(|it| (it.feature.is_some() && it.verdict != Verdict::Crash, it.example.case));
+        let mut seen: BTreeSet<(Verdict, String)> = BTreeSet::new();
+        found.retain(|it| it.feature.as_ref().is_none_or(|feature| seen.insert((it.verdict, feature.clone()))));
+        found.truncate(self.plan.max_findings);
+        found.sort_by_key(|it| it.example.filter.len() + it.example.input().len());
         self.findings.clear();
-        for example in shrunk {
-            let (verdict, constructs) = (example.verdict, example.constructs());
-            match self.findings.iter_mut().find(|group| group.verdict == verdict && group.constructs == constructs) {
+        for mut new in found {
+            match self.findings.iter_mut().find(|group| group.verdict == new.verdict && group.title() == new.title()) {
                 Some(group) => {
                     group.count += 1;
-                    group.others.push(example);
+                    group.others.push(new.example);
                 }
-                None => self.findings.push(Finding { verdict, constructs, count: 1, example, others: Vec::new() }),
+                None => {
+                    new.count =
+                        self.finding_counts.get(&format!("{} {}", new.verdict, new.title())).copied().unwrap_or(1);
+                    self.findings.push(new);
+                }
             }
         }
-        self.findings.sort_by_key(|group| std::cmp::Reverse(group.count));
+        self.findings
+            .sort_by_key(|it| (it.feature.is_some() && it.verdict != Verdict::Crash, std::cmp::Reverse(it.count)));
     }
 
     pub(crate) fn concluded(mut self) -> Report {

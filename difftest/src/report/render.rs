@@ -1,9 +1,9 @@
-//! The report as JSON, HTML, Markdown and JUnit XML.
+//! Reports as JSON, HTML, Markdown and JUnit XML.
 
 use super::{Comparison, Report};
 use crate::classify::Verdict;
 use crate::display::{count, counted, visible};
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use minijinja::{AutoEscape, Environment, Value, context};
 use std::path::Path;
 
@@ -13,18 +13,21 @@ pub(crate) enum Format {
     Html,
     Markdown,
     JUnit,
+    Badge,
 }
 
 impl Format {
-    pub fn of(path: &Path) -> Result<Format> {
+    pub fn of(path: &Path, has_badge: bool) -> Result<Format> {
         Ok(match path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase).as_deref() {
             Some("json") => Format::Json,
             Some("html" | "htm") => Format::Html,
             Some("md") => Format::Markdown,
             Some("xml") => Format::JUnit,
+            Some("svg") if has_badge => Format::Badge,
             _ => bail!(
-                "cannot tell the format of the report {}: end its name in .json, .html, .md or .xml",
-                path.display()
+                "cannot tell the format of the report {}: end its name in .json, .html, .md{} or .xml",
+                path.display(),
+                if has_badge { ", .svg" } else { "" }
             ),
         })
     }
@@ -71,7 +74,7 @@ fn view(report: &Report) -> Value {
         divergences => divergences.collect::<Vec<_>>(),
         findings => findings.collect::<Vec<_>>(),
         finding_cases => count(report.finding_cases()),
-        shown => report.shown_findings().count(),
+        shown => count(report.examined_cases()),
         known_crashes => crashes.collect::<Vec<_>>(),
         departures => report.baseline.clone().unwrap_or_default(),
         coverage => report.coverage,
@@ -79,14 +82,39 @@ fn view(report: &Report) -> Value {
     }
 }
 
-pub(crate) fn render(report: &Report, format: Format) -> Result<String> {
-    const MARKUP: &str = "&<>\"'";
-    let (template, specials) = match format {
-        Format::Json => return Ok(serde_json::to_string_pretty(report)? + "\n"),
-        Format::Html => (include_str!("templates/report.html"), MARKUP),
-        Format::JUnit => (include_str!("templates/report.xml"), MARKUP),
-        Format::Markdown => (include_str!("templates/report.md"), "&<>`|*_[]\\~$#!@"),
-    };
+/// How one kind of report looks in each format.
+pub(crate) struct Templates {
+    pub html: &'static str,
+    pub markdown: &'static str,
+    pub junit: &'static str,
+    pub badge: Option<&'static str>,
+}
+
+const MARKUP: &str = "&<>\"'";
+
+impl Templates {
+    /// `report` as JSON, or else its `view` through a template.
+    pub fn render(
+        &self,
+        report: &impl serde::Serialize,
+        format: Format,
+        view: impl FnOnce() -> Value,
+    ) -> Result<String> {
+        match format {
+            Format::Json => Ok(serde_json::to_string_pretty(report)? + "\n"),
+            Format::Html => page(self.html, view()),
+            Format::JUnit => filled(self.junit, MARKUP, view()),
+            Format::Badge => filled(self.badge.context("this report has no badge")?, MARKUP, view()),
+            Format::Markdown => filled(self.markdown, "&<>`|*_[]\\~$#!@", view()),
+        }
+    }
+}
+
+pub(crate) fn page(template: &str, view: Value) -> Result<String> {
+    Ok(filled(template, MARKUP, view)?.trim_start().into())
+}
+
+fn filled(template: &str, specials: &'static str, view: Value) -> Result<String> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_keep_trailing_newline(true);
@@ -95,5 +123,15 @@ pub(crate) fn render(report: &Report, format: Format) -> Result<String> {
     environment.set_formatter(move |out, _, value| {
         Ok(out.write_str(&if value.is_safe() { value.to_string() } else { inert(&value.to_string(), specials) })?)
     });
-    Ok(environment.render_str(template, view(report))?)
+    environment.add_template("parts", include_str!("templates/parts.html"))?;
+    Ok(environment.render_str(template, view)?)
+}
+
+pub(crate) fn render(report: &Report, format: Format) -> Result<String> {
+    let (html, markdown, junit) = (
+        include_str!("templates/report.html"),
+        include_str!("templates/report.md"),
+        include_str!("templates/report.xml"),
+    );
+    Templates { html, markdown, junit, badge: None }.render(report, format, || view(report))
 }

@@ -60,3 +60,9 @@ fn within_doubles(v: &Value) -> Value {
 pub(super) fn portable(v: &Value) -> Json {
     json_of(&within_doubles(v))
 }
+
+/// `text` itself if any JSON reader takes it, and else the nearest that one does.
+pub(crate) fn portable_text(text: &str) -> Json {
+    let is_portable = serde_json::from_str::<serde_json::Value>(text).is_ok();
+    if is_portable { json_from(text) } else { portable(&value_of(text)) }
+}

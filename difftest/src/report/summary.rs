@@ -73,7 +73,7 @@ impl fmt::Display for Report {
             )?;
         }
         if !self.findings.is_empty() {
-            writeln!(out, "Findings (the first {} of {})", self.shown_findings().count(), count(self.finding_cases()))?;
+            writeln!(out, "Findings ({} of {})", count(self.examined_cases()), count(self.finding_cases()))?;
         }
         for finding in &self.findings {
             writeln!(out, "  {} × {}: {}", finding.count, finding.verdict, visible(&finding.title()))?;

@@ -81,7 +81,7 @@ impl Snapshot {
         }
         let text = files::Entries::read(path)?;
         let versioned: Option<Versioned> = text.as_json().next().transpose()?;
-        files::check_format(path, "snapshot", versioned.and_then(|first| first.format))?;
+        files::check_format(path, "snapshot", versioned.and_then(|first| first.format), 1)?;
         let header: Header = text.as_json().next().context("the snapshot is empty")??;
         Ok(Snapshot { header, records: text.as_json().skip(1).collect::<Result<_>>()? })
     }

@@ -1,7 +1,7 @@
 //! Many cases in one jq program, and which cases can be asked that way.
 
 use super::Question;
-use jqsem_oracle::{Amendment, Budget, DEFAULT_MAX_NESTING, End, Program, Settings, json};
+use jqsem_oracle::{Amendment, Budget, DEFAULT_MAX_NESTING, End, Outcome, Program, Settings, json};
 
 /// Joins filters into one program that runs number `selector` of them on what `fetch` gives.
 ///
@@ -32,21 +32,31 @@ pub(super) fn grouped<'q, 'a>(questions: &'q [Question<'a>]) -> Vec<Group<'q, 'a
     questions.chunk_by(|l, r| std::ptr::eq(l.filter, r.filter) || l.filter == r.filter).collect()
 }
 
-/// For each question, whether jq would finish it without seeing or spoiling what other cases leave in its process.
-///
+/// What the oracle foresees of a case under jq.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Forecast {
+    /// It ends, and neither sees nor spoils what other cases leave in its process.
+    CanShare,
+    Alone,
+    /// It would hang jq too, or exhaust its memory.
+    RunsAway,
+}
+
 /// A process numbers its labels across all its inputs, and a `break` that is caught shows that number.
-pub(super) fn can_share_a_process(group: Group<'_, '_>) -> Vec<bool> {
+pub(super) fn forecasts(group: Group<'_, '_>) -> Vec<Forecast> {
     let jq = Settings::jq().within(Budget::SMALL);
-    let program = Program::new(group[0].filter).ok().filter(|program| can_share_a_program(program.source()));
+    let program = Program::new(group[0].filter).ok();
     let run = |input: &str| program.as_ref()?.run(&jq, json::parse(input, DEFAULT_MAX_NESTING).ok()?).ok();
-    let can_share = |question: &Question<'_>| {
-        !question.may_not_end
-            && question.inputs.is_empty()
-            && run(question.input).is_some_and(|run| {
-                let sees_labels = run.notes.touched.contains(Amendment::TryCatchesBreak);
-                let has_effects = run.notes.effects.inputs || run.notes.effects.halted;
-                !sees_labels && !has_effects && run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_))
-            })
+    let forecast = |question: &Question<'_>| {
+        let Some(Outcome { end, notes, .. }) = run(question.input) else { return Forecast::Alone };
+        let has_effects = notes.effects.inputs || notes.effects.halted || !question.inputs.is_empty();
+        let is_open = question.may_not_end || matches!(end, End::Undecided(_));
+        let sees_labels = notes.touched.contains(Amendment::TryCatchesBreak);
+        match () {
+            () if notes.hazard.is_some() || question.may_not_end => Forecast::RunsAway,
+            () if has_effects || is_open || sees_labels || !can_share_a_program(question.filter) => Forecast::Alone,
+            () => Forecast::CanShare,
+        }
     };
-    group.iter().map(can_share).collect()
+    group.iter().map(forecast).collect()
 }

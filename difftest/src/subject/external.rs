@@ -1,9 +1,10 @@
 //! Any command with jq's interface as a subject: `COMMAND -c FILTER`, with the input on standard input.
 
-use super::batches::{can_share_a_process, decision_tree, grouped};
+use super::batches::{Forecast, decision_tree, forecasts, grouped};
 use super::process::{Process, cause_of_death};
 use super::stderr::Stderr;
-use super::{Allowance, Answer, Ending, Need, Question, Subject, weight};
+use super::{Allowance, Answer, Ending, NOT_JSON, NOT_TRIED, Need, Question, Subject, weight};
+use crate::watch::after_directives;
 use crate::world::term_of;
 use anyhow::{Context, bail};
 use jqsem_oracle::json;
@@ -11,11 +12,12 @@ use jqsem_oracle::syntax::{Form, Term};
 use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// Outputs that frame each case of a batch. A case that fails has no end mark.
 const START: &str = "\"jqsem:9f3c:start\"";
 const END: &str = "\"jqsem:9f3c:end\"";
+const FAILED: &str = "\"jqsem:9f3c:failed\"";
 
 /// Well below what Linux allows one argument.
 const MAX_PROGRAM_BYTES: usize = 60_000;
@@ -25,6 +27,8 @@ const MAX_PROGRAM_BYTES: usize = 60_000;
 pub(crate) enum Batching {
     /// It goes on to the next input after an error.
     Whole,
+    /// It stops at an error, so a `try` around each case screens it from that. A sample is checked bare.
+    Screened,
     UntilAnError,
     None,
 }
@@ -35,6 +39,10 @@ pub(crate) struct ExternalCommand {
     allowance: Allowance,
     version: String,
     pub batching: Batching,
+    /// How long it gets for a batch, and for a case that would hang jq too.
+    brief: Duration,
+    /// How many cases of this batch have hung.
+    hangs: usize,
     /// The status with which it refuses a program, if that is also its status for an error.
     ambiguous_status: Option<i32>,
     /// The filters that it has rejected since the last batch began, each with its message.
@@ -76,14 +84,11 @@ fn spelled(bytes: &[u8]) -> String {
 
 /// A program that runs `filter` once under `-n`, however many inputs that leaves unread.
 fn on_first_input(filter: &str) -> String {
-    let directives = |term: &Term| matches!(term.form, Form::Module | Form::Import(..));
-    let Some(mut whole) = term_of(filter).filter(directives) else { return format!("input | ({filter}\n)") };
-    let mut main = &mut whole;
-    while directives(main) {
-        main = main.children.last_mut().expect("a directive is followed by a filter");
+    let once = |main: &dyn std::fmt::Display| format!("input | ({main}\n)");
+    match term_of(filter).filter(|term| matches!(term.form, Form::Module | Form::Import(..))) {
+        Some(whole) => after_directives(&whole, |main| Term::leaf(Form::Call(once(main)))).to_string(),
+        None => once(&filter),
     }
-    *main = Term::leaf(Form::Call(format!("input | ({main})")));
-    whole.to_string()
 }
 
 impl ExternalCommand {
@@ -92,7 +97,9 @@ impl ExternalCommand {
         let words = shlex::split(command).filter(|words| !words.is_empty());
         let words = words.with_context(|| format!("the subject `{command}` is empty or has an unclosed quote"))?;
         let (version, batching, rejected) = (String::new(), Batching::Whole, HashMap::new());
-        let mut subject = ExternalCommand { words, allowance, version, batching, ambiguous_status: None, rejected };
+        let (brief, began) = (allowance.time, Instant::now());
+        let mut subject =
+            ExternalCommand { words, allowance, version, batching, brief, hangs: 0, ambiguous_status: None, rejected };
         let answer = subject.run(&Question { max_outputs: 10, ..Question::new(".[]", "[1,2]") });
         let Answer { outputs, ending } = answer.with_context(|| format!("cannot run the subject `{command}`"))?;
         match ending {
@@ -103,24 +110,30 @@ impl ExternalCommand {
             Ending::Error(_) => bail!("the subject `{command}` failed on `-c .[]` with the input [1,2]"),
             _ => bail!("the subject `{command}` does not behave like jq: for `-c .[]` on [1,2] it printed {outputs:?}"),
         }
-        let printed = subject.exchange(&["--version"], "", 1)?.lines;
+        if subject.allowance.is_default_time {
+            subject.allowance.time = subject.allowance.time.max(began.elapsed() * 10);
+            subject.brief = subject.allowance.time.min(Duration::from_millis(250) + began.elapsed() * 4);
+        }
+        let printed = subject.exchange(&["--version"], "", 1, brief)?.lines;
         subject.version = printed.first().map_or("unknown version".into(), |line| line.chars().take(200).collect());
         if subject.succeeds_without_input(".")? {
             subject.ambiguous_status =
-                subject.exchange(&["-c", "]"], "", 1)?.code().filter(|code| matches!(code, 1 | 5));
+                subject.exchange(&["-c", "]"], "", 1, brief)?.code().filter(|code| matches!(code, 1 | 5));
         }
 
         let questions = [Question::new(".[]", "[1,2]"), Question::new("1, .[]", "0"), Question::new("[.]", "3")];
         let alone: Vec<Answer> = questions.iter().map(|question| subject.run(question)).collect::<io::Result<_>>()?;
-        subject.batching = match subject.run_together(&questions)?.0 {
-            together if together == alone => Batching::Whole,
-            together if together == alone[..2] => Batching::UntilAnError,
-            _ => Batching::None,
-        };
+        for batching in [Batching::Whole, Batching::Screened, Batching::UntilAnError, Batching::None] {
+            subject.batching = batching;
+            let expected = &alone[..if batching == Batching::UntilAnError { 2 } else { 3 }];
+            if batching == Batching::None || subject.run_together(&questions, brief)?.0 == expected {
+                break;
+            }
+        }
         Ok(subject)
     }
 
-    fn exchange(&self, arguments: &[&str], input: &str, max_lines: usize) -> io::Result<Exchange> {
+    fn exchange(&self, arguments: &[&str], input: &str, max_lines: usize, time: Duration) -> io::Result<Exchange> {
         let mut stdin = tempfile::tempfile()?;
         stdin.write_all(input.as_bytes())?;
         stdin.rewind()?;
@@ -129,7 +142,7 @@ impl ExternalCommand {
         command.args(&self.words[1..]).args(search_path).args(arguments);
         // Runtimes with a collector reserve far more than they use.
         let mut process = Process::start(command, Some(stdin.into()), self.allowance.bytes.max(1 << 30))?;
-        process.deadline = Instant::now() + self.allowance.time;
+        process.deadline = Instant::now() + time;
 
         let mut output = BufReader::new(&mut process).take(self.allowance.bytes / 8);
         let (mut lines, mut line): (Vec<String>, Vec<u8>) = (Vec::new(), Vec::new());
@@ -146,22 +159,30 @@ impl ExternalCommand {
         Ok(Exchange { lines, status, was_cut, stderr: process.last_words() })
     }
 
-    fn run_filter(&self, flags: &[&str], filter: &str, input: &str, max_lines: usize) -> io::Result<Exchange> {
+    fn run_filter(
+        &self,
+        flags: &[&str],
+        filter: &str,
+        input: &str,
+        max_lines: usize,
+        time: Duration,
+    ) -> io::Result<Exchange> {
         if filter.len() > 2 * MAX_PROGRAM_BYTES || filter.contains('\0') {
             let mut file = tempfile::NamedTempFile::new()?;
             file.write_all(filter.as_bytes())?;
-            return self.exchange(&[flags, &["-f", &file.path().to_string_lossy()]].concat(), input, max_lines);
+            return self.exchange(&[flags, &["-f", &file.path().to_string_lossy()]].concat(), input, max_lines, time);
         }
         // The space keeps a leading minus from being read as an option.
         self.exchange(
             &[flags, &[&format!("{}{filter}", if filter.starts_with('-') { " " } else { "" })]].concat(),
             input,
             max_lines,
+            time,
         )
     }
 
     fn succeeds_without_input(&self, filter: &str) -> io::Result<bool> {
-        Ok(self.run_filter(&["-c"], filter, "", 1)?.code() == Some(0))
+        Ok(self.run_filter(&["-c"], filter, "", 1, self.allowance.time)?.code() == Some(0))
     }
 
     /// How a lone run ended. Where its status may be a refusal or an error, a run on no input tells which.
@@ -178,38 +199,44 @@ impl ExternalCommand {
             Ending::Done | Ending::Error(_)
                 if exchange.lines.iter().any(|line| json::parse_strictly(line).is_err()) =>
             {
-                Ending::Crashed(exchange.stderr.added_to("printed text that is not JSON"))
+                Ending::Crashed(exchange.stderr.added_to(NOT_JSON))
             }
             ending => ending,
         })
     }
 
     /// Runs `questions` in one process. Returns the answers that it completed, and how it ended.
-    fn run_together(&self, questions: &[Question<'_>]) -> io::Result<(Vec<Answer>, Ending)> {
+    fn run_together(&self, questions: &[Question<'_>], time: Duration) -> io::Result<(Vec<Answer>, Ending)> {
         let groups = grouped(questions);
-        let mut program = format!("{START},(");
+        let is_screened = self.batching == Batching::Screened;
+        let mut program = format!("{START},({}", if is_screened { "try (" } else { "" });
         decision_tree(
             &mut program,
             &groups.iter().map(|group| group[0].filter).collect::<Vec<_>>(),
             0,
             (".[0]", ".[1]"),
         );
-        program.push_str(&format!("),{END}"));
+        program.push_str(&if is_screened { format!(") catch {FAILED}),{END}") } else { format!("),{END}") });
         let numbered =
             groups.iter().enumerate().flat_map(|(i, group)| group.iter().map(move |question| (i, question.input)));
         let input: String = numbered.map(|(i, input)| format!("[{i},{input}]\n")).collect();
-        let exchange = self.exchange(&["-c", &program], &input, usize::MAX)?;
+        let exchange = self.exchange(&["-c", &program], &input, usize::MAX, time)?;
 
         let (ending, mut answers): (Ending, Vec<Answer>) = (exchange.ending(), Vec::new());
+        let (mut has_failed, mut has_ended) = (false, true);
         for line in exchange.lines {
             match (line.as_str(), answers.last_mut()) {
-                (START, _) => answers.push(Ending::Error(None).into()),
-                (END, Some(answer)) => answer.ending = Ending::Done,
-                (_, Some(answer)) => answer.outputs.push(line),
-                (_, None) => {}
+                (START, _) => {
+                    answers.push(Ending::Error(None).into());
+                    (has_failed, has_ended) = (false, false);
+                }
+                (FAILED, _) => has_failed = true,
+                (END, Some(answer)) if !has_failed => (answer.ending, has_ended) = (Ending::Done, true),
+                (_, Some(answer)) if !has_failed => answer.outputs.push(line),
+                _ => {}
             }
         }
-        answers.pop_if(|last| !matches!(ending, Ending::Done | Ending::Error(_)) && last.ending != Ending::Done);
+        answers.pop_if(|_| !matches!(ending, Ending::Done | Ending::Error(_)) && !has_ended);
         answers.truncate(questions.len());
         Ok((answers, ending))
     }
@@ -217,7 +244,7 @@ impl ExternalCommand {
     /// How many of the first `questions` to give to one process.
     fn batch_length(&self, questions: &[Question<'_>]) -> usize {
         // A subject that stops at an error would mostly compile a long program for nothing.
-        let max_filters = if self.batching == Batching::Whole { 64 } else { 4 };
+        let max_filters = if self.batching == Batching::UntilAnError { 4 } else { 64 };
         let mut room = MAX_PROGRAM_BYTES;
         let mut fits = |filter: &str| room.checked_sub(filter.len() + 40).map(|left| room = left).is_some();
         let groups = grouped(questions).into_iter().take(max_filters);
@@ -230,7 +257,11 @@ impl ExternalCommand {
         while let [first, ..] = questions {
             let batch = &questions[..self.batch_length(questions)];
             let is_alone = batch.len() <= 1 || self.batching == Batching::None;
-            let answers = if is_alone || *room == 0 || self.rejected.contains_key(first.filter) {
+            let answers = if is_alone
+                || *room == 0
+                || self.hangs >= self.allowance.max_hangs
+                || self.rejected.contains_key(first.filter)
+            {
                 vec![self.run_within(first, room)?]
             } else {
                 self.run_some(batch, room)?
@@ -243,30 +274,52 @@ impl ExternalCommand {
 
     /// Answers at least the first of `batch`.
     fn run_some(&mut self, batch: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
-        let (mut answers, ending) = self.run_together(batch)?;
+        let (mut answers, ending) = self.run_together(batch, self.brief)?;
         *room = room.saturating_sub(answers.iter().map(Answer::weight).sum());
         if matches!(ending, Ending::Done | Ending::Error(_)) && !answers.is_empty() {
             return Ok(answers);
         }
-        let rest = self.run_in_halves(&batch[answers.len()..], room)?;
+        let rest = self.run_in_parts(&batch[answers.len()..], room)?;
         // If no later case crashes it, one that seemed to go well did, perhaps only as the process ended.
         if matches!(ending, Ending::Crashed(_))
             && !rest.iter().any(|answer| matches!(answer.ending, Ending::Crashed(_)))
         {
-            answers = self.run_in_halves(&batch[..answers.len()], room)?;
+            answers = self.run_in_parts(&batch[..answers.len()], room)?;
         }
         answers.extend(rest);
         Ok(answers)
     }
 
-    fn run_in_halves(&mut self, questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
-        let (first, second) = questions.split_at(questions.len() / 2);
-        Ok([self.run_all(first, room)?, self.run_all(second, room)?].concat())
+    fn run_in_parts(&mut self, questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
+        let mut answers: Vec<Answer> = Vec::new();
+        for part in questions.chunks(questions.len().div_ceil(4).max(1)) {
+            answers.extend(self.run_all(part, room)?);
+        }
+        Ok(answers)
+    }
+
+    /// Whether the first case that failed behind the screen, and the last that did not, give the same without it.
+    fn sample_holds_bare(&mut self, questions: &[Question<'_>], answers: &[Answer]) -> io::Result<bool> {
+        let pairs = || questions.iter().zip(answers).filter(|(question, it)| it.outputs.len() < question.max_outputs);
+        let failed = pairs().find(|(_, answer)| answer.ending == Ending::Error(None));
+        for (question, screened) in failed.into_iter().chain(pairs().rfind(|(_, answer)| answer.ending == Ending::Done))
+        {
+            let bare = self.run(question)?;
+            if bare != *screened && !matches!(&bare.ending, Ending::Crashed(how) if how.starts_with(NOT_JSON)) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// Once a batch has no `room` left, its other cases are cut short, to be asked again one at a time.
     fn run_within(&mut self, question: &Question<'_>, room: &mut usize) -> io::Result<Answer> {
-        let answer = if *room == 0 { Ending::Cut.into() } else { self.run(question)? };
+        let answer = match () {
+            () if self.hangs >= self.allowance.max_hangs => Ending::Unsupported(NOT_TRIED.into()).into(),
+            () if *room == 0 => Ending::Cut.into(),
+            () => self.run(question)?,
+        };
+        self.hangs += usize::from(answer.ending.is_runaway());
         *room = room.saturating_sub(answer.weight());
         Ok(answer)
     }
@@ -288,9 +341,11 @@ impl Subject for ExternalCommand {
             return Ok(Ending::Rejected(why.clone()).into());
         }
         let input = question.inputs.iter().fold(format!("{}\n", question.input), |text, next| text + next + "\n");
+        let runs_away = self.allowance.is_default_time && forecasts(&[*question]) == [Forecast::RunsAway];
+        let (time, most) = (if runs_away { self.brief } else { self.allowance.time }, question.max_outputs);
         let exchange = match question.inputs {
-            [] => self.run_filter(&["-c"], question.filter, &input, question.max_outputs)?,
-            _ => self.run_filter(&["-c", "-n"], &on_first_input(question.filter), &input, question.max_outputs)?,
+            [] => self.run_filter(&["-c"], question.filter, &input, most, time)?,
+            _ => self.run_filter(&["-c", "-n"], &on_first_input(question.filter), &input, most, time)?,
         };
         let ending = self.ending(question.filter, &exchange)?;
         // Status 2 may be about the input.
@@ -304,11 +359,18 @@ impl Subject for ExternalCommand {
 
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         self.rejected.clear();
-        let can_share: Vec<bool> = grouped(questions).into_iter().flat_map(can_share_a_process).collect();
+        self.hangs = 0;
+        let foreseen = grouped(questions).into_iter().flat_map(forecasts);
+        let can_share: Vec<bool> = foreseen.map(|forecast| forecast == Forecast::CanShare).collect();
         let shared: Vec<Question<'_>> =
             questions.iter().zip(&can_share).filter_map(|(question, can)| can.then_some(*question)).collect();
         let mut room = (self.allowance.bytes / 2) as usize;
-        let mut answers = self.run_all(&shared, &mut room)?.into_iter();
+        let answers = self.run_all(&shared, &mut room)?;
+        if self.batching == Batching::Screened && !self.sample_holds_bare(&shared, &answers)? {
+            let mut bare = ExternalCommand { batching: Batching::UntilAnError, ..self.clone() };
+            return bare.run_batch(questions);
+        }
+        let mut answers = answers.into_iter();
         let in_order = |(question, can): (&Question<'_>, bool)| match can.then(|| answers.next()).flatten() {
             Some(answer) => Ok(answer),
             None => self.run_within(question, &mut room),

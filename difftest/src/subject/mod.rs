@@ -1,5 +1,6 @@
 //! The implementations under test.
 
+pub(crate) mod adapter;
 mod batches;
 pub(crate) mod builtin;
 pub(crate) mod chosen;
@@ -119,7 +120,29 @@ impl Answer {
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
     pub time: Duration,
+    /// Whether `time` is only a default, which is cut short for a case that would hang jq too.
+    pub is_default_time: bool,
     /// Of memory, and an eighth of it of output.
     pub bytes: u64,
     pub search_path: Vec<String>,
+    /// After so many hangs in one batch, the rest of it is [`Ending::Unsupported`].
+    pub max_hangs: usize,
+}
+
+impl Allowance {
+    pub fn new(time: Duration, bytes: u64, search_path: Vec<String>) -> Allowance {
+        Allowance { time, is_default_time: false, bytes, search_path, max_hangs: usize::MAX }
+    }
+}
+
+const OUT_OF_TIME: &str = "ran out of time (--timeout raises the limit)";
+pub(crate) const NOT_JSON: &str = "printed text that is not JSON";
+const NOT_TRIED: &str = "not tried, after other cases hung";
+
+impl Ending {
+    /// Whether it ran until it had no time or no memory left, or was stopped for that.
+    pub(crate) fn is_runaway(&self) -> bool {
+        let is_exhausted = |how: &str| ["memory", "Memory"].iter().any(|word| how.contains(word));
+        matches!(self, Ending::Crashed(how) if how.starts_with(OUT_OF_TIME) || is_exhausted(how))
+    }
 }

@@ -88,7 +88,7 @@ impl Drop for Process {
 /// How a process died. One that gave no status had to be killed.
 pub(super) fn cause_of_death(status: Option<ExitStatus>) -> String {
     match status.map(|status| (status.signal(), status.code())) {
-        None | Some((Some(limits::OUT_OF_TIME), _)) => "ran out of time (--timeout raises the limit)".into(),
+        None | Some((Some(limits::OUT_OF_TIME), _)) => super::OUT_OF_TIME.into(),
         Some((Some(6), _)) => "aborted".into(),
         Some((Some(signal), _)) => format!("died of signal {signal}"),
         Some((_, code)) => format!("ended with status {}", code.unwrap_or(0)),

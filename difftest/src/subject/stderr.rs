@@ -41,7 +41,7 @@ impl Stderr {
 pub(super) struct Listener {
     heard: Arc<Mutex<Stderr>>,
     /// Nothing is ever sent: it hangs up when the pipe ends.
-    ended: mpsc::Receiver<()>,
+    ended: Mutex<mpsc::Receiver<()>>,
 }
 
 impl Listener {
@@ -54,12 +54,12 @@ impl Listener {
                 heard.add(&buffer[..length]);
             }
         })?;
-        Ok(Listener { heard, ended })
+        Ok(Listener { heard, ended: ended.into() })
     }
 
     /// What a child that is now dead wrote. The wait is short, in case a process that left its group holds the pipe.
     pub fn heard(&self) -> Stderr {
-        let _ = self.ended.recv_timeout(Duration::from_millis(500));
+        let _ = self.ended.lock().map(|ended| ended.recv_timeout(Duration::from_millis(500)));
         self.heard.lock().map(|heard| heard.clone()).unwrap_or_default()
     }
 }

@@ -388,6 +388,10 @@ impl Sugar for Resolver<'_> {
         may_be.then(|| self.scope.find_filter(name, arity)).flatten().filter(|_| self.choices.calls_by_name())
     }
 
+    fn source_from(&self, offset: usize) -> &str {
+        &self.file.source[offset..]
+    }
+
     fn is_constant(&self, f: &Hir) -> bool {
         is_constant(f, &self.result.literals)
     }

@@ -3,16 +3,38 @@
 use super::hir::{bind, index, native, pipe, plus, string};
 use super::patterns::{Resolve, Resolving};
 use super::scope::{Kind, operator_name};
+use crate::json::{Origin, unescape};
 use crate::syntax::{Form, Step, Term};
 use jqsem_spec::support::deep::{Sub, grow};
 use jqsem_spec::syntax::hir::{Hir, Part};
 use jqsem_spec::syntax::names::Name;
 use jqsem_spec::syntax::operators::{Arithmetic, Cartesian, Complex};
 
+/// The text of a string up to its end or its next filter. jq adds each run of escapes, and of other text, on its own.
+fn runs_of_text(mut source: &str) -> Vec<String> {
+    let mut runs: Vec<String> = Vec::new();
+    loop {
+        let mut length = source.find(['\\', '"']).unwrap_or(source.len());
+        while length == 0 || source.starts_with('\\') {
+            length += match source.as_bytes()[length..] {
+                [b'\\', b'u', ..] => 6,
+                [b'\\', escaped, ..] if escaped != b'(' => 2,
+                _ => break,
+            };
+        }
+        if length == 0 {
+            return runs;
+        }
+        runs.extend(unescape(&source[..length], Origin::Program).map(String::from));
+        source = &source[length..];
+    }
+}
+
 pub(super) trait Sugar: Resolve {
     /// The position in scope of a filter that the program defines and that syntax calls.
     fn redefined(&mut self, name: &str, arity: usize) -> Option<usize>;
     fn is_constant(&self, f: &Hir) -> bool;
+    fn source_from(&self, offset: usize) -> &str;
 
     fn sub(&mut self, term: &Term) -> Resolving<Sub<Hir>> {
         Ok(self.filter(term)?.into())
@@ -116,6 +138,12 @@ pub(super) trait Sugar: Resolve {
             let piece = match i % 2 {
                 1 => pipe(self.filter(piece)?, self.format(format)),
                 _ if piece.form == Form::String(String::new()) => continue,
+                _ if self.redefined("_plus", 2).is_some() => {
+                    for run in runs_of_text(self.source_from(piece.offset)) {
+                        sum = self.cartesian(sum, Cartesian::Math(Arithmetic::Add), string(&run));
+                    }
+                    continue;
+                }
                 _ => self.filter(piece)?,
             };
             sum = self.cartesian(sum, Cartesian::Math(Arithmetic::Add), piece);

@@ -13,7 +13,7 @@ pub(super) const NATIVES: &[Native] = &[
     ("env", 0, Values(|m, _, _| Ok(m.outside.using(|it| it.environment = true).environment()))),
     ("now", 0, Values(|m, _, _| Ok(m.outside.using(|it| it.unrepeatable = true).now().into()))),
     ("_unrepeatable", 0, Values(|m, v, _| Ok((m.outside.using(|it| it.unrepeatable = true), v.clone()).1))),
-    ("debug", 0, Values(|m, v, _| written(m, v, &format!("[\"DEBUG:\",{}]\n", m.json_text(v))))),
+    ("debug", 0, Values(|m, v, _| debug(m, v))),
     ("stderr", 0, Values(|m, v, _| written(m, v, &m.text(v)))),
     ("halt", 0, Values(|m, _, _| Ok((m.exit(0, None), Value::Null).1))),
     ("halt_error", 1, Values(|m, v, status| halt_error(m, v, &status[0]))),
@@ -37,6 +37,13 @@ fn inputs(m: &dyn Host) -> Stream<'_> {
 fn written(m: &dyn Host, v: &Value, text: &str) -> ValueResult {
     if !m.is_over() {
         m.outside.write_error(text);
+    }
+    Ok(v.clone())
+}
+
+fn debug(m: &dyn Host, v: &Value) -> ValueResult {
+    if !m.is_over() {
+        m.outside.debug(v, || format!("[\"DEBUG:\",{}]\n", m.json_text(v)));
     }
     Ok(v.clone())
 }

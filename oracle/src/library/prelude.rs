@@ -21,6 +21,12 @@ pub(crate) static PRELUDE: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     entries
 });
 
+/// The parameters and the body of a builtin that is written in jq, or of a helper of one.
+pub fn definition_of(name: &str, arity: usize) -> Option<(&'static [String], &'static Term)> {
+    let entry = PRELUDE.iter().find(|entry| entry.parameters.len() == arity && entry.name == name)?;
+    Some((&entry.parameters, &entry.body))
+}
+
 /// The names with an underscore that jq has too. The others are private to the prelude.
 const INTERNAL: &str = "_negate _plus _minus _multiply _divide _mod _equal _notequal _less _greater _lesseq _greatereq \
     _assign _modify _flatten _nwise _strindices _match_impl _sort_by_impl _group_by_impl _min_by_impl _max_by_impl";

@@ -32,6 +32,11 @@ pub trait World {
     /// Takes what `debug`, `stderr` and `halt_error` write.
     fn write_error(&self, _text: &str) {}
 
+    /// Sees the value that `debug` is given. If this returns true, nothing is written.
+    fn takes_debugged(&self, _v: &Value) -> bool {
+        false
+    }
+
     /// Learns that `halt` or `halt_error` has ended the run.
     fn exit(&self, _status: i32) {}
 
@@ -108,6 +113,15 @@ impl Outside {
     pub fn write_error(&self, text: &str) {
         self.happen(false, || {
             self.using(|_| ()).write_error(text);
+            Event::Wrote
+        });
+    }
+
+    pub fn debug(&self, v: &Value, text: impl FnOnce() -> String) {
+        self.happen(false, || {
+            if !self.using(|_| ()).takes_debugged(v) {
+                self.using(|_| ()).write_error(&text());
+            }
             Event::Wrote
         });
     }

@@ -379,7 +379,7 @@ impl Parser<'_> {
             };
             let text =
                 unescape(&self.at.source[from..to], Origin::Program).or_else(|problem| self.at.fail(problem, from))?;
-            children.push(node(Form::String(text.into_owned()), offset, []));
+            children.push(node(Form::String(text.into_owned()), if children.is_empty() { offset } else { from }, []));
             self.at.end = to + if closed { 1 } else { 2 };
             self.at.advance();
             match (closed, children.len()) {

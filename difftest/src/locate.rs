@@ -1,0 +1,120 @@
+//! The steps of a case: each subfilter with an input that it really got, as a case of its own.
+//!
+//! The smallest step that fails by itself is where a defect lies.
+
+use crate::features::{GRAMMAR, feature_of};
+use crate::subject::oracle::Setup;
+use crate::watch::{Event, Site, Watched, call, is_json, joined, literal};
+use crate::world::{Query, Scene, may_show_environment, reads_inputs, term_of};
+use jqsem_oracle::syntax::{Form, Term};
+use jqsem_oracle::{Value, json};
+use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
+use std::collections::{BTreeMap, HashSet};
+
+const MAX_STEPS: usize = 32;
+const INPUTS_PER_SITE: usize = 3;
+const MAX_STEP_BYTES: usize = 4000;
+
+#[derive(Clone)]
+pub(crate) struct Step {
+    pub query: Query,
+    /// The feature at its root.
+    pub feature: String,
+}
+
+type Visits = BTreeMap<usize, Vec<(Value, Vec<Value>)>>;
+
+fn note(visits: &mut Visits, site: usize, event: Event<'_>) {
+    if let Event::Entered(input, variables) = event {
+        let visits = visits.entry(site).or_default();
+        // The first inputs, and the last: a run often ends where it goes wrong.
+        visits.truncate(INPUTS_PER_SITE - 1);
+        visits.push((input.clone(), variables.into_iter().cloned().collect()));
+    }
+}
+
+/// `term` as a case, where `site` got `input` and `values`.
+fn closed(term: &Term, site: &Site, (input, values): &(Value, Vec<Value>), further: &[String]) -> Query {
+    let (mut term, mut is_constant) = (term.clone(), true);
+    let called = |term: &Term, definition: &Term| {
+        let mut found = false;
+        let Form::Define(name, _) = &definition.form else { return false };
+        term.for_each(&mut |part| found |= matches!(&part.form, Form::Call(other) if other == name));
+        found
+    };
+    term.for_each(&mut |part| {
+        is_constant &= matches!(
+            part.form,
+            Form::Number(_) | Form::String(_) | Form::Negate | Form::Array | Form::Parentheses
+        ) || matches!(&part.form, Form::Call(name) if matches!(&**name, "true" | "false" | "null" | "nan" | "infinite"))
+            || matches!(part.form, Form::Binary(Operator::Complex(Complex::Comma)));
+    });
+    for definition in site.definitions.iter().rev() {
+        if called(&term, definition) {
+            term = Term::new(definition.form.clone(), [definition.children[0].clone(), term]);
+        }
+    }
+    let bindings = site.variables.iter().zip(values).map(|(name, v)| format!("{} as ${name} | ", literal(v)));
+    let filter = bindings.collect::<String>() + &term.to_string();
+    let further = if reads_inputs(&filter) { further.into() } else { Vec::new() };
+    match () {
+        () if is_constant => Query::new(&filter, "null"),
+        () if is_json(input) => Query { filter, input: json::compact(input), further },
+        () => Query { filter: format!("{} | {filter}", literal(input)), input: "null".into(), further },
+    }
+}
+
+/// `site`, and what it does without spelling it out: it finds paths, or applies an operator to what it updates.
+fn readings(site: &Site) -> Vec<Term> {
+    let mut all: Vec<Term> = vec![site.term.clone()];
+    all.extend(site.is_in_path.then(|| call("path", [site.term.clone()])));
+    if let (Form::Binary(Operator::Complex(operator)), [places, operand]) = (&site.term.form, &site.term.children[..]) {
+        let applied = match operator {
+            Complex::MathUpdate(operator) => Operator::Cartesian(Cartesian::Math(*operator)),
+            Complex::AlternativeUpdate => Operator::Complex(Complex::Alternative),
+            _ => return all,
+        };
+        all.push(Term::new(Form::Binary(applied), [places.clone(), operand.clone()]));
+        all.push(joined(places.clone(), Complex::Update, Term::leaf(Form::Identity)));
+    }
+    all
+}
+
+/// The steps of `query`, the smallest first. The last is `query` itself.
+///
+/// If it `was_rejected`, the steps are all its subfilters, reached or not.
+pub(crate) fn steps(query: &Query, setup: &Setup, was_rejected: bool) -> Vec<Step> {
+    let mut found: Vec<(usize, Step)> = Vec::new();
+    let watched = Watched::of(&query.filter, setup, !was_rejected);
+    if let (Some(watched), Ok(scene)) = (&watched, Scene::new(&query.input, &query.further, setup.max_nesting)) {
+        let unreached = |site: &Site| vec![(Value::Null, vec![Value::Null; site.variables.len()])];
+        let visits: Visits = match was_rejected {
+            true => watched.sites.iter().map(unreached).enumerate().collect(),
+            false => watched.run(&scene, &setup.settings, Visits::new(), note).1,
+        };
+        for (site, visits) in visits.iter().map(|(number, visits)| (&watched.sites[*number], visits)) {
+            // The prelude's own plumbing says nothing of how another implementation is built.
+            let is_plumbing = site.term.size() > 4 || matches!(site.term.form, Form::Number(_) | Form::String(_));
+            for term in readings(site).iter().filter(|_| !(site.is_in_library && is_plumbing)) {
+                let Some(feature) = feature_of(term) else { continue };
+                // What a builtin rests on comes just before the builtin.
+                let size = if site.is_in_library { 1 } else { 2 * term.size() };
+                let step =
+                    |visit| (size, Step { query: closed(term, site, visit, &query.further), feature: feature.clone() });
+                found.extend(visits.iter().map(step));
+            }
+        }
+    }
+    found.sort_by_key(|(size, step)| (*size, step.query.filter.len()));
+    let mut seen: HashSet<Query> = HashSet::from([query.clone()]);
+    let is_usable = |Step { query, .. }: &Step| {
+        query.filter.len() + query.input.len() <= MAX_STEP_BYTES
+            && seen.insert(query.clone())
+            && !may_show_environment(&query.filter)
+            && setup.open(&query.filter).compiles(&setup.settings).is_ok()
+    };
+    let mut all: Vec<Step> = found.into_iter().map(|(_, step)| step).filter(is_usable).take(MAX_STEPS).collect();
+    let root = term_of(&query.filter).and_then(|whole| feature_of(&whole.without_parentheses()));
+    all.push(Step { query: query.clone(), feature: root.unwrap_or(GRAMMAR.into()) });
+    all
+}
