@@ -40,7 +40,7 @@ const GROUPS: &[(&str, &str)] = &[
         "input inputs env debug stderr halt halt_error input_filename input_line_number builtins modulemeta \
         get_search_list get_prog_origin get_jq_origin",
     ),
-    ("Streams and SQL", "tostream fromstream truncate_stream INDEX JOIN IN"),
+    ("Streams and SQL", "tostream fromstream truncate_stream INDEX JOIN IN _nwise"),
 ];
 
 /// What cuts across other features.
@@ -77,12 +77,14 @@ pub(crate) fn group(feature: &str) -> (usize, &'static str) {
 
 /// The feature at the root of `term`. Parentheses, variables and the program's own filters have none.
 pub(crate) fn feature_of(term: &Term) -> Option<String> {
-    static BUILTINS: LazyLock<BTreeSet<(&str, usize)>> = LazyLock::new(|| builtins().into_iter().collect());
+    static BUILTINS: LazyLock<BTreeSet<(&str, usize)>> =
+        LazyLock::new(|| builtins().into_iter().chain([("_nwise", 1)]).collect());
     let count = term.children.len();
     let name = match &term.form {
         Form::Binary(operator) => operator.in_jq(),
         Form::Call(name) => return BUILTINS.contains(&(name, count)).then(|| format!("{name}/{count}")),
         Form::Format(name) | Form::Interpolation(Some(name)) => return Some(format!("@{name}")),
+        Form::Fold(_) if term.children[1].form == Form::Alternatives => "?//",
         Form::Fold(fold) => return Some(format!("{fold:?}").to_lowercase()),
         Form::Path => return feature_of(term.children.last()?),
         Form::Bind if matches!(term.children[1].form, Form::Binder(_)) => "as",

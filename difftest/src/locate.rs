@@ -7,12 +7,14 @@ use crate::subject::oracle::Setup;
 use crate::watch::{Event, Site, Watched, call, is_json, joined, literal};
 use crate::world::{Query, Scene, may_show_environment, reads_inputs, term_of};
 use jqsem_oracle::syntax::{Form, Term};
-use jqsem_oracle::{Value, json};
+use jqsem_oracle::{Value, definition_of, json};
 use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 use std::collections::{BTreeMap, HashSet};
+use std::mem::discriminant;
 
-const MAX_STEPS: usize = 32;
-const INPUTS_PER_SITE: usize = 3;
+const MAX_STEPS: usize = 48;
+/// Of the inputs that a subfilter gets, so many of each type are kept.
+const INPUTS_OF_A_TYPE: usize = 2;
 const MAX_STEP_BYTES: usize = 4000;
 
 #[derive(Clone)]
@@ -27,8 +29,11 @@ type Visits = BTreeMap<usize, Vec<(Value, Vec<Value>)>>;
 fn note(visits: &mut Visits, site: usize, event: Event<'_>) {
     if let Event::Entered(input, variables) = event {
         let visits = visits.entry(site).or_default();
-        // The first inputs, and the last: a run often ends where it goes wrong.
-        visits.truncate(INPUTS_PER_SITE - 1);
+        // The first and the last: a run often ends where it goes wrong.
+        let alike = || (0..visits.len()).filter(|i| discriminant(&visits[*i].0) == discriminant(input));
+        if let Some(last) = alike().nth(INPUTS_OF_A_TYPE - 1) {
+            visits.remove(last);
+        }
         visits.push((input.clone(), variables.into_iter().cloned().collect()));
     }
 }
@@ -64,6 +69,44 @@ fn closed(term: &Term, site: &Site, (input, values): &(Value, Vec<Value>), furth
     }
 }
 
+/// `term` with each of `parameters` replaced by its argument.
+fn substituted(term: &Term, parameters: &[String], arguments: &[Term]) -> Term {
+    let position = |name: &str| parameters.iter().position(|parameter| parameter.trim_start_matches('$') == name);
+    match &term.form {
+        Form::Call(name) | Form::Variable(name) if term.children.is_empty() => position(name),
+        _ => None,
+    }
+    .map_or_else(
+        || {
+            Term::new(
+                term.form.clone(),
+                Vec::from_iter(term.children.iter().map(|it| substituted(it, parameters, arguments))),
+            )
+        },
+        |i| Term::new(Form::Parentheses, [arguments[i].clone()]),
+    )
+}
+
+/// The calls that a builtin hands its arguments on to, the deepest first.
+fn delegates(term: &Term, depth: usize) -> Vec<Term> {
+    let Form::Call(name) = &term.form else { return Vec::new() };
+    let mut all: Vec<Term> = Vec::new();
+    if let ("format", [Term { form: Form::String(format), .. }]) = (&**name, &term.children[..]) {
+        all.push(Term::leaf(Form::Format(format.clone())));
+    } else if let Some((parameters, body)) = definition_of(name, term.children.len()).filter(|_| depth > 0) {
+        body.for_each(&mut |part| {
+            let filled = substituted(part, parameters, &term.children);
+            if matches!(&part.form, Form::Call(other) if other != "select")
+                && !part.children.is_empty()
+                && filled != *part
+            {
+                all.extend(delegates(&filled, depth - 1).into_iter().chain([filled]));
+            }
+        });
+    }
+    all
+}
+
 /// `site`, and what it does without spelling it out: it finds paths, or applies an operator to what it updates.
 fn readings(site: &Site) -> Vec<Term> {
     let mut all: Vec<Term> = vec![site.term.clone()];
@@ -94,18 +137,30 @@ pub(crate) fn steps(query: &Query, setup: &Setup, was_rejected: bool) -> Vec<Ste
         };
         for (site, visits) in visits.iter().map(|(number, visits)| (&watched.sites[*number], visits)) {
             // The prelude's own plumbing says nothing of how another implementation is built.
-            let is_plumbing = site.term.size() > 4 || matches!(site.term.form, Form::Number(_) | Form::String(_));
-            for term in readings(site).iter().filter(|_| !(site.is_in_library && is_plumbing)) {
-                let Some(feature) = feature_of(term) else { continue };
-                // What a builtin rests on comes just before the builtin.
-                let size = if site.is_in_library { 1 } else { 2 * term.size() };
+            let is_plumbing = match site.term.form {
+                Form::Number(_) | Form::String(_) => true,
+                _ => site.term.size() > if matches!(site.term.form, Form::Call(_)) { 8 } else { 4 },
+            };
+            // What a builtin rests on comes before the builtin.
+            let beneath = delegates(&site.term, if site.is_in_library || was_rejected { 0 } else { 3 });
+            let beneath = beneath.into_iter().map(|term| (2 * site.term.size() - 1, term));
+            let own =
+                readings(site).into_iter().map(|term| (if site.is_in_library { 1 } else { 2 * term.size() }, term));
+            for (size, term) in beneath.chain(own).filter(|_| !(site.is_in_library && is_plumbing)) {
+                let Some(feature) = feature_of(&term) else { continue };
+                let term = &term;
                 let step =
                     |visit| (size, Step { query: closed(term, site, visit, &query.further), feature: feature.clone() });
                 found.extend(visits.iter().map(step));
             }
         }
     }
-    found.sort_by_key(|(size, step)| (*size, step.query.filter.len()));
+    if let Some(watched) = watched.filter(|_| was_rejected) {
+        let names = watched.sites.iter().flat_map(|site| &site.definitions).map(|definition| definition.form.clone());
+        let alone = |form: Form| Term::new(form, [Form::Identity, Form::Identity].map(Term::leaf)).to_string();
+        found.extend(names.map(|form| (0, Step { query: Query::new(&alone(form), "null"), feature: "def".into() })));
+    }
+    found.sort_by_key(|(size, _)| *size);
     let mut seen: HashSet<Query> = HashSet::from([query.clone()]);
     let is_usable = |Step { query, .. }: &Step| {
         query.filter.len() + query.input.len() <= MAX_STEP_BYTES

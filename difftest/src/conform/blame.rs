@@ -58,7 +58,11 @@ impl Examiner {
             (_, None) => {
                 let mut others: Vec<String> = within.into_iter().collect();
                 others.sort_by_key(|feature| std::cmp::Reverse(group(feature).0));
-                let is_known = |feature: &&String| self.known.defective.contains(*feature);
+                // These are in nearly every filter, so they are no evidence.
+                others.retain(|it| {
+                    !matches!(&**it, "." | "|" | "," | "number" | "string" | "array" | "null/0" | "true/0" | "false/0")
+                });
+                let is_known = |feature: &&String| self.known.is_defective(feature, witness.kind);
                 ([&step.feature].into_iter().chain(&others).find(is_known).unwrap_or(&step.feature).clone(), Vec::new())
             }
         };
@@ -138,15 +142,28 @@ impl Examiner {
         Ok(tried)
     }
 
+    /// Whether a step of another feature fails in a wrong answer.
+    fn lies_elsewhere(&mut self, failure: &Failure, feature: &str) -> io::Result<bool> {
+        let is_traced = failure.kind == Kind::Wrong && failure.excuse.is_none();
+        let mut parts = if is_traced { steps(&failure.query, &self.setup, false) } else { Vec::new() };
+        parts.pop();
+        let others =
+            parts.iter().filter(|step| step.feature != feature && self.known.is_defective(&step.feature, Kind::Wrong));
+        let tried = self.try_each(&Vec::from_iter(others.map(|step| &step.query)))?;
+        Ok(tried.iter().any(|it| matches!(it, Tried::Failed(it) if it.excuse.is_none())))
+    }
+
     /// A smaller witness of the same defect, as confirmed alone.
     pub fn shrunk(&mut self, blame: &Blame) -> io::Result<Failure> {
         let (first, had) = (&blame.witness, features_in(&blame.witness.query.filter));
         let is_like = |this: &Examiner, new: &Failure| {
             let has = features_in(&new.query.filter);
-            let brings_other = |feature: &String| !had.contains(feature) && this.known.defective.contains(feature);
+            let brings_other =
+                |feature: &String| !had.contains(feature) && this.known.is_defective(feature, first.kind);
             (new.kind, new.excuse, new.is_silent()) == (first.kind, first.excuse, first.is_silent())
                 && has.contains(&blame.feature) >= (had.contains(&blame.feature) && first.kind != Kind::Accepted)
                 && !has.iter().any(brings_other)
+                && !new.query.filter.trim().is_empty()
                 && this.causes(new) == blame.causes
         };
         let max_tries = match first.kind {
@@ -162,9 +179,16 @@ impl Examiner {
             |candidates| {
                 let queries: Vec<Query> = candidates.iter().map(Query::from).collect();
                 let tried = self.try_each(&Vec::from_iter(&queries))?.into_iter().enumerate();
-                let mut failures =
-                    tried.filter_map(|(i, tried)| if let Tried::Failed(it) = tried { Some((i, *it)) } else { None });
-                Ok(failures.find(|(_, new)| is_like(self, new)).map(|(i, new)| (least = new, i).1))
+                for (i, tried) in tried {
+                    if let Tried::Failed(new) = tried
+                        && is_like(self, &new)
+                        && !self.lies_elsewhere(&new, &blame.feature)?
+                    {
+                        least = *new;
+                        return Ok(Some(i));
+                    }
+                }
+                Ok(None)
             },
         )?;
         let is_confirmed = least.query == first.query || matches!(self.try_one(&least.query)?, Tried::Failed(_));

@@ -24,8 +24,15 @@ pub(super) struct Knowledge {
     pub departures: Amendments,
     /// No case that uses one of these is tried: they are missing, or skipped, or hang.
     pub avoided: BTreeSet<String>,
-    /// The features that have a defect of their own.
-    pub defective: BTreeSet<String>,
+    /// The features that have a defect of their own, and its kind.
+    pub defective: BTreeSet<(String, Kind)>,
+}
+
+impl Knowledge {
+    pub fn is_defective(&self, feature: &str, kind: Kind) -> bool {
+        let kinds = if matches!(kind, Kind::Wrong | Kind::Crash) { [Kind::Wrong, Kind::Crash] } else { [kind; 2] };
+        kinds.into_iter().any(|kind| self.defective.contains(&(feature.into(), kind)))
+    }
 }
 
 #[derive(Clone)]

@@ -245,21 +245,21 @@ impl Run<'_> {
         let all: Vec<Examined> = self.each(&probed, |examiner, feature| Suite::of(feature).run(examiner))?;
         let blames = all.iter().flat_map(|examined| &examined.shares).map(|share| &share.blame);
         let own = blames.filter(|blame| blame.suspects.is_empty() && blame.witness.excuse.is_none());
-        self.known.defective = own.map(|blame| blame.feature.clone()).collect();
+        self.known.defective = own.map(|blame| (blame.feature.clone(), blame.witness.kind)).collect();
         for mut examined in all {
             result.features.push(Feature::probed(&examined));
             self.known.avoided.extend((examined.hangs >= MAX_HANGS).then(|| examined.name.clone()));
             for Share { blame, .. } in &mut examined.shares {
                 if let [suspect] = &blame.suspects[..]
-                    && self.known.defective.contains(suspect)
-                    && !self.known.defective.contains(&blame.feature)
+                    && self.known.is_defective(suspect, blame.witness.kind)
+                    && !self.known.is_defective(&blame.feature, blame.witness.kind)
                 {
                     blame.feature = suspect.clone();
                 }
             }
             self.keep(examined, true, defects, result);
         }
-        self.known.defective.extend(defects.blames().into_iter().map(|blame| blame.feature));
+        self.known.defective.extend(defects.blames().into_iter().map(|blame| (blame.feature, blame.witness.kind)));
         Ok(())
     }
 

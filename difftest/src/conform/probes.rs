@@ -2,7 +2,7 @@
 
 use crate::features::{builtin_name, group};
 use crate::generator::operands::{listed, pool, sorts};
-use crate::generator::signatures::signatures;
+use crate::generator::signatures::{shared_part, signatures};
 use crate::watch::is_json;
 use crate::world::{Trial, fingerprint, reads_inputs};
 use jqsem_oracle::{Program, Settings, Value, json};
@@ -11,6 +11,8 @@ use std::sync::LazyLock;
 
 /// A line with more combinations of operands than this gets each operand once, and then a fixed sample.
 const MAX_FILTERS_OF_A_LINE: usize = 200;
+/// The same for a line with many inputs.
+const MAX_CASES_OF_A_LINE: usize = 1200;
 
 /// Operands too large for a random case.
 const LARGE: &[(&str, &str)] = &[
@@ -51,20 +53,26 @@ fn operands(text: &'static str, is_input: bool) -> Vec<String> {
 }
 
 /// Each way to fill the holes of `template`, the plainest first.
-fn filled(template: &'static str) -> Vec<String> {
+fn filled(template: &'static str, most: usize) -> Vec<String> {
     let pieces: Vec<&str> = template.split(['‹', '›']).collect();
     let holes: Vec<Vec<String>> = pieces.iter().skip(1).step_by(2).map(|hole| operands(hole, false)).collect();
     let total: usize = holes.iter().map(Vec::len).product();
     let strides =
         holes.iter().scan(1, |stride, hole| Some((std::mem::replace(stride, *stride * hole.len()), hole.len())));
     let each_once = strides.flat_map(|(stride, count)| (0..count).map(move |i| i * stride));
-    let sample = (0..MAX_FILTERS_OF_A_LINE.min(total)).map(|i| match total <= MAX_FILTERS_OF_A_LINE {
+    let sample = (0..most.min(total)).map(|i| match total <= most {
         true => i,
         false => (fingerprint(&[&i.to_string()]) % total as u64) as usize,
     });
     let fill = |mut number: usize| {
         let piece = |(i, piece): (usize, &&str)| match holes.get(i / 2).filter(|_| i % 2 == 1) {
-            Some(hole) => (hole[number % hole.len()].clone(), number /= hole.len()).0,
+            Some(hole) => {
+                let operand = &hole[number % hole.len()];
+                number /= hole.len();
+                // A sign right after an operator is a matter of the grammar.
+                let is_bare = pieces[i - 1].starts_with(". ") && operand.starts_with('-') && operand.len() > 1;
+                if is_bare { format!("({operand})") } else { operand.clone() }
+            }
             None => piece.to_string(),
         };
         pieces.iter().enumerate().map(piece).collect::<String>().replace('⏎', "\n").replace('␍', "\r")
@@ -90,7 +98,7 @@ fn lines_for(name: &str, sorts: &[u8]) -> Vec<String> {
     let called = |argument: &dyn Fn(usize, u8) -> String| {
         let arguments: Vec<String> = wanted.iter().enumerate().map(|(i, sort)| argument(i, *sort)).collect();
         let call = if wanted.is_empty() { name.into() } else { format!("{name}({})", arguments.join("; ")) };
-        if matches!(name, "repeat" | "while") { format!("limit(5; {call})") } else { call }
+        if matches!(name, "repeat" | "while" | "_nwise") { format!("limit(5; {call})") } else { call }
     };
     let plain = |_: usize, sort: u8| pool(sort)[0].to_string();
     let two = |_: usize, sort: u8| format!("({}, {})", pool(sort)[0], pool(sort)[1]);
@@ -126,7 +134,7 @@ static LINES: LazyLock<BTreeMap<String, Vec<String>>> = LazyLock::new(|| {
     let mut all: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for (name, sorts) in signatures() {
         let feature = format!("{name}/{}", sorts.len() - 2);
-        if !name.starts_with('_') && group(&feature).1 != "The world" {
+        if group(&feature).1 != "The world" && shared_part(name).is_none() {
             all.entry(feature).or_default().extend(lines_for(name, &sorts));
         }
     }
@@ -171,7 +179,7 @@ pub(super) fn probes(feature: &str) -> Vec<Probe> {
         let (template, inputs) = line.trim_start_matches('!').split_once(" ⇐ ").unwrap_or((line, "null"));
         let inputs = operands(inputs, true);
         let texts: Vec<String> = inputs.iter().filter_map(known).collect();
-        for filter in filled(template) {
+        for filter in filled(template, MAX_FILTERS_OF_A_LINE.min(MAX_CASES_OF_A_LINE / inputs.len())) {
             let further = if reads_inputs(&filter) { ["2", "30", "400"].map(String::from).into() } else { Vec::new() };
             // NaN and the infinities are no inputs, so a filter makes them.
             let made = inputs.iter().filter(|input| known(input).is_none());

@@ -233,7 +233,8 @@ impl SubjectReport {
         self.features.sort_by_cached_key(|feature| (group(&feature.id).0, feature.id.clone()));
         self.defects.sort_by_cached_key(|it| {
             let is_loud = it.kind == Kind::Wrong && !it.is_silent && !TRAITS.contains(&&*it.feature);
-            (it.kind, is_loud, !it.is_probed(), group(&it.feature).0, it.key())
+            let is_garbled = it.kind == Kind::Crash && !it.got.outputs_are_empty();
+            (it.kind, is_loud || is_garbled, !it.is_probed(), group(&it.feature).0, it.key())
         });
         self.score = self.with_status(Status::Conforms).count() as f64 / self.tested().max(1) as f64;
     }

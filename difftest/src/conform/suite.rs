@@ -145,7 +145,7 @@ impl Suite {
         for Share { blame: Blame { feature, witness, .. }, .. } in shares {
             let is_sure = witness.kind != Kind::Wrong
                 || TRAITS.contains(&&**feature)
-                || examiner.known.defective.contains(feature);
+                || examiner.known.is_defective(feature, Kind::Wrong);
             if !is_sure && matches!(examiner.try_one(&witness.query)?, Tried::Passed) {
                 return Ok(false);
             }

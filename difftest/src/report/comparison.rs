@@ -101,6 +101,10 @@ impl Observed {
         }
     }
 
+    pub fn outputs_are_empty(&self) -> bool {
+        self.outputs.is_empty()
+    }
+
     pub fn lines(&self) -> Vec<String> {
         let plain = || self.outputs.iter().map(|output| output.get().into()).collect();
         let mut lines: Vec<String> = self.exact_outputs.clone().unwrap_or_else(plain);

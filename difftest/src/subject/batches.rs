@@ -22,7 +22,11 @@ pub(super) fn decision_tree(program: &mut String, filters: &[&str], first: usize
 
 /// Whether `filter` means the same inside parentheses on a shared line.
 pub(super) fn can_share_a_program(filter: &str) -> bool {
-    !filter.contains(['\n', '#']) && !filter.trim().is_empty()
+    let is_quoted = |at: usize| {
+        let before = filter[..at].replace("\\\\", "").replace("\\\"", "");
+        !before.contains("\\(") && before.matches('"').count() % 2 == 1
+    };
+    !filter.contains('\n') && filter.match_indices('#').all(|(at, _)| is_quoted(at)) && !filter.trim().is_empty()
 }
 
 /// The questions about one filter.
