@@ -4,10 +4,10 @@ use crate::campaign::{Campaign, FILTERS_PER_BATCH, map_in_parallel};
 use crate::display::counted;
 use crate::generator::INPUTS_PER_FILTER;
 use crate::judge::Prepared;
+use crate::semantics::Semantics;
 use crate::subject::Question;
 use crate::subject::chosen::Chosen;
 use crate::subject::external::Batching;
-use crate::subject::oracle::Setup;
 use crate::world::Trial;
 use anyhow::{Result, ensure};
 use std::fmt::Write as _;
@@ -134,9 +134,10 @@ fn print_rate(out: &mut dyn Write, way: &str, cases_per_second: f64) -> io::Resu
 
 pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Result<()> {
     let campaign = Campaign { cases, ..Campaign::default() };
-    let trials: Vec<Trial> =
-        (0..cases.div_ceil(INPUTS_PER_FILTER as u64)).map(|number| campaign.trial(None, number, cases)).collect();
-    let questions = |trial| Prepared::new(trial, &Setup::new(campaign.settings)).questions();
+    let trials: Vec<Trial> = (0..cases.div_ceil(INPUTS_PER_FILTER as u64))
+        .map(|number| campaign.trial(None, number, cases, Semantics::Jq17))
+        .collect();
+    let questions = |trial| Prepared::new(trial, &campaign.setup, Semantics::Jq17).questions();
     let batches: Vec<Vec<Question<'_>>> =
         trials.chunks(FILTERS_PER_BATCH as usize).map(|batch| batch.iter().flat_map(questions).collect()).collect();
     let rate = |subject: &Chosen, batches: &[Vec<Question<'_>>]| {
@@ -164,7 +165,7 @@ pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Re
     }
 
     // A script has no oracle to warn it of programs that never end, so it is spared those.
-    let is_safe = |trial: &&Trial| Prepared::new(trial, &Setup::new(campaign.settings)).is_harmless();
+    let is_safe = |trial: &&Trial| Prepared::new(trial, &campaign.setup, Semantics::Jq17).is_harmless();
     let sample: Vec<&Trial> = trials.iter().step_by(SAMPLED).filter(is_safe).collect();
     let script = |(): &mut (), trial: &&Trial| {
         own_process(&["jq", "-c", &format!(" {}", trial.filter)], &trial.inputs.join("\n"))

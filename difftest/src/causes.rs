@@ -1,6 +1,7 @@
 //! Why two sides differ: the amendments that, switched the other way, turn the oracle's answer from one's into the other's.
 
 use crate::difference::difference;
+use crate::judge::witness_answer;
 use crate::subject::oracle::{Setup, answer_of};
 use crate::subject::{Answer, Ending, Question, Subject};
 use crate::world::Query;
@@ -13,7 +14,9 @@ pub(crate) fn departures(first: &mut dyn Subject, second: &mut dyn Subject) -> i
     for amendment in Amendment::ALL {
         let (filter, input) = amendment.divergence().witness;
         let question = Question { max_outputs: 100, ..Question::new(filter, input) };
-        if !difference(&first.run(&question)?, &second.run(&question)?).is_ok_and(|traits| traits.is_empty()) {
+        // A witness that would hang jq 1.7 is not run.
+        let hangs = matches!(witness_answer(*amendment, Settings::jq()).ending, Ending::Crashed(_));
+        if hangs || !difference(&first.run(&question)?, &second.run(&question)?).is_ok_and(|traits| traits.is_empty()) {
             all = all.with(*amendment);
         }
     }

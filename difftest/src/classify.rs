@@ -1,6 +1,7 @@
 //! Verdicts. Where the oracle and a subject differ, this looks for a minimal set of amendments
 //! under which the oracle gives exactly the subject's result.
 
+use crate::semantics::Semantics;
 use crate::subject::{Answer, Ending, NOT_JSON};
 use crate::world::Scene;
 use jqsem_oracle::Amendment::{self, *};
@@ -67,7 +68,7 @@ impl Ruling {
 
 /// How a result of the oracle compares with the subject's.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Fit {
+enum Fit {
     Exact,
     /// Alike as far as both go. Without a reason, it is the subject that was cut short.
     SoFar(Option<Undecided>),
@@ -75,7 +76,7 @@ pub(crate) enum Fit {
 }
 
 /// A subject's answer, parsed only if its text is not the oracle's.
-pub(crate) struct Seen<'a> {
+struct Seen<'a> {
     answer: &'a Answer,
     values: OnceCell<Option<Vec<Value>>>,
 }
@@ -142,8 +143,8 @@ pub(crate) struct Classifier {
     /// The semantics that the subject is held against.
     pub settings: Settings,
     /// The jq whose amendments may explain it.
-    pub jq: Settings,
-    /// Whether the subject is jq 1.7.1, whose messages and crashes the oracle knows.
+    pub jq: Semantics,
+    /// Whether the subject is that very release, whose messages and crashes the oracle knows.
     pub is_reference: bool,
     /// The amendments whose witnesses the subject reproduces.
     pub sides: Amendments,
@@ -184,17 +185,17 @@ pub(crate) fn minimised(mut set: Amendments, mut works: impl FnMut(Amendments) -
 }
 
 impl Classifier {
-    pub fn new(settings: Settings, withheld: Amendments, is_reference: bool) -> Classifier {
-        let all = withheld.iter().fold(Amendments::ALL, dropping) - settings.amendments;
+    pub fn new(settings: Settings, withheld: Amendments, jq: Semantics, is_reference: bool) -> Classifier {
+        let all = withheld.iter().fold(jq.amendments(), dropping) - settings.amendments;
         let narrow = dropping(all, UpdatePaths);
         let tiers = [narrow - SYNTACTIC.into_iter().collect(), narrow, all];
-        Classifier {
-            settings,
-            jq: Settings::jq().within(settings.budget),
-            is_reference,
-            sides: Amendments::NONE,
-            tiers,
-        }
+        Classifier { settings, jq, is_reference, sides: Amendments::NONE, tiers }
+    }
+
+    /// For a program that compiles only as amended.
+    pub fn classify_amended(&self, program: &Program, scene: &Scene, answer: &Answer) -> Ruling {
+        let (seen, budget) = (Seen::new(answer), self.settings.budget);
+        Search { classifier: self, program, scene, budget, seen, open: None }.difference(Amendments::NONE, true)
     }
 
     /// `outcome` is the oracle's for `program` in `scene`, under the classifier's settings.
@@ -202,12 +203,6 @@ impl Classifier {
     pub fn classify(&self, program: &Program, scene: &Scene, outcome: &Outcome, answer: &Answer) -> Ruling {
         let (seen, budget) = (Seen::new(answer), self.settings.budget);
         let mut search = Search { classifier: self, program, scene, budget, seen, open: None };
-        let undecided = |why: Option<Undecided>| {
-            Ruling::new(
-                Verdict::Undecided,
-                Some(why.map_or("there are too many outputs to compare".into(), |why| why.to_string())),
-            )
-        };
         match (&answer.ending, search.seen.fit(outcome)) {
             (_, Fit::Exact) => {
                 Ruling::new(Verdict::Agree, outcome.notes.effects.unrepeatable.then(|| "compared by type only".into()))
@@ -233,25 +228,36 @@ impl Classifier {
             {
                 Ruling::new(
                     Verdict::Unexplained,
-                    Some("the paper leaves this open, but the semantics jq-1.7 does not match".into()),
+                    Some(format!("the paper leaves this open, but the semantics {} does not match", self.jq.name())),
                 )
             }
             (_, Fit::SoFar(why)) => undecided(why),
-            (Ending::Crashed(how), Fit::No) => search.crash(how),
-            (ending, Fit::No) => match (search.causes(outcome.notes.touched), search.open) {
-                (Some(causes), _) => Ruling { causes, ..Ruling::new(Verdict::Diverge, None) },
-                (None, Some(why)) => undecided(why),
-                _ if search.seen.values().is_none() => search.crash(NOT_JSON),
-                _ if *ending == Ending::Cut && !matches!(outcome.end, End::Undecided(_)) => {
-                    search.crash("flooded its output")
-                }
-                _ => Ruling::new(Verdict::Unexplained, None),
-            },
+            (_, Fit::No) => search.difference(outcome.notes.touched, !matches!(outcome.end, End::Undecided(_))),
         }
     }
 }
 
+fn undecided(why: Option<Undecided>) -> Ruling {
+    let why = why.map_or("there are too many outputs to compare".into(), |why| why.to_string());
+    Ruling::new(Verdict::Undecided, Some(why))
+}
+
 impl Search<'_> {
+    /// The ruling on an answer that is not the oracle's, whose run `has_ended` or gave up.
+    fn difference(&mut self, touched: Amendments, has_ended: bool) -> Ruling {
+        let ending = &self.seen.answer.ending;
+        if let Ending::Crashed(how) = ending {
+            return self.crash(how);
+        }
+        match (self.causes(touched), self.open) {
+            (Some(causes), _) => Ruling { causes, ..Ruling::new(Verdict::Diverge, None) },
+            (None, Some(why)) => undecided(why),
+            _ if self.seen.values().is_none() => self.crash(NOT_JSON),
+            _ if *ending == Ending::Cut && has_ended => self.crash("flooded its output"),
+            _ => Ruling::new(Verdict::Unexplained, None),
+        }
+    }
+
     fn run(&self, set: Amendments, messages: bool) -> Option<Outcome> {
         let mut settings = self.classifier.settings.within(self.budget);
         settings.amendments = settings.amendments | set;
@@ -291,7 +297,7 @@ impl Search<'_> {
             return crash;
         }
         let amended = self.run(self.classifier.tiers[2].without(StaleSlice), true);
-        let jq = Settings::jq().within(self.budget);
+        let jq = self.classifier.jq.settings().within(self.budget);
         let known = amended.as_ref().and_then(|run| run.notes.hazard).or_else(|| self.program.hazard_in_constants(&jq));
         match amended.map(|run| run.end) {
             Some(End::Undecided(why)) if known.is_none() => {

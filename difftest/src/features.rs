@@ -1,8 +1,8 @@
 //! Features: the builtins, formats and pieces of syntax that a filter is made of.
 
 use crate::world::term_of;
-use jqsem_oracle::builtins;
 use jqsem_oracle::syntax::{Form, Step, Term};
+use jqsem_oracle::{Settings, builtins, builtins_under};
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
@@ -77,8 +77,9 @@ pub(crate) fn group(feature: &str) -> (usize, &'static str) {
 
 /// The feature at the root of `term`. Parentheses, variables and the program's own filters have none.
 pub(crate) fn feature_of(term: &Term) -> Option<String> {
-    static BUILTINS: LazyLock<BTreeSet<(&str, usize)>> =
-        LazyLock::new(|| builtins().into_iter().chain([("_nwise", 1)]).collect());
+    static BUILTINS: LazyLock<BTreeSet<(&str, usize)>> = LazyLock::new(|| {
+        builtins().into_iter().chain(builtins_under(&Settings::jq_1_8())).chain([("_nwise", 1)]).collect()
+    });
     let count = term.children.len();
     let name = match &term.form {
         Form::Binary(operator) => operator.in_jq(),

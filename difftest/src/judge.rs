@@ -1,12 +1,14 @@
 //! Runs cases on both sides and has them classified.
 
-use crate::classify::{Classifier, Fit, Ruling, Seen, Verdict};
+use crate::classify::{Classifier, Ruling, Verdict};
 use crate::locate::{Step, steps};
-use crate::subject::oracle::{Setup, is_refusal};
+use crate::semantics::Semantics;
+use crate::subject::oracle::{ROOMY, Setup, answer_of, is_refusal};
 use crate::subject::{Answer, Ending, Need, Question, Subject};
 use crate::world::{Query, Scene, Trial};
 use jqsem_oracle::{Amendment, Amendments, Budget, End, Outcome, Program, Settings, SourceError, Undecided, json};
 use std::io;
+use std::mem::discriminant;
 
 /// Of a stream that the oracle could not finish, this many outputs are compared.
 const OPEN_ENDED_OUTPUTS: usize = 64;
@@ -28,22 +30,26 @@ pub(crate) struct Judged {
     pub answer: Answer,
 }
 
+type Compiled<T> = Result<T, SourceError>;
+
 /// The oracle's side of a trial.
 pub(crate) struct Prepared<'t> {
     trial: &'t Trial,
     program: Program,
     /// Why jq would not compile it.
     refusal: Option<SourceError>,
-    runs: Vec<Result<(Scene, Outcome), SourceError>>,
+    /// The scene of each input, and the run there.
+    runs: Vec<Compiled<(Scene, Compiled<Outcome>)>>,
     jq: Settings,
 }
 
 impl<'t> Prepared<'t> {
-    pub fn new(trial: &'t Trial, setup: &Setup) -> Prepared<'t> {
-        let (program, jq) = (setup.open(&trial.filter), Settings::jq().within(setup.settings.budget));
+    pub fn new(trial: &'t Trial, setup: &Setup, jq: Semantics) -> Prepared<'t> {
+        let (program, jq) = (setup.open(&trial.filter), jq.settings().within(setup.settings.budget));
         let run = |input: &String| {
             let scene = Scene::new(input, &trial.further, setup.max_nesting)?;
-            scene.run(&program, &setup.settings).map(|outcome| (scene, outcome))
+            let outcome = scene.run(&program, &setup.settings);
+            Ok((scene, outcome))
         };
         let runs = trial.inputs.iter().map(run).collect();
         Prepared { trial, refusal: program.compiles(&jq).err(), program, runs, jq }
@@ -55,27 +61,33 @@ impl<'t> Prepared<'t> {
         (run.notes.hazard.is_none() && !matches!(run.end, End::Undecided(_))).then_some(run.outputs.len())
     }
 
-    /// Whether jq 1.7.1 is sure to finish on every input.
+    /// Whether jq is sure to finish on every input.
     pub fn is_harmless(&self) -> bool {
-        let finishes = |(scene, _): &(Scene, Outcome)| self.outputs_of_jq(scene, Budget::SMALL).is_some();
         self.program.hazard_in_constants(&self.jq).is_none()
-            && self.runs.iter().all(|run| run.as_ref().is_ok_and(finishes))
+            && self
+                .runs
+                .iter()
+                .all(|run| run.as_ref().is_ok_and(|(scene, _)| self.outputs_of_jq(scene, Budget::SMALL).is_some()))
     }
 
     pub fn questions(&self) -> Vec<Question<'t>> {
-        let question = |(input, run): (&'t String, &Result<(Scene, Outcome), SourceError>)| {
-            let (outputs, may_not_end) =
-                run.as_ref().map_or((0, false), |(scene, Outcome { outputs, end, .. })| match end {
-                    End::Undecided(why) if *why != Undecided::ErrorValue => {
-                        self.outputs_of_jq(scene, self.jq.budget).map_or((outputs.len(), true), |all| (all, false))
-                    }
-                    _ => (outputs.len(), false),
-                });
+        let question = |(i, input): (usize, &'t String)| {
+            let as_jq = |scene: &Scene, so_far: usize| {
+                self.outputs_of_jq(scene, self.jq.budget).map_or((so_far, true), |all| (all, false))
+            };
+            let (outputs, may_not_end) = match &self.runs[i] {
+                Ok((scene, Ok(Outcome { outputs, end: End::Undecided(why), .. }))) if *why != Undecided::ErrorValue => {
+                    as_jq(scene, outputs.len())
+                }
+                Ok((_, Ok(outcome))) => (outcome.outputs.len(), false),
+                Ok((scene, Err(_))) if self.refusal.is_none() => as_jq(scene, 0),
+                _ => (0, false),
+            };
             let max_outputs =
                 if may_not_end { outputs.min(OPEN_ENDED_OUTPUTS) } else { outputs * 2 + SURPLUS_IN_A_BATCH };
             Question { filter: &self.trial.filter, input, inputs: &self.trial.further, max_outputs, may_not_end }
         };
-        self.trial.inputs.iter().zip(&self.runs).map(question).collect()
+        self.trial.inputs.iter().enumerate().map(question).collect()
     }
 }
 
@@ -103,11 +115,13 @@ pub(crate) fn unmet_need(subject: &dyn Subject, outcome: &Outcome) -> Option<&'s
 }
 
 impl Judge {
-    /// Asks a subject other than jq 1.7.1 which side it takes, to know where to start searching.
+    /// Asks a subject other than jq itself which side it takes, to know where to start searching.
     pub fn new(mut subject: Box<dyn Subject>, setup: Setup, withheld: Amendments) -> io::Result<Judge> {
-        let mut classifier = Classifier::new(setup.settings, withheld, subject.version() == jqsem_libjq::VERSION);
+        let (version, jq) = (subject.version(), setup.jq_for(&subject.version()));
+        let is_reference = version == jq.release() || version.strip_prefix("oracle:") == Some(jq.name());
+        let mut classifier = Classifier::new(setup.settings, withheld, jq, is_reference);
         if !classifier.is_reference {
-            let sides = sides(&mut *subject)?.into_iter().filter(|(_, side)| *side == Side::Jq);
+            let sides = sides(&mut *subject, jq)?.into_iter().filter(|(_, side)| *side == Side::Jq);
             classifier.sides = sides.map(|(amendment, _)| amendment).collect();
         }
         Ok(Judge { classifier, subject, setup })
@@ -129,7 +143,8 @@ impl Judge {
 
     /// The smallest step of a finding that is such a finding by itself. After Ctrl-C, the whole.
     pub fn locate(&mut self, query: &Query, whole: Judged) -> io::Result<(Step, Judged)> {
-        let setup = Setup { settings: self.classifier.jq, ..self.setup.clone() };
+        let setup =
+            Setup { settings: self.classifier.jq.settings().within(self.setup.settings.budget), ..self.setup.clone() };
         let mut steps = steps(query, &setup, whole.ruling.verdict == Verdict::Rejected);
         let last = steps.pop().expect("the whole is a step");
         // What is rejected or crashes costs a process, so those go one step at a time.
@@ -157,9 +172,10 @@ impl Judge {
                 jq_compiles: refusal.is_none() && json::parse(&trial.trial.inputs[i], 256).is_ok(),
                 ..Ruling::new(Verdict::Rejected, Some(why.clone()))
             },
-            (_, Err(error), _) => wrongly_taken(error),
+            (_, Ok((scene, Err(_))), None) => self.classifier.classify_amended(&trial.program, scene, answer),
+            (_, Err(error) | Ok((_, Err(error))), _) => wrongly_taken(error),
             (Ending::Done | Ending::Error(_), _, Some(error)) if self.classifier.is_reference => wrongly_taken(error),
-            (_, Ok((scene, outcome)), _) => match unmet_need(&*self.subject, outcome) {
+            (_, Ok((scene, Ok(outcome))), _) => match unmet_need(&*self.subject, outcome) {
                 Some(need) => undecided(format!("the subject cannot be given {need}")),
                 None => self.classifier.classify(&trial.program, scene, outcome, answer),
             },
@@ -167,7 +183,8 @@ impl Judge {
     }
 
     fn judge(&mut self, trials: &[Trial], confirms: bool) -> io::Result<Vec<Judged>> {
-        let prepared: Vec<Prepared<'_>> = trials.iter().map(|trial| Prepared::new(trial, &self.setup)).collect();
+        let prepared: Vec<Prepared<'_>> =
+            trials.iter().map(|trial| Prepared::new(trial, &self.setup, self.classifier.jq)).collect();
         let asked: Vec<Vec<Question<'_>>> = prepared.iter().map(Prepared::questions).collect();
         // Text that jq does not compile would spoil a shared program, or break out of its place there.
         let sharing = prepared.iter().zip(&asked).filter(|(trial, _)| trial.refusal.is_none());
@@ -200,7 +217,7 @@ impl Judge {
                 }
                 ruled.push((ruling, answer));
             }
-            let outcomes = trial.runs.into_iter().map(|run| run.ok().map(|(_, outcome)| outcome));
+            let outcomes = trial.runs.into_iter().map(|run| run.ok()?.1.ok());
             judged.extend(ruled.into_iter().zip(outcomes).map(|((ruling, answer), outcome)| Judged {
                 ruling,
                 outcome,
@@ -222,30 +239,49 @@ pub(crate) enum Side {
     Crashes,
 }
 
-/// The results of the paper and of jq 1.7.1 on the witness of `amendment`.
-pub(crate) fn witness_results(amendment: Amendment) -> [Outcome; 2] {
-    let (filter, input) = amendment.divergence().witness;
-    let mut amended = Settings::paper();
-    amended.amendments = Amendments::NONE.with(amendment).with_required();
-    [Settings::paper(), amended].map(|settings| {
-        let run = Program::new(filter).and_then(|program| program.run(&settings, json::parse(input, 100)?));
-        run.expect("the witnesses are well-formed")
-    })
+/// The answers to the witness of `amendment` without it and with it. One of jq 1.8 is held against jq 1.7.
+pub(crate) fn witness_answers(amendment: Amendment) -> [Answer; 2] {
+    let is_newer = !Semantics::Jq17.amendments().contains(amendment);
+    let base = if is_newer { Settings::jq() } else { Settings::paper() };
+    let mut amended = base;
+    amended.amendments = base.amendments.with(amendment).with_required();
+    [base, amended].map(|settings| witness_answer(amendment, settings))
 }
 
-pub(crate) fn sides(subject: &mut dyn Subject) -> io::Result<Vec<(Amendment, Side)>> {
-    let side = |amendment: &Amendment| {
+pub(crate) fn witness_answer(amendment: Amendment, settings: Settings) -> Answer {
+    let ((filter, input), setup) = (amendment.divergence().witness, Setup::new(settings.within(ROOMY)));
+    match answer_of(&setup.open(filter), &setup.settings, setup.max_nesting, &Question::new(filter, input)) {
+        (Answer { ending: Ending::Unsupported(_), .. }, notes) if notes.hazard.is_some() => {
+            Ending::Crashed("a hang or no memory left".into()).into()
+        }
+        (answer, _) => answer,
+    }
+}
+
+/// Which side a subject takes on each amendment of `jq`.
+pub(crate) fn sides(subject: &mut dyn Subject, jq: Semantics) -> io::Result<Vec<(Amendment, Side)>> {
+    let side = |amendment: Amendment| {
         let (filter, input) = amendment.divergence().witness;
         let answer = subject.run(&Question { max_outputs: 100, ..Question::new(filter, input) })?;
-        let fits = witness_results(*amendment).map(|outcome| Seen::new(&answer).fit(&outcome) == Fit::Exact);
+        let is_same = |l: &String, r: &String| {
+            l == r || json::parse_strictly(l).is_ok_and(|l| json::parse_strictly(r).is_ok_and(|r| json::same(&l, &r)))
+        };
+        let fits = witness_answers(amendment).map(|it| {
+            let is_alike =
+                it.outputs.len() == answer.outputs.len() && discriminant(&it.ending) == discriminant(&answer.ending);
+            (
+                is_alike && it.outputs == answer.outputs,
+                is_alike && it.outputs.iter().zip(&answer.outputs).all(|(l, r)| is_same(l, r)),
+            )
+        });
         let side = match (fits, &answer.ending) {
-            ([true, _], _) => Side::Paper,
-            ([_, true], _) => Side::Jq,
+            ([(false, _), (true, _)], _) | ([(_, false), (_, true)], _) => Side::Jq,
+            ([(_, true), _], _) => Side::Paper,
             (_, Ending::Rejected(_)) => Side::Rejects,
             (_, Ending::Crashed(_)) => Side::Crashes,
             _ => Side::Other,
         };
-        Ok((*amendment, side))
+        Ok((amendment, side))
     };
-    Amendment::ALL.iter().map(side).collect()
+    jq.amendments().iter().map(side).collect()
 }

@@ -5,7 +5,7 @@ use crate::generator::near_misses::tokens;
 use crate::judge::Judge;
 use crate::world::{Query, Trial, may_show_environment, reads_inputs, term_of as term};
 use jqsem_oracle::syntax::{Form, Step, Term};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, Program, Value, json};
+use jqsem_oracle::{DEFAULT_MAX_NESTING, Program, Settings, Value, json};
 use jqsem_spec::syntax::operators::{Complex, Operator};
 use std::collections::HashSet;
 use std::io;
@@ -58,7 +58,7 @@ impl Specimen {
         let (Some(whole), Ok(input)) = (term(filter), json::parse(input, DEFAULT_MAX_NESTING)) else {
             return Vec::new();
         };
-        let settings = jqsem_oracle::Settings::paper().within(jqsem_oracle::Budget::SMALL);
+        let settings = Settings::paper().within(jqsem_oracle::Budget::SMALL);
         let (mut filters, mut values): (Vec<String>, Vec<String>) = (Vec::new(), Vec::new());
         whole.for_each(&mut |part| {
             if let Some(program) = part.form.is_filter().then(|| Program::new(&part.to_string()).ok()).flatten() {
@@ -92,7 +92,11 @@ impl Specimen {
         mut first_that_holds: impl FnMut(&[Specimen]) -> io::Result<Option<usize>>,
     ) -> io::Result<Specimen> {
         let mut tried: HashSet<Specimen> = HashSet::new();
-        let compiles = |specimen: &Specimen| specimen.filters.iter().all(|filter| Program::new(filter).is_ok());
+        let compiles = |specimen: &Specimen| {
+            let is_newer =
+                |filter: &str| Program::open(filter, Default::default()).compiles(&Settings::jq_1_8()).is_ok();
+            specimen.filters.iter().all(|filter| Program::new(filter).is_ok() || is_newer(filter))
+        };
         let must_compile = compiles(&self);
         'smaller: while tried.len() < max_tries {
             let is_well_formed = |new: &Specimen| {
@@ -267,7 +271,8 @@ mod tests {
         let holds = |specimen: &Specimen| specimen.filters[0].contains('$');
         let mut shrunk = 0;
         for number in 0..150 {
-            let Trial { filter, mut inputs, .. } = seeded(1, number, Language::Full, 30);
+            let Trial { filter, mut inputs, .. } =
+                seeded(1, number, Language::Full, 30, crate::semantics::Semantics::Jq17);
             let start = Specimen { filters: vec![filter], values: vec![inputs.remove(0)] };
             if holds(&start) && Program::new(&start.filters[0]).is_ok() {
                 let least = start.shrunk(20_000, |candidates| Ok(candidates.iter().position(holds))).unwrap();

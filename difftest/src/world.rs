@@ -1,6 +1,6 @@
 //! A case, and the world that both sides get for it.
 
-use jqsem_oracle::syntax::{Form, Precedence, Step, Term, parse};
+use jqsem_oracle::syntax::{Form, Precedence, Step, Term, parse, parse_newer};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Outcome, Program, Settings, SourceError, Value, World, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -121,8 +121,9 @@ impl Scene {
     }
 }
 
+/// As jq 1.7 reads it, or else as jq 1.8 does.
 pub(crate) fn term_of(filter: &str) -> Option<Term> {
-    parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok()
+    parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).or_else(|_| parse_newer(filter, DEFAULT_MAX_NESTING)).ok()
 }
 
 /// Whether `filter` calls one of `names`.

@@ -33,6 +33,7 @@ mod machine;
 mod program;
 
 pub use amendments::entry::Divergence;
+pub use amendments::jq_1_8::builtins::builtins_under;
 pub use compile::options::Options;
 pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};

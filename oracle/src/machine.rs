@@ -8,7 +8,7 @@ use crate::amendments::update_paths::mechanism;
 use crate::amendments::update_paths::walk::{Walker, is_assignment};
 use crate::amendments::update_untouched::{self, Changes};
 use crate::amendments::{
-    arithmetic, bounds, container_indices, folds, key_order, misprints, nan_order, null_index, number_literal,
+    arithmetic, bounds, container_indices, folds, jq_1_8, key_order, misprints, nan_order, null_index, number_literal,
     slices_in_memory, try_stops, update_alternative, update_outputs, update_places, update_slices, update_try_scope,
 };
 use crate::compile::lowered::Lowered;
@@ -86,17 +86,20 @@ impl Semantics for Machine<'_> {
 
     fn object(&self, k: &Value, v: Value) -> ValueResult {
         self.inspect(k);
-        self.worded(functions::object(self, k, v), || messages::not_a_key(k))
+        self.worded(functions::object(self, k, v), || messages::not_a_key(self, k))
     }
 
     fn keys<'a>(&self, v: &Value) -> Stream<'a> {
         self.inspect(v);
-        messages::unless_container(self, v, || messages::has_no(v, "keys")).unwrap_or_else(|| functions::keys(self, v))
+        messages::unless_container(self, v, || messages::has_no(self, v, "keys"))
+            .unwrap_or_else(|| functions::keys(self, v))
     }
 
     fn length(&self, v: &Value) -> ValueResult {
         scan(self, v);
-        self.worded(functions::length(self, v), || messages::has_no(v, "length"))
+        self.worded(jq_1_8::natives::length(self, v).unwrap_or_else(|| functions::length(self, v)), || {
+            messages::has_no(self, v, "length")
+        })
     }
 
     fn bool(&self, v: &Value) -> bool {
@@ -107,11 +110,11 @@ impl Semantics for Machine<'_> {
     fn arithmetic(&self, l: &Value, op: Arithmetic, r: &Value) -> ValueResult {
         [l, r].into_iter().for_each(|operand| scan(self, operand));
         let result = match arithmetic::result(self, l, op, r) {
-            Some(amended) => Ok(amended),
+            Some(amended) => amended,
             None if costs::affords_result(self, l, op, r) => values::arithmetic::arithmetic(self, l, op, r),
             None => error(),
         };
-        self.worded(result, || messages::cannot_compute(l, op, r))
+        self.worded(result, || messages::cannot_compute(self, l, op, r))
     }
 
     fn merge(&self, l: &Object, r: &Object) -> Object {
@@ -128,12 +131,12 @@ impl Semantics for Machine<'_> {
             .or_else(|| bounds::is_outside(self, v, i).then_some(Ok(Value::Null)))
             .or_else(|| container_indices::apply(self, v, i).then(|| store::get(self, v, i)))
             .unwrap_or_else(|| access::index(self, v, misprints::index(self, v, i).as_ref().unwrap_or(i)));
-        self.worded(result, || messages::cannot_index(v, i))
+        self.worded(result, || messages::cannot_index(self, v, i))
     }
 
     fn each(&self, v: Value) -> Stream<'_> {
         key_order::each(self, &v)
-            .or_else(|| messages::unless_container(self, &v, || messages::cannot_iterate(&v)))
+            .or_else(|| messages::unless_container(self, &v, || messages::cannot_iterate(self, &v)))
             .unwrap_or_else(|| access::each(self, v))
     }
 
@@ -141,21 +144,21 @@ impl Semantics for Machine<'_> {
         [v, i, j].into_iter().for_each(|operand| scan(self, operand));
         null_index::slice(self, v).unwrap_or_else(|| {
             let (i, j) = bounds::of_slice(self, v, i, j);
-            self.worded(access::slice(self, v, &i, &j), || messages::cannot_slice(v))
+            self.worded(access::slice(self, v, &i, &j), || messages::cannot_slice(self, v, &store::slice_key(&i, &j)))
         })
     }
 
     fn update_each<'a>(&'a self, v: &Value, f: &Sigma<'a>) -> ValueResult {
         self.inspect(v);
         let result = key_order::update_each(self, v, f).unwrap_or_else(|| update::update_each(self, v, f));
-        self.worded(result, || messages::cannot_iterate(v))
+        self.worded(result, || messages::cannot_iterate(self, v))
     }
 
     fn update_index<'a>(&'a self, v: &Value, i: &Value, f: &Sigma<'a>) -> ValueResult {
         [v, i].into_iter().for_each(|operand| self.inspect(operand));
         update_places::index(self, v, i, f).unwrap_or_else(|| {
             let paper = || update::update_index(self, v, misprints::index(self, v, i).as_ref().unwrap_or(i), f);
-            self.worded(update_untouched::keeping_absent(self, v, i, paper), || messages::cannot_index(v, i))
+            self.worded(update_untouched::keeping_absent(self, v, i, paper), || messages::cannot_index(self, v, i))
         })
     }
 
@@ -163,7 +166,9 @@ impl Semantics for Machine<'_> {
         [v, i, j].into_iter().for_each(|operand| scan(self, operand));
         update_places::slice(self, v, i, j, f).unwrap_or_else(|| {
             let (i, j, f) = update_slices::operands(self, v, i, j, f.clone());
-            self.worded(update::update_slice(self, v, &i, &j, &f), || messages::cannot_slice(v))
+            self.worded(update::update_slice(self, v, &i, &j, &f), || {
+                messages::cannot_slice(self, v, &store::slice_key(&i, &j))
+            })
         })
     }
 
@@ -198,6 +203,9 @@ impl Semantics for Machine<'_> {
             Mir::Break(x) => labels::break_from(x, c).map_or_else(|| paper(v), |e| Stream::one(Err(e))),
             Mir::Number(n) => {
                 number_literal::reread(self, n).map_or_else(|| paper(v), |n| Stream::value(Value::Number(n)))
+            }
+            Mir::Cartesian(x, op, y) if jq_1_8::limits::apply(self) => {
+                jq_1_8::limits::of_operator(self, c.value(x), *op, c.value(y)).map_or_else(|| paper(v), Stream::one)
             }
             Mir::Array(_) => constant_folding::array(self, phi, paper(v)),
             Mir::Bind(..) => folds::from_each_init(self, phi, c, &v).unwrap_or_else(|| paper(v)),
@@ -306,6 +314,35 @@ impl Host for Machine<'_> {
 
     fn module_metadata(&self, name: &str) -> Result<Value, String> {
         modules::describe(name, self.options)
+    }
+
+    fn instead(&self, name: &str, v: &Value, arguments: &[Value]) -> Option<ValueResult> {
+        jq_1_8::limits::of_native(self, name, v, arguments)
+            .or_else(|| jq_1_8::natives::instead(self, name, v, arguments))
+    }
+
+    fn quoted(&self, v: &Value, bytes: usize) -> String {
+        jq_1_8::wording::quoted(self, v, bytes)
+    }
+
+    fn index_message(&self, v: &Value, key: &Value) -> Option<String> {
+        jq_1_8::wording::cannot_index(self, v, key)
+    }
+
+    fn json_depth(&self, at_most: usize) -> usize {
+        jq_1_8::natives::json_depth(self, at_most)
+    }
+
+    fn marks_unmatched_groups(&self) -> bool {
+        jq_1_8::natives::marks_unmatched_groups(self)
+    }
+
+    fn is_too_large(&self, index: usize) -> bool {
+        jq_1_8::limits::is_too_large(self, index)
+    }
+
+    fn deletes_safely(&self) -> bool {
+        jq_1_8::limits::deletes_safely(self)
     }
 
     fn paths<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {

@@ -6,6 +6,7 @@ use crate::generator::exhaustive::{self, Enumeration};
 use crate::generator::{self, DEFAULT_MAX_SIZE, INPUTS_PER_FILTER, Language};
 use crate::judge::Judge;
 use crate::report::{Plan, Report, Shard};
+use crate::semantics::Semantics;
 use crate::subject::oracle::Setup;
 use crate::world::Trial;
 use crate::{Subject, interrupt};
@@ -40,7 +41,7 @@ pub struct Campaign {
     pub(crate) time: Option<Duration>,
     pub(crate) shard: Option<Shard>,
     pub(crate) stops_at_a_finding: bool,
-    pub(crate) settings: Settings,
+    pub(crate) setup: Setup,
     pub(crate) withheld: Amendments,
     /// The command-line options that give a single case the same subject and semantics.
     pub(crate) options: Vec<String>,
@@ -49,8 +50,6 @@ pub struct Campaign {
 
 impl Default for Campaign {
     fn default() -> Campaign {
-        let mut settings = Settings::paper();
-        settings.budget = Budget::SMALL;
         Campaign {
             seed: 0,
             cases: DEFAULT_CASES,
@@ -62,7 +61,7 @@ impl Default for Campaign {
             time: None,
             shard: None,
             stops_at_a_finding: false,
-            settings,
+            setup: Setup::new(Settings::paper().within(Budget::SMALL)),
             withheld: Amendments::NONE,
             options: Vec::new(),
             progress: ProgressBar::hidden(),
@@ -120,11 +119,11 @@ impl Campaign {
     /// Runs the campaign. Each thread calls `make_subject` for a subject of its own.
     pub fn run(&self, make_subject: impl Fn() -> io::Result<Box<dyn Subject>> + Sync) -> io::Result<Report> {
         let (classifier, version) = {
-            let first = Judge::new(make_subject()?, Setup::new(self.settings), self.withheld)?;
+            let first = Judge::new(make_subject()?, self.setup.clone(), self.withheld)?;
             (first.classifier, first.subject.version())
         };
-        let make_judge = || Ok(Judge { classifier, subject: make_subject()?, setup: Setup::new(self.settings) });
-        let (tally, planned) = self.tally(&make_judge)?;
+        let make_judge = || Ok(Judge { classifier, subject: make_subject()?, setup: self.setup.clone() });
+        let (tally, planned) = self.tally(&make_judge, classifier.jq)?;
         let plan = Plan {
             cases: if self.time.is_some() { tally.cases } else { planned },
             language: self.language,
@@ -132,6 +131,7 @@ impl Campaign {
             exhaustive: self.exhaustive,
             max_findings: self.max_findings,
             options: self.options.clone(),
+            explained_by: classifier.jq.name().into(),
             generator: env!("CARGO_PKG_VERSION").into(),
         };
         let stopped_early = self.stops_at_a_finding && tally.has_findings();
@@ -146,21 +146,21 @@ impl Campaign {
     }
 
     /// Filter `number`, with as many of its inputs as lie within the first `cases`.
-    pub(crate) fn trial(&self, all: Option<&Enumeration>, number: u64, cases: u64) -> Trial {
+    pub(crate) fn trial(&self, all: Option<&Enumeration>, number: u64, cases: u64, jq: Semantics) -> Trial {
         let mut trial = match all {
             Some(all) => Trial {
                 filter: all.filter(number),
                 inputs: exhaustive::INPUTS.map(String::from).into(),
                 further: Vec::new(),
             },
-            None => generator::seeded(self.seed, number, self.language, self.max_size),
+            None => generator::seeded(self.seed, number, self.language, self.max_size, jq),
         };
         trial.inputs.truncate((cases - number * INPUTS_PER_FILTER as u64).min(INPUTS_PER_FILTER as u64) as usize);
         trial
     }
 
     /// The tally of this shard, and the number of cases in all shards.
-    fn tally(&self, make_judge: MakeJudge<'_>) -> io::Result<(Tally, u64)> {
+    fn tally(&self, make_judge: MakeJudge<'_>, jq: Semantics) -> io::Result<(Tally, u64)> {
         let all = self.exhaustive.map(Enumeration::up_to);
         let cases = all.as_ref().map_or(self.cases, |all| all.total().saturating_mul(INPUTS_PER_FILTER as u64));
         let filters = cases.div_ceil(INPUTS_PER_FILTER as u64);
@@ -170,14 +170,14 @@ impl Campaign {
         }
         let (next_batch, found, began) = (AtomicU64::new(0), AtomicBool::new(false), Instant::now());
         let tallies = in_parallel(self.jobs, |failed| {
-            let (mut judge, mut tally) = (make_judge()?, Tally::new(self.max_findings, self.language));
+            let (mut judge, mut tally) = (make_judge()?, Tally::new(self.max_findings, self.language, jq));
             while !failed.load(Relaxed) && !found.load(Relaxed) && self.time.is_none_or(|time| began.elapsed() < time) {
                 let first = next_batch.fetch_add(1, Relaxed) * FILTERS_PER_BATCH;
                 let own =
                     (first..first + FILTERS_PER_BATCH).map(|nth| nth.saturating_mul(of).saturating_add(index - 1));
                 let numbers: Vec<u64> = own.take_while(|number| *number < filters).collect();
                 let trials: Vec<Trial> =
-                    numbers.iter().map(|number| self.trial(all.as_ref(), *number, cases)).collect();
+                    numbers.iter().map(|number| self.trial(all.as_ref(), *number, cases, jq)).collect();
                 let judged = judge.batch(&trials);
                 if trials.is_empty() || interrupt::is_raised() {
                     break;
@@ -189,6 +189,6 @@ impl Campaign {
             }
             Ok(tally)
         })?;
-        Ok((tallies.into_iter().fold(Tally::new(self.max_findings, self.language), Tally::merged), cases))
+        Ok((tallies.into_iter().fold(Tally::new(self.max_findings, self.language, jq), Tally::merged), cases))
     }
 }

@@ -8,10 +8,11 @@ use crate::judge::{Judge, Judged};
 use crate::locate::Step;
 use crate::report::ledger::Ledger;
 use crate::report::{Comparison, Coverage, DivergenceCount, Finding, KnownCrash, Report};
+use crate::semantics::Semantics;
 use crate::shrink::shrink_case;
 use crate::world::{Query, Trial};
 use jqsem_oracle::syntax::{Form, Precedence, parse};
-use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, Hazard, Rule, builtins};
+use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, Hazard, Rule, builtins_under};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
@@ -59,8 +60,9 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub fn new(max_findings: usize, language: Language) -> Tally {
-        let all_builtins = || builtins().into_iter().map(|(name, arity)| format!("{name}/{arity}")).collect();
+    pub fn new(max_findings: usize, language: Language, jq: Semantics) -> Tally {
+        let all_builtins =
+            || builtins_under(&jq.settings()).into_iter().map(|(name, arity)| format!("{name}/{arity}")).collect();
         Tally {
             cases: 0,
             filters: 0,

@@ -12,7 +12,7 @@ use crate::subject::Ending;
 use crate::subject::oracle::Setup;
 use crate::world::{Query, Scene, Trial};
 use anyhow::{Context, Result, ensure};
-use jqsem_oracle::{Amendment, Budget, End, json};
+use jqsem_oracle::{Amendment, Budget, End, Settings, json};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -87,7 +87,13 @@ impl Compare {
             return read_batch(self.batch.as_deref().context("no filter")?);
         };
         if self.subject.subject.len() < 2 {
-            setup.open(filter).compiles(&setup.settings).context("the filter")?;
+            // What only a newer jq compiles is a case too, since an amendment may explain it.
+            let program = setup.open(filter);
+            let is_newer = self.subject.external().is_some() && program.compiles(&Settings::jq_1_8()).is_ok();
+            program
+                .compiles(&setup.settings)
+                .or_else(|error| if is_newer { Ok(()) } else { Err(error) })
+                .context("the filter")?;
         }
         Ok((self.oracle.cases(filter, self.file.as_deref(), self.null_input)?, false))
     }
@@ -147,7 +153,12 @@ impl Compare {
             writeln!(out, "  {id} (a known crash): {account}")?;
         }
         if let Some(compiles) = comparison.jq_compiles {
-            writeln!(out, "  jq 1.7.1 {}", if compiles { "compiles it" } else { "does not take it either" })?;
+            writeln!(
+                out,
+                "  {} {}",
+                judge.classifier.jq.release().replace('-', " "),
+                if compiles { "compiles it" } else { "does not take it either" }
+            )?;
         }
         let [oracle, subject] = sides(judged, comparison);
         if ruling.verdict == Verdict::Agree {

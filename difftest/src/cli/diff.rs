@@ -98,14 +98,15 @@ impl Diff {
             time: self.time,
             shard: self.shard,
             stops_at_a_finding: self.fail_fast,
-            settings: self.oracle.settings(Budget::SMALL),
+            setup: self.oracle.setup(Budget::SMALL),
             withheld: self.withhold.iter().copied().collect(),
             options: self.subject.words().into_iter().chain(self.oracle.words()).chain(withheld).collect(),
             progress: ProgressBar::no_length().with_style(ProgressStyle::with_template(template)?),
         };
         let report = campaign.run(|| Ok(subject.make()))?;
-        let check =
-            |it: &Baseline, report: &Report| departures(it, report, &subject, campaign.settings, campaign.withheld);
+        let check = |it: &Baseline, report: &Report| {
+            departures(it, report, &subject, campaign.setup.clone(), campaign.withheld)
+        };
         self.outputs.deliver(report, baseline, check, out)
     }
 }
@@ -132,12 +133,12 @@ impl Merge {
                 .chunks_exact(2)
                 .filter(|pair| pair[0] != "--subject")
                 .partition(|pair| pair[0] == "--withhold");
-            let settings = OracleOptions::default().with_semantics_of(&semantics.concat())?.settings(Budget::SMALL);
+            let setup = OracleOptions::default().with_semantics_of(&semantics.concat())?.setup(Budget::SMALL);
             departures(
                 baseline,
                 report,
                 &subject,
-                settings,
+                setup,
                 withheld.iter().filter_map(|pair| Amendment::from_id(&pair[1])).collect(),
             )
         };

@@ -107,15 +107,15 @@ impl Check {
         let on_oracle = |semantics: Option<Semantics>| {
             let mut options = self.oracle.clone();
             options.semantics = semantics;
-            let (is_jq, words) = (semantics == Some(Semantics::Jq17), options.words());
+            let (is_jq, words) = (semantics.is_some_and(|it| it != Semantics::Paper), options.words());
             let changes =
                 words.iter().skip(if is_jq { 2 } else { 0 }).map(|word| format!(" {word}")).collect::<String>();
             let runner = words.iter().fold("jqsem run".to_string(), |command, word| format!("{command} {word}"));
-            let title = format!("{}{changes}", if is_jq { "jq-1.7" } else { "paper" });
+            let title = format!("{}{changes}", semantics.unwrap_or(Semantics::Paper).name());
             Column { title, settings: options.settings(Budget::SMALL), subject: None, runner, is_jq }
         };
         let mut columns = match (self.side_by_side, self.subject.name()) {
-            (true, _) => vec![on_oracle(None), on_oracle(Some(Semantics::Jq17))],
+            (true, _) => Semantics::ALL.map(|semantics| on_oracle(Some(semantics))).into(),
             (false, None) => vec![on_oracle(self.oracle.semantics)],
             (false, Some(_)) => Vec::new(),
         };

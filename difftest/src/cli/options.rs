@@ -21,6 +21,11 @@ pub(super) fn amendment_parser() -> impl TypedValueParser<Value = Amendment> {
     ids.try_map(|id| Amendment::from_id(&id).ok_or("no such amendment"))
 }
 
+fn jq_parser() -> impl TypedValueParser<Value = Semantics> {
+    PossibleValuesParser::new(Semantics::JQS.map(Semantics::name))
+        .try_map(|name| Semantics::named(&name).ok_or("no such jq"))
+}
+
 fn erratum_parser() -> impl TypedValueParser<Value = Erratum> {
     PossibleValuesParser::new(Erratum::ALL.iter().map(|erratum| erratum.id()))
         .try_map(|id| Erratum::from_id(&id).ok_or("no such erratum"))
@@ -46,6 +51,9 @@ pub(super) struct OracleOptions {
     /// Apply one amendment, and any that it requires; `jqsem divergences` lists them
     #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
     amend: Vec<Amendment>,
+    /// The jq whose amendments may explain a subject [default: jq-1.7, unless the subject calls itself jq 1.8]
+    #[arg(long, value_name = "JQ", value_parser = jq_parser())]
+    explain_by: Option<Semantics>,
     /// Run one erratum as the paper prints it
     #[arg(long, value_name = "ID", value_parser = erratum_parser())]
     as_printed: Vec<Erratum>,
@@ -95,6 +103,7 @@ impl OracleOptions {
         let steps = self.max_steps.map(|steps| ("--max-steps", steps.to_string()));
         semantics
             .into_iter()
+            .chain(self.explain_by.map(|jq| ("--explain-by", jq.name().into())))
             .chain(amended)
             .chain(printed)
             .chain(steps)
@@ -118,7 +127,7 @@ impl OracleOptions {
     }
 
     pub fn setup(&self, budget: Budget) -> Setup {
-        Setup { max_nesting: self.max_nesting(), ..Setup::new(self.settings(budget)) }
+        Setup { max_nesting: self.max_nesting(), jq: self.explain_by, ..Setup::new(self.settings(budget)) }
     }
 
     /// The cases of a command that takes `FILTER [FILE]` and `-n`, with each input as it was written.

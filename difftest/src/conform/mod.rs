@@ -27,7 +27,7 @@ use blame::Blame;
 use defects::Defects;
 use examine::{Examiner, Knowledge};
 use indicatif::ProgressBar;
-use jqsem_oracle::Budget;
+use jqsem_oracle::{Budget, Settings};
 use probes::Probe;
 use report::{Feature, Plan, SubjectReport};
 use std::io;
@@ -82,10 +82,10 @@ impl Plan {
     }
 
     /// Block `number` of the random cases.
-    fn block(&self, number: u64) -> Suite {
+    fn block(&self, number: u64, settings: &Settings) -> Suite {
         let filters = self.cases.div_ceil(INPUTS_PER_FILTER as u64).min((number + 1) * FILTERS_PER_BLOCK);
         let trials = (number * FILTERS_PER_BLOCK..filters)
-            .map(|i| generator::seeded(self.seed, i, Language::Full, self.max_size));
+            .map(|i| generator::seeded(self.seed, i, Language::Full, self.max_size, Semantics::jq_of(settings)));
         let is_selected = |filter: &str| self.only.is_empty() || features_in(filter).iter().any(|it| self.selects(it));
         let probes =
             trials.filter(|trial| is_selected(&trial.filter)).map(|trial| Probe { trial, is_about_paths: false });
@@ -94,9 +94,12 @@ impl Plan {
 
     /// Case `number` of the suite with this name.
     fn case(&self, target: &str, suite: &str, number: u64) -> Option<Query> {
+        let settings = setup_for(target).settings;
         let suite = match suite.strip_prefix("random ") {
-            Some(block) => self.block(block.parse::<u64>().ok()?.checked_sub(1).filter(|block| *block < 1 << 40)?),
-            None => Suite::of(probes::features(&setup_for(target).settings).into_iter().find(|it| *it == suite)?),
+            Some(block) => {
+                self.block(block.parse::<u64>().ok()?.checked_sub(1).filter(|block| *block < 1 << 40)?, &settings)
+            }
+            None => Suite::of(probes::features(&settings).into_iter().find(|it| *it == suite)?),
         };
         suite.queries().nth(number as usize)
     }
@@ -282,7 +285,9 @@ impl Run<'_> {
         let mut blocks = (index - 1..count).step_by(of as usize).peekable();
         while blocks.peek().is_some() && self.options.time.is_none_or(|time| began.elapsed() < time) {
             let some: Vec<u64> = blocks.by_ref().take(10 * self.options.jobs).collect();
-            for examined in self.each(&some, |examiner, number| self.plan.block(*number).run(examiner))? {
+            for examined in
+                self.each(&some, |examiner, number| self.plan.block(*number, &self.setup.settings).run(examiner))?
+            {
                 result.random.add(&examined);
                 self.keep(examined, false, defects, result);
             }

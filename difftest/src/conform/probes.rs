@@ -132,7 +132,7 @@ fn lines_for(name: &str, sorts: &[u8]) -> Vec<String> {
 
 static LINES: LazyLock<BTreeMap<String, Vec<String>>> = LazyLock::new(|| {
     let mut all: BTreeMap<String, Vec<String>> = BTreeMap::new();
-    for (name, sorts) in signatures() {
+    for (name, sorts) in signatures(true) {
         let feature = format!("{name}/{}", sorts.len() - 2);
         if group(&feature).1 != "The world" && shared_part(name).is_none() {
             all.entry(feature).or_default().extend(lines_for(name, &sorts));

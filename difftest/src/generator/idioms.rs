@@ -4,8 +4,10 @@
 //! `N` a number, `S` a string, `V` a literal, `L` an array, `O` an object,
 //! `U` a string that UTF-16 and code points order differently.
 
+use super::near_misses::tokens;
 use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made};
+use super::{Generator, Made, call};
+use crate::semantics::Semantics;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
 use std::sync::LazyLock;
@@ -85,6 +87,23 @@ const FULL_SHAPES: &[&str] = &[
     "(A | from_entries?, (S | gsub(\"a\"; \"b\")) | empty), (label $l | try break $l catch .)",
 ];
 
+/// What jq 1.8 treats otherwise, and random choices do not come upon. The printer would add parentheses to these.
+const NEWER_SHAPES: &[&str] = &[
+    "N + N as $v | -$v",
+    "-N * S, -N % N",
+    "N + def u: A; u",
+    "if A then O else L end.a, reduce N as $v (L; .)[0], (A)?[0], try (A)? catch 0",
+    "reduce N + N as $v (0; $v), foreach -N as $v (0; $v)",
+    "{a: N + N, b: if A then 1 else 2 end | -.}",
+    "A # \\\n, A\r\n",
+    "9223372036854775808 % N, S * 1e10",
+    "L | del(.[nan]), .[536870912] = V",
+    "(\"nan1\", \"'a'\", \"[null,n]\") | try fromjson catch .",
+    "\"[\" * 300 + \"]\" * 300 | fromjson | length",
+    "S | split(\"a\"; \"\", \"i\"), path(splits(\"b\"), ltrimstr(S)), capture(\"(?<x>z)?\")",
+    "foreach .[]? as $v (V, V; $v), nth(0.5; A, A)",
+];
+
 fn parsed(shapes: &[&str]) -> Vec<Term> {
     shapes.iter().map(|shape| parse(shape, Precedence::Jq, 100).expect("the shapes parse")).collect()
 }
@@ -105,6 +124,14 @@ impl Generator<'_, '_> {
     }
 
     pub(super) fn full_idiom(&mut self, v: &Value, size: usize) -> Made {
+        if self.jq == Semantics::Jq18 && self.chance(8) {
+            let shape = self.pick(NEWER_SHAPES);
+            let piece = |token: &str| match token {
+                "A" | "N" | "S" | "V" | "L" | "O" => format!("({})", self.filled(&call(token, []), v, size / 4)),
+                _ => token.into(),
+            };
+            return (call(&format!("({})", tokens(shape).into_iter().map(piece).collect::<String>()), []), v.clone());
+        }
         let shape = &FULL[self.below(FULL.len())];
         (self.filled(shape, v, size / 4), v.clone())
     }

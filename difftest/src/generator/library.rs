@@ -2,20 +2,21 @@
 
 use super::operands::pool;
 use super::signatures::{Signature, shared_part, signatures};
-use super::sugar::FORMATS;
 use super::values::{Kind, number_term, string_term};
 use super::{Generator, Made, call};
+use crate::semantics::Semantics;
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
 use jqsem_oracle::{Value, json};
 use jqsem_spec::syntax::operators::Complex;
 use std::sync::LazyLock;
 
-static ALL: LazyLock<Vec<Signature>> = LazyLock::new(|| {
+/// Those of jq 1.7, and with those of 1.8.
+static ALL: LazyLock<[Vec<Signature>; 2]> = LazyLock::new(|| {
     // The many mathematical functions would crowd out the rest.
     let copies = |signature: Signature| {
         vec![signature.clone(); if signature.1.iter().all(|sort| *sort == b'n') { 1 } else { 3 }]
     };
-    signatures().into_iter().flat_map(copies).collect()
+    [false, true].map(|with_newer| signatures(with_newer).into_iter().flat_map(copies).collect())
 });
 
 fn snippet(source: &str) -> Term {
@@ -24,7 +25,8 @@ fn snippet(source: &str) -> Term {
 
 impl Generator<'_, '_> {
     pub(super) fn library_call(&mut self, v: &Value, size: usize) -> Made {
-        let (name, sorts) = &ALL[self.below(ALL.len())];
+        let all = &ALL[usize::from(self.jq == Semantics::Jq18)];
+        let (name, sorts) = &all[self.below(all.len())];
         let share = size / (sorts.len() - 1);
         let fits = match (sorts[0], v) {
             (b'*', _) | (b'n', Value::Number(_)) | (b's', Value::String(_)) => true,
@@ -75,7 +77,7 @@ impl Generator<'_, '_> {
             b'q' => return self.filter(previous, size),
             b'p' => return self.path(v, size + 1),
             b'k' => return self.index_for(v, v, size),
-            b'f' => return (string_term(self.pick(FORMATS)), "a".into()),
+            b'f' => return (string_term(self.format()), "a".into()),
             b'i' => {
                 let item = self.each(v).1;
                 return self.filter(&item, size);

@@ -14,6 +14,7 @@ pub(crate) mod signatures;
 mod sugar;
 mod values;
 
+use crate::semantics::Semantics;
 use crate::watch::call;
 use crate::world::{Trial, reads_inputs};
 use arbitrary::{Arbitrary, Unstructured};
@@ -67,7 +68,7 @@ impl<'a> Arbitrary<'a> for Case {
 }
 
 /// Filter `number` of the campaign with `seed`.
-pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize) -> Trial {
+pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize, jq: Semantics) -> Trial {
     // SplitMix64, written out because stored reports depend on these very bytes.
     let mix = |z: u64| {
         let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -80,7 +81,7 @@ pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize
         word.copy_from_slice(&mix(start.wrapping_add(i.wrapping_mul(0x9e37_79b9_7f4a_7c15))).to_le_bytes());
     }
     let mut u = Unstructured::new(&bytes);
-    let mut generator = Generator::new(&mut u, language);
+    let mut generator = Generator { jq, ..Generator::new(&mut u, language) };
     let trial = generator.trial(max_size, INPUTS_PER_FILTER);
     match (generator.is_full && start % 32 == 0).then(|| generator.near_miss(&trial.filter)).flatten() {
         Some(filter) => Trial { filter, further: Vec::new(), ..trial },
@@ -101,6 +102,8 @@ struct Defined {
 struct Generator<'u, 'd> {
     u: &'u mut Unstructured<'d>,
     is_full: bool,
+    /// The jq whose builtins are drawn.
+    jq: Semantics,
     /// This case's weight for each production. Cases differ in it, so that rare combinations come up.
     mix: Vec<usize>,
     /// In how many of 16 draws a number or string is an awkward one.
@@ -120,8 +123,17 @@ impl<'u, 'd> Generator<'u, 'd> {
     fn new(u: &'u mut Unstructured<'d>, language: Language) -> Self {
         let is_full = language == Language::Full;
         let (variables, labels, definitions) = (Vec::new(), Vec::new(), Vec::new());
-        let mut new =
-            Generator { u, is_full, mix: Vec::new(), oddity: 0, is_terse: false, variables, labels, definitions };
+        let mut new = Generator {
+            u,
+            is_full,
+            jq: Semantics::Jq17,
+            mix: Vec::new(),
+            oddity: 0,
+            is_terse: false,
+            variables,
+            labels,
+            definitions,
+        };
         new.mix = new.draw_mix();
         new.oddity = new.pick(&[0, 0, 0, 1, 1, 5]);
         new.is_terse = new.chance(6);

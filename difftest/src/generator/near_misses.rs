@@ -2,7 +2,7 @@
 
 use super::Generator;
 use crate::world::may_show_environment;
-use jqsem_oracle::{Budget, Program, Settings};
+use jqsem_oracle::{Budget, Program};
 
 const VOCABULARY: &str = ". .. ? // ?// | , : ; ( ) [ ] { } - + == = |= as $x $__loc__ @text @1 def if then else end try catch reduce \
     label break and for import \" \\( 1 .5e a::b nope .a # \r \n";
@@ -39,7 +39,9 @@ impl Generator<'_, '_> {
             _ => tokens.push(new),
         }
         // jq computes constants as it parses, so it would crash on one before it came to the mistake.
-        let is_safe = Program::new(filter).ok()?.hazard_in_constants(&Settings::jq().within(Budget::SMALL)).is_none();
+        let is_safe = Program::open(filter, Default::default())
+            .hazard_in_constants(&self.jq.settings().within(Budget::SMALL))
+            .is_none();
         Some(tokens.concat()).filter(|text| is_safe && !may_show_environment(text))
     }
 }

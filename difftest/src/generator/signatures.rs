@@ -110,14 +110,24 @@ const SIGNATURES: &[(&str, &str)] = &[
     ("aw>=", "_nwise"),
 ];
 
+/// What jq 1.8 adds.
+const NEWER: &[(&str, &str)] = &[
+    ("s>s", "trim ltrim rtrim"),
+    ("ss>s", "trimstr"),
+    ("*g>=", "add"),
+    ("*wg>=", "skip"),
+    ("s>b", "toboolean"),
+    ("*>b", "have_decnum have_literal_numbers"),
+];
+
 /// A name and its sorts.
 pub(crate) type Signature = (&'static str, Vec<u8>);
 
-pub(crate) fn signatures() -> Vec<Signature> {
+pub(crate) fn signatures(with_newer: bool) -> Vec<Signature> {
     let named = |(sorts, names): &(&str, &'static str)| {
         names.split(' ').map(|name| (name, sorts.replace('>', "").into_bytes())).collect::<Vec<Signature>>()
     };
-    let listed: Vec<Signature> = SIGNATURES.iter().flat_map(named).collect();
+    let listed: Vec<Signature> = SIGNATURES.iter().chain(NEWER.iter().filter(|_| with_newer)).flat_map(named).collect();
     let is_listed =
         |name: &str, arity: usize| listed.iter().any(|(known, sorts)| *known == name && sorts.len() == arity + 2);
     let numeric = builtins().into_iter().filter(|(name, arity)| !is_listed(name, *arity));

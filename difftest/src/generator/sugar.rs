@@ -2,20 +2,26 @@
 
 use super::values::{Kind, string_term};
 use super::{Generator, Made};
+use crate::semantics::Semantics;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::syntax::operators::Fold;
 
-pub(super) const FORMATS: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d"];
+/// The last is new in jq 1.8.
+const FORMATS: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d", "urid"];
 
 impl Generator<'_, '_> {
+    pub(super) fn format(&mut self) -> &'static str {
+        self.pick(&FORMATS[..FORMATS.len() - usize::from(self.jq != Semantics::Jq18)])
+    }
+
     pub(super) fn sugar(&mut self, v: &Value, size: usize) -> Made {
         match self.below(17) {
             16 => self.full_idiom(v, size),
             0..=1 => self.definition(v, size, Self::filter),
             2..=3 => self.branches(v, size),
             4..=5 => (self.interpolation(v, size), "a".into()),
-            6 => (Term::leaf(Form::Format(self.pick(FORMATS).into())), "a".into()),
+            6 => (Term::leaf(Form::Format(self.format().into())), "a".into()),
             7..=8 => self.shorthands(v, size),
             9..=11 => self.destructuring(v, size),
             12..=14 => self.pattern_fold(v, size),
@@ -39,7 +45,7 @@ impl Generator<'_, '_> {
 
     fn interpolation(&mut self, v: &Value, size: usize) -> Term {
         let count = self.pick(&[3, 3, 5]);
-        let format = self.chance(5).then(|| self.pick(FORMATS).into());
+        let format = self.chance(5).then(|| self.format().into());
         let piece = |i: usize| {
             if i.is_multiple_of(2) { string_term(self.string()) } else { self.filter(v, size * 2 / count).0 }
         };

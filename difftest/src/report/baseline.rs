@@ -11,7 +11,7 @@ use crate::subject::oracle::Setup;
 use crate::world::Query;
 use crate::{files, interrupt};
 use anyhow::{Context, Result, ensure};
-use jqsem_oracle::{Amendment, Amendments, DEFAULT_MAX_NESTING, Settings, json};
+use jqsem_oracle::{Amendment, Amendments, DEFAULT_MAX_NESTING, json};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -242,10 +242,10 @@ pub(crate) fn departures(
     baseline: &Baseline,
     report: &Report,
     subject: &Chosen,
-    settings: Settings,
+    setup: Setup,
     withheld: Amendments,
 ) -> Result<Vec<String>> {
-    let judge = report.complete.then(|| Judge::new(subject.make(), Setup::new(settings), withheld));
+    let judge = report.complete.then(|| Judge::new(subject.make(), setup, withheld));
     match judge.transpose().map_err(Into::into).and_then(|judge| baseline.departures(report, judge)) {
         Err(_) if interrupt::is_raised() => baseline.departures(report, None),
         departures => departures,

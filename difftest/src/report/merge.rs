@@ -35,9 +35,10 @@ struct Versioned {
 impl Heading {
     fn read(path: &Path) -> Result<(Heading, String)> {
         let text = files::read_text(path)?;
-        let heading: Heading =
+        let mut heading: Heading =
             serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
         files::check_format(path, "report", heading.format, 1)?;
+        heading.plan.entry("explained_by".into()).or_insert("jq-1.7".into());
         Ok((heading, text))
     }
 

@@ -14,6 +14,7 @@ pub(crate) use stored_json::{Json, all_compacted, compacted, json_from, json_of,
 use crate::classify::Verdict;
 use crate::generator::exhaustive::{self, Enumeration};
 use crate::generator::{INPUTS_PER_FILTER, Language, seeded};
+use crate::semantics::Semantics;
 use crate::world::Query;
 use jqsem_oracle::{Amendment, Hazard, Rule};
 use ledger::Ledger;
@@ -70,6 +71,9 @@ pub(crate) struct Plan {
     pub max_findings: usize,
     /// The options for subject, semantics and limits.
     pub options: Vec<String>,
+    /// The jq whose amendments may be causes.
+    #[serde(default = "jq_1_7")]
+    pub explained_by: String,
     /// The release of jqsem.
     pub generator: String,
 }
@@ -133,14 +137,22 @@ pub(crate) struct RuleCount {
     pub cases: u64,
 }
 
+fn jq_1_7() -> String {
+    Semantics::Jq17.name().into()
+}
+
 impl Plan {
+    pub fn jq(&self) -> Semantics {
+        Semantics::named(&self.explained_by).unwrap_or(Semantics::Jq17)
+    }
+
     /// Case `number` of the campaign with `seed`.
     fn case(&self, seed: u64, number: u64) -> Query {
         let (filter, input) = (number / INPUTS_PER_FILTER as u64, number as usize % INPUTS_PER_FILTER);
         match self.exhaustive.filter(|size| *size <= 8).map(Enumeration::up_to) {
             Some(all) => Query::new(&all.filter(filter % all.total().max(1)), exhaustive::INPUTS[input]),
             None => {
-                let trial = seeded(seed, filter, self.language, self.max_size.min(1000));
+                let trial = seeded(seed, filter, self.language, self.max_size.min(1000), self.jq());
                 trial.query(&trial.inputs[input])
             }
         }

@@ -31,10 +31,11 @@ impl Report {
             self.plan.exhaustive.map_or(format!("seed {}", self.seed), |size| format!("all up to size {size}"));
         let part = if self.complete { "" } else { ", stopped early" };
         format!(
-            "{}: {} of {}, {source}{shard}{part}",
+            "{}: {} of {}, {source}{shard}{part}, explained by {}",
             visible(&self.subject),
             counted(self.cases, "case"),
-            counted(self.filters, "filter")
+            counted(self.filters, "filter"),
+            visible(&self.plan.explained_by)
         )
     }
 
@@ -50,6 +51,7 @@ fn example(out: &mut Formatter<'_>, case: &Comparison) -> fmt::Result {
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let release = self.plan.jq().release().replace('-', " ");
         for (title, is_listed) in
             [("Divergences that the paper lists", true), ("Divergences that it does not list", false)]
         {
@@ -63,7 +65,7 @@ impl fmt::Display for Report {
             }
         }
         for (i, crash) in self.known_crashes.iter().enumerate() {
-            let title = if i == 0 { "Known crashes of jq 1.7.1\n" } else { "" };
+            let title = if i == 0 { format!("Known crashes of {release}\n") } else { "".into() };
             writeln!(
                 out,
                 "{title}  {:<24}{:>11}\n      {}",
@@ -92,7 +94,7 @@ impl fmt::Display for Report {
         for (verdict, cases) in &self.verdicts {
             let is_finding = *verdict == Verdict::Rejected && self.wrongly_rejected > 0;
             let remark =
-                if is_finding { format!("  jq 1.7.1 compiles {}", count(self.wrongly_rejected)) } else { "".into() };
+                if is_finding { format!("  {release} compiles {}", count(self.wrongly_rejected)) } else { "".into() };
             writeln!(out, "  {verdict:<12}{:>11} {:>8}{remark}", count(*cases), self.share(*cases))?;
         }
         let (fired, rules, with_output) = (self.coverage.fired, self.coverage.rules, self.share(self.with_output));

@@ -3,6 +3,7 @@
 use super::command_line::{CommandLine, RAW_OUTPUT_0, SEQ, STREAM, Source, UNBUFFERED, without_shell_lines};
 use super::inputs::{Inputs, Malformed, Reading};
 use crate::display::{complain, count};
+use crate::semantics::Semantics;
 use crate::subject::oracle::Setup;
 use crate::{files, world};
 use anyhow::{Context, Result, ensure};
@@ -108,6 +109,11 @@ pub(crate) struct Execution<'l> {
 }
 
 impl Execution<'_> {
+    /// The command line of jq 1.8 breaks lines under `--indent 0`, and leaves a shell's lines to its comments.
+    fn is_newer(&self) -> bool {
+        Semantics::jq_of(&self.setup.settings) == Semantics::Jq18
+    }
+
     /// Under one of jq's semantics, files mean what they mean to jq. Otherwise they may be saved in any way.
     fn reading(&self) -> Reading {
         let Settings { budget, messages, .. } = self.setup.settings;
@@ -153,7 +159,8 @@ impl Execution<'_> {
         let source =
             if self.reading().repairs { json::repaired(&files::read_bytes(path)?) } else { files::read_text(path)? };
         options.origin = absolute(&Path::new(".").join(path.parent().unwrap_or(path)));
-        Ok((Program::open(without_shell_lines(&source), options), files::name(path)))
+        let source = if self.is_newer() { &source } else { without_shell_lines(&source) };
+        Ok((Program::open(source, options), files::name(path)))
     }
 
     /// Returns jq's exit status.
@@ -246,7 +253,12 @@ impl Execution<'_> {
             _ => {
                 text.extend((line.has(SEQ) && !(is_raw && matches!(v, Value::String(_)))).then_some('\x1e'));
                 let v = if line.has('S') { &sorted(v) } else { v };
-                match line.indent.as_ref().map_or(Some("  "), Option::as_deref).filter(|indent| !indent.is_empty()) {
+                match line
+                    .indent
+                    .as_ref()
+                    .map_or(Some("  "), Option::as_deref)
+                    .filter(|indent| !indent.is_empty() || self.is_newer())
+                {
                     Some(indent) => json::write_indented(text, v, indent),
                     None => json::write_compact(text, v),
                 }

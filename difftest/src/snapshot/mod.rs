@@ -6,6 +6,7 @@ use crate::files;
 use crate::generator::{self, DEFAULT_MAX_SIZE, Language};
 use crate::report::{Json, all_compacted, compacted, json_of};
 use crate::runner::{Ran, same_values};
+use crate::semantics::Semantics;
 use crate::world::Query;
 use anyhow::{Context, Result, bail};
 use jqsem_oracle::{Budget, DEFAULT_MAX_NESTING, End, Program, Rule, Settings, Value, json};
@@ -99,7 +100,8 @@ pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settin
     let mut paper = Settings::paper();
     (paper.budget, settings.budget) = (Budget::SMALL, Budget::SMALL);
     let (mut cases, mut unfired): (Vec<Query>, BTreeSet<Rule>) = (Vec::new(), Rule::ALL.iter().copied().collect());
-    for trial in (0..100_000).map(|number| generator::seeded(seed, number, language, DEFAULT_MAX_SIZE)) {
+    for trial in (0..100_000).map(|number| generator::seeded(seed, number, language, DEFAULT_MAX_SIZE, Semantics::Jq17))
+    {
         let Ok(program) = Program::new(&trial.filter) else { continue };
         for input in trial.inputs {
             let decided = |settings: &Settings| {

@@ -1,7 +1,8 @@
 //! Many cases in one jq program, and which cases can be asked that way.
 
 use super::Question;
-use jqsem_oracle::{Amendment, Budget, DEFAULT_MAX_NESTING, End, Outcome, Program, Settings, json};
+use crate::semantics::Semantics;
+use jqsem_oracle::{Amendment, Budget, DEFAULT_MAX_NESTING, End, Outcome, Program, json};
 
 /// Joins filters into one program that runs number `selector` of them on what `fetch` gives.
 ///
@@ -47,10 +48,10 @@ pub(super) enum Forecast {
 }
 
 /// A process numbers its labels across all its inputs, and a `break` that is caught shows that number.
-pub(super) fn forecasts(group: Group<'_, '_>) -> Vec<Forecast> {
-    let jq = Settings::jq().within(Budget::SMALL);
-    let program = Program::new(group[0].filter).ok();
-    let run = |input: &str| program.as_ref()?.run(&jq, json::parse(input, DEFAULT_MAX_NESTING).ok()?).ok();
+pub(super) fn forecasts(group: Group<'_, '_>, jq: Semantics) -> Vec<Forecast> {
+    let jq = jq.settings().within(Budget::SMALL);
+    let program = Program::open(group[0].filter, Default::default());
+    let run = |input: &str| program.run(&jq, json::parse(input, DEFAULT_MAX_NESTING).ok()?).ok();
     let forecast = |question: &Question<'_>| {
         let Some(Outcome { end, notes, .. }) = run(question.input) else { return Forecast::Alone };
         let has_effects = notes.effects.inputs || notes.effects.halted || !question.inputs.is_empty();

@@ -4,6 +4,7 @@ use super::batches::{Forecast, decision_tree, forecasts, grouped};
 use super::process::{Process, cause_of_death};
 use super::stderr::Stderr;
 use super::{Allowance, Answer, Ending, NOT_JSON, NOT_TRIED, Need, Question, Subject, weight};
+use crate::semantics::Semantics;
 use crate::watch::after_directives;
 use crate::world::term_of;
 use anyhow::{Context, bail};
@@ -341,7 +342,8 @@ impl Subject for ExternalCommand {
             return Ok(Ending::Rejected(why.clone()).into());
         }
         let input = question.inputs.iter().fold(format!("{}\n", question.input), |text, next| text + next + "\n");
-        let runs_away = self.allowance.is_default_time && forecasts(&[*question]) == [Forecast::RunsAway];
+        let runs_away = self.allowance.is_default_time
+            && forecasts(&[*question], Semantics::for_version(&self.version)) == [Forecast::RunsAway];
         let (time, most) = (if runs_away { self.brief } else { self.allowance.time }, question.max_outputs);
         let exchange = match question.inputs {
             [] => self.run_filter(&["-c"], question.filter, &input, most, time)?,
@@ -360,7 +362,8 @@ impl Subject for ExternalCommand {
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         self.rejected.clear();
         self.hangs = 0;
-        let foreseen = grouped(questions).into_iter().flat_map(forecasts);
+        let foreseen =
+            grouped(questions).into_iter().flat_map(|group| forecasts(group, Semantics::for_version(&self.version)));
         let can_share: Vec<bool> = foreseen.map(|forecast| forecast == Forecast::CanShare).collect();
         let shared: Vec<Question<'_>> =
             questions.iter().zip(&can_share).filter_map(|(question, can)| can.then_some(*question)).collect();

@@ -1,6 +1,7 @@
 //! The oracle as a subject.
 
 use super::{Answer, Ending, Need, Question, Subject};
+use crate::semantics::Semantics;
 use crate::world::Scene;
 use jqsem_oracle::{Budget, ErrorKind, Item, Notes, Options, Program, Settings, json};
 use std::io;
@@ -18,11 +19,19 @@ pub(crate) struct Setup {
     pub settings: Settings,
     pub max_nesting: usize,
     pub search_path: Vec<String>,
+    /// The jq whose amendments explain a subject, if the user has chosen.
+    pub jq: Option<Semantics>,
 }
 
 impl Setup {
     pub fn new(settings: Settings) -> Setup {
-        Setup { settings, max_nesting: jqsem_oracle::DEFAULT_MAX_NESTING, search_path: Vec::new() }
+        Setup { settings, max_nesting: jqsem_oracle::DEFAULT_MAX_NESTING, search_path: Vec::new(), jq: None }
+    }
+
+    /// The jq whose amendments explain a subject that calls itself `version`.
+    pub fn jq_for(&self, version: &str) -> Semantics {
+        let is_newer = [Semantics::jq_of(&self.settings), Semantics::for_version(version)].contains(&Semantics::Jq18);
+        self.jq.unwrap_or(if is_newer { Semantics::Jq18 } else { Semantics::Jq17 })
     }
 
     pub fn options(&self) -> Options {

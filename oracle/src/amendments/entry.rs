@@ -9,7 +9,7 @@ use jqsem_spec::Semantics;
 #[non_exhaustive]
 pub struct Divergence {
     pub id: &'static str,
-    /// The rule of the paper that it replaces.
+    /// The rule of the paper that it replaces, or the part of jq 1.7.
     pub replaces: &'static str,
     /// Where the paper says that it differs from jq, if it does.
     pub listed: Option<&'static str>,
@@ -22,6 +22,8 @@ pub struct Divergence {
     pub upstream: Option<&'static str>,
     /// Whether jq shows it only at times, depending on reference counts that no semantics can see.
     pub is_intermittent: bool,
+    /// For a change in jq 1.8: whether its release notes leave it out.
+    pub is_unannounced: bool,
 }
 
 pub(super) const PLAIN: Divergence = Divergence {
@@ -34,6 +36,7 @@ pub(super) const PLAIN: Divergence = Divergence {
     is_jq_bug: false,
     upstream: None,
     is_intermittent: false,
+    is_unannounced: false,
 };
 
 /// Declares the amendments of a file as its `ENTRIES`, and brings their names into scope.

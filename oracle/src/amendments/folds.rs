@@ -18,6 +18,9 @@ entries! {
         upstream: Some("https://github.com/jqlang/jq/issues/3227");
         "From the second initial state on, the stream that is folded runs on null instead of the input."
         "reduce .[] as $x (0, 10; . + $x)" on "[1,2]"
+    ForeachSecondInit "foreach-second-init" replaces "fold-second-init", requires: Some(FoldSecondInit);
+        "`foreach` runs its stream on the input for every initial state. `reduce` still does not."
+        "foreach .[] as $x (0, 10; . + $x)" on "[1,2]"
 }
 
 /// What flows through a fold: a value, perhaps with more beside it.
@@ -74,13 +77,15 @@ pub(crate) fn with_one_state<'a, H: 'a, T: Carries + 'a>(
 /// Each call gives the context for the next initial state, with `input` bound.
 pub(super) fn context_per_init<'a>(
     m: &'a Run,
-    input: &'a Name,
+    (input, fold): (&'a Name, &'a Mir),
     c: &Context<'a>,
     v: Value,
 ) -> impl FnMut() -> Context<'a> + use<'a> {
     let (c, mut is_first) = (c.clone(), true);
+    let is_spared = move || !matches!(fold, Mir::Fold(Fold::Reduce, ..)) && m.amends(ForeachSecondInit);
     move || {
-        c.with(input, if std::mem::take(&mut is_first) || !m.amends(FoldSecondInit) { v.clone() } else { Value::Null })
+        let has_input = std::mem::take(&mut is_first) || !m.amends(FoldSecondInit) || is_spared();
+        c.with(input, if has_input { v.clone() } else { Value::Null })
     }
 }
 
@@ -88,6 +93,6 @@ pub(super) fn context_per_init<'a>(
 #[inline]
 pub(crate) fn from_each_init<'a>(m: &'a impl Seam, phi: &'a Mir, c: &Context<'a>, v: &Value) -> Option<Stream<'a>> {
     let (input, init, fold) = lowered_fold(phi).filter(|_| m.is_on(FoldSecondInit))?;
-    let mut context = context_per_init(m, input, c, v.clone());
+    let mut context = context_per_init(m, (input, fold), c, v.clone());
     Some(m.eval(init, c, v.clone()).bind(move |y| m.eval(fold, &context(), y)))
 }

@@ -10,6 +10,7 @@ pub(crate) mod container_indices;
 pub(crate) mod entry;
 pub(crate) mod folds;
 pub(crate) mod grammar;
+pub(crate) mod jq_1_8;
 pub(crate) mod key_order;
 pub(crate) mod labels;
 pub(crate) mod lowering;

@@ -1,7 +1,6 @@
 //! What a program is compiled with.
 
 use crate::error::DEFAULT_MAX_NESTING;
-use crate::library::prelude::builtins;
 use jqsem_spec::Value;
 
 #[derive(Clone, Debug)]
@@ -31,10 +30,6 @@ impl Options {
             ("ARGS", _) => {
                 let named: Value = self.variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
                 Some([("positional".into(), Vec::new().into()), ("named".into(), named)].into_iter().collect())
-            }
-            ("_library", true) => {
-                let listed = builtins().into_iter().filter(|(name, _)| !matches!(*name, "true" | "false" | "null"));
-                Some(listed.map(|(name, arity)| Value::from(format!("{name}/{arity}"))).collect())
             }
             ("_search_path", true) => Some(self.search_path.iter().map(|folder| Value::from(&**folder)).collect()),
             ("_origin", true) => Some(self.origin.as_str().into()),

@@ -10,7 +10,7 @@ use super::sugar::Sugar;
 use crate::error::{ErrorKind, SourceError};
 use crate::json::parse_number;
 use crate::library::natives;
-use crate::library::prelude::{Entry, PRELUDE, is_private};
+use crate::library::prelude::{Entry, PRELUDE, Provision, is_private};
 use crate::syntax::grammar::Choice;
 use crate::syntax::{Form, Term};
 use jqsem_spec::Value;
@@ -29,6 +29,8 @@ pub(crate) trait Choices {
     fn fixes_literals(&mut self) -> bool;
     /// Whether syntax calls a program's own `_plus`, `format` and the like.
     fn calls_by_name(&mut self) -> bool;
+    fn provision(&mut self, name: &str, arity: usize) -> Provision;
+    fn builtins(&mut self) -> Vec<(&'static str, usize)>;
 }
 
 /// A program or a module.
@@ -88,6 +90,10 @@ pub(crate) fn resolve(
     }
     resolver.result.main = resolver.filter(term)?;
     resolver.check_bindings().map(|()| resolver.result)
+}
+
+fn is_literal(name: &str) -> bool {
+    matches!(name, "true" | "false" | "null")
 }
 
 /// A module's definitions. They are absent while it is being read.
@@ -204,6 +210,10 @@ impl Resolver<'_> {
         match (name, self.options.global(name, self.scope.is_prelude)) {
             ("ENV", _) => native("env", vec![]),
             (_, Some(v)) => global(self.add_global(v)),
+            ("_library", _) if self.scope.is_prelude => {
+                let listed = self.choices.builtins().into_iter().filter(|(name, _)| !is_literal(name));
+                global(self.add_global(listed.map(|(name, arity)| Value::from(format!("{name}/{arity}"))).collect()))
+            }
             ("JQ_BUILD_CONFIGURATION", _) => pipe(string(""), native("_unrepeatable", vec![])),
             _ => self.unbound(format!("variable ${name}"), Some(format!("${name}")), term),
         }
@@ -216,7 +226,7 @@ impl Resolver<'_> {
 
     fn call(&mut self, name: &str, term: &Term) -> Resolving {
         let arity = term.children.len();
-        let is_literal = arity == 0 && matches!(name, "true" | "false" | "null");
+        let is_literal = arity == 0 && is_literal(name);
         let mut arguments: Vec<Sub<Hir>> = term.children.iter().map(|f| self.sub(f)).collect::<Resolving<_>>()?;
         if let Some(position) = self.scope.find_filter(name, arity)
             && !(is_literal && self.choices.fixes_literals())
@@ -280,7 +290,12 @@ impl Resolver<'_> {
         if is_private(name) && !self.scope.is_prelude {
             return Ok(None);
         }
-        let Some(entry) = PRELUDE.iter().find(|entry| entry.parameters.len() == arity && entry.name == name) else {
+        let entry = match self.choices.provision(name, arity) {
+            Provision::Usual => PRELUDE.iter().find(|entry| entry.parameters.len() == arity && entry.name == name),
+            Provision::Defined(entry) => Some(entry),
+            Provision::Removed => return Ok(None),
+        };
+        let Some(entry) = entry else {
             self.result.has_effects |= matches!(name, "input" | "inputs" | "debug" | "stderr");
             return Ok(natives::find(name, arity));
         };

@@ -5,11 +5,11 @@ mod read;
 mod repair;
 mod write;
 
-pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling};
-pub(crate) use read::{JQS_DEPTH, Origin, parse_as_jq, unescape};
+pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling, with_sign};
+pub(crate) use read::{JsonRules, Origin, parse_as_jq, unescape};
 pub use read::{Reader, parse, parse_strictly};
 pub use repair::repaired;
-pub(crate) use write::{abridged, compact_to_depth, write_escaped};
+pub(crate) use write::{abridged, beginning, compact_to_depth, write_escaped};
 pub use write::{compact, pretty, write_compact, write_indented, write_string};
 
 use jqsem_spec::Value;

@@ -90,6 +90,15 @@ pub(crate) fn spelling(n: &Number) -> Option<&str> {
     n.literal.as_ref()?.spelling.as_deref()
 }
 
+/// A written number with its digits, and this sign unless it is zero.
+pub(crate) fn with_sign(n: &Number, is_negative: bool) -> Option<Number> {
+    n.literal.as_ref().filter(|_| !n.value.is_nan())?;
+    let digits = spelling(n).map(|text| text.trim_start_matches('-'));
+    let is_zero = digits.and_then(Decimal::parse).map_or(n.value == 0.0, |decimal| decimal.digits.is_empty());
+    let (sign, unit) = if is_negative && !is_zero { ("-", -1.0) } else { ("", 1.0) };
+    Some(written(n.value.copysign(unit), digits.map(|digits| format!("{sign}{digits}").into())))
+}
+
 /// The limits of jq's decimals: on the exponent of the first digit, and on that of the last.
 const MAX_EXPONENT: i64 = 999_999_999;
 const MIN_EXPONENT: i64 = -1_147_483_646;

@@ -6,8 +6,22 @@ use jqsem_spec::{Text, Value};
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-/// How deeply jq 1.7 reads and prints.
-pub(crate) const JQS_DEPTH: usize = 256;
+/// Where the readers of jq's releases differ.
+#[derive(Clone, Copy)]
+pub(crate) struct JsonRules {
+    /// How deeply it reads and prints.
+    pub max_depth: usize,
+    pub refuses_nan_payloads: bool,
+    pub has_newer_messages: bool,
+}
+
+impl JsonRules {
+    pub const JQ_1_7: JsonRules = JsonRules { max_depth: 256, refuses_nan_payloads: false, has_newer_messages: false };
+
+    pub fn has_nan_payload(number: &str) -> bool {
+        number.contains(['a', 'A']) && number.contains(|c: char| ('1'..='9').contains(&c))
+    }
+}
 
 const TOO_DEEP: &str = "Exceeds depth limit for parsing";
 const TOO_MANY: &str = "Too many values";
@@ -26,9 +40,9 @@ pub fn parse_strictly(text: &str) -> Result<Value, SourceError> {
 }
 
 /// The one value in `text`, or the message that jq's `fromjson` raises.
-pub(crate) fn parse_as_jq(text: &str) -> Result<Value, String> {
+pub(crate) fn parse_as_jq(text: &str, rules: JsonRules) -> Result<Value, String> {
     let body = text.strip_prefix('\u{feff}').unwrap_or(text);
-    let mut reader = Reader::new(body, JQS_DEPTH);
+    let mut reader = Reader { rules, ..Reader::new(body, rules.max_depth) };
     let problem = match reader.read().and_then(|first| Ok((first, reader.read()?))) {
         Ok((Some(value), None)) => return Ok(value),
         Ok((None, _)) => "Expected JSON value".to_string(),
@@ -52,6 +66,7 @@ pub struct Reader<'t> {
     max_parts: usize,
     parts: usize,
     is_strict: bool,
+    rules: JsonRules,
     failed: bool,
     /// The second byte of the last token that had one. jq's buffer still holds it when a lone `n` follows.
     stale: u8,
@@ -99,6 +114,7 @@ impl<'t> Reader<'t> {
             max_parts: usize::MAX,
             parts: 0,
             is_strict: false,
+            rules: JsonRules::JQ_1_7,
             failed: false,
             stale: 0,
         }
@@ -193,11 +209,17 @@ impl<'t> Reader<'t> {
         self.position += word.len();
         let stale = std::mem::replace(&mut self.stale, word.as_bytes().get(1).copied().unwrap_or(0));
         match word.as_bytes() {
-            b"n" if stale == b'u' => Err("Invalid literal"),
+            b"n" if stale == b'u' && !self.rules.has_newer_messages => Err("Invalid literal"),
+            [b'\'', ..] if self.rules.has_newer_messages => Err("Invalid string literal; expected \", but got '"),
             b"null" => Ok(Value::Null),
             b"true" => Ok(true.into()),
             b"false" => Ok(false.into()),
             [b't' | b'f', ..] | [b'n', b'u', ..] => Err("Invalid literal"),
+            _ if self.rules.refuses_nan_payloads
+                && JsonRules::has_nan_payload(word.split('\0').next().unwrap_or("")) =>
+            {
+                Err("Invalid numeric literal")
+            }
             _ if self.is_strict => parse_json_number(word).map(Value::Number).ok_or("Invalid numeric literal"),
             _ => {
                 parse_number(word.split('\0').next().unwrap_or("")).map(Value::Number).ok_or("Invalid numeric literal")

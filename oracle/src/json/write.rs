@@ -45,10 +45,16 @@ pub fn write_indented(out: &mut String, v: &Value, indent: &str) {
     write_value(out, v, Style { indent: Some(indent), ..COMPACT }, 0);
 }
 
-/// Compact, and cut to `bytes` with three dots at the end if it is longer.
-pub(crate) fn abridged(v: &Value, bytes: usize) -> String {
+/// Compact, and whole unless it is longer than `bytes`.
+pub(crate) fn beginning(v: &Value, bytes: usize) -> String {
     let mut out = String::new();
     write_value(&mut out, v, Style { enough: bytes, ..COMPACT }, 0);
+    out
+}
+
+/// Compact, and cut to `bytes` with three dots at the end if it is longer.
+pub(crate) fn abridged(v: &Value, bytes: usize) -> String {
+    let out = beginning(v, bytes);
     if out.len() <= bytes {
         return out;
     }

@@ -1,8 +1,7 @@
 //! Native builtins on arrays and objects.
 
-use super::host::{Body::Values, Host, Native};
+use super::host::{Body::Values, Host, Native, kind};
 use super::integers::c_int;
-use super::messages::kind;
 use jqsem_spec::Value::{self, *};
 use jqsem_spec::support::{deep::grow, meter};
 use jqsem_spec::{Exception, ValueResult};

@@ -12,9 +12,9 @@ use std::ffi::{CStr, CString};
 pub(super) const NATIVES: &[Native] = &[
     ("gmtime", 0, Values(|m, v, _| broken_down(m, v, false))),
     ("localtime", 0, Values(|m, v, _| broken_down(m, v, true))),
-    ("mktime", 0, Values(|m, v, _| seconds(m, v))),
-    ("strftime", 1, Values(|m, v, format| formatted(m, v, &format[0], false))),
-    ("strflocaltime", 1, Values(|m, v, format| formatted(m, v, &format[0], true))),
+    ("mktime", 0, Values(|m, v, _| seconds(m, v, Fields::Eight))),
+    ("strftime", 1, Values(|m, v, format| formatted(m, v, &format[0], false, Fields::Eight, false))),
+    ("strflocaltime", 1, Values(|m, v, format| formatted(m, v, &format[0], true, Fields::Eight, false))),
     ("strptime", 1, Values(|m, v, format| parsed(m, v, &format[0]))),
 ];
 
@@ -37,13 +37,25 @@ fn fields(tm: &libc::tm, fraction: f64) -> Vec<Value> {
     all.map(Value::from).into()
 }
 
-fn from_fields(m: &dyn Host, date: &Array) -> Option<libc::tm> {
-    let field = |i: usize| match date.get(i).inspect(|field| m.inspect(field)) {
-        Some(Value::Number(n)) => Some(c_int(n.value)),
+/// What a broken-down time must have.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fields {
+    /// Each is cast to a C integer.
+    Eight,
+    /// Each is clamped, and those that it lacks are zero.
+    Any,
+}
+
+fn from_fields(m: &dyn Host, date: &Array, fields: Fields) -> Option<libc::tm> {
+    let field = |i: usize| match (date.get(i).inspect(|field| m.inspect(field)), fields, if i == 0 { 1900 } else { 0 })
+    {
+        (Some(Value::Number(n)), Fields::Eight, base) => Some(c_int(n.value).wrapping_sub(base)),
+        (Some(Value::Number(n)), Fields::Any, base) if !n.value.is_nan() => Some((n.value - f64::from(base)) as i32),
+        (None, Fields::Any, _) => Some(0),
         _ => None,
     };
     let mut tm = blank();
-    (tm.tm_year, tm.tm_mon, tm.tm_mday, tm.tm_hour) = (field(0)?.wrapping_sub(1900), field(1)?, field(2)?, field(3)?);
+    (tm.tm_year, tm.tm_mon, tm.tm_mday, tm.tm_hour) = (field(0)?, field(1)?, field(2)?, field(3)?);
     (tm.tm_min, tm.tm_sec, tm.tm_wday, tm.tm_yday) = (field(4)?, field(5)?, field(6)?, field(7)?);
     Some(tm)
 }
@@ -61,9 +73,9 @@ fn broken_down(m: &dyn Host, v: &Value, is_local: bool) -> ValueResult {
     }
 }
 
-fn seconds(m: &dyn Host, v: &Value) -> ValueResult {
+pub(crate) fn seconds(m: &dyn Host, v: &Value, fields: Fields) -> ValueResult {
     let Value::Array(date) = v else { return m.fail(|| "mktime requires array inputs") };
-    let Some(mut tm) = from_fields(m, date) else { return m.fail(|| "mktime requires parsed datetime inputs") };
+    let Some(mut tm) = from_fields(m, date, fields) else { return m.fail(|| "mktime requires parsed datetime inputs") };
     // SAFETY: the pointer is to a live value.
     match unsafe { libc::timegm(&mut tm) } {
         -1 => m.fail(|| "invalid gmtime representation"),
@@ -72,23 +84,39 @@ fn seconds(m: &dyn Host, v: &Value) -> ValueResult {
     }
 }
 
-fn formatted(m: &dyn Host, v: &Value, format: &Value, is_local: bool) -> ValueResult {
+/// A time that `is_normalised` goes through the C library first, and its operands are checked.
+pub(crate) fn formatted(
+    m: &dyn Host,
+    v: &Value,
+    format: &Value,
+    is_local: bool,
+    fields: Fields,
+    is_normalised: bool,
+) -> ValueResult {
     let name = if is_local { "strflocaltime/1" } else { "strftime/1" };
     let date = match (v, format) {
-        (Value::Number(_), _) if is_local => broken_down(m, v, true).or_else(|_| m.assertion())?,
-        (Value::Number(_), _) => broken_down(m, v, false)?,
+        (Value::Number(_), _) if is_local && !is_normalised => broken_down(m, v, true).or_else(|_| m.assertion())?,
+        (Value::Number(_), _) => broken_down(m, v, is_local)?,
         (Value::Array(_), Value::String(_)) => v.clone(),
         (Value::Array(_), _) => return m.fail(|| format!("{name} requires a string format")),
         _ => Value::Null,
     };
-    let tm = if let Value::Array(date) = &date { from_fields(m, date) } else { None };
-    let Some(tm) = tm else { return m.fail(|| format!("{name} requires parsed datetime inputs")) };
+    let tm = if let Value::Array(date) = &date { from_fields(m, date, fields) } else { None };
+    if is_normalised && matches!(v, Value::Number(_)) && !matches!(format, Value::String(_)) {
+        return m.fail(|| format!("{name} requires a string format"));
+    }
+    let Some(mut tm) = tm else { return m.fail(|| format!("{name} requires parsed datetime inputs")) };
     let Value::String(format) = format else { return m.assertion() };
     let format = c_string(format);
+    if is_normalised {
+        tm.tm_isdst = if is_local { -1 } else { 0 };
+        // SAFETY: the pointer is to a live value.
+        let _ = unsafe { if is_local { libc::mktime(&mut tm) } else { libc::timegm(&mut tm) } };
+    }
     let mut text = vec![0u8; format.as_bytes().len() + 100];
     // SAFETY: the format ends in NUL, and at most `text.len()` bytes are written.
     match unsafe { libc::strftime(text.as_mut_ptr().cast(), text.len(), format.as_ptr(), &tm) } {
-        0 => m.fail(|| format!("{name}: unknown system failure")),
+        0 if !is_normalised || !format.is_empty() => m.fail(|| format!("{name}: unknown system failure")),
         length => Ok(repaired(&text[..length]).into()),
     }
 }

@@ -1,7 +1,6 @@
 //! What a builtin may ask of the semantics in force.
 
-use super::messages::described;
-use crate::json::{JQS_DEPTH, compact_to_depth};
+use crate::json::compact_to_depth;
 use crate::run::outcome::Hazard;
 use crate::run::state::Run;
 use jqsem_spec::support::deep::{Sub, grow};
@@ -10,6 +9,21 @@ use jqsem_spec::syntax::operators::Arithmetic;
 use jqsem_spec::{Array, Context, Exception, Object, Semantics, Stream, Text, Value, ValueResult, error};
 use std::cmp::Ordering;
 use std::ops::Deref;
+
+/// How many bytes of a value a message quotes.
+pub(crate) const SHORT: usize = 14;
+pub(crate) const LONG: usize = 29;
+
+pub(crate) fn kind(v: &Value) -> &'static str {
+    match v {
+        Value::Null => "null",
+        Value::Bool(_) => "boolean",
+        Value::Number(_) => "number",
+        Value::String(_) | Value::Unspecified => "string",
+        Value::Array(_) => "array",
+        Value::Object(_) => "object",
+    }
+}
 
 /// The rules of the seam that builtins use, as a trait object can have them.
 pub(crate) trait Evaluate {
@@ -58,6 +72,16 @@ pub(crate) trait Host: Evaluate + Deref<Target = Run> {
     fn global(&self, position: usize) -> Value;
     /// The output of `modulemeta`, or the message of its error.
     fn module_metadata(&self, name: &str) -> Result<Value, String>;
+    /// The result of a native builtin, where an amendment has another.
+    fn instead(&self, name: &str, v: &Value, arguments: &[Value]) -> Option<ValueResult>;
+    /// `v` within a message that has room for `bytes` of it.
+    fn quoted(&self, v: &Value, bytes: usize) -> String;
+    fn index_message(&self, v: &Value, key: &Value) -> Option<String>;
+    /// How deeply JSON is printed, of a value that has `at_most` so many levels.
+    fn json_depth(&self, at_most: usize) -> usize;
+    fn marks_unmatched_groups(&self) -> bool;
+    fn is_too_large(&self, index: usize) -> bool;
+    fn deletes_safely(&self) -> bool;
     /// The outputs of `path(f)`.
     fn paths<'a>(&'a self, f: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a>;
 }
@@ -76,12 +100,16 @@ pub(super) enum Body {
 pub(super) type Native = (&'static str, usize, Body);
 
 impl dyn Host + '_ {
-    pub(super) fn mistyped<T>(&self, v: &Value, complaint: &str) -> Result<T, Exception> {
-        self.fail(|| format!("{} {complaint}", described(v)))
+    pub fn described(&self, v: &Value) -> String {
+        format!("{} ({})", kind(v), self.quoted(v, SHORT))
+    }
+
+    pub fn mistyped<T>(&self, v: &Value, complaint: &str) -> Result<T, Exception> {
+        self.fail(|| format!("{} {complaint}", self.described(v)))
     }
 
     pub(super) fn mistyped_pair<T>(&self, l: &Value, r: &Value, complaint: &str) -> Result<T, Exception> {
-        self.fail(|| format!("{} and {} {complaint}", described(l), described(r)))
+        self.fail(|| format!("{} and {} {complaint}", self.described(l), self.described(r)))
     }
 
     pub(super) fn number(&self, v: &Value) -> Result<f64, Exception> {
@@ -92,7 +120,7 @@ impl dyn Host + '_ {
     }
 
     /// The text of `tostring`.
-    pub(super) fn text(&self, v: &Value) -> String {
+    pub fn text(&self, v: &Value) -> String {
         match v {
             Value::String(text) => text.to_string(),
             _ => self.json_text(v),
@@ -101,7 +129,12 @@ impl dyn Host + '_ {
 
     /// The text of `tojson`.
     pub(super) fn json_text(&self, v: &Value) -> String {
-        compact_to_depth(&self.reordered(&self.as_written(v.clone())), JQS_DEPTH)
+        let v = self.reordered(&self.as_written(v.clone()));
+        let whole = compact_to_depth(&v, usize::MAX);
+        match self.json_depth(whole.len() / 2) {
+            depth if whole.len() / 2 > depth => compact_to_depth(&v, depth),
+            _ => whole,
+        }
     }
 
     fn reordered(&self, v: &Value) -> Value {

@@ -1,50 +1,31 @@
 //! The values of the errors that jq raises itself. Programs can catch them, so their wording is behaviour.
 
-use crate::json::abridged;
+use super::host::{Host, kind};
 use crate::run::state::Run;
 use jqsem_spec::syntax::operators::Arithmetic;
 use jqsem_spec::{Stream, Value};
 
-/// How many bytes of a value a message quotes.
-pub(crate) const SHORT: usize = 14;
-pub(crate) const LONG: usize = 29;
-
-pub(crate) fn kind(v: &Value) -> &'static str {
-    match v {
-        Value::Null => "null",
-        Value::Bool(_) => "boolean",
-        Value::Number(_) => "number",
-        Value::String(_) | Value::Unspecified => "string",
-        Value::Array(_) => "array",
-        Value::Object(_) => "object",
-    }
-}
-
-pub(crate) fn described(v: &Value) -> String {
-    format!("{} ({})", kind(v), abridged(v, SHORT))
-}
-
-pub(crate) fn cannot_index(v: &Value, key: &Value) -> String {
-    match key {
+pub(crate) fn cannot_index(m: &dyn Host, v: &Value, key: &Value) -> String {
+    m.index_message(v, key).unwrap_or_else(|| match key {
         Value::String(name) if name.len() < 30 => {
             format!("Cannot index {} with string \"{}\"", kind(v), name.split('\0').next().unwrap_or(""))
         }
         _ => format!("Cannot index {} with {}", kind(v), kind(key)),
-    }
+    })
 }
 
-pub(crate) fn cannot_slice(v: &Value) -> String {
+pub(crate) fn cannot_slice(m: &dyn Host, v: &Value, key: &Value) -> String {
     match v {
         Value::Array(_) | Value::String(_) => "Array/string slice indices must be integers".into(),
-        _ => format!("Cannot index {} with object", kind(v)),
+        _ => cannot_index(m, v, key),
     }
 }
 
-pub(crate) fn cannot_iterate(v: &Value) -> String {
-    format!("Cannot iterate over {}", described(v))
+pub(crate) fn cannot_iterate(m: &dyn Host, v: &Value) -> String {
+    format!("Cannot iterate over {}", m.described(v))
 }
 
-pub(crate) fn cannot_compute(l: &Value, op: Arithmetic, r: &Value) -> String {
+pub(crate) fn cannot_compute(m: &dyn Host, l: &Value, op: Arithmetic, r: &Value) -> String {
     let verb = match op {
         Arithmetic::Add => "added",
         Arithmetic::Subtract => "subtracted",
@@ -55,18 +36,18 @@ pub(crate) fn cannot_compute(l: &Value, op: Arithmetic, r: &Value) -> String {
     let by_zero = matches!((l, r), (Value::Number(_), Value::Number(_)));
     format!(
         "{} and {} cannot be {verb}{}",
-        described(l),
-        described(r),
+        m.described(l),
+        m.described(r),
         if by_zero { " because the divisor is zero" } else { "" }
     )
 }
 
-pub(crate) fn not_a_key(k: &Value) -> String {
-    format!("Cannot use {} as object key", described(k))
+pub(crate) fn not_a_key(m: &dyn Host, k: &Value) -> String {
+    format!("Cannot use {} as object key", m.described(k))
 }
 
-pub(crate) fn has_no(v: &Value, what: &str) -> String {
-    format!("{} has no {what}", described(v))
+pub(crate) fn has_no(m: &dyn Host, v: &Value, what: &str) -> String {
+    format!("{} has no {what}", m.described(v))
 }
 
 pub(crate) const NOT_A_SLICE: &str = "A slice of an array can only be assigned another array";

@@ -1,7 +1,7 @@
 //! The builtins, and the messages of jq's errors.
 
 mod collections;
-mod dates;
+pub(crate) mod dates;
 mod formats;
 pub(crate) mod host;
 pub(crate) mod integers;
@@ -12,4 +12,4 @@ mod outside;
 pub(crate) mod prelude;
 mod regex;
 pub(crate) mod store;
-mod strings;
+pub(crate) mod strings;

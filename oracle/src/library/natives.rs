@@ -1,7 +1,6 @@
 //! The builtins that cannot be written in jq. To the paper they are filters with custom semantics (§5).
 
-use super::host::{Body, Host, Native, OnValues};
-use super::messages::kind;
+use super::host::{Body, Host, Native, OnValues, kind};
 use super::store::{delete_paths, get, get_path, path_keys, set_path};
 use super::{collections, dates, formats, maths, outside, regex, strings};
 use jqsem_spec::support::deep::Sub;
@@ -52,6 +51,7 @@ const CORE: &[Native] = &[
     ("type", 0, Body::Values(|_, v, _| Ok(kind(v).into()))),
     ("_global", 1, Body::Values(|m, _, at| Ok(m.as_read(m.global(m.number(&at[0])? as usize))))),
     ("_fail", 0, Body::Values(|m, v, _| m.fail(|| m.text(v)))),
+    ("_mistyped", 1, Body::Values(|m, v, complaint| m.mistyped(v, &m.text(&complaint[0])))),
     // A three-argument `foreach` keeps its item beside its state.
     (
         "_paired",
@@ -106,14 +106,14 @@ pub(crate) fn name(callee: Callee) -> &'static str {
 pub(crate) fn call<'a>(m: &'a dyn Host, x: usize, fs: &'a [Sub<Mir>], c: &Context<'a>, v: Value) -> Stream<'a> {
     match NATIVES[x].2 {
         Body::Filters(body) => body(m, fs, c, v),
-        Body::Values(body) => on_outputs(m, body, fs, c, v, Vec::new()),
+        Body::Values(body) => on_outputs(m, (NATIVES[x].0, body), fs, c, v, Vec::new()),
     }
 }
 
 /// As in jq, the last argument is bound first.
 fn on_outputs<'a>(
     m: &'a dyn Host,
-    body: OnValues,
+    native @ (name, body): (&'static str, OnValues),
     fs: &'a [Sub<Mir>],
     c: &Context<'a>,
     v: Value,
@@ -121,11 +121,11 @@ fn on_outputs<'a>(
 ) -> Stream<'a> {
     let [earlier @ .., last] = fs else {
         later.iter().chain([&v]).for_each(|operand| m.inspect(operand));
-        return Stream::one(body(m, &v, &later));
+        return Stream::one(m.instead(name, &v, &later).unwrap_or_else(|| body(m, &v, &later)));
     };
     let c = c.clone();
     m.outputs(last, &c, v.clone()).bind(move |y| {
-        on_outputs(m, body, earlier, &c, v.clone(), [y].into_iter().chain(later.iter().cloned()).collect())
+        on_outputs(m, native, earlier, &c, v.clone(), [y].into_iter().chain(later.iter().cloned()).collect())
     })
 }
 

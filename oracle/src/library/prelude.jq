@@ -61,10 +61,13 @@ def until(done; next): if done then . else next | until(done; next) end;
 def range($upto): range(0; $upto);
 def range($from; $upto; $by):
   select($by != 0) | $from | while(if $by > 0 then . < $upto else . > $upto end; . + $by);
-def limit($count; f):
-  if $count < 0 then f
-  else select($count != 0) | label $enough
-    | foreach f as $x ($count; . - 1; $x, (select(. <= 0) | break $enough))
+def _limited($count; f):
+  select($count != 0) | label $enough | foreach f as $x ($count; . - 1; $x, (select(. <= 0) | break $enough));
+def limit($count; f): if $count < 0 then f else _limited($count; f) end;
+def _skipping($count; f):
+  if $count == 0 then f
+  elif $count > 0 then foreach f as $x ($count; . - 1; select(. < 0) | $x)
+  else "skip doesn't support negative count" | _fail
   end;
 def nth($position; f):
   if $position >= 0
@@ -130,7 +133,8 @@ def bsearch($target):
 def map_values(f): .[] |= f;
 def to_entries: [keys_unsorted[] as $key | {$key, value: .[$key]}];
 def _as_object: (.key // .Key // .name // .Name) as $key | {($key): .[if has("value") then "value" else "Value" end]};
-def from_entries: reduce map(_as_object)[] as $entry ({}; . + $entry) | _labelled(.);
+def _merged_entries: reduce map(_as_object)[] as $entry ({}; . + $entry);
+def from_entries: _merged_entries | _labelled(.);
 def with_entries(f): [to_entries[] | f] | from_entries;
 def walk(f): (type as $type | if $type == "array" then map(walk(f)) elif $type == "object" then .[] |= walk(f) end) | f;
 

@@ -124,7 +124,11 @@ fn matches(m: &dyn Host, v: &Value, source: &Value, flags: &Value, only_tests: &
     while start <= text.len() && search(m, &pattern.regex, text, start, &mut region)? {
         let whole = region.pos(0).filter(|(start, end)| start <= end).unwrap_or((start, start));
         let group = |(i, named): (usize, &Option<String>)| {
-            let span = if whole.0 == whole.1 { Some(whole) } else { region.pos(i).filter(|(start, end)| start <= end) };
+            let span = match region.pos(i) {
+                None if whole.0 < whole.1 || m.marks_unmatched_groups() => None,
+                _ if whole.0 == whole.1 => Some(whole),
+                span => span.filter(|(start, end)| start <= end),
+            };
             let [at, size, part] = span.map_or([(-1.0).into(), 0.0.into(), Value::Null], |span| characters.span(span));
             let named = (&name, named.as_deref().map_or(Value::Null, Value::from));
             // jq writes the keys of an empty group in another order.

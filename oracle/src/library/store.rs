@@ -1,9 +1,9 @@
 //! Reading, writing and deleting at keys and paths, exactly as jq does it.
 
 use super::collections::sorted_positions;
-use super::host::Host;
+use super::host::{Host, kind};
 use super::integers::c_int;
-use super::messages::{NOT_A_SLICE, cannot_index, cannot_slice, kind};
+use super::messages::{NOT_A_SLICE, cannot_index, cannot_slice};
 use crate::run::outcome::{Hazard, Undecided};
 use jqsem_spec::Value::{self, *};
 use jqsem_spec::support::{deep::grow, meter};
@@ -27,7 +27,7 @@ fn window(m: &dyn Host, v: &Value, length: usize, key: &jqsem_spec::Object) -> R
         Some(Null) => Ok(open as f64),
         Some(Number(n)) if n.value.is_nan() => Ok(open as f64),
         Some(Number(n)) => Ok(if n.value < 0.0 { n.value + length as f64 } else { n.value }.clamp(0.0, length as f64)),
-        _ => m.fail(|| cannot_slice(v)),
+        _ => m.fail(|| cannot_slice(m, v, &Null)),
     };
     let (start, end) = (bound("start", 0)?.floor() as usize, bound("end", length)?.ceil() as usize);
     Ok(start..end.max(start))
@@ -57,7 +57,7 @@ pub(crate) fn get(m: &dyn Host, v: &Value, key: &Value) -> ValueResult {
             (0..items.len()).filter(occurs_at).map(Value::from).collect()
         }
         (Null, String(_) | Number(_) | Object(_)) => Null,
-        _ => return m.fail(|| cannot_index(v, key)),
+        _ => return m.fail(|| cannot_index(m, v, key)),
     })
 }
 
@@ -87,7 +87,9 @@ pub(crate) fn set(m: &dyn Host, v: &Value, key: &Value, new: Value) -> ValueResu
 
 /// `items` with `new` at the position `i` past its end.
 fn padded(m: &dyn Host, items: &jqsem_spec::Array, i: usize, new: Value) -> ValueResult {
-    if i > 5_000_000 {
+    if m.is_too_large(i) {
+        return m.fail(|| "Array index too large");
+    } else if i > 5_000_000 {
         m.note_hazard(Hazard::HugeIndex);
     }
     if !m.affords(((i - items.len()) * size_of::<Value>()) as f64) {
@@ -143,8 +145,9 @@ fn delete_below(m: &dyn Host, mut v: Value, mut paths: &[Vec<&Value>], depth: us
     let mut doomed: Vec<&Value> = Vec::new();
     while let Some(key) = paths.first().and_then(|path| path.get(depth).copied()) {
         let alike = paths.iter().take_while(|path| path.get(depth).is_some_and(|other| m.is_equal(key, other))).count();
+        let alike = if alike == 0 && m.deletes_safely() { 1 } else { alike };
         if alike == 0 {
-            // jq never gets past a key that does not equal itm.
+            // jq 1.7 never gets past a key that does not equal itself.
             if !m.is_halted() {
                 m.note_hazard(Hazard::NanDeletion);
             }
@@ -188,7 +191,10 @@ fn delete_keys(m: &dyn Host, v: Value, keys: &[&Value]) -> ValueResult {
                     }
                     Object(key) => {
                         let window = window(m, &v, items.len(), key);
-                        kept[window.inspect_err(|_| m.note_hazard(Hazard::DoubleFree))?].fill(false)
+                        if window.is_err() && !m.deletes_safely() {
+                            m.note_hazard(Hazard::DoubleFree);
+                        }
+                        kept[window?].fill(false)
                     }
                     _ => return m.fail(|| format!("Cannot delete {} element of array", kind(key))),
                 }

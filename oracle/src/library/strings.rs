@@ -2,7 +2,7 @@
 
 use super::host::{Body::Values, Host, Native};
 use super::integers::c_int;
-use crate::json::parse_as_jq;
+use crate::json::{JsonRules, parse_as_jq};
 use jqsem_spec::Value::{self, *};
 use jqsem_spec::support::meter;
 use jqsem_spec::syntax::operators::Arithmetic;
@@ -88,17 +88,32 @@ pub(super) const NATIVES: &[Native] = &[
         1,
         Values(|m, v, part| {
             let Some((text, part)) = both(v, &part[0]) else { return m.assertion() };
-            if !affords_values(m, text) {
-                return error();
-            }
-            let occurs = |i: &usize| {
-                meter::add_steps(1 + part.len() as u64 / 256);
-                !part.is_empty() && !m.is_halted() && text.as_bytes()[*i..].starts_with(part.as_bytes())
-            };
-            Ok((0..text.len()).filter(occurs).map(Value::from).collect())
+            Ok(byte_offsets(m, text, part)?.into_iter().map(Value::from).collect())
+        }),
+    ),
+    (
+        "_trimmed",
+        2,
+        Values(|m, v, ends| {
+            let String(text) = v else { return m.fail(|| "trim input must be a string") };
+            meter::add_steps(text.len() as u64 / 256);
+            let rest = if let Bool(true) = ends[0] { text.trim_start() } else { text };
+            let rest = if let Bool(true) = ends[1] { rest.trim_end() } else { rest };
+            Ok(if rest.len() == text.len() { v.clone() } else { rest.into() })
         }),
     ),
 ];
+
+pub(crate) fn byte_offsets(m: &dyn Host, text: &str, part: &str) -> Result<Vec<usize>, jqsem_spec::Exception> {
+    if !affords_values(m, text) {
+        return error();
+    }
+    let occurs = |i: &usize| {
+        meter::add_steps(1 + part.len() as u64 / 256);
+        !part.is_empty() && !m.is_halted() && text.as_bytes()[*i..].starts_with(part.as_bytes())
+    };
+    Ok((0..text.len()).filter(occurs).collect())
+}
 
 fn both<'v>(l: &'v Value, r: &'v Value) -> Option<(&'v str, &'v str)> {
     let (String(l), String(r)) = (l, r) else { return None };
@@ -107,7 +122,7 @@ fn both<'v>(l: &'v Value, r: &'v Value) -> Option<(&'v str, &'v str)> {
 }
 
 /// Whether there is room for a value for each byte of `text`.
-fn affords_values(m: &dyn Host, text: &str) -> bool {
+pub(crate) fn affords_values(m: &dyn Host, text: &str) -> bool {
     meter::add_steps(text.len() as u64 / 16);
     m.affords((text.len() * size_of::<Value>()) as f64)
 }
@@ -116,7 +131,7 @@ fn parsed(m: &dyn Host, text: &str) -> ValueResult {
     if !affords_values(m, text) {
         return error();
     }
-    parse_as_jq(text).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
+    parse_as_jq(text, JsonRules::JQ_1_7).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
 }
 
 fn implode(m: &dyn Host, v: &Value) -> ValueResult {

@@ -4,28 +4,38 @@ use super::bits::Bits;
 use std::ops::{BitAnd, BitOr, Sub};
 
 macro_rules! amendments {
-    ($($name:ident)+) => {
+    (jq_1_7: $($name:ident)+; jq_1_8: $($newer:ident)+;) => {
         /// A named replacement for one rule of the paper. [`Amendment::divergence`] gives its account.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Amendment {
             $($name,)+
+            $($newer,)+
         }
 
         impl Amendment {
-            pub const ALL: &[Amendment] = &[$(Amendment::$name,)+];
+            pub const ALL: &[Amendment] = &[$(Amendment::$name,)+ $(Amendment::$newer,)+];
+            /// Those that came with jq 1.8. They amend jq 1.7, whose builtins the paper does not define.
+            pub(crate) const NEW_IN_1_8: &[Amendment] = &[$(Amendment::$newer,)+];
         }
     };
 }
 
 // Where two would each explain a case, the classifier keeps the earlier one. So the broadest come last.
 amendments! {
+    jq_1_7:
     NullIndex IndexRange IndexNonfinite IndexByArray IndexByObject SliceNullBound SliceRounding KeyOrder StringRepeat
     RemainderRange NanOrder NumberLiteral SliceEquality Precedence LiteralKeywords SyntaxCalls CartesianOrder PathOrder
     AssignOperand TryStops TryCatchesBreak LabelScope FoldState FoldSecondInit UpdateFirstOutput UpdateRootEmpty
     UpdateNull UpdatePadsArray UpdateDeleteIndex UpdateSliceNull UpdateReversedSlice UpdateStringSlice UpdateUntouched
     UpdateTryScope UpdateAlternative StaleSlice ConstantFolding UpdateTryKeeps UpdateLabel UpdateFold UpdateNested
-    UpdateLateCheck UpdateIdenticalValue UpdatePaths
+    UpdateLateCheck UpdateIdenticalValue UpdatePaths;
+    jq_1_8:
+    BindingPrecedence NegationPrecedence OperandDefinitions TermSuffixes FoldSource ObjectValues CarriageReturn
+    ContinuedComments NegatedLiterals ForeachSecondInit RepeatLimit RemainderClamp TrimBuiltins AddStream SkipBuiltin
+    ToBoolean UriDecoding NumberFlags RemovedBuiltins LastEmpty LimitNegative NthFraction TrimstrTypes SplitsSlices
+    UniqueTypes BsearchBisection EntriesLabel IndicesCodePoints TonumberStrict UnmatchedGroups DateFields DateNormalised
+    NanPayload JsonMessages JsonDepth DepthLimits IndexLimit SafeDeletion IndexMessage QuotedValues;
 }
 
 /// A set of amendments.

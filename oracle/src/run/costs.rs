@@ -1,8 +1,9 @@
 //! What operations cost, where that is more than the meter sees by itself.
 
+use super::amendment::Amendment;
 use super::outcome::Hazard;
 use super::state::Run;
-use crate::json::JQS_DEPTH;
+use crate::json::JsonRules;
 use jqsem_spec::support::{deep::grow, meter};
 use jqsem_spec::syntax::operators::Arithmetic;
 use jqsem_spec::{Object, Value};
@@ -45,7 +46,7 @@ fn weigh(m: &Run, v: &Value, depth: usize, bytes: &mut usize) -> bool {
     meter::add_steps(1);
     *bytes += 2 + if let Value::String(text) = v { text.len() } else { 0 };
     m.inspect(v);
-    if depth > JQS_DEPTH {
+    if depth > JsonRules::JQ_1_7.max_depth && !m.is_on(Amendment::JsonDepth) {
         m.note_hazard(Hazard::DeepOutput);
     }
     m.affords(*bytes as f64)

@@ -1,6 +1,6 @@
 //! A semantics as data. The grammar and the library are what its amendments make them.
 
-use super::amendment::{Amendment::*, Amendments};
+use super::amendment::{Amendment, Amendment::*, Amendments};
 
 pub(crate) struct Dialect {
     pub amendments: Amendments,
@@ -12,5 +12,14 @@ pub(crate) struct Dialect {
 
 pub(crate) const PAPER: Dialect = Dialect { amendments: Amendments::NONE, messages: false, is_strict: false };
 
-pub(crate) const JQ_1_7: Dialect =
-    Dialect { amendments: Amendments::ALL.without(StaleSlice), messages: true, is_strict: true };
+pub(crate) const JQ_1_7: Dialect = Dialect {
+    amendments: Amendments::ALL.changed(&[], Amendment::NEW_IN_1_8).without(StaleSlice),
+    messages: true,
+    is_strict: true,
+};
+
+/// What jq 1.8 no longer does.
+const DROPPED_IN_1_8: &[Amendment] = &[];
+
+pub(crate) const JQ_1_8: Dialect =
+    Dialect { amendments: JQ_1_7.amendments.changed(Amendment::NEW_IN_1_8, DROPPED_IN_1_8), ..JQ_1_7 };

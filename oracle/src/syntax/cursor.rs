@@ -2,7 +2,9 @@
 
 use super::grammar::{Choice, Grammar};
 use super::lexer::{Token, token_at};
+use super::precedence::{Grouping, Precedence};
 use crate::error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
+use jqsem_spec::syntax::operators::{Complex, Operator};
 
 pub(super) type Parsed<T> = Result<T, SourceError>;
 
@@ -76,6 +78,40 @@ impl<'s> Cursor<'s> {
 
     pub fn require(&mut self, text: &str) -> Parsed<()> {
         if self.take(text) { Ok(()) } else { self.expected(&format!("`{text}`")) }
+    }
+
+    pub fn grouping(&mut self, first: Operator, second: Operator) -> Grouping {
+        let (paper, jq) = (Precedence::Paper.grouping(first, second), Precedence::Jq.grouping(first, second));
+        if paper != jq && self.chooses(Choice::JqPrecedence) { jq } else { paper }
+    }
+
+    pub fn operator(&self) -> Option<Operator> {
+        match self.token {
+            Token::Operator(operator) => Some(operator),
+            Token::Word("and") => Some(Operator::Complex(Complex::And)),
+            Token::Word("or") => Some(Operator::Complex(Complex::Or)),
+            _ => None,
+        }
+    }
+
+    pub fn variable(&mut self) -> Parsed<String> {
+        match self.token {
+            Token::Variable(name) if name != "__loc__" => {
+                self.advance();
+                Ok(name.into())
+            }
+            _ => self.expected("a name such as `$x`"),
+        }
+    }
+
+    pub fn is_at_step(&mut self) -> bool {
+        matches!(self.token, Token::Field(_) | Token::Mark("["))
+            || self.is_quoted_step()
+            || (self.token == Token::Mark(".") && self.peek() == Token::Mark("["))
+    }
+
+    pub fn is_quoted_step(&mut self) -> bool {
+        self.token == Token::Mark(".") && matches!(self.peek(), Token::Mark("\"") | Token::Format(_))
     }
 
     pub fn fail<T>(&self, message: impl Into<String>, offset: usize) -> Parsed<T> {

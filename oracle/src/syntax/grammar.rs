@@ -10,13 +10,25 @@ pub(crate) enum Choice {
     ObjectValues,
     /// What no jq reads: the `for` of §5.1, `.a.[1:]`, a format as a key, and an empty program.
     Liberty,
+    /// `as` takes a whole chain of operators to its left.
+    LooseBinding,
+    /// A minus sign takes only the term that follows it.
+    TightNegation,
+    /// `def` and `label` cannot start an operand.
+    PlainOperands,
+    /// Any term takes path parts, also `if … end`, a fold and `f?`.
+    TermSuffixes,
+    /// A fold runs over a whole chain of operators.
+    FoldSource,
+    /// A backslash carries a comment over to the next line.
+    ContinuedComments,
 }
 
 pub(crate) type Grammar<'g> = &'g mut dyn FnMut(Choice) -> bool;
 
 impl Choice {
-    /// The answer of the paper's grammar, which takes whatever it can read.
+    /// The answer of the paper's grammar, which is that of jq 1.7 with Table 1 and some liberties.
     pub(crate) fn in_the_paper(self) -> bool {
-        self != Choice::JqPrecedence
+        matches!(self, Choice::CarriageReturn | Choice::ObjectValues | Choice::Liberty)
     }
 }

@@ -25,8 +25,11 @@ pub(super) const KEYWORDS: [&str; 18] = [
 ];
 
 /// Where the comment that `text` starts with ends.
-fn comment_length(text: &str) -> usize {
-    text.find('\n').unwrap_or(text.len())
+fn comment_length(text: &str, grammar: Grammar<'_>) -> usize {
+    let is_escaped =
+        |line: &str| line.strip_suffix('\r').unwrap_or(line).bytes().rev().take_while(|c| *c == b'\\').count() % 2 == 1;
+    let mut ends = text.match_indices('\n').map(|(end, _)| end);
+    ends.find(|end| !is_escaped(&text[..*end]) || !grammar(Choice::ContinuedComments)).unwrap_or(text.len())
 }
 
 /// The first token at or after `offset`, with its start and its end.
@@ -36,7 +39,7 @@ pub(super) fn token_at<'s>(source: &'s str, offset: usize, grammar: Grammar<'_>)
         rest = match rest.as_bytes().first() {
             Some(b' ' | b'\t' | b'\n') => &rest[1..],
             Some(b'\r') if grammar(Choice::CarriageReturn) => &rest[1..],
-            Some(b'#') => &rest[comment_length(rest)..],
+            Some(b'#') => &rest[comment_length(rest, grammar)..],
             _ => break,
         };
     }

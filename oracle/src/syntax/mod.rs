@@ -1,6 +1,7 @@
 //! Concrete jq syntax: the tree, its parser and its printer.
 
 mod cursor;
+mod file;
 pub(crate) mod grammar;
 mod lexer;
 mod parser;
@@ -8,7 +9,7 @@ mod precedence;
 mod printer;
 mod term;
 
-pub use parser::parse;
-pub(crate) use parser::parse_by;
+pub(crate) use file::parse_by;
+pub use file::{parse, parse_newer};
 pub use precedence::Precedence;
 pub use term::{Form, Step, Term};

@@ -1,87 +1,29 @@
-//! A recursive-descent parser for jq 1.7's syntax, plus the `for` of §5.1.
+//! A recursive-descent parser for jq's filters, plus the `for` of §5.1.
 
 use super::cursor::{self, Cursor};
-use super::grammar::{Choice, Grammar};
+use super::grammar::Choice;
 use super::lexer::{KEYWORDS, Token};
-use super::precedence::{COMMA, Grouping, MINUS, PIPE, Precedence};
+use super::precedence::{COMMA, Grouping, MINUS, PIPE};
 use super::term::{Form, Step, Term};
 use crate::json::{Origin, unescape};
 use jqsem_spec::support::deep::grow;
-use jqsem_spec::syntax::operators::{Complex, Fold, Operator};
+use jqsem_spec::syntax::operators::{Fold, Operator};
 
-type Parsed<T = Term> = cursor::Parsed<T>;
+pub(super) type Parsed<T = Term> = cursor::Parsed<T>;
 
-/// Parses a program that is nested at most `max_nesting` levels deep.
-pub fn parse(source: &str, precedence: Precedence, max_nesting: usize) -> Parsed {
-    let is_jqs = |choice: Choice| choice == Choice::JqPrecedence && precedence == Precedence::Jq;
-    parse_by(source, &mut |choice| choice.in_the_paper() || is_jqs(choice), max_nesting, false)
-}
-
-/// A module ends after its definitions, and gets `.` for the filter that it lacks.
-pub(crate) fn parse_by(source: &str, grammar: Grammar<'_>, max_nesting: usize, is_module: bool) -> Parsed {
-    let mut parser = Parser { at: Cursor::new(source, grammar, max_nesting), depth: 0, for_is_a_name: is_module };
-    let term = parser.program(true, is_module);
-    parser.at.check_length()?;
-    match term? {
-        term if parser.at.token == Token::End => Ok(term),
-        _ => parser.at.expected("an operator or the end of the program"),
-    }
-}
-
-struct Parser<'s> {
-    at: Cursor<'s>,
-    depth: usize,
+pub(super) struct Parser<'s> {
+    pub at: Cursor<'s>,
+    pub depth: usize,
     /// jq has no `for`, so a program may define a filter of that name.
-    for_is_a_name: bool,
+    pub for_is_a_name: bool,
 }
 
-fn node(form: Form, offset: usize, children: impl Into<Vec<Term>>) -> Term {
+pub(super) fn node(form: Form, offset: usize, children: impl Into<Vec<Term>>) -> Term {
     Term { offset, ..Term::new(form, children) }
 }
 
 impl Parser<'_> {
-    fn program(&mut self, is_start: bool, is_module: bool) -> Parsed {
-        let (token, offset) = (self.at.token, self.at.start);
-        let (form, mut children) = match token {
-            Token::Word("module") if is_start => {
-                self.at.advance();
-                (Form::Module, vec![self.filter_then(";")?])
-            }
-            Token::Word("import" | "include") => self.import()?,
-            Token::Word("def") if is_module => return self.definitions(),
-            Token::End if is_module || (is_start && self.at.chooses(Choice::Liberty)) => {
-                return Ok(Term::leaf(Form::Identity));
-            }
-            _ if is_module => return self.at.expected("`def`, since a module holds only definitions"),
-            _ => return self.filter(),
-        };
-        children.push(self.nested(|p| p.program(false, is_module))?);
-        Ok(node(form, offset, children))
-    }
-
-    fn definitions(&mut self) -> Parsed {
-        let offset = self.at.start;
-        match self.at.token {
-            Token::Word("def") => self.definition(|p| p.nested(Self::definitions)),
-            Token::End => return Ok(Term::leaf(Form::Identity)),
-            _ => self.at.expected("`def`, since a module holds only definitions"),
-        }
-        .map(|(form, children)| node(form, offset, children))
-    }
-
-    fn import(&mut self) -> Parsed<(Form, Vec<Term>)> {
-        let is_named = self.at.text() == "import";
-        self.at.advance();
-        let offset = self.at.start;
-        let Form::String(path) = self.quoted()?.form else {
-            return self.at.fail("the path of a module must be a constant", offset);
-        };
-        let name = is_named.then(|| self.at.require("as").and_then(|()| self.parameter())).transpose()?;
-        let metadata = (!self.at.take(";")).then(|| self.filter_then(";")).transpose()?;
-        Ok((Form::Import(path, name), Vec::from_iter(metadata)))
-    }
-
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
+    pub fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Parsed) -> Parsed {
         if self.depth > self.at.max_nesting {
             return self.at.too_deep();
         }
@@ -99,11 +41,11 @@ impl Parser<'_> {
         Ok(items)
     }
 
-    fn filter(&mut self) -> Parsed {
+    pub fn filter(&mut self) -> Parsed {
         self.operand_of(None)
     }
 
-    fn filter_then(&mut self, closer: &str) -> Parsed {
+    pub fn filter_then(&mut self, closer: &str) -> Parsed {
         let term = self.filter()?;
         self.at.require(closer)?;
         Ok(term)
@@ -111,50 +53,86 @@ impl Parser<'_> {
 
     /// As much as belongs to the right of `left`.
     fn operand_of(&mut self, left: Option<Operator>) -> Parsed {
+        let is_operand = left.is_some_and(|left| left != PIPE && left != COMMA);
         self.nested(|p| {
-            let mut term = p.prefixed()?;
-            while p.at.take("?") {
-                term = node(Form::Optional, term.offset, [term]);
-            }
-            let mut chained: usize = 0;
-            while let Some(operator) = p.operator() {
-                // `a + b + c` nests to the left. A list is limited only by its tokens.
-                chained += usize::from(operator != COMMA);
-                if chained > p.at.max_nesting {
-                    return p.at.too_deep();
-                }
-                match left.map_or(Grouping::Right, |left| p.grouping(left, operator)) {
-                    Grouping::Right => {}
-                    Grouping::Left => break,
-                    Grouping::Refused => return p.at.fail("jq needs parentheses between these operators", p.at.start),
-                }
-                let offset = p.at.start;
-                p.at.advance();
-                let right = p.operand_of(Some(operator))?;
-                term = node(Form::Binary(operator), offset, [term, right]);
-            }
-            Ok(term)
+            let first = p.prefixed(is_operand)?;
+            p.continued(first, left, !is_operand)
         })
     }
 
-    fn grouping(&mut self, first: Operator, second: Operator) -> Grouping {
-        let (paper, jq) = (Precedence::Paper.grouping(first, second), Precedence::Jq.grouping(first, second));
-        if paper != jq && self.at.chooses(Choice::JqPrecedence) { jq } else { paper }
+    /// `term` with each `?` that follows it, and the path parts among those.
+    fn suffixed(&mut self, mut term: Term) -> Parsed {
+        for _ in 0..=self.at.max_nesting {
+            term = match () {
+                () if self.at.take("?") => node(Form::Optional, term.offset, [term]),
+                () if self.at.is_at_step() && self.at.chooses(Choice::TermSuffixes) => self.steps_after(term)?,
+                () => return Ok(term),
+            };
+        }
+        self.at.too_deep()
     }
 
-    fn operator(&self) -> Option<Operator> {
-        match self.at.token {
-            Token::Operator(operator) => Some(operator),
-            Token::Word("and") => Some(Operator::Complex(Complex::And)),
-            Token::Word("or") => Some(Operator::Complex(Complex::Or)),
-            _ => None,
+    /// `first`, and the operators after it that bind more tightly than `left`.
+    fn continued(&mut self, first: Term, left: Option<Operator>, may_bind: bool) -> Parsed {
+        let (mut term, mut chained): (Term, usize) = (self.suffixed(first)?, 0);
+        while let Some(operator) = self.at.operator() {
+            // `a + b + c` nests to the left. A list is limited only by its tokens.
+            chained += usize::from(operator != COMMA);
+            if chained > self.at.max_nesting {
+                return self.at.too_deep();
+            }
+            match left.map_or(Grouping::Right, |left| self.at.grouping(left, operator)) {
+                Grouping::Right => {}
+                Grouping::Left => break,
+                Grouping::Refused => {
+                    return self.at.fail("jq needs parentheses between these operators", self.at.start);
+                }
+            }
+            let offset = self.at.start;
+            self.at.advance();
+            let right = self.operand_of(Some(operator))?;
+            term = node(Form::Binary(operator), offset, [term, right]);
+        }
+        if may_bind && self.at.text() == "as" && self.at.chooses(Choice::LooseBinding) {
+            self.binding(term)
+        } else {
+            Ok(term)
+        }
+    }
+
+    /// Starts at the `as` after `term`.
+    fn binding(&mut self, term: Term) -> Parsed {
+        self.at.advance();
+        let patterns = self.patterns()?;
+        self.at.require("|")?;
+        Ok(node(Form::Bind, term.offset, [term, patterns, self.filter()?]))
+    }
+
+    /// The body or the handler of a `try`.
+    fn tried(&mut self) -> Parsed {
+        let term = self.nested(|p| p.prefixed(true))?;
+        let goes_on = (self.at.text() == "?" || self.at.is_at_step()) && self.at.chooses(Choice::TermSuffixes);
+        if goes_on { self.suffixed(term) } else { Ok(term) }
+    }
+
+    /// What a minus sign takes.
+    fn negated(&mut self) -> Parsed {
+        let term = self.prefixed(true).and_then(|term| self.suffixed(term))?;
+        let goes_on = self.at.operator().is_some_and(|next| self.at.grouping(MINUS, next) == Grouping::Right);
+        if goes_on && !self.at.chooses(Choice::TightNegation) {
+            self.continued(term, Some(MINUS), false)
+        } else {
+            Ok(term)
         }
     }
 
     /// A filter with no binary operator at its top.
-    fn prefixed(&mut self) -> Parsed {
+    fn prefixed(&mut self, is_operand: bool) -> Parsed {
         let (token, offset) = (self.at.token, self.at.start);
         let (form, children) = match token {
+            Token::Word(word @ ("def" | "label")) if is_operand && self.at.chooses(Choice::PlainOperands) => {
+                return self.at.fail(format!("jq 1.8 needs parentheses around this `{word}`"), offset);
+            }
             Token::Word("def") => self.definition(Self::filter)?,
             Token::Word("if") => self.condition()?,
             Token::Word("reduce") => self.fold(Fold::Reduce)?,
@@ -162,43 +140,29 @@ impl Parser<'_> {
             Token::Word("for") if !self.for_is_a_name && self.at.chooses(Choice::Liberty) => self.fold(Fold::For)?,
             Token::Word("try") => {
                 self.at.advance();
-                let mut children = vec![self.nested(Self::prefixed)?];
+                let mut children = vec![self.tried()?];
                 if self.at.take("catch") {
-                    children.push(self.nested(Self::prefixed)?);
+                    children.push(self.tried()?);
                 }
                 (Form::Try, children)
             }
             Token::Word("label") => {
                 self.at.advance();
-                let name = self.variable()?;
+                let name = self.at.variable()?;
                 self.at.require("|")?;
                 (Form::Label(name), vec![self.filter()?])
             }
             Token::Operator(MINUS) => {
                 self.at.advance();
-                (Form::Negate, vec![self.operand_of(Some(MINUS))?])
+                (Form::Negate, vec![self.nested(Self::negated)?])
             }
             _ => {
                 let term = self.path()?;
-                if !self.at.take("as") {
-                    return Ok(term);
-                }
-                let patterns = self.patterns()?;
-                self.at.require("|")?;
-                (Form::Bind, vec![term, patterns, self.filter()?])
+                let binds = self.at.text() == "as" && !(is_operand && self.at.chooses(Choice::LooseBinding));
+                return if binds { self.binding(term) } else { Ok(term) };
             }
         };
         Ok(node(form, offset, children))
-    }
-
-    fn variable(&mut self) -> Parsed<String> {
-        match self.at.token {
-            Token::Variable(name) if name != "__loc__" => {
-                self.at.advance();
-                Ok(name.into())
-            }
-            _ => self.at.expected("a name such as `$x`"),
-        }
     }
 
     fn name(&mut self) -> Parsed<String> {
@@ -213,12 +177,12 @@ impl Parser<'_> {
     }
 
     /// A name, with its `$` if it has one.
-    fn parameter(&mut self) -> Parsed<String> {
+    pub fn parameter(&mut self) -> Parsed<String> {
         self.for_is_a_name |= self.at.token == Token::Variable("for");
-        if let Token::Variable(_) = self.at.token { Ok(format!("${}", self.variable()?)) } else { self.name() }
+        if let Token::Variable(_) = self.at.token { Ok(format!("${}", self.at.variable()?)) } else { self.name() }
     }
 
-    fn definition(&mut self, rest: fn(&mut Self) -> Parsed) -> Parsed<(Form, Vec<Term>)> {
+    pub fn definition(&mut self, rest: fn(&mut Self) -> Parsed) -> Parsed<(Form, Vec<Term>)> {
         self.at.advance();
         let name = self.name()?;
         let mut parameters: Vec<String> = Vec::new();
@@ -247,7 +211,15 @@ impl Parser<'_> {
 
     fn fold(&mut self, fold: Fold) -> Parsed<(Form, Vec<Term>)> {
         self.at.advance();
-        let source = self.path()?;
+        let is_prefixed =
+            matches!(self.at.token, Token::Word("if" | "try" | "reduce" | "foreach") | Token::Operator(MINUS));
+        let mut source = match is_prefixed && self.at.chooses(Choice::FoldSource) {
+            true => self.nested(|p| p.prefixed(true))?,
+            false => self.path()?,
+        };
+        if self.at.text() != "as" && self.at.chooses(Choice::FoldSource) {
+            source = self.continued(source, Some(COMMA), false)?;
+        }
         self.at.require("as")?;
         let patterns = self.patterns()?;
         self.at.require("(")?;
@@ -262,8 +234,13 @@ impl Parser<'_> {
     /// An atom and the path parts after it.
     fn path(&mut self) -> Parsed {
         let offset = self.at.start;
-        let starts_with_step = matches!(self.at.token, Token::Field(_)) || self.is_quoted_step();
-        let mut children = vec![if starts_with_step { node(Form::Identity, offset, []) } else { self.atom()? }];
+        let starts_with_step = matches!(self.at.token, Token::Field(_)) || self.at.is_quoted_step();
+        let head = if starts_with_step { node(Form::Identity, offset, []) } else { self.atom()? };
+        self.steps_after(head)
+    }
+
+    fn steps_after(&mut self, head: Term) -> Parsed {
+        let mut children = vec![head];
         loop {
             let offset = self.at.start;
             let is_dotted =
@@ -274,7 +251,7 @@ impl Parser<'_> {
                     self.at.advance();
                     (Step::Field(name.into()), vec![])
                 }
-                _ if self.is_quoted_step() => {
+                _ if self.at.is_quoted_step() => {
                     self.at.advance();
                     (Step::Quoted, vec![self.quoted()?])
                 }
@@ -289,12 +266,8 @@ impl Parser<'_> {
         }
     }
 
-    fn is_quoted_step(&mut self) -> bool {
-        self.at.token == Token::Mark(".") && matches!(self.at.peek(), Token::Mark("\"") | Token::Format(_))
-    }
-
     /// A string, perhaps after a format.
-    fn quoted(&mut self) -> Parsed {
+    pub fn quoted(&mut self) -> Parsed {
         let format = if let Token::Format(name) = self.at.token { Some(name) } else { None };
         format.iter().for_each(|_| self.at.advance());
         if self.at.token == Token::Mark("\"") { self.string(format) } else { self.at.expected("a string") }
@@ -324,7 +297,7 @@ impl Parser<'_> {
             Token::Word(word) if word != "break" && KEYWORDS.contains(&word) => return self.at.expected("a filter"),
             Token::Mark("$") if self.at.source[offset..].starts_with("$$$$") => {
                 (0..3).for_each(|_| self.at.advance());
-                return Ok(node(Form::Variable(self.variable()?), offset, []));
+                return Ok(node(Form::Variable(self.at.variable()?), offset, []));
             }
             Token::Mark("." | ".." | "(" | "[" | "{") => {}
             Token::Mark(_) | Token::Operator(_) | Token::Field(_) | Token::End => return self.at.expected("a filter"),
@@ -337,7 +310,7 @@ impl Parser<'_> {
             Token::Variable(name) => (Form::Variable(name.into()), vec![]),
             Token::Format(name) if self.at.text() == "\"" => return self.string(Some(name)),
             Token::Format(name) => (Form::Format(name.into()), vec![]),
-            Token::Word("break") => (Form::Break(self.variable()?), vec![]),
+            Token::Word("break") => (Form::Break(self.at.variable()?), vec![]),
             Token::Word(name) if self.at.take("(") => {
                 let arguments = self.separated(";", Self::filter)?;
                 self.at.require(")").map(|()| (Form::Call(name.into()), arguments))?
@@ -407,7 +380,7 @@ impl Parser<'_> {
         let (form, closer, item): (Form, &str, fn(&mut Self) -> Parsed) = match self.at.token {
             Token::Mark("[") => (Form::ArrayPattern, "]", Self::pattern),
             Token::Mark("{") => (Form::ObjectPattern, "}", Self::pattern_entry),
-            _ => return Ok(node(Form::Binder(self.variable()?), offset, [])),
+            _ => return Ok(node(Form::Binder(self.at.variable()?), offset, [])),
         };
         self.at.advance();
         let items = self.separated(",", |p| p.nested(item))?;
@@ -451,8 +424,12 @@ impl Parser<'_> {
             self.at.needs(Choice::Liberty, "jq needs parentheses around this key", key.offset)?;
         }
         let stages = self.separated("|", |p| p.operand_of(Some(COMMA)))?;
-        if let Some(loose) = stages.iter().find(|stage| !stage.is_signed_term()) {
-            self.at.needs(Choice::ObjectValues, "jq 1.7 needs parentheses around this value", loose.offset)?;
+        for stage in &stages {
+            if matches!(stage.form, Form::Bind | Form::Label(_) | Form::Define(..)) {
+                self.at.needs(Choice::Liberty, "jq needs parentheses around this value", stage.offset)?;
+            } else if !stage.is_signed_term() {
+                self.at.needs(Choice::ObjectValues, "jq 1.7 needs parentheses around this value", stage.offset)?;
+            }
         }
         let piped =
             stages.into_iter().rev().reduce(|rest, stage| node(Form::Binary(PIPE), stage.offset, [stage, rest]));

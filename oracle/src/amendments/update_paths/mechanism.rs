@@ -5,8 +5,8 @@ use super::trail::{Spot, Trail};
 use super::walk::{RightSide, Walk, Walker, is_assignment};
 use crate::amendments::entry::entries;
 use crate::amendments::labels::is_break_to;
-use crate::json::{abridged, same};
-use crate::library::messages::LONG;
+use crate::json::same;
+use crate::library::host::LONG;
 use crate::library::store::{delete_paths, get_path, set_path};
 use crate::run::state::Run;
 use crate::run::streams::{Results, and_then};
@@ -72,7 +72,7 @@ fn nested_update<'a, M: Walker>(
         return Ok(document);
     }
     let state: Value = [document].into_iter().chain(deletions.map(Value::from)).collect();
-    m.fail(|| format!("Invalid path expression near attempt to access element 0 of {}", abridged(&state, LONG)))
+    m.fail(|| format!("Invalid path expression near attempt to access element 0 of {}", m.quoted(&state, LONG)))
 }
 
 fn write_each<'a, M: Walker>(

@@ -7,9 +7,8 @@ use crate::amendments::entry::{Keeps, entries};
 use crate::amendments::folds::{context_per_init, lowered_fold, with_one_state};
 use crate::amendments::labels::{self, Labels};
 use crate::compile::patterns::is_threaded;
-use crate::json::abridged;
-use crate::library::host::Host;
-use crate::library::messages::{LONG, SHORT, cannot_iterate};
+use crate::library::host::{Host, LONG, SHORT};
+use crate::library::messages::cannot_iterate;
 use crate::library::natives::{self, count};
 use crate::library::store::{get, get_path, path_keys, slice_key};
 use crate::run::streams::{Results, and_then};
@@ -100,7 +99,7 @@ impl<'a, M: Walker> Walk<'a, M> {
         and_then(self.walk(f, c, start), move |end| match end.is_on_path() {
             true => Stream::one(Ok(end.trail)),
             false => {
-                Stream::one(m.fail(|| format!("Invalid path expression with result {}", abridged(&end.value, LONG))))
+                Stream::one(m.fail(|| format!("Invalid path expression with result {}", m.quoted(&end.value, LONG))))
             }
         })
     }
@@ -128,7 +127,7 @@ impl<'a, M: Walker> Walk<'a, M> {
             Mir::Alternative(f, g) => self.alternative(f, g, context, at),
             Mir::Bind(f, x, g) => match lowered_fold(phi) {
                 Some((input, init, fold)) => self.requiring(UpdateFold, at, |at| {
-                    let mut context = context_per_init(m, input, c, at.value.clone());
+                    let mut context = context_per_init(m, (input, fold), c, at.value.clone());
                     and_then(self.walk(init, c, at.freed()), move |at| this.walk(fold, &context(), at))
                 }),
                 None => self.bind(f, x, g, context, at),
@@ -246,8 +245,8 @@ impl<'a, M: Walker> Walk<'a, M> {
         if !at.is_on_path() {
             return Stream::one(m.fail(|| {
                 let action =
-                    key.map_or("iterate through".into(), |key| format!("access element {} of", abridged(&key, SHORT)));
-                format!("Invalid path expression near attempt to {action} {}", abridged(&at.value, LONG))
+                    key.map_or("iterate through".into(), |key| format!("access element {} of", m.quoted(&key, SHORT)));
+                format!("Invalid path expression near attempt to {action} {}", m.quoted(&at.value, LONG))
             }));
         }
         self.uses(&at.trail, key.as_ref().map_or(Use::Whole, Use::Index));
@@ -258,7 +257,7 @@ impl<'a, M: Walker> Walk<'a, M> {
             (None, Value::Object(entries)) => {
                 return Stream::of(<dyn Host>::keys_in_order(m, entries).into_iter().map(move |key| take(&at, key)));
             }
-            (None, v) => m.fail(|| cannot_iterate(v)),
+            (None, v) => m.fail(|| cannot_iterate(m, v)),
         };
         if is_optional && only.is_err() { Stream::empty() } else { Stream::one(only) }
     }

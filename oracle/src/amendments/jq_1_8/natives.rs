@@ -1,0 +1,120 @@
+//! The native builtins that jq 1.8 computes otherwise.
+
+use crate::amendments::entry::entries;
+use crate::json::{JsonRules, parse_as_jq, parse_number, with_sign};
+use crate::library::dates::{self, Fields};
+use crate::library::host::Host;
+use crate::library::strings::{affords_values, byte_offsets};
+use crate::run::state::Run;
+use jqsem_spec::{Value, ValueResult, error};
+
+entries! {
+    NegatedLiterals "negated-literals" replaces "-f, length/0";
+        "A written number keeps its digits under `-`, `abs` and `length`, and a written zero has no negative."
+        "-., length" on "-1.10"
+    UriDecoding "uri-decoding" replaces "the list of formats";
+        "`@urid` is new."
+        "@urid" on r#""a%20b""#
+    IndicesCodePoints "indices-code-points" replaces "indices/1, index/1, rindex/1";
+        "Positions in a string count code points, not bytes."
+        r#"index("-")"# on r#""é-""#
+    TonumberStrict "tonumber-strict" replaces "tonumber/0";
+        "`tonumber` takes a bare number alone, without spaces or a NUL, and words every failure alike."
+        "tonumber" on r#"" 1""#
+    UnmatchedGroups "unmatched-groups" replaces "match/2";
+        "In an empty match too, a group that takes no part has the offset −1 and no string."
+        r#"capture("(?<x>a)?")"# on r#""b""#
+    DateFields "date-fields" replaces "mktime/0, strftime/1, strflocaltime/1";
+        "A broken-down time may be short, and its fields are clamped to 32 bits. NaN is no field."
+        "mktime" on "[2024,1,29]"
+    DateNormalised "date-normalised" replaces "strftime/1, strflocaltime/1", is_unannounced: true;
+        "A time is put in range, and gets its weekday and zone, before it is printed. An empty format gives an empty string."
+        r#"strftime("%F %a")"# on "[2023,12,32,0,0,0,0,0]"
+    NanPayload "nan-payload" replaces "fromjson/0";
+        "NaN with digits after it is no number."
+        "fromjson | isnan" on r#""nan1""#
+    JsonMessages "json-messages" replaces "fromjson/0";
+        "A single quote in JSON has a message of its own, and that for a lone `n` no longer depends on what came before."
+        "try fromjson catch ." on r#""'a'""#
+    JsonDepth "json-depth" replaces "fromjson/0, tojson/0";
+        "JSON is read and printed to a depth of 10,000, not 256."
+        r#""[" * 300 + "]" * 300 | fromjson | length"# on "null"
+}
+
+pub(crate) fn json_depth(m: &Run, at_most: usize) -> usize {
+    if at_most > JsonRules::JQ_1_7.max_depth && m.amends(JsonDepth) { 10_000 } else { JsonRules::JQ_1_7.max_depth }
+}
+
+pub(crate) fn marks_unmatched_groups(m: &Run) -> bool {
+    m.amends(UnmatchedGroups)
+}
+
+/// `length` of a written number.
+#[inline]
+pub(crate) fn length(m: &Run, v: &Value) -> Option<ValueResult> {
+    let Value::Number(n) = v else { return None };
+    with_sign(n, false).filter(|_| m.amends(NegatedLiterals)).map(|n| Ok(Value::Number(n)))
+}
+
+#[inline]
+pub(crate) fn instead(m: &dyn Host, name: &str, v: &Value, arguments: &[Value]) -> Option<ValueResult> {
+    match (name, v, arguments) {
+        ("_negate", Value::Number(n), _) => {
+            with_sign(n, n.value.is_sign_positive()).filter(|_| m.amends(NegatedLiterals)).map(|n| Ok(Value::Number(n)))
+        }
+        ("format", _, [Value::String(format)]) if format.split('\0').next() == Some("urid") => {
+            m.amends(UriDecoding).then(|| uri_decoded(m, &m.text(v)))
+        }
+        ("_strindices", Value::String(text), [Value::String(_)]) if text.is_ascii() => None,
+        ("_strindices", _, [part]) => m.amends(IndicesCodePoints).then(|| positions(m, v, part)),
+        ("tonumber", Value::String(text), _) => m.amends(TonumberStrict).then(|| {
+            let number = parse_number(text).filter(|_| !JsonRules::has_nan_payload(text));
+            number.map_or_else(|| m.mistyped(v, "cannot be parsed as a number"), |n| Ok(m.as_read(Value::Number(n))))
+        }),
+        ("fromjson", Value::String(text), _) => Some(parsed(m, text)),
+        ("mktime", Value::Array(_), _) => m.amends(DateFields).then(|| dates::seconds(m, v, Fields::Any)),
+        ("strftime" | "strflocaltime", _, [format]) => {
+            let fields = if m.amends(DateFields) { Fields::Any } else { Fields::Eight };
+            let is_normalised = m.amends(DateNormalised);
+            Some(dates::formatted(m, v, format, name == "strflocaltime", fields, is_normalised))
+        }
+        _ => None,
+    }
+}
+
+fn parsed(m: &dyn Host, text: &str) -> ValueResult {
+    if !affords_values(m, text) {
+        return error();
+    }
+    let rules = JsonRules {
+        max_depth: json_depth(m, text.len()),
+        refuses_nan_payloads: text.contains(['a', 'A']) && m.amends(NanPayload),
+        has_newer_messages: text.contains(['\'', 'n']) && m.amends(JsonMessages),
+    };
+    parse_as_jq(text, rules).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
+}
+
+fn positions(m: &dyn Host, v: &Value, part: &Value) -> ValueResult {
+    let Value::String(text) = v else { return m.mistyped(v, "cannot be searched, as it is not a string") };
+    let Value::String(part) = part else { return m.mistyped(part, "is not a string") };
+    let (mut byte, mut count): (usize, usize) = (0, 0);
+    let position = |offset: usize| {
+        count += text[std::mem::replace(&mut byte, offset)..offset].chars().count();
+        Value::from(count)
+    };
+    Ok(byte_offsets(m, text, part)?.into_iter().map(position).collect())
+}
+
+fn uri_decoded(m: &dyn Host, text: &str) -> ValueResult {
+    let mut pieces = text.split('%');
+    let mut bytes: Vec<u8> = pieces.next().unwrap_or("").into();
+    let is_valid = pieces.all(|piece| {
+        let digits = piece.get(..2).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+        let byte = digits.and_then(|digits| u8::from_str_radix(digits, 16).ok());
+        byte.inspect(|byte| bytes.extend([*byte].iter().chain(&piece.as_bytes()[2..]))).is_some()
+    });
+    match String::from_utf8(bytes) {
+        Ok(decoded) if is_valid => Ok(decoded.into()),
+        _ => m.mistyped(&text.into(), "is not a valid uri encoding"),
+    }
+}

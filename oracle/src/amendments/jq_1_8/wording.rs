@@ -1,0 +1,33 @@
+//! The messages that jq 1.8 words otherwise. Programs can catch them.
+
+use crate::amendments::entry::entries;
+use crate::json::{abridged, beginning};
+use crate::library::host::{LONG, kind};
+use crate::run::state::Run;
+use jqsem_spec::Value;
+
+entries! {
+    IndexMessage "index-message" replaces "the message of a bad index", is_unannounced: true;
+        "The message for a bad index gives the key in parentheses, whatever its type."
+        "try .a catch ." on "1"
+    QuotedValues "quoted-values" replaces "the messages that quote a value";
+        "A message quotes 29 bytes of a value, not 14, cuts between characters, and closes what it has opened."
+        "try -. catch ." on r#""a string of some length""#
+}
+
+/// `v` as a message quotes it, in which jq 1.7 has room for `bytes`.
+pub(crate) fn quoted(m: &Run, v: &Value, bytes: usize) -> String {
+    let text = beginning(v, LONG);
+    if text.len() <= bytes || !m.amends(QuotedValues) {
+        return abridged(v, bytes);
+    } else if text.len() <= LONG {
+        return text;
+    }
+    let closer = ["\"\"", "[]", "{}"].iter().find(|pair| text.starts_with(&pair[..1])).map_or("", |pair| &pair[1..]);
+    let cut = (0..=LONG - 3 - closer.len()).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+    format!("{}...{closer}", &text[..cut])
+}
+
+pub(crate) fn cannot_index(m: &Run, v: &Value, key: &Value) -> Option<String> {
+    m.amends(IndexMessage).then(|| format!("Cannot index {} with {} ({})", kind(v), kind(key), quoted(m, key, LONG)))
+}
