@@ -1,25 +1,63 @@
 //! Derivations as text and as JSON.
 
 use crate::display::{self, visible};
+use crate::report::render;
 use crate::world::Scene;
 use anyhow::Result;
 use jqsem_oracle::{Amendments, Derivation, Program, Settings};
+use jqsem_spec::support::deep::{Deep, grow};
+use minijinja::context;
 use serde_json::json;
 use std::io::Write;
 
 /// A step shows this many of its outputs, and of its premises.
-const SHOWN: usize = 20;
+pub(crate) const SHOWN: usize = 20;
+
+/// A step as people read it.
+pub(crate) struct Node {
+    pub lines: Vec<String>,
+    pub children: Deep<Vec<Node>>,
+}
+
+impl Node {
+    pub fn title(filter: &str) -> String {
+        filter.char_indices().nth(100).map_or(filter.into(), |(cut, _)| format!("{}…", &filter[..cut]))
+    }
+
+    pub fn mapping(input: &str, outputs: &[String]) -> String {
+        let more = (outputs.len() > SHOWN).then_some("…");
+        format!("{input} ↦ ⟨{}⟩", Vec::from_iter(outputs.iter().map(String::as_str).take(SHOWN).chain(more)).join(", "))
+    }
+
+    pub fn of(step: &Derivation) -> Node {
+        Node { lines: step_lines(step), children: Deep::new(grow(|| step.premises.iter().map(Node::of).collect())) }
+    }
+
+    /// The lines of a page, in order: each opens a step, is a whole one, or closes one.
+    fn flatten(&self, depth: u16, open_levels: u16, all: &mut Vec<minijinja::Value>) {
+        let has_children = !self.children.is_empty() && depth > 1;
+        all.push(context! { lines => self.lines, opens => has_children, is_open => open_levels > 0 });
+        if has_children {
+            self.children
+                .iter()
+                .for_each(|child| grow(|| child.flatten(depth - 1, open_levels.saturating_sub(1), all)));
+            all.push(context! { closes => true });
+        }
+    }
+}
+
+/// A page on which each of `roots` unfolds.
+pub(crate) fn page(filter: &str, roots: &[Node], notes: &[String]) -> Result<String> {
+    let mut steps: Vec<minijinja::Value> = Vec::new();
+    // Browsers refuse to nest elements much deeper.
+    roots.iter().for_each(|root| root.flatten(200, 2, &mut steps));
+    render::page(include_str!("report/templates/derivation.html"), context! { filter, steps, notes })
+}
 
 fn step_lines(step: &Derivation) -> Vec<String> {
     let (_, table, row) = step.rule.place();
-    let more = (step.outputs.len() > SHOWN).then_some("…");
-    let outputs: Vec<&str> = step.outputs.iter().map(String::as_str).take(SHOWN).chain(more).collect();
-    let filter = step
-        .filter
-        .char_indices()
-        .nth(100)
-        .map_or(step.filter.to_string(), |(cut, _)| format!("{}…", &step.filter[..cut]));
-    let mut lines = vec![format!("{filter}    [{table}: {row}]"), format!("{} ↦ ⟨{}⟩", step.input, outputs.join(", "))];
+    let mut lines =
+        vec![format!("{}    [{table}: {row}]", Node::title(&step.filter)), Node::mapping(&step.input, &step.outputs)];
     let equations: Vec<String> = step.equations.iter().map(ToString::to_string).collect();
     lines.extend((!equations.is_empty()).then(|| format!("by {}", equations.join("; "))));
     lines.extend((!step.amendments.is_empty()).then(|| format!("amended by {}", step.amendments.ids().join(", "))));
@@ -27,31 +65,26 @@ fn step_lines(step: &Derivation) -> Vec<String> {
 }
 
 /// `lead` goes before the step's first line, and `indent` before everything else of it.
-pub(crate) fn print_tree(
-    out: &mut dyn Write,
-    step: &Derivation,
-    (lead, indent): (&str, &str),
-    depth: u16,
-) -> Result<()> {
-    let stem = if step.premises.is_empty() { " " } else { "│" };
-    for (i, line) in step_lines(step).iter().enumerate() {
+pub(crate) fn print_tree(out: &mut dyn Write, step: &Node, (lead, indent): (&str, &str), depth: u16) -> Result<()> {
+    let stem = if step.children.is_empty() { " " } else { "│" };
+    for (i, line) in step.lines.iter().enumerate() {
         if i == 0 {
             writeln!(out, "{lead}{}", visible(line))?
         } else {
             writeln!(out, "{indent}{stem} {}", visible(line))?
         }
     }
-    let shown = if depth > 1 { step.premises.len().min(SHOWN) } else { 0 };
-    for (i, premise) in step.premises[..shown].iter().enumerate() {
-        let (branch, trunk) = if i + 1 == step.premises.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
+    let shown = if depth > 1 { step.children.len().min(SHOWN) } else { 0 };
+    for (i, premise) in step.children[..shown].iter().enumerate() {
+        let (branch, trunk) = if i + 1 == step.children.len() { ("└ ", "  ") } else { ("├ ", "│ ") };
         print_tree(out, premise, (&format!("{indent}{branch}"), &format!("{indent}{trunk}")), depth - 1)?;
     }
-    if shown < step.premises.len() {
+    if shown < step.children.len() {
         writeln!(
             out,
             "{indent}└ … {} more ({} shows them)",
-            step.premises.len() - shown,
-            if shown == 0 { "--depth" } else { "--json" }
+            step.children.len() - shown,
+            if shown == 0 { "--depth" } else { "--report" }
         )?;
     }
     Ok(())

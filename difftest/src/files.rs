@@ -26,6 +26,19 @@ pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>> {
     Ok(Box::new(File::open(path).with_context(|| format!("cannot read {}", name(path)))?))
 }
 
+/// A snapshot holds its users' data, which may be far larger than any other file of ours.
+pub(crate) fn read_large_text(path: &Path) -> Result<String> {
+    checked_text(path, bytes_of(path, open(path)?, 16 * MAX_BYTES, "")?)
+}
+
+/// Keeps other processes from changing the file at `path` until the result is dropped. Its folder holds the lock.
+pub(crate) fn lock(path: &Path) -> Result<File> {
+    let folder = File::open(Path::new(".").join(target(path)).parent().unwrap_or(Path::new("/")));
+    folder
+        .and_then(|folder| jqsem_libjq::limits::lock(&folder).map(|()| folder))
+        .with_context(|| format!("cannot lock {}", name(path)))
+}
+
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     bytes_of(path, open(path)?, MAX_BYTES, "")
 }

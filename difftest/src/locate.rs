@@ -4,7 +4,8 @@
 
 use crate::features::{GRAMMAR, feature_of};
 use crate::subject::oracle::Setup;
-use crate::watch::{Event, Site, Watched, call, is_json, joined, literal};
+use crate::terms::{call, is_json, joined, literal};
+use crate::watch::{Detail, Event, Place, Site, Watched};
 use crate::world::{Query, Scene, may_show_environment, reads_inputs, term_of};
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Value, definition_of, json};
@@ -26,8 +27,8 @@ pub(crate) struct Step {
 
 type Visits = BTreeMap<usize, Vec<(Value, Vec<Value>)>>;
 
-fn note(visits: &mut Visits, site: usize, event: Event<'_>) {
-    if let Event::Entered(input, variables) = event {
+fn note(visits: &mut Visits, Place { site, .. }: Place, event: Event<'_>) {
+    if let Event::Entered { input, variables } = event {
         let visits = visits.entry(site).or_default();
         // The first and the last: a run often ends where it goes wrong.
         let alike = || (0..visits.len()).filter(|i| discriminant(&visits[*i].0) == discriminant(input));
@@ -94,6 +95,8 @@ fn delegates(term: &Term, depth: usize) -> Vec<Term> {
     if let ("format", [Term { form: Form::String(format), .. }]) = (&**name, &term.children[..]) {
         all.push(Term::leaf(Form::Format(format.clone())));
     } else if let Some((parameters, body)) = definition_of(name, term.children.len()).filter(|_| depth > 0) {
+        let is_open_coded = body.form == Form::If && body.size() <= 6;
+        all.extend(is_open_coded.then(|| substituted(body, parameters, &term.children)));
         body.for_each(&mut |part| {
             let filled = substituted(part, parameters, &term.children);
             if matches!(&part.form, Form::Call(other) if other != "select")
@@ -128,12 +131,12 @@ fn readings(site: &Site) -> Vec<Term> {
 /// If it `was_rejected`, the steps are all its subfilters, reached or not.
 pub(crate) fn steps(query: &Query, setup: &Setup, was_rejected: bool) -> Vec<Step> {
     let mut found: Vec<(usize, Step)> = Vec::new();
-    let watched = Watched::of(&query.filter, setup, !was_rejected);
+    let watched = Watched::of(&query.filter, setup, Detail::Beneath);
     if let (Some(watched), Ok(scene)) = (&watched, Scene::new(&query.input, &query.further, setup.max_nesting)) {
         let unreached = |site: &Site| vec![(Value::Null, vec![Value::Null; site.variables.len()])];
         let visits: Visits = match was_rejected {
-            true => watched.sites.iter().map(unreached).enumerate().collect(),
-            false => watched.run(&scene, &setup.settings, Visits::new(), note).1,
+            true => watched.sites.iter().take_while(|site| !site.is_in_library).map(unreached).enumerate().collect(),
+            false => watched.run(&scene, Visits::new(), note).1,
         };
         for (site, visits) in visits.iter().map(|(number, visits)| (&watched.sites[*number], visits)) {
             // The prelude's own plumbing says nothing of how another implementation is built.

@@ -33,6 +33,7 @@ impl Semantics {
 
     /// The jq that an implementation with this `version` is held against.
     pub fn for_version(version: &str) -> Semantics {
+        let version = version.trim_start_matches("command: ");
         version.strip_prefix("oracle:").and_then(Semantics::named).unwrap_or_else(|| {
             let minor = version.strip_prefix("jq-1.").and_then(|rest| rest.split(|c: char| !c.is_ascii_digit()).next());
             if minor.and_then(|minor| minor.parse::<u32>().ok()) >= Some(8) { Semantics::Jq18 } else { Semantics::Jq17 }

@@ -3,17 +3,18 @@
 //! Each subfilter is wrapped in marks that `debug` hands to the world. They are bindings, which leave paths intact.
 
 use crate::subject::oracle::Setup;
-use crate::world::{Scene, term_of};
+use crate::terms::{after_directives, call, joined};
+use crate::world::{Scene, term_under};
 use jqsem_oracle::syntax::{Form, Step, Term};
-use jqsem_oracle::{Outcome, Program, Settings, Value, World, definition_of, json};
+use jqsem_oracle::{Outcome, Program, Value, World, definition_of};
 use jqsem_spec::support::deep::grow;
 use jqsem_spec::syntax::operators::{Complex, Operator};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 const MARK: &str = "jqsem_mark";
 /// Stand-ins for the natives that only the prelude may call.
-const PREAMBLE: &str = "def jqsem_mark: debug; def _fail: error; def _unrepeatable: .; ";
+const PREAMBLE: &str = "def jqsem_mark: debug; def jqsem_empty: empty; def _fail: error; def _unrepeatable: .; ";
 
 /// A subfilter, and what is in scope there.
 pub(crate) struct Site {
@@ -28,14 +29,40 @@ pub(crate) struct Site {
     pub is_in_library: bool,
 }
 
+/// Visits to sites are numbered from 0, in the order in which they are entered.
 pub(crate) enum Event<'v> {
-    /// With the input, and the values of the site's variables.
-    Entered(&'v Value, Vec<&'v Value>),
+    Entered {
+        input: &'v Value,
+        /// The values of the site's variables.
+        variables: Vec<&'v Value>,
+    },
     Yielded(&'v Value),
+    /// It was asked for another output, and had none.
+    Exhausted,
+}
+
+/// What is watched beside each subfilter's inputs and outputs.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    Plain,
+    /// The variables, and the builtins that are written in jq.
+    Beneath,
+    /// [`Event::Exhausted`], and which visit an event is in.
+    Visits,
+}
+
+/// Where an event happens.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub site: usize,
+    /// The visit that it is in. For an entry, that of the enclosing subfilter, unless this starts a definition.
+    pub visit: Option<usize>,
 }
 
 pub(crate) struct Watched {
     pub sites: Vec<Site>,
+    source: String,
+    setup: Setup,
     program: Program,
 }
 
@@ -48,17 +75,11 @@ struct Scope {
     is_in_library: bool,
 }
 
-pub(crate) fn call(name: &str, arguments: impl Into<Vec<Term>>) -> Term {
-    Term::new(Form::Call(name.into()), arguments)
-}
-
-pub(crate) fn joined(l: Term, operator: Complex, r: Term) -> Term {
-    Term::new(Form::Binary(Operator::Complex(operator)), [l, r])
-}
-
-/// `rest`, after the world has been told `number`, the input and `variables`.
-fn marked(number: usize, variables: &[String], rest: Term) -> Term {
+/// `rest`, after the world has been told `number`, the input, any visit and `variables`. It answers with a new visit.
+fn marked(number: usize, is_in_visit: bool, variables: &[String], rest: Term) -> Term {
+    let visit = if is_in_visit { Form::Variable(MARK.into()) } else { Form::String(String::new()) };
     let told = [Form::String(MARK.into()), Form::Number(number.to_string()), Form::Identity].into_iter();
+    let told = told.chain((is_in_visit || !variables.is_empty()).then_some(visit));
     let told = told.chain(variables.iter().cloned().map(Form::Variable)).map(Term::leaf);
     let told = Term::new(Form::Array, Vec::from_iter(told.reduce(|l, r| joined(l, Complex::Comma, r))));
     let bound = [joined(told, Complex::Pipe, call(MARK, [])), Term::leaf(Form::Binder(MARK.into())), rest];
@@ -100,19 +121,19 @@ fn scope_of_child(term: &Term, i: usize, outer: &Scope) -> Scope {
     scope
 }
 
-fn watching(term: &Term, scope: &Scope, sites: &mut Vec<Site>) -> Term {
+fn watching(term: &Term, scope: &Scope, detail: Detail, sites: &mut Vec<Site>) -> Term {
     // Each part of a path is a step of its own.
     if let (Form::Path, [earlier @ .., last]) = (&term.form, &term.children[..])
         && earlier.len() > 1
     {
-        return watching(&Term::new(Form::Path, [Term::new(Form::Path, earlier), last.clone()]), scope, sites);
+        return watching(&Term::new(Form::Path, [Term::new(Form::Path, earlier), last.clone()]), scope, detail, sites);
     }
     let is_frame = matches!(term.form, Form::Parentheses | Form::Define(..) | Form::Module | Form::Import(..));
     let number = (term.form.is_filter() && !is_frame).then_some(sites.len());
     let inner = Scope { parent: number.or(scope.parent), ..scope.clone() };
     if number.is_some() {
         let mut variables = names_in(term, |form| if let Form::Variable(name) = form { Some(name) } else { None });
-        variables.retain(|name| scope.variables.contains(name));
+        variables.retain(|name| detail == Detail::Beneath && scope.variables.contains(name));
         variables.sort();
         variables.dedup();
         let Scope { parent, definitions, is_in_path, is_in_library, .. } = scope.clone();
@@ -128,16 +149,21 @@ fn watching(term: &Term, scope: &Scope, sites: &mut Vec<Site>) -> Term {
             Form::Module | Form::Import(..) => i + 1 < term.children.len(),
             _ => false,
         };
-        if must_stay { child.clone() } else { grow(|| watching(child, &scope_of_child(term, i, &inner), sites)) }
+        if must_stay {
+            child.clone()
+        } else {
+            grow(|| watching(child, &scope_of_child(term, i, &inner), detail, sites))
+        }
     };
     let watched = Term::new(term.form.clone(), term.children.iter().enumerate().map(child).collect::<Vec<_>>());
     let Some(number) = number else { return watched };
-    let leaving = marked(2 * number + 1, &[], Term::leaf(Form::Identity));
-    marked(
-        2 * number,
-        &sites[number].variables,
-        joined(Term::new(Form::Parentheses, [watched]), Complex::Pipe, leaving),
-    )
+    let has_visits = detail == Detail::Visits;
+    let leaving = marked(3 * number + 1, has_visits, &[], Term::leaf(Form::Identity));
+    let mut body = joined(Term::new(Form::Parentheses, [watched]), Complex::Pipe, leaving);
+    if has_visits {
+        body = joined(body, Complex::Comma, marked(3 * number + 2, true, &[], call("jqsem_empty", [])));
+    }
+    marked(3 * number, has_visits && scope.parent.is_some(), &sites[number].variables, body)
 }
 
 /// Adds the prelude's definitions that `term` needs, each after those that it needs.
@@ -158,23 +184,13 @@ fn gather_library(term: &Term, seen: &mut Vec<(String, usize)>, definitions: &mu
     });
 }
 
-/// `whole`, with `wrap` applied to what follows its directives.
-pub(crate) fn after_directives(whole: &Term, wrap: impl FnOnce(&Term) -> Term) -> Term {
-    let mut whole = whole.clone();
-    let mut main = &mut whole;
-    while matches!(main.form, Form::Module | Form::Import(..)) {
-        main = main.children.last_mut().expect("a directive is followed by a filter");
-    }
-    *main = wrap(main);
-    whole
-}
-
 struct Watcher<F> {
     world: Rc<dyn World>,
     listener: RefCell<F>,
+    visits: Cell<usize>,
 }
 
-impl<F: FnMut(usize, Event<'_>)> World for Watcher<F> {
+impl<F: FnMut(Place, Event<'_>)> World for Watcher<F> {
     fn input(&self, asked: usize) -> Option<Result<Value, String>> {
         self.world.input(asked)
     }
@@ -191,84 +207,69 @@ impl<F: FnMut(usize, Event<'_>)> World for Watcher<F> {
         self.world.now()
     }
 
-    fn takes_debugged(&self, v: &Value) -> bool {
-        if let Value::Array(told) = v
-            && let (Some(Value::String(mark)), Some(Value::Number(number)), Some(v)) =
-                (told.get(0), told.get(1), told.get(2))
-            && **mark == *MARK
-        {
-            let number = number.value as usize;
-            let event =
-                if number % 2 == 1 { Event::Yielded(v) } else { Event::Entered(v, told.iter().skip(3).collect()) };
-            self.listener.borrow_mut()(number / 2, event);
-        }
-        true
+    fn answers_debug(&self, v: &Value) -> Option<Value> {
+        let Value::Array(told) = v else { return Some(v.clone()) };
+        let number = |i: usize| told.get(i)?.integer().map(|number| number as usize);
+        let (Some(Value::String(mark)), Some(code), Some(input)) = (told.get(0), number(1), told.get(2)) else {
+            return Some(v.clone());
+        };
+        let event = match code % 3 {
+            _ if **mark != *MARK => return Some(v.clone()),
+            0 => Event::Entered { input, variables: told.iter().skip(4).collect() },
+            1 => Event::Yielded(input),
+            _ => Event::Exhausted,
+        };
+        self.listener.borrow_mut()(Place { site: code / 3, visit: number(3) }, event);
+        Some(self.visits.replace(self.visits.get() + usize::from(code % 3 == 0)).into())
     }
 }
 
 impl Watched {
-    /// If it `opens_library`, the builtins that are written in jq are watched too.
-    pub fn new(whole: &Term, setup: &Setup, opens_library: bool) -> Watched {
+    pub fn new(whole: &Term, setup: &Setup, detail: Detail) -> Watched {
         let mut sites: Vec<Site> = Vec::new();
         let watched = after_directives(whole, |main| {
             let mut library: Vec<(Form, &Term)> = Vec::new();
-            if opens_library {
+            if detail == Detail::Beneath {
                 gather_library(main, &mut Vec::new(), &mut library);
             }
-            let mut watched = watching(main, &Scope::default(), &mut sites);
+            let mut watched = watching(main, &Scope::default(), detail, &mut sites);
             for (form, body) in library.into_iter().rev() {
                 let alone = Term::new(form.clone(), [body.clone(), Term::leaf(Form::Identity)]);
                 let scope = scope_of_child(&alone, 0, &Scope { is_in_library: true, ..Scope::default() });
-                watched = Term::new(form, [watching(body, &scope, &mut sites), watched]);
+                watched = Term::new(form, [watching(body, &scope, detail, &mut sites), watched]);
             }
             Term::leaf(Form::Call(format!("{PREAMBLE}{watched}")))
         });
-        let max_nesting = setup.max_nesting.saturating_mul(10);
-        Watched { sites, program: Setup { max_nesting, ..setup.clone() }.open(&watched.to_string()) }
+        let (source, setup) =
+            (watched.to_string(), Setup { max_nesting: setup.max_nesting.saturating_mul(10), ..setup.clone() });
+        Watched { sites, program: setup.open(&source), source, setup }
     }
 
-    pub fn of(filter: &str, setup: &Setup, opens_library: bool) -> Option<Watched> {
-        term_of(filter).map(|whole| Watched::new(&whole, setup, opens_library))
+    pub fn of(filter: &str, setup: &Setup, detail: Detail) -> Option<Watched> {
+        term_under(filter, &setup.settings).map(|whole| Watched::new(&whole, setup, detail))
     }
 
-    /// Runs it, and folds each event at each site into `state`. The marks cost steps, so the budget grows.
+    /// Puts `prefix`, which is not watched, before the program in place of any earlier one.
+    pub fn set_prefix(&mut self, prefix: &str) {
+        if self.program.source().strip_suffix(&self.source) != Some(prefix) {
+            self.program = self.setup.open(&format!("{prefix}{}", self.source));
+        }
+    }
+
+    /// Runs it, and folds each event into `state`. The marks cost steps, so the budget grows.
     pub fn run<S: Default + 'static>(
         &self,
         scene: &Scene,
-        settings: &Settings,
         state: S,
-        listen: fn(&mut S, usize, Event<'_>),
+        listen: fn(&mut S, Place, Event<'_>),
     ) -> (Option<Outcome>, S) {
-        let (state, mut budget) = (Rc::new(RefCell::new(state)), settings.budget);
-        (budget.steps, budget.depth) = (budget.steps.saturating_mul(20), budget.depth.saturating_mul(4));
+        let (state, mut settings) = (Rc::new(RefCell::new(state)), self.setup.settings);
+        settings.budget.steps = settings.budget.steps.saturating_mul(12);
+        settings.budget.depth = settings.budget.depth.saturating_mul(4);
         let shared = state.clone();
-        let listener = RefCell::new(move |site: usize, event: Event<'_>| listen(&mut shared.borrow_mut(), site, event));
-        let world = Rc::new(Watcher { world: scene.world.clone(), listener });
-        (Scene { input: scene.input.clone(), world }.run(&self.program, &settings.within(budget)).ok(), state.take())
+        let listener =
+            RefCell::new(move |place: Place, event: Event<'_>| listen(&mut shared.borrow_mut(), place, event));
+        let world = Rc::new(Watcher { world: scene.world.clone(), listener, visits: Cell::new(0) });
+        (Scene { input: scene.input.clone(), world }.run(&self.program, &settings).ok(), state.take())
     }
-}
-
-/// Whether JSON text can hold `v`.
-pub(crate) fn is_json(v: &Value) -> bool {
-    grow(|| match v {
-        Value::Number(n) => n.value.is_finite() || n.literal.is_some() && !n.value.is_nan(),
-        Value::Array(items) => items.iter().all(is_json),
-        Value::Object(entries) => entries.entries().into_iter().all(|(_, item)| is_json(item)),
-        _ => true,
-    })
-}
-
-/// A filter that yields `v`.
-pub(crate) fn literal(v: &Value) -> String {
-    let entry = |(key, item): (&jqsem_spec::Text, &Value)| format!("{}:{}", literal(&(**key).into()), literal(item));
-    grow(|| match v {
-        Value::Number(n) if n.value.is_nan() => "nan".into(),
-        Value::Number(n) if !is_json(v) => if n.value > 0.0 { "infinite" } else { "(-infinite)" }.into(),
-        Value::Number(n) if n.value.is_sign_negative() => format!("({})", json::compact(v)),
-        Value::Array(items) if !is_json(v) => format!("[{}]", items.iter().map(literal).collect::<Vec<_>>().join(",")),
-        Value::Object(entries) if !is_json(v) => {
-            format!("{{{}}}", entries.entries().into_iter().map(entry).collect::<Vec<_>>().join(","))
-        }
-        _ => json::compact(v),
-    })
 }

@@ -1,7 +1,7 @@
 //! A case, and the world that both sides get for it.
 
 use jqsem_oracle::syntax::{Form, Precedence, Step, Term, parse, parse_newer};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, Outcome, Program, Settings, SourceError, Value, World, json};
+use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, Outcome, Program, Settings, SourceError, Value, World, json};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::LazyLock;
@@ -116,6 +116,16 @@ impl Scene {
         Ok(Scene { input: json::parse(input, max_nesting)?, world: Rc::new(Given { further, last_lines }) })
     }
 
+    /// `v` as the input, or if it `is_stream`, its items as all the inputs.
+    pub fn of_value(v: &Value, is_stream: bool) -> Scene {
+        let mut all: Vec<Value> = match v {
+            Value::Array(items) if is_stream && !items.is_empty() => items.iter().cloned().collect(),
+            _ => vec![v.clone()],
+        };
+        let last_lines = (1..=all.len()).collect();
+        Scene { input: all.remove(0), world: Rc::new(Given { further: all, last_lines }) }
+    }
+
     pub fn run(&self, program: &Program, settings: &Settings) -> Result<Outcome, SourceError> {
         program.in_world(self.world.clone()).run(settings, self.input.clone())
     }
@@ -124,6 +134,14 @@ impl Scene {
 /// As jq 1.7 reads it, or else as jq 1.8 does.
 pub(crate) fn term_of(filter: &str) -> Option<Term> {
     parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).or_else(|_| parse_newer(filter, DEFAULT_MAX_NESTING)).ok()
+}
+
+pub(crate) fn term_under(filter: &str, settings: &Settings) -> Option<Term> {
+    match settings.amendments {
+        all if all.contains(Amendment::BindingPrecedence) => parse_newer(filter, DEFAULT_MAX_NESTING).ok(),
+        all if all.contains(Amendment::Precedence) => term_of(filter),
+        _ => parse(filter, Precedence::Paper, DEFAULT_MAX_NESTING).ok(),
+    }
 }
 
 /// Whether `filter` calls one of `names`.
@@ -185,7 +203,14 @@ pub(crate) fn may_show_environment(filter: &str) -> bool {
 
 /// FNV-1a, written out because stored files depend on these very bits.
 pub(crate) fn fingerprint(texts: &[&str]) -> u64 {
-    let bytes = texts.iter().flat_map(|text| text.bytes().chain([0xff]));
+    fnv(texts.iter().flat_map(|text| text.bytes().chain([0xff])))
+}
+
+pub(crate) fn fingerprint_of(bytes: &[u8]) -> u64 {
+    fnv(bytes.iter().copied())
+}
+
+fn fnv(bytes: impl Iterator<Item = u8>) -> u64 {
     let hash =
         bytes.fold(0xcbf2_9ce4_8422_2325, |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
     hash ^ hash >> 32

@@ -80,3 +80,15 @@ pub fn has_ended(child: u32) -> bool {
         failed || info.si_signo != 0
     }
 }
+
+/// Has the kernel kill the process that `command` starts when the calling thread ends. It stays in our process group.
+pub fn end_with_us(command: &mut Command) {
+    // SAFETY: the closure makes one async-signal-safe call, which takes plain numbers.
+    unsafe { command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL))) };
+}
+
+/// Waits until no other process has locked `file`, and locks it until it is closed.
+pub fn lock(file: &std::fs::File) -> io::Result<()> {
+    // SAFETY: the descriptor is open.
+    if unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}

@@ -41,6 +41,9 @@ pub(super) struct Compare {
     /// Show the step at which an amendment first changes the result
     #[arg(long, conflicts_with = "json")]
     explain: bool,
+    /// With two subjects that agree: look for an input of the same shape on which they differ
+    #[arg(long)]
+    explore: bool,
     /// Do not let this amendment explain anything
     #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
     withhold: Vec<Amendment>,
@@ -100,10 +103,11 @@ impl Compare {
 
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let setup = Setup { search_path: self.subject.search_path(), ..self.oracle.setup(Budget::default()) };
+        ensure!(!self.explore || self.subject.subject.len() > 1, "--explore needs two sides: give --subject twice");
         let (cases, any_bad) = self.cases(&setup)?;
         if self.subject.subject.len() > 1 {
             ensure!(!self.oracle.chooses_semantics() && !self.explain, "with two subjects the oracle is no side");
-            let differs = super::pair::compare(&self.subject, &cases, self.json, out)?;
+            let differs = super::pair::compare(&self.subject, &cases, self.explore, self.json, out)?;
             return Ok(if any_bad { BAD_INPUT } else { FINDING * Status::from(differs) });
         }
         let mut judge = Judge::new(self.subject.choose()?.make(), setup, self.withhold.iter().copied().collect())?;

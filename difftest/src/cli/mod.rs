@@ -1,6 +1,7 @@
 //! The command line.
 
 mod bench;
+mod check;
 mod compare;
 mod conform;
 mod diff;
@@ -14,14 +15,17 @@ mod pair;
 mod run;
 mod snapshot;
 mod test;
+mod values;
 
 use crate::display::complain;
+use crate::snapshot::capture::{RECORDING_JQ, record_call};
 use crate::subject::{Allowance, worker};
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 use schemars::schema_for;
 use std::ffi::OsString;
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -34,10 +38,11 @@ use std::time::Duration;
 Examples:
   jqsem diff                                   the paper against the built-in jq 1.7.1
   jqsem conform --subject gojq                 how far another implementation is from jq
+  jqsem snapshot capture jq.snap -- make test  keep the results of a script's jq calls
   jqsem compare -n '(0, 2) + (0, 1)'           one program on both sides
   jqsem law 'f | (g, h)' '(f | g), (f | h)'    look for a counterexample
 
-Exit status, `run` and `jq` aside: 0 nothing wrong, 1 a finding, 2 bad usage or input."
+Exit status, `run`, `jq` and `capture` aside: 0 nothing wrong, 1 a finding, 2 bad usage or input."
 )]
 enum Command {
     Conform(conform::Conform),
@@ -130,6 +135,7 @@ pub fn main() -> ExitCode {
     let result = match words.get(1).and_then(|word| word.to_str()) {
         // These get their arguments untouched, `--` included.
         Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
+        Some(RECORDING_JQ) if words.len() > 2 => record_call(Path::new(&words[2]), words[3..].into()),
         Some("run") => run::execute(words.split_off(2)),
         _ => {
             hyphens::unknown_option(Command::command(), &words).inspect(|error| error.exit());

@@ -47,5 +47,5 @@ pub(super) fn execute(words: Vec<OsString>) -> Result<Status> {
     let Run { whole_stream, oracle } = Run::from_arg_matches(&ours.get_matches_from(&line.foreign))?;
     let mut budget = Budget::default();
     budget.steps = MAX_STEPS;
-    Execution { line: &line, setup: oracle.setup(budget), whole_stream }.run()
+    Execution { line: &line, setup: oracle.setup(budget), whole_stream }.run(None)
 }

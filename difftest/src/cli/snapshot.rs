@@ -1,30 +1,65 @@
 //! `snapshot`.
 
-use super::compare::read_batch;
-use super::options::{OracleOptions, SubjectOptions};
-use super::{BAD_INPUT, FINDING, Status, complain};
-use crate::display::{self, counted, visible};
+use super::check::Checking;
+use super::options::SubjectOptions;
+use super::values::{self, Recording};
+use super::{Status, complain};
+use crate::display::{abridged, counted, visible};
 use crate::files;
-use crate::generator::Language;
-use crate::runner::Runner;
-use crate::snapshot::{Header, Record, Snapshot, covering_cases};
-use anyhow::{Context, Result, ensure};
-use jqsem_oracle::{Budget, Rule};
+use crate::snapshot::capture::Session;
+use crate::snapshot::check::Side;
+use crate::snapshot::store;
+use crate::subject::chosen::BUILTIN;
+use anyhow::{Result, ensure};
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 
-/// Record the results of cases, check them later, or export them as a .test file
+/// Keep the results of your jq calls, and check them later or under another jq
 #[derive(clap::Subcommand)]
 #[command(after_help = "\
 Examples:
-  jqsem snapshot record mine.snap --cases cases.jsonl --subject jq
-  jqsem snapshot check mine.snap --subject jq --accept
-  jqsem snapshot record rules.snap --generate --semantics jq-1.7
-  jqsem snapshot export rules.snap rules.test")]
+  jqsem snapshot capture jq.snap -- ./run-tests.sh
+  jqsem snapshot add jq.snap --name names -- -r '.[].name' people.json
+  jqsem snapshot check jq.snap
+  jqsem snapshot check jq.snap --subject oracle:jq-1.8 --subject gojq --explore")]
 pub(super) enum Snapshots {
-    Record(Recording),
+    /// Run a command, and keep every distinct call of jq that it makes
+    Capture {
+        #[arg(help = "The snapshot to add to")]
+        file: PathBuf,
+        #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that is the command's jq")]
+        subject: String,
+        #[arg(last = true, required = true, help = "The command")]
+        command: Vec<OsString>,
+    },
+    /// Run one jq command line, and keep it
+    Add {
+        #[arg(help = "The snapshot to add to")]
+        file: PathBuf,
+        /// The name of the case, which replaces any other of that name [default: its program]
+        #[arg(long)]
+        name: Option<String>,
+        #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that gives the result")]
+        subject: String,
+        #[arg(last = true, required = true, value_name = "JQ-ARGUMENTS", help = "As they would follow `jq`")]
+        arguments: Vec<OsString>,
+    },
     Check(Checking),
-    /// Write a snapshot in jq's .test format, which any implementation can run without jqsem
+    /// Print the name and the command line of each case
+    List {
+        #[arg(help = "The snapshot")]
+        file: PathBuf,
+    },
+    /// Take cases out
+    Remove {
+        #[arg(help = "The snapshot")]
+        file: PathBuf,
+        #[arg(required = true, allow_hyphen_values = true, value_name = "NAME", help = "The names of the cases")]
+        names: Vec<String>,
+    },
+    Record(Recording),
+    /// Write what `record` has kept in jq's .test format, which any implementation can run without jqsem
     Export {
         #[arg(help = "The snapshot")]
         file: PathBuf,
@@ -33,141 +68,50 @@ pub(super) enum Snapshots {
     },
 }
 
-/// Record results from the oracle, or from a subject
-#[derive(clap::Args)]
-pub(super) struct Recording {
-    #[arg(help = "The snapshot to write")]
-    file: PathBuf,
-    /// Your own cases, as JSON Lines of {"filter", "input"}
-    #[arg(long, value_name = "FILE", required_unless_present = "generate")]
-    cases: Option<PathBuf>,
-    /// Generate cases that together fire every rule of the paper
-    #[arg(long, conflicts_with = "cases")]
-    generate: bool,
-    #[arg(long, value_name = "S", default_value_t = 0, conflicts_with = "cases", help = "The seed for --generate")]
-    seed: u64,
-    #[arg(long, value_enum, default_value_t, conflicts_with = "cases", help = "Which programs to generate")]
-    language: Language,
-    #[command(flatten)]
-    subject: SubjectOptions,
-    #[command(flatten)]
-    oracle: OracleOptions,
-}
-
-/// Run the recorded cases again, by default on the semantics that recorded them
-#[derive(clap::Args)]
-pub(super) struct Checking {
-    #[arg(help = "The snapshot")]
-    file: PathBuf,
-    /// Replace the results that have changed
-    #[arg(long)]
-    accept: bool,
-    #[command(flatten)]
-    subject: SubjectOptions,
-    #[command(flatten)]
-    oracle: OracleOptions,
-}
-
-fn header(runner: &Runner, oracle: &OracleOptions) -> Header {
-    let subject = Some(runner.0.version()).filter(|version| version != "oracle");
-    Header { format: Some(1), subject, options: oracle.words() }
+fn recording_side(name: &str) -> Result<Side> {
+    Ok(Side::new(name, SubjectOptions::default().of(name).choose()?, None))
 }
 
 impl Snapshots {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         match self {
-            Snapshots::Record(command) => command.execute(out),
-            Snapshots::Check(command) => command.execute(out),
-            Snapshots::Export { file, output } => {
-                ensure!(
-                    !files::are_the_same(&file, &output),
-                    "exporting to {} would replace the snapshot",
-                    files::name(&output)
-                );
-                let snapshot = Snapshot::read(&file)?;
-                let (text, left_out) = snapshot.export();
-                files::write_atomically(&output, &text)?;
-                left_out.iter().for_each(complain);
-                let tests = counted(snapshot.records.len() - left_out.len(), "test");
-                writeln!(out, "{tests} written to {}", files::name(&output))?;
-                Ok(if left_out.is_empty() { 0 } else { BAD_INPUT })
+            Snapshots::Capture { file, subject, command } => {
+                return Session::new(&file, &recording_side(&subject)?)?.capture(&command);
             }
-        }
-    }
-}
-
-impl Recording {
-    fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        files::check_writable(&self.file)?;
-        let mut runner = self.subject.or_oracle(&self.oracle)?;
-        let (cases, mut any_bad) = match &self.cases {
-            Some(path) => {
-                ensure!(
-                    !files::are_the_same(path, &self.file),
-                    "recording to {} would replace the cases",
-                    files::name(path)
-                );
-                read_batch(path)?
+            Snapshots::Check(command) => return command.execute(out),
+            Snapshots::Record(command) => return command.execute(out),
+            Snapshots::Export { file, output } => return values::export(&file, &output, out),
+            Snapshots::Add { file, name, subject, arguments } => {
+                let case = Session::new(&file, &recording_side(&subject)?)?.add(arguments, name)?;
+                let (size, status) = (counted(case.output.stdout.len(), "byte"), case.output.status);
+                case.reads_clock.then(|| complain("warning: this call depends on the clock, so `check` skips it"));
+                writeln!(
+                    out,
+                    "`{}` is in {}: {size} of output, exit status {status}",
+                    visible(&case.name),
+                    files::name(&file)
+                )?;
             }
-            None => {
-                let (cases, unfired) = covering_cases(self.seed, self.language, self.oracle.settings(Budget::SMALL));
-                writeln!(out, "the cases fire {} of {} rules", Rule::ALL.len() - unfired.len(), Rule::ALL.len())?;
-                (cases, false)
-            }
-        };
-        let mut records: Vec<Record> = Vec::new();
-        for case in &cases {
-            let recorded = runner.run(&case.filter, &case.input).and_then(|ran| Record::new(case, &ran));
-            any_bad |= recorded.map(|record| records.push(record)).map_err(complain).is_err();
-        }
-        ensure!(!records.is_empty(), "there is nothing to record, so {} is left as it was", files::name(&self.file));
-        let snapshot = Snapshot { header: header(&runner, &self.oracle), records };
-        snapshot.write(&self.file)?;
-        writeln!(out, "{} recorded in {}", counted(snapshot.records.len(), "case"), files::name(&self.file))?;
-        Ok(if any_bad { BAD_INPUT } else { 0 })
-    }
-}
-
-impl Checking {
-    fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let (mut snapshot, name) = (Snapshot::read(&self.file)?, files::name(&self.file));
-        let mut oracle = self.oracle.clone();
-        if self.subject.name().is_none() && !oracle.chooses_semantics() {
-            let version = snapshot.header.subject.as_deref();
-            ensure!(
-                version.is_none(),
-                "{name} was recorded from {}: say with --subject what to run now",
-                version.unwrap_or("")
-            );
-            oracle = oracle.with_semantics_of(&snapshot.header.options).with_context(|| format!("{name}: line 1"))?;
-        }
-        let mut runner = self.subject.or_oracle(&oracle)?;
-        let mut changed: usize = 0;
-        for record in &mut snapshot.records {
-            let case = crate::world::Query::new(&record.filter, record.input.get());
-            let ran = runner.run(&case.filter, &case.input)?;
-            if !record.matches(&ran) {
-                changed += 1;
-                let diff = display::diff(("recorded", &record.lines()), ("now", &ran.lines()));
-                writeln!(out, "{}   on {}\n{diff}", visible(&case.filter), visible(&case.input))?;
-                if self.accept {
-                    *record = Record::new(&case, &ran).context("nothing was accepted")?;
+            Snapshots::List { file } => {
+                for case in store::read(&file)? {
+                    let remark = if case.reads_clock { "\t(depends on the clock)" } else { "" };
+                    writeln!(out, "{}\t{}{remark}", visible(&case.name), abridged(&case.call.command()))?;
                 }
             }
+            Snapshots::Remove { file, names } => {
+                let removed = store::update(&file, |cases| {
+                    for name in &names {
+                        ensure!(
+                            cases.iter().any(|case| case.name == *name),
+                            "{} has no case `{name}`",
+                            files::name(&file)
+                        );
+                    }
+                    Ok(cases.extract_if(.., |case| names.contains(&case.name)).count())
+                })?;
+                writeln!(out, "{} removed from {}", counted(removed, "case"), files::name(&file))?;
+            }
         }
-        let is_rewritten = self.accept && changed > 0;
-        if is_rewritten {
-            snapshot.header = header(&runner, &oracle);
-            snapshot.write(&self.file)?;
-        }
-        let remark = if is_rewritten {
-            " and accepted"
-        } else if changed > 0 {
-            " (--accept records the new results)"
-        } else {
-            ""
-        };
-        writeln!(out, "{} unchanged, {changed} changed{remark}", snapshot.records.len() - changed)?;
-        Ok(if changed > 0 && !self.accept { FINDING } else { 0 })
+        Ok(0)
     }
 }

@@ -3,7 +3,7 @@
 use crate::features::{builtin_name, group};
 use crate::generator::operands::{listed, pool, sorts};
 use crate::generator::signatures::{shared_part, signatures};
-use crate::watch::is_json;
+use crate::terms::is_json;
 use crate::world::{Trial, fingerprint, reads_inputs};
 use jqsem_oracle::{Program, Settings, Value, json};
 use std::collections::{BTreeMap, HashMap, HashSet};

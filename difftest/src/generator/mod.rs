@@ -15,7 +15,7 @@ mod sugar;
 mod values;
 
 use crate::semantics::Semantics;
-use crate::watch::call;
+use crate::terms::call;
 use crate::world::{Trial, reads_inputs};
 use arbitrary::{Arbitrary, Unstructured};
 use jqsem_oracle::Value;

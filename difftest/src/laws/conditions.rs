@@ -66,9 +66,20 @@ impl Condition {
         self.name == other.name && (self.kind == other.kind || KINDS[self.kind].2.contains(&other.kind()))
     }
 
+    /// Whether no filter with an output meets both.
+    pub fn contradicts(&self, other: &Condition) -> bool {
+        let is_type = |it: &Condition| KINDS[it.kind].1.starts_with("all(");
+        self.name == other.name && self.kind != other.kind && is_type(self) && is_type(other)
+    }
+
+    /// A filter that says whether `body` meets the condition.
+    pub(super) fn test(&self, body: &str) -> String {
+        KINDS[self.kind].1.replace('F', &format!("({body})"))
+    }
+
     /// A filter that is `inner` where `body` meets the condition, and halts elsewhere.
     pub(super) fn guard(&self, body: &str, inner: &str) -> String {
-        format!("if {} then {inner} else {HALT} end", KINDS[self.kind].1.replace('F', &format!("({body})")))
+        format!("if {} then {inner} else {HALT} end", self.test(body))
     }
 
     /// Whether a run that gave up did so at a guard.

@@ -4,6 +4,7 @@ use super::Law;
 use super::search::Status;
 use crate::files;
 use crate::shrink::Specimen;
+use crate::subject::oracle::Setup;
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Program, json};
 use serde::Deserialize;
@@ -34,6 +35,8 @@ struct Written {
     whole_stream: bool,
     expect: Status,
     expect_jq: Option<Status>,
+    #[serde(rename = "expect-jq-1-8")]
+    expect_newer: Option<Status>,
     counterexample: Option<BTreeMap<String, String>>,
 }
 
@@ -43,8 +46,15 @@ pub(crate) struct Entry {
     pub law: Law,
     /// Under the paper, then under jq.
     pub expected: Option<[Status; 2]>,
+    pub expected_of_newer: Option<Status>,
     /// For the first of those that is `refuted`. It is checked, but never helps the search.
     pub counterexample: Option<Specimen>,
+}
+
+impl From<Law> for Entry {
+    fn from(law: Law) -> Entry {
+        Entry { name: String::new(), source: None, law, expected: None, expected_of_newer: None, counterexample: None }
+    }
 }
 
 fn instance(law: &Law, mut bindings: BTreeMap<String, String>) -> Result<Specimen> {
@@ -60,15 +70,27 @@ fn instance(law: &Law, mut bindings: BTreeMap<String, String>) -> Result<Specime
     Ok(Specimen { filters, values })
 }
 
-fn entry(written: Written) -> Result<Entry> {
-    let law =
-        Law::new([&written.lhs, &written.rhs], &written.conditions, written.given.as_deref(), written.whole_stream)?;
+fn entry(written: Written, setup: &Setup) -> Result<Entry> {
+    let law = Law::new(
+        [&written.lhs, &written.rhs],
+        &written.conditions,
+        written.given.as_deref(),
+        written.whole_stream,
+        setup,
+    )?;
     let counterexample = written.counterexample.map(|bindings| instance(&law, bindings)).transpose()?;
     let expected = Some([written.expect, written.expect_jq.unwrap_or(written.expect)]);
-    Ok(Entry { name: written.name, source: written.source, law, expected, counterexample })
+    Ok(Entry {
+        name: written.name,
+        source: written.source,
+        law,
+        expected,
+        expected_of_newer: written.expect_newer,
+        counterexample,
+    })
 }
 
-pub(crate) fn read(path: &Path) -> Result<Vec<Entry>> {
+pub(crate) fn read(path: &Path, setup: &Setup) -> Result<Vec<Entry>> {
     let text = files::read_text(path)?;
     let file: File = files::parse_toml(path, &text, "law file", 1)?;
     ensure!(!file.law.is_empty(), "{} has no [[law]]", files::name(path));
@@ -80,7 +102,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Entry>> {
             entries.iter().all(|other| other.name != written.get_ref().name),
             "{place}: an earlier law has this name"
         );
-        entries.push(entry(written.into_inner()).context(place)?);
+        entries.push(entry(written.into_inner(), setup).context(place)?);
     }
     Ok(entries)
 }

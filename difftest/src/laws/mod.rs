@@ -2,16 +2,20 @@
 
 pub(crate) mod check;
 pub(crate) mod conditions;
+pub(crate) mod discover;
 pub(crate) mod file;
 mod instances;
 pub(crate) mod observe;
+mod repair;
 pub(crate) mod search;
+pub(crate) mod show;
 
 use crate::shrink::Specimen;
+use crate::subject::oracle::Setup;
+use crate::world::reads_inputs;
 use anyhow::{Context, Result, bail, ensure};
 use conditions::Condition;
-use jqsem_oracle::syntax::{Precedence, parse};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, Program};
+use jqsem_oracle::{Erratum, ErrorKind, Settings, Value, builtins_under, json};
 
 /// An instance of a law is a [`Specimen`]: a filter for each name, a value for each variable, and last the input.
 #[derive(Clone, Debug)]
@@ -24,25 +28,47 @@ pub(crate) struct Law {
     pub given: Option<String>,
     /// Whether to compare past the first error.
     pub whole_stream: bool,
+    /// Whether a side reads further inputs. Then the input of an instance is the array of them all.
+    pub reads_inputs: bool,
+    /// The folders of its modules.
+    pub search_path: Vec<String>,
+}
+
+/// `setup` with the paper's liberal grammar, so that a law about `for` can be checked under jq's rules too.
+fn liberal(setup: &Setup) -> Setup {
+    let mut settings = Erratum::ALL
+        .iter()
+        .filter(|it| setup.settings.is_as_printed(**it))
+        .copied()
+        .fold(Settings::paper(), Settings::as_printed);
+    (settings.amendments, settings.messages) = (setup.settings.amendments, setup.settings.messages);
+    Setup { settings: settings.within(setup.settings.budget), ..setup.clone() }
 }
 
 impl Law {
-    pub fn new(sides: [&str; 2], conditions: &[String], given: Option<&str>, whole_stream: bool) -> Result<Law> {
-        let (names, variables) = (Vec::new(), Vec::new());
-        let given_text = given.map(String::from);
-        let mut law = Law {
-            sides: sides.map(String::from),
-            names,
-            variables,
-            conditions: Vec::new(),
-            given: given_text,
-            whole_stream,
-        };
+    /// A law without free names.
+    pub fn closed(sides: [&str; 2], given: Option<&str>, whole_stream: bool, setup: &Setup) -> Law {
+        let (names, variables, conditions) = Default::default();
+        let (reads_inputs, search_path) = (sides.iter().any(|side| reads_inputs(side)), setup.search_path.clone());
+        let (sides, given) = (sides.map(String::from), given.map(String::from));
+        Law { sides, names, variables, conditions, given, whole_stream, reads_inputs, search_path }
+    }
+
+    /// Whatever is not defined under `setup` is free.
+    pub fn new(
+        sides: [&str; 2],
+        conditions: &[String],
+        given: Option<&str>,
+        whole_stream: bool,
+        setup: &Setup,
+    ) -> Result<Law> {
+        let (mut law, setup) = (Law::closed(sides, given, whole_stream, setup), liberal(setup));
         let parts = [("the left side", Some(sides[0])), ("the right side", Some(sides[1])), ("`given`", given)];
         for (what, filter) in parts.into_iter().filter_map(|(what, filter)| Some((what, filter?))) {
-            parse(filter, Precedence::Paper, DEFAULT_MAX_NESTING).context(what)?;
+            let refusal = setup.open(filter).compiles(&setup.settings).err();
+            refusal.filter(|error| error.kind != ErrorKind::Unbound).map_or(Ok(()), Err).context(what)?;
             ensure!(!filter.trim().is_empty(), "{what} is empty");
-            law.collect_free_names(filter).context(what)?;
+            law.collect_free_names(filter, &setup).context(what)?;
         }
         for text in conditions {
             law.conditions.extend(Condition::parse(text, &law.names)?);
@@ -50,14 +76,15 @@ impl Law {
         Ok(law)
     }
 
-    /// Whatever the oracle finds unbound in `filter` is free in it.
-    fn collect_free_names(&mut self, filter: &str) -> Result<()> {
+    fn collect_free_names(&mut self, filter: &str, setup: &Setup) -> Result<()> {
         loop {
             let blank = Specimen {
                 filters: vec![".".into(); self.names.len()],
                 values: vec!["0".into(); self.variables.len()],
             };
-            let Err(error) = Program::new(&self.program(filter, &blank, false)) else { return Ok(()) };
+            let Err(error) = setup.open(&self.program(filter, &blank, false)).compiles(&setup.settings) else {
+                return Ok(());
+            };
             ensure!(self.names.len() + self.variables.len() < 32, "there are more than 32 free names");
             match error.unbound {
                 Some(name) if name.starts_with('$') => self.variables.push(name),
@@ -65,6 +92,21 @@ impl Law {
                 None => bail!("{} (only a name without arguments can stand for any filter)", error.message),
             }
         }
+    }
+
+    /// A warning for each free name that some jq defines.
+    pub fn warnings(&self) -> Vec<String> {
+        const OF_OTHERS: [&str; 6] = ["leaf_paths", "recurse_down", "scalars_or_empty", "toarray", "tobytes", "pow10"];
+        let newer = builtins_under(&Settings::jq_1_8());
+        let warning = |name: &String| {
+            let whose = match () {
+                () if newer.contains(&(name, 0)) => "jq 1.8 (--semantics jq-1.8 has it)",
+                () if OF_OTHERS.contains(&&**name) => "another jq",
+                () => return None,
+            };
+            Some(format!("warning: `{name}` stands for any filter here, but is a builtin of {whose}"))
+        };
+        self.names.iter().filter_map(warning).collect()
     }
 
     /// `filter` with the free names bound as in `instance`.
@@ -88,6 +130,14 @@ impl Law {
             };
         }
         text + filter
+    }
+
+    /// The values that the input of an instance stands for.
+    pub fn inputs(&self, input: &str) -> Vec<String> {
+        match self.reads_inputs.then(|| json::parse(input, usize::MAX)) {
+            Some(Ok(Value::Array(all))) if !all.is_empty() => all.iter().map(json::compact).collect(),
+            _ => vec![input.into()],
+        }
     }
 
     /// Each free name with what `instance` gives it, and last `input`.

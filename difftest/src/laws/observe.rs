@@ -3,14 +3,17 @@
 use super::Law;
 use super::conditions::Condition;
 use super::instances::Family;
+use crate::judge::ask;
 use crate::shrink::Specimen;
+use crate::subject::oracle::Setup;
 use crate::subject::{Answer, Ending, Question, Subject};
+use crate::world::Scene;
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Item, Program, Settings, Undecided, Value, json};
 use std::io;
 
 /// What a law is checked under. With a subject, the oracle only sorts out excluded and endless instances.
 pub(crate) struct Observer {
-    pub settings: Settings,
+    pub setup: Setup,
     pub subject: Option<Box<dyn Subject>>,
 }
 
@@ -24,7 +27,11 @@ pub(crate) struct Observation {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Comparison {
+    /// With an output, or an error whose value was given to `error`.
     Equal,
+    /// No output, and no error.
+    BothEmpty,
+    BothFail,
     Different,
     Undecided,
     Excluded,
@@ -62,25 +69,27 @@ pub(crate) fn compare([l, r]: &[Observation; 2]) -> Comparison {
             Comparison::Different
         }
         () if l.is_open || r.is_open => Comparison::Undecided,
+        () if l.items.is_empty() => Comparison::BothEmpty,
+        () if l.items.iter().all(|item| matches!(item, Err(None))) => Comparison::BothFail,
         () => Comparison::Equal,
     }
 }
 
 impl Observer {
-    fn on_oracle(&self, law: &Law, program: Option<&Program>, input: &Value) -> Observation {
+    fn on_oracle(&self, law: &Law, program: &Program, scene: &Scene) -> Observation {
         let run = |messages: bool| {
-            let (mut items, mut settings): (Vec<Item>, Settings) = (Vec::new(), self.settings);
+            let (mut items, mut settings): (Vec<Item>, Settings) = (Vec::new(), self.setup.settings);
             settings.messages = messages;
             let mut keep = |item: Item| {
                 items.push(item);
                 law.whole_stream || items.last().is_some_and(Result::is_ok)
             };
-            let ended = program?.stream(&settings, input.clone(), &mut keep).ok()?;
+            let ended = program.in_world(scene.world.clone()).stream(&settings, scene.input.clone(), &mut keep).ok()?;
             Some((items, ended))
         };
         // jq's messages are used only where the result depends on them, since no law is about their wording.
         let ran = match run(false) {
-            Some((_, (Some(Undecided::ErrorValue), _))) if self.settings.messages => {
+            Some((_, (Some(Undecided::ErrorValue), _))) if self.setup.settings.messages => {
                 run(true).map(|(items, ended)| (items.into_iter().map(|item| item.map_err(|_| None)).collect(), ended))
             }
             ran => ran,
@@ -96,16 +105,17 @@ impl Observer {
     pub(super) fn observe(&mut self, law: &Law, families: &[Family]) -> io::Result<Vec<[Observation; 2]>> {
         let mut all: Vec<[Observation; 2]> = Vec::new();
         for Family { bound, inputs } in families {
-            let programs = law.sides.each_ref().map(|side| Program::new(&law.program(side, bound, true)).ok());
-            let given = law.given.as_ref().map(|given| Program::new(&law.program(given, bound, false)).ok());
+            let programs = law.sides.each_ref().map(|side| self.setup.open(&law.program(side, bound, true)));
+            let given = law.given.as_ref().map(|given| self.setup.open(&law.program(given, bound, false)));
             for input in inputs {
                 let input = json::parse(input, DEFAULT_MAX_NESTING).map_err(io::Error::other)?;
+                let input = Scene::of_value(&input, law.reads_inputs);
                 let is_given = given.as_ref().is_none_or(|given| {
-                    let first = self.on_oracle(law, given.as_ref(), &input).items.into_iter().next();
+                    let first = self.on_oracle(law, given, &input).items.into_iter().next();
                     matches!(first, Some(Ok(v)) if !matches!(v, Value::Null | Value::Bool(false)))
                 });
                 all.push(programs.each_ref().map(|program| match is_given {
-                    true => self.on_oracle(law, program.as_ref(), &input),
+                    true => self.on_oracle(law, program, &input),
                     false => Observation { is_excluded: true, ..Observation::default() },
                 }));
             }
@@ -121,12 +131,11 @@ impl Observer {
                 .zip(&filters)
                 .flat_map(|(family, filter)| family.inputs.iter().map(move |input| (filter, input)));
             let asked = cases.zip(&is_asked).filter(|(_, is_asked)| **is_asked);
-            let questions: Vec<Question<'_>> = asked.map(|((filter, input), _)| Question::new(filter, input)).collect();
-            let mut answers = match &questions[..] {
-                [only] => vec![subject.run(only)?],
-                _ => subject.run_batch(&questions)?,
-            }
-            .into_iter();
+            let asked: Vec<(&String, Vec<String>)> =
+                asked.map(|((filter, input), _)| (filter, law.inputs(input))).collect();
+            let questions =
+                asked.iter().map(|(filter, all)| Question { inputs: &all[1..], ..Question::new(filter, &all[0]) });
+            let mut answers = ask(&mut **subject, &Vec::from_iter(questions))?.into_iter();
             for (sides, is_asked) in all.iter_mut().zip(&is_asked) {
                 let unasked = Observation { items: Vec::new(), is_open: true, is_excluded: sides[i].is_excluded };
                 sides[i] = is_asked.then(|| answers.next()).flatten().map_or(unasked, Observation::of_answer);

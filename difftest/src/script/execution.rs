@@ -11,6 +11,7 @@ use indicatif::ProgressBar;
 use jqsem_oracle::{Budget, Item, Program, Settings, Situated, Value, World, json};
 use jqsem_spec::support::deep::grow;
 use std::cell::{Cell, LazyCell, RefCell};
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
@@ -30,7 +31,8 @@ const STEPS_BEFORE_PROGRESS: u64 = 30_000_000;
 struct Process {
     inputs: RefCell<Inputs>,
     out: RefCell<BufWriter<File>>,
-    environment: LazyCell<Value>,
+    environment: LazyCell<Value, Box<dyn FnOnce() -> Value>>,
+    is_silent: bool,
     exit: Cell<Option<i32>>,
     /// A file that `input` could not read.
     failure: Cell<Option<anyhow::Error>>,
@@ -45,7 +47,12 @@ impl Process {
     /// Keeps what was printed before a message before it.
     fn complain(&self, message: impl std::fmt::Display) -> io::Result<()> {
         self.make_room();
-        self.out.borrow_mut().flush().map(|()| complain(message))
+        self.out.borrow_mut().flush().map(|()| {
+            if self.is_silent {
+            } else {
+                complain(message)
+            }
+        })
     }
 }
 
@@ -71,7 +78,7 @@ impl World for Process {
 
     fn write_error(&self, text: &str) {
         self.make_room();
-        let _ = io::stderr().write_all(text.as_bytes());
+        let _ = io::stderr().write_all(if self.is_silent { &[] } else { text.as_bytes() });
     }
 
     fn exit(&self, status: i32) {
@@ -79,7 +86,7 @@ impl World for Process {
     }
 
     fn progress(&self, steps: u64) {
-        if steps > STEPS_BEFORE_PROGRESS {
+        if steps > STEPS_BEFORE_PROGRESS && !self.is_silent {
             let message = format!("{} steps", count(steps));
             self.spinner.borrow_mut().get_or_insert_with(ProgressBar::new_spinner).set_message(message);
         }
@@ -108,6 +115,13 @@ pub(crate) struct Execution<'l> {
     pub whole_stream: bool,
 }
 
+/// What stands in for this process's own streams and environment. Messages are dropped.
+pub(crate) struct Stage {
+    pub stdin: PathBuf,
+    pub stdout: File,
+    pub environment: BTreeMap<String, String>,
+}
+
 impl Execution<'_> {
     /// The command line of jq 1.8 breaks lines under `--indent 0`, and leaves a shell's lines to its comments.
     fn is_newer(&self) -> bool {
@@ -130,8 +144,8 @@ impl Execution<'_> {
         }
     }
 
-    /// The program, and what to call it in a message.
-    pub fn program(&self) -> Result<(Program, String)> {
+    /// The variables that the command line binds. The last is `ARGS`.
+    pub fn variables(&self) -> Result<Vec<(String, Value)>> {
         let (line, mut options) = (self.line, self.setup.options());
         for (source, at) in &line.bindings {
             let name = line.text(*at);
@@ -145,6 +159,13 @@ impl Execution<'_> {
         let named: Value = options.variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
         let arguments = [("positional".into(), positional.collect::<Result<_>>()?), ("named".into(), named)];
         options.variables.push(("ARGS".into(), arguments.into_iter().collect()));
+        Ok(options.variables)
+    }
+
+    /// The program with `variables`, and what to call it in a message.
+    pub fn program(&self, variables: Vec<(String, Value)>) -> Result<(Program, String)> {
+        let (line, mut options) = (self.line, self.setup.options());
+        options.variables = variables;
         let absolute = |folder: &Path| folder.canonicalize().unwrap_or(folder.into()).to_string_lossy().into_owned();
         options.search_path = match &line.folders()[..] {
             [] => ["~/.jq", "$ORIGIN/../lib/jq", "$ORIGIN/../lib"].map(String::from).into(),
@@ -163,27 +184,34 @@ impl Execution<'_> {
         Ok((Program::open(source, options), files::name(path)))
     }
 
+    /// The inputs, with the file `stdin` for the standard input.
+    pub fn inputs(&self, stdin: &Path) -> Inputs {
+        let line = self.line;
+        let paths =
+            line.files.iter().map(|at| Path::new(&line.words[*at])).chain(line.files.is_empty().then_some(stdin));
+        let paths = paths.map(|path| if path == Path::new("-") { stdin } else { path }.to_path_buf());
+        let [is_raw, is_slurped, is_streamed, is_sequence] = ['R', 's', STREAM, SEQ].map(|switch| line.has(switch));
+        Inputs::new(paths, Reading { is_raw, is_slurped, is_streamed, is_sequence, ..self.reading() })
+    }
+
     /// Returns jq's exit status.
-    pub fn run(&self) -> Result<u8> {
-        let (line, (program, place)) = (self.line, self.program()?);
+    pub fn run(&self, stage: Option<Stage>) -> Result<u8> {
+        let (line, (program, place), is_silent) = (self.line, self.program(self.variables()?)?, stage.is_some());
         ensure!(!line.has('C') || line.has('M'), "the oracle does not print in colour (-C)");
         if let Err(error) = program.compiles(&self.setup.settings) {
-            complain(format!("{place}: {error}"));
+            (!is_silent).then(|| complain(format!("{place}: {error}")));
             return Ok(DOES_NOT_COMPILE);
         }
-        let paths = line
-            .files
-            .iter()
-            .map(|at| PathBuf::from(&line.words[*at]))
-            .chain(line.files.is_empty().then(|| "-".into()));
-        let [is_raw, is_slurped, is_streamed, is_sequence] = ['R', 's', STREAM, SEQ].map(|switch| line.has(switch));
-        let inputs =
-            Inputs::new(paths, Reading { is_raw, is_slurped, is_streamed, is_sequence, ..self.reading() }).into();
-        // The standard handle would search every write for line ends.
-        let out = BufWriter::with_capacity(1 << 16, File::from(io::stdout().as_fd().try_clone_to_owned()?)).into();
-        let environment: LazyCell<Value> = LazyCell::new(|| world::as_object(world::own_environment()));
+        let (stdin, stdout, given) = match stage {
+            Some(Stage { stdin, stdout, environment }) => (stdin, stdout, Some(environment)),
+            // The standard handle would search every write for line ends.
+            None => ("-".into(), File::from(io::stdout().as_fd().try_clone_to_owned()?), None),
+        };
+        let (inputs, out) = (self.inputs(&stdin).into(), BufWriter::with_capacity(1 << 16, stdout).into());
+        let environment =
+            LazyCell::new(Box::new(|| world::as_object(given.unwrap_or_else(world::own_environment))) as Box<_>);
         let (exit, failure, spinner) = Default::default();
-        let process = Rc::new(Process { inputs, out, environment, exit, failure, spinner });
+        let process = Rc::new(Process { inputs, out, environment, is_silent, exit, failure, spinner });
         let status = self.run_on_all(&program.in_world(process.clone()), &process);
         process.make_room();
         process.out.borrow_mut().flush()?;
@@ -242,7 +270,7 @@ impl Execution<'_> {
         })
     }
 
-    fn print(&self, text: &mut String, v: &Value) -> Result<(), Option<Value>> {
+    pub fn print(&self, text: &mut String, v: &Value) -> Result<(), Option<Value>> {
         let line = self.line;
         let is_raw = line.has('r') || line.has('j') || line.has(RAW_OUTPUT_0);
         match v {

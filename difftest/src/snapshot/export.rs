@@ -1,6 +1,6 @@
 //! A snapshot in jq's `.test` format.
 
-use super::{Record, Snapshot};
+use super::records::{Record, Snapshot};
 use crate::runner::same_values;
 use jqsem_oracle::syntax::{Precedence, parse};
 use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, Outcome, Program, Settings, json};

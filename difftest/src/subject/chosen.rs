@@ -8,6 +8,7 @@ use super::{Allowance, Subject};
 use crate::semantics::Semantics;
 use anyhow::{Context, Result};
 use jqsem_oracle::Budget;
+use std::ffi::OsString;
 
 /// What the built-in jq is called.
 pub(crate) const BUILTIN: &str = "builtin";
@@ -57,6 +58,19 @@ pub(crate) enum Chosen {
 }
 
 impl Chosen {
+    /// The words of a command with jq's interface that is this side. An adapter has none.
+    pub fn command(&self) -> Option<Vec<OsString>> {
+        let ours = |words: &[&str]| {
+            Some([std::env::current_exe().ok()?.into()].into_iter().chain(words.iter().map(OsString::from)).collect())
+        };
+        match self {
+            Chosen::Builtin(_) => ours(&["jq"]),
+            Chosen::Oracle(_, name) => ours(&["run", "--semantics", name.strip_prefix("oracle:")?]),
+            Chosen::External(command) => Some(command.words.iter().map(OsString::from).collect()),
+            Chosen::Adapter(_) => None,
+        }
+    }
+
     pub fn make(&self) -> Box<dyn Subject> {
         match self {
             Chosen::Builtin(allowance) => Box::new(BuiltinJq::new(allowance.clone())),

@@ -5,7 +5,7 @@ use super::process::{Process, cause_of_death};
 use super::stderr::Stderr;
 use super::{Allowance, Answer, Ending, NOT_JSON, NOT_TRIED, Need, Question, Subject, weight};
 use crate::semantics::Semantics;
-use crate::watch::after_directives;
+use crate::terms::after_directives;
 use crate::world::term_of;
 use anyhow::{Context, bail};
 use jqsem_oracle::json;
@@ -36,7 +36,7 @@ pub(crate) enum Batching {
 
 #[derive(Clone)]
 pub(crate) struct ExternalCommand {
-    words: Vec<String>,
+    pub words: Vec<String>,
     allowance: Allowance,
     version: String,
     pub batching: Batching,

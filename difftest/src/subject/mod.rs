@@ -6,7 +6,7 @@ pub(crate) mod builtin;
 pub(crate) mod chosen;
 pub(crate) mod external;
 pub(crate) mod oracle;
-mod process;
+pub(crate) mod process;
 mod stderr;
 pub(crate) mod worker;
 

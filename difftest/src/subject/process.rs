@@ -9,7 +9,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-pub(super) struct Process {
+pub(crate) struct Process {
     child: Child,
     /// The child's standard output, and its input too unless another was given.
     pub socket: UnixStream,
@@ -30,7 +30,10 @@ impl Process {
             None => OwnedFd::from(theirs.try_clone()?).into(),
         };
         let (reader, writer) = io::pipe()?;
-        command.envs(crate::world::ADDED_VARIABLES);
+        let is_set = |command: &Command, name: &str| command.get_envs().any(|(known, _)| known == name);
+        for (name, value) in crate::world::ADDED_VARIABLES {
+            (!is_set(&command, name)).then(|| command.env(name, value));
+        }
         limits::confine(command.stdin(stdin).stdout(OwnedFd::from(theirs)).stderr(writer), max_bytes);
         let (_tether, stderr) = (limits::tether(&mut command)?, Listener::start(reader)?);
         let child = command.spawn()?;
@@ -86,7 +89,7 @@ impl Drop for Process {
 }
 
 /// How a process died. One that gave no status had to be killed.
-pub(super) fn cause_of_death(status: Option<ExitStatus>) -> String {
+pub(crate) fn cause_of_death(status: Option<ExitStatus>) -> String {
     match status.map(|status| (status.signal(), status.code())) {
         None | Some((Some(limits::OUT_OF_TIME), _)) => super::OUT_OF_TIME.into(),
         Some((Some(6), _)) => "aborted".into(),

@@ -8,7 +8,7 @@ const HEAD_BYTES: usize = 300;
 const TAIL_BYTES: usize = 1000;
 
 #[derive(Clone, Default)]
-pub(super) struct Stderr {
+pub(crate) struct Stderr {
     head: Vec<u8>,
     tail: Vec<u8>,
     is_cut: bool,

@@ -1,7 +1,7 @@
 //! jq's `.test` format, read line by line as jq's own runner reads it.
 //!
 //! A test is a filter, an input and the expected outputs on a line each, up to a blank line or a comment. After a line
-//! `%%FAIL` come a filter that must not compile and one line for jq's message.
+//! `%%FAIL` come a filter that must not compile and jq's message, whose later lines are indented.
 
 mod run;
 
@@ -29,7 +29,7 @@ fn parse(text: &str, max_nesting: usize) -> Result<Vec<Test>> {
         Ok(value) => Ok((line.to_string(), value)),
         Err(error) => Err(anyhow!("line {number}, column {}: {}", error.column, error.message)),
     };
-    let (mut lines, mut tests, mut must_fail) = ((1..).zip(text.lines()), Vec::<Test>::new(), None);
+    let (mut lines, mut tests, mut must_fail) = ((1..).zip(text.lines()).peekable(), Vec::<Test>::new(), None);
     while let Some((line, filter)) = lines.find(|(_, line)| !is_gap(line)) {
         if matches!(filter.trim_end(), "%%FAIL" | "%%FAIL IGNORE MSG") {
             must_fail = Some(line);
@@ -37,6 +37,7 @@ fn parse(text: &str, max_nesting: usize) -> Result<Vec<Test>> {
         }
         let (input, outputs) = if must_fail.take().is_some() {
             lines.next();
+            while lines.next_if(|(_, line)| line.starts_with("    ") || line.starts_with("jq: ")).is_some() {}
             ("null".into(), None)
         } else {
             let input = lines.next().filter(|(_, input)| !is_gap(input));

@@ -102,11 +102,15 @@ pub(super) trait Sugar: Resolve {
         if raise.is_none() && self.redefined("_equal", 2).is_none() {
             return Ok(Hir::Label(x, body));
         }
+        // The label itself would catch its value again, so the error and that value leave it as a pair.
         let value = Hir::Try(Hir::Break(x.clone()).into(), Hir::Identity.into());
-        let is_own = self.cartesian(Hir::Identity, Cartesian::Equal, value);
-        let raise = raise.unwrap_or(native("error", vec![]));
-        let handler = Hir::If(is_own.into(), native("empty", vec![]).into(), raise.into());
-        Ok(Hir::Label(x, Hir::Try(body, handler.into()).into()))
+        let both = Hir::Array(Some(Hir::Complex(Hir::Identity.into(), Complex::Comma, value.into()).into()));
+        let inside = Hir::Label(x, Hir::Try(body, pipe(both, native("error", vec![])).into()).into());
+        let own = self.scope().unique("label");
+        let is_own = self.cartesian(Hir::Identity, Cartesian::Equal, Hir::Variable(own.clone()));
+        let handler =
+            Hir::If(is_own.into(), native("empty", vec![]).into(), raise.unwrap_or(native("error", vec![])).into());
+        Ok(Hir::Try(inside.into(), bind(native("_item", vec![]), own, pipe(native("_state", vec![]), handler)).into()))
     }
 
     fn condition(&mut self, branches: &[Term]) -> Resolving {

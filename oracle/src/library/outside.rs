@@ -42,10 +42,7 @@ fn written(m: &dyn Host, v: &Value, text: &str) -> ValueResult {
 }
 
 fn debug(m: &dyn Host, v: &Value) -> ValueResult {
-    if !m.is_over() {
-        m.outside.debug(v, || format!("[\"DEBUG:\",{}]\n", m.json_text(v)));
-    }
-    Ok(v.clone())
+    Ok(if m.is_over() { v.clone() } else { m.outside.debug(v, || format!("[\"DEBUG:\",{}]\n", m.json_text(v))) })
 }
 
 fn halt_error(m: &dyn Host, v: &Value, status: &Value) -> ValueResult {

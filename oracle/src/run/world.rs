@@ -32,9 +32,10 @@ pub trait World {
     /// Takes what `debug`, `stderr` and `halt_error` write.
     fn write_error(&self, _text: &str) {}
 
-    /// Sees the value that `debug` is given. If this returns true, nothing is written.
-    fn takes_debugged(&self, _v: &Value) -> bool {
-        false
+    /// For watching a run: what `debug` yields in silence, in place of the value that it is given.
+    #[doc(hidden)]
+    fn answers_debug(&self, _v: &Value) -> Option<Value> {
+        None
     }
 
     /// Learns that `halt` or `halt_error` has ended the run.
@@ -117,13 +118,14 @@ impl Outside {
         });
     }
 
-    pub fn debug(&self, v: &Value, text: impl FnOnce() -> String) {
+    pub fn debug(&self, v: &Value, text: impl FnOnce() -> String) -> Value {
+        let mut answer: Option<Value> = None;
         self.happen(false, || {
-            if !self.using(|_| ()).takes_debugged(v) {
-                self.using(|_| ()).write_error(&text());
-            }
+            answer = self.using(|_| ()).answers_debug(v);
+            answer.is_none().then(|| self.using(|_| ()).write_error(&text()));
             Event::Wrote
         });
+        answer.unwrap_or_else(|| v.clone())
     }
 
     /// Runs `test`. If that returns true, what it ran will run again, and then gets the same inputs and stays silent.

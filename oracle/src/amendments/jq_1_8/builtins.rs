@@ -83,7 +83,8 @@ const DEFINITIONS: &[(Amendment, &str)] = &[
         SplitsSlices,
         r#"def splits($pattern; $flags):
              [match($pattern; $flags + "g")] as $cuts | range($cuts | length + 1) as $i
-             | (if $i > 0 then $cuts[$i - 1] | .offset + .length else null end) as $from | .[$from:$cuts[$i].offset];
+             | (if $i > 0 then $cuts[$i - 1] | .offset + .length else null end) as $start
+             | .[$cuts[$i] | {$start, end: .offset, next: (.offset + .length)}];
            def split($pattern; $flags): [splits($pattern; $flags)];"#,
     ),
     (

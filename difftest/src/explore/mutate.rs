@@ -1,0 +1,181 @@
+//! Changes to a value, at one of its parts.
+
+use super::material::Material;
+use fastrand::Rng;
+use jqsem_oracle::Value;
+use jqsem_spec::support::deep::grow;
+use std::mem::discriminant;
+
+fn items(v: &Value) -> Vec<&Value> {
+    match v {
+        Value::Array(items) => items.iter().collect(),
+        Value::Object(entries) => entries.entries().into_iter().map(|(_, item)| item).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// `v` and all that is inside it, parents first.
+pub(super) fn parts(v: &Value) -> Vec<&Value> {
+    let (mut all, mut pending): (Vec<&Value>, Vec<&Value>) = (Vec::new(), vec![v]);
+    while let Some(part) = pending.pop() {
+        all.push(part);
+        pending.extend(items(part).into_iter().rev());
+    }
+    all
+}
+
+/// `v` with `new` in place of `part`, which is one of its [`parts`].
+pub(super) fn replaced(v: &Value, part: &Value, new: &Value) -> Value {
+    fn within(v: &Value, part: &Value, new: &Value) -> Option<Value> {
+        let inner = |item: &Value| grow(|| within(item, part, new));
+        match v {
+            _ if std::ptr::eq(v, part) => Some(new.clone()),
+            Value::Array(items) => {
+                items.iter().enumerate().find_map(|(i, it)| Some(Value::Array(items.with(i, inner(it)?))))
+            }
+            Value::Object(all) => {
+                all.entries().into_iter().find_map(|(k, it)| Some(Value::Object(all.with(k.clone(), inner(it)?))))
+            }
+            _ => None,
+        }
+    }
+    within(v, part, new).unwrap_or_else(|| v.clone())
+}
+
+/// `v` with at most `most` items in each array, from a random place on.
+pub(super) fn cut_down(v: &Value, most: usize, rng: &mut Rng) -> Value {
+    grow(|| match v {
+        Value::Array(items) => {
+            let start = rng.usize(..=items.len().saturating_sub(most));
+            items.iter().skip(start).take(most).map(|item| cut_down(item, most, rng)).collect()
+        }
+        Value::Object(all) => {
+            all.entries().into_iter().take(60).map(|(k, it)| (k.clone(), cut_down(it, most, rng))).collect()
+        }
+        Value::String(text) if text.len() > 400 => text.chars().take(200).collect::<String>().into(),
+        _ => v.clone(),
+    })
+}
+
+/// Whether `v` has the keys and the types of `sample`. An array may have any number of items like any of the sample's.
+pub(crate) fn has_shape_of(sample: &Value, v: &Value) -> bool {
+    grow(|| match (sample, v) {
+        (Value::Array(like), Value::Array(items)) => {
+            items.iter().all(|it| like.iter().take(200).any(|like| has_shape_of(like, it)))
+        }
+        (Value::Object(like), Value::Object(all)) => {
+            like.len() == all.len()
+                && all.entries().into_iter().all(|(k, it)| like.get(k).is_some_and(|like| has_shape_of(like, it)))
+        }
+        _ => discriminant(sample) == discriminant(v),
+    })
+}
+
+impl Material {
+    /// A container or a string with `length` parts, made from those of `v`.
+    pub(super) fn resized(&self, v: &Value, length: usize, rng: &mut Rng) -> Value {
+        let varies = rng.bool();
+        let item = |i: usize, rng: &mut Rng| match items(v).get(i % items(v).len().max(1)) {
+            Some(Value::Number(_)) | None if varies => i.into(),
+            Some(item) if varies && i >= items(v).len() => self.mutated(item, item, rng),
+            Some(item) => (*item).clone(),
+            None => 0.0.into(),
+        };
+        match v {
+            Value::String(text) => text.chars().chain(('a'..='z').cycle()).take(length).collect::<String>().into(),
+            Value::Object(all) => {
+                let keys =
+                    all.entries().into_iter().map(|(key, _)| key.clone()).chain((0..).map(|i| format!("k{i}").into()));
+                keys.take(length).enumerate().map(|(i, key)| (key, item(i, rng))).collect()
+            }
+            _ => (0..length).map(|i| item(i, rng)).collect(),
+        }
+    }
+
+    fn changed_string(&self, text: &str, rng: &mut Rng) -> String {
+        let (more, mut characters): (String, Vec<char>) = (self.string(rng), text.chars().collect());
+        let at = rng.usize(..=characters.len());
+        match rng.u8(0..11) {
+            0 => return more,
+            1 => return more + text,
+            2 => return format!("{text}{more}"),
+            3 => return format!("{text}{more}{}", if rng.bool() { text.into() } else { self.string(rng) }),
+            4 => return if text.to_uppercase() == text { text.to_lowercase() } else { text.to_uppercase() },
+            5 => characters.truncate(at),
+            6 => drop(characters.drain(..at)),
+            7 => drop(characters.splice(at..at, more.chars())),
+            8 => characters.insert(at, ['é', '😀', ' ', 'É', '"', '\\', '\t', '0'][rng.usize(..8)]),
+            9 => return self.number(rng).to_string(),
+            _ => drop(characters.splice(at.saturating_sub(1)..at, [rng.alphanumeric()])),
+        }
+        characters.into_iter().collect()
+    }
+
+    /// Another value of the type of `v`.
+    pub(super) fn changed(&self, v: &Value, rng: &mut Rng) -> Value {
+        match v {
+            Value::Bool(truth) => (!truth).into(),
+            Value::Number(n) => {
+                let (n, other) = (n.value, self.number(rng));
+                let all = [
+                    other,
+                    other,
+                    n + 1.0,
+                    n - 1.0,
+                    0.0 - n,
+                    n + 0.5,
+                    n * 2.0,
+                    n + other,
+                    n * other,
+                    rng.f64() * 10.0,
+                    0.0,
+                ];
+                Some(all[rng.usize(..all.len())]).filter(|n| n.is_finite()).map_or(0.0, |n| n + 0.0).into()
+            }
+            Value::String(_) | Value::Array(_) if rng.u8(0..10) == 0 => self.resized(v, self.count(rng), rng),
+            Value::String(text) => self.changed_string(text, rng).into(),
+            Value::Array(items) => {
+                let mut items: Vec<Value> = items.iter().cloned().collect();
+                let (at, some) = (rng.usize(..=items.len()), rng.choice(&items).cloned());
+                match (rng.u8(0..8), some) {
+                    (0 | 1, Some(_)) => drop(items.remove(at.saturating_sub(1))),
+                    (2, Some(item)) => items.insert(at, item),
+                    (3..6, Some(item)) => items.insert(at, self.mutated(&item, &item, rng)),
+                    (6, Some(_)) => rng.shuffle(&mut items),
+                    _ => items.insert(at, self.value(rng, 1)),
+                }
+                items.into()
+            }
+            Value::Object(all) => match (rng.u8(0..8), rng.choice(all.entries())) {
+                (0..3, Some((key, _))) => Value::Object(all.without(key)),
+                (3, Some((key, item))) => Value::Object(all.without(key).with(key.clone(), item.clone())),
+                (4, Some((_, item))) => Value::Object(all.with(self.key(rng).into(), item.clone())),
+                _ => Value::Object(all.with(self.key(rng).into(), self.value(rng, 1))),
+            },
+            _ => self.value(rng, 1),
+        }
+    }
+
+    /// `v` with one part changed, perhaps to a part of `other`.
+    pub(super) fn mutated(&self, v: &Value, other: &Value, rng: &mut Rng) -> Value {
+        let all = parts(v);
+        let part = all[rng.usize(..all.len())];
+        let alike = |from: Vec<&Value>, rng: &mut Rng| {
+            rng.choice(Vec::from_iter(from.into_iter().filter(|it| discriminant(*it) == discriminant(part)))).cloned()
+        };
+        let new = match rng.u8(0..32) {
+            0..2 => self.value(rng, 2),
+            2..5 => [Value::Null, false.into(), self.scalar(rng)][rng.usize(..3)].clone(),
+            5..8 => alike(parts(v), rng).unwrap_or(Value::Null),
+            8 => alike(parts(other), rng).unwrap_or(Value::Null),
+            9 => (0..if rng.bool() { 1 } else { self.count(rng).min(60) }).fold(part.clone(), |it, _| vec![it].into()),
+            10 => {
+                let key = self.key(rng);
+                (0..if rng.bool() { 1 } else { self.count(rng).min(60) })
+                    .fold(part.clone(), |it, _| [(key.as_str().into(), it)].into_iter().collect())
+            }
+            _ => self.changed(part, rng),
+        };
+        replaced(v, part, &new)
+    }
+}

@@ -1,0 +1,18 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<testsuites name="jqsem snapshot check">
+{% for side in sides %}
+  <testsuite name="{{ side.name }}" tests="{{ side.cells | length }}" failures="{{ side.cells | selectattr("status", "==", "changed") | list | length }}" errors="0" skipped="{{ side.cells | selectattr("status", "==", "skipped") | list | length }}">
+{% for cell in side.cells %}
+    <testcase classname="{{ side.name }}" name="{{ cell.name }}">
+{% if cell.status == "changed" %}
+      <failure message="{{ cell.account }}">{{ cell.command }}
+{% for line in cell.diff %}{{ line }}
+{% endfor %}</failure>
+{% elif cell.status == "skipped" %}
+      <skipped message="{{ cell.account }}"/>
+{% endif %}
+    </testcase>
+{% endfor %}
+  </testsuite>
+{% endfor %}
+</testsuites>
