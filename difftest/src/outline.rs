@@ -5,7 +5,7 @@ use crate::display::abridged;
 use crate::subject::oracle::Setup;
 use crate::watch::{Detail, Event, Place, Watched};
 use crate::world::Scene;
-use jqsem_oracle::syntax::Form;
+use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{End, Outcome, Value, json};
 use jqsem_spec::support::deep::{Deep, grow};
 use jqsem_spec::syntax::operators::{Complex, Operator};
@@ -19,9 +19,6 @@ struct Visit {
     input: String,
     outputs: Vec<String>,
     children: Vec<usize>,
-    is_exhausted: bool,
-    /// How many children it had at its latest output.
-    children_at_output: usize,
 }
 
 #[derive(Default)]
@@ -36,8 +33,26 @@ fn shown(v: &Value) -> String {
     abridged(&json::compact(v))
 }
 
+/// `term` with the parts of a path, which are watched one by one, joined again.
+fn flattened(term: &Term) -> Term {
+    match (&term.form, &term.children[..]) {
+        (Form::Path, [head, rest @ ..]) if head.form == Form::Path => {
+            Term::new(Form::Path, [&head.children[..], rest].concat())
+        }
+        _ => term.clone(),
+    }
+}
+
+fn exception(value: Option<&Value>) -> String {
+    match value {
+        Some(Value::Object(label)) if label.len() == 1 && label.get("__jq").is_some() => "break".into(),
+        _ => value.map_or("error".into(), |value| format!("error({})", shown(value))),
+    }
+}
+
 impl Visits {
     fn note(&mut self, Place { site, visit }: Place, event: Event<'_>) {
+        let is_raised = matches!(event, Event::Raised(_));
         match (event, visit.and_then(|visit| self.all.get_mut(visit))) {
             (Event::Entered { .. }, _) if self.is_cut => {}
             (Event::Entered { input, .. }, _) => {
@@ -46,20 +61,14 @@ impl Visits {
                 self.all.push(Visit { site, parent, input: shown(input), ..Visit::default() });
                 (self.current, self.is_cut) = (Some(number), number >= MAX_VISITS);
             }
-            (Event::Yielded(v), Some(visit)) => {
-                visit.outputs.extend((visit.outputs.len() <= SHOWN).then(|| shown(v)));
-                (visit.children_at_output, self.current) = (visit.children.len(), visit.parent);
+            (Event::Yielded(v) | Event::Raised(v), Some(visit)) => {
+                let text =
+                    if is_raised { exception(Some(v).filter(|v| !matches!(v, Value::Unspecified))) } else { shown(v) };
+                visit.outputs.extend((visit.outputs.len() <= SHOWN).then_some(text));
+                self.current = visit.parent;
             }
-            (Event::Exhausted, Some(visit)) => (visit.is_exhausted, self.current) = (true, visit.parent),
             _ => {}
         }
-    }
-
-    /// Whether an error or a `break` ended it. One that was simply not asked for more did not fail.
-    fn has_failed(&self, visit: &Visit) -> bool {
-        let later = visit.children[visit.children_at_output..].last();
-        !visit.is_exhausted
-            && (visit.outputs.is_empty() || later.is_some_and(|last| grow(|| self.has_failed(&self.all[*last]))))
     }
 
     fn node(&self, watched: &Watched, visit: &Visit) -> Node {
@@ -68,7 +77,7 @@ impl Visits {
         let mut children: Vec<Node> = Vec::new();
         for child in visit.children.iter().map(|child| &self.all[*child]) {
             match &watched.sites[child.site].term.form {
-                Form::Identity | Form::Number(_) | Form::String(_) => {}
+                Form::Identity | Form::Number(_) | Form::String(_) | Form::Variable(_) => {}
                 // The stages of a pipeline stand side by side.
                 form if is_pipe(form) && is_pipe(&term.form) => {
                     children.extend(grow(|| self.node(watched, child)).children.into_inner())
@@ -76,14 +85,8 @@ impl Visits {
                 _ => children.push(grow(|| self.node(watched, child))),
             }
         }
-        let end = (self.has_failed(visit) && !self.is_cut).then_some(if matches!(term.form, Form::Break(_)) {
-            "break"
-        } else {
-            "exception"
-        });
-        let outputs: Vec<String> = visit.outputs.iter().cloned().chain(end.map(String::from)).collect();
         Node {
-            lines: vec![Node::title(&term.to_string()), Node::mapping(&visit.input, &outputs)],
+            lines: vec![Node::title(&flattened(term).to_string()), Node::mapping(&visit.input, &visit.outputs)],
             children: Deep::new(children),
         }
     }
@@ -94,10 +97,7 @@ pub(crate) fn outline(filter: &str, setup: &Setup, scene: &Scene, outcome: &Outc
     let watched = Watched::of(filter, setup, Detail::Visits)?;
     let visits = watched.run(scene, Visits::default(), Visits::note).1;
     let mut root = visits.node(&watched, visits.all.first()?);
-    let end = match &outcome.end {
-        End::Error(value) => Some(value.as_ref().map_or("error".into(), |value| format!("error({})", shown(value)))),
-        _ => None,
-    };
+    let end = if let End::Error(value) = &outcome.end { Some(exception(value.as_ref())) } else { None };
     let outputs: Vec<String> = outcome.outputs.iter().take(SHOWN + 1).map(shown).chain(end).collect();
     root.lines[1] = Node::mapping(&visits.all[0].input, &outputs);
     Some((root, visits.is_cut))

@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 const MARK: &str = "jqsem_mark";
 /// Stand-ins for the natives that only the prelude may call.
-const PREAMBLE: &str = "def jqsem_mark: debug; def jqsem_empty: empty; def _fail: error; def _unrepeatable: .; ";
+const PREAMBLE: &str = "def jqsem_mark: debug; def jqsem_error: error; def _fail: error; def _unrepeatable: .; ";
 
 /// A subfilter, and what is in scope there.
 pub(crate) struct Site {
@@ -37,8 +37,7 @@ pub(crate) enum Event<'v> {
         variables: Vec<&'v Value>,
     },
     Yielded(&'v Value),
-    /// It was asked for another output, and had none.
-    Exhausted,
+    Raised(&'v Value),
 }
 
 /// What is watched beside each subfilter's inputs and outputs.
@@ -47,7 +46,7 @@ pub(crate) enum Detail {
     Plain,
     /// The variables, and the builtins that are written in jq.
     Beneath,
-    /// [`Event::Exhausted`], and which visit an event is in.
+    /// [`Event::Raised`], and which visit an event is in.
     Visits,
 }
 
@@ -161,7 +160,7 @@ fn watching(term: &Term, scope: &Scope, detail: Detail, sites: &mut Vec<Site>) -
     let leaving = marked(3 * number + 1, has_visits, &[], Term::leaf(Form::Identity));
     let mut body = joined(Term::new(Form::Parentheses, [watched]), Complex::Pipe, leaving);
     if has_visits {
-        body = joined(body, Complex::Comma, marked(3 * number + 2, true, &[], call("jqsem_empty", [])));
+        body = Term::new(Form::Try, [body, marked(3 * number + 2, true, &[], call("jqsem_error", []))]);
     }
     marked(3 * number, has_visits && scope.parent.is_some(), &sites[number].variables, body)
 }
@@ -217,7 +216,7 @@ impl<F: FnMut(Place, Event<'_>)> World for Watcher<F> {
             _ if **mark != *MARK => return Some(v.clone()),
             0 => Event::Entered { input, variables: told.iter().skip(4).collect() },
             1 => Event::Yielded(input),
-            _ => Event::Exhausted,
+            _ => Event::Raised(input),
         };
         self.listener.borrow_mut()(Place { site: code / 3, visit: number(3) }, event);
         Some(self.visits.replace(self.visits.get() + usize::from(code % 3 == 0)).into())

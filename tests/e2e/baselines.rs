@@ -33,3 +33,17 @@ fn a_divergence_fails_the_run_if_it_is_new_or_gone() {
     folder.write("base.toml", "format = 9\n");
     folder.jqsem(campaign).exits(2).complains("format 9");
 }
+
+#[test]
+fn one_bug_for_another_at_the_same_feature_fails_and_reasons_survive_an_update() {
+    let folder = Folder::new();
+    let campaign = "diff --subject 'sh myjq' --cases 6000 --baseline base.toml";
+    let wrong_on = |kind: &str| format!("def size: length; def length: if type == \"{kind}\" then 9 else size end;");
+    folder.wrap_jq("myjq", &wrong_on("array"));
+    folder.jqsem(&format!("{campaign} --update-baseline")).exits(0).says("added length/0");
+    folder.write("base.toml", folder.read("base.toml").replace("reason = \"\"", "reason = \"later\""));
+    folder.wrap_jq("myjq", &wrong_on("array\" or type == \"string"));
+    folder.jqsem(campaign).exits(1).says("that used to pass");
+    folder.jqsem(&format!("{campaign} --update-baseline")).exits(0).says("failing cases");
+    assert!(folder.read("base.toml").contains("later"));
+}

@@ -1,8 +1,8 @@
 //! `diff` against the built-in jq.
 
 use crate::common::*;
+use jqsem_oracle::Erratum;
 use jqsem_oracle::syntax::{Precedence, parse};
-use jqsem_oracle::{Amendment, Erratum};
 use serde_json::Value;
 
 fn report(options: &str, code: i32) -> Value {
@@ -19,7 +19,7 @@ fn share(report: &Value, count: &Value) -> f64 {
 fn the_default_campaign_fires_every_rule_and_meets_every_divergence() {
     let report = report("", 0);
     assert_eq!(report["coverage"]["fired"], report["coverage"]["rules"]);
-    assert_eq!(items(&report["divergences"]).len(), Amendment::ALL.len());
+    assert_eq!(items(&report["divergences"]).len(), amendments_of_1_7().len());
     assert_eq!(report["verdicts"]["unexplained"], 0);
     assert!(share(&report, &report["with_output"]) >= 0.6);
     assert!(share(&report, &report["verdicts"]["undecided"]) <= 0.03);
@@ -56,7 +56,7 @@ fn a_timed_campaign_ends_and_says_which_rules_it_missed() {
 
 #[test]
 fn a_withheld_amendment_is_noticed() {
-    for amendment in Amendment::ALL {
+    for amendment in amendments_of_1_7() {
         let report = report(&format!("--withhold {} --fail-fast --max-findings 1", amendment.id()), 1);
         assert_eq!(report["findings"][0]["verdict"], "unexplained", "{amendment:?}");
     }

@@ -138,3 +138,13 @@ pub fn piped(input: &str, arguments: &[&str]) -> Ran {
 pub fn compare_batch(corpus_file: &str, options: &[&str]) -> Ran {
     piped("", &[&["compare", "--json", "--batch", &project_file(&format!("corpus/{corpus_file}"))], options].concat())
 }
+
+/// The path of a release of jq, built the ordinary way.
+pub fn ordinary_jq(version: &str) -> String {
+    Folder::new().execute(&project_file(".ci/build-jq"), &[version], "").exits(0).out.trim().into()
+}
+
+/// The amendments that hold in jq 1.7.1, if only at times.
+pub fn amendments_of_1_7() -> Vec<jqsem_oracle::Amendment> {
+    jqsem_oracle::Amendments::jq().with(jqsem_oracle::Amendment::StaleSlice).iter().collect()
+}

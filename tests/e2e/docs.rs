@@ -2,6 +2,8 @@
 
 use crate::common::*;
 use serde_json::Value;
+use serde_json::value::RawValue;
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
@@ -29,9 +31,52 @@ fn result(side: &Value) -> String {
     if all.is_empty() { "nothing".into() } else { all.join(", ") }
 }
 
+fn file_of(id: &str) -> String {
+    let declares = ["-rlF", &format!("\"{id}\" replaces"), &project_file("oracle/src/amendments")];
+    Folder::new().execute("grep", &declares, "").exits(0).out.trim().replace(&project_file(""), "../")
+}
+
+#[test]
+fn the_page_of_changes_in_jq_1_8_is_current() {
+    let mut page = String::from("\n| change | what changed | witness | jq 1.7 | jq 1.8 |\n|---|---|---|---|---|\n");
+    let shown = |side: &Value| match (side["ending"].as_str(), side["exact_outputs"].as_array()) {
+        (Some(ending), _) => ending.split(':').next().unwrap().into(),
+        (_, Some(exact)) => Vec::from_iter(exact.iter().map(|output| cell(text(output)))).join(", "),
+        _ => result(side),
+    };
+    for line in jqsem("divergences --json --semantics jq-1.8").exits(0).out.lines() {
+        let entry: Value = serde_json::from_str(line).unwrap();
+        let (id, filter) = (text(&entry["id"]), text(&entry["filter"]).replace('\r', "␍").replace('\n', "⏎"));
+        let (mark, input) = (
+            if entry["unannounced"] == true { " †" } else { "" },
+            jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness.1,
+        );
+        // Read as a value, a number would lose its spelling.
+        let raw: BTreeMap<&str, &RawValue> = serde_json::from_str(line).unwrap();
+        let results: BTreeMap<&str, BTreeMap<&str, &RawValue>> = serde_json::from_str(raw["results"].get()).unwrap();
+        let [old, new] = ["jq-1.7", "jq-1.8"].map(|jq| {
+            let mut side = entry["results"][jq].clone();
+            let outputs: Vec<&RawValue> = serde_json::from_str(results[jq]["outputs"].get()).unwrap();
+            side["exact_outputs"] =
+                Some(Vec::from_iter(outputs.iter().map(|it| it.get()))).filter(|it| !it.is_empty()).into();
+            shown(&side)
+        });
+        if entry["versions"] == serde_json::json!(["jq-1.8"]) {
+            page += &format!(
+                "| [{id}]({}){mark} | {} | {} on {} | {old} | {new} |\n",
+                file_of(id),
+                text(&entry["account"]),
+                cell(&filter),
+                cell(input)
+            );
+        }
+    }
+    keep_current("jq-1.8.md", &page);
+}
+
 #[test]
 fn the_page_of_divergences_is_current() {
-    let (entries, mut page) = (jqsem("divergences --json").exits(0).json(), String::new());
+    let (entries, mut page) = (jqsem("divergences --json --semantics jq-1.7").exits(0).json(), String::new());
     for (title, is_listed) in [("Listed in the paper", true), ("Not listed in the paper", false)] {
         page += &format!("\n## {title}\n");
         for entry in entries.iter().filter(|entry| entry["listed"].is_string() == is_listed) {
@@ -44,9 +89,7 @@ fn the_page_of_divergences_is_current() {
                 (entry["intermittent"] == true).then(|| "Intermittent, so not part of `--semantics jq-1.7`.".into()),
             ];
             let id = text(&entry["id"]);
-            let declares = ["-rlF", &format!("\"{id}\" replaces"), &project_file("oracle/src/amendments")];
-            let file =
-                Folder::new().execute("grep", &declares, "").exits(0).out.trim().replace(&project_file(""), "../");
+            let file = file_of(id);
             // The JSON has lost the order of keys, which one witness is about.
             let (filter, input) = jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness;
             page += &format!(
@@ -86,6 +129,7 @@ fn the_table_of_laws_is_current() {
 #[test]
 fn the_schema_is_current() {
     keep_current("report.schema.json", &jqsem("schema").exits(0).out);
+    keep_current("conformance.schema.json", &jqsem("schema --conformance").exits(0).out);
 }
 
 #[test]

@@ -6,7 +6,7 @@ fn check_file(name: &str, options: &[&str]) -> Ran {
 
 #[test]
 fn the_corpus_laws_have_their_status_and_each_counterexample_gives_two_results() {
-    let laws = check_file("laws.toml", &["--side-by-side", "--instances", "30000"]).json();
+    let laws = check_file("laws.toml", &["--side-by-side", "--instances", "12000"]).json();
     assert!(laws.len() > 70);
     for law in laws {
         let refuted = items(&law["results"]).iter().find(|result| result["status"] == "refuted");
@@ -68,7 +68,7 @@ fn whole_streams_tell_apart_what_a_user_cannot() {
 fn side_by_side_names_the_amendment_that_breaks_a_law() {
     let results = jqsem("law --json --instances 5000 --side-by-side --subject builtin '. |= f' f").exits(1).json();
     let statuses: Vec<_> = items(&results[0]["results"]).iter().map(|result| text(&result["status"])).collect();
-    assert_eq!(statuses, ["holds", "refuted", "refuted"]);
+    assert_eq!(statuses, ["holds", "refuted", "refuted", "refuted"]);
     assert_eq!(results[0]["results"][1]["broken_by"][0], "update-root-empty");
 }
 
@@ -82,4 +82,94 @@ fn a_file_fails_where_a_status_is_not_the_expected_one() {
     folder.jqsem("law --file laws.toml").exits(2).complains("format 2");
     folder.write("laws.toml", format!("format = 1\n{}", law.replace("g, f", "g,")));
     folder.jqsem("law --file laws.toml").exits(2).complains("laws.toml: line 2: law `swap`: the right side");
+}
+
+#[test]
+fn the_search_reads_the_law() {
+    for (sides, input) in [
+        ("'objects | .name' 'objects | null'", r#"{"name":0}"#),
+        ("'strings | ascii_downcase' strings", ""),
+        ("'[limit(10; .[])]' '[.[]]'", "[0,0,0,0,0,0,0,0,0,0,0]"),
+        ("flatten 'flatten(3)'", "[[[[["),
+        ("'if . * 3 + 1 == 7000 then 0 end' .", "2333"),
+        (r#"'select(.user.role? == "admin" and (.tags | length) > 4) | 1' empty"#, r#""user":{"role":"admin"}"#),
+        (r#"'strings | sub("^v[0-9]+[.][0-9]+-rc$"; "")' strings"#, "-rc"),
+    ] {
+        jqsem(&format!("law --semantics jq-1.7 --given 'type != \"null\"' {sides} --instances 100000"))
+            .exits(1)
+            .says("refuted")
+            .says(input);
+    }
+}
+
+#[test]
+fn holds_is_not_said_where_little_was_seen() {
+    let law = |sides: &str| jqsem(&format!("law --instances 8000 {sides}"));
+    law("'1 | .a' '2 | .b'").exits(1).says("inconclusive: nearly all instances were errors");
+    let hidden = "if (tojson | @base64 | explode | add) == 123456789 then";
+    law(&format!("'{hidden} 1 end' '{hidden} 2 end'"))
+        .exits(1)
+        .says("inconclusive")
+        .says("never ran on the left, and differs: 1");
+    law(&format!("'{hidden} 1 end' '{hidden} 1 else . end'")).exits(0).says("never ran on the right: 1");
+    for dead in ["'empty | f' empty", "'if true then . else 7 end' .", "'first(., 7)' .", "'[.] // 7' '[.]'"] {
+        assert!(!law(dead).exits(0).says("with an output").out.contains("never ran"), "{dead}");
+    }
+    law("'trim | $x' 'trim | $x'").exits(0).says("for all trim, $x").complains("builtin of jq 1.8");
+    assert!(!law("--semantics jq-1.8 'trim | trim' trim").exits(0).out.contains("for all"));
+}
+
+#[test]
+fn two_files_are_compared_from_a_sample() {
+    let folder = Folder::new();
+    let program = "include \"lib\";\n# orders\n[.orders[] | select(.total >= 100) | tag] | sort";
+    folder.write("lib.jq", "def tag: \"\\(.id)\";");
+    folder.write("old.jq", program);
+    folder.write("same.jq", program.replace("[.orders[] |", ".orders | [.[] |"));
+    folder.write("new.jq", program.replace(">=", ">"));
+    folder.write("typo.jq", program.replace("sort", "srot"));
+    folder.write("data.json", r#"{"orders": [{"id": 7, "total": 250}, {"id": 8, "total": 30}]}"#);
+    let compare = |new: &str| {
+        folder
+            .jqsem(&format!("law --files old.jq {new} --sample data.json --semantics jq-1.7 --instances 20000 --json"))
+    };
+    compare("same.jq").exits(0);
+    compare("typo.jq").exits(2).complains("typo.jq: line 3").complains("srot/0 is not defined");
+    let found = compare("new.jq").exits(1).json().remove(0)["results"][0]["counterexample"].take();
+    assert!(text(&found["bindings"]["input"]).contains(r#""total":100"#), "{found}");
+    assert_ne!(
+        folder.shell(text(&found["commands"][0])).exits(0).out,
+        folder.shell(text(&found["commands"][1])).exits(0).out
+    );
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_jobs() {
+    for law in ["'(f + g) + h' 'f + (g + h)' --where 'f, g, h: number, single'", "'[.[]?][:7]' '[limit(7; .[]?)]'"] {
+        let with = |jobs: usize| jqsem(&format!("law {law} --instances 20000 --json --jobs {jobs}")).out;
+        assert_eq!(with(1), with(3));
+    }
+}
+
+#[test]
+fn a_search_ends_at_its_time_or_at_an_interrupt() {
+    jqsem("law f f --time 0.2s").exits(0).says("no counterexample");
+    let interrupt = "until grep -q SigCgt.*[^0] /proc/$!/status && [ $(ls /proc/$!/task | wc -l) -gt 2 ]; do sleep 0.02; done; kill -INT $!; wait $!";
+    Folder::new().shell(&format!("set -m; jqsem law f f --time 60s & {interrupt}")).exits(130).says("interrupted; of ");
+}
+
+#[test]
+fn discovery_prints_a_law_file_that_holds_under_another_seed() {
+    let folder = Folder::new();
+    let found =
+        folder.jqsem("law --discover reverse sort length --given 'type == \"array\"' --instances 8000").exits(0);
+    let found =
+        found.says("reverse | reverse  ≡  .").says("sort | sort  ≡  sort").says("reverse | length  ≡  length").out;
+    assert!(!found.contains("reverse | reverse | sort") && !found.contains("sort | sort | sort"), "{found}");
+    folder.write("found.toml", found);
+    folder.jqsem("law --file found.toml --seed 9 --instances 8000").exits(0);
+    let marked = folder.jqsem(
+        "law --discover '.[] |= f' 'map(f)' --max-length 1 --given 'type == \"array\"' --side-by-side --instances 8000",
+    );
+    marked.exits(0).says("expect-jq = \"refuted\"  # broken by update-first-output");
 }

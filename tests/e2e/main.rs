@@ -4,8 +4,10 @@ mod api;
 mod baselines;
 mod builtin_jq;
 mod campaigns;
+mod capture;
 mod common;
 mod comparisons;
+mod conform;
 mod docs;
 mod encodings;
 mod explain;
@@ -14,6 +16,7 @@ mod laws;
 mod limits;
 #[cfg(target_os = "linux")]
 mod misbehaviour;
+mod newer;
 mod paper;
 mod properties;
 mod rejections;

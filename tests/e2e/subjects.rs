@@ -38,7 +38,7 @@ fn the_matrix_shows_the_side_that_each_subject_takes() {
     let folder = Folder::new();
     folder.write("oracle", "[ \"$1\" = --version ] && exec echo paper\nexec jqsem run \"$@\"\n");
     let rows = folder.jqsem("divergences --json --subject builtin --subject 'sh oracle'").exits(0).json();
-    assert_eq!(rows.len(), jqsem_oracle::Amendment::ALL.len());
+    assert_eq!(rows.len(), amendments_of_1_7().len());
     for row in rows {
         assert_eq!((text(&row["subjects"][0]["side"]), text(&row["subjects"][1]["side"])), ("jq", "paper"), "{row}");
     }

@@ -28,7 +28,7 @@ fn under_jq_semantics_every_witness_agrees() {
 
 #[test]
 fn each_witness_in_the_catalogue_has_its_own_cause_and_needs_it() {
-    for amendment in Amendment::ALL {
+    for amendment in amendments_of_1_7() {
         let (filter, input) = amendment.divergence().witness;
         let compared = piped(input, &["compare", "--json", filter]).exits(0).json().remove(0);
         assert_eq!(compared["causes"], json!(expected_causes(amendment.id())), "{compared}");

@@ -108,7 +108,7 @@ impl Trace {
                     visit.operands[i] = Some(v.clone());
                 }
             }
-            Event::Exhausted => {}
+            Event::Raised(_) => {}
         }
     }
 

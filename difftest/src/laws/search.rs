@@ -20,6 +20,8 @@ use std::time::Instant;
 
 /// A law holds only if more than one instance in this many was decided, and as many of those did not just fail.
 const MAX_INSTANCES_PER_TELLING: u64 = 100;
+/// So many instances that do more than fail are enough, however many others fail.
+const ENOUGH_TELLING: u64 = 50;
 /// A directed instance costs as much as so many others.
 const DIRECTED_COST: u64 = 4;
 
@@ -88,7 +90,7 @@ impl Searched {
             () if decided.saturating_mul(MAX_INSTANCES_PER_TELLING) <= self.instances => {
                 Some("nearly all instances were undecided or excluded")
             }
-            () if (decided - self.failed).saturating_mul(MAX_INSTANCES_PER_TELLING) <= decided => {
+            () if decided - self.failed <= (decided / MAX_INSTANCES_PER_TELLING).min(ENOUGH_TELLING) => {
                 Some("nearly all instances were errors on both sides")
             }
             () if self.unreached.iter().any(|part| part.differs) => {
