@@ -87,8 +87,11 @@ impl World for Given {
 
     /// jq closes its input when it finds the end for the second time.
     fn position(&self, asked: usize) -> (Option<String>, usize) {
-        let count = self.further.len();
-        if asked > count + 1 { (None, 0) } else { (Some("<stdin>".into()), self.last_lines[asked.min(count)]) }
+        (Some("<stdin>".into()), self.last_lines[asked.min(self.further.len())])
+    }
+
+    fn is_closed(&self, asked: usize) -> bool {
+        asked > self.further.len() + 1
     }
 
     fn environment(&self) -> Value {

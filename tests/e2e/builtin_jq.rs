@@ -79,7 +79,7 @@ fn as_a_subject_it_does_what_the_command_does() {
 #[test]
 #[ignore = "builds jq with pip and make"]
 fn an_ordinary_build_of_jq_leaves_nothing_unexplained() {
-    let jq = Folder::new().execute(&project_file(".ci/build-jq"), &["1.7.1"], "").exits(0).out;
-    let campaign = ["diff", "--language", "full", "--cases", "100000", "--subject", jq.trim()];
+    let jq = ordinary_jq("1.7.1");
+    let campaign = ["diff", "--language", "full", "--cases", "100000", "--subject", &jq];
     piped("", &campaign).exits(0).says("jq-1.7.1: 100,000 cases").says("PASS");
 }

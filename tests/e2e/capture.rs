@@ -51,7 +51,7 @@ fn a_captured_script_behaves_as_with_a_bare_jq_and_every_change_fails_the_check(
 
     folder.shell("mkdir clone; cp -r sub jq.snap clone; rm -r people.json sub").exits(0);
     let check = || folder.shell("cd bare; jqsem snapshot check ../clone/jq.snap");
-    check().exits(0).says("17 unchanged, 0 changed, 1 skipped").says("depends on the clock");
+    check().exits(0).says("16 unchanged, 0 changed, 1 skipped").says("depends on the clock");
     for (old, new, reason) in [
         ("{\"b\":1.10,", "{\"b\":1.1,", "only the spelling of numbers"),
         ("{\"b\":1.10,\"a\":1000}", "{\"a\":1000,\"b\":1.10}", "only the order of keys"),

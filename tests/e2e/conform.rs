@@ -131,7 +131,9 @@ fn shards_merge_into_the_whole_and_every_report_keeps_text_as_text() {
     let folder = with_bugs(r#"def real: tojson; def tojson: if type == "array" then "<script>&|" else real end;"#);
     let run = "conform --subject 'env HOME=. jqsem jq' --cases 8192 --only tojson --only @sh";
     folder.jqsem(&format!("{run} --report whole.json")).exits(1);
-    [1, 2].map(|i| folder.jqsem(&format!("{run} --shard {i}/2 --report {i}.json")).exits(1));
+    for i in [1, 2] {
+        folder.jqsem(&format!("{run} --shard {i}/2 --report {i}.json")).exits(1);
+    }
     folder.jqsem("merge 1.json").exits(2).complains("missing shard 2/2");
     folder
         .jqsem("merge 2.json 1.json --report r.json --report r.html --report r.md --report r.xml --report r.svg")

@@ -35,7 +35,8 @@ amendments! {
     ContinuedComments NegatedLiterals ForeachSecondInit RepeatLimit RemainderClamp TrimBuiltins AddStream SkipBuiltin
     ToBoolean UriDecoding NumberFlags RemovedBuiltins LastEmpty LimitNegative NthFraction TrimstrTypes SplitsSlices
     UniqueTypes BsearchBisection EntriesLabel IndicesCodePoints TonumberStrict UnmatchedGroups DateFields DateNormalised
-    NanPayload JsonMessages JsonDepth DepthLimits IndexLimit SafeDeletion IndexMessage QuotedValues;
+    LastPosition NanPayload JsonMessages JsonDepth DepthLimits IndexLimit SafeDeletion IndexMessage
+    QuotedValues;
 }
 
 /// A set of amendments.

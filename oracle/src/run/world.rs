@@ -19,6 +19,11 @@ pub trait World {
         (None, 0)
     }
 
+    /// Whether the last input has been closed, after this run has asked for one `_asked` times.
+    fn is_closed(&self, _asked: usize) -> bool {
+        false
+    }
+
     /// `$ENV`
     fn environment(&self) -> Value {
         Value::Object(Object::default())
@@ -107,8 +112,16 @@ impl Outside {
         if let Event::Read(input) = self.happen(true, read) { input } else { None }
     }
 
-    pub fn position(&self) -> (Option<String>, usize) {
+    pub fn is_closed(&self) -> bool {
+        self.using(|it| it.inputs = true).is_closed(self.asked.get())
+    }
+
+    pub fn last_position(&self) -> (Option<String>, usize) {
         self.using(|it| it.inputs = true).position(self.asked.get())
+    }
+
+    pub fn position(&self) -> (Option<String>, usize) {
+        if self.is_closed() { (None, 0) } else { self.last_position() }
     }
 
     pub fn write_error(&self, text: &str) {

@@ -30,6 +30,9 @@ entries! {
     DateNormalised "date-normalised" replaces "strftime/1, strflocaltime/1", is_unannounced: true;
         "A time is put in range, and gets its weekday and zone, before it is printed. An empty format gives an empty string."
         r#"strftime("%F %a")"# on "[2023,12,32,0,0,0,0,0]"
+    LastPosition "last-position" replaces "input_filename/0, input_line_number/0", is_unannounced: true;
+        "The name of the last file and the number of its last line stay known after it is closed."
+        "input?, input?, input_filename" on "null"
     NanPayload "nan-payload" replaces "fromjson/0";
         "NaN with digits after it is no number."
         "fromjson | isnan" on r#""nan1""#
@@ -61,6 +64,10 @@ pub(crate) fn instead(m: &dyn Host, name: &str, v: &Value, arguments: &[Value]) 
     match (name, v, arguments) {
         ("_negate", Value::Number(n), _) => {
             with_sign(n, n.value.is_sign_positive()).filter(|_| m.amends(NegatedLiterals)).map(|n| Ok(Value::Number(n)))
+        }
+        ("input_filename" | "input_line_number", ..) if m.outside.is_closed() && m.amends(LastPosition) => {
+            let (file, line) = m.outside.last_position();
+            Some(Ok(if name == "input_filename" { file.map_or(Value::Null, Value::from) } else { line.into() }))
         }
         ("format", _, [Value::String(format)]) if format.split('\0').next() == Some("urid") => {
             m.amends(UriDecoding).then(|| uri_decoded(m, &m.text(v)))
