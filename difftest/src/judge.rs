@@ -147,6 +147,10 @@ impl Judge {
             Setup { settings: self.classifier.jq.settings().within(self.setup.settings.budget), ..self.setup.clone() };
         let mut steps = steps(query, &setup, whole.ruling.verdict == Verdict::Rejected);
         let last = steps.pop().expect("the whole is a step");
+        if whole.ruling.verdict == Verdict::Unexplained {
+            // An input that is misread fails under every filter.
+            steps.insert(0, Step { query: Query::new(".", &query.input), feature: ".".into() });
+        }
         // What is rejected or crashes costs a process, so those go one step at a time.
         for some in steps.chunks(if whole.ruling.verdict == Verdict::Unexplained { usize::MAX } else { 1 }) {
             let trials: Vec<Trial> = some.iter().map(|step| Trial::from(&step.query)).collect();

@@ -11,10 +11,10 @@ use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Value, definition_of, json};
 use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 use std::collections::{BTreeMap, HashSet};
-use std::mem::discriminant;
+use std::mem::{Discriminant, discriminant};
 
 const MAX_STEPS: usize = 48;
-/// Of the inputs that a subfilter gets, so many of each type are kept.
+/// Of the inputs that a subfilter gets, so many of each sort are kept.
 const INPUTS_OF_A_TYPE: usize = 2;
 const MAX_STEP_BYTES: usize = 4000;
 
@@ -27,11 +27,21 @@ pub(crate) struct Step {
 
 type Visits = BTreeMap<usize, Vec<(Value, Vec<Value>)>>;
 
+/// The type of `v`, and whether it is of the sort that implementations get wrong.
+fn sort_of(v: &Value) -> (Discriminant<Value>, bool) {
+    let is_odd = match v {
+        Value::String(text) => !text.is_ascii(),
+        Value::Number(_) => json::compact(v).contains(|c: char| !c.is_ascii_digit()),
+        _ => false,
+    };
+    (discriminant(v), is_odd)
+}
+
 fn note(visits: &mut Visits, Place { site, .. }: Place, event: Event<'_>) {
     if let Event::Entered { input, variables } = event {
         let visits = visits.entry(site).or_default();
         // The first and the last: a run often ends where it goes wrong.
-        let alike = || (0..visits.len()).filter(|i| discriminant(&visits[*i].0) == discriminant(input));
+        let alike = || (0..visits.len()).filter(|i| sort_of(&visits[*i].0) == sort_of(input));
         if let Some(last) = alike().nth(INPUTS_OF_A_TYPE - 1) {
             visits.remove(last);
         }

@@ -69,9 +69,8 @@ fn faults(all: &Sources) -> Vec<String> {
         faults.extend(late.map(|other| format!("{module} imports {other}")));
         // Methods added from afar would be a way round the imports. The catalogue alone completes the amendments' names.
         for line in all[module].lines().filter(|line| line.starts_with("impl") && !line.contains(" for ")) {
-            let name = line.split_once(' ').unwrap().1.trim_start_matches("dyn ");
-            let name = name.rsplit_once("> ").filter(|(_, rest)| rest.len() > 1).map_or(name, |(_, rest)| rest);
-            let name = name.split(['<', ' ']).next().unwrap();
+            let name = line.split_once(if line.starts_with("impl<") { "> " } else { " " }).unwrap().1;
+            let name = name.trim_start_matches("dyn ").split(['<', ' ']).next().unwrap();
             let is_own = ["struct", "enum", "trait"].iter().any(|kind| all[module].contains(&format!("{kind} {name}")));
             faults.extend((!is_own && module != "amendments::catalogue").then(|| format!("{module} extends {name}")));
         }

@@ -50,7 +50,7 @@ fn the_page_of_a_derivation_unfolds_and_keeps_text_as_text() {
     folder.jqsem(r#"explain -n '["<script>"] | map(length)' --report d.html"#).exits(0);
     let page = folder.read("d.html");
     assert!(
-        !page.contains("<script") && page.matches("<details").count() == 3 && page.matches("</details>").count() == 3,
+        !page.contains("<script") && page.matches("<details").count() == 2 && page.matches("</details>").count() == 2,
         "{page}"
     );
     folder.jqsem("explain -n 1 --report d.md").exits(2).complains(".html");

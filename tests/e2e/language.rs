@@ -92,7 +92,7 @@ fn modules_are_found_as_jq_finds_them() {
     let folder = Folder::new();
     folder.shell("mkdir -p lib/b app").exits(0);
     folder.write("lib/a.jq", "module {v: 1}; include \"b\"; import \"d\" as $d; def f: [g, $d, $x]; def unused: nope;");
-    folder.write("lib/b/b.jq", "def g: $__loc__.line; def g: g + 1;");
+    folder.write("lib/b/b.jq", "def g: 0; def e: $__loc__.line; def g: e + 1;");
     folder.write("lib/d.json", "1 2");
     folder.write("app/near.jq", "def h: 3;");
     folder.write("app/main.jq", "#!/bin/sh\n# \\\nexec jq\nimport \"near\" as n {search: \"./\"}; n::h");

@@ -6,7 +6,7 @@ fn check_file(name: &str, options: &[&str]) -> Ran {
 
 #[test]
 fn the_corpus_laws_have_their_status_and_each_counterexample_gives_two_results() {
-    let laws = check_file("laws.toml", &["--side-by-side", "--instances", "12000"]).json();
+    let laws = check_file("laws.toml", &["--side-by-side", "--instances", "20000"]).json();
     assert!(laws.len() > 70);
     for law in laws {
         let refuted = items(&law["results"]).iter().find(|result| result["status"] == "refuted");
@@ -91,7 +91,7 @@ fn the_search_reads_the_law() {
         ("'strings | ascii_downcase' strings", ""),
         ("'[limit(10; .[])]' '[.[]]'", "[0,0,0,0,0,0,0,0,0,0,0]"),
         ("flatten 'flatten(3)'", "[[[[["),
-        ("'if . * 3 + 1 == 7000 then 0 end' .", "2333"),
+        ("'numbers | if . * 3 + 1 == 7000 then 0 end' numbers", "2333"),
         (r#"'select(.user.role? == "admin" and (.tags | length) > 4) | 1' empty"#, r#""user":{"role":"admin"}"#),
         (r#"'strings | sub("^v[0-9]+[.][0-9]+-rc$"; "")' strings"#, "-rc"),
     ] {

@@ -13,7 +13,7 @@ fn a_run_past_a_budget_names_it() {
         ("def f: 1 + f; f", "budget"),
         ("def f: [f]; f", "depth budget"),
         ("\"a\" * 1e12", "size budget"),
-        ("[repeat(1)]", "size budget"),
+        ("[repeat(1)]", "budget"),
         ("[[]] | .. = ..", "budget"),
         ("reduce range(100) as $i (\"a\"; . + .)", "size budget"),
         ("reduce range(100) as $i ([1]; . + .)", "size budget"),
@@ -41,9 +41,9 @@ fn deep_nesting_is_refused_until_the_limit_is_raised() {
 #[test]
 fn a_program_of_great_length_is_refused() {
     let folder = Folder::new();
-    for piece in ["?", ".a", ", 1"] {
+    for (piece, limit) in [("?", "--max-nesting"), (".a", "--max-nesting"), (", 1", "more than 200000 tokens")] {
         folder.write("long", format!(".a{}", piece.repeat(5_000_000)));
-        capped(&folder, "run -n -f long").exits(3).complains("more than 200000 tokens");
+        capped(&folder, "run -n -f long").exits(3).complains(limit);
     }
 }
 

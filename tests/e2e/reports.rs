@@ -106,7 +106,7 @@ fn a_report_reads_as_prose() {
     folder
         .jqsem("diff --cases 3000 --withhold number-literal --report r.html")
         .exits(1)
-        .says("only literals and the input");
+        .says("unexplained: number");
     let page = folder.read("r.html");
     let accounts: Vec<&str> = page.lines().filter(|line| line.starts_with("<p>")).collect();
     assert!(accounts.iter().any(|line| line.contains("<code>try</code>")) && !accounts.concat().contains('`'));

@@ -103,14 +103,14 @@ impl Conform {
 }
 
 pub(super) fn merge(
-    shards: &[PathBuf],
+    shards: &merge::Shards<'_>,
     outputs: &Outputs,
     subject: &SubjectOptions,
     target: Option<&str>,
     out: &mut dyn Write,
 ) -> Result<Status> {
     let baseline = outputs.prepare(true, Baseline::read)?;
-    let report = ConformanceReport::joined(&merge::shards(shards)?);
+    let report = ConformanceReport::joined(&shards.in_order()?);
     ensure!(baseline.is_none() || report.subjects.len() == 1, "a baseline is for a report of one subject");
     baseline.iter().filter(|_| !outputs.update_baseline).try_for_each(|it| it.check_target(&report.target))?;
     // A command that a report names is never run: the user names it.

@@ -113,11 +113,12 @@ impl Diff {
 
 impl Merge {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        if merge::is_conformance(&self.shards[0])? {
-            return super::conform::merge(&self.shards, &self.outputs, &self.subject, self.target.as_deref(), out);
+        let shards = merge::Shards::read(&self.shards)?;
+        if shards.are_of_conformance() {
+            return super::conform::merge(&shards, &self.outputs, &self.subject, self.target.as_deref(), out);
         }
         let baseline = self.outputs.prepare(false, Baseline::read)?;
-        let report = merge::merge(&self.shards)?;
+        let report = shards.merged()?;
         let check = |baseline: &Baseline, report: &Report| {
             // A command that a report names is never run: the user names it.
             let subject = self.subject.choose_for_campaign()?;

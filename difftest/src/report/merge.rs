@@ -33,15 +33,6 @@ struct Versioned {
 }
 
 impl Heading {
-    fn read(path: &Path) -> Result<(Heading, String)> {
-        let text = files::read_text(path)?;
-        let mut heading: Heading =
-            serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
-        files::check_format(path, "report", heading.format, 1)?;
-        heading.plan.entry("explained_by".into()).or_insert("jq-1.7".into());
-        Ok((heading, text))
-    }
-
     fn shard(&self) -> Shard {
         self.shard.unwrap_or(Shard { index: 1, of: 1 })
     }
@@ -61,37 +52,54 @@ impl Heading {
     }
 }
 
-pub(crate) fn is_conformance(path: &Path) -> Result<bool> {
-    Ok(Heading::read(path)?.0.kind.as_deref() == Some("conformance"))
-}
+/// Reports as they were read. Each is read once, since it may come from a pipe.
+pub(crate) struct Shards<'a>(Vec<(&'a Path, Heading, String)>);
 
-/// The reports at `paths` in the order of their shards, if they are all the shards of one run.
-pub(crate) fn shards<R: DeserializeOwned>(paths: &[PathBuf]) -> Result<Vec<R>> {
-    let (first, _) = Heading::read(paths.first().context("there is no report to merge")?)?;
-    let (expected, of) = (first.identity(), first.shard().of);
-    let mut seen: BTreeMap<u64, (&Path, R)> = BTreeMap::new();
-    for path in paths {
-        let ((heading, text), name) = (Heading::read(path)?, files::name(path));
-        let index = heading.shard().index;
-        if let Some(((field, value), (_, other))) = heading.identity().iter().zip(&expected).find(|(l, r)| l != r) {
-            let first = files::name(&paths[0]);
-            bail!("{name} (shard {index}) is of another campaign: its {field} is {value}, but {other} in {first}");
+impl Shards<'_> {
+    pub fn read(paths: &[PathBuf]) -> Result<Shards<'_>> {
+        let mut all: Vec<(&Path, Heading, String)> = Vec::new();
+        for path in paths {
+            let text = files::read_text(path)?;
+            let mut heading: Heading =
+                serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
+            files::check_format(path, "report", heading.format, 1)?;
+            heading.plan.entry("explained_by".into()).or_insert("jq-1.7".into());
+            all.push((path, heading, text));
         }
-        let report: R = serde_json::from_str(&text).with_context(|| name.clone())?;
-        ensure!((1..=of).contains(&index), "{name} claims to be shard {index}/{of}");
-        ensure!(heading.complete == Some(true), "{name} (shard {index}/{of}) was stopped early; run that shard again");
-        if let Some((other, _)) = seen.insert(index, (path, report)) {
-            bail!("shard {index}/{of} is given twice: as {} and as {name}", files::name(other));
-        }
+        Ok(Shards(all))
     }
-    let missing: Vec<String> =
-        (1..=of).filter(|index| !seen.contains_key(index)).take(20).map(|index| format!("{index}/{of}")).collect();
-    ensure!(missing.is_empty(), "missing shard {}", missing.join(", "));
-    Ok(seen.into_values().map(|(_, report)| report).collect())
-}
 
-pub(crate) fn merge(paths: &[PathBuf]) -> Result<Report> {
-    shards::<Report>(paths).map(|reports| joined(&reports[0], &reports))
+    pub fn are_of_conformance(&self) -> bool {
+        self.0.first().is_some_and(|(_, heading, _)| heading.kind.as_deref() == Some("conformance"))
+    }
+
+    /// The reports in the order of their shards, if they are all the shards of one run.
+    pub fn in_order<R: DeserializeOwned>(&self) -> Result<Vec<R>> {
+        let (first_path, first, _) = self.0.first().context("there is no report to merge")?;
+        let (expected, of) = (first.identity(), first.shard().of);
+        let mut seen: BTreeMap<u64, (&Path, R)> = BTreeMap::new();
+        for (path, heading, text) in &self.0 {
+            let (name, index) = (files::name(path), heading.shard().index);
+            if let Some(((field, value), (_, other))) = heading.identity().iter().zip(&expected).find(|(l, r)| l != r) {
+                let first = files::name(first_path);
+                bail!("{name} (shard {index}) is of another campaign: its {field} is {value}, but {other} in {first}");
+            }
+            let report: R = serde_json::from_str(text).with_context(|| name.clone())?;
+            ensure!((1..=of).contains(&index), "{name} claims to be shard {index}/{of}");
+            ensure!(heading.complete == Some(true), "{name} (shard {index}/{of}) was stopped early; run that shard again");
+            if let Some((other, _)) = seen.insert(index, (path, report)) {
+                bail!("shard {index}/{of} is given twice: as {} and as {name}", files::name(other));
+            }
+        }
+        let missing: Vec<String> =
+            (1..=of).filter(|index| !seen.contains_key(index)).take(20).map(|index| format!("{index}/{of}")).collect();
+        ensure!(missing.is_empty(), "missing shard {}", missing.join(", "));
+        Ok(seen.into_values().map(|(_, report)| report).collect())
+    }
+
+    pub fn merged(&self) -> Result<Report> {
+        self.in_order::<Report>().map(|reports| joined(&reports[0], &reports))
+    }
 }
 
 fn joined(first: &Report, shards: &[Report]) -> Report {

@@ -105,10 +105,7 @@ impl CommandLine {
         }
         let letters: Option<String> = match word.strip_prefix("--") {
             Some(name) => SWITCHES.iter().find(|(_, known)| *known == name).map(|(letter, _)| letter.to_string()),
-            None => word[1..]
-                .chars()
-                .map(|c| SWITCHES.iter().any(|(known, _)| *known == c && c.is_alphabetic()).then_some(c))
-                .collect(),
+            None => word[1..].chars().map(|c| is_a_letter(c).then_some(c)).collect(),
         };
         match (word, binder, letters) {
             (_, Some((_, source)), _) => self.bindings.push((*source, at + 1)),
@@ -127,6 +124,10 @@ impl CommandLine {
             }
             // jq refuses a filter such as `-length`, but it can only mean one thing.
             _ if self.filter.is_none() && word != "-h" && is_a_filter(word) => self.filter = Some(at),
+            _ if values == 0 && !word.starts_with("--") => {
+                let unknown = word[1..].chars().filter(|c| !is_a_letter(*c));
+                self.foreign.push(String::from_iter(['-'].into_iter().chain(unknown)).into());
+            }
             _ => self.foreign.extend_from_slice(&self.words[at..=at + values]),
         }
         Ok(values)
@@ -143,6 +144,10 @@ impl CommandLine {
     pub fn folders(&self) -> Vec<String> {
         self.search_path.iter().map(|(at, before)| self.text(*at)[*before..].into()).collect()
     }
+}
+
+fn is_a_letter(c: char) -> bool {
+    c.is_alphabetic() && SWITCHES.iter().any(|(known, _)| *known == c)
 }
 
 fn is_a_filter(word: &str) -> bool {

@@ -33,6 +33,8 @@ pub(super) fn kind_of(old: &Output, new: &Output) -> String {
         (old.status != new.status).then(|| format!("the exit status changed from {} to {}", old.status, new.status));
     let how = match traits_of(&before, &after).filter(|_| before.len() == after.len()).map(Vec::from_iter) {
         _ if old.stdout == new.stdout => None,
+        // A blank line is an empty string under `-r`.
+        _ if old.stdout.is_empty() || new.stdout.is_empty() => Some("the values changed".into()),
         Some(traits) => {
             let words = |name: &&str| {
                 if *name == crate::features::KEY_ORDER { "the order of keys" } else { "the spelling of numbers" }

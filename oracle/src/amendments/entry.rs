@@ -45,7 +45,7 @@ macro_rules! entries {
        $account:literal $filter:literal on $input:literal)+) => {
         use $crate::run::amendment::Amendment::{self, *};
 
-        pub(in $crate::amendments) const ENTRIES: &[(Amendment, $crate::amendments::entry::Divergence)] = &[$((
+        pub(crate) const ENTRIES: &[(Amendment, $crate::amendments::entry::Divergence)] = &[$((
             $name,
             $crate::amendments::entry::Divergence {
                 id: $id, replaces: $replaces, account: $account, witness: ($filter, $input), $($field: $value,)*
