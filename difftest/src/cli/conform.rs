@@ -13,7 +13,6 @@ use crate::subject::chosen::{BUILTIN, Chosen, Named};
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::time::Duration;
 
 /// Score an implementation against jq feature by feature, and list its defects, the gravest first
