@@ -148,3 +148,8 @@ pub fn ordinary_jq(version: &str) -> String {
 pub fn amendments_of_1_7() -> Vec<jqsem_oracle::Amendment> {
     jqsem_oracle::Amendments::jq().with(jqsem_oracle::Amendment::StaleSlice).iter().collect()
 }
+
+/// A shell command that prints the page at the address that follows it, after its scripts have run.
+pub const BROWSER: &str = "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
+    --disable-background-networking --disable-component-update --allow-file-access-from-files \
+    --user-data-dir=\"$PWD/profile\" $([ $(id -u) = 0 ] && echo --no-sandbox) --dump-dom";

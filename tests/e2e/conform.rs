@@ -241,8 +241,7 @@ fn the_page_fits_a_phone_and_each_cell_leads_to_its_defect() {
         folder.read("r.html").replace("default-src 'none'", "") + &format!("<script>{measure}</script>"),
     );
     folder.write("outer.html", "<iframe src=inner.html width=360 height=640></iframe>");
-    let browser = "chromium --headless --no-sandbox --disable-gpu --allow-file-access-from-files --user-data-dir=profile --dump-dom";
-    folder.shell(&format!("{browser} file://$PWD/outer.html")).exits(0).says("fits true, lead true, light dark");
+    folder.shell(&format!("{BROWSER} file://$PWD/outer.html")).exits(0).says("fits true, lead true, light dark");
 }
 
 #[test]

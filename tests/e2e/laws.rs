@@ -173,3 +173,9 @@ fn discovery_prints_a_law_file_that_holds_under_another_seed() {
     );
     marked.exits(0).says("expect-jq = \"refuted\"  # broken by update-first-output");
 }
+
+#[test]
+#[ignore = "needs Python 3.11"]
+fn small_changes_to_everyday_programs_are_noticed() {
+    Folder::new().execute(&project_file("tools/mutate-programs"), &[BINARY, "2"], "").exits(0).says("2 programs: ");
+}

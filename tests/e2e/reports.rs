@@ -89,11 +89,7 @@ fn users_text_stays_text_in_a_printed_command() {
 #[ignore = "needs chromium"]
 fn the_page_loads_in_a_browser() {
     let folder = hostile_reports();
-    let page = folder.shell(
-        "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-         --disable-component-update --disable-sync --user-data-dir=\"$PWD/profile\" \
-         $([ \"$(id -u)\" = 0 ] && echo --no-sandbox) --dump-dom \"file://$PWD/r.html\"",
-    );
+    let page = folder.shell(&format!("{BROWSER} file://$PWD/r.html"));
     let serialised = as_shown().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let page = page.exits(0).says("<h1>FAIL").says("Rule coverage").says(&format!("<code>{serialised}</code>"));
     assert!(!page.out.contains("<img") && !page.out.contains("<script"));
