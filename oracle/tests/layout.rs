@@ -31,7 +31,7 @@ fn expanded(prefix: &str, tree: &mut &str) -> Vec<String> {
     let length = tree.find(|c: char| !c.is_alphanumeric() && !"_:".contains(c)).unwrap_or(tree.len());
     let (path, mut all) = (format!("{prefix}{}", &tree[..length]), Vec::new());
     *tree = &tree[length..];
-    if !path.ends_with("::") || !tree.starts_with('{') {
+    if !tree.starts_with('{') {
         return vec![path];
     }
     while !tree.starts_with('}') {

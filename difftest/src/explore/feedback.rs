@@ -170,7 +170,9 @@ impl Hinting<'_> {
                         Some(n.value + new.value - old.value).filter(|n| n.is_finite()).map(Value::from)
                     }
                     Value::Number(n) => {
-                        Some(n.value * new.value / old.value).filter(|n| n.is_finite()).map(Value::from)
+                        // Scaling misses by a little where something was added, and a whole number is the likelier.
+                        let scaled = Some(n.value * new.value / old.value).filter(|n| n.is_finite())?;
+                        Some(if rng.bool() { scaled.round() } else { scaled }.into())
                     }
                     Value::String(text) if text.parse() == Ok(old.value) => Some(new.value.to_string().into()),
                     _ if length(part) == Some(old.value as usize) && (0.0..1100.0).contains(&new.value) => {

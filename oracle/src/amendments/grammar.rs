@@ -30,8 +30,8 @@ entries! {
         "`if … end`, a fold and `f?` take path parts, and the body of a `try` takes a `?`."
         "if true then . else . end.a" on r#"{"a":1}"#
     FoldSource "fold-source" replaces "the grammar of folds", is_unannounced: true;
-        "The stream of `reduce` and `foreach` may have operators without parentheses."
-        "reduce 1 + 2 as $x (0; $x)" on "null"
+        "The stream of `reduce` and `foreach` needs no parentheses around operators, `if`, `try` or another fold."
+        "reduce if true then 1 else 2 end as $x (0; $x)" on "null"
     ObjectValues "object-values" replaces "the grammar of objects";
         "The value of an entry may have operators without parentheses."
         "{a: 1 + 2}" on "null"
