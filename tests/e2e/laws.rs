@@ -92,7 +92,7 @@ fn the_search_reads_the_law() {
         ("'[limit(10; .[])]' '[.[]]'", "[0,0,0,0,0,0,0,0,0,0,0]"),
         ("flatten 'flatten(3)'", "[[[[["),
         ("'numbers | if . * 3 + 1 == 7000 then 0 end' numbers", "2333"),
-        (r#"'select(.user.role? == "admin" and (.tags | length) > 4) | 1' empty"#, r#""user":{"role":"admin"}"#),
+        (r#"'select(.user.role == "admin" and (.tags | length) > 4)? | 1' empty"#, r#""user":{"role":"admin"}"#),
         (r#"'strings | sub("^v[0-9]+[.][0-9]+-rc$"; "")' strings"#, "-rc"),
     ] {
         jqsem(&format!("law --semantics jq-1.7 --given 'type != \"null\"' {sides} --instances 100000"))
