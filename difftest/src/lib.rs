@@ -80,5 +80,6 @@ pub fn read_in_every_format(path: &std::path::Path) {
     let _ = report::baseline::Baseline::read(path);
     let _ = snapshot::records::Snapshot::read(path).map(|snapshot| snapshot.export().0);
     let _ = snapshot::store::read(path).map(|cases| snapshot::store::text_of(&cases));
-    let _ = report::merge::Shards::read(&[path.into()]).and_then(|shards| shards.merged()).map(|report| report.to_string());
+    let _ =
+        report::merge::Shards::read(&[path.into()]).and_then(|shards| shards.merged()).map(|report| report.to_string());
 }

@@ -38,7 +38,8 @@ fn a_divergence_fails_the_run_if_it_is_new_or_gone() {
 fn one_bug_for_another_at_the_same_feature_fails_and_reasons_survive_an_update() {
     let folder = Folder::new();
     let campaign = "diff --subject 'sh myjq' --cases 3000 --max-findings 3 --baseline base.toml";
-    let wrong_on = |kind: &str| format!("def size: length; def length: if type == \"{kind}\" then 9 else size end;");
+    let wrong_on =
+        |kind: &str| format!("def size: length; def length: if . != [] and (type == \"{kind}\") then 9 else size end;");
     folder.wrap_jq("myjq", &wrong_on("array"));
     folder.jqsem(&format!("{campaign} --update-baseline")).exits(0).says("added length/0");
     folder.write("base.toml", folder.read("base.toml").replace("reason = \"\"", "reason = \"later\""));

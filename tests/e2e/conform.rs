@@ -192,7 +192,10 @@ fn a_subject_in_rust_can_be_scored() {
     let mut run = jqsem::Conformance::default();
     (run.cases, run.only) = (0, vec![".".into(), "length".into()]);
     let report = run.run(|| Ok(Box::new(Echo))).unwrap();
-    assert!(!report.passed() && report.score() < 1.0 && report.defects().any(|feature| feature == "length/0"), "{report}");
+    assert!(
+        !report.passed() && report.score() < 1.0 && report.defects().any(|feature| feature == "length/0"),
+        "{report}"
+    );
 }
 
 #[test]

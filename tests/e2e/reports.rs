@@ -99,10 +99,7 @@ fn the_page_loads_in_a_browser() {
 fn a_report_reads_as_prose() {
     let folder = Folder::new();
     folder.jqsem("diff --cases 1").exits(0).says(": 1 case of 1 filter,");
-    folder
-        .jqsem("diff --cases 3000 --withhold number-literal --report r.html")
-        .exits(1)
-        .says("unexplained: number");
+    folder.jqsem("diff --cases 3000 --withhold number-literal --report r.html").exits(1).says("unexplained: number");
     let page = folder.read("r.html");
     let accounts: Vec<&str> = page.lines().filter(|line| line.starts_with("<p>")).collect();
     assert!(accounts.iter().any(|line| line.contains("<code>try</code>")) && !accounts.concat().contains('`'));

@@ -45,6 +45,10 @@ fn test_tells_passed_failed_and_unsupported_apart() {
         "a.test",
         "# c\n.[]\n[1,2]\n1\n2\n\n.\n1\n2\n\n%%FAIL\n1 +\nmessage\n\n%%FAIL\n1\nmessage\n\nreduce range(2000) as $x (0; . + 1)\nnull\n2000\n",
     );
-    folder.jqsem("test a.test --max-steps 1000").exits(1).says("a.test:7: failed").says("2 passed, 2 failed, 1 unsupported");
+    folder
+        .jqsem("test a.test --max-steps 1000")
+        .exits(1)
+        .says("a.test:7: failed")
+        .says("2 passed, 2 failed, 1 unsupported");
     folder.jqsem("test a.test --subject builtin").exits(1).says("3 passed, 2 failed, 0 unsupported");
 }

@@ -86,7 +86,10 @@ impl Shards<'_> {
             }
             let report: R = serde_json::from_str(text).with_context(|| name.clone())?;
             ensure!((1..=of).contains(&index), "{name} claims to be shard {index}/{of}");
-            ensure!(heading.complete == Some(true), "{name} (shard {index}/{of}) was stopped early; run that shard again");
+            ensure!(
+                heading.complete == Some(true),
+                "{name} (shard {index}/{of}) was stopped early; run that shard again"
+            );
             if let Some((other, _)) = seen.insert(index, (path, report)) {
                 bail!("shard {index}/{of} is given twice: as {} and as {name}", files::name(other));
             }
