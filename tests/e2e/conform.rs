@@ -210,11 +210,11 @@ fn the_example_adapters_work() {
             (Folder::new(), format!("adapter:{runtime} {}", project_file(&format!("examples/adapters/{file}"))));
         folder
             .jqsem(&format!(
-                "conform --subject '{side}' --cases 0 --only type --only . --only tonumber --report r.json"
+                "conform --subject '{side}' --cases 0 --only . --only tonumber --report r.json"
             ))
             .exits(1);
         assert_eq!(
-            ["type/0", "tonumber/0"].map(|id| status(&subject(&folder), id).to_string()),
+            [".", "tonumber/0"].map(|id| status(&subject(&folder), id).to_string()),
             ["conforms", "differs"]
         );
     }

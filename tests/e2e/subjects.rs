@@ -53,5 +53,5 @@ fn a_baseline_for_gojq_stays_green() {
     folder.jqsem(campaign).exits(0);
     let report = folder.json("r.json");
     assert!(text(&report["subject"]).starts_with("gojq") && report["verdicts"]["agree"].as_u64().unwrap() > 2_800);
-    assert!(items(&report["divergences"]).iter().any(|met| met["id"] == "cartesian-order"));
+    assert!(items(&report["divergences"]).iter().any(|met| met["id"] == "try-stops"));
 }

@@ -4,7 +4,7 @@ use crate::causes::Explainer;
 use crate::difference::{Kind, Traits, difference, traits_of};
 use crate::features::{ERROR_MESSAGES, KEY_ORDER, NUMBER_LITERALS, features_in};
 use crate::judge::ask;
-use crate::subject::oracle::{Setup, answer_of};
+use crate::subject::oracle::{ROOMY, Setup, answer_of};
 use crate::subject::{Answer, Ending, Need, Question, Subject};
 use crate::world::{Query, Trial};
 use jqsem_oracle::{Amendment, Amendments, Notes, Program, Settings, Undecided};
@@ -154,7 +154,8 @@ impl Examiner {
                 Ok(traits) => (Kind::Wrong, traits.first().copied().filter(|_| traits.is_subset(&self.known.traits))),
                 Err(kind) => (kind, None),
             };
-            got.abridge(1 << 16);
+            // Only a flood is cut: a cause is found from the whole answer.
+            got.abridge((1 << 16) + 2 * expected.outputs.iter().map(String::len).sum::<usize>());
             results[at] = Tried::Failed(Failure { query, kind, excuse, expected, got }.into());
         }
         self.excuse(&mut results)?;
@@ -232,9 +233,11 @@ impl Examiner {
             None => self.is_alike(answer, &failure.got),
             Some(excuse) => difference(answer, &failure.got).is_ok_and(|traits| !traits.contains(excuse)),
         };
+        // A case that just fits the target's budget may take more steps the subject's way.
+        let setup = Setup { settings: self.setup.settings.within(ROOMY), ..self.setup.clone() };
         match failure.kind == Kind::Crash || self.known.departures.is_empty() {
             true => Amendments::NONE,
-            false => Explainer::new(&self.setup, &failure.query, &is_got).causes(self.known.departures),
+            false => Explainer::new(&setup, &failure.query, &is_got).causes(self.known.departures),
         }
     }
 }

@@ -53,7 +53,7 @@ pub(crate) struct Observed {
     #[serde(deserialize_with = "all_compacted")]
     outputs: Vec<Json>,
     error: bool,
-    /// The outputs as text, if one has a number beyond the range of doubles, or is not JSON.
+    /// The outputs as text, if one has a number beyond the range of doubles, is very deep, or is not JSON.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     exact_outputs: Option<Vec<String>>,
     /// Why the filter did not compile, or how the side crashed.
@@ -99,6 +99,13 @@ impl Observed {
             exact_outputs: differs.then_some(exact),
             ending,
         }
+    }
+
+    fn shallow(self) -> Observed {
+        let whole: Vec<String> = self.outputs.iter().map(|output| output.get().into()).collect();
+        let outputs: Vec<Json> = whole.iter().map(|text| portable_text(text)).collect();
+        let is_cut = outputs.iter().zip(&whole).any(|(shallow, whole)| shallow.get() != whole);
+        Observed { outputs, exact_outputs: self.exact_outputs.or(is_cut.then_some(whole)), ..self }
     }
 
     pub fn outputs_are_empty(&self) -> bool {
@@ -161,8 +168,11 @@ impl Comparison {
         }
     }
 
+    /// As an example in a report.
     pub fn numbered(self, case: Option<u64>) -> Comparison {
-        Comparison { case, ..self }
+        let input = portable_text(self.input.get());
+        let exact_input = (input.get() != self.input()).then(|| self.input().into());
+        Comparison { case, input, exact_input, oracle: self.oracle.shallow(), subject: self.subject.shallow(), ..self }
     }
 
     pub fn with_command(self, options: &[String]) -> Comparison {

@@ -46,23 +46,37 @@ pub(super) fn value_of(text: &str) -> Value {
     json::parse(text, usize::MAX).unwrap_or_else(|_| text.into())
 }
 
-/// `v` with the largest double for each number beyond it, such as 1e1000, which many JSON readers refuse.
-fn within_doubles(v: &Value) -> Value {
+/// Common JSON readers stop at 128 levels, of which a report takes a few.
+const READABLE_DEPTH: usize = 120;
+
+/// `v` with the largest double for each number beyond it, such as 1e1000, and null for what lies deeper than `depth`.
+fn readable(v: &Value, depth: usize) -> Value {
     grow(|| match v {
         Value::Number(n) if n.value.is_infinite() => n.value.clamp(f64::MIN, f64::MAX).into(),
-        Value::Array(items) => items.iter().map(within_doubles).collect(),
-        Value::Object(entries) => entries.entries().into_iter().map(|(k, v)| (k.clone(), within_doubles(v))).collect(),
+        Value::Array(_) | Value::Object(_) if depth == 0 => Value::Null,
+        Value::Array(items) => items.iter().map(|v| readable(v, depth - 1)).collect(),
+        Value::Object(entries) => {
+            entries.entries().into_iter().map(|(k, v)| (k.clone(), readable(v, depth - 1))).collect()
+        }
         _ => v.clone(),
     })
 }
 
-/// `v` as any JSON reader takes it.
+/// `v` with numbers that any JSON reader takes.
 pub(super) fn portable(v: &Value) -> Json {
-    json_of(&within_doubles(v))
+    json_of(&readable(v, usize::MAX))
 }
 
-/// `text` itself if any JSON reader takes it, and else the nearest that one does.
+/// `text` itself if any JSON reader takes it inside a report, and else the nearest that one does.
 pub(crate) fn portable_text(text: &str) -> Json {
-    let is_portable = serde_json::from_str::<serde_json::Value>(text).is_ok();
-    if is_portable { json_from(text) } else { portable(&value_of(text)) }
+    let is_portable = serde_json::from_str(text).is_ok_and(|v| depth(&v) <= READABLE_DEPTH);
+    if is_portable { json_from(text) } else { json_of(&readable(&value_of(text), READABLE_DEPTH)) }
+}
+
+fn depth(v: &serde_json::Value) -> usize {
+    match v {
+        serde_json::Value::Array(items) => 1 + items.iter().map(depth).max().unwrap_or(0),
+        serde_json::Value::Object(entries) => 1 + entries.values().map(depth).max().unwrap_or(0),
+        _ => 0,
+    }
 }
