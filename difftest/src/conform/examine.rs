@@ -155,7 +155,7 @@ impl Examiner {
                 Err(kind) => (kind, None),
             };
             // Only a flood is cut: a cause is found from the whole answer.
-            got.abridge((1 << 16) + 2 * expected.outputs.iter().map(String::len).sum::<usize>());
+            got.abridge((1 << 16) + 2 * expected.weight());
             results[at] = Tried::Failed(Failure { query, kind, excuse, expected, got }.into());
         }
         self.excuse(&mut results)?;

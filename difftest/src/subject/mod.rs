@@ -100,7 +100,7 @@ fn weight(output: &str) -> usize {
 }
 
 impl Answer {
-    fn weight(&self) -> usize {
+    pub(crate) fn weight(&self) -> usize {
         self.outputs.iter().map(|output| weight(output)).sum()
     }
 
