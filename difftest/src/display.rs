@@ -33,8 +33,9 @@ pub(crate) fn command(input: &str, options: &[String], filter: &str) -> String {
     format!("printf %s {} | jqsem {}", quoted(input), words.map(quoted).collect::<Vec<_>>().join(" "))
 }
 
-/// A unified diff of two lists of lines.
+/// A unified diff of two lists of lines. A long one is cut short.
 pub(crate) fn diff((old_name, old): (&str, &[String]), (new_name, new): (&str, &[String])) -> String {
+    const MAX_LINES: usize = 500;
     let text = |lines: &[String]| lines.iter().map(|line| visible(line) + "\n").collect::<String>();
     let (old, new) = (text(old), text(new));
     let diff = TextDiff::configure().timeout(std::time::Duration::from_secs(2)).diff_lines(&old, &new);
@@ -46,7 +47,11 @@ pub(crate) fn diff((old_name, old): (&str, &[String]), (new_name, new): (&str, &
             hunk.iter_changes().map(|change| format!("{} {}", change.tag(), change.value())).collect::<String>()
         })
         .collect::<Vec<_>>();
-    format!("--- {}\n+++ {}\n{}", visible(old_name), visible(new_name), hunks.join("  …\n"))
+    let whole = hunks.join("  …\n");
+    let mut lines = whole.split_inclusive('\n');
+    let shown: String = lines.by_ref().take(MAX_LINES).collect();
+    let rest = Some(lines.count()).filter(|n| *n > 0).map(|n| format!("  … and {}\n", counted(n, "more line")));
+    format!("--- {}\n+++ {}\n{shown}{}", visible(old_name), visible(new_name), rest.unwrap_or_default())
 }
 
 /// 1234567 as 1,234,567.

@@ -124,3 +124,9 @@ fn an_export_leaves_out_what_depends_on_earlier_tests() {
     folder.jqsem("snapshot export s.snap s.test").exits(2).complains("number of a label");
     folder.jqsem("jq --run-tests s.test").exits(0).says("2 of 2 tests passed");
 }
+
+#[test]
+fn a_very_long_diff_is_cut_short_and_says_so() {
+    let compared = jqsem("compare -n 'try (range(2000) | error) catch .'");
+    assert!(compared.exits(0).says("… and 1,500 more lines").out.lines().count() < 510);
+}

@@ -209,14 +209,9 @@ fn the_example_adapters_work() {
         let (folder, side) =
             (Folder::new(), format!("adapter:{runtime} {}", project_file(&format!("examples/adapters/{file}"))));
         folder
-            .jqsem(&format!(
-                "conform --subject '{side}' --cases 0 --only . --only tonumber --report r.json"
-            ))
+            .jqsem(&format!("conform --subject '{side}' --cases 0 --only . --only tonumber --report r.json"))
             .exits(1);
-        assert_eq!(
-            [".", "tonumber/0"].map(|id| status(&subject(&folder), id).to_string()),
-            ["conforms", "differs"]
-        );
+        assert_eq!([".", "tonumber/0"].map(|id| status(&subject(&folder), id).to_string()), ["conforms", "differs"]);
     }
 }
 

@@ -104,8 +104,8 @@ impl fmt::Display for Report {
             counted(self.divergences.len(), "divergence")
         )?;
         match self.coverage.uncalled_builtins.as_deref() {
-            Some([]) => writeln!(out, "Every builtin in scope was called.")?,
-            Some(uncalled) => writeln!(out, "No filter called {} in scope.", counted(uncalled.len(), "builtin"))?,
+            Some([]) => writeln!(out, "Every builtin was called.")?,
+            Some(uncalled) => writeln!(out, "No filter called {}.", counted(uncalled.len(), "builtin"))?,
             None => {}
         }
         self.baseline.iter().flatten().try_for_each(|departure| writeln!(out, "baseline: {}", visible(departure)))?;

@@ -140,7 +140,6 @@ pub(crate) fn count<'a>(m: &'a dyn Host, from: &Value, upto: &Value) -> Stream<'
     // A NaN bound never stops it.
     let goes_on = move |n: &jqsem_spec::Number| n.value.partial_cmp(&upto).is_none_or(|order| order.is_lt());
     let numbers = std::iter::successors(Some(from.clone()), |n| Some((n.value + 1.0).into()));
-    Stream::of(
-        numbers.take_while(move |n| goes_on(n) && !m.is_halted()).map(Value::Number).inspect(|n| m.inspect(n)).map(Ok),
-    )
+    let wanted = numbers.take_while(move |n| goes_on(n) && !m.is_halted() && !m.alternatives.is_unwinding());
+    Stream::of(wanted.map(Value::Number).inspect(|n| m.inspect(n)).map(Ok))
 }

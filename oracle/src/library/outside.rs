@@ -22,7 +22,7 @@ pub(super) const NATIVES: &[Native] = &[
 
 fn input(m: &dyn Host) -> Option<ValueResult> {
     m.inspect(&Value::Null);
-    let read = if m.is_halted() { None } else { m.outside.input() };
+    let read = if m.is_halted() || m.alternatives.is_unwinding() { None } else { m.outside.input() };
     Some(read?.map(|v| m.as_read(v)).or_else(|message| m.fail(|| message)))
 }
 

@@ -68,7 +68,7 @@ pub(crate) fn set(m: &dyn Host, v: &Value, key: &Value, new: Value) -> ValueResu
         (Object(entries), String(name)) => Ok(Object(entries.with(name.clone(), new))),
         (Array(_), Number(n)) if n.value.is_nan() => m.fail(|| "Cannot set array element at NaN index"),
         (Array(items), Number(n)) => match usize::try_from(position(n.value, items.len())) {
-            Ok(i) if i < items.len() => Ok(Array(items.with(i, new))),
+            Ok(i) if i < items.len() => Ok(Array(in_storage_of(items, items.with(i, new)))),
             Ok(i) => padded(m, items, i, new),
             Err(_) => m.fail(|| "Out of bounds negative array index"),
         },
@@ -97,7 +97,16 @@ fn padded(m: &dyn Host, items: &jqsem_spec::Array, i: usize, new: Value) -> Valu
     }
     let behind = m.padding(items, i);
     let filler = |at: usize| behind.as_ref().and_then(|behind| behind.get(at)).cloned().unwrap_or(Null);
-    Ok(Array(items.concat(&(items.len()..i).map(filler).chain([new]).collect())))
+    Ok(Array(in_storage_of(items, items.concat(&(items.len()..i).map(filler).chain([new]).collect()))))
+}
+
+/// `written`, followed in storage by what lay behind `items`. jq writes into a slice in place.
+fn in_storage_of(items: &jqsem_spec::Array, written: jqsem_spec::Array) -> jqsem_spec::Array {
+    let stored = items.to_end_of_storage();
+    match stored.len() > written.len() && stored.len() <= 64 {
+        true => written.concat(&stored.slice(written.len(), stored.len())).slice(0, written.len()),
+        false => written,
+    }
 }
 
 pub(crate) fn path_keys(m: &dyn Host, path: &Value) -> Result<Vec<Value>, Exception> {

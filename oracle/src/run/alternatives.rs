@@ -10,7 +10,7 @@ use std::cell::{Cell, RefCell};
 
 #[derive(Default)]
 pub(crate) struct Alternatives {
-    /// Whether the program has a `?//` at self.
+    /// Whether the program has a `?//` at all.
     pub are_used: bool,
     clock: Cell<u64>,
     /// When each open `?//` began, the latest last.
@@ -35,6 +35,11 @@ impl Alternatives {
 
     pub fn now(&self) -> u64 {
         self.clock.get()
+    }
+
+    /// A native that yields many values must stop then: nothing evaluated in between stops it.
+    pub fn is_unwinding(&self) -> bool {
+        self.unwinding.get()
     }
 
     /// Starts to unwind to the latest `?//`, if that began after `time`.

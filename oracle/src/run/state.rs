@@ -149,6 +149,16 @@ impl Run {
         }
     }
 
+    /// Runs `work`, which jq would not run. It may use up the budget, but neither takes an input nor exits.
+    pub fn aside(&self, work: impl FnOnce()) {
+        let was_over = self.is_over.get();
+        self.outside.aside(work);
+        if !was_over && self.undecided.get().is_none() {
+            self.is_over.set(false);
+            self.last_words.set(None);
+        }
+    }
+
     /// Whether `bytes` more fit. If not, the run halts before they are allocated.
     pub fn affords(&self, bytes: f64) -> bool {
         if bytes > self.limits.free_bytes() as f64 {

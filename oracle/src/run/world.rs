@@ -141,6 +141,17 @@ impl Outside {
         answer.unwrap_or_else(|| v.clone())
     }
 
+    /// Runs `work`, and forgets what it read and used.
+    pub fn aside(&self, work: impl FnOnce()) {
+        let (effects, asked) = (self.effects.get(), self.asked.get());
+        let (recorded, to_replay) = (self.recorded.take(), self.to_replay.borrow().clone());
+        work();
+        self.effects.set(effects);
+        self.asked.set(asked);
+        self.recorded.replace(recorded);
+        self.to_replay.replace(to_replay);
+    }
+
     /// Runs `test`. If that returns true, what it ran will run again, and then gets the same inputs and stays silent.
     pub fn rehearse(&self, test: impl FnOnce() -> bool) -> bool {
         let outer = self.recorded.replace(Some(Vec::new()));

@@ -21,13 +21,17 @@ pub fn parse_newer(source: &str, max_nesting: usize) -> Parsed {
 
 /// A module ends after its definitions, and gets `.` for the filter that it lacks.
 pub(crate) fn parse_by(source: &str, grammar: Grammar<'_>, max_nesting: usize, is_module: bool) -> Parsed {
-    let mut parser = Parser { at: Cursor::new(source, grammar, max_nesting), depth: 0, for_is_a_name: is_module };
-    let term = program(&mut parser, true, is_module);
-    parser.at.check_length()?;
-    match term? {
-        term if parser.at.token == Token::End => Ok(term),
-        _ => parser.at.expected("an operator or the end of the program"),
-    }
+    let mut read = |for_is_a_name: bool| {
+        let mut parser = Parser { at: Cursor::new(source, &mut *grammar, max_nesting), depth: 0, for_is_a_name };
+        let term = program(&mut parser, true, is_module);
+        parser.at.check_length()?;
+        match term? {
+            term if parser.at.token == Token::End => Ok(term),
+            _ => parser.at.expected("an operator or the end of the program"),
+        }
+    };
+    // jq has no `for`, so there it may be any name, even an undefined one.
+    read(is_module).or_else(|error| if source.contains("for") { read(true).map_err(|_| error) } else { Err(error) })
 }
 
 fn program(p: &mut Parser<'_>, is_start: bool, is_module: bool) -> Parsed {

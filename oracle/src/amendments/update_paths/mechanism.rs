@@ -102,11 +102,12 @@ fn write_each<'a, M: Walker>(
 
 /// jq stops at a write that fails, while Table 7 goes on to a step that may read or repair what was written.
 fn audit_next_step<'a, M: Walker>(m: &'a M, walk: &Walk<'a, M>, mut trails: Results<'a, Trail>) {
-    m.labels().aside(|| {
+    let look = || {
         if let Some(Ok(next)) = trails.next() {
             walk.uses(&next, Use::Whole);
         }
-    });
+    };
+    m.aside(|| m.labels().aside(look));
 }
 
 fn update_once<'a, M: Walker>(

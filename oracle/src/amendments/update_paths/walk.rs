@@ -264,6 +264,9 @@ impl<'a, M: Walker> Walk<'a, M> {
 
     fn getpath(self: &Rc<Self>, paths: &'a Mir, c: &Context<'a>, at: Spot) -> Spots<'a> {
         let (m, this) = (self.m, self.clone());
+        if let Some(place) = self.is_audited().then(|| m.guard().place_read(paths, c, &at.trail)).flatten() {
+            self.uses(place, Use::Whole);
+        }
         and_then(m.eval(paths, c, at.value.clone()), move |path| {
             this.uses(&at.trail, Use::Whole);
             Stream::one(path_keys(m, &path).and_then(|keys| {
