@@ -26,11 +26,12 @@ impl Labels {
         self.0.replace(self.0.get().wrapping_add(1))
     }
 
-    /// Runs `work`, and forgets the labels that it enters.
-    pub(super) fn aside(&self, work: impl FnOnce()) {
+    /// Runs `work`, and forgets the labels that it enters if it returns true.
+    pub(super) fn forgetting_if(&self, work: impl FnOnce() -> bool) -> bool {
         let before = self.0.get();
-        work();
-        self.0.set(before);
+        let forgets = work();
+        self.0.set(if forgets { before } else { self.0.get() });
+        forgets
     }
 }
 

@@ -1,6 +1,7 @@
 //! In Table 7, one true output of f is enough for all its outputs to be updated.
 
-use super::entry::{Seam, entries};
+use super::entry::{Keeps, Seam, entries};
+use super::labels::Labels;
 use crate::run::state::Run;
 use jqsem_spec::evaluation::eval::trues;
 use jqsem_spec::syntax::mir::Mir;
@@ -12,9 +13,9 @@ entries! {
         "(.[] // .c) |= 5" on r#"{"a":1,"b":null}"#
 }
 
-/// The row for `//`. It runs f twice, so the world is told that the first time is a rehearsal.
+/// The row for `//`. It runs f twice, so the first time is a rehearsal, for the world and the count of labels.
 pub(crate) fn update<'a>(
-    m: &'a impl Seam,
+    m: &'a (impl Seam + Keeps<Labels>),
     f: &'a Mir,
     g: &'a Mir,
     sigma: Sigma<'a>,
@@ -22,7 +23,8 @@ pub(crate) fn update<'a>(
     v: Value,
 ) -> Stream<'a> {
     let is_amended = m.amends(UpdateAlternative);
-    match m.outside.rehearse(|| !trues(m, m.eval(f, c, v.clone())).is_empty()) {
+    let (labels, has_true): (&Labels, _) = (m.kept(), || !trues(m, m.eval(f, c, v.clone())).is_empty());
+    match m.outside.rehearse(|| labels.forgetting_if(has_true)) {
         false => m.update(g, &sigma, c, v),
         true if !is_amended => m.update(f, &sigma, c, v),
         true => m.update(f, &Sigma::new(move |x| if m.bool(&x) { sigma.at(x) } else { Stream::value(x) }), c, v),

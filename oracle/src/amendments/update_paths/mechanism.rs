@@ -106,8 +106,9 @@ fn audit_next_step<'a, M: Walker>(m: &'a M, walk: &Walk<'a, M>, mut trails: Resu
         if let Some(Ok(next)) = trails.next() {
             walk.uses(&next, Use::Whole);
         }
+        true
     };
-    m.aside(|| m.labels().aside(look));
+    m.aside(|| _ = m.labels().forgetting_if(look));
 }
 
 fn update_once<'a, M: Walker>(
