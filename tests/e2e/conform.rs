@@ -250,3 +250,19 @@ fn the_script_of_the_action_writes_the_summary_and_gives_the_verdict() {
     folder.shell(&format!("{inputs} {}", project_file("action/conform"))).exits(1);
     assert!(folder.read("summary").contains("ltrimstr/1") && folder.path("jqsem-report/report.html").exists());
 }
+
+#[test]
+fn a_line_that_a_crash_tears_is_not_held_against_the_case_before() {
+    let passed = |last_words: &str| {
+        let folder = Folder::new();
+        let dies = format!("echo \"$out\" | sed '/^\"object/,$d' | sed '$d'; printf '{last_words}'; exit 9");
+        let script = format!(
+            "out=$(jqsem jq \"$@\"); status=$?\ncase $out in *'\"object\"'*) {dies};; esac\necho \"$out\"; exit $status"
+        );
+        folder.write("subject", script);
+        folder.jqsem("conform --subject 'bash subject' --only type --cases 0 --report r.json").exits(1);
+        let report = subject(&folder);
+        items(&report["features"]).iter().map(|feature| feature["passed"].as_u64().unwrap()).sum::<u64>()
+    };
+    assert_eq!(passed("\"jq"), passed(""));
+}

@@ -221,9 +221,12 @@ impl ExternalCommand {
         let numbered =
             groups.iter().enumerate().flat_map(|(i, group)| group.iter().map(move |question| (i, question.input)));
         let input: String = numbered.map(|(i, input)| format!("[{i},{input}]\n")).collect();
-        let exchange = self.exchange(&["-c", &program], &input, usize::MAX, time)?;
+        let mut exchange = self.exchange(&["-c", &program], &input, usize::MAX, time)?;
 
         let (ending, mut answers): (Ending, Vec<Answer>) = (exchange.ending(), Vec::new());
+        let has_died = !matches!(ending, Ending::Done | Ending::Error(_));
+        // Its buffer may have been written up to the middle of a mark, which is no output of the case before.
+        exchange.lines.pop_if(|line| has_died && line != END);
         let (mut has_failed, mut has_ended) = (false, true);
         for line in exchange.lines {
             match (line.as_str(), answers.last_mut()) {
@@ -237,7 +240,7 @@ impl ExternalCommand {
                 _ => {}
             }
         }
-        answers.pop_if(|_| !matches!(ending, Ending::Done | Ending::Error(_)) && !has_ended);
+        answers.pop_if(|_| has_died && !has_ended);
         answers.truncate(questions.len());
         Ok((answers, ending))
     }
