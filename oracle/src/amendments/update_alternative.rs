@@ -1,6 +1,6 @@
 //! In Table 7, one true output of f is enough for all its outputs to be updated.
 
-use super::entry::{Keeps, Seam, entries};
+use super::entry::{Keeps, entries};
 use super::labels::Labels;
 use crate::run::state::Run;
 use jqsem_spec::evaluation::eval::trues;
@@ -15,7 +15,7 @@ entries! {
 
 /// The row for `//`. It runs f twice, so the first time is a rehearsal, for the world and the count of labels.
 pub(crate) fn update<'a>(
-    m: &'a (impl Seam + Keeps<Labels>),
+    m: &'a impl Keeps<Labels>,
     f: &'a Mir,
     g: &'a Mir,
     sigma: Sigma<'a>,
