@@ -1,6 +1,6 @@
 //! The guard on `update-paths`: has an earlier step of this update changed what a later one refers to or reads?
 
-use super::trail::{Trail, identical};
+use super::trail::{Spot, Trail, identical};
 use crate::json::compact;
 use crate::library::natives;
 use crate::library::store::position;
@@ -13,6 +13,8 @@ use std::collections::HashMap;
 pub(crate) struct Guard {
     /// Whether the mechanism was called for; `Some(false)` once it met a construct whose amendment is off.
     verdict: Cell<Option<bool>>,
+    /// Whether an update wrote nothing and gave back its very input, where Table 7 may build an equal one.
+    returned_input: Cell<bool>,
     /// `true`, `false` and `null`, which do not look at their input.
     literals: Vec<Callee>,
 }
@@ -89,9 +91,13 @@ impl Changed {
     }
 }
 
+fn is_same_container(l: &Value, r: &Value) -> bool {
+    matches!(l, Value::Array(_) | Value::Object(_)) && identical(l, r)
+}
+
 impl Guard {
     pub fn new(literals: &[Callee]) -> Guard {
-        Guard { verdict: Cell::default(), literals: literals.into() }
+        Guard { verdict: Cell::default(), returned_input: Cell::default(), literals: literals.into() }
     }
 
     pub fn is_satisfied(&self) -> bool {
@@ -104,6 +110,19 @@ impl Guard {
 
     pub(super) fn refuse(&self) {
         self.verdict.set(Some(false));
+    }
+
+    pub(super) fn note_result(&self, input: &Value, result: &Value) {
+        if is_same_container(input, result) {
+            self.returned_input.set(true);
+        }
+    }
+
+    /// `path` tells a container from its copy, so it can see that an update returned its input.
+    pub(super) fn note_computed(&self, end: &Spot) {
+        if self.returned_input.get() && is_same_container(&end.value, end.trail.value()) {
+            self.justify();
+        }
     }
 
     /// The place whose value the operand `f` of a binding looks at, if any.

@@ -43,7 +43,7 @@ pub(crate) fn applies(m: &Run) -> bool {
 pub(crate) fn update<'a, M: Walker>(m: &'a M, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> ValueResult {
     let right = RightSide { is_assignment: is_assignment(g), on: &|old| m.eval(g, c, old) };
     let retries = m.alternatives.retries.get();
-    let written = write_each(m, f, &right, c, Spot::at_root(v, false));
+    let written = write_each(m, f, &right, c, Spot::at_root(v.clone(), false));
     // A `?//` runs a step again after the failed one has taken the document. Table 7 has no such thing.
     if m.alternatives.retries.get() > retries {
         m.guard().justify();
@@ -55,6 +55,7 @@ pub(crate) fn update<'a, M: Walker>(m: &'a M, f: &'a Mir, g: &'a Mir, c: &Contex
         Some(deletions) => delete_paths(m, &document, &deletions),
         None => m.fail(|| "Paths must be specified as an array"),
     }
+    .inspect(|result| m.guard().note_result(&v, result))
 }
 
 /// An update inside a path, where its right side is part of that path.

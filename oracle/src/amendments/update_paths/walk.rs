@@ -216,7 +216,10 @@ impl<'a, M: Walker> Walk<'a, M> {
     fn off_path(&self, at: Spot, run: impl FnOnce(Spot) -> Spots<'a>) -> Spots<'a> {
         let m = self.m;
         if at.is_free {
-            return run(at);
+            return and_then(run(at), move |end| {
+                m.guard().note_computed(&end);
+                Stream::one(Ok(end))
+            });
         } else if m.amends(UpdateLateCheck) {
             m.guard().justify();
         } else if !m.amends(UpdateIdenticalValue) {
