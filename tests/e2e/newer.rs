@@ -56,12 +56,18 @@ fn a_campaign_against_jq_1_8_meets_its_changes_and_leaves_nothing_unexplained() 
         .exits(0)
         .says("explained by jq-1.8");
     let report = folder.json("r.json");
-    let unmet: Vec<&str> = changes()
+    let mut unmet: Vec<&str> = changes()
         .map(Amendment::id)
         .filter(|id| items(&report["divergences"]).iter().all(|met| met["id"] != *id))
         .collect();
-    // The paper's grammar has the first two. The others are in messages, which it leaves open, or need more than a case may.
-    assert_eq!(unmet, ["object-values", "carriage-return", "depth-limits"]);
+    // A divergence is from the paper, on a program that compiles.
+    let (refusals, messages) = (["operand-definitions", "removed-builtins"], ["quoted-values"]);
+    let as_the_paper = ["object-values", "carriage-return", "safe-deletion"];
+    let beyond_the_budgets = ["depth-limits"];
+    let mut expected = [&refusals[..], &messages, &as_the_paper, &beyond_the_budgets].concat();
+    expected.sort_unstable();
+    unmet.sort_unstable();
+    assert_eq!(unmet, expected);
 }
 
 #[test]

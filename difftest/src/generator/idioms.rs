@@ -102,6 +102,12 @@ const NEWER_SHAPES: &[&str] = &[
     "\"[\" * 300 + \"]\" * 300 | fromjson | length",
     "S | split(\"a\"; \"\", \"i\"), path(splits(\"b\"), ltrimstr(S)), capture(\"(?<x>z)?\")",
     "foreach .[]? as $v (V, V; $v), nth(0.5; A, A)",
+    "L | foreach .[] as $v (V, V; $v), reduce .[] as $v (V, V; $v)",
+    "U + S + \"-\" | indices(\"-\"), index(S), rindex(S)",
+    "(\" \", S) + (N | tojson) + (\"\", \" \") | tonumber",
+    "L | path(unique | empty), path(unique_by(A) | empty)",
+    "O | to_entries | from_entries | label $l | try break $l catch .",
+    "[inputs], input?, input_filename, input_line_number",
 ];
 
 fn parsed(shapes: &[&str]) -> Vec<Term> {
@@ -127,7 +133,7 @@ impl Generator<'_, '_> {
         if self.jq == Semantics::Jq18 && self.chance(8) {
             let shape = self.pick(NEWER_SHAPES);
             let piece = |token: &str| match token {
-                "A" | "N" | "S" | "V" | "L" | "O" => format!("({})", self.filled(&call(token, []), v, size / 4)),
+                "A" | "N" | "S" | "V" | "L" | "O" | "U" => format!("({})", self.filled(&call(token, []), v, size / 4)),
                 _ => token.into(),
             };
             return (call(&format!("({})", tokens(shape).into_iter().map(piece).collect::<String>()), []), v.clone());
