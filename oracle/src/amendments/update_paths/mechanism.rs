@@ -7,7 +7,7 @@ use crate::amendments::entry::entries;
 use crate::amendments::labels::is_break_to;
 use crate::json::same;
 use crate::library::host::LONG;
-use crate::library::store::{delete_paths, get_path, set_path};
+use crate::library::store::{delete_paths, get_path, set, set_path};
 use crate::run::state::Run;
 use crate::run::streams::{Results, and_then};
 use jqsem_spec::syntax::mir::Mir;
@@ -112,6 +112,17 @@ fn audit_next_step<'a, M: Walker>(m: &'a M, walk: &Walk<'a, M>, mut trails: Resu
     m.aside(|| _ = m.labels().forgetting_if(look));
 }
 
+/// Of two failures in one write, jq reports the outer one and Table 7 the inner one.
+fn fails_at_two_depths(m: &impl Walker, trail: &Trail, new: &Value) -> bool {
+    let (steps, path) = (trail.steps(), trail.keys());
+    (1..steps.len()).any(|i| {
+        let (container, key) = steps[i - 1];
+        !matches!(key, Value::Object(_))
+            && set(m, container, key, Value::Null).is_err()
+            && set_path(m, steps[i].0, &path[i..], new.clone()).is_err()
+    })
+}
+
 fn update_once<'a, M: Walker>(
     m: &'a M,
     walk: &Rc<Walk<'a, M>>,
@@ -130,7 +141,13 @@ fn update_once<'a, M: Walker>(
             if walk.is_audited() && (matches!(old, Value::Null) || !is_flat(&new) || !same(&old, &new)) {
                 walk.record(trail, false);
             }
-            set_path(m, &document.unwrap_or(Value::Null), &path, new).inspect_err(|_| progress.write_failed = true)
+            let audited = walk.is_audited().then(|| new.clone());
+            set_path(m, &document.unwrap_or(Value::Null), &path, new).inspect_err(|_| {
+                progress.write_failed = true;
+                if audited.is_some_and(|new| fails_at_two_depths(m, trail, &new)) {
+                    m.guard().justify();
+                }
+            })
         });
         let step =
             written.map(|document| *progress = Progress { document: Some(document), deletions, write_failed: false });
