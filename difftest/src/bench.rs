@@ -5,9 +5,9 @@ use crate::display::counted;
 use crate::generator::INPUTS_PER_FILTER;
 use crate::judge::Prepared;
 use crate::semantics::Semantics;
-use crate::subject::Question;
 use crate::subject::chosen::Chosen;
 use crate::subject::external::Batching;
+use crate::subject::{Answer, Question};
 use crate::world::Trial;
 use anyhow::{Result, ensure};
 use std::fmt::Write as _;
@@ -132,15 +132,27 @@ fn print_rate(out: &mut dyn Write, way: &str, cases_per_second: f64) -> io::Resu
     writeln!(out, "{way:<34}{filters:>9.0} filters/s{cases_per_second:>10.0} cases/s").and_then(|()| out.flush())
 }
 
+type Batch<'q> = Vec<Question<'q>>;
+
+/// Drops and counts the cases that `subject` does not finish. They would measure the timeout, in whichever way met them.
+fn without_runaways<'q>(subject: &Chosen, batches: &[Batch<'q>], jobs: usize) -> io::Result<(Vec<Batch<'q>>, usize)> {
+    let answers = map_in_parallel(jobs, batches, || Ok(subject.make()), |subject, batch| subject.run_batch(batch))?;
+    let finished = |(batch, answers): (&Batch<'q>, &Vec<Answer>)| -> Batch<'q> {
+        batch.iter().zip(answers).filter(|(_, answer)| !answer.ending.is_runaway()).map(|(case, _)| *case).collect()
+    };
+    let left_out = answers.iter().flatten().filter(|answer| answer.ending.is_runaway()).count();
+    Ok((batches.iter().zip(&answers).map(finished).collect(), left_out))
+}
+
 pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Result<()> {
     let campaign = Campaign { cases, ..Campaign::default() };
     let trials: Vec<Trial> = (0..cases.div_ceil(INPUTS_PER_FILTER as u64))
         .map(|number| campaign.trial(None, number, cases, Semantics::Jq17))
         .collect();
     let questions = |trial| Prepared::new(trial, &campaign.setup, Semantics::Jq17).questions();
-    let batches: Vec<Vec<Question<'_>>> =
+    let batches: Vec<Batch<'_>> =
         trials.chunks(FILTERS_PER_BATCH as usize).map(|batch| batch.iter().flat_map(questions).collect()).collect();
-    let rate = |subject: &Chosen, batches: &[Vec<Question<'_>>]| {
+    let rate = |subject: &Chosen, batches: &[Batch<'_>]| {
         let time = seconds(|| {
             map_in_parallel(
                 campaign.jobs,
@@ -154,6 +166,8 @@ pub(crate) fn campaigns(subject: &Chosen, cases: u64, out: &mut dyn Write) -> Re
     writeln!(out, "{} on {cases} cases, {}", subject.make().version(), counted(campaign.jobs, "job"))?;
 
     if let Chosen::External(command) = subject {
+        let (batches, left_out) = without_runaways(subject, &batches, campaign.jobs)?;
+        writeln!(out, "{} left out, on which it runs out of time or memory", counted(left_out, "case"))?;
         let mut unbatched = command.clone();
         unbatched.batching = Batching::None;
         let (alone, batched) =
