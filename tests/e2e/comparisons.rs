@@ -113,7 +113,9 @@ fn a_batch_gives_each_case_the_verdict_that_it_has_alone() {
         folder.write_cases("cases.jsonl", cases);
         folder.jqsem("compare --json --batch cases.jsonl --subject 'jqsem jq'").out
     };
-    assert_eq!(compare(&SEES_LABELS), SEES_LABELS.chunks(1).map(compare).collect::<String>());
+    let together = compare(&SEES_LABELS);
+    assert_eq!(together.lines().count(), SEES_LABELS.len());
+    assert_eq!(together, SEES_LABELS.chunks(1).map(compare).collect::<String>());
 }
 
 #[test]
