@@ -141,10 +141,9 @@ fn update_once<'a, M: Walker>(
             if walk.is_audited() && (matches!(old, Value::Null) || !is_flat(&new) || !same(&old, &new)) {
                 walk.record(trail, false);
             }
-            let audited = walk.is_audited().then(|| new.clone());
-            set_path(m, &document.unwrap_or(Value::Null), &path, new).inspect_err(|_| {
+            set_path(m, &document.unwrap_or(Value::Null), &path, new.clone()).inspect_err(|_| {
                 progress.write_failed = true;
-                if audited.is_some_and(|new| fails_at_two_depths(m, trail, &new)) {
+                if walk.is_audited() && fails_at_two_depths(m, trail, &new) {
                     m.guard().justify();
                 }
             })
