@@ -28,44 +28,29 @@
 
 #![forbid(unsafe_code)]
 
-mod bench;
-mod campaign;
-mod cases;
-mod causes;
-mod classify;
-mod cli;
-mod conform;
-mod derivation;
-mod difference;
-mod display;
-mod explore;
-mod features;
-mod files;
-mod generator;
-mod interrupt;
-mod judge;
-mod laws;
-mod locate;
-mod outline;
-mod pair;
-mod report;
-mod runner;
-mod script;
-mod semantics;
-mod shrink;
-mod snapshot;
-mod subject;
-mod terms;
-mod test_file;
-mod watch;
-mod world;
+// Each imports only from those before it.
+mod support;
 
-pub use campaign::Campaign;
-pub use classify::Verdict;
-pub use conform::{Conformance, ConformanceReport};
-pub use generator::{Case, Language};
-pub use report::Report;
-pub use subject::{Answer, Ending, Need, Question, Subject};
+mod case;
+
+mod generator;
+
+mod side;
+
+mod judge;
+
+mod report;
+
+mod command;
+
+mod cli;
+
+pub use case::observation::{Answer, Ending};
+pub use command::conform::{Conformance, report::ConformanceReport};
+pub use command::diff::{Campaign, report::Report};
+pub use generator::{Generated as Case, Language};
+pub use judge::ruling::Verdict;
+pub use side::subject::{Need, Question, Subject};
 
 #[doc(hidden)]
 pub use cli::main as command_line;
@@ -73,13 +58,14 @@ pub use cli::main as command_line;
 /// For the fuzzer: reads the file at `path` as each kind of file, and uses what it gets.
 #[cfg(fuzzing)]
 pub fn read_in_every_format(path: &std::path::Path) {
-    let _ = test_file::read(path, jqsem_oracle::DEFAULT_MAX_NESTING);
-    let _ = cases::read(path);
-    let _ = laws::file::read(path, &subject::oracle::Setup::new(jqsem_oracle::Settings::paper()));
-    let _ = conform::baseline::Baseline::read(path);
-    let _ = report::baseline::Baseline::read(path);
-    let _ = snapshot::records::Snapshot::read(path).map(|snapshot| snapshot.export().0);
-    let _ = snapshot::store::read(path).map(|cases| snapshot::store::text_of(&cases));
-    let _ =
-        report::merge::Shards::read(&[path.into()]).and_then(|shards| shards.merged()).map(|report| report.to_string());
+    use command::{conform, diff, law, snapshot, test};
+    let _ = test::file::read_tests(path, jqsem_oracle::DEFAULT_MAX_NESTING);
+    let _ = report::cases::Batch::read(path);
+    let _ = law::file::read_claims(path, &case::setup::Setup::new(jqsem_oracle::Settings::paper()));
+    let _ = conform::baseline::ConformBaseline::read(path);
+    let _ = diff::baseline::DiffBaseline::read(path);
+    let _ = snapshot::export::export_snapshot(path, "/dev/null".as_ref());
+    let _ = snapshot::store::read(path);
+    let _ = report::shards::Shards::read(&[path.into()])
+        .and_then(|shards| Ok(Report::joined(&shards.in_order()?).to_string()));
 }

@@ -235,6 +235,7 @@ impl<'p> Situated<'p> {
 
     /// Gives the main filter's stream to `sink` for as long as that returns true.
     fn drain(&self, m: &Machine<'_>, main: &Mir, input: Value, sink: &mut dyn FnMut(Item) -> bool) {
+        m.heed_cancellation();
         let variables = self.program.variables.iter();
         let c = variables.fold(Context::default(), |c, (x, v)| c.with(x, m.as_read(v.clone())));
         for x in m.eval(main, &c, m.as_read(input)) {

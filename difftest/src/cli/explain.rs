@@ -1,16 +1,13 @@
-//! `explain`, and `compare --explain`.
+//! `explain`.
 
-use super::options::OracleOptions;
-use super::{Status, print_json};
-use crate::derivation::{Node, page, print_tree, tree_as_json};
-use crate::display::visible;
-use crate::files;
-use crate::outline::outline;
+use super::print_json;
+use crate::case::inputs::cases_on;
+use crate::case::setup::{OracleOptions, Setup};
+use crate::command::explain::{Explained, derivation_page};
 use crate::report::render::Format;
-use crate::world::Scene;
+use crate::support::files;
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::Budget;
-use serde_json::json;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -20,7 +17,7 @@ use std::path::PathBuf;
 Examples:
   jqsem explain -n '[3] | .[0] = (length, 2)'
   echo '[{}]' | jqsem explain --depth 4 '.[]? |= . + 1'")]
-pub(super) struct Explain {
+pub(super) struct ExplainFlags {
     #[arg(allow_hyphen_values = true, help = "The program")]
     filter: String,
     /// JSON values, each of which is explained [default: standard input]
@@ -40,62 +37,34 @@ pub(super) struct Explain {
     /// Print a line of JSON for each input, with the full derivation
     #[arg(long)]
     json: bool,
+    /// A folder of modules; may be repeated
+    #[arg(short = 'L', long, value_name = "FOLDER")]
+    library_path: Vec<String>,
     #[command(flatten)]
     oracle: OracleOptions,
 }
 
-impl Explain {
-    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let setup = self.oracle.setup(Budget::default());
-        let program = setup.open(&self.filter);
-        program.compiles(&setup.settings).context("the filter")?;
-        let is_page = |path: &PathBuf| matches!(Format::of(path, false), Ok(Format::Html));
-        ensure!(self.report.iter().all(is_page), "the report of `explain` is a page: end its name in .html");
-        self.report.iter().try_for_each(|path| files::check_writable(path))?;
-        let (mut roots, mut all_notes): (Vec<Node>, Vec<String>) = Default::default();
-        for (i, case) in self.oracle.cases(&self.filter, self.file.as_deref(), self.null_input)?.into_iter().enumerate()
-        {
-            let scene = Scene::new(&case.input, &case.further, setup.max_nesting)?;
-            let explained =
-                program.in_world(scene.world.clone()).explain(&setup.settings, None, scene.input.clone())?;
-            let undecided = explained.undecided.map(|why| why.to_string());
-            let own = if self.full {
-                None
-            } else {
-                outline(&self.filter, &setup, &scene, &scene.run(&program, &setup.settings)?)
-            };
-            let is_full = own.is_none();
-            let tree = own.or_else(|| explained.derivation.as_ref().map(|root| (Node::of(root), explained.is_cut)));
-            let is_cut = tree.as_ref().is_some_and(|(_, is_cut)| *is_cut);
-            let cut =
-                is_cut.then(|| "The run was too long to record in full, so steps and outputs are missing.".into());
-            let notes: Vec<String> =
-                cut.into_iter().chain(undecided.iter().map(|why| format!("Undecided: {why}"))).collect();
-            if self.json {
-                let derivation = explained.derivation.as_ref().map(|root| tree_as_json(root, self.depth));
-                let (hir, mir, cut) = (explained.hir, explained.mir, explained.is_cut);
-                print_json(
-                    out,
-                    &json!({ "hir": hir, "mir": mir, "derivation": derivation, "cut": cut, "undecided": undecided }),
-                )?;
-            } else {
-                for (title, lines) in
-                    [("HIR", &explained.hir), ("MIR", &explained.mir)].into_iter().filter(|_| is_full && i == 0)
-                {
-                    writeln!(out, "{title}")?;
-                    lines.iter().try_for_each(|line| writeln!(out, "  {}", visible(line)))?;
-                }
-                writeln!(out, "Derivation")?;
-                tree.iter().try_for_each(|(root, _)| print_tree(out, root, ("  ", "  "), self.depth))?;
-                notes.iter().try_for_each(|note| writeln!(out, "{note}"))?;
-            }
-            roots.extend(tree.filter(|_| self.report.is_some()).map(|(root, _)| root));
-            all_notes.extend(notes);
+impl ExplainFlags {
+    pub fn execute(self, out: &mut dyn Write) -> Result<()> {
+        let setup = Setup { search_path: self.library_path, ..self.oracle.setup(Budget::default()) };
+        setup.compiles(&self.filter).context("the filter")?;
+        if let Some(path) = &self.report {
+            ensure!(
+                matches!(Format::of(path, false), Ok(Format::Html)),
+                "the report of `explain` is a page: end its name in .html"
+            );
+            files::check_writable(path)?;
         }
-        all_notes.dedup();
-        self.report
-            .iter()
-            .try_for_each(|path| files::write_atomically(path, &page(&self.filter, &roots, &all_notes)?))?;
-        Ok(0)
+        let mut runs: Vec<Explained> = Vec::new();
+        for (i, case) in cases_on(&self.filter, self.file.as_deref(), self.null_input, &setup)?.iter().enumerate() {
+            let run = Explained::new(case, &setup, self.full)?;
+            if self.json {
+                print_json(out, &run.json(self.depth))?
+            } else {
+                write!(out, "{}", run.text(self.depth, i == 0))?
+            }
+            runs.extend(self.report.is_some().then_some(run));
+        }
+        self.report.map_or(Ok(()), |path| files::write_atomically(&path, &derivation_page(&self.filter, &runs)?))
     }
 }

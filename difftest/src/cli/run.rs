@@ -1,9 +1,9 @@
 //! `run`.
 
 use super::Status;
-use super::options::OracleOptions;
-use crate::script::command_line::CommandLine;
-use crate::script::execution::{Execution, MAX_STEPS};
+use crate::case::command_line::CommandLine;
+use crate::case::setup::OracleOptions;
+use crate::side::execution::{Execution, MAX_STEPS};
 use anyhow::Result;
 use clap::{Args, FromArgMatches};
 use jqsem_oracle::Budget;
@@ -28,7 +28,7 @@ Examples:
 Exit status, as jq's: 2 bad usage or a file that cannot be read, 3 the program does not compile,
 5 an input is not JSON, the last input ended in an error, or the oracle has no answer."
 )]
-pub(super) struct Run {
+pub(super) struct RunFlags {
     /// Go on past an error, as the paper's streams do
     #[arg(long)]
     whole_stream: bool,
@@ -38,14 +38,16 @@ pub(super) struct Run {
 
 /// jq's options are read as jq reads them, and only the others by clap.
 pub(super) fn execute(words: Vec<OsString>) -> Result<Status> {
-    let ours = Run::augment_args(clap::Command::new("jqsem run").no_binary_name(true));
+    let ours = RunFlags::augment_args(clap::Command::new("jqsem run").no_binary_name(true));
     let has_value = |word: &str| {
         ours.get_arguments()
             .any(|option| option.get_long() == word.strip_prefix("--") && option.get_action().takes_values())
     };
     let line = CommandLine::parse(words, |word| word.starts_with("--") && has_value(word))?;
-    let Run { whole_stream, oracle } = Run::from_arg_matches(&ours.get_matches_from(&line.foreign))?;
+    let RunFlags { whole_stream, oracle } = RunFlags::from_arg_matches(&ours.get_matches_from(&line.foreign))?;
     let mut budget = Budget::default();
     budget.steps = MAX_STEPS;
-    Execution { line: &line, setup: oracle.setup(budget), whole_stream }.run(None)
+    let mut execution = Execution::new(&line, oracle.setup(budget));
+    execution.whole_stream = whole_stream;
+    execution.run()
 }

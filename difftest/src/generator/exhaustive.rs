@@ -95,8 +95,12 @@ impl Enumeration {
 }
 
 /// Counts `number` down past a run of `count` filters, unless it lies within them.
-fn skip(number: &mut u64, count: u64) -> bool {
-    number.checked_sub(count).map(|rest| *number = rest).is_some()
+pub(crate) fn skip(number: &mut u64, count: u64) -> bool {
+    let is_past = *number >= count;
+    if is_past {
+        *number -= count;
+    }
+    is_past
 }
 
 #[cfg(test)]

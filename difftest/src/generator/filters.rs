@@ -1,7 +1,9 @@
 //! Random filters in the paper's subset: one production for each form of HIR.
 
+use super::exhaustive::skip;
 use super::values::{Kind, string_term};
-use super::{Defined, Generator, Made, call, identity};
+use super::{Defined, Generator, Made, identity};
+use crate::case::terms::call;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::Text;
@@ -63,8 +65,8 @@ impl Generator<'_, '_> {
         if size <= 1 || total == 0 {
             return self.leaf(v);
         }
-        let mut left = self.below(total);
-        let chosen = self.mix.iter().position(|weight| left.checked_sub(*weight).map(|rest| left = rest).is_none());
+        let mut left = self.below(total) as u64;
+        let chosen = self.mix.iter().position(|weight| !skip(&mut left, *weight as u64));
         Self::PRODUCTIONS[chosen.unwrap_or(0)].1(self, v, size)
     }
 

@@ -6,8 +6,9 @@
 
 use super::near_misses::tokens;
 use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made, call};
-use crate::semantics::Semantics;
+use super::{Generator, Made};
+use crate::case::semantics::Semantics;
+use crate::case::terms::call;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
 use std::sync::LazyLock;

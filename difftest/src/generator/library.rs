@@ -3,8 +3,9 @@
 use super::operands::pool;
 use super::signatures::{Signature, shared_part, signatures};
 use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made, call};
-use crate::semantics::Semantics;
+use super::{Generator, Made};
+use crate::case::semantics::Semantics;
+use crate::case::terms::call;
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
 use jqsem_oracle::{Value, json};
 use jqsem_spec::syntax::operators::Complex;

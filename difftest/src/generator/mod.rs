@@ -1,22 +1,24 @@
-//! Random filters, with inputs that suit them.
+//! Cases from nothing, and cases from a program: random, exhaustive, probes, and the search for inputs.
 //!
-//! The generator carries a sample of the value that each subterm will get, so that most cases get past
+//! This file makes random filters, with inputs that suit them. The generator carries a sample of the value that each subterm will get, so that most cases get past
 //! the first type error. All choices come from an [`Unstructured`], so a fuzzer can drive it.
 
 pub(crate) mod exhaustive;
+pub(crate) mod explore;
 mod filters;
 mod idioms;
 mod library;
 pub(crate) mod near_misses;
 pub(crate) mod operands;
 mod paths;
+pub(crate) mod probes;
 pub(crate) mod signatures;
 mod sugar;
 mod values;
 
-use crate::semantics::Semantics;
-use crate::terms::call;
-use crate::world::{Trial, reads_inputs};
+use crate::case::Trial;
+use crate::case::programs::reads_inputs;
+use crate::case::semantics::Semantics;
 use arbitrary::{Arbitrary, Unstructured};
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
@@ -31,6 +33,7 @@ pub(crate) const DEFAULT_MAX_SIZE: usize = 30;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
+#[schemars(rename = "Language")]
 pub enum Language {
     /// The subset of jq that the paper treats
     #[default]
@@ -41,29 +44,29 @@ pub enum Language {
 
 /// A well-formed filter, and an input for it as JSON text.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Case {
+pub struct Generated {
     pub filter: String,
     pub input: String,
 }
 
-impl Case {
+impl Generated {
     /// Draws a case in `language`. Any bytes will do, and fewer bytes tend to give a simpler case.
-    pub fn generate(u: &mut Unstructured<'_>, language: Language) -> Case {
+    pub fn generate(u: &mut Unstructured<'_>, language: Language) -> Generated {
         let Trial { filter, mut inputs, .. } = Generator::new(u, language).trial(DEFAULT_MAX_SIZE, 1);
-        Case { filter, input: inputs.remove(0) }
+        Generated { filter, input: inputs.remove(0) }
     }
 
     /// Cases in `language`, for proptest.
-    pub fn strategy(language: Language) -> impl Strategy<Value = Case> {
+    pub fn strategy(language: Language) -> impl Strategy<Value = Generated> {
         let bytes = proptest::collection::vec(any::<u8>(), 0..600);
-        bytes.prop_map(move |bytes| Case::generate(&mut Unstructured::new(&bytes), language))
+        bytes.prop_map(move |bytes| Generated::generate(&mut Unstructured::new(&bytes), language))
     }
 }
 
 /// A case in the paper's subset.
-impl<'a> Arbitrary<'a> for Case {
-    fn arbitrary(u: &mut Unstructured<'a>) -> arbitrary::Result<Case> {
-        Ok(Case::generate(u, Language::Paper))
+impl<'a> Arbitrary<'a> for Generated {
+    fn arbitrary(u: &mut Unstructured<'a>) -> arbitrary::Result<Generated> {
+        Ok(Generated::generate(u, Language::Paper))
     }
 }
 
@@ -154,7 +157,7 @@ impl<'u, 'd> Generator<'u, 'd> {
         let inputs = (0..inputs).map(|i| self.variant(&sample, [0, 1, 1, 1, 2, 2, 3, 4][i % 8])).collect();
         let further =
             if reads_inputs(&filter) { (0..self.below(5)).map(|_| self.variant(&sample, 2)).collect() } else { vec![] };
-        Trial { filter, inputs, further }
+        Trial { filter, inputs, further, call: None }
     }
 
     fn below(&mut self, bound: usize) -> usize {

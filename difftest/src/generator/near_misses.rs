@@ -1,7 +1,7 @@
 //! Programs that are one token away from valid ones, so that compiling is tested in both directions.
 
 use super::Generator;
-use crate::world::may_show_environment;
+use crate::case::programs::may_show_environment;
 use jqsem_oracle::{Budget, Program};
 
 const VOCABULARY: &str = ". .. ? // ?// | , : ; ( ) [ ] { } - + == = |= as $x $__loc__ @text @1 def if then else end try catch reduce \
@@ -31,8 +31,10 @@ impl Generator<'_, '_> {
             (4, _) => tokens[at] = new,
             (_, Some(opened)) => {
                 let mut depth: i32 = 0;
-                let closes =
-                    |token: &&str| (depth += i32::from(*token == "(") - i32::from(*token == ")"), depth == 0).1;
+                let closes = |token: &&str| {
+                    depth += i32::from(*token == "(") - i32::from(*token == ")");
+                    depth == 0
+                };
                 let closed = opened + tokens[opened..].iter().position(closes)?;
                 (tokens[opened], tokens[closed]) = (" ", " ");
             }

@@ -2,7 +2,8 @@
 
 use super::filters::Mode;
 use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made, call, identity};
+use super::{Generator, Made, identity};
+use crate::case::terms::call;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};

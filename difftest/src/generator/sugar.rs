@@ -2,7 +2,7 @@
 
 use super::values::{Kind, string_term};
 use super::{Generator, Made};
-use crate::semantics::Semantics;
+use crate::case::semantics::Semantics;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::syntax::operators::Fold;

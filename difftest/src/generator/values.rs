@@ -1,6 +1,7 @@
 //! Random values: as inputs, and as literals in filters.
 
-use super::{Generator, Made, call};
+use super::{Generator, Made};
+use crate::case::terms::call;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Value, json};
 use jqsem_spec::Text;

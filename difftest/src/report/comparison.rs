@@ -1,20 +1,25 @@
-//! One case with both results, as `compare --json` and the reports show it.
+//! One case with both results, as `compare --json` and the reports show it: against the oracle, or on two sides.
 
-use super::stored_json::{
+use super::observed::Observed;
+use crate::case::Case;
+use crate::case::features::Traits;
+use crate::case::observation::Ending;
+use crate::judge::against_oracle::Judged;
+use crate::judge::comparison::{Likeness, Strictness, compare};
+use crate::judge::pair::Pair;
+use crate::judge::referee::Referee;
+use crate::judge::ruling::{Ruling, Verdict};
+use crate::side::Side;
+use crate::support::stored_json::{
     Json, all_compacted, compacted, json_from, portable, portable_text, value_of, without_spaces,
 };
-use crate::classify::Verdict;
-use crate::display;
-use crate::judge::Judged;
-use crate::subject::{Answer, Ending};
-use crate::world::Query;
-use jqsem_oracle::syntax::{Form, Precedence, Step, parse};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, End, Outcome, Value, json};
+use crate::support::text::{self, compare_command};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
+use std::io;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Comparison")]
 pub(crate) struct Comparison {
     pub filter: String,
     #[serde(deserialize_with = "compacted")]
@@ -47,87 +52,8 @@ pub(crate) struct Comparison {
     pub command: Option<String>,
 }
 
-/// The outputs up to the first error, and whether there was one.
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Observed {
-    #[serde(deserialize_with = "all_compacted")]
-    outputs: Vec<Json>,
-    error: bool,
-    /// The outputs as text, if one has a number beyond the range of doubles, is very deep, or is not JSON.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    exact_outputs: Option<Vec<String>>,
-    /// Why the filter did not compile, or how the side crashed.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    ending: Option<String>,
-}
-
-impl Observed {
-    /// From each output's value and its exact text.
-    fn new(outputs: impl Iterator<Item = (Value, String)>, error: bool) -> Observed {
-        let (outputs, exact): (Vec<Json>, Vec<String>) = outputs.map(|(v, text)| (portable(&v), text)).unzip();
-        let differs = outputs.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
-        Observed { outputs, error, exact_outputs: differs.then_some(exact), ending: None }
-    }
-
-    pub fn of_oracle(outcome: &Outcome) -> Observed {
-        let outputs = outcome.outputs.iter().map(|v| (v.clone(), json::compact(v)));
-        Observed::new(outputs, matches!(outcome.end, End::Error(_)))
-    }
-
-    pub fn of_subject(answer: &Answer) -> Observed {
-        let read = |text: &String| match json::parse_strictly(text) {
-            Ok(v) => (v.clone(), json::compact(&v)),
-            Err(_) => (text.as_str().into(), text.clone()),
-        };
-        Observed::new(answer.outputs.iter().map(read), matches!(answer.ending, Ending::Error(_)))
-    }
-
-    /// With each number as the side spelled it.
-    pub fn as_printed(answer: &Answer) -> Observed {
-        let ending = match &answer.ending {
-            Ending::Rejected(why) => Some(format!("does not compile: {why}")),
-            Ending::Crashed(how) | Ending::Unsupported(how) => Some(how.clone()),
-            Ending::Cut => Some("…".into()),
-            _ => None,
-        };
-        let outputs: Vec<Json> = answer.outputs.iter().map(|text| portable_text(text)).collect();
-        let exact: Vec<String> = answer.outputs.iter().map(|text| without_spaces(text)).collect();
-        let differs = outputs.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
-        Observed {
-            outputs,
-            error: matches!(answer.ending, Ending::Error(_)),
-            exact_outputs: differs.then_some(exact),
-            ending,
-        }
-    }
-
-    fn shallow(self) -> Observed {
-        let whole: Vec<String> = self.outputs.iter().map(|output| output.get().into()).collect();
-        let outputs: Vec<Json> = whole.iter().map(|text| portable_text(text)).collect();
-        let is_cut = outputs.iter().zip(&whole).any(|(shallow, whole)| shallow.get() != whole);
-        Observed { outputs, exact_outputs: self.exact_outputs.or(is_cut.then_some(whole)), ..self }
-    }
-
-    pub fn outputs_are_empty(&self) -> bool {
-        self.outputs.is_empty()
-    }
-
-    pub fn lines(&self) -> Vec<String> {
-        let plain = || self.outputs.iter().map(|output| output.get().into()).collect();
-        let mut lines: Vec<String> = self.exact_outputs.clone().unwrap_or_else(plain);
-        lines.extend(self.error.then(|| "error".into()).or(self.ending.clone()));
-        lines
-    }
-
-    /// On one line, and not too long.
-    pub fn brief(&self) -> String {
-        let whole = self.lines().join(", ");
-        if whole.is_empty() { "no output".into() } else { display::abridged(&whole) }
-    }
-}
-
 impl Comparison {
-    pub fn new(Query { filter, input, further }: &Query, judged: &Judged) -> Comparison {
+    pub fn new(Case { filter, input, further, .. }: &Case, judged: &Judged) -> Comparison {
         let (exact, input) = (without_spaces(input), portable(&value_of(input)));
         Comparison {
             filter: filter.into(),
@@ -138,8 +64,8 @@ impl Comparison {
             verdict: judged.ruling.verdict,
             causes: judged.ruling.causes.ids().into_iter().map(String::from).collect(),
             reason: judged.ruling.reason.clone(),
-            oracle: judged.outcome.as_ref().map(Observed::of_oracle).unwrap_or_default(),
-            subject: Observed::of_subject(&judged.answer),
+            oracle: Observed::as_values(&judged.run.seen),
+            subject: Observed::as_values(&judged.got),
             known_crash: judged.ruling.known.map(|hazard| hazard.description().0.into()),
             case: None,
             command: None,
@@ -151,10 +77,10 @@ impl Comparison {
         self.exact_input.as_deref().unwrap_or(self.input.get())
     }
 
-    pub fn query(&self) -> Query {
-        Query {
+    pub fn case(&self) -> Case {
+        Case {
             further: self.inputs.iter().map(|more| more.get().into()).collect(),
-            ..Query::new(&self.filter, self.input())
+            ..Case::new(&self.filter, self.input())
         }
     }
 
@@ -176,47 +102,55 @@ impl Comparison {
     }
 
     pub fn with_command(self, options: &[String]) -> Comparison {
-        let options = [&["compare".into()], options].concat();
         Comparison {
-            command: Some(display::command(&self.query().standard_input().replace('\n', " "), &options, &self.filter)),
+            command: Some(compare_command(&self.case().inputs_joined(" ").replace('\n', " "), options, &self.filter)),
             ..self
         }
     }
-
-    /// The operators, builtins and other forms in the filter, literals aside. Shrunk cases with one cause share them.
-    pub fn constructs(&self) -> Vec<String> {
-        let mut found: BTreeSet<String> = BTreeSet::new();
-        if let Ok(term) = parse(&self.filter, Precedence::Paper, DEFAULT_MAX_NESTING) {
-            term.for_each(&mut |part| found.extend(construct(&part.form, part.children.len())));
-        }
-        found.into_iter().collect()
-    }
 }
 
-fn construct(form: &Form, children: usize) -> Option<String> {
-    let name = match form {
-        Form::Binary(operator) => operator.in_jq(),
-        Form::Call(name) if !matches!(&**name, "true" | "false" | "null") => return Some(format!("{name}/{children}")),
-        Form::Format(name) | Form::Interpolation(Some(name)) => return Some(format!("@{name}")),
-        Form::Fold(fold) => return Some(format!("{fold:?}").to_lowercase()),
-        Form::Interpolation(None) => "\\(f)",
-        Form::Descendants => "..",
-        Form::Location => "$__loc__",
-        Form::Step(Step::Each, _) => ".[]",
-        Form::Step(Step::From | Step::UpTo | Step::Slice, _) => ".[i:j]",
-        Form::Step(..) => ".[i]",
-        Form::Optional | Form::Try => "try",
-        Form::Negate => "-f",
-        Form::Array if children > 0 => "[f]",
-        Form::Entry => "{k: v}",
-        Form::Bind => "as",
-        Form::Label(_) => "label",
-        Form::Break(_) => "break",
-        Form::If => "if",
-        Form::Define(..) => "def",
-        Form::ArrayPattern | Form::ObjectPattern => "destructuring",
-        Form::Alternatives => "?//",
-        _ => return None,
-    };
-    Some(name.into())
+#[derive(Serialize)]
+pub(crate) struct Contrast {
+    pub filter: String,
+    pub input: Json,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Json>,
+    pub verdict: Verdict,
+    pub causes: Vec<&'static str>,
+    pub reason: Option<String>,
+    pub subjects: [String; 2],
+    pub results: [Observed; 2],
+}
+
+impl Contrast {
+    /// Runs `case` on both sides. The referee is only sent for where they differ, since it asks them many cases.
+    pub fn new(pair: &mut Pair, referee: &mut Option<Referee>, case: &Case) -> io::Result<Contrast> {
+        let [first, second] = pair.observe(case)?;
+        let agrees = compare(&first, &second, Strictness::Bytes) == Likeness::Same
+            && !matches!(first.ending, Ending::Crashed(_));
+        if !agrees && referee.is_none() {
+            *referee = Some(Referee::between(pair.sides.each_mut(), &pair.setup)?);
+        }
+        let rule = |referee: &Referee| referee.rule(case, [&first, &second], Strictness::Bytes, &Traits::new());
+        let ruling = referee.as_ref().map_or(Ruling::new(Verdict::Agree, None), rule);
+        Ok(Contrast {
+            filter: case.filter.clone(),
+            input: portable_text(&case.input),
+            inputs: case.further.iter().map(|more| portable_text(more)).collect(),
+            verdict: ruling.verdict,
+            causes: ruling.causes.ids(),
+            reason: ruling.reason.filter(|_| ruling.verdict != Verdict::Crash),
+            subjects: pair.sides.each_ref().map(Side::version),
+            results: [&first, &second].map(Observed::as_printed),
+        })
+    }
+
+    pub fn all_inputs(&self) -> String {
+        self.inputs.iter().fold(self.input.get().into(), |all, more| all + " " + more.get())
+    }
+
+    pub fn diff(&self) -> String {
+        let [old, new] = self.results.each_ref().map(Observed::lines);
+        text::diff((&self.subjects[0], &old), (&self.subjects[1], &new))
+    }
 }

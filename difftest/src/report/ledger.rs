@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 /// The numbers of some cases, written like `3-17 40`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(into = "String", try_from = "String")]
-#[schemars(with = "String")]
+#[schemars(with = "String", rename = "Numbers")]
 pub(crate) struct Numbers(Vec<(u64, u64)>);
 
 impl Numbers {
@@ -18,14 +18,24 @@ impl Numbers {
         self.0.is_empty()
     }
 
+    pub fn len(&self) -> u64 {
+        self.0.iter().map(|(first, last)| last - first + 1).fold(0, u64::saturating_add)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
         self.0.iter().flat_map(|(first, last)| *first..=*last)
     }
 
     pub fn add(&mut self, other: &Numbers) {
-        self.0.extend(&other.0);
-        self.0.sort_unstable();
-        self.0.dedup_by(|next, run| next.0 <= run.1.saturating_add(1) && (run.1 = run.1.max(next.1), true).1);
+        let mut runs = [&self.0[..], &other.0].concat();
+        runs.sort_unstable();
+        self.0.clear();
+        for (first, last) in runs {
+            match self.0.last_mut() {
+                Some((_, end)) if first <= end.saturating_add(1) => *end = last.max(*end),
+                _ => self.0.push((first, last)),
+            }
+        }
     }
 }
 
@@ -64,6 +74,7 @@ impl TryFrom<String> for Numbers {
 /// The results of one run of cases.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "Ledger")]
 pub(crate) struct Ledger {
     /// A fingerprint of the cases. Their numbers mean the same wherever this is the same.
     pub id: String,
@@ -72,6 +83,7 @@ pub(crate) struct Ledger {
     /// Those that failed only for a trait.
     #[serde(default, skip_serializing_if = "Numbers::is_empty")]
     pub excused: Numbers,
+    /// Those that the subject was not asked, or declined.
     #[serde(default, skip_serializing_if = "Numbers::is_empty")]
     pub untried: Numbers,
 }
@@ -86,6 +98,12 @@ impl Ledger {
         let value = |id: &str| u64::from_str_radix(id, 16).unwrap_or(0);
         self.id = Ledger::id_of(value(&self.id).wrapping_add(value(&other.id)));
         self.failed.add(&other.failed);
+        self.untried.add(&other.untried);
+    }
+
+    /// Whether the case with this `number` is on record as neither failing nor left out.
+    pub fn passes(&self, number: u64) -> bool {
+        ![&self.failed, &self.excused, &self.untried].iter().any(|all| all.contains(number))
     }
 
     /// Whether `number` has failed in `now` in a way that this ledger does not have.
@@ -95,7 +113,6 @@ impl Ledger {
 
     /// The cases that fail here, and pass in `now`.
     pub fn fixed_in(&self, now: &Ledger) -> usize {
-        let passes = |number: &u64| ![&now.failed, &now.excused, &now.untried].iter().any(|all| all.contains(*number));
-        self.failed.iter().chain(self.excused.iter()).filter(passes).count()
+        self.failed.iter().chain(self.excused.iter()).filter(|number| now.passes(*number)).count()
     }
 }

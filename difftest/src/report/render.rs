@@ -1,11 +1,10 @@
-//! Reports as JSON, HTML, Markdown and JUnit XML.
+//! The one way to render a report: as JSON, or through a template as HTML, Markdown, JUnit XML or a badge.
 
-use super::{Comparison, Report};
-use crate::classify::Verdict;
-use crate::display::{count, counted, visible};
+use crate::support::files;
+use crate::support::text::{visible, visible_json};
 use anyhow::{Context, Result, bail};
-use minijinja::{AutoEscape, Environment, Value, context};
-use std::path::Path;
+use minijinja::{AutoEscape, Environment, Value};
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Format {
@@ -33,53 +32,41 @@ impl Format {
     }
 }
 
-/// `text` with everything that means something in HTML, XML or Markdown as a character reference.
+/// Finds out, before the work, whether each of the reports at `paths` could be written.
+pub(crate) fn check_reports(paths: &[PathBuf], has_badge: bool) -> Result<()> {
+    for path in paths {
+        Format::of(path, has_badge)?;
+        files::check_writable(path)?;
+    }
+    Ok(())
+}
+
+pub(crate) fn write_reports(paths: &[PathBuf], render: impl Fn(Format) -> Result<String>) -> Result<()> {
+    paths.iter().try_for_each(|path| files::write_atomically(path, &render(Format::of(path, true)?)?))
+}
+
+/// `text` with each of `specials` as a character reference.
 fn inert(text: &str, specials: &str) -> String {
     visible(text).chars().map(|c| if specials.contains(c) { format!("&#{};", c as u32) } else { c.into() }).collect()
 }
 
-fn example(case: &Comparison) -> Value {
-    let subject = case.subjects_result();
-    context! { filter => case.filter, input => case.input(), oracle => case.oracle.brief(), subject, command => case.command }
+fn inert_in_markup(text: &str) -> String {
+    inert(text, "&<>\"'")
 }
 
-/// What the templates see.
-fn view(report: &Report) -> Value {
-    let departs = |about: String| report.baseline.iter().flatten().any(|departure| *departure == about);
-    let verdict = |(verdict, cases): (&Verdict, &u64)| context! { name => verdict, count => count(*cases), share => report.share(*cases) };
-    let most = report.divergences.iter().map(|met| met.count).max().unwrap_or(1);
-    let mut by_count: Vec<_> = report.divergences.iter().collect();
-    by_count.sort_by_key(|met| std::cmp::Reverse(met.count));
-    let divergences = by_count.into_iter().map(|met| {
-        let width = format!("{:.1}%", (met.count as f64).ln_1p() * 100.0 / (most as f64).ln_1p());
-        let is_new = departs(format!("new divergence {}", met.id));
-        context! { id => met.id, listed => met.listed, account => met.account, cases => counted(met.count, "case"), count => count(met.count), width, is_new, ..example(&met.example) }
-    });
-    let findings = report.findings.iter().map(|found| {
-        let is_new = report.baseline.is_none() || departs(format!("new finding ({}): {}", found.verdict, found.example.filter));
-        context! { verdict => found.verdict, title => found.title(), count => found.count, is_new, ..example(&found.example) }
-    });
-    let crashes = report.known_crashes.iter().map(|crash| {
-        context! { cases => counted(crash.count, "case"), ..Value::from_serialize(crash) }
-    });
-    let sections = report.coverage.by_rule.chunk_by(|l, r| l.section == r.section).map(|rules| {
-        context! { name => rules[0].section, fired => rules.iter().filter(|rule| rule.cases > 0).count(), rules }
-    });
-    context! {
-        passed => report.passed,
-        headline => report.headline(),
-        scope => report.scope(),
-        subject => report.subject,
-        verdicts => report.verdicts.iter().map(verdict).collect::<Vec<_>>(),
-        divergences => divergences.collect::<Vec<_>>(),
-        findings => findings.collect::<Vec<_>>(),
-        finding_cases => count(report.finding_cases()),
-        shown => count(report.examined_cases()),
-        known_crashes => crashes.collect::<Vec<_>>(),
-        departures => report.baseline.clone().unwrap_or_default(),
-        coverage => report.coverage,
-        sections => sections.collect::<Vec<_>>(),
+/// Markdown also makes a link of whatever looks like an address.
+fn inert_in_markdown(text: &str) -> String {
+    let mut plain = inert(text, "&<>`|*_[]\\~$#!@").replace("://", "&#58;//");
+    for (at, _) in plain.to_ascii_lowercase().rmatch_indices("www.") {
+        plain.replace_range(at + 3..at + 4, "&#46;");
     }
+    // An e-mail address is found even after references are resolved, so a comment must part it.
+    for (at, sign) in plain.clone().rmatch_indices("&#64;") {
+        if plain[..at].ends_with(|c: char| c.is_alphanumeric() || ".+-;".contains(c)) {
+            plain.insert_str(at + sign.len(), "<!-- -->");
+        }
+    }
+    plain
 }
 
 /// How one kind of report looks in each format.
@@ -90,8 +77,6 @@ pub(crate) struct Templates {
     pub badge: Option<&'static str>,
 }
 
-const MARKUP: &str = "&<>\"'";
-
 impl Templates {
     /// `report` as JSON, or else its `view` through a template.
     pub fn render(
@@ -101,37 +86,28 @@ impl Templates {
         view: impl FnOnce() -> Value,
     ) -> Result<String> {
         match format {
-            Format::Json => Ok(serde_json::to_string_pretty(report)? + "\n"),
+            Format::Json => Ok(visible_json(&serde_json::to_string_pretty(report)?) + "\n"),
             Format::Html => page(self.html, view()),
-            Format::JUnit => filled(self.junit, MARKUP, view()),
-            Format::Badge => filled(self.badge.context("this report has no badge")?, MARKUP, view()),
-            Format::Markdown => filled(self.markdown, "&<>`|*_[]\\~$#!@", view()),
+            Format::JUnit => filled(self.junit, inert_in_markup, view()),
+            Format::Badge => filled(self.badge.context("this report has no badge")?, inert_in_markup, view()),
+            Format::Markdown => filled(self.markdown, inert_in_markdown, view()),
         }
     }
 }
 
 pub(crate) fn page(template: &str, view: Value) -> Result<String> {
-    Ok(filled(template, MARKUP, view)?.trim_start().into())
+    Ok(filled(template, inert_in_markup, view)?.trim_start().into())
 }
 
-fn filled(template: &str, specials: &'static str, view: Value) -> Result<String> {
+fn filled(template: &str, escape: fn(&str) -> String, view: Value) -> Result<String> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_keep_trailing_newline(true);
     environment.set_auto_escape_callback(|_| AutoEscape::Html);
     // Every value passes through here, so a template cannot forget to escape one. Only a macro's result is "safe".
     environment.set_formatter(move |out, _, value| {
-        Ok(out.write_str(&if value.is_safe() { value.to_string() } else { inert(&value.to_string(), specials) })?)
+        Ok(out.write_str(&if value.is_safe() { value.to_string() } else { escape(&value.to_string()) })?)
     });
     environment.add_template("parts", include_str!("templates/parts.html"))?;
     Ok(environment.render_str(template, view)?)
-}
-
-pub(crate) fn render(report: &Report, format: Format) -> Result<String> {
-    let (html, markdown, junit) = (
-        include_str!("templates/report.html"),
-        include_str!("templates/report.md"),
-        include_str!("templates/report.xml"),
-    );
-    Templates { html, markdown, junit, badge: None }.render(report, format, || view(report))
 }

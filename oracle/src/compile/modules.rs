@@ -80,7 +80,7 @@ pub(super) fn folders(options: &Options, metadata: &Object, origin: &Path) -> Ve
     let expanded = |folder: &String| match (folder.strip_prefix("~/"), folder.strip_prefix("$ORIGIN/")) {
         (Some(below), _) => std::env::home_dir().map(|home| home.join(below)),
         (_, Some(below)) => Some(std::env::current_exe().ok()?.parent()?.join(below)),
-        _ => Some(if folder == "." { ".".into() } else { origin.join(folder) }),
+        _ => Some(if folder == "." { PathBuf::from(&options.folder) } else { origin.join(folder) }),
     };
     written.iter().filter_map(expanded).collect()
 }

@@ -14,11 +14,19 @@ pub struct Options {
     pub search_path: Vec<String>,
     /// The folder that the program's relative imports start from.
     pub origin: String,
+    /// The working directory, in which modules are looked for first.
+    pub folder: String,
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { max_nesting: DEFAULT_MAX_NESTING, variables: Vec::new(), search_path: Vec::new(), origin: ".".into() }
+        Options {
+            max_nesting: DEFAULT_MAX_NESTING,
+            variables: Vec::new(),
+            search_path: Vec::new(),
+            origin: ".".into(),
+            folder: ".".into(),
+        }
     }
 }
 

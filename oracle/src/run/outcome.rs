@@ -36,6 +36,8 @@ pub enum Undecided {
     ErrorValue,
     /// So many steps in a row looked at no value.
     Idle(u64),
+    /// The world has [cancelled](crate::World::is_cancelled) the run.
+    Cancelled,
 }
 
 impl fmt::Display for Undecided {
@@ -50,6 +52,7 @@ impl fmt::Display for Undecided {
                     "the step budget of {limit} for a loop that looks at no value ran out (--max-steps raises it)"
                 )
             }
+            Undecided::Cancelled => write!(out, "the run was cancelled"),
             Undecided::ErrorValue => write!(out, "the result depends on an error value that the paper leaves open"),
         }
     }

@@ -122,6 +122,13 @@ impl Run {
             Ok(steps) => self.outside.using(|_| ()).progress(steps),
             Err(why) => self.halt(why),
         }
+        self.heed_cancellation();
+    }
+
+    pub fn heed_cancellation(&self) {
+        if self.outside.using(|_| ()).is_cancelled() {
+            self.halt(Undecided::Cancelled);
+        }
     }
 
     /// Whether the run is known to be over, whatever the meter says.

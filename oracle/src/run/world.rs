@@ -48,6 +48,11 @@ pub trait World {
 
     /// Learns now and then how many steps a long run has taken.
     fn progress(&self, _steps: u64) {}
+
+    /// Whether the run is no longer wanted. It is asked at the start, and now and then in a long run.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 struct Nothing;

@@ -1,0 +1,91 @@
+//! From the options of `conform` or `merge` to a report that is held against its baseline and written.
+
+use super::Conformance;
+use super::baseline::ConformBaseline;
+use super::examination::examine;
+use super::report::ConformanceReport;
+use super::suite::MAX_HANGS;
+use crate::case::setup::OracleOptions;
+use crate::report::outputs::{Delivered, Outputs};
+use crate::report::shards::Shards;
+use crate::side::chosen::{Chosen, SideOptions, Workload, is_ours};
+use crate::side::{MakeSide, Side};
+use crate::support::interrupt;
+use anyhow::{Result, ensure};
+use std::io;
+
+fn choose(sides: &SideOptions, name: &str, max_hangs: usize) -> Result<Chosen> {
+    sides.choose(name, Workload::Probes { max_hangs }, &OracleOptions::default())
+}
+
+/// `sides` makes the target and the subject, on which the witnesses of a baseline run.
+fn deliver(
+    report: ConformanceReport,
+    baseline: Option<ConformBaseline>,
+    sides: [MakeSide<'_>; 2],
+    outputs: &Outputs,
+) -> Result<Delivered<ConformanceReport>> {
+    let mut report = report.concluded();
+    let mut changes: Option<Vec<String>> = None;
+    match baseline {
+        Some(old) if outputs.update_baseline && report.complete => {
+            changes = Some(outputs.update(old.updated(&report)?)?);
+            old.accept_all(&mut report);
+        }
+        Some(baseline) if !outputs.update_baseline => baseline.judge(&mut report, sides)?,
+        _ => {}
+    }
+    let report = report.concluded();
+    let witnesses = report.subjects.iter().flat_map(|it| &it.defects).map(|it| it.witness.case());
+    outputs.write(|format| report.render(format), witnesses)?;
+    Ok(Delivered { report, changes })
+}
+
+fn check_baseline(baseline: Option<&ConformBaseline>, report: &ConformanceReport, outputs: &Outputs) -> Result<()> {
+    baseline.filter(|_| !outputs.update_baseline).map_or(Ok(()), |baseline| baseline.check_target(&report.target))
+}
+
+pub(crate) fn run_conformance(
+    run: &Conformance,
+    target: &str,
+    subjects: &[String],
+    sides: &SideOptions,
+    outputs: &Outputs,
+) -> Result<Delivered<ConformanceReport>> {
+    ensure!(outputs.baseline.is_none() || subjects.len() == 1, "a baseline is for one --subject");
+    let baseline = outputs.prepare(true, ConformBaseline::read)?;
+    interrupt::listen();
+    let target = choose(sides, target, usize::MAX)?;
+    let subjects: Vec<Chosen> = subjects.iter().map(|name| choose(sides, name, MAX_HANGS)).collect::<Result<_>>()?;
+    let mut report = run.empty_report(&target)?;
+    check_baseline(baseline.as_ref(), &report, outputs)?;
+    let make_target = || Ok(Side::new(&target));
+    for subject in &subjects {
+        let examined = examine(run, &report, &subject.name, [&make_target, &|| Ok(Side::new(subject))])?;
+        report.subjects.push(examined);
+    }
+    deliver(report, baseline, [&make_target, &|| Ok(Side::new(&subjects[0]))], outputs)
+}
+
+/// A command that a report names is never run: the user names the `target` and the `subject`.
+pub(crate) fn merge_conformance(
+    shards: &Shards<'_>,
+    target: Option<&str>,
+    subject: Option<&str>,
+    sides: &SideOptions,
+    outputs: &Outputs,
+) -> Result<Delivered<ConformanceReport>> {
+    let baseline = outputs.prepare(true, ConformBaseline::read)?;
+    let report = ConformanceReport::joined(&shards.in_order()?);
+    ensure!(baseline.is_none() || report.subjects.len() == 1, "a baseline is for a report of one subject");
+    check_baseline(baseline.as_ref(), &report, outputs)?;
+    let named = |flag: &str, given: Option<&str>, stored: &str, version: &str| {
+        let chosen = given.or(is_ours(stored).then_some(stored)).map(|name| choose(sides, name, MAX_HANGS));
+        let chosen = chosen.transpose().map_err(io::Error::other)?.filter(|chosen| chosen.version() == version);
+        let missing = || io::Error::other(format!("the baseline's witnesses need {flag}: the shards ran {version}"));
+        chosen.as_ref().map(Side::new).ok_or_else(missing)
+    };
+    let (stored, first) = (report.clone(), report.subjects.first().cloned().unwrap_or_default());
+    let make_target = || named("--target", target, &stored.target_side, &stored.target);
+    deliver(report, baseline, [&make_target, &|| named("--subject", subject, &first.name, &first.version)], outputs)
+}

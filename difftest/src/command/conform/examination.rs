@@ -1,0 +1,198 @@
+//! One subject's examination, from what it lacks to the random cases.
+
+use super::Conformance;
+use super::blame::Blame;
+use super::defects::Defects;
+use super::examiner::{Examiner, Knowledge};
+use super::plan::{Scheme, block_number, setup_for};
+use super::report::{ConformanceReport, Counts, FeatureResult, SubjectReport};
+use super::suite::{Examined, MAX_HANGS, Share, Suite};
+use crate::case::features::{Feature, Trait, features_in};
+use crate::case::setup::{ROOMY, Setup};
+use crate::generator::probes::features_under;
+use crate::judge::referee::Referee;
+use crate::report::shards::Shard;
+use crate::side::MakeSide;
+use crate::support::interrupt;
+use crate::support::parallel::map_in_parallel;
+use std::io;
+use std::time::Instant;
+
+/// These have no plain use to lack.
+const ALWAYS_THERE: [&str; 4] = [".", "grammar", "precedence", "scope"];
+
+struct Examination<'e> {
+    options: &'e Conformance,
+    plan: &'e Scheme,
+    /// The target and the subject.
+    sides: [MakeSide<'e>; 2],
+    setup: Setup,
+    /// All that the target has.
+    features: Vec<Feature>,
+    known: Knowledge,
+}
+
+/// What an examination has found so far.
+struct Findings {
+    defects: Defects,
+    report: SubjectReport,
+}
+
+/// Examines the subject that is written `name`. After Ctrl-C it gives what it has.
+pub(super) fn examine(
+    options: &Conformance,
+    whole: &ConformanceReport,
+    name: &str,
+    sides: [MakeSide<'_>; 2],
+) -> io::Result<SubjectReport> {
+    let setup = setup_for(&whole.target);
+    let features = features_under(&setup.settings);
+    let mut run = Examination { options, plan: &whole.plan, sides, setup, features, known: Knowledge::default() };
+    let mut found = Findings {
+        defects: Defects::default(),
+        report: SubjectReport { name: name.into(), version: sides[1]()?.version(), ..SubjectReport::default() },
+    };
+    let ran = interrupt::until(None, || run.all(&mut found));
+    options.progress.finish_and_clear();
+    ran?;
+    let Findings { defects, mut report } = found;
+    let is_unreached = |it: &&Feature| run.plan.selects(it) && report.features.iter().all(|known| known.id != **it);
+    let unreached: Vec<FeatureResult> = run.features.iter().filter(is_unreached).map(FeatureResult::untested).collect();
+    report.features.extend(unreached);
+    let sides = ["--subject", &whole.target_side, "--subject", name].map(String::from);
+    report.defects = defects.into_list(&[&sides, &options.options[..]].concat());
+    Ok(report)
+}
+
+impl Examination<'_> {
+    fn all(&mut self, found: &mut Findings) -> io::Result<()> {
+        self.learn_traits()?;
+        let missing = self.find_missing(found)?;
+        self.probe(&missing, found)?;
+        self.shrink(found)?;
+        let deadline = self.options.time.map(|time| Instant::now() + time);
+        interrupt::until(interrupt::extended(deadline, 0.5), || self.run_random_cases(deadline, found))?;
+        interrupt::until(interrupt::extended(deadline, 0.5), || self.shrink(found)).map(drop)
+    }
+
+    /// `work` on each of `items` in parallel, with what is known now.
+    fn each<I: Sync, T: Send>(
+        &self,
+        items: &[I],
+        work: impl Fn(&mut Examiner, &I) -> io::Result<T> + Sync,
+    ) -> io::Result<Vec<T>> {
+        let progress = &self.options.progress;
+        progress.reset();
+        progress.set_length(items.len() as u64);
+        let examiner = || Examiner::new(self.sides, self.setup.clone(), self.known.clone());
+        map_in_parallel(self.options.jobs, items, examiner, |examiner, item| {
+            work(examiner, item).inspect(|_| progress.inc(1))
+        })
+    }
+
+    fn learn_traits(&mut self) -> io::Result<()> {
+        self.options.progress.set_message("looking around");
+        let shown = self.each(&Trait::PROBED, |examiner, it| Suite::shows(*it, examiner))?;
+        self.known.traits =
+            Trait::PROBED.into_iter().zip(shown).filter_map(|(it, shows)| shows.then_some(it)).collect();
+        // A case that just fits the target's budget may take more steps the subject's way.
+        let roomy = self.setup.under(self.setup.settings.within(ROOMY));
+        self.known.referee = Some(Referee::between([&mut self.sides[0]()?, &mut self.sides[1]()?], &roomy)?);
+        Ok(())
+    }
+
+    fn find_missing(&mut self, found: &mut Findings) -> io::Result<Vec<Feature>> {
+        let may_lack =
+            |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.plan.selects(it);
+        let asked: Vec<&Feature> = self.features.iter().filter(may_lack).collect();
+        let lacks = self.each(&asked, |examiner, &feature| {
+            let lack = Suite::of(feature).lack(examiner)?;
+            Ok(lack.map(|witness| Blame {
+                feature: feature.clone(),
+                suspect: None,
+                causes: examiner.causes(&witness),
+                witness,
+            }))
+        })?;
+        let lacking: Vec<Blame> = lacks.into_iter().flatten().collect();
+        // A plain use may fail only because it has to use something else that is missing.
+        let uses_any = |blame: &Blame, others: &[&Blame]| {
+            let uses = features_in(&blame.witness.case.filter);
+            others.iter().any(|other| other.feature != blame.feature && uses.contains(&other.feature))
+        };
+        let all: Vec<&Blame> = lacking.iter().collect();
+        let basic: Vec<&Blame> = lacking.iter().filter(|blame| !uses_any(blame, &all)).collect();
+        let mut missing: Vec<Feature> = Vec::new();
+        for blame in lacking.iter().filter(|blame| !uses_any(blame, &basic)) {
+            found.defects.add(blame.feature.name(), Share { blame: blame.clone(), cases: [0].into_iter().collect() });
+            found.report.features.push(FeatureResult::missing(&blame.feature));
+            missing.push(blame.feature.clone());
+        }
+        self.known.avoided =
+            missing.iter().chain(self.features.iter().filter(|it| self.plan.skips(it))).cloned().collect();
+        Ok(missing)
+    }
+
+    fn probe(&mut self, missing: &[Feature], found: &mut Findings) -> io::Result<()> {
+        self.options.progress.set_message("probing");
+        let probed: Vec<Feature> =
+            self.features.iter().filter(|it| self.plan.selects(it) && !missing.contains(it)).cloned().collect();
+        let all: Vec<Examined> = self.each(&probed, |examiner, feature| Suite::of(feature).run(examiner))?;
+        let blames = all.iter().flat_map(|examined| &examined.shares).map(|share| &share.blame);
+        let own = blames.filter(|blame| blame.suspect.is_none() && blame.witness.excuse.is_none());
+        self.known.defective = own.map(|blame| (blame.feature.clone(), blame.witness.kind)).collect();
+        for (feature, mut examined) in probed.into_iter().zip(all) {
+            found.report.features.push(FeatureResult::probed(&feature, &examined));
+            self.known.avoided.extend((examined.hangs >= MAX_HANGS).then_some(feature));
+            for Share { blame, .. } in &mut examined.shares {
+                let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
+                if let Some(suspect) =
+                    blame.suspect.clone().filter(|it| is_defective(it) && !is_defective(&blame.feature))
+                {
+                    blame.feature = suspect;
+                }
+            }
+            self.keep(examined, found);
+        }
+        self.known.defective.extend(found.defects.blames().map(|blame| (blame.feature.clone(), blame.witness.kind)));
+        Ok(())
+    }
+
+    fn keep(&self, examined: Examined, found: &mut Findings) {
+        let is_probed = block_number(&examined.name).is_none();
+        for share in examined.shares {
+            let feature = &share.blame.feature;
+            // What lies beneath a selected feature is its business too.
+            let is_beneath = is_probed && feature.as_trait().is_none() && !self.known.avoided.contains(feature);
+            if self.plan.selects(feature) || is_beneath {
+                found.defects.add(&examined.name, share);
+            }
+        }
+        if !examined.unsupported.is_empty() {
+            found.report.unsupported.insert(examined.name.clone(), examined.unsupported);
+        }
+        found.report.suites.insert(examined.name, examined.ledger);
+    }
+
+    fn run_random_cases(&self, deadline: Option<Instant>, found: &mut Findings) -> io::Result<()> {
+        self.options.progress.set_message("random cases");
+        let Shard { index, of } = self.options.shard.unwrap_or(Shard::WHOLE);
+        let mut blocks = (index - 1..self.plan.blocks()).step_by(of as usize).peekable();
+        let at_once = self.options.jobs * if deadline.is_some() { 1 } else { 10 };
+        while blocks.peek().is_some() && !interrupt::has_passed(deadline) {
+            let some: Vec<u64> = blocks.by_ref().take(at_once).collect();
+            for examined in
+                self.each(&some, |examiner, number| self.plan.block(*number, &self.setup.settings).run(examiner))?
+            {
+                found.report.random.join(Counts::of(&examined));
+                self.keep(examined, found);
+            }
+        }
+        Ok(())
+    }
+
+    fn shrink(&self, found: &mut Findings) -> io::Result<()> {
+        self.options.progress.set_message("shrinking");
+        found.defects.shrink(|blames| self.each(blames, |examiner, blame| examiner.shrunk(blame)))
+    }
+}

@@ -1,0 +1,162 @@
+//! Puts cases to the target and to a subject, and says of each failure what explains it.
+
+use crate::case::features::{Feature, Trait, Traits, features_in};
+use crate::case::observation::{Answer, Ending, Observation};
+use crate::case::setup::Setup;
+use crate::case::{Case, Trial};
+use crate::judge::causes::switched;
+use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
+use crate::judge::pair::{Failure, Pair, Sieve, Tried, if_repeatable};
+use crate::judge::referee::Referee;
+use crate::side::MakeSide;
+use crate::side::oracle::{Loaded, OracleRun};
+use crate::side::subject::Question;
+use jqsem_oracle::{Amendment, Amendments, Settings, Undecided};
+use std::collections::{BTreeSet, HashMap};
+use std::io;
+
+/// What has been learnt of a subject so far.
+#[derive(Clone, Default)]
+pub(super) struct Knowledge {
+    /// The traits that show on their own.
+    pub traits: Traits,
+    /// Absent where no causes are wanted.
+    pub referee: Option<Referee>,
+    /// No case that uses one of these is tried: they are missing, or skipped, or hang.
+    pub avoided: BTreeSet<Feature>,
+    /// The features that have a defect of their own, and its kind.
+    pub defective: BTreeSet<(Feature, Fault)>,
+}
+
+impl Knowledge {
+    pub fn is_defective(&self, feature: &Feature, kind: Fault) -> bool {
+        let kinds = if matches!(kind, Fault::Wrong | Fault::Crash) { [Fault::Wrong, Fault::Crash] } else { [kind; 2] };
+        kinds.into_iter().any(|kind| self.defective.contains(&(feature.clone(), kind)))
+    }
+
+    fn avoids(&self, filter: &str) -> bool {
+        !self.avoided.is_empty() && !self.avoided.is_disjoint(&features_in(filter))
+    }
+
+    /// Whether all that differs as far as both go is a trait of the subject's.
+    fn is_alike(&self, expected: &Observation, got: &Observation) -> Likeness {
+        compare(expected, got, Strictness::Spelling).tolerating(&self.traits).tolerating(&[Trait::ErrorValue].into())
+    }
+}
+
+pub(super) struct Examiner {
+    pub pair: Pair,
+    pub known: Knowledge,
+    /// What the subject makes of an input under `.`.
+    echoes: HashMap<String, Option<String>>,
+}
+
+impl Examiner {
+    /// `sides` makes the target and the subject.
+    pub fn new(sides: [MakeSide<'_>; 2], setup: Setup, known: Knowledge) -> io::Result<Examiner> {
+        Ok(Examiner { pair: Pair { sides: [sides[0]()?, sides[1]()?], setup }, known, echoes: HashMap::new() })
+    }
+
+    fn on_oracle(&self, case: &Case, settings: &Settings) -> OracleRun {
+        Loaded::new(&Question::of(case), &self.pair.setup).run(settings)
+    }
+
+    pub fn try_one(&mut self, case: &Case) -> io::Result<Tried> {
+        Ok(self.try_all(&[case.into()], &|_, _| None)?.remove(0))
+    }
+
+    pub fn try_each<'c>(&mut self, cases: impl IntoIterator<Item = &'c Case>) -> io::Result<Vec<Tried>> {
+        self.try_all(&Vec::from_iter(cases.into_iter().map(Trial::from)), &if_repeatable)
+    }
+
+    /// Every input of every trial, in order.
+    pub fn try_all(&mut self, trials: &[Trial], sieve: Sieve<'_>) -> io::Result<Vec<Tried>> {
+        let is_avoided: Vec<bool> = trials.iter().map(|trial| self.known.avoids(&trial.filter)).collect();
+        let mut results =
+            self.pair.try_all(trials, &|i, run| sieve(i, run).or(is_avoided[i].then_some(Tried::Untried)))?;
+        self.excuse(&mut results)?;
+        Ok(results)
+    }
+
+    /// Whether all is alike up to where the run looks at the message of an error.
+    pub fn rests_on_wording(&self, Failure { case, expected, got, .. }: &Failure) -> bool {
+        if !case.filter.contains("catch") || !got.ending.is_finished() {
+            return false;
+        }
+        let mut wordless = self.pair.setup.settings;
+        wordless.messages = false;
+        let before = self.on_oracle(case, &wordless);
+        let outputs = expected.texts().iter().take(before.seen.texts().len()).cloned().collect();
+        let sure = Observation::from(Answer { outputs, ending: Ending::Cut });
+        before.undecided == Some(Undecided::ErrorValue) && self.known.is_alike(&sure, got) == Likeness::SoFar
+    }
+
+    /// Asks what the subject makes of those of `inputs` for which that is not known.
+    fn hear_echoes<'i>(&mut self, inputs: impl Iterator<Item = &'i str>) -> io::Result<()> {
+        if self.echoes.len() > 5000 {
+            self.echoes.clear();
+        }
+        let unheard: BTreeSet<&str> = inputs.filter(|input| !self.echoes.contains_key(*input)).collect();
+        let questions: Vec<Question<'_>> = unheard.iter().map(|input| Question::new(".", input)).collect();
+        for (input, seen) in unheard.iter().zip(self.pair.sides[1].ask(&questions)?) {
+            self.echoes.insert(input.to_string(), seen.outputs.into_iter().next());
+        }
+        Ok(())
+    }
+
+    /// The trait by which the subject reads the input otherwise, if it is right on what it reads.
+    fn trait_of_input(&self, Failure { case, got, .. }: &Failure) -> Option<Trait> {
+        let echo = self.echoes.get(&case.input)?.as_ref()?;
+        let [written, read] = [&case.input, echo]
+            .map(|text| Observation::from(Answer { outputs: vec![text.clone()], ending: Ending::Done }));
+        let Likeness::Traits(traits) = compare(&written, &read, Strictness::Spelling) else { return None };
+        let excuse = *traits.intersection(&self.known.traits).next()?;
+        let echoed = self.on_oracle(&Case { input: echo.clone(), ..case.clone() }, &self.pair.setup.settings);
+        (self.known.is_alike(&echoed.seen, got) == Likeness::Same).then_some(excuse)
+    }
+
+    /// The trait whose amendment, switched the other way, gives the subject's result.
+    fn trait_by_amendment(&self, Failure { case, got, .. }: &Failure) -> Option<Trait> {
+        let explains = |amendment: Amendment| {
+            let run = self.on_oracle(case, &switched(self.pair.setup.settings, Amendments::NONE.with(amendment)));
+            self.known.is_alike(&run.seen, got) == Likeness::Same
+        };
+        let pairs = [(Trait::KeyOrder, Amendment::KeyOrder), (Trait::NumberLiterals, Amendment::NumberLiteral)];
+        pairs
+            .into_iter()
+            .find(|(it, amendment)| self.known.traits.contains(it) && explains(*amendment))
+            .map(|(it, _)| it)
+    }
+
+    /// Finds the failures that a trait causes: in the outputs, by a message, or by what the subject made of the input.
+    fn excuse(&mut self, results: &mut [Tried]) -> io::Result<()> {
+        let mut open: Vec<&mut Failure> = Vec::new();
+        for result in results.iter_mut().filter(|_| !self.known.traits.is_empty()) {
+            let Tried::Failed(failure) = result else { continue };
+            if failure.kind != Fault::Wrong {
+                continue;
+            } else if !failure.traits.is_empty() && failure.traits.is_subset(&self.known.traits) {
+                failure.excuse = failure.traits.first().copied();
+            } else if self.known.traits.contains(&Trait::ErrorMessages) && self.rests_on_wording(failure) {
+                failure.excuse = Some(Trait::ErrorMessages);
+            } else {
+                open.push(failure);
+            }
+        }
+        self.hear_echoes(open.iter().map(|failure| &*failure.case.input))?;
+        for failure in open {
+            failure.excuse = self.trait_of_input(failure).or_else(|| self.trait_by_amendment(failure));
+        }
+        Ok(())
+    }
+
+    /// The amendments on which the subject takes the other side than the target, as far as they explain `failure`.
+    pub fn causes(&self, failure: &Failure) -> Amendments {
+        let Some(referee) = self.known.referee.as_ref().filter(|_| failure.kind != Fault::Crash) else {
+            return Amendments::NONE;
+        };
+        let others = self.known.traits.iter().copied().filter(|it| Some(*it) != failure.excuse);
+        let tolerated: Traits = others.chain([Trait::ErrorValue]).collect();
+        referee.rule(&failure.case, [&failure.expected, &failure.got], Strictness::Bytes, &tolerated).causes
+    }
+}

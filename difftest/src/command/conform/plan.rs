@@ -1,0 +1,70 @@
+//! Which cases a run has.
+
+use super::suite::Suite;
+use crate::case::features::{Feature, features_in};
+use crate::case::semantics::Semantics;
+use crate::case::setup::{Setup, scaled};
+use crate::case::{Case, Trial};
+use crate::generator::probes::Probe;
+use crate::generator::{INPUTS_PER_FILTER, Language, seeded};
+use jqsem_oracle::{Budget, Settings};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+const FILTERS_PER_BLOCK: u64 = 128;
+
+/// What decides the cases, beside the target. All shards have the same.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Plan")]
+pub(crate) struct Scheme {
+    pub seed: u64,
+    /// The random cases.
+    pub cases: u64,
+    pub max_size: usize,
+    pub only: Vec<String>,
+    pub skip: Vec<String>,
+    /// The release of jqsem.
+    pub generator: String,
+}
+
+/// The semantics of a target, with a budget that leaves room for long operands.
+pub(super) fn setup_for(target: &str) -> Setup {
+    Setup::new(Settings::paper().within(scaled(Budget::SMALL, 5, 1, 4))).like(target)
+}
+
+/// The number of the block of random cases that has this name.
+pub(super) fn block_number(suite: &str) -> Option<u64> {
+    suite.strip_prefix("random ")?.parse::<u64>().ok()?.checked_sub(1).filter(|block| *block < 1 << 40)
+}
+
+impl Scheme {
+    pub fn skips(&self, feature: &Feature) -> bool {
+        self.skip.iter().any(|word| feature.is_named_by(word))
+    }
+
+    pub fn selects(&self, feature: &Feature) -> bool {
+        (self.only.is_empty() || self.only.iter().any(|word| feature.is_named_by(word))) && !self.skips(feature)
+    }
+
+    pub fn blocks(&self) -> u64 {
+        self.cases.div_ceil(FILTERS_PER_BLOCK * INPUTS_PER_FILTER as u64)
+    }
+
+    /// Block `number` of the random cases.
+    pub(super) fn block(&self, number: u64, settings: &Settings) -> Suite {
+        let end = self.cases.div_ceil(INPUTS_PER_FILTER as u64).min((number + 1) * FILTERS_PER_BLOCK);
+        let trial = |i: u64| seeded(self.seed, i, Language::Full, self.max_size, Semantics::jq_of(settings));
+        let is_selected =
+            |trial: &Trial| self.only.is_empty() || features_in(&trial.filter).iter().any(|it| self.selects(it));
+        let trials = (number * FILTERS_PER_BLOCK..end).map(trial).filter(is_selected);
+        let probes = trials.map(|trial| Probe { trial, is_about_paths: false }).collect();
+        Suite { name: format!("random {:03}", number + 1), owner: None, probes }
+    }
+
+    /// Case `number` of the suite with this name.
+    pub fn case(&self, target: &str, suite: &str, number: u64) -> Case {
+        let suite = block_number(suite)
+            .map_or_else(|| Suite::of(&suite.into()), |block| self.block(block, &setup_for(target).settings));
+        suite.cases().nth(number as usize).unwrap_or_default()
+    }
+}

@@ -1,0 +1,326 @@
+//! The conformance report. Its JSON form is a versioned format; `docs/conformance.schema.json` is made from these types.
+
+use super::plan::{Scheme, block_number};
+use super::suite::Examined;
+use crate::case::Case;
+use crate::case::features::Feature;
+use crate::judge::comparison::Fault;
+use crate::report::ledger::{Ledger, Numbers};
+use crate::report::observed::Observed;
+use crate::report::shards::Shard;
+use crate::support::interrupt;
+use crate::support::stored_json::{Json, all_compacted, compacted, json_from, portable_text};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The result of `conform`. It prints as a summary, and serialises as the JSON report.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "ConformanceReport")]
+pub struct ConformanceReport {
+    /// The version of this format.
+    #[schemars(range(min = 1, max = 1))]
+    pub(crate) format: u64,
+    /// Always `conformance`.
+    pub(crate) kind: String,
+    /// Whether the run was complete, tested at least half of the features, and found no defect or just those of its baseline.
+    pub(crate) passed: bool,
+    /// The version that the target states.
+    pub(crate) target: String,
+    /// The target as it was written.
+    pub(crate) target_side: String,
+    pub(crate) plan: Scheme,
+    pub(crate) shard: Option<Shard>,
+    /// False if the run was interrupted.
+    pub(crate) complete: bool,
+    /// Why a side could no longer be asked, if that ended the run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) stopped_by: Option<String>,
+    pub(crate) subjects: Vec<SubjectReport>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "SubjectReport")]
+pub(crate) struct SubjectReport {
+    /// The side as it was written.
+    pub name: String,
+    pub version: String,
+    /// The share of features that conform. Missing ones count, and untested ones do not.
+    pub score: f64,
+    pub features: Vec<FeatureResult>,
+    /// Crashes first, then silent wrong answers, and everyday features before rare ones.
+    pub defects: Vec<Defect>,
+    pub random: Counts,
+    /// With a baseline: the ways in which this subject departs from it.
+    pub baseline: Option<Vec<String>>,
+    /// For the probes of each feature, and for each block of random cases.
+    pub suites: BTreeMap<String, Ledger>,
+    /// Of the untried cases of each suite, those that the subject declined or cannot be given.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub unsupported: BTreeMap<String, Numbers>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(rename = "Status")]
+pub(crate) enum Conformity {
+    Conforms,
+    /// One of its probes fails for more than a trait.
+    Differs,
+    Missing,
+    /// Less than half of its probes could be tried, and none failed.
+    Untested,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Counts")]
+pub(crate) struct Counts {
+    /// Those that were tried.
+    pub cases: u64,
+    /// Those that passed, or failed only for a trait.
+    pub passed: u64,
+    /// Those that use a missing or skipped feature, need what the subject cannot be given, or came after hangs.
+    pub untried: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Feature")]
+pub(crate) struct FeatureResult {
+    #[schemars(with = "String")]
+    pub id: Feature,
+    pub group: String,
+    pub status: Conformity,
+    #[serde(flatten)]
+    pub counts: Counts,
+    /// Whether cases were left untried because others hung.
+    pub hangs: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Defect")]
+pub(crate) struct Defect {
+    #[schemars(with = "String")]
+    pub feature: Feature,
+    pub kind: Fault,
+    /// The cases that fail by it.
+    pub count: u64,
+    pub witness: Witness,
+    pub expected: Observed,
+    pub got: Observed,
+    /// Whether neither side ends in an error.
+    #[serde(rename = "silent")]
+    pub is_silent: bool,
+    /// The amendments on which the subject takes the other side than the target, where they explain the witness exactly.
+    pub causes: Vec<String>,
+    /// A shell command that shows the witness on both sides.
+    pub command: String,
+    /// Whether the baseline accepts all its cases.
+    pub accepted: bool,
+    /// The baseline's reason for that.
+    pub reason: Option<String>,
+    /// Its cases in each suite.
+    pub cases: BTreeMap<String, Numbers>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Witness")]
+pub(crate) struct Witness {
+    pub filter: String,
+    #[serde(deserialize_with = "compacted")]
+    input: Json,
+    /// The input as it was written, if that has a number beyond the range of doubles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exact_input: Option<String>,
+    /// What `input` and `inputs` yield.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
+    inputs: Vec<Json>,
+}
+
+impl Witness {
+    pub fn new(Case { filter, input, further, .. }: &Case) -> Witness {
+        let (readable, inputs) = (portable_text(input), further.iter().map(|more| json_from(more)).collect());
+        Witness {
+            filter: filter.clone(),
+            exact_input: (readable.get() != input).then(|| input.clone()),
+            input: readable,
+            inputs,
+        }
+    }
+
+    pub fn case(&self) -> Case {
+        let further = self.inputs.iter().map(|more| more.get().into()).collect();
+        Case { further, ..Case::new(&self.filter, self.exact_input.as_deref().unwrap_or(self.input.get())) }
+    }
+}
+
+impl Counts {
+    pub(super) fn of(Examined { ledger, passed, .. }: &Examined) -> Counts {
+        let passed = passed + ledger.excused.len();
+        Counts { cases: passed + ledger.failed.len(), passed, untried: ledger.untried.len() }
+    }
+
+    pub(super) fn join(&mut self, more: Counts) {
+        self.cases = self.cases.saturating_add(more.cases);
+        self.passed = self.passed.saturating_add(more.passed);
+        self.untried = self.untried.saturating_add(more.untried);
+    }
+}
+
+impl FeatureResult {
+    pub(super) fn untested(id: &Feature) -> FeatureResult {
+        let (status, counts) = (Conformity::Untested, Counts::default());
+        FeatureResult { id: id.clone(), group: id.group().into(), status, counts, hangs: false }
+    }
+
+    pub(super) fn missing(id: &Feature) -> FeatureResult {
+        let counts = Counts { cases: 1, passed: 0, untried: 0 };
+        FeatureResult { status: Conformity::Missing, counts, ..FeatureResult::untested(id) }
+    }
+
+    pub(super) fn probed(id: &Feature, examined: &Examined) -> FeatureResult {
+        let counts = Counts::of(examined);
+        let status = if counts.passed < counts.cases {
+            Conformity::Differs
+        } else if counts.cases >= counts.untried.max(1) {
+            Conformity::Conforms
+        } else {
+            Conformity::Untested
+        };
+        FeatureResult { status, counts, hangs: examined.hangs > 0 && counts.untried > 0, ..FeatureResult::untested(id) }
+    }
+}
+
+/// What identifies a defect. One that an amendment explains is the same wherever it shows.
+pub(super) fn defect_key(feature: &Feature, kind: Fault, first_cause: Option<&str>) -> String {
+    match first_cause {
+        Some(cause) if kind != Fault::Missing && feature.as_trait().is_none() => cause.into(),
+        _ => format!("{feature} {kind}"),
+    }
+}
+
+impl Defect {
+    pub fn key(&self) -> String {
+        defect_key(&self.feature, self.kind, self.causes.first().map(String::as_str))
+    }
+
+    /// The first block of random cases that shows it, unless a probe does.
+    fn first_block(&self) -> Option<u64> {
+        self.cases.keys().map(|suite| block_number(suite)).min().flatten()
+    }
+}
+
+impl SubjectReport {
+    pub fn with_status(&self, status: Conformity) -> impl Iterator<Item = &FeatureResult> {
+        self.features.iter().filter(move |feature| feature.status == status)
+    }
+
+    pub fn tested(&self) -> usize {
+        self.features.len() - self.with_status(Conformity::Untested).count()
+    }
+
+    pub fn is_conclusive(&self) -> bool {
+        self.tested() >= self.features.len().div_ceil(2).max(1)
+    }
+
+    pub fn has_passed(&self) -> bool {
+        self.is_conclusive() && self.baseline.as_ref().map_or(self.defects.is_empty(), Vec::is_empty)
+    }
+
+    fn conclude(&mut self) {
+        // A feature that only a random case faults does not conform either.
+        for feature in self
+            .features
+            .iter_mut()
+            .filter(|feature| matches!(feature.status, Conformity::Conforms | Conformity::Untested))
+        {
+            if self.defects.iter().any(|defect| defect.feature == feature.id) {
+                feature.status = Conformity::Differs;
+            }
+        }
+        self.features.sort_by_cached_key(|feature| (feature.id.rank(), feature.id.clone()));
+        self.defects.sort_by_cached_key(|it| {
+            let is_loud = it.kind == Fault::Wrong && !it.is_silent && it.feature.as_trait().is_none();
+            let is_garbled = it.kind == Fault::Crash && !it.got.outputs.is_empty();
+            (it.kind, is_loud || is_garbled, it.first_block().is_some(), it.feature.rank(), it.key())
+        });
+        self.score = self.with_status(Conformity::Conforms).count() as f64 / self.tested().max(1) as f64;
+    }
+
+    /// Adds the random cases of another shard. Every shard has the same probes.
+    fn join(&mut self, shard: &SubjectReport) {
+        let is_random = |suite: &String| block_number(suite).is_some();
+        self.unsupported.extend(shard.unsupported.clone());
+        self.random.join(shard.random);
+        self.suites.extend(shard.suites.clone().into_iter().filter(|(suite, _)| is_random(suite)));
+        for defect in &shard.defects {
+            let Some(known) = self.defects.iter_mut().find(|known| known.key() == defect.key()) else {
+                self.defects.push(defect.clone());
+                continue;
+            };
+            let mut cases = known.cases.clone();
+            cases.extend(defect.cases.clone().into_iter().filter(|(suite, _)| is_random(suite)));
+            if defect.first_block() < known.first_block() {
+                *known = defect.clone();
+            }
+            known.count = cases.values().map(Numbers::len).fold(0, u64::saturating_add);
+            known.cases = cases;
+        }
+    }
+}
+
+impl ConformanceReport {
+    /// Whether at least half of the features were tested, and no defect was found.
+    pub fn passed(&self) -> bool {
+        self.passed
+    }
+
+    /// The share of features that conform, from 0 to 1. Of several subjects, the lowest.
+    pub fn score(&self) -> f64 {
+        self.subjects.iter().map(|subject| subject.score).fold(1.0, f64::min)
+    }
+
+    /// The feature of each defect, the gravest first.
+    pub fn defects(&self) -> impl Iterator<Item = &str> {
+        self.subjects.iter().flat_map(|subject| &subject.defects).map(|defect| defect.feature.name())
+    }
+
+    pub(super) fn empty(side: &str, version: &str, plan: Scheme, shard: Option<Shard>) -> ConformanceReport {
+        let (kind, target, target_side) = ("conformance".into(), version.into(), side.into());
+        ConformanceReport {
+            format: 1,
+            kind,
+            passed: false,
+            target,
+            target_side,
+            plan,
+            shard,
+            complete: true,
+            stopped_by: None,
+            subjects: Vec::new(),
+        }
+    }
+
+    pub(crate) fn concluded(mut self) -> ConformanceReport {
+        self.subjects.iter_mut().for_each(SubjectReport::conclude);
+        self.complete &= !interrupt::is_raised();
+        self.stopped_by = interrupt::loss().map(String::from);
+        self.passed = self.complete && !self.subjects.is_empty() && self.subjects.iter().all(SubjectReport::has_passed);
+        self
+    }
+
+    /// The whole run, from all its shards in order.
+    pub(crate) fn joined(shards: &[ConformanceReport]) -> ConformanceReport {
+        let mut whole = ConformanceReport { shard: None, ..shards[0].clone() };
+        for (i, subject) in whole.subjects.iter_mut().enumerate() {
+            for shard in &shards[1..] {
+                subject.join(&shard.subjects[i]);
+            }
+            subject.baseline = None;
+            for defect in &mut subject.defects {
+                defect.accepted = false;
+                defect.reason = None;
+            }
+        }
+        whole.concluded()
+    }
+}

@@ -1,0 +1,198 @@
+//! The conformance report for people: in a terminal, as a page, and as a badge.
+
+use super::report::{ConformanceReport, Conformity, Defect, FeatureResult, SubjectReport};
+use crate::judge::comparison::Fault;
+use crate::report::render::{Format, Templates};
+use crate::support::text::{abridged, count, counted, visible};
+use anyhow::Result;
+use jqsem_oracle::Amendment;
+use minijinja::{Value, context};
+use std::fmt::{self, Formatter};
+
+/// How many defects a terminal shows, unless it is told otherwise.
+pub(crate) const DEFAULT_SHOWN: usize = 20;
+
+/// Rounded down, so that only a perfect score reads 100%.
+fn percent(score: f64) -> String {
+    if score == 1.0 { "100%".into() } else { format!("{:.1}%", (score * 1000.0).floor() / 10.0) }
+}
+
+fn names<'f>(features: impl Iterator<Item = &'f FeatureResult>) -> String {
+    features.map(|feature| feature.id.name()).collect::<Vec<_>>().join(" ")
+}
+
+impl SubjectReport {
+    fn standing(&self, target: &str) -> String {
+        let conforming = self.with_status(Conformity::Conforms).count();
+        format!(
+            "{} against {target}: {} ({conforming} of {} conform)",
+            self.version,
+            percent(self.score),
+            counted(self.tested(), "feature")
+        )
+    }
+
+    fn scope(&self) -> String {
+        let probes: u64 = self.features.iter().map(|feature| feature.counts.cases).fold(0, u64::saturating_add);
+        let untried =
+            self.features.iter().map(|feature| feature.counts.untried).fold(self.random.untried, u64::saturating_add);
+        format!(
+            "{} and {} tried, {} untried",
+            counted(probes, "probe"),
+            counted(self.random.cases, "random case"),
+            count(untried)
+        )
+    }
+
+    /// A title and the features under it, for each list that is not empty.
+    fn gaps(&self) -> Vec<(&'static str, String)> {
+        let lists = [
+            ("Missing", names(self.with_status(Conformity::Missing))),
+            ("Untested", names(self.with_status(Conformity::Untested))),
+            ("Partly untried, after hangs", names(self.features.iter().filter(|feature| feature.hangs))),
+        ];
+        lists.into_iter().filter(|(_, features)| !features.is_empty()).collect()
+    }
+
+    /// The defects to read, with those that no baseline accepts first.
+    fn worth_reading(&self) -> Vec<(usize, &Defect)> {
+        let mut all: Vec<(usize, &Defect)> =
+            self.defects.iter().enumerate().filter(|(_, it)| it.kind != Fault::Missing).collect();
+        all.sort_by_key(|(_, defect)| defect.accepted);
+        all
+    }
+}
+
+impl ConformanceReport {
+    fn headline(&self) -> String {
+        let defects: usize = self.subjects.iter().map(|subject| subject.defects.len()).sum();
+        let departures = self.subjects.iter().filter_map(|subject| subject.baseline.as_ref().map(Vec::len)).next();
+        match (departures, defects) {
+            (Some(1..), _) => "FAIL: the run departs from its baseline.".into(),
+            _ if !self.complete => {
+                let why = self.stopped_by.as_ref().map_or(String::new(), |why| format!(" ({})", visible(why)));
+                format!("INTERRUPTED{why}: {} so far.", counted(defects, "defect"))
+            }
+            (None, 1..) => format!("FAIL: {}.", counted(defects, "defect")),
+            _ if !self.passed => "INCONCLUSIVE: a pass needs half of the features tested.".into(),
+            (_, 0) => "PASS: no defect.".into(),
+            _ => format!("PASS: the baseline accepts {}, and no other case fails.", counted(defects, "defect")),
+        }
+    }
+
+    /// The summary, with at most `shown` defects of each subject.
+    pub(crate) fn summarise(&self, out: &mut dyn fmt::Write, shown: usize) -> fmt::Result {
+        for subject in &self.subjects {
+            writeln!(out, "{}\n{}", visible(&subject.standing(&self.target)), subject.scope())?;
+            let defects = subject.worth_reading();
+            let shown = defects.iter().take(shown).filter(|(_, defect)| !defect.accepted);
+            for (rank, (_, defect)) in (1..).zip(shown.clone()) {
+                let causes =
+                    if defect.causes.is_empty() { "".into() } else { format!(", by {}", defect.causes.join(", ")) };
+                let (case, cases) = (defect.witness.case(), counted(defect.count, "case"));
+                writeln!(
+                    out,
+                    "\n{rank:>3}. {}",
+                    visible(&format!("{}: {}{causes} ({cases})", defect.feature, defect.kind))
+                )?;
+                writeln!(out, "     {}   on {}", visible(&case.filter), visible(&abridged(&case.input)))?;
+                writeln!(
+                    out,
+                    "     expected: {}\n     got:      {}",
+                    visible(&defect.expected.brief()),
+                    visible(&defect.got.brief())
+                )?;
+                writeln!(out, "     {}", visible(&defect.command))?;
+            }
+            let accepted = defects.iter().filter(|(_, defect)| defect.accepted).count();
+            match defects.len() - accepted - shown.count() {
+                0 => writeln!(out)?,
+                more => writeln!(
+                    out,
+                    "\n… and {} (--max-findings or a --report shows them).",
+                    counted(more, "more defect")
+                )?,
+            }
+            subject.gaps().iter().try_for_each(|(title, features)| writeln!(out, "{title}: {}", visible(features)))?;
+            subject
+                .baseline
+                .iter()
+                .flatten()
+                .try_for_each(|departure| writeln!(out, "baseline: {}", visible(&abridged(departure))))?;
+        }
+        if self.subjects.len() > 1 {
+            self.subjects
+                .iter()
+                .try_for_each(|subject| writeln!(out, "{}", visible(&subject.standing(&self.target))))?;
+        }
+        writeln!(out, "{}", self.headline())
+    }
+
+    fn view_of(&self, number: usize, subject: &SubjectReport) -> Value {
+        let defect = |(i, defect): (usize, &Defect)| {
+            let accounts = defect
+                .causes
+                .iter()
+                .filter_map(|id| Amendment::from_id(id))
+                .map(|it| (it.id(), it.divergence().account));
+            let case = defect.witness.case();
+            context! {
+                anchor => format!("s{number}-d{i}"), filter => case.filter, input => abridged(&case.input),
+                expected => defect.expected.brief(), got => defect.got.brief(), cases => counted(defect.count, "case"),
+                accounts => accounts.collect::<Vec<_>>(), feature => defect.feature, kind => defect.kind,
+                command => defect.command, accepted => defect.accepted, reason => defect.reason,
+            }
+        };
+        let feature = |feature: &FeatureResult| {
+            let is_its = |(_, it): &(usize, &Defect)| {
+                it.feature == feature.id
+                    || (it.cases.contains_key(feature.id.name()) && it.feature.as_trait().is_none())
+            };
+            let mut defects: Vec<(usize, &Defect)> = subject.defects.iter().enumerate().filter(is_its).collect();
+            defects.sort_by_key(|(_, it)| it.feature != feature.id);
+            let is_failing = defects.iter().any(|(_, it)| !it.accepted);
+            context! { defects => defects.into_iter().map(defect).collect::<Vec<_>>(), is_failing, ..Value::from_serialize(feature) }
+        };
+        let colour = ["#cf222e", "#bc4c00", "#9a6700", "#1a7f37"]
+            [[0.5, 0.8, 0.95].iter().filter(|it| subject.score >= **it).count()];
+        let is_conclusive = self.complete && subject.is_conclusive();
+        context! {
+            number, colour => if is_conclusive { colour } else { "#6e7781" }, is_conclusive, name => subject.name, version => subject.version, score => percent(subject.score),
+            standing => subject.standing(&self.target), scope => subject.scope(), gaps => subject.gaps(),
+            features => subject.features.iter().map(feature).collect::<Vec<_>>(),
+            defects => subject.worth_reading().into_iter().map(defect).collect::<Vec<_>>(),
+            departures => subject.baseline.clone().unwrap_or_default(),
+            is_faulted => !is_conclusive || subject.baseline.as_ref().is_some_and(|all| !all.is_empty()),
+        }
+    }
+
+    pub(crate) fn render(&self, format: Format) -> Result<String> {
+        let templates = Templates {
+            html: include_str!("templates/conformance.html"),
+            markdown: include_str!("templates/conformance.md"),
+            junit: include_str!("templates/conformance.xml"),
+            badge: Some(include_str!("templates/badge.svg")),
+        };
+        templates.render(self, format, || {
+            let features = self.subjects.first().map_or(&[][..], |subject| &subject.features);
+            let rows: Vec<usize> = (0..features.len()).collect();
+            let group = |rows: &[usize]| {
+                let conforming = |it: &SubjectReport| {
+                    rows.iter().filter(|row| it.features.get(**row).is_some_and(|it| it.status == Conformity::Conforms)).count()
+                };
+                context! { title => features[rows[0]].group, rows, conforming => self.subjects.iter().map(conforming).collect::<Vec<_>>() }
+            };
+            context! {
+                passed => self.passed, headline => self.headline(), target => self.target, seed => self.plan.seed,
+                groups => rows.chunk_by(|l, r| features[*l].group == features[*r].group).map(group).collect::<Vec<_>>(),
+                subjects => self.subjects.iter().enumerate().map(|(i, it)| self.view_of(i, it)).collect::<Vec<_>>(),
+            }
+        })
+    }
+}
+
+impl fmt::Display for ConformanceReport {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.summarise(out, DEFAULT_SHOWN)
+    }
+}

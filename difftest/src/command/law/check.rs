@@ -1,0 +1,200 @@
+//! One law under one semantics or subject, from the search to all that is said of it.
+
+use super::equation::{Law, liberal};
+use super::file::Claim;
+use super::observe::{Bearing, Refutation};
+use super::repair::{breaking_amendments, repairs};
+use super::samples::{MAX_EARLY_BYTES, Samples};
+use super::search::{Search, Searched, Standing};
+use crate::case::Case;
+use crate::case::semantics::Semantics;
+use crate::case::setup::Setup;
+use crate::judge::shrink::Specimen;
+use crate::side::chosen::Chosen;
+use crate::support::interrupt;
+use crate::support::stored_json::as_map;
+use crate::support::text::{all_quoted, quoted};
+use indicatif::ProgressBar;
+use jqsem_oracle::Amendments;
+use serde::Serialize;
+use std::io;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+/// What a law is checked under.
+pub(crate) struct Column {
+    pub title: String,
+    pub setup: Setup,
+    pub subject: Option<Chosen>,
+    /// The words of a command that runs a filter there, but for the filter. An adapter has none.
+    pub runner: Option<Vec<String>>,
+    pub semantics: Semantics,
+    /// Whether a law file is held to its expectation of jq, where it has none for this very semantics.
+    pub is_binding: bool,
+}
+
+/// What every search of a run has.
+pub(crate) struct Effort {
+    pub instances: Option<u64>,
+    pub time: Option<Duration>,
+    pub seed: u64,
+    pub jobs: usize,
+    pub samples: Samples,
+    /// The files of the two sides, if they are files.
+    pub files: Option<[String; 2]>,
+    pub suggests: bool,
+    pub progress: ProgressBar,
+}
+
+/// How a law fared in one column.
+#[derive(Serialize)]
+pub(crate) struct Fared {
+    pub under: String,
+    pub status: Standing,
+    pub expected: Option<Standing>,
+    /// Why it is inconclusive.
+    pub reason: Option<&'static str>,
+    #[serde(flatten)]
+    pub searched: Searched,
+    pub counterexample: Option<Counterexample>,
+    /// The one in the law file, and whether it still is one.
+    pub recorded_counterexample: Option<Counterexample>,
+    pub suggestions: Vec<String>,
+    pub broken_by: Vec<&'static str>,
+}
+
+impl Fared {
+    pub fn is_ok(&self) -> bool {
+        self.status == self.expected.unwrap_or(Standing::Holds)
+            && self.recorded_counterexample.iter().all(|it| it.refutes)
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Counterexample {
+    #[serde(serialize_with = "as_map")]
+    pub bindings: Vec<(String, String)>,
+    pub refutes: bool,
+    pub results: [Vec<String>; 2],
+    pub commands: [String; 2],
+}
+
+impl Column {
+    /// For each side, a shell command that runs it on `instance`.
+    fn commands(&self, law: &Law, effort: &Effort, instance: &Specimen) -> [String; 2] {
+        let programs = law.sides.each_ref().map(|side| law.program(side, instance, false));
+        let mut words = match (&self.runner, &self.subject) {
+            // What only the paper's grammar takes is run under the paper, with the amendments that matter.
+            (_, None) if programs.iter().any(|program| self.setup.compiles(program).is_err()) => {
+                let causes = breaking_amendments(law, &liberal(&self.setup), instance).ids();
+                ["jqsem", "run"]
+                    .into_iter()
+                    .chain(causes.into_iter().flat_map(|id| ["--amend", id]))
+                    .map(String::from)
+                    .collect()
+            }
+            (Some(runner), _) => runner.clone(),
+            (None, subject) => {
+                let name = subject.as_ref().map_or("", |subject| &subject.name);
+                ["jqsem", "compare", "--semantics", self.semantics.name(), "--subject", name].map(String::from).into()
+            }
+        };
+        words.extend((law.whole_stream && self.subject.is_none()).then(|| "--whole-stream".into()));
+        words.extend(law.search_path.iter().flat_map(|folder| ["-L".into(), folder.clone()]));
+        words.extend(self.runner.is_some().then(|| "-c".into()));
+        let input = instance.values.last().map_or("null", String::as_str);
+        let source = match effort.samples.file_of(input) {
+            Some(file) => {
+                format!("cat {}", quoted(&Path::new(".").join(file).components().as_path().to_string_lossy()))
+            }
+            None => format!("printf %s {}", quoted(&Case::of_sample("", input, law.is_stream).inputs_joined(" "))),
+        };
+        [0, 1].map(|side| {
+            let program = match (effort.files.as_ref().filter(|_| self.runner.is_some()), &programs[side]) {
+                (Some(files), _) => format!("-f {}", quoted(&files[side])),
+                (_, program) if program.starts_with('-') => quoted(&format!(" {program}")),
+                (_, program) => quoted(program),
+            };
+            format!("{source} | {} {program}", all_quoted(&words))
+        })
+    }
+
+    fn counterexample(&self, law: &Law, effort: &Effort, found: &Refutation, refutes: bool) -> Counterexample {
+        let commands = self.commands(law, effort, &found.instance);
+        Counterexample { bindings: law.bindings(&found.instance), refutes, results: found.results.clone(), commands }
+    }
+
+    pub fn search<'s>(&'s self, effort: &'s Effort) -> Search<'s> {
+        let usual = match &self.subject {
+            _ if effort.time.is_some() => u64::MAX / 16,
+            Some(subject) if !subject.is_ours() => 10_000,
+            _ => 160_000,
+        };
+        Search {
+            setup: liberal(&self.setup),
+            subject: self.subject.as_ref(),
+            samples: &effort.samples,
+            instances: effort.instances.unwrap_or(usual),
+            deadline: effort.time.map(|time| Instant::now() + time),
+            seed: effort.seed,
+            jobs: effort.jobs,
+            progress: &effort.progress,
+        }
+    }
+
+    /// The status that a law file expects here.
+    fn expected(&self, entry: &Claim, found: Standing) -> Option<Standing> {
+        match (self.semantics, entry.expected?, entry.expected_of_newer) {
+            (Semantics::Jq18, _, Some(newer)) => Some(newer),
+            _ if !self.is_binding => Some(found),
+            (Semantics::Paper, [paper, _], _) => Some(paper),
+            (_, [_, jq], _) => Some(jq),
+        }
+    }
+
+    /// The counterexample of a law file, if it is for this column.
+    fn recorded<'e>(&self, entry: &'e Claim) -> Option<&'e Specimen> {
+        let first_refuted = entry.expected?.iter().position(|status| *status == Standing::Refuted)?;
+        let is_for_this =
+            self.subject.is_none() && self.semantics == [Semantics::Paper, Semantics::Jq17][first_refuted];
+        entry.counterexample.as_ref().filter(|_| is_for_this)
+    }
+
+    pub fn check(&self, entry: &Claim, effort: &Effort) -> io::Result<Fared> {
+        let (law, search) = (&entry.law, self.search(effort));
+        let mut searched = search.find(law)?;
+        let status = searched.standing();
+        let (mut suggestions, mut broken_by): (Option<Vec<String>>, Option<Amendments>) = (None, None);
+        if let Some(found) = searched.refutation.take() {
+            let deadline = interrupt::extended(search.deadline, 0.6);
+            let found = interrupt::within(deadline, || search.shrink(law, found))?;
+            let is_affordable = search.deadline.is_none() || found.instance.bytes() < MAX_EARLY_BYTES;
+            if self.semantics != Semantics::Paper && is_affordable {
+                let setup = search.patient_observer().setup;
+                broken_by = interrupt::until(deadline, || Ok(breaking_amendments(law, &setup, &found.instance)))?;
+            }
+            if effort.suggests {
+                suggestions = interrupt::until(deadline, || repairs(law, &search, &found.instance))?;
+            }
+            searched.refutation = Some(found);
+        }
+        let recorded = |instance: &Specimen| {
+            let sides = interrupt::until(None, || search.patient_observer().observe_one(law, instance))?;
+            io::Result::Ok(sides.map(|sides| {
+                let found = Refutation { instance: instance.clone(), results: sides.lines() };
+                self.counterexample(law, effort, &found, sides.bearing() == Bearing::Different)
+            }))
+        };
+        Ok(Fared {
+            under: self.title.clone(),
+            status,
+            expected: self.expected(entry, status),
+            reason: searched.doubt(),
+            counterexample: searched.refutation.as_ref().map(|found| self.counterexample(law, effort, found, true)),
+            recorded_counterexample: self.recorded(entry).map(recorded).transpose()?.flatten(),
+            suggestions: suggestions.unwrap_or_default(),
+            broken_by: broken_by.unwrap_or_default().ids(),
+            searched,
+        })
+    }
+}

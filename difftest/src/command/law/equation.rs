@@ -1,0 +1,134 @@
+//! Equational laws: two filters whose undefined names stand for any filter, and free variables for any value.
+
+use super::conditions::Condition;
+use crate::case::programs::reads_inputs;
+use crate::case::setup::Setup;
+use crate::judge::shrink::Specimen;
+use anyhow::{Context, Result, bail, ensure};
+use jqsem_oracle::{Erratum, ErrorKind, Settings, builtins_under};
+
+/// An instance of a law is a [`Specimen`]: a filter for each name, a value for each variable, and last the input.
+#[derive(Clone, Debug)]
+pub(crate) struct Law {
+    pub sides: [String; 2],
+    pub names: Vec<String>,
+    /// With their `$`.
+    pub variables: Vec<String>,
+    pub conditions: Vec<Condition>,
+    pub given: Option<String>,
+    /// Whether to compare past the first error.
+    pub whole_stream: bool,
+    /// Whether a side reads further inputs. Then the input of an instance is the array of them all.
+    pub is_stream: bool,
+    /// The folders of its modules.
+    pub search_path: Vec<String>,
+}
+
+/// `setup` with the paper's liberal grammar, so that a law about `for` can be checked under jq's rules too.
+pub(super) fn liberal(setup: &Setup) -> Setup {
+    let as_printed = Erratum::ALL.iter().copied().filter(|it| setup.settings.is_as_printed(*it));
+    let mut settings = as_printed.fold(Settings::paper(), Settings::as_printed);
+    settings.amendments = setup.settings.amendments;
+    settings.messages = setup.settings.messages;
+    setup.under(settings.within(setup.settings.budget))
+}
+
+impl Law {
+    /// A law without free names.
+    pub fn closed(sides: [&str; 2], given: Option<&str>, whole_stream: bool, setup: &Setup) -> Law {
+        Law {
+            sides: sides.map(String::from),
+            names: Vec::new(),
+            variables: Vec::new(),
+            conditions: Vec::new(),
+            given: given.map(String::from),
+            whole_stream,
+            is_stream: sides.iter().any(|side| reads_inputs(side)),
+            search_path: setup.search_path.clone(),
+        }
+    }
+
+    /// Whatever is not defined under `setup` is free.
+    pub fn new(
+        sides: [&str; 2],
+        conditions: &[String],
+        given: Option<&str>,
+        whole_stream: bool,
+        setup: &Setup,
+    ) -> Result<Law> {
+        let (mut law, setup) = (Law::closed(sides, given, whole_stream, setup), liberal(setup));
+        let parts = [("the left side", Some(sides[0])), ("the right side", Some(sides[1])), ("`given`", given)];
+        for (what, filter) in parts.into_iter().filter_map(|(what, filter)| Some((what, filter?))) {
+            let refusal = setup.open(filter).compiles(&setup.settings).err();
+            refusal.filter(|error| error.kind != ErrorKind::Unbound).map_or(Ok(()), Err).context(what)?;
+            ensure!(!filter.trim().is_empty(), "{what} is empty");
+            law.collect_free_names(filter, &setup).context(what)?;
+        }
+        for text in conditions {
+            law.conditions.extend(Condition::parse(text, &law.names)?);
+        }
+        Ok(law)
+    }
+
+    fn collect_free_names(&mut self, filter: &str, setup: &Setup) -> Result<()> {
+        loop {
+            let blank = Specimen {
+                filters: vec![".".into(); self.names.len()],
+                values: vec!["0".into(); self.variables.len()],
+            };
+            let Err(error) = setup.open(&self.program(filter, &blank, false)).compiles(&setup.settings) else {
+                return Ok(());
+            };
+            ensure!(self.names.len() + self.variables.len() < 32, "there are more than 32 free names");
+            match error.unbound {
+                Some(name) if name.starts_with('$') => self.variables.push(name),
+                Some(name) => self.names.push(name),
+                None => bail!("{} (only a name without arguments can stand for any filter)", error.message),
+            }
+        }
+    }
+
+    /// A warning for each free name that some jq defines.
+    pub fn warnings(&self) -> Vec<String> {
+        const OF_OTHERS: [&str; 6] = ["leaf_paths", "recurse_down", "scalars_or_empty", "toarray", "tobytes", "pow10"];
+        let newer = builtins_under(&Settings::jq_1_8());
+        let warning = |name: &String| {
+            let whose = if newer.contains(&(name, 0)) {
+                "jq 1.8 (--semantics jq-1.8 has it)"
+            } else {
+                OF_OTHERS.contains(&&**name).then_some("another jq")?
+            };
+            Some(format!("warning: `{name}` stands for any filter here, but is a builtin of {whose}"))
+        };
+        self.names.iter().filter_map(warning).collect()
+    }
+
+    /// `filter` with the free names bound as in `instance`.
+    ///
+    /// Each name becomes a definition in front, which nothing in `filter` can capture. If the program `is_guarded`,
+    /// it halts where a call breaks a side condition.
+    pub fn program(&self, filter: &str, instance: &Specimen, is_guarded: bool) -> String {
+        let mut text = String::new();
+        for (name, body) in self.names.iter().zip(&instance.filters) {
+            let conditions = self.conditions.iter().filter(|condition| is_guarded && condition.name == *name);
+            text += &format!(
+                "def {name}: {}; ",
+                conditions.fold(body.clone(), |guarded, condition| condition.guard(body, &guarded))
+            );
+        }
+        for (variable, value) in self.variables.iter().zip(&instance.values) {
+            text += &if value.starts_with('-') {
+                format!("({value}) as {variable} | ")
+            } else {
+                format!("{value} as {variable} | ")
+            };
+        }
+        text + filter
+    }
+
+    /// Each free name with what `instance` gives it, and last `input`.
+    pub fn bindings(&self, instance: &Specimen) -> Vec<(String, String)> {
+        let names = self.names.iter().chain(&self.variables).cloned().chain(["input".into()]);
+        names.zip(instance.filters.iter().chain(&instance.values).cloned()).collect()
+    }
+}

@@ -1,0 +1,153 @@
+//! `law`: the search for a counterexample to an equation, under one or more semantics.
+
+pub(crate) mod check;
+mod conditions;
+pub(crate) mod discover;
+pub(crate) mod equation;
+pub(crate) mod file;
+mod instances;
+mod observe;
+mod repair;
+pub(crate) mod samples;
+mod search;
+pub(crate) mod show;
+
+use crate::case::semantics::Semantics;
+use crate::case::setup::{OracleOptions, ROOMY, Setup};
+use crate::side::chosen::{SideOptions, Workload};
+use crate::support::files;
+use crate::support::parallel::map_in_parallel;
+use anyhow::{Context, Result, ensure};
+use check::{Column, Effort, Fared};
+use equation::Law;
+use file::{Claim, read_claims};
+use jqsem_oracle::Budget;
+use show::CheckedLaw;
+use std::io;
+use std::path::Path;
+
+/// Where the laws come from.
+pub(crate) enum Statement<'s> {
+    Sides([&'s str; 2]),
+    /// The paths of two whole programs.
+    Files([&'s str; 2]),
+    LawFile(&'s Path),
+    /// To find laws among the pipelines of these.
+    Terms(&'s [String]),
+}
+
+pub(crate) struct LawRequest<'r> {
+    pub statement: Statement<'r>,
+    pub conditions: &'r [String],
+    pub given: Option<&'r str>,
+    pub whole_stream: bool,
+    pub side_by_side: bool,
+    pub has_samples: bool,
+    pub subject: Option<&'r str>,
+    pub sides: &'r SideOptions,
+    pub oracle: &'r OracleOptions,
+}
+
+impl LawRequest<'_> {
+    /// That of `-L`, and the folders of the two programs.
+    fn search_path(&self) -> Vec<String> {
+        let mut search_path = self.sides.search_path();
+        if let Statement::Files(files) = self.statement {
+            let folders = files.iter().filter_map(|file| Path::new(file).parent());
+            search_path
+                .extend(folders.map(|folder| Path::new(".").join(folder).components().as_path().display().to_string()));
+        }
+        search_path.dedup();
+        search_path
+    }
+
+    fn on_oracle(&self, semantics: Semantics) -> Column {
+        let mut options = self.oracle.clone();
+        options.semantics = None;
+        let title = [vec![semantics.name().into()], options.words()].concat().join(" ");
+        options.semantics = Some(semantics);
+        let is_real = self.has_samples || matches!(self.statement, Statement::Files(_));
+        Column {
+            title,
+            setup: Setup {
+                search_path: self.search_path(),
+                ..options.setup(if is_real { ROOMY } else { Budget::SMALL })
+            },
+            subject: None,
+            runner: Some([vec!["jqsem".into(), "run".into()], options.words()].concat()),
+            semantics,
+            is_binding: !self.side_by_side || semantics != Semantics::Jq18,
+        }
+    }
+
+    pub fn columns(&self) -> Result<Vec<Column>> {
+        let mut columns: Vec<Column> = match (self.side_by_side, self.subject) {
+            (true, _) => Semantics::ALL.map(|semantics| self.on_oracle(semantics)).into(),
+            (false, None) => vec![self.on_oracle(self.oracle.semantics.unwrap_or(Semantics::Paper))],
+            (false, Some(_)) => Vec::new(),
+        };
+        if let Some(name) = self.subject {
+            ensure!(
+                self.side_by_side || !self.oracle.chooses_semantics(),
+                "choose either --subject or the oracle's semantics"
+            );
+            let sides = SideOptions { library_path: self.search_path(), ..self.sides.clone() };
+            let subject = sides.choose(name, Workload::Random, self.oracle)?;
+            let title = subject.version();
+            let like = self.on_oracle(Semantics::for_version(&title));
+            let column = Column { title, runner: subject.words(), subject: Some(subject), is_binding: true, ..like };
+            columns.insert(columns.len().min(2), column);
+        }
+        Ok(columns)
+    }
+
+    pub fn claims(&self, columns: &[Column]) -> Result<Vec<Claim>> {
+        let setup = &columns[0].setup;
+        let open = |sides: [&str; 2]| Law::new(sides, self.conditions, self.given, self.whole_stream, setup);
+        let program = |path: &str| -> Result<String> {
+            let text = files::read_text(Path::new(path))?;
+            columns.iter().try_for_each(|column| column.setup.compiles(&text)).with_context(|| path.to_string())?;
+            Ok(text)
+        };
+        let law = match self.statement {
+            Statement::LawFile(path) => return read_claims(path, setup),
+            Statement::Sides(sides) => open(sides)?,
+            Statement::Files([left, right]) => {
+                self.given.map_or(Ok(()), |given| setup.compiles(given)).context("--given")?;
+                Law::closed([&program(left)?, &program(right)?], self.given, self.whole_stream, setup)
+            }
+            Statement::Terms(terms) => {
+                let all = Vec::from_iter(terms.iter().map(|term| format!("({term})"))).join(", ");
+                open([&all, "."]).context("the terms")?
+            }
+        };
+        Ok(vec![law.into()])
+    }
+}
+
+/// Checks each of `claims` in each of `columns`, so many at a time.
+pub(crate) fn check_claims(
+    claims: &[Claim],
+    columns: &[Column],
+    effort: &Effort,
+    jobs: usize,
+) -> io::Result<Vec<CheckedLaw>> {
+    let tasks: Vec<(&Claim, &Column)> =
+        claims.iter().flat_map(|claim| columns.iter().map(move |column| (claim, column))).collect();
+    let mut all =
+        map_in_parallel(jobs, &tasks, || Ok(()), |(), (claim, column)| column.check(claim, effort))?.into_iter();
+    let checked = |Claim { name, source, law, expected, .. }: &Claim| {
+        let results: Vec<Fared> = all.by_ref().take(columns.len()).collect();
+        let [lhs, rhs] = law.sides.clone();
+        CheckedLaw {
+            name: expected.map(|_| name.clone()),
+            source: source.clone(),
+            lhs,
+            rhs,
+            free: [&law.names[..], &law.variables].concat(),
+            ok: results.iter().all(Fared::is_ok),
+            results,
+        }
+    };
+    Ok(claims.iter().map(checked).collect())
+}

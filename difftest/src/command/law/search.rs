@@ -1,0 +1,377 @@
+//! The search for a counterexample: real inputs, all small instances, and then directed and random ones in turn.
+
+use super::equation::Law;
+use super::instances::{Family, Instances, MAX_SIZE, VALUES};
+use super::observe::{Bearing, Observer, Refutation};
+use super::samples::{MAX_EARLY_BYTES, Samples};
+use crate::case::setup::Setup;
+use crate::generator::explore::{Exploration, TASKS};
+use crate::judge::shrink::Specimen;
+use crate::side::Side;
+use crate::side::chosen::Chosen;
+use crate::support::fingerprint::fingerprint;
+use crate::support::interrupt;
+use crate::support::parallel::map_in_parallel;
+use fastrand::Rng;
+use indicatif::ProgressBar;
+use jqsem_oracle::Budget;
+use jqsem_oracle::syntax::{Form, Term};
+use serde::{Deserialize, Serialize};
+use std::time::Instant;
+use std::{fmt, io};
+
+/// A law holds only if more than one instance in this many was decided, and as many of those did not just fail.
+const MAX_INSTANCES_PER_TELLING: u64 = 100;
+/// So many instances that do more than fail are enough, however many others fail.
+const ENOUGH_TELLING: u64 = 50;
+/// A directed instance costs as much as so many others.
+const DIRECTED_COST: u64 = 4;
+/// Beyond `--time`, the late samples get a second for so many bytes, which is far more than a program needs that ends.
+const SAMPLE_BYTES_PER_SECOND: f64 = 500_000.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Standing {
+    /// No counterexample was found. That is no proof.
+    Holds,
+    Refuted,
+    /// The search showed too little.
+    Inconclusive,
+}
+
+impl fmt::Display for Standing {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// How a law is searched.
+#[derive(Clone)]
+pub(crate) struct Search<'s> {
+    pub setup: Setup,
+    pub subject: Option<&'s Chosen>,
+    pub samples: &'s Samples,
+    pub instances: u64,
+    pub deadline: Option<Instant>,
+    pub seed: u64,
+    pub jobs: usize,
+    pub progress: &'s ProgressBar,
+}
+
+/// A part of a side that never ran.
+#[derive(Clone, Serialize)]
+pub(crate) struct NeverRan {
+    pub side: &'static str,
+    pub filter: String,
+    /// Whether it is more than free names, and the other side has no such part.
+    pub differs: bool,
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct Searched {
+    pub instances: u64,
+    /// Those in which both sides gave the same, and that was an output or an error with a given value.
+    pub with_output: u64,
+    /// Those in which both sides gave only an error.
+    pub failed: u64,
+    pub undecided: u64,
+    pub excluded: u64,
+    /// Every instance whose filters have at most this many nodes in all was tried.
+    pub all_up_to_size: Option<usize>,
+    pub unreached: Vec<NeverRan>,
+    pub interrupted: bool,
+    #[serde(skip)]
+    has_untried_samples: bool,
+    #[serde(skip)]
+    pub refutation: Option<Refutation>,
+}
+
+impl Searched {
+    /// Why a search without a counterexample shows too little, if it does.
+    pub fn doubt(&self) -> Option<&'static str> {
+        let decided = self.instances - self.undecided - self.excluded;
+        let doubts = [
+            (self.interrupted, "the search was interrupted"),
+            (self.has_untried_samples, "the time ran out before all samples were tried"),
+            (self.instances == 0, "the time ran out before any instance was tried"),
+            (
+                decided.saturating_mul(MAX_INSTANCES_PER_TELLING) <= self.instances,
+                "nearly all instances were undecided or excluded",
+            ),
+            (
+                decided - self.failed <= (decided / MAX_INSTANCES_PER_TELLING).min(ENOUGH_TELLING),
+                "nearly all instances were errors on both sides",
+            ),
+            (self.unreached.iter().any(|part| part.differs), "the sides differ in a part that no input reached"),
+        ];
+        doubts.into_iter().find(|(applies, _)| *applies && self.refutation.is_none()).map(|(_, doubt)| doubt)
+    }
+
+    pub fn standing(&self) -> Standing {
+        match (&self.refutation, self.doubt()) {
+            (Some(_), _) => Standing::Refuted,
+            (_, Some(_)) => Standing::Inconclusive,
+            _ => Standing::Holds,
+        }
+    }
+
+    fn count(&mut self, bearing: Bearing) {
+        self.instances += 1;
+        match bearing {
+            Bearing::Equal => self.with_output += 1,
+            Bearing::BothFail => self.failed += 1,
+            Bearing::Undecided => self.undecided += 1,
+            Bearing::Excluded => self.excluded += 1,
+            Bearing::BothEmpty | Bearing::Different => {}
+        }
+    }
+
+    /// Adds the tasks of a round in their order, up to the first that has a counterexample.
+    fn add(&mut self, tasks: impl IntoIterator<Item = Searched>) {
+        for task in tasks {
+            if self.refutation.is_some() {
+                return;
+            }
+            self.instances += task.instances;
+            self.with_output += task.with_output;
+            self.failed += task.failed;
+            self.undecided += task.undecided;
+            self.excluded += task.excluded;
+            self.refutation = task.refutation;
+        }
+    }
+}
+
+/// Tries each binding on its inputs, until one refutes the law or time is up.
+fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>)]) -> io::Result<Searched> {
+    let mut searched = Searched::default();
+    // A subject's word in a batch is confirmed alone.
+    let needs_confirming =
+        observer.subject.is_some() && families.iter().map(|(_, inputs)| inputs.len()).sum::<usize>() > 1;
+    for batch in families.chunks(32) {
+        let mut suspects: Vec<Refutation> = Vec::new();
+        let observed = observer.observe(law, batch.iter().cloned(), &mut |bound, input, sides| {
+            let bearing = sides.bearing();
+            searched.count(bearing);
+            if bearing == Bearing::Different {
+                let instance =
+                    Specimen { values: [&bound.values[..], &[input.into()]].concat(), filters: bound.filters.clone() };
+                suspects.push(Refutation { instance, results: sides.lines() });
+            }
+            suspects.is_empty() || needs_confirming
+        });
+        for suspect in suspects {
+            let confirmed =
+                if needs_confirming { observer.refutation(law, &suspect.instance) } else { Ok(Some(suspect)) };
+            searched.refutation = if confirmed.is_err() && interrupt::is_due() { None } else { confirmed? };
+            if searched.refutation.is_some() {
+                return Ok(searched);
+            }
+        }
+        if interrupt::is_due() {
+            break;
+        }
+        observed?;
+    }
+    Ok(searched)
+}
+
+fn try_families(law: &Law, observer: &mut Observer, families: &[Family]) -> io::Result<Searched> {
+    try_all(law, observer, &Vec::from_iter(families.iter().map(Family::borrowed)))
+}
+
+impl Search<'_> {
+    pub fn observer(&self) -> Observer {
+        Observer { setup: self.setup.clone(), subject: self.subject.map(Side::new) }
+    }
+
+    /// Where there are samples: with the budget of a user's own case, unless that is the smaller.
+    pub fn patient_observer(&self) -> Observer {
+        let (mut observer, usual) = (self.observer(), Budget::default());
+        if !self.samples.early.is_empty() {
+            let budget = &mut observer.setup.settings.budget;
+            budget.steps = budget.steps.max(usual.steps);
+            budget.depth = budget.depth.max(usual.depth);
+            budget.bytes = budget.bytes.max(usual.bytes);
+        }
+        observer
+    }
+
+    fn goes_on(&self, searched: &Searched) -> bool {
+        let has_time = searched.instances == 0 || !interrupt::has_passed(self.deadline);
+        searched.refutation.is_none() && has_time && !interrupt::is_due()
+    }
+
+    /// Runs a task for each of `numbers`.
+    fn round(
+        &self,
+        law: &Law,
+        searched: &mut Searched,
+        numbers: &[u64],
+        families: impl Fn(u64) -> Vec<Family> + Sync,
+    ) -> io::Result<()> {
+        let task = |observer: &mut Observer, number: &u64| match interrupt::is_due() {
+            true => Ok(Searched::default()),
+            false => try_families(law, observer, &families(*number)),
+        };
+        let tasks = map_in_parallel(self.jobs, numbers, || Ok(self.observer()), task)?;
+        self.progress.inc(tasks.iter().map(|task| task.instances).sum());
+        searched.add(tasks);
+        Ok(())
+    }
+
+    fn try_samples(&self, law: &Law, bound: &Specimen, samples: Vec<&str>, searched: &mut Searched) -> io::Result<()> {
+        if searched.refutation.is_none() && !samples.is_empty() {
+            let count = samples.len() as u64;
+            let tried = try_all(law, &mut self.patient_observer(), &[(bound, samples)])?;
+            searched.has_untried_samples |= tried.instances < count;
+            searched.add([tried]);
+        }
+        Ok(())
+    }
+
+    fn try_small(&self, law: &Law, instances: &Instances<'_>, searched: &mut Searched) -> io::Result<()> {
+        let (least, before) = (law.names.len(), searched.instances);
+        for size in least..if least == 0 { 1 } else { least + MAX_SIZE } {
+            // The smallest instances are worth more than the rest.
+            let usual = self.instances.min(1_000_000);
+            let (allowed, count) = (if size == least { usual * 2 } else { usual / 2 }, instances.count(size));
+            if (searched.instances - before).saturating_add(count.saturating_mul(VALUES.len() as u64)) > allowed {
+                break;
+            }
+            let (mut next, mut step): (u64, u64) = (0, 2);
+            while next < count && self.goes_on(searched) {
+                let starts: Vec<u64> = (next..count).step_by(step as usize).take(TASKS).collect();
+                self.round(law, searched, &starts, |start| instances.small(size, start..count.min(start + step)))?;
+                next += step * TASKS as u64;
+                step = (step * 2).min(64);
+            }
+            if next < count || searched.refutation.is_some() || interrupt::is_due() {
+                break;
+            }
+            searched.all_up_to_size = Some(size);
+        }
+        Ok(())
+    }
+
+    fn try_larger(
+        &self,
+        law: &Law,
+        instances: &Instances<'_>,
+        exploration: &mut Exploration,
+        searched: &mut Searched,
+    ) -> io::Result<()> {
+        let effort = self.instances.saturating_sub(searched.instances).max(self.instances / 2);
+        // Of eight parts of the effort, so many go to inputs, and the rest to the free names.
+        let share = match (law.names.len() + law.variables.len(), exploration.material.is_empty()) {
+            (0, _) => 8,
+            (_, true) => 0,
+            _ => 2,
+        };
+        let (mut directed, mut random): (u64, u64) = (0, 0);
+        for round in 1u64.. {
+            let before = searched.instances;
+            let size = (effort / 4 / TASKS as u64).min(16 << round.min(4)).max(8) as usize;
+            if !self.goes_on(searched) || directed + random >= effort {
+                break;
+            } else if round == 1 || directed * 8 <= (directed + random) * share {
+                let bind = |rng: &mut Rng| {
+                    let bound = instances.binding(rng);
+                    (law.program("", &bound, false), bound)
+                };
+                let examine =
+                    |observer: &mut Observer, bound, inputs| try_families(law, observer, &[Family { bound, inputs }]);
+                let size = if share < 8 { size.min(32) } else { size };
+                searched.add(exploration.generation(self.jobs, size, || Ok(self.observer()), bind, examine)?);
+                self.progress.inc(searched.instances - before);
+                directed += (size * TASKS) as u64 * DIRECTED_COST;
+            } else {
+                let families = |task: u64| {
+                    let mut rng = Rng::with_seed(fingerprint(&[&format!("{} {round} {task}", self.seed)]));
+                    (0..size / 4).map(|_| instances.random(&mut rng)).collect()
+                };
+                self.round(law, searched, &Vec::from_iter(0..TASKS as u64), families)?;
+                random += searched.instances - before;
+            }
+        }
+        Ok(())
+    }
+
+    /// Looks for a counterexample. After Ctrl-C it gives how far it got.
+    pub fn find(&self, law: &Law) -> io::Result<Searched> {
+        let Samples { early, late, .. } = self.samples;
+        let programs = Vec::from_iter(law.sides.iter().chain(&law.given).map(|text| (&**text, self.setup.clone())));
+        let mut exploration = Exploration::new(&programs, early, false, self.seed);
+        let instances = Instances::new(law, exploration.material.clone(), &self.setup, self.seed);
+        let bound = instances.binding(&mut Rng::with_seed(self.seed));
+        let mut searched = Searched::default();
+        interrupt::within(interrupt::extended(self.deadline, 0.2), || {
+            self.try_samples(law, &bound, early.iter().map(String::as_str).collect(), &mut searched)?;
+            self.try_small(law, &instances, &mut searched)?;
+            self.try_larger(law, &instances, &mut exploration, &mut searched)
+        })?;
+        if searched.refutation.is_none() {
+            let find_unreached = || self.unreached(law, &bound, &instances, &mut exploration);
+            searched.unreached = interrupt::within(interrupt::extended(self.deadline, 0.3), find_unreached);
+        }
+        let late_bytes: usize = late.iter().map(|(text, _)| text.len()).sum();
+        interrupt::within(
+            interrupt::extended(self.deadline, 1.0 + late_bytes as f64 / SAMPLE_BYTES_PER_SECOND),
+            || self.try_samples(law, &bound, late.iter().map(|(text, _)| &**text).collect(), &mut searched),
+        )?;
+        searched.unreached.retain(|_| searched.refutation.is_none());
+        searched.interrupted = interrupt::is_raised();
+        Ok(searched)
+    }
+
+    fn unreached(
+        &self,
+        law: &Law,
+        bound: &Specimen,
+        instances: &Instances<'_>,
+        exploration: &mut Exploration,
+    ) -> Vec<NeverRan> {
+        let samples = |inputs: Vec<String>| (law.program("", bound, false), inputs);
+        let late = self
+            .samples
+            .late
+            .iter()
+            .filter(|_| self.deadline.is_none())
+            .take(100)
+            .map(|(text, _)| samples(vec![text.clone()]));
+        // Which parts run depends on the free names too, and the directed search has seen few of those.
+        let mut rng = Rng::with_seed(self.seed);
+        let random =
+            (0..if law.names.len() + law.variables.len() > 0 { 200 } else { 0 }).map(|_| instances.random(&mut rng));
+        let random = random.map(|Family { bound, inputs }| (law.program("", &bound, false), inputs));
+        let more = [samples(self.samples.early.clone())].into_iter().chain(random).chain(late);
+
+        let is_free = |part: &Term| matches!(&part.form, Form::Call(name) if law.names.contains(name));
+        let mut all: Vec<NeverRan> = Vec::new();
+        for (side, parts) in ["left", "right"].into_iter().zip(exploration.unreached(more)) {
+            all.extend(parts.iter().map(|it| NeverRan {
+                side,
+                filter: it.term.to_string(),
+                differs: it.is_own && !is_free(&it.term),
+            }));
+        }
+        all
+    }
+
+    /// Shrinks `found` to a local minimum, as far as there is time. A sample that stays too large to show stays whole.
+    pub fn shrink(&self, law: &Law, found: Refutation) -> io::Result<Refutation> {
+        let is_large = found.instance.values.last().is_some_and(|input| self.samples.file_of(input).is_some());
+        if is_large && self.deadline.is_some() {
+            return Ok(found);
+        }
+        let mut observer = self.patient_observer();
+        let mut least: Option<Refutation> = None;
+        found.instance.clone().shrunk(20_000, 1, |candidates| {
+            let refutation = observer.refutation(law, &candidates[0])?;
+            let position = refutation.as_ref().map(|_| 0);
+            least = refutation.or(least.take());
+            Ok(position)
+        })?;
+        Ok(least.filter(|least| !is_large || least.instance.bytes() < MAX_EARLY_BYTES).unwrap_or(found))
+    }
+}

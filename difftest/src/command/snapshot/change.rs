@@ -1,0 +1,54 @@
+//! What changed in the result of a case, in words and as a diff.
+
+use crate::case::features::Trait;
+use crate::case::observation::{Ending, Observation, Printed};
+use crate::judge::comparison::{Likeness, Strictness, compare};
+use crate::support::text;
+use std::collections::BTreeSet;
+
+/// Whether the values changed, or only how they are written.
+fn change_of_output(old: &Printed, new: &Printed) -> Option<String> {
+    let [before, after] = [old, new].map(|it| Observation::from(Printed { status: 0, ..it.clone() }));
+    let are_same_values = compare(&before, &after, Strictness::Values) == Likeness::Same;
+    let in_order = |seen: &Observation| Vec::from_iter(BTreeSet::from_iter(seen.texts().iter().cloned()));
+    let words = |it: &Trait| match it {
+        Trait::Layout => "the layout or the spelling of strings",
+        Trait::KeyOrder => "the order of keys",
+        _ => "the spelling of numbers",
+    };
+    Some(match compare(&before, &after, Strictness::Bytes) {
+        Likeness::Same => return None,
+        Likeness::Traits(traits) if are_same_values => {
+            let mut what: Vec<&str> = traits.iter().map(words).collect();
+            what.dedup();
+            format!("only {} changed", what.join(" and "))
+        }
+        Likeness::Traits(_) => "the values changed, but only in the digits of a number or inside a text".into(),
+        _ if old.stdout.len() == new.stdout.len() && in_order(&before) == in_order(&after) => {
+            "only the order of the outputs changed".into()
+        }
+        _ => "the values changed".into(),
+    })
+}
+
+pub(super) fn account_of_change(old: &Observation, new: &Observation) -> String {
+    let (old, new) = match (&old.printed, &new.printed, &new.ending) {
+        (Some(old), Some(new), _) => (old, new),
+        (Some(_), _, Ending::Crashed(how)) => return format!("it {how}"),
+        _ => return "the values changed".into(),
+    };
+    let message = if new.stderr.is_empty() { String::new() } else { format!(": {}", new.stderr) };
+    let status = (old.status != new.status)
+        .then(|| format!("the exit status changed from {} to {}{message}", old.status, new.status));
+    Vec::from_iter(change_of_output(old, new).into_iter().chain(status)).join(", and ")
+}
+
+pub(super) fn diff_of_change(old: &Observation, new: &Observation, side: &str) -> Option<String> {
+    match (&old.printed, &new.printed) {
+        (Some(old), Some(new)) => {
+            Some(text::diff(("recorded", &old.lines_beside(new)), (side, &new.lines_beside(old))))
+        }
+        (None, _) => Some(text::diff(("recorded", &old.lines()), ("now", &new.lines()))),
+        _ => None,
+    }
+}

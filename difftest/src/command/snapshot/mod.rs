@@ -1,0 +1,16 @@
+//! `snapshot`: what jq gave, kept so that a later run shows what changed.
+//!
+//! A case of format 2 is a whole command line. Format 1 holds filters with their values, and can be exported as tests.
+
+pub(crate) mod capture;
+mod change;
+pub(crate) mod check;
+mod copies;
+mod covering;
+mod exploring;
+pub(crate) mod export;
+pub(crate) mod recorder;
+pub(crate) mod records;
+mod secrets;
+pub(crate) mod show;
+pub(crate) mod store;

@@ -1,0 +1,164 @@
+//! The results of `check` for people.
+
+use super::check::{Checked, Constancy, Table};
+use crate::report::render::{Format, Templates};
+use crate::report::shows_enough;
+use crate::support::text::{abridged, columns, counted, visible};
+use anyhow::Result;
+use minijinja::{Value, context};
+use std::fmt;
+
+/// A table of more cases leaves out those that are the same on every side.
+const MAX_ROWS: usize = 30;
+const INCONCLUSIVE: &str = "INCONCLUSIVE: a pass needs a tenth of the cases run on each side.";
+
+#[derive(serde::Serialize)]
+struct CheckReport<'w> {
+    format: u64,
+    kind: &'static str,
+    passed: bool,
+    results: &'w [Checked],
+}
+
+impl Checked {
+    fn is_fine(&self) -> bool {
+        self.status != Constancy::Changed && self.counterexample.is_none()
+    }
+
+    fn brief(&self) -> String {
+        let (word, causes) = match (self.status, &self.counterexample) {
+            (_, Some(found)) => ("same today", &found.causes),
+            (Constancy::Same, _) => ("same", &self.causes),
+            (Constancy::Changed, _) => ("changed", &self.causes),
+            (Constancy::Skipped, _) => ("skipped", &self.causes),
+        };
+        if causes.is_empty() { word.into() } else { format!("{word} ({})", causes.join(", ")) }
+    }
+
+    /// What there is to say of it, and a diff.
+    fn account(&self) -> Option<(String, String)> {
+        let by =
+            |causes: &[&str]| if causes.is_empty() { String::new() } else { format!(", by {}", causes.join(", ")) };
+        Some(match &self.counterexample {
+            Some(found) => (
+                format!("the same today, but not on {}{}", abridged(&found.all_inputs()), by(&found.causes)),
+                found.diff(),
+            ),
+            None => (format!("{}{}", self.reason.as_ref()?, by(&self.causes)), self.diff.clone().unwrap_or_default()),
+        })
+    }
+}
+
+impl Table {
+    fn column(&self, side: usize) -> impl Iterator<Item = &Checked> {
+        self.cells.iter().skip(side).step_by(self.sides.len())
+    }
+
+    fn is_conclusive(&self, side: usize) -> bool {
+        shows_enough(
+            self.column(side).filter(|cell| cell.status != Constancy::Skipped).count(),
+            self.column(side).count(),
+        )
+    }
+
+    fn are_all_conclusive(&self) -> bool {
+        (0..self.sides.len()).all(|side| self.is_conclusive(side))
+    }
+
+    pub fn has_passed(&self) -> bool {
+        self.are_all_conclusive() && self.cells.iter().all(|cell| cell.is_fine() || cell.is_accepted)
+    }
+
+    fn summary(&self, side: usize) -> String {
+        let count = |status: Constancy| self.column(side).filter(|cell| cell.status == status).count();
+        let mut text = format!("{} unchanged, {} changed", count(Constancy::Same), count(Constancy::Changed));
+        if count(Constancy::Skipped) > 0 {
+            text += &format!(", {} skipped", count(Constancy::Skipped));
+        }
+        let explored: Vec<u64> = self.column(side).filter_map(|cell| cell.explored).collect();
+        if !explored.is_empty() {
+            let found = self.column(side).filter(|cell| cell.counterexample.is_some()).count();
+            text += &format!(
+                "; {found} of {} explored differ among {}",
+                explored.len(),
+                counted(explored.iter().sum::<u64>(), "other input")
+            );
+        }
+        text
+    }
+
+    /// What ends the summary of a lone side.
+    fn remark(&self) -> String {
+        let changed = self.cells.iter().filter(|cell| cell.status == Constancy::Changed).count();
+        match self.cells.iter().filter(|cell| cell.is_accepted).count() {
+            _ if changed == 0 => String::new(),
+            0 => " (--accept records the new results)".into(),
+            accepted if accepted == changed => " and accepted".into(),
+            accepted => format!(" ({accepted} accepted)"),
+        }
+    }
+
+    fn matrix(&self) -> String {
+        let rows = self.cells.chunks(self.sides.len());
+        let is_long = rows.len() > MAX_ROWS;
+        let shown =
+            rows.filter(|row| !is_long || row.iter().any(|it| !it.is_fine() || it.status == Constancy::Skipped));
+        let cells =
+            |row: &[Checked]| [visible(&row[0].name)].into_iter().chain(row.iter().map(Checked::brief)).collect();
+        let titles: Vec<String> =
+            ["case".into()].into_iter().chain(self.sides.iter().map(|side| visible(side))).collect();
+        columns(&Vec::from_iter([titles].into_iter().chain(shown.map(cells))))
+    }
+
+    pub fn render(&self, format: Format) -> Result<String> {
+        let templates = Templates {
+            html: include_str!("templates/check.html"),
+            markdown: include_str!("templates/check.md"),
+            junit: include_str!("templates/check.xml"),
+            badge: None,
+        };
+        let cell = |(number, cell): (usize, &Checked)| {
+            let (account, diff) = cell.account().unwrap_or_default();
+            let status = if cell.is_fine() { cell.status } else { Constancy::Changed };
+            context! {
+                number, status, account, diff => Vec::from_iter(diff.lines()), brief => cell.brief(),
+                name => cell.name, subject => cell.subject, command => cell.command,
+            }
+        };
+        let report = CheckReport { format: 1, kind: "snapshot-check", passed: self.has_passed(), results: &self.cells };
+        templates.render(&report, format, || {
+            let cells: Vec<Value> = self.cells.iter().enumerate().map(cell).collect();
+            let side = |(i, name): (usize, &String)| {
+                context! {
+                    name, summary => self.summary(i), doubt => (!self.is_conclusive(i)).then_some(INCONCLUSIVE),
+                    cells => Vec::from_iter(cells.iter().skip(i).step_by(self.sides.len())),
+                }
+            };
+            context! { rows => Vec::from_iter(cells.chunks(self.sides.len())), sides => Vec::from_iter(self.sides.iter().enumerate().map(side)) }
+        })
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_alone = self.sides.len() == 1;
+        for cell in &self.cells {
+            let Some((account, diff)) = cell.account() else { continue };
+            let title =
+                visible(&if is_alone { cell.name.clone() } else { format!("{}   under {}", cell.name, cell.subject) });
+            match cell.status {
+                Constancy::Skipped => writeln!(out, "{title}: skipped: {}", visible(&account))?,
+                _ => writeln!(out, "{title}\n  {}\n  {}\n{diff}", abridged(&cell.command), visible(&account))?,
+            }
+        }
+        if is_alone {
+            writeln!(out, "{}{}", self.summary(0), self.remark())?;
+        } else {
+            writeln!(out, "{}", self.matrix())?;
+            for (i, side) in self.sides.iter().enumerate() {
+                writeln!(out, "{}: {}", visible(side), self.summary(i))?;
+            }
+        }
+        if self.are_all_conclusive() { Ok(()) } else { writeln!(out, "{INCONCLUSIVE}") }
+    }
+}

@@ -1,0 +1,173 @@
+//! Changes to a value, at one of its parts.
+
+use super::material::Material;
+use crate::case::values::{items, parts, replaced, room_after};
+use fastrand::Rng;
+use jqsem_oracle::Value;
+use jqsem_spec::support::deep::grow;
+use std::mem::discriminant;
+
+const MAX_INPUT_BYTES: usize = 120_000;
+/// jq 1.7 reads little more.
+const MAX_INPUT_DEPTH: usize = 250;
+
+/// Whether `v` is within the budget of one input.
+pub(crate) fn fits(v: &Value) -> bool {
+    room_after(v, MAX_INPUT_BYTES, MAX_INPUT_DEPTH).is_some()
+}
+
+/// `v` with at most `width` items in each array, from a random place on, and with `keys` keys and `depth` levels.
+fn cut_down(v: &Value, [width, keys, depth]: [usize; 3], rng: &mut Rng) -> Value {
+    let is_too_deep = depth == 0;
+    let inner = [width, keys, depth.saturating_sub(1)];
+    match v {
+        Value::Array(items) => {
+            let start = rng.usize(..=items.len().saturating_sub(width));
+            let kept = items.iter().skip(start).take(if is_too_deep { 0 } else { width });
+            kept.map(|item| cut_down(item, inner, rng)).collect()
+        }
+        Value::Object(all) => {
+            let kept = all.entries().into_iter().take(if is_too_deep { 0 } else { keys });
+            kept.map(|(key, item)| (key.clone(), cut_down(item, inner, rng))).collect()
+        }
+        Value::String(text) if text.len() > 400 => text.chars().take(200).collect::<String>().into(),
+        _ => v.clone(),
+    }
+}
+
+/// A part of `v` that has its shape, at most `width` items in each array, and [`fits`].
+pub(crate) fn excerpt(v: &Value, width: usize, rng: &mut Rng) -> Value {
+    let limits = [[200, 60, 100], [20, 60, 100], [3, 60, 100], [1, 60, 100], [1, 8, 8], [1, 2, 2]];
+    let cut = |[most, keys, depth]: [usize; 3]| cut_down(v, [most.min(width), keys, depth], rng);
+    limits.into_iter().map(cut).find(fits).unwrap_or(Value::Null)
+}
+
+/// Whether `v` has the keys and the types of `sample`. An array may have any number of items like any of the sample's.
+pub(crate) fn has_shape_of(sample: &Value, v: &Value) -> bool {
+    grow(|| match (sample, v) {
+        (Value::Array(like), Value::Array(items)) => {
+            items.iter().all(|it| like.iter().take(200).any(|like| has_shape_of(like, it)))
+        }
+        (Value::Object(like), Value::Object(all)) => {
+            like.len() == all.len()
+                && all.entries().into_iter().all(|(k, it)| like.get(k).is_some_and(|like| has_shape_of(like, it)))
+        }
+        _ => discriminant(sample) == discriminant(v),
+    })
+}
+
+impl Material {
+    /// A container or a string with `length` parts, made from those of `v`.
+    pub(super) fn resized(&self, v: &Value, length: usize, rng: &mut Rng) -> Value {
+        let (varies, models) = (rng.bool(), items(v));
+        let mut room = Some(MAX_INPUT_BYTES);
+        let mut item = |i: usize, rng: &mut Rng| {
+            // Once the budget is spent, the rest are numbers.
+            let Some(left) = room else { return i.into() };
+            let item = match models.get(i % models.len().max(1)) {
+                Some(Value::Number(_)) | None if varies => i.into(),
+                Some(model) if varies && i >= models.len() => self.mutated(model, model, rng),
+                Some(model) => (*model).clone(),
+                None => 0.0.into(),
+            };
+            room = room_after(&item, left, MAX_INPUT_DEPTH);
+            if room.is_some() { item } else { i.into() }
+        };
+        match v {
+            Value::String(text) => text.chars().chain(('a'..='z').cycle()).take(length).collect::<String>().into(),
+            Value::Object(all) => {
+                let keys =
+                    all.entries().into_iter().map(|(key, _)| key.clone()).chain((0..).map(|i| format!("k{i}").into()));
+                keys.take(length).enumerate().map(|(i, key)| (key, item(i, rng))).collect()
+            }
+            _ => (0..length).map(|i| item(i, rng)).collect(),
+        }
+    }
+
+    fn changed_string(&self, text: &str, rng: &mut Rng) -> String {
+        let (more, mut characters): (String, Vec<char>) = (self.string(rng), text.chars().collect());
+        let at = rng.usize(..=characters.len());
+        match rng.u8(0..11) {
+            0 => return more,
+            1 => return more + text,
+            2 => return format!("{text}{more}"),
+            3 => return format!("{text}{more}{}", if rng.bool() { text.into() } else { self.string(rng) }),
+            4 => return if text.to_uppercase() == text { text.to_lowercase() } else { text.to_uppercase() },
+            5 => characters.truncate(at),
+            6 => drop(characters.drain(..at)),
+            7 => drop(characters.splice(at..at, more.chars())),
+            8 => characters.insert(at, ['é', '😀', ' ', 'É', '"', '\\', '\t', '0'][rng.usize(..8)]),
+            9 => return self.number(rng).to_string(),
+            _ => drop(characters.splice(at.saturating_sub(1)..at, [rng.alphanumeric()])),
+        }
+        characters.into_iter().collect()
+    }
+
+    /// Another value of the type of `v`.
+    pub(super) fn changed(&self, v: &Value, rng: &mut Rng) -> Value {
+        match v {
+            Value::Bool(truth) => (!truth).into(),
+            Value::Number(n) => {
+                let (n, other) = (n.value, self.number(rng));
+                let all = [
+                    other,
+                    other,
+                    n + 1.0,
+                    n - 1.0,
+                    0.0 - n,
+                    n + 0.5,
+                    n * 2.0,
+                    n + other,
+                    n * other,
+                    rng.f64() * 10.0,
+                    0.0,
+                ];
+                Some(all[rng.usize(..all.len())]).filter(|n| n.is_finite()).map_or(0.0, |n| n + 0.0).into()
+            }
+            Value::String(_) | Value::Array(_) if rng.u8(0..10) == 0 => self.resized(v, self.count(rng), rng),
+            Value::String(text) => self.changed_string(text, rng).into(),
+            Value::Array(items) => {
+                let mut items: Vec<Value> = items.iter().cloned().collect();
+                let (at, some) = (rng.usize(..=items.len()), rng.choice(&items).cloned());
+                match (rng.u8(0..8), some) {
+                    (0 | 1, Some(_)) => drop(items.remove(at.saturating_sub(1))),
+                    (2, Some(item)) => items.insert(at, item),
+                    (3..6, Some(item)) => items.insert(at, self.mutated(&item, &item, rng)),
+                    (6, Some(_)) => rng.shuffle(&mut items),
+                    _ => items.insert(at, self.value(rng, 1)),
+                }
+                items.into()
+            }
+            Value::Object(all) => match (rng.u8(0..8), rng.choice(all.entries())) {
+                (0..3, Some((key, _))) => Value::Object(all.without(key)),
+                (3, Some((key, item))) => Value::Object(all.without(key).with(key.clone(), item.clone())),
+                (4, Some((_, item))) => Value::Object(all.with(self.key(rng).into(), item.clone())),
+                _ => Value::Object(all.with(self.key(rng).into(), self.value(rng, 1))),
+            },
+            _ => self.value(rng, 1),
+        }
+    }
+
+    /// `v` with one part changed, perhaps to a part of `other`.
+    pub(super) fn mutated(&self, v: &Value, other: &Value, rng: &mut Rng) -> Value {
+        let all = parts(v);
+        let part = all[rng.usize(..all.len())];
+        let alike = |from: Vec<&Value>, rng: &mut Rng| {
+            rng.choice(Vec::from_iter(from.into_iter().filter(|it| discriminant(*it) == discriminant(part)))).cloned()
+        };
+        let new = match rng.u8(0..32) {
+            0..2 => self.value(rng, 2),
+            2..5 => [Value::Null, false.into(), self.scalar(rng)][rng.usize(..3)].clone(),
+            5..8 => alike(parts(v), rng).unwrap_or(Value::Null),
+            8 => alike(parts(other), rng).unwrap_or(Value::Null),
+            9 => (0..if rng.bool() { 1 } else { self.count(rng).min(60) }).fold(part.clone(), |it, _| vec![it].into()),
+            10 => {
+                let key = self.key(rng);
+                (0..if rng.bool() { 1 } else { self.count(rng).min(60) })
+                    .fold(part.clone(), |it, _| [(key.as_str().into(), it)].into_iter().collect())
+            }
+            _ => self.changed(part, rng),
+        };
+        replaced(v, part, &new)
+    }
+}

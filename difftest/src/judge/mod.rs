@@ -1,0 +1,16 @@
+//! Whether two observations are the same, and if not: why, where, and on what smallest case.
+//!
+//! [`against_oracle`] holds one side against a semantics, and [`pair`] holds two sides against each other. Both use the one
+//! [`comparison`], the one search for [`causes`], and the one way to [`shrink`].
+
+pub(crate) mod against_oracle;
+pub(crate) mod causes;
+pub(crate) mod comparison;
+pub(crate) mod locate;
+pub(crate) mod pair;
+pub(crate) mod referee;
+pub(crate) mod ruling;
+pub(crate) mod shrink;
+mod simpler;
+mod spelling;
+pub(crate) mod witnesses;

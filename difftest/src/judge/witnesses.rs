@@ -1,0 +1,81 @@
+//! What sides make of the witnesses of the amendments.
+
+use super::comparison::{Likeness, Strictness, compare};
+use crate::case::features::{Trait, Traits};
+use crate::case::observation::{Ending, Observation};
+use crate::case::semantics::Semantics;
+use crate::case::setup::{ROOMY, Setup};
+use crate::side::Side;
+use crate::side::oracle::Loaded;
+use crate::side::subject::Question;
+use jqsem_oracle::{Amendment, Amendments, Settings};
+use std::io;
+
+const MAX_OUTPUTS: usize = 100;
+
+/// Whose result a side gives for a witness.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Stance {
+    Paper,
+    Jq,
+    Other,
+    Rejects,
+    Crashes,
+}
+
+fn question(amendment: Amendment) -> Question<'static> {
+    let (filter, input) = amendment.divergence().witness;
+    Question::new(filter, input).up_to(MAX_OUTPUTS)
+}
+
+pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observation {
+    let setup = Setup::new(settings.within(ROOMY));
+    let run = Loaded::new(&question(amendment), &setup).run(&setup.settings);
+    let runs_away = run.undecided.is_some() && run.notes.hazard.is_some();
+    if runs_away { Ending::Crashed("a hang or no memory left".into()).into() } else { run.seen }
+}
+
+/// The results of the witness of `amendment` without it and with it. One of jq 1.8 is held against jq 1.7.
+pub(crate) fn without_and_with(amendment: Amendment) -> [Observation; 2] {
+    let is_newer = !Semantics::Jq17.amendments().contains(amendment);
+    let base = if is_newer { Settings::jq() } else { Settings::paper() };
+    let mut amended = base;
+    amended.amendments = base.amendments.with(amendment).with_required();
+    [base, amended].map(|settings| on_witness(amendment, settings))
+}
+
+/// The stance of `subject` on each of `amendments`.
+pub(crate) fn stances(subject: &mut Side, amendments: Amendments) -> io::Result<Vec<(Amendment, Stance)>> {
+    let stance = |amendment: Amendment| {
+        let got = subject.ask_alone(question(amendment))?;
+        let results = without_and_with(amendment);
+        let fits = |strictness: Strictness| {
+            let tolerated: Traits = [Trait::ErrorValue].into();
+            results.each_ref().map(|it| compare(it, &got, strictness).tolerating(&tolerated) == Likeness::Same)
+        };
+        let stance = match (fits(Strictness::Spelling), fits(Strictness::Values), &got.ending) {
+            ([false, true], ..) | (_, [false, true], _) => Stance::Jq,
+            ([true, _], ..) | (_, [true, _], _) => Stance::Paper,
+            (.., Ending::Rejected(_)) => Stance::Rejects,
+            (.., Ending::Crashed(_)) => Stance::Crashes,
+            _ => Stance::Other,
+        };
+        Ok((amendment, stance))
+    };
+    amendments.iter().map(stance).collect()
+}
+
+/// The amendments on whose witnesses `subject` does not give what the oracle does under `settings`.
+pub(super) fn departures(subject: &mut Side, settings: Settings) -> io::Result<Amendments> {
+    let mut all = Amendments::NONE;
+    for amendment in Amendment::ALL.iter().copied() {
+        // A witness that would hang jq 1.7 is not run.
+        let hangs = matches!(on_witness(amendment, Settings::jq()).ending, Ending::Crashed(_));
+        let expected = on_witness(amendment, settings);
+        if hangs || compare(&expected, &subject.ask_alone(question(amendment))?, Strictness::Spelling).differs() {
+            all = all.with(amendment);
+        }
+    }
+    Ok(all)
+}

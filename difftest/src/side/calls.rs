@@ -1,0 +1,151 @@
+//! Puts a whole command line to a side.
+
+use super::chosen::{Backend, Chosen};
+use super::execution::{Execution, FAILED, status_of_last};
+use super::process::Process;
+use super::stage::Staged;
+use super::subject::{Question, Subject};
+use crate::case::call::{Bytes, Call, HOME_JQ, os};
+use crate::case::command_line::SEQ;
+use crate::case::observation::{DOES_NOT_COMPILE, Ending, FLOODED, Observation, Printed};
+use crate::case::programs::{reads_inputs, variables_read};
+use crate::case::setup::Setup;
+use jqsem_oracle::{Settings, json};
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::process::Command;
+use std::time::Duration;
+
+/// A variable whose name starts like this can make any process load code.
+const LOADERS: [&str; 8] = ["LD_", "DYLD_", "GCONV_PATH", "LOCPATH", "NLSPATH", "MALLOC_", "GLIBC_", "RUST_"];
+/// The same for a side that may be a script.
+const INTERPRETERS: &str = "PATH HOME ENV IFS PS4 SHELLOPTS BASH ZDOTDIR XDG_ PYTHON NODE_ PERL RUBY GEM_ JAVA_ _JAVA JDK_ \
+    CLASSPATH DOTNET_ CORECLR_ LUA_ PHP DENO_ BUN_ NPM_ npm_ OPENSSL_ GIT_ CARGO GO";
+
+/// A variable of `call` that could make a side run something.
+fn risky_variable(call: &Call, is_ours: bool) -> Option<&String> {
+    let is_risky = |name: &str| {
+        let is_whole = |start: &str| matches!(start, "PATH" | "HOME" | "ENV" | "IFS");
+        let mut starts = LOADERS.into_iter().chain(INTERPRETERS.split_whitespace().filter(|_| !is_ours));
+        name.is_empty()
+            || name.contains(['=', '\0'])
+            || starts.any(|start| if is_whole(start) { name == start } else { name.starts_with(start) })
+    };
+    let is_set_anew = |name: &String, value: &[u8]| is_risky(name) && std::env::var_os(name) != Some(os(value));
+    let is_dangerous = |name: &String, value: &Bytes| is_set_anew(name, value) || value.contains(&0);
+    call.env.iter().find(|(name, value)| value.as_ref().is_some_and(|it| is_dangerous(name, it))).map(|(name, _)| name)
+}
+
+fn unsupported(why: impl Into<String>) -> io::Result<Observation> {
+    Ok(Ending::Unsupported(why.into()).into())
+}
+
+/// `chosen` is what `subject` was made from, unless that is in Rust.
+pub(super) fn answer_call(
+    subject: &mut dyn Subject,
+    chosen: Option<&Chosen>,
+    call: &Call,
+    question: &Question<'_>,
+) -> io::Result<Observation> {
+    if let Some(option) = call.line().ok().and_then(|line| line.strange_option()) {
+        return unsupported(format!("it has the option {option}"));
+    }
+    if let Some(name) = risky_variable(call, chosen.is_some_and(Chosen::is_ours)) {
+        return unsupported(format!("it sets {name}, which could make the side run something"));
+    }
+    let staged = match Staged::new(call) {
+        Ok(staged) => staged,
+        Err(error) => return Ok(Ending::Crashed(format!("could not be given its files: {error}")).into()),
+    };
+    match chosen.and_then(|chosen| Some((chosen, chosen.command()?))) {
+        Some((chosen, command)) => in_a_process(chosen, &command, call, &staged, question.expected_bytes),
+        None => value_by_value(subject, call, &staged),
+    }
+}
+
+fn in_a_process(
+    chosen: &Chosen,
+    words: &[OsString],
+    call: &Call,
+    staged: &Staged,
+    expected_bytes: usize,
+) -> io::Result<Observation> {
+    let is_oracle = matches!(chosen.backend, Backend::Oracle(..));
+    if is_oracle && call.files.contains_key(HOME_JQ.as_bytes()) {
+        return unsupported("the oracle does not load ~/.jq");
+    }
+    let mut command = Command::new(&words[0]);
+    command.args(&words[1..]).args(&staged.line.words);
+    if !staged.is_portable {
+        command.current_dir(&staged.folder);
+    }
+    command.envs(staged.home.iter().map(|home| ("HOME", home)));
+    for (name, value) in call.env.iter().filter(|(name, _)| *name != "PATH" || chosen.is_ours()) {
+        match value {
+            Some(value) => command.env(name, os(value)),
+            None => command.env_remove(name),
+        };
+    }
+    let size = (call.parts().map(|part| part.len()).sum::<usize>() + expected_bytes) as u64;
+    let heap = chosen.allowance.heap((2 << 30) + 60 * size);
+    let mut process = match Process::start(&mut command, Some(File::open(&staged.stdin)?), heap) {
+        Ok(process) => process,
+        Err(error) => return Ok(Ending::Crashed(format!("cannot be started: {error}")).into()),
+    };
+    process.allow(chosen.timeout.unwrap_or(Duration::from_secs(10 + size / 500_000)));
+    let most = (64 << 20) + 8 * size;
+    let mut stdout: Vec<u8> = Vec::new();
+    // If this fails, waiting finds out why.
+    let _ = (&mut process).take(most).read_to_end(&mut stdout);
+    if stdout.len() as u64 == most {
+        return Ok(Ending::Crashed(FLOODED.into()).into());
+    }
+    let Some(status) = process.wait().and_then(|status| status.code()) else {
+        return Ok(Ending::Crashed(process.account_of_death()).into());
+    };
+    let stderr = process.last_words();
+    let refusals = ["jqsem: no answer", "jqsem: the oracle does not", "jqsem: unexpected", "error: unexpected"];
+    if is_oracle && matches!(status, 2 | 5) && refusals.iter().any(|words| stderr.end().contains(words)) {
+        return unsupported(stderr.first_line());
+    }
+    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr: stderr.first_line(), status }.into())
+}
+
+/// For a subject that only gives values, reading and printing them is ours.
+fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged) -> io::Result<Observation> {
+    let line = &staged.line;
+    let execution = Execution::staged(staged, Setup::new(Settings::jq()));
+    let has_modules = call.folder.is_some() || staged.home.is_some() || !line.search_path.is_empty();
+    let Some(unpacked) = execution.unpacked().ok().filter(|_| !has_modules && !line.has('C') && !line.has(SEQ)) else {
+        return unsupported("it cannot be given this command line");
+    };
+    let variables: Vec<(String, String)> =
+        unpacked.variables.iter().map(|(name, v)| (name.clone(), json::compact(v))).collect();
+    let reads_environment = variables_read(&unpacked.source, &|_| None).is_none_or(|names| !names.is_empty());
+    let environment = reads_environment.then_some(&staged.environment);
+    let mut printed = Printed::default();
+    let (mut stdout, mut last_is_true): (String, Option<bool>) = (String::new(), None);
+    for inputs in unpacked.inputs.chunks(if reads_inputs(&unpacked.source) { usize::MAX } else { 1 }) {
+        let first = Question::new(&unpacked.source, &inputs[0]);
+        let answer = subject.run(&Question { inputs: &inputs[1..], variables: &variables, environment, ..first })?;
+        printed.status = match answer.ending {
+            Ending::Done => 0,
+            Ending::Error(_) => FAILED.into(),
+            Ending::Rejected(why) => {
+                return Ok(Printed { status: DOES_NOT_COMPILE.into(), stderr: why, ..printed }.into());
+            }
+            Ending::Cut => return Ok(Ending::Crashed(FLOODED.into()).into()),
+            ending => return Ok(ending.into()),
+        };
+        for output in answer.outputs {
+            let text = json::parse(&output, usize::MAX).ok().and_then(|v| execution.printed(&v).ok());
+            last_is_true = Some(output != "null" && output != "false");
+            stdout += &text.unwrap_or(output);
+        }
+    }
+    if printed.status == 0 && line.has('e') {
+        printed.status = status_of_last(last_is_true).into();
+    }
+    Ok(Printed { stdout: stdout.into_bytes().into(), ..printed }.into())
+}

@@ -1,0 +1,171 @@
+//! A child process that cannot outlive its handle or this process, nor keep us waiting past a deadline.
+
+use super::stderr::{Listener, Stderr};
+use crate::case::observation::{OUT_OF_HEAP, OUT_OF_TIME};
+use crate::case::world::ADDED_VARIABLES;
+use crate::support::interrupt;
+use anyhow::Result;
+use jqsem_libjq::limits;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+/// What runtimes say when an allocation fails, in lower case.
+const SIGNS_OF_A_FULL_HEAP: [&str; 6] = [
+    "cannot allocate memory",
+    "out of memory",
+    "memory allocation of",
+    "memoryerror",
+    "bad_alloc",
+    "failed to allocate",
+];
+const SIGABRT: i32 = 6;
+
+pub(crate) struct Process {
+    child: Child,
+    /// Absent if it was given a file.
+    stdin: Option<ChildStdin>,
+    stdout: ChildStdout,
+    stderr: Listener,
+    deadline: Instant,
+    /// Present if it ended by itself.
+    status: Option<ExitStatus>,
+    is_reaped: bool,
+    _tether: io::PipeWriter,
+}
+
+impl Process {
+    /// `command` can be started only once.
+    pub fn start(command: &mut Command, stdin: Option<File>, max_heap: u64) -> io::Result<Process> {
+        for (name, value) in ADDED_VARIABLES {
+            if command.get_envs().all(|(known, _)| known != name) {
+                command.env(name, value);
+            }
+        }
+        // Pipes, since a program that opens /dev/stdout or /dev/stdin cannot open a socket.
+        command.stdin(stdin.map_or_else(Stdio::piped, Stdio::from)).stdout(Stdio::piped()).stderr(Stdio::piped());
+        limits::confine(command, max_heap);
+        let _tether = limits::tether(command)?;
+        let mut child = command.spawn()?;
+        let (stdin, stdout, stderr) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        if let Some(stdin) = &stdin {
+            rustix::io::ioctl_fionbio(stdin, true)?;
+        }
+        let (stdout, stderr) = stdout.zip(stderr).ok_or(ErrorKind::BrokenPipe)?;
+        let stderr = Listener::start(stderr)?;
+        Ok(Process { child, stdin, stdout, stderr, deadline: Instant::now(), status: None, is_reaped: false, _tether })
+    }
+
+    /// Gives it `time` from now on.
+    pub fn allow(&mut self, time: Duration) {
+        self.deadline = Instant::now() + time;
+    }
+
+    fn check_time(&self) -> io::Result<()> {
+        interrupt::check()?;
+        if Instant::now() > self.deadline { Err(ErrorKind::TimedOut.into()) } else { Ok(()) }
+    }
+
+    fn wait_for(&self, pipe: impl AsFd, readiness: PollFlags) -> io::Result<()> {
+        let pause = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+        loop {
+            self.check_time()?;
+            match poll(&mut [PollFd::new(&pipe, readiness)], Some(&pause)) {
+                Ok(0) | Err(rustix::io::Errno::INTR) => {}
+                Ok(_) => return Ok(()),
+                Err(error) => return Err(error.into()),
+            }
+        }
+    }
+
+    pub fn send(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        let mut stdin = self.stdin.as_ref().ok_or(ErrorKind::BrokenPipe)?;
+        while !bytes.is_empty() {
+            match stdin.write(bytes) {
+                Ok(written) => bytes = &bytes[written..],
+                Err(error) if error.kind() == ErrorKind::WouldBlock => self.wait_for(stdin, PollFlags::OUT)?,
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+
+    /// Waits for the child to end by itself, until the deadline.
+    pub fn wait(&mut self) -> Option<ExitStatus> {
+        let mut pause = Duration::from_micros(20);
+        while !self.is_reaped && self.check_time().is_ok() {
+            if limits::has_ended(self.child.id()) {
+                self.status = self.reap();
+            } else {
+                std::thread::sleep(pause);
+                pause = (pause * 2).min(Duration::from_millis(20));
+            }
+        }
+        self.status
+    }
+
+    /// Ends the child if it still runs, and gives what it wrote to standard error.
+    pub fn last_words(&mut self) -> Stderr {
+        self.reap();
+        self.stderr.heard()
+    }
+
+    /// How a child died that should have gone on, or should have ended well.
+    pub fn account_of_death(&mut self) -> String {
+        let status = self.wait();
+        let stderr = self.last_words();
+        let said = format!("{} {}", stderr.first_line(), stderr.end()).to_lowercase();
+        let how = match status.map(|status| (status.signal(), status.code())) {
+            None | Some((Some(limits::OUT_OF_TIME), _)) => OUT_OF_TIME.into(),
+            _ if SIGNS_OF_A_FULL_HEAP.iter().any(|sign| said.contains(sign)) => OUT_OF_HEAP.into(),
+            Some((Some(SIGABRT), _)) => "aborted".into(),
+            Some((Some(signal), _)) => format!("died of signal {signal}"),
+            Some((_, code)) => format!("ended with status {}", code.unwrap_or(0)),
+        };
+        stderr.added_to(&how)
+    }
+
+    /// The group is killed first: once the child is reaped, its number may be another process's.
+    fn reap(&mut self) -> Option<ExitStatus> {
+        if self.is_reaped {
+            return None;
+        }
+        self.is_reaped = true;
+        limits::kill_group(self.child.id());
+        self.child.wait().ok()
+    }
+}
+
+impl Read for Process {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.wait_for(&self.stdout, PollFlags::IN)?;
+        self.stdout.read(buffer)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.reap();
+    }
+}
+
+/// Starts a side that has worked before, with a few tries. If all fail, the side is [lost](interrupt::lose_side).
+pub(super) fn restart<T>(what: &str, mut start: impl FnMut() -> Result<T>) -> io::Result<T> {
+    let mut pauses = [100, 300, 600, 1000].into_iter();
+    while interrupt::loss().is_none() {
+        let failure = match start() {
+            Ok(started) => return Ok(started),
+            Err(failure) => failure,
+        };
+        interrupt::check()?;
+        match pauses.next() {
+            Some(milliseconds) => std::thread::sleep(Duration::from_millis(milliseconds)),
+            None => interrupt::lose_side(format!("cannot restart {what}: {failure:#}")),
+        }
+    }
+    Err(io::Error::other(interrupt::loss().unwrap_or_default()))
+}
