@@ -2,17 +2,21 @@
 
 mod api;
 mod baselines;
+mod bounds;
 mod builtin_jq;
 mod campaigns;
 mod capture;
+mod causes;
 mod common;
 mod comparisons;
 mod conform;
 mod docs;
+mod earned;
 mod encodings;
 mod explain;
 mod language;
 mod laws;
+mod layout;
 mod limits;
 #[cfg(target_os = "linux")]
 mod misbehaviour;

@@ -62,6 +62,6 @@ fn every_regression_case_stays_explained() {
 
 #[test]
 fn a_result_that_rests_on_a_message_is_decided_only_under_jq_semantics() {
-    jqsem("compare -n 'try ({} | .[0]) catch .'").exits(0).says("undecided: the result depends on an error value");
+    jqsem("compare -n 'try ({} | .[0]) catch .'").exits(1).says("undecided: the result depends on an error value");
     jqsem("compare -n --semantics jq-1.7 'try ({} | .[0]) catch .'").exits(0).says("agree").says("Cannot index object");
 }

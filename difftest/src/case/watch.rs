@@ -77,7 +77,7 @@ pub(crate) struct Watched<'t> {
 
 /// Variables and definitions are tracked only under [`Detail::Beneath`].
 #[derive(Clone, Default)]
-struct Scope<'t> {
+struct Surroundings<'t> {
     parent: Option<usize>,
     variables: Vec<String>,
     definitions: Vec<&'t Term>,
@@ -123,7 +123,7 @@ fn names_in(term: &Term, name_of: fn(&Form) -> Option<&String>) -> Vec<String> {
 }
 
 /// The scope of child `i` of `term`.
-fn scope_of_child<'t>(term: &'t Term, i: usize, outer: &Scope<'t>, detail: Detail) -> Scope<'t> {
+fn scope_of_child<'t>(term: &'t Term, i: usize, outer: &Surroundings<'t>, detail: Detail) -> Surroundings<'t> {
     let mut scope = outer.clone();
     if matches!(term.form, Form::Define(..)) && i == 0 {
         scope.parent = None;
@@ -153,10 +153,10 @@ fn scope_of_child<'t>(term: &'t Term, i: usize, outer: &Scope<'t>, detail: Detai
     scope
 }
 
-fn watching<'t>(term: &'t Term, scope: &Scope<'t>, detail: Detail, sites: &mut Vec<Site<'t>>) -> Term {
+fn watching<'t>(term: &'t Term, scope: &Surroundings<'t>, detail: Detail, sites: &mut Vec<Site<'t>>) -> Term {
     let is_frame = matches!(term.form, Form::Parentheses | Form::Define(..) | Form::Module | Form::Import(..));
     let number = (term.form.is_filter() && !is_frame).then_some(sites.len());
-    let inner = Scope { parent: number.or(scope.parent), ..scope.clone() };
+    let inner = Surroundings { parent: number.or(scope.parent), ..scope.clone() };
     if number.is_some() {
         let mut variables: Vec<String> = Vec::new();
         if !scope.variables.is_empty() {
@@ -165,7 +165,7 @@ fn watching<'t>(term: &'t Term, scope: &Scope<'t>, detail: Detail, sites: &mut V
         variables.retain(|name| scope.variables.contains(name));
         variables.sort();
         variables.dedup();
-        let Scope { parent, definitions, is_in_path, is_in_library, .. } = scope.clone();
+        let Surroundings { parent, definitions, is_in_path, is_in_library, .. } = scope.clone();
         sites.push(Site { term, parent, variables, definitions, is_in_path, is_in_library });
     }
     let child = |(i, child): (usize, &'t Term)| {
@@ -277,9 +277,14 @@ impl Trees {
             main = rest;
         }
         let mut sites: Vec<Site<'_>> = Vec::new();
-        let mut watched = watching(main, &Scope::default(), self.detail, &mut sites);
+        let mut watched = watching(main, &Surroundings::default(), self.detail, &mut sites);
         for definition in self.library.iter().rev() {
-            let scope = scope_of_child(definition, 0, &Scope { is_in_library: true, ..Scope::default() }, self.detail);
+            let scope = scope_of_child(
+                definition,
+                0,
+                &Surroundings { is_in_library: true, ..Surroundings::default() },
+                self.detail,
+            );
             let body = watching(&definition.children[0], &scope, self.detail, &mut sites);
             watched = Term::new(definition.form.clone(), [body, watched]);
         }

@@ -1,6 +1,6 @@
 //! The oracle in the place of the jq command.
 
-use super::oracle::OracleRun;
+use super::oracle_run::OracleRun;
 use super::stage::Staged;
 use crate::case::call::HOME_JQ;
 use crate::case::command_line::{CommandLine, RAW_OUTPUT_0, SEQ, STREAM, Source, UNBUFFERED, without_shell_lines};

@@ -10,6 +10,7 @@ pub(crate) mod chosen;
 pub(crate) mod execution;
 pub(crate) mod external;
 pub(crate) mod oracle;
+pub(crate) mod oracle_run;
 pub(crate) mod process;
 pub(crate) mod stage;
 mod stderr;

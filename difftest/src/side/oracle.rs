@@ -1,6 +1,7 @@
 //! The oracle as a side, and as the one who foresees and explains what the other sides do.
 
 use super::execution::Execution;
+use super::oracle_run::OracleRun;
 use super::stage::Staged;
 use super::subject::{Need, Question, Subject};
 use crate::case::observation::{Answer, Ending, Observation};
@@ -8,33 +9,9 @@ use crate::case::setup::Setup;
 use crate::case::values::sorted;
 use crate::case::world::Scene;
 use anyhow::Result;
-use jqsem_oracle::{Amendments, ErrorKind, Hazard, Item, Notes, Program, Settings, SourceError, Undecided, json};
+use jqsem_oracle::{Hazard, Item, Notes, Program, Settings, SourceError, json};
 use std::io;
 use std::rc::Rc;
-
-/// Whether an error says that a program is wrong, and not that it is beyond our limits.
-pub(crate) fn is_refusal(kind: ErrorKind) -> bool {
-    matches!(kind, ErrorKind::Syntax | ErrorKind::Unbound | ErrorKind::Module)
-}
-
-/// What the oracle shows of a case, and what it noticed on the way.
-pub(crate) struct OracleRun {
-    pub seen: Observation,
-    /// Why it gave up, if it did.
-    pub undecided: Option<Undecided>,
-    pub notes: Notes,
-}
-
-impl From<&SourceError> for OracleRun {
-    fn from(error: &SourceError) -> OracleRun {
-        let message = error.message.clone();
-        let ending = if is_refusal(error.kind) { Ending::Rejected(message) } else { Ending::Unsupported(message) };
-        // Any amendment may be the one under which it compiles.
-        let mut notes = Notes::default();
-        notes.touched = Amendments::ALL;
-        OracleRun { seen: ending.into(), undecided: None, notes }
-    }
-}
 
 /// A case that is ready for any number of runs of the oracle.
 pub(crate) enum Loaded {

@@ -38,7 +38,7 @@ pub(crate) fn toml_key(text: &str) -> String {
 
 /// A header or a key with its value, and the comments that go with it.
 #[derive(Default)]
-struct Statement<'t> {
+struct TomlLine<'t> {
     /// The blank lines and comments before it, as they were written.
     lead: &'t str,
     code: &'t str,
@@ -51,9 +51,9 @@ struct Statement<'t> {
 }
 
 /// The last has no code: it holds what ends the file.
-fn statements(text: &str) -> Vec<Statement<'_>> {
-    let mut all: Vec<Statement<'_>> = Vec::new();
-    let mut current = Statement::default();
+fn statements(text: &str) -> Vec<TomlLine<'_>> {
+    let mut all: Vec<TomlLine<'_>> = Vec::new();
+    let mut current = TomlLine::default();
     let (mut lead_start, mut depth): (usize, i32) = (0, 0);
     let mut code_start: Option<usize> = None;
     let mut is_in_value = false;
@@ -83,12 +83,12 @@ fn statements(text: &str) -> Vec<Statement<'_>> {
             }
         }
     }
-    all.push(Statement { lead: &text[lead_start..], ..current });
+    all.push(TomlLine { lead: &text[lead_start..], ..current });
     all
 }
 
 /// What each statement is known by: its table, the values of that table's `naming_keys`, and its own name.
-fn addresses(all: &[Statement<'_>], naming_keys: &[&str]) -> Vec<String> {
+fn addresses(all: &[TomlLine<'_>], naming_keys: &[&str]) -> Vec<String> {
     let mut addresses: Vec<String> = Vec::new();
     for table in all.chunk_by(|_, next| !next.name.starts_with('[') && !next.code.is_empty()) {
         let header = if table[0].name.starts_with('[') { &*table[0].name } else { "" };

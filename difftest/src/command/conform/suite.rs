@@ -9,7 +9,7 @@ use crate::generator::probes::{Probe, probes_of};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::{Failure, Tried};
 use crate::report::ledger::{Ledger, Numbers};
-use crate::side::oracle::OracleRun;
+use crate::side::oracle_run::OracleRun;
 use jqsem_oracle::Amendment;
 use std::collections::BTreeMap;
 use std::io;

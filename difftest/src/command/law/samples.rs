@@ -2,7 +2,7 @@
 
 use crate::case::inputs::read_values;
 use crate::case::setup::Setup;
-use crate::generator::explore::mutate::excerpt;
+use crate::generator::explore::size::excerpt;
 use crate::support::files;
 use anyhow::{Result, ensure};
 use fastrand::Rng;

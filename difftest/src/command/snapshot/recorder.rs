@@ -7,7 +7,7 @@ use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::{self, after_directives};
 use crate::side::execution::Execution;
-use crate::side::oracle::is_refusal;
+use crate::side::oracle_run::is_refusal;
 use anyhow::{Context, Result};
 use jqsem_oracle::syntax::Form;
 use jqsem_oracle::{ErrorKind, Program, Value, json};

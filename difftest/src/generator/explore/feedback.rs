@@ -1,7 +1,7 @@
 //! What a watched run tells the search: which ways it took, and which values it missed.
 
 use super::material::{Material, input_sorts, match_of, operand, takes_a_pattern};
-use super::mutate::fits;
+use super::size::fits;
 use crate::case::values::{parts, replaced};
 use crate::case::watch::{Event, Place, Site};
 use fastrand::Rng;

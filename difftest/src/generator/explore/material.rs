@@ -1,6 +1,6 @@
 //! What programs mention, which is what their inputs are made of.
 
-use super::mutate::fits;
+use super::size::fits;
 use crate::generator::operands::pool;
 use crate::generator::signatures::signatures;
 use fastrand::Rng;

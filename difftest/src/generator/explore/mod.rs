@@ -9,6 +9,7 @@
 mod feedback;
 pub(crate) mod material;
 pub(crate) mod mutate;
+pub(crate) mod size;
 mod unreached;
 
 use crate::case::programs::{reads_inputs, term_under};
@@ -24,7 +25,8 @@ use feedback::{Outline, Trace, Visit, is_telling};
 use jqsem_oracle::syntax::Term;
 use jqsem_oracle::{End, Value, json};
 use material::Material;
-use mutate::{excerpt, fits, has_shape_of};
+use mutate::has_shape_of;
+use size::{excerpt, fits};
 use std::io;
 use std::rc::Rc;
 use unreached::unreached_parts;
