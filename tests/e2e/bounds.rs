@@ -11,7 +11,7 @@ fn capped(folder: &Folder, command: &str) -> Ran {
 #[test]
 fn a_constant_in_a_program_is_no_size() {
     let folder = Folder::new();
-    capped(&folder, "law --jobs 1 --cases 40000 'select(.status == 500)' 'select(500 == .status)'").exits(0);
+    capped(&folder, "law --jobs 1 --instances 40000 'select(.status == 500)' 'select(500 == .status)'").exits(0);
     folder.write("in.json", r#"{"status": 500, "rows": [[1]]}"#);
     let filter = "'select(.status == 500) | .rows[][:70000] | length == 4000'";
     capped(&folder, &format!("compare --subject builtin --subject oracle:jq-1.7 --explore {filter} in.json")).exits(0);
@@ -24,17 +24,17 @@ fn a_long_pipeline_a_large_sample_and_a_deep_one_fit() {
     let folder = Folder::new();
     folder.write("l.jq", vec![". + 1"; 3000].join(" | "));
     folder.write("r.jq", vec!["1 + ."; 3000].join(" | "));
-    capped(&folder, "law --jobs 1 --cases 400 --files l.jq r.jq --given 'type == \"number\"'").says("paper: ");
+    capped(&folder, "law --jobs 1 --instances 400 --files l.jq r.jq --given 'type == \"number\"'").says("paper: ");
 
     let rows: Vec<String> = (0..60_000).map(|i| format!(r#"{{"id": {i}, "price": 1, "name": "row {i}"}}"#)).collect();
     folder.write("large.json", format!(r#"{{"rows": [{}]}}"#, rows.join(",")));
     let sides = "'.rows | map(.price) | add' '[.rows[] | .price] | add'";
-    capped(&folder, &format!("law --jobs 1 --cases 4000 {sides} --sample large.json"))
+    capped(&folder, &format!("law --jobs 1 --instances 4000 {sides} --sample large.json"))
         .exits(0)
         .says("no counterexample");
 
     folder.write("deep.json", "[".repeat(9000) + &"]".repeat(9000));
-    capped(&folder, "law --jobs 1 --cases 2000 '[.[]] | length' '[.[] | 1] | length' --sample deep.json").exits(0);
+    capped(&folder, "law --jobs 1 --instances 2000 '[.[]] | length' '[.[] | 1] | length' --sample deep.json").exits(0);
 }
 
 /// A program with large and odd constants, slices and repetitions.

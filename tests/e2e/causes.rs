@@ -39,16 +39,16 @@ fn both_forms_of_compare_and_a_snapshot_name_the_same_causes() {
     }
     // A snapshot has no value of an error, so it cannot see a difference in that.
     let shows = |(_, one): &(&Value, &Value)| one["oracle"]["error"] == false || one["subject"]["error"] == false;
-    let shown: Vec<(&Value, &Value)> = cases.iter().zip(&alone).filter(shows).collect();
+    let paper = compared(&folder, &cases, "--subject oracle:paper --subject oracle:paper");
+    // Nor does it record a case that the paper leaves undecided.
+    let decided = cases.iter().zip(&alone).zip(paper).filter(|(_, it)| it["results"][0]["ending"].is_null());
+    let shown: Vec<(&Value, &Value)> = decided.map(|(both, _)| both).filter(shows).collect();
     folder.write("cases.jsonl", String::from_iter(shown.iter().map(|(case, _)| format!("{case}\n"))));
     folder.jqsem("snapshot record s.snap --batch cases.jsonl");
     let changes = folder.jqsem("snapshot check s.snap --subject builtin --json").exits(1).json();
-    // A case that the paper leaves undecided is not recorded.
-    let records = json_lines(&folder.read("s.snap"));
-    let mut rest = shown.iter();
-    for (record, change) in records[1..].iter().zip(&changes) {
-        let (_, one) =
-            rest.find(|(_, one)| one["filter"] == record["filter"] && one["input"] == record["input"]).unwrap();
+
+    assert_eq!(changes.len(), shown.len());
+    for ((_, one), change) in shown.iter().zip(&changes) {
         assert_eq!(one["causes"], change["causes"], "{one}\n{change}");
     }
     assert!(changes.len() > cases.len() / 2);

@@ -139,7 +139,10 @@ fn a_subject_may_open_its_output_and_may_need_more_heap() {
     let folder = Folder::new();
     folder.write("opens", "jqsem jq \"$@\" > /dev/stdout");
     folder.jqsem("compare -n 1 --subject 'sh opens'").exits(0).says("agree");
-    folder.write("greedy", "[ \"$(ulimit -d)\" = unlimited ] || kill -ABRT $$\nexec jqsem jq \"$@\"");
+    folder.write(
+        "greedy",
+        "[ \"$(ulimit -d)\" = unlimited ] || [ $(ulimit -d) -gt 3000000 ] || kill -ABRT $$\nexec jqsem jq \"$@\"",
+    );
     folder.jqsem("compare -n 1 --subject 'sh greedy'").exits(2).complains("--max-heap none");
     folder.jqsem("compare -n 1 --subject 'sh greedy' --max-heap none").exits(0);
 }

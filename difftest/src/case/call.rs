@@ -4,7 +4,6 @@ use super::command_line::CommandLine;
 use super::world::subjects_environment;
 use crate::support::fingerprint::fingerprint_of;
 use crate::support::text::all_quoted;
-use anyhow::Result;
 use jqsem_oracle::json;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -36,13 +35,13 @@ pub(crate) fn os(bytes: &[u8]) -> OsString {
 }
 
 impl Call {
-    pub fn line(&self) -> Result<CommandLine> {
+    pub fn line(&self) -> CommandLine {
         CommandLine::parse(self.args.iter().map(|word| os(word)).collect(), |_| false)
     }
 
     /// The text of its program, as far as it has that itself.
     pub fn filter(&self) -> String {
-        let Ok(line) = self.line() else { return ".".into() };
+        let line = self.line();
         let text = match (line.program_file(), line.filter) {
             (Some(at), _) => self.files.get(&self.args[at]),
             (_, Some(at)) => self.args.get(at),

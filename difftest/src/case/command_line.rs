@@ -5,7 +5,7 @@ use jqsem_oracle::Program;
 use std::ffi::OsString;
 
 /// Each switch with its letter. Those that jq spells only in full get a digit.
-const SWITCHES: [(char, &str); 20] = [
+const SWITCHES: [(char, &str); 21] = [
     ('n', "null-input"),
     ('c', "compact-output"),
     ('r', "raw-output"),
@@ -23,6 +23,7 @@ const SWITCHES: [(char, &str); 20] = [
     (TAB, "tab"),
     (SEQ, "seq"),
     (STREAM, "stream"),
+    (STREAM_ERRORS, "stream-errors"),
     (UNBUFFERED, "unbuffered"),
     (ARGS, "args"),
     (JSON_ARGS, "jsonargs"),
@@ -31,6 +32,7 @@ pub(crate) const RAW_OUTPUT_0: char = '0';
 pub(crate) const SEQ: char = '1';
 pub(crate) const STREAM: char = '2';
 pub(crate) const UNBUFFERED: char = '3';
+pub(crate) const STREAM_ERRORS: char = '7';
 const TAB: char = '4';
 const ARGS: char = '5';
 const JSON_ARGS: char = '6';
@@ -68,11 +70,13 @@ pub(crate) struct CommandLine {
     pub search_path: Vec<(usize, usize)>,
     /// The options that are not jq's, with their values.
     pub foreign: Vec<OsString>,
+    /// The first fault for which jq would refuse it.
+    misuse: Option<String>,
 }
 
 impl CommandLine {
     /// `takes_a_value` is asked about the options that are not jq's.
-    pub fn parse(words: Vec<OsString>, takes_a_value: impl Fn(&str) -> bool) -> Result<CommandLine> {
+    pub fn parse(words: Vec<OsString>, takes_a_value: impl Fn(&str) -> bool) -> CommandLine {
         let mut line = CommandLine { words, ..CommandLine::default() };
         let (mut at, mut has_options): (usize, bool) = (0, true);
         while at < line.words.len() {
@@ -82,12 +86,32 @@ impl CommandLine {
                 .is_some_and(|rest| rest.starts_with(|c: char| c == '-' || c.is_ascii_alphabetic()));
             match &*word {
                 "--" if has_options => has_options = false,
-                _ if has_options && is_option => at += line.option(at, &word, takes_a_value(&word))?,
+                _ if has_options && is_option => match line.option(at, &word, takes_a_value(&word)) {
+                    Ok(values) => at += values,
+                    Err(fault) => line.misuse = line.misuse.or(Some(fault.to_string())),
+                },
                 _ => line.operand(at),
             }
             at += 1;
         }
-        Ok(line)
+        line
+    }
+
+    pub fn checked(self) -> Result<CommandLine> {
+        self.check().map(|()| self)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.misuse.as_ref().map_or(Ok(()), |fault| bail!("{fault}"))
+    }
+
+    /// The long name of each of its flags.
+    pub fn flags(&self) -> Vec<String> {
+        let switches = SWITCHES.iter().filter(|(letter, _)| self.has(*letter)).map(|(_, name)| format!("--{name}"));
+        let binders = self.bindings.iter().map(|(_, at)| self.text(at - 1));
+        let indent = self.words.iter().find(|word| *word == "--indent").map(|_| "--indent".into());
+        let search_path = self.search_path.first().map(|_| "--library-path".into());
+        switches.chain(binders).chain(indent).chain(search_path).collect()
     }
 
     fn operand(&mut self, at: usize) {
@@ -168,7 +192,7 @@ impl CommandLine {
 
     /// An option that jq does not have, or that makes it do something else than run a program.
     pub fn strange_option(&self) -> Option<String> {
-        self.foreign.iter().find(|option| *option != "--stream-errors").map(|option| option.to_string_lossy().into())
+        self.foreign.first().map(|option| option.to_string_lossy().into())
     }
 }
 

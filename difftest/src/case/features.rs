@@ -45,6 +45,14 @@ const GROUPS: &[(&str, &str)] = &[
     ("Streams and SQL", "tostream fromstream truncate_stream INDEX JOIN IN _nwise"),
 ];
 
+/// The features of the command line that are no flag.
+const COMMAND_LINE: &str = "invocation bundled-flags json-input several-inputs input-files pretty-printing exit-status \
+    standard-error environment modules data-imports home-jq";
+
+/// The functions of the C maths library whose last digit depends on its make and version.
+const INEXACT: &str = "acos acosh asin asinh atan atan2 atanh cbrt cos cosh erf erfc exp exp10 exp2 expm1 gamma hypot j0 j1 \
+    jn lgamma lgamma_r log log10 log1p log2 pow pow10 sin sinh tan tanh tgamma y0 y1 yn";
+
 /// A way to differ that cuts across features. The values are the same, or nearly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Trait {
@@ -59,14 +67,25 @@ pub(crate) enum Trait {
     Layout,
     /// Which status tells of a failure.
     ExitStatus,
+    /// Whether there is a message on standard error, and what the program itself writes there.
+    Messages,
+    /// The last digit of a function of the C maths library.
+    MathLibrary,
 }
 
 pub(crate) type Traits = BTreeSet<Trait>;
 
 impl Trait {
     /// Those that are features of their own.
-    pub const PROBED: [Trait; 5] =
-        [Trait::KeyOrder, Trait::NumberFormat, Trait::NumberLiterals, Trait::NonFinite, Trait::ErrorMessages];
+    pub const PROBED: [Trait; 7] = [
+        Trait::KeyOrder,
+        Trait::NumberFormat,
+        Trait::NumberLiterals,
+        Trait::NonFinite,
+        Trait::ErrorMessages,
+        Trait::ExitStatus,
+        Trait::MathLibrary,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -78,11 +97,13 @@ impl Trait {
             Trait::ErrorValue => "error-values",
             Trait::Layout => "layout",
             Trait::ExitStatus => "failure-statuses",
+            Trait::Messages => "standard-error",
+            Trait::MathLibrary => "math-library",
         }
     }
 }
 
-/// A builtin with its arity, a format, a piece of syntax, or a trait.
+/// A builtin with its arity, a format, a piece of syntax, a part of the command line, or a trait.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(crate) struct Feature(String);
@@ -123,6 +144,14 @@ impl Feature {
         Trait::PROBED.into_iter().find(|it| it.name() == self.0)
     }
 
+    pub fn is_of_command_line(&self) -> bool {
+        self.0.starts_with("--") || COMMAND_LINE.split(' ').any(|name| name == self.0)
+    }
+
+    pub fn is_inexact(&self) -> bool {
+        self.as_builtin().is_some_and(|(name, _)| INEXACT.split(' ').any(|listed| listed == name))
+    }
+
     /// Whether `word`, as given to `--only` or `--skip`, names it.
     pub fn is_named_by(&self, word: &str) -> bool {
         self.0 == word || self.as_builtin().is_some_and(|(name, _)| name == word)
@@ -142,6 +171,7 @@ impl Feature {
             return match self.as_trait() {
                 Some(_) => (100, "Traits"),
                 None if self.0.starts_with('@') => (550, "Formats"),
+                None if self.is_of_command_line() => (150, "The command line"),
                 None => (0, "Syntax"),
             };
         };

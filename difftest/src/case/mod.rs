@@ -7,6 +7,7 @@ pub(crate) mod command_line;
 pub(crate) mod features;
 pub(crate) mod inputs;
 pub(crate) mod observation;
+pub(crate) mod operands;
 pub(crate) mod programs;
 pub(crate) mod semantics;
 pub(crate) mod setup;
@@ -16,10 +17,12 @@ pub(crate) mod watch;
 pub(crate) mod world;
 
 use crate::support::fingerprint::fingerprint;
-use crate::support::stored_json::array_items;
-use crate::support::text::abridged;
-use call::Call;
+use crate::support::stored_json::{array_items, without_spaces};
+use crate::support::text::{abridged, from_bytes, quoted};
+use call::{Bytes, Call};
+use features::{Feature, features_in};
 use programs::reads_inputs;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A jq command line with its world. In its plainest form that is `jq -c FILTER` on one input.
@@ -40,8 +43,34 @@ impl Case {
     }
 
     pub fn of_call(call: Call) -> Case {
-        let filter = call.filter();
-        Case { call: Some(call.into()), ..Case::new(&filter, "null") }
+        let text = call.stdin.as_deref().and_then(|bytes| str::from_utf8(bytes).ok());
+        let is_small_json =
+            |text: &&str| text.len() < 10_000 && serde_json::from_str::<serde_json::Value>(text).is_ok();
+        let plain = Case::new(&call.filter(), &text.filter(is_small_json).map_or("null".into(), without_spaces));
+        Case { call: Some(call.into()), ..plain }
+    }
+
+    /// Those of its filter, and its flags.
+    pub fn features(&self) -> BTreeSet<Feature> {
+        let flags = self.call.iter().flat_map(|call| call.line().flags());
+        features_in(&self.filter).into_iter().chain(flags.map(|flag| Feature::from(&*flag))).collect()
+    }
+
+    /// What it runs, and on what, for people.
+    pub fn shown(&self) -> [String; 2] {
+        let Some(call) = &self.call else { return [self.filter.clone(), abridged(&self.input)] };
+        let text = |bytes: &[u8]| abridged(&from_bytes(bytes).replace('\n', "⏎"));
+        let is_named = |name: &&Bytes| call.args.contains(name);
+        let files =
+            call.files.keys().filter(is_named).map(|name| format!("{}: {}", text(name), text(&call.files[name])));
+        let inputs: Vec<String> =
+            call.stdin.iter().filter(|it| !it.is_empty()).map(|it| text(it)).chain(files).collect();
+        let set =
+            call.env.iter().filter_map(|(name, value)| Some(format!("{name}={} ", quoted(&text(value.as_ref()?)))));
+        [
+            String::from_iter(set) + &call.command(),
+            if inputs.is_empty() { "no input".into() } else { inputs.join("; ") },
+        ]
     }
 
     /// The case of `filter` on `sample`, which is the array of all its inputs if it `is_stream`.

@@ -128,11 +128,12 @@ impl From<Printed> for Observation {
     }
 }
 
+pub(crate) const TEXT_MARK: &str = "{\"text\":true}";
+
 /// The JSON values in `stdout`, each as it was written. Other text is a mark, and then each line as a string.
 fn pieces(stdout: &[u8]) -> Vec<String> {
     let text = from_bytes(stdout);
-    let as_lines =
-        || ["{\"text\":true}".into()].into_iter().chain(text.split('\n').map(|line| json::compact(&line.into())));
+    let as_lines = || [TEXT_MARK.into()].into_iter().chain(text.split('\n').map(|line| json::compact(&line.into())));
     let mut reader = json::Reader::new(&text, usize::MAX);
     let (mut values, mut start): (Vec<String>, usize) = (Vec::new(), 0);
     while let Some(read) = reader.next() {

@@ -2,7 +2,8 @@
 
 use super::{Jobs, Status, between, progress_bar, status_of};
 use crate::case::setup::OracleOptions;
-use crate::command::conform::delivery::{merge_conformance, run_conformance};
+use crate::command::conform::delivery::{list_features, merge_conformance, run_conformance};
+use crate::command::conform::export::Export;
 use crate::command::conform::report::ConformanceReport;
 use crate::command::conform::show::DEFAULT_SHOWN;
 use crate::command::conform::{Conformance, DEFAULT_RANDOM_CASES};
@@ -14,7 +15,7 @@ use crate::generator::{DEFAULT_MAX_SIZE, Language};
 use crate::report::outputs::{Delivered, Outputs};
 use crate::report::shards::{Shard, Shards};
 use crate::side::chosen::{BUILTIN, SideOptions, Workload, duration};
-use crate::support::text::{abridged, visible};
+use crate::support::text::{abridged, columns, visible};
 use anyhow::Result;
 use jqsem_oracle::Budget;
 use std::io::{self, Write};
@@ -39,7 +40,7 @@ struct RandomFlags {
     jobs: Jobs,
 }
 
-/// Score an implementation against jq feature by feature, and list its defects, the gravest first
+/// Measure how much of what people run works on an implementation, and list its defects, the most harmful first
 #[derive(clap::Args)]
 #[command(after_help = "\
 A SIDE is `builtin` (jq 1.7.1), `oracle:SEMANTICS`, `adapter:COMMAND`, or a command with jq's interface.
@@ -50,12 +51,21 @@ Examples:
   jqsem conform --subject 'adapter:python3 adapter.py' --only ltrimstr --only @csv")]
 pub(super) struct ConformFlags {
     /// The side to test; may be repeated
-    #[arg(long, value_name = "SIDE", required = true)]
+    #[arg(long, value_name = "SIDE", required_unless_present_any = ["list", "all"])]
     subject: Vec<String>,
+    /// Print the features, and run nothing
+    #[arg(long, conflicts_with = "export")]
+    list: bool,
+    /// Write the failing cases with the target's results: .test or .jsonl
+    #[arg(long, value_name = "FILE")]
+    export: Option<PathBuf>,
+    /// Export the whole suite; this needs no subject
+    #[arg(long, requires = "export")]
+    all: bool,
     /// The side that gives the right answers
     #[arg(long, value_name = "SIDE", default_value = BUILTIN)]
     target: String,
-    /// Test only this feature, such as ltrimstr, limit/2, @csv, reduce or key-order; may be repeated
+    /// Test only this feature, such as ltrimstr, limit/2, @csv, reduce, --slurp or key-order; may be repeated
     #[arg(long, value_name = "FEATURE", allow_hyphen_values = true)]
     only: Vec<String>,
     /// Leave out this feature, and every case that uses it; may be repeated
@@ -185,11 +195,20 @@ impl ConformFlags {
             options: self.sides.words(),
             progress: progress_bar("{wide_bar} {pos}/{len} {msg}")?,
         };
-        print_conformance(
-            out,
-            run_conformance(&run, &self.target, &self.subject, &self.sides, &self.outputs)?,
-            self.max_findings,
-        )
+        if self.list {
+            out.write_all(columns(&list_features(&run, &self.target, &self.sides)?).as_bytes())?;
+            return Ok(status_of(true));
+        }
+        let export = self.export.map(|path| Export { path, has_all: self.all });
+        let (delivered, exported) =
+            run_conformance(&run, &self.target, &self.subject, &self.sides, &self.outputs, export.as_ref())?;
+        if let Some(exported) = exported {
+            writeln!(out, "{}", visible(&exported))?;
+        }
+        if self.subject.is_empty() {
+            return Ok(status_of(true));
+        }
+        print_conformance(out, delivered, self.max_findings)
     }
 }
 

@@ -43,7 +43,7 @@ pub(super) fn execute(words: Vec<OsString>) -> Result<Status> {
         ours.get_arguments()
             .any(|option| option.get_long() == word.strip_prefix("--") && option.get_action().takes_values())
     };
-    let line = CommandLine::parse(words, |word| word.starts_with("--") && has_value(word))?;
+    let line = CommandLine::parse(words, |word| word.starts_with("--") && has_value(word)).checked()?;
     let RunFlags { whole_stream, oracle } = RunFlags::from_arg_matches(&ours.get_matches_from(&line.foreign))?;
     let mut budget = Budget::default();
     budget.steps = MAX_STEPS;

@@ -3,6 +3,7 @@
 //! This file makes random filters, with inputs that suit them. The generator carries a sample of the value that each subterm will get, so that most cases get past
 //! the first type error. All choices come from an [`Unstructured`], so a fuzzer can drive it.
 
+pub(crate) mod calls;
 pub(crate) mod exhaustive;
 pub(crate) mod explore;
 mod filters;

@@ -8,7 +8,7 @@ use crate::case::programs::reads_inputs;
 use crate::case::values::is_json;
 use crate::support::fingerprint::fingerprint;
 use jqsem_oracle::{Program, Settings, Value, json};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::LazyLock;
 
 /// A line with more combinations of operands than this gets each operand once, and then a fixed sample.
@@ -54,10 +54,10 @@ fn operands(text: &'static str, is_input: bool) -> Vec<String> {
     listed(text).flat_map(|item| if is_operators { vec![item.into()] } else { expand(item) }).collect()
 }
 
-/// Each way to fill the holes of `template`, the plainest first.
-fn filled(template: &'static str, most: usize) -> Vec<String> {
+/// Each way to fill the holes of `template`, the plainest first. `fillings` gives those of one hole.
+pub(super) fn filled(template: &'static str, most: usize, fillings: fn(&'static str) -> Vec<String>) -> Vec<String> {
     let pieces: Vec<&str> = template.split(['‹', '›']).collect();
-    let holes: Vec<Vec<String>> = pieces.iter().skip(1).step_by(2).map(|hole| operands(hole, false)).collect();
+    let holes: Vec<Vec<String>> = pieces.iter().copied().skip(1).step_by(2).map(fillings).collect();
     let total: usize = holes.iter().map(Vec::len).product();
     let stride = |position: usize| holes[..position].iter().map(Vec::len).product::<usize>();
     let each_once =
@@ -132,19 +132,13 @@ fn lines_for(name: &str, sorts: &[u8]) -> Vec<String> {
     lines
 }
 
-static LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| {
+/// The lines of a file of probes, under each feature that they are for.
+pub(super) fn sections(text: &str) -> BTreeMap<Feature, Vec<String>> {
     let mut all: BTreeMap<Feature, Vec<String>> = BTreeMap::new();
-    for (name, sorts) in signatures(true) {
-        let feature = Feature::from(&*format!("{name}/{}", sorts.len() - 2));
-        if feature.group() != "The world" && shared_part(name).is_none() {
-            all.entry(feature).or_default().extend(lines_for(name, &sorts));
-        }
-    }
     let mut features: Vec<Feature> = Vec::new();
-    for line in include_str!("probes.txt").lines().filter(|line| !line.is_empty() && !line.starts_with("# ")) {
-        if let Some(names) =
-            line.strip_prefix('[').and_then(|line| line.strip_suffix(']')).filter(|_| !line.contains('⇐'))
-        {
+    for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with("# ")) {
+        let names = line.strip_prefix('[').and_then(|line| line.strip_suffix(']'));
+        if let Some(names) = names.filter(|_| !line.contains(['⇐', '‹'])) {
             features = names.split(' ').map(Feature::from).collect();
             continue;
         }
@@ -154,10 +148,26 @@ static LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| {
         }
     }
     all
+}
+
+static FURTHER: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("further.txt")));
+
+static LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| {
+    let mut all: BTreeMap<Feature, Vec<String>> = BTreeMap::new();
+    for (name, sorts) in signatures(true) {
+        let feature = Feature::from(&*format!("{name}/{}", sorts.len() - 2));
+        if feature.group() != "The world" && shared_part(name).is_none() {
+            all.entry(feature).or_default().extend(lines_for(name, &sorts));
+        }
+    }
+    for (feature, lines) in sections(include_str!("probes.txt")) {
+        all.entry(feature).or_default().extend(lines);
+    }
+    all
 });
 
-/// The features of the jq with these `settings`, the everyday ones first.
-pub(crate) fn features_under(settings: &Settings) -> Vec<Feature> {
+/// The features of the jq with these `settings`, the everyday ones first. `more` are probed elsewhere.
+pub(crate) fn features_under(settings: &Settings, more: impl Iterator<Item = &'static Feature>) -> Vec<Feature> {
     let open = |filter: &str| Program::open(filter, Default::default());
     let exists = |feature: &Feature| match feature.as_builtin() {
         Some((name, 0)) => open(name).compiles(settings).is_ok(),
@@ -168,22 +178,32 @@ pub(crate) fn features_under(settings: &Settings) -> Vec<Feature> {
         }
         None => true,
     };
-    let mut all: Vec<Feature> = LINES.keys().filter(|it| exists(it)).cloned().collect();
+    let listed: BTreeSet<&Feature> = LINES.keys().chain(FURTHER.keys()).chain(more).collect();
+    let mut all: Vec<Feature> = listed.into_iter().filter(|it| exists(it)).cloned().collect();
     all.sort_by_key(Feature::rank);
     all
 }
 
 pub(crate) fn probes_of(feature: &Feature) -> Vec<Probe> {
+    probes_in(LINES.get(feature).map_or(&[], Vec::as_slice))
+}
+
+pub(crate) fn further_probes_of(feature: &Feature) -> Vec<Probe> {
+    probes_in(FURTHER.get(feature).map_or(&[], Vec::as_slice))
+}
+
+fn probes_in(lines: &'static [String]) -> Vec<Probe> {
     thread_local!(static AS_JSON: std::cell::RefCell<HashMap<String, Option<String>>> = Default::default());
     let known = |operand: &String| {
         AS_JSON.with_borrow_mut(|known| known.entry(operand.clone()).or_insert_with(|| as_json(operand)).clone())
     };
     let mut all: Vec<Probe> = Vec::new();
-    for line in LINES.get(feature).into_iter().flatten() {
+    for line in lines {
         let (template, inputs) = line.trim_start_matches('!').split_once(" ⇐ ").unwrap_or((line, "null"));
         let inputs = operands(inputs, true);
         let texts: Vec<String> = inputs.iter().filter_map(known).collect();
-        for filter in filled(template, MAX_FILTERS_OF_A_LINE.min(MAX_CASES_OF_A_LINE / inputs.len())) {
+        let most = MAX_FILTERS_OF_A_LINE.min(MAX_CASES_OF_A_LINE / inputs.len());
+        for filter in filled(template, most, |hole| operands(hole, false)) {
             let further = if reads_inputs(&filter) { ["2", "30", "400"].map(String::from).into() } else { Vec::new() };
             // NaN and the infinities are no inputs, so a filter makes them.
             let made = inputs.iter().filter(|input| known(input).is_none());

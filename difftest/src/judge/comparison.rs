@@ -16,6 +16,8 @@ pub(crate) enum Strictness {
     Spelling,
     /// Of a command line, every byte of its standard output and its exit status.
     Bytes,
+    /// Whether it writes to standard error, and what the program itself writes there. A diagnostic may have any wording.
+    Messages,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -69,6 +71,7 @@ impl Fault {
         match (&expected.ending, &got.ending) {
             (_, Ending::Rejected(_)) => Fault::Rejected,
             (_, Ending::Crashed(_)) if !got.ending.is_garbled() => Fault::Crash,
+            (Ending::Rejected(_), Ending::Error(_)) if got.printed.is_some() => Fault::Wrong,
             (Ending::Rejected(_), _) => Fault::Accepted,
             _ if got.outputs.iter().any(is_unreadable) => Fault::Crash,
             _ => Fault::Wrong,
@@ -81,7 +84,8 @@ fn same_value(l: &str, r: &str) -> bool {
 }
 
 pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Strictness) -> Likeness {
-    if expected.printed.is_some() && expected.ending == got.ending && byte_traits(expected, got).is_empty() {
+    if expected.printed.is_some() && expected.ending == got.ending && byte_traits(expected, got, strictness).is_empty()
+    {
         return if expected.ending.is_open() { Likeness::SoFar } else { Likeness::Same };
     }
     let (ours, theirs) = (expected.texts(), got.texts());
@@ -99,6 +103,12 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
         (Ending::Done, Ending::Done)
         | (Ending::Error(_), Ending::Error(_))
         | (Ending::Rejected(_), Ending::Rejected(_)) => true,
+        // A process tells these apart by its status alone.
+        (Ending::Error(_), Ending::Rejected(_)) | (Ending::Rejected(_), Ending::Error(_))
+            if expected.printed.is_some() && got.printed.is_some() =>
+        {
+            true
+        }
         // NaN is no JSON, but printing it is a trait.
         (finished, garbled) if finished.is_finished() && garbled.is_garbled() && strictness > Strictness::Values => {
             true
@@ -110,10 +120,10 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
         Strictness::Values => traits.is_empty() && pairs.all(|(l, r)| same_value(l, r)),
         _ => pairs.all(|(l, r)| texts_alike(l, r, &mut traits)),
     };
-    if strictness == Strictness::Bytes {
+    if strictness >= Strictness::Bytes {
         // Another trait changes the bytes too, so the layout is only seen without one.
         let is_hidden = |it: &Trait| *it == Trait::Layout && !traits.is_empty();
-        let of_bytes: Traits = byte_traits(expected, got).into_iter().filter(|it| !is_hidden(it)).collect();
+        let of_bytes: Traits = byte_traits(expected, got, strictness).into_iter().filter(|it| !is_hidden(it)).collect();
         traits.extend(of_bytes);
     }
     match (is_alike, is_whole) {
@@ -124,12 +134,21 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
     }
 }
 
+fn messages_alike(expected: &str, got: &str) -> bool {
+    let is_diagnostic = ["jq:", "jqsem:", "error", "usage"].iter().any(|word| expected.to_lowercase().contains(word));
+    // Only the start of a message is kept.
+    if is_diagnostic { !got.is_empty() } else { expected.bytes().take(250).eq(got.bytes().take(250)) }
+}
+
 /// In what two processes differ, if they show the same values.
-fn byte_traits(expected: &Observation, got: &Observation) -> Traits {
+fn byte_traits(expected: &Observation, got: &Observation, strictness: Strictness) -> Traits {
     match (&expected.printed, &got.printed) {
         (Some(ours), Some(theirs)) => {
-            let all =
-                [(Trait::Layout, ours.stdout != theirs.stdout), (Trait::ExitStatus, ours.status != theirs.status)];
+            let all = [
+                (Trait::Layout, ours.stdout != theirs.stdout),
+                (Trait::ExitStatus, ours.status != theirs.status),
+                (Trait::Messages, strictness == Strictness::Messages && !messages_alike(&ours.stderr, &theirs.stderr)),
+            ];
             all.into_iter().filter_map(|(it, differs)| differs.then_some(it)).collect()
         }
         (None, None) => Traits::new(),

@@ -12,5 +12,5 @@ pub(crate) mod referee;
 pub(crate) mod ruling;
 pub(crate) mod shrink;
 mod simpler;
-mod spelling;
+pub(crate) mod spelling;
 pub(crate) mod witnesses;

@@ -31,6 +31,14 @@ pub(crate) struct Pair {
     pub setup: Setup,
 }
 
+/// A case that the first side has answered.
+pub(crate) struct Expectation<'t> {
+    position: usize,
+    question: Question<'t>,
+    pub case: Case,
+    pub expected: Observation,
+}
+
 /// A case on which the sides differ.
 #[derive(Clone)]
 pub(crate) struct Failure {
@@ -62,7 +70,7 @@ impl Tried {
     }
 
     fn of(case: Case, expected: Observation, mut got: Observation) -> Tried {
-        let likeness = compare(&expected, &got, Strictness::Bytes).tolerating(&[Trait::ErrorValue].into());
+        let likeness = compare(&expected, &got, Strictness::Messages).tolerating(&[Trait::ErrorValue].into());
         let (kind, traits) = match (likeness, &got.ending) {
             (_, Ending::Unsupported(why)) if why == NOT_TRIED => return Tried::Untried,
             (_, Ending::Unsupported(_)) => return Tried::Unsupported,
@@ -114,10 +122,25 @@ impl Pair {
 
     /// Every input of every trial, in order.
     pub fn try_all(&mut self, trials: &[Trial], sieve: Sieve<'_>) -> io::Result<Vec<Tried>> {
+        let (mut results, expectations) = self.expectations(trials, sieve)?;
+        let subject = &mut self.sides[1];
+        let answers = subject.ask(&Vec::from_iter(expectations.iter().map(|it| it.question)))?;
+        for (Expectation { position, question, case, expected }, got) in expectations.into_iter().zip(answers) {
+            results[position] = Tried::of(case, expected, in_full(subject, &question, got)?);
+        }
+        Ok(results)
+    }
+
+    /// For every case, what to say if the second side is not asked. And the first side's answers, for those that it is.
+    pub fn expectations<'t>(
+        &mut self,
+        trials: &'t [Trial],
+        sieve: Sieve<'_>,
+    ) -> io::Result<(Vec<Tried>, Vec<Expectation<'t>>)> {
         let [target, subject] = &mut self.sides;
         let mut results: Vec<Tried> = Vec::new();
         let mut wanted: Vec<(usize, &Trial, Question<'_>)> = Vec::new();
-        for (number, trial) in trials.iter().enumerate() {
+        for (number, trial) in trials.iter().enumerate().filter(|(_, trial)| !trial.inputs.is_empty()) {
             let program = Rc::new(self.setup.open(&trial.filter));
             for (i, input) in trial.inputs.iter().enumerate() {
                 let question = Question::of_trial(trial, input);
@@ -148,20 +171,15 @@ impl Pair {
         }
 
         let answers = target.ask(&Vec::from_iter(wanted.iter().map(|(.., question)| *question)))?;
-        let mut questions: Vec<Question<'_>> = Vec::new();
-        let mut answered: Vec<(usize, Case, Observation)> = Vec::new();
+        let mut expectations: Vec<Expectation<'t>> = Vec::new();
         for ((position, trial, question), expected) in wanted.into_iter().zip(answers) {
             let expected = in_full(target, &question, expected)?;
             if expected.ending.is_finished() || expected.ending.is_rejected() {
-                questions.push(Question { is_apart: expected.ending.is_rejected(), ..question });
-                answered.push((position, trial.case(question.input), expected));
+                let question = Question { is_apart: expected.ending.is_rejected(), ..question };
+                expectations.push(Expectation { position, question, case: trial.case(question.input), expected });
             }
         }
-        let answers = subject.ask(&questions)?;
-        for (((position, case, expected), question), got) in answered.into_iter().zip(&questions).zip(answers) {
-            results[position] = Tried::of(case, expected, in_full(subject, question, got)?);
-        }
-        Ok(results)
+        Ok((results, expectations))
     }
 
     /// The position of the first of `samples` on which the sides differ, as confirmed alone.

@@ -64,7 +64,7 @@ impl Referee {
         if let Ending::Unsupported(why) = &other.ending {
             return Ruling::undecided(why);
         }
-        let levels = [Strictness::Values, Strictness::Spelling, Strictness::Bytes];
+        let levels = [Strictness::Values, Strictness::Spelling, Strictness::Bytes, Strictness::Messages];
         let coarsest =
             levels.into_iter().find(|it| compare(played, other, *it) != Likeness::Same).unwrap_or(strictness);
         let loaded = Loaded::new(&Question::of(case), &self.setup);

@@ -38,6 +38,14 @@ fn double(numeral: &str) -> f64 {
     numeral.parse::<f64>().map_or(f64::NAN, |n| n.clamp(f64::MIN, f64::MAX))
 }
 
+/// The pairs of numbers in which two lists of outputs differ, if they differ in nothing else.
+pub(crate) fn differing_numbers(expected: &[String], got: &[String]) -> Option<Vec<[f64; 2]>> {
+    let (expected, got) = (expected.join("\n"), got.join("\n"));
+    let ((skeleton, ours), (other, theirs)) = (numerals(&expected, false), numerals(&got, false));
+    let pairs = ours.into_iter().zip(theirs).filter(|(l, r)| l != r).map(|(l, r)| [double(l), double(r)]);
+    (skeleton == other).then(|| pairs.collect())
+}
+
 /// The trait that respells a number which the target spells as `expected`.
 fn respelling(expected: &str) -> Trait {
     if json::compact(&double(expected).into()) == expected { Trait::NumberFormat } else { Trait::NumberLiterals }

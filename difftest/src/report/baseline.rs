@@ -1,5 +1,6 @@
 //! What the baselines of `diff` and of `conform` share.
 
+use super::written_call::WrittenCall;
 use crate::case::Case;
 use crate::support::files;
 use crate::support::text::counted;
@@ -17,6 +18,8 @@ pub(crate) struct AcceptedCase {
     pub input: String,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     inputs: Vec<String>,
+    #[serde(flatten)]
+    call: WrittenCall,
     /// Why a divergence is accepted.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub reason: String,
@@ -25,13 +28,13 @@ pub(crate) struct AcceptedCase {
 impl From<&Case> for AcceptedCase {
     fn from(case: &Case) -> AcceptedCase {
         let Case { filter, input, further, .. } = case.clone();
-        AcceptedCase { filter, input, inputs: further, reason: String::new() }
+        AcceptedCase { filter, input, inputs: further, call: WrittenCall::of(case), reason: String::new() }
     }
 }
 
 impl AcceptedCase {
     pub fn case(&self) -> Case {
-        Case { further: self.inputs.clone(), ..Case::new(&self.filter, &self.input) }
+        self.call.or(Case { further: self.inputs.clone(), ..Case::new(&self.filter, &self.input) })
     }
 
     pub fn check(&self) -> Result<()> {

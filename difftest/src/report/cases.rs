@@ -1,5 +1,7 @@
 //! Files of cases: what `compare --batch` and `snapshot record` read, and `--save` adds to.
 
+use super::observed::Observed;
+use super::written_call::WrittenCall;
 use crate::case::Case;
 use crate::support::entries::Entries;
 use crate::support::files;
@@ -12,7 +14,20 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
 
-const FIELDS: [&str; 5] = ["format", "filter", "input", "inputs", "exact_input"];
+const FIELDS: [&str; 12] = [
+    "format",
+    "filter",
+    "input",
+    "inputs",
+    "exact_input",
+    "args",
+    "stdin",
+    "stdin_bytes",
+    "files",
+    "env",
+    "unset",
+    "expected",
+];
 
 #[derive(serde::Deserialize)]
 struct WrittenCase {
@@ -24,6 +39,8 @@ struct WrittenCase {
     inputs: Vec<Json>,
     /// As `compare --json` writes it.
     exact_input: Option<String>,
+    #[serde(flatten)]
+    call: WrittenCall,
 }
 
 #[derive(Default)]
@@ -41,7 +58,7 @@ impl WrittenCase {
         let input = self.exact_input.unwrap_or_else(|| self.input.get().into());
         json::parse(&input, usize::MAX).with_context(|| format!("{}: `exact_input`", files::name(path)))?;
         let further = self.inputs.iter().map(|more| more.get().into()).collect();
-        Ok(Case { further, ..Case::new(&self.filter, &input) })
+        Ok(self.call.or(Case { further, ..Case::new(&self.filter, &input) }))
     }
 }
 
@@ -101,16 +118,28 @@ pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Case>) -> Result<()> 
     }
     for case in cases {
         if !known.contains(&case) {
-            ensure!(serde_json::from_str::<IgnoredAny>(&case.input).is_ok(), "the input {} is not JSON", case.input);
-            let further =
-                if case.further.is_empty() { "".into() } else { format!(",\"inputs\":[{}]", case.further.join(",")) };
-            text += &format!(
-                "{{\"format\":1,\"filter\":{},\"input\":{}{further}}}\n",
-                serde_json::to_string(&case.filter)?,
-                case.input
-            );
+            text += &line_of(&case, None)?;
+            text.push('\n');
             known.push(case);
         }
     }
     files::write_atomically(path, &text)
+}
+
+/// `case` as a line of such a file, with the result that is `expected` of it.
+pub(crate) fn line_of(case: &Case, expected: Option<&Observed>) -> Result<String> {
+    ensure!(serde_json::from_str::<IgnoredAny>(&case.input).is_ok(), "the input {} is not JSON", case.input);
+    let mut line =
+        format!("{{\"format\":1,\"filter\":{},\"input\":{}", serde_json::to_string(&case.filter)?, case.input);
+    if !case.further.is_empty() {
+        line += &format!(",\"inputs\":[{}]", case.further.join(","));
+    }
+    if case.call.is_some() {
+        let fields = serde_json::to_string(&WrittenCall::of(case))?;
+        line += &format!(",{}", &fields[1..fields.len() - 1]);
+    }
+    if let Some(expected) = expected {
+        line += &format!(",\"expected\":{}", serde_json::to_string(expected)?);
+    }
+    Ok(line + "}")
 }

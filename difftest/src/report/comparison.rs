@@ -126,12 +126,12 @@ impl Contrast {
     /// Runs `case` on both sides. The referee is only sent for where they differ, since it asks them many cases.
     pub fn new(pair: &mut Pair, referee: &mut Option<Referee>, case: &Case) -> io::Result<Contrast> {
         let [first, second] = pair.observe(case)?;
-        let agrees = compare(&first, &second, Strictness::Bytes) == Likeness::Same
+        let agrees = compare(&first, &second, Strictness::Messages) == Likeness::Same
             && !matches!(first.ending, Ending::Crashed(_));
         if !agrees && referee.is_none() {
             *referee = Some(Referee::between(pair.sides.each_mut(), &pair.setup)?);
         }
-        let rule = |referee: &Referee| referee.rule(case, [&first, &second], Strictness::Bytes, &Traits::new());
+        let rule = |referee: &Referee| referee.rule(case, [&first, &second], Strictness::Messages, &Traits::new());
         let ruling = referee.as_ref().map_or(Ruling::new(Verdict::Agree, None), rule);
         Ok(Contrast {
             filter: case.filter.clone(),

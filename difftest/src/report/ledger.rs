@@ -26,6 +26,10 @@ impl Numbers {
         self.0.iter().flat_map(|(first, last)| *first..=*last)
     }
 
+    pub fn filtered(&self, is_kept: impl Fn(u64) -> bool) -> Numbers {
+        self.iter().filter(|number| is_kept(*number)).collect()
+    }
+
     pub fn add(&mut self, other: &Numbers) {
         let mut runs = [&self.0[..], &other.0].concat();
         runs.sort_unstable();

@@ -11,6 +11,7 @@ pub(crate) mod outputs;
 pub(crate) mod render;
 pub(crate) mod shards;
 pub(crate) mod test_file;
+pub(crate) mod written_call;
 
 use crate::support::interrupt;
 

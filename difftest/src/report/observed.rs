@@ -1,8 +1,8 @@
 //! An observation as reports have it.
 
-use crate::case::observation::{Ending, Observation};
+use crate::case::observation::{Ending, Observation, TEXT_MARK};
 use crate::support::stored_json::{Json, all_compacted, portable, portable_text, without_spaces};
-use crate::support::text::abridged;
+use crate::support::text::{abridged, cut_to, from_bytes};
 use jqsem_oracle::json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,15 @@ pub(crate) struct Observed {
     /// Why the filter did not compile, or how the side crashed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     ending: Option<String>,
+    /// Of a command line, its standard output. `outputs` has the JSON values in that, or else its lines.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stdout: Option<String>,
+    /// Of a command line, the start of its standard error.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    stderr: Option<String>,
+    /// Of a command line, its exit status.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    status: Option<i32>,
 }
 
 impl Observed {
@@ -30,6 +39,9 @@ impl Observed {
             error: matches!(seen.ending, Ending::Error(_)),
             exact_outputs: differs.then_some(exact),
             ending: None,
+            stdout: seen.printed.as_ref().map(|printed| cut_to(&from_bytes(&printed.stdout), 1 << 16)),
+            stderr: seen.printed.as_ref().map(|printed| printed.stderr.clone()),
+            status: seen.printed.as_ref().map(|printed| printed.status),
         }
     }
 
@@ -51,8 +63,10 @@ impl Observed {
             Ending::Cut => Some("…".into()),
             _ => None,
         };
-        let outputs: Vec<Json> = seen.outputs.iter().map(|text| portable_text(text)).collect();
-        let exact: Vec<String> = seen.outputs.iter().map(|text| without_spaces(text)).collect();
+        let texts = seen.texts();
+        let texts = texts.strip_prefix(&[TEXT_MARK.to_string()]).filter(|_| seen.printed.is_some()).unwrap_or(&texts);
+        let outputs: Vec<Json> = texts.iter().map(|text| portable_text(text)).collect();
+        let exact: Vec<String> = texts.iter().map(|text| without_spaces(text)).collect();
         Observed { ending, ..Observed::new(outputs, exact, seen) }
     }
 
@@ -65,6 +79,13 @@ impl Observed {
     }
 
     pub fn lines(&self) -> Vec<String> {
+        if let Some(stdout) = &self.stdout {
+            let status = self.status.filter(|status| *status != 0).map(|status| format!("(exit status {status})"));
+            let stderr = self.stderr.iter().filter(|it| !it.is_empty());
+            let stderr = stderr.map(|it| format!("(standard error: {})", it.replace('\n', "⏎")));
+            let lines = stdout.split_inclusive('\n').map(|line| line.replace('\n', "⏎"));
+            return lines.chain(status).chain(stderr).collect();
+        }
         let plain = || self.outputs.iter().map(|output| output.get().into()).collect();
         let mut lines: Vec<String> = self.exact_outputs.clone().unwrap_or_else(plain);
         lines.extend(self.error.then(|| "error".into()).or(self.ending.clone()));
@@ -73,7 +94,10 @@ impl Observed {
 
     /// On one line, and not too long.
     pub fn brief(&self) -> String {
-        let whole = self.lines().join(", ");
+        let whole = self
+            .lines()
+            .join(if self.stdout.is_some() { "" } else { ", " })
+            .replace(")(standard error", "; standard error");
         if whole.is_empty() { "no output".into() } else { abridged(&whole) }
     }
 }

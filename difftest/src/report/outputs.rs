@@ -10,7 +10,7 @@ use anyhow::Result;
 use std::path::{Path, PathBuf};
 
 /// By these keys a comment in a baseline finds its entry again.
-const NAMING_KEYS: [&str; 6] = ["feature", "kind", "causes", "operands", "verdict", "constructs"];
+const NAMING_KEYS: [&str; 6] = ["feature", "kind", "causes", "class", "verdict", "constructs"];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Results")]

@@ -2,12 +2,13 @@
 
 use super::process::{Process, restart};
 use super::subject::{Allowance, NOT_TRIED, Need, Question, Subject};
-use crate::case::observation::{Answer, Ending, FLOODED};
+use crate::case::call::{Call, HOME_JQ};
+use crate::case::observation::{Answer, Ending, FLOODED, Observation, Printed};
 use crate::case::programs::variables_read;
 use crate::case::world::subjects_environment;
 use crate::support::interrupt;
 use crate::support::stored_json::as_map;
-use crate::support::text::spelled_out;
+use crate::support::text::{from_bytes, spelled_out};
 use anyhow::{Context, ensure};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -47,6 +48,20 @@ enum Reply {
     Rejected { rejected: String },
     Unsupported { unsupported: String },
     Ran { outputs: Vec<String>, error: bool },
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum CallReply {
+    Unsupported {
+        unsupported: String,
+    },
+    Ran {
+        stdout: String,
+        #[serde(default)]
+        stderr: String,
+        status: i32,
+    },
 }
 
 pub(crate) struct Adapter {
@@ -101,7 +116,27 @@ impl Adapter {
         Ok((process, greeting))
     }
 
-    fn lists(&self, field: &str) -> bool {
+    /// For one that lists `args`.
+    pub(super) fn run_call(&mut self, call: &Call) -> io::Result<Observation> {
+        let is_text = call.parts().chain(call.files.keys()).all(|part| str::from_utf8(part).is_ok());
+        if !is_text || call.has_copy_of(HOME_JQ.as_bytes()) {
+            return Ok(Ending::Unsupported("an adapter can only be given text, and no ~/.jq".into()).into());
+        }
+        let args: Vec<String> = call.args.iter().map(|word| from_bytes(word)).collect();
+        let files: BTreeMap<String, String> =
+            call.files.iter().map(|(name, it)| (from_bytes(name), from_bytes(it))).collect();
+        let stdin = from_bytes(call.stdin.as_deref().unwrap_or_default());
+        let request = serde_json::json!({"args": args, "stdin": stdin, "files": files, "env": call.environment()});
+        Ok(match self.exchange(&request)? {
+            Err(ending) => ending.into(),
+            Ok(CallReply::Unsupported { unsupported }) => Ending::Unsupported(unsupported).into(),
+            Ok(CallReply::Ran { stdout, stderr, status }) => {
+                Printed { stdout: stdout.into_bytes().into(), stderr, status }.into()
+            }
+        })
+    }
+
+    pub(super) fn lists(&self, field: &str) -> bool {
         self.greeting.accepts.iter().any(|accepted| accepted == field)
     }
 
@@ -118,7 +153,7 @@ impl Adapter {
         };
         // Some readers of lines take these two for line ends.
         let request = spelled_out(&serde_json::to_string(request)?, |c| matches!(c, '\u{2028}' | '\u{2029}')) + "\n";
-        process.get_mut().allow(self.allowance.time);
+        process.get_mut().allow_case(self.allowance.time, &self.allowance);
         // If this fails, reading finds out why.
         let _ = process.get_mut().send(request.as_bytes());
         let line = next_line(&mut process, self.allowance.bytes / 8);

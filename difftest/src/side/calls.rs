@@ -4,11 +4,12 @@ use super::chosen::{Backend, Chosen};
 use super::execution::{Execution, FAILED, status_of_last};
 use super::process::Process;
 use super::stage::Staged;
-use super::subject::{Question, Subject};
+use super::subject::{Need, Question, Subject};
+use crate::case::Case;
 use crate::case::call::{Bytes, Call, HOME_JQ, os};
 use crate::case::command_line::SEQ;
 use crate::case::observation::{DOES_NOT_COMPILE, Ending, FLOODED, Observation, Printed};
-use crate::case::programs::{reads_inputs, variables_read};
+use crate::case::programs::{calls, reads_inputs, variables_read};
 use crate::case::setup::Setup;
 use jqsem_oracle::{Settings, json};
 use std::ffi::OsString;
@@ -37,6 +38,9 @@ fn risky_variable(call: &Call, is_ours: bool) -> Option<&String> {
     call.env.iter().find(|(name, value)| value.as_ref().is_some_and(|it| is_dangerous(name, it))).map(|(name, _)| name)
 }
 
+/// Options that no implementation gives a meaning, with which probes see how one is refused.
+const UNKNOWN_OPTIONS: [&str; 2] = ["--no-such-option", "-Z"];
+
 fn unsupported(why: impl Into<String>) -> io::Result<Observation> {
     Ok(Ending::Unsupported(why.into()).into())
 }
@@ -44,23 +48,34 @@ fn unsupported(why: impl Into<String>) -> io::Result<Observation> {
 /// `chosen` is what `subject` was made from, unless that is in Rust.
 pub(super) fn answer_call(
     subject: &mut dyn Subject,
-    chosen: Option<&Chosen>,
+    chosen: Option<&mut Chosen>,
     call: &Call,
     question: &Question<'_>,
 ) -> io::Result<Observation> {
-    if let Some(option) = call.line().ok().and_then(|line| line.strange_option()) {
-        return unsupported(format!("it has the option {option}"));
+    if let Some(option) = call.line().foreign.iter().find(|option| !UNKNOWN_OPTIONS.iter().any(|known| option == known))
+    {
+        return unsupported(format!("it has the option {}", option.display()));
     }
-    if let Some(name) = risky_variable(call, chosen.is_some_and(Chosen::is_ours)) {
+    if let Some(name) = risky_variable(call, chosen.as_deref().is_some_and(Chosen::is_ours)) {
         return unsupported(format!("it sets {name}, which could make the side run something"));
     }
     let staged = match Staged::new(call) {
         Ok(staged) => staged,
         Err(error) => return Ok(Ending::Crashed(format!("could not be given its files: {error}")).into()),
     };
-    match chosen.and_then(|chosen| Some((chosen, chosen.command()?))) {
-        Some((chosen, command)) => in_a_process(chosen, &command, call, &staged, question.expected_bytes),
-        None => value_by_value(subject, call, &staged),
+    let Some(chosen) = chosen else { return value_by_value(subject, call, &staged, true) };
+    let (is_probing, is_whole) = (chosen.allowance.is_probing, call.home.as_os_str().is_empty());
+    match (chosen.command(), &mut chosen.backend) {
+        (_, Backend::Oracle(..)) if call.files.contains_key(HOME_JQ.as_bytes()) => {
+            unsupported("the oracle does not load ~/.jq")
+        }
+        // As a library we have no command to start, and a probe needs no process's limits.
+        (_, Backend::Oracle(setup, _)) if is_probing => {
+            Ok(Execution::staged(&staged, setup.clone()).observe(false).seen)
+        }
+        (_, Backend::Adapter(adapter)) if adapter.lists("args") && is_whole => adapter.run_call(call),
+        (Some(command), _) => in_a_process(chosen, &command, call, &staged, question.expected_bytes),
+        (None, _) => value_by_value(subject, call, &staged, is_probing),
     }
 }
 
@@ -72,9 +87,6 @@ fn in_a_process(
     expected_bytes: usize,
 ) -> io::Result<Observation> {
     let is_oracle = matches!(chosen.backend, Backend::Oracle(..));
-    if is_oracle && call.files.contains_key(HOME_JQ.as_bytes()) {
-        return unsupported("the oracle does not load ~/.jq");
-    }
     let mut command = Command::new(&words[0]);
     command.args(&words[1..]).args(&staged.line.words);
     if !staged.is_portable {
@@ -93,7 +105,9 @@ fn in_a_process(
         Ok(process) => process,
         Err(error) => return Ok(Ending::Crashed(format!("cannot be started: {error}")).into()),
     };
-    process.allow(chosen.timeout.unwrap_or(Duration::from_secs(10 + size / 500_000)));
+    let usual =
+        if chosen.allowance.is_probing { chosen.allowance.time * 3 } else { Duration::from_secs(10 + size / 500_000) };
+    process.allow_case(chosen.timeout.unwrap_or(usual), &chosen.allowance);
     let most = (64 << 20) + 8 * size;
     let mut stdout: Vec<u8> = Vec::new();
     // If this fails, waiting finds out why.
@@ -109,29 +123,37 @@ fn in_a_process(
     if is_oracle && matches!(status, 2 | 5) && refusals.iter().any(|words| stderr.end().contains(words)) {
         return unsupported(stderr.first_line());
     }
-    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr: stderr.first_line(), status }.into())
+    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr: stderr.start(), status }.into())
 }
 
-/// For a subject that only gives values, reading and printing them is ours.
-fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged) -> io::Result<Observation> {
+/// For a subject that only gives values, reading and printing them is ours. If `binds`, the variables are bound in the filter.
+fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged, binds: bool) -> io::Result<Observation> {
     let line = &staged.line;
     let execution = Execution::staged(staged, Setup::new(Settings::jq()));
     let has_modules = call.folder.is_some() || staged.home.is_some() || !line.search_path.is_empty();
     let Some(unpacked) = execution.unpacked().ok().filter(|_| !has_modules && !line.has('C') && !line.has(SEQ)) else {
         return unsupported("it cannot be given this command line");
     };
+    let source = if binds { unpacked.closed_filter() } else { unpacked.source.clone() };
     let variables: Vec<(String, String)> =
-        unpacked.variables.iter().map(|(name, v)| (name.clone(), json::compact(v))).collect();
+        unpacked.variables.iter().filter(|_| !binds).map(|(name, v)| (name.clone(), json::compact(v))).collect();
     let reads_environment = variables_read(&unpacked.source, &|_| None).is_none_or(|names| !names.is_empty());
     let environment = reads_environment.then_some(&staged.environment);
+    let lacks_inputs = reads_inputs(&source) && !subject.accepts(Need::Inputs);
+    if binds && (lacks_inputs || !call.env.is_empty() || calls(&source, &["input_filename", "halt_error"])) {
+        return unsupported("it cannot be given this command line");
+    }
     let mut printed = Printed::default();
     let (mut stdout, mut last_is_true): (String, Option<bool>) = (String::new(), None);
-    for inputs in unpacked.inputs.chunks(if reads_inputs(&unpacked.source) { usize::MAX } else { 1 }) {
-        let first = Question::new(&unpacked.source, &inputs[0]);
+    for inputs in unpacked.runs() {
+        let first = Question::new(&source, &inputs[0]);
         let answer = subject.run(&Question { inputs: &inputs[1..], variables: &variables, environment, ..first })?;
         printed.status = match answer.ending {
             Ending::Done => 0,
-            Ending::Error(_) => FAILED.into(),
+            Ending::Error(_) => {
+                printed.stderr = "error".into();
+                FAILED.into()
+            }
             Ending::Rejected(why) => {
                 return Ok(Printed { status: DOES_NOT_COMPILE.into(), stderr: why, ..printed }.into());
             }
@@ -148,4 +170,14 @@ fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged) -> io
         printed.status = status_of_last(last_is_true).into();
     }
     Ok(Printed { stdout: stdout.into_bytes().into(), ..printed }.into())
+}
+
+/// The plain cases that `call` runs, as far as it can be told.
+pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<Case> {
+    let unpacked = Staged::new(call).and_then(|staged| Execution::staged(&staged, setup.clone()).unpacked());
+    let Some(unpacked) = unpacked.ok().filter(|_| call.env.is_empty()) else { return Vec::new() };
+    let filter = unpacked.closed_filter();
+    let is_plain = !calls(&filter, &["input_filename", "input_line_number"]) && setup.compiles(&filter).is_ok();
+    let case = |inputs: &[String]| Case { further: inputs[1..].into(), ..Case::new(&filter, &inputs[0]) };
+    unpacked.runs().filter(|_| is_plain).map(case).collect()
 }

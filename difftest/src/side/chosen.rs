@@ -92,6 +92,7 @@ impl SideOptions {
             bytes,
             max_heap: self.max_heap,
             search_path: self.search_path(),
+            is_probing: matches!(workload, Workload::Probes { .. }),
             max_hangs: if let Workload::Probes { max_hangs } = workload { max_hangs } else { usize::MAX },
         }
     }

@@ -9,11 +9,12 @@ use crate::case::observation::{DOES_NOT_COMPILE, Ending, Observation, Printed};
 use crate::case::programs::reads_inputs;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
+use crate::case::terms::literal;
 use crate::case::values::{is_true, sorted};
 use crate::case::world::{as_object, clock, own_environment};
 use crate::support::text::{complain, count};
 use crate::support::{files, interrupt};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use jqsem_oracle::{Budget, Item, Notes, Options, Program, Settings, Situated, Undecided, Value, World, json};
 use std::cell::{Cell, LazyCell, RefCell};
@@ -76,7 +77,7 @@ impl Console {
         self.flush()?;
         match self.stdout {
             Some(_) => complain(message),
-            None => self.write_error(&format!("{message}\n")),
+            None => self.write_error(&format!("jqsem: {message}\n")),
         }
         Ok(())
     }
@@ -150,6 +151,19 @@ pub(crate) struct Unpacked {
     pub variables: Vec<(String, Value)>,
     /// JSON text. Under `-n` the first is `null`.
     pub inputs: Vec<String>,
+}
+
+impl Unpacked {
+    /// The filter, with its variables bound in it.
+    pub fn closed_filter(&self) -> String {
+        let bindings = self.variables.iter().map(|(name, v)| format!("{} as ${name} | ", literal(v)));
+        String::from_iter(bindings) + &self.source
+    }
+
+    /// The inputs of each run. A filter that reads inputs gets them all at once.
+    pub fn runs(&self) -> impl Iterator<Item = &[String]> {
+        self.inputs.chunks(if reads_inputs(&self.source) { usize::MAX } else { 1 })
+    }
 }
 
 /// How the runs on all inputs went.
@@ -316,7 +330,7 @@ impl<'l> Execution<'l> {
         self.sorts_keys |= sorts_keys;
         let console = self.console(None);
         let course = self.run_in(&console).unwrap_or_else(|error| {
-            console.write_error(&format!("{error:#}"));
+            console.write_error(&format!("jqsem: {error:#}"));
             Course { status: BAD_USAGE, ..Course::default() }
         });
         let stdout = console.unwritten.take();
@@ -333,6 +347,10 @@ impl<'l> Execution<'l> {
     }
 
     fn run_in(&self, console: &Rc<Console>) -> Result<Course> {
+        self.line.check()?;
+        if let Some(option) = self.line.strange_option().filter(|_| self.staged.is_some()) {
+            bail!("jq has no option {option}");
+        }
         let (source, options) = self.source(self.variables()?)?;
         let program = Program::open(&source, options);
         let place =

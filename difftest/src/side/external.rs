@@ -157,7 +157,11 @@ impl ExternalCommand {
             true => restart("the subject", || Ok(self.start(arguments, input)?))?,
             false => self.start(arguments, input)?,
         };
-        process.allow(time);
+        // A batch that takes too long is only split, so it needs no grace.
+        match max_lines {
+            usize::MAX => process.allow(time),
+            _ => process.allow_case(time, &self.allowance),
+        }
 
         let mut output = BufReader::new(&mut process).take(self.allowance.bytes / 8);
         let (mut lines, mut line): (Vec<String>, Vec<u8>) = (Vec::new(), Vec::new());

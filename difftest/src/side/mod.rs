@@ -21,7 +21,7 @@ use crate::case::Case;
 use crate::case::observation::{Ending, Observation};
 use crate::support::interrupt;
 use calls::answer_call;
-use chosen::Chosen;
+use chosen::{Backend, Chosen};
 use jqsem_oracle::Notes;
 use std::io;
 use subject::{Need, Question, Subject};
@@ -45,6 +45,14 @@ impl From<Box<dyn Subject>> for Side {
 impl Side {
     pub fn new(chosen: &Chosen) -> Side {
         Side { subject: chosen.subject(), chosen: Some(chosen.clone()) }
+    }
+
+    /// Whether it reads its arguments and prints its results itself.
+    pub fn has_command_line(&self) -> bool {
+        self.chosen.as_ref().is_some_and(|chosen| match &chosen.backend {
+            Backend::Adapter(adapter) => adapter.lists("args"),
+            _ => true,
+        })
     }
 
     pub fn version(&self) -> String {
@@ -72,7 +80,7 @@ impl Side {
             .chunk_by(|l, r| l.is_apart && r.is_apart && l.filter == r.filter && r.call.is_none() && l.call.is_none())
         {
             match group[0].call {
-                Some(call) => seen.push(answer_call(&mut *self.subject, self.chosen.as_ref(), call, &group[0])?),
+                Some(call) => seen.push(answer_call(&mut *self.subject, self.chosen.as_mut(), call, &group[0])?),
                 None if group[0].is_apart => seen.extend(self.batch(group)?),
                 None => seen.extend(shared.next()),
             }

@@ -1,17 +1,19 @@
 //! A child process that cannot outlive its handle or this process, nor keep us waiting past a deadline.
 
 use super::stderr::{Listener, Stderr};
+use super::subject::Allowance;
 use crate::case::observation::{OUT_OF_HEAP, OUT_OF_TIME};
 use crate::case::world::ADDED_VARIABLES;
 use crate::support::interrupt;
 use anyhow::Result;
 use jqsem_libjq::limits;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 /// What runtimes say when an allocation fails, in lower case.
@@ -25,6 +27,25 @@ const SIGNS_OF_A_FULL_HEAP: [&str; 6] = [
 ];
 const SIGABRT: i32 = 6;
 
+/// The wall limit behind a limit on processor time is so many times as long.
+const WALL_FACTOR: u32 = 10;
+
+struct Grace {
+    time: Duration,
+    /// The processor time that it had used before the case. That is only looked up once the case is slow.
+    spent_before: OnceLock<Option<Duration>>,
+}
+
+/// The processor time that the processes of a group and their dead children have used, where the system tells.
+fn processor_time(group: u32) -> Option<Duration> {
+    let ticks = |entry: fs::DirEntry| {
+        let stat = fs::read_to_string(entry.path().join("stat")).ok()?;
+        let fields: Vec<u64> = stat.rsplit_once(") ")?.1.split(' ').map(|field| field.parse().unwrap_or(0)).collect();
+        (*fields.get(2)? == u64::from(group)).then_some(fields.get(11..15)?.iter().sum::<u64>())
+    };
+    Some(Duration::from_millis(10 * fs::read_dir("/proc").ok()?.flatten().filter_map(ticks).sum::<u64>()))
+}
+
 pub(crate) struct Process {
     child: Child,
     /// Absent if it was given a file.
@@ -32,6 +53,8 @@ pub(crate) struct Process {
     stdout: ChildStdout,
     stderr: Listener,
     deadline: Instant,
+    /// Present if a process that has not had its share of the processor gets longer.
+    grace: Option<Grace>,
     /// Present if it ended by itself.
     status: Option<ExitStatus>,
     is_reaped: bool,
@@ -57,17 +80,45 @@ impl Process {
         }
         let (stdout, stderr) = stdout.zip(stderr).ok_or(ErrorKind::BrokenPipe)?;
         let stderr = Listener::start(stderr)?;
-        Ok(Process { child, stdin, stdout, stderr, deadline: Instant::now(), status: None, is_reaped: false, _tether })
+        Ok(Process {
+            child,
+            stdin,
+            stdout,
+            stderr,
+            deadline: Instant::now(),
+            grace: None,
+            status: None,
+            is_reaped: false,
+            _tether,
+        })
     }
 
     /// Gives it `time` from now on.
     pub fn allow(&mut self, time: Duration) {
         self.deadline = Instant::now() + time;
+        self.grace = None;
+    }
+
+    /// Gives it `time` for a case. Of a probe, only the time on a processor counts.
+    pub fn allow_case(&mut self, time: Duration, allowance: &Allowance) {
+        self.allow(time);
+        self.grace = allowance.is_probing.then(|| Grace { time, spent_before: OnceLock::new() });
+    }
+
+    /// Whether it has had less of the processor than it was allowed, and is within the wall limit.
+    fn has_grace(&self, now: Instant) -> bool {
+        let is_slow = |grace: &&Grace| now + grace.time > self.deadline + grace.time.min(Duration::from_millis(100));
+        let Some(Grace { time, spent_before }) = self.grace.as_ref().filter(is_slow) else { return false };
+        let (time, spent_before) = (*time, *spent_before.get_or_init(|| processor_time(self.child.id())));
+        let is_in_grace = (self.deadline..self.deadline + time * (WALL_FACTOR - 1)).contains(&now);
+        is_in_grace
+            && processor_time(self.child.id()).zip(spent_before).is_some_and(|(now, before)| now < before + time)
     }
 
     fn check_time(&self) -> io::Result<()> {
         interrupt::check()?;
-        if Instant::now() > self.deadline { Err(ErrorKind::TimedOut.into()) } else { Ok(()) }
+        let now = Instant::now();
+        if self.has_grace(now) || now <= self.deadline { Ok(()) } else { Err(ErrorKind::TimedOut.into()) }
     }
 
     fn wait_for(&self, pipe: impl AsFd, readiness: PollFlags) -> io::Result<()> {

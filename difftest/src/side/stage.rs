@@ -29,7 +29,7 @@ const MAX_CLIMBS: usize = 100;
 impl Staged {
     /// Files keep their relative names where they can.
     pub fn new(call: &Call) -> Result<Staged> {
-        let mut line = call.line()?;
+        let mut line = call.line();
         let scratch = tempfile::Builder::new().prefix("jqsem").tempdir()?;
         let is_copied = |at: &usize| call.home.as_os_str().is_empty() || call.files.contains_key(&call.args[*at]);
         let named: Vec<usize> = line.data_files().into_iter().chain(line.program_file().filter(is_copied)).collect();

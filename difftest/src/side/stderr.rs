@@ -27,6 +27,10 @@ impl Stderr {
         self.is_cut |= surplus > 0;
     }
 
+    pub fn start(&self) -> String {
+        String::from_utf8_lossy(&self.head).into()
+    }
+
     pub fn first_line(&self) -> String {
         lines(&self.head).into_iter().next().unwrap_or_default()
     }

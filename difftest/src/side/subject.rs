@@ -105,6 +105,8 @@ pub(crate) struct Allowance {
     pub search_path: Vec<String>,
     /// After so many hangs in one batch, the rest of it is [`NOT_TRIED`].
     pub max_hangs: usize,
+    /// Whether the cases are our own probes. Their `time` is processor time, so that a busy machine makes no crash.
+    pub is_probing: bool,
 }
 
 pub(crate) const NOT_TRIED: &str = "not tried, after other cases hung";

@@ -1,67 +1,136 @@
 //! The baseline of `conform`: the defects that a project accepts for now, and exactly which cases fail by them.
 
+use super::defect::{Defect, defect_key};
 use super::examiner::{Examiner, Knowledge};
-use super::plan::{block_number, setup_for};
-use super::report::{ConformanceReport, Conformity, Defect, SubjectReport, defect_key};
+use super::plan::setup_for;
+use super::report::{ConformanceReport, Conformity, SubjectReport};
+use super::suite::{Origin, owner_of};
+use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Tried;
-use crate::report::baseline::{AcceptedCase, UNSUPPORTED, Update, read_baseline, used_to_pass};
+use crate::report::baseline::{AcceptedCase, UNSUPPORTED, read_baseline, used_to_pass};
 use crate::report::ledger::{Ledger, Numbers};
 use crate::side::MakeSide;
 use crate::support::text::counted;
-use crate::support::toml_text::toml_value;
 use crate::support::{files, interrupt};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
-use std::collections::BTreeMap;
-use std::fmt::Write;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
 use std::path::Path;
+
+pub(super) const FORMAT: u64 = 2;
+/// The class of the failures that are set apart from a deliberate choice.
+const BESIDE_A_CHOICE: &str = "beside a deliberate choice";
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ConformBaseline {
-    #[serde(rename = "format")]
-    _format: u64,
+    format: u64,
     #[serde(rename = "kind")]
     _kind: String,
     target: String,
     #[serde(default, rename = "defect")]
-    defects: Vec<AcceptedDefect>,
+    pub(super) defects: Vec<AcceptedDefect>,
     #[serde(default)]
-    cases: BTreeMap<String, Ledger>,
+    pub(super) cases: BTreeMap<String, Ledger>,
+}
+
+/// `true` leaves the reason to `reason`.
+#[derive(Clone, Deserialize)]
+#[serde(untagged, expecting = "`deliberate` is true, false or a reason")]
+enum Declared {
+    Is(bool),
+    Because(String),
 }
 
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct AcceptedDefect {
-    feature: Feature,
-    kind: Fault,
+pub(super) struct AcceptedDefect {
+    pub feature: Feature,
+    pub kind: Fault,
     #[serde(default)]
-    causes: Vec<String>,
+    pub causes: Vec<String>,
+    pub class: Option<String>,
     #[serde(default)]
-    reason: String,
-    witness: AcceptedCase,
+    pub reason: String,
+    deliberate: Option<Declared>,
+    pub witness: AcceptedCase,
+    /// Its cases, if a deliberate choice would otherwise take them in.
+    #[serde(default)]
+    pub cases: BTreeMap<String, Numbers>,
 }
 
 impl AcceptedDefect {
-    fn key(&self) -> String {
-        defect_key(&self.feature, self.kind, self.causes.first().map(String::as_str))
+    pub fn of(defect: &Defect) -> AcceptedDefect {
+        let Defect { feature, kind, causes, class, witness, cases, reason, deliberate, .. } = defect.clone();
+        let cases = if class.as_deref() == Some(BESIDE_A_CHOICE) { cases } else { BTreeMap::new() };
+        let (reason, deliberate) = (reason.unwrap_or_default(), deliberate.map(Declared::Because));
+        AcceptedDefect { feature, kind, causes, class, reason, deliberate, witness: (&witness.case()).into(), cases }
     }
 
-    fn describe(&self) -> String {
+    /// Why it is a choice, if it is one.
+    pub fn choice(&self) -> Option<&str> {
+        match self.deliberate.as_ref()? {
+            Declared::Is(is_deliberate) => is_deliberate.then_some(&self.reason),
+            Declared::Because(reason) => Some(reason),
+        }
+    }
+
+    pub fn describe(&self) -> String {
         format!("{} ({}): {}", self.feature, self.kind, self.witness.case().brief())
     }
 
-    fn of(defect: &Defect) -> AcceptedDefect {
-        let Defect { feature, kind, causes, witness, .. } = defect.clone();
-        AcceptedDefect { feature, kind, causes, reason: String::new(), witness: (&witness.case()).into() }
+    /// Whether `defect` has its feature and kind, or its first cause.
+    fn is_like(&self, defect: &Defect) -> bool {
+        let key = |feature, kind, causes: &[String]| {
+            defect_key(feature, kind, causes.first().map(String::as_str), None, false)
+        };
+        key(&self.feature, self.kind, &self.causes) == key(&defect.feature, defect.kind, &defect.causes)
     }
+}
+
+/// What has become of an accepted defect. It is known by its witness, since defects may be told apart anew.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Fate {
+    Fixed,
+    /// Its witness still fails, in the defect at this position.
+    Lives(usize),
+    /// It is outside this run, or no defect of the run can be told to have it.
+    Unseen,
+}
+
+/// Runs stored witnesses, on sides that are only started for that.
+struct Replayer<'r> {
+    report: &'r ConformanceReport,
+    sides: [MakeSide<'r>; 2],
+    examiner: Option<Examiner>,
+}
+
+impl Replayer<'_> {
+    fn replay(&mut self, case: &Case) -> io::Result<Tried> {
+        let features = &self.report.subjects[0].features;
+        let is_shown = |it: &Trait| {
+            features.iter().all(|result| result.id.as_trait() != Some(*it) || result.status == Conformity::Differs)
+        };
+        let known = Knowledge { traits: Trait::PROBED.into_iter().filter(is_shown).collect(), ..Knowledge::default() };
+        let examiner = match self.examiner.take() {
+            Some(examiner) => examiner,
+            None => Examiner::new(self.sides, setup_for(&self.report.target), known)?,
+        };
+        self.examiner.insert(examiner).try_one(case)
+    }
+}
+
+/// The last digit of the maths library depends on the machine, so no baseline holds a subject to it.
+pub(super) fn depends_on_the_machine(defect: &Defect) -> bool {
+    defect.feature.as_trait() == Some(Trait::MathLibrary)
 }
 
 impl ConformBaseline {
     pub fn read(path: &Path) -> Result<ConformBaseline> {
-        let baseline: ConformBaseline = read_baseline(path, "conform", 1)?;
+        let baseline: ConformBaseline = read_baseline(path, "conform", FORMAT)?;
         baseline.defects.iter().try_for_each(|defect| defect.witness.check()).with_context(|| files::name(path))?;
         Ok(baseline)
     }
@@ -76,61 +145,72 @@ impl ConformBaseline {
         Ok(())
     }
 
-    fn entry(&self, defect: &Defect) -> Option<&AcceptedDefect> {
-        self.defects.iter().find(|accepted| accepted.key() == defect.key())
-    }
-
     /// Its ledger and that of `found`, if they are of the same cases.
-    fn ledgers<'l>(&'l self, suite: &str, found: &'l SubjectReport) -> Option<(&'l Ledger, &'l Ledger)> {
+    pub(super) fn ledgers<'l>(&'l self, suite: &str, found: &'l SubjectReport) -> Option<(&'l Ledger, &'l Ledger)> {
         self.cases.get(suite).zip(found.suites.get(suite)).filter(|(then, now)| then.id == now.id)
     }
 
-    /// The accepted defects whose witnesses the subject now passes.
-    fn fixed(&self, report: &ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<Vec<&AcceptedDefect>> {
-        let found = &report.subjects[0];
-        let is_shown = |it: &Trait| {
-            found
-                .features
-                .iter()
-                .all(|result| result.id.as_trait() != Some(*it) || result.status == Conformity::Differs)
-        };
-        let known = Knowledge { traits: Trait::PROBED.into_iter().filter(is_shown).collect(), ..Knowledge::default() };
-        let mut examiner = Examiner::new(sides, setup_for(&report.target), known)?;
-        let mut fixed: Vec<&AcceptedDefect> = Vec::new();
-        for accepted in self.defects.iter().filter(|it| report.plan.selects(&it.feature)) {
-            let (case, same) =
-                (accepted.witness.case(), found.defects.iter().find(|defect| defect.key() == accepted.key()));
-            let reproduces = match accepted.kind {
-                Fault::Missing => same.is_some(),
-                _ if same.is_some_and(|defect| defect.witness.case() == case) => true,
-                _ => match examiner.try_one(&case)? {
-                    Tried::Passed => false,
-                    Tried::Failed(failure) => failure.excuse.is_none() || accepted.feature.as_trait().is_some(),
-                    _ => true,
-                },
-            };
-            fixed.extend((!reproduces).then_some(accepted));
+    /// Format 1 took a last digit for a defect, so what it says of this feature may hold only where it was written.
+    fn is_unsure_of(&self, feature: &Feature) -> bool {
+        self.format == 1 && feature.is_inexact()
+    }
+
+    fn fate(&self, entry: &AcceptedDefect, replayer: &mut Replayer<'_>) -> io::Result<Fate> {
+        let (defects, case) = (&replayer.report.subjects[0].defects, entry.witness.case());
+        let find = |is_it: &dyn Fn(&Defect) -> bool| defects.iter().position(is_it).map(Fate::Lives);
+        let is_missing = |it: &Defect| it.kind == Fault::Missing;
+        let shown = find(&|it| {
+            it.witnesses().any(|witness| witness == case) && is_missing(it) == (entry.kind == Fault::Missing)
+        });
+        if let Some(fate) = shown {
+            return Ok(fate);
+        } else if !replayer.report.plan.selects(&entry.feature) {
+            return Ok(find(&|it| entry.is_like(it)).unwrap_or(Fate::Unseen));
+        } else if entry.kind == Fault::Missing {
+            return Ok(find(&|it| entry.is_like(it)).unwrap_or(Fate::Fixed));
         }
-        Ok(fixed)
+        let fails_by =
+            |it: &Defect| it.feature == entry.feature || it.causes.iter().any(|cause| entry.causes.contains(cause));
+        let alike = find(&|it| entry.is_like(it) && it.class == entry.class).or_else(|| find(&|it| entry.is_like(it)));
+        Ok(match replayer.replay(&case)? {
+            Tried::Passed if self.is_unsure_of(&entry.feature) => Fate::Unseen,
+            Tried::Passed => Fate::Fixed,
+            Tried::Failed(failure) if failure.excuse == Some(Trait::MathLibrary) => Fate::Unseen,
+            Tried::Failed(failure) if failure.excuse.is_some() && entry.feature.as_trait().is_none() => Fate::Fixed,
+            _ => alike.or_else(|| find(&fails_by)).unwrap_or(Fate::Unseen),
+        })
     }
 
     /// The cases of `defect` that this baseline has as passing, and whether it knows nothing of some others.
-    fn regressions<'d>(&self, defect: &'d Defect, found: &SubjectReport) -> (Vec<(&'d str, u64)>, bool) {
-        let (mut worse, mut has_unknown) = (Vec::new(), false);
+    pub(super) fn regressions(&self, defect: &Defect, found: &SubjectReport) -> (BTreeMap<String, Numbers>, bool) {
+        let (mut worse, mut has_unknown): (BTreeMap<String, Numbers>, bool) = Default::default();
         for (suite, numbers) in &defect.cases {
-            let Some((then, now)) = self.ledgers(suite, found) else {
-                has_unknown = true;
-                continue;
+            // Format 1 left out the ledgers of a subject without defects.
+            let was_clean = self.format == 1 && self.cases.is_empty() && self.defects.is_empty();
+            let was_there = was_clean
+                && matches!(Origin::of(suite), Origin::Probes | Origin::Random)
+                && !defect.feature.is_of_command_line();
+            let is_lost = defect.kind == Fault::Missing
+                && suite == defect.feature.name()
+                && self.cases.keys().any(|it| owner_of(it) == defect.feature);
+            let cases = match self.ledgers(suite, found) {
+                Some((then, now)) => {
+                    has_unknown |= numbers.iter().any(|number| then.untried.contains(number));
+                    numbers.filtered(|number| then.is_worse(now, number) && !then.untried.contains(number))
+                }
+                None if was_there || is_lost => numbers.clone(),
+                None => {
+                    has_unknown = true;
+                    continue;
+                }
             };
-            has_unknown |= numbers.iter().any(|number| then.untried.contains(number));
-            let is_worse = |number: &u64| then.is_worse(now, *number) && !then.untried.contains(*number);
-            worse.extend(numbers.iter().filter(is_worse).map(|number| (&**suite, number)));
+            worse.extend((!cases.is_empty()).then(|| (suite.clone(), cases)));
         }
         (worse, has_unknown)
     }
 
     /// For each suite, the cases that used to pass and that the subject now declines.
-    fn declined<'f>(&self, found: &'f SubjectReport) -> Vec<(&'f str, Vec<u64>)> {
+    pub(super) fn declined<'f>(&self, found: &'f SubjectReport) -> Vec<(&'f str, Vec<u64>)> {
         let in_suite = |(suite, numbers): (&'f String, &Numbers)| {
             let (then, _) = self.ledgers(suite, found)?;
             let passed =
@@ -140,37 +220,129 @@ impl ConformBaseline {
         found.unsupported.iter().filter_map(in_suite).collect()
     }
 
+    /// Takes out of a deliberate `defect` the cases that were never declared a choice, as a defect of their own.
+    fn set_apart(&self, defect: &mut Defect, replayer: &mut Replayer<'_>) -> io::Result<Option<Defect>> {
+        let (report, found) = (replayer.report, &replayer.report.subjects[0]);
+        let mut apart = self.regressions(defect, found).0;
+        for (suite, numbers) in self.defects.iter().flat_map(|entry| &entry.cases) {
+            if let Some(failing) = defect.cases.get(suite).filter(|_| self.ledgers(suite, found).is_some()) {
+                apart.entry(suite.clone()).or_default().add(&numbers.filtered(|number| failing.contains(number)));
+            }
+        }
+        apart.retain(|_, numbers| !numbers.is_empty());
+        let first = apart.iter().min_by_key(|(suite, _)| !Origin::of(suite).is_probed());
+        let Some(case) = first.and_then(|(suite, it)| Some(report.plan.case(&report.target, suite, it.iter().next()?)))
+        else {
+            return Ok(None);
+        };
+        let Tried::Failed(failure) = replayer.replay(&case)? else { return Ok(None) };
+        for (suite, numbers) in &mut defect.cases {
+            *numbers = numbers.filtered(|number| !apart.get(suite).is_some_and(|it| it.contains(number)));
+        }
+        let options = ["--subject", &report.target_side, "--subject", &found.name].map(String::from);
+        let other = Defect {
+            class: Some(BESIDE_A_CHOICE.into()),
+            ..Defect::of(defect.feature.clone(), &failure, apart, &options)
+        };
+        defect.count -= other.count.min(defect.count);
+        Ok(Some(other))
+    }
+
+    /// Gives the defects of the only subject of `report` their reasons, and says what has become of each entry.
+    pub(super) fn annotate(&self, report: &mut ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<Vec<Fate>> {
+        let mut replayer = Replayer { report, sides, examiner: None };
+        let mut defects: Vec<Defect> = report.subjects[0].defects.clone();
+        let mut fates: Vec<Fate> = Vec::new();
+        for entry in &self.defects {
+            let alike = || defects.iter().position(|it| entry.is_like(it)).map_or(Fate::Unseen, Fate::Lives);
+            fates.push(match report.complete && entry.cases.is_empty() {
+                true => self
+                    .fate(entry, &mut replayer)
+                    .or_else(|error| if interrupt::is_raised() { Ok(alike()) } else { Err(error) })?,
+                false if entry.cases.is_empty() => alike(),
+                false => Fate::Fixed,
+            });
+        }
+        for position in 0..defects.len() {
+            let entries = || {
+                self.defects
+                    .iter()
+                    .zip(&fates)
+                    .filter(|(_, fate)| **fate == Fate::Lives(position))
+                    .map(|(entry, _)| entry)
+            };
+            let joined = |texts: Vec<&str>| {
+                Vec::from_iter(BTreeSet::from_iter(texts).into_iter().filter(|it| !it.is_empty())).join(" / ")
+            };
+            let choices: Option<Vec<&str>> = entries().map(AcceptedDefect::choice).collect();
+            defects[position].reason =
+                Some(joined(entries().map(|it| &*it.reason).collect())).filter(|it| !it.is_empty());
+            defects[position].deliberate = choices.filter(|all| !all.is_empty()).map(joined);
+            if defects[position].deliberate.is_none() || !report.complete {
+                continue;
+            }
+            let Some(mut other) = self.set_apart(&mut defects[position], &mut replayer)? else { continue };
+            let shares_a_case = |(suite, numbers): (&String, &Numbers)| {
+                other.cases.get(suite).is_some_and(|it| numbers.iter().any(|n| it.contains(n)))
+            };
+            if let Some(known) = self.defects.iter().position(|entry| entry.cases.iter().any(shares_a_case)) {
+                fates[known] = Fate::Lives(defects.len());
+                other.reason = Some(self.defects[known].reason.clone()).filter(|it| !it.is_empty());
+            }
+            defects.push(other);
+        }
+        report.subjects[0].defects = defects;
+        Ok(fates)
+    }
+
     /// Marks what it accepts in the only subject of `report`, and lists each way in which that departs from it.
     pub fn judge(&self, report: &mut ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<()> {
-        let fixed = if report.complete { self.fixed(report, sides) } else { Ok(Vec::new()) };
-        let fixed = if interrupt::is_raised() { Vec::new() } else { fixed? };
+        let fates = self.annotate(report, sides)?;
         let found = &report.subjects[0];
         let case = |suite: &str, number: u64| report.plan.case(&report.target, suite, number);
-        let is_orphan = |it: &AcceptedDefect| !found.defects.iter().any(|defect| defect.key() == it.key());
-        let has_orphans =
-            self.defects.iter().any(|it| is_orphan(it) && !fixed.iter().any(|gone| gone.key() == it.key()));
+        let with_fate = |wanted: Fate| {
+            self.defects.iter().zip(&fates).filter(move |(_, fate)| **fate == wanted).map(|(entry, _)| entry)
+        };
         let (mut defects, mut departures): (Vec<Defect>, Vec<String>) = (found.defects.clone(), Vec::new());
-        for defect in &mut defects {
+        for (position, defect) in defects.iter_mut().enumerate() {
             let (worse, has_unknown) = self.regressions(defect, found);
+            let first = worse.iter().min_by_key(|(suite, _)| !Origin::of(suite).is_probed());
+            let example = first.and_then(|(suite, numbers)| Some(case(suite, numbers.iter().next()?)));
+            let has_entry = with_fate(Fate::Lives(position)).next().is_some() || depends_on_the_machine(defect);
             // Its cases may all be on record because someone took its entry out, or because it is now placed elsewhere.
-            let is_moved = has_orphans && defect.kind != Fault::Crash && !has_unknown && worse.is_empty();
-            let departure = match (self.entry(defect), worse.first()) {
-                (None, _) if !is_moved => Some(format!("new defect: {}", AcceptedDefect::of(defect).describe())),
-                (Some(_), Some((suite, number))) => {
-                    Some(format!("{}: {}", defect.feature, used_to_pass(worse.len(), "", &case(suite, *number))))
+            let is_moved = !has_unknown
+                && defect.kind != Fault::Crash
+                && with_fate(Fate::Unseen).any(|it| report.plan.selects(&it.feature));
+            let is_excused = self.format < FORMAT || is_moved || self.defects.iter().any(|entry| entry.is_like(defect));
+            let departure = match example {
+                _ if depends_on_the_machine(defect) => None,
+                Some(example) if has_entry => {
+                    let count = worse.values().map(Numbers::len).sum::<u64>() as usize;
+                    Some(format!("{}: {}", defect.feature, used_to_pass(count, "", &example)))
                 }
-                _ => None,
+                None if has_entry || is_excused => None,
+                _ => Some(format!("new defect: {}", AcceptedDefect::of(defect).describe())),
             };
             defect.accepted = departure.is_none();
-            defect.reason = self.entry(defect).map(|entry| entry.reason.clone()).filter(|reason| !reason.is_empty());
+            defect.is_new = !has_entry;
             departures.extend(departure);
         }
         for (suite, numbers) in self.declined(found) {
             departures.push(format!("{suite}: {}", used_to_pass(numbers.len(), UNSUPPORTED, &case(suite, numbers[0]))));
         }
-        departures.extend(fixed.iter().map(|accepted| format!("fixed, so remove it: {}", accepted.describe())));
+        for entry in with_fate(Fate::Fixed).filter(|_| report.complete) {
+            departures.push(match defects.iter().find(|it| it.is_new && it.accepted && entry.is_like(it)) {
+                Some(rest) => format!(
+                    "partly fixed, so update the baseline: {} passes, but {} still fails",
+                    entry.describe(),
+                    rest.witness.case().brief()
+                ),
+                None => format!("fixed, so remove it: {}", entry.describe()),
+            });
+        }
         // Whoever took a fixed defect out by hand has left its cases on record, and those are harmless while none can hide there.
-        for suite in found.suites.keys().filter(|suite| fixed.is_empty() && block_number(suite).is_none()) {
+        let is_sure = |suite: &&String| Origin::of(suite).is_probed() && !self.is_unsure_of(&owner_of(suite));
+        for suite in found.suites.keys().filter(is_sure).filter(|_| !fates.contains(&Fate::Fixed)) {
             let still_fails = |it: &Defect| it.cases.contains_key(suite) && it.feature.as_trait().is_none();
             let count = self.ledgers(suite, found).map_or(0, |(then, now)| then.fixed_in(now));
             if count > 0 && found.defects.iter().any(still_fails) {
@@ -181,71 +353,5 @@ impl ConformBaseline {
         report.subjects[0].defects = defects;
         report.subjects[0].baseline = Some(departures);
         Ok(())
-    }
-
-    /// Marks every defect of `report` as accepted, as it is after an update.
-    pub fn accept_all(&self, report: &mut ConformanceReport) {
-        report.subjects[0].baseline = Some(Vec::new());
-        for defect in &mut report.subjects[0].defects {
-            defect.accepted = true;
-            defect.reason = self.entry(defect).map(|it| it.reason.clone()).filter(|it| !it.is_empty());
-        }
-    }
-
-    /// The baseline that accepts exactly what `report` has.
-    /// Reasons stay, and so does all that lies outside the run's `--only` and `--skip`.
-    pub fn updated(&self, report: &ConformanceReport) -> Result<Update> {
-        let (found, plan) = (&report.subjects[0], &report.plan);
-        let is_outside = |suite: &str| match block_number(suite) {
-            Some(_) => !plan.only.is_empty() || !plan.skip.is_empty(),
-            None => !plan.selects(&suite.into()),
-        };
-        let mut entries: BTreeMap<String, AcceptedDefect> =
-            found.defects.iter().map(|it| (it.key(), AcceptedDefect::of(it))).collect();
-        let mut changes: Vec<String> = Vec::new();
-        for defect in &found.defects {
-            let worse = self.regressions(defect, found).0.len();
-            match self.entry(defect) {
-                None => changes.push(format!("added {}", AcceptedDefect::of(defect).describe())),
-                Some(_) if worse > 0 => changes.push(format!("added {} to {}", counted(worse, "case"), defect.feature)),
-                Some(_) => {}
-            }
-        }
-        changes.extend(
-            self.declined(found)
-                .iter()
-                .map(|(suite, all)| format!("added {} to {suite}", counted(all.len(), "unsupported case"))),
-        );
-        for old in &self.defects {
-            match entries.get_mut(&old.key()) {
-                Some(new) => new.reason.clone_from(&old.reason),
-                None if is_outside(old.feature.name()) => entries.extend([(old.key(), old.clone())]),
-                None => changes.push(format!("dropped {}", old.describe())),
-            }
-        }
-        let mut cases = found.suites.clone();
-        cases.extend(self.cases.clone().into_iter().filter(|(suite, _)| is_outside(suite)));
-        let renewed = found.suites.keys().filter(|suite| !is_outside(suite) || !self.cases.contains_key(*suite));
-        let passing: usize =
-            renewed.filter_map(|suite| self.ledgers(suite, found)).map(|(then, now)| then.fixed_in(now)).sum();
-        changes.extend((passing > 0).then(|| format!("dropped {} now passing", counted(passing, "case"))));
-
-        let mut text =
-            String::from("# What `jqsem conform --baseline` accepts. Fill in the reasons: an update keeps them.\n");
-        writeln!(text, "format = 1\nkind = \"conformance\"\ntarget = {}", toml_value(&report.target)?)?;
-        let mut entries: Vec<AcceptedDefect> = entries.into_values().collect();
-        entries.sort_by_cached_key(|it| (it.feature.clone(), it.kind, it.key()));
-        for AcceptedDefect { feature, kind, causes, reason, witness } in &entries {
-            write!(text, "\n[[defect]]\nfeature = {}\nkind = \"{kind}\"\n", toml_value(feature)?)?;
-            if !causes.is_empty() {
-                writeln!(text, "causes = {}", toml_value(causes)?)?;
-            }
-            writeln!(text, "witness = {}\nreason = {}", toml_value(witness)?, toml_value(reason)?)?;
-        }
-        text += "\n# Which cases fail, by their numbers. Any other that fails is a regression.\n[cases]\n";
-        for (suite, ledger) in &cases {
-            writeln!(text, "{} = {}", toml_value(suite)?, toml_value(ledger)?)?;
-        }
-        Ok(Update { text, changes })
     }
 }

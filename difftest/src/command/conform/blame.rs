@@ -1,23 +1,35 @@
-//! Traces each failure to the feature where its defect lies, and makes the witness small.
+//! Traces each failure to the feature where its defect lies.
 
 use super::examiner::Examiner;
+use super::symptoms::representatives;
 use crate::case::Case;
-use crate::case::features::{Feature, GRAMMAR, features_in};
-use crate::case::observation::Ending;
-use crate::judge::comparison::Fault;
+use crate::case::features::{Feature, GRAMMAR, Trait, features_in};
+use crate::case::observation::{Ending, TEXT_MARK};
+use crate::case::operands::OperandClass;
+use crate::judge::comparison::{Fault, Strictness, compare};
 use crate::judge::locate::{Fragment, steps};
 use crate::judge::pair::{Failure, Tried};
-use crate::judge::shrink::Specimen;
-use crate::support::interrupt;
+use crate::side::calls::plain_cases;
 use jqsem_oracle::{Amendments, ErrorKind};
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 
-/// So many failures of a suite are traced. Each of the others goes with the one before it.
-const TRACED: usize = 48;
 /// These are in nearly every filter, so they are no evidence.
-const EVERYWHERE: [&str; 9] = [".", "|", ",", "number", "string", "array", "null/0", "true/0", "false/0"];
+const EVERYWHERE: [&str; 12] = [
+    ".",
+    "|",
+    ",",
+    "number",
+    "string",
+    "array",
+    "null/0",
+    "true/0",
+    "false/0",
+    "--compact-output",
+    "--null-input",
+    "--raw-output",
+];
 
 /// Where a failure lies.
 #[derive(Clone)]
@@ -26,6 +38,9 @@ pub(super) struct Blame {
     /// Another feature of the witness, which no smaller step clears. If that has a defect of its own, this is that defect.
     pub suspect: Option<Feature>,
     pub causes: Amendments,
+    /// Whether a later jq than the target does as the subject does.
+    pub is_later: bool,
+    pub class: OperandClass,
     pub witness: Failure,
 }
 
@@ -38,7 +53,8 @@ impl Blame {
     /// The best witness has the least of this.
     pub fn badness(&self) -> (bool, usize, &Case) {
         let case = &self.witness.case;
-        (!is_silent(&self.witness), case.filter.len() + case.input.len(), case)
+        let size = case.call.as_ref().map_or(case.input.len(), |call| call.parts().map(|part| part.len() + 8).sum());
+        (!is_silent(&self.witness), case.filter.len() + size, case)
     }
 }
 
@@ -67,44 +83,73 @@ impl Examiner {
             (_, Some(owner)) if is_within(owner) => (owner.clone(), Some(step.feature.clone())),
             _ => (step.feature.clone(), None),
         };
-        Blame { feature, suspect, causes: self.causes(witness), witness: witness.clone() }
+        self.blamed(feature, suspect, witness)
     }
 
-    /// The steps of each failure. One that is not traced has none.
-    fn traces(&self, failures: &[&Failure], is_probed: bool) -> Vec<Vec<Fragment>> {
-        let stride = failures.iter().filter(|failure| failure.excuse.is_none()).count().div_ceil(TRACED).max(1);
-        let (mut seen, mut last): (usize, Option<&Failure>) = (0, None);
-        let mut traces: Vec<Vec<Fragment>> = Vec::new();
-        for failure in failures {
-            let is_new = last.is_none_or(|last| {
-                last.kind != failure.kind || (!is_probed && last.case.filter != failure.case.filter)
-            });
-            let is_traced = is_new || (is_probed && seen.is_multiple_of(stride));
-            let whole = || vec![Fragment { case: failure.case.clone(), feature: GRAMMAR.into() }];
-            traces.push(match failure.kind {
-                _ if failure.excuse.is_some() => whole(),
-                _ if !is_traced => Vec::new(),
-                Fault::Accepted => whole(),
-                kind => steps(&failure.case, &self.pair.setup, kind == Fault::Rejected),
-            });
-            if failure.excuse.is_none() {
-                seen += 1;
-                last = Some(failure);
-            }
+    pub fn blamed(&self, feature: Feature, suspect: Option<Feature>, witness: &Failure) -> Blame {
+        let (causes, is_later) = (self.causes(witness), self.follows_a_later_jq(witness));
+        Blame { feature, suspect, causes, is_later, class: OperandClass::of(&witness.case), witness: witness.clone() }
+    }
+
+    /// The blame for a command line whose filter is not at fault.
+    fn blame_call(&self, failure: &Failure, owner: Option<&Feature>) -> Blame {
+        let used = failure.case.features();
+        let flags = || used.iter().filter(|it| it.is_of_command_line() && !EVERYWHERE.contains(&it.name()));
+        if let Some(missing) = used.intersection(&self.known.missing).next() {
+            return self.blamed(missing.clone(), None, &Failure { kind: Fault::Missing, ..failure.clone() });
         }
-        traces
+        let is_defective = |it: &Feature| self.known.is_defective(it, failure.kind);
+        let general: Feature = match failure.traits.last() {
+            Some(Trait::Messages | Trait::ExitStatus) => "standard-error".into(),
+            Some(_) => "pretty-printing".into(),
+            None => "several-inputs".into(),
+        };
+        let has_effect = |it: &&Feature| it.group() == "The world" || it.is_of_command_line();
+        let known = flags().chain(used.iter().filter(has_effect)).chain([&general]).find(|it| is_defective(it));
+        let feature = owner.filter(|it| it.as_trait().is_none()).or(known).or(flags().next()).unwrap_or(&general);
+        let suspect = flags().find(|it| *it != feature).filter(|_| owner.is_some());
+        self.blamed(failure.excuse.map_or(feature.clone(), Feature::from), suspect.cloned(), failure)
     }
 
-    /// The blame for each of `failures`, as a position in a list of distinct ones.
+    /// `failure` as that of a plain case, if it is one of a command line whose filter fails by itself.
+    fn beneath(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
+        let Some(call) = failure.case.call.as_ref().filter(|_| failure.excuse.is_none()) else { return Ok(None) };
+        if !failure.case.features().is_disjoint(&self.known.missing) || failure.traits.contains(&Trait::Messages) {
+            return Ok(None);
+        }
+        let tried = self.try_each(&plain_cases(call, &self.pair.setup))?;
+        let breaks = |it: &Failure| compare(&it.expected, &it.got, Strictness::Values).differs();
+        // Another order of keys in an output does not account for other values, unless they were printed as text.
+        let is_text = failure.expected.texts().first().is_some_and(|it| it == TEXT_MARK);
+        let accounts = |it: &&Failure| breaks(it) || !breaks(failure) || is_text;
+        let is_about_form = failure.traits.iter().any(|it| matches!(it, Trait::Layout | Trait::ExitStatus));
+        Ok(tried.iter().filter_map(Tried::failure).find(accounts).filter(|_| !is_about_form).cloned())
+    }
+
+    /// The blame for each of `failures`, as a position in a list of those that were traced.
     pub fn blame(&mut self, failures: &[&Failure], owner: Option<&Feature>) -> io::Result<(Vec<Blame>, Vec<usize>)> {
-        let traces = self.traces(failures, owner.is_some());
-        let tried = self.try_steps(&traces, failures)?;
-        let (mut blames, mut positions, mut last): (Vec<Blame>, Vec<usize>, usize) = Default::default();
-        for (failure, trace) in failures.iter().zip(&traces) {
-            let [parts @ .., whole] = &trace[..] else {
-                positions.push(last);
+        let stand_ins = representatives(failures, owner.is_some());
+        let chosen: Vec<usize> = BTreeSet::from_iter(stand_ins.iter().copied()).into_iter().collect();
+        let mut traced: Vec<Failure> = Vec::new();
+        for position in &chosen {
+            traced.push(self.beneath(failures[*position])?.unwrap_or_else(|| failures[*position].clone()));
+        }
+        let trace = |failure: &Failure| match failure.excuse.is_some()
+            || failure.kind == Fault::Accepted
+            || failure.case.call.is_some()
+        {
+            true => vec![Fragment { case: failure.case.clone(), feature: GRAMMAR.into() }],
+            false => steps(&failure.case, &self.pair.setup, failure.kind == Fault::Rejected),
+        };
+        let traces: Vec<Vec<Fragment>> = traced.iter().map(trace).collect();
+        let tried = self.try_steps(&traces, &Vec::from_iter(&traced))?;
+        let mut blames: Vec<Blame> = Vec::new();
+        for ((failure, trace), position) in traced.iter().zip(&traces).zip(&chosen) {
+            let Some((whole, parts)) = trace.split_last().filter(|_| failure.case.call.is_none()) else {
+                blames.push(self.blame_call(failure, owner));
                 continue;
             };
+            let owner = owner.filter(|_| failures[*position].case.call.is_none());
             let failed = || parts.iter().filter_map(|step| Some((step, tried.get(&step.case)?.failure()?)));
             // Another kind of failure in a step is another defect.
             let is_cause =
@@ -112,17 +157,9 @@ impl Examiner {
             let hidden_trait = || failed().next().filter(|_| owner.is_none());
             let (step, witness) =
                 failed().find(|(_, it)| is_cause(it)).or_else(hidden_trait).unwrap_or((whole, failure));
-            let has_same_trait = |blame: &Blame| witness.excuse.is_some() && blame.witness.excuse == witness.excuse;
-            let position = blames.iter().position(has_same_trait).unwrap_or(blames.len());
-            if position == blames.len() {
-                blames.push(self.blame_step(step, witness, owner, step.case == whole.case));
-            }
-            if failure.excuse.is_none() {
-                last = position;
-            }
-            positions.push(position);
+            blames.push(self.blame_step(step, witness, owner, step.case == whole.case));
         }
-        Ok((blames, positions))
+        Ok((blames, stand_ins.iter().map(|position| chosen.partition_point(|it| it < position)).collect()))
     }
 
     /// Tries the proper steps of each trace. What is rejected or crashes costs a process, so those go one step at a time.
@@ -147,56 +184,5 @@ impl Examiner {
             tried.extend(wanted.into_iter().cloned().zip(results));
         }
         Ok(tried)
-    }
-
-    /// Whether a step of another feature fails in a wrong answer.
-    fn lies_elsewhere(&mut self, failure: &Failure, feature: &Feature) -> io::Result<bool> {
-        if failure.kind != Fault::Wrong || failure.excuse.is_some() {
-            return Ok(false);
-        }
-        let mut parts = steps(&failure.case, &self.pair.setup, false);
-        parts.pop();
-        parts.retain(|step| step.feature != *feature && self.known.is_defective(&step.feature, Fault::Wrong));
-        let tried = self.try_each(parts.iter().map(|step| &step.case))?;
-        Ok(tried.iter().filter_map(Tried::failure).any(|it| it.excuse.is_none()))
-    }
-
-    /// Whether `new` shows the defect of `blame`, and brings no other.
-    fn shows_the_same(&mut self, blame: &Blame, new: &Failure) -> io::Result<bool> {
-        let first = &blame.witness;
-        let (had, has) = (features_in(&first.case.filter), features_in(&new.case.filter));
-        let must_have_feature = had.contains(&blame.feature) && first.kind != Fault::Accepted;
-        let is_like = (new.kind, new.excuse, is_silent(new)) == (first.kind, first.excuse, is_silent(first))
-            && (has.contains(&blame.feature) || !must_have_feature)
-            && !has.difference(&had).any(|feature| self.known.is_defective(feature, first.kind))
-            && !new.case.filter.trim().is_empty()
-            && self.causes(new) == blame.causes;
-        Ok(is_like && !self.lies_elsewhere(new, &blame.feature)?)
-    }
-
-    /// A smaller witness of the same defect, as confirmed alone.
-    pub fn shrunk(&mut self, blame: &Blame) -> io::Result<Failure> {
-        let first = &blame.witness;
-        let (max_tries, batch) = match first.kind {
-            _ if first.got.ending.is_runaway() => (0, 1),
-            Fault::Missing => (0, 1),
-            Fault::Wrong => (400, 64),
-            _ => (60, 1),
-        };
-        let mut least: Option<Failure> = None;
-        Specimen::from(&first.case).shrunk(max_tries, batch, |candidates| {
-            let cases: Vec<Case> = candidates.iter().map(Case::from).collect();
-            for (i, tried) in self.try_each(&cases)?.into_iter().enumerate() {
-                if let Tried::Failed(new) = tried
-                    && self.shows_the_same(blame, &new)?
-                {
-                    least = Some(*new);
-                    return Ok(Some(i));
-                }
-            }
-            Ok(None)
-        })?;
-        let Some(least) = least.filter(|_| !interrupt::is_due()) else { return Ok(first.clone()) };
-        Ok(if self.try_one(&least.case)?.failure().is_some() { least } else { first.clone() })
     }
 }

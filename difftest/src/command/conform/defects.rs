@@ -1,77 +1,166 @@
 //! Gathers failures into defects, each of which is said once.
 
-use super::blame::{Blame, is_silent};
-use super::plan::block_number;
-use super::report::{Defect, Witness, defect_key};
-use super::suite::Share;
+use super::blame::Blame;
+use super::defect::{Defect, Further, defect_key};
+use super::roots::{Root, are_akin, class_of, common_roots};
+use super::symptoms::Symptom;
+use super::trying::Share;
+use crate::case::semantics::Semantics;
+use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
 use crate::report::ledger::Numbers;
-use crate::report::observed::Observed;
-use crate::support::text::compare_command;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 #[derive(Default)]
-pub(super) struct Defects(BTreeMap<String, Gathered>);
-
-struct Gathered {
-    best: Blame,
-    /// The suite that `best` is from.
-    suite: String,
-    is_shrunk: bool,
-    cases: BTreeMap<String, Numbers>,
+pub(super) struct Defects {
+    /// The failures of probes, with their suites, until all are known.
+    ungrouped: Vec<(String, Share)>,
+    roots: BTreeSet<Root>,
+    /// Under each [`defect_key`] that has no class, the defects that share it.
+    families: BTreeMap<String, Vec<Gathered>>,
 }
 
-impl Defects {
-    /// Probes come first. A random case is a witness only if no probe and no earlier block has one, so that a shard's
-    /// report says whether it has the witness of the whole run.
-    pub fn add(&mut self, suite: &str, Share { blame, cases }: Share) {
-        let key = defect_key(&blame.feature, blame.witness.kind, blame.causes.ids().first().copied());
-        let new = || Gathered { best: blame.clone(), suite: suite.into(), is_shrunk: false, cases: BTreeMap::new() };
-        let known = self.0.entry(key).or_insert_with(new);
-        known.cases.entry(suite.into()).or_default().add(&cases);
-        let rank = |it: &Blame| (it.causes.len().wrapping_sub(1), it.suspect.is_some());
-        let competes = block_number(suite).is_none() || known.suite == suite;
-        if competes && (rank(&blame), blame.badness()) < (rank(&known.best), known.best.badness()) {
-            known.best = blame;
+struct Gathered {
+    /// The best comes first.
+    blames: Vec<Blame>,
+    class: Option<String>,
+    /// The suite that it was first met in.
+    suite: String,
+    /// Empty until they have been chosen.
+    witnesses: Vec<Failure>,
+    cases: BTreeMap<String, Numbers>,
+    breaks: u64,
+}
+
+impl Gathered {
+    fn new(suite: &str, class: Option<String>) -> Gathered {
+        Gathered {
+            blames: Vec::new(),
+            class,
+            suite: suite.into(),
+            witnesses: Vec::new(),
+            cases: BTreeMap::new(),
+            breaks: 0,
         }
     }
 
-    pub fn blames(&self) -> impl Iterator<Item = &Blame> {
-        self.0.values().map(|gathered| &gathered.best)
+    fn count(&mut self, suite: &str, share: &Share) {
+        self.cases.entry(suite.into()).or_default().add(&share.cases);
+        self.breaks += share.breaks;
     }
 
-    /// Replaces the witnesses that have not been shrunk yet by what `shrink` makes of them.
-    pub fn shrink(&mut self, shrink: impl FnOnce(&[&Blame]) -> io::Result<Vec<Failure>>) -> io::Result<()> {
-        let fresh: Vec<&mut Gathered> = self.0.values_mut().filter(|gathered| !gathered.is_shrunk).collect();
-        let witnesses = shrink(&Vec::from_iter(fresh.iter().map(|gathered| &gathered.best)))?;
-        for (gathered, witness) in fresh.into_iter().zip(witnesses) {
-            gathered.best.witness = witness;
-            gathered.is_shrunk = true;
+    fn absorb(&mut self, other: Gathered) {
+        self.blames.extend(other.blames);
+        for (suite, numbers) in other.cases {
+            self.cases.entry(suite).or_default().add(&numbers);
+        }
+    }
+
+    fn sort(&mut self) {
+        let rank = |it: &Blame| (it.causes.len().wrapping_sub(1), it.suspect.is_some(), it.witness.case.call.is_some());
+        self.blames.sort_by(|l, r| (rank(l), l.badness()).cmp(&(rank(r), r.badness())));
+    }
+}
+
+/// Whether what `blame` has in common with the others of its key is all that makes them one defect.
+fn is_explained(blame: &Blame) -> bool {
+    !blame.causes.is_empty() || blame.feature.as_trait().is_some() || blame.witness.kind == Fault::Missing
+}
+
+impl Defects {
+    pub fn add_probed(&mut self, suite: &str, share: Share) {
+        self.ungrouped.push((suite.into(), share));
+    }
+
+    /// The key of the family of `blame`, and the class that a common root gives it. It moves `blame` to that root.
+    fn place(&self, blame: &mut Blame) -> (String, Option<String>) {
+        if let Some((feature, class)) = Root::of(blame).filter(|root| self.roots.contains(root)).map(Root::place) {
+            blame.feature = feature;
+            return (class.into(), Some(class.into()));
+        }
+        let is_later = blame.is_later && blame.witness.kind != Fault::Missing;
+        let key = defect_key(&blame.feature, blame.witness.kind, blame.causes.ids().first().copied(), None, is_later);
+        (key, None)
+    }
+
+    /// Makes defects of the failures of all probes.
+    pub fn group(&mut self) {
+        self.roots = common_roots(self.ungrouped.iter().map(|(_, share)| &share.blame));
+        for (suite, mut share) in std::mem::take(&mut self.ungrouped) {
+            let (key, class) = self.place(&mut share.blame);
+            let family = self.families.entry(key).or_default();
+            let is_kin =
+                |it: &mut Gathered| is_explained(&share.blame) || it.blames.iter().any(|it| are_akin(it, &share.blame));
+            let mut kin = family.extract_if(.., is_kin).collect::<Vec<Gathered>>().into_iter();
+            let mut joined = kin.next().unwrap_or_else(|| Gathered::new(&suite, class));
+            for other in kin {
+                joined.absorb(other);
+            }
+            joined.count(&suite, &share);
+            joined.blames.push(share.blame);
+            family.push(joined);
+        }
+        for family in self.families.values_mut() {
+            family.iter_mut().for_each(Gathered::sort);
+            family.sort_by(|l, r| l.blames[0].badness().cmp(&r.blames[0].badness()));
+            for other in &mut family[1..] {
+                other.class = Some(class_of(&other.blames[0]));
+            }
+        }
+    }
+
+    /// Adds the failures of everyday or random cases. A random case is a witness only if no probe and no earlier block has
+    /// one, so that a shard's report says whether it has the witness of the whole run.
+    pub fn add(&mut self, suite: &str, mut share: Share) {
+        let (key, class) = self.place(&mut share.blame);
+        let family = self.families.entry(key).or_default();
+        if family.is_empty() {
+            family.push(Gathered::new(suite, class));
+        }
+        let is_kin = |it: &Gathered| it.blames.iter().any(|it| are_akin(it, &share.blame));
+        let has_symptom =
+            |it: &Gathered| it.blames.iter().any(|it| Symptom::of(&it.witness) == Symptom::of(&share.blame.witness));
+        let position = family.iter().position(is_kin).or_else(|| family.iter().position(has_symptom));
+        let known = &mut family[position.unwrap_or(0)];
+        known.count(suite, &share);
+        if known.suite == suite {
+            known.blames.push(share.blame);
+            known.sort();
+        } else if share.breaks > 0 && known.breaks <= 3 * share.breaks {
+            // What people run is shown first among the others.
+            known.blames.insert(1, share.blame);
+        }
+    }
+
+    /// Gives the defects that have no witnesses yet those that `choose` makes of their blames.
+    pub fn finish(&mut self, choose: impl FnOnce(&[Vec<&Blame>]) -> io::Result<Vec<Vec<Failure>>>) -> io::Result<()> {
+        let fresh: Vec<&mut Gathered> =
+            self.families.values_mut().flatten().filter(|it| it.witnesses.is_empty()).collect();
+        let chosen = choose(&Vec::from_iter(fresh.iter().map(|gathered| Vec::from_iter(&gathered.blames))))?;
+        for (gathered, witnesses) in fresh.into_iter().zip(chosen) {
+            gathered.witnesses = witnesses;
         }
         Ok(())
     }
 
     /// `options` name the target and the subject to `compare`.
-    pub fn into_list(self, options: &[String]) -> Vec<Defect> {
-        let defect = |Gathered { best: Blame { feature, causes, witness, .. }, cases, .. }| Defect {
-            feature,
-            kind: witness.kind,
-            count: cases.values().map(Numbers::len).sum(),
-            witness: Witness::new(&witness.case),
-            expected: Observed::as_printed(&witness.expected),
-            got: Observed::as_printed(&witness.got),
-            is_silent: is_silent(&witness),
-            causes: causes.ids().into_iter().map(String::from).collect(),
-            command: compare_command(
-                &witness.case.inputs_joined(" ").replace('\n', " "),
-                options,
-                &witness.case.filter,
-            ),
-            accepted: false,
-            reason: None,
-            cases,
+    pub fn into_list(mut self, options: &[String]) -> Vec<Defect> {
+        // An interrupted run may have left some.
+        if !self.ungrouped.is_empty() {
+            self.group();
+        }
+        let defect = |Gathered { blames, class, witnesses, cases, breaks, .. }| {
+            let best = &blames[0];
+            Defect {
+                causes: best.causes.ids().into_iter().map(String::from).collect(),
+                class,
+                as_in: (best.is_later && best.witness.kind != Fault::Missing).then(|| Semantics::Jq18.release().into()),
+                breaks,
+                more: witnesses.iter().skip(1).map(|it| Further::of(it, options)).collect(),
+                ..Defect::of(best.feature.clone(), witnesses.first().unwrap_or(&best.witness), cases, options)
+            }
         };
-        self.0.into_values().map(defect).collect()
+        self.families.into_values().flatten().map(defect).collect()
     }
 }

@@ -3,14 +3,20 @@
 use super::Conformance;
 use super::baseline::ConformBaseline;
 use super::examination::examine;
+use super::export::Export;
+use super::plan::features_of;
 use super::report::ConformanceReport;
-use super::suite::MAX_HANGS;
+use super::suite::Suite;
+use super::trying::MAX_HANGS_OF_A_BATCH;
+use super::update::updated;
+use crate::case::features::Feature;
 use crate::case::setup::OracleOptions;
 use crate::report::outputs::{Delivered, Outputs};
 use crate::report::shards::Shards;
 use crate::side::chosen::{Chosen, SideOptions, Workload, is_ours};
 use crate::side::{MakeSide, Side};
 use crate::support::interrupt;
+use crate::support::text::counted;
 use anyhow::{Result, ensure};
 use std::io;
 
@@ -29,8 +35,7 @@ fn deliver(
     let mut changes: Option<Vec<String>> = None;
     match baseline {
         Some(old) if outputs.update_baseline && report.complete => {
-            changes = Some(outputs.update(old.updated(&report)?)?);
-            old.accept_all(&mut report);
+            changes = Some(outputs.update(updated(&old, &mut report, sides)?)?);
         }
         Some(baseline) if !outputs.update_baseline => baseline.judge(&mut report, sides)?,
         _ => {}
@@ -51,12 +56,15 @@ pub(crate) fn run_conformance(
     subjects: &[String],
     sides: &SideOptions,
     outputs: &Outputs,
-) -> Result<Delivered<ConformanceReport>> {
+    export: Option<&Export>,
+) -> Result<(Delivered<ConformanceReport>, Option<String>)> {
+    export.map_or(Ok(()), Export::prepare)?;
     ensure!(outputs.baseline.is_none() || subjects.len() == 1, "a baseline is for one --subject");
     let baseline = outputs.prepare(true, ConformBaseline::read)?;
     interrupt::listen();
     let target = choose(sides, target, usize::MAX)?;
-    let subjects: Vec<Chosen> = subjects.iter().map(|name| choose(sides, name, MAX_HANGS)).collect::<Result<_>>()?;
+    let subjects: Vec<Chosen> =
+        subjects.iter().map(|name| choose(sides, name, MAX_HANGS_OF_A_BATCH)).collect::<Result<_>>()?;
     let mut report = run.empty_report(&target)?;
     check_baseline(baseline.as_ref(), &report, outputs)?;
     let make_target = || Ok(Side::new(&target));
@@ -64,7 +72,20 @@ pub(crate) fn run_conformance(
         let examined = examine(run, &report, &subject.name, [&make_target, &|| Ok(Side::new(subject))])?;
         report.subjects.push(examined);
     }
-    deliver(report, baseline, [&make_target, &|| Ok(Side::new(&subjects[0]))], outputs)
+    let delivered = deliver(report, baseline, [&make_target, &|| Ok(Side::new(&subjects[0]))], outputs)?;
+    let exported =
+        export.filter(|_| delivered.report.complete).map(|it| it.write(&delivered.report, &target, run.jobs));
+    Ok((delivered, exported.transpose()?))
+}
+
+/// The features that a run would test, each with its group and how many probes it has.
+pub(crate) fn list_features(run: &Conformance, target: &str, sides: &SideOptions) -> Result<Vec<Vec<String>>> {
+    let report = run.empty_report(&choose(sides, target, usize::MAX)?)?;
+    let row = |feature: Feature| {
+        let probes: usize = Suite::all_of(&feature).iter().map(|suite| suite.cases().count()).sum();
+        vec![feature.to_string(), feature.group().into(), counted(probes, "probe")]
+    };
+    Ok(features_of(&report.target).into_iter().filter(|it| report.plan.selects(it)).map(row).collect())
 }
 
 /// A command that a report names is never run: the user names the `target` and the `subject`.
@@ -80,7 +101,7 @@ pub(crate) fn merge_conformance(
     ensure!(baseline.is_none() || report.subjects.len() == 1, "a baseline is for a report of one subject");
     check_baseline(baseline.as_ref(), &report, outputs)?;
     let named = |flag: &str, given: Option<&str>, stored: &str, version: &str| {
-        let chosen = given.or(is_ours(stored).then_some(stored)).map(|name| choose(sides, name, MAX_HANGS));
+        let chosen = given.or(is_ours(stored).then_some(stored)).map(|name| choose(sides, name, MAX_HANGS_OF_A_BATCH));
         let chosen = chosen.transpose().map_err(io::Error::other)?.filter(|chosen| chosen.version() == version);
         let missing = || io::Error::other(format!("the baseline's witnesses need {flag}: the shards ran {version}"));
         chosen.as_ref().map(Side::new).ok_or_else(missing)

@@ -4,12 +4,15 @@ use super::Conformance;
 use super::blame::Blame;
 use super::defects::Defects;
 use super::examiner::{Examiner, Knowledge};
-use super::plan::{Scheme, block_number, setup_for};
-use super::report::{ConformanceReport, Counts, FeatureResult, SubjectReport};
-use super::suite::{Examined, MAX_HANGS, Share, Suite};
-use crate::case::features::{Feature, Trait, features_in};
+use super::plan::{Scheme, features_of, setup_for};
+use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectReport};
+use super::suite::{Origin, Suite};
+use super::trying::{Examined, Share};
+use crate::case::Case;
+use crate::case::features::{Feature, Trait};
 use crate::case::setup::{ROOMY, Setup};
-use crate::generator::probes::features_under;
+use crate::generator::calls::call_of;
+use crate::judge::comparison::Fault;
 use crate::judge::referee::Referee;
 use crate::report::shards::Shard;
 use crate::side::MakeSide;
@@ -19,7 +22,7 @@ use std::io;
 use std::time::Instant;
 
 /// These have no plain use to lack.
-const ALWAYS_THERE: [&str; 4] = [".", "grammar", "precedence", "scope"];
+const ALWAYS_THERE: &str = ". grammar precedence scope invocation json-input several-inputs exit-status standard-error";
 
 struct Examination<'e> {
     options: &'e Conformance,
@@ -46,7 +49,7 @@ pub(super) fn examine(
     sides: [MakeSide<'_>; 2],
 ) -> io::Result<SubjectReport> {
     let setup = setup_for(&whole.target);
-    let features = features_under(&setup.settings);
+    let features = features_of(&whole.target);
     let mut run = Examination { options, plan: &whole.plan, sides, setup, features, known: Knowledge::default() };
     let mut found = Findings {
         defects: Defects::default(),
@@ -68,7 +71,9 @@ impl Examination<'_> {
     fn all(&mut self, found: &mut Findings) -> io::Result<()> {
         self.learn_traits()?;
         let missing = self.find_missing(found)?;
-        self.probe(&missing, found)?;
+        let hanging = self.probe(&missing, found)?;
+        self.run_everyday(found)?;
+        self.known.avoided.extend(hanging);
         self.shrink(found)?;
         let deadline = self.options.time.map(|time| Instant::now() + time);
         interrupt::until(interrupt::extended(deadline, 0.5), || self.run_random_cases(deadline, found))?;
@@ -92,6 +97,11 @@ impl Examination<'_> {
 
     fn learn_traits(&mut self) -> io::Result<()> {
         self.options.progress.set_message("looking around");
+        let controls = ["+one.json -n true", "+~/.jq -n '$ENV.HOME[-2:] == \"/~\"'"].map(call_of).map(Case::of_call);
+        let works =
+            self.each(&controls, |examiner, case| Ok(examiner.pair.sides[1].observe(case)?.texts()[..] == ["true"]))?;
+        self.known.stays_put = works.first() == Some(&false);
+        self.known.keeps_its_home = works.last() == Some(&false);
         let shown = self.each(&Trait::PROBED, |examiner, it| Suite::shows(*it, examiner))?;
         self.known.traits =
             Trait::PROBED.into_iter().zip(shown).filter_map(|(it, shows)| shows.then_some(it)).collect();
@@ -102,69 +112,100 @@ impl Examination<'_> {
     }
 
     fn find_missing(&mut self, found: &mut Findings) -> io::Result<Vec<Feature>> {
-        let may_lack =
-            |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.plan.selects(it);
+        let may_lack = |it: &&Feature| {
+            it.as_trait().is_none() && !ALWAYS_THERE.split(' ').any(|name| name == it.name()) && self.plan.selects(it)
+        };
         let asked: Vec<&Feature> = self.features.iter().filter(may_lack).collect();
         let lacks = self.each(&asked, |examiner, &feature| {
-            let lack = Suite::of(feature).lack(examiner)?;
-            Ok(lack.map(|witness| Blame {
-                feature: feature.clone(),
-                suspect: None,
-                causes: examiner.causes(&witness),
-                witness,
-            }))
+            let lack = Suite::all_of(feature)[0].lack(examiner)?;
+            Ok(lack.map(|witness| examiner.blamed(feature.clone(), None, &witness)))
         })?;
         let lacking: Vec<Blame> = lacks.into_iter().flatten().collect();
         // A plain use may fail only because it has to use something else that is missing.
         let uses_any = |blame: &Blame, others: &[&Blame]| {
-            let uses = features_in(&blame.witness.case.filter);
+            let uses = blame.witness.case.features();
             others.iter().any(|other| other.feature != blame.feature && uses.contains(&other.feature))
         };
         let all: Vec<&Blame> = lacking.iter().collect();
         let basic: Vec<&Blame> = lacking.iter().filter(|blame| !uses_any(blame, &all)).collect();
         let mut missing: Vec<Feature> = Vec::new();
         for blame in lacking.iter().filter(|blame| !uses_any(blame, &basic)) {
-            found.defects.add(blame.feature.name(), Share { blame: blame.clone(), cases: [0].into_iter().collect() });
+            found.defects.add_probed(
+                blame.feature.name(),
+                Share { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
+            );
             found.report.features.push(FeatureResult::missing(&blame.feature));
             missing.push(blame.feature.clone());
         }
         self.known.avoided =
             missing.iter().chain(self.features.iter().filter(|it| self.plan.skips(it))).cloned().collect();
+        self.known.missing = missing.iter().cloned().collect();
         Ok(missing)
     }
 
-    fn probe(&mut self, missing: &[Feature], found: &mut Findings) -> io::Result<()> {
+    /// Gives the features that hang. Nothing tells the operands that a random case gives them, so none uses them.
+    fn probe(&mut self, missing: &[Feature], found: &mut Findings) -> io::Result<Vec<Feature>> {
         self.options.progress.set_message("probing");
         let probed: Vec<Feature> =
             self.features.iter().filter(|it| self.plan.selects(it) && !missing.contains(it)).cloned().collect();
-        let all: Vec<Examined> = self.each(&probed, |examiner, feature| Suite::of(feature).run(examiner))?;
-        let blames = all.iter().flat_map(|examined| &examined.shares).map(|share| &share.blame);
+        let all: Vec<Vec<Examined>> = self.each(&probed, |examiner, feature| {
+            Suite::all_of(feature).iter().map(|suite| suite.run(examiner)).collect()
+        })?;
+        let blames = all.iter().flatten().flat_map(|examined| &examined.shares).map(|share| &share.blame);
         let own = blames.filter(|blame| blame.suspect.is_none() && blame.witness.excuse.is_none());
         self.known.defective = own.map(|blame| (blame.feature.clone(), blame.witness.kind)).collect();
-        for (feature, mut examined) in probed.into_iter().zip(all) {
-            found.report.features.push(FeatureResult::probed(&feature, &examined));
-            self.known.avoided.extend((examined.hangs >= MAX_HANGS).then_some(feature));
-            for Share { blame, .. } in &mut examined.shares {
-                let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
-                if let Some(suspect) =
-                    blame.suspect.clone().filter(|it| is_defective(it) && !is_defective(&blame.feature))
-                {
-                    blame.feature = suspect;
+        let mut hanging: Vec<Feature> = Vec::new();
+        let mut defective: Vec<(Feature, Fault)> = Vec::new();
+        for (feature, suites) in probed.into_iter().zip(all) {
+            found.report.features.push(FeatureResult::probed(&feature, &suites));
+            hanging.extend(suites.iter().any(|it| it.hangs > 0).then_some(feature));
+            for mut examined in suites {
+                for Share { blame, .. } in &mut examined.shares {
+                    let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
+                    if let Some(suspect) =
+                        blame.suspect.clone().filter(|it| is_defective(it) && !is_defective(&blame.feature))
+                    {
+                        blame.feature = suspect;
+                    }
+                    defective.push((blame.feature.clone(), blame.witness.kind));
                 }
+                self.keep(examined, found);
             }
+        }
+        self.known.defective.extend(defective);
+        found.defects.group();
+        Ok(hanging)
+    }
+
+    fn run_everyday(&mut self, found: &mut Findings) -> io::Result<()> {
+        self.options.progress.set_message("everyday command lines");
+        // What people run fails on a missing feature too.
+        let lacked = &self.known.missing;
+        let skipped = &self.known.avoided - lacked;
+        let avoided = std::mem::replace(&mut self.known.avoided, skipped);
+        let mut tally = Everyday::default();
+        for examined in self.each(&self.plan.everyday(), |examiner, suite| suite.run(examiner))? {
+            let cases = Counts::of(&examined).cases;
+            tally.cases += cases;
+            tally.same_values += cases - examined.shares.iter().map(|share| share.breaks).sum::<u64>();
+            tally.same_bytes += examined.same_bytes;
+            tally.untried += examined.ledger.untried.len();
             self.keep(examined, found);
         }
-        self.known.defective.extend(found.defects.blames().map(|blame| (blame.feature.clone(), blame.witness.kind)));
+        found.report.everyday = Some(tally);
+        self.known.avoided = avoided;
         Ok(())
     }
 
     fn keep(&self, examined: Examined, found: &mut Findings) {
-        let is_probed = block_number(&examined.name).is_none();
+        let is_probed = Origin::of(&examined.name).is_probed();
         for share in examined.shares {
             let feature = &share.blame.feature;
             // What lies beneath a selected feature is its business too.
             let is_beneath = is_probed && feature.as_trait().is_none() && !self.known.avoided.contains(feature);
-            if self.plan.selects(feature) || is_beneath {
+            if is_probed && (self.plan.selects(feature) || is_beneath) {
+                found.defects.add_probed(&examined.name, share);
+            } else if self.plan.selects(feature) {
                 found.defects.add(&examined.name, share);
             }
         }
@@ -193,6 +234,6 @@ impl Examination<'_> {
 
     fn shrink(&self, found: &mut Findings) -> io::Result<()> {
         self.options.progress.set_message("shrinking");
-        found.defects.shrink(|blames| self.each(blames, |examiner, blame| examiner.shrunk(blame)))
+        found.defects.finish(|groups| self.each(groups, |examiner, blames| examiner.witnesses(blames)))
     }
 }

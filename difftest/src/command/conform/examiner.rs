@@ -1,13 +1,16 @@
 //! Puts cases to the target and to a subject, and says of each failure what explains it.
 
-use crate::case::features::{Feature, Trait, Traits, features_in};
+use crate::case::call::{Call, HOME_JQ};
+use crate::case::features::{Feature, Trait, Traits};
 use crate::case::observation::{Answer, Ending, Observation};
+use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::{Case, Trial};
 use crate::judge::causes::switched;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::{Failure, Pair, Sieve, Tried, if_repeatable};
 use crate::judge::referee::Referee;
+use crate::judge::spelling::differing_numbers;
 use crate::side::MakeSide;
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
@@ -27,6 +30,11 @@ pub(super) struct Knowledge {
     pub avoided: BTreeSet<Feature>,
     /// The features that have a defect of their own, and its kind.
     pub defective: BTreeSet<(Feature, Fault)>,
+    pub missing: BTreeSet<Feature>,
+    /// Whether it does not work from another folder, as a command line with files must.
+    pub stays_put: bool,
+    /// Whether it sets a home folder of its own, so that it cannot be given a `~/.jq`.
+    pub keeps_its_home: bool,
 }
 
 impl Knowledge {
@@ -35,14 +43,31 @@ impl Knowledge {
         kinds.into_iter().any(|kind| self.defective.contains(&(feature.clone(), kind)))
     }
 
-    fn avoids(&self, filter: &str) -> bool {
-        !self.avoided.is_empty() && !self.avoided.is_disjoint(&features_in(filter))
+    fn avoids(&self, trial: &Trial) -> bool {
+        let is_out_of_reach = |call: &Call| {
+            (self.stays_put && !call.files.is_empty()) || (self.keeps_its_home && call.has_copy_of(HOME_JQ.as_bytes()))
+        };
+        trial.call.as_deref().is_some_and(is_out_of_reach)
+            || (!self.avoided.is_empty() && !self.avoided.is_disjoint(&trial.case("null").features()))
     }
 
     /// Whether all that differs as far as both go is a trait of the subject's.
     fn is_alike(&self, expected: &Observation, got: &Observation) -> Likeness {
         compare(expected, got, Strictness::Spelling).tolerating(&self.traits).tolerating(&[Trait::ErrorValue].into())
     }
+}
+
+fn chooses_its_status(case: &Case) -> bool {
+    case.features().iter().any(|it| it.is_named_by("--exit-status") || it.is_named_by("halt_error"))
+}
+
+/// Whether all that differs is the last digit of numbers, in a case that uses the C maths library.
+fn is_last_digit(Failure { case, expected, got, .. }: &Failure) -> bool {
+    let is_near = |[l, r]: &[f64; 2]| l.to_bits().abs_diff(r.to_bits()) <= 4;
+    let is_rounded = |pairs: Vec<[f64; 2]>| pairs.iter().all(is_near) && pairs.iter().any(|[l, r]| l != r);
+    expected.ending == got.ending
+        && differing_numbers(&expected.texts(), &got.texts()).is_some_and(is_rounded)
+        && case.features().iter().any(Feature::is_inexact)
 }
 
 pub(super) struct Examiner {
@@ -72,7 +97,7 @@ impl Examiner {
 
     /// Every input of every trial, in order.
     pub fn try_all(&mut self, trials: &[Trial], sieve: Sieve<'_>) -> io::Result<Vec<Tried>> {
-        let is_avoided: Vec<bool> = trials.iter().map(|trial| self.known.avoids(&trial.filter)).collect();
+        let is_avoided: Vec<bool> = trials.iter().map(|trial| self.known.avoids(trial)).collect();
         let mut results =
             self.pair.try_all(trials, &|i, run| sieve(i, run).or(is_avoided[i].then_some(Tried::Untried)))?;
         self.excuse(&mut results)?;
@@ -132,15 +157,18 @@ impl Examiner {
     /// Finds the failures that a trait causes: in the outputs, by a message, or by what the subject made of the input.
     fn excuse(&mut self, results: &mut [Tried]) -> io::Result<()> {
         let mut open: Vec<&mut Failure> = Vec::new();
-        for result in results.iter_mut().filter(|_| !self.known.traits.is_empty()) {
+        for result in results.iter_mut() {
             let Tried::Failed(failure) = result else { continue };
-            if failure.kind != Fault::Wrong {
+            let is_about_status = failure.traits.contains(&Trait::ExitStatus) && chooses_its_status(&failure.case);
+            if failure.kind == Fault::Wrong && is_last_digit(failure) {
+                failure.excuse = Some(Trait::MathLibrary);
+            } else if failure.kind != Fault::Wrong || self.known.traits.is_empty() || is_about_status {
                 continue;
             } else if !failure.traits.is_empty() && failure.traits.is_subset(&self.known.traits) {
                 failure.excuse = failure.traits.first().copied();
             } else if self.known.traits.contains(&Trait::ErrorMessages) && self.rests_on_wording(failure) {
                 failure.excuse = Some(Trait::ErrorMessages);
-            } else {
+            } else if failure.case.call.is_none() {
                 open.push(failure);
             }
         }
@@ -158,6 +186,25 @@ impl Examiner {
         };
         let others = self.known.traits.iter().copied().filter(|it| Some(*it) != failure.excuse);
         let tolerated: Traits = others.chain([Trait::ErrorValue]).collect();
-        referee.rule(&failure.case, [&failure.expected, &failure.got], Strictness::Bytes, &tolerated).causes
+        referee.rule(&failure.case, [&failure.expected, &failure.got], Strictness::Messages, &tolerated).causes
+    }
+
+    /// Whether the subject gives what the newest jq gives, where the target is an older one.
+    pub fn follows_a_later_jq(&self, failure: &Failure) -> bool {
+        let settings = self.pair.setup.settings;
+        let later = Semantics::Jq18.settings().within(settings.budget);
+        let gives = |settings: &Settings, seen: &Observation| {
+            let run = self.on_oracle(&failure.case, settings);
+            compare(&run.seen, seen, Strictness::Bytes)
+                .tolerating(&self.known.traits)
+                .tolerating(&[Trait::ErrorValue].into())
+                == Likeness::Same
+        };
+
+        failure.excuse.is_none()
+            && failure.kind != Fault::Crash
+            && gives(&later, &failure.got)
+            && !gives(&later, &failure.expected)
+            && !gives(&settings, &failure.got)
     }
 }

@@ -1,21 +1,28 @@
 //! `conform`: how far an implementation is from a jq, feature by feature.
 //!
-//! It learns the subject's traits and what it lacks, probes each feature, and then runs random cases for interactions.
+//! It learns the subject's traits and what it lacks, probes each feature, runs the everyday corpus, and then random cases
+//! for interactions.
 
 pub(crate) mod baseline;
 mod blame;
+mod defect;
 mod defects;
 pub(crate) mod delivery;
 mod examination;
 mod examiner;
-mod plan;
+pub(crate) mod export;
+pub(crate) mod plan;
 pub(crate) mod report;
+mod roots;
 pub(crate) mod show;
 mod suite;
+mod symptoms;
+mod trying;
+mod update;
+mod witnesses;
 
 use crate::case::setup::OracleOptions;
 use crate::generator::DEFAULT_MAX_SIZE;
-use crate::generator::probes::features_under;
 use crate::report::shards::Shard;
 use crate::side::Side;
 use crate::side::chosen::{Chosen, SideOptions, Workload};
@@ -23,7 +30,7 @@ use crate::side::subject::Subject;
 use crate::support::parallel::all_cores;
 use examination::examine;
 use indicatif::ProgressBar;
-use plan::{Scheme, setup_for};
+use plan::{Scheme, features_of};
 use report::ConformanceReport;
 use std::io;
 use std::time::Duration;
@@ -72,7 +79,11 @@ impl Default for Conformance {
 impl Conformance {
     /// Holds a subject against jq 1.7.1. Each thread calls `make_subject` for a subject of its own.
     pub fn run(&self, make_subject: impl Fn() -> io::Result<Box<dyn Subject>> + Sync) -> io::Result<ConformanceReport> {
-        let target = SideOptions::default().choose("oracle:jq-1.7", Workload::Random, &OracleOptions::default());
+        let target = SideOptions::default().choose(
+            "oracle:jq-1.7",
+            Workload::Probes { max_hangs: usize::MAX },
+            &OracleOptions::default(),
+        );
         let target = target.map_err(io::Error::other)?;
         let mut report = self.empty_report(&target)?;
         let subject = || Ok(make_subject()?.into());
@@ -84,11 +95,11 @@ impl Conformance {
     /// It fails if a feature is named that `target` lacks.
     fn empty_report(&self, target: &Chosen) -> io::Result<ConformanceReport> {
         let version = target.version();
-        let features = features_under(&setup_for(&version).settings);
+        let features = features_of(&version);
         if let Some(word) =
             self.only.iter().chain(&self.skip).find(|word| !features.iter().any(|it| it.is_named_by(word)))
         {
-            let examples = "ltrimstr, limit/2, @csv, reduce and key-order";
+            let examples = "ltrimstr, limit/2, @csv, reduce, --slurp and key-order (--list has all)";
             return Err(io::Error::other(format!(
                 "{version} has no feature `{word}`; features are named like {examples}"
             )));

@@ -1,17 +1,20 @@
 //! Which cases a run has.
 
-use super::suite::Suite;
+use super::suite::{EVERYDAY_PREFIX, Origin, Suite, owner_of};
+use crate::case::call::Call;
 use crate::case::features::{Feature, features_in};
 use crate::case::semantics::Semantics;
 use crate::case::setup::{Setup, scaled};
 use crate::case::{Case, Trial};
-use crate::generator::probes::Probe;
+use crate::generator::calls::{EVERYDAY, features_with_calls};
+use crate::generator::probes::{Probe, features_under};
 use crate::generator::{INPUTS_PER_FILTER, Language, seeded};
 use jqsem_oracle::{Budget, Settings};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 const FILTERS_PER_BLOCK: u64 = 128;
+const CALLS_PER_BLOCK: usize = 128;
 
 /// What decides the cases, beside the target. All shards have the same.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -30,6 +33,10 @@ pub(crate) struct Scheme {
 /// The semantics of a target, with a budget that leaves room for long operands.
 pub(super) fn setup_for(target: &str) -> Setup {
     Setup::new(Settings::paper().within(scaled(Budget::SMALL, 5, 1, 4))).like(target)
+}
+
+pub(crate) fn features_of(target: &str) -> Vec<Feature> {
+    features_under(&setup_for(target).settings, features_with_calls())
 }
 
 /// The number of the block of random cases that has this name.
@@ -61,10 +68,28 @@ impl Scheme {
         Suite { name: format!("random {:03}", number + 1), owner: None, probes }
     }
 
+    /// The everyday corpus in blocks. Of a run with `--only`, the cases that use one of those features.
+    pub(super) fn everyday(&self) -> Vec<Suite> {
+        let is_selected = |case: &Case| self.only.is_empty() || case.features().iter().any(|it| self.selects(it));
+        let block = |(number, calls): (usize, &[Call])| {
+            let cases = calls.iter().cloned().map(Case::of_call).filter(is_selected);
+            let probes = cases.map(|case| Probe { trial: (&case).into(), is_about_paths: false }).collect();
+            Suite { name: format!("{EVERYDAY_PREFIX}{:02}", number + 1), owner: None, probes }
+        };
+        EVERYDAY.chunks(CALLS_PER_BLOCK).enumerate().map(block).filter(|suite| !suite.probes.is_empty()).collect()
+    }
+
+    pub(super) fn suite(&self, target: &str, name: &str) -> Option<Suite> {
+        let among = |all: Vec<Suite>| all.into_iter().find(|suite| suite.name == name);
+        match (block_number(name), Origin::of(name)) {
+            (Some(block), _) => Some(self.block(block, &setup_for(target).settings)),
+            (_, Origin::Everyday) => among(self.everyday()),
+            _ => among(Suite::all_of(&owner_of(name))),
+        }
+    }
+
     /// Case `number` of the suite with this name.
     pub fn case(&self, target: &str, suite: &str, number: u64) -> Case {
-        let suite = block_number(suite)
-            .map_or_else(|| Suite::of(&suite.into()), |block| self.block(block, &setup_for(target).settings));
-        suite.cases().nth(number as usize).unwrap_or_default()
+        self.suite(target, suite).and_then(|suite| suite.cases().nth(number as usize)).unwrap_or_default()
     }
 }

@@ -1,17 +1,17 @@
 //! The conformance report. Its JSON form is a versioned format; `docs/conformance.schema.json` is made from these types.
 
+use super::defect::Defect;
 use super::plan::{Scheme, block_number};
-use super::suite::Examined;
-use crate::case::Case;
+use super::suite::Origin;
+use super::trying::Examined;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
 use crate::report::ledger::{Ledger, Numbers};
-use crate::report::observed::Observed;
 use crate::report::shards::Shard;
 use crate::support::interrupt;
-use crate::support::stored_json::{Json, all_compacted, compacted, json_from, portable_text};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// The result of `conform`. It prints as a summary, and serialises as the JSON report.
@@ -48,7 +48,10 @@ pub(crate) struct SubjectReport {
     /// The share of features that conform. Missing ones count, and untested ones do not.
     pub score: f64,
     pub features: Vec<FeatureResult>,
-    /// Crashes first, then silent wrong answers, and everyday features before rare ones.
+    /// How it does on the everyday corpus. `same_values` of `cases` is the headline.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub everyday: Option<Everyday>,
+    /// Those that break the most everyday cases come first, and among equals crashes and silent wrong answers.
     pub defects: Vec<Defect>,
     pub random: Counts,
     /// With a baseline: the ways in which this subject departs from it.
@@ -60,6 +63,18 @@ pub(crate) struct SubjectReport {
     pub unsupported: BTreeMap<String, Numbers>,
 }
 
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Everyday {
+    /// Those that were tried.
+    pub cases: u64,
+    /// Those with the same JSON values, or the same text where the output is no JSON, and the same success or failure.
+    pub same_values: u64,
+    /// Those with the same standard output and exit status.
+    pub same_bytes: u64,
+    /// Those that the subject cannot be given, or that use a skipped feature.
+    pub untried: u64,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[schemars(rename = "Status")]
@@ -68,7 +83,7 @@ pub(crate) enum Conformity {
     /// One of its probes fails for more than a trait.
     Differs,
     Missing,
-    /// Less than half of its probes could be tried, and none failed.
+    /// Less than half of its filters or of its command lines could be tried, and none failed.
     Untested,
 }
 
@@ -96,63 +111,6 @@ pub(crate) struct FeatureResult {
     pub hangs: bool,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Defect")]
-pub(crate) struct Defect {
-    #[schemars(with = "String")]
-    pub feature: Feature,
-    pub kind: Fault,
-    /// The cases that fail by it.
-    pub count: u64,
-    pub witness: Witness,
-    pub expected: Observed,
-    pub got: Observed,
-    /// Whether neither side ends in an error.
-    #[serde(rename = "silent")]
-    pub is_silent: bool,
-    /// The amendments on which the subject takes the other side than the target, where they explain the witness exactly.
-    pub causes: Vec<String>,
-    /// A shell command that shows the witness on both sides.
-    pub command: String,
-    /// Whether the baseline accepts all its cases.
-    pub accepted: bool,
-    /// The baseline's reason for that.
-    pub reason: Option<String>,
-    /// Its cases in each suite.
-    pub cases: BTreeMap<String, Numbers>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Witness")]
-pub(crate) struct Witness {
-    pub filter: String,
-    #[serde(deserialize_with = "compacted")]
-    input: Json,
-    /// The input as it was written, if that has a number beyond the range of doubles.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    exact_input: Option<String>,
-    /// What `input` and `inputs` yield.
-    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
-    inputs: Vec<Json>,
-}
-
-impl Witness {
-    pub fn new(Case { filter, input, further, .. }: &Case) -> Witness {
-        let (readable, inputs) = (portable_text(input), further.iter().map(|more| json_from(more)).collect());
-        Witness {
-            filter: filter.clone(),
-            exact_input: (readable.get() != input).then(|| input.clone()),
-            input: readable,
-            inputs,
-        }
-    }
-
-    pub fn case(&self) -> Case {
-        let further = self.inputs.iter().map(|more| more.get().into()).collect();
-        Case { further, ..Case::new(&self.filter, self.exact_input.as_deref().unwrap_or(self.input.get())) }
-    }
-}
-
 impl Counts {
     pub(super) fn of(Examined { ledger, passed, .. }: &Examined) -> Counts {
         let passed = passed + ledger.excused.len();
@@ -177,35 +135,23 @@ impl FeatureResult {
         FeatureResult { status: Conformity::Missing, counts, ..FeatureResult::untested(id) }
     }
 
-    pub(super) fn probed(id: &Feature, examined: &Examined) -> FeatureResult {
-        let counts = Counts::of(examined);
+    pub(super) fn probed(id: &Feature, suites: &[Examined]) -> FeatureResult {
+        let mut counts = Counts::default();
+        for examined in suites {
+            counts.join(Counts::of(examined));
+        }
+        let is_seen = |it: Counts| it.cases >= it.untried.max(1);
+        // Only a command line shows what `halt` or `stderr` does.
+        let mut calls = suites.iter().filter(|it| Origin::of(&it.name) == Origin::Calls);
+        let has_hung = suites.iter().any(|it| it.hangs > 0);
         let status = if counts.passed < counts.cases {
             Conformity::Differs
-        } else if counts.cases >= counts.untried.max(1) {
+        } else if is_seen(counts) && calls.all(|it| is_seen(Counts::of(it))) {
             Conformity::Conforms
         } else {
             Conformity::Untested
         };
-        FeatureResult { status, counts, hangs: examined.hangs > 0 && counts.untried > 0, ..FeatureResult::untested(id) }
-    }
-}
-
-/// What identifies a defect. One that an amendment explains is the same wherever it shows.
-pub(super) fn defect_key(feature: &Feature, kind: Fault, first_cause: Option<&str>) -> String {
-    match first_cause {
-        Some(cause) if kind != Fault::Missing && feature.as_trait().is_none() => cause.into(),
-        _ => format!("{feature} {kind}"),
-    }
-}
-
-impl Defect {
-    pub fn key(&self) -> String {
-        defect_key(&self.feature, self.kind, self.causes.first().map(String::as_str))
-    }
-
-    /// The first block of random cases that shows it, unless a probe does.
-    fn first_block(&self) -> Option<u64> {
-        self.cases.keys().map(|suite| block_number(suite)).min().flatten()
+        FeatureResult { status, counts, hangs: has_hung && counts.untried > 0, ..FeatureResult::untested(id) }
     }
 }
 
@@ -241,7 +187,8 @@ impl SubjectReport {
         self.defects.sort_by_cached_key(|it| {
             let is_loud = it.kind == Fault::Wrong && !it.is_silent && it.feature.as_trait().is_none();
             let is_garbled = it.kind == Fault::Crash && !it.got.outputs.is_empty();
-            (it.kind, is_loud || is_garbled, it.first_block().is_some(), it.feature.rank(), it.key())
+            let harm = (it.as_in.is_some(), it.deliberate.is_some(), Reverse(it.breaks));
+            (harm, it.kind, is_loud || is_garbled, it.first_block().is_some(), it.feature.rank(), it.key())
         });
         self.score = self.with_status(Conformity::Conforms).count() as f64 / self.tested().max(1) as f64;
     }
@@ -319,6 +266,8 @@ impl ConformanceReport {
             for defect in &mut subject.defects {
                 defect.accepted = false;
                 defect.reason = None;
+                defect.deliberate = None;
+                defect.is_new = false;
             }
         }
         whole.concluded()

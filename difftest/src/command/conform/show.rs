@@ -1,9 +1,11 @@
 //! The conformance report for people: in a terminal, as a page, and as a badge.
 
-use super::report::{ConformanceReport, Conformity, Defect, FeatureResult, SubjectReport};
+use super::defect::{Defect, Further};
+use super::report::{ConformanceReport, Conformity, Everyday, FeatureResult, SubjectReport};
+use super::suite::owner_of;
 use crate::judge::comparison::Fault;
 use crate::report::render::{Format, Templates};
-use crate::support::text::{abridged, count, counted, visible};
+use crate::support::text::{abridged, count, counted, cut_to, visible};
 use anyhow::Result;
 use jqsem_oracle::Amendment;
 use minijinja::{Value, context};
@@ -11,6 +13,9 @@ use std::fmt::{self, Formatter};
 
 /// How many defects a terminal shows, unless it is told otherwise.
 pub(crate) const DEFAULT_SHOWN: usize = 20;
+
+/// And how many further witnesses of each.
+const MORE_SHOWN: usize = 3;
 
 /// Rounded down, so that only a perfect score reads 100%.
 fn percent(score: f64) -> String {
@@ -21,21 +26,64 @@ fn names<'f>(features: impl Iterator<Item = &'f FeatureResult>) -> String {
     features.map(|feature| feature.id.name()).collect::<Vec<_>>().join(" ")
 }
 
+impl Defect {
+    /// What stands after its feature.
+    fn title(&self) -> String {
+        let class = self.class.iter().map(|class| format!(", {class}"));
+        let causes = self.causes.first().map(|_| format!(", by {}", self.causes.join(", ")));
+        let later = self.as_in.iter().map(|release| format!(", as {release} does"));
+        String::from_iter([self.kind.to_string()].into_iter().chain(class).chain(causes).chain(later))
+    }
+
+    fn weight(&self) -> String {
+        match self.breaks {
+            0 => counted(self.count, "case"),
+            breaks => format!("breaks {}; {} in all", counted(breaks, "everyday line"), counted(self.count, "case")),
+        }
+    }
+
+    fn summarise(&self, out: &mut dyn fmt::Write, rank: usize) -> fmt::Result {
+        let [program, input] = self.witness.case().shown();
+        writeln!(out, "\n{rank:>3}. {}", visible(&format!("{}: {} ({})", self.feature, self.title(), self.weight())))?;
+        writeln!(out, "     {}   on {}", visible(&program), visible(&input))?;
+        writeln!(
+            out,
+            "     expected: {}\n     got:      {}",
+            visible(&self.expected.brief()),
+            visible(&self.got.brief())
+        )?;
+        writeln!(out, "     {}", visible(&self.command))?;
+        for [program, input] in self.more.iter().take(MORE_SHOWN).map(|it| it.case().shown()) {
+            writeln!(out, "     also: {}", visible(&cut_to(&format!("{program}   on {input}"), 110)))?;
+        }
+        Ok(())
+    }
+}
+
 impl SubjectReport {
+    /// The share of everyday cases with the same values, if any were tried.
+    fn everyday_share(&self) -> Option<f64> {
+        self.everyday.filter(|it| it.cases > 0).map(|it| it.same_values as f64 / it.cases as f64)
+    }
+
     fn standing(&self, target: &str) -> String {
         let conforming = self.with_status(Conformity::Conforms).count();
-        format!(
-            "{} against {target}: {} ({conforming} of {} conform)",
-            self.version,
-            percent(self.score),
-            counted(self.tested(), "feature")
-        )
+        let strict = format!("{} ({conforming} of {} conform)", percent(self.score), counted(self.tested(), "feature"));
+        match self.everyday_share().zip(self.everyday) {
+            Some((share, Everyday { cases, .. })) => format!(
+                "{} against {target}: {} of {} work; strict score {strict}",
+                self.version,
+                percent(share),
+                counted(cases, "everyday command line")
+            ),
+            None => format!("{} against {target}: {strict}", self.version),
+        }
     }
 
     fn scope(&self) -> String {
         let probes: u64 = self.features.iter().map(|feature| feature.counts.cases).fold(0, u64::saturating_add);
-        let untried =
-            self.features.iter().map(|feature| feature.counts.untried).fold(self.random.untried, u64::saturating_add);
+        let others = self.random.untried.saturating_add(self.everyday.map_or(0, |it| it.untried));
+        let untried = self.features.iter().map(|feature| feature.counts.untried).fold(others, u64::saturating_add);
         format!(
             "{} and {} tried, {} untried",
             counted(probes, "probe"),
@@ -56,9 +104,13 @@ impl SubjectReport {
 
     /// The defects to read, with those that no baseline accepts first.
     fn worth_reading(&self) -> Vec<(usize, &Defect)> {
-        let mut all: Vec<(usize, &Defect)> =
-            self.defects.iter().enumerate().filter(|(_, it)| it.kind != Fault::Missing).collect();
-        all.sort_by_key(|(_, defect)| defect.accepted);
+        let mut all: Vec<(usize, &Defect)> = self
+            .defects
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.deliberate.is_none() && (it.kind != Fault::Missing || it.breaks > 0))
+            .collect();
+        all.sort_by_key(|(_, defect)| (defect.accepted, !defect.is_new));
         all
     }
 }
@@ -85,27 +137,11 @@ impl ConformanceReport {
         for subject in &self.subjects {
             writeln!(out, "{}\n{}", visible(&subject.standing(&self.target)), subject.scope())?;
             let defects = subject.worth_reading();
-            let shown = defects.iter().take(shown).filter(|(_, defect)| !defect.accepted);
-            for (rank, (_, defect)) in (1..).zip(shown.clone()) {
-                let causes =
-                    if defect.causes.is_empty() { "".into() } else { format!(", by {}", defect.causes.join(", ")) };
-                let (case, cases) = (defect.witness.case(), counted(defect.count, "case"));
-                writeln!(
-                    out,
-                    "\n{rank:>3}. {}",
-                    visible(&format!("{}: {}{causes} ({cases})", defect.feature, defect.kind))
-                )?;
-                writeln!(out, "     {}   on {}", visible(&case.filter), visible(&abridged(&case.input)))?;
-                writeln!(
-                    out,
-                    "     expected: {}\n     got:      {}",
-                    visible(&defect.expected.brief()),
-                    visible(&defect.got.brief())
-                )?;
-                writeln!(out, "     {}", visible(&defect.command))?;
+            let unread: Vec<&Defect> = defects.iter().map(|(_, it)| *it).filter(|it| !it.accepted).collect();
+            for (rank, defect) in (1..).zip(unread.iter().take(shown)) {
+                defect.summarise(out, rank)?;
             }
-            let accepted = defects.iter().filter(|(_, defect)| defect.accepted).count();
-            match defects.len() - accepted - shown.count() {
+            match unread.len().saturating_sub(shown) {
                 0 => writeln!(out)?,
                 more => writeln!(
                     out,
@@ -114,6 +150,18 @@ impl ConformanceReport {
                 )?,
             }
             subject.gaps().iter().try_for_each(|(title, features)| writeln!(out, "{title}: {}", visible(features)))?;
+            for defect in &subject.defects {
+                let name = format!("{}: {}", defect.feature, defect.title());
+                if let Some(reason) = &defect.deliberate {
+                    writeln!(out, "Deliberate: {}", visible(&format!("{name} ({}): {reason}", defect.weight())))?;
+                } else if defect.is_new && defect.accepted {
+                    writeln!(
+                        out,
+                        "New to the baseline, and no regression: {}",
+                        visible(&format!("{name}: {}", defect.witness.case().brief()))
+                    )?;
+                }
+            }
             subject
                 .baseline
                 .iter()
@@ -135,29 +183,37 @@ impl ConformanceReport {
                 .iter()
                 .filter_map(|id| Amendment::from_id(id))
                 .map(|it| (it.id(), it.divergence().account));
-            let case = defect.witness.case();
+            let further = |it: &Further| {
+                let [filter, input] = it.case().shown();
+                context! { filter, input, expected => it.expected.brief(), got => it.got.brief() }
+            };
+            let [filter, input] = defect.witness.case().shown();
             context! {
-                anchor => format!("s{number}-d{i}"), filter => case.filter, input => abridged(&case.input),
-                expected => defect.expected.brief(), got => defect.got.brief(), cases => counted(defect.count, "case"),
+                anchor => format!("s{number}-d{i}"), filter, input, title => defect.title(), breaks => defect.breaks,
+                expected => defect.expected.brief(), got => defect.got.brief(), cases => defect.weight(),
                 accounts => accounts.collect::<Vec<_>>(), feature => defect.feature, kind => defect.kind,
-                command => defect.command, accepted => defect.accepted, reason => defect.reason,
+                command => defect.command, accepted => defect.accepted, reason => defect.reason, is_new => defect.is_new,
+                deliberate => defect.deliberate, more => defect.more.iter().map(further).collect::<Vec<_>>(),
             }
         };
         let feature = |feature: &FeatureResult| {
             let is_its = |(_, it): &(usize, &Defect)| {
                 it.feature == feature.id
-                    || (it.cases.contains_key(feature.id.name()) && it.feature.as_trait().is_none())
+                    || (it.cases.keys().any(|suite| owner_of(suite) == feature.id) && it.feature.as_trait().is_none())
             };
             let mut defects: Vec<(usize, &Defect)> = subject.defects.iter().enumerate().filter(is_its).collect();
             defects.sort_by_key(|(_, it)| it.feature != feature.id);
             let is_failing = defects.iter().any(|(_, it)| !it.accepted);
             context! { defects => defects.into_iter().map(defect).collect::<Vec<_>>(), is_failing, ..Value::from_serialize(feature) }
         };
-        let colour = ["#cf222e", "#bc4c00", "#9a6700", "#1a7f37"]
-            [[0.5, 0.8, 0.95].iter().filter(|it| subject.score >= **it).count()];
+        let share = subject.everyday_share().unwrap_or(subject.score);
+        let choices = subject.defects.iter().enumerate().filter(|(_, it)| it.deliberate.is_some());
+        let colour =
+            ["#cf222e", "#bc4c00", "#9a6700", "#1a7f37"][[0.5, 0.8, 0.95].iter().filter(|it| share >= **it).count()];
         let is_conclusive = self.complete && subject.is_conclusive();
         context! {
             number, colour => if is_conclusive { colour } else { "#6e7781" }, is_conclusive, name => subject.name, version => subject.version, score => percent(subject.score),
+            share => percent(share), everyday => subject.everyday.filter(|it| it.cases > 0), choices => choices.map(defect).collect::<Vec<_>>(),
             standing => subject.standing(&self.target), scope => subject.scope(), gaps => subject.gaps(),
             features => subject.features.iter().map(feature).collect::<Vec<_>>(),
             defects => subject.worth_reading().into_iter().map(defect).collect::<Vec<_>>(),

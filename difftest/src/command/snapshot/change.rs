@@ -37,7 +37,7 @@ pub(super) fn account_of_change(old: &Observation, new: &Observation) -> String 
         (Some(_), _, Ending::Crashed(how)) => return format!("it {how}"),
         _ => return "the values changed".into(),
     };
-    let message = if new.stderr.is_empty() { String::new() } else { format!(": {}", new.stderr) };
+    let message = new.stderr.lines().next().map_or(String::new(), |line| format!(": {line}"));
     let status = (old.status != new.status)
         .then(|| format!("the exit status changed from {} to {}{message}", old.status, new.status));
     Vec::from_iter(change_of_output(old, new).into_iter().chain(status)).join(", and ")

@@ -53,7 +53,7 @@ impl Project {
             env: notes.env.iter().map(|(name, value)| (name.clone(), value.as_ref().map(bytes_of))).collect(),
             home: self.home.clone(),
         };
-        let line = call.line()?;
+        let line = call.line().checked()?;
         for (number, at) in line.data_files().into_iter().chain(line.program_file()).enumerate() {
             let (path, content) = (Path::new(&line.words[at]), spooled(&at.to_string()));
             let way = self.way_to(&folder.join(path)).filter(|_| content.is_some());

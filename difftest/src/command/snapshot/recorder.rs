@@ -220,7 +220,7 @@ impl Recorder {
     /// Runs jq with `words`, leaves what it saw in `spool`, and returns its status. Its output goes on only if it `is_heard`.
     pub(super) fn observe(&self, words: Vec<OsString>, spool: &Path, is_heard: bool) -> Result<i32> {
         let cannot_run = || format!("cannot run {}", self.command[0].display());
-        let line = CommandLine::parse(words.clone(), |_| false);
+        let line = CommandLine::parse(words.clone(), |_| false).checked();
         let left_out = match &line {
             Ok(line) => line.strange_option().map(|option| format!("it has the option {option}")),
             Err(error) => Some(error.to_string()),

@@ -119,7 +119,7 @@ impl WrittenCall {
                 .collect::<Result<_>>()?,
             env: set.chain(self.unset.into_iter().map(|name| Ok((name, None)))).collect::<Result<_>>()?,
         };
-        call.line()?;
+        call.line().check()?;
         let output = Printed { status: self.status, stdout: self.stdout.into_bytes(data)?, stderr: String::new() };
         Ok(Stored { name: self.name, recorded_by: self.recorded_by, call, reads_clock: self.reads_clock, output })
     }

@@ -15,7 +15,7 @@
 {% if feature.status == "untested" and not feature.is_failing %}
       <skipped/>
 {% elif feature.defects %}
-      <{{ tag }}{% if feature.is_failing %} message="{{ feature.status }}"{% endif %}>{% for defect in feature.defects %}{{ defect.feature }}: {{ defect.kind }}{{ " (accepted)" if defect.accepted else "" }}
+      <{{ tag }}{% if feature.is_failing %} message="{{ feature.status }}"{% endif %}>{% for defect in feature.defects %}{{ defect.feature }}: {{ defect.title }}{{ " (accepted)" if defect.accepted else "" }}
 {{ defect.filter }}   on {{ defect.input }}
 expected: {{ defect.expected }}
 got:      {{ defect.got }}

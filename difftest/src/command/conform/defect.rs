@@ -1,0 +1,205 @@
+//! A defect as the conformance report has it.
+
+use super::blame::is_silent;
+use super::plan::block_number;
+use crate::case::Case;
+use crate::case::features::Feature;
+use crate::judge::comparison::Fault;
+use crate::judge::pair::Failure;
+use crate::report::cases::line_of;
+use crate::report::ledger::Numbers;
+use crate::report::observed::Observed;
+use crate::report::written_call::WrittenCall;
+use crate::support::stored_json::{Json, all_compacted, compacted, json_from, portable_text};
+use crate::support::text::{all_quoted, compare_command, quoted};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Defect")]
+pub(crate) struct Defect {
+    #[schemars(with = "String")]
+    pub feature: Feature,
+    pub kind: Fault,
+    /// What tells it from other defects of the same feature and kind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
+    /// How many everyday cases lose their values by it.
+    #[serde(default)]
+    pub breaks: u64,
+    /// A later jq than the target, if that does as the subject does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub as_in: Option<String>,
+    /// The cases that fail by it.
+    pub count: u64,
+    pub witness: Witness,
+    pub expected: Observed,
+    pub got: Observed,
+    /// Whether neither side ends in an error.
+    #[serde(rename = "silent")]
+    pub is_silent: bool,
+    /// The amendments on which the subject takes the other side than the target, where they explain the witness exactly.
+    pub causes: Vec<String>,
+    /// A shell command that shows the witness on both sides.
+    pub command: String,
+    /// Further witnesses of the same defect.
+    #[serde(default)]
+    pub more: Vec<Further>,
+    /// The reason, where the baseline declares it a choice.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deliberate: Option<String>,
+    /// Whether there is a baseline, and it has no entry for it.
+    #[serde(rename = "new", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_new: bool,
+    /// Whether the baseline accepts all its cases.
+    pub accepted: bool,
+    /// The baseline's reason for that.
+    pub reason: Option<String>,
+    /// Its cases in each suite.
+    pub cases: BTreeMap<String, Numbers>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Witness")]
+pub(crate) struct Witness {
+    pub filter: String,
+    #[serde(deserialize_with = "compacted")]
+    input: Json,
+    /// The input as it was written, if that has a number beyond the range of doubles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exact_input: Option<String>,
+    /// What `input` and `inputs` yield.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
+    inputs: Vec<Json>,
+    #[serde(flatten)]
+    call: WrittenCall,
+}
+
+/// A witness, with what it shows.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Further {
+    filter: String,
+    #[serde(deserialize_with = "compacted")]
+    input: Json,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    exact_input: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
+    inputs: Vec<Json>,
+    #[serde(flatten)]
+    call: WrittenCall,
+    pub expected: Observed,
+    pub got: Observed,
+    pub command: String,
+}
+
+/// A shell command that shows `case` on the sides that `options` name.
+fn command_for(case: &Case, options: &[String]) -> String {
+    match line_of(case, None).ok().filter(|_| case.call.is_some()) {
+        Some(line) => format!("printf %s {} | jqsem compare --batch - {}", quoted(&line), all_quoted(options)),
+        None => compare_command(&case.inputs_joined(" ").replace('\n', " "), options, &case.filter),
+    }
+}
+
+impl Further {
+    // Serde cannot flatten a witness into it, since that holds raw JSON.
+    pub(super) fn of(failure: &Failure, options: &[String]) -> Further {
+        let Witness { filter, input, exact_input, inputs, call } = Witness::new(&failure.case);
+        let [expected, got] = [&failure.expected, &failure.got].map(Observed::as_printed);
+        Further {
+            filter,
+            input,
+            exact_input,
+            inputs,
+            call,
+            expected,
+            got,
+            command: command_for(&failure.case, options),
+        }
+    }
+
+    pub fn case(&self) -> Case {
+        let Further { filter, input, exact_input, inputs, call, .. } = self.clone();
+        Witness { filter, input, exact_input, inputs, call }.case()
+    }
+}
+
+impl Witness {
+    pub fn new(case: &Case) -> Witness {
+        let Case { filter, input, further, .. } = case;
+        let (readable, inputs) = (portable_text(input), further.iter().map(|more| json_from(more)).collect());
+        Witness {
+            filter: filter.clone(),
+            exact_input: (readable.get() != input).then(|| input.clone()),
+            input: readable,
+            inputs,
+            call: WrittenCall::of(case),
+        }
+    }
+
+    pub fn case(&self) -> Case {
+        let further = self.inputs.iter().map(|more| more.get().into()).collect();
+        self.call
+            .or(Case { further, ..Case::new(&self.filter, self.exact_input.as_deref().unwrap_or(self.input.get())) })
+    }
+}
+
+/// What identifies a defect. One that an amendment explains is the same wherever it shows.
+pub(super) fn defect_key(
+    feature: &Feature,
+    kind: Fault,
+    first_cause: Option<&str>,
+    class: Option<&str>,
+    is_later: bool,
+) -> String {
+    let family = match first_cause {
+        Some(cause) if kind != Fault::Missing && feature.as_trait().is_none() => cause.into(),
+        _ => format!("{feature} {kind}"),
+    };
+    format!("{family} {} {is_later}", class.unwrap_or(""))
+}
+
+impl Defect {
+    /// `options` name the target and the subject to `compare`.
+    pub(super) fn of(
+        feature: Feature,
+        witness: &Failure,
+        cases: BTreeMap<String, Numbers>,
+        options: &[String],
+    ) -> Defect {
+        Defect {
+            feature,
+            kind: witness.kind,
+            class: None,
+            breaks: 0,
+            as_in: None,
+            count: cases.values().map(Numbers::len).sum(),
+            witness: Witness::new(&witness.case),
+            expected: Observed::as_printed(&witness.expected),
+            got: Observed::as_printed(&witness.got),
+            is_silent: is_silent(witness),
+            causes: Vec::new(),
+            command: command_for(&witness.case, options),
+            more: Vec::new(),
+            deliberate: None,
+            is_new: false,
+            accepted: false,
+            reason: None,
+            cases,
+        }
+    }
+
+    pub fn key(&self) -> String {
+        let first_cause = self.causes.first().map(String::as_str);
+        defect_key(&self.feature, self.kind, first_cause, self.class.as_deref(), self.as_in.is_some())
+    }
+
+    pub fn witnesses(&self) -> impl Iterator<Item = Case> {
+        [self.witness.case()].into_iter().chain(self.more.iter().map(Further::case))
+    }
+
+    /// The first block of random cases that shows it, unless another case does.
+    pub(super) fn first_block(&self) -> Option<u64> {
+        self.cases.keys().map(|suite| block_number(suite)).min().flatten()
+    }
+}

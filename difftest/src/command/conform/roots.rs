@@ -1,0 +1,103 @@
+//! Which failures are one defect: a root that shows in many features is one, and one feature may have several.
+
+use super::blame::Blame;
+use super::symptoms::Symptom;
+use crate::case::features::{Feature, Trait};
+use crate::case::observation::{Ending, Observation};
+use crate::case::operands::Oddity;
+use crate::judge::comparison::Fault;
+use crate::judge::pair::Failure;
+use crate::judge::spelling::differing_numbers;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A root is believed once it shows in so many features.
+const MIN_FEATURES: usize = 3;
+/// Doubles have every integer below this.
+const EXACT_INTEGERS: f64 = 9_007_199_254_740_992.0;
+
+/// A way to hold or print numbers that makes many builtins differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Root {
+    Digits,
+    LargeIntegers,
+    Infinity,
+}
+
+impl Root {
+    /// The root that `blame` may have, where no amendment and no trait explains it.
+    pub fn of(blame: &Blame) -> Option<Root> {
+        let Failure { expected, got, excuse, kind, .. } = &blame.witness;
+        if excuse.is_some()
+            || !blame.causes.is_empty()
+            || !matches!(kind, Fault::Wrong | Fault::Crash)
+            || got.ending.is_runaway()
+        {
+            return None;
+        }
+        let pairs = differing_numbers(&expected.texts(), &got.texts())
+            .filter(|it| !it.is_empty() && expected.ending == got.ending);
+        let all =
+            |holds: fn(f64, f64) -> bool| pairs.as_ref().is_some_and(|all| all.iter().all(|[l, r]| holds(*l, *r)));
+        let has_infinity =
+            |seen: &Observation| seen.texts().iter().any(|text| text.contains("1.7976931348623157e+308"));
+        let overflows = matches!(&got.ending, Ending::Crashed(_)) && blame.class.oddest() == Oddity::Infinite;
+        if all(|l, r| l.abs() >= EXACT_INTEGERS && ((l - r) / l).abs() < 1e-12) {
+            Some(Root::LargeIntegers)
+        } else if all(|l, r| (l.fract() != 0.0 || l.abs() >= EXACT_INTEGERS) && ((l - r) / l).abs() < 1e-5) {
+            Some(Root::Digits)
+        } else {
+            (has_infinity(expected) || overflows).then_some(Root::Infinity)
+        }
+    }
+
+    /// The feature and the class of its defect.
+    pub fn place(self) -> (Feature, &'static str) {
+        match self {
+            Root::Digits => (Trait::NumberFormat.into(), "the digits of floats"),
+            Root::LargeIntegers => (Trait::NumberLiterals.into(), "integers beyond 2^53"),
+            Root::Infinity => (Trait::NonFinite.into(), "infinite results"),
+        }
+    }
+}
+
+/// The roots that show in enough features.
+pub(super) fn common_roots<'b>(blames: impl Iterator<Item = &'b Blame>) -> BTreeSet<Root> {
+    let mut features: BTreeMap<Root, BTreeSet<&Feature>> = BTreeMap::new();
+    for blame in blames {
+        if let Some(root) = Root::of(blame) {
+            features.entry(root).or_default().insert(&blame.feature);
+        }
+    }
+    features.into_iter().filter(|(_, all)| all.len() >= MIN_FEATURES).map(|(root, _)| root).collect()
+}
+
+/// Whether two failures of one feature look like one defect.
+pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
+    let symptoms = [l, r].map(|it| Symptom::of(&it.witness));
+    let oddities = [l, r].map(|it| it.class.oddest());
+    let has_same_type = l.class.input_type == r.class.input_type;
+    if symptoms[0] == symptoms[1] {
+        // A defect that needs no odd operand shows on all of them too.
+        has_same_type
+            || symptoms[0] == Symptom::GoesOn
+            || oddities[0] == oddities[1]
+            || oddities.contains(&Oddity::Plain)
+    } else {
+        let is_call = l.witness.case.call.is_some() || r.witness.case.call.is_some();
+        !is_call && has_same_type && oddities[0] == oddities[1] && l.class.outline == r.class.outline
+    }
+}
+
+/// What tells a feature's defect from its others.
+pub(super) fn class_of(blame: &Blame) -> String {
+    let symptom = match Symptom::of(&blame.witness) {
+        Symptom::Differs => "differs",
+        Symptom::Fails => "fails",
+        Symptom::GoesOn => return "does not fail".into(),
+        Symptom::Hangs => "hangs",
+    };
+    match blame.witness.case.call {
+        Some(_) => format!("{symptom} on the command line"),
+        None => format!("{symptom} on {} input", blame.class.input_type),
+    }
+}
