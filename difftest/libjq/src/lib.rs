@@ -12,6 +12,8 @@
 //! ```
 
 pub mod limits;
+#[doc(hidden)]
+pub mod spawn;
 
 use std::ffi::{CString, OsString, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStringExt;

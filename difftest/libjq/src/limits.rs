@@ -46,16 +46,9 @@ pub fn confine(command: &mut Command, bytes: u64) {
 /// The group inherits a pipe that signals it when the last writer is gone. Unlike a parent-death signal, that reaches
 /// grandchildren too. Call it after [`confine`], which makes the group.
 pub fn tether(command: &mut Command) -> io::Result<io::PipeWriter> {
-    const F_SETSIG: libc::c_int = 10;
     let (reader, writer) = io::pipe()?;
     let before_exec = move || -> io::Result<()> {
-        let group = -(std::process::id() as libc::pid_t);
-        let settings =
-            [(libc::F_SETOWN, group), (F_SETSIG, libc::SIGKILL), (libc::F_SETFL, libc::O_ASYNC), (libc::F_SETFD, 0)];
-        for (setting, value) in settings.into_iter().filter(|_| cfg!(target_os = "linux")) {
-            // SAFETY: the descriptor is open, and these settings take a plain number.
-            unsafe { libc::fcntl(reader.as_raw_fd(), setting, value) };
-        }
+        tie_to(reader.as_raw_fd());
         Ok(())
     };
     // SAFETY: the closure makes only async-signal-safe calls.
@@ -91,4 +84,16 @@ pub fn end_with_us(command: &mut Command) {
 pub fn lock(file: &std::fs::File) -> io::Result<()> {
     // SAFETY: the descriptor is open.
     if unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// Has the kernel kill this process's group once the pipe that `reader` reads has no writer.
+pub(crate) fn tie_to(reader: libc::c_int) {
+    const F_SETSIG: libc::c_int = 10;
+    let group = -(std::process::id() as libc::pid_t);
+    let settings =
+        [(libc::F_SETOWN, group), (F_SETSIG, libc::SIGKILL), (libc::F_SETFL, libc::O_ASYNC), (libc::F_SETFD, 0)];
+    for (setting, value) in settings.into_iter().filter(|_| cfg!(target_os = "linux")) {
+        // SAFETY: these settings take a plain number.
+        unsafe { libc::fcntl(reader, setting, value) };
+    }
 }

@@ -28,7 +28,7 @@ pub(crate) struct Reading {
 
 /// An input that is not JSON, as opposed to a file that cannot be read.
 #[derive(Debug)]
-pub(crate) struct Malformed(String);
+pub(crate) struct Malformed(pub String);
 
 impl std::fmt::Display for Malformed {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {

@@ -1,7 +1,7 @@
 //! Whole command lines: the probes of `calls.txt`, and the everyday corpus.
 
 use super::probes::{filled, sections};
-use crate::case::call::{Bytes, Call};
+use crate::case::call::{Bytes, Call, HOME_JQ};
 use crate::case::features::Feature;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
@@ -43,6 +43,10 @@ pub(crate) fn call_of(line: &str) -> Call {
         let is_name = |name: &str| name.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
         if let Some((name, value)) = word.split_once('=').filter(|(name, _)| call.args.is_empty() && is_name(name)) {
             call.env.insert(name.into(), (value != "∅").then(|| bytes_of(value)));
+            continue;
+        }
+        if let Some((HOME_JQ, text)) = word.split_once('=') {
+            call.files.insert(bytes_of(HOME_JQ), bytes_of(text));
             continue;
         }
         let name = word.trim_start_matches('+');

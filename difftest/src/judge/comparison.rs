@@ -2,7 +2,7 @@
 
 use super::spelling::texts_alike;
 use crate::case::features::{Trait, Traits};
-use crate::case::observation::{Ending, Observation};
+use crate::case::observation::{Ending, Observation, Printed};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, json};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -134,8 +134,9 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
     }
 }
 
-fn messages_alike(expected: &str, got: &str) -> bool {
-    let is_diagnostic = ["jq:", "jqsem:", "error", "usage"].iter().any(|word| expected.to_lowercase().contains(word));
+fn messages_alike(Printed { stderr: expected, status, .. }: &Printed, got: &str) -> bool {
+    let has_sign = ["jq:", "jqsem:", "error", "failed"].iter().any(|word| expected.to_lowercase().contains(word));
+    let is_diagnostic = has_sign || (*status == 2 && !expected.is_empty());
     // Only the start of a message is kept.
     if is_diagnostic { !got.is_empty() } else { expected.bytes().take(250).eq(got.bytes().take(250)) }
 }
@@ -147,7 +148,7 @@ fn byte_traits(expected: &Observation, got: &Observation, strictness: Strictness
             let all = [
                 (Trait::Layout, ours.stdout != theirs.stdout),
                 (Trait::ExitStatus, ours.status != theirs.status),
-                (Trait::Messages, strictness == Strictness::Messages && !messages_alike(&ours.stderr, &theirs.stderr)),
+                (Trait::Messages, strictness == Strictness::Messages && !messages_alike(ours, &theirs.stderr)),
             ];
             all.into_iter().filter_map(|(it, differs)| differs.then_some(it)).collect()
         }

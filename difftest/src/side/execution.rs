@@ -1,9 +1,14 @@
 //! The oracle in the place of the jq command.
 
+use super::colours::{self, Painter};
+use super::console::{Console, Feed};
 use super::oracle_run::OracleRun;
+use super::reading::{JqInputs, Lines};
 use super::stage::Staged;
 use crate::case::call::HOME_JQ;
-use crate::case::command_line::{CommandLine, RAW_OUTPUT_0, SEQ, STREAM, Source, UNBUFFERED, without_shell_lines};
+use crate::case::command_line::{
+    CommandLine, RAW_OUTPUT_0, SEQ, STREAM, STREAM_ERRORS, Source, UNBUFFERED, without_shell_lines,
+};
 use crate::case::inputs::{Inputs, Malformed, Reading};
 use crate::case::observation::{DOES_NOT_COMPILE, Ending, Observation, Printed};
 use crate::case::programs::reads_inputs;
@@ -11,16 +16,14 @@ use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::literal;
 use crate::case::values::{is_true, sorted};
-use crate::case::world::{as_object, clock, own_environment};
-use crate::support::text::{complain, count};
-use crate::support::{files, interrupt};
-use anyhow::{Context, Result, bail, ensure};
-use indicatif::ProgressBar;
+use crate::case::world::{as_object, own_environment};
+use crate::support::files;
+use anyhow::{Context, Result, bail};
 use jqsem_oracle::{Budget, Item, Notes, Options, Program, Settings, Situated, Undecided, Value, World, json};
 use std::cell::{Cell, LazyCell, RefCell};
-use std::fmt::{self, Write as _};
+use std::fmt::Write as _;
 use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -29,108 +32,6 @@ pub(crate) const FAILED: u8 = 5;
 const BAD_USAGE: u8 = 2;
 /// Enough for what takes jq ten seconds.
 pub(crate) const MAX_STEPS: u64 = 10_000_000_000;
-/// About a second.
-const STEPS_BEFORE_PROGRESS: u64 = 30_000_000;
-const BUFFER_BYTES: usize = 1 << 16;
-
-/// The world of a run: that of this process, or for a staged call one that only keeps what is written.
-struct Console {
-    inputs: RefCell<Inputs>,
-    /// Absent for a staged call.
-    stdout: Option<File>,
-    unwritten: RefCell<Vec<u8>>,
-    /// Of a staged call.
-    messages: RefCell<String>,
-    environment: LazyCell<Value, Box<dyn FnOnce() -> Value>>,
-    exit: Cell<Option<i32>>,
-    /// A file that `input` could not read.
-    failure: Cell<Option<anyhow::Error>>,
-    spinner: RefCell<Option<ProgressBar>>,
-}
-
-impl Console {
-    fn make_room(&self) {
-        if let Some(spinner) = self.spinner.take() {
-            spinner.finish_and_clear();
-        }
-    }
-
-    fn flush(&self) -> io::Result<()> {
-        let Some(mut stdout) = self.stdout.as_ref() else { return Ok(()) };
-        let mut unwritten = self.unwritten.borrow_mut();
-        let written = stdout.write_all(&unwritten);
-        unwritten.clear();
-        written
-    }
-
-    fn print(&self, text: &str, is_watched: bool) -> io::Result<()> {
-        self.unwritten.borrow_mut().extend_from_slice(text.as_bytes());
-        if is_watched {
-            self.make_room();
-        }
-        if is_watched || self.unwritten.borrow().len() >= BUFFER_BYTES { self.flush() } else { Ok(()) }
-    }
-
-    /// Keeps what was printed before a message before it.
-    fn complain(&self, message: impl fmt::Display) -> io::Result<()> {
-        self.make_room();
-        self.flush()?;
-        match self.stdout {
-            Some(_) => complain(message),
-            None => self.write_error(&format!("jqsem: {message}\n")),
-        }
-        Ok(())
-    }
-}
-
-impl World for Console {
-    fn input(&self, _: usize) -> Option<Result<Value, String>> {
-        match self.inputs.borrow_mut().next()? {
-            Err(error) if !error.is::<Malformed>() => {
-                self.failure.set(Some(error));
-                None
-            }
-            read => Some(read.map_err(|error| error.to_string())),
-        }
-    }
-
-    fn position(&self, _: usize) -> (Option<String>, usize) {
-        self.inputs.borrow().position()
-    }
-
-    fn environment(&self) -> Value {
-        (*self.environment).clone()
-    }
-
-    fn now(&self) -> f64 {
-        clock()
-    }
-
-    fn write_error(&self, text: &str) {
-        self.make_room();
-        if self.stdout.is_some() {
-            let _ = io::stderr().write_all(text.as_bytes());
-        } else if self.messages.borrow().len() < BUFFER_BYTES {
-            self.messages.borrow_mut().push_str(text);
-        }
-    }
-
-    fn exit(&self, status: i32) {
-        self.exit.set(Some(status));
-    }
-
-    fn progress(&self, steps: u64) {
-        if steps > STEPS_BEFORE_PROGRESS && self.stdout.is_some() {
-            let message = format!("{} steps", count(steps));
-            self.spinner.borrow_mut().get_or_insert_with(ProgressBar::new_spinner).set_message(message);
-        }
-    }
-
-    fn is_cancelled(&self) -> bool {
-        interrupt::is_due()
-    }
-}
-
 fn in_ascii(text: &str) -> String {
     let mut ascii = String::new();
     for unit in text.encode_utf16() {
@@ -250,6 +151,7 @@ impl<'l> Execution<'l> {
         let positional = line.positional.iter().map(|(source, at)| self.value(*source, *at).context("--jsonargs"));
         let named: Value = variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
         let arguments = [("positional".into(), positional.collect::<Result<_>>()?), ("named".into(), named)];
+        variables.retain(|(name, _)| name != "ENV" && name != "ARGS");
         variables.push(("ARGS".into(), arguments.into_iter().collect()));
         Ok(variables)
     }
@@ -270,6 +172,10 @@ impl<'l> Execution<'l> {
             let own = home.map_or(HOME_JQ.into(), |home| absolute(&home.join(".jq")));
             options.search_path = vec![own, "$ORIGIN/../lib/jq".into(), "$ORIGIN/../lib".into()];
         }
+        let is_piped = self.staged.is_some() || !io::stdin().is_terminal() || !io::stdout().is_terminal();
+        if line.filter.is_none() && !line.has('f') && is_piped && self.reading().repairs {
+            return Ok((".".into(), options));
+        }
         let at = line.filter.context("there is no filter; `jqsem run --help` shows how to give one")?;
         if !line.has('f') {
             options.origin = options.folder.clone();
@@ -283,12 +189,35 @@ impl<'l> Execution<'l> {
         Ok((source.into(), options))
     }
 
-    fn inputs(&self) -> Inputs {
+    fn inputs(&self) -> Feed {
         let line = self.line;
         let names = line.files.iter().map(|at| PathBuf::from(&line.words[*at]));
-        let [is_raw, is_slurped, is_streamed, is_sequence] = ['R', 's', STREAM, SEQ].map(|switch| line.has(switch));
-        let reading = Reading { is_raw, is_slurped, is_streamed, is_sequence, ..self.reading() };
-        self.files(names.chain(line.files.is_empty().then(|| "-".into())), reading)
+        let names = names.chain(line.files.is_empty().then(|| "-".into()));
+        let [is_raw, is_slurped, is_sequence, yields_faults] =
+            ['R', 's', SEQ, STREAM_ERRORS].map(|switch| line.has(switch));
+        let reading = Reading {
+            is_raw,
+            is_slurped,
+            is_streamed: line.has(STREAM) || yields_faults,
+            is_sequence,
+            ..self.reading()
+        };
+        if !reading.repairs {
+            return Feed::Lenient(self.files(names, reading).into());
+        }
+        let mut stdin = Some(self.staged.map_or("-".into(), |staged| staged.stdin.clone()));
+        let placed = |name: PathBuf| {
+            let is_stdin = name == Path::new("-") || name == Path::new("/dev/stdin");
+            let place = if is_stdin { stdin.take().unwrap_or("/dev/null".into()) } else { self.folder().join(&name) };
+            (name, place)
+        };
+        Feed::Exact(
+            JqInputs::new(Lines::new(names.map(placed).collect(), self.is_newer()), reading, yields_faults).into(),
+        )
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        self.staged.map_or_else(|| std::env::var(name).ok(), |staged| staged.environment.get(name).cloned())
     }
 
     pub fn unpacked(&self) -> Result<Unpacked> {
@@ -355,7 +284,9 @@ impl<'l> Execution<'l> {
         let program = Program::open(&source, options);
         let place =
             self.line.program_file().map_or("the filter".into(), |at| files::name(Path::new(&self.line.words[at])));
-        ensure!(!self.line.has('C') || self.line.has('M'), "the oracle does not print in colour (-C)");
+        if colours::chosen(&self.variable("JQ_COLORS").unwrap_or_default()).is_none() {
+            console.write_error("Failed to set $JQ_COLORS\n");
+        }
         let mut course = Course::default();
         if let Err(error) = program.compiles(&self.setup.settings) {
             console.complain(format!("{place}: {error}"))?;
@@ -365,6 +296,10 @@ impl<'l> Execution<'l> {
         console.make_room();
         console.flush()?;
         course.status = console.failure.take().map_or(status, Err)?;
+        for failure in console.inputs.borrow().failures() {
+            console.complain(format!("{failure:#}"))?;
+            course.status = BAD_USAGE;
+        }
         Ok(course)
     }
 
@@ -373,7 +308,12 @@ impl<'l> Execution<'l> {
         let is_watched = self.staged.is_none() && (line.has(UNBUFFERED) || io::stdout().is_terminal());
         let (mut has_failed, mut last_is_true): (bool, Option<bool>) = (false, None);
         let mut null = Some(Ok(Value::Null));
-        let mut next = || if line.has('n') { null.take() } else { console.inputs.borrow_mut().next() };
+        let is_readable = || console.inputs.borrow().failures().is_empty();
+        let mut next = || match line.has('n') {
+            true => null.take(),
+            false if is_readable() => console.inputs.borrow_mut().next(),
+            false => None,
+        };
         while let Some(input) = next() {
             let input = match input {
                 Err(error) if error.is::<Malformed>() && line.has(SEQ) => {
@@ -381,13 +321,20 @@ impl<'l> Execution<'l> {
                     continue;
                 }
                 Err(error) if error.is::<Malformed>() => {
-                    console.complain(error)?;
+                    let exact = matches!(*console.inputs.borrow(), Feed::Exact(_));
+                    let name = console
+                        .position(0)
+                        .0
+                        .filter(|_| exact)
+                        .map_or(String::new(), |name| format!("{name}: bad JSON: "));
+                    console.complain(format!("{name}{error}"))?;
                     return Ok(FAILED);
                 }
                 input => input?,
             };
             let mut written: io::Result<()> = Ok(());
             has_failed = false;
+            let before = last_is_true;
             let (undecided, notes) = program.stream(&self.setup.settings, input, &mut |item: Item| {
                 written = match item.and_then(|v| Ok((self.printed(&v)?, is_true(&v)))) {
                     _ if console.exit.get().is_some() => Ok(()),
@@ -404,6 +351,9 @@ impl<'l> Execution<'l> {
             })?;
             written?;
             course.add(notes);
+            if has_failed {
+                last_is_true = before;
+            }
             if let Some(why) = undecided {
                 course.undecided = Some(why);
                 console.complain(format!("no answer: {why}"))?;
@@ -437,6 +387,11 @@ impl<'l> Execution<'l> {
                 let v = if self.sorts_keys { &sorted(v) } else { v };
                 let indent = line.indent.as_ref().map_or(Some("  "), Option::as_deref);
                 match indent.filter(|indent| !indent.is_empty() || self.is_newer()) {
+                    indent if line.has('C') && !line.has('M') && !is_raw => {
+                        let variable = self.variable("JQ_COLORS").unwrap_or_default();
+                        let chosen = colours::chosen(&variable).unwrap_or_default();
+                        Painter { chosen, indent, is_newer: self.is_newer() }.paint(&mut text, v, 0);
+                    }
                     Some(indent) => json::write_indented(&mut text, v, indent),
                     None => json::write_compact(&mut text, v),
                 }

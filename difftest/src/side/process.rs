@@ -6,13 +6,13 @@ use crate::case::observation::{OUT_OF_HEAP, OUT_OF_TIME};
 use crate::case::world::ADDED_VARIABLES;
 use crate::support::interrupt;
 use anyhow::Result;
-use jqsem_libjq::limits;
+use jqsem_libjq::{limits, spawn};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
@@ -47,10 +47,10 @@ fn processor_time(group: u32) -> Option<Duration> {
 }
 
 pub(crate) struct Process {
-    child: Child,
+    child: u32,
     /// Absent if it was given a file.
-    stdin: Option<ChildStdin>,
-    stdout: ChildStdout,
+    stdin: Option<io::PipeWriter>,
+    stdout: io::PipeReader,
     stderr: Listener,
     deadline: Instant,
     /// Present if a process that has not had its share of the processor gets longer.
@@ -62,7 +62,6 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    /// `command` can be started only once.
     pub fn start(command: &mut Command, stdin: Option<File>, max_heap: u64) -> io::Result<Process> {
         for (name, value) in ADDED_VARIABLES {
             if command.get_envs().all(|(known, _)| known != name) {
@@ -70,16 +69,17 @@ impl Process {
             }
         }
         // Pipes, since a program that opens /dev/stdout or /dev/stdin cannot open a socket.
-        command.stdin(stdin.map_or_else(Stdio::piped, Stdio::from)).stdout(Stdio::piped()).stderr(Stdio::piped());
-        limits::confine(command, max_heap);
-        let _tether = limits::tether(command)?;
-        let mut child = command.spawn()?;
-        let (stdin, stdout, stderr) = (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        let (its_stdin, stdin): (OwnedFd, Option<io::PipeWriter>) = match stdin {
+            Some(file) => (file.into(), None),
+            None => io::pipe().map(|(reader, writer)| (reader.into(), Some(writer)))?,
+        };
         if let Some(stdin) = &stdin {
             rustix::io::ioctl_fionbio(stdin, true)?;
         }
-        let (stdout, stderr) = stdout.zip(stderr).ok_or(ErrorKind::BrokenPipe)?;
+        let ((stdout, its_stdout), (stderr, its_stderr)) = (io::pipe()?, io::pipe()?);
         let stderr = Listener::start(stderr)?;
+        let (child, _tether) =
+            spawn::spawn(command, [its_stdin.as_fd(), its_stdout.as_fd(), its_stderr.as_fd()], max_heap)?;
         Ok(Process {
             child,
             stdin,
@@ -109,10 +109,9 @@ impl Process {
     fn has_grace(&self, now: Instant) -> bool {
         let is_slow = |grace: &&Grace| now + grace.time > self.deadline + grace.time.min(Duration::from_millis(100));
         let Some(Grace { time, spent_before }) = self.grace.as_ref().filter(is_slow) else { return false };
-        let (time, spent_before) = (*time, *spent_before.get_or_init(|| processor_time(self.child.id())));
+        let (time, spent_before) = (*time, *spent_before.get_or_init(|| processor_time(self.child)));
         let is_in_grace = (self.deadline..self.deadline + time * (WALL_FACTOR - 1)).contains(&now);
-        is_in_grace
-            && processor_time(self.child.id()).zip(spent_before).is_some_and(|(now, before)| now < before + time)
+        is_in_grace && processor_time(self.child).zip(spent_before).is_some_and(|(now, before)| now < before + time)
     }
 
     fn check_time(&self) -> io::Result<()> {
@@ -149,7 +148,7 @@ impl Process {
     pub fn wait(&mut self) -> Option<ExitStatus> {
         let mut pause = Duration::from_micros(20);
         while !self.is_reaped && self.check_time().is_ok() {
-            if limits::has_ended(self.child.id()) {
+            if limits::has_ended(self.child) {
                 self.status = self.reap();
             } else {
                 std::thread::sleep(pause);
@@ -186,8 +185,8 @@ impl Process {
             return None;
         }
         self.is_reaped = true;
-        limits::kill_group(self.child.id());
-        self.child.wait().ok()
+        limits::kill_group(self.child);
+        spawn::reap(self.child)
     }
 }
 

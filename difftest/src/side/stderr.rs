@@ -56,7 +56,7 @@ pub(super) struct Listener {
 }
 
 impl Listener {
-    pub fn start(mut pipe: std::process::ChildStderr) -> io::Result<Listener> {
+    pub fn start(mut pipe: io::PipeReader) -> io::Result<Listener> {
         let (heard, (listening, ended)) = (Arc::<Mutex<Stderr>>::default(), mpsc::channel::<()>());
         let shared = heard.clone();
         std::thread::Builder::new().stack_size(64 << 10).spawn(move || {

@@ -1,14 +1,18 @@
 //! JSON text, read and written as jq 1.7 does it.
 
+mod events;
 mod number;
 mod read;
 mod repair;
+mod scanner;
 mod write;
 
 pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling, with_sign};
 pub(crate) use read::{JsonRules, Origin, parse_as_jq, unescape};
 pub use read::{Reader, parse, parse_strictly};
 pub use repair::repaired;
+#[doc(hidden)]
+pub use scanner::{Scanned, Scanner};
 pub(crate) use write::{abridged, beginning, compact_to_depth, write_escaped};
 pub use write::{compact, pretty, write_compact, write_indented, write_string};
 

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 /// Where the readers of jq's releases differ.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct JsonRules {
     /// How deeply it reads and prints.
     pub max_depth: usize,
@@ -23,10 +23,10 @@ impl JsonRules {
     }
 }
 
-const TOO_DEEP: &str = "Exceeds depth limit for parsing";
+pub(super) const TOO_DEEP: &str = "Exceeds depth limit for parsing";
 const TOO_MANY: &str = "Too many values";
-const NO_SEPARATOR: &str = "Expected separator between values";
-const NO_PAIR: &str = "Objects must consist of key:value pairs";
+pub(super) const NO_SEPARATOR: &str = "Expected separator between values";
+pub(super) const NO_PAIR: &str = "Objects must consist of key:value pairs";
 
 /// The one value in `text`, read as liberally as jq reads it.
 pub fn parse(text: &str, max_nesting: usize) -> Result<Value, SourceError> {
@@ -44,6 +44,8 @@ pub(crate) fn parse_as_jq(text: &str, rules: JsonRules) -> Result<Value, String>
     let body = text.strip_prefix('\u{feff}').unwrap_or(text);
     let mut reader = Reader { rules, ..Reader::new(body, rules.max_depth) };
     let problem = match reader.read().and_then(|first| Ok((first, reader.read()?))) {
+        // Its first byte is that of a byte-order mark.
+        _ if text.as_bytes().first() == Some(&0xEF) && body.len() == text.len() => "Malformed BOM".to_string(),
         Ok((Some(value), None)) => return Ok(value),
         Ok((None, _)) => "Expected JSON value".to_string(),
         Ok(_) => "Unexpected extra JSON values".to_string(),
@@ -73,7 +75,7 @@ pub struct Reader<'t> {
 }
 
 /// A container that is still open.
-enum Open {
+pub(super) enum Open {
     Array(Vec<Value>),
     /// The entries so far, and the key that waits for its value.
     Object(Vec<(Text, Value)>, Option<Text>),
@@ -207,29 +209,29 @@ impl<'t> Reader<'t> {
             |byte: u8| matches!(byte, b' ' | b'\t' | b'\r' | b'\n' | b'"' | b'[' | b']' | b'{' | b'}' | b',' | b':');
         let word = &rest[..rest.bytes().position(ends).unwrap_or(rest.len())];
         self.position += word.len();
-        let stale = std::mem::replace(&mut self.stale, word.as_bytes().get(1).copied().unwrap_or(0));
-        match word.as_bytes() {
-            b"n" if stale == b'u' && !self.rules.has_newer_messages => Err("Invalid literal"),
-            [b'\'', ..] if self.rules.has_newer_messages => Err("Invalid string literal; expected \", but got '"),
-            b"null" => Ok(Value::Null),
-            b"true" => Ok(true.into()),
-            b"false" => Ok(false.into()),
-            [b't' | b'f', ..] | [b'n', b'u', ..] => Err("Invalid literal"),
-            _ if self.rules.refuses_nan_payloads
-                && JsonRules::has_nan_payload(word.split('\0').next().unwrap_or("")) =>
-            {
-                Err("Invalid numeric literal")
-            }
-            _ if self.is_strict => parse_json_number(word).map(Value::Number).ok_or("Invalid numeric literal"),
-            _ => {
-                parse_number(word.split('\0').next().unwrap_or("")).map(Value::Number).ok_or("Invalid numeric literal")
-            }
-        }
+        word_value(word, self.rules, self.is_strict, &mut self.stale)
+    }
+}
+
+/// A literal or a number. `stale` is as in [`Reader`].
+pub(super) fn word_value(word: &str, rules: JsonRules, is_strict: bool, stale: &mut u8) -> Result<Value, &'static str> {
+    let stale = std::mem::replace(stale, word.as_bytes().get(1).copied().unwrap_or(0));
+    let numeral = word.split('\0').next().unwrap_or("");
+    match word.as_bytes() {
+        b"n" if stale == b'u' && !rules.has_newer_messages => Err("Invalid literal"),
+        [b'\'', ..] if rules.has_newer_messages => Err("Invalid string literal; expected \", but got '"),
+        b"null" => Ok(Value::Null),
+        b"true" => Ok(true.into()),
+        b"false" => Ok(false.into()),
+        [b't' | b'f', ..] | [b'n', b'u', ..] => Err("Invalid literal"),
+        _ if rules.refuses_nan_payloads && JsonRules::has_nan_payload(numeral) => Err("Invalid numeric literal"),
+        _ if is_strict => parse_json_number(word).map(Value::Number).ok_or("Invalid numeric literal"),
+        _ => parse_number(numeral).map(Value::Number).ok_or("Invalid numeric literal"),
     }
 }
 
 /// Applies `:`, `,`, `]` or `}` after the value `last`, and returns the container that it closes.
-fn punctuate(
+pub(super) fn punctuate(
     mark: u8,
     open: &mut Vec<Open>,
     last: Option<Value>,

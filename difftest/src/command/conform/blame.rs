@@ -102,12 +102,13 @@ impl Examiner {
         let general: Feature = match failure.traits.last() {
             Some(Trait::Messages | Trait::ExitStatus) => "standard-error".into(),
             Some(_) => "pretty-printing".into(),
+            None if failure.case.call.as_ref().is_some_and(|call| call.line().files.len() > 1) => "input-files".into(),
             None => "several-inputs".into(),
         };
-        let has_effect = |it: &&Feature| it.group() == "The world" || it.is_of_command_line();
-        let known = flags().chain(used.iter().filter(has_effect)).chain([&general]).find(|it| is_defective(it));
+        let has_effect = |it: &&Feature| it.group() == "The world";
+        let known = flags().chain([&general]).chain(used.iter().filter(has_effect)).find(|it| is_defective(it));
         let feature = owner.filter(|it| it.as_trait().is_none()).or(known).or(flags().next()).unwrap_or(&general);
-        let suspect = flags().find(|it| *it != feature).filter(|_| owner.is_some());
+        let suspect = flags().find(|it| *it != feature).filter(|_| owner.is_some() && failure.excuse.is_none());
         self.blamed(failure.excuse.map_or(feature.clone(), Feature::from), suspect.cloned(), failure)
     }
 

@@ -2,9 +2,11 @@
 
 use super::blame::Blame;
 use super::defect::{Defect, Further, defect_key};
+use super::plan::block_number;
 use super::roots::{Root, are_akin, class_of, common_roots};
 use super::symptoms::Symptom;
 use super::trying::Share;
+use crate::case::Case;
 use crate::case::semantics::Semantics;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
@@ -52,13 +54,32 @@ impl Gathered {
 
     fn absorb(&mut self, other: Gathered) {
         self.blames.extend(other.blames);
+        self.witnesses.extend(other.witnesses.into_iter().skip(1));
+        self.breaks += other.breaks;
         for (suite, numbers) in other.cases {
             self.cases.entry(suite).or_default().add(&numbers);
         }
     }
 
+    /// Its shrunk witness without the names of variables. Two that have shrunk to the same are one. Shards do not have
+    /// the same random cases, so those have none.
+    fn mark(&self) -> Option<(Case, Fault)> {
+        let Failure { case, kind, .. } = self.witnesses.first().filter(|_| block_number(&self.suite).is_none())?;
+        let pieces = case.filter.split('$').enumerate();
+        let unnamed = pieces.map(|(i, piece)| piece.get(usize::from(i > 0)..).unwrap_or(piece));
+        Some((Case { filter: unnamed.collect(), ..case.clone() }, *kind))
+    }
+
     fn sort(&mut self) {
-        let rank = |it: &Blame| (it.causes.len().wrapping_sub(1), it.suspect.is_some(), it.witness.case.call.is_some());
+        let rank = |it: &Blame| {
+            // A trait shows best in the least filter.
+            let obscurity = if it.witness.excuse.is_some() {
+                it.witness.case.filter.len()
+            } else {
+                it.causes.len().wrapping_sub(1)
+            };
+            (obscurity, it.suspect.is_some(), it.witness.case.call.is_some())
+        };
         self.blames.sort_by(|l, r| (rank(l), l.badness()).cmp(&(rank(r), r.badness())));
     }
 }
@@ -161,6 +182,14 @@ impl Defects {
                 ..Defect::of(best.feature.clone(), witnesses.first().unwrap_or(&best.witness), cases, options)
             }
         };
-        self.families.into_values().flatten().map(defect).collect()
+        let mut distinct: Vec<Gathered> = Vec::new();
+        for gathered in self.families.into_values().flatten() {
+            let mark = gathered.mark();
+            match distinct.iter_mut().find(|known| mark.is_some() && known.mark() == mark) {
+                Some(known) => known.absorb(gathered),
+                None => distinct.push(gathered),
+            }
+        }
+        distinct.into_iter().map(defect).collect()
     }
 }

@@ -97,7 +97,8 @@ impl Examination<'_> {
 
     fn learn_traits(&mut self) -> io::Result<()> {
         self.options.progress.set_message("looking around");
-        let controls = ["+one.json -n true", "+~/.jq -n '$ENV.HOME[-2:] == \"/~\"'"].map(call_of).map(Case::of_call);
+        let controls =
+            ["+one.json -n true", "~/.jq='def f: 1;' -n '$ENV.HOME[-2:] == \"/~\"'"].map(call_of).map(Case::of_call);
         let works =
             self.each(&controls, |examiner, case| Ok(examiner.pair.sides[1].observe(case)?.texts()[..] == ["true"]))?;
         self.known.stays_put = works.first() == Some(&false);

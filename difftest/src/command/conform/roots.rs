@@ -4,7 +4,7 @@ use super::blame::Blame;
 use super::symptoms::Symptom;
 use crate::case::features::{Feature, Trait};
 use crate::case::observation::{Ending, Observation};
-use crate::case::operands::Oddity;
+use crate::case::operands::{Oddity, OperandClass};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
 use crate::judge::spelling::differing_numbers;
@@ -26,12 +26,11 @@ pub(super) enum Root {
 impl Root {
     /// The root that `blame` may have, where no amendment and no trait explains it.
     pub fn of(blame: &Blame) -> Option<Root> {
-        let Failure { expected, got, excuse, kind, .. } = &blame.witness;
-        if excuse.is_some()
-            || !blame.causes.is_empty()
-            || !matches!(kind, Fault::Wrong | Fault::Crash)
-            || got.ending.is_runaway()
-        {
+        Root::shown_by(&blame.witness).filter(|_| blame.causes.is_empty())
+    }
+
+    pub fn shown_by(Failure { case, expected, got, excuse, kind, .. }: &Failure) -> Option<Root> {
+        if excuse.is_some() || !matches!(kind, Fault::Wrong | Fault::Crash) || got.ending.is_runaway() {
             return None;
         }
         let pairs = differing_numbers(&expected.texts(), &got.texts())
@@ -40,7 +39,8 @@ impl Root {
             |holds: fn(f64, f64) -> bool| pairs.as_ref().is_some_and(|all| all.iter().all(|[l, r]| holds(*l, *r)));
         let has_infinity =
             |seen: &Observation| seen.texts().iter().any(|text| text.contains("1.7976931348623157e+308"));
-        let overflows = matches!(&got.ending, Ending::Crashed(_)) && blame.class.oddest() == Oddity::Infinite;
+        let overflows =
+            matches!(&got.ending, Ending::Crashed(_)) && OperandClass::of(case).oddest() == Oddity::Infinite;
         if all(|l, r| l.abs() >= EXACT_INTEGERS && ((l - r) / l).abs() < 1e-12) {
             Some(Root::LargeIntegers)
         } else if all(|l, r| (l.fract() != 0.0 || l.abs() >= EXACT_INTEGERS) && ((l - r) / l).abs() < 1e-5) {
@@ -92,6 +92,7 @@ pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
 pub(super) fn class_of(blame: &Blame) -> String {
     let symptom = match Symptom::of(&blame.witness) {
         Symptom::Differs => "differs",
+        Symptom::Miscounts => "has another number of outputs",
         Symptom::Fails => "fails",
         Symptom::GoesOn => return "does not fail".into(),
         Symptom::Hangs => "hangs",

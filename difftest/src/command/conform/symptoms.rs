@@ -15,6 +15,8 @@ const MAX_NOVEL: usize = 80;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Symptom {
     Differs,
+    /// It has more outputs, or fewer.
+    Miscounts,
     /// Where the target does not.
     Fails,
     /// The target fails, and it does not.
@@ -29,6 +31,7 @@ impl Symptom {
             _ if failure.kind != Fault::Wrong || failure.excuse.is_some() => Symptom::Differs,
             (Ending::Done, Ending::Error(_)) => Symptom::Fails,
             (Ending::Error(_), Ending::Done) => Symptom::GoesOn,
+            (Ending::Done, _) if failure.expected.outputs.len() != failure.got.outputs.len() => Symptom::Miscounts,
             _ => Symptom::Differs,
         }
     }

@@ -2,6 +2,7 @@
 
 use super::blame::{Blame, is_silent};
 use super::examiner::Examiner;
+use super::roots::Root;
 use super::symptoms::{Novelty, Symptom};
 use crate::case::Case;
 use crate::case::features::{Feature, features_in};
@@ -35,7 +36,7 @@ impl Examiner {
         let first = &blame.witness;
         let (had, has) = (features_in(&first.case.filter), features_in(&new.case.filter));
         let must_have_feature = had.contains(&blame.feature) && first.kind != Fault::Accepted;
-        let signs = |it: &Failure| (it.kind, it.excuse, is_silent(it), Symptom::of(it));
+        let signs = |it: &Failure| (it.kind, it.excuse, is_silent(it), Symptom::of(it), Root::shown_by(it));
         let is_like = signs(new) == signs(first)
             && (has.contains(&blame.feature) || !must_have_feature)
             && !has.difference(&had).any(|feature| self.known.is_defective(feature, first.kind))
