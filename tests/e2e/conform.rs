@@ -146,7 +146,13 @@ fn shards_merge_into_the_whole_and_every_report_keeps_text_as_text() {
     let count =
         |tag| roxmltree::Document::parse(&junit).unwrap().descendants().filter(|it| it.has_tag_name(tag)).count();
     assert_eq!((count("testcase"), count("failure")), (2, 1));
-    assert!(roxmltree::Document::parse(&badge).unwrap().descendants().any(|it| it.text() == Some("50.0%")));
+    let everyday = subject(&folder)["everyday"].take();
+    let share = everyday["same_values"].as_f64().unwrap() / everyday["cases"].as_f64().unwrap();
+    let shown = roxmltree::Document::parse(&badge)
+        .unwrap()
+        .descendants()
+        .find_map(|it| it.text()?.strip_suffix('%')?.parse::<f64>().ok());
+    assert!(share < 1.0 && (shown.unwrap() - 100.0 * share).abs() < 0.1, "{badge}");
     folder.jqsem("merge 1.json 2.json --baseline b.toml --update-baseline").exits(0);
     folder.jqsem("merge 1.json 2.json --baseline b.toml").exits(2).complains("--subject");
     folder.jqsem("merge 1.json 2.json --baseline b.toml --subject 'env HOME=. jqsem jq'").exits(0);

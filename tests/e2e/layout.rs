@@ -44,7 +44,7 @@ fn each_way_round_the_order_is_noticed() {
         ("case::call", "use crate::side::Side;", "case::call imports side"),
         ("judge::pair", "fn f() { crate::Campaign::default(); }", "judge::pair imports lib"),
         ("command::law::check", "use crate::command::diff::Campaign;", "command::law::check imports command::diff"),
-        ("command::conform::report", "use super::defects::Defects;", "a cycle"),
+        ("command::conform::defect", "use super::defects::Defects;", "a cycle"),
         ("loose", "", "loose is in no folder"),
     ] {
         let mut all = sources("difftest/src");

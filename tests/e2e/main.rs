@@ -14,6 +14,8 @@ mod docs;
 mod earned;
 mod encodings;
 mod explain;
+mod front_end;
+mod harm;
 mod language;
 mod laws;
 mod layout;

@@ -136,9 +136,13 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
 
 fn messages_alike(Printed { stderr: expected, status, .. }: &Printed, got: &str) -> bool {
     let has_sign = ["jq:", "jqsem:", "error", "failed"].iter().any(|word| expected.to_lowercase().contains(word));
-    let is_diagnostic = has_sign || (*status == 2 && !expected.is_empty());
-    // Only the start of a message is kept.
-    if is_diagnostic { !got.is_empty() } else { expected.bytes().take(250).eq(got.bytes().take(250)) }
+    match (*status, has_sign) {
+        // Bad usage or a bad file, which it is no fault to explain.
+        (2, _) => expected.is_empty() || !got.is_empty(),
+        (_, true) => !got.is_empty(),
+        // Only the start of a message is kept.
+        _ => expected.bytes().take(250).eq(got.bytes().take(250)),
+    }
 }
 
 /// In what two processes differ, if they show the same values.

@@ -5,11 +5,13 @@ use super::shrink::Specimen;
 use crate::case::features::{Trait, Traits};
 use crate::case::observation::{Ending, Observation, weight};
 use crate::case::programs::reads_inputs;
+use crate::case::semantics::Semantics;
 use crate::case::setup::{ROOMY, Setup};
 use crate::case::{Case, Trial};
 use crate::generator::explore::Exploration;
 use crate::generator::explore::mutate::has_shape_of;
 use crate::side::Side;
+use crate::side::batches::keeps_to_itself;
 use crate::side::chosen::Chosen;
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
@@ -159,11 +161,13 @@ impl Pair {
                     || target.unmet_need(&run.notes).is_some();
                 let instead = if is_void { Some(Tried::Void) } else { sieve(number, &run) };
                 let instead = instead.or(subject.unmet_need(&run.notes).map(|_| Tried::Unsupported));
+                let shares_under =
+                    keeps_to_itself(&run.notes).then(|| Semantics::jq_of(&self.setup.settings)).filter(|_| !is_apart);
                 if instead.is_none() {
                     wanted.push((
                         results.len(),
                         trial,
-                        Question { is_apart, ..question.up_to(run.seen.outputs.len() + SURPLUS) },
+                        Question { is_apart, shares_under, ..question.up_to(run.seen.outputs.len() + SURPLUS) },
                     ));
                 }
                 results.push(instead.unwrap_or(Tried::Void));

@@ -14,20 +14,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
 
-const FIELDS: [&str; 12] = [
-    "format",
-    "filter",
-    "input",
-    "inputs",
-    "exact_input",
-    "args",
-    "stdin",
-    "stdin_bytes",
-    "files",
-    "env",
-    "unset",
-    "expected",
-];
+const FIELDS: [&str; 5] = ["format", "filter", "input", "inputs", "exact_input"];
+const FIELDS_OF_A_CALL: [&str; 6] = ["args", "stdin", "stdin_bytes", "files", "env", "unset"];
 
 #[derive(serde::Deserialize)]
 struct WrittenCase {
@@ -39,8 +27,6 @@ struct WrittenCase {
     inputs: Vec<Json>,
     /// As `compare --json` writes it.
     exact_input: Option<String>,
-    #[serde(flatten)]
-    call: WrittenCall,
 }
 
 #[derive(Default)]
@@ -58,7 +44,7 @@ impl WrittenCase {
         let input = self.exact_input.unwrap_or_else(|| self.input.get().into());
         json::parse(&input, usize::MAX).with_context(|| format!("{}: `exact_input`", files::name(path)))?;
         let further = self.inputs.iter().map(|more| more.get().into()).collect();
-        Ok(self.call.or(Case { further, ..Case::new(&self.filter, &input) }))
+        Ok(Case { further, ..Case::new(&self.filter, &input) })
     }
 }
 
@@ -84,18 +70,22 @@ impl Batch {
 
 fn read(path: &Path) -> Result<Batch> {
     let (entries, mut batch) = (Entries::read(path)?, Batch::default());
-    for written in entries.as_json::<WrittenCase>() {
+    let mut unknown: BTreeSet<String> = BTreeSet::new();
+    let calls = entries.as_json::<WrittenCall>().map(|call| call.ok().filter(WrittenCall::is_whole));
+    let fields = entries.as_json::<BTreeMap<String, IgnoredAny>>().map(Result::unwrap_or_default);
+    for ((written, call), fields) in entries.as_json::<WrittenCase>().zip(calls).zip(fields) {
+        let is_known = |field: &str| FIELDS.contains(&field) || (call.is_some() && FIELDS_OF_A_CALL.contains(&field));
+        let is_exported = fields.contains_key("format");
+        unknown.extend(fields.into_keys().filter(|field| !is_known(field) && !(is_exported && field == "expected")));
         match written.and_then(|written| written.into_case(path)) {
-            Ok(case) => batch.cases.push(case),
+            Ok(case) => batch.cases.push(call.unwrap_or_default().or(case)),
             Err(error) => batch.errors.push(error),
         }
     }
-    let fields = entries.as_json::<BTreeMap<String, IgnoredAny>>().flatten().flat_map(BTreeMap::into_keys);
-    let unknown: BTreeSet<String> = fields.filter(|field| !FIELDS.contains(&&**field)).collect();
     batch.warning = (!unknown.is_empty()).then(|| {
         let names: Vec<String> = unknown.iter().take(20).map(|field| format!("`{}`", visible(field))).collect();
         format!(
-            "warning: {}: a case is its `filter`, `input` and `inputs` alone; ignoring {}",
+            "warning: {}: a case is its `filter`, `input` and `inputs` alone, or has both `args` and `stdin`; ignoring {}",
             files::name(path),
             names.join(", ")
         )

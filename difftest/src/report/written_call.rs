@@ -39,6 +39,11 @@ impl WrittenCall {
         }
     }
 
+    /// Without both, its fields may be a user's notes.
+    pub fn is_whole(&self) -> bool {
+        self.args.is_some() && self.stdin.is_some()
+    }
+
     /// The command line that it holds, or else `plain`.
     pub fn or(&self, plain: Case) -> Case {
         let Some(args) = &self.args else { return plain };

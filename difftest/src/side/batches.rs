@@ -47,19 +47,31 @@ pub(super) enum Forecast {
     RunsAway,
 }
 
+/// Whether a run with these `notes` neither sees nor spoils what other cases leave in its process.
+///
 /// A process numbers its labels across all its inputs, and a `break` that is caught shows that number.
+pub(crate) fn keeps_to_itself(notes: &jqsem_oracle::Notes) -> bool {
+    !notes.effects.inputs && !notes.effects.halted && !notes.touched.contains(Amendment::TryCatchesBreak)
+}
 pub(super) fn forecasts(group: Group<'_, '_>, jq: Semantics) -> Vec<Forecast> {
-    let jq = jq.settings().within(Budget::SMALL);
-    let program = Program::open(group[0].filter, Default::default());
-    let run = |input: &str| program.run(&jq, json::parse(input, DEFAULT_MAX_NESTING).ok()?).ok();
+    let settings = jq.settings().within(Budget::SMALL);
+    let program = std::cell::LazyCell::new(|| Program::open(group[0].filter, Default::default()));
+    let run = |input: &str| program.run(&settings, json::parse(input, DEFAULT_MAX_NESTING).ok()?).ok();
     let forecast = |question: &Question<'_>| {
+        if question.shares_under == Some(jq) && question.inputs.is_empty() && can_share_a_program(question.filter) {
+            return Forecast::CanShare;
+        }
         let Some(Outcome { end, notes, .. }) = run(question.input) else { return Forecast::Alone };
-        let has_effects = notes.effects.inputs || notes.effects.halted || !question.inputs.is_empty();
+
         let is_open = question.may_not_end || matches!(end, End::Undecided(_));
-        let sees_labels = notes.touched.contains(Amendment::TryCatchesBreak);
+
         if notes.hazard.is_some() || question.may_not_end {
             Forecast::RunsAway
-        } else if has_effects || is_open || sees_labels || !can_share_a_program(question.filter) {
+        } else if !keeps_to_itself(&notes)
+            || !question.inputs.is_empty()
+            || is_open
+            || !can_share_a_program(question.filter)
+        {
             Forecast::Alone
         } else {
             Forecast::CanShare

@@ -69,10 +69,8 @@ pub(super) fn answer_call(
         (_, Backend::Oracle(..)) if call.files.contains_key(HOME_JQ.as_bytes()) => {
             unsupported("the oracle does not load ~/.jq")
         }
-        // The time zone is that of the whole process.
-        (_, Backend::Oracle(..)) if is_probing && call.env.contains_key("TZ") => unsupported("it sets the time zone"),
-        // As a library we have no command to start, and a probe needs no process's limits.
-        (_, Backend::Oracle(setup, _)) if is_probing => {
+        // As a library we have no command to start, and a probe needs no process of its own, unless for its time zone.
+        (_, Backend::Oracle(setup, _)) if is_probing && !call.env.contains_key("TZ") => {
             Ok(Execution::staged(&staged, setup.clone()).observe(false).seen)
         }
         (_, Backend::Adapter(adapter)) if adapter.lists("args") && is_whole => adapter.run_call(call),

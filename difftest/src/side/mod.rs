@@ -3,7 +3,7 @@
 //! Everything else asks them through [`Side::ask`], and does not know which kind it has.
 
 mod adapter;
-mod batches;
+pub(crate) mod batches;
 pub(crate) mod builtin;
 pub(crate) mod calls;
 pub(crate) mod chosen;

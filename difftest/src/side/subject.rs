@@ -2,6 +2,7 @@
 
 use crate::case::call::Call;
 use crate::case::observation::Answer;
+use crate::case::semantics::Semantics;
 use crate::case::{Case, Trial};
 use std::collections::BTreeMap;
 use std::io;
@@ -56,6 +57,8 @@ pub struct Question<'a> {
     pub(crate) expected_bytes: usize,
     /// Whether jq does not compile the filter, which would spoil a shared program or break out of its place there.
     pub(crate) is_apart: bool,
+    /// The jq under which the oracle has already seen that it can share a process.
+    pub(crate) shares_under: Option<Semantics>,
     /// The variables that a call binds, each as JSON text.
     pub(crate) variables: &'a [(String, String)],
     /// The environment of a call that reads it.
@@ -74,6 +77,7 @@ impl<'a> Question<'a> {
             call: None,
             expected_bytes: 0,
             is_apart: false,
+            shares_under: None,
             variables: &[],
             environment: None,
         }

@@ -4,7 +4,7 @@ use super::defect::{Defect, defect_key};
 use super::examiner::{Examiner, Knowledge};
 use super::plan::setup_for;
 use super::report::{ConformanceReport, Conformity, SubjectReport};
-use super::suite::{Origin, owner_of};
+use super::suite::{Provenance, owner_of};
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::judge::comparison::Fault;
@@ -188,7 +188,7 @@ impl ConformBaseline {
             // Format 1 left out the ledgers of a subject without defects.
             let was_clean = self.format == 1 && self.cases.is_empty() && self.defects.is_empty();
             let was_there = was_clean
-                && matches!(Origin::of(suite), Origin::Probes | Origin::Random)
+                && matches!(Provenance::of(suite), Provenance::Probes | Provenance::Random)
                 && !defect.feature.is_of_command_line();
             let is_lost = defect.kind == Fault::Missing
                 && suite == defect.feature.name()
@@ -230,7 +230,7 @@ impl ConformBaseline {
             }
         }
         apart.retain(|_, numbers| !numbers.is_empty());
-        let first = apart.iter().min_by_key(|(suite, _)| !Origin::of(suite).is_probed());
+        let first = apart.iter().min_by_key(|(suite, _)| !Provenance::of(suite).is_probed());
         let Some(case) = first.and_then(|(suite, it)| Some(report.plan.case(&report.target, suite, it.iter().next()?)))
         else {
             return Ok(None);
@@ -306,7 +306,7 @@ impl ConformBaseline {
         let (mut defects, mut departures): (Vec<Defect>, Vec<String>) = (found.defects.clone(), Vec::new());
         for (position, defect) in defects.iter_mut().enumerate() {
             let (worse, has_unknown) = self.regressions(defect, found);
-            let first = worse.iter().min_by_key(|(suite, _)| !Origin::of(suite).is_probed());
+            let first = worse.iter().min_by_key(|(suite, _)| !Provenance::of(suite).is_probed());
             let example = first.and_then(|(suite, numbers)| Some(case(suite, numbers.iter().next()?)));
             let has_entry = with_fate(Fate::Lives(position)).next().is_some() || depends_on_the_machine(defect);
             // Its cases may all be on record because someone took its entry out, or because it is now placed elsewhere.
@@ -341,7 +341,7 @@ impl ConformBaseline {
             });
         }
         // Whoever took a fixed defect out by hand has left its cases on record, and those are harmless while none can hide there.
-        let is_sure = |suite: &&String| Origin::of(suite).is_probed() && !self.is_unsure_of(&owner_of(suite));
+        let is_sure = |suite: &&String| Provenance::of(suite).is_probed() && !self.is_unsure_of(&owner_of(suite));
         for suite in found.suites.keys().filter(is_sure).filter(|_| !fates.contains(&Fate::Fixed)) {
             let still_fails = |it: &Defect| it.cases.contains_key(suite) && it.feature.as_trait().is_none();
             let count = self.ledgers(suite, found).map_or(0, |(then, now)| then.fixed_in(now));

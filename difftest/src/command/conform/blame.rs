@@ -108,7 +108,10 @@ impl Examiner {
         let has_effect = |it: &&Feature| it.group() == "The world";
         let known = flags().chain([&general]).chain(used.iter().filter(has_effect)).find(|it| is_defective(it));
         let feature = owner.filter(|it| it.as_trait().is_none()).or(known).or(flags().next()).unwrap_or(&general);
-        let suspect = flags().find(|it| *it != feature).filter(|_| owner.is_some() && failure.excuse.is_none());
+        // These flags only carry a probe's data.
+        let carries = |it: &Feature| ["--arg", "--library-path"].contains(&it.name());
+        let suspect =
+            flags().find(|it| *it != feature && !carries(it)).filter(|_| owner.is_some() && failure.excuse.is_none());
         self.blamed(failure.excuse.map_or(feature.clone(), Feature::from), suspect.cloned(), failure)
     }
 

@@ -6,7 +6,7 @@ use super::defects::Defects;
 use super::examiner::{Examiner, Knowledge};
 use super::plan::{Scheme, features_of, setup_for};
 use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectReport};
-use super::suite::{Origin, Suite};
+use super::suite::{Provenance, Suite};
 use super::trying::{Examined, Share};
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
@@ -199,7 +199,7 @@ impl Examination<'_> {
     }
 
     fn keep(&self, examined: Examined, found: &mut Findings) {
-        let is_probed = Origin::of(&examined.name).is_probed();
+        let is_probed = Provenance::of(&examined.name).is_probed();
         for share in examined.shares {
             let feature = &share.blame.feature;
             // What lies beneath a selected feature is its business too.

@@ -1,6 +1,6 @@
 //! Which cases a run has.
 
-use super::suite::{EVERYDAY_PREFIX, Origin, Suite, owner_of};
+use super::suite::{EVERYDAY_PREFIX, Provenance, Suite, owner_of};
 use crate::case::call::Call;
 use crate::case::features::{Feature, features_in};
 use crate::case::semantics::Semantics;
@@ -81,9 +81,9 @@ impl Scheme {
 
     pub(super) fn suite(&self, target: &str, name: &str) -> Option<Suite> {
         let among = |all: Vec<Suite>| all.into_iter().find(|suite| suite.name == name);
-        match (block_number(name), Origin::of(name)) {
+        match (block_number(name), Provenance::of(name)) {
             (Some(block), _) => Some(self.block(block, &setup_for(target).settings)),
-            (_, Origin::Everyday) => among(self.everyday()),
+            (_, Provenance::Everyday) => among(self.everyday()),
             _ => among(Suite::all_of(&owner_of(name))),
         }
     }

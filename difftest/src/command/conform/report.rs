@@ -2,7 +2,7 @@
 
 use super::defect::Defect;
 use super::plan::{Scheme, block_number};
-use super::suite::Origin;
+use super::suite::Provenance;
 use super::trying::Examined;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
@@ -142,7 +142,7 @@ impl FeatureResult {
         }
         let is_seen = |it: Counts| it.cases >= it.untried.max(1);
         // Only a command line shows what `halt` or `stderr` does.
-        let mut calls = suites.iter().filter(|it| Origin::of(&it.name) == Origin::Calls);
+        let mut calls = suites.iter().filter(|it| Provenance::of(&it.name) == Provenance::Calls);
         let has_hung = suites.iter().any(|it| it.hangs > 0);
         let status = if counts.passed < counts.cases {
             Conformity::Differs

@@ -78,7 +78,9 @@ pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
     let has_same_type = l.class.input_type == r.class.input_type;
     if symptoms[0] == symptoms[1] {
         // A defect that needs no odd operand shows on all of them too.
+        let has_same_argument = l.class.of_filter == r.class.of_filter && l.class.of_filter != Oddity::Plain;
         has_same_type
+            || has_same_argument
             || symptoms[0] == Symptom::GoesOn
             || oddities[0] == oddities[1]
             || oddities.contains(&Oddity::Plain)

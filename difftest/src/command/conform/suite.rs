@@ -22,7 +22,7 @@ pub(super) struct Suite {
 
 /// Where the cases of a suite come from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Origin {
+pub(super) enum Provenance {
     Probes,
     FurtherProbes,
     Calls,
@@ -30,19 +30,19 @@ pub(super) enum Origin {
     Random,
 }
 
-impl Origin {
-    pub fn of(suite: &str) -> Origin {
+impl Provenance {
+    pub fn of(suite: &str) -> Provenance {
         match suite {
-            _ if suite.starts_with("random ") => Origin::Random,
-            _ if suite.starts_with(EVERYDAY_PREFIX) => Origin::Everyday,
-            _ if suite.ends_with(FURTHER_SUFFIX) => Origin::FurtherProbes,
-            _ if suite.ends_with(CALLS_SUFFIX) => Origin::Calls,
-            _ => Origin::Probes,
+            _ if suite.starts_with("random ") => Provenance::Random,
+            _ if suite.starts_with(EVERYDAY_PREFIX) => Provenance::Everyday,
+            _ if suite.ends_with(FURTHER_SUFFIX) => Provenance::FurtherProbes,
+            _ if suite.ends_with(CALLS_SUFFIX) => Provenance::Calls,
+            _ => Provenance::Probes,
         }
     }
 
     pub fn is_probed(self) -> bool {
-        !matches!(self, Origin::Everyday | Origin::Random)
+        !matches!(self, Provenance::Everyday | Provenance::Random)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::blame::Blame;
 use super::examiner::Examiner;
-use super::suite::{Origin, Suite};
+use super::suite::{Provenance, Suite};
 use super::symptoms::Symptom;
 use crate::case::features::{Feature, Trait};
 use crate::case::observation::Ending;
@@ -56,7 +56,7 @@ fn hangs(tried: &[Tried]) -> impl Iterator<Item = &Failure> {
 
 impl Suite {
     fn is_out_of_reach(&self, examiner: &Examiner) -> bool {
-        Origin::of(&self.name) == Origin::Calls && !examiner.pair.sides.iter().all(Side::has_command_line)
+        Provenance::of(&self.name) == Provenance::Calls && !examiner.pair.sides.iter().all(Side::has_command_line)
     }
 
     /// Tries those of the `open` cases of `probes` whose operands are unlike all that have `hung`. Gives their positions.
@@ -193,7 +193,7 @@ impl Suite {
     fn shares(&self, examiner: &mut Examiner, tried: &[Tried]) -> io::Result<Vec<Share>> {
         let (numbers, failed): (Vec<u64>, Vec<&Failure>) = failures(tried).unzip();
         let (blames, positions) = examiner.blame(&failed, self.owner.as_ref())?;
-        let is_everyday = Origin::of(&self.name) == Origin::Everyday;
+        let is_everyday = Provenance::of(&self.name) == Provenance::Everyday;
         let share = |(position, blame): (usize, Blame)| {
             let members = || (0..failed.len()).filter(|i| positions[*i] == position);
             let breaks =

@@ -2,7 +2,7 @@
 
 use super::baseline::{AcceptedDefect, ConformBaseline, FORMAT, Fate, depends_on_the_machine};
 use super::report::ConformanceReport;
-use super::suite::{Origin, owner_of};
+use super::suite::{Provenance, owner_of};
 use crate::report::baseline::Update;
 use crate::report::ledger::{Ledger, Numbers};
 use crate::side::MakeSide;
@@ -51,7 +51,7 @@ pub(super) fn updated(
 ) -> Result<Update> {
     let fates = old.annotate(report, sides)?;
     let (found, plan) = (&report.subjects[0], &report.plan);
-    let is_outside = |suite: &str| match Origin::of(suite).is_probed() {
+    let is_outside = |suite: &str| match Provenance::of(suite).is_probed() {
         true => !plan.selects(&owner_of(suite)),
         false => !plan.only.is_empty() || !plan.skip.is_empty(),
     };

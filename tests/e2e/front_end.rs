@@ -1,0 +1,101 @@
+//! The oracle's command line against real jq's, on generated flags, files and malformed inputs.
+
+use crate::common::*;
+use fastrand::Rng;
+use serde_json::json;
+
+fn pick<'w>(rng: &mut Rng, words: &[&'w str]) -> &'w str {
+    words[rng.usize(..words.len())]
+}
+
+fn some_text(rng: &mut Rng) -> String {
+    let values =
+        ["1", "null", "false", "\"é\"", "[1,[2]]", "{\"b\":1,\"a\":[]}", "[]", "{}", "2.50", "\"a\\nb\"", "nan"];
+    let faults = ["[", "]", "{", "}", ",", ":", "\"", "tru", "x", "[1,", "{\"a\":", "\u{1e}", "\u{1e}", "\0", "'"];
+    let piece = |rng: &mut Rng| {
+        let words: &[&str] = if rng.u8(..4) == 0 { &faults } else { &values };
+        format!("{}{}", pick(rng, words), pick(rng, &["", " ", "\n", "\n", "\r\n", "\n\u{1e}"]))
+    };
+    (0..rng.usize(..6)).map(|_| piece(rng)).collect()
+}
+
+fn command_line(rng: &mut Rng) -> String {
+    let flags = [
+        "-c",
+        "-n",
+        "-r",
+        "-j",
+        "-a",
+        "-s",
+        "-e",
+        "-R",
+        "-S",
+        "-C",
+        "-M",
+        "--tab",
+        "--indent 1",
+        "--indent 0",
+        "--seq",
+        "--stream",
+        "--stream-errors",
+        "--raw-output0",
+    ];
+    let filters = [
+        ".",
+        ".[]",
+        "[., input]",
+        "[inputs]",
+        "try input catch .",
+        "[limit(4; repeat(try input catch \"E\"))]",
+        "input_line_number",
+        "input_filename",
+        "., halt",
+        "empty",
+        "select(. == 1)",
+    ];
+    let chosen: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &flags)).collect();
+    let mut args: Vec<&str> = chosen.iter().flat_map(|flag| flag.split(' ')).collect();
+    args.push(pick(rng, &filters));
+    for _ in 0..rng.usize(..5).saturating_sub(1) {
+        args.push(pick(rng, &["a", "b", "a", "b", "-", "none"]));
+    }
+    let files = json!({"a": some_text(rng), "b": some_text(rng)});
+    format!("{}\n", json!({"filter": ".", "input": null, "args": args, "stdin": some_text(rng), "files": files}))
+}
+
+/// `COMMAND_LINES` sets how many.
+fn assert_alike(jq: &str, oracle: &str) {
+    let count = std::env::var("COMMAND_LINES").map_or(300, |count| count.parse().unwrap());
+    let (folder, mut rng) = (Folder::new(), Rng::with_seed(1));
+    let cases: Vec<String> = (0..count).map(|_| command_line(&mut rng)).collect();
+    folder.write("cases.jsonl", cases.concat());
+    let results = folder.jqsem(&format!("compare --json --batch cases.jsonl --subject {jq} --subject {oracle}")).json();
+    assert_eq!(results.len(), count);
+    let differs =
+        |it: &serde_json::Value| ["stdout", "status"].iter().any(|key| it["results"][0][key] != it["results"][1][key]);
+    let differing: Vec<String> = cases
+        .iter()
+        .zip(&results)
+        .filter(|(_, it)| differs(it))
+        .map(|(case, it)| format!("{case}{}", it["results"]))
+        .collect();
+    assert!(differing.is_empty(), "{} differ:\n{}", differing.len(), differing[..differing.len().min(8)].join("\n"));
+}
+
+#[test]
+fn it_is_that_of_jq_1_7() {
+    assert_alike("builtin", "oracle:jq-1.7");
+}
+
+#[test]
+#[ignore = "needs an ordinary build of jq"]
+fn it_is_that_of_jq_1_8() {
+    assert_alike(&ordinary_jq("1.8.2"), "oracle:jq-1.8");
+}
+
+#[test]
+fn a_text_that_starts_like_a_byte_order_mark_is_refused_as_one() {
+    jqsem("compare -n --subject builtin --subject oracle:jq-1.7 '\"１２\" | try tonumber catch .'")
+        .exits(0)
+        .says("Malformed BOM");
+}
