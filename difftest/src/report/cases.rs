@@ -76,7 +76,8 @@ fn read(path: &Path) -> Result<Batch> {
     for ((written, call), fields) in entries.as_json::<WrittenCase>().zip(calls).zip(fields) {
         let is_known = |field: &str| FIELDS.contains(&field) || (call.is_some() && FIELDS_OF_A_CALL.contains(&field));
         let is_exported = fields.contains_key("format");
-        unknown.extend(fields.into_keys().filter(|field| !is_known(field) && !(is_exported && field == "expected")));
+        let is_fine = |field: &str| is_known(field) || (is_exported && field == "expected");
+        unknown.extend(fields.into_keys().filter(|field| !is_fine(field)));
         match written.and_then(|written| written.into_case(path)) {
             Ok(case) => batch.cases.push(call.unwrap_or_default().or(case)),
             Err(error) => batch.errors.push(error),

@@ -176,7 +176,10 @@ impl ConformBaseline {
             Tried::Passed if self.is_unsure_of(&entry.feature) => Fate::Unseen,
             Tried::Passed => Fate::Fixed,
             Tried::Failed(failure) if failure.excuse == Some(Trait::MathLibrary) => Fate::Unseen,
-            Tried::Failed(failure) if failure.excuse.is_some() && entry.feature.as_trait().is_none() => Fate::Fixed,
+            // What is left of it is a trait. Format 1 drew that line elsewhere.
+            Tried::Failed(failure) if failure.excuse.is_some() && entry.feature.as_trait().is_none() => {
+                alike.unwrap_or(if self.format == 1 { Fate::Unseen } else { Fate::Fixed })
+            }
             _ => alike.or_else(|| find(&fails_by)).unwrap_or(Fate::Unseen),
         })
     }

@@ -185,7 +185,10 @@ impl Examiner {
                 break;
             }
             let results = self.try_each(wanted.iter().copied())?;
-            tried.extend(wanted.into_iter().cloned().zip(results));
+            // A hang puts off the rest of its batch until the next round.
+            let has_hung = results.iter().filter_map(Tried::failure).any(|it| it.got.ending.is_runaway());
+            let is_put_off = |it: &Tried| has_hung && matches!(it, Tried::Untried);
+            tried.extend(wanted.into_iter().cloned().zip(results).filter(|(_, it)| !is_put_off(it)));
         }
         Ok(tried)
     }

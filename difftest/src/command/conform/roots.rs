@@ -75,19 +75,20 @@ pub(super) fn common_roots<'b>(blames: impl Iterator<Item = &'b Blame>) -> BTree
 pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
     let symptoms = [l, r].map(|it| Symptom::of(&it.witness));
     let oddities = [l, r].map(|it| it.class.oddest());
-    let has_same_type = l.class.input_type == r.class.input_type;
+    // A filter with a pipe may make the input of its feature itself.
+    let has_same_type =
+        l.class.input_type == r.class.input_type || [l, r].iter().any(|it| it.class.outline.contains(" | "));
+    let has_same_argument = l.class.of_filter == r.class.of_filter && l.class.of_filter != Oddity::Plain;
     if symptoms[0] == symptoms[1] {
         // A defect that needs no odd operand shows on all of them too.
-        let has_same_argument = l.class.of_filter == r.class.of_filter && l.class.of_filter != Oddity::Plain;
-        has_same_type
-            || has_same_argument
-            || symptoms[0] == Symptom::GoesOn
-            || oddities[0] == oddities[1]
-            || oddities.contains(&Oddity::Plain)
-    } else {
-        let is_call = l.witness.case.call.is_some() || r.witness.case.call.is_some();
-        !is_call && has_same_type && oddities[0] == oddities[1] && l.class.outline == r.class.outline
+        let is_general = symptoms[0] == Symptom::GoesOn || oddities.iter().any(|it| *it <= Oddity::Zero);
+        return has_same_type || has_same_argument || is_general || oddities[0] == oddities[1];
     }
+    let is_call = l.witness.case.call.is_some() || r.witness.case.call.is_some();
+    // An argument that fails only shows whether it was run, which any defect may change.
+    let is_about_running = [l, r].iter().any(|it| it.class.of_filter == Oddity::Error);
+    let has_same_use = l.class.outline == r.class.outline && l.class.input_type == r.class.input_type;
+    !is_call && (is_about_running || has_same_use)
 }
 
 /// What tells a feature's defect from its others.
