@@ -20,6 +20,7 @@ fn a_constant_in_a_program_is_no_size() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_long_pipeline_a_large_sample_and_a_deep_one_fit() {
     let folder = Folder::new();
     folder.write("l.jq", vec![". + 1"; 3000].join(" | "));

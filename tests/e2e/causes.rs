@@ -56,6 +56,7 @@ fn both_forms_of_compare_and_a_snapshot_name_the_same_causes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_witnesses_of_diff_and_conform_have_those_causes_too() {
     let folder = Folder::new();
     folder.jqsem("diff --cases 8000 --report d.json").exits(0);

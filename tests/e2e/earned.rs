@@ -41,6 +41,7 @@ fn a_snapshot_of_which_nearly_all_is_skipped_fails() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn what_conformed_and_is_now_declined_is_a_regression() {
     let folder = Folder::new();
     let declines = format!("[ -e lazy ] && case $line in *'$__loc__'*) {DECLINES}; continue;; esac\n{ANSWERS}");
@@ -68,6 +69,7 @@ fn an_adapter_that_is_slow_to_restart_is_retried_and_a_lost_one_leaves_a_partial
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_users_comments_outlive_a_rewrite() {
     let folder = Folder::new();
     let annotate = |name: &str, table: &str| {
@@ -123,6 +125,7 @@ fn a_captured_call_keeps_its_input_beside_a_home_jq_and_its_modules_from_elsewhe
 }
 
 #[test]
+#[ignore = "slow"]
 fn shards_of_conform_with_defects_in_random_cases_merge_into_the_whole() {
     let folder = Folder::new();
     let run = "conform --subject oracle:paper --cases 6144 --only reduce --only label --only '//'";
@@ -168,6 +171,7 @@ fn the_commands_for_a_finding_on_an_adapter_can_be_pasted() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_report_makes_a_link_of_a_users_text_or_lets_it_reorder_a_line() {
     let folder = Folder::new();
     folder.write("odd", "[ \"$1\" = --version ] && exec echo 'www.example.org \u{202e}x'\njqsem jq \"$@\" | sed 's|^7$|\"https://example.org/\u{202e}\"|'");

@@ -119,6 +119,7 @@ fn one_root_is_one_defect_and_a_last_digit_is_no_regression() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_hang_hides_no_other_defect_and_waiting_is_no_hang() {
     let folder = Folder::new();
     folder.write(".jq", r#"def real($s): indices($s); def indices($s): if $s == "" then until(false; .) elif $s == "aa" then [] else real($s) end;"#);

@@ -1,4 +1,4 @@
-//! End-to-end tests of the binary. Those that need another program are ignored by default; `.ci/run` runs them.
+//! End-to-end tests of the binary. Those that are slow or need another program are ignored by default; `.ci/run` runs them.
 
 mod api;
 mod baselines;

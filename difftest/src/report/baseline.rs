@@ -1,6 +1,6 @@
 //! What the baselines of `diff` and of `conform` share.
 
-use super::written_call::WrittenCall;
+use super::call_fields::CallFields;
 use crate::case::Case;
 use crate::support::files;
 use crate::support::text::counted;
@@ -19,7 +19,7 @@ pub(crate) struct AcceptedCase {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     inputs: Vec<String>,
     #[serde(flatten)]
-    call: WrittenCall,
+    call: CallFields,
     /// Why a divergence is accepted.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub reason: String,
@@ -28,7 +28,7 @@ pub(crate) struct AcceptedCase {
 impl From<&Case> for AcceptedCase {
     fn from(case: &Case) -> AcceptedCase {
         let Case { filter, input, further, .. } = case.clone();
-        AcceptedCase { filter, input, inputs: further, call: WrittenCall::of(case), reason: String::new() }
+        AcceptedCase { filter, input, inputs: further, call: CallFields::of(case), reason: String::new() }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Files of cases: what `compare --batch` and `snapshot record` read, and `--save` adds to.
 
+use super::call_fields::CallFields;
 use super::observed::Observed;
-use super::written_call::WrittenCall;
 use crate::case::Case;
 use crate::support::entries::Entries;
 use crate::support::files;
@@ -71,7 +71,7 @@ impl Batch {
 fn read(path: &Path) -> Result<Batch> {
     let (entries, mut batch) = (Entries::read(path)?, Batch::default());
     let mut unknown: BTreeSet<String> = BTreeSet::new();
-    let calls = entries.as_json::<WrittenCall>().map(|call| call.ok().filter(WrittenCall::is_whole));
+    let calls = entries.as_json::<CallFields>().map(|call| call.ok().filter(CallFields::is_whole));
     let fields = entries.as_json::<BTreeMap<String, IgnoredAny>>().map(Result::unwrap_or_default);
     for ((written, call), fields) in entries.as_json::<WrittenCase>().zip(calls).zip(fields) {
         let is_known = |field: &str| FIELDS.contains(&field) || (call.is_some() && FIELDS_OF_A_CALL.contains(&field));
@@ -126,7 +126,7 @@ pub(crate) fn line_of(case: &Case, expected: Option<&Observed>) -> Result<String
         line += &format!(",\"inputs\":[{}]", case.further.join(","));
     }
     if case.call.is_some() {
-        let fields = serde_json::to_string(&WrittenCall::of(case))?;
+        let fields = serde_json::to_string(&CallFields::of(case))?;
         line += &format!(",{}", &fields[1..fields.len() - 1]);
     }
     if let Some(expected) = expected {

@@ -2,6 +2,7 @@
 //! baselines, shards, and the one way to render a report.
 
 pub(crate) mod baseline;
+pub(crate) mod call_fields;
 pub(crate) mod cases;
 pub(crate) mod comparison;
 pub(crate) mod derivation;
@@ -11,7 +12,6 @@ pub(crate) mod outputs;
 pub(crate) mod render;
 pub(crate) mod shards;
 pub(crate) mod test_file;
-pub(crate) mod written_call;
 
 use crate::support::interrupt;
 

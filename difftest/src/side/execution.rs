@@ -3,7 +3,7 @@
 use super::colours::{self, Painter};
 use super::console::{Console, Feed};
 use super::oracle_run::OracleRun;
-use super::reading::{JqInputs, Lines};
+use super::reading::{JqInputs, Pieces};
 use super::stage::Staged;
 use crate::case::call::HOME_JQ;
 use crate::case::command_line::{
@@ -212,7 +212,7 @@ impl<'l> Execution<'l> {
             (name, place)
         };
         Feed::Exact(
-            JqInputs::new(Lines::new(names.map(placed).collect(), self.is_newer()), reading, yields_faults).into(),
+            JqInputs::new(Pieces::new(names.map(placed).collect(), self.is_newer()), reading, yields_faults).into(),
         )
     }
 

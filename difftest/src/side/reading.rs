@@ -13,7 +13,7 @@ const MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// The files, in pieces that end with a line or are as long as jq's buffer.
 #[derive(Default)]
-pub(super) struct Lines {
+pub(super) struct Pieces {
     /// Each name, and where that file is.
     waiting: VecDeque<(PathBuf, PathBuf)>,
     source: Option<BufReader<Box<dyn Read>>>,
@@ -25,9 +25,9 @@ pub(super) struct Lines {
     is_newer: bool,
 }
 
-impl Lines {
-    pub fn new(files: VecDeque<(PathBuf, PathBuf)>, is_newer: bool) -> Lines {
-        Lines { waiting: files, is_newer, ..Lines::default() }
+impl Pieces {
+    pub fn new(files: VecDeque<(PathBuf, PathBuf)>, is_newer: bool) -> Pieces {
+        Pieces { waiting: files, is_newer, ..Pieces::default() }
     }
 
     fn open_next(&mut self) {
@@ -74,7 +74,7 @@ impl Lines {
 }
 
 pub(super) struct JqInputs {
-    lines: Lines,
+    lines: Pieces,
     reading: Reading,
     /// Whether a fault is an input like any other, as under `--stream-errors`.
     yields_faults: bool,
@@ -93,7 +93,7 @@ pub(super) struct JqInputs {
 }
 
 impl JqInputs {
-    pub fn new(lines: Lines, reading: Reading, yields_faults: bool) -> JqInputs {
+    pub fn new(lines: Pieces, reading: Reading, yields_faults: bool) -> JqInputs {
         let is_usual = reading.max_nesting == DEFAULT_MAX_NESTING && !lines.is_newer;
         let max_depth = if is_usual { 256 } else { reading.max_nesting };
         JqInputs {

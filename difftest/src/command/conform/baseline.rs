@@ -256,12 +256,14 @@ impl ConformBaseline {
         let mut replayer = Replayer { report, sides, examiner: None };
         let mut defects: Vec<Defect> = report.subjects[0].defects.clone();
         let mut fates: Vec<Fate> = Vec::new();
+        // `merge` may update a baseline without being told the subject.
+        let can_do_without = || interrupt::is_raised() || sides.iter().any(|make| make().is_err());
         for entry in &self.defects {
             let alike = || defects.iter().position(|it| entry.is_like(it)).map_or(Fate::Unseen, Fate::Lives);
             fates.push(match report.complete && entry.cases.is_empty() {
                 true => self
                     .fate(entry, &mut replayer)
-                    .or_else(|error| if interrupt::is_raised() { Ok(alike()) } else { Err(error) })?,
+                    .or_else(|error| if can_do_without() { Ok(alike()) } else { Err(error) })?,
                 false if entry.cases.is_empty() => alike(),
                 false => Fate::Fixed,
             });
@@ -300,6 +302,9 @@ impl ConformBaseline {
 
     /// Marks what it accepts in the only subject of `report`, and lists each way in which that departs from it.
     pub fn judge(&self, report: &mut ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<()> {
+        for make in sides.iter().filter(|_| report.complete && !interrupt::is_raised()) {
+            make()?;
+        }
         let fates = self.annotate(report, sides)?;
         let found = &report.subjects[0];
         let case = |suite: &str, number: u64| report.plan.case(&report.target, suite, number);

@@ -6,10 +6,10 @@ use crate::case::Case;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
+use crate::report::call_fields::CallFields;
 use crate::report::cases::line_of;
 use crate::report::ledger::Numbers;
 use crate::report::observed::Observed;
-use crate::report::written_call::WrittenCall;
 use crate::support::stored_json::{Json, all_compacted, compacted, json_from, portable_text};
 use crate::support::text::{all_quoted, compare_command, quoted};
 use schemars::JsonSchema;
@@ -73,7 +73,7 @@ pub(crate) struct Witness {
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
     inputs: Vec<Json>,
     #[serde(flatten)]
-    call: WrittenCall,
+    call: CallFields,
 }
 
 /// A witness, with what it shows.
@@ -87,7 +87,7 @@ pub(crate) struct Further {
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
     inputs: Vec<Json>,
     #[serde(flatten)]
-    call: WrittenCall,
+    call: CallFields,
     pub expected: Observed,
     pub got: Observed,
     pub command: String,
@@ -133,7 +133,7 @@ impl Witness {
             exact_input: (readable.get() != input).then(|| input.clone()),
             input: readable,
             inputs,
-            call: WrittenCall::of(case),
+            call: CallFields::of(case),
         }
     }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct WrittenCall {
+pub(crate) struct CallFields {
     /// The arguments of jq, if the case is a whole command line. Its `filter` and `input` then only describe it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     args: Option<Vec<String>>,
@@ -25,11 +25,11 @@ pub(crate) struct WrittenCall {
     unset: Vec<String>,
 }
 
-impl WrittenCall {
-    pub fn of(case: &Case) -> WrittenCall {
-        let Some(call) = &case.call else { return WrittenCall::default() };
+impl CallFields {
+    pub fn of(case: &Case) -> CallFields {
+        let Some(call) = &case.call else { return CallFields::default() };
         let text = |bytes: &Bytes| String::from_utf8_lossy(bytes).into_owned();
-        WrittenCall {
+        CallFields {
             args: Some(call.args.iter().map(text).collect()),
             stdin: Some(call.stdin.as_ref().map_or(String::new(), text)),
             stdin_bytes: call.stdin.as_deref().filter(|bytes| str::from_utf8(bytes).is_err()).map(Vec::from),
