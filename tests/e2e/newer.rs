@@ -79,12 +79,20 @@ fn jq_1_8_conforms_to_its_semantics_and_differs_from_1_7_only_by_name() {
         .shell(&format!("PAGER=less jqsem test --semantics jq-1.8 -L {tests}/modules {tests}/*.test"))
         .exits(0)
         .says("0 failed, 0 unsupported");
+    // jq 1.8.2 fails an assertion on a module that imports another. The oracle does not foresee that.
+    let is_its_crash = |it: &serde_json::Value| {
+        it["feature"] == "modules" && it["count"] == 1 && it["got"]["ending"].to_string().contains("nesting_level")
+    };
     folder
-        .jqsem(&format!("conform --subject {jq} --target oracle:jq-1.8"))
-        .exits(0)
+        .jqsem(&format!("conform --subject {jq} --target oracle:jq-1.8 --report r.json"))
+        .exits(1)
         .says("against oracle:jq-1.8: 100%");
+    let report = folder.json("r.json");
+    assert_eq!(Vec::from_iter(items(&report["subjects"][0]["defects"]).iter().map(is_its_crash)), [true]);
     folder.jqsem(&format!("conform --subject {jq} --report r.json")).exits(1);
     for defect in items(&folder.json("r.json")["subjects"][0]["defects"]) {
-        assert!(!items(&defect["causes"]).is_empty(), "{defect}");
+        // The oracle follows each release's command line, but no amendment names how those differ.
+        let is_of_command_line = text(&defect["feature"]).starts_with("--") && defect["as_in"] == "jq-1.8.2";
+        assert!(!items(&defect["causes"]).is_empty() || is_of_command_line || is_its_crash(defect), "{defect}");
     }
 }
