@@ -32,8 +32,10 @@ mod machine;
 
 mod program;
 
+#[doc(hidden)]
+pub use amendments::command_line::json_rules;
 pub use amendments::entry::Divergence;
-pub use amendments::jq_1_8::builtins::builtins_under;
+pub use amendments::provisions::builtins_under;
 pub use compile::options::Options;
 pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};
@@ -44,7 +46,8 @@ pub use program::{Program, Situated};
 pub use run::amendment::{Amendment, Amendments};
 pub use run::budget::Budget;
 pub use run::errata::Erratum;
-pub use run::outcome::{End, Hazard, Item, Notes, Outcome, Undecided};
+pub use run::hazard::Hazard;
+pub use run::outcome::{End, Item, Notes, Outcome, Undecided};
 pub use run::rules::Rules;
 pub use run::settings::Settings;
 pub use run::trace::{Derivation, Explanation};

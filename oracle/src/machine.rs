@@ -8,8 +8,9 @@ use crate::amendments::update_paths::mechanism;
 use crate::amendments::update_paths::walk::{Walker, is_assignment};
 use crate::amendments::update_untouched::{self, Changes};
 use crate::amendments::{
-    arithmetic, bounds, container_indices, folds, jq_1_8, key_order, misprints, nan_order, null_index, number_literal,
-    slices_in_memory, try_stops, update_alternative, update_outputs, update_places, update_slices, update_try_scope,
+    arithmetic, bounds, container_indices, folds, jq_1_6, jq_1_8, key_order, misprints, nan_order, null_index,
+    number_literal, slices_in_memory, try_stops, update_alternative, update_outputs, update_places, update_slices,
+    update_try_scope,
 };
 use crate::compile::lowered::Lowered;
 use crate::compile::modules;
@@ -17,14 +18,17 @@ use crate::compile::notation::Notation;
 use crate::compile::options::Options;
 use crate::library::host::Host;
 use crate::library::{messages, natives, store};
+use crate::run::amendment::Amendment;
 use crate::run::costs::{self, scan};
 use crate::run::outcome::Notes;
 use crate::run::settings::Settings;
 use crate::run::state::Run;
 use crate::run::world::Outside;
+use jqsem_spec::Exception;
 use jqsem_spec::evaluation::{eval as table_5, fold};
 use jqsem_spec::support::{deep::Sub, meter};
 use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::syntax::names::Callee;
 use jqsem_spec::syntax::names::{Definition, Name};
 use jqsem_spec::syntax::operators::{Arithmetic, Fold};
 use jqsem_spec::updates::update as table_7;
@@ -64,9 +68,31 @@ impl std::ops::Deref for Machine<'_> {
 
 impl<'p> Machine<'p> {
     pub fn new(program: &'p Lowered, options: &'p Options, settings: &Settings, outside: Outside) -> Machine<'p> {
-        let run = Run::new(*settings, program.notes, program.hir.has_alternatives, outside);
+        let has_open_tries = program.hir.has_try && settings.amendments.contains(Amendment::TryDownstream);
+        let run = Run::new(*settings, program.notes, program.hir.has_alternatives || has_open_tries, outside);
         let (changes, constants, labels) = Default::default();
         Machine { run, program, options, changes, constants, guard: Guard::new(&program.hir.literals), labels }
+    }
+
+    /// try f catch g, where jq 1.6 differs.
+    fn attempt<'a>(&'a self, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: &Value) -> Option<Stream<'a>> {
+        let handler = move |context: Context<'a>| {
+            move |e: Value| match jq_1_6::errors::in_handler(self, g, &e) {
+                Some(failure) => Stream::one(Err(failure)),
+                None => self.eval(g, &context, e),
+            }
+        };
+        if jq_1_6::errors::reaches_downstream(self, f) {
+            return Some(jq_1_6::errors::attempt(self, || self.eval(f, c, v.clone()), handler(c.clone())));
+        }
+        let has_handler = !matches!(g, Mir::Call(Callee::EMPTY, _));
+        (has_handler && self.amends(Amendment::CatchObject)).then(|| {
+            let context = c.clone();
+            self.tried(self.eval(f, c, v.clone())).sum(move |x| match x {
+                Err(Exception::Error(e)) => handler(context.clone())(e),
+                x => Stream::one(x),
+            })
+        })
     }
 
     pub fn notes(&self) -> Notes {
@@ -201,6 +227,8 @@ impl Semantics for Machine<'_> {
         let amended = |v: Value| match phi {
             Mir::Label(x, f) if labels::are_numbered(self) => labels::label(self, x, c, |c| self.eval(f, c, v)),
             Mir::Break(x) => labels::break_from(x, c).map_or_else(|| paper(v), |e| Stream::one(Err(e))),
+            Mir::Call(Callee::Error, _) if jq_1_6::errors::is_silent(self, &v) => Stream::empty(),
+            Mir::Try(f, g) => self.attempt(f, g, c, &v).unwrap_or_else(|| paper(v)),
             Mir::Number(n) => {
                 number_literal::reread(self, n).map_or_else(|| paper(v), |n| Stream::value(Value::Number(n)))
             }
@@ -266,6 +294,7 @@ impl Semantics for Machine<'_> {
                 Some(branch) => self.update(branch, sigma, c, v),
                 None => paper(v),
             },
+            Mir::Call(Callee::Error, _) if jq_1_6::errors::is_silent(self, &v) => Stream::value(v),
             Mir::Try(f, g) if update_try_scope::applies(self) => {
                 update_try_scope::update(self, f, g, sigma.clone(), c.clone(), v)
             }
@@ -313,11 +342,12 @@ impl Host for Machine<'_> {
     }
 
     fn module_metadata(&self, name: &str) -> Result<Value, String> {
-        modules::describe(name, self.options)
+        modules::describe(name, self.options, !self.amends(Amendment::ModuleLoading))
     }
 
     fn instead(&self, name: &str, v: &Value, arguments: &[Value]) -> Option<ValueResult> {
         jq_1_8::limits::of_native(self, name, v, arguments)
+            .or_else(|| jq_1_6::natives::instead(self, name, v, arguments))
             .or_else(|| jq_1_8::natives::instead(self, name, v, arguments))
     }
 
@@ -335,6 +365,18 @@ impl Host for Machine<'_> {
 
     fn marks_unmatched_groups(&self) -> bool {
         jq_1_8::natives::marks_unmatched_groups(self)
+    }
+
+    fn reads_null(&self, index: f64) -> bool {
+        jq_1_6::values::reads_null(self, index)
+    }
+
+    fn is_unwritable(&self, index: f64) -> bool {
+        jq_1_6::values::is_unwritable(self, index)
+    }
+
+    fn is_nan_slice(&self, start: &Value, end: &Value) -> bool {
+        jq_1_6::values::is_nan_slice(self, start, end)
     }
 
     fn is_too_large(&self, index: usize) -> bool {

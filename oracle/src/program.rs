@@ -1,6 +1,7 @@
 //! A program, and its lowered form under each choice of the amendments to syntax.
 
 use crate::amendments::{constant_folding, lowering};
+use crate::compile::linking::loses_a_definition;
 use crate::compile::lowered::Lowered;
 use crate::compile::notation::Notation;
 use crate::compile::options::Options;
@@ -10,9 +11,11 @@ use crate::error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 use crate::library::host::Host;
 use crate::library::natives;
 use crate::machine::Machine;
+use crate::run::amendment::Amendment;
 use crate::run::amendment::Amendments;
 use crate::run::budget::Budget;
-use crate::run::outcome::{End, Hazard, Item, Notes, Outcome, Undecided};
+use crate::run::hazard::Hazard;
+use crate::run::outcome::{End, Item, Notes, Outcome, Undecided};
 use crate::run::settings::Settings;
 use crate::run::trace::{Explanation, Tracer};
 use crate::run::world::{Outside, World};
@@ -136,9 +139,12 @@ impl Program {
         self.alone().explain(settings, against, input)
     }
 
-    /// What jq 1.7.1 runs into while it compiles this program, since it computes constants then, reached or not.
+    /// What jq runs into while it compiles this program. It links modules and computes constants then, reached or not.
     pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
         let lowered = self.lower(settings).ok()?.lowered;
+        if lowered.notes.hazard.is_some() {
+            return lowered.notes.hazard;
+        }
         let mut pending: Vec<&Mir> =
             lowered.definitions.iter().map(|definition| &definition.body).chain([&lowered.main]).collect();
         while let Some(phi) = pending.pop() {
@@ -193,10 +199,12 @@ impl Program {
             resolve(self.source.clone(), reread.as_ref().unwrap_or(&self.term), &self.options, &mut rewriter)?;
         let has_keys = !hir.constant_keys.is_empty();
         hir.constant_keys.retain(|_| constant_folding::checks_keys(&mut rewriter));
+        let is_lost = hir.links.len() > 2 && loses_a_definition(&hir.links, &hir.definitions, &hir.main);
+        let hazard = (is_lost && rewriter.amends(Amendment::LinkOrder)).then_some(Hazard::LostDefinition);
         let gates = if has_keys { Amendments::ALL } else { rewriter.touched };
         lowering::amend(&mut rewriter, &mut hir);
         let (is_strict, lowered) =
-            (rewriter.takes_liberties.then_some(settings.is_strict), Lowered::new(hir, rewriter.touched));
+            (rewriter.takes_liberties.then_some(settings.is_strict), Lowered::new(hir, rewriter.touched, hazard));
         Ok(Variant { amendments: settings.amendments, is_strict, gates, lowered: Rc::new(lowered) })
     }
 }
@@ -236,6 +244,9 @@ impl<'p> Situated<'p> {
     /// Gives the main filter's stream to `sink` for as long as that returns true.
     fn drain(&self, m: &Machine<'_>, main: &Mir, input: Value, sink: &mut dyn FnMut(Item) -> bool) {
         m.heed_cancellation();
+        if let Some(hazard) = m.notes().hazard {
+            m.halt(Undecided::Hazard(hazard));
+        }
         let variables = self.program.variables.iter();
         let c = variables.fold(Context::default(), |c, (x, v)| c.with(x, m.as_read(v.clone())));
         for x in m.eval(main, &c, m.as_read(input)) {

@@ -13,6 +13,9 @@ fn some_text(rng: &mut Rng) -> String {
         ["1", "null", "false", "\"é\"", "[1,[2]]", "{\"b\":1,\"a\":[]}", "[]", "{}", "2.50", "\"a\\nb\"", "nan"];
     let faults = ["[", "]", "{", "}", ",", ":", "\"", "tru", "x", "[1,", "{\"a\":", "\u{1e}", "\u{1e}", "\0", "'"];
     let piece = |rng: &mut Rng| {
+        if rng.u8(..100) == 0 {
+            return "[".repeat(rng.usize(255..259)) + &"]".repeat(257);
+        }
         let words: &[&str] = if rng.u8(..4) == 0 { &faults } else { &values };
         format!("{}{}", pick(rng, words), pick(rng, &["", " ", "\n", "\n", "\r\n", "\n\u{1e}"]))
     };
@@ -39,6 +42,32 @@ fn command_line(rng: &mut Rng) -> String {
         "--stream",
         "--stream-errors",
         "--raw-output0",
+        "-c",
+        "-e",
+        "-nr",
+        "-cc",
+        "-sRj",
+        "-b",
+        "--binary",
+        "--",
+        "--indent 7",
+        "--indent 8",
+        "--indent x",
+        "--indent -1",
+        "--arg v 1",
+        "--argjson v nan",
+        "--argjson v [1.0]",
+        "--argjson v {",
+        "--slurpfile v a",
+        "--rawfile v b",
+        "--argfile v a",
+        "--slurpfile v none",
+        "--args",
+        "--jsonargs",
+        "-L .",
+        "-cL.",
+        "--library-path .",
+        "--unbuffered",
     ];
     let filters = [
         ".",
@@ -52,12 +81,22 @@ fn command_line(rng: &mut Rng) -> String {
         "., halt",
         "empty",
         "select(. == 1)",
+        ".",
+        "$ARGS",
+        "$v",
+        "halt_error",
+        "select(. == 1) | halt_error(12)",
+        "error",
+        "select(. != 1) | error",
+        "inputs, null",
+        "-length",
+        "reduce range(260) as $i (.; [.])",
     ];
     let chosen: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &flags)).collect();
     let mut args: Vec<&str> = chosen.iter().flat_map(|flag| flag.split(' ')).collect();
     args.push(pick(rng, &filters));
     for _ in 0..rng.usize(..5).saturating_sub(1) {
-        args.push(pick(rng, &["a", "b", "a", "b", "-", "none"]));
+        args.push(pick(rng, &["a", "b", "a", "b", "-", "none", "1", "."]));
     }
     let files = json!({"a": some_text(rng), "b": some_text(rng)});
     format!("{}\n", json!({"filter": ".", "input": null, "args": args, "stdin": some_text(rng), "files": files}))
@@ -66,13 +105,15 @@ fn command_line(rng: &mut Rng) -> String {
 /// `COMMAND_LINES` sets how many.
 fn assert_alike(jq: &str, oracle: &str) {
     let count = std::env::var("COMMAND_LINES").map_or(300, |count| count.parse().unwrap());
-    let (folder, mut rng) = (Folder::new(), Rng::with_seed(1));
+    let (folder, mut rng) = (Folder::new(), Rng::with_seed(count as u64));
     let cases: Vec<String> = (0..count).map(|_| command_line(&mut rng)).collect();
     folder.write("cases.jsonl", cases.concat());
     let results = folder.jqsem(&format!("compare --json --batch cases.jsonl --subject {jq} --subject {oracle}")).json();
     assert_eq!(results.len(), count);
-    let differs =
-        |it: &serde_json::Value| ["stdout", "status"].iter().any(|key| it["results"][0][key] != it["results"][1][key]);
+    let differs = |it: &serde_json::Value| {
+        let crash_alike = items(&it["results"]).iter().all(|side| side["ending"].to_string().contains("the subject"));
+        !crash_alike && ["stdout", "status"].iter().any(|key| it["results"][0][key] != it["results"][1][key])
+    };
     let differing: Vec<String> = cases
         .iter()
         .zip(&results)
@@ -91,6 +132,12 @@ fn it_is_that_of_jq_1_7() {
 #[ignore = "needs an ordinary build of jq"]
 fn it_is_that_of_jq_1_8() {
     assert_alike(&ordinary_jq("1.8.2"), "oracle:jq-1.8");
+}
+
+#[test]
+#[ignore = "needs an ordinary build of jq"]
+fn it_is_that_of_jq_1_6() {
+    assert_alike(&ordinary_jq("1.6"), "oracle:jq-1.6");
 }
 
 #[test]

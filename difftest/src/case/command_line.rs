@@ -1,7 +1,7 @@
 //! jq's arguments, read as jq reads them. Each value is known by its position among the words.
 
 use anyhow::{Context, Result, bail};
-use jqsem_oracle::Program;
+use jqsem_oracle::{Amendment, Amendments, Program, Settings};
 use std::ffi::OsString;
 
 /// Each switch with its letter. Those that jq spells only in full get a digit.
@@ -46,9 +46,22 @@ pub(crate) enum Source {
     Json,
     RawFile,
     JsonFile,
+    /// The one value of a file, or else the array of its values.
+    ArgFile,
 }
 
-const BINDERS: [(&str, Source); 4] = [
+/// A word that not every jq takes.
+#[derive(Clone)]
+pub(crate) struct Quirk {
+    pub at: usize,
+    /// The amendment that decides, unless no jq takes it.
+    pub amendment: Option<Amendment>,
+    /// Whether jq takes it only with that amendment, or only without.
+    is_needed: bool,
+}
+
+const BINDERS: [(&str, Source); 5] = [
+    ("--argfile", Source::ArgFile),
     ("--arg", Source::Text),
     ("--argjson", Source::Json),
     ("--rawfile", Source::RawFile),
@@ -72,6 +85,7 @@ pub(crate) struct CommandLine {
     pub foreign: Vec<OsString>,
     /// The first fault for which jq would refuse it.
     misuse: Option<String>,
+    quirks: Vec<Quirk>,
 }
 
 impl CommandLine {
@@ -85,7 +99,10 @@ impl CommandLine {
                 .strip_prefix('-')
                 .is_some_and(|rest| rest.starts_with(|c: char| c == '-' || c.is_ascii_alphabetic()));
             match &*word {
-                "--" if has_options => has_options = false,
+                "--" if has_options => {
+                    has_options = false;
+                    line.note(at, line.filter.is_none(), Amendment::MissingFlags, false);
+                }
                 _ if has_options && is_option => match line.option(at, &word, takes_a_value(&word)) {
                     Ok(values) => at += values,
                     Err(fault) => line.misuse = line.misuse.or(Some(fault.to_string())),
@@ -103,6 +120,29 @@ impl CommandLine {
 
     pub fn check(&self) -> Result<()> {
         self.misuse.as_ref().map_or(Ok(()), |fault| bail!("{fault}"))
+    }
+
+    /// The first word that a jq with `amendments` refuses, though another may take it.
+    pub fn refused_under(&self, amendments: Amendments) -> Option<&Quirk> {
+        self.quirks.iter().find(|quirk| quirk.amendment.is_none_or(|it| amendments.contains(it) != quirk.is_needed))
+    }
+
+    /// Whether jq under `settings` takes it. The paper has no command line, and takes whatever has a meaning.
+    pub fn check_under(&self, settings: &Settings) -> Result<()> {
+        self.check()?;
+        let refused = match settings.messages {
+            true => self.refused_under(settings.amendments),
+            false => self.quirks.iter().find(|quirk| quirk.amendment == Some(Amendment::IndentDigits)),
+        };
+        match refused {
+            Some(Quirk { amendment: Some(Amendment::IndentDigits), .. }) => bail!(BAD_INDENT),
+            Some(quirk) => bail!("this jq does not take {}", self.text(quirk.at)),
+            None => Ok(()),
+        }
+    }
+
+    fn note(&mut self, at: usize, applies: bool, amendment: Amendment, is_needed: bool) {
+        self.quirks.extend(applies.then_some(Quirk { at, amendment: Some(amendment), is_needed }));
     }
 
     /// The long name of each of its flags.
@@ -125,22 +165,34 @@ impl CommandLine {
     /// Returns how many of the following words belong to it.
     fn option(&mut self, at: usize, word: &str, is_foreign_with_value: bool) -> Result<usize> {
         let binder = BINDERS.iter().find(|(name, _)| *name == word);
-        let has_value = is_foreign_with_value || matches!(word, "--indent" | "-L" | "--library-path");
+        let (bundle, folder) = split_bundle(word);
+        let has_value = is_foreign_with_value || folder == Some("") || matches!(word, "--indent" | "--library-path");
         let values = if binder.is_some() { 2 } else { usize::from(has_value) };
         if at + values >= self.words.len() {
             bail!("{word} needs {}", if values == 2 { "a name and a value" } else { "a value" });
         }
         let letters: Option<String> = match word.strip_prefix("--") {
             Some(name) => SWITCHES.iter().find(|(_, known)| *known == name).map(|(letter, _)| letter.to_string()),
-            None => word[1..].chars().map(|c| is_a_letter(c).then_some(c)).collect(),
+            None => bundle.chars().map(|c| is_a_letter(c).then_some(c)).collect(),
         };
+        if letters.is_some() || matches!(word, "--argfile" | "--library-path") {
+            let repeats = bundle.char_indices().any(|(i, c)| bundle[..i].contains(c));
+            let is_newer =
+                repeats || (folder.is_some() && !bundle.is_empty()) || matches!(word, "--binary" | "--library-path");
+            self.note(at, is_newer, Amendment::OptionBundles, true);
+            self.note(at, word == "--argfile", Amendment::ArgfileFlag, true);
+            self.note(at, bundle.contains('b') || word == "--raw-output0", Amendment::MissingFlags, false);
+        }
+        if let Some(folder) = folder.filter(|_| letters.is_some()) {
+            self.search_path.push(if folder.is_empty() { (at + 1, 0) } else { (at, word.len() - folder.len()) });
+        }
         match (word, binder, letters) {
             (_, Some((_, source)), _) => self.bindings.push((*source, at + 1)),
-            ("-L" | "--library-path", ..) => self.search_path.push((at + 1, 0)),
-            _ if word.starts_with("-L") => self.search_path.push((at, 2)),
+            ("--library-path", ..) => self.search_path.push((at + 1, 0)),
             ("--indent", ..) => {
-                let width = self.text(at + 1).parse::<i8>().ok().filter(|width| (-1..=7).contains(width));
-                let width = width.context("--indent takes a number from -1 to 7")?;
+                let text = self.text(at + 1);
+                self.note(at + 1, text.parse::<i64>().is_err(), Amendment::IndentDigits, false);
+                let width = Some(leading_number(&text)).filter(|width| (-1..=7).contains(width)).context(BAD_INDENT)?;
                 self.indent = Some(Some(usize::try_from(width).map_or("\t".into(), |width| " ".repeat(width))));
             }
             (.., Some(letters)) => {
@@ -150,7 +202,10 @@ impl CommandLine {
                 self.switches += &letters;
             }
             // jq refuses a filter such as `-length`, but it can only mean one thing.
-            _ if self.filter.is_none() && word != "-h" && is_a_filter(word) => self.filter = Some(at),
+            _ if self.filter.is_none() && word != "-h" && is_a_filter(word) => {
+                self.filter = Some(at);
+                self.quirks.push(Quirk { at, amendment: None, is_needed: true });
+            }
             _ if values == 0 && !word.starts_with("--") => {
                 let unknown = word[1..].chars().filter(|c| !is_a_letter(*c));
                 self.foreign.push(String::from_iter(['-'].into_iter().chain(unknown)).into());
@@ -173,7 +228,10 @@ impl CommandLine {
     }
 
     fn named_files(&self) -> impl Iterator<Item = usize> {
-        let bound = self.bindings.iter().filter(|(source, _)| matches!(source, Source::RawFile | Source::JsonFile));
+        let bound = self
+            .bindings
+            .iter()
+            .filter(|(source, _)| matches!(source, Source::RawFile | Source::JsonFile | Source::ArgFile));
         self.files.iter().copied().chain(bound.map(|(_, at)| at + 1))
     }
 
@@ -194,6 +252,21 @@ impl CommandLine {
     pub fn strange_option(&self) -> Option<String> {
         self.foreign.first().map(|option| option.to_string_lossy().into())
     }
+}
+
+const BAD_INDENT: &str = "--indent takes a number from -1 to 7";
+
+/// The letters of a bundle such as `-nc`, and what follows an `L` in it.
+fn split_bundle(word: &str) -> (&str, Option<&str>) {
+    let letters = if word.starts_with("--") { "" } else { &word[1..] };
+    letters.split_once('L').map_or((letters, None), |(letters, folder)| (letters, Some(folder)))
+}
+
+/// As C's `atoi`.
+fn leading_number(text: &str) -> i64 {
+    let text = text.trim_start();
+    let is_part = |(i, c): &(usize, char)| c.is_ascii_digit() || (*i == 0 && matches!(c, '+' | '-'));
+    text[..text.char_indices().take_while(is_part).count().min(18)].parse().unwrap_or(0)
 }
 
 fn is_a_letter(c: char) -> bool {

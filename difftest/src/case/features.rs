@@ -19,15 +19,18 @@ const GROUPS: &[(&str, &str)] = &[
         "sort sort_by group_by unique unique_by min max min_by max_by reverse flatten first last nth contains inside \
         indices index rindex transpose combinations bsearch",
     ),
-    ("Objects and paths", "to_entries from_entries with_entries del path paths getpath setpath delpaths pick walk"),
+    (
+        "Objects and paths",
+        "to_entries from_entries with_entries del path paths leaf_paths getpath setpath delpaths pick walk",
+    ),
     (
         "Strings",
         "tostring tonumber tojson fromjson split join startswith endswith ltrimstr rtrimstr trimstr trim ltrim rtrim \
         ascii_downcase ascii_upcase explode implode utf8bytelength toboolean format",
     ),
     ("Regular expressions", "test match capture scan splits sub gsub"),
-    ("Generators", "limit skip until while repeat recurse isempty"),
-    ("Types", "values nulls booleans numbers strings arrays objects iterables scalars"),
+    ("Generators", "limit skip until while repeat recurse recurse_down isempty"),
+    ("Types", "values nulls booleans numbers strings arrays objects iterables scalars scalars_or_empty"),
     (
         "Numbers",
         "floor ceil round sqrt pow abs fabs trunc log log2 log10 exp infinite nan isnan isinfinite isfinite isnormal \
@@ -220,7 +223,8 @@ fn form_name(term: &Term) -> Option<String> {
 /// The feature at the root of `term`. Parentheses, variables and the program's own filters have none.
 pub(crate) fn feature_of(term: &Term) -> Option<Feature> {
     static BUILTINS: LazyLock<BTreeSet<(&str, usize)>> = LazyLock::new(|| {
-        builtins().into_iter().chain(builtins_under(&Settings::jq_1_8())).chain([("_nwise", 1)]).collect()
+        let others = [Settings::jq_1_6(), Settings::jq_1_8()].into_iter().flat_map(|jq| builtins_under(&jq));
+        builtins().into_iter().chain(others).chain([("_nwise", 1)]).collect()
     });
     match &term.form {
         Form::Call(name) if !BUILTINS.contains(&(name, term.children.len())) => None,

@@ -7,6 +7,9 @@ use jqsem_oracle::{Amendment, Amendments, Settings};
 pub(crate) enum Semantics {
     /// The paper, with its errata corrected
     Paper,
+    /// jq 1.6
+    #[value(name = "jq-1.6")]
+    Jq16,
     /// jq 1.7.1: the paper with its amendments and error messages
     #[value(name = "jq-1.7")]
     Jq17,
@@ -16,12 +19,13 @@ pub(crate) enum Semantics {
 }
 
 impl Semantics {
-    pub const ALL: [Semantics; 3] = [Semantics::Paper, Semantics::Jq17, Semantics::Jq18];
-    pub const JQS: [Semantics; 2] = [Semantics::Jq17, Semantics::Jq18];
+    pub const ALL: [Semantics; 4] = [Semantics::Paper, Semantics::Jq16, Semantics::Jq17, Semantics::Jq18];
+    pub const JQS: [Semantics; 3] = [Semantics::Jq16, Semantics::Jq17, Semantics::Jq18];
 
     pub fn name(self) -> &'static str {
         match self {
             Semantics::Paper => "paper",
+            Semantics::Jq16 => "jq-1.6",
             Semantics::Jq17 => "jq-1.7",
             Semantics::Jq18 => "jq-1.8",
         }
@@ -40,7 +44,11 @@ impl Semantics {
             return semantics;
         }
         let minor = version.strip_prefix("jq-1.").and_then(|rest| rest.split(|c: char| !c.is_ascii_digit()).next());
-        if minor.and_then(|minor| minor.parse::<u32>().ok()) >= Some(8) { Semantics::Jq18 } else { Semantics::Jq17 }
+        match minor.and_then(|minor| minor.parse::<u32>().ok()) {
+            Some(..=6) => Semantics::Jq16,
+            Some(8..) => Semantics::Jq18,
+            _ => Semantics::Jq17,
+        }
     }
 
     /// Whether a side with this `version` is exactly this jq: its release, or the oracle under its name.
@@ -49,14 +57,26 @@ impl Semantics {
             || version.strip_prefix("oracle:") == Some(self.name())
     }
 
-    /// The jq whose amendments `settings` has, which is 1.7 unless it has one of 1.8.
+    /// The jq whose amendments `settings` has, which is 1.7 unless it has one of another release.
     pub fn jq_of(settings: &Settings) -> Semantics {
-        if (settings.amendments - Semantics::Jq17.amendments()).is_empty() { Semantics::Jq17 } else { Semantics::Jq18 }
+        let beyond = settings.amendments - Semantics::Jq17.amendments();
+        let has_some = |jq: &Semantics| !(beyond & jq.amendments()).is_empty();
+        [Semantics::Jq18, Semantics::Jq16].into_iter().find(has_some).unwrap_or(Semantics::Jq17)
+    }
+
+    /// The release in which `amendment` holds, or 1.7 if it holds in all.
+    pub fn having(amendment: Amendment) -> Semantics {
+        let has_it = |jq: &Semantics| jq.amendments().contains(amendment);
+        [Semantics::Jq17, Semantics::Jq18].into_iter().find(has_it).unwrap_or(Semantics::Jq16)
     }
 
     /// The release that this semantics is, as it calls itself.
     pub fn release(self) -> &'static str {
-        if self == Semantics::Jq18 { "jq-1.8.2" } else { jqsem_libjq::VERSION }
+        match self {
+            Semantics::Jq16 => "jq-1.6",
+            Semantics::Jq18 => "jq-1.8.2",
+            _ => jqsem_libjq::VERSION,
+        }
     }
 
     /// Those that hold in it, if only at times.
@@ -68,6 +88,7 @@ impl Semantics {
     pub fn settings(self) -> Settings {
         match self {
             Semantics::Paper => Settings::paper(),
+            Semantics::Jq16 => Settings::jq_1_6(),
             Semantics::Jq17 => Settings::jq(),
             Semantics::Jq18 => Settings::jq_1_8(),
         }

@@ -50,8 +50,9 @@ impl Setup {
 
     /// The jq whose amendments explain a subject that calls itself `version`.
     pub fn jq_for(&self, version: &str) -> Semantics {
-        let is_newer = [Semantics::jq_of(&self.settings), Semantics::for_version(version)].contains(&Semantics::Jq18);
-        self.jq.unwrap_or(if is_newer { Semantics::Jq18 } else { Semantics::Jq17 })
+        let named = [Semantics::for_version(version), Semantics::jq_of(&self.settings)];
+        let other = named.into_iter().find(|jq| matches!(jq, Semantics::Jq16 | Semantics::Jq18));
+        self.jq.or(other).unwrap_or(Semantics::Jq17)
     }
 
     pub fn options(&self) -> Options {
@@ -94,7 +95,7 @@ pub(crate) struct OracleOptions {
     /// Apply one amendment, and any that it requires; `jqsem divergences` lists them
     #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
     amend: Vec<Amendment>,
-    /// The jq whose amendments may explain a subject [default: jq-1.7, unless the subject calls itself jq 1.8]
+    /// The jq whose amendments may explain a subject [default: jq-1.7, unless the subject calls itself jq 1.6 or 1.8]
     #[arg(long, value_name = "JQ", value_parser = jq_parser())]
     explain_by: Option<Semantics>,
     /// Do not let this amendment explain anything

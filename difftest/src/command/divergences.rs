@@ -2,7 +2,7 @@
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::OracleOptions;
-use crate::judge::witnesses::{Stance, on_witness, stances, without_and_with};
+use crate::judge::witnesses::{Stance, on_witness, portable_spelling, stances, without_and_with, witness};
 use crate::report::observed::Observed;
 use crate::side::Side;
 use crate::side::chosen::{SideOptions, Workload};
@@ -24,8 +24,15 @@ pub(crate) struct Listing {
     upstream: Option<&'static str>,
     /// The semantics in which it holds.
     versions: Vec<&'static str>,
-    /// For a change in jq 1.8: whether its release notes leave it out.
+    /// For a change between releases: whether the release notes leave it out.
     unannounced: bool,
+    /// Its place among the changes that ordinary scripts meet.
+    everyday: Option<usize>,
+    /// The witness, where it is a whole command line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    command: Option<String>,
+    /// A spelling of the witness that gives the same on every release.
+    portable: Option<String>,
     filter: &'static str,
     input: Json,
     paper: Observed,
@@ -59,7 +66,10 @@ impl Listing {
             versions: Semantics::JQS.into_iter().filter(holds_in).map(Semantics::name).collect(),
             unannounced: divergence.is_unannounced,
             filter: divergence.witness.0,
-            input: json_from(divergence.witness.1),
+            everyday: amendment.everyday_rank(),
+            command: witness(amendment, None).call.map(|call| call.command()),
+            portable: portable_spelling(amendment),
+            input: json_from(&witness(amendment, None).input),
             paper: under(Semantics::Paper),
             jq: Observed::as_printed(&without_and_with(amendment)[1]),
             results: Semantics::JQS.map(|jq| (jq.name(), under(jq))).into(),
@@ -79,8 +89,9 @@ impl Listing {
         ];
         let notes = Vec::from_iter(notes.into_iter().flatten()).join("; ");
         let (base, before) =
-            if self.versions == ["jq-1.8"] { ("jq-1.7", &self.results["jq-1.7"]) } else { ("paper", &self.paper) };
-        let witness = format!("{}   on {}", visible(self.filter), self.input);
+            if self.versions.len() == 1 { ("jq-1.7", &self.results["jq-1.7"]) } else { ("paper", &self.paper) };
+        let witness =
+            self.command.as_ref().map_or(format!("{}   on {}", visible(self.filter), self.input), |it| visible(it));
         let results = format!("{base}: {}   jq: {}", visible(&before.brief()), self.jq.brief());
         format!("{}: {notes}\n  {}\n    {witness}\n    {results}\n\n", self.id, self.account)
     }
@@ -112,6 +123,10 @@ pub(crate) fn catalogue(all: &[Listing]) -> String {
             .iter()
             .map(Listing::text)
             .chain(Hazard::ALL.iter().map(|hazard| crash(hazard.description())))
+            .chain(Hazard::AMENDED.iter().map(|(hazard, amendment)| {
+                let ((id, account, _), jq) = (hazard.description(), Semantics::having(*amendment).release());
+                format!("{id}: a known crash of {jq}, by {}\n  {account}\n\n", amendment.id())
+            }))
             .collect();
     }
     let row = |first: &str, cell: fn(&Taken) -> String, listing: &Listing| -> Vec<String> {
@@ -120,5 +135,5 @@ pub(crate) fn catalogue(all: &[Listing]) -> String {
     let mut rows = vec![row("divergence", |taken| visible(&taken.version), &all[0])];
     rows.extend(all.iter().map(|listing| row(listing.id, |taken| format!("{:?}", taken.side).to_lowercase(), listing)));
     columns(&rows)
-        + "\nOn each witness, a subject gives the result of the paper (for a change in 1.8: of jq 1.7), of jq, or some other.\n"
+        + "\nOn each witness, a subject gives the result of the paper (for a change between releases: of jq 1.7), of jq, or some other.\n"
 }

@@ -1,7 +1,7 @@
 //! Random calls of the builtins, with inputs and arguments that suit them.
 
 use super::operands::pool;
-use super::signatures::{Signature, shared_part, signatures};
+use super::signatures::{OLDER, Signature, shared_part, signatures};
 use super::values::{Kind, number_term, string_term};
 use super::{Generator, Made};
 use crate::case::semantics::Semantics;
@@ -12,12 +12,15 @@ use jqsem_spec::syntax::operators::Complex;
 use std::sync::LazyLock;
 
 /// Those of jq 1.7, and with those of 1.8.
-static ALL: LazyLock<[Vec<Signature>; 2]> = LazyLock::new(|| {
+/// For jq 1.7, 1.8 and 1.6.
+static ALL: LazyLock<[Vec<Signature>; 3]> = LazyLock::new(|| {
     // The many mathematical functions would crowd out the rest.
     let copies = |signature: Signature| {
         vec![signature.clone(); if signature.1.iter().all(|sort| *sort == b'n') { 1 } else { 3 }]
     };
-    [false, true].map(|with_newer| signatures(with_newer).into_iter().flat_map(copies).collect())
+    let older = OLDER.map(|(name, sorts)| (name, sorts.to_vec()));
+    let lists = [signatures(false), signatures(true), [signatures(false), older.into()].concat()];
+    lists.map(|list| list.into_iter().flat_map(copies).collect())
 });
 
 fn snippet(source: &str) -> Term {
@@ -26,7 +29,7 @@ fn snippet(source: &str) -> Term {
 
 impl Generator<'_, '_> {
     pub(super) fn library_call(&mut self, v: &Value, size: usize) -> Made {
-        let all = &ALL[usize::from(self.jq == Semantics::Jq18)];
+        let all = &ALL[usize::from(self.jq == Semantics::Jq18) + 2 * usize::from(self.jq == Semantics::Jq16)];
         let (name, sorts) = &all[self.below(all.len())];
         let share = size / (sorts.len() - 1);
         let fits = match (sorts[0], v) {

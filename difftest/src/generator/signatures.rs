@@ -120,6 +120,10 @@ const NEWER: &[(&str, &str)] = &[
     ("*>b", "have_decnum have_literal_numbers"),
 ];
 
+/// What only jq 1.6 has, with its sorts.
+pub(super) const OLDER: [(&str, &[u8]); 3] =
+    [("leaf_paths", b"*a"), ("recurse_down", b"*="), ("scalars_or_empty", b"*=")];
+
 /// A name and its sorts.
 pub(crate) type Signature = (&'static str, Vec<u8>);
 

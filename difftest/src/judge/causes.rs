@@ -12,7 +12,7 @@ use crate::side::Side;
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
 use jqsem_oracle::Amendment::{self, KeyOrder, StaleSlice, UpdatePaths};
-use jqsem_oracle::{Amendments, Budget, Settings, Undecided, json};
+use jqsem_oracle::{Amendments, Budget, Hazard, Settings, Undecided, json};
 use std::collections::{HashSet, VecDeque};
 use std::io;
 
@@ -130,6 +130,9 @@ impl Explainer {
         let mut search =
             Inquiry { explainer: self, case, got, strictness, tolerated, budget: self.settings.budget, open: None };
         match search.likeness(run) {
+            Likeness::SoFar if run.fatal_hazard().is_some() && matches!(got.ending, Ending::Crashed(_)) => {
+                search.rule_on_difference(run)
+            }
             Likeness::Same => {
                 Ruling::new(Verdict::Agree, run.notes.effects.unrepeatable.then(|| "compared by type only".into()))
             }
@@ -261,8 +264,17 @@ impl Inquiry<'_> {
         let known = amended.notes.hazard.or_else(|| self.case.hazard_in_constants(&jq));
         match amended.undecided {
             Some(why) if known.is_none() => Ruling::undecided(format!("as amended, {why}")),
-            _ => Ruling { known, ..Ruling::crash(how) },
+            _ => {
+                let causes = amended.fatal_hazard().and_then(|hazard| hazard.amendment().or(self.bringer_of(hazard)));
+                Ruling { known, causes: causes.into_iter().collect::<Amendments>() - self.base(), ..Ruling::crash(how) }
+            }
         }
+    }
+
+    /// The amendment of another release without which the case does not meet `hazard`.
+    fn bringer_of(&self, hazard: Hazard) -> Option<Amendment> {
+        let brings = |it: &Amendment| self.run(self.steady().without(*it), true).fatal_hazard() != Some(hazard);
+        (self.steady() - Amendments::jq()).iter().find(brings)
     }
 
     /// The amendments that the run under `set` touched: as `Ok` if it gives exactly the subject's result.
@@ -276,6 +288,7 @@ impl Inquiry<'_> {
             match self.likeness(&run) {
                 Likeness::Same if is_allowed => return Ok(touched),
                 Likeness::SoFar if rests_on_a_message && self.explainer.is_reference => {}
+                Likeness::SoFar if run.fatal_hazard().is_some() && !self.explainer.is_reference => {}
                 Likeness::SoFar if is_allowed && self.open.is_none() => self.open = Some(why_open(&run)),
                 _ => {}
             }

@@ -46,6 +46,15 @@ impl Referee {
         Ok(Referee { explainer, setup, played })
     }
 
+    /// The ruling on a crash of the side that the oracle does not play, if that is a known one.
+    fn rule_on_crash(&self, case: &Case, seen: &Observation) -> Option<Ruling> {
+        let is_named = self.explainer.is_reference && matches!(seen.ending, Ending::Crashed(_));
+        let loaded = is_named.then(|| Loaded::new(&Question::of(case), &self.setup))?;
+        let run = loaded.run(&self.setup.settings);
+        Some(self.explainer.rule(&loaded, &run, seen, Strictness::Values, &Traits::new()))
+            .filter(|it| it.known.is_some())
+    }
+
     /// The ruling on what the two sides showed of `case`.
     ///
     /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it. If that has
@@ -56,7 +65,7 @@ impl Referee {
         let crash = seen.iter().find_map(|it| if let Ending::Crashed(how) = &it.ending { Some(how) } else { None });
         match (&likeness, crash) {
             (Likeness::Same | Likeness::Different, Some(how)) if !other.ending.is_garbled() => {
-                return Ruling::crash(how);
+                return self.rule_on_crash(case, other).unwrap_or_else(|| Ruling::crash(how));
             }
             (Likeness::Same, _) => return Ruling::new(Verdict::Agree, None),
             _ => {}

@@ -39,7 +39,10 @@ impl Specimen {
     }
 
     fn compiles(&self) -> bool {
-        let is_newer = |filter: &str| Program::open(filter, Default::default()).compiles(&Settings::jq_1_8()).is_ok();
+        let is_newer = |filter: &str| {
+            let program = Program::open(filter, Default::default());
+            [Settings::jq_1_8(), Settings::jq_1_6()].iter().any(|jq| program.compiles(jq).is_ok())
+        };
         self.filters.iter().all(|filter| Program::new(filter).is_ok() || is_newer(filter))
     }
 

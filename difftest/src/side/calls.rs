@@ -1,12 +1,14 @@
 //! Puts a whole command line to a side.
 
 use super::chosen::{Backend, Chosen};
-use super::execution::{Execution, FAILED, status_of_last};
+use super::execution::Execution;
+use super::oracle_run::MEETS_HAZARD;
 use super::process::Process;
 use super::stage::Staged;
+use super::status::{FAILED, status_of_last};
 use super::subject::{Need, Question, Subject};
 use crate::case::Case;
-use crate::case::call::{Bytes, Call, HOME_JQ, os};
+use crate::case::call::{Bytes, Call, os};
 use crate::case::command_line::SEQ;
 use crate::case::observation::{DOES_NOT_COMPILE, Ending, FLOODED, Observation, Printed};
 use crate::case::programs::{calls, reads_inputs, variables_read};
@@ -66,12 +68,9 @@ pub(super) fn answer_call(
     let Some(chosen) = chosen else { return value_by_value(subject, call, &staged, true) };
     let (is_probing, is_whole) = (chosen.allowance.is_probing, call.home.as_os_str().is_empty());
     match (chosen.command(), &mut chosen.backend) {
-        (_, Backend::Oracle(..)) if call.files.contains_key(HOME_JQ.as_bytes()) => {
-            unsupported("the oracle does not load ~/.jq")
-        }
         // As a library we have no command to start, and a probe needs no process of its own, unless for its time zone.
         (_, Backend::Oracle(setup, _)) if is_probing && !call.env.contains_key("TZ") => {
-            Ok(Execution::staged(&staged, setup.clone()).observe(false).seen)
+            Ok(Execution::staged(&staged, setup.clone()).observe(false).as_a_side())
         }
         (_, Backend::Adapter(adapter)) if adapter.lists("args") && is_whole => adapter.run_call(call),
         (Some(command), _) => in_a_process(chosen, &command, call, &staged, question.expected_bytes),
@@ -119,6 +118,10 @@ fn in_a_process(
         return Ok(Ending::Crashed(process.account_of_death()).into());
     };
     let stderr = process.last_words();
+    let hazard = stderr.end().lines().find_map(|line| Some(line.split_once(MEETS_HAZARD)?.1.to_string()));
+    if let Some(hazard) = hazard.filter(|_| is_oracle) {
+        return Ok(Ending::Crashed(format!("{MEETS_HAZARD}{hazard}")).into());
+    }
     let refusals = ["jqsem: no answer", "jqsem: the oracle does not", "jqsem: unexpected", "error: unexpected"];
     if is_oracle && matches!(status, 2 | 5) && refusals.iter().any(|words| stderr.end().contains(words)) {
         return unsupported(stderr.first_line());
@@ -161,7 +164,7 @@ fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged, binds
             ending => return Ok(ending.into()),
         };
         for output in answer.outputs {
-            let text = json::parse(&output, usize::MAX).ok().and_then(|v| execution.printed(&v).ok());
+            let text = json::parse(&output, usize::MAX).ok().and_then(|v| execution.printing().printed(&v).ok());
             last_is_true = Some(output != "null" && output != "false");
             stdout += &text.unwrap_or(output);
         }

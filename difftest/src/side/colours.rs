@@ -1,6 +1,6 @@
 //! Values in colour, with the escapes where jq puts them.
 
-use jqsem_oracle::{Value, json};
+use jqsem_oracle::{Amendment, Amendments, Value, json};
 use jqsem_spec::support::deep::grow;
 
 const RESET: &str = "\x1b[0m";
@@ -8,9 +8,11 @@ const RESET: &str = "\x1b[0m";
 const USUAL: [&str; 8] = ["0;90", "0;39", "0;39", "0;39", "0;32", "1;39", "1;39", "1;34"];
 
 /// The colours that `JQ_COLORS` asks for, unless it is malformed.
-pub(super) fn chosen(variable: &str) -> Option<Vec<&str>> {
-    let codes: Vec<&str> = variable.split_terminator(':').take(USUAL.len()).collect();
-    let is_code = |code: &&str| code.len() <= 12 && code.bytes().all(|byte| byte.is_ascii_digit() || byte == b';');
+pub(super) fn chosen(variable: &str, amendments: Amendments) -> Option<Vec<&str>> {
+    let kinds = USUAL.len() - usize::from(amendments.contains(Amendment::OldColours));
+    let longest = if amendments.contains(Amendment::ColourResets) { usize::MAX } else { 12 };
+    let codes: Vec<&str> = variable.split_terminator(':').take(kinds).collect();
+    let is_code = |code: &&str| code.len() <= longest && code.bytes().all(|byte| byte.is_ascii_digit() || byte == b';');
     codes.iter().all(is_code).then_some(codes)
 }
 
@@ -18,13 +20,17 @@ pub(super) struct Painter<'p> {
     pub chosen: Vec<&'p str>,
     /// Absent for compact output.
     pub indent: Option<&'p str>,
-    /// jq 1.8 ends a colour before each line end.
-    pub is_newer: bool,
+    pub amendments: Amendments,
 }
 
 impl Painter<'_> {
     fn colour(&self, kind: usize) -> String {
-        format!("\x1b[{}m", self.chosen.get(kind).unwrap_or(&USUAL[kind]))
+        let usual = match (kind, self.amendments.contains(Amendment::OldColours)) {
+            (0, true) => "1;30",
+            (7, true) => "34;1",
+            _ => USUAL[kind],
+        };
+        format!("\x1b[{}m", self.chosen.get(kind).unwrap_or(&usual))
     }
 
     fn line_end(&self, depth: usize) -> String {
@@ -43,7 +49,9 @@ impl Painter<'_> {
         let colour = self.colour(kind);
         *out += &colour;
         match v {
-            Value::Number(n) if n.value.is_nan() => self.paint(out, &Value::Null, depth),
+            Value::Number(n) if n.value.is_nan() && !self.amendments.contains(Amendment::OldColours) => {
+                self.paint(out, &Value::Null, depth)
+            }
             _ if parts.is_empty() => json::write_compact(out, v),
             _ => {
                 let [opening, closing] = if kind == 5 { ['[', ']'] } else { ['{', '}'] };
@@ -53,7 +61,7 @@ impl Painter<'_> {
                     grow(|| self.paint(out, item, depth + 1));
                     *out += &colour;
                 }
-                if self.is_newer {
+                if self.amendments.contains(Amendment::ColourResets) {
                     out.truncate(out.len() - colour.len());
                 }
                 *out += &format!("{}{colour}{closing}", self.line_end(depth));
@@ -64,7 +72,7 @@ impl Painter<'_> {
 
     fn paint_start_of_part(&self, out: &mut String, key: Option<&str>, colour: &str, depth: usize) {
         let space = if self.indent.is_some() { " " } else { "" };
-        let (before, after_colon) = match self.is_newer {
+        let (before, after_colon) = match self.amendments.contains(Amendment::ColourResets) {
             true => (format!("{RESET}{}", self.line_end(depth)), format!("{RESET}{space}")),
             false => (self.line_end(depth) + key.map_or("", |_| RESET), format!("{space}{RESET}")),
         };

@@ -32,6 +32,14 @@ impl Feed {
         }
     }
 
+    /// This, for a file that is bound to a variable. jq reads that in blocks, whatever bytes it has.
+    pub fn whole(mut self) -> Feed {
+        if let Feed::Exact(inputs) = &mut self {
+            inputs.keeps_nul = true;
+        }
+        self
+    }
+
     /// Why files were passed over.
     pub fn failures(&self) -> &[anyhow::Error] {
         if let Feed::Exact(inputs) = self { inputs.failures() } else { &[] }

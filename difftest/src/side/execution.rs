@@ -1,50 +1,38 @@
 //! The oracle in the place of the jq command.
 
-use super::colours::{self, Painter};
+use super::colours;
 use super::console::{Console, Feed};
 use super::oracle_run::OracleRun;
+use super::printing::Printing;
 use super::reading::{JqInputs, Pieces};
 use super::stage::Staged;
+use super::status::{FAILED, Turn, Turns};
 use crate::case::call::HOME_JQ;
-use crate::case::command_line::{
-    CommandLine, RAW_OUTPUT_0, SEQ, STREAM, STREAM_ERRORS, Source, UNBUFFERED, without_shell_lines,
-};
+use crate::case::command_line::{CommandLine, SEQ, STREAM, STREAM_ERRORS, Source, UNBUFFERED, without_shell_lines};
 use crate::case::inputs::{Inputs, Malformed, Reading};
 use crate::case::observation::{DOES_NOT_COMPILE, Ending, Observation, Printed};
 use crate::case::programs::reads_inputs;
-use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::literal;
-use crate::case::values::{is_true, sorted};
+use crate::case::values::is_true;
 use crate::case::world::{as_object, own_environment};
 use crate::support::files;
-use anyhow::{Context, Result, bail};
-use jqsem_oracle::{Budget, Item, Notes, Options, Program, Settings, Situated, Undecided, Value, World, json};
+use anyhow::{Context, Result, anyhow, bail};
+use jqsem_oracle::json::{self, JsonRules};
+use jqsem_oracle::{
+    Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Item, Notes, Options, Program, Settings, Situated, Undecided,
+    Value, World, json_rules,
+};
 use std::cell::{Cell, LazyCell, RefCell};
-use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub(crate) const FAILED: u8 = 5;
 const BAD_USAGE: u8 = 2;
 /// Enough for what takes jq ten seconds.
 pub(crate) const MAX_STEPS: u64 = 10_000_000_000;
-fn in_ascii(text: &str) -> String {
-    let mut ascii = String::new();
-    for unit in text.encode_utf16() {
-        let _ = if unit < 0x80 { ascii.write_char(char::from(unit as u8)) } else { write!(ascii, "\\u{unit:04x}") };
-    }
-    ascii
-}
-
-/// The status that `-e` gives, by whether the last output was true.
-pub(super) fn status_of_last(last_is_true: Option<bool>) -> u8 {
-    last_is_true.map_or(4, |is_true| u8::from(!is_true))
-}
-
 /// A call as a filter, its variables and its inputs.
 pub(crate) struct Unpacked {
     pub source: String,
@@ -104,9 +92,14 @@ impl<'l> Execution<'l> {
         Execution { staged: Some(staged), ..Execution::new(&staged.line, setup) }
     }
 
-    /// The command line of jq 1.8 breaks lines under `--indent 0`, and leaves a shell's lines to its comments.
-    fn is_newer(&self) -> bool {
-        Semantics::jq_of(&self.setup.settings) == Semantics::Jq18
+    fn has(&self, amendment: Amendment) -> bool {
+        self.setup.settings.amendments.contains(amendment)
+    }
+
+    /// How deeply JSON is read and printed. A limit of the user's own replaces jq's.
+    fn max_depth(&self) -> usize {
+        let is_jqs = self.setup.settings.messages && self.setup.max_nesting == DEFAULT_MAX_NESTING;
+        if is_jqs { json_rules(self.setup.settings.amendments).max_depth } else { self.setup.max_nesting }
     }
 
     fn folder(&self) -> &Path {
@@ -117,22 +110,46 @@ impl<'l> Execution<'l> {
     fn reading(&self) -> Reading {
         let Settings { budget, messages, .. } = self.setup.settings;
         let max_bytes = budget.bytes.max(Budget::default().bytes);
-        Reading { repairs: messages, max_bytes, max_nesting: self.setup.max_nesting, ..Reading::default() }
+        Reading { repairs: messages, max_bytes, max_nesting: self.max_depth(), ..Reading::default() }
     }
 
-    fn files(&self, names: impl IntoIterator<Item = PathBuf>, reading: Reading) -> Inputs {
-        let mut inputs = Inputs::new(names, reading);
-        inputs.folder = self.folder().into();
-        inputs.stdin = self.staged.map(|staged| staged.stdin.clone());
-        inputs
+    fn feed(&self, names: impl Iterator<Item = PathBuf>, reading: Reading, yields_faults: bool) -> Feed {
+        if !reading.repairs {
+            let mut inputs = Inputs::new(names, reading);
+            inputs.folder = self.folder().into();
+            inputs.stdin = self.staged.map(|staged| staged.stdin.clone());
+            return Feed::Lenient(inputs.into());
+        }
+        let mut stdin = Some(self.staged.map_or("-".into(), |staged| staged.stdin.clone()));
+        let placed = |name: PathBuf| {
+            let is_stdin = name == Path::new("-") || name == Path::new("/dev/stdin");
+            let place = if is_stdin { stdin.take().unwrap_or("/dev/null".into()) } else { self.folder().join(&name) };
+            (name, place)
+        };
+
+        let pieces = Pieces::new(names.map(placed).collect(), self.setup.settings.amendments);
+        Feed::Exact(JqInputs::new(pieces, reading, yields_faults).into())
     }
 
     fn value(&self, source: Source, at: usize) -> Result<Value> {
+        let text = self.line.text(at);
+        let rules = JsonRules { max_depth: self.max_depth(), ..json_rules(self.setup.settings.amendments) };
         let whole = Reading { is_slurped: true, is_raw: source == Source::RawFile, ..self.reading() };
         match source {
-            Source::Text => Ok(self.line.text(at).into()),
-            Source::Json => Ok(json::parse(&self.line.text(at), self.setup.max_nesting)?),
-            _ => self.files([PathBuf::from(&self.line.words[at])], whole).next().context("no value")?,
+            Source::Text => Ok(text.into()),
+            Source::Json if whole.repairs => json::parse_as_jq(&text, rules).map_err(|message| anyhow!(message)),
+            Source::Json => Ok(json::parse(&text, self.setup.max_nesting)?),
+            _ => {
+                let mut feed = self.feed([PathBuf::from(&self.line.words[at])].into_iter(), whole, false).whole();
+                let value = feed.next().context("no value")??;
+                feed.failures().first().map_or(Ok(()), |failure| Err(anyhow!("{failure:#}")))?;
+                match &value {
+                    Value::Array(all) if source == Source::ArgFile && all.len() == 1 => {
+                        all.get(0).cloned().context("no value")
+                    }
+                    _ => Ok(value),
+                }
+            }
         }
     }
 
@@ -148,7 +165,13 @@ impl<'l> Execution<'l> {
                 variables.push((name, value));
             }
         }
-        let positional = line.positional.iter().map(|(source, at)| self.value(*source, *at).context("--jsonargs"));
+        let is_unseen = || {
+            self.has(Amendment::UncheckedArguments) && self.source(Vec::new()).is_ok_and(|it| !it.0.contains("ARGS"))
+        };
+        let positional = line.positional.iter().map(|(source, at)| match self.value(*source, *at) {
+            Err(_) if is_unseen() => Ok(Value::Null),
+            value => value.context("--jsonargs"),
+        });
         let named: Value = variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
         let arguments = [("positional".into(), positional.collect::<Result<_>>()?), ("named".into(), named)];
         variables.retain(|(name, _)| name != "ENV" && name != "ARGS");
@@ -167,8 +190,11 @@ impl<'l> Execution<'l> {
         options.variables = variables;
         options.folder = absolute(Path::new("."));
         options.search_path = line.folders().iter().map(|folder| absolute(Path::new(folder))).collect();
+        let home = self.staged.and_then(|staged| staged.home.as_ref());
+        let own_home = || std::env::var_os("HOME").map(PathBuf::from).filter(|_| self.staged.is_none());
+        let preamble = home.cloned().or_else(own_home).map(|home| home.join(".jq"));
+        options.preamble = preamble.filter(|path| self.reading().repairs && path.is_file());
         if options.search_path.is_empty() {
-            let home = self.staged.and_then(|staged| staged.home.as_ref());
             let own = home.map_or(HOME_JQ.into(), |home| absolute(&home.join(".jq")));
             options.search_path = vec![own, "$ORIGIN/../lib/jq".into(), "$ORIGIN/../lib".into()];
         }
@@ -185,7 +211,7 @@ impl<'l> Execution<'l> {
         let source =
             if self.reading().repairs { json::repaired(&files::read_bytes(&path)?) } else { files::read_text(&path)? };
         options.origin = absolute(&Path::new(".").join(path.parent().unwrap_or(&path)));
-        let source = if self.is_newer() { &source } else { without_shell_lines(&source) };
+        let source = if self.has(Amendment::ContinuedComments) { &source } else { without_shell_lines(&source) };
         Ok((source.into(), options))
     }
 
@@ -195,25 +221,9 @@ impl<'l> Execution<'l> {
         let names = names.chain(line.files.is_empty().then(|| "-".into()));
         let [is_raw, is_slurped, is_sequence, yields_faults] =
             ['R', 's', SEQ, STREAM_ERRORS].map(|switch| line.has(switch));
-        let reading = Reading {
-            is_raw,
-            is_slurped,
-            is_streamed: line.has(STREAM) || yields_faults,
-            is_sequence,
-            ..self.reading()
-        };
-        if !reading.repairs {
-            return Feed::Lenient(self.files(names, reading).into());
-        }
-        let mut stdin = Some(self.staged.map_or("-".into(), |staged| staged.stdin.clone()));
-        let placed = |name: PathBuf| {
-            let is_stdin = name == Path::new("-") || name == Path::new("/dev/stdin");
-            let place = if is_stdin { stdin.take().unwrap_or("/dev/null".into()) } else { self.folder().join(&name) };
-            (name, place)
-        };
-        Feed::Exact(
-            JqInputs::new(Pieces::new(names.map(placed).collect(), self.is_newer()), reading, yields_faults).into(),
-        )
+        let is_streamed = line.has(STREAM) || (yields_faults && !self.has(Amendment::StreamChecks));
+        let reading = Reading { is_raw, is_slurped, is_streamed, is_sequence, ..self.reading() };
+        self.feed(names, reading, yields_faults)
     }
 
     fn variable(&self, name: &str) -> Option<String> {
@@ -260,7 +270,8 @@ impl<'l> Execution<'l> {
         let console = self.console(None);
         let course = self.run_in(&console).unwrap_or_else(|error| {
             console.write_error(&format!("jqsem: {error:#}"));
-            Course { status: BAD_USAGE, ..Course::default() }
+            let undecided = error.downcast_ref::<Undecided>().copied();
+            Course { status: BAD_USAGE, undecided, ..Course::default() }
         });
         let stdout = console.unwritten.take();
         let stdout = match self.staged {
@@ -272,11 +283,13 @@ impl<'l> Execution<'l> {
         if let Some(why) = course.undecided {
             seen.ending = Ending::Unsupported(why.to_string());
         }
-        OracleRun { seen, undecided: course.undecided, notes: course.notes }
+        let mut notes = course.notes;
+        notes.touched = notes.touched | of_command_line();
+        OracleRun { seen, undecided: course.undecided, notes }
     }
 
     fn run_in(&self, console: &Rc<Console>) -> Result<Course> {
-        self.line.check()?;
+        self.line.check_under(&self.setup.settings)?;
         if let Some(option) = self.line.strange_option().filter(|_| self.staged.is_some()) {
             bail!("jq has no option {option}");
         }
@@ -284,7 +297,7 @@ impl<'l> Execution<'l> {
         let program = Program::open(&source, options);
         let place =
             self.line.program_file().map_or("the filter".into(), |at| files::name(Path::new(&self.line.words[at])));
-        if colours::chosen(&self.variable("JQ_COLORS").unwrap_or_default()).is_none() {
+        if colours::chosen(&self.printing().colours, self.setup.settings.amendments).is_none() {
             console.write_error("Failed to set $JQ_COLORS\n");
         }
         let mut course = Course::default();
@@ -306,7 +319,7 @@ impl<'l> Execution<'l> {
     fn run_on_all(&self, program: &Situated<'_>, console: &Console, course: &mut Course) -> Result<u8> {
         let line = self.line;
         let is_watched = self.staged.is_none() && (line.has(UNBUFFERED) || io::stdout().is_terminal());
-        let (mut has_failed, mut last_is_true): (bool, Option<bool>) = (false, None);
+        let (mut turns, printing) = (Turns::default(), self.printing());
         let mut null = Some(Ok(Value::Null));
         let is_readable = || console.inputs.borrow().failures().is_empty();
         let mut next = || match line.has('n') {
@@ -328,81 +341,56 @@ impl<'l> Execution<'l> {
                         .filter(|_| exact)
                         .map_or(String::new(), |name| format!("{name}: bad JSON: "));
                     console.complain(format!("{name}{error}"))?;
-                    return Ok(FAILED);
+                    return Ok(if self.has(Amendment::ParseErrorStatus) { 4 } else { FAILED });
                 }
                 input => input?,
             };
             let mut written: io::Result<()> = Ok(());
-            has_failed = false;
-            let before = last_is_true;
+            let mut turn = Turn::default();
             let (undecided, notes) = program.stream(&self.setup.settings, input, &mut |item: Item| {
-                written = match item.and_then(|v| Ok((self.printed(&v)?, is_true(&v)))) {
+                written = match item.and_then(|v| Ok((printing.printed(&v)?, is_true(&v)))) {
                     _ if console.exit.get().is_some() => Ok(()),
                     Ok((text, is_true)) => {
-                        last_is_true = Some(is_true);
+                        turn.last_is_true = Some(is_true);
                         console.print(&text, is_watched)
                     }
                     Err(error) => {
-                        has_failed = true;
+                        turn.has_failed = true;
                         console.complain(message_of(error))
                     }
                 };
-                written.is_ok() && (!has_failed || self.whole_stream)
+                written.is_ok() && (!turn.has_failed || self.whole_stream)
             })?;
             written?;
             course.add(notes);
-            if has_failed {
-                last_is_true = before;
-            }
+
             if let Some(why) = undecided {
                 course.undecided = Some(why);
                 console.complain(format!("no answer: {why}"))?;
                 return Ok(FAILED);
             }
-            if let Some(status) = console.exit.get() {
-                return Ok(if line.has('e') { status.abs() } else { status.max(0) } as u8);
+            turn.halt = console.exit.take();
+            turns.add(turn);
+            if turn.halt.is_some() && !self.has(Amendment::HaltContinues) {
+                break;
             }
         }
-        Ok(match line.has('e') {
-            _ if has_failed => FAILED,
-            true => status_of_last(last_is_true),
-            false => 0,
-        })
+        Ok(turns.status(line.has('e'), self.setup.settings.amendments))
     }
 
-    /// `v` as the command prints it. An `Err` is the value of an error.
-    pub fn printed(&self, v: &Value) -> Result<String, Option<Value>> {
-        let line = self.line;
-        let is_raw = (line.has('r') || line.has('j') || line.has(RAW_OUTPUT_0)) && matches!(v, Value::String(_));
-        let mut text = String::new();
-        match v {
-            Value::String(raw) if is_raw && !line.has('a') => {
-                if raw.contains('\0') && line.has(RAW_OUTPUT_0) {
-                    return Err(Some("Cannot dump a string containing NUL with --raw-output0 option".into()));
-                }
-                text.push_str(raw);
-            }
-            _ => {
-                text.extend((line.has(SEQ) && !is_raw).then_some('\x1e'));
-                let v = if self.sorts_keys { &sorted(v) } else { v };
-                let indent = line.indent.as_ref().map_or(Some("  "), Option::as_deref);
-                match indent.filter(|indent| !indent.is_empty() || self.is_newer()) {
-                    indent if line.has('C') && !line.has('M') && !is_raw => {
-                        let variable = self.variable("JQ_COLORS").unwrap_or_default();
-                        let chosen = colours::chosen(&variable).unwrap_or_default();
-                        Painter { chosen, indent, is_newer: self.is_newer() }.paint(&mut text, v, 0);
-                    }
-                    Some(indent) => json::write_indented(&mut text, v, indent),
-                    None => json::write_compact(&mut text, v),
-                }
-                if line.has('a') {
-                    text = in_ascii(&text);
-                }
-            }
-        }
-        text.extend(if line.has(RAW_OUTPUT_0) { Some('\0') } else { (!line.has('j')).then_some('\n') });
-        Ok(text)
+    pub(super) fn printing(&self) -> Printing<'l> {
+        let Settings { amendments, messages, .. } = self.setup.settings;
+        let (max_depth, colours) =
+            (if messages { self.max_depth() } else { usize::MAX }, self.variable("JQ_COLORS").unwrap_or_default());
+        Printing { line: self.line, amendments, sorts_keys: self.sorts_keys, max_depth, colours }
     }
+}
+
+/// The amendments that the command itself looks at.
+fn of_command_line() -> Amendments {
+    use Amendment::{ContinuedComments, JsonDepth, JsonMessages, JsonWords, LastPosition, NanPayload};
+    let of_calls = Amendment::ALL.iter().copied().filter(|it| !it.divergence().arguments.is_empty());
+    of_calls.chain([ContinuedComments, JsonDepth, JsonMessages, JsonWords, LastPosition, NanPayload]).collect()
 }
 
 fn message_of(error: Option<Value>) -> String {

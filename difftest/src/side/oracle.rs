@@ -117,7 +117,7 @@ impl Subject for Oracle {
         let program = self.last.insert(known.unwrap_or_else(|| self.setup.open(question.filter).into()));
         let loaded = Loaded::sharing(program, question, &self.setup);
         let Observation { outputs, ending, .. } =
-            loaded.run_printing(&self.setup.settings, question.max_outputs, false).seen;
+            loaded.run_printing(&self.setup.settings, question.max_outputs, false).as_a_side();
         Ok(Answer { outputs, ending })
     }
 }

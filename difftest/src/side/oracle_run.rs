@@ -1,7 +1,7 @@
 //! What the oracle makes of one case.
 
 use crate::case::observation::{Ending, Observation};
-use jqsem_oracle::{Amendments, ErrorKind, Notes, SourceError, Undecided};
+use jqsem_oracle::{Amendments, ErrorKind, Hazard, Notes, SourceError, Undecided};
 
 /// Whether an error says that a program is wrong, and not that it is beyond our limits.
 pub(crate) fn is_refusal(kind: ErrorKind) -> bool {
@@ -24,5 +24,21 @@ impl From<&SourceError> for OracleRun {
         let mut notes = Notes::default();
         notes.touched = Amendments::ALL;
         OracleRun { seen: ending.into(), undecided: None, notes }
+    }
+}
+
+/// How the account of [`Undecided::Hazard`] goes on after its subject.
+pub(crate) const MEETS_HAZARD: &str = "meets its known hazard ";
+
+impl OracleRun {
+    /// The hazard at which it stopped, since the jq in force has no result there.
+    pub fn fatal_hazard(&self) -> Option<Hazard> {
+        if let Some(Undecided::Hazard(hazard)) = self.undecided { Some(hazard) } else { None }
+    }
+
+    /// What the oracle shows in the place of jq, which includes its crash.
+    pub fn as_a_side(&self) -> Observation {
+        let crash = |(id, account, _)| Ending::Crashed(format!("{MEETS_HAZARD}{id}: {account}")).into();
+        self.fatal_hazard().map(Hazard::description).map_or_else(|| self.seen.clone(), crash)
     }
 }

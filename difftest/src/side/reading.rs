@@ -2,9 +2,9 @@
 
 use crate::case::inputs::{Malformed, Reading};
 use crate::support::files;
-use anyhow::{Result, ensure};
-use jqsem_oracle::json::{Scanned, Scanner};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, Value, json};
+use anyhow::{Result, bail, ensure};
+use jqsem_oracle::json::{self, JsonRules, Scanned, Scanner};
+use jqsem_oracle::{Amendment, Amendments, Hazard, Undecided, Value, json_rules};
 use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -22,16 +22,20 @@ pub(super) struct Pieces {
     count: usize,
     /// Why files could not be read.
     failures: Vec<anyhow::Error>,
-    is_newer: bool,
+    amendments: Amendments,
 }
 
 impl Pieces {
-    pub fn new(files: VecDeque<(PathBuf, PathBuf)>, is_newer: bool) -> Pieces {
-        Pieces { waiting: files, is_newer, ..Pieces::default() }
+    pub fn new(files: VecDeque<(PathBuf, PathBuf)>, amendments: Amendments) -> Pieces {
+        Pieces { waiting: files, amendments, ..Pieces::default() }
+    }
+
+    fn is_newer(&self) -> bool {
+        self.amendments.contains(Amendment::InputPieces)
     }
 
     fn open_next(&mut self) {
-        if self.source.take().is_some() && !self.is_newer {
+        if self.source.take().is_some() && !self.amendments.contains(Amendment::LastPosition) {
             self.name = None;
             self.count = 0;
         }
@@ -51,15 +55,15 @@ impl Pieces {
             self.open_next();
         }
         piece.clear();
-        let room: usize = if self.is_newer { 4091 } else { 4095 };
+        let is_newer = self.is_newer();
+        let room: usize = if is_newer { 4091 } else { 4095 };
         if let Some(source) = &mut self.source {
             let mut read = source.take(room as u64).read_until(b'\n', piece);
             let has_line_end = piece.ends_with(b"\n");
             self.count += usize::from(has_line_end);
             self.has_ended = !has_line_end && piece.len() < room;
             // jq 1.8 reads on to the end of a character.
-            if let Some(start) = (1..4).find(|back| self.is_newer && piece.len() == room && piece[room - back] >= 0xC0)
-            {
+            if let Some(start) = (1..4).find(|back| is_newer && piece.len() == room && piece[room - back] >= 0xC0) {
                 let lacking = (piece[room - start].leading_ones() as usize).saturating_sub(start);
                 read = source.take(lacking as u64).read_to_end(piece);
             }
@@ -69,7 +73,7 @@ impl Pieces {
                 self.has_ended = true;
             }
         }
-        self.waiting.is_empty() && (self.source.is_none() || (self.has_ended && !self.is_newer))
+        self.waiting.is_empty() && (self.source.is_none() || (self.has_ended && !is_newer))
     }
 }
 
@@ -78,6 +82,7 @@ pub(super) struct JqInputs {
     reading: Reading,
     /// Whether a fault is an input like any other, as under `--stream-errors`.
     yields_faults: bool,
+    pub keeps_nul: bool,
     scanner: Scanner,
     piece: Vec<u8>,
     position: usize,
@@ -94,13 +99,13 @@ pub(super) struct JqInputs {
 
 impl JqInputs {
     pub fn new(lines: Pieces, reading: Reading, yields_faults: bool) -> JqInputs {
-        let is_usual = reading.max_nesting == DEFAULT_MAX_NESTING && !lines.is_newer;
-        let max_depth = if is_usual { 256 } else { reading.max_nesting };
+        let rules = JsonRules { max_depth: reading.max_nesting, ..json_rules(lines.amendments) };
         JqInputs {
-            scanner: Scanner::new(lines.is_newer, max_depth, reading.is_streamed, reading.is_sequence),
+            scanner: Scanner::new(rules, reading.is_streamed, reading.is_sequence),
             lines,
             reading,
             yields_faults,
+            keeps_nul: false,
             piece: Vec::new(),
             position: 0,
             is_last_piece: false,
@@ -132,6 +137,10 @@ impl JqInputs {
             "{name} is larger than the limit of {max_bytes} bytes (--max-bytes raises it)"
         );
         if self.reading.is_raw {
+            if !self.keeps_nul && self.lines.has_ended && self.lines.amendments.contains(Amendment::JsonWords) {
+                let length = self.piece.iter().rposition(|byte| *byte != 0).map_or(1, |last| last + 1);
+                self.piece.truncate(length);
+            }
             return Ok(self.is_last_piece);
         }
         self.parts += self.piece.iter().filter(|byte| matches!(byte, b'[' | b'{' | b',' | b':')).count();
@@ -140,7 +149,7 @@ impl JqInputs {
             "{name}: a value has more than {} parts (--max-bytes raises the limit)",
             max_bytes / 64
         );
-        if !self.lines.is_newer && !self.piece.ends_with(b"\n") {
+        if !self.keeps_nul && !self.lines.is_newer() && !self.piece.ends_with(b"\n") {
             self.piece.truncate(self.piece.iter().position(|byte| *byte == 0).unwrap_or(self.piece.len()));
         }
         if !self.has_begun && self.piece.starts_with(MARK) {
@@ -195,6 +204,7 @@ impl JqInputs {
             }
             let value = match self.scan() {
                 Some(Scanned::Value(value)) => Some(value),
+                Some(Scanned::Abort) => bail!(Undecided::Hazard(Hazard::StreamAssertion)),
                 Some(Scanned::Fault(fault)) if self.yields_faults => {
                     Some(vec![fault.into(), self.scanner.faulty_path()].into())
                 }

@@ -1,8 +1,9 @@
 //! l ⊙ r, where jq computes with C's integers.
 
 use super::entry::entries;
+use super::jq_1_6::values as older;
 use crate::library::integers::TWO_TO_31;
-use crate::run::outcome::Hazard;
+use crate::run::hazard::Hazard;
 use crate::run::state::Run;
 use jqsem_spec::syntax::operators::Arithmetic;
 use jqsem_spec::{Value, ValueResult};
@@ -29,12 +30,18 @@ pub(crate) fn result(run: &Run, l: &Value, op: Arithmetic, r: &Value) -> Option<
     match (l, op, r) {
         (Value::String(text), Arithmetic::Multiply, Value::Number(n))
         | (Value::Number(n), Arithmetic::Multiply, Value::String(text)) => repeat(run, text, n.value),
-        (Value::Number(m), Arithmetic::Remainder, Value::Number(n)) => remainder(run, m.value, n.value).map(Ok),
+        (Value::Number(m), Arithmetic::Remainder, Value::Number(n)) => remainder(run, m.value, n.value),
         _ => None,
     }
 }
 
 fn repeat(run: &Run, text: &str, count: f64) -> Option<ValueResult> {
+    match older::repetitions(run, count) {
+        Some(None) => return Some(Ok(Value::Null)),
+        Some(Some(1.0)) => return Some(Ok(text.into())),
+        Some(Some(_)) => return Some(run.crash(Hazard::HugeRepeat)),
+        None => {}
+    }
     let is_too_long = text.len() as f64 * count.min(TWO_TO_31 - 1.0).trunc() >= TWO_TO_31 - 9.0 && !count.is_nan();
     if (is_too_long || (text.is_empty() && count > 1e6)) && run.amends(RepeatLimit) {
         return Some(if is_too_long { run.fail(|| "Repeat string result too long") } else { Ok("".into()) });
@@ -48,14 +55,16 @@ fn repeat(run: &Run, text: &str, count: f64) -> Option<ValueResult> {
     (!(1.0..TWO_TO_31).contains(&count) && run.amends(StringRepeat)).then_some(Ok(amended))
 }
 
-fn remainder(run: &Run, m: f64, n: f64) -> Option<Value> {
+fn remainder(run: &Run, m: f64, n: f64) -> Option<ValueResult> {
     if (m.abs() < TWO_TO_63 && n.abs() < TWO_TO_63) || !run.amends(RemainderRange) {
         return None;
+    } else if let Some(result) = older::remainder(run, m, n) {
+        return Some(result);
     }
     // jq's clamp misses 2⁶³ itself, which the processor then turns into the least integer.
     let clamped = |n: f64| if n == TWO_TO_63 && !run.amends(RemainderClamp) { i64::MIN } else { n as i64 };
     match m.is_nan() || n.is_nan() {
-        true => Some(f64::NAN.into()),
-        false => (clamped(n) != 0).then(|| (clamped(m).wrapping_rem(clamped(n)) as f64).into()),
+        true => Some(Ok(f64::NAN.into())),
+        false => (clamped(n) != 0).then(|| Ok((clamped(m).wrapping_rem(clamped(n)) as f64).into())),
     }
 }

@@ -28,6 +28,7 @@ entries! {
 pub(crate) fn is_outside(m: &Run, v: &Value, i: &Value) -> bool {
     match (v, i) {
         (Value::Array(_), Value::Number(n)) if !n.value.is_finite() => m.amends(IndexNonfinite),
+        (Value::Array(_), Value::Number(n)) if super::jq_1_6::values::reads_null(m, n.value) => true,
         (Value::Array(items), Value::Number(n)) => n.value.trunc() < -(items.len() as f64) && m.amends(IndexRange),
         _ => false,
     }
@@ -40,7 +41,9 @@ pub(crate) fn of_slice(m: &Run, v: &Value, i: &Value, j: &Value) -> (Value, Valu
         Value::String(text) => text.chars().count() as f64,
         _ => return (i.clone(), j.clone()),
     };
-    (amended_bound(m, i, length, 0.0, f64::floor), amended_bound(m, j, length, length, f64::ceil))
+    let start = amended_bound(m, i, length, 0.0, f64::floor);
+    let is_empty = super::jq_1_6::values::is_nan_slice(m, i, j);
+    (start.clone(), if is_empty { start } else { amended_bound(m, j, length, length, f64::ceil) })
 }
 
 fn amended_bound(m: &Run, bound: &Value, length: f64, open: f64, outward: fn(f64) -> f64) -> Value {

@@ -22,8 +22,14 @@ pub struct Divergence {
     pub upstream: Option<&'static str>,
     /// Whether jq shows it only at times, depending on reference counts that no semantics can see.
     pub is_intermittent: bool,
-    /// For a change in jq 1.8: whether its release notes leave it out.
+    /// For a change between releases: whether the release notes leave it out.
     pub is_unannounced: bool,
+    /// Where the witness is a whole command line: the words before its filter. Its input is then any text.
+    pub arguments: &'static [&'static str],
+    /// The names and contents of the files that such a witness reads.
+    pub files: &'static [(&'static str, &'static str)],
+    /// The variables that it needs.
+    pub environment: &'static [(&'static str, &'static str)],
 }
 
 pub(super) const PLAIN: Divergence = Divergence {
@@ -37,6 +43,9 @@ pub(super) const PLAIN: Divergence = Divergence {
     upstream: None,
     is_intermittent: false,
     is_unannounced: false,
+    arguments: &[],
+    files: &[],
+    environment: &[],
 };
 
 /// Declares the amendments of a file as its `ENTRIES`, and brings their names into scope.

@@ -1,7 +1,7 @@
 //! How jq reads a program. The compiler can do it either way, and asks here.
 
 use super::entry::entries;
-use super::jq_1_8::builtins;
+use super::{jq_1_6, provisions};
 use crate::compile::resolver::Choices;
 use crate::compile::rewriter::Rewriter;
 use crate::library::prelude::Provision;
@@ -56,6 +56,7 @@ impl Choices for Rewriter {
             Choice::TermSuffixes => self.amends(TermSuffixes),
             Choice::FoldSource => self.amends(FoldSource),
             Choice::ContinuedComments => self.amends(ContinuedComments),
+            Choice::As16(older) => self.amends(jq_1_6::grammar::deciding(older)),
         }
     }
 
@@ -68,10 +69,10 @@ impl Choices for Rewriter {
     }
 
     fn provision(&mut self, name: &str, arity: usize) -> Provision {
-        builtins::provision(name, arity, |amendment| self.amends(amendment))
+        provisions::provision(name, arity, |amendment| self.amends(amendment))
     }
 
     fn builtins(&mut self) -> Vec<(&'static str, usize)> {
-        builtins::listed(|amendment| self.amends(amendment))
+        provisions::listed(|amendment| self.amends(amendment))
     }
 }

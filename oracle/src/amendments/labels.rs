@@ -36,7 +36,7 @@ impl Labels {
 }
 
 /// The error value that a `break` to the label with this number is in jq.
-fn break_value(label: u32) -> Value {
+pub(crate) fn break_value(label: u32) -> Value {
     [("__jq".into(), Value::from(label as usize))].into_iter().collect()
 }
 

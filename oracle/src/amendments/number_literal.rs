@@ -46,7 +46,8 @@ pub(crate) fn order(m: &Run, l: &Number, r: &Number) -> Option<Ordering> {
 /// The literal `n` with the double that jq takes it for, if that is another one.
 #[inline]
 pub(crate) fn reread(m: &Run, n: &Number) -> Option<Number> {
-    spelling(n).and_then(|_| reread_as_jq(n)).filter(|_| m.amends(NumberLiteral))
+    let rounded = || spelling(n).and_then(|_| reread_as_jq(n)).filter(|_| m.amends(NumberLiteral));
+    super::jq_1_6::values::as_double(m, n).or_else(rounded)
 }
 
 /// A value that comes from JSON text.

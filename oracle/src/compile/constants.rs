@@ -7,7 +7,7 @@ use jqsem_spec::syntax::names::Callee;
 use jqsem_spec::syntax::operators::Complex;
 
 /// `f` without parentheses, and without `. |` and `| .`, which compile to nothing.
-fn bare(f: &Hir) -> &Hir {
+pub(super) fn bare(f: &Hir) -> &Hir {
     grow(|| match f {
         Hir::Parentheses(f) => bare(f),
         Hir::Complex(l, Complex::Pipe, r) => match (bare(l), bare(r)) {

@@ -2,6 +2,7 @@
 
 use super::resolver::Resolved;
 use crate::run::amendment::Amendments;
+use crate::run::hazard::Hazard;
 use crate::run::outcome::Notes;
 use crate::run::rules::Fired;
 use jqsem_spec::Rule;
@@ -21,7 +22,7 @@ pub(crate) struct Lowered {
 }
 
 impl Lowered {
-    pub fn new(hir: Resolved, touched: Amendments) -> Lowered {
+    pub fn new(hir: Resolved, touched: Amendments, hazard: Option<Hazard>) -> Lowered {
         let table_2 = Table2::default();
         let lower = |Definition { name, arguments, body }: &Definition<_>| Definition {
             name: name.clone(),
@@ -30,7 +31,7 @@ impl Lowered {
         };
         let definitions = [empty_definition()].into_iter().chain(hir.definitions.iter().map(lower)).collect();
         let main = table_2.lower(&hir.main);
-        let notes = Notes { touched, fired: table_2.fired.get(), ..Notes::default() };
+        let notes = Notes { touched, hazard, fired: table_2.fired.get(), ..Notes::default() };
         let constant_keys = hir.constant_keys.iter().map(|(key, _)| table_2.lower(key)).collect();
         Lowered { definitions, main, constant_keys, hir, notes }
     }

@@ -120,7 +120,7 @@ pub(super) fn parse(source: &str, grammar: Grammar<'_>, options: &Options) -> Re
 }
 
 /// The output of `modulemeta`.
-pub(crate) fn describe(name: &str, options: &Options) -> Result<Value, String> {
+pub(crate) fn describe(name: &str, options: &Options, lists_definitions: bool) -> Result<Value, String> {
     let folders = folders(options, &Object::default(), Path::new("."));
     let Ok(module) = parse(&read(&find(name, "jq", &folders[1..])?)?, &mut Choice::in_the_paper, options) else {
         return Ok(Value::Null);
@@ -137,5 +137,6 @@ pub(crate) fn describe(name: &str, options: &Options) -> Result<Value, String> {
         }
     }
     let names: Value = definitions.entries().into_iter().map(|(name, _)| Value::String(Text::clone(name))).collect();
-    Ok(Value::Object(own.with("deps".into(), imports.into()).with("defs".into(), names)))
+    let described = own.with("deps".into(), imports.into());
+    Ok(Value::Object(if lists_definitions { described.with("defs".into(), names) } else { described }))
 }

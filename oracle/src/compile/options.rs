@@ -2,6 +2,7 @@
 
 use crate::error::DEFAULT_MAX_NESTING;
 use jqsem_spec::Value;
+use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -16,6 +17,8 @@ pub struct Options {
     pub origin: String,
     /// The working directory, in which modules are looked for first.
     pub folder: String,
+    /// A file of definitions that every program sees, as jq's `~/.jq`.
+    pub preamble: Option<PathBuf>,
 }
 
 impl Default for Options {
@@ -26,6 +29,7 @@ impl Default for Options {
             search_path: Vec::new(),
             origin: ".".into(),
             folder: ".".into(),
+            preamble: None,
         }
     }
 }

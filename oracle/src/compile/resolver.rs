@@ -1,7 +1,9 @@
 //! Turns a term into HIR: resolves its names, and loads the builtins and modules that it uses.
 
 use super::constants::is_constant;
+use super::folding::{Folded, folded};
 use super::hir::{bind, global, native, pipe, string};
+use super::linking::Links;
 use super::modules;
 use super::options::Options;
 use super::patterns::{Resolve, Resolving};
@@ -11,13 +13,13 @@ use crate::error::{ErrorKind, SourceError};
 use crate::json::parse_number;
 use crate::library::natives;
 use crate::library::prelude::{Entry, PRELUDE, Provision, is_private};
-use crate::syntax::grammar::Choice;
+use crate::syntax::grammar::{Choice, Older};
 use crate::syntax::{Form, Term};
 use jqsem_spec::Value;
 use jqsem_spec::support::deep::{Sub, grow};
 use jqsem_spec::syntax::hir::Hir;
 use jqsem_spec::syntax::names::{Callee, Definition, Name};
-use jqsem_spec::syntax::operators::Operator;
+use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -57,6 +59,8 @@ pub(crate) struct Resolved {
     /// The prelude's `true`, `false` and `null`, where the program uses them.
     pub literals: Vec<Callee>,
     pub has_alternatives: bool,
+    pub has_try: bool,
+    pub links: Links,
     /// Whether it may read an input or write a message.
     pub has_effects: bool,
     /// The keys that are constants, but not plain strings.
@@ -76,6 +80,8 @@ pub(crate) fn resolve(
     let result = Resolved {
         definitions,
         main: Hir::Identity,
+        has_try: false,
+        links: Links::new(),
         literals,
         has_alternatives,
         has_effects,
@@ -85,6 +91,9 @@ pub(crate) fn resolve(
     };
     let (file, (scope, loaded, exports, owner, unbound)) = (Rc::new(File { source, path: None }), Default::default());
     let mut resolver = Resolver { options, choices, file, result, scope, loaded, exports, owner, unbound };
+    if let Some(path) = &options.preamble {
+        resolver.import(path, None, &Place(resolver.file.clone(), 0))?;
+    }
     for (name, _) in &options.variables {
         resolver.scope.declare(Kind::Variable, name);
     }
@@ -145,7 +154,39 @@ impl Resolver<'_> {
         Err(error)
     }
 
+    fn is_older(&mut self, respect: Older) -> bool {
+        self.choices.grammar(Choice::As16(respect))
+    }
+
+    /// f ∘ g. Between constants, jq 1.6 computes other things than 1.7 does.
+    fn operation(&mut self, f: Hir, op: Cartesian, g: Hir, term: &Term) -> Resolving {
+        let are_constants = !self.scope.is_prelude && self.is_constant(&g) && self.is_constant(&f);
+        if !are_constants || !self.is_older(Older::NumericFolding) {
+            return Ok(self.cartesian(f, op, g));
+        }
+        let null = self.null()?;
+        match folded(&f, op, &g, |it| matches!(it, Hir::Call(callee, _) if *callee == null)) {
+            Folded::Value(value) => Ok(value),
+            Folded::Truth(truth) => self.literal(if truth { "true" } else { "false" }),
+            Folded::Refused => Err(self.place(term).error(ErrorKind::Syntax, "jq 1.6 refuses this division by zero")),
+            Folded::Left => {
+                let no_constant = Hir::Complex(f.into(), Complex::Comma, native("empty", vec![]).into());
+                Ok(self.cartesian(no_constant, op, g))
+            }
+        }
+    }
+
+    /// The prelude's `true`, `false` or `null`.
+    fn literal(&mut self, name: &str) -> Resolving {
+        let callee = self.builtin(name, 0)?.expect("the prelude defines the literals");
+        if !self.result.literals.contains(&callee) {
+            self.result.literals.push(callee);
+        }
+        Ok(Hir::Call(callee, Vec::new()))
+    }
+
     fn convert(&mut self, term: &Term) -> Resolving {
+        self.result.has_try |= matches!(term.form, Form::Optional | Form::Try);
         Ok(match (&term.form, &term.children[..]) {
             (Form::Identity, _) => Hir::Identity,
             (Form::Descendants, _) => self.call("recurse", term)?,
@@ -182,7 +223,7 @@ impl Resolver<'_> {
             }
             (Form::Binary(Operator::Cartesian(op)), [f, g]) => {
                 let (f, g) = (self.filter(f)?, self.filter(g)?);
-                self.cartesian(f, *op, g)
+                self.operation(f, *op, g, term)?
             }
             (Form::Bind, [f, pattern, g]) => self.binding(f, pattern, g)?,
             (Form::Fold(fold), [source, pattern, init, update, extract @ ..]) => {
@@ -214,7 +255,9 @@ impl Resolver<'_> {
                 let listed = self.choices.builtins().into_iter().filter(|(name, _)| !is_literal(name));
                 global(self.add_global(listed.map(|(name, arity)| Value::from(format!("{name}/{arity}"))).collect()))
             }
-            ("JQ_BUILD_CONFIGURATION", _) => pipe(string(""), native("_unrepeatable", vec![])),
+            ("JQ_BUILD_CONFIGURATION", _) if !self.is_older(Older::NoConfiguration) => {
+                pipe(string(""), native("_unrepeatable", vec![]))
+            }
             _ => self.unbound(format!("variable ${name}"), Some(format!("${name}")), term),
         }
     }
@@ -233,12 +276,12 @@ impl Resolver<'_> {
         {
             return Ok(self.scope.call(position, &mut arguments));
         }
+        if is_literal {
+            return self.literal(name);
+        }
         let Some(callee) = self.builtin(name, arity)? else {
             return Ok(self.unbound(format!("filter {name}/{arity}"), (arity == 0).then(|| name.into()), term));
         };
-        if is_literal && !self.result.literals.contains(&callee) {
-            self.result.literals.push(callee);
-        }
         Ok(Hir::Call(callee, arguments))
     }
 
@@ -318,7 +361,7 @@ impl Resolver<'_> {
         let origin = self.file.path.as_ref().and_then(|path| Path::new(path).parent());
         let folders = modules::folders(self.options, &metadata, origin.unwrap_or(Path::new(&self.options.origin)));
         let path = match modules::find(name, if variable.is_some() { "json" } else { "jq" }, &folders) {
-            Err(_) if modules::is_set(&metadata, "optional") => return Ok(()),
+            Err(_) if modules::is_set(&metadata, "optional") && !self.is_older(Older::ModuleLoading) => return Ok(()),
             found => found.map_err(refusal)?,
         };
         self.result.files.push(path.clone());
@@ -331,23 +374,36 @@ impl Resolver<'_> {
             self.scope.declare(Kind::Data(position), &format!("{variable}::{variable}"));
             return Ok(());
         }
-        if !self.exports.contains_key(&path) {
-            self.exports.insert(path.clone(), None);
+        self.import(&path, alias.as_deref(), &place)
+    }
+
+    /// What is known of the current file for linking.
+    fn linked(&mut self) -> &mut super::linking::Linked {
+        self.result.links.entry(self.file.path.clone().unwrap_or_default().into()).or_default()
+    }
+
+    /// Brings the definitions of the module at `path` into scope.
+    fn import(&mut self, path: &Path, alias: Option<&str>, place: &Place) -> Resolving<()> {
+        let refusal = |message: String| place.error(ErrorKind::Module, message);
+        self.linked().imports.push(path.into());
+        if !self.exports.contains_key(path) {
+            self.exports.insert(path.into(), None);
             let file = File {
-                source: modules::read(&path).map_err(refusal)?.into(),
+                source: modules::read(path).map_err(refusal)?.into(),
                 path: Some(path.to_string_lossy().into()),
             };
             let exports = self.elsewhere(Rc::new(file), false, Self::module)?;
-            self.exports.insert(path.clone(), Some(exports));
+            self.exports.insert(path.into(), Some(exports));
         }
-        let exports = self.exports[&path].as_ref();
-        for (kind, written) in
-            exports.ok_or_else(|| refusal(format!("the module {name} imports itself, in a cycle")))?
-        {
-            self.scope.declare(
-                kind.clone(),
-                &alias.as_ref().map_or(written.to_string(), |alias| format!("{alias}::{written}")),
-            );
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let cycle = || refusal(format!("the module {name} imports itself, in a cycle"));
+        for (kind, written) in self.exports[path].clone().ok_or_else(cycle)? {
+            let written = alias.map_or(written.to_string(), |alias| format!("{alias}::{written}"));
+            let is_known =
+                matches!(kind, Kind::Filter { arity, .. } if self.scope.find_filter(&written, arity).is_some());
+            if !is_known || self.options.preamble.is_some() || !self.is_older(Older::ModuleLoading) {
+                self.scope.declare(kind, &written);
+            }
         }
         Ok(())
     }
@@ -359,7 +415,12 @@ impl Resolver<'_> {
         let mut imported: usize = 0;
         for term in std::iter::successors(Some(&module), |term| term.children.last()) {
             match &term.form {
-                Form::Define(name, parameters) => self.define(name, parameters, &term.children[0])?,
+                Form::Define(name, parameters) => {
+                    let first = self.result.definitions.len() + 1;
+                    self.define(name, parameters, &term.children[0])?;
+                    let numbers = first..self.result.definitions.len() + 1;
+                    self.linked().definitions.push(numbers);
+                }
                 Form::Module | Form::Import(..) => imported = self.directive(term).map(|()| self.scope.mark())?,
                 _ => {}
             }

@@ -4,6 +4,9 @@ use super::read::{NO_PAIR, NO_SEPARATOR};
 use jqsem_spec::{Object, Value};
 use std::collections::VecDeque;
 
+/// In place of a complaint, where jq 1.6 fails an assertion.
+pub(super) const ABORTS: &str = "";
+
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Seen {
     #[default]
@@ -38,12 +41,14 @@ impl Events {
     }
 
     /// Why `mark` cannot stand here, after the scalar `last`.
-    fn objection(&self, mark: u8, last: Option<&Value>) -> Option<&'static str> {
+    fn objection(&self, mark: u8, last: Option<&Value>, takes_any_key: bool) -> Option<&'static str> {
         let (key, seen) = (self.path.last(), self.seen);
         let (is_in_array, has_key) = (matches!(key, Some(Value::Number(_))), matches!(key, Some(Value::String(_))));
         Some(match (mark, seen) {
             (b'[', _) if last.is_some() => "Expected a separator between values",
             (b'{', Seen::Value) => "Expected a separator between values",
+            (b'[' | b'{', _) if takes_any_key => return None,
+            (b',', Seen::Value) if matches!(key, Some(Value::Bool(_))) => ABORTS,
             (b'[', Seen::Mark(b'{')) => "Expected string key after '{', not '['",
             (b'{', Seen::Mark(b'{')) => "Expected string key after '{', not '{'",
             (b'[', Seen::Mark(b',')) if !is_in_array => "Expected string key after ',' in object, not '['",
@@ -85,8 +90,8 @@ impl Events {
     }
 
     /// Applies a bracket, a brace, a colon or a comma. It takes the scalar `last` that came before, if that is its to place.
-    pub fn mark(&mut self, mark: u8, last: &mut Option<Value>) -> Result<(), &'static str> {
-        self.objection(mark, last.as_ref()).map_or(Ok(()), Err)?;
+    pub fn mark(&mut self, mark: u8, last: &mut Option<Value>, takes_any_key: bool) -> Result<(), &'static str> {
+        self.objection(mark, last.as_ref(), takes_any_key).map_or(Ok(()), Err)?;
         let key = match mark {
             b']' | b'}' => {
                 self.close(last.take());
@@ -102,7 +107,8 @@ impl Events {
                 if last.is_some() {
                     self.emit(last.take());
                 }
-                self.path.pop().and_then(|key| key.integer()).map_or(Value::Null, |index| (index + 1.0).into())
+                let no_key = if takes_any_key { Value::Bool(true) } else { Value::Null };
+                self.path.pop().and_then(|key| key.integer()).map_or(no_key, |index| (index + 1.0).into())
             }
         };
         self.path.push(key);

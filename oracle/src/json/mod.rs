@@ -8,11 +8,15 @@ mod scanner;
 mod write;
 
 pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling, with_sign};
-pub(crate) use read::{JsonRules, Origin, parse_as_jq, unescape};
+#[doc(hidden)]
+pub use read::{JsonRules, parse_as_jq};
+pub(crate) use read::{Origin, unescape};
 pub use read::{Reader, parse, parse_strictly};
 pub use repair::repaired;
 #[doc(hidden)]
 pub use scanner::{Scanned, Scanner};
+#[doc(hidden)]
+pub use write::write_to_depth;
 pub(crate) use write::{abridged, beginning, compact_to_depth, write_escaped};
 pub use write::{compact, pretty, write_compact, write_indented, write_string};
 

@@ -8,15 +8,29 @@ use std::collections::HashSet;
 
 /// Where the readers of jq's releases differ.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct JsonRules {
+pub struct JsonRules {
     /// How deeply it reads and prints.
     pub max_depth: usize,
     pub refuses_nan_payloads: bool,
     pub has_newer_messages: bool,
+    /// As jq 1.6: no `nan`, two more control characters in strings, and a record separator at any time.
+    pub has_older_words: bool,
+    /// Whether `--stream` lets a container stand for a key.
+    pub takes_any_key: bool,
 }
 
 impl JsonRules {
-    pub const JQ_1_7: JsonRules = JsonRules { max_depth: 256, refuses_nan_payloads: false, has_newer_messages: false };
+    pub const JQ_1_7: JsonRules = JsonRules {
+        max_depth: 256,
+        refuses_nan_payloads: false,
+        has_newer_messages: false,
+        has_older_words: false,
+        takes_any_key: false,
+    };
+
+    pub(super) fn origin(self) -> Origin {
+        if self.has_older_words { Origin::OlderJson } else { Origin::Json }
+    }
 
     pub fn has_nan_payload(number: &str) -> bool {
         number.contains(['a', 'A']) && number.contains(|c: char| ('1'..='9').contains(&c))
@@ -40,7 +54,7 @@ pub fn parse_strictly(text: &str) -> Result<Value, SourceError> {
 }
 
 /// The one value in `text`, or the message that jq's `fromjson` raises.
-pub(crate) fn parse_as_jq(text: &str, rules: JsonRules) -> Result<Value, String> {
+pub fn parse_as_jq(text: &str, rules: JsonRules) -> Result<Value, String> {
     let body = text.strip_prefix('\u{feff}').unwrap_or(text);
     let mut reader = Reader { rules, ..Reader::new(body, rules.max_depth) };
     let problem = match reader.read().and_then(|first| Ok((first, reader.read()?))) {
@@ -189,7 +203,7 @@ impl<'t> Reader<'t> {
         loop {
             match self.text.as_bytes().get(self.position) {
                 Some(b'"') => {
-                    let origin = if self.is_strict { Origin::StrictJson } else { Origin::Json };
+                    let origin = if self.is_strict { Origin::StrictJson } else { self.rules.origin() };
                     let raw = &self.text[start..self.position];
                     let text = unescape(raw, origin)?;
                     self.stale = *text.as_bytes().get(1).or(raw.as_bytes().get(1)).unwrap_or(&self.stale);
@@ -224,6 +238,14 @@ pub(super) fn word_value(word: &str, rules: JsonRules, is_strict: bool, stale: &
         b"true" => Ok(true.into()),
         b"false" => Ok(false.into()),
         [b't' | b'f', ..] | [b'n', b'u', ..] => Err("Invalid literal"),
+        [b'n', ..] if rules.has_older_words => Err("Invalid literal"),
+        _ if rules.has_older_words
+            && numeral.contains(['a', 'A'])
+            && numeral.trim_start_matches(['-', '+']).len() > 3 =>
+        {
+            Err("Invalid numeric literal")
+        }
+        [0, ..] if rules.has_older_words => Ok(0.0.into()),
         _ if rules.refuses_nan_payloads && JsonRules::has_nan_payload(numeral) => Err("Invalid numeric literal"),
         _ if is_strict => parse_json_number(word).map(Value::Number).ok_or("Invalid numeric literal"),
         _ => parse_number(numeral).map(Value::Number).ok_or("Invalid numeric literal"),
@@ -270,6 +292,7 @@ pub(super) fn punctuate(
 pub(crate) enum Origin {
     Program,
     Json,
+    OlderJson,
     StrictJson,
 }
 
@@ -295,6 +318,7 @@ pub(crate) fn unescape(raw: &str, origin: Origin) -> Result<Cow<'_, str>, &'stat
                 },
                 _ => return Err("Invalid escape"),
             },
+            '\0' | '\x1f' if origin == Origin::OlderJson => c,
             '\0'..' ' if origin != Origin::Program => {
                 return Err("Invalid string: control characters from U+0000 through U+001F must be escaped");
             }

@@ -1,7 +1,7 @@
 //! JSON as jq's command reads it: a byte at a time, going on after a fault, and for `--stream` and `--seq` too.
 
-use super::events::Events;
-use super::read::{JsonRules, NO_SEPARATOR, Open, Origin, TOO_DEEP, punctuate, unescape, word_value};
+use super::events::{ABORTS, Events};
+use super::read::{JsonRules, NO_SEPARATOR, Open, TOO_DEEP, punctuate, unescape, word_value};
 use super::repair::repaired;
 use jqsem_spec::Value;
 
@@ -24,6 +24,8 @@ pub enum Scanned {
     Fault(String),
     /// The start of a record of `--seq`.
     Record,
+    /// jq 1.6 fails an assertion.
+    Abort,
 }
 
 #[derive(Default)]
@@ -47,10 +49,9 @@ pub struct Scanner {
 }
 
 impl Scanner {
-    /// With `is_newer` it reads as jq 1.8 does.
-    pub fn new(is_newer: bool, max_depth: usize, is_streamed: bool, is_sequence: bool) -> Scanner {
+    pub fn new(rules: JsonRules, is_streamed: bool, is_sequence: bool) -> Scanner {
         Scanner {
-            rules: JsonRules { max_depth, refuses_nan_payloads: is_newer, has_newer_messages: is_newer },
+            rules,
             is_sequence,
             state: if is_sequence { State::Waiting } else { State::Outside },
             events: is_streamed.then(Events::default),
@@ -96,8 +97,8 @@ impl Scanner {
 
     fn end_string(&mut self) -> Result<(), &'static str> {
         let value = match str::from_utf8(&self.token) {
-            Ok(raw) => Value::from(&*unescape(raw, Origin::Json)?),
-            Err(_) => Value::from(&*unescape(&repaired(&self.token), Origin::Json)?),
+            Ok(raw) => Value::from(&*unescape(raw, self.rules.origin())?),
+            Err(_) => Value::from(&*unescape(&repaired(&self.token), self.rules.origin())?),
         };
         self.stale = self.token.get(1).copied().unwrap_or(self.stale);
         self.state = State::Outside;
@@ -106,7 +107,7 @@ impl Scanner {
 
     fn mark(&mut self, mark: u8) -> Result<(), &'static str> {
         if let Some(events) = &mut self.events {
-            return events.mark(mark, &mut self.last);
+            return events.mark(mark, &mut self.last, self.rules.takes_any_key);
         }
         match mark {
             b'[' | b'{' if self.open.len() + self.keys >= self.rules.max_depth => return Err(TOO_DEEP),
@@ -130,7 +131,7 @@ impl Scanner {
 
     fn end_record(&mut self) -> Result<Option<Value>, &'static str> {
         let is_unfinished = self.depth() > 0 || (self.events.is_none() && !self.token.is_empty());
-        if is_unfinished && (self.events.is_some() || !self.follows_a_space) {
+        if is_unfinished && (self.events.is_some() || (self.is_sequence && !self.follows_a_space)) {
             let is_number = self.end_word().is_ok() && self.depth() == 0 && matches!(self.last, Some(Value::Number(_)));
             return Err(if is_number { "Potentially truncated top-level numeric value" } else { "Truncated value" });
         }
@@ -175,7 +176,7 @@ impl Scanner {
     pub fn scan(&mut self, byte: u8) -> Option<Scanned> {
         self.line_ends += usize::from(byte == b'\n');
         self.column = if byte == b'\n' { 0 } else { self.column + 1 };
-        let ends_record = self.is_sequence && byte == RECORD_SEPARATOR;
+        let ends_record = (self.is_sequence || self.rules.has_older_words) && byte == RECORD_SEPARATOR;
         if self.state == State::InString && !ends_record && byte != b'"' && byte != b'\\' {
             self.token.push(byte);
             return None;
@@ -185,6 +186,7 @@ impl Scanner {
         }
         match if ends_record { self.end_record() } else { self.step(byte) } {
             Ok(value) => value.map(Scanned::Value).or(ends_record.then_some(Scanned::Record)),
+            Err(ABORTS) => Some(Scanned::Abort),
             Err(problem) if self.is_sequence && !ends_record => Some(self.fault(problem, " (need RS to resync)")),
             Err(problem) => Some(self.fault(problem, "")),
         }

@@ -45,6 +45,11 @@ pub fn write_indented(out: &mut String, v: &Value, indent: &str) {
     write_value(out, v, Style { indent: Some(indent), ..COMPACT }, 0);
 }
 
+/// Appends `v` as jq prints it, which leaves out what lies deeper than `max_depth`.
+pub fn write_to_depth(out: &mut String, v: &Value, indent: Option<&str>, max_depth: usize) {
+    write_value(out, v, Style { indent, max_depth, ..COMPACT }, 0);
+}
+
 /// Compact, and whole unless it is longer than `bytes`.
 pub(crate) fn beginning(v: &Value, bytes: usize) -> String {
     let mut out = String::new();

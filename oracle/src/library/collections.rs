@@ -2,6 +2,7 @@
 
 use super::host::{Body::Values, Host, Native, kind};
 use super::integers::c_int;
+use crate::run::amendment::Amendment::ContainsNul;
 use jqsem_spec::Value::{self, *};
 use jqsem_spec::support::{deep::grow, meter};
 use jqsem_spec::{Exception, ValueResult};
@@ -65,7 +66,10 @@ fn contains(m: &dyn Host, whole: &Value, part: &Value) -> bool {
             (Array(whole), Array(part)) => part.iter().all(|part| whole.iter().any(|whole| contains(m, whole, part))),
             (String(whole), String(part)) => {
                 meter::add_steps(whole.len() as u64 / 64);
-                whole.contains(&**part)
+                let has_nul = whole.contains('\0') || part.contains('\0');
+                let seen =
+                    |text: &'_ str| text.find('\0').filter(|_| has_nul && m.amends(ContainsNul)).unwrap_or(text.len());
+                whole[..seen(whole)].contains(&part[..seen(part)])
             }
             _ => m.is_equal(whole, part),
         })

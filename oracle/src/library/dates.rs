@@ -60,7 +60,7 @@ fn from_fields(m: &dyn Host, date: &Array, fields: Fields) -> Option<libc::tm> {
     Some(tm)
 }
 
-fn broken_down(m: &dyn Host, v: &Value, is_local: bool) -> ValueResult {
+pub(crate) fn broken_down(m: &dyn Host, v: &Value, is_local: bool) -> ValueResult {
     let Value::Number(n) = v else {
         return m.fail(|| format!("{}time() requires numeric inputs", if is_local { "local" } else { "gm" }));
     };
@@ -81,6 +81,18 @@ pub(crate) fn seconds(m: &dyn Host, v: &Value, fields: Fields) -> ValueResult {
         -1 => m.fail(|| "invalid gmtime representation"),
         -2 => m.fail(|| "mktime not supported on this platform"),
         seconds => Ok((seconds as f64).into()),
+    }
+}
+
+/// Reads `v` as a local time without summer time, and adds the offset that the zone really has then.
+pub(crate) fn seconds_by_local_time(m: &dyn Host, v: &Value) -> ValueResult {
+    let tm = if let Value::Array(date) = v { from_fields(m, date, Fields::Eight) } else { None };
+    let Some(mut tm) = tm else { return seconds(m, v, Fields::Eight) };
+    // SAFETY: the pointer is to a live value.
+    match unsafe { libc::mktime(&mut tm) } {
+        -1 => m.fail(|| "invalid gmtime representation"),
+        local if local + tm.tm_gmtoff == -2 => m.fail(|| "mktime not supported on this platform"),
+        local => Ok(((local + tm.tm_gmtoff) as f64).into()),
     }
 }
 

@@ -29,7 +29,7 @@ fn format(m: &dyn Host, v: &Value, name: &str) -> Formatted {
         "html" => {
             Ok(escaped(&m.text(v), &[('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('\'', "&apos;"), ('"', "&quot;")]))
         }
-        "uri" => Ok(m.text(v).bytes().map(percent_encoded).collect()),
+        "uri" => Ok(percent_encoded(&m.text(v), b"-_.~")),
         "csv" => row(m, v, "csv", ",", |text| format!("\"{}\"", escaped(text, &[('"', "\"\"")]))),
         "tsv" => {
             row(m, v, "tsv", "\t", |text| escaped(text, &[('\t', "\\t"), ('\r', "\\r"), ('\n', "\\n"), ('\\', "\\\\")]))
@@ -57,12 +57,10 @@ fn escaped(text: &str, escapes: &[(char, &str)]) -> String {
     out
 }
 
-fn percent_encoded(byte: u8) -> String {
-    if byte.is_ascii_alphanumeric() || b"-_.~".contains(&byte) {
-        char::from(byte).into()
-    } else {
-        format!("%{byte:02X}")
-    }
+/// `text`, in which only letters, digits and `marks` stand for themselves.
+pub(crate) fn percent_encoded(text: &str, marks: &[u8]) -> String {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || marks.contains(&byte);
+    text.bytes().map(|byte| if is_plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") }).collect()
 }
 
 fn row(m: &dyn Host, v: &Value, name: &str, separator: &str, quoted: fn(&str) -> String) -> Formatted {

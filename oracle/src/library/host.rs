@@ -1,7 +1,7 @@
 //! What a builtin may ask of the semantics in force.
 
 use crate::json::compact_to_depth;
-use crate::run::outcome::Hazard;
+use crate::run::hazard::Hazard;
 use crate::run::state::Run;
 use jqsem_spec::support::deep::{Sub, grow};
 use jqsem_spec::syntax::mir::Mir;
@@ -80,6 +80,9 @@ pub(crate) trait Host: Evaluate + Deref<Target = Run> {
     /// How deeply JSON is printed, of a value that has `at_most` so many levels.
     fn json_depth(&self, at_most: usize) -> usize;
     fn marks_unmatched_groups(&self) -> bool;
+    fn reads_null(&self, index: f64) -> bool;
+    fn is_unwritable(&self, index: f64) -> bool;
+    fn is_nan_slice(&self, start: &Value, end: &Value) -> bool;
     fn is_too_large(&self, index: usize) -> bool;
     fn deletes_safely(&self) -> bool;
     /// The outputs of `path(f)`.
@@ -128,7 +131,7 @@ impl dyn Host + '_ {
     }
 
     /// The text of `tojson`.
-    pub(super) fn json_text(&self, v: &Value) -> String {
+    pub fn json_text(&self, v: &Value) -> String {
         let v = self.reordered(&self.as_written(v.clone()));
         let whole = compact_to_depth(&v, usize::MAX);
         match self.json_depth(whole.len() / 2) {

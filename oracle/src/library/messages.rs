@@ -1,6 +1,7 @@
 //! The values of the errors that jq raises itself. Programs can catch them, so their wording is behaviour.
 
 use super::host::{Host, kind};
+use crate::run::amendment::Amendment;
 use crate::run::state::Run;
 use jqsem_spec::syntax::operators::Arithmetic;
 use jqsem_spec::{Stream, Value};
@@ -16,6 +17,9 @@ pub(crate) fn cannot_index(m: &dyn Host, v: &Value, key: &Value) -> String {
 
 pub(crate) fn cannot_slice(m: &dyn Host, v: &Value, key: &Value) -> String {
     match v {
+        Value::Array(_) | Value::String(_) if m.amends(Amendment::SliceErrors) => {
+            format!("Start and end indices of an {} slice must be numbers", kind(v))
+        }
         Value::Array(_) | Value::String(_) => "Array/string slice indices must be integers".into(),
         _ => cannot_index(m, v, key),
     }

@@ -2,13 +2,13 @@
 
 mod collections;
 pub(crate) mod dates;
-mod formats;
+pub(crate) mod formats;
 pub(crate) mod host;
 pub(crate) mod integers;
 mod maths;
 pub(crate) mod messages;
 pub(crate) mod natives;
-mod outside;
+pub(crate) mod outside;
 pub(crate) mod prelude;
 mod regex;
 pub(crate) mod store;

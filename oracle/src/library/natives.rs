@@ -25,7 +25,7 @@ const CORE: &[Native] = &[
         2,
         Body::Filters(|m, fs, c, v| {
             let (context, input) = (c.clone(), v.clone());
-            m.alternatives.either(|| m.outputs(&fs[0], c, v), move || m.outputs(&fs[1], &context, input))
+            m.alternatives.either(|| m.outputs(&fs[0], c, v), move |_| m.outputs(&fs[1], &context, input))
         }),
     ),
     (
@@ -50,6 +50,7 @@ const CORE: &[Native] = &[
     ),
     ("type", 0, Body::Values(|_, v, _| Ok(kind(v).into()))),
     ("_global", 1, Body::Values(|m, _, at| Ok(m.as_read(m.global(m.number(&at[0])? as usize))))),
+    ("_endless_substitution", 0, Body::Values(|m, _, _| m.crash(crate::run::hazard::Hazard::EndlessSubstitution))),
     ("_fail", 0, Body::Values(|m, v, _| m.fail(|| m.text(v)))),
     ("_mistyped", 1, Body::Values(|m, v, complaint| m.mistyped(v, &m.text(&complaint[0])))),
     // A three-argument `foreach` keeps its item beside its state.

@@ -34,7 +34,7 @@ fn inputs(m: &dyn Host) -> Stream<'_> {
     }
 }
 
-fn written(m: &dyn Host, v: &Value, text: &str) -> ValueResult {
+pub(crate) fn written(m: &dyn Host, v: &Value, text: &str) -> ValueResult {
     if !m.is_over() {
         m.outside.write_error(text);
     }

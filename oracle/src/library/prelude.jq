@@ -61,8 +61,8 @@ def until(done; next): if done then . else next | until(done; next) end;
 def range($upto): range(0; $upto);
 def range($from; $upto; $by):
   select($by != 0) | $from | while(if $by > 0 then . < $upto else . > $upto end; . + $by);
-def _limited($count; f):
-  select($count != 0) | label $enough | foreach f as $x ($count; . - 1; $x, (select(. <= 0) | break $enough));
+def _counted($count; f): label $enough | foreach f as $x ($count; . - 1; $x, (select(. <= 0) | break $enough));
+def _limited($count; f): select($count != 0) | _counted($count; f);
 def limit($count; f): if $count < 0 then f else _limited($count; f) end;
 def _skipping($count; f):
   if $count == 0 then f
@@ -165,7 +165,8 @@ def capture(pattern; flags): match(pattern; flags) | _named_groups;
 def test($given): _pattern_and_flags($given) as $both | test($both[0]; $both[1]);
 def match($given): _pattern_and_flags($given) as $both | match($both[0]; $both[1]);
 def capture($given): match($given) | _named_groups;
-def scan($pattern; $flags): match($pattern; "g" + $flags) | if .captures == [] then .string else [.captures[].string] end;
+def _scanned($pattern; $flags): match($pattern; "g" + $flags) | if .captures == [] then .string else [.captures[].string] end;
+def scan($pattern; $flags): _scanned($pattern; $flags);
 def scan($pattern): scan($pattern; null);
 def splits($pattern; flags):
   . as $text | [match($pattern; "g" + flags)] | . as $cuts | ($text | length) as $size

@@ -38,7 +38,7 @@ pub fn definition_of(name: &str, arity: usize) -> Option<(&'static [String], &'s
 
 /// The names with an underscore that jq has too. The others are private to the prelude.
 const INTERNAL: &str = "_negate _plus _minus _multiply _divide _mod _equal _notequal _less _greater _lesseq _greatereq \
-    _assign _modify _flatten _nwise _strindices _match_impl _sort_by_impl _group_by_impl _min_by_impl _max_by_impl _unique_by_impl";
+    _input _assign _modify _flatten _nwise _strindices _match_impl _sort_by_impl _group_by_impl _min_by_impl _max_by_impl _unique_by_impl";
 
 pub(crate) fn is_private(name: &str) -> bool {
     name.starts_with('_') && !INTERNAL.split(' ').any(|internal| internal == name)

@@ -2,6 +2,8 @@
 
 use super::host::{Body::Values, Host, Native};
 use crate::json::repaired;
+use crate::run::amendment::Amendment::EmptyMatches;
+use crate::run::hazard::Hazard;
 use jqsem_spec::support::meter;
 use jqsem_spec::{Exception, Text, Value, ValueResult, error};
 use onig::{MatchParam, Regex, RegexOptions, Region, SearchOptions, Syntax};
@@ -137,11 +139,20 @@ fn matches(m: &dyn Host, v: &Value, source: &Value, flags: &Value, only_tests: &
                 false => object([(&offset, at), (&string, part), (&length, size), named]),
             }
         };
-        let groups: Value = pattern.names.iter().enumerate().skip(1).map(group).collect();
+        let is_empty = whole.0 == whole.1;
+        let is_older = (is_empty || is_global) && m.amends(EmptyMatches);
+        if is_older && is_empty && !text.is_char_boundary(whole.0) {
+            return m.crash(Hazard::SplitCharacter);
+        }
+        let names = if is_older && is_empty { &[][..] } else { &pattern.names };
+        let groups: Value = names.iter().enumerate().skip(1).map(group).collect();
         let [at, size, part] = characters.span(whole);
         found.push(object([(&offset, at), (&length, size), (&string, part), (&captures, groups)]));
         // After an empty match jq moves on by a byte, even into the middle of a character.
-        start = if is_global { whole.1 + usize::from(whole.0 == whole.1) } else { usize::MAX };
+        start = if is_older && is_empty { start + 1 } else { whole.1 + usize::from(is_empty) };
+        if !is_global || (is_older && start == text.len()) {
+            break;
+        }
     }
     Ok(found.into())
 }

@@ -4,7 +4,9 @@ use super::collections::sorted_positions;
 use super::host::{Host, kind};
 use super::integers::c_int;
 use super::messages::{NOT_A_SLICE, cannot_index, cannot_slice};
-use crate::run::outcome::{Hazard, Undecided};
+use crate::run::amendment::Amendment;
+use crate::run::hazard::Hazard;
+use crate::run::outcome::Undecided;
 use jqsem_spec::Value::{self, *};
 use jqsem_spec::support::{deep::grow, meter};
 use jqsem_spec::{Exception, Semantics, Sigma, Stream, ValueResult, error};
@@ -30,6 +32,8 @@ fn window(m: &dyn Host, v: &Value, length: usize, key: &jqsem_spec::Object) -> R
         _ => m.fail(|| cannot_slice(m, v, &Null)),
     };
     let (start, end) = (bound("start", 0)?.floor() as usize, bound("end", length)?.ceil() as usize);
+    let is_empty = key.get("start").zip(key.get("end")).is_some_and(|(start, end)| m.is_nan_slice(start, end));
+    let end = if is_empty { start } else { end };
     Ok(start..end.max(start))
 }
 
@@ -38,7 +42,7 @@ pub(crate) fn get(m: &dyn Host, v: &Value, key: &Value) -> ValueResult {
     m.inspect(key);
     Ok(match (v, key) {
         (Object(entries), String(name)) => entries.get(name).cloned().unwrap_or(Null),
-        (Array(_), Number(n)) if n.value.is_nan() => Null,
+        (Array(_), Number(n)) if n.value.is_nan() || m.reads_null(n.value) => Null,
         (Array(items), Number(n)) => {
             usize::try_from(position(n.value, items.len())).ok().and_then(|i| items.get(i)).cloned().unwrap_or(Null)
         }
@@ -66,6 +70,7 @@ pub(crate) fn set(m: &dyn Host, v: &Value, key: &Value, new: Value) -> ValueResu
         (Null, String(_)) => set(m, &Object(Default::default()), key, new),
         (Null, Number(_) | Object(_)) => set(m, &Array(Default::default()), key, new),
         (Object(entries), String(name)) => Ok(Object(entries.with(name.clone(), new))),
+        (Array(_), Number(n)) if m.is_unwritable(n.value) => m.fail(|| "Out of bounds negative array index"),
         (Array(_), Number(n)) if n.value.is_nan() => m.fail(|| "Cannot set array element at NaN index"),
         (Array(items), Number(n)) => match usize::try_from(position(n.value, items.len())) {
             Ok(i) if i < items.len() => Ok(Array(in_storage_of(items, items.with(i, new)))),
@@ -80,7 +85,7 @@ pub(crate) fn set(m: &dyn Host, v: &Value, key: &Value, new: Value) -> ValueResu
                 _ => m.fail(|| NOT_A_SLICE),
             }
         }
-        (String(_), Object(_)) => m.fail(|| "Cannot update string slices"),
+        (String(_), Object(_)) if !m.amends(Amendment::SliceErrors) => m.fail(|| "Cannot update string slices"),
         _ => m.fail(|| format!("Cannot update field at {} index of {}", kind(key), kind(v))),
     }
 }
@@ -129,7 +134,7 @@ pub(crate) fn set_path(m: &dyn Host, v: &Value, path: &[Value], new: Value) -> V
     match grow(|| set_path(m, &old, rest, new)) {
         Ok(inner) => set(m, v, key, inner),
         // Except at a slice, jq finds out that it cannot write here before it looks deeper.
-        Err(deeper) if matches!(key, Object(_)) => Err(deeper),
+        Err(deeper) if matches!(key, Object(_)) || m.amends(Amendment::SetpathErrors) => Err(deeper),
         Err(deeper) => set(m, v, key, Null).and(Err(deeper)),
     }
 }

@@ -131,7 +131,9 @@ fn parsed(m: &dyn Host, text: &str) -> ValueResult {
     if !affords_values(m, text) {
         return error();
     }
-    parse_as_jq(text, JsonRules::JQ_1_7).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
+    let rules =
+        JsonRules { has_older_words: m.amends(crate::run::amendment::Amendment::JsonWords), ..JsonRules::JQ_1_7 };
+    parse_as_jq(text, rules).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
 }
 
 fn implode(m: &dyn Host, v: &Value) -> ValueResult {

@@ -4,17 +4,21 @@ use super::bits::Bits;
 use std::ops::{BitAnd, BitOr, Sub};
 
 macro_rules! amendments {
-    (jq_1_7: $($name:ident)+; jq_1_8: $($newer:ident)+;) => {
+    (jq_1_7: $($name:ident)+; jq_1_8: $($newer:ident)+; jq_1_6: $($older:ident)+;) => {
         /// A named replacement for one rule of the paper. [`Amendment::divergence`] gives its account.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Amendment {
             $($name,)+
             $($newer,)+
+            $($older,)+
         }
 
         impl Amendment {
-            pub const ALL: &[Amendment] = &[$(Amendment::$name,)+ $(Amendment::$newer,)+];
+            pub const ALL: &[Amendment] = &[$(Amendment::$name,)+ $(Amendment::$newer,)+ $(Amendment::$older,)+];
+
+            /// Those that take jq 1.7 back to 1.6.
+            pub(crate) const ONLY_IN_1_6: &[Amendment] = &[$(Amendment::$older,)+];
             /// Those that came with jq 1.8. They amend jq 1.7, whose builtins the paper does not define.
             pub(crate) const NEW_IN_1_8: &[Amendment] = &[$(Amendment::$newer,)+];
         }
@@ -36,7 +40,14 @@ amendments! {
     ToBoolean UriDecoding NumberFlags RemovedBuiltins LastEmpty LimitNegative NthFraction TrimstrTypes SplitsSlices
     UniqueTypes BsearchBisection EntriesLabel IndicesCodePoints TonumberStrict UnmatchedGroups DateFields DateNormalised
     LastPosition NanPayload JsonMessages JsonDepth DepthLimits IndexLimit SafeDeletion IndexMessage
-    QuotedValues;
+    QuotedValues OptionBundles IndentZero IndentDigits ColourResets InputPieces LinkOrder;
+    jq_1_6:
+    ElseRequired DottedBrackets KeywordVariables ObjectKeys ExponentFields EmptyProgram CommentReturn MissingBuiltins
+    DeprecatedBuiltins LimitZero NthPastEnd AnyOverrun InSource PathsRoot SubRecursion WalkObjects TransposeArrays
+    BsearchTarget StreamBuiltins HiddenTries UriMarks ImplodeUnchecked IndicesDisjoint ContainsNul StderrJson MktimeLocal
+    DateErrors EmptyMatches JsonWords ModuleLoading FractionalIndex SliceErrors SetpathErrors RepeatOnce RemainderCast
+    NullError CatchObject ArgfileFlag MissingFlags StatusOfLastInput ParseErrorStatus HaltContinues OldColours
+    StreamChecks UncheckedArguments DoubleNumbers NumericFolding ImmediateDeletion TryDownstream;
 }
 
 /// A set of amendments.

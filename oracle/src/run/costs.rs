@@ -1,7 +1,7 @@
 //! What operations cost, where that is more than the meter sees by itself.
 
 use super::amendment::Amendment;
-use super::outcome::Hazard;
+use super::hazard::Hazard;
 use super::state::Run;
 use crate::json::JsonRules;
 use jqsem_spec::support::{deep::grow, meter};

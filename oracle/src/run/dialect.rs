@@ -13,13 +13,16 @@ pub(crate) struct Dialect {
 pub(crate) const PAPER: Dialect = Dialect { amendments: Amendments::NONE, messages: false, is_strict: false };
 
 pub(crate) const JQ_1_7: Dialect = Dialect {
-    amendments: Amendments::ALL.changed(&[], Amendment::NEW_IN_1_8).without(StaleSlice),
+    amendments: Amendments::ALL
+        .changed(&[], Amendment::NEW_IN_1_8)
+        .changed(&[], Amendment::ONLY_IN_1_6)
+        .without(StaleSlice),
     messages: true,
     is_strict: true,
 };
 
-/// What jq 1.8 no longer does.
-const DROPPED_IN_1_8: &[Amendment] = &[];
+pub(crate) const JQ_1_6: Dialect =
+    Dialect { amendments: JQ_1_7.amendments.changed(Amendment::ONLY_IN_1_6, &[]), ..JQ_1_7 };
 
 pub(crate) const JQ_1_8: Dialect =
-    Dialect { amendments: JQ_1_7.amendments.changed(Amendment::NEW_IN_1_8, DROPPED_IN_1_8), ..JQ_1_7 };
+    Dialect { amendments: JQ_1_7.amendments.changed(Amendment::NEW_IN_1_8, &[]), ..JQ_1_7 };

@@ -7,6 +7,7 @@ pub(crate) mod budget;
 pub(crate) mod costs;
 pub(crate) mod dialect;
 pub(crate) mod errata;
+pub(crate) mod hazard;
 pub(crate) mod outcome;
 pub(crate) mod rules;
 pub(crate) mod settings;

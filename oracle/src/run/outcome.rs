@@ -1,6 +1,7 @@
 //! What a run gives.
 
 use super::amendment::Amendments;
+use super::hazard::Hazard;
 use super::rules::Rules;
 use super::world::Effects;
 use jqsem_spec::Value;
@@ -38,6 +39,8 @@ pub enum Undecided {
     Idle(u64),
     /// The world has [cancelled](crate::World::is_cancelled) the run.
     Cancelled,
+    /// The release of jq that is in force crashes or hangs here.
+    Hazard(Hazard),
 }
 
 impl fmt::Display for Undecided {
@@ -51,6 +54,10 @@ impl fmt::Display for Undecided {
                     out,
                     "the step budget of {limit} for a loop that looks at no value ran out (--max-steps raises it)"
                 )
+            }
+            Undecided::Hazard(hazard) => {
+                let (id, account, _) = hazard.description();
+                write!(out, "this jq meets its known hazard {id}: {account}")
             }
             Undecided::Cancelled => write!(out, "the run was cancelled"),
             Undecided::ErrorValue => write!(out, "the result depends on an error value that the paper leaves open"),
@@ -70,63 +77,4 @@ pub struct Notes {
     pub paths_justified: bool,
     pub hazard: Option<Hazard>,
     pub effects: Effects,
-}
-
-/// An operation that crashes or hangs jq 1.7.1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Hazard {
-    HugeIndex,
-    HugeRepeat,
-    NanDeletion,
-    DeepOutput,
-    DoubleFree,
-    TypeAssertion,
-}
-
-impl Hazard {
-    pub const ALL: &[Hazard] = &[
-        Hazard::HugeIndex,
-        Hazard::HugeRepeat,
-        Hazard::NanDeletion,
-        Hazard::DeepOutput,
-        Hazard::DoubleFree,
-        Hazard::TypeAssertion,
-    ];
-
-    /// The id, an account, and a filter that shows it on `null`.
-    pub fn description(self) -> (&'static str, &'static str, &'static str) {
-        match self {
-            Hazard::HugeIndex => (
-                "huge-index",
-                "Writing at a huge index pads the array until memory runs out.",
-                "[] | .[2147483647] = 1",
-            ),
-            Hazard::HugeRepeat => (
-                "huge-repeat",
-                "Repeating a string a huge number of times exhausts memory or time.",
-                "\"a\" * (1e12 | .)",
-            ),
-            Hazard::NanDeletion => (
-                "nan-deletion",
-                "Deleting at a NaN index never ends (fixed by https://github.com/jqlang/jq/pull/3490).",
-                "[1] | .[1e1000 - 1e1000] |= empty",
-            ),
-            Hazard::DeepOutput => (
-                "deep-output",
-                "A value nested more than 256 levels deep is printed as text that is not JSON.",
-                "reduce range(300) as $i (0; [.])",
-            ),
-            Hazard::DoubleFree => (
-                "double-free",
-                "Deleting a slice of an array whose bounds are not numbers frees that key twice, which corrupts the heap.",
-                "[1, 2, 3] | delpaths([[{\"start\": 1, \"end\": {}}]])",
-            ),
-            Hazard::TypeAssertion => (
-                "type-assertion",
-                "`strftime`, `strflocaltime` and `_strindices` do not check all their operands, and fail an assertion.",
-                "0 | strftime(1)",
-            ),
-        }
-    }
 }

@@ -2,7 +2,7 @@
 
 use super::amendment::Amendments;
 use super::budget::Budget;
-use super::dialect::{Dialect, JQ_1_7, JQ_1_8, PAPER};
+use super::dialect::{Dialect, JQ_1_6, JQ_1_7, JQ_1_8, PAPER};
 use super::errata::Erratum;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,11 @@ impl Settings {
     /// The paper, amended to behave as jq 1.7.1.
     pub fn jq() -> Settings {
         Settings::of(&JQ_1_7)
+    }
+
+    /// The paper, amended to behave as jq 1.6.
+    pub fn jq_1_6() -> Settings {
+        Settings::of(&JQ_1_6)
     }
 
     /// The paper, amended to behave as jq 1.8.2.

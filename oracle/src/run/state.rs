@@ -3,7 +3,8 @@
 use super::alternatives::Alternatives;
 use super::amendment::{Amendment, Amendments};
 use super::budget::Limits;
-use super::outcome::{Hazard, Notes, Undecided};
+use super::hazard::Hazard;
+use super::outcome::{Notes, Undecided};
 use super::rules::Fired;
 use super::settings::Settings;
 use super::trace::{Tracer, Tracing};
@@ -34,7 +35,8 @@ impl Run {
     pub fn new(settings: Settings, so_far: Notes, has_alternatives: bool, outside: Outside) -> Run {
         let (alternatives, fired) = (Alternatives::new(has_alternatives), Fired::default());
         let (limits, touched) = (Limits::from_now(settings.budget), Cell::new(so_far.touched));
-        let (tracer, is_over, undecided, last_words, has_looked, hazard) = Default::default();
+        let (tracer, is_over, undecided, last_words, has_looked) = Default::default();
+        let hazard = Cell::new(so_far.hazard);
         fired.replace(so_far.fired);
         Run {
             settings,
@@ -105,6 +107,15 @@ impl Run {
 
     pub fn note_hazard(&self, hazard: Hazard) {
         self.hazard.set(self.hazard.get().or(Some(hazard)));
+    }
+
+    /// Ends the run where the release of jq in force has no result.
+    pub fn crash<T>(&self, hazard: Hazard) -> Result<T, Exception> {
+        if !self.is_halted() {
+            self.note_hazard(hazard);
+            self.halt(Undecided::Hazard(hazard));
+        }
+        error()
     }
 
     /// Whether the run is over. From then on every filter is empty, and nothing more is reported.

@@ -1,6 +1,6 @@
 //! The parser's place in the text.
 
-use super::grammar::{Choice, Grammar};
+use super::grammar::{Choice, Grammar, Older};
 use super::lexer::{Token, token_at};
 use super::precedence::{Grouping, Precedence};
 use crate::error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
@@ -54,6 +54,11 @@ impl<'s> Cursor<'s> {
     /// Fails at `offset`, unless the grammar has `choice`.
     pub fn needs(&mut self, choice: Choice, complaint: &str, offset: usize) -> Parsed<()> {
         if self.chooses(choice) { Ok(()) } else { self.fail(complaint, offset) }
+    }
+
+    /// Fails at `offset` if the grammar is that of jq 1.6 in this respect.
+    pub fn refuses(&mut self, older: Older, complaint: &str, offset: usize) -> Parsed<()> {
+        if self.chooses(Choice::As16(older)) { self.fail(complaint, offset) } else { Ok(()) }
     }
 
     pub fn advance(&mut self) {

@@ -1,7 +1,7 @@
 //! A whole program or module: its directives, and then a filter or only definitions.
 
 use super::cursor::Cursor;
-use super::grammar::{Choice, Grammar};
+use super::grammar::{Choice, Grammar, Older};
 use super::lexer::Token;
 use super::parser::{Parsed, Parser, node};
 use super::precedence::Precedence;
@@ -16,7 +16,7 @@ pub fn parse(source: &str, precedence: Precedence, max_nesting: usize) -> Parsed
 /// Parses a program as jq 1.8 groups it.
 #[doc(hidden)]
 pub fn parse_newer(source: &str, max_nesting: usize) -> Parsed {
-    parse_by(source, &mut |_| true, max_nesting, false)
+    parse_by(source, &mut |choice| !matches!(choice, Choice::As16(_)), max_nesting, false)
 }
 
 /// A module ends after its definitions, and gets `.` for the filter that it lacks.
@@ -31,7 +31,11 @@ pub(crate) fn parse_by(source: &str, grammar: Grammar<'_>, max_nesting: usize, i
         }
     };
     // jq has no `for`, so there it may be any name, even an undefined one.
-    read(is_module).or_else(|error| if source.contains("for") { read(true).map_err(|_| error) } else { Err(error) })
+    let parsed = read(is_module)
+        .or_else(|error| if source.contains("for") { read(true).map_err(|_| error) } else { Err(error) });
+    let Err(error) = parsed else { return parsed };
+    let as_module = (!is_module).then(|| parse_by(source, &mut *grammar, max_nesting, true).ok()).flatten();
+    as_module.filter(|_| grammar(Choice::As16(Older::EmptyProgram))).ok_or(error)
 }
 
 fn program(p: &mut Parser<'_>, is_start: bool, is_module: bool) -> Parsed {

@@ -22,6 +22,22 @@ pub(crate) enum Choice {
     FoldSource,
     /// A backslash carries a comment over to the next line.
     ContinuedComments,
+    As16(Older),
+}
+
+/// Where jq 1.6 compiles otherwise. Each is told of by the amendment that decides it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Older {
+    ElseRequired,
+    DottedBrackets,
+    KeywordVariables,
+    ObjectKeys,
+    ExponentFields,
+    EmptyProgram,
+    CommentReturn,
+    NumericFolding,
+    ModuleLoading,
+    NoConfiguration,
 }
 
 pub(crate) type Grammar<'g> = &'g mut dyn FnMut(Choice) -> bool;

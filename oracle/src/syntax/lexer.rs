@@ -1,6 +1,6 @@
 //! Tokens. The parser asks for one at a time, because it reads the inside of strings itself.
 
-use super::grammar::{Choice, Grammar};
+use super::grammar::{Choice, Grammar, Older};
 use jqsem_spec::syntax::operators::{Operator, SPELLINGS};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +29,8 @@ fn comment_length(text: &str, grammar: Grammar<'_>) -> usize {
     let is_escaped =
         |line: &str| line.strip_suffix('\r').unwrap_or(line).bytes().rev().take_while(|c| *c == b'\\').count() % 2 == 1;
     let mut ends = text.match_indices('\n').map(|(end, _)| end);
-    ends.find(|end| !is_escaped(&text[..*end]) || !grammar(Choice::ContinuedComments)).unwrap_or(text.len())
+    let end = ends.find(|end| !is_escaped(&text[..*end]) || !grammar(Choice::ContinuedComments)).unwrap_or(text.len());
+    text[..end].find('\r').filter(|_| grammar(Choice::As16(Older::CommentReturn))).unwrap_or(end)
 }
 
 /// The first token at or after `offset`, with its start and its end.
@@ -43,9 +44,32 @@ pub(super) fn token_at<'s>(source: &'s str, offset: usize, grammar: Grammar<'_>)
             _ => break,
         };
     }
-    let (token, length) = first_token(rest);
+    let (token, length) = older_token(rest, grammar).unwrap_or_else(|| first_token(rest));
     let start = source.len() - rest.len();
     (token, start, start + length)
+}
+
+/// The first token, where jq 1.6 reads another. One that it refuses is a mark.
+fn older_token<'s>(text: &'s str, grammar: Grammar<'_>) -> Option<(Token<'s>, usize)> {
+    let (length, older) = match text.as_bytes() {
+        [b'.', b'e' | b'E', b'0'..=b'9', ..] | [b'.', b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => {
+            let length = 3 + text[3..].bytes().take_while(u8::is_ascii_digit).count();
+            (Some(length).filter(|length| *length > word_length(&text[1..]))?, Older::ExponentFields)
+        }
+        [b'$', b' ' | b'\t' | b'\n', ..] => {
+            let spaced = text[1..].trim_start_matches([' ', '\t', '\n']);
+            let name = &spaced[..name_length(spaced)];
+            let is_name =
+                !name.is_empty() && !KEYWORDS.contains(&name) && grammar(Choice::As16(Older::KeywordVariables));
+            return is_name.then_some((Token::Variable(name), text.len() - spaced.len() + name.len()));
+        }
+        [b'$', ..] => {
+            let name = &text[1..=name_length(&text[1..])];
+            (KEYWORDS.contains(&name).then_some(1 + name.len())?, Older::KeywordVariables)
+        }
+        _ => return None,
+    };
+    grammar(Choice::As16(older)).then_some((Token::Mark(&text[..length]), length))
 }
 
 fn first_token(text: &str) -> (Token<'_>, usize) {

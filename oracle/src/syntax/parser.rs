@@ -1,7 +1,7 @@
 //! A recursive-descent parser for jq's filters, plus the `for` of §5.1.
 
 use super::cursor::{self, Cursor};
-use super::grammar::Choice;
+use super::grammar::{Choice, Older};
 use super::lexer::{KEYWORDS, Token};
 use super::precedence::{COMMA, Grouping, MINUS, PIPE};
 use super::term::{Form, Step, Term};
@@ -204,6 +204,8 @@ impl Parser<'_> {
         }
         if self.at.take("else") {
             children.push(self.filter()?);
+        } else if self.at.text() == "end" {
+            self.at.refuses(Older::ElseRequired, "jq 1.6 needs an `else` before this `end`", self.at.start)?;
         }
         self.at.require("end")?;
         Ok((Form::If, children))
@@ -262,6 +264,9 @@ impl Parser<'_> {
             if is_dotted && matches!(step, Step::From | Step::UpTo | Step::Slice) {
                 self.at.needs(Choice::Liberty, "jq takes no dot before a slice", offset)?;
             }
+            if is_dotted {
+                self.at.refuses(Older::DottedBrackets, "jq 1.6 takes no dot before this bracket", offset)?;
+            }
             children.push(node(Form::Step(step, self.at.take("?")), offset, filters));
         }
     }
@@ -296,6 +301,7 @@ impl Parser<'_> {
             Token::Mark("\"") => return self.string(None),
             Token::Word(word) if word != "break" && KEYWORDS.contains(&word) => return self.at.expected("a filter"),
             Token::Mark("$") if self.at.source[offset..].starts_with("$$$$") => {
+                self.at.refuses(Older::KeywordVariables, "jq 1.6 has no `$$$$`", offset)?;
                 (0..3).for_each(|_| self.at.advance());
                 return Ok(node(Form::Variable(self.at.variable()?), offset, []));
             }
@@ -415,7 +421,15 @@ impl Parser<'_> {
     }
 
     fn entry(&mut self) -> Parsed {
+        let first = self.at.token;
         let key = self.key()?;
+        let complaint = match (first, self.at.text() == ":") {
+            (Token::Variable(_), true) => Some("jq 1.6 needs parentheses around this key"),
+            (Token::Variable("__loc__"), false) => Some("jq 1.6 needs a value for this key"),
+            (Token::Word(word), false) if KEYWORDS.contains(&word) => Some("jq 1.6 needs a value for this key"),
+            _ => None,
+        };
+        complaint.map_or(Ok(()), |complaint| self.at.refuses(Older::ObjectKeys, complaint, key.offset))?;
         if self.at.text() != ":" && !matches!(key.form, Form::Parentheses | Form::Format(_)) {
             return Ok(node(Form::Entry, key.offset, [key]));
         }

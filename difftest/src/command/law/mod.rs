@@ -82,7 +82,9 @@ impl LawRequest<'_> {
 
     pub fn columns(&self) -> Result<Vec<Column>> {
         let mut columns: Vec<Column> = match (self.side_by_side, self.subject) {
-            (true, _) => Semantics::ALL.map(|semantics| self.on_oracle(semantics)).into(),
+            (true, _) => {
+                [Semantics::Paper, Semantics::Jq17, Semantics::Jq18].map(|semantics| self.on_oracle(semantics)).into()
+            }
             (false, None) => vec![self.on_oracle(self.oracle.semantics.unwrap_or(Semantics::Paper))],
             (false, Some(_)) => Vec::new(),
         };

@@ -1,9 +1,6 @@
 //! The builtins that jq 1.8 adds, removes, or defines anew in jq.
 
 use crate::amendments::entry::entries;
-use crate::library::prelude::{Entry, Provision, entries_of, names_with};
-use crate::run::settings::Settings;
-use std::sync::LazyLock;
 
 entries! {
     TrimBuiltins "trim-builtins" replaces "the list of builtins";
@@ -50,7 +47,7 @@ entries! {
         "from_entries | label $l | try break $l catch ." on "[]"
 }
 
-const DEFINITIONS: &[(Amendment, &str)] = &[
+pub(crate) const DEFINITIONS: &[(Amendment, &str)] = &[
     (
         TrimBuiltins,
         "def ltrim: _trimmed(true; false); def rtrim: _trimmed(false; true); def trim: _trimmed(true; true);
@@ -104,33 +101,4 @@ const DEFINITIONS: &[(Amendment, &str)] = &[
     (EntriesLabel, "def from_entries: _merged_entries;"),
 ];
 
-const REMOVED: [(&str, usize); 3] = [("_nwise", 1), ("_nwise", 2), ("pow10", 0)];
-
-static PARSED: LazyLock<Vec<(Amendment, Entry)>> = LazyLock::new(|| {
-    let entries = |(amendment, source): &(Amendment, &str)| {
-        entries_of(&format!("{source} .")).into_iter().map(|entry| (*amendment, entry)).collect::<Vec<_>>()
-    };
-    DEFINITIONS.iter().flat_map(entries).collect()
-});
-
-/// What stands for a builtin. `amends` is asked only where this file has a say.
-pub(crate) fn provision(name: &str, arity: usize, mut amends: impl FnMut(Amendment) -> bool) -> Provision {
-    match PARSED.iter().find(|(_, entry)| entry.parameters.len() == arity && entry.name == name) {
-        Some((amendment, entry)) if amends(*amendment) => Provision::Defined(entry),
-        _ if REMOVED.contains(&(name, arity)) && amends(RemovedBuiltins) => Provision::Removed,
-        _ => Provision::Usual,
-    }
-}
-
-/// The names and arities of all builtins, given the amendments in force.
-pub(crate) fn listed(mut amends: impl FnMut(Amendment) -> bool) -> Vec<(&'static str, usize)> {
-    let added = PARSED.iter().filter(|(amendment, _)| amends(*amendment)).map(|(_, entry)| entry).collect::<Vec<_>>();
-    let mut all = names_with(&added);
-    all.retain(|builtin| !REMOVED.contains(builtin) || !amends(RemovedBuiltins));
-    all
-}
-
-/// The name and arity of every builtin that a program can call under `settings`.
-pub fn builtins_under(settings: &Settings) -> Vec<(&'static str, usize)> {
-    listed(|amendment| settings.amendments.contains(amendment))
-}
+pub(crate) const REMOVED: &[(&str, usize)] = &[("_nwise", 1), ("_nwise", 2), ("pow10", 0)];

@@ -16,6 +16,11 @@ entries! {
     SafeDeletion "safe-deletion" replaces "delpaths/1";
         "Deleting at NaN deletes nothing, where it used to hang, and a bad slice no longer corrupts the heap."
         "del(.[nan])" on "[1]"
+    LinkOrder "link-order" replaces "the linking of modules", is_jq_bug: true, is_unannounced: true,
+        upstream: Some("https://github.com/jqlang/jq/issues/3570"), arguments: &["-c", "-L", "."],
+        files: &[("a.jq", "def p(a; b): [a, b]; def p(a): p(a; 0);"), ("m.jq", "include \"a\"; def h: p(1);")];
+        "jq 1.8.2 links a module before those that it imports, and so drops definitions that those still call."
+        r#"include "m"; h"# on "null"
 }
 
 const MAX_DEPTH: usize = 10_000;

@@ -97,6 +97,8 @@ fn parsed(m: &dyn Host, text: &str) -> ValueResult {
         max_depth: json_depth(m, text.len()),
         refuses_nan_payloads: text.contains(['a', 'A']) && m.amends(NanPayload),
         has_newer_messages: text.contains(['\'', 'n']) && m.amends(JsonMessages),
+        has_older_words: m.amends(JsonWords),
+        takes_any_key: false,
     };
     parse_as_jq(text, rules).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
 }

@@ -4,6 +4,7 @@ use super::interference::Use;
 use super::trail::{Spot, Trail};
 use super::walk::{RightSide, Walk, Walker, is_assignment};
 use crate::amendments::entry::entries;
+use crate::amendments::jq_1_6::errors::deletes_at_once;
 use crate::amendments::labels::is_break_to;
 use crate::json::same;
 use crate::library::host::LONG;
@@ -11,6 +12,7 @@ use crate::library::store::{delete_paths, get_path, set, set_path};
 use crate::run::state::Run;
 use crate::run::streams::{Results, and_then};
 use jqsem_spec::syntax::mir::Mir;
+use jqsem_spec::syntax::names::Name;
 use jqsem_spec::{Context, Exception, Stream, Value, ValueResult};
 use std::rc::Rc;
 
@@ -21,7 +23,7 @@ entries! {
 }
 
 /// An update under way. jq loses both parts if a `?//` resumes a step that has taken them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Progress {
     document: Option<Value>,
     deletions: Option<Vec<Value>>,
@@ -52,6 +54,7 @@ pub(crate) fn update<'a, M: Walker>(m: &'a M, f: &'a Mir, g: &'a Mir, c: &Contex
     let document = document.unwrap_or(Value::Null);
     match deletions {
         _ if right.is_assignment => Ok(document),
+        None if deletes_at_once(m) => Ok(document),
         Some(deletions) => delete_paths(m, &document, &deletions),
         None => m.fail(|| "Paths must be specified as an array"),
     }
@@ -69,7 +72,7 @@ fn nested_update<'a, M: Walker>(
 ) -> ValueResult {
     let Progress { document, deletions, .. } = write_each(m, f, right, c, Spot::at_root(v, true))?;
     let document = document.unwrap_or(Value::Null);
-    if right.is_assignment {
+    if right.is_assignment || deletes_at_once(m) {
         return Ok(document);
     }
     let state: Value = [document].into_iter().chain(deletions.map(Value::from)).collect();
@@ -91,7 +94,7 @@ fn write_each<'a, M: Walker>(
     while let Some(trail) = trails.next() {
         let step = trail.and_then(|trail| update_once(m, &walk, &trail, right, &mut progress));
         let Err(e) = step else { continue };
-        if !m.alternatives.retry_since(began) {
+        if !m.alternatives.retry_since(began, &e) {
             if progress.write_failed && walk.is_audited() {
                 audit_next_step(m, &walk, trails);
             }
@@ -136,7 +139,9 @@ fn update_once<'a, M: Walker>(
     let old = get_path(m, taken.document.as_ref().unwrap_or(&Value::Null), &path)?;
     let began = m.alternatives.now();
     for new in (right.on)(old.clone()) {
-        let Progress { document, deletions, .. } = std::mem::take(&mut taken);
+        // The step of jq 1.6 still has its document if it is resumed.
+        let may_resume = m.alternatives.are_used && !right.is_assignment && deletes_at_once(m);
+        let Progress { document, deletions, .. } = if may_resume { taken.clone() } else { std::mem::take(&mut taken) };
         let written = new.and_then(|new| {
             if walk.is_audited() && (matches!(old, Value::Null) || !is_flat(&new) || !same(&old, &new)) {
                 walk.record(trail, false);
@@ -151,7 +156,8 @@ fn update_once<'a, M: Walker>(
         let step =
             written.map(|document| *progress = Progress { document: Some(document), deletions, write_failed: false });
         // jq leaves the right side by a `break`, which a `?//` in it takes for a failure.
-        if !m.alternatives.retry_since(began) {
+        let leaving = Exception::Break(Name { prime: label.unwrap_or(0), text: "out".into() });
+        if !m.alternatives.retry_since(began, step.as_ref().err().unwrap_or(&leaving)) {
             return match (step, label) {
                 (Err(Exception::Error(e)), Some(label)) if is_break_to(m, label, &e) => Ok(()),
                 (step, _) => step,
@@ -159,7 +165,11 @@ fn update_once<'a, M: Walker>(
         }
     }
     walk.record(trail, true);
-    taken.deletions.get_or_insert_default().push(path.into());
+    if deletes_at_once(m) {
+        taken.document = Some(delete_paths(m, &taken.document.unwrap_or(Value::Null), &[path.into()])?);
+    } else {
+        taken.deletions.get_or_insert_default().push(path.into());
+    }
     *progress = taken;
     Ok(())
 }

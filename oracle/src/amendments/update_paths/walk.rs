@@ -5,6 +5,7 @@ use super::trail::{Spot, Trail, identical};
 use crate::amendments::constant_folding::{Constants, shared_if_empty};
 use crate::amendments::entry::{Keeps, entries};
 use crate::amendments::folds::{context_per_init, lowered_fold, with_one_state};
+use crate::amendments::jq_1_6::errors;
 use crate::amendments::labels::{self, Labels};
 use crate::compile::patterns::is_threaded;
 use crate::library::host::{Host, LONG, SHORT};
@@ -123,6 +124,17 @@ impl<'a, M: Walker> Walk<'a, M> {
             Mir::Each | Mir::Index(_) | Mir::Slice(..) => self.step(phi, c, at, false),
             // `.[i]?` is one instruction in jq, and it does not hide that its input is off the path.
             Mir::Try(f, _) if matches!(***f, Mir::Each | Mir::Index(_) | Mir::Slice(..)) => self.step(f, c, at, true),
+            Mir::Try(f, g) if errors::reaches_downstream(m, f) => {
+                let (start, has_yielded) = (at.clone(), Rc::new(Cell::new(false)));
+                let flag = has_yielded.clone();
+                let body = || {
+                    and_then(self.walk(f, c, start), move |end| {
+                        flag.set(true);
+                        Stream::one(Ok(end))
+                    })
+                };
+                errors::attempt(m, body, move |e| this.handle(e, g, &context, at, has_yielded.get()))
+            }
             Mir::Try(f, g) => self.clone().attempt(self.walk(f, c, at.clone()), g, context, at, false),
             Mir::Alternative(f, g) => self.alternative(f, g, context, at),
             Mir::Bind(f, x, g) => match lowered_fold(phi) {
@@ -155,8 +167,10 @@ impl<'a, M: Walker> Walk<'a, M> {
             }
             Mir::Call(callee, fs) if *callee == natives::getpath() => self.getpath(&fs[0], c, at),
             Mir::Update(f, g) => self.requiring(UpdateNested, at, |at| {
-                let on =
-                    |old: Value| and_then(self.walk(g, c, at.holding(old).freed()), |end| Stream::value(end.value));
+                let on = |old: Value| match errors::deletes_at_once(m) {
+                    true => m.eval(g, c, old),
+                    false => and_then(self.walk(g, c, at.holding(old).freed()), |end| Stream::value(end.value)),
+                };
                 let right = RightSide { is_assignment: is_assignment(g), on: &on };
                 Stream::one((self.nested)(m, f, &right, c, at.value.clone()).map(|v| at.holding(v)))
             }),
@@ -183,7 +197,7 @@ impl<'a, M: Walker> Walk<'a, M> {
             }
             Mir::Call(callee, fs) if *callee == natives::alternative() => {
                 let start = at.clone();
-                m.alternatives.either(|| self.walk(&fs[0], c, start), move || this.walk(&fs[1], &context, at))
+                m.alternatives.either(|| self.walk(&fs[0], c, start), move |_| this.walk(&fs[1], &context, at))
             }
             Mir::Call(callee, fs) if *callee == natives::range() => self.range(fs, context, at),
             _ => self.evaluated(phi, c, at),
@@ -298,9 +312,17 @@ impl<'a, M: Walker> Walk<'a, M> {
             Some(x) if outputs.is_spent() => return Stream::one(x),
             Some(x) => return Stream::one(x).plus(move || self.attempt(outputs, g, c, at, true)),
         };
+        self.handle(e, g, &c, at, has_yielded)
+    }
+
+    /// Runs the handler `g` on the error `e`.
+    fn handle(self: &Rc<Self>, e: Value, g: &'a Mir, c: &Context<'a>, at: Spot, has_yielded: bool) -> Spots<'a> {
+        if let Some(failure) = errors::in_handler(self.m, g, &e) {
+            return Stream::one(Err(failure));
+        }
         let handle = |at: Spot| match g {
             Mir::Call(Callee::EMPTY, _) => Stream::empty(),
-            _ => self.off_path(at, |at| self.walk(g, &c, at.holding(e))),
+            _ => self.off_path(at, |at| self.walk(g, c, at.holding(e))),
         };
         if has_yielded { self.requiring(UpdateTryKeeps, at, handle) } else { handle(at) }
     }

@@ -1,0 +1,123 @@
+//! Operations that crash or hang a release of jq.
+
+use super::amendment::Amendment;
+
+/// An operation that crashes or hangs a release of jq.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Hazard {
+    HugeIndex,
+    HugeRepeat,
+    NanDeletion,
+    DeepOutput,
+    DoubleFree,
+    TypeAssertion,
+    BadCodePoint,
+    NanSlice,
+    RemainderOverflow,
+    EndlessIndices,
+    EndlessSubstitution,
+    SplitCharacter,
+    StreamAssertion,
+    LostDefinition,
+}
+
+impl Hazard {
+    /// Those of jq 1.7.1.
+    pub const ALL: &[Hazard] = &[
+        Hazard::HugeIndex,
+        Hazard::HugeRepeat,
+        Hazard::NanDeletion,
+        Hazard::DeepOutput,
+        Hazard::DoubleFree,
+        Hazard::TypeAssertion,
+    ];
+
+    /// Those that only another release has, each with the amendment that brings it.
+    pub const AMENDED: &[(Hazard, Amendment)] = &[
+        (Hazard::BadCodePoint, Amendment::ImplodeUnchecked),
+        (Hazard::NanSlice, Amendment::SliceErrors),
+        (Hazard::RemainderOverflow, Amendment::RemainderCast),
+        (Hazard::EndlessIndices, Amendment::IndicesDisjoint),
+        (Hazard::EndlessSubstitution, Amendment::SubRecursion),
+        (Hazard::SplitCharacter, Amendment::EmptyMatches),
+        (Hazard::StreamAssertion, Amendment::StreamChecks),
+        (Hazard::LostDefinition, Amendment::LinkOrder),
+    ];
+
+    /// The amendment that brings it, unless jq 1.7.1 has it.
+    pub fn amendment(self) -> Option<Amendment> {
+        Hazard::AMENDED.iter().find(|(hazard, _)| *hazard == self).map(|(_, amendment)| *amendment)
+    }
+
+    /// The id, an account, and a filter that shows it on `null`. One that needs a whole command line has no filter.
+    pub fn description(self) -> (&'static str, &'static str, &'static str) {
+        match self {
+            Hazard::HugeIndex => (
+                "huge-index",
+                "Writing at a huge index pads the array until memory runs out.",
+                "[] | .[2147483647] = 1",
+            ),
+            Hazard::HugeRepeat => (
+                "huge-repeat",
+                "Repeating a string a huge number of times exhausts memory or time.",
+                "\"a\" * (1e12 | .)",
+            ),
+            Hazard::NanDeletion => (
+                "nan-deletion",
+                "Deleting at a NaN index never ends (fixed by https://github.com/jqlang/jq/pull/3490).",
+                "[1] | .[1e1000 - 1e1000] |= empty",
+            ),
+            Hazard::DeepOutput => (
+                "deep-output",
+                "A value nested more than 256 levels deep is printed as text that is not JSON.",
+                "reduce range(300) as $i (0; [.])",
+            ),
+            Hazard::DoubleFree => (
+                "double-free",
+                "Deleting a slice of an array whose bounds are not numbers frees that key twice, which corrupts the heap.",
+                "[1, 2, 3] | delpaths([[{\"start\": 1, \"end\": {}}]])",
+            ),
+            Hazard::TypeAssertion => (
+                "type-assertion",
+                "`strftime`, `strflocaltime` and `_strindices` do not check all their operands, and fail an assertion.",
+                "0 | strftime(1)",
+            ),
+            Hazard::BadCodePoint => (
+                "bad-code-point",
+                "`implode` of what is no number, is negative or is half a surrogate pair fails an assertion.",
+                "[\"a\"] | implode",
+            ),
+            Hazard::NanSlice => ("nan-slice", "A slice that starts at NaN fails an assertion.", "[1] | .[nan:]"),
+            Hazard::RemainderOverflow => (
+                "remainder-overflow",
+                "The remainder of a number beyond 64 bits by −1 is a fault of the processor.",
+                "infinite % -1",
+            ),
+            Hazard::EndlessIndices => (
+                "endless-indices",
+                "`indices`, `index` and `rindex` of the empty string never end, and exhaust memory.",
+                "\"a\" | index(\"\")",
+            ),
+            Hazard::EndlessSubstitution => (
+                "endless-substitution",
+                "`gsub` never ends if its pattern matches the empty text at the start of what is left, and exhausts memory.",
+                "\"a\" | gsub(\"^\"; \"b\")",
+            ),
+            Hazard::SplitCharacter => (
+                "split-character",
+                "After an empty match, a global search goes on inside a character, and reads past the end of the text.",
+                "\"éa\" | [match(\"\"; \"g\")]",
+            ),
+            Hazard::StreamAssertion => {
+                ("stream-assertion", "Under `--stream`, an object with a value that has no key fails an assertion.", "")
+            }
+            Hazard::LostDefinition => (
+                "lost-definition",
+                "A definition that only a module of a module calls is dropped, so the program hangs or crashes \
+                 (https://github.com/jqlang/jq/issues/3570).",
+                "",
+            ),
+        }
+    }
+}
