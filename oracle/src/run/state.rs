@@ -163,7 +163,8 @@ impl Run {
     pub fn exit(&self, status: i32, value: Option<Value>) {
         if !self.is_over.replace(true) {
             self.outside.using(|it| it.halted = true).exit(status);
-            self.last_words.set(value.filter(|_| status > 0 && status % 256 != 0));
+            let is_kept = status > 0 || (status < 0 && self.amends(Amendment::HaltContinues));
+            self.last_words.set(value.filter(|_| is_kept && status % 256 != 0));
         }
     }
 

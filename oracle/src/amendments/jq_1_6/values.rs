@@ -59,7 +59,7 @@ pub(crate) fn is_nan_slice(m: &Run, start: &Value, end: &Value) -> bool {
 pub(crate) fn repetitions(m: &Run, count: f64) -> Option<Option<f64>> {
     let more = c_int(count - 1.0);
     let times = (more >= 0).then(|| f64::from(more) + 1.0);
-    (times != Some(count.trunc()) && m.amends(RepeatOnce)).then_some(times)
+    ((times != Some(count.trunc()) || more == i32::MAX) && m.amends(RepeatOnce)).then_some(times)
 }
 
 /// l % r, where one of them is no 64-bit integer.
