@@ -22,7 +22,10 @@ fn keep_current(name: &str, generated: &str) {
 }
 
 fn cell(code: &str) -> String {
-    format!("`{}`", code.replace('|', "\\|"))
+    format!(
+        "`{}`",
+        code.replace('|', "\\|").replace('\r', "␍").replace('\n', "⏎").replace('\0', "␀").replace('\x1b', "␛")
+    )
 }
 
 fn result(side: &Value) -> String {
@@ -36,42 +39,71 @@ fn file_of(id: &str) -> String {
     Folder::new().execute("grep", &declares, "").exits(0).out.trim().replace(&project_file(""), "../")
 }
 
-#[test]
-fn the_page_of_changes_in_jq_1_8_is_current() {
-    let mut page = String::from("\n| change | what changed | witness | jq 1.7 | jq 1.8 |\n|---|---|---|---|---|\n");
-    let shown = |side: &Value| match (side["ending"].as_str(), side["exact_outputs"].as_array()) {
-        (Some(ending), _) => ending.split(':').next().unwrap().into(),
-        (_, Some(exact)) => Vec::from_iter(exact.iter().map(|output| cell(text(output)))).join(", "),
-        _ => result(side),
+/// What `jq` gives for the witness of the entry in `line`.
+fn exact_result(line: &str, jq: &str) -> String {
+    // Read as a value, a number would lose its spelling.
+    let raw: BTreeMap<&str, &RawValue> = serde_json::from_str(line).unwrap();
+    let results: BTreeMap<&str, BTreeMap<&str, &RawValue>> = serde_json::from_str(raw["results"].get()).unwrap();
+    let field = |name: &str| results[jq].get(name).map_or(Value::Null, |it| serde_json::from_str(it.get()).unwrap());
+    let outputs: Vec<&RawValue> = serde_json::from_str(results[jq]["outputs"].get()).unwrap();
+    let mut parts: Vec<String> = match field("stdout").as_str() {
+        Some("") => Vec::new(),
+        Some(stdout) => vec![cell(stdout.strip_suffix('\n').unwrap_or(stdout))],
+        None => outputs.iter().map(|output| cell(output.get())).collect(),
     };
-    for line in jqsem("divergences --json --semantics jq-1.8").exits(0).out.lines() {
-        let entry: Value = serde_json::from_str(line).unwrap();
-        let (id, filter) = (text(&entry["id"]), text(&entry["filter"]).replace('\r', "␍").replace('\n', "⏎"));
-        let (mark, input) = (
-            if entry["unannounced"] == true { " †" } else { "" },
-            jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness.1,
+    parts.extend(match (field("status").as_i64(), field("ending").as_str()) {
+        (Some(0), _) => {
+            field("stderr").as_str().filter(|it| !it.is_empty()).map(|it| format!("{} on standard error", cell(it)))
+        }
+        (Some(status), _) => Some(format!("status {status}")),
+        (_, Some(ending)) => Some(ending.split(':').next().unwrap().replace("the subject ", "")),
+        _ => (field("error") == true).then(|| "an error".into()),
+    });
+    if parts.is_empty() { "nothing".into() } else { parts.join(", ") }
+}
+
+#[test]
+fn the_page_of_changes_between_releases_is_current() {
+    let listing = jqsem("divergences --json").exits(0).out;
+    let mut changes: Vec<(Value, &str)> =
+        listing.lines().map(|line| (serde_json::from_str(line).unwrap(), line)).collect();
+    changes.retain(|(entry, _)| items(&entry["versions"]).len() == 1);
+    changes.sort_by_key(|(entry, _)| entry["everyday"].as_u64());
+    let mut page = String::new();
+    let sections = [
+        ("Everyday changes", true, ""),
+        ("Other changes from 1.6 to 1.7", false, "jq-1.6"),
+        ("Other changes from 1.7 to 1.8", false, "jq-1.8"),
+    ];
+    for (title, is_everyday, only) in sections {
+        page += &format!(
+            "\n## {title}\n\n| change | what differs from 1.7 | example | 1.6 | 1.7 | 1.8 | the same on all three |\n|---|---|---|---|---|---|---|\n"
         );
-        // Read as a value, a number would lose its spelling.
-        let raw: BTreeMap<&str, &RawValue> = serde_json::from_str(line).unwrap();
-        let results: BTreeMap<&str, BTreeMap<&str, &RawValue>> = serde_json::from_str(raw["results"].get()).unwrap();
-        let [old, new] = ["jq-1.7", "jq-1.8"].map(|jq| {
-            let mut side = entry["results"][jq].clone();
-            let outputs: Vec<&RawValue> = serde_json::from_str(results[jq]["outputs"].get()).unwrap();
-            side["exact_outputs"] =
-                Some(Vec::from_iter(outputs.iter().map(|it| it.get()))).filter(|it| !it.is_empty()).into();
-            shown(&side)
-        });
-        if entry["versions"] == serde_json::json!(["jq-1.8"]) {
-            page += &format!(
-                "| [{id}]({}){mark} | {} | {} on {} | {old} | {new} |\n",
-                file_of(id),
-                text(&entry["account"]),
-                cell(&filter),
-                cell(input)
-            );
+        for (entry, line) in changes.iter().filter(|(entry, _)| entry["everyday"].is_u64() == is_everyday) {
+            let (id, jq) = (text(&entry["id"]), text(&entry["versions"][0]));
+            let (filter, input) = jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness;
+            let results = ["jq-1.6", "jq-1.7", "jq-1.8"].map(|jq| exact_result(line, jq)).join(" | ");
+            let (mark, example) =
+                (if entry["unannounced"] == true { " †" } else { "" }, entry["command"].as_str().unwrap_or(filter));
+            let portable = entry["portable"].as_str().map_or(String::new(), cell);
+            if jq.contains(only) {
+                let account = text(&entry["account"]).replace('|', "\\|");
+                page += &format!(
+                    "| [{id}]({}){mark} | **{}:** {account} | {} on {} | {results} | {portable} |\n",
+                    file_of(id),
+                    &jq[3..],
+                    cell(example),
+                    cell(input)
+                );
+            }
         }
     }
-    keep_current("jq-1.8.md", &page);
+    page += "\n## Crashes and hangs\n\nBeside [those of 1.7](divergences.md#known-crashes-of-jq-171), which 1.6 mostly shares:\n\n";
+    page += "| hazard | comes with | what happens |\n|---|---|---|\n";
+    for (hazard, amendment) in jqsem_oracle::Hazard::AMENDED {
+        page += &format!("| {} | {} | {} |\n", hazard.description().0, amendment.id(), hazard.description().1);
+    }
+    keep_current("versions.md", &page);
 }
 
 #[test]

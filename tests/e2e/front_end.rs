@@ -89,7 +89,7 @@ fn command_line(rng: &mut Rng) -> String {
         "error",
         "select(. != 1) | error",
         "inputs, null",
-        "-length",
+        "-length", "-keys",
         "reduce range(260) as $i (.; [.])",
     ];
     let chosen: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &flags)).collect();
@@ -110,15 +110,20 @@ fn assert_alike(jq: &str, oracle: &str) {
     folder.write("cases.jsonl", cases.concat());
     let results = folder.jqsem(&format!("compare --json --batch cases.jsonl --subject {jq} --subject {oracle}")).json();
     assert_eq!(results.len(), count);
+    let is_hazard = |it: &serde_json::Value| it["results"][1].to_string().contains("known hazard");
+    assert!(results.iter().filter(|it| is_hazard(it)).count() < count / 25);
     let differs = |it: &serde_json::Value| {
-        let crash_alike = items(&it["results"]).iter().all(|side| side["ending"].to_string().contains("the subject"));
-        !crash_alike && ["stdout", "status"].iter().any(|key| it["results"][0][key] != it["results"][1][key])
+        // At a hazard jq may do anything.
+        !is_hazard(it) && ["stdout", "status"].iter().any(|key| it["results"][0][key] != it["results"][1][key])
     };
     let differing: Vec<String> = cases
         .iter()
         .zip(&results)
         .filter(|(_, it)| differs(it))
-        .map(|(case, it)| format!("{case}{}", it["results"]))
+        .map(|(case, it)| {
+            let shown = |side: usize| format!("{} {:.300}", it["results"][side]["status"], it["results"][side]["stdout"].to_string());
+            format!("{case}{}\n{}", shown(0), shown(1))
+        })
         .collect();
     assert!(differing.is_empty(), "{} differ:\n{}", differing.len(), differing[..differing.len().min(8)].join("\n"));
 }

@@ -1,35 +1,131 @@
-//! jq 1.8 as a second semantics.
+//! jq 1.6 and 1.8 as further semantics.
 
 use crate::common::*;
-use jqsem_oracle::{Amendment, Amendments};
+use jqsem_oracle::{Amendment, Amendments, Hazard, Settings};
+use serde_json::{Value, json};
 
-fn changes() -> impl Iterator<Item = Amendment> {
-    (Amendments::ALL - Amendments::jq()).without(Amendment::StaleSlice).iter()
+fn changes(settings: Settings) -> Vec<Amendment> {
+    (settings.amendments - Amendments::jq()).iter().collect()
 }
 
-/// What jq 1.8.2 printed for each witness is in the corpus.
-#[test]
-fn every_change_gives_what_jq_1_8_gives_and_is_the_one_cause() {
-    let recorded = corpus("jq-1.8.jsonl");
-    assert_eq!(recorded.len(), changes().count());
-    for (change, recorded) in changes().zip(recorded) {
-        let (filter, input) = change.divergence().witness;
-        assert_eq!((text(&recorded["change"]), text(&recorded["filter"])), (change.id(), filter));
-        let ran = piped(input, &["run", "--semantics", "jq-1.8", "-c", filter]);
-        assert_eq!(
-            (&*ran.out, ran.code.map(i64::from)),
-            (text(&recorded["stdout"]), recorded["status"].as_i64()),
-            "{filter}"
-        );
-        // These two hang jq 1.7, or exhaust its memory.
-        if !matches!(change, Amendment::SafeDeletion | Amendment::IndexLimit) {
-            let both = piped(
-                input,
-                &["compare", "--json", "--subject", "builtin", "--subject", "oracle:jq-1.8", "--", filter],
-            );
-            assert_eq!(both.exits(1).json()[0]["causes"], serde_json::json!([change.id()]));
+/// A line for `compare --batch` that runs `filter` with `arguments` in the world of the witness of `change`.
+fn case(change: Amendment, (arguments, filter): (&[&str], &str)) -> Value {
+    let divergence = change.divergence();
+    let arguments = if arguments.is_empty() { &["-c"] } else { arguments };
+    let (before, after) =
+        arguments.split_at(arguments.iter().position(|it| *it == "--jsonargs").unwrap_or(arguments.len()));
+    let table = |pairs: &[(&str, &str)]| Value::from_iter(pairs.iter().copied());
+    let args =
+        [before, &[&format!("{}{filter}", if filter.starts_with('-') { " " } else { "" })], after].concat().join("\0");
+    json!({"filter": filter, "input": null, "args": Vec::from_iter(args.split('\0')), "stdin": divergence.witness.1,
+           "files": table(divergence.files), "env": table(divergence.environment)})
+}
+
+fn witness(change: Amendment) -> Value {
+    case(change, (change.divergence().arguments, change.divergence().witness.0))
+}
+
+fn compared(cases: &[Value], sides: [&str; 2]) -> Vec<Value> {
+    let folder = Folder::new();
+    folder.write("cases.jsonl", String::from_iter(cases.iter().map(|case| format!("{case}\n"))));
+    let results = folder.jqsem(&format!(
+        "compare --json --timeout 1s --batch cases.jsonl --subject {} --subject {}",
+        sides[0], sides[1]
+    ));
+    assert_eq!(results.json().len(), cases.len(), "{}", results.err);
+    results.json()
+}
+
+fn shown(result: &Value) -> Value {
+    if result["status"].is_null() { json!("crash") } else { json!([result["stdout"], result["status"]]) }
+}
+
+/// What the release printed for each witness is in the corpus. `RECORD=1` takes it from the release again.
+fn assert_recorded(version: &str, release: &str, settings: Settings) {
+    let (changes, side) = (changes(settings), format!("oracle:jq-{version}"));
+    let cases: Vec<Value> = changes.iter().copied().map(witness).collect();
+    if std::env::var_os("RECORD").is_some() {
+        let real = compared(&cases, [&ordinary_jq(release), &side]);
+        let line = |(change, it): (&Amendment, Value)| {
+            format!("{}\n", json!({"change": change.id(), "gives": shown(&it["results"][0])}))
+        };
+        std::fs::write(
+            project_file(&format!("corpus/jq-{version}.jsonl")),
+            String::from_iter(changes.iter().zip(real).map(line)),
+        )
+        .unwrap();
+    }
+    let recorded = corpus(&format!("jq-{version}.jsonl"));
+    assert_eq!(recorded.len(), changes.len());
+    for ((change, recorded), ours) in changes.iter().zip(recorded).zip(compared(&cases, ["builtin", &side])) {
+        let is_hazard = ours["results"][1].to_string().contains("known hazard");
+        assert!(is_hazard || json!({"change": change.id(), "gives": shown(&ours["results"][1])}) == recorded, "{ours} {recorded}");
+        // The first two hang jq 1.7, or exhaust its memory. The third differs on standard error alone.
+        if !matches!(change, Amendment::SafeDeletion | Amendment::IndexLimit | Amendment::StderrJson) {
+            let causes = Amendments::NONE.with(*change).with_required() - Amendments::jq();
+            assert_eq!(ours["causes"], json!(causes.ids()), "{ours}");
         }
     }
+}
+
+#[test]
+fn every_change_gives_what_jq_1_8_gives_and_is_the_one_cause() {
+    assert_recorded("1.8", "1.8.2", Settings::jq_1_8());
+}
+
+#[test]
+fn every_change_gives_what_jq_1_6_gives_and_is_the_one_cause() {
+    assert_recorded("1.6", "1.6", Settings::jq_1_6());
+}
+
+#[test]
+#[ignore = "needs an ordinary build of jq"]
+fn every_portable_spelling_gives_the_same_on_all_releases() {
+    let cases: Vec<Value> =
+        Amendment::ALL.iter().filter_map(|change| Some(case(*change, change.portable()?))).collect();
+    assert!(cases.len() > 50);
+    for release in ["1.6", "1.8.2"] {
+        for (case, it) in cases.iter().zip(compared(&cases, ["builtin", &ordinary_jq(release)])) {
+            assert_eq!(shown(&it["results"][0]), shown(&it["results"][1]), "{case}");
+            assert!(matches!(it["results"][0]["status"].as_i64(), Some(0 | 5)), "{case}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs an ordinary build of jq"]
+fn each_hazard_of_jq_1_6_is_real() {
+    let jq = ordinary_jq("1.6");
+    for (hazard, amendment) in Hazard::AMENDED.iter().filter(|(hazard, _)| !hazard.description().2.is_empty()) {
+        let sides = ["compare", "--json", "--timeout", "1s", "--subject", "builtin", "--subject", &jq, hazard.description().2];
+        let compared = piped("null", &sides).exits(1).json().remove(0);
+        assert_eq!((text(&compared["verdict"]), &compared["causes"]), ("crash", &json!([amendment.id()])), "{compared}");
+    }
+}
+
+#[test]
+fn a_snapshot_does_not_pass_where_jq_1_8_would_hang() {
+    let folder = Folder::new();
+    for (name, content) in Amendment::LinkOrder.divergence().files {
+        folder.write(name, content);
+    }
+    folder.jqsem("snapshot add jq.snap -- -nc -L . 'include \"m\"; h'").exits(0);
+    folder
+        .jqsem("snapshot check jq.snap --subject oracle:jq-1.8")
+        .exits(1)
+        .says("lost-definition")
+        .says("by link-order");
+}
+
+#[test]
+fn a_call_with_argfile_is_recorded_and_named_as_the_cause() {
+    let folder = Folder::new();
+    folder.write("a.json", "[1]");
+    folder
+        .jqsem("snapshot add jq.snap --subject oracle:jq-1.6 -- -nc --argfile a a.json '$a'")
+        .exits(0)
+        .says("exit status 0");
+    folder.jqsem("snapshot check jq.snap --subject builtin").exits(1).says("by argfile-flag");
 }
 
 #[test]
@@ -56,7 +152,8 @@ fn a_campaign_against_jq_1_8_meets_its_changes_and_leaves_nothing_unexplained() 
         .exits(0)
         .says("explained by jq-1.8");
     let report = folder.json("r.json");
-    let mut unmet: Vec<&str> = changes()
+    let of_filters = changes(Settings::jq_1_8()).into_iter().filter(|change| change.divergence().arguments.is_empty());
+    let mut unmet: Vec<&str> = of_filters
         .map(Amendment::id)
         .filter(|id| items(&report["divergences"]).iter().all(|met| met["id"] != *id))
         .collect();
@@ -72,6 +169,14 @@ fn a_campaign_against_jq_1_8_meets_its_changes_and_leaves_nothing_unexplained() 
 
 #[test]
 #[ignore = "needs an ordinary build of jq"]
+fn a_campaign_against_jq_1_6_leaves_nothing_unexplained() {
+    jqsem(&format!("diff --language full --cases 20000 --subject {}", ordinary_jq("1.6")))
+        .exits(0)
+        .says("explained by jq-1.6");
+}
+
+#[test]
+#[ignore = "needs an ordinary build of jq"]
 fn jq_1_8_conforms_to_its_semantics_and_differs_from_1_7_only_by_name() {
     let (folder, jq) = (Folder::new(), ordinary_jq("1.8.2"));
     let tests = format!("{}/tests", jq.trim_end_matches("/jq"));
@@ -79,20 +184,12 @@ fn jq_1_8_conforms_to_its_semantics_and_differs_from_1_7_only_by_name() {
         .shell(&format!("PAGER=less jqsem test --semantics jq-1.8 -L {tests}/modules {tests}/*.test"))
         .exits(0)
         .says("0 failed, 0 unsupported");
-    // jq 1.8.2 fails an assertion on a module that imports another. The oracle does not foresee that.
-    let is_its_crash = |it: &serde_json::Value| {
-        it["feature"] == "modules" && it["count"] == 1 && it["got"]["ending"].to_string().contains("nesting_level")
-    };
     folder
-        .jqsem(&format!("conform --subject {jq} --target oracle:jq-1.8 --report r.json"))
-        .exits(1)
+        .jqsem(&format!("conform --subject {jq} --target oracle:jq-1.8"))
+        .exits(0)
         .says("against oracle:jq-1.8: 100%");
-    let report = folder.json("r.json");
-    assert_eq!(Vec::from_iter(items(&report["subjects"][0]["defects"]).iter().map(is_its_crash)), [true]);
     folder.jqsem(&format!("conform --subject {jq} --report r.json")).exits(1);
     for defect in items(&folder.json("r.json")["subjects"][0]["defects"]) {
-        // The oracle follows each release's command line, but no amendment names how those differ.
-        let is_of_command_line = text(&defect["feature"]).starts_with("--") && defect["as_in"] == "jq-1.8.2";
-        assert!(!items(&defect["causes"]).is_empty() || is_of_command_line || is_its_crash(defect), "{defect}");
+        assert!(!items(&defect["causes"]).is_empty(), "{defect}");
     }
 }

@@ -250,7 +250,9 @@ impl CommandLine {
 
     /// An option that jq does not have, or that makes it do something else than run a program.
     pub fn strange_option(&self) -> Option<String> {
-        self.foreign.first().map(|option| option.to_string_lossy().into())
+        let asks_for_help = |quirk: &&Quirk| quirk.amendment.is_none() && self.text(quirk.at).contains(['h', 'V']);
+        let help = self.quirks.iter().find(asks_for_help).map(|quirk| &self.words[quirk.at]);
+        self.foreign.first().or(help).map(|option| option.to_string_lossy().into())
     }
 }
 

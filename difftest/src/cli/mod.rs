@@ -8,6 +8,7 @@ mod law;
 mod run;
 mod snapshot;
 
+use crate::side::zone::OWN_COMMAND;
 use crate::command::conform::report::ConformanceReport;
 use crate::command::diff::report::Report;
 use crate::command::snapshot::capture::{RECORDING_JQ, record_call};
@@ -192,6 +193,7 @@ fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
 }
 
 pub fn main() -> ExitCode {
+    let _ = std::env::current_exe().map(|path| OWN_COMMAND.set(path));
     let mut out = io::BufWriter::new(io::stdout());
     let result = execute(std::env::args_os().collect(), &mut out);
     let flushed = out.flush();

@@ -118,6 +118,15 @@ impl Explainer {
         }
     }
 
+    /// The hazard that the subject meets on `case`, if it is a release that we know, and the amendment that brings it.
+    pub fn hazard(&self, case: &Loaded) -> Option<(Hazard, Amendments)> {
+        let own = self.jq.settings().within(self.settings.budget);
+        let hazard = Some(case).filter(|_| self.is_reference)?.run(&own).fatal_hazard()?;
+        let brings = |it: &Amendment| case.run(&switched(own, Amendments::NONE.with(*it))).fatal_hazard() != Some(hazard);
+        let cause = hazard.amendment().or_else(|| (own.amendments - Amendments::jq()).iter().find(brings));
+        Some((hazard, Amendments::from_iter(cause) - self.settings.amendments))
+    }
+
     /// The ruling on what the subject gave for `case`, on which `run` is the oracle's under the explainer's settings.
     pub fn rule(
         &self,
@@ -264,18 +273,11 @@ impl Inquiry<'_> {
         let known = amended.notes.hazard.or_else(|| self.case.hazard_in_constants(&jq));
         match amended.undecided {
             Some(why) if known.is_none() => Ruling::undecided(format!("as amended, {why}")),
-            _ => {
-                let causes = amended.fatal_hazard().and_then(|hazard| hazard.amendment().or(self.bringer_of(hazard)));
-                Ruling { known, causes: causes.into_iter().collect::<Amendments>() - self.base(), ..Ruling::crash(how) }
-            }
+            _ => Ruling { known, ..Ruling::crash(how) },
         }
     }
 
-    /// The amendment of another release without which the case does not meet `hazard`.
-    fn bringer_of(&self, hazard: Hazard) -> Option<Amendment> {
-        let brings = |it: &Amendment| self.run(self.steady().without(*it), true).fatal_hazard() != Some(hazard);
-        (self.steady() - Amendments::jq()).iter().find(brings)
-    }
+    
 
     /// The amendments that the run under `set` touched: as `Ok` if it gives exactly the subject's result.
     fn attempt(&mut self, set: Amendments) -> Result<Amendments, Amendments> {

@@ -46,26 +46,31 @@ impl Referee {
         Ok(Referee { explainer, setup, played })
     }
 
-    /// The ruling on a crash of the side that the oracle does not play, if that is a known one.
-    fn rule_on_crash(&self, case: &Case, seen: &Observation) -> Option<Ruling> {
-        let is_named = self.explainer.is_reference && matches!(seen.ending, Ending::Crashed(_));
-        let loaded = is_named.then(|| Loaded::new(&Question::of(case), &self.setup))?;
-        let run = loaded.run(&self.setup.settings);
-        Some(self.explainer.rule(&loaded, &run, seen, Strictness::Values, &Traits::new()))
-            .filter(|it| it.known.is_some())
-    }
+    
 
     /// The ruling on what the two sides showed of `case`.
     ///
     /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it. If that has
     /// none, they may account for all but the traits that are `tolerated`.
     pub fn rule(&self, case: &Case, seen: [&Observation; 2], strictness: Strictness, tolerated: &Traits) -> Ruling {
+        let ruling = self.rule_by_results(case, seen, strictness, tolerated);
+        if !self.explainer.is_reference || matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
+            return ruling;
+        }
+        // At a hazard jq may do anything.
+        match self.explainer.hazard(&Loaded::new(&Question::of(case), &self.setup)) {
+            Some((hazard, causes)) => Ruling { verdict: Verdict::Crash, known: Some(hazard), causes, ..ruling },
+            None => ruling,
+        }
+    }
+
+    fn rule_by_results(&self, case: &Case, seen: [&Observation; 2], strictness: Strictness, tolerated: &Traits) -> Ruling {
         let likeness = compare(seen[0], seen[1], strictness);
         let (played, other) = (seen[self.played], seen[1 - self.played]);
         let crash = seen.iter().find_map(|it| if let Ending::Crashed(how) = &it.ending { Some(how) } else { None });
         match (&likeness, crash) {
             (Likeness::Same | Likeness::Different, Some(how)) if !other.ending.is_garbled() => {
-                return self.rule_on_crash(case, other).unwrap_or_else(|| Ruling::crash(how));
+                return Ruling::crash(how);
             }
             (Likeness::Same, _) => return Ruling::new(Verdict::Agree, None),
             _ => {}

@@ -54,9 +54,10 @@ pub(super) fn answer_call(
     call: &Call,
     question: &Question<'_>,
 ) -> io::Result<Observation> {
-    if let Some(option) = call.line().foreign.iter().find(|option| !UNKNOWN_OPTIONS.iter().any(|known| option == known))
-    {
-        return unsupported(format!("it has the option {}", option.display()));
+    let line = call.line();
+    let is_probe = !line.foreign.is_empty() && line.foreign.iter().all(|option| UNKNOWN_OPTIONS.iter().any(|known| option == known));
+    if let Some(option) = line.strange_option().filter(|_| !is_probe) {
+        return unsupported(format!("it has the option {option}"));
     }
     if let Some(name) = risky_variable(call, chosen.as_deref().is_some_and(Chosen::is_ours)) {
         return unsupported(format!("it sets {name}, which could make the side run something"));

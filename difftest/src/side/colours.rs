@@ -21,6 +21,7 @@ pub(super) struct Painter<'p> {
     /// Absent for compact output.
     pub indent: Option<&'p str>,
     pub amendments: Amendments,
+    pub max_depth: usize,
 }
 
 impl Painter<'_> {
@@ -49,6 +50,7 @@ impl Painter<'_> {
         let colour = self.colour(kind);
         *out += &colour;
         match v {
+            _ if depth > self.max_depth => *out += "<skipped: too deep>",
             Value::Number(n) if n.value.is_nan() && !self.amendments.contains(Amendment::OldColours) => {
                 self.paint(out, &Value::Null, depth)
             }

@@ -35,7 +35,7 @@ impl Feed {
     /// This, for a file that is bound to a variable. jq reads that in blocks, whatever bytes it has.
     pub fn whole(mut self) -> Feed {
         if let Feed::Exact(inputs) = &mut self {
-            inputs.keeps_nul = true;
+            inputs.is_bound = true;
         }
         self
     }

@@ -21,6 +21,7 @@ pub(crate) mod status;
 mod stderr;
 pub(crate) mod subject;
 pub(crate) mod worker;
+pub(crate) mod zone;
 
 use crate::case::Case;
 use crate::case::observation::{Ending, Observation};

@@ -1,17 +1,18 @@
 //! The oracle as a side, and as the one who foresees and explains what the other sides do.
 
-use super::execution::Execution;
-use super::oracle_run::OracleRun;
-use super::stage::Staged;
-use super::subject::{Need, Question, Subject};
+use anyhow::Result;
 use crate::case::observation::{Answer, Ending, Observation};
 use crate::case::setup::Setup;
 use crate::case::values::sorted;
 use crate::case::world::Scene;
-use anyhow::Result;
 use jqsem_oracle::{Hazard, Item, Notes, Program, Settings, SourceError, json};
 use std::io;
 use std::rc::Rc;
+use super::execution::Execution;
+use super::oracle_run::OracleRun;
+use super::stage::Staged;
+use super::subject::{Need, Question, Subject};
+use super::zone::run_in_its_zone;
 
 /// A case that is ready for any number of runs of the oracle.
 pub(crate) enum Loaded {
@@ -40,7 +41,11 @@ impl Loaded {
         match self {
             Loaded::Filter(program, Ok(scene)) => run_filter(program, scene, settings, max_outputs, sorts_keys),
             Loaded::Filter(_, Err(error)) => error.into(),
-            Loaded::Call(Ok(staged), setup) => Execution::staged(staged, setup.under(*settings)).observe(sorts_keys),
+            Loaded::Call(Ok(staged), setup) => {
+                let here = Execution::staged(staged, setup.under(*settings)).observe(sorts_keys);
+                let is_plain = here.undecided.is_none() && !here.notes.effects.unrepeatable && !sorts_keys;
+                is_plain.then(|| run_in_its_zone(staged, settings)).flatten().unwrap_or(here)
+            }
             Loaded::Call(Err(error), _) => OracleRun {
                 seen: Ending::Unsupported(error.to_string()).into(),
                 undecided: None,

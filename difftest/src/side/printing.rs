@@ -55,7 +55,7 @@ impl Printing<'_> {
         let indent = indent.filter(|indent| !indent.is_empty() || amendments.contains(Amendment::IndentZero));
         if line.has('C') && !line.has('M') && !is_raw {
             let chosen = colours::chosen(&self.colours, amendments).unwrap_or_default();
-            Painter { chosen, indent, amendments }.paint(text, v, 0);
+            Painter { chosen, indent, amendments, max_depth: self.max_depth }.paint(text, v, 0);
         } else {
             json::write_to_depth(text, v, indent, self.max_depth);
         }

@@ -82,7 +82,8 @@ pub(super) struct JqInputs {
     reading: Reading,
     /// Whether a fault is an input like any other, as under `--stream-errors`.
     yields_faults: bool,
-    pub keeps_nul: bool,
+    /// Whether it is the file of a variable, which is not cut at a NUL, and which jq 1.6 ends at a record separator.
+    pub is_bound: bool,
     scanner: Scanner,
     piece: Vec<u8>,
     position: usize,
@@ -105,7 +106,7 @@ impl JqInputs {
             lines,
             reading,
             yields_faults,
-            keeps_nul: false,
+            is_bound: false,
             piece: Vec::new(),
             position: 0,
             is_last_piece: false,
@@ -137,7 +138,7 @@ impl JqInputs {
             "{name} is larger than the limit of {max_bytes} bytes (--max-bytes raises it)"
         );
         if self.reading.is_raw {
-            if !self.keeps_nul && self.lines.has_ended && self.lines.amendments.contains(Amendment::JsonWords) {
+            if !self.is_bound && self.lines.has_ended && self.lines.amendments.contains(Amendment::JsonWords) {
                 let length = self.piece.iter().rposition(|byte| *byte != 0).map_or(1, |last| last + 1);
                 self.piece.truncate(length);
             }
@@ -149,7 +150,7 @@ impl JqInputs {
             "{name}: a value has more than {} parts (--max-bytes raises the limit)",
             max_bytes / 64
         );
-        if !self.keeps_nul && !self.lines.is_newer() && !self.piece.ends_with(b"\n") {
+        if !self.is_bound && !self.lines.is_newer() && !self.piece.ends_with(b"\n") {
             self.piece.truncate(self.piece.iter().position(|byte| *byte == 0).unwrap_or(self.piece.len()));
         }
         if !self.has_begun && self.piece.starts_with(MARK) {
@@ -205,6 +206,13 @@ impl JqInputs {
             let value = match self.scan() {
                 Some(Scanned::Value(value)) => Some(value),
                 Some(Scanned::Abort) => bail!(Undecided::Hazard(Hazard::StreamAssertion)),
+                Some(Scanned::Fault(_)) if self.yields_faults && !self.reading.is_streamed => {
+                    bail!(Undecided::Hazard(Hazard::StreamAssertion))
+                }
+                Some(Scanned::Record) if self.is_bound => {
+                    self.is_finished = true;
+                    None
+                }
                 Some(Scanned::Fault(fault)) if self.yields_faults => {
                     Some(vec![fault.into(), self.scanner.faulty_path()].into())
                 }

@@ -2,7 +2,7 @@
 
 use super::constants::is_constant;
 use super::folding::{Folded, folded};
-use super::hir::{bind, global, native, pipe, string};
+use super::hir::{bind, global, index, native, pipe, string};
 use super::linking::Links;
 use super::modules;
 use super::options::Options;
@@ -176,6 +176,18 @@ impl Resolver<'_> {
         }
     }
 
+    /// Before a handler, jq 1.6 tests for a `break` with `_equal`, which a program can redefine.
+    fn handler(&mut self, g: &Term) -> Resolving {
+        let g = self.filter(g)?;
+        if self.redefined("_equal", 2).is_none() || !self.is_older(Older::GuardedHandler) {
+            return Ok(g);
+        }
+        let is_object = self.cartesian(string("object"), Cartesian::Equal, Hir::Identity);
+        let is_break = Hir::Complex(is_object.into(), Complex::And, index(string("__jq")).into());
+        let raise = self.redefined("error", 0).map_or(native("error", vec![]), |position| self.call_of(position, []));
+        Ok(Hir::If(is_break.into(), raise.into(), g.into()))
+    }
+
     /// The prelude's `true`, `false` or `null`.
     fn literal(&mut self, name: &str) -> Resolving {
         let callee = self.builtin(name, 0)?.expect("the prelude defines the literals");
@@ -186,7 +198,8 @@ impl Resolver<'_> {
     }
 
     fn convert(&mut self, term: &Term) -> Resolving {
-        self.result.has_try |= matches!(term.form, Form::Optional | Form::Try);
+        // Sugar makes a `try` of a label whose implied calls are redefined.
+        self.result.has_try |= matches!(term.form, Form::Optional | Form::Try) || self.scope.has_implied_names;
         Ok(match (&term.form, &term.children[..]) {
             (Form::Identity, _) => Hir::Identity,
             (Form::Descendants, _) => self.call("recurse", term)?,
@@ -209,7 +222,7 @@ impl Resolver<'_> {
             }
             (Form::Parentheses, [f]) => Hir::Parentheses(self.sub(f)?),
             (Form::Optional | Form::Try, [f]) => Hir::Optional(self.sub(f)?),
-            (Form::Try, [f, g]) => Hir::Try(self.sub(f)?, self.sub(g)?),
+            (Form::Try, [f, g]) => Hir::Try(self.sub(f)?, self.handler(g)?.into()),
             (Form::Negate, [f]) => pipe(self.filter(f)?, self.negate()),
             (Form::Array, []) => Hir::Array(None),
             (Form::Array, [f]) => Hir::Array(Some(self.sub(f)?)),

@@ -58,7 +58,7 @@ fn implied_calls(form: &Form) -> Vec<(&'static str, usize)> {
     match form {
         Form::Descendants => vec![("recurse", 0)],
         Form::Break(_) => vec![("error", 0)],
-        Form::Label(_) => vec![("error", 0), ("_equal", 2)],
+        Form::Label(_) | Form::Try => vec![("error", 0), ("_equal", 2)],
         Form::Negate => vec![("_negate", 0)],
         Form::Format(_) | Form::Interpolation(_) => vec![("format", 1), ("_plus", 2)],
         Form::Binary(Operator::Cartesian(operator)) => vec![(operator_name(*operator), 2)],

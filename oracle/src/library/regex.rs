@@ -141,7 +141,9 @@ fn matches(m: &dyn Host, v: &Value, source: &Value, flags: &Value, only_tests: &
         };
         let is_empty = whole.0 == whole.1;
         let is_older = (is_empty || is_global) && m.amends(EmptyMatches);
-        if is_older && is_empty && !text.is_char_boundary(whole.0) {
+        let groups = (1..pattern.names.len()).filter_map(|i| region.pos(i)).filter(|_| !is_empty);
+        let mut ends = groups.map(|(_, end)| end).chain(is_empty.then_some(whole.0));
+        if is_older && ends.any(|end| !text.is_char_boundary(end)) {
             return m.crash(Hazard::SplitCharacter);
         }
         let names = if is_older && is_empty { &[][..] } else { &pattern.names };

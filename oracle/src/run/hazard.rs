@@ -19,6 +19,7 @@ pub enum Hazard {
     EndlessSubstitution,
     SplitCharacter,
     StreamAssertion,
+    InvalidArgument,
     LostDefinition,
 }
 
@@ -34,6 +35,7 @@ impl Hazard {
     ];
 
     /// Those that only another release has, each with the amendment that brings it.
+    /// Where one fails an assertion, a build without assertions gives garbage.
     pub const AMENDED: &[(Hazard, Amendment)] = &[
         (Hazard::BadCodePoint, Amendment::ImplodeUnchecked),
         (Hazard::NanSlice, Amendment::SliceErrors),
@@ -42,6 +44,7 @@ impl Hazard {
         (Hazard::EndlessSubstitution, Amendment::SubRecursion),
         (Hazard::SplitCharacter, Amendment::EmptyMatches),
         (Hazard::StreamAssertion, Amendment::StreamChecks),
+        (Hazard::InvalidArgument, Amendment::UncheckedArguments),
         (Hazard::LostDefinition, Amendment::LinkOrder),
     ];
 
@@ -110,7 +113,14 @@ impl Hazard {
                 "\"éa\" | [match(\"\"; \"g\")]",
             ),
             Hazard::StreamAssertion => {
-                ("stream-assertion", "Under `--stream`, an object with a value that has no key fails an assertion.", "")
+                (
+                    "stream-assertion",
+                    "An object without a key under `--stream`, or any fault under `--stream-errors` alone, fails an assertion.",
+                    "",
+                )
+            }
+            Hazard::InvalidArgument => {
+                ("invalid-argument", "A value of `--jsonargs` that is no JSON fails an assertion once it is printed.", "")
             }
             Hazard::LostDefinition => (
                 "lost-definition",

@@ -38,6 +38,7 @@ pub(crate) enum Older {
     NumericFolding,
     ModuleLoading,
     NoConfiguration,
+    GuardedHandler,
 }
 
 pub(crate) type Grammar<'g> = &'g mut dyn FnMut(Choice) -> bool;

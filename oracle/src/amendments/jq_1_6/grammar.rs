@@ -47,5 +47,6 @@ pub(crate) fn deciding(choice: Older) -> Amendment {
         Older::NumericFolding => NumericFolding,
         Older::ModuleLoading => ModuleLoading,
         Older::NoConfiguration => MissingBuiltins,
+        Older::GuardedHandler => CatchObject,
     }
 }

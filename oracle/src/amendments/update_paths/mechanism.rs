@@ -22,6 +22,9 @@ entries! {
         "(.[0], .[1]) |= empty" on "[1,2,3]"
 }
 
+/// The label by which an update leaves its right side. The name of a program's label has a star.
+const OWN_LABEL: &str = "out";
+
 /// An update under way. jq loses both parts if a `?//` resumes a step that has taken them.
 #[derive(Clone, Default)]
 struct Progress {
@@ -135,6 +138,12 @@ fn update_once<'a, M: Walker>(
 ) -> Result<(), Exception> {
     let (path, mut taken) = (trail.keys(), std::mem::take(progress));
     walk.uses(trail, Use::Whole);
+    if walk.is_audited() && m.is_on(Amendment::ImmediateDeletion) {
+        // Its positions may have moved since the path was made.
+        for (prefix, (_, key)) in trail.prefixes().skip(1).zip(trail.steps().into_iter().rev()) {
+            walk.uses(prefix, Use::Index(key));
+        }
+    }
     let label = (!right.is_assignment).then(|| m.labels().next());
     let old = get_path(m, taken.document.as_ref().unwrap_or(&Value::Null), &path)?;
     let began = m.alternatives.now();
@@ -156,10 +165,11 @@ fn update_once<'a, M: Walker>(
         let step =
             written.map(|document| *progress = Progress { document: Some(document), deletions, write_failed: false });
         // jq leaves the right side by a `break`, which a `?//` in it takes for a failure.
-        let leaving = Exception::Break(Name { prime: label.unwrap_or(0), text: "out".into() });
+        let leaving = Exception::Break(Name { prime: label.unwrap_or(0), text: OWN_LABEL.into() });
         if !m.alternatives.retry_since(began, step.as_ref().err().unwrap_or(&leaving)) {
             return match (step, label) {
                 (Err(Exception::Error(e)), Some(label)) if is_break_to(m, label, &e) => Ok(()),
+                (Err(Exception::Break(name)), _) if &*name.text == OWN_LABEL => Ok(()),
                 (step, _) => step,
             };
         }
