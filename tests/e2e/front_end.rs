@@ -89,7 +89,8 @@ fn command_line(rng: &mut Rng) -> String {
         "error",
         "select(. != 1) | error",
         "inputs, null",
-        "-length", "-keys",
+        "-length",
+        "-keys",
         "reduce range(260) as $i (.; [.])",
     ];
     let chosen: Vec<&str> = (0..rng.usize(..4)).map(|_| pick(rng, &flags)).collect();
@@ -121,7 +122,9 @@ fn assert_alike(jq: &str, oracle: &str) {
         .zip(&results)
         .filter(|(_, it)| differs(it))
         .map(|(case, it)| {
-            let shown = |side: usize| format!("{} {:.300}", it["results"][side]["status"], it["results"][side]["stdout"].to_string());
+            let shown = |side: usize| {
+                format!("{} {:.300}", it["results"][side]["status"], it["results"][side]["stdout"].to_string())
+            };
             format!("{case}{}\n{}", shown(0), shown(1))
         })
         .collect();

@@ -59,7 +59,10 @@ fn assert_recorded(version: &str, release: &str, settings: Settings) {
     assert_eq!(recorded.len(), changes.len());
     for ((change, recorded), ours) in changes.iter().zip(recorded).zip(compared(&cases, ["builtin", &side])) {
         let is_hazard = ours["results"][1].to_string().contains("known hazard");
-        assert!(is_hazard || json!({"change": change.id(), "gives": shown(&ours["results"][1])}) == recorded, "{ours} {recorded}");
+        assert!(
+            is_hazard || json!({"change": change.id(), "gives": shown(&ours["results"][1])}) == recorded,
+            "{ours} {recorded}"
+        );
         // The first two hang jq 1.7, or exhaust its memory. The third differs on standard error alone.
         if !matches!(change, Amendment::SafeDeletion | Amendment::IndexLimit | Amendment::StderrJson) {
             let causes = Amendments::NONE.with(*change).with_required() - Amendments::jq();
@@ -96,10 +99,17 @@ fn every_portable_spelling_gives_the_same_on_all_releases() {
 #[ignore = "needs an ordinary build of jq"]
 fn each_hazard_of_jq_1_6_is_real() {
     let jq = ordinary_jq("1.6");
-    for (hazard, amendment) in Hazard::AMENDED.iter().filter(|(hazard, _)| !hazard.description().2.is_empty()) {
-        let sides = ["compare", "--json", "--timeout", "1s", "--subject", "builtin", "--subject", &jq, hazard.description().2];
+    // This build has no assertions, and without them a slice from NaN happens to work.
+    let is_shown = |hazard: &Hazard| !hazard.description().2.is_empty() && *hazard != Hazard::NanSlice;
+    for (hazard, amendment) in Hazard::AMENDED.iter().filter(|(hazard, _)| is_shown(hazard)) {
+        let sides =
+            ["compare", "--json", "--timeout", "1s", "--subject", "builtin", "--subject", &jq, hazard.description().2];
         let compared = piped("null", &sides).exits(1).json().remove(0);
-        assert_eq!((text(&compared["verdict"]), &compared["causes"]), ("crash", &json!([amendment.id()])), "{compared}");
+        assert_eq!(
+            (text(&compared["verdict"]), &compared["causes"]),
+            ("crash", &json!([amendment.id()])),
+            "{compared}"
+        );
     }
 }
 

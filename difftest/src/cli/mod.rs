@@ -8,11 +8,11 @@ mod law;
 mod run;
 mod snapshot;
 
-use crate::side::zone::OWN_COMMAND;
 use crate::command::conform::report::ConformanceReport;
 use crate::command::diff::report::Report;
 use crate::command::snapshot::capture::{RECORDING_JQ, record_call};
 use crate::side::worker;
+use crate::side::zone::OWN_COMMAND;
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::parallel::all_cores;
 use crate::support::text::{complain, visible_json};

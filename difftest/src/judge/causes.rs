@@ -119,10 +119,12 @@ impl Explainer {
     }
 
     /// The hazard that the subject meets on `case`, if it is a release that we know, and the amendment that brings it.
-    pub fn hazard(&self, case: &Loaded) -> Option<(Hazard, Amendments)> {
+    pub fn hazard(&self, case: &Loaded, has_crashed: bool) -> Option<(Hazard, Amendments)> {
         let own = self.jq.settings().within(self.settings.budget);
-        let hazard = Some(case).filter(|_| self.is_reference)?.run(&own).fatal_hazard()?;
-        let brings = |it: &Amendment| case.run(&switched(own, Amendments::NONE.with(*it))).fatal_hazard() != Some(hazard);
+        let run = Some(case).filter(|_| self.is_reference)?.run(&own);
+        let hazard = run.fatal_hazard().or(run.notes.hazard.filter(|it| has_crashed && it.amendment().is_some()))?;
+        let brings =
+            |it: &Amendment| case.run(&switched(own, Amendments::NONE.with(*it))).fatal_hazard() != Some(hazard);
         let cause = hazard.amendment().or_else(|| (own.amendments - Amendments::jq()).iter().find(brings));
         Some((hazard, Amendments::from_iter(cause) - self.settings.amendments))
     }
@@ -276,8 +278,6 @@ impl Inquiry<'_> {
             _ => Ruling { known, ..Ruling::crash(how) },
         }
     }
-
-    
 
     /// The amendments that the run under `set` touched: as `Ok` if it gives exactly the subject's result.
     fn attempt(&mut self, set: Amendments) -> Result<Amendments, Amendments> {

@@ -46,8 +46,6 @@ impl Referee {
         Ok(Referee { explainer, setup, played })
     }
 
-    
-
     /// The ruling on what the two sides showed of `case`.
     ///
     /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it. If that has
@@ -58,13 +56,19 @@ impl Referee {
             return ruling;
         }
         // At a hazard jq may do anything.
-        match self.explainer.hazard(&Loaded::new(&Question::of(case), &self.setup)) {
+        match self.explainer.hazard(&Loaded::new(&Question::of(case), &self.setup), ruling.verdict == Verdict::Crash) {
             Some((hazard, causes)) => Ruling { verdict: Verdict::Crash, known: Some(hazard), causes, ..ruling },
             None => ruling,
         }
     }
 
-    fn rule_by_results(&self, case: &Case, seen: [&Observation; 2], strictness: Strictness, tolerated: &Traits) -> Ruling {
+    fn rule_by_results(
+        &self,
+        case: &Case,
+        seen: [&Observation; 2],
+        strictness: Strictness,
+        tolerated: &Traits,
+    ) -> Ruling {
         let likeness = compare(seen[0], seen[1], strictness);
         let (played, other) = (seen[self.played], seen[1 - self.played]);
         let crash = seen.iter().find_map(|it| if let Ending::Crashed(how) = &it.ending { Some(how) } else { None });

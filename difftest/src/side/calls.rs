@@ -55,7 +55,8 @@ pub(super) fn answer_call(
     question: &Question<'_>,
 ) -> io::Result<Observation> {
     let line = call.line();
-    let is_probe = !line.foreign.is_empty() && line.foreign.iter().all(|option| UNKNOWN_OPTIONS.iter().any(|known| option == known));
+    let is_probe = !line.foreign.is_empty()
+        && line.foreign.iter().all(|option| UNKNOWN_OPTIONS.iter().any(|known| option == known));
     if let Some(option) = line.strange_option().filter(|_| !is_probe) {
         return unsupported(format!("it has the option {option}"));
     }

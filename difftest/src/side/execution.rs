@@ -1,6 +1,12 @@
 //! The oracle in the place of the jq command.
 
-use anyhow::{Context, Result, anyhow, bail};
+use super::colours;
+use super::console::{Console, Feed};
+use super::oracle_run::OracleRun;
+use super::printing::Printing;
+use super::reading::{JqInputs, Pieces};
+use super::stage::Staged;
+use super::status::{FAILED, Turn, Turns};
 use crate::case::call::HOME_JQ;
 use crate::case::command_line::{CommandLine, SEQ, STREAM, STREAM_ERRORS, Source, UNBUFFERED, without_shell_lines};
 use crate::case::inputs::{Inputs, Malformed, Reading};
@@ -11,21 +17,18 @@ use crate::case::terms::literal;
 use crate::case::values::is_true;
 use crate::case::world::{as_object, own_environment};
 use crate::support::files;
-use jqsem_oracle::{Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Hazard, Item, Notes, Options, Program, Settings, Situated, Undecided, Value, World, json_rules};
-use jqsem_oracle::json::{JsonRules, self};
+use anyhow::{Context, Result, anyhow, bail};
+use jqsem_oracle::json::{self, JsonRules};
+use jqsem_oracle::{
+    Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Hazard, Item, Notes, Options, Program, Settings, Situated,
+    Undecided, Value, World, json_rules,
+};
 use std::cell::{Cell, LazyCell, RefCell};
 use std::fs::File;
-use std::io::{IsTerminal, self};
+use std::io::{self, IsTerminal};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use super::colours;
-use super::console::{Console, Feed};
-use super::oracle_run::OracleRun;
-use super::printing::Printing;
-use super::reading::{JqInputs, Pieces};
-use super::stage::Staged;
-use super::status::{FAILED, Turn, Turns};
 
 const BAD_USAGE: u8 = 2;
 /// Enough for what takes jq ten seconds.
@@ -167,7 +170,9 @@ impl<'l> Execution<'l> {
         };
         let positional = line.positional.iter().map(|(source, at)| match self.value(*source, *at) {
             Err(_) if is_unseen() => Ok(Value::Null),
-            Err(_) if self.has(Amendment::UncheckedArguments) => Err(anyhow!(Undecided::Hazard(Hazard::InvalidArgument))),
+            Err(_) if self.has(Amendment::UncheckedArguments) => {
+                Err(anyhow!(Undecided::Hazard(Hazard::InvalidArgument)))
+            }
             value => value.context("--jsonargs"),
         });
         let named: Value = variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();
@@ -366,6 +371,9 @@ impl<'l> Execution<'l> {
                 course.undecided = Some(why);
                 console.complain(format!("no answer: {why}"))?;
                 return Ok(FAILED);
+            }
+            if turns.has_halted && self.has(Amendment::HaltContinues) {
+                course.notes.hazard.get_or_insert(Hazard::HaltDoubleFree);
             }
             turn.halt = console.exit.take();
             turns.add(turn);

@@ -1,18 +1,18 @@
 //! The oracle as a side, and as the one who foresees and explains what the other sides do.
 
-use anyhow::Result;
-use crate::case::observation::{Answer, Ending, Observation};
-use crate::case::setup::Setup;
-use crate::case::values::sorted;
-use crate::case::world::Scene;
-use jqsem_oracle::{Hazard, Item, Notes, Program, Settings, SourceError, json};
-use std::io;
-use std::rc::Rc;
 use super::execution::Execution;
 use super::oracle_run::OracleRun;
 use super::stage::Staged;
 use super::subject::{Need, Question, Subject};
 use super::zone::run_in_its_zone;
+use crate::case::observation::{Answer, Ending, Observation};
+use crate::case::setup::Setup;
+use crate::case::values::sorted;
+use crate::case::world::Scene;
+use anyhow::Result;
+use jqsem_oracle::{Hazard, Item, Notes, Program, Settings, SourceError, json};
+use std::io;
+use std::rc::Rc;
 
 /// A case that is ready for any number of runs of the oracle.
 pub(crate) enum Loaded {

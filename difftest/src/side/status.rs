@@ -19,7 +19,7 @@ pub(super) struct Turns {
     last: Option<Turn>,
     /// Of the last output of a turn that did not fail.
     last_is_true: Option<bool>,
-    has_halted: bool,
+    pub has_halted: bool,
 }
 
 /// The status that `-e` gives, by whether the last output was true.

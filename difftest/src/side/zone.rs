@@ -20,18 +20,20 @@ pub(super) fn run_in_its_zone(staged: &Staged, settings: &Settings) -> Option<Or
     let mut command = Command::new(program);
     command.args(["run", "--semantics", "jq-1.7", "--max-steps", &settings.budget.steps.to_string()]);
     command.args((settings.amendments - Amendments::jq()).iter().flat_map(|amendment| ["--amend", amendment.id()]));
-    command.args(&staged.line.words).envs(staged.environment.iter().filter(|(name, _)| is_plain_variable(name))).current_dir(&staged.folder);
+    command
+        .args(&staged.line.words)
+        .envs(staged.environment.iter().filter(|(name, _)| is_plain_variable(name)))
+        .current_dir(&staged.folder);
     let output = command.stdin(File::open(&staged.stdin).ok()?).output().ok()?;
 
     let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
-    let is_answer = !stderr.contains("jqsem: no answer") ;
-    let printed = Printed { stdout: staged.with_own_names(output.stdout).into(), stderr, status: output.status.code()? };
+    let is_answer = !stderr.contains("jqsem: no answer");
+    let printed =
+        Printed { stdout: staged.with_own_names(output.stdout).into(), stderr, status: output.status.code()? };
     let mut notes = Notes::default();
     notes.touched = settings.amendments.without(jqsem_oracle::Amendment::StaleSlice);
     is_answer.then(|| OracleRun { seen: printed.into(), undecided: None, notes })
 }
-
-
 
 /// The variables that cannot make a process run something.
 fn is_plain_variable(name: &str) -> bool {

@@ -65,6 +65,10 @@ pub(super) fn metadata(directive: &Term) -> Result<Object, String> {
     Ok(written.union(&fields.map(|(key, value)| (key.into(), value)).collect()))
 }
 
+pub(super) fn is_constant_metadata(directive: &Term) -> bool {
+    constant(&directive.children[0]).is_some()
+}
+
 pub(super) fn is_set(metadata: &Object, key: &str) -> bool {
     matches!(metadata.get(key), Some(Value::Bool(true)))
 }

@@ -368,6 +368,9 @@ impl Resolver<'_> {
     fn directive(&mut self, term: &Term) -> Resolving<()> {
         let place = self.place(term);
         let refusal = |message: String| place.error(ErrorKind::Module, message);
+        if term.form == Form::Module && modules::is_constant_metadata(term) && self.is_older(Older::ModuleLoading) {
+            return Ok(());
+        }
         let metadata = modules::metadata(term).map_err(|message| place.error(ErrorKind::Syntax, message))?;
         let Form::Import(name, alias) = &term.form else { return Ok(()) };
         let variable = alias.as_ref().and_then(|alias| alias.strip_prefix('$'));
@@ -377,6 +380,9 @@ impl Resolver<'_> {
             Err(_) if modules::is_set(&metadata, "optional") && !self.is_older(Older::ModuleLoading) => return Ok(()),
             found => found.map_err(refusal)?,
         };
+        if variable.is_some() && self.result.files.contains(&path) && self.is_older(Older::ModuleLoading) {
+            return Ok(());
+        }
         self.result.files.push(path.clone());
         if let Some(variable) = variable {
             let text = modules::read(&path).map_err(refusal)?;

@@ -75,6 +75,11 @@ fn pair<T: Default + Into<f64>>(x: f64, function: fn(f64, &mut T) -> f64) -> Vec
     vec![function(x, &mut second).into(), second.into().into()]
 }
 
+/// The C library's `fmax` or `fmin`.
+pub(crate) fn extreme(is_max: bool, x: f64, y: f64) -> f64 {
+    if is_max { c::fmax(x, y) } else { c::fmin(x, y) }
+}
+
 /// A Bessel function takes time in proportion to its order.
 fn bessel(m: &dyn Host, xs: &[Value], function: fn(i32, f64) -> f64) -> jqsem_spec::ValueResult {
     let (order, x) = (c_int(m.number(&xs[0])?), m.number(&xs[1])?);

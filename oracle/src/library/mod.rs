@@ -5,7 +5,7 @@ pub(crate) mod dates;
 pub(crate) mod formats;
 pub(crate) mod host;
 pub(crate) mod integers;
-mod maths;
+pub(crate) mod maths;
 pub(crate) mod messages;
 pub(crate) mod natives;
 pub(crate) mod outside;

@@ -45,7 +45,7 @@ amendments! {
     ElseRequired DottedBrackets KeywordVariables ObjectKeys ExponentFields EmptyProgram CommentReturn MissingBuiltins
     DeprecatedBuiltins LimitZero NthPastEnd AnyOverrun InSource PathsRoot SubRecursion WalkObjects TransposeArrays
     BsearchTarget StreamBuiltins HiddenTries UriMarks ImplodeUnchecked IndicesDisjoint ContainsNul StderrJson MktimeLocal
-    DateErrors EmptyMatches JsonWords ModuleLoading FractionalIndex SliceErrors SetpathErrors RepeatOnce RemainderCast
+    DateErrors ZeroExtremes EmptyMatches JsonWords ModuleLoading FractionalIndex SliceErrors SetpathErrors RepeatOnce RemainderCast
     NullError CatchObject ArgfileFlag MissingFlags StatusOfLastInput ParseErrorStatus HaltContinues OldColours
     StreamChecks UncheckedArguments DoubleNumbers NumericFolding ImmediateDeletion TryDownstream;
 }

@@ -20,6 +20,7 @@ pub enum Hazard {
     SplitCharacter,
     StreamAssertion,
     InvalidArgument,
+    HaltDoubleFree,
     LostDefinition,
 }
 
@@ -45,6 +46,7 @@ impl Hazard {
         (Hazard::SplitCharacter, Amendment::EmptyMatches),
         (Hazard::StreamAssertion, Amendment::StreamChecks),
         (Hazard::InvalidArgument, Amendment::UncheckedArguments),
+        (Hazard::HaltDoubleFree, Amendment::HaltContinues),
         (Hazard::LostDefinition, Amendment::LinkOrder),
     ];
 
@@ -112,16 +114,21 @@ impl Hazard {
                 "After an empty match, a global search goes on inside a character, and reads past the end of the text.",
                 "\"éa\" | [match(\"\"; \"g\")]",
             ),
-            Hazard::StreamAssertion => {
-                (
-                    "stream-assertion",
-                    "An object without a key under `--stream`, or any fault under `--stream-errors` alone, fails an assertion.",
-                    "",
-                )
-            }
-            Hazard::InvalidArgument => {
-                ("invalid-argument", "A value of `--jsonargs` that is no JSON fails an assertion once it is printed.", "")
-            }
+            Hazard::StreamAssertion => (
+                "stream-assertion",
+                "An object without a key under `--stream`, or any fault under `--stream-errors` alone, fails an assertion.",
+                "",
+            ),
+            Hazard::InvalidArgument => (
+                "invalid-argument",
+                "A value of `--jsonargs` that is no JSON fails an assertion once it is printed.",
+                "",
+            ),
+            Hazard::HaltDoubleFree => (
+                "halt-double-free",
+                "The message of `halt_error` is freed twice, which may crash the run on a later input.",
+                "",
+            ),
             Hazard::LostDefinition => (
                 "lost-definition",
                 "A definition that only a module of a module calls is dropped, so the program hangs or crashes \

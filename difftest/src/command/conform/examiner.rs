@@ -181,7 +181,7 @@ impl Examiner {
 
     /// The amendments on which the subject takes the other side than the target, as far as they explain `failure`.
     pub fn causes(&self, failure: &Failure) -> Amendments {
-        let Some(referee) = self.known.referee.as_ref().filter(|_| failure.kind != Fault::Crash) else {
+        let Some(referee) = self.known.referee.as_ref() else {
             return Amendments::NONE;
         };
         let others = self.known.traits.iter().copied().filter(|it| Some(*it) != failure.excuse);

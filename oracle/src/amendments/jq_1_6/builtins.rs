@@ -83,18 +83,19 @@ pub(crate) const DEFINITIONS: &[(Amendment, &str)] = &[
     ),
     (
         SubRecursion,
-        r#"def _substituted($pattern; replacement; $flags; $is_global):
-             . as $text | [match($pattern; $flags)]
+        r#"def _substituted(matches; replacement; $is_global):
+             . as $text | [matches]
              | if . == [] then $text
                else .[0] as $found | ($found.offset + $found.length) as $upto
                | ($text[$upto:]
                   | if . == "" or ($is_global | not) then . elif $upto == 0 then _endless_substitution
-                    else _substituted($pattern; replacement; $flags; $is_global) end) as $rest
+                    else _substituted(matches; replacement; $is_global) end) as $rest
                | $text[:$found.offset] + ($found | _named_groups | replacement) + $rest
                end;
            def sub($pattern; replacement; flags):
              (flags | index("g")) as $is_global | (flags | if $is_global then explode - [103] | implode end) as $others
-             | _substituted($pattern; replacement; $others; $is_global);
+             | _substituted(match($pattern; $others); replacement; $is_global);
+           def sub($pattern; replacement): _substituted(match($pattern); replacement; false);
            def gsub($pattern; replacement; flags): sub($pattern; replacement; flags + "g");"#,
     ),
     (

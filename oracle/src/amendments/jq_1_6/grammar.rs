@@ -30,7 +30,7 @@ entries! {
         "try (1 / 0) catch null" on "null"
     ModuleLoading "module-loading" replaces "modulemeta/0 and imports", arguments: &["-c", "-L", "."],
         files: &[("m.jq", "def f: 1;")];
-        "`modulemeta` lists no definitions, no import is optional, and of two imports with one name the first wins."
+        "`modulemeta` lists no definitions, no import is optional, and of two imports with one name or one data file the first wins."
         "modulemeta" on r#""m""#
 }
 

@@ -4,7 +4,7 @@ use crate::amendments::entry::entries;
 use crate::library::host::Host;
 use crate::library::integers::c_int;
 use crate::library::strings::affords_values;
-use crate::library::{dates, formats, outside};
+use crate::library::{dates, formats, maths, outside};
 use crate::run::hazard::Hazard;
 use jqsem_spec::{Value, ValueResult, error};
 
@@ -32,6 +32,9 @@ entries! {
     DateErrors "date-errors" replaces "gmtime/0, strftime/1", is_unannounced: true;
         "A time out of range has a misspelt message, and crashes `strftime` and `todate`."
         "try gmtime catch ." on "1e100"
+    ZeroExtremes "zero-extremes" replaces "fmax/2, fmin/2", is_unannounced: true, arguments: &["-c"];
+        "Of 0 and −0, `fmax` and `fmin` give the other one. This comes of the compiler that built the release."
+        "fmax(-.; .)" on "0"
     EmptyMatches "empty-matches" replaces "match/2";
         "An empty match has no groups, may be found more than once, and is not looked for at the end after another."
         r#"[match("a*"; "g").offset]"# on r#""a""#
@@ -57,6 +60,9 @@ pub(crate) fn instead(m: &dyn Host, name: &str, v: &Value, arguments: &[Value]) 
             m.amends(IndicesDisjoint).then(|| disjoint_offsets(m, text, part))
         }
         ("stderr", Value::String(_), _) => m.amends(StderrJson).then(|| outside::written(m, v, &m.json_text(v))),
+        ("fmax" | "fmin", _, [Value::Number(l), Value::Number(r)]) if l.value == 0.0 && r.value == 0.0 => {
+            m.amends(ZeroExtremes).then(|| Ok(maths::extreme(name == "fmax", l.value, r.value).into()))
+        }
         ("mktime", Value::Array(_), _) => m.amends(MktimeLocal).then(|| dates::seconds_by_local_time(m, v)),
         ("gmtime" | "strftime", Value::Number(_), _) => {
             let fails = dates::broken_down(m, v, false).is_err() && m.amends(DateErrors);
