@@ -5,6 +5,7 @@ mod compare;
 mod explain;
 mod hyphens;
 mod law;
+mod lint;
 mod run;
 mod snapshot;
 
@@ -29,7 +30,7 @@ use std::time::Duration;
 /// The commands that `--help` lists, by who needs them.
 const GROUPS: [(&str, &[&str]); 5] = [
     ("For the author of a jq implementation", &["conform", "test", "merge"]),
-    ("For the owner of jq scripts", &["snapshot"]),
+    ("For the owner of jq scripts", &["lint", "snapshot"]),
     ("For anyone who rewrites a filter", &["law"]),
     ("For anyone who doubts the paper or jq", &["diff", "compare", "explain", "divergences"]),
     ("For everyone", &["run", "jq", "completions"]),
@@ -43,6 +44,7 @@ const GROUPS: [(&str, &[&str]); 5] = [
     after_help = "\
 Examples:
   jqsem conform --subject gojq                 how far another implementation is from jq
+  jqsem lint                                   which lines of your scripts break on which jq
   jqsem snapshot capture jq.snap -- make test  keep the results of a script's jq calls
   jqsem law 'f | (g, h)' '(f | g), (f | h)'    look for a counterexample
   jqsem diff                                   the paper against the built-in jq 1.7.1
@@ -62,6 +64,7 @@ enum Cli {
     Explain(explain::ExplainFlags),
     #[command(subcommand)]
     Snapshot(snapshot::SnapshotFlags),
+    Lint(lint::LintFlags),
     Law(law::LawFlags),
     /// The built-in jq 1.7.1, with jq's own options
     #[command(disable_help_flag = true)]
@@ -151,6 +154,7 @@ impl Cli {
             Cli::Compare(flags) => return flags.execute(out),
             Cli::Test(flags) => return flags.execute(out),
             Cli::Snapshot(flags) => return flags.execute(out),
+            Cli::Lint(flags) => return flags.execute(out),
             Cli::Law(flags) => return flags.execute(out),
             Cli::Run(_) | Cli::Jq { .. } => unreachable!("these read their own arguments"),
             Cli::Divergences(flags) => flags.execute(out)?,

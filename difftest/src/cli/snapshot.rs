@@ -25,6 +25,7 @@ Examples:
   jqsem snapshot capture jq.snap -- ./run-tests.sh
   jqsem snapshot add jq.snap --name names -- -r '.[].name' people.json
   jqsem snapshot check jq.snap
+  jqsem snapshot check jq.snap -- ./run-tests.sh
   jqsem snapshot check jq.snap --subject oracle:jq-1.8 --subject gojq --explore")]
 pub(super) enum SnapshotFlags {
     /// Run a command, and keep every distinct call of jq that it makes
@@ -33,6 +34,8 @@ pub(super) enum SnapshotFlags {
         file: PathBuf,
         #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that is the command's jq")]
         subject: String,
+        #[arg(long, help = "Also drop the captured cases that the command no longer makes")]
+        prune: bool,
         #[arg(last = true, required = true, help = "The command")]
         command: Vec<OsString>,
         #[command(flatten)]
@@ -75,11 +78,14 @@ pub(super) enum SnapshotFlags {
     },
 }
 
-/// Run the cases again: on the side that recorded each, or on every --subject
+/// Run the cases again, each with the filter that its script has now: on the side that recorded it, or on every --subject
 #[derive(clap::Args)]
 pub(super) struct CheckFlags {
     #[arg(required_unless_present = "accept", help = "The snapshot")]
     file: Option<PathBuf>,
+    /// Run this command, and compare the calls that it makes with those that are stored
+    #[arg(last = true, conflicts_with_all = ["accept", "explore"])]
+    command: Vec<OsString>,
     /// A side to run them on; may be repeated
     #[arg(long, value_name = "SIDE")]
     subject: Vec<String>,
@@ -140,7 +146,7 @@ impl CheckFlags {
             explores: self.explore,
             jobs: self.jobs.count(),
         };
-        let table = check.run()?;
+        let table = if self.command.is_empty() { check.run()? } else { check.against_command(&self.command)? };
         write_reports(&self.report, |format| table.render(format))?;
         if self.json {
             table.cells.iter().try_for_each(|cell| print_json(out, cell))?
@@ -174,10 +180,10 @@ impl SnapshotFlags {
         match self {
             SnapshotFlags::Check(flags) => return flags.execute(out),
             SnapshotFlags::Record(flags) => return flags.execute(out),
-            SnapshotFlags::Capture { file, subject, command, sides } => {
+            SnapshotFlags::Capture { file, subject, prune, command, sides } => {
                 let session = Session::new(&file, &subject, &sides)?;
                 session.other_jq().iter().for_each(complain);
-                let Captured { status, remarks } = session.capture(&command)?;
+                let Captured { status, remarks } = session.capture(&command, prune)?;
                 remarks.iter().for_each(complain);
                 return Ok(status);
             }

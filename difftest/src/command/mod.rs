@@ -6,5 +6,6 @@ pub(crate) mod diff;
 pub(crate) mod divergences;
 pub(crate) mod explain;
 pub(crate) mod law;
+pub(crate) mod lint;
 pub(crate) mod snapshot;
 pub(crate) mod test;

@@ -9,7 +9,7 @@ use crate::case::semantics::Semantics;
 use crate::case::setup::{ROOMY, Setup};
 use crate::case::{Case, Trial};
 use crate::generator::explore::Exploration;
-use crate::generator::explore::mutate::has_shape_of;
+use crate::generator::explore::mutate::{Shape, with_gaps};
 use crate::side::Side;
 use crate::side::batches::keeps_to_itself;
 use crate::side::chosen::Chosen;
@@ -222,7 +222,7 @@ pub(crate) fn explore_pair(
 ) -> io::Result<Explored> {
     let setup = setup.under(setup.settings.within(ROOMY));
     let programs = chosen.map(|side| (filter, setup.like(&side.version())));
-    let mut exploration = Exploration::new(&programs, samples, true, 0);
+    let mut exploration = Exploration::new(&programs, samples, Shape::WithGaps, 0);
     let mut explored = Explored { tried: 0, found: None };
     let examine = |pair: &mut Pair, (), mut inputs: Vec<String>| {
         inputs.sort_by(|l, r| (l.len(), l).cmp(&(r.len(), r)));
@@ -230,8 +230,12 @@ pub(crate) fn explore_pair(
         let found = pair.first_difference(filter, &inputs)?;
         Ok((inputs.len() as u64, found.map(|position| inputs[position].clone())))
     };
-    let mut found: Option<String> = None;
-    for _ in 0..MAX_GENERATIONS {
+    let gaps: Vec<String> =
+        exploration.shapes().iter().flat_map(|shape| with_gaps(shape, 50)).map(|v| json::compact(&v)).collect();
+    let gaps = gaps.into_iter().filter(|text| text != "[]" || !reads_inputs(filter)).collect();
+    let mut found: Option<String>;
+    (explored.tried, found) = examine(&mut Pair::new(chosen, &setup), (), gaps)?;
+    for _ in (0..MAX_GENERATIONS).take(if found.is_some() { 0 } else { usize::MAX }) {
         for (count, input) in
             exploration.generation(jobs, 48, || Ok(Pair::new(chosen, &setup)), |_| (String::new(), ()), examine)?
         {
@@ -244,8 +248,9 @@ pub(crate) fn explore_pair(
     }
     let Some(found) = found else { return Ok(explored) };
     let (shapes, mut pair) = (exploration.shapes(), Pair::new(chosen, &setup));
-    let has_shape =
-        |input: &String| json::parse(input, usize::MAX).is_ok_and(|v| shapes.iter().any(|it| has_shape_of(it, &v)));
+    let has_shape = |input: &String| {
+        json::parse(input, usize::MAX).is_ok_and(|v| shapes.iter().any(|it| Shape::WithGaps.admits(it, &v)))
+    };
     let least = Specimen { filters: Vec::new(), values: vec![found] }.shrunk(20_000, 32, |candidates| {
         let inputs = candidates.iter().map(|it| it.values[0].clone()).enumerate();
         let (positions, inputs): (Vec<usize>, Vec<String>) = inputs.filter(|(_, input)| has_shape(input)).unzip();

@@ -53,7 +53,7 @@ fn bytes_of(path: &Path, source: impl Read, max_bytes: usize, remedy: &str) -> R
 }
 
 /// The text of `bytes` with LF line ends, and whether some of it is [`UNREADABLE`].
-pub(super) fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
     let utf_16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(0xD800, unit));
         let text: String = char::decode_utf16(units).map(|c| c.unwrap_or(UNREADABLE)).collect();

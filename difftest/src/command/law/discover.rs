@@ -9,6 +9,7 @@ use super::search::Standing;
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
 use crate::generator::explore::Exploration;
+use crate::generator::explore::mutate::Shape;
 use crate::support::fingerprint::fingerprint;
 use crate::support::interrupt;
 use crate::support::text::visible;
@@ -133,7 +134,7 @@ fn written(law: &Law, outcomes: &[(&Column, Fared)]) -> Result<String> {
 impl<'d> Discovery<'d> {
     fn new(terms: &[String], frame: Law, column: &'d Column, effort: &Effort) -> Discovery<'d> {
         let search = column.search(effort);
-        let material = Exploration::new(&[(&frame.sides[0], search.setup.clone())], &[], false, 0).material;
+        let material = Exploration::new(&[(&frame.sides[0], search.setup.clone())], &[], Shape::Free, 0).material;
         let instances = Instances::new(&frame, material.clone(), &search.setup, effort.seed);
         let mut rng = Rng::with_seed(effort.seed);
         let mut families: Vec<Family> = (0..FAMILIES).map(|_| instances.random(&mut rng)).collect();

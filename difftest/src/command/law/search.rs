@@ -5,6 +5,7 @@ use super::instances::{Family, Instances, MAX_SIZE, VALUES};
 use super::observe::{Bearing, Observer, Refutation};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use crate::case::setup::Setup;
+use crate::generator::explore::mutate::Shape;
 use crate::generator::explore::{Exploration, TASKS};
 use crate::judge::shrink::Specimen;
 use crate::side::Side;
@@ -301,7 +302,7 @@ impl Search<'_> {
     pub fn find(&self, law: &Law) -> io::Result<Searched> {
         let Samples { early, late, .. } = self.samples;
         let programs = Vec::from_iter(law.sides.iter().chain(&law.given).map(|text| (&**text, self.setup.clone())));
-        let mut exploration = Exploration::new(&programs, early, false, self.seed);
+        let mut exploration = Exploration::new(&programs, early, Shape::Free, self.seed);
         let instances = Instances::new(law, exploration.material.clone(), &self.setup, self.seed);
         let bound = instances.binding(&mut Rng::with_seed(self.seed));
         let mut searched = Searched::default();

@@ -1,19 +1,24 @@
 //! Makes cases of calls: of the one that `add` is given, and of all that a command makes.
 
 use super::copies::{Project, bytes_of};
+use super::merging::{Merged, merge};
 use super::recorder::{CallNotes, NOTES, Recorder, STDOUT, shell_status};
 use super::secrets;
-use super::store::{self, Stored, label_of};
+use super::store::{self, Stored, free_name, label_of};
+use super::ties::Scripts;
 use crate::case::Case;
 use crate::case::call::Call;
 use crate::case::observation::Printed;
-use crate::case::setup::OracleOptions;
+use crate::case::setup::{OracleOptions, Setup};
 use crate::side::Side;
 use crate::side::chosen::{Chosen, SideOptions, Workload, on_path};
+use crate::side::oracle::Loaded;
+use crate::side::subject::Question;
 use crate::support::files;
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::text::{abridged, counted, cut_to, quoted};
 use anyhow::{Context, Result, anyhow, bail};
+use jqsem_oracle::Settings;
 use rustix::process::{Pid, Signal, kill_process};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
@@ -36,6 +41,17 @@ pub(crate) struct Session<'s> {
     side: Chosen,
     recorder: Recorder,
     spool: tempfile::TempDir,
+    scripts: Scripts,
+}
+
+/// The calls that a command made.
+pub(super) struct Made {
+    pub status: u8,
+    pub count: usize,
+    /// Each distinct one.
+    pub found: BTreeMap<Call, Stored>,
+    /// Why some are not among those.
+    pub left_out: Vec<String>,
 }
 
 /// What a capture came to.
@@ -84,11 +100,26 @@ impl<'s> Session<'s> {
             Recorder { command, version: side.version(), path: std::env::var_os("PATH").filter(|_| !side.is_ours()) };
         let spool = tempfile::Builder::new().prefix("jqsem").tempdir()?;
         fs::set_permissions(&spool, fs::Permissions::from_mode(0o700))?;
-        Ok(Session { snapshot, project: Project::around(snapshot)?, side, recorder, spool })
+        let project = Project::around(snapshot)?;
+        Ok(Session { snapshot, scripts: project.scripts(), project, side, recorder, spool })
+    }
+
+    pub(super) fn scripts(&self) -> &Scripts {
+        &self.scripts
+    }
+
+    /// Whether `call`, whose program mentions the clock, gets to read it.
+    fn reads_clock(&self, call: &Call) -> bool {
+        let setup = Setup::new(Settings::jq()).like(&self.side.version());
+        let case = Case::of_call(call.clone());
+        let run = Loaded::new(&Question::of(&case), &setup).run(&setup.settings);
+        run.notes.effects.unrepeatable
+            || !run.seen.ending.is_finished()
+            || run.seen.printed.is_none_or(|it| it.status == 2)
     }
 
     /// The case of the call in `spool`. An error says why it is left out.
-    fn case(&self, spool: &Path) -> Result<Option<Stored>> {
+    fn case(&self, spool: &Path, is_captured: bool) -> Result<Option<Stored>> {
         let Ok(notes) = fs::read(spool.join(NOTES)) else {
             bail!("a call is left out: it was killed, or had not ended")
         };
@@ -115,8 +146,17 @@ impl<'s> Session<'s> {
             &line.filter.map_or(".".into(), |at| Vec::from_iter(line.text(at).split_whitespace()).join(" ")),
             60,
         );
-        let name = notes.caller.map_or(program.clone(), |caller| format!("{caller}: {program}"));
-        Ok(Some(Stored { name, recorded_by: label_of(&self.side), call, reads_clock: notes.reads_clock, output }))
+        let caller = notes.caller.as_deref();
+        let words: Vec<String> = notes.words.iter().map(|word| word.to_string_lossy().into()).collect();
+        let way = caller.and_then(|path| self.project.way_to(path)).map(|way| way.to_string_lossy().into_owned());
+        let tied = is_captured.then(|| self.scripts.tie(&words, way.as_deref())).flatten();
+        let name = match (&tied, caller.and_then(Path::file_name)) {
+            (Some((tie, line)), _) => format!("{}:{line}: {program}", tie.script),
+            (None, Some(caller)) => format!("{}: {program}", caller.display()),
+            (None, None) => program,
+        };
+        let (reads_clock, tie) = (notes.reads_clock && self.reads_clock(&call), tied.map(|(tie, _)| tie));
+        Ok(Some(Stored { name, recorded_by: label_of(&self.side), call, reads_clock, output, is_captured, tie }))
     }
 
     /// What the user should know before sharing `stored`.
@@ -134,7 +174,7 @@ impl<'s> Session<'s> {
     /// Adds one call, in place of any with its name. Returns its case.
     pub fn add(&self, words: Vec<OsString>, name: Option<String>) -> Result<Stored> {
         self.recorder.observe(words, self.spool.path(), false)?;
-        let mut case = self.case(self.spool.path())?.context("that call runs no program")?;
+        let mut case = self.case(self.spool.path(), false)?.context("that call runs no program")?;
         store::update(self.snapshot, |cases| {
             let old =
                 cases.iter().position(|old| name.as_ref().map_or(old.call == case.call, |name| old.name == *name));
@@ -175,12 +215,17 @@ impl<'s> Session<'s> {
         })
     }
 
-    /// Runs `command` with the recording `jq` first on its PATH, and keeps its new calls.
-    pub fn capture(&self, command: &[OsString]) -> Result<Captured> {
+    /// Runs `command` with the recording `jq` first on its PATH. Unless it `has_our_output`, it prints to standard error.
+    pub(super) fn watch(&self, command: &[OsString], has_our_output: bool) -> Result<Made> {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let path = std::env::join_paths([self.install()?].into_iter().chain(std::env::split_paths(&path)))?;
         interrupt::listen();
-        let status = supervise(Command::new(&command[0]).args(&command[1..]).env("PATH", path));
+        let status =
+            supervise(Command::new(&command[0]).args(&command[1..]).env("PATH", path).stdout(if has_our_output {
+                Stdio::inherit()
+            } else {
+                io::stderr().into()
+            }));
         let status = status.with_context(|| format!("cannot run {}", command[0].display()))?;
 
         let (mut calls, mut found, mut left_out): (usize, BTreeMap<Call, Stored>, BTreeSet<String>) =
@@ -189,7 +234,7 @@ impl<'s> Session<'s> {
             fs::read_dir(&self.spool)?.flatten().filter(|it| it.file_name().as_encoded_bytes().starts_with(b"call"))
         {
             calls += 1;
-            match self.case(&spool.path()) {
+            match self.case(&spool.path(), true) {
                 Ok(Some(case)) if found.get(&case.call).is_none_or(|known| case.name < known.name) => {
                     found.insert(case.call.clone(), case);
                 }
@@ -197,13 +242,23 @@ impl<'s> Session<'s> {
                 Err(why) => left_out.extend([format!("{why:#}")]),
             }
         }
-        let (calls, snapshot) = (counted(calls, "call"), files::name(self.snapshot));
-        let mut remarks: Vec<String> = left_out.into_iter().collect();
+        Ok(Made { status, count: calls, found, left_out: left_out.into_iter().collect() })
+    }
+
+    /// Runs `command`, and keeps its new calls. If it `prunes`, it drops the captured ones that are not made again.
+    pub fn capture(&self, command: &[OsString], prunes: bool) -> Result<Captured> {
+        let Made { status, count, found, left_out: mut remarks } = self.watch(command, true)?;
+        let (calls, snapshot) = (counted(count, "call"), files::name(self.snapshot));
+        if prunes && status != 0 {
+            remarks.push("nothing is pruned, since the command failed and may not have made all its calls".into());
+        }
+        let prunes = prunes && status == 0;
         if found.is_empty() {
             remarks.push(format!("{calls} and no case, so {snapshot} is left as it was"));
             return Ok(Captured { status, remarks });
         }
-        let (new, changed) = store::update(self.snapshot, |cases| Ok(merge(cases, found)))?;
+        let Merged { new, changed, surplus, unmet } =
+            store::update(self.snapshot, |cases| Ok(merge(cases, found, &self.scripts, prunes)))?;
         remarks.extend(self.warnings(&new));
         let mut summary = format!("{calls}, {} in {snapshot}", counted(new.len(), "new case"));
         if let timed @ 1.. = new.iter().filter(|case| case.reads_clock).count() {
@@ -212,36 +267,20 @@ impl<'s> Session<'s> {
         if changed > 0 {
             summary += &format!("; {changed} known ones gave another result (`check` shows how)");
         }
+        if let loose @ 1.. = new.iter().filter(|case| case.tie.is_none()).count() {
+            summary += &format!("; {loose} cannot be tied to a place in a script");
+        }
+        if surplus > 0 {
+            summary += &format!("; {surplus} more differ from stored ones only in times and ids");
+        }
+        if unmet > 0 {
+            summary += &format!(
+                "; {} {}",
+                counted(unmet, "stored case"),
+                if prunes { "pruned" } else { "not met (--prune drops them)" }
+            );
+        }
         remarks.push(summary);
         Ok(Captured { status, remarks })
     }
-}
-
-/// The name of `case`, with a mark of its call if that is taken or `is_shared`. The mark is the same in every capture.
-fn free_name(case: &Stored, taken: &BTreeSet<String>, is_shared: bool) -> String {
-    let mark = case.call.fingerprint() & 0xffff;
-    let marked = (0..).map(|i| format!("{} #{:04x}", case.name, mark + i));
-    let plain = (!is_shared).then(|| case.name.clone());
-    plain.into_iter().chain(marked).find(|name| !taken.contains(name)).unwrap_or_default()
-}
-
-/// Adds the calls that `cases` lacks. Returns those, and how many known ones gave another result, which stay as they are.
-fn merge(cases: &mut Vec<Stored>, mut found: BTreeMap<Call, Stored>) -> (Vec<Stored>, usize) {
-    let mut changed: usize = 0;
-    for old in cases.iter() {
-        let again = found.remove(&old.call);
-        changed += usize::from(again.is_some_and(|new| new.output != old.output && !old.reads_clock));
-    }
-    let mut new: Vec<Stored> = found.into_values().collect();
-    let mut taken: BTreeSet<String> = cases.iter().map(|it| it.name.clone()).collect();
-    new.sort_by(|l, r| l.name.cmp(&r.name));
-    for alike in new.chunk_by_mut(|l, r| l.name == r.name) {
-        let is_shared = alike.len() > 1;
-        for case in alike {
-            case.name = free_name(case, &taken, is_shared);
-            taken.insert(case.name.clone());
-        }
-    }
-    cases.extend(new.iter().cloned());
-    (new, changed)
 }

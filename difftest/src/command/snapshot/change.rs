@@ -1,7 +1,7 @@
 //! What changed in the result of a case, in words and as a diff.
 
 use crate::case::features::Trait;
-use crate::case::observation::{Ending, Observation, Printed};
+use crate::case::observation::{DOES_NOT_COMPILE, Ending, Observation, Printed};
 use crate::judge::comparison::{Likeness, Strictness, compare};
 use crate::support::text;
 use std::collections::BTreeSet;
@@ -37,6 +37,9 @@ pub(super) fn account_of_change(old: &Observation, new: &Observation) -> String 
         (Some(_), _, Ending::Crashed(how)) => return format!("it {how}"),
         _ => return "the values changed".into(),
     };
+    if new.status == i32::from(DOES_NOT_COMPILE) && old.status != new.status && !new.stderr.is_empty() {
+        return format!("it does not compile:\n{}", new.stderr.trim_end());
+    }
     let message = new.stderr.lines().next().map_or(String::new(), |line| format!(": {line}"));
     let status = (old.status != new.status)
         .then(|| format!("the exit status changed from {} to {}{message}", old.status, new.status));

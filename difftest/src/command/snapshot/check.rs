@@ -1,11 +1,14 @@
 //! Runs the cases of a snapshot on some sides.
 
 use super::change::{account_of_change, diff_of_change};
+use super::copies::Project;
 use super::records::{Header, Record, Snapshot};
 use super::store::{self, Stored, label_of};
+use super::ties::{Standing, Tie};
 use crate::case::Case;
+use crate::case::call::Call;
 use crate::case::features::Traits;
-use crate::case::observation::{Ending, Observation};
+use crate::case::observation::{Ending, Observation, Printed};
 use crate::case::setup::{OracleOptions, ROOMY};
 use crate::judge::comparison::{Likeness, Strictness, compare};
 use crate::judge::referee::Referee;
@@ -16,13 +19,14 @@ use crate::side::oracle::Oracle;
 use crate::side::subject::{Question, Subject};
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
-use crate::support::text::quoted;
+use crate::support::text::{counted, quoted};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use jqsem_oracle::{Amendments, Budget};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::Mutex;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -31,6 +35,10 @@ pub(crate) enum Constancy {
     Same,
     Changed,
     Skipped,
+    /// Its script no longer has the call.
+    Gone,
+    /// A command made a call that is not stored.
+    New,
 }
 
 /// One case on one side.
@@ -50,15 +58,42 @@ pub(crate) struct Checked {
     pub explored: Option<u64>,
     #[serde(skip)]
     pub is_accepted: bool,
+    /// The script and the line from which its filter was taken.
+    pub place: Option<String>,
     /// Of a change.
     #[serde(skip)]
-    seen: Option<Observation>,
+    pub seen: Option<Observation>,
+}
+
+impl Checked {
+    pub(super) fn same(name: String, subject: &str, command: String) -> Checked {
+        let (reason, diff, counterexample, explored, place, seen) = Default::default();
+        let (subject, status) = (subject.into(), Constancy::Same);
+        Checked {
+            name,
+            subject,
+            status,
+            causes: Vec::new(),
+            reason,
+            command,
+            diff,
+            counterexample,
+            explored,
+            is_accepted: false,
+            place,
+            seen,
+        }
+    }
 }
 
 /// A row for each case, and in it a cell for each side.
 pub(crate) struct Table {
     pub sides: Vec<String>,
     pub cells: Vec<Checked>,
+    /// What is said of the whole.
+    pub remarks: Vec<String>,
+    /// Whether the results came from the sides that recorded them.
+    pub may_accept: bool,
 }
 
 /// A case of either format, on a side.
@@ -67,8 +102,48 @@ struct Task<'t> {
     case: Case,
     recorded: Observation,
     recorded_by: &'t str,
-    reads_clock: bool,
+    /// Why it is not run, if it is not.
+    excuse: Option<(Constancy, String)>,
     side: &'t Chosen,
+    /// Its name in the snapshot, which has the line where it stood then.
+    stored_name: String,
+    place: Option<String>,
+}
+
+/// The rows of a stored case: one for each way in which its places make it today.
+fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<Standing>]>) -> Vec<Task<'t>> {
+    let row = |call: &Call, place: Option<String>, excuse: Option<(Constancy, String)>| {
+        let own_place = stored.tie.as_ref().and_then(|tie| stored.name.strip_prefix(&tie.script)?.split_once(": "));
+        Task {
+            name: place
+                .as_ref()
+                .zip(own_place)
+                .map_or(stored.name.clone(), |(place, (_, rest))| format!("{place}: {rest}")),
+            case: Case::of_call(call.clone()),
+            recorded: stored.output.clone().into(),
+            recorded_by: &stored.recorded_by,
+            excuse: excuse.or(stored.reads_clock.then(|| (Constancy::Skipped, "it depends on the clock".into()))),
+            side,
+            stored_name: stored.name.clone(),
+            place,
+        }
+    };
+    let Some((tie, places)) = stored.tie.as_ref().zip(places) else { return vec![row(&stored.call, None, None)] };
+    let mut rows: Vec<Task<'t>> = Vec::new();
+    for standing in places {
+        let place = Some(format!("{}:{}", standing.script, standing.line));
+        let why = "the script now builds this call from other parts; `check FILE -- COMMAND` follows that";
+        let task = match standing.remade(tie, &stored.call) {
+            Some(call) => row(&call, place, None),
+            None => row(&stored.call, place, Some((Constancy::Skipped, why.into()))),
+        };
+        if rows.iter().all(|known| known.case != task.case || known.excuse != task.excuse) {
+            rows.push(task);
+        }
+    }
+    let gone = format!("this call is gone from {} (`capture --prune` drops its case)", tie.script);
+    rows.extend(places.is_empty().then(|| row(&stored.call, None, Some((Constancy::Gone, gone)))));
+    rows
 }
 
 pub(crate) struct Check<'c> {
@@ -119,21 +194,10 @@ impl Check<'_> {
     fn one(&self, task: &Task<'_>, side: &mut Side, referees: &Referees) -> io::Result<Checked> {
         let Task { name, case, recorded, .. } = task;
         let plain_command = || format!("printf %s {} | jq {}", quoted(&case.inputs_joined(" ")), quoted(&case.filter));
-        let same = Checked {
-            name: name.clone(),
-            subject: task.side.name.clone(),
-            status: Constancy::Same,
-            causes: Vec::new(),
-            reason: None,
-            command: case.call.as_ref().map_or_else(plain_command, |call| call.command()),
-            diff: None,
-            counterexample: None,
-            explored: None,
-            is_accepted: false,
-            seen: None,
-        };
-        if task.reads_clock {
-            return Ok(Checked { status: Constancy::Skipped, reason: Some("it depends on the clock".into()), ..same });
+        let command = case.call.as_ref().map_or_else(plain_command, |call| call.command());
+        let same = Checked { place: task.place.clone(), ..Checked::same(name.clone(), &task.side.name, command) };
+        if let Some((status, why)) = task.excuse.clone() {
+            return Ok(Checked { status, reason: Some(why), ..same });
         }
         let (seen, strictness) = match &recorded.printed {
             Some(printed) => (
@@ -152,7 +216,9 @@ impl Check<'_> {
                 causes: self.causes(task, &seen, strictness, referees)?.ids(),
                 reason: Some(account_of_change(recorded, &seen)),
                 diff: diff_of_change(recorded, &seen, &task.side.name),
-                is_accepted: self.accept.is_some_and(|names| names.is_empty() || names.contains(name)),
+                is_accepted: self
+                    .accept
+                    .is_some_and(|names| names.is_empty() || names.contains(name) || names.contains(&task.stored_name)),
                 seen: Some(seen),
                 ..same
             },
@@ -180,9 +246,8 @@ impl Check<'_> {
         anyhow!("{} was recorded from {version}: say with --subject what to run now", files::name(self.path))
     }
 
-    fn of_command_lines(&self, named: &[Chosen]) -> Result<Vec<Checked>> {
+    fn of_command_lines(&self, named: &[Chosen], table: &mut Table) -> Result<Vec<Checked>> {
         let cases = store::read(self.path)?;
-        store::check_names(self.path, &cases, self.accept.unwrap_or_default())?;
         let mut recorders: BTreeMap<&str, [Chosen; 1]> = BTreeMap::new();
         for label in
             cases.iter().map(|case| &*case.recorded_by).filter(|_| named.is_empty()).collect::<BTreeSet<&str>>()
@@ -191,11 +256,31 @@ impl Check<'_> {
             recorders.insert(label, [self.sides.choose(label, Workload::Own, self.oracle)?]);
         }
         let mut tasks: Vec<Task<'_>> = Vec::new();
-        for Stored { name, recorded_by, call, reads_clock, output } in &cases {
-            for side in recorders.get(&**recorded_by).map_or(named, |own| &own[..]) {
-                let (case, recorded) = (Case::of_call(call.clone()), output.clone().into());
-                tasks.push(Task { name: name.clone(), case, recorded, recorded_by, reads_clock: *reads_clock, side });
+        let scripts = Project::around(self.path)?.scripts();
+        let ties: BTreeSet<&Tie> = cases.iter().flat_map(|case| &case.tie).collect();
+        let places: BTreeMap<&Tie, Vec<Rc<Standing>>> =
+            ties.iter().map(|tie| (*tie, scripts.follow(tie, &ties))).collect();
+        let mut loose: usize = 0;
+        for stored in &cases {
+            let places = stored.tie.as_ref().map(|tie| &places[tie][..]);
+            let is_followed = places.is_some_and(|all| all.iter().all(|it| it.has_filter()));
+            loose += usize::from(stored.is_captured && !is_followed && !ties.is_empty());
+            let sides = recorders.get(&*stored.recorded_by).map_or(named, |own| &own[..]);
+            let mut columns: Vec<_> = sides.iter().map(|side| rows(stored, side, places).into_iter()).collect();
+            while let Some(row) =
+                columns.iter_mut().map(Iterator::next).collect::<Option<Vec<Task<'_>>>>().filter(|row| !row.is_empty())
+            {
+                tasks.extend(row);
             }
+        }
+        let is_named = |name: &&String| tasks.iter().any(|task| task.name == **name || task.stored_name == **name);
+        if let Some(name) = self.accept.unwrap_or_default().iter().find(|name| !is_named(name)) {
+            bail!("{} has no case `{name}`", files::name(self.path));
+        }
+        table.may_accept = tasks.iter().all(|task| task.recorded_by == label_of(task.side));
+        if loose > 0 {
+            let remark = "not tied to a filter in a script, so the stored filter ran (`check FILE -- COMMAND` follows the script)";
+            table.remarks.push(format!("{} {remark}", counted(loose, "case")));
         }
         let mut all = self.all(&tasks)?;
         for (task, checked) in
@@ -236,7 +321,16 @@ impl Check<'_> {
         for (record, side) in snapshot.records.iter().flat_map(|record| named.iter().map(move |side| (record, side))) {
             let (case, recorded) = (record.case(), record.observation());
             let name = format!("{}   on {}", case.filter, case.inputs_joined(" "));
-            tasks.push(Task { name, case, recorded, recorded_by: &recorded_by, reads_clock: false, side });
+            tasks.push(Task {
+                stored_name: name.clone(),
+                name,
+                case,
+                recorded,
+                recorded_by: &recorded_by,
+                excuse: None,
+                side,
+                place: None,
+            });
         }
         let mut all = self.all(&tasks)?;
         if all.iter().any(|checked| checked.is_accepted) {
@@ -258,22 +352,24 @@ impl Check<'_> {
         let is_of_values = store::is_of_values(self.path)?;
         let named = self.named_sides()?;
         let columns = named.len().max(1);
-        let cells = if is_of_values { self.of_values(named)? } else { self.of_command_lines(&named)? };
-        Ok(Table { sides: cells.iter().take(columns).map(|cell| cell.subject.clone()).collect(), cells })
+        let mut table = Table { sides: Vec::new(), cells: Vec::new(), remarks: Vec::new(), may_accept: true };
+        let cells = if is_of_values { self.of_values(named)? } else { self.of_command_lines(&named, &mut table)? };
+        Ok(Table { sides: cells.iter().take(columns).map(|cell| cell.subject.clone()).collect(), cells, ..table })
     }
 }
 
-/// Stores the result of each accepted task, with the side that gave it.
+/// Stores the result of each accepted task, with the side that gave it. Its call stays, and is followed again each time.
 fn accept(stored: &mut [Stored], tasks: &[Task<'_>], all: &[Checked]) -> Result<()> {
     let mut by_name: BTreeMap<String, &mut Stored> = stored.iter_mut().map(|case| (case.name.clone(), case)).collect();
     for (task, checked) in tasks.iter().zip(all).filter(|(_, checked)| checked.is_accepted) {
         let Some(printed) = checked.seen.as_ref().and_then(|seen| seen.printed.as_deref()) else {
             bail!("nothing was accepted: `{}` has no result: {}", task.name, checked.reason.as_deref().unwrap_or(""));
         };
-        if let Some(stored) =
-            by_name.get_mut(&task.name).filter(|stored| Some(&stored.call) == task.case.call.as_deref())
+        if let Some(stored) = by_name
+            .get_mut(&task.stored_name)
+            .filter(|stored| stored.tie.is_some() || Some(&stored.call) == task.case.call.as_deref())
         {
-            stored.output = printed.clone();
+            stored.output = Printed { stderr: String::new(), ..printed.clone() };
             stored.recorded_by = label_of(task.side);
         }
     }

@@ -4,6 +4,7 @@
 //! a fresh clone, so it is copied, as all data is.
 
 use super::recorder::{CallNotes, HOME_DEFINITIONS, STDIN};
+use super::ties::Scripts;
 use crate::case::call::{Bytes, Call, HOME_JQ, os};
 use crate::case::command_line::CommandLine;
 use crate::support::files;
@@ -33,8 +34,12 @@ impl Project {
         Ok(Project { home, root })
     }
 
+    pub fn scripts(&self) -> Scripts {
+        Scripts::new(&self.home, &self.root)
+    }
+
     /// The way to `path` from the snapshot, if it lies in the project.
-    fn way_to(&self, path: &Path) -> Option<PathBuf> {
+    pub fn way_to(&self, path: &Path) -> Option<PathBuf> {
         path.canonicalize()
             .ok()
             .filter(|path| path.starts_with(&self.root))

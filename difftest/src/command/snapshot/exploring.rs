@@ -12,7 +12,7 @@ use crate::side::execution::{Execution, Unpacked};
 use crate::side::stage::Staged;
 use anyhow::Result;
 use jqsem_oracle::syntax::Form;
-use jqsem_oracle::{Budget, json};
+use jqsem_oracle::{Budget, Value, json};
 use std::fmt;
 
 /// A call as a filter with its variables bound.
@@ -27,10 +27,22 @@ struct AsFilter {
 const MAX_SAMPLES: usize = 10_000;
 
 /// `staged` has the files of `call`, which must outlast the result.
-fn as_filter(call: &Call, staged: &Staged, setup: Setup) -> Option<AsFilter> {
+/// If it `varies_arguments`, each sample is an object with the values of `--arg`, and the input under `$stdin`.
+fn as_filter(call: &Call, staged: &Staged, setup: Setup, varies_arguments: bool) -> Option<AsFilter> {
     let settings = setup.settings;
     let Unpacked { source, variables, mut inputs } = Execution::staged(staged, setup).unpacked().ok()?;
-    let mut prefix: String = variables.iter().map(|(name, v)| format!("{} as ${name} | ", literal(v))).collect();
+    let is_varied = |v: &Value| varies_arguments && matches!(v, Value::String(_));
+    let value_of = |name: &str, v: &Value| if is_varied(v) { format!(".[\"${name}\"]") } else { literal(v) };
+    let mut prefix: String = variables.iter().map(|(name, v)| format!("{} as ${name} | ", value_of(name, v))).collect();
+    let varied: String = variables
+        .iter()
+        .filter(|(_, v)| is_varied(v))
+        .map(|(name, v)| format!("\"${name}\":{},", literal(v)))
+        .collect();
+    if varies_arguments && (varied.is_empty() || reads_inputs(&source)) {
+        return None;
+    }
+    prefix += if varies_arguments { ".[\"$stdin\"] | " } else { "" };
     if source.contains("env") || source.contains("$ENV") {
         let set = call
             .env
@@ -50,6 +62,7 @@ fn as_filter(call: &Call, staged: &Staged, setup: Setup) -> Option<AsFilter> {
     inputs.truncate(MAX_SAMPLES);
     let samples = match reads_inputs(&source) {
         true => vec![format!("[{}]", inputs.join(","))],
+        false if varies_arguments => inputs.iter().map(|input| format!("{{{varied}\"$stdin\":{input}}}")).collect(),
         false if is_null || inputs.is_empty() => return None,
         false => inputs,
     };
@@ -64,9 +77,19 @@ fn as_filter(call: &Call, staged: &Staged, setup: Setup) -> Option<AsFilter> {
 impl Check<'_> {
     /// Fills in what the search finds on the sides with these `names`.
     pub(super) fn explore(&self, call: &Call, names: [&str; 2], checked: &mut Checked) -> Result<()> {
+        self.explore_once(call, names, false, checked)?;
+        if checked.counterexample.is_none() {
+            self.explore_once(call, names, true, checked)?;
+        }
+        Ok(())
+    }
+
+    fn explore_once(&self, call: &Call, names: [&str; 2], varies_arguments: bool, checked: &mut Checked) -> Result<()> {
         let staged = Staged::new(call)?;
         let setup = self.oracle.setup(Budget::default()).like(&version_of(names[0]));
-        let Some(AsFilter { filter, samples, folders }) = as_filter(call, &staged, setup.clone()) else {
+        let Some(AsFilter { filter, samples, folders }) =
+            as_filter(call, &staged, setup.clone(), varies_arguments).filter(|it| !it.samples.is_empty())
+        else {
             return Ok(());
         };
         let has_modules = filter.contains("include") || filter.contains("import");
@@ -75,7 +98,7 @@ impl Check<'_> {
         let choose = |name: &str| sides.choose(name, Workload::Own, self.oracle);
         let (first, second) = (choose(names[0])?, choose(names[1])?);
         let Explored { tried, found } = explore_pair([&first, &second], &setup, &filter, &samples, self.jobs)?;
-        checked.explored = Some(tried);
+        *checked.explored.get_or_insert(0) += tried;
         if let Some(found) = found {
             checked.counterexample = Some(Contrast::new(&mut Pair::new([&first, &second], &setup), &mut None, &found)?);
         }

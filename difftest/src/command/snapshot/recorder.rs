@@ -42,7 +42,7 @@ pub(super) struct CallNotes {
     pub words: Vec<OsString>,
     pub folder: OsString,
     /// The script that made the call.
-    pub caller: Option<String>,
+    pub caller: Option<PathBuf>,
     pub env: BTreeMap<String, Option<OsString>>,
     pub reads_clock: bool,
     pub reads_file_names: bool,
@@ -98,12 +98,12 @@ fn own(stream: impl AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
-fn caller() -> Option<String> {
+fn caller() -> Option<PathBuf> {
     let words = fs::read(format!("/proc/{}/cmdline", std::os::unix::process::parent_id())).ok()?;
     let paths = words.split(|byte| *byte == 0).take(4).map(|word| PathBuf::from(os(word)));
     // An interpreter comes before its script.
     let script = paths.skip(1).find(|path| path.is_file())?;
-    Some(script.file_name()?.to_string_lossy().into())
+    script.canonicalize().ok().filter(|path| path.to_str().is_some())
 }
 
 /// A module is no program until a filter follows its definitions.
@@ -123,18 +123,19 @@ impl CallNotes {
     fn study(&mut self, line: &CommandLine, version: &str, spool: &Path) -> io::Result<Habits> {
         let setup = Setup::new(Semantics::for_version(version).settings());
         let names = line.bindings.iter().map(|(_, at)| (line.text(*at), Value::Null));
-        let Ok((mut source, options)) = Execution::new(line, setup.clone()).source(names.collect()) else {
+        let Ok((mut source, mut options)) = Execution::new(line, setup.clone()).source(names.collect()) else {
             return Ok(Habits { reads_inputs: line.filter.is_none() && !line.has('n'), writes_messages: false });
         };
         self.search_path = options.search_path.iter().take(line.search_path.len()).map(PathBuf::from).collect();
         self.origin = options.origin.clone().into();
+        options.preamble = None;
         self.home_jq = std::env::home_dir().and_then(|home| home.join(".jq").canonicalize().ok());
 
         // jq puts the definitions in ~/.jq before every program.
         let definitions = self
             .home_jq
             .as_ref()
-            .filter(|_| !version.starts_with("oracle:"))
+            .filter(|_| !version.starts_with("oracle:paper"))
             .and_then(|path| fs::read_to_string(path).ok());
         if let Some((definitions, whole)) = definitions.as_ref().filter(|it| uses(&source, it)).zip(term_of(&source)) {
             fs::write(spool.join(HOME_DEFINITIONS), definitions)?;

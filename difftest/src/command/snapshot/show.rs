@@ -3,7 +3,7 @@
 use super::check::{Checked, Constancy, Table};
 use crate::report::render::{Format, Templates};
 use crate::report::shows_enough;
-use crate::support::text::{abridged, columns, counted, visible};
+use crate::support::text::{abridged, columns, counted, cut_to, visible};
 use anyhow::Result;
 use minijinja::{Value, context};
 use std::fmt;
@@ -22,7 +22,7 @@ struct CheckReport<'w> {
 
 impl Checked {
     fn is_fine(&self) -> bool {
-        self.status != Constancy::Changed && self.counterexample.is_none()
+        matches!(self.status, Constancy::Same | Constancy::Skipped) && self.counterexample.is_none()
     }
 
     fn brief(&self) -> String {
@@ -31,6 +31,8 @@ impl Checked {
             (Constancy::Same, _) => ("same", &self.causes),
             (Constancy::Changed, _) => ("changed", &self.causes),
             (Constancy::Skipped, _) => ("skipped", &self.causes),
+            (Constancy::Gone, _) => ("gone", &self.causes),
+            (Constancy::New, _) => ("not stored", &self.causes),
         };
         if causes.is_empty() { word.into() } else { format!("{word} ({})", causes.join(", ")) }
     }
@@ -72,8 +74,10 @@ impl Table {
     fn summary(&self, side: usize) -> String {
         let count = |status: Constancy| self.column(side).filter(|cell| cell.status == status).count();
         let mut text = format!("{} unchanged, {} changed", count(Constancy::Same), count(Constancy::Changed));
-        if count(Constancy::Skipped) > 0 {
-            text += &format!(", {} skipped", count(Constancy::Skipped));
+        for (status, word) in
+            [(Constancy::Skipped, "skipped"), (Constancy::Gone, "gone"), (Constancy::New, "not stored")]
+        {
+            text.extend((count(status) > 0).then(|| format!(", {} {word}", count(status))));
         }
         let explored: Vec<u64> = self.column(side).filter_map(|cell| cell.explored).collect();
         if !explored.is_empty() {
@@ -92,6 +96,7 @@ impl Table {
         let changed = self.cells.iter().filter(|cell| cell.status == Constancy::Changed).count();
         match self.cells.iter().filter(|cell| cell.is_accepted).count() {
             _ if changed == 0 => String::new(),
+            0 if !self.may_accept => String::new(),
             0 => " (--accept records the new results)".into(),
             accepted if accepted == changed => " and accepted".into(),
             accepted => format!(" ({accepted} accepted)"),
@@ -148,8 +153,18 @@ impl fmt::Display for Table {
                 visible(&if is_alone { cell.name.clone() } else { format!("{}   under {}", cell.name, cell.subject) });
             match cell.status {
                 Constancy::Skipped => writeln!(out, "{title}: skipped: {}", visible(&account))?,
-                _ => writeln!(out, "{title}\n  {}\n  {}\n{diff}", abridged(&cell.command), visible(&account))?,
+                _ => {
+                    let command = cut_to(&cell.command.replace("'$'\\x0a''", "\n").replace("'$'\\x09''", "\t"), 2000);
+                    let lines = command
+                        .lines()
+                        .chain(account.lines())
+                        .map(|line| format!("  {}\n", visible(&line.replace('\t', "  "))));
+                    writeln!(out, "{title}\n{}{diff}", String::from_iter(lines))?
+                }
             }
+        }
+        for remark in &self.remarks {
+            writeln!(out, "{}", visible(remark))?;
         }
         if is_alone {
             writeln!(out, "{}{}", self.summary(0), self.remark())?;

@@ -1,5 +1,6 @@
-//! Snapshots of format 2 as TOML that reads well in a review.
+//! Snapshots of command lines, as TOML that reads well in a review and merges well.
 
+use super::ties::Tie;
 use crate::case::call::{Bytes, Call};
 use crate::case::observation::Printed;
 use crate::side::chosen::{BUILTIN, Backend, Chosen};
@@ -14,6 +15,10 @@ use std::path::Path;
 /// A longer input stands once, under `[data]`.
 const MAX_INLINE_BYTES: usize = 500;
 
+/// Entries are spread over so many sections, each under a line of its own. So two branches seldom add at one spot.
+const SECTIONS: u64 = 64;
+const FORMAT: u64 = 3;
+
 #[derive(Clone, Default)]
 pub(crate) struct Stored {
     pub name: String,
@@ -23,6 +28,9 @@ pub(crate) struct Stored {
     pub reads_clock: bool,
     /// Its standard error is not kept.
     pub output: Printed,
+    /// Whether a command made it, and it was not added by itself.
+    pub is_captured: bool,
+    pub tie: Option<Tie>,
 }
 
 /// `builtin`, `oracle:…` with any amendments, or for any other side the version that it states.
@@ -45,6 +53,9 @@ enum Written {
     Shared {
         data: String,
     },
+    Long {
+        text: String,
+    },
 }
 
 #[derive(Deserialize)]
@@ -62,6 +73,9 @@ struct SnapshotFile {
 struct WrittenCall {
     name: String,
     recorded_by: String,
+    #[serde(default)]
+    captured: bool,
+    script: Option<WrittenTie>,
     args: Vec<Written>,
     folder: Option<String>,
     #[serde(default)]
@@ -75,6 +89,29 @@ struct WrittenCall {
     files: BTreeMap<String, Written>,
     status: i32,
     stdout: Written,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenTie {
+    path: String,
+    /// Without them, they are the arguments.
+    words: Option<Vec<String>>,
+    /// Without them, each word gave one argument.
+    spans: Option<Vec<usize>>,
+    places: Vec<[String; 2]>,
+}
+
+impl WrittenTie {
+    fn into_tie(self, args: &[Bytes]) -> Result<Tie> {
+        let words =
+            self.words.unwrap_or_else(|| args.iter().map(|word| String::from_utf8_lossy(word).into()).collect());
+        let spans = self.spans.unwrap_or(vec![1; words.len()]);
+        let total = spans.iter().try_fold(0usize, |sum, span| sum.checked_add(*span));
+        ensure!(spans.len() == words.len() && total == Some(args.len()), "the words of `script` do not fit `args`");
+        ensure!(!self.places.is_empty(), "`script` has no place");
+        Ok(Tie { script: self.path, words, spans, places: self.places })
+    }
 }
 
 fn unescaped(text: &str) -> Result<Bytes> {
@@ -97,7 +134,7 @@ fn escaped(bytes: &[u8]) -> String {
 impl Written {
     fn into_bytes(self, data: &BTreeMap<String, Bytes>) -> Result<Bytes> {
         match self {
-            Written::Text(text) => Ok(text.into_bytes().into()),
+            Written::Text(text) | Written::Long { text } => Ok(text.into_bytes().into()),
             Written::Escaped { escaped } => unescaped(&escaped),
             Written::Shared { data: key } => data.get(&key).cloned().with_context(|| format!("[data] has no `{key}`")),
         }
@@ -121,7 +158,16 @@ impl WrittenCall {
         };
         call.line().check()?;
         let output = Printed { status: self.status, stdout: self.stdout.into_bytes(data)?, stderr: String::new() };
-        Ok(Stored { name: self.name, recorded_by: self.recorded_by, call, reads_clock: self.reads_clock, output })
+        let tie = self.script.map(|tie| tie.into_tie(&call.args)).transpose()?;
+        Ok(Stored {
+            is_captured: self.captured || tie.is_some(),
+            tie,
+            name: self.name,
+            recorded_by: self.recorded_by,
+            call,
+            reads_clock: self.reads_clock,
+            output,
+        })
     }
 }
 
@@ -135,14 +181,19 @@ pub(crate) fn is_of_values(path: &Path) -> Result<bool> {
 
 pub(crate) fn read(path: &Path) -> Result<Vec<Stored>> {
     let (name, is_other) = (files::name(path), is_of_values(path)?);
-    ensure!(!is_other, "{name} is no snapshot of command lines (format 2), such as `add` and `capture` write");
+    ensure!(!is_other, "{name} is no snapshot of command lines (formats 2 and 3), such as `add` and `capture` write");
     let text = files::read_large_text(path)?;
-    let file: SnapshotFile =
-        toml::from_str(&text).map_err(|error| match files::parse_toml::<toml::Table>(path, &text, "snapshot", 2) {
+    let file: SnapshotFile = toml::from_str(&text).map_err(|error| {
+        match files::parse_toml::<toml::Table>(path, &text, "snapshot", FORMAT) {
             Err(earlier) => earlier,
             Ok(_) => anyhow!(error).context(name.clone()),
-        })?;
-    ensure!(file.format == 2, "{name}: this snapshot has format {}, but this jqsem reads formats 1 to 2", file.format);
+        }
+    })?;
+    let format = file.format;
+    ensure!(
+        (2..=FORMAT).contains(&format),
+        "{name}: this snapshot has format {format}, but this jqsem reads formats 1 to {FORMAT}"
+    );
     let data = file.data.into_iter().map(|(key, it)| Ok((key, it.into_bytes(&BTreeMap::new())?)));
     let data = data.collect::<Result<_>>().with_context(|| name.clone())?;
     let home = files::folder_of(path)?;
@@ -150,11 +201,37 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Stored>> {
     for written in file.case {
         let start = written.span().start;
         let place = || format!("{name}: line {}", text[..start].matches('\n').count() + 1);
-        let case = written.into_inner().into_case(&data, &home).with_context(place)?;
+        let mut case = written.into_inner().into_case(&data, &home).with_context(place)?;
+        // Format 2 does not say how a case came in. Only `capture` names one after a script and its program.
+        let program = Vec::from_iter(case.call.filter().split_whitespace()).join(" ");
+        let shown =
+            case.name.split_once(": ").map(|(_, rest)| rest.split(" #").next().unwrap_or("").trim_end_matches('…'));
+        case.is_captured |= format == 2 && shown.is_some_and(|shown| program.starts_with(shown));
+        // Two branches may each have captured a call at one place.
+        if case.is_captured && format > 2 {
+            case.name = free_name(&case, &names, false);
+        }
         ensure!(names.insert(case.name.clone()), "{}: an earlier case has this name", place());
         cases.push(case);
     }
+    if format > 2 {
+        cases.sort_by_cached_key(|case| in_reading_order(&case.name));
+    }
     Ok(cases)
+}
+
+/// `name`, with the number of its line as a number.
+fn in_reading_order(name: &str) -> (String, Option<usize>, String) {
+    let mut parts = name.split(':');
+    (parts.next().unwrap_or("").into(), parts.next().and_then(|line| line.parse().ok()), name.into())
+}
+
+/// The name of `case`, with a mark of its call if that is taken or `is_shared`. The mark is the same in every capture.
+pub(super) fn free_name(case: &Stored, taken: &BTreeSet<String>, is_shared: bool) -> String {
+    let mark = case.call.fingerprint() & 0xffff;
+    let marked = (0..).map(|i| format!("{} #{:04x}", case.name, mark + i));
+    let plain = (!is_shared).then(|| case.name.clone());
+    plain.into_iter().chain(marked).find(|name| !taken.contains(name)).unwrap_or_default()
 }
 
 fn written(bytes: &[u8]) -> String {
@@ -184,43 +261,85 @@ impl<'c> Data<'c> {
 }
 
 fn text_of(cases: &[Stored]) -> String {
-    let mut text =
-        String::from("# jq command lines with their results. `jqsem snapshot check` runs them again.\nformat = 2\n");
     let mut data = Data::default();
-    for Stored { name, recorded_by, call, reads_clock, output } in cases {
-        text += "\n[[case]]\n";
-        let mut field = |key: &str, value: String| text += &format!("{key} = {value}\n");
-        let list = |items: Vec<String>| format!("[{}]", items.join(", "));
-        field("name", toml_string(name));
-        field("recorded-by", toml_string(recorded_by));
-        field("args", list(call.args.iter().map(|word| data.written(word)).collect()));
-        if let Some(folder) = &call.folder {
-            field("folder", toml_string(folder));
-        }
-        let mut unset: Vec<String> = Vec::new();
-        for (name, value) in &call.env {
-            match value {
-                Some(value) => field(&format!("env.{}", toml_key(name)), written(value)),
-                None => unset.push(toml_string(name)),
-            }
-        }
-        if !unset.is_empty() {
-            field("unset", list(unset));
-        }
-        if *reads_clock {
-            field("reads-clock", "true".into());
-        }
-        if let Some(stdin) = &call.stdin {
-            field("stdin", data.written(stdin));
-        }
-        for (name, content) in &call.files {
-            field(&format!("files.{}", toml_key(&escaped(name))), data.written(content));
-        }
-        field("status", output.status.to_string());
-        field("stdout", written(&output.stdout));
+    let section_of = |bytes: &[u8]| (fingerprint_of(bytes) >> 20) % SECTIONS;
+    let mut entries: Vec<(u64, String)> = Vec::new();
+    for case in cases {
+        let input = if case.is_captured {
+            case.call.parts().flat_map(|part| part.iter().copied()).collect()
+        } else {
+            case.name.clone().into_bytes()
+        };
+        entries.push((section_of(&input), case_text(case, &mut data)));
     }
-    text += if data.by_key.is_empty() { "" } else { "\n[data]\n" };
-    text.extend(data.by_key.iter().map(|(key, bytes)| format!("'{key}' = {}\n", written(bytes))));
+    for (key, bytes) in data.by_key {
+        let field = str::from_utf8(bytes).map_or_else(
+            |_| format!("escaped = {}", toml_string(&escaped(bytes))),
+            |text| format!("text = {}", toml_string(text)),
+        );
+        entries.push((section_of(bytes), format!("\n[data.'{key}']\n{field}\n")));
+    }
+    entries.sort();
+
+    let mut text = format!(
+        "# jq command lines with their results. `jqsem snapshot check` runs them again.\n\
+         # The numbered lines keep apart what different branches add.\nformat = {FORMAT}\n"
+    );
+    let mut entries = entries.into_iter().peekable();
+    for section in 0..SECTIONS {
+        text += &format!("#{section:02}\n");
+        text.extend(std::iter::from_fn(|| entries.next_if(|(own, _)| *own == section)).map(|(_, entry)| entry + "\n"));
+    }
+    text
+}
+
+fn case_text<'c>(
+    Stored { name, recorded_by, call, reads_clock, output, is_captured, tie }: &'c Stored,
+    data: &mut Data<'c>,
+) -> String {
+    let mut text = String::from("\n[[case]]\n");
+    let mut field = |key: &str, value: String| text += &format!("{key} = {value}\n");
+    let list = |items: Vec<String>| format!("[{}]", items.join(", "));
+    let texts = |items: &[String]| list(items.iter().map(|item| toml_string(item)).collect());
+    field("name", toml_string(name));
+    field("recorded-by", toml_string(recorded_by));
+    if let Some(Tie { script, words, spans, places }) = tie {
+        field("script.path", toml_string(script));
+        field("script.places", list(places.iter().map(|place| texts(place)).collect()));
+        if !words.iter().map(String::as_bytes).eq(call.args.iter().map(|word| &**word)) {
+            field("script.words", texts(words));
+        }
+        if spans.iter().any(|span| *span != 1) {
+            field("script.spans", format!("{spans:?}"));
+        }
+    } else if *is_captured {
+        field("captured", "true".into());
+    }
+    field("args", list(call.args.iter().map(|word| data.written(word)).collect()));
+    if let Some(folder) = &call.folder {
+        field("folder", toml_string(folder));
+    }
+    let mut unset: Vec<String> = Vec::new();
+    for (name, value) in &call.env {
+        match value {
+            Some(value) => field(&format!("env.{}", toml_key(name)), written(value)),
+            None => unset.push(toml_string(name)),
+        }
+    }
+    if !unset.is_empty() {
+        field("unset", list(unset));
+    }
+    if *reads_clock {
+        field("reads-clock", "true".into());
+    }
+    if let Some(stdin) = &call.stdin {
+        field("stdin", data.written(stdin));
+    }
+    for (name, content) in &call.files {
+        field(&format!("files.{}", toml_key(&escaped(name))), data.written(content));
+    }
+    field("status", output.status.to_string());
+    field("stdout", written(&output.stdout));
     text
 }
 
@@ -301,6 +420,13 @@ mod tests {
         let (cases, file) = ((0..500).map(case).collect::<Vec<Stored>>(), tempfile::NamedTempFile::new().unwrap());
         std::fs::write(&file, text_of(&cases).replace('\n', "\r\n")).unwrap();
         let read = read(file.path()).unwrap();
-        assert!(read.len() == 500 && read.iter().zip(&cases).all(|(l, r)| l.call == r.call && l.output == r.output));
+        let original = |case: &Stored| &cases[case.name.parse::<usize>().unwrap()];
+        assert!(
+            read.len() == 500
+                && read
+                    .iter()
+                    .map(|case| (case, original(case)))
+                    .all(|(l, r)| l.call == r.call && l.output == r.output)
+        );
     }
 }

@@ -9,6 +9,7 @@
 mod feedback;
 pub(crate) mod material;
 pub(crate) mod mutate;
+pub(crate) mod shape;
 pub(crate) mod size;
 mod unreached;
 
@@ -25,7 +26,7 @@ use feedback::{Outline, Trace, Visit, is_telling};
 use jqsem_oracle::syntax::Term;
 use jqsem_oracle::{End, Value, json};
 use material::Material;
-use mutate::has_shape_of;
+use mutate::Shape;
 use size::{excerpt, fits};
 use std::io;
 use std::rc::Rc;
@@ -85,8 +86,7 @@ pub(crate) struct Exploration {
     is_stream: bool,
     pub material: Material,
     excerpts: Vec<String>,
-    /// Whether every input must have the shape of a sample.
-    keeps_shape: bool,
+    shape: Shape,
     kept: Vec<Kept>,
     ways: Ways,
     seed: u64,
@@ -162,7 +162,7 @@ fn parsed(text: &str) -> Option<Value> {
 
 impl Exploration {
     /// Of `programs`, the first two are the sides. Any further one is a condition that inputs should meet.
-    pub fn new(programs: &[(&str, Setup)], samples: &[String], keeps_shape: bool, seed: u64) -> Exploration {
+    pub fn new(programs: &[(&str, Setup)], samples: &[String], shape: Shape, seed: u64) -> Exploration {
         let mut material = Material::default();
         for term in programs.iter().filter_map(|(text, setup)| term_under(text, &setup.settings)) {
             material.add_program(&term);
@@ -183,12 +183,12 @@ impl Exploration {
         let kept: Vec<Kept> = (0..12).filter_map(&mut small).collect();
         let large = |sample: &String| Some(json::compact(&excerpt(&parsed(sample)?, 200, &mut rng)));
         let excerpts: Vec<String> = samples.iter().take(20).filter_map(large).collect();
-        Exploration { programs, is_stream, material, excerpts, keeps_shape, kept, ways, seed, generation: 0, barren: 0 }
+        Exploration { programs, is_stream, material, excerpts, shape, kept, ways, seed, generation: 0, barren: 0 }
     }
 
     /// The values whose shape the inputs keep, if they do.
     pub fn shapes(&self) -> Vec<Value> {
-        self.excerpts.iter().filter(|_| self.keeps_shape).filter_map(|text| parsed(text)).collect()
+        self.excerpts.iter().filter(|_| self.shape != Shape::Free).filter_map(|text| parsed(text)).collect()
     }
 
     /// An input to vary. Sound ones, and those that were found last, are the likeliest.
@@ -201,7 +201,7 @@ impl Exploration {
         };
         let tries: Vec<&Kept> = (0..4).filter_map(|_| pick(rng)).collect();
         let chosen = tries.iter().find(|it| it.is_sound && rng.u8(0..8) > 0).or(tries.first());
-        let is_fresh = !self.keeps_shape && rng.u8(0..if self.excerpts.is_empty() { 6 } else { 24 }) == 0;
+        let is_fresh = self.shape == Shape::Free && rng.u8(0..if self.excerpts.is_empty() { 6 } else { 24 }) == 0;
         let known = chosen.filter(|_| !is_fresh).and_then(|it| parsed(&it.input));
         known.unwrap_or_else(|| Some(self.material.value(rng, 3)).filter(fits).unwrap_or(Value::Null))
     }
@@ -230,7 +230,8 @@ impl Exploration {
             for number in (0..CHILDREN).take_while(|_| !interrupt::is_due()) {
                 // The last visit of a run that fails is where it failed.
                 let visit = if number == 0 { visits.last() } else { rng.choice(&visits).filter(|_| rng.bool()) };
-                let has_shape = |child: &Value| !self.keeps_shape || shapes.iter().any(|it| has_shape_of(it, child));
+                let has_shape =
+                    |child: &Value| self.shape == Shape::Free || shapes.iter().any(|it| self.shape.admits(it, child));
                 let Some(child) = self.child(&parents, visit, rng).filter(has_shape) else { continue };
                 let input = json::compact(&child);
                 if rng.u32(..watched_share) == 0 {
@@ -290,6 +291,18 @@ impl Exploration {
             self.kept.drain(..self.kept.len().div_ceil(2));
         }
         Ok(results)
+    }
+
+    /// A mark of the way that the first program takes on `input`: which of its parts run, and which tests hold.
+    pub fn way_of(&self, input: &str) -> Vec<u64> {
+        const TRUTHS_AND_NULL: u64 = 0b111 << 16;
+        let traces = Lookout::new(&self.programs[..self.programs.len().min(1)], self.is_stream).run(input, false);
+        traces
+            .all
+            .iter()
+            .flat_map(|trace| &trace.ways)
+            .map(|ways| (ways & TRUTHS_AND_NULL) | u64::from(*ways != 0))
+            .collect()
     }
 
     /// For each side, the largest parts that never ran.

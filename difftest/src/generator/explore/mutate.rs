@@ -8,18 +8,51 @@ use jqsem_oracle::Value;
 use jqsem_spec::support::deep::grow;
 use std::mem::discriminant;
 
-/// Whether `v` has the keys and the types of `sample`. An array may have any number of items like any of the sample's.
-pub(crate) fn has_shape_of(sample: &Value, v: &Value) -> bool {
-    grow(|| match (sample, v) {
-        (Value::Array(like), Value::Array(items)) => {
-            items.iter().all(|it| like.iter().take(200).any(|like| has_shape_of(like, it)))
+/// How closely inputs keep to the samples.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shape {
+    Free,
+    /// The keys and the types of a sample. An array may have any number of items like any of the sample's.
+    Exact,
+    /// The same, but a key may be null or missing, unless it starts with `$` and so stands for a variable.
+    WithGaps,
+}
+
+impl Shape {
+    pub fn admits(self, sample: &Value, v: &Value) -> bool {
+        grow(|| match (sample, v) {
+            _ if self == Shape::Free => true,
+            (Value::Array(like), Value::Array(items)) => {
+                items.iter().all(|it| like.iter().take(200).any(|like| self.admits(like, it)))
+            }
+            (Value::Object(like), Value::Object(all)) => {
+                let fits = |(key, like): (&jqsem_spec::Text, &Value)| match all.get(key) {
+                    None | Some(Value::Null) if self == Shape::WithGaps && !key.starts_with('$') => true,
+                    item => item.is_some_and(|it| self.admits(like, it)),
+                };
+                all.entries().into_iter().all(|(key, _)| like.get(key).is_some())
+                    && like.entries().into_iter().all(fits)
+            }
+            _ => discriminant(sample) == discriminant(v),
+        })
+    }
+}
+
+/// `v` with one key missing or one array empty, in each of the first `most` ways.
+pub(crate) fn with_gaps(v: &Value, most: usize) -> Vec<Value> {
+    let gaps = |part: &Value| match part {
+        Value::Object(all) => {
+            let keys = all.entries().into_iter().map(|(key, _)| key).filter(|key| !key.starts_with('$'));
+            keys.map(|key| Value::Object(all.without(key))).collect()
         }
-        (Value::Object(like), Value::Object(all)) => {
-            like.len() == all.len()
-                && all.entries().into_iter().all(|(k, it)| like.get(k).is_some_and(|like| has_shape_of(like, it)))
-        }
-        _ => discriminant(sample) == discriminant(v),
-    })
+        Value::Array(items) if !items.is_empty() => vec![Vec::new().into()],
+        _ => Vec::new(),
+    };
+    parts(v)
+        .into_iter()
+        .flat_map(|part| gaps(part).into_iter().map(move |new| replaced(v, part, &new)))
+        .take(most)
+        .collect()
 }
 
 impl Material {

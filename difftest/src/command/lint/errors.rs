@@ -1,0 +1,110 @@
+//! What keeps a program from compiling under a release, and which change between releases that comes of.
+
+use super::finding::Flaw;
+use super::holes::Filled;
+use crate::case::semantics::Semantics;
+use crate::judge::causes::switched;
+use jqsem_oracle::{Amendment, Amendments, ErrorKind, Options, Program, Settings, SourceError, Value};
+
+/// So many faults and unknown names are followed in one program.
+const MAX_ROUNDS: usize = 100;
+
+/// A program, and how much is known of what it is compiled with.
+pub(super) struct Source<'s> {
+    pub filled: &'s Filled,
+    /// What is compiled after it.
+    pub suffix: String,
+    pub options: Options,
+    /// Whether its caller may bind variables that we do not see.
+    pub is_open: bool,
+    /// Whether a fault that every release would find is likelier to be our misreading.
+    pub is_doubtful: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Compiled {
+    pub flaws: Vec<Flaw>,
+    /// Why some of it could not be checked.
+    pub unread: Option<&'static str>,
+}
+
+fn offset_of(error: &SourceError, text: &str) -> usize {
+    let start: usize = text.split_inclusive('\n').take(error.line - 1).map(str::len).sum();
+    start + text[start..].chars().take(error.column - 1).map(char::len_utf8).sum::<usize>()
+}
+
+/// The change between releases that, taken the other way, gets the compiler past `error`.
+fn cause_of(program: &Program, settings: Settings, error: &SourceError) -> Option<Amendment> {
+    let is_past = |other: SourceError| match (error.kind, other.kind) {
+        (ErrorKind::Syntax, ErrorKind::Syntax) => (other.line, other.column) > (error.line, error.column),
+        (_, ErrorKind::Syntax) => false,
+        _ => other != *error,
+    };
+    let mut changes = (Amendments::ALL - Semantics::Jq17.amendments()).iter();
+    changes
+        .find(|change| program.compiles(&switched(settings, Amendments::NONE.with(*change))).err().is_none_or(is_past))
+}
+
+fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> String {
+    let account = cause.filter(|_| error.kind == ErrorKind::Syntax).map(|cause| (cause, cause.divergence().account));
+    match account {
+        Some((cause, account)) if jq.amendments().contains(cause) => account.into(),
+        Some((cause, account)) => {
+            format!("only {} has this. {account}", super::finding::named(&[Semantics::having(cause)]))
+        }
+        None => error.message.clone(),
+    }
+}
+
+impl Source<'_> {
+    /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
+    pub fn compile(&self, jq: Semantics) -> Compiled {
+        let (filter, mut options) = (&self.filled.filter, self.options.clone());
+        let text = format!("{}{}", filter.text, self.suffix);
+        let (mut settings, mut compiled) = (jq.settings(), Compiled::default());
+        for _ in 0..MAX_ROUNDS {
+            let program = Program::open(&text, options.clone());
+            let Err(error) = program.compiles(&settings) else {
+                let hazard = program
+                    .hazard_in_constants(&settings)
+                    .filter(|_| text.contains("include") || text.contains("import"));
+                let flaw = |it: jqsem_oracle::Hazard| {
+                    Flaw::error(filter.origin(0), jq, it.amendment(), it.description().0, it.description().1.into())
+                };
+                compiled.flaws.extend(hazard.map(flaw));
+                break;
+            };
+            // A fault in a module is found where that file is read by itself.
+            if error.message.contains(" (in ") || !matches!(error.kind, ErrorKind::Syntax | ErrorKind::Unbound) {
+                compiled.unread = Some("a module of it was not found or has a fault");
+                break;
+            }
+
+            let at = offset_of(&error, &text).min(filter.text.len());
+            let is_guess =
+                self.filled.touches(at) || (error.kind == ErrorKind::Unbound && self.filled.may_define_before(at));
+            let variable = error
+                .unbound
+                .as_ref()
+                .and_then(|name| name.strip_prefix('$'))
+                .filter(|name| *name != "JQ_BUILD_CONFIGURATION");
+            let cause = if variable.is_some() { None } else { cause_of(&program, settings, &error) };
+            let kind = match (error.kind, variable) {
+                (ErrorKind::Syntax, _) => "syntax",
+                (_, Some(_)) => "undefined-variable",
+                _ => "undefined-filter",
+            };
+            if is_guess || (cause.is_none() && self.is_doubtful) {
+                compiled.unread = Some("what the shell fills in decides whether it compiles");
+            } else if variable.is_none() || !self.is_open {
+                compiled.flaws.push(Flaw::error(filter.origin(at), jq, cause, kind, message_of(&error, cause, jq)));
+            }
+            match (variable, cause) {
+                (Some(name), _) => options.variables.push((name.into(), Value::Null)),
+                (_, Some(cause)) => settings = switched(settings, Amendments::NONE.with(cause)),
+                _ => break,
+            }
+        }
+        compiled
+    }
+}

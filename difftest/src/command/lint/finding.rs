@@ -1,0 +1,102 @@
+//! What `lint` finds.
+
+use crate::case::scripts::script::Script;
+use crate::case::semantics::Semantics;
+use jqsem_oracle::Amendment;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Severity {
+    /// Under one of the versions the call fails whatever its input
+    Error,
+    /// On a plausible input the versions give different results
+    Warning,
+}
+
+/// A fault at a byte of a file.
+#[derive(Clone)]
+pub(super) struct Flaw {
+    pub offset: usize,
+    pub severity: Severity,
+    pub versions: Vec<Semantics>,
+    /// The change between releases that it comes of.
+    pub amendment: Option<Amendment>,
+    /// What it is called if it has no amendment.
+    pub kind: &'static str,
+    pub message: String,
+    /// The input that shows it, and what each version gives.
+    pub evidence: Vec<String>,
+}
+
+impl Flaw {
+    pub fn error(
+        offset: usize,
+        jq: Semantics,
+        amendment: Option<Amendment>,
+        kind: &'static str,
+        message: String,
+    ) -> Flaw {
+        Flaw { offset, severity: Severity::Error, versions: vec![jq], amendment, kind, message, evidence: Vec::new() }
+    }
+
+    pub fn cause(&self) -> &'static str {
+        self.amendment.map_or(self.kind, Amendment::id)
+    }
+}
+
+#[derive(serde::Serialize)]
+pub(crate) struct Diagnostic {
+    pub path: String,
+    pub line: usize,
+    pub column: usize,
+    pub severity: Severity,
+    pub versions: Vec<&'static str>,
+    pub cause: &'static str,
+    pub message: String,
+    /// For a warning: the input that shows it, and what each version gives.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub evidence: Vec<String>,
+    /// How the change's example is written for all versions.
+    pub help: Option<String>,
+    #[serde(skip)]
+    pub source_line: String,
+}
+
+/// `1.6` for jq 1.6.
+pub(crate) fn number_of(jq: Semantics) -> &'static str {
+    jq.name().trim_start_matches("jq-")
+}
+
+/// `jq 1.6 and 1.7`
+pub(super) fn named(versions: &[Semantics]) -> String {
+    let numbers: Vec<&str> = versions.iter().copied().map(number_of).collect();
+    match &numbers[..] {
+        [earlier @ .., last] if !earlier.is_empty() => format!("jq {} and {last}", earlier.join(", ")),
+        _ => format!("jq {}", numbers.concat()),
+    }
+}
+
+fn help_for(amendment: Amendment) -> Option<String> {
+    let witness = crate::judge::witnesses::witness(amendment, None);
+    let before = witness.call.map_or(witness.filter, |call| call.command());
+    Some(format!("for `{before}`, every version takes `{}`", crate::judge::witnesses::portable_spelling(amendment)?))
+}
+
+impl Diagnostic {
+    pub(super) fn of(flaw: Flaw, script: &Script, path: &str) -> Diagnostic {
+        let (line, column) = script.position(flaw.offset.min(script.text.len()));
+        let verb = if flaw.severity == Severity::Error { "fails on" } else { "gives another result on" };
+        Diagnostic {
+            path: path.into(),
+            line,
+            column,
+            severity: flaw.severity,
+            versions: flaw.versions.iter().copied().map(number_of).collect(),
+            cause: flaw.cause(),
+            message: format!("this {verb} {}: {}", named(&flaw.versions), flaw.message),
+            evidence: flaw.evidence,
+            help: flaw.amendment.and_then(help_for),
+            source_line: script.line(line).into(),
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! A run of `lint` over some paths.
+
+use super::configuration::{Configuration, is_silenced};
+use super::examine::{Coverage, Examined, Inspection};
+use super::finding::{Diagnostic, Severity};
+use crate::case::scripts::found::Found;
+use crate::case::scripts::script::{Dialect, Script, files_below};
+use crate::case::semantics::Semantics;
+use crate::support::files;
+use crate::support::parallel::map_in_parallel;
+use crate::support::text::abridged;
+use anyhow::{Context, Result};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+pub(crate) struct Lint {
+    pub paths: Vec<PathBuf>,
+    /// None means those of the configuration, or else all.
+    pub versions: Vec<Semantics>,
+    /// The least that is shown.
+    pub severity: Severity,
+    pub jobs: usize,
+}
+
+/// A call that was found.
+#[derive(serde::Serialize)]
+pub(crate) struct Listed {
+    pub path: String,
+    pub line: usize,
+    pub column: usize,
+    pub status: Coverage,
+    /// What could not be read in it.
+    pub unread: Option<&'static str>,
+    /// Its words, with each unknown part between `‹` and `›`.
+    pub args: Vec<String>,
+    /// Its filter, where one is known.
+    pub filter: Option<String>,
+    #[serde(skip)]
+    pub command: String,
+}
+
+#[derive(Default)]
+pub(crate) struct Linted {
+    pub diagnostics: Vec<Diagnostic>,
+    pub calls: Vec<Listed>,
+    pub silenced: usize,
+    /// Each file that could not be read, with the reason.
+    pub skipped_files: Vec<String>,
+    /// How many calls would succeed under jq 1.6 on an empty input, since they have `-e`.
+    pub lenient_tests: usize,
+}
+
+impl Linted {
+    fn add(&mut self, script: &Script, path: &str, call: Option<&Found>, examined: Examined) {
+        let span = call.map_or(0..0, |call| call.span.clone());
+        let ((line, column), last_line) =
+            (script.position(span.start), script.position(span.end.min(script.text.len())).0);
+        let args: Vec<String> =
+            call.iter().flat_map(|call| &call.words).map(|word| word.value.template(&script.text)).collect();
+        let filter = call.and_then(|call| {
+            let invocation = call.invocation();
+            let at = if call.is_gh { Some(0) } else { invocation.line.filter.filter(|_| !invocation.line.has('f')) };
+            Some(invocation.words.get(at?)?.value.template(&script.text))
+        });
+        let name = call.map_or("a file of jq", |call| if call.is_gh { "gh --jq" } else { "jq" });
+        let command = abridged(
+            &Vec::from_iter([name].into_iter().chain(args.iter().flat_map(|word| word.split_whitespace()))).join(" "),
+        );
+        self.calls.push(Listed {
+            path: path.into(),
+            line,
+            column,
+            status: examined.coverage,
+            unread: examined.unread,
+            args,
+            filter,
+            command,
+        });
+
+        for flaw in examined.flaws {
+            let diagnostic = Diagnostic::of(flaw, script, path);
+            let lines = if call.is_some() { [diagnostic.line, line, last_line] } else { [diagnostic.line; 3] };
+            let is_repeated = |known: &Diagnostic| {
+                (known.line, known.column, known.cause) == (diagnostic.line, diagnostic.column, diagnostic.cause)
+            };
+            if is_silenced(script, lines, diagnostic.cause) {
+                self.silenced += 1;
+            } else if !self.diagnostics.iter().rev().take(100).any(is_repeated) {
+                self.diagnostics.push(diagnostic);
+            }
+        }
+    }
+
+    fn absorb(mut self, more: Linted) -> Linted {
+        self.diagnostics.extend(more.diagnostics);
+        self.calls.extend(more.calls);
+        self.skipped_files.extend(more.skipped_files);
+        self.silenced += more.silenced;
+        self.lenient_tests += more.lenient_tests;
+        self
+    }
+}
+
+impl Lint {
+    /// Each file by its way from the working directory, with its versions.
+    fn files(&self) -> Result<BTreeMap<PathBuf, Vec<Semantics>>> {
+        let here = std::env::current_dir()?.canonicalize()?;
+        let mut all: BTreeMap<PathBuf, Vec<Semantics>> = BTreeMap::new();
+        for path in &self.paths {
+            let root = path.canonicalize().with_context(|| format!("cannot read {}", path.display()))?;
+            let configuration = Configuration::of(&root)?;
+            let chosen = [&self.versions, &configuration.versions].into_iter().find(|versions| !versions.is_empty());
+            let versions: Vec<Semantics> =
+                Semantics::JQS.into_iter().filter(|jq| chosen.is_none_or(|it| it.contains(jq))).collect();
+            let found = files_below(&root).into_iter().filter(|file| !configuration.excludes(file));
+            all.extend(found.map(|file| (files::relative(&here, &file), versions.clone())));
+        }
+        Ok(all)
+    }
+
+    fn file(&self, path: &std::path::Path, versions: &[Semantics]) -> Linted {
+        let (mut linted, name) = (Linted::default(), path.to_string_lossy());
+        let script = match Script::read(path) {
+            Ok(Some(script)) => script,
+            Ok(None) => return linted,
+            Err(why) => return Linted { skipped_files: vec![format!("{name} is skipped: {why}")], ..linted },
+        };
+        let inspection = Inspection { versions, severity: self.severity, script: &script };
+        if script.dialect == Dialect::Jq {
+            linted.add(&script, &name, None, inspection.program());
+        }
+        for call in &script.calls {
+            let examined = inspection.call(call);
+            linted.lenient_tests +=
+                usize::from(examined.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
+            linted.add(&script, &name, Some(call), examined);
+        }
+        linted.diagnostics.sort_by_key(|it| (it.line, it.column));
+        linted
+    }
+
+    pub fn run(&self) -> Result<Linted> {
+        let files = Vec::from_iter(self.files()?);
+        let each = map_in_parallel(self.jobs, &files, || Ok(()), |(), (path, versions)| Ok(self.file(path, versions)))?;
+        Ok(each.into_iter().fold(Linted::default(), Linted::absorb))
+    }
+}

@@ -1,0 +1,312 @@
+//! Inputs of the shape that a filter expects, on which the releases give different results.
+
+use super::finding::{Flaw, Severity, named};
+use crate::case::Case;
+use crate::case::call::{Bytes, Call};
+use crate::case::features::feature_of;
+use crate::case::observation::{Ending, Observation};
+use crate::case::programs::{calls, has_part, term_of, variables_read};
+use crate::case::scripts::traced::Traced;
+use crate::case::semantics::Semantics;
+use crate::case::setup::Setup;
+use crate::case::terms::literal;
+use crate::case::values::parts;
+use crate::case::watch::{Detail, Event, Trees, Watched};
+use crate::case::world::Scene;
+use crate::generator::explore::Exploration;
+use crate::generator::explore::mutate::{Shape, with_gaps};
+use crate::generator::explore::shape::expected_inputs;
+use crate::judge::causes::{minimised, switched};
+use crate::judge::comparison::{Strictness, compare};
+use crate::judge::shrink::Specimen;
+use crate::side::oracle::{Loaded, run_filter};
+use crate::side::subject::Question;
+use crate::support::text::abridged;
+use jqsem_oracle::syntax::{Form, Term};
+use jqsem_oracle::{Amendment, Amendments, Budget, Program, Settings, Value, json};
+use std::collections::BTreeMap;
+
+/// What would show on nearly every call of some builtin, or only in the wording of an error.
+const PERVASIVE: [Amendment; 9] = {
+    use Amendment::*;
+    [
+        DoubleNumbers,
+        NegatedLiterals,
+        IndexMessage,
+        QuotedValues,
+        JsonMessages,
+        UniqueTypes,
+        SliceErrors,
+        UriMarks,
+        DateNormalised,
+    ]
+};
+
+/// The features that an amendment bears on, beside the builtins that it replaces.
+const SYNTAX: [(Amendment, &str); 11] = {
+    use Amendment::*;
+    [
+        (TryDownstream, "? try"),
+        (ImmediateDeletion, "|= map_values"),
+        (BindingPrecedence, "as"),
+        (NegationPrecedence, "negation"),
+        (FractionalIndex, "/"),
+        (RepeatOnce, "*"),
+        (NumericFolding, "/"),
+        (SubRecursion, "gsub sub"),
+        (EmptyMatches, "match scan splits capture"),
+        (UnmatchedGroups, "match capture scan"),
+        (MktimeLocal, "fromdateiso8601"),
+    ]
+};
+
+/// A zone with summer time, written so that it needs no database.
+const ZONE: &str = "CET-1CEST,M3.5.0,M10.5.0/3";
+/// The key of the input, beside those of the variables.
+const INPUT: &str = "$";
+const GENERATIONS: usize = 2;
+
+/// A filter, and how its call feeds it.
+pub(super) struct Fed<'f> {
+    pub filter: &'f Traced,
+    /// Each variable with its value, if that is known, and whether it is a string.
+    pub variables: Vec<(String, Option<Value>, bool)>,
+    pub is_raw: bool,
+    pub is_slurped: bool,
+    pub is_null: bool,
+}
+
+fn quiet(jq: Semantics) -> Settings {
+    let mut settings = jq.settings().within(Budget::SMALL);
+    settings.amendments = settings.amendments - PERVASIVE.into_iter().collect();
+    settings
+}
+
+fn bears_on(amendment: Amendment, term: &Term) -> bool {
+    let Some(feature) = feature_of(term) else { return false };
+    let name = feature.as_builtin().map_or(feature.name(), |(name, _)| name);
+    let listed = SYNTAX.iter().filter(|(known, _)| *known == amendment).flat_map(|(_, names)| names.split(' '));
+    let replaced = amendment.divergence().replaces.split([',', ' ', '/']).filter(|_| feature.as_builtin().is_some());
+    let is_cut = matches!((&term.form, amendment), (Form::Path, Amendment::TryDownstream));
+    !is_cut && listed.chain(replaced).any(|it| it == name)
+}
+
+/// Whether `v` could be real data: its strings are neither padded nor odd, and its numbers are small counts.
+fn is_plausible(v: &Value) -> bool {
+    parts(v).into_iter().all(|part| match part {
+        Value::String(text) => !text.is_empty() && text.trim() == &**text && !text.contains(char::is_control),
+        Value::Number(n) => n.value >= 0.0 && n.value < 1e12 && n.value.fract() == 0.0,
+        _ => true,
+    })
+}
+
+fn differ(l: &Observation, r: &Observation) -> bool {
+    let both_fail = [l, r].iter().all(|it| matches!(it.ending, Ending::Error(_)));
+    !both_fail && compare(l, r, Strictness::Values).differs()
+}
+
+/// A filter as a function of one object, which holds its input and its unknown variables.
+struct Wrapped<'f> {
+    fed: &'f Fed<'f>,
+    term: Term,
+    source: String,
+    program: Program,
+    versions: &'f [Semantics],
+}
+
+impl Fed<'_> {
+    fn as_function(&self) -> Option<String> {
+        let text = &self.filter.text;
+        let mut source = String::new();
+        for (name, value, _) in self.variables.iter().filter(|(name, ..)| text.contains(&format!("${name}"))) {
+            source += &format!("{} as ${name} | ", value.as_ref().map_or(format!(".[\"${name}\"]"), literal));
+        }
+        if let names @ [_, ..] = &Vec::from_iter(variables_read(text, &|_| None)?)[..] {
+            let environment: Value = names.iter().map(|name| (name.as_str().into(), "1".into())).collect();
+            source += &format!("{} as $ENV | def env: $ENV; ", literal(&environment));
+        }
+        source += &match (self.is_null, self.is_slurped && !self.is_raw) {
+            (true, _) => format!(".[\"{INPUT}\"] as $__inputs | def inputs: $__inputs[]; null | "),
+            (_, true) => format!(".[\"{INPUT}\"] | (.[0] | empty), . | "),
+            _ => format!(".[\"{INPUT}\"] | "),
+        };
+        let is_beyond_us = calls(text, &["input", "input_filename", "halt", "halt_error"])
+            || (!self.is_null && calls(text, &["inputs"]));
+        (!is_beyond_us && !text.contains("$ARGS")).then(|| format!("{source}({text}\n)"))
+    }
+
+    /// A warning for each cause that a plausible input shows.
+    pub fn warnings(&self, versions: &[Semantics]) -> Vec<Flaw> {
+        let changes = Amendments::ALL - Semantics::Jq17.amendments() - PERVASIVE.into_iter().collect();
+        let is_affected = |term: &Term| has_part(term, |part| changes.iter().any(|change| bears_on(change, part)));
+        let term = term_of(&self.filter.text).filter(|term| versions.len() > 1 && is_affected(term));
+        let Some((term, source)) = term.zip(self.as_function()) else { return Vec::new() };
+        let trial = Wrapped { fed: self, term, program: Program::open(&source, Default::default()), source, versions };
+        trial.search().unwrap_or_default()
+    }
+}
+
+impl Wrapped<'_> {
+    fn observe(&self, input: &str, settings: &Settings) -> Option<Observation> {
+        let run = run_filter(&self.program, &Scene::new(input, &[], usize::MAX).ok()?, settings, 1000, false);
+        Some(run.as_a_side()).filter(|seen| !seen.ending.is_open() && !seen.ending.is_rejected())
+    }
+
+    /// The least set of changes that turns the result of one version on `input` into that of the next.
+    fn causes(&self, input: &str) -> Amendments {
+        let mut causes = Amendments::NONE;
+        for pair in self.versions.windows(2) {
+            let [base, other] = [quiet(pair[0]), quiet(pair[1])];
+            let seen = self.observe(input, &base).zip(self.observe(input, &other));
+            let Some((_, wanted)) = seen.filter(|(l, r)| differ(l, r)) else { continue };
+            let between = (base.amendments - other.amendments) | (other.amendments - base.amendments);
+            let gives_it = |set: Amendments| {
+                self.observe(input, &switched(base, set)).filter(|it| !differ(it, &wanted)).map(|_| set)
+            };
+            causes = causes | minimised(between, base.amendments | Amendments::jq(), gives_it);
+        }
+        causes
+    }
+
+    fn search(&self) -> Option<Vec<Flaw>> {
+        let unknown = self.fed.variables.iter().filter(|(_, value, is_text)| value.is_none() && *is_text);
+        let mut texts: Vec<String> = unknown.map(|(name, ..)| format!("${name}")).collect();
+        texts.extend((self.fed.is_raw && !self.fed.is_null).then(|| INPUT.into()));
+        let samples = expected_inputs(&term_of(&self.source)?, &texts);
+        let written: Vec<String> = samples.iter().map(json::compact).collect();
+
+        let mut inputs = written.clone();
+        inputs.extend(samples.iter().flat_map(|sample| with_gaps(sample, 40)).map(|v| json::compact(&v)));
+        let setup = Setup::new(quiet(Semantics::Jq17));
+        let mut exploration = Exploration::new(&[(&self.source, setup)], &written, Shape::WithGaps, 0);
+        for _ in 0..GENERATIONS {
+            inputs.extend(
+                exploration
+                    .generation(1, 8, || Ok(()), |_| (String::new(), ()), |(), (), inputs| Ok(inputs))
+                    .ok()?
+                    .concat(),
+            );
+        }
+
+        let is_usable = |input: &str| {
+            json::parse(input, usize::MAX)
+                .is_ok_and(|v| is_plausible(&v) && samples.iter().any(|it| Shape::WithGaps.admits(it, &v)))
+        };
+        let mut witnesses: BTreeMap<Amendment, &String> = BTreeMap::new();
+        for input in inputs.iter().filter(|input| written.contains(input) || is_usable(input)) {
+            for cause in self.causes(input).iter() {
+                witnesses.entry(cause).or_insert(input);
+            }
+        }
+        let warning = |(cause, input): (Amendment, &String)| {
+            let least = Specimen { filters: Vec::new(), values: vec![input.clone()] }.shrunk(200, 32, |candidates| {
+                let keeps_values = |smaller: &str| scalars(smaller).iter().all(|it| scalars(input).contains(it));
+                Ok(candidates
+                    .iter()
+                    .map(|it| &it.values[0])
+                    .position(|it| is_usable(it) && keeps_values(it) && self.causes(it).contains(cause)))
+            });
+            let input = least.ok()?.values.pop()?;
+            self.warning(cause, &input, "", |jq| self.observe(&input, &quiet(jq)))
+        };
+        Some(witnesses.into_iter().filter_map(warning).chain(self.in_summer_time(&written[0])).collect())
+    }
+
+    fn in_summer_time(&self, input: &str) -> Option<Flaw> {
+        let bytes = |text: &str| Bytes::from(text.as_bytes());
+        let env = [("TZ".into(), Some(bytes(ZONE)))].into();
+        let call =
+            Call { args: vec![bytes("-c"), bytes(&self.source)], stdin: Some(bytes(input)), env, ..Call::default() };
+        let has_dates = has_part(&self.term, |part| bears_on(Amendment::MktimeLocal, part));
+        let case = has_dates.then(|| Case::of_call(call))?;
+        let loaded = Loaded::new(&Question::of(&case), &Setup::new(Settings::jq()));
+        let observe = |jq: Semantics| {
+            let seen = loaded.run(&quiet(jq)).seen;
+            Some(Observation { outputs: seen.texts().into(), printed: None, ..seen })
+        };
+        let is_shown = self.versions[0] == Semantics::Jq16
+            && self.causes(input).is_empty()
+            && differ(&observe(Semantics::Jq16)?, &observe(self.versions[1])?);
+        is_shown.then(|| self.warning(Amendment::MktimeLocal, input, &format!(", with TZ={ZONE}"), observe))?
+    }
+
+    fn warning(
+        &self,
+        cause: Amendment,
+        input: &str,
+        world: &str,
+        observe: impl Fn(Semantics) -> Option<Observation>,
+    ) -> Option<Flaw> {
+        let mut results: Vec<(Vec<Semantics>, Observation)> = Vec::new();
+        for (jq, seen) in self.versions.iter().filter_map(|jq| Some((*jq, observe(*jq)?))) {
+            match results.iter_mut().find(|(_, known)| !differ(known, &seen)) {
+                Some((versions, _)) => versions.push(jq),
+                None => results.push((vec![jq], seen)),
+            }
+        }
+        let shown = |(versions, seen): &(Vec<Semantics>, Observation)| {
+            let lines = Some(seen.lines().join(", ").replace("the subject ", "it ")).filter(|it| !it.is_empty());
+            format!("{}: {}", named(versions), abridged(&lines.unwrap_or("nothing".into())))
+        };
+        let Value::Object(given) = json::parse(input, usize::MAX).ok()? else { return None };
+        let given = given
+            .entries()
+            .into_iter()
+            .filter(|(key, _)| !self.fed.is_null || &***key != INPUT || self.source.matches("inputs").count() > 3);
+        let given = given.map(|(key, v)| {
+            format!(
+                "{} {}",
+                if &**key == INPUT { "the input".into() } else { format!("{} =", &**key) },
+                json::compact(v)
+            )
+        });
+        let on = format!(
+            "on {}{world}",
+            abridged(
+                &Some(Vec::from_iter(given).join(" and ")).filter(|it| !it.is_empty()).unwrap_or("no input".into())
+            )
+        );
+        Some(Flaw {
+            offset: self.fed.filter.origin(self.place(cause, input)?),
+            severity: Severity::Warning,
+            versions: vec![Semantics::having(cause)],
+            amendment: Some(cause),
+            kind: "",
+            message: format!("{} It shows {on}.", cause.divergence().account),
+            evidence: results.iter().map(shown).collect(),
+        })
+    }
+
+    /// The byte of the construct that `cause` bears on. Of several, it is the last that ran before the results parted.
+    fn place(&self, cause: Amendment, input: &str) -> Option<usize> {
+        let mut offsets: Vec<usize> = Vec::new();
+        self.term.for_each(&mut |part| offsets.extend(bears_on(cause, part).then_some(part.offset)));
+        let parting = || {
+            let trees = Trees::of(&self.source, &Settings::jq(), Detail::Plain)?;
+            let (sites, scene) = (trees.marked().1, Scene::new(input, &[], usize::MAX).ok()?);
+            let [without, with] = [Amendments::NONE, Amendments::NONE.with(cause)].map(|toggled| {
+                let watched = Watched::new(&trees, &Setup::new(switched(quiet(Semantics::Jq17), toggled)));
+                let note = |events: &mut Vec<(usize, String)>, at: crate::case::watch::Place, event: Event<'_>| {
+                    events
+                        .push((at.site, if let Event::Yielded(v) = event { json::compact(v) } else { String::new() }));
+                };
+                watched.run(&scene, Vec::new(), note).1
+            });
+            let alike = without.iter().zip(&with).take_while(|(l, r)| l == r).count();
+            let (site, _) = with[..alike].iter().rfind(|(site, _)| bears_on(cause, sites[*site].term))?;
+            let later = sites[site + 1..].iter().filter(|it| bears_on(cause, it.term)).count();
+            offsets.get(offsets.len().checked_sub(later + 1)?).copied()
+        };
+        (offsets.len() > 1).then(parting).flatten().or(offsets.first().copied())
+    }
+}
+
+/// The text of each scalar in `input`.
+fn scalars(input: &str) -> Vec<String> {
+    let whole = json::parse(input, usize::MAX).unwrap_or(Value::Null);
+    parts(&whole)
+        .into_iter()
+        .filter(|part| !matches!(part, Value::Array(_) | Value::Object(_)))
+        .map(json::compact)
+        .collect()
+}
