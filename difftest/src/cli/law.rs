@@ -23,7 +23,7 @@ Examples:
   jqsem law 'f | (g, h)' '(f | g), (f | h)'
   jqsem law 'f | (g, h)' '(f | g), (f | h)' --where 'f: at-most-one'
   jqsem law '.[] |= f' '[.[] | f]' --given 'type == \"array\"' --side-by-side
-  jqsem law --files old.jq new.jq --sample data.json --semantics jq-1.7
+  jqsem law --files old.jq new.jq --sample data.json --like-sample --strict --semantics jq-1.7
   jqsem law --discover reverse sort length 'map(f)' --given 'type == \"array\"'
   jqsem law --file laws.toml")]
 pub(super) struct LawFlags {
@@ -37,6 +37,15 @@ pub(super) struct LawFlags {
     /// Real inputs to try, and to start the search from; may be repeated
     #[arg(long, value_name = "FILE")]
     sample: Vec<PathBuf>,
+    /// Try only inputs of the samples' shape: their keys, types and nesting
+    #[arg(long, requires = "sample")]
+    like_sample: bool,
+    /// Count all that a user can observe: key order, the spelling of numbers, standard error, halting and reading
+    #[arg(long)]
+    strict: bool,
+    /// The right side need agree only where the left does not fail
+    #[arg(long)]
+    refines: bool,
     /// Print a law file of the equations among pipelines of these terms
     #[arg(long, value_name = "TERM", num_args = 1.., conflicts_with_all = ["lhs", "file", "files", "json"])]
     discover: Vec<String>,
@@ -44,7 +53,7 @@ pub(super) struct LawFlags {
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = between(1, 12))]
     max_length: usize,
     /// A side condition such as 'f: single' or 'f, g: no-error'. There are single, at-most-one, nonempty, no-error,
-    /// path, constant, and for the type of the outputs null, boolean, number, string, array and object
+    /// path, constant, pure, terminates, and for the type of the outputs null, boolean, number, string, array and object
     #[arg(long = "where", value_name = "CONDITION")]
     conditions: Vec<String>,
     /// Try only inputs on which this filter's first output is true
@@ -97,6 +106,8 @@ impl LawFlags {
             conditions: &self.conditions,
             given: self.given.as_deref(),
             whole_stream: self.whole_stream,
+            is_strict: self.strict,
+            refines: self.refines,
             side_by_side: self.side_by_side,
             has_samples: !self.sample.is_empty(),
             subject: self.subject.as_deref(),
@@ -110,6 +121,7 @@ impl LawFlags {
             instances: self.cases,
             time: self.time,
             seed: self.seed,
+            is_like_samples: self.like_sample,
             // The laws of a file run side by side instead.
             jobs: self.jobs.count().div_ceil(claims.len()),
             samples: Samples::read(&self.sample, claims.iter().any(|claim| claim.law.is_stream), &columns[0].setup)?,

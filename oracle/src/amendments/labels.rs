@@ -5,7 +5,7 @@ use crate::json::same;
 use crate::run::state::Run;
 use crate::run::streams::Results;
 use jqsem_spec::syntax::names::Name;
-use jqsem_spec::{Context, Exception, Value};
+use jqsem_spec::{Context, Exception, Stream, Value};
 use std::cell::Cell;
 
 entries! {
@@ -61,10 +61,20 @@ pub(crate) fn label<'a, T: 'a>(
     body: impl FnOnce(&Context<'a>) -> Results<'a, T>,
 ) -> Results<'a, T> {
     let number = m.kept().next();
-    body(&c.with(x, (number as usize).into())).until(move |h| match h {
-        Err(Exception::Break(y)) => y.text == x.text && (y.prime == number || !m.amends(LabelScope)),
-        Err(Exception::Error(e)) => is_break_to(m, number, e),
-        _ => false,
+    let outputs = || {
+        body(&c.with(x, (number as usize).into())).until(move |h| match h {
+            Err(Exception::Break(y)) => y.text == x.text && (y.prime == number || !m.amends(LabelScope)),
+            Err(Exception::Error(e)) => is_break_to(m, number, e),
+            _ => false,
+        })
+    };
+    if !m.alternatives.are_used || !m.is_on(TryDownstream) {
+        return outputs();
+    }
+    // In jq 1.6 a label is a `try` too, so it takes its own value from whatever comes after it.
+    m.alternatives.either(outputs, move |e| match &e {
+        Exception::Error(value) if is_break_to(m, number, value) && m.amends(TryDownstream) => Stream::empty(),
+        _ => Stream::one(Err(e)),
     })
 }
 

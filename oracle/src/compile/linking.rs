@@ -27,7 +27,7 @@ fn in_order<'l>(links: &'l Links, path: &'l Path, order: &mut Vec<&'l Path>) {
 fn callees(body: &Hir) -> Vec<usize> {
     let (mut pending, mut found): (Vec<&Hir>, Vec<usize>) = (vec![body], Vec::new());
     while let Some(f) = pending.pop() {
-        if let Hir::Call(Callee::Defined(x), _) = f {
+        if let Hir::Call(Callee::Defined(x @ 1..), _) = f {
             found.push(*x);
         }
         pending.extend(f.subterms());

@@ -8,7 +8,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const MAX_BYTES: u64 = 4 << 20;
-const SHELLS: [&str; 8] = ["sh", "bash", "zsh", "dash", "ash", "ksh", "bats", "bashio"];
+const SHELLS: [&str; 9] = ["fish", "sh", "bash", "zsh", "dash", "ash", "ksh", "bats", "bashio"];
 /// What another program fills in before it is run.
 const TEMPLATES: [&str; 8] = ["j2", "jinja", "tpl", "tmpl", "tftpl", "template", "in", "erb"];
 
@@ -106,6 +106,11 @@ impl Script {
         }
         if path.extension().is_some_and(|ending| TEMPLATES.iter().any(|known| ending == *known)) {
             calls.iter_mut().for_each(|call| call.doubt = Some("its file is a template"));
+        }
+        if path.extension().is_some_and(|ending| ending == "fish")
+            || text.lines().next().is_some_and(|line| line.ends_with("fish"))
+        {
+            calls.iter_mut().for_each(|call| call.doubt = Some("fish is read as if it were bash"));
         }
         calls.sort_by_key(|call| call.span.start);
         calls.dedup_by_key(|call| call.span.start);

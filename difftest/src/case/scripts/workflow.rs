@@ -36,7 +36,10 @@ impl Yaml {
 /// `value`, with each character at its place in the scalar that starts at `start` of `file`.
 fn traced(value: &str, style: ScalarStyle, file: &Traced, start: usize) -> Traced {
     let is_quoted = matches!(style, ScalarStyle::SingleQuoted | ScalarStyle::DoubleQuoted);
-    let (mut result, mut at) = (Traced::default(), start + usize::from(is_quoted));
+    let is_block =
+        matches!(style, ScalarStyle::Literal | ScalarStyle::Folded) && file.text[start..].starts_with(['|', '>']);
+    let header = if is_block { file.text[start..].find('\n').unwrap_or(0) } else { usize::from(is_quoted) };
+    let (mut result, mut at) = (Traced::default(), start + header);
     for c in value.chars() {
         let rest = file.text.get(at..).unwrap_or("");
         let blank = rest.len() - rest.trim_start().len();

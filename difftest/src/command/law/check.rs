@@ -1,14 +1,16 @@
 //! One law under one semantics or subject, from the search to all that is said of it.
 
+use super::caveats::Caveat;
 use super::equation::{Law, liberal};
 use super::file::Claim;
-use super::observe::{Bearing, Refutation};
+use super::observe::Refutation;
 use super::repair::{breaking_amendments, repairs};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use super::search::{Search, Searched, Standing};
 use crate::case::Case;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
+use crate::generator::explore::mutate::Shape;
 use crate::judge::shrink::Specimen;
 use crate::side::chosen::Chosen;
 use crate::support::interrupt;
@@ -40,6 +42,7 @@ pub(crate) struct Effort {
     pub seed: u64,
     pub jobs: usize,
     pub samples: Samples,
+    pub is_like_samples: bool,
     /// The files of the two sides, if they are files.
     pub files: Option<[String; 2]>,
     pub suggests: bool,
@@ -61,11 +64,27 @@ pub(crate) struct Fared {
     pub recorded_counterexample: Option<Counterexample>,
     pub suggestions: Vec<String>,
     pub broken_by: Vec<&'static str>,
+    /// The respects in which the sides differ though the law holds.
+    pub caveats: Vec<Reservation>,
+    /// An instance on which one side answers and the other does not end.
+    pub unending: Option<Counterexample>,
+    /// Flags under which the counterexample would not count.
+    pub hints: Vec<&'static str>,
+    /// Whether it has a caveat that its law file does not list.
+    #[serde(skip)]
+    has_unlisted_caveat: bool,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Reservation {
+    pub kind: Caveat,
+    pub example: Counterexample,
 }
 
 impl Fared {
     pub fn is_ok(&self) -> bool {
         self.status == self.expected.unwrap_or(Standing::Holds)
+            && !self.has_unlisted_caveat
             && self.recorded_counterexample.iter().all(|it| it.refutes)
     }
 }
@@ -75,13 +94,16 @@ pub(crate) struct Counterexample {
     #[serde(serialize_with = "as_map")]
     pub bindings: Vec<(String, String)>,
     pub refutes: bool,
+    /// The one respect in which the sides differ, if it is only that.
+    pub only_in: Option<Caveat>,
     pub results: [Vec<String>; 2],
     pub commands: [String; 2],
 }
 
 impl Column {
     /// For each side, a shell command that runs it on `instance`.
-    fn commands(&self, law: &Law, effort: &Effort, instance: &Specimen) -> [String; 2] {
+    fn commands(&self, law: &Law, effort: &Effort, found: &Refutation) -> [String; 2] {
+        let instance = &found.instance;
         let programs = law.sides.each_ref().map(|side| law.program(side, instance, false));
         let mut words = match (&self.runner, &self.subject) {
             // What only the paper's grammar takes is run under the paper, with the amendments that matter.
@@ -107,21 +129,50 @@ impl Column {
             Some(file) => {
                 format!("cat {}", quoted(&Path::new(".").join(file).components().as_path().to_string_lossy()))
             }
-            None => format!("printf %s {}", quoted(&Case::of_sample("", input, law.is_stream).inputs_joined(" "))),
+            None => format!(
+                "printf %s {}",
+                quoted(&Case::of_sample("", input, law.reads_stream(instance)).inputs_joined(" "))
+            ),
+        };
+        let has_line = |start: &str| found.results.iter().flatten().any(|line| line.starts_with(start));
+        // What is left to read shows how much was read, and whether the run went on.
+        let shows_rest =
+            found.caveat.is_some() && (has_line("(reads ") || has_line("(halts ")) && self.runner.is_some();
+        let limit = if found.caveat.is_none_or(|it| it == Caveat::Endless)
+            && found.results.iter().any(|it| it.last().is_some_and(|line| line == "…"))
+        {
+            ("timeout 1 ", " | head")
+        } else {
+            ("", "")
         };
         [0, 1].map(|side| {
             let program = match (effort.files.as_ref().filter(|_| self.runner.is_some()), &programs[side]) {
+                (_, program) if shows_rest && !program.contains("import") && !program.contains("include") => {
+                    format!(
+                        "-n {}",
+                        quoted(&format!(
+                            "input | ({program}{}), [inputs]",
+                            if program.contains('#') { "\n" } else { "" }
+                        ))
+                    )
+                }
                 (Some(files), _) => format!("-f {}", quoted(&files[side])),
                 (_, program) if program.starts_with('-') => quoted(&format!(" {program}")),
                 (_, program) => quoted(program),
             };
-            format!("{source} | {} {program}", all_quoted(&words))
+            format!("{source} | {}{} {program}{}", limit.0, all_quoted(&words), limit.1)
         })
     }
 
     fn counterexample(&self, law: &Law, effort: &Effort, found: &Refutation, refutes: bool) -> Counterexample {
-        let commands = self.commands(law, effort, &found.instance);
-        Counterexample { bindings: law.bindings(&found.instance), refutes, results: found.results.clone(), commands }
+        let commands = self.commands(law, effort, found);
+        Counterexample {
+            bindings: law.bindings(&found.instance),
+            refutes,
+            only_in: found.caveat,
+            results: found.results.clone(),
+            commands,
+        }
     }
 
     pub fn search<'s>(&'s self, effort: &'s Effort) -> Search<'s> {
@@ -134,6 +185,7 @@ impl Column {
             setup: liberal(&self.setup),
             subject: self.subject.as_ref(),
             samples: &effort.samples,
+            is_like_samples: effort.is_like_samples,
             instances: effort.instances.unwrap_or(usual),
             deadline: effort.time.map(|time| Instant::now() + time),
             seed: effort.seed,
@@ -180,12 +232,26 @@ impl Column {
         }
         let recorded = |instance: &Specimen| {
             let sides = interrupt::until(None, || search.patient_observer().observe_one(law, instance))?;
-            io::Result::Ok(sides.map(|sides| {
-                let found = Refutation { instance: instance.clone(), results: sides.lines() };
-                self.counterexample(law, effort, &found, sides.bearing() == Bearing::Different)
-            }))
+            io::Result::Ok(
+                sides
+                    .map(|sides| self.counterexample(law, effort, &sides.example(instance.clone()), sides.refute(law))),
+            )
         };
+        let mut caveats: Vec<Reservation> = Vec::new();
+        for (kind, found) in std::mem::take(&mut searched.caveats).into_iter().filter(|_| status != Standing::Refuted) {
+            let found = interrupt::within(interrupt::extended(search.deadline, 0.6), || search.shrink(law, found))?;
+            caveats.push(Reservation { kind, example: self.counterexample(law, effort, &found, false) });
+        }
+        let listed = entry.caveats.as_ref().filter(|_| self.semantics == Semantics::Jq17);
         Ok(Fared {
+            has_unlisted_caveat: listed.is_some_and(|listed| caveats.iter().any(|it| !listed.contains(&it.kind))),
+            caveats,
+            unending: searched
+                .unending
+                .as_ref()
+                .filter(|_| status != Standing::Refuted)
+                .map(|found| self.counterexample(law, effort, found, false)),
+            hints: searched.refutation.as_ref().map_or(Vec::new(), |found| hints(found, effort)),
             under: self.title.clone(),
             status,
             expected: self.expected(entry, status),
@@ -197,4 +263,17 @@ impl Column {
             searched,
         })
     }
+}
+
+fn hints(found: &Refutation, effort: &Effort) -> Vec<&'static str> {
+    let shapes = effort.samples.shapes();
+    let input = found.instance.values.last().and_then(|text| jqsem_oracle::json::parse(text, usize::MAX).ok());
+    let is_unlike =
+        !effort.is_like_samples && input.is_some_and(|v| !shapes.iter().any(|shape| Shape::Exact.admits(shape, &v)));
+    let left_fails = found.results[0].last().is_some_and(|line| line.starts_with("error"));
+    let all = [
+        (is_unlike, "this input is unlike the samples: --like-sample tries only inputs of their shape"),
+        (left_fails, "the left side fails on this input: --refines passes over such inputs"),
+    ];
+    all.into_iter().filter(|(applies, _)| *applies && !shapes.is_empty()).map(|(_, hint)| hint).collect()
 }

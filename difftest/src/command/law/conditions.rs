@@ -3,7 +3,8 @@
 //! A condition is tested at every call, on the very value that the filter is called with. So `f: single` admits
 //! `.a` wherever it meets only objects, and no counterexample rests on a call that breaks a condition.
 
-use anyhow::{Context, Result, ensure};
+use super::caveats::{Caveat, STAND_INS};
+use anyhow::{Context, Result};
 use jqsem_oracle::{Hazard, Notes};
 
 /// A name, a test on `F`, and the weaker conditions that it implies. The weakest come first.
@@ -20,6 +21,9 @@ const KINDS: &[(&str, &str, &[&str])] = &[
     ("string", "all((F)?; type == \"string\")", &[]),
     ("array", "all((F)?; type == \"array\")", &[]),
     ("object", "all((F)?; type == \"object\")", &[]),
+    // These two are told from the text of a filter.
+    ("pure", "true", &[]),
+    ("terminates", "true", &[]),
 ];
 
 /// Nothing in jq stops a program uncatchably, but the size budget does.
@@ -38,10 +42,10 @@ impl Condition {
             text.split_once(':').with_context(|| format!("the condition `{text}` is not like `f: single`"))?;
         let mut all: Vec<Condition> = Vec::new();
         for name in subjects.split(',').map(str::trim) {
-            ensure!(
-                names.iter().any(|free| free == name),
-                "the condition `{text}` is about `{name}`, which is no free filter of the law"
-            );
+            let free = names.iter().find(|free| free.split('(').next() == Some(name));
+            let name = free.with_context(|| {
+                format!("the condition `{text}` is about `{name}`, which is no free filter of the law")
+            })?;
             for kind in kinds.split(',').map(str::trim) {
                 let known: Vec<&str> = KINDS.iter().map(|kind| kind.0).collect();
                 let position = known.iter().position(|known| *known == kind);
@@ -55,7 +59,19 @@ impl Condition {
 
     /// Each kind of condition, on all of `names` at once.
     pub fn each_kind_on(names: &[String]) -> impl Iterator<Item = Vec<Condition>> {
-        (0..KINDS.len()).map(|kind| names.iter().map(|name| Condition { name: name.clone(), kind }).collect())
+        let on_all = |kind: usize| names.iter().map(move |name| Condition { name: name.clone(), kind });
+        let pure_and_ending = (KINDS.len() - 2..KINDS.len()).flat_map(on_all).collect();
+        (0..KINDS.len()).map(move |kind| on_all(kind).collect()).chain([pure_and_ending])
+    }
+
+    /// As `--where` takes them, given that each name has each kind.
+    pub fn written(all: &[Condition]) -> String {
+        let distinct = |words: Vec<&str>| {
+            let firsts = words.iter().enumerate().filter(|(i, word)| !words[..*i].contains(word));
+            Vec::from_iter(firsts.map(|(_, word)| *word)).join(", ")
+        };
+        let names = all.iter().filter_map(|it| it.name.split('(').next()).collect();
+        format!("{}: {}", distinct(names), distinct(all.iter().map(Condition::kind).collect()))
     }
 
     pub fn kind(&self) -> &'static str {
@@ -74,7 +90,11 @@ impl Condition {
 
     /// A filter that says whether `body` meets the condition.
     pub(super) fn test(&self, body: &str) -> String {
-        KINDS[self.kind].1.replace('F', &format!("({body})"))
+        match Caveat::of_filter(body) {
+            Some(unusual) if unusual.condition() == Some(self.kind()) => "false".into(),
+            Some(_) => KINDS[self.kind].1.replace('F', &format!("({STAND_INS}{body})")),
+            None => KINDS[self.kind].1.replace('F', &format!("({body})")),
+        }
     }
 
     /// A filter that is `inner` where `body` meets the condition, and halts elsewhere.

@@ -1,6 +1,7 @@
 //! Finds laws among the pipelines of some terms, as QuickSpec does: enumerate, group by behaviour, drop what follows.
 
 use super::check::{Column, Effort, Fared};
+use super::conditions::Condition;
 use super::equation::Law;
 use super::file::Claim;
 use super::instances::{Family, Instances};
@@ -97,7 +98,7 @@ impl Discovery<'_> {
         let ([left, right], Law { given, whole_stream, .. }) = (sides.map(|side| self.text(side)), &self.frame);
         let mut law = Law::new([&left, &right], &[], given.as_deref(), *whole_stream, &self.column.setup)?;
         law.conditions = self.frame.conditions.iter().filter(|it| law.names.contains(&it.name)).cloned().collect();
-        Ok(law.into())
+        Ok(Law { is_strict: self.frame.is_strict, refines: self.frame.refines, ..law }.into())
     }
 }
 
@@ -110,9 +111,12 @@ fn written(law: &Law, outcomes: &[(&Column, Fared)]) -> Result<String> {
         ("rhs", toml_value(right)?),
     ];
     fields.extend(law.given.as_ref().map(toml_value).transpose()?.map(|given| ("given", given)));
-    let conditions: Vec<String> = law.conditions.iter().map(|it| format!("{}: {}", it.name, it.kind())).collect();
+    let conditions: Vec<String> =
+        law.conditions.iter().map(|it| Condition::written(std::slice::from_ref(it))).collect();
     fields.extend((!conditions.is_empty()).then_some(("where", toml_value(&conditions)?)));
     fields.extend(law.whole_stream.then(|| ("whole-stream", "true".into())));
+    let flags = [("strict", law.is_strict), ("refines", law.refines)];
+    fields.extend(flags.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| (key, "true".into())));
     fields.push(("expect", "\"holds\"".into()));
     let mut before = Standing::Holds;
     for (column, outcome) in outcomes.iter().skip(1).filter(|(column, _)| column.subject.is_none()) {

@@ -4,13 +4,14 @@ use super::conditions::Condition;
 use crate::case::programs::reads_inputs;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use jqsem_oracle::{Erratum, ErrorKind, Settings, builtins_under};
 
 /// An instance of a law is a [`Specimen`]: a filter for each name, a value for each variable, and last the input.
 #[derive(Clone, Debug)]
 pub(crate) struct Law {
     pub sides: [String; 2],
+    /// One that takes arguments has its parameters, as in `f(arg1; arg2)`.
     pub names: Vec<String>,
     /// With their `$`.
     pub variables: Vec<String>,
@@ -18,6 +19,10 @@ pub(crate) struct Law {
     pub given: Option<String>,
     /// Whether to compare past the first error.
     pub whole_stream: bool,
+    /// Whether a caveat refutes it.
+    pub is_strict: bool,
+    /// Whether the right side is free wherever the left fails.
+    pub refines: bool,
     /// Whether a side reads further inputs. Then the input of an instance is the array of them all.
     pub is_stream: bool,
     /// The folders of its modules.
@@ -33,6 +38,17 @@ pub(super) fn liberal(setup: &Setup) -> Setup {
     setup.under(settings.within(setup.settings.budget))
 }
 
+/// The head of a definition for the filter that `message` says is not defined.
+fn with_parameters(message: &str) -> Option<String> {
+    let (name, rest) = message.strip_prefix("filter ")?.split_once('/')?;
+    let arity: usize = rest.strip_suffix(" is not defined")?.parse().ok()?;
+    Some(format!("{name}({})", Vec::from_iter((1..=arity).map(|i| format!("arg{i}"))).join("; ")))
+}
+
+pub(super) fn parameters_of(name: &str) -> Vec<&str> {
+    name.split(['(', ';', ' ', ')']).skip(1).filter(|word| !word.is_empty()).collect()
+}
+
 impl Law {
     /// A law without free names.
     pub fn closed(sides: [&str; 2], given: Option<&str>, whole_stream: bool, setup: &Setup) -> Law {
@@ -43,6 +59,8 @@ impl Law {
             conditions: Vec::new(),
             given: given.map(String::from),
             whole_stream,
+            is_strict: false,
+            refines: false,
             is_stream: sides.iter().any(|side| reads_inputs(side)),
             search_path: setup.search_path.clone(),
         }
@@ -83,9 +101,14 @@ impl Law {
             match error.unbound {
                 Some(name) if name.starts_with('$') => self.variables.push(name),
                 Some(name) => self.names.push(name),
-                None => bail!("{} (only a name without arguments can stand for any filter)", error.message),
+                None => self.names.push(with_parameters(&error.message).context(error.message)?),
             }
         }
+    }
+
+    /// Whether the input of `instance` is the array of all that is read.
+    pub fn reads_stream(&self, instance: &Specimen) -> bool {
+        self.is_stream || instance.filters.iter().any(|filter| reads_inputs(filter))
     }
 
     /// A warning for each free name that some jq defines.
@@ -93,10 +116,11 @@ impl Law {
         const OF_OTHERS: [&str; 6] = ["leaf_paths", "recurse_down", "scalars_or_empty", "toarray", "tobytes", "pow10"];
         let newer = builtins_under(&Settings::jq_1_8());
         let warning = |name: &String| {
-            let whose = if newer.contains(&(name, 0)) {
+            let (name, arity) = (name.split('(').next()?, parameters_of(name).len());
+            let whose = if newer.contains(&(name, arity)) {
                 "jq 1.8 (--semantics jq-1.8 has it)"
             } else {
-                OF_OTHERS.contains(&&**name).then_some("another jq")?
+                OF_OTHERS.contains(&name).then_some("another jq")?
             };
             Some(format!("warning: `{name}` stands for any filter here, but is a builtin of {whose}"))
         };

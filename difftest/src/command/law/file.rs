@@ -1,5 +1,6 @@
 //! Law files: named laws in TOML, each with the status that is expected of it.
 
+use super::caveats::Caveat;
 use super::equation::Law;
 use super::search::Standing;
 use crate::case::setup::Setup;
@@ -33,6 +34,11 @@ struct WrittenLaw {
     given: Option<String>,
     #[serde(default)]
     whole_stream: bool,
+    #[serde(default)]
+    strict: bool,
+    #[serde(default)]
+    refines: bool,
+    caveats_jq: Option<Vec<Caveat>>,
     expect: Standing,
     expect_jq: Option<Standing>,
     #[serde(rename = "expect-jq-1-8")]
@@ -47,22 +53,47 @@ pub(crate) struct Claim {
     /// Under the paper, then under jq.
     pub expected: Option<[Standing; 2]>,
     pub expected_of_newer: Option<Standing>,
+    /// Those that it may have under jq 1.7, if it says.
+    pub caveats: Option<Vec<Caveat>>,
     /// For the first of those that is `refuted`. It is checked, but never helps the search.
     pub counterexample: Option<Specimen>,
 }
 
 impl From<Law> for Claim {
     fn from(law: Law) -> Claim {
-        Claim { name: String::new(), source: None, law, expected: None, expected_of_newer: None, counterexample: None }
+        Claim {
+            name: String::new(),
+            source: None,
+            law,
+            expected: None,
+            expected_of_newer: None,
+            caveats: None,
+            counterexample: None,
+        }
     }
 }
 
 fn instance(law: &Law, mut bindings: BTreeMap<String, String>) -> Result<Specimen> {
-    let mut take = |name: &String| bindings.remove(name).with_context(|| format!("its counterexample lacks `{name}`"));
+    let mut take = |name: &String| {
+        bindings
+            .remove(name.split('(').next().unwrap_or(name))
+            .with_context(|| format!("its counterexample lacks `{name}`"))
+    };
     let filters: Vec<String> = law.names.iter().map(&mut take).collect::<Result<_>>()?;
     let values: Vec<String> = law.variables.iter().chain([&"input".into()]).map(&mut take).collect::<Result<_>>()?;
     ensure!(bindings.is_empty(), "its counterexample binds {:?}, which the law does not use", bindings.keys());
-    filters.iter().try_for_each(|filter| Program::new(filter).map(drop)).context("a filter of its counterexample")?;
+    let compiles = |(name, filter): (&String, &String)| {
+        Program::new(&if name.contains('(') {
+            format!("def {name}: {filter}; {}", name.replace("arg", ""))
+        } else {
+            filter.clone()
+        })
+    };
+    law.names
+        .iter()
+        .zip(&filters)
+        .try_for_each(|pair| compiles(pair).map(drop))
+        .context("a filter of its counterexample")?;
     values
         .iter()
         .try_for_each(|value| json::parse(value, DEFAULT_MAX_NESTING).map(drop))
@@ -78,6 +109,7 @@ fn entry(written: WrittenLaw, setup: &Setup) -> Result<Claim> {
         written.whole_stream,
         setup,
     )?;
+    let law = Law { is_strict: written.strict, refines: written.refines, ..law };
     let counterexample = written.counterexample.map(|bindings| instance(&law, bindings)).transpose()?;
     let expected = Some([written.expect, written.expect_jq.unwrap_or(written.expect)]);
     Ok(Claim {
@@ -86,6 +118,7 @@ fn entry(written: WrittenLaw, setup: &Setup) -> Result<Claim> {
         law,
         expected,
         expected_of_newer: written.expect_newer,
+        caveats: written.caveats_jq,
         counterexample,
     })
 }

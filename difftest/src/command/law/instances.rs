@@ -1,6 +1,6 @@
 //! The instances of a law: all the small ones in order, then random larger ones.
 
-use super::equation::Law;
+use super::equation::{Law, parameters_of};
 use crate::case::setup::Setup;
 use crate::case::terms::literal;
 use crate::generator::exhaustive::{Enumeration, skip};
@@ -98,7 +98,9 @@ impl<'l> Instances<'l> {
             let tests = law.conditions.iter().filter(|it| it.name == *name).map(|it| format!("({})", it.test("f")));
             let test = Vec::from_iter(tests).join(" and ");
             let can_meet = |filter: &String| {
-                let program = setup.open(&format!("def f: {filter}; {test}"));
+                let arguments =
+                    String::from_iter(parameters_of(name).iter().map(|parameter| format!("def {parameter}: 1; ")));
+                let program = setup.open(&format!("{arguments}def f: {filter}; {test}"));
                 let meets = |v: &Value| {
                     program
                         .run(&setup.settings, v.clone())
@@ -106,16 +108,20 @@ impl<'l> Instances<'l> {
                 };
                 values.iter().any(meets)
             };
-            if !test.is_empty() && known.iter().all(|(other, _)| *other != test) {
+            let key = format!("{test}{:?}", parameters_of(name));
+            if !test.is_empty() && known.iter().all(|(other, _)| *other != key) {
                 let mut rng = Rng::with_seed(seed);
                 let sizes = (1..=MAX_SIZE).take_while(|size| new.all.of_size(*size) <= MAX_CANDIDATES);
                 let small = sizes
                     .map(|size| (0..new.all.of_size(size)).map(|i| new.all.sized(size, i)).filter(can_meet).collect());
-                let random =
-                    (0..MAX_CANDIDATES).map(|_| new.filter(&mut rng, true)).filter(can_meet).take(400).collect();
-                known.push((test.clone(), Choices { small: small.collect(), random }));
+                let random = (0..MAX_CANDIDATES)
+                    .map(|_| new.filter_for(name, &mut rng, true))
+                    .filter(can_meet)
+                    .take(400)
+                    .collect();
+                known.push((key.clone(), Choices { small: small.collect(), random }));
             }
-            new.choices.push(known.iter().find(|(other, _)| *other == test).map(|(_, choices)| choices.clone()));
+            new.choices.push(known.iter().find(|(other, _)| *other == key).map(|(_, choices)| choices.clone()));
         }
         new
     }
@@ -211,14 +217,76 @@ impl<'l> Instances<'l> {
         }
     }
 
+    /// A filter for `name`, which mostly uses the arguments that that takes.
+    fn filter_for(&self, name: &str, rng: &mut Rng, has_conditions: bool) -> String {
+        const USES: &[&str] = &[
+            "A",
+            "A",
+            ". + A",
+            "A + .",
+            "[., A]",
+            ". - A",
+            "., A",
+            "A, B",
+            "A | B",
+            "[A, B]",
+            "A + B",
+            "A - B",
+            "A | F",
+            "F | A",
+            "A, F",
+            "F, A",
+            "if A then B else F end",
+            "first(A)",
+            "select(A)",
+            ". + [A]",
+            "A // F",
+            "(A)?",
+        ];
+        let parameters = parameters_of(name);
+        if parameters.is_empty() || rng.u8(..8) == 0 {
+            return self.filter(rng, has_conditions);
+        }
+        let [a, b] = [pick(rng, &parameters), pick(rng, &parameters)];
+        pick(rng, USES).replace('A', a).replace('B', b).replace('F', &format!("({})", self.leaf(rng, has_conditions)))
+    }
+
+    /// Instances in which the name at `position` stands for `filter`. The first has `.` for every other name.
+    pub fn around(&self, position: usize, filter: &str, count: usize, rng: &mut Rng) -> Vec<Family> {
+        const OTHERS: &[&str] = &[".", "empty", "error", "1", "., .", "null", ".[]?", "true", "debug | 2", "[.]"];
+        let family = |number: usize| {
+            let mut bound = self.binding(rng);
+            for (at, other) in bound.filters.iter_mut().enumerate() {
+                match number {
+                    _ if at == position => *other = filter.into(),
+                    0 => *other = ".".into(),
+                    1 => *other = filter.into(),
+                    _ if self.choices[at].is_none() || rng.bool() => *other = pick(rng, OTHERS).into(),
+                    _ => {}
+                }
+            }
+            let inputs = ["[1]", "null", "[[0],2]", r#"{"a":1}"#, "1"].into_iter();
+            let is_stream = self.law.reads_stream(&bound);
+            Family {
+                bound,
+                inputs: inputs.map(|input| if is_stream { format!("[{input},1,2,3]") } else { input.into() }).collect(),
+            }
+        };
+        (0..if self.law.names.len() + self.law.variables.len() > 1 { count } else { 1 }).map(family).collect()
+    }
+
     /// A filter for each name, and a value for each variable.
     pub fn binding(&self, rng: &mut Rng) -> Specimen {
         const NUMBERS: &[&str] = &["0", "1", "2", "3", "-1", "0.5", "0.1", "1e17", "-1e17"];
         const STRINGS: &[&str] = &[r#""""#, r#""a""#, r#""b""#, r#""ab""#, r#""aba""#];
-        let filter = |choices: &Option<Choices>| {
-            choices.as_ref().and_then(|it| rng.choice(&it.random)).cloned().unwrap_or_else(|| self.filter(rng, false))
+        let filter = |(choices, name): (&Option<Choices>, &String)| {
+            choices
+                .as_ref()
+                .and_then(|it| rng.choice(&it.random))
+                .cloned()
+                .unwrap_or_else(|| self.filter_for(name, rng, false))
         };
-        let filters = self.choices.iter().map(filter).collect();
+        let filters = self.choices.iter().zip(&self.law.names).map(filter).collect();
         // Often all are of one type, since most operators fail on a mixture.
         let kind = rng.u8(..if self.material.is_empty() { 6 } else { 10 });
         let value = |_| match kind {

@@ -1,5 +1,6 @@
 //! `law`: the search for a counterexample to an equation, under one or more semantics.
 
+mod caveats;
 pub(crate) mod check;
 mod conditions;
 pub(crate) mod discover;
@@ -41,6 +42,8 @@ pub(crate) struct LawRequest<'r> {
     pub conditions: &'r [String],
     pub given: Option<&'r str>,
     pub whole_stream: bool,
+    pub is_strict: bool,
+    pub refines: bool,
     pub side_by_side: bool,
     pub has_samples: bool,
     pub subject: Option<&'r str>,
@@ -104,6 +107,15 @@ impl LawRequest<'_> {
     }
 
     pub fn claims(&self, columns: &[Column]) -> Result<Vec<Claim>> {
+        let mut claims = self.stated_claims(columns)?;
+        for Claim { law, .. } in &mut claims {
+            law.is_strict |= self.is_strict;
+            law.refines |= self.refines;
+        }
+        Ok(claims)
+    }
+
+    fn stated_claims(&self, columns: &[Column]) -> Result<Vec<Claim>> {
         let setup = &columns[0].setup;
         let open = |sides: [&str; 2]| Law::new(sides, self.conditions, self.given, self.whole_stream, setup);
         let program = |path: &str| -> Result<String> {

@@ -1,19 +1,27 @@
 //! Runs both sides of a law's instances, on the oracle or on a subject.
 
+use super::caveats::Caveat;
 use super::conditions::Condition;
 use super::equation::Law;
 use crate::case::Case;
+use crate::case::features::Trait;
 use crate::case::observation::{Answer, Ending, Observation, weight};
+use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::values::is_true;
 use crate::case::world::Scene;
+use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
 use crate::judge::comparison::{Likeness, Strictness, compare};
 use crate::judge::shrink::Specimen;
 use crate::side::Side;
 use crate::side::subject::Question;
 use crate::support::interrupt;
-use jqsem_oracle::{Item, Program, Undecided, json};
+use crate::support::text::counted;
+use jqsem_oracle::{Hazard, Item, Program, Undecided, Value, World, json};
+use jqsem_spec::support::deep::grow;
+use std::cell::RefCell;
 use std::io;
+use std::rc::Rc;
 
 /// A subject is asked once the results that the oracle foresees add up to this.
 const MAX_BYTES_ASKED: usize = 8 << 20;
@@ -22,13 +30,78 @@ const MAX_BYTES_ASKED: usize = 8 << 20;
 pub(crate) struct Observer {
     pub setup: Setup,
     pub subject: Option<Side>,
+    /// Under `--like-sample`, an input must have the shape of one of these.
+    pub shapes: Vec<Value>,
+    /// Whether a difference that rests on how an input's numbers are written is only a caveat. In a sample it is not.
+    pub forgives_spelling: bool,
+}
+
+/// What a run did beside giving outputs.
+#[derive(Clone, Default, PartialEq)]
+struct Traffic {
+    stderr: String,
+    halt: Option<i32>,
+    inputs_read: usize,
+}
+
+/// A world that notes its [`Traffic`].
+struct Listener {
+    world: Rc<dyn World>,
+    traffic: RefCell<Traffic>,
+}
+
+impl World for Listener {
+    fn input(&self, asked: usize) -> Option<Result<Value, String>> {
+        self.world.input(asked).inspect(|_| self.traffic.borrow_mut().inputs_read = asked + 1)
+    }
+
+    fn position(&self, asked: usize) -> (Option<String>, usize) {
+        self.world.position(asked)
+    }
+
+    fn is_closed(&self, asked: usize) -> bool {
+        self.world.is_closed(asked)
+    }
+
+    fn environment(&self) -> Value {
+        self.world.environment()
+    }
+
+    fn now(&self) -> f64 {
+        self.world.now()
+    }
+
+    fn write_error(&self, text: &str) {
+        let stderr = &mut self.traffic.borrow_mut().stderr;
+        stderr.extend((stderr.len() < 100_000).then_some(text));
+    }
+
+    fn exit(&self, status: i32) {
+        self.traffic.borrow_mut().halt = Some(status);
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.world.is_cancelled()
+    }
+}
+
+/// All that one side showed.
+#[derive(Clone)]
+struct Shown {
+    parts: Stream,
+    traffic: Traffic,
+    /// Whether it used up a budget, and not by building one huge value.
+    is_exhausted: bool,
 }
 
 /// What a side shows up to each of its errors. Unless the law is about whole streams, that is one observation.
 type Stream = Vec<Observation>;
 
 /// Both sides of an instance. They are absent if a condition excludes it.
-pub(crate) struct Sides(Option<[Stream; 2]>);
+pub(crate) struct Sides {
+    both: Option<[Shown; 2]>,
+    pub bearing: Bearing,
+}
 
 /// What an instance says of its law.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,46 +112,128 @@ pub(crate) enum Bearing {
     BothEmpty,
     BothFail,
     Different,
+    /// Different, but only in this respect.
+    Only(Caveat),
     Undecided,
+    /// One side has answered, and the other has used up its budget.
+    Lopsided,
     Excluded,
 }
 
+/// A side that never ends and has given so many outputs more than another will stay ahead of it.
+const ENDLESS_LEAD: usize = 100;
+
+fn bearing_of_values([left, right]: &[Shown; 2]) -> Bearing {
+    for (l, r) in left.parts.iter().zip(&right.parts) {
+        let is_behind =
+            |slow: &Observation, fast: &Observation| slow.outputs.len() * 20 + ENDLESS_LEAD < fast.outputs.len();
+        let has_ended = |it: &Shown| it.parts.iter().all(|part| part.ending.is_finished());
+        match compare(l, r, Strictness::Values) {
+            Likeness::Same => {}
+            Likeness::SoFar if left.is_exhausted && (has_ended(right) || is_behind(l, r)) => return Bearing::Lopsided,
+            Likeness::SoFar if right.is_exhausted && (has_ended(left) || is_behind(r, l)) => return Bearing::Lopsided,
+            Likeness::SoFar => return Bearing::Undecided,
+            _ => return Bearing::Different,
+        }
+    }
+    let is_telling = |part: &Observation| !part.outputs.is_empty() || matches!(part.ending, Ending::Error(Some(_)));
+    match left.parts[0].ending {
+        _ if left.parts.iter().any(is_telling) => Bearing::Equal,
+        Ending::Done => Bearing::BothEmpty,
+        _ => Bearing::BothFail,
+    }
+}
+
+/// In what else two sides with the same values differ.
+fn other_difference([left, right]: &[Shown; 2]) -> Option<Caveat> {
+    let spelled = left.parts.iter().zip(&right.parts).filter(|(l, r)| l.outputs != r.outputs);
+    let spelling = spelled.into_iter().find_map(|(l, r)| match compare(l, r, Strictness::Spelling) {
+        Likeness::Traits(traits) if traits.contains(&Trait::KeyOrder) => Some(Caveat::KeyOrder),
+        Likeness::Traits(_) => Some(Caveat::NumberSpelling),
+        _ => None,
+    });
+    let (l, r, has_failed) = (&left.traffic, &right.traffic, left.parts[0].ending != Ending::Done);
+    let status = |traffic: &Traffic| traffic.halt.map_or(if has_failed { 5 } else { 0 }, |status| status.max(0) % 256);
+    let differences = [
+        (Caveat::ExitStatus, status(l) != status(r) || l.halt.is_some() != r.halt.is_some()),
+        (Caveat::StandardError, l.stderr != r.stderr),
+        (Caveat::InputsRead, l.inputs_read != r.inputs_read && !has_failed && l.halt.is_none()),
+    ];
+    spelling.or(differences.into_iter().find(|(_, differs)| *differs).map(|(caveat, _)| caveat))
+}
+
 impl Sides {
-    pub fn bearing(&self) -> Bearing {
-        let Some([left, right]) = &self.0 else { return Bearing::Excluded };
-        for (l, r) in left.iter().zip(right) {
-            match compare(l, r, Strictness::Values) {
-                Likeness::Same => {}
-                Likeness::SoFar => return Bearing::Undecided,
-                _ => return Bearing::Different,
-            }
-        }
-        let is_telling = |part: &Observation| !part.outputs.is_empty() || matches!(part.ending, Ending::Error(Some(_)));
-        match left[0].ending {
-            _ if left.iter().any(is_telling) => Bearing::Equal,
-            Ending::Done => Bearing::BothEmpty,
-            _ => Bearing::BothFail,
-        }
+    fn new(law: &Law, bound: &Specimen, both: Option<[Shown; 2]>) -> Sides {
+        let unusual = bound.filters.iter().filter_map(|filter| Caveat::of_filter(filter)).max();
+        let bearing = match &both {
+            None => Bearing::Excluded,
+            Some([left, _]) if law.refines && matches!(left.parts[0].ending, Ending::Error(_)) => Bearing::BothFail,
+            Some(both) => match (bearing_of_values(both), unusual) {
+                (Bearing::Different, Some(unusual)) | (Bearing::Lopsided, Some(unusual @ Caveat::Endless)) => {
+                    Bearing::Only(unusual)
+                }
+                (alike @ (Bearing::Equal | Bearing::BothEmpty | Bearing::BothFail), _) => {
+                    match other_difference(both) {
+                        Some(own @ (Caveat::KeyOrder | Caveat::NumberSpelling)) => Bearing::Only(own),
+                        Some(own) => Bearing::Only(unusual.filter(|it| *it == Caveat::Effects).unwrap_or(own)),
+                        None => alike,
+                    }
+                }
+                (other, _) => other,
+            },
+        };
+        Sides { both, bearing }
+    }
+
+    pub fn refute(&self, law: &Law) -> bool {
+        self.bearing == Bearing::Different || (law.is_strict && matches!(self.bearing, Bearing::Only(_)))
     }
 
     pub fn lines(&self) -> [Vec<String>; 2] {
         let of_part = |part: &Observation| {
-            let ending = match &part.ending {
-                Ending::Done => None,
-                Ending::Error(Some(value)) => Some(format!("error({value})")),
-                Ending::Error(None) => Some("error".into()),
-                _ => Some("…".into()),
+            let (shown, ending) = match &part.ending {
+                Ending::Done => (usize::MAX, None),
+                Ending::Error(Some(value)) => (usize::MAX, Some(format!("error({value})"))),
+                Ending::Error(None) => (usize::MAX, Some("error".into())),
+                _ => (if self.bearing == Bearing::Different { usize::MAX } else { 5 }, Some("…".into())),
             };
-            Vec::from_iter(part.outputs.iter().cloned().chain(ending))
+            Vec::from_iter(part.outputs.iter().take(shown).cloned().chain(ending))
         };
-        self.0
-            .as_ref()
-            .map_or_else(Default::default, |both| both.each_ref().map(|side| side.iter().flat_map(of_part).collect()))
+        let of_side = |Shown { parts, traffic, .. }: &Shown| {
+            let stderr = traffic.stderr.lines().take(20).map(|line| format!("(standard error: {line})"));
+            let halt = traffic.halt.map(|status| format!("(halts with status {status})"));
+            let read =
+                (traffic.inputs_read > 0).then(|| format!("(reads {} more)", counted(traffic.inputs_read, "input")));
+            let traffic = stderr.chain(halt).chain(read).filter(|_| self.bearing != Bearing::Different);
+            parts.iter().flat_map(of_part).chain(traffic).collect()
+        };
+        self.both.as_ref().map_or_else(Default::default, |both| both.each_ref().map(of_side))
+    }
+
+    pub fn example(&self, instance: Specimen) -> Refutation {
+        let caveat = if let Bearing::Only(caveat) = self.bearing { Some(caveat) } else { None };
+        Refutation { instance, results: self.lines(), caveat }
     }
 
     fn are_worth_asking(&self) -> bool {
-        self.0.as_ref().is_some_and(|both| both.iter().flatten().all(|part| part.ending.is_finished()))
+        self.both
+            .as_ref()
+            .is_some_and(|both| both.iter().flat_map(|it| &it.parts).all(|part| part.ending.is_finished()))
     }
+}
+
+/// `text` with each number as its double prints, if that is another text.
+fn with_plain_numbers(text: &str) -> Option<String> {
+    fn plain(v: &Value) -> Value {
+        grow(|| match v {
+            Value::Number(n) => n.value.into(),
+            Value::Array(items) => items.iter().map(plain).collect(),
+            Value::Object(all) => all.entries().into_iter().map(|(key, item)| (key.clone(), plain(item))).collect(),
+            _ => v.clone(),
+        })
+    }
+    let is_written = WRITTEN_NUMBERS.iter().any(|number| text.contains(number));
+    Some(json::compact(&plain(&json::parse(text, usize::MAX).ok().filter(|_| is_written)?)))
 }
 
 /// No law is about the wording of a message, nor about a crash.
@@ -98,13 +253,26 @@ struct Foreseen<'f> {
     bound: &'f Specimen,
     input: &'f str,
     is_worth_asking: bool,
-    is_excluded: bool,
+    /// Whether the oracle has found a difference that is only one of spelling.
+    is_spelling: bool,
+    /// Absent if it is excluded.
+    traffic: Option<[Traffic; 2]>,
 }
 
 impl Observer {
+    pub fn new(setup: Setup) -> Observer {
+        Observer { setup, subject: None, shapes: Vec::new(), forgives_spelling: true }
+    }
+
+    fn has_shape(&self, input: &str) -> bool {
+        let is_like = |v: Value| self.shapes.iter().any(|shape| Shape::Exact.admits(shape, &v));
+        self.shapes.is_empty() || json::parse(input, usize::MAX).is_ok_and(is_like)
+    }
     /// The stream of `program`, unless a call in it breaks a condition.
-    fn on_oracle(&self, law: &Law, program: &Program, scene: &Scene) -> Option<Stream> {
+    fn on_oracle(&self, law: &Law, program: &Program, scene: &Scene) -> Option<Shown> {
+        let world = Rc::new(Listener { world: scene.world.clone(), traffic: RefCell::default() });
         let run = |messages: bool| {
+            world.traffic.take();
             let (mut parts, mut outputs): (Stream, Vec<String>) = Default::default();
             let mut keep = |item: Item| {
                 let is_output = item.is_ok();
@@ -119,7 +287,7 @@ impl Observer {
             };
             let mut settings = self.setup.settings;
             settings.messages = messages;
-            let ended = program.in_world(scene.world.clone()).stream(&settings, scene.input.clone(), &mut keep);
+            let ended = program.in_world(world.clone()).stream(&settings, scene.input.clone(), &mut keep);
             let ending = if matches!(ended, Ok((None, _))) { Ending::Done } else { Ending::Cut };
             parts.push(Answer { outputs, ending }.into());
             (parts, ended.unwrap_or_default())
@@ -130,7 +298,12 @@ impl Observer {
             ran => ran,
         };
         let is_excluded = undecided.is_some() && !law.conditions.is_empty() && Condition::was_broken(&notes);
-        (!is_excluded).then_some(parts)
+        let is_out = matches!(
+            undecided,
+            Some(Undecided::Steps(_) | Undecided::Depth(_) | Undecided::Size(_) | Undecided::Idle(_))
+        );
+        let is_exhausted = is_out && !matches!(notes.hazard, Some(Hazard::HugeIndex | Hazard::HugeRepeat));
+        (!is_excluded).then(|| Shown { parts, traffic: world.traffic.take(), is_exhausted })
     }
 
     fn is_given(&self, given: &Program, scene: &Scene) -> bool {
@@ -155,24 +328,51 @@ impl Observer {
     ) -> io::Result<()> {
         let (mut waiting, mut bytes): (Vec<Foreseen<'f>>, usize) = (Vec::new(), 0);
         for (bound, inputs) in families {
-            let [left, right] = law.sides.each_ref().map(|side| self.setup.open(&law.program(side, bound, true)));
+            let open = |is_guarded: bool| {
+                law.sides.each_ref().map(|side| self.setup.open(&law.program(side, bound, is_guarded)))
+            };
+            // A guard enters labels of its own, so an unusual filter runs again without.
+            let is_unusual =
+                !law.conditions.is_empty() && bound.filters.iter().any(|it| Caveat::of_filter(it).is_some());
+            let (guarded, bare, is_stream) = (open(true), is_unusual.then(|| open(false)), law.reads_stream(bound));
             let given = law.given.as_ref().map(|given| self.setup.open(&law.program(given, bound, false)));
             for input in inputs {
-                let scene = Scene::of_sample(input, law.is_stream, self.setup.max_nesting).ok();
-                let scene = scene.filter(|scene| given.as_ref().is_none_or(|given| self.is_given(given, scene)));
-                let both =
-                    |scene: Scene| Some([self.on_oracle(law, &left, &scene)?, self.on_oracle(law, &right, &scene)?]);
-                let sides = Sides(scene.and_then(both));
+                let both = |input: &str| {
+                    let scene = Scene::of_sample(input, is_stream, self.setup.max_nesting).ok()?;
+                    let run = |[left, right]: &[Program; 2]| {
+                        Some([self.on_oracle(law, left, &scene)?, self.on_oracle(law, right, &scene)?])
+                    };
+                    let shown =
+                        given.as_ref().is_none_or(|given| self.is_given(given, &scene)).then(|| run(&guarded))??;
+                    bare.as_ref().map_or(Some(shown), run)
+                };
+                let mut sides =
+                    Sides::new(law, bound, Some(input).filter(|input| self.has_shape(input)).and_then(both));
+                let is_suspect =
+                    sides.bearing == Bearing::Different && self.forgives_spelling && self.setup.settings.messages;
+                let plain = is_suspect.then(|| with_plain_numbers(input)).flatten();
+                let is_spelling =
+                    plain.is_some_and(|plain| Sides::new(law, bound, both(&plain)).bearing != Bearing::Different);
+                if is_spelling {
+                    sides.bearing = Bearing::Only(Caveat::NumberSpelling);
+                }
                 interrupt::check()?;
                 if self.subject.is_none() {
                     if each(bound, input, sides) { continue } else { return Ok(()) }
                 }
-                bytes += sides.0.iter().flatten().flatten().map(|part| weight(&part.outputs)).sum::<usize>();
+                bytes += sides
+                    .both
+                    .iter()
+                    .flatten()
+                    .flat_map(|it| &it.parts)
+                    .map(|part| weight(&part.outputs))
+                    .sum::<usize>();
                 waiting.push(Foreseen {
                     bound,
                     input,
                     is_worth_asking: sides.are_worth_asking(),
-                    is_excluded: sides.0.is_none(),
+                    is_spelling,
+                    traffic: sides.both.map(|both| both.map(|it| it.traffic)),
                 });
                 if bytes > MAX_BYTES_ASKED {
                     bytes = 0;
@@ -193,17 +393,33 @@ impl Observer {
         each: &mut dyn FnMut(&'f Specimen, &'f str, Sides) -> bool,
     ) -> io::Result<bool> {
         let Some(subject) = &mut self.subject else { return Ok(true) };
+        // A side shows no more than its outputs and its ending here. Only of a release of jq does the oracle know the rest.
+        let version = subject.version();
+        let is_known = Semantics::JQS.iter().any(|jq| jq.is_called(&version));
         let mut answers = |side: &str| {
             let asked = waiting.iter().filter(|it| it.is_worth_asking);
-            let cases: Vec<Case> =
-                asked.map(|it| Case::of_sample(&law.program(side, it.bound, false), it.input, law.is_stream)).collect();
+            let cases: Vec<Case> = asked
+                .map(|it| Case::of_sample(&law.program(side, it.bound, false), it.input, law.reads_stream(it.bound)))
+                .collect();
             subject.ask(&Vec::from_iter(cases.iter().map(Question::of)))
         };
         let mut answers = answers(&law.sides[0])?.into_iter().zip(answers(&law.sides[1])?);
         for instance in &waiting {
             let answered = if instance.is_worth_asking { answers.next() } else { None };
             let (left, right) = answered.unwrap_or((Ending::Cut.into(), Ending::Cut.into()));
-            let sides = Sides((!instance.is_excluded).then(|| [left, right].map(for_a_law)));
+            let shown = |seen: Observation, traffic: &Traffic| Shown {
+                parts: for_a_law(seen),
+                traffic: if is_known { traffic.clone() } else { Traffic::default() },
+                is_exhausted: false,
+            };
+            let mut sides = Sides::new(
+                law,
+                instance.bound,
+                instance.traffic.as_ref().map(|[l, r]| [shown(left, l), shown(right, r)]),
+            );
+            if instance.is_spelling && sides.bearing == Bearing::Different {
+                sides.bearing = Bearing::Only(Caveat::NumberSpelling);
+            }
             if !each(instance.bound, instance.input, sides) {
                 return Ok(false);
             }
@@ -213,7 +429,7 @@ impl Observer {
 
     /// Both sides of one instance, run alone.
     pub fn observe_one(&mut self, law: &Law, instance: &Specimen) -> io::Result<Sides> {
-        let mut seen = Sides(None);
+        let mut seen = Sides { both: None, bearing: Bearing::Excluded };
         let input = instance.values.last().map_or("null", String::as_str);
         self.observe(law, [(instance, vec![input])], &mut |_, _, sides| {
             seen = sides;
@@ -224,8 +440,7 @@ impl Observer {
 
     pub fn refutation(&mut self, law: &Law, instance: &Specimen) -> io::Result<Option<Refutation>> {
         let sides = self.observe_one(law, instance)?;
-        Ok((sides.bearing() == Bearing::Different)
-            .then(|| Refutation { instance: instance.clone(), results: sides.lines() }))
+        Ok(sides.refute(law).then(|| sides.example(instance.clone())))
     }
 }
 
@@ -233,4 +448,6 @@ impl Observer {
 pub(crate) struct Refutation {
     pub instance: Specimen,
     pub results: [Vec<String>; 2],
+    /// The one respect in which they differ, if it is only that.
+    pub caveat: Option<Caveat>,
 }

@@ -17,7 +17,8 @@ use std::io;
 pub(super) fn repairs(law: &Law, search: &Search<'_>, counterexample: &Specimen) -> io::Result<Vec<String>> {
     let (mut refuters, mut observer): (Vec<Specimen>, Observer) = (vec![counterexample.clone()], search.observer());
     let no_samples = Samples::default();
-    let shorter = Search { instances: search.instances.min(200_000) / 8, samples: &no_samples, ..search.clone() };
+    let samples = if search.is_like_samples { search.samples } else { &no_samples };
+    let shorter = Search { instances: search.instances.min(200_000) / 8, samples, ..search.clone() };
     let mut found: Vec<Vec<Condition>> = Vec::new();
     for names in law.names.chunks(1).chain((law.names.len() > 1).then_some(&law.names[..])) {
         if names.len() > 1 && !found.is_empty() {
@@ -26,7 +27,9 @@ pub(super) fn repairs(law: &Law, search: &Search<'_>, counterexample: &Specimen)
         'kinds: for conditions in Condition::each_kind_on(names).take_while(|_| !interrupt::has_passed(search.deadline))
         {
             let is_idle = |new: &Condition| law.conditions.iter().any(|old| old.implies(new) || old.contradicts(new));
-            if found.iter().any(|weaker| conditions[0].implies(&weaker[0])) || conditions.iter().all(is_idle) {
+            if found.iter().any(|weaker| conditions.iter().any(|it| it.implies(&weaker[0])))
+                || conditions.iter().all(is_idle)
+            {
                 continue;
             }
             let stricter = Law { conditions: [&law.conditions[..], &conditions].concat(), ..law.clone() };
@@ -42,11 +45,7 @@ pub(super) fn repairs(law: &Law, search: &Search<'_>, counterexample: &Specimen)
             refuters.extend(searched.refutation.map(|found| found.instance));
         }
     }
-    let written = |conditions: Vec<Condition>| {
-        let names: Vec<&str> = conditions.iter().map(|condition| condition.name.as_str()).collect();
-        format!("{}: {}", names.join(", "), conditions[0].kind())
-    };
-    Ok(found.into_iter().map(written).collect())
+    Ok(found.iter().map(|conditions| Condition::written(conditions)).collect())
 }
 
 /// A minimal set of the amendments of `setup` under which `counterexample` refutes the law, unless it needs none.
@@ -55,7 +54,7 @@ pub(super) fn breaking_amendments(law: &Law, setup: &Setup, counterexample: &Spe
         let mut setup = setup.clone();
         setup.settings.amendments = amendments;
         setup.settings.messages = !amendments.is_empty();
-        Observer { setup, subject: None }.refutation(law, counterexample).is_ok_and(|found| found.is_some())
+        Observer::new(setup).refutation(law, counterexample).is_ok_and(|found| found.is_some())
     };
     match !refutes(Amendments::NONE) && refutes(setup.settings.amendments) {
         true => minimised(setup.settings.amendments, Amendments::NONE, |smaller| {

@@ -57,6 +57,11 @@ impl Samples {
         self.late.push((text, path.clone()));
     }
 
+    /// The values whose shape `--like-sample` keeps.
+    pub fn shapes(&self) -> Vec<Value> {
+        self.early.iter().take(200).filter_map(|text| jqsem_oracle::json::parse(text, usize::MAX).ok()).collect()
+    }
+
     /// The file of the sample with this `text`, if that is too large to show.
     pub fn file_of(&self, text: &str) -> Option<&Path> {
         self.late.iter().find(|(late, _)| text.len() > MAX_EARLY_BYTES && late == text).map(|(_, path)| &**path)

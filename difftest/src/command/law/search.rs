@@ -1,11 +1,12 @@
 //! The search for a counterexample: real inputs, all small instances, and then directed and random ones in turn.
 
+use super::caveats::{Caveat, UNUSUAL_FILTERS};
 use super::equation::Law;
 use super::instances::{Family, Instances, MAX_SIZE, VALUES};
 use super::observe::{Bearing, Observer, Refutation};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use crate::case::setup::Setup;
-use crate::generator::explore::mutate::Shape;
+use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
 use crate::generator::explore::{Exploration, TASKS};
 use crate::judge::shrink::Specimen;
 use crate::side::Side;
@@ -18,6 +19,7 @@ use indicatif::ProgressBar;
 use jqsem_oracle::Budget;
 use jqsem_oracle::syntax::{Form, Term};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::time::Instant;
 use std::{fmt, io};
 
@@ -52,6 +54,7 @@ pub(crate) struct Search<'s> {
     pub setup: Setup,
     pub subject: Option<&'s Chosen>,
     pub samples: &'s Samples,
+    pub is_like_samples: bool,
     pub instances: u64,
     pub deadline: Option<Instant>,
     pub seed: u64,
@@ -85,6 +88,28 @@ pub(crate) struct Searched {
     has_untried_samples: bool,
     #[serde(skip)]
     pub refutation: Option<Refutation>,
+    /// An example of each.
+    #[serde(skip)]
+    pub caveats: BTreeMap<Caveat, Refutation>,
+    /// Some instances on which one side answered and the other used up the usual budget.
+    #[serde(skip)]
+    lopsided: Vec<Specimen>,
+    /// One of those, on which it used up a far larger one too.
+    #[serde(skip)]
+    pub unending: Option<Refutation>,
+    /// Whether only one side has parts of its own that never ran, as a fallback for data unlike the samples is.
+    #[serde(skip)]
+    has_idle_fallback: bool,
+}
+
+const MAX_LOPSIDED: usize = 6;
+
+/// Whether `instance` ends soon if the sides' own code does: its filters do not loop, and it has no huge number to count to.
+fn is_tame(instance: &Specimen) -> bool {
+    let is_huge = |word: &str| word.parse::<f64>().is_ok_and(|n| n.abs() >= 1e5);
+    let has_huge_number = |text: &String| text.split(|c: char| !c.is_ascii_digit() && !".eE+".contains(c)).any(is_huge);
+    let loops = |filter: &String| filter.contains("def ") || Caveat::of_filter(filter).is_some();
+    !instance.filters.iter().any(loops) && !instance.filters.iter().chain(&instance.values).any(has_huge_number)
 }
 
 impl Searched {
@@ -93,6 +118,7 @@ impl Searched {
         let decided = self.instances - self.undecided - self.excluded;
         let doubts = [
             (self.interrupted, "the search was interrupted"),
+            (self.unending.is_some(), "one side answers, and the other does not end"),
             (self.has_untried_samples, "the time ran out before all samples were tried"),
             (self.instances == 0, "the time ran out before any instance was tried"),
             (
@@ -103,7 +129,10 @@ impl Searched {
                 decided - self.failed <= (decided / MAX_INSTANCES_PER_TELLING).min(ENOUGH_TELLING),
                 "nearly all instances were errors on both sides",
             ),
-            (self.unreached.iter().any(|part| part.differs), "the sides differ in a part that no input reached"),
+            (
+                self.unreached.iter().any(|part| part.differs) && !self.has_idle_fallback,
+                "the sides differ in a part that no input reached",
+            ),
         ];
         doubts.into_iter().find(|(applies, _)| *applies && self.refutation.is_none()).map(|(_, doubt)| doubt)
     }
@@ -119,11 +148,11 @@ impl Searched {
     fn count(&mut self, bearing: Bearing) {
         self.instances += 1;
         match bearing {
-            Bearing::Equal => self.with_output += 1,
+            Bearing::Equal | Bearing::Only(Caveat::KeyOrder | Caveat::NumberSpelling) => self.with_output += 1,
             Bearing::BothFail => self.failed += 1,
-            Bearing::Undecided => self.undecided += 1,
+            Bearing::Undecided | Bearing::Lopsided => self.undecided += 1,
             Bearing::Excluded => self.excluded += 1,
-            Bearing::BothEmpty | Bearing::Different => {}
+            Bearing::BothEmpty | Bearing::Different | Bearing::Only(_) => {}
         }
     }
 
@@ -139,6 +168,10 @@ impl Searched {
             self.undecided += task.undecided;
             self.excluded += task.excluded;
             self.refutation = task.refutation;
+            for (caveat, example) in task.caveats {
+                self.caveats.entry(caveat).or_insert(example);
+            }
+            self.lopsided.extend(task.lopsided.into_iter().take(MAX_LOPSIDED - self.lopsided.len()));
         }
     }
 }
@@ -152,12 +185,18 @@ fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>
     for batch in families.chunks(32) {
         let mut suspects: Vec<Refutation> = Vec::new();
         let observed = observer.observe(law, batch.iter().cloned(), &mut |bound, input, sides| {
-            let bearing = sides.bearing();
-            searched.count(bearing);
-            if bearing == Bearing::Different {
-                let instance =
-                    Specimen { values: [&bound.values[..], &[input.into()]].concat(), filters: bound.filters.clone() };
-                suspects.push(Refutation { instance, results: sides.lines() });
+            let instance =
+                || Specimen { values: [&bound.values[..], &[input.into()]].concat(), filters: bound.filters.clone() };
+            searched.count(sides.bearing);
+            match sides.bearing {
+                _ if sides.refute(law) => suspects.push(sides.example(instance())),
+                Bearing::Only(caveat) => {
+                    _ = searched.caveats.entry(caveat).or_insert_with(|| sides.example(instance()))
+                }
+                Bearing::Lopsided if searched.lopsided.is_empty() => {
+                    searched.lopsided.extend(Some(instance()).filter(is_tame))
+                }
+                _ => {}
             }
             suspects.is_empty() || needs_confirming
         });
@@ -183,7 +222,8 @@ fn try_families(law: &Law, observer: &mut Observer, families: &[Family]) -> io::
 
 impl Search<'_> {
     pub fn observer(&self) -> Observer {
-        Observer { setup: self.setup.clone(), subject: self.subject.map(Side::new) }
+        let shapes = if self.is_like_samples { self.samples.shapes() } else { Vec::new() };
+        Observer { subject: self.subject.map(Side::new), shapes, ..Observer::new(self.setup.clone()) }
     }
 
     /// Where there are samples: with the budget of a user's own case, unless that is the smaller.
@@ -224,7 +264,8 @@ impl Search<'_> {
     fn try_samples(&self, law: &Law, bound: &Specimen, samples: Vec<&str>, searched: &mut Searched) -> io::Result<()> {
         if searched.refutation.is_none() && !samples.is_empty() {
             let count = samples.len() as u64;
-            let tried = try_all(law, &mut self.patient_observer(), &[(bound, samples)])?;
+            let mut observer = Observer { shapes: Vec::new(), forgives_spelling: false, ..self.patient_observer() };
+            let tried = try_all(law, &mut observer, &[(bound, samples)])?;
             searched.has_untried_samples |= tried.instances < count;
             searched.add([tried]);
         }
@@ -250,7 +291,8 @@ impl Search<'_> {
             if next < count || searched.refutation.is_some() || interrupt::is_due() {
                 break;
             }
-            searched.all_up_to_size = Some(size);
+            // The small filters use no arguments.
+            searched.all_up_to_size = Some(size).filter(|_| law.names.iter().all(|name| !name.contains('(')));
         }
         Ok(())
     }
@@ -265,6 +307,7 @@ impl Search<'_> {
         let effort = self.instances.saturating_sub(searched.instances).max(self.instances / 2);
         // Of eight parts of the effort, so many go to inputs, and the rest to the free names.
         let share = match (law.names.len() + law.variables.len(), exploration.material.is_empty()) {
+            _ if self.is_like_samples => 8,
             (0, _) => 8,
             (_, true) => 0,
             _ => 2,
@@ -298,19 +341,85 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// Tries what the directed search starts from, and numbers that jq keeps as they are written.
+    fn try_starts(
+        &self,
+        law: &Law,
+        instances: &Instances<'_>,
+        exploration: &Exploration,
+        searched: &mut Searched,
+    ) -> io::Result<()> {
+        let numbers = WRITTEN_NUMBERS
+            .iter()
+            .flat_map(|n| [n.to_string(), format!("[{n},{}]", WRITTEN_NUMBERS[1]), format!("{{\"b\":{n},\"a\":0}}")]);
+        let inputs: Vec<String> = exploration.starts().into_iter().chain(numbers).collect();
+        let mut rng = Rng::with_seed(self.seed);
+        let count = if law.names.len() + law.variables.len() == 0 { 1 } else { 40 };
+        let families =
+            Vec::from_iter((0..count).map(|_| Family { bound: instances.binding(&mut rng), inputs: inputs.clone() }));
+        if self.goes_on(searched) {
+            searched.add([try_families(law, &mut self.observer(), &families)?]);
+        }
+        Ok(())
+    }
+
+    /// Gives each free name in turn the filters that only jq has. They add to no count, since they can show only a caveat.
+    fn try_unusual(&self, law: &Law, instances: &Instances<'_>, searched: &mut Searched) -> io::Result<()> {
+        let (mut rng, mut observer) = (Rng::with_seed(self.seed), self.observer());
+        for (filter, position) in
+            UNUSUAL_FILTERS.iter().flat_map(|filter| (0..law.names.len()).map(move |at| (filter, at)))
+        {
+            let kind = Caveat::of_filter(filter);
+            if self.goes_on(searched) && kind.is_some_and(|kind| !searched.caveats.contains_key(&kind)) {
+                let count = if kind == Some(Caveat::Endless) { 6 } else { 40 };
+                let Searched { caveats, refutation, .. } =
+                    try_families(law, &mut observer, &instances.around(position, filter, count, &mut rng))?;
+                searched.add([Searched { caveats, refutation, ..Searched::default() }]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the instances on which only one side answered a far larger budget.
+    fn try_lopsided(&self, law: &Law, searched: &mut Searched) -> io::Result<()> {
+        let mut observer = Observer::new(self.setup.clone());
+        let budget = &mut observer.setup.settings.budget;
+        (budget.steps, budget.depth, budget.bytes) =
+            (budget.steps.saturating_mul(100), budget.depth.max(100_000), budget.bytes.max(64 << 20));
+        for instance in std::mem::take(&mut searched.lopsided) {
+            if searched.refutation.is_some() || searched.unending.is_some() {
+                break;
+            }
+            match interrupt::until(None, || observer.observe_one(law, &instance))? {
+                Some(sides) if sides.refute(law) && self.subject.is_none() => {
+                    searched.refutation = Some(sides.example(instance))
+                }
+                Some(sides) if sides.bearing == Bearing::Lopsided => searched.unending = Some(sides.example(instance)),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
     /// Looks for a counterexample. After Ctrl-C it gives how far it got.
     pub fn find(&self, law: &Law) -> io::Result<Searched> {
         let Samples { early, late, .. } = self.samples;
         let programs = Vec::from_iter(law.sides.iter().chain(&law.given).map(|text| (&**text, self.setup.clone())));
-        let mut exploration = Exploration::new(&programs, early, Shape::Free, self.seed);
+        let shape = if self.is_like_samples { Shape::Exact } else { Shape::Free };
+        let mut exploration = Exploration::new(&programs, early, shape, self.seed);
         let instances = Instances::new(law, exploration.material.clone(), &self.setup, self.seed);
         let bound = instances.binding(&mut Rng::with_seed(self.seed));
         let mut searched = Searched::default();
         interrupt::within(interrupt::extended(self.deadline, 0.2), || {
             self.try_samples(law, &bound, early.iter().map(String::as_str).collect(), &mut searched)?;
-            self.try_small(law, &instances, &mut searched)?;
-            self.try_larger(law, &instances, &mut exploration, &mut searched)
+            if !self.is_like_samples {
+                self.try_small(law, &instances, &mut searched)?;
+                self.try_starts(law, &instances, &exploration, &mut searched)?;
+            }
+            self.try_larger(law, &instances, &mut exploration, &mut searched)?;
+            if self.setup.settings.messages { self.try_unusual(law, &instances, &mut searched) } else { Ok(()) }
         })?;
+        interrupt::within(interrupt::extended(self.deadline, 0.5), || self.try_lopsided(law, &mut searched))?;
         if searched.refutation.is_none() {
             let find_unreached = || self.unreached(law, &bound, &instances, &mut exploration);
             searched.unreached = interrupt::within(interrupt::extended(self.deadline, 0.3), find_unreached);
@@ -321,6 +430,8 @@ impl Search<'_> {
             || self.try_samples(law, &bound, late.iter().map(|(text, _)| &**text).collect(), &mut searched),
         )?;
         searched.unreached.retain(|_| searched.refutation.is_none());
+        let has_own_part = |side: &str| searched.unreached.iter().any(|part| part.differs && part.side == side);
+        searched.has_idle_fallback = self.is_like_samples && !(has_own_part("left") && has_own_part("right"));
         searched.interrupted = interrupt::is_raised();
         Ok(searched)
     }
@@ -342,8 +453,8 @@ impl Search<'_> {
             .map(|(text, _)| samples(vec![text.clone()]));
         // Which parts run depends on the free names too, and the directed search has seen few of those.
         let mut rng = Rng::with_seed(self.seed);
-        let random =
-            (0..if law.names.len() + law.variables.len() > 0 { 200 } else { 0 }).map(|_| instances.random(&mut rng));
+        let random = (0..if law.names.len() + law.variables.len() > 0 && !self.is_like_samples { 200 } else { 0 })
+            .map(|_| instances.random(&mut rng));
         let random = random.map(|Family { bound, inputs }| (law.program("", &bound, false), inputs));
         let more = [samples(self.samples.early.clone())].into_iter().chain(random).chain(late);
 
@@ -365,10 +476,12 @@ impl Search<'_> {
         if is_large && self.deadline.is_some() {
             return Ok(found);
         }
-        let mut observer = self.patient_observer();
+        let mut observer = if found.caveat.is_some() { self.observer() } else { self.patient_observer() };
+        observer.forgives_spelling = found.caveat.is_some() || self.samples.early.is_empty();
         let mut least: Option<Refutation> = None;
-        found.instance.clone().shrunk(20_000, 1, |candidates| {
-            let refutation = observer.refutation(law, &candidates[0])?;
+        let strict = Law { is_strict: true, ..law.clone() };
+        found.instance.clone().shrunk(if found.caveat.is_some() { 150 } else { 20_000 }, 1, |candidates| {
+            let refutation = observer.refutation(&strict, &candidates[0])?.filter(|it| it.caveat == found.caveat);
             let position = refutation.as_ref().map(|_| 0);
             least = refutation.or(least.take());
             Ok(position)

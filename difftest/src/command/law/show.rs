@@ -1,6 +1,6 @@
 //! What is said of a law.
 
-use super::check::{Counterexample, Fared};
+use super::check::{Counterexample, Fared, Reservation};
 use super::search::{Searched, Standing};
 use crate::support::text::{self, abridged, count, counted, cut_to, quoted, visible};
 use serde::Serialize;
@@ -19,7 +19,23 @@ pub(crate) struct CheckedLaw {
     pub results: Vec<Fared>,
 }
 
+impl Counterexample {
+    fn write(&self, out: &mut fmt::Formatter<'_>, indent: &str) -> fmt::Result {
+        let Counterexample { bindings, results: [left, right], commands, .. } = self;
+        let bound = bindings.iter().map(|(name, value)| format!("{name} = {}", visible(&cut_to(value, 10_000))));
+        let diff = text::diff(("left", left), ("right", right));
+        let mut lines = bound.chain(diff.lines().map(String::from)).chain(commands.iter().cloned());
+        lines.try_for_each(|line| writeln!(out, "{indent}{line}"))
+    }
+}
+
 impl Fared {
+    /// `, up to key order`, or nothing.
+    fn reservations(&self) -> String {
+        let words: Vec<&str> = self.caveats.iter().map(|it| it.kind.words()).collect();
+        if words.is_empty() { String::new() } else { format!(", up to {}", words.join(" and ")) }
+    }
+
     fn write(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Searched { instances, with_output, undecided, excluded, all_up_to_size, unreached, .. } = &self.searched;
         let (under, instances) = (visible(&self.under), counted(*instances, "instance"));
@@ -32,7 +48,11 @@ impl Fared {
             count(*excluded)
         );
         match (self.status, self.reason) {
-            (Standing::Refuted, _) => writeln!(out, "{under}: refuted")?,
+            (Standing::Refuted, _) => {
+                let respect =
+                    self.counterexample.as_ref().and_then(|it| it.only_in).map(|it| format!(", by {}", it.words()));
+                writeln!(out, "{under}: refuted{}", respect.unwrap_or_default())?
+            }
             (_, Some(reason)) => writeln!(out, "{under}: inconclusive: {reason}; of {instances}, {tally}")?,
             _ => writeln!(out, "{under}: no counterexample in {instances}{size} ({tally})")?,
         }
@@ -40,12 +60,15 @@ impl Fared {
             let remark = if part.differs { ", and differs" } else { "" };
             writeln!(out, "  never ran on the {}{remark}: {}", part.side, visible(&abridged(&part.filter)))?;
         }
-        if let Some(Counterexample { bindings, results: [left, right], commands, .. }) = &self.counterexample {
-            bindings
-                .iter()
-                .try_for_each(|(name, value)| writeln!(out, "  {name} = {}", visible(&cut_to(value, 10_000))))?;
-            text::diff(("left", left), ("right", right)).lines().try_for_each(|line| writeln!(out, "  {line}"))?;
-            commands.iter().try_for_each(|command| writeln!(out, "  {command}"))?;
+        self.counterexample.iter().chain(&self.unending).try_for_each(|example| example.write(out, "  "))?;
+        self.hints.iter().try_for_each(|hint| writeln!(out, "  {hint}"))?;
+        for Reservation { kind, example } in &self.caveats {
+            let repair = kind
+                .condition()
+                .map_or(String::new(), |condition| format!("; the condition `{condition}` rules them out"));
+            let start = if self.status == Standing::Holds { "holds, up to" } else { "the sides also differ by" };
+            writeln!(out, "  {start} {} (--strict counts that{repair}):", kind.words())?;
+            example.write(out, "    ")?;
         }
         if !self.broken_by.is_empty() {
             writeln!(out, "  broken by: {}", self.broken_by.join(", "))?;
@@ -67,7 +90,13 @@ impl fmt::Display for CheckedLaw {
                 let expected = outcome.expected.filter(|expected| *expected != outcome.status);
                 let causes = (!outcome.broken_by.is_empty()).then(|| format!(" by {}", outcome.broken_by.join(", ")));
                 let remarks = causes.into_iter().chain(expected.map(|expected| format!(", expected: {expected}")));
-                format!("{}: {}{}", visible(&outcome.under), outcome.status, remarks.collect::<String>())
+                format!(
+                    "{}: {}{}{}",
+                    visible(&outcome.under),
+                    outcome.status,
+                    outcome.reservations(),
+                    remarks.collect::<String>()
+                )
             };
             let statuses: Vec<String> = self.results.iter().map(status).collect();
             writeln!(out, "{:<5}{:<36} {}", if self.ok { "ok" } else { "FAIL" }, visible(name), statuses.join("; "))?;

@@ -164,8 +164,10 @@ impl Exploration {
     /// Of `programs`, the first two are the sides. Any further one is a condition that inputs should meet.
     pub fn new(programs: &[(&str, Setup)], samples: &[String], shape: Shape, seed: u64) -> Exploration {
         let mut material = Material::default();
+        let mut expected: Vec<Value> = Vec::new();
         for term in programs.iter().filter_map(|(text, setup)| term_under(text, &setup.settings)) {
             material.add_program(&term);
+            expected.extend(shape::expected_inputs(&term, &[]));
         }
         let is_stream = programs.iter().any(|(text, _)| reads_inputs(text));
         let trees = |(text, setup): &(&str, Setup)| {
@@ -180,7 +182,9 @@ impl Exploration {
             let sample = parsed(rng.choice(samples)?)?;
             Some(Kept { input: json::compact(&excerpt(&sample, [2, 3, 8][i % 3], &mut rng)), is_sound: true })
         };
-        let kept: Vec<Kept> = (0..12).filter_map(&mut small).collect();
+        let mut kept: Vec<Kept> = (0..12).filter_map(&mut small).collect();
+        let is_wanted = |v: &Value| shape == Shape::Free && !is_stream && fits(v);
+        kept.extend(expected.into_iter().filter(is_wanted).map(|v| Kept { input: json::compact(&v), is_sound: true }));
         let large = |sample: &String| Some(json::compact(&excerpt(&parsed(sample)?, 200, &mut rng)));
         let excerpts: Vec<String> = samples.iter().take(20).filter_map(large).collect();
         Exploration { programs, is_stream, material, excerpts, shape, kept, ways, seed, generation: 0, barren: 0 }
@@ -189,6 +193,11 @@ impl Exploration {
     /// The values whose shape the inputs keep, if they do.
     pub fn shapes(&self) -> Vec<Value> {
         self.excerpts.iter().filter(|_| self.shape != Shape::Free).filter_map(|text| parsed(text)).collect()
+    }
+
+    /// The inputs that the search starts from.
+    pub fn starts(&self) -> Vec<String> {
+        self.kept.iter().map(|it| it.input.clone()).collect()
     }
 
     /// An input to vary. Sound ones, and those that were found last, are the likeliest.

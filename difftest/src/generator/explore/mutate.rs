@@ -55,6 +55,14 @@ pub(crate) fn with_gaps(v: &Value, most: usize) -> Vec<Value> {
         .collect()
 }
 
+/// Numbers that a double does not hold, or does not print as they are written.
+pub(crate) const WRITTEN_NUMBERS: [&str; 6] =
+    ["9007199254740993", "9007199254740992", "-9007199254740993", "100000000000000000001", "1.0", "1.10"];
+
+fn written_number(rng: &mut Rng) -> Value {
+    jqsem_oracle::json::parse_strictly(WRITTEN_NUMBERS[rng.usize(..WRITTEN_NUMBERS.len())]).unwrap_or(Value::Null)
+}
+
 impl Material {
     /// A container or a string with `length` parts, made from those of `v`.
     pub(super) fn resized(&self, v: &Value, length: usize, rng: &mut Rng) -> Value {
@@ -106,6 +114,7 @@ impl Material {
     pub(super) fn changed(&self, v: &Value, rng: &mut Rng) -> Value {
         match v {
             Value::Bool(truth) => (!truth).into(),
+            Value::Number(_) if rng.u8(0..16) == 0 => written_number(rng),
             Value::Number(n) => {
                 let (n, other) = (n.value, self.number(rng));
                 let all = [
@@ -123,7 +132,9 @@ impl Material {
                 ];
                 Some(all[rng.usize(..all.len())]).filter(|n| n.is_finite()).map_or(0.0, |n| n + 0.0).into()
             }
-            Value::String(_) | Value::Array(_) if rng.u8(0..10) == 0 => self.resized(v, self.count(rng), rng),
+            Value::String(_) | Value::Array(_) | Value::Object(_) if rng.u8(0..10) == 0 => {
+                self.resized(v, self.count(rng), rng)
+            }
             Value::String(text) => self.changed_string(text, rng).into(),
             Value::Array(items) => {
                 let mut items: Vec<Value> = items.iter().cloned().collect();

@@ -111,7 +111,7 @@ impl<'t> Expected<'t> {
             match (operator, other) {
                 (Cartesian::Equal | Cartesian::NotEqual, Some(other)) => slot.wanted.push(other),
                 (Cartesian::Math(Arithmetic::Add | Arithmetic::Divide), Some(Value::String(_))) => {
-                    drop(slot.usual.get_or_insert("name".into()))
+                    slot.usual = slot.usual.take().or(Some("name".into()))
                 }
                 (Cartesian::Equal | Cartesian::NotEqual | Cartesian::Math(Arithmetic::Add), None)
                 | (_, Some(Value::String(_))) => {}
@@ -171,7 +171,10 @@ impl<'t> Expected<'t> {
     fn other_call(&mut self, term: &'t Term, name: &str, input: Id) -> Id {
         let outputs: Vec<Id> = term.children.iter().map(|f| self.flow(f, input)).collect();
         let slot = &mut self.slots[input];
-        slot.usual = slot.usual.take().or_else(|| usual_input(term));
+        // Any special text is a better example than a name.
+        let special =
+            slot.usual.take().filter(|usual| json::compact(usual) != "\"name\"" || usual_input(term).is_none());
+        slot.usual = special.or_else(|| usual_input(term));
         if let Some(Value::String(text)) = term.children.first().and_then(constant) {
             slot.usual.get_or_insert("name".into());
             let text = if takes_a_pattern(term) { match_of(&text, &mut Rng::with_seed(1)) } else { text.to_string() };
@@ -189,7 +192,7 @@ impl<'t> Expected<'t> {
             ("first" | "last" | "limit" | "nth", Some(output)) => *output,
             (
                 "select" | "del" | "values" | "objects" | "arrays" | "strings" | "walk" | "debug" | "ltrimstr"
-                | "rtrimstr" | "ascii_downcase",
+                | "rtrimstr" | "ascii_downcase" | "sub" | "gsub",
                 _,
             ) => input,
             _ => self.fresh(),

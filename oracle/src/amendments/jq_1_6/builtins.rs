@@ -16,7 +16,7 @@ entries! {
         "`nth/2` past the last output yields that last output, or null if there is none."
         "[nth(5; 7, 8)]" on "null"
     AnyOverrun "any-overrun" replaces "any, all, isempty/1", is_unannounced: true;
-        "`any` and `all` run their generator for one output more than they need."
+        "`any` and `all` run their generator for one output more than they need, and `any` is false if its test is true twice for one item."
         r#"any(true, error("late"); .)"# on "null"
     InSource "in-source" replaces "IN/1, IN/2, INDEX/2", is_unannounced: true;
         "`IN(source; set)` runs the set on each output of the source, and not on the input."

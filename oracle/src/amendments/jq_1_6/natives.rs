@@ -64,6 +64,13 @@ pub(crate) fn instead(m: &dyn Host, name: &str, v: &Value, arguments: &[Value]) 
             m.amends(ZeroExtremes).then(|| Ok(maths::extreme(name == "fmax", l.value, r.value).into()))
         }
         ("mktime", Value::Array(_), _) => m.amends(MktimeLocal).then(|| dates::seconds_by_local_time(m, v)),
+        ("strftime" | "strflocaltime", Value::Number(_), [format]) if !matches!(format, Value::String(_)) => {
+            m.amends(DateErrors).then(|| m.crash(Hazard::TypeAssertion))
+        }
+        ("strflocaltime", Value::Number(_), _) => {
+            (dates::broken_down(m, v, true).is_err() && m.amends(DateErrors)).then(|| m.crash(Hazard::TypeAssertion))
+        }
+        ("_strindices", ..) => m.amends(IndicesDisjoint).then(|| m.crash(Hazard::TypeAssertion)),
         ("gmtime" | "strftime", Value::Number(_), _) => {
             let fails = dates::broken_down(m, v, false).is_err() && m.amends(DateErrors);
             let message = "errror converting number of seconds since epoch to datetime";
