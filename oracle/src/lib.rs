@@ -36,6 +36,8 @@ mod program;
 pub use amendments::command_line::json_rules;
 pub use amendments::entry::Divergence;
 pub use amendments::provisions::builtins_under;
+#[doc(hidden)]
+pub use compile::lean::{InLean, string_in_lean, value_in_lean};
 pub use compile::options::Options;
 pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};

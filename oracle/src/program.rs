@@ -1,6 +1,7 @@
 //! A program, and its lowered form under each choice of the amendments to syntax.
 
 use crate::amendments::{constant_folding, lowering};
+use crate::compile::lean::{InLean, export};
 use crate::compile::linking::loses_a_definition;
 use crate::compile::lowered::Lowered;
 use crate::compile::notation::Notation;
@@ -103,6 +104,12 @@ impl Program {
     /// The files of the modules and data that it imports.
     pub fn imports(&self, settings: &Settings) -> Result<Vec<PathBuf>, SourceError> {
         Ok(self.lowered(settings)?.hir.files.clone())
+    }
+
+    /// Its HIR under the paper, in Lean. Its first `free` definitions stand for any filter.
+    #[doc(hidden)]
+    pub fn in_lean(&self, free: usize) -> Result<InLean, SourceError> {
+        Ok(export(&self.lowered(&Settings::paper())?.hir, free))
     }
 
     /// This program, to be run in `world`. Its own methods run it in an empty one.

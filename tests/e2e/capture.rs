@@ -62,7 +62,7 @@ fn a_captured_script_behaves_as_with_a_bare_jq_and_every_change_fails_the_check(
     }
     folder.write("clone/jq.snap", &stored);
     folder.write("clone/sub/util.jq", "def shout: .name;");
-    check().exits(1).says("run.sh: sub/names.jq").says("- ANN-MARIE\n+ Ann-Marie").says("the values changed");
+    check().exits(1).says("run.sh:3: sub/names.jq").says("- ANN-MARIE\n+ Ann-Marie").says("the values changed");
 }
 
 #[test]
@@ -123,7 +123,8 @@ fn several_sides_get_a_table_with_causes_and_the_search_goes_beyond_the_inputs()
         )
     };
     explore(".name | index(\"-\")").exits(1).says("but not on {\"name\":").says("diverge: indices-code-points");
-    explore(".name | ltrimstr(\"a\")").exits(0).says("other inputs of the same shape");
+    explore(".name | ltrimstr(\"a\")").exits(1).says("but not on {}");
+    explore(".name | length").exits(0).says("other inputs of the same shape");
 }
 
 #[test]

@@ -179,3 +179,86 @@ fn discovery_prints_a_law_file_that_holds_under_another_seed() {
 fn small_changes_to_everyday_programs_are_noticed() {
     Folder::new().execute(&project_file("tools/mutate-programs"), &[BINARY, "2"], "").exits(0).says("2 programs: ");
 }
+
+#[test]
+fn what_only_a_script_would_notice_is_a_caveat_and_refutes_under_strict() {
+    for (sides, kind) in [
+        ("'{a: .x, b: .y}' '{b: .y, a: .x}'", "key-order"),
+        ("'debug | .a' .a", "standard-error"),
+        ("halt empty", "exit-status"),
+        ("'f as $x | g' g --where 'f: single'", "effects"),
+        ("'[f][]' f --where 'f: no-error, pure'", "endless"),
+    ] {
+        let law = format!("law --json --semantics jq-1.7 --cases 20000 {sides}");
+        let result = &jqsem(&law).json()[0]["results"][0];
+        assert_ne!(result["status"], "refuted", "{sides}");
+        assert!(items(&result["caveats"]).iter().any(|caveat| caveat["kind"] == kind), "{sides}: {result}");
+        assert_eq!(jqsem(&format!("{law} --strict")).exits(1).json()[0]["results"][0]["status"], "refuted");
+    }
+    let repaired = "'[f][]' f --where 'f: no-error' --where 'f: pure' --where 'f: terminates'";
+    jqsem(&format!("law --semantics jq-1.7 --cases 20000 --strict {repaired}")).exits(0);
+}
+
+#[test]
+fn a_side_that_does_not_end_makes_the_law_inconclusive() {
+    jqsem("law --cases 20000 'if . == 7 then until(false; .) else . end' .").exits(1).says("inconclusive").says("input = 7");
+}
+
+#[test]
+fn a_free_filter_takes_arguments() {
+    jqsem("law --cases 20000 'reduce ($a, $b) as $x (.; f($x))' 'f($a) | f($b)'").exits(0);
+    jqsem("law --cases 20000 'reduce ($a, $b) as $x (.; f($x))' 'f($b) | f($a)'").exits(1).says("refuted");
+}
+
+#[test]
+fn refines_frees_the_right_side_where_the_left_fails() {
+    jqsem("law --cases 5000 .a '.a?'").exits(1);
+    jqsem("law --cases 5000 .a '.a?' --refines").exits(0);
+    jqsem("law --cases 5000 '.a?' .a --refines").exits(1);
+}
+
+#[test]
+#[ignore = "slow"]
+fn true_rewrites_hold_on_data_like_their_samples() {
+    let file: toml::Table = std::fs::read_to_string(project_file("corpus/rewrites.toml")).unwrap().parse().unwrap();
+    let folder = Folder::new();
+    for rewrite in file["rewrite"].as_array().unwrap() {
+        ["old", "new", "sample"].iter().for_each(|name| folder.write(name, rewrite[name].as_str().unwrap()));
+        folder.jqsem("law --files old new --sample sample --like-sample --semantics jq-1.7").exits(0);
+    }
+    folder.jqsem("law --files old new --sample sample --semantics jq-1.7").exits(1).says("--like-sample");
+}
+
+#[test]
+#[ignore = "needs the releases of jq"]
+fn every_counterexample_and_caveat_for_a_jq_shows_on_that_jq() {
+    let mut shown = 0;
+    for (semantics, release) in [("jq-1.6", "1.6"), ("jq-1.7", "1.7.1"), ("jq-1.8", "1.8.2")] {
+        let folder = Folder::new();
+        let (ours, real) = (format!("jqsem run --semantics {semantics}"), ordinary_jq(release));
+        let check = |file| format!("law --json --cases 20000 --semantics {semantics} --file {}", project_file(file));
+        let laws = ["corpus/laws.toml", "corpus/hard-laws.toml"].into_iter().flat_map(|it| folder.jqsem(&check(it)).json());
+        for law in laws {
+            let result = &law["results"][0];
+            let caveats = items(&result["caveats"]).iter().map(|caveat| &caveat["example"]);
+            for example in caveats.chain([&result["counterexample"]]).filter(|example| !example.is_null()) {
+                let observed = |side: usize| {
+                    let ran = folder.shell(&format!("ulimit -d 1000000; {}", text(&example["commands"][side]).replace(&ours, &real)));
+                    (ran.out, ran.err, ran.code)
+                };
+                // A law about the paper's `for` is no program of jq's.
+                if text(&example["commands"][0]).contains(&ours) {
+                    assert_ne!(observed(0), observed(1), "{semantics} {}: {example}", law["name"]);
+                    shown += 1;
+                }
+            }
+        }
+    }
+    assert!(shown > 200, "{shown}");
+}
+
+#[test]
+#[ignore = "slow"]
+fn hard_false_laws_do_not_hold() {
+    check_file("hard-laws.toml", &["--semantics", "jq-1.7", "--strict"]);
+}

@@ -20,10 +20,12 @@ mod language;
 mod laws;
 mod layout;
 mod limits;
+mod lint;
 #[cfg(target_os = "linux")]
 mod misbehaviour;
 mod newer;
 mod paper;
+mod proofs;
 mod properties;
 mod rejections;
 mod released;
@@ -33,4 +35,5 @@ mod shards;
 mod snapshots;
 mod subjects;
 mod test_files;
+mod ties;
 mod witnesses;

@@ -2,14 +2,15 @@
 
 use super::{Jobs, Status, between, print_json, progress_bar, status_of};
 use crate::case::setup::OracleOptions;
-use crate::command::law::check::Effort;
+use crate::command::law::check::{Column, Effort};
+use crate::command::law::prover::Prover;
 use crate::command::law::discover::discover_laws;
 use crate::command::law::samples::Samples;
-use crate::command::law::{LawRequest, Statement, check_claims};
+use crate::command::law::{LawRequest, Statement, check_claims, write_exercise};
 use crate::side::chosen::{SideOptions, duration};
 use crate::support::interrupt;
 use crate::support::text::{complain, counted};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -25,6 +26,7 @@ Examples:
   jqsem law '.[] |= f' '[.[] | f]' --given 'type == \"array\"' --side-by-side
   jqsem law --files old.jq new.jq --sample data.json --like-sample --strict --semantics jq-1.7
   jqsem law --discover reverse sort length 'map(f)' --given 'type == \"array\"'
+    jqsem law '(f, g) | h' '(f | h), (g | h)' --prove
   jqsem law --file laws.toml")]
 pub(super) struct LawFlags {
     #[arg(required_unless_present_any = ["file", "discover"], allow_hyphen_values = true, help = "The left side")]
@@ -46,6 +48,12 @@ pub(super) struct LawFlags {
     /// The right side need agree only where the left does not fail
     #[arg(long)]
     refines: bool,
+    /// If the law holds under the paper, ask Lean for a proof
+    #[arg(long, conflicts_with = "discover")]
+    prove: bool,
+    /// Write the law in Lean, with the model, as an exercise to prove by hand
+    #[arg(long, value_name = "FILE.lean", conflicts_with = "discover")]
+    exercise: Option<PathBuf>,
     /// Print a law file of the equations among pipelines of these terms
     #[arg(long, value_name = "TERM", num_args = 1.., conflicts_with_all = ["lhs", "file", "files", "json"])]
     discover: Vec<String>,
@@ -117,7 +125,13 @@ impl LawFlags {
         let columns = request.columns()?;
         let mut claims = request.claims(&columns)?;
         claims.iter().flat_map(|claim| claim.law.warnings()).for_each(complain);
+        if let Some(path) = &self.exercise {
+            write_exercise(path, &claims, &columns[0].setup)?.into_iter().for_each(complain);
+        }
+        let has_paper = columns.iter().any(Column::is_the_paper);
+        ensure!(!self.prove || has_paper, "a proof speaks of the paper alone; use --side-by-side to see jq beside it");
         let effort = Effort {
+            prover: self.prove.then(Prover::new).transpose()?,
             instances: self.cases,
             time: self.time,
             seed: self.seed,

@@ -4,6 +4,7 @@ pub(crate) mod constants;
 mod folding;
 mod forgetful;
 mod hir;
+pub(crate) mod lean;
 pub(crate) mod linking;
 pub(crate) mod lowered;
 pub(crate) mod modules;

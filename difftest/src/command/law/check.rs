@@ -4,6 +4,8 @@ use super::caveats::Caveat;
 use super::equation::{Law, liberal};
 use super::file::Claim;
 use super::observe::Refutation;
+use super::prover::Prover;
+use super::statement::state;
 use super::repair::{breaking_amendments, repairs};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use super::search::{Search, Searched, Standing};
@@ -46,6 +48,8 @@ pub(crate) struct Effort {
     /// The files of the two sides, if they are files.
     pub files: Option<[String; 2]>,
     pub suggests: bool,
+    /// Present under `--prove`.
+    pub prover: Option<Prover>,
     pub progress: ProgressBar,
 }
 
@@ -70,6 +74,8 @@ pub(crate) struct Fared {
     pub unending: Option<Counterexample>,
     /// Flags under which the counterexample would not count.
     pub hints: Vec<&'static str>,
+    /// Why it is not proved, if a proof was sought.
+    pub unproved: Option<String>,
     /// Whether it has a caveat that its law file does not list.
     #[serde(skip)]
     has_unlisted_caveat: bool,
@@ -82,8 +88,14 @@ pub(crate) struct Reservation {
 }
 
 impl Fared {
+    /// The status that was expected, if it has another.
+    pub fn unmet(&self) -> Option<Standing> {
+        let found = if self.status == Standing::Proved { Standing::Holds } else { self.status };
+        Some(self.expected.unwrap_or(Standing::Holds)).filter(|expected| *expected != found)
+    }
+
     pub fn is_ok(&self) -> bool {
-        self.status == self.expected.unwrap_or(Standing::Holds)
+        self.unmet().is_none()
             && !self.has_unlisted_caveat
             && self.recorded_counterexample.iter().all(|it| it.refutes)
     }
@@ -194,6 +206,20 @@ impl Column {
         }
     }
 
+    /// Whether it is the paper as it is modelled in Lean: with no amendment, and nothing as printed.
+    pub fn is_the_paper(&self) -> bool {
+        self.subject.is_none() && self.title == Semantics::Paper.name()
+    }
+
+    /// Why `law` is not proved, unless it is.
+    fn prove(&self, law: &Law, prover: &Prover) -> io::Result<Result<(), String>> {
+        Ok(match state(law, "law", &self.setup) {
+            Ok(proposition) if prover.proves(&proposition)? => Ok(()),
+            Ok(_) => Err("our tactic found no proof; --exercise FILE.lean writes the statement for you to prove".into()),
+            Err(why) => Err(why.to_string()),
+        })
+    }
+
     /// The status that a law file expects here.
     fn expected(&self, entry: &Claim, found: Standing) -> Option<Standing> {
         match (self.semantics, entry.expected?, entry.expected_of_newer) {
@@ -243,7 +269,11 @@ impl Column {
             caveats.push(Reservation { kind, example: self.counterexample(law, effort, &found, false) });
         }
         let listed = entry.caveats.as_ref().filter(|_| self.semantics == Semantics::Jq17);
+        let prover = effort.prover.as_ref().filter(|_| status == Standing::Holds && self.is_the_paper());
+        let proof = prover.map(|prover| self.prove(law, prover)).transpose()?;
         Ok(Fared {
+            status: if proof == Some(Ok(())) { Standing::Proved } else { status },
+            unproved: proof.and_then(Result::err),
             has_unlisted_caveat: listed.is_some_and(|listed| caveats.iter().any(|it| !listed.contains(&it.kind))),
             caveats,
             unending: searched
@@ -253,7 +283,6 @@ impl Column {
                 .map(|found| self.counterexample(law, effort, found, false)),
             hints: searched.refutation.as_ref().map_or(Vec::new(), |found| hints(found, effort)),
             under: self.title.clone(),
-            status,
             expected: self.expected(entry, status),
             reason: searched.doubt(),
             counterexample: searched.refutation.as_ref().map(|found| self.counterexample(law, effort, found, true)),

@@ -8,10 +8,12 @@ pub(crate) mod equation;
 pub(crate) mod file;
 mod instances;
 mod observe;
+pub(crate) mod prover;
 mod repair;
 pub(crate) mod samples;
 mod search;
 pub(crate) mod show;
+mod statement;
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::{OracleOptions, ROOMY, Setup};
@@ -137,6 +139,21 @@ impl LawRequest<'_> {
         };
         Ok(vec![law.into()])
     }
+}
+
+/// Writes those of `claims` that can be stated in Lean to `path`, as exercises. Gives the reasons for the others.
+pub(crate) fn write_exercise(path: &Path, claims: &[Claim], setup: &Setup) -> Result<Vec<String>> {
+    let (mut propositions, mut left_out): (Vec<statement::Proposition>, Vec<String>) = Default::default();
+    for claim in claims {
+        let name = if claim.name.is_empty() { "law" } else { &claim.name };
+        match statement::state(&claim.law, name, setup) {
+            Ok(proposition) => propositions.push(proposition),
+            Err(why) => left_out.push(format!("`{name}` cannot be stated in Lean: {why}")),
+        }
+    }
+    ensure!(!propositions.is_empty(), "{}", left_out.join("; "));
+    files::write_atomically(path, &prover::exercise(&propositions))?;
+    Ok(left_out)
 }
 
 /// Checks each of `claims` in each of `columns`, so many at a time.

@@ -45,12 +45,12 @@ struct Traffic {
 }
 
 /// A world that notes its [`Traffic`].
-struct Listener {
+struct NotingWorld {
     world: Rc<dyn World>,
     traffic: RefCell<Traffic>,
 }
 
-impl World for Listener {
+impl World for NotingWorld {
     fn input(&self, asked: usize) -> Option<Result<Value, String>> {
         self.world.input(asked).inspect(|_| self.traffic.borrow_mut().inputs_read = asked + 1)
     }
@@ -270,7 +270,7 @@ impl Observer {
     }
     /// The stream of `program`, unless a call in it breaks a condition.
     fn on_oracle(&self, law: &Law, program: &Program, scene: &Scene) -> Option<Shown> {
-        let world = Rc::new(Listener { world: scene.world.clone(), traffic: RefCell::default() });
+        let world = Rc::new(NotingWorld { world: scene.world.clone(), traffic: RefCell::default() });
         let run = |messages: bool| {
             world.traffic.take();
             let (mut parts, mut outputs): (Stream, Vec<String>) = Default::default();

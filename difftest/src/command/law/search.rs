@@ -37,6 +37,9 @@ const SAMPLE_BYTES_PER_SECOND: f64 = 500_000.0;
 pub(crate) enum Standing {
     /// No counterexample was found. That is no proof.
     Holds,
+    /// It holds, and Lean's kernel has accepted a proof. A law file expects that as `holds`.
+    #[serde(skip_deserializing)]
+    Proved,
     Refuted,
     /// The search showed too little.
     Inconclusive,

@@ -53,6 +53,7 @@ impl Fared {
                     self.counterexample.as_ref().and_then(|it| it.only_in).map(|it| format!(", by {}", it.words()));
                 writeln!(out, "{under}: refuted{}", respect.unwrap_or_default())?
             }
+            (Standing::Proved, _) => writeln!(out, "{under}: proved")?,
             (_, Some(reason)) => writeln!(out, "{under}: inconclusive: {reason}; of {instances}, {tally}")?,
             _ => writeln!(out, "{under}: no counterexample in {instances}{size} ({tally})")?,
         }
@@ -61,12 +62,13 @@ impl Fared {
             writeln!(out, "  never ran on the {}{remark}: {}", part.side, visible(&abridged(&part.filter)))?;
         }
         self.counterexample.iter().chain(&self.unending).try_for_each(|example| example.write(out, "  "))?;
+        self.unproved.iter().try_for_each(|why| writeln!(out, "  not proved: {}", visible(why)))?;
         self.hints.iter().try_for_each(|hint| writeln!(out, "  {hint}"))?;
         for Reservation { kind, example } in &self.caveats {
             let repair = kind
                 .condition()
                 .map_or(String::new(), |condition| format!("; the condition `{condition}` rules them out"));
-            let start = if self.status == Standing::Holds { "holds, up to" } else { "the sides also differ by" };
+            let start = if self.status == Standing::Inconclusive { "the sides also differ by" } else { "holds, up to" };
             writeln!(out, "  {start} {} (--strict counts that{repair}):", kind.words())?;
             example.write(out, "    ")?;
         }
@@ -87,7 +89,7 @@ impl fmt::Display for CheckedLaw {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(name) = &self.name {
             let status = |outcome: &Fared| {
-                let expected = outcome.expected.filter(|expected| *expected != outcome.status);
+                let expected = outcome.unmet();
                 let causes = (!outcome.broken_by.is_empty()).then(|| format!(" by {}", outcome.broken_by.join(", ")));
                 let remarks = causes.into_iter().chain(expected.map(|expected| format!(", expected: {expected}")));
                 format!(

@@ -10,7 +10,7 @@ use jqsem_oracle::{Amendment, Amendments, ErrorKind, Options, Program, Settings,
 const MAX_ROUNDS: usize = 100;
 
 /// A program, and how much is known of what it is compiled with.
-pub(super) struct Source<'s> {
+pub(super) struct Draft<'s> {
     pub filled: &'s Filled,
     /// What is compiled after it.
     pub suffix: String,
@@ -56,7 +56,7 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
     }
 }
 
-impl Source<'_> {
+impl Draft<'_> {
     /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
     pub fn compile(&self, jq: Semantics) -> Compiled {
         let (filter, mut options) = (&self.filled.filter, self.options.clone());

@@ -1,6 +1,6 @@
 //! One call of jq, or one file of jq, under each version.
 
-use super::errors::Source;
+use super::errors::Draft;
 use super::finding::{Flaw, Severity};
 use super::holes::Filled;
 use super::warnings::Fed;
@@ -29,15 +29,15 @@ const OTHER_JOBS: [&str; 9] = [
 
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Coverage {
+pub(crate) enum Extent {
     Checked,
     Partly,
     Skipped,
 }
 
-pub(super) struct Examined {
+pub(super) struct Inspected {
     pub flaws: Vec<Flaw>,
-    pub coverage: Coverage,
+    pub extent: Extent,
     /// What could not be read in it.
     pub unread: Option<&'static str>,
     /// Whether it has `-e` and reads its input.
@@ -51,10 +51,10 @@ pub(super) struct Inspection<'i> {
     pub script: &'i Script,
 }
 
-impl Examined {
-    fn note(&mut self, coverage: Coverage, why: &'static str) {
-        if self.coverage == Coverage::Checked || coverage == Coverage::Skipped {
-            (self.coverage, self.unread) = (coverage, Some(why));
+impl Inspected {
+    fn note(&mut self, extent: Extent, why: &'static str) {
+        if self.extent == Extent::Checked || extent == Extent::Skipped {
+            (self.extent, self.unread) = (extent, Some(why));
         }
     }
 
@@ -113,8 +113,8 @@ fn flaws_of_options(
 }
 
 impl Inspection<'_> {
-    fn fresh() -> Examined {
-        Examined { flaws: Vec::new(), coverage: Coverage::Checked, unread: None, tests_its_input: false }
+    fn fresh() -> Inspected {
+        Inspected { flaws: Vec::new(), extent: Extent::Checked, unread: None, tests_its_input: false }
     }
 
     /// Modules are looked for in `folders`, from the script's folder and from the working directory.
@@ -128,56 +128,56 @@ impl Inspection<'_> {
         options
     }
 
-    fn compile(&self, source: &Source<'_>, versions: &[Semantics], examined: &mut Examined) {
+    fn compile(&self, source: &Draft<'_>, versions: &[Semantics], inspected: &mut Inspected) {
         for jq in versions {
             let compiled = source.compile(*jq);
-            compiled.flaws.into_iter().for_each(|flaw| examined.add(flaw));
-            compiled.unread.into_iter().for_each(|why| examined.note(Coverage::Partly, why));
+            compiled.flaws.into_iter().for_each(|flaw| inspected.add(flaw));
+            compiled.unread.into_iter().for_each(|why| inspected.note(Extent::Partly, why));
         }
     }
 
-    pub fn call(&self, call: &Found) -> Examined {
-        let mut examined = Inspection::fresh();
+    pub fn call(&self, call: &Found) -> Inspected {
+        let mut inspected = Inspection::fresh();
         if call.is_gh {
-            self.of_gh(call, &mut examined);
-            return examined;
+            self.of_gh(call, &mut inspected);
+            return inspected;
         }
         let invocation = call.invocation();
         let Invocation { words, line, is_open, doubt } = &invocation;
         if line.foreign.iter().any(|option| OTHER_JOBS.iter().any(|job| option == job)) {
-            return examined;
+            return inspected;
         }
         self.versions
             .iter()
             .flat_map(|jq| flaws_of_options(&invocation, call.span.start, *jq))
-            .for_each(|flaw| examined.add(flaw));
-        doubt.iter().for_each(|why| examined.note(Coverage::Partly, why));
-        examined.tests_its_input = line.has('e') && !line.has('n') && !line.has('s');
+            .for_each(|flaw| inspected.add(flaw));
+        doubt.iter().for_each(|why| inspected.note(Extent::Partly, why));
+        inspected.tests_its_input = line.has('e') && !line.has('n') && !line.has('s');
 
         let Some(word) =
             line.filter.map(|at| &words[at].value).filter(|_| line.foreign.is_empty() && line.check().is_ok())
         else {
-            return examined;
+            return inspected;
         };
         let reads_document = matches!(&*word.text, "/dev/stdin" | "/dev/fd/0");
         let filter = if line.has('f') { call.document.as_ref().filter(|_| reads_document) } else { Some(word) };
         let Some(filter) = filter else {
-            examined.note(Coverage::Partly, "its program is a file, which is checked by itself");
-            return examined;
+            inspected.note(Extent::Partly, "its program is a file, which is checked by itself");
+            return inspected;
         };
         let Some(filled) = Some(filter).filter(|it| !it.is_hole()).and_then(Filled::of) else {
-            examined.note(Coverage::Skipped, "the shell fills in its filter");
-            return examined;
+            inspected.note(Extent::Skipped, "the shell fills in its filter");
+            return inspected;
         };
         if filled.has_holes() {
-            examined.note(Coverage::Partly, "the shell fills in a part of its filter");
+            inspected.note(Extent::Partly, "the shell fills in a part of its filter");
         }
 
         let mut options = self.options(line.folders());
         options.variables = line.bindings.iter().map(|(_, at)| (line.text(*at), Value::Null)).collect();
         let source =
-            Source { filled: &filled, suffix: String::new(), options, is_open: *is_open, is_doubtful: doubt.is_some() };
-        self.compile(&source, self.versions, &mut examined);
+            Draft { filled: &filled, suffix: String::new(), options, is_open: *is_open, is_doubtful: doubt.is_some() };
+        self.compile(&source, self.versions, &mut inspected);
 
         let is_steady = !filled.has_holes_in_code() && !line.has(STREAM);
         if self.severity == Severity::Warning && is_steady {
@@ -198,48 +198,48 @@ impl Inspection<'_> {
                 is_slurped: line.has('s'),
                 is_null: line.has('n'),
             };
-            self.warn(&fed, &mut examined);
+            self.warn(&fed, &mut inspected);
         }
-        examined
+        inspected
     }
 
     /// Among the versions on which it has no error.
-    fn warn(&self, fed: &Fed<'_>, examined: &mut Examined) {
-        let works = |jq: &Semantics| examined.flaws.iter().all(|flaw| !flaw.versions.contains(jq));
+    fn warn(&self, fed: &Fed<'_>, inspected: &mut Inspected) {
+        let works = |jq: &Semantics| inspected.flaws.iter().all(|flaw| !flaw.versions.contains(jq));
         let versions: Vec<Semantics> = self.versions.iter().copied().filter(works).collect();
-        examined.flaws.extend(fed.warnings(&versions));
+        inspected.flaws.extend(fed.warnings(&versions));
     }
 
     /// gojq is none of the versions, so only what no version compiles is an error.
-    fn of_gh(&self, call: &Found, examined: &mut Examined) {
+    fn of_gh(&self, call: &Found, inspected: &mut Inspected) {
         let filter = &call.words[0].value;
         let Some(filled) = Some(filter).filter(|it| !it.is_hole()).and_then(Filled::of) else {
-            return examined.note(Coverage::Skipped, "the shell fills in its filter");
+            return inspected.note(Extent::Skipped, "the shell fills in its filter");
         };
         if filled.has_holes() {
-            examined.note(Coverage::Partly, "the shell fills in a part of its filter");
+            inspected.note(Extent::Partly, "the shell fills in a part of its filter");
         }
-        let source = Source {
+        let source = Draft {
             filled: &filled,
             suffix: String::new(),
             options: Options::default(),
             is_open: false,
             is_doubtful: call.doubt.is_some(),
         };
-        self.compile(&source, &Semantics::JQS, examined);
-        examined.flaws.retain(|flaw| flaw.amendment.is_none() && flaw.versions.len() == Semantics::JQS.len());
-        examined.flaws.iter_mut().for_each(|flaw| flaw.versions = self.versions.into());
+        self.compile(&source, &Semantics::JQS, inspected);
+        inspected.flaws.retain(|flaw| flaw.amendment.is_none() && flaw.versions.len() == Semantics::JQS.len());
+        inspected.flaws.iter_mut().for_each(|flaw| flaw.versions = self.versions.into());
     }
 
     /// A file of jq. Its variables are its caller's, and a module may rely on what its importer defines.
-    pub fn program(&self) -> Examined {
-        let mut examined = Inspection::fresh();
+    pub fn program(&self) -> Inspected {
+        let mut inspected = Inspection::fresh();
         let text = &self.script.text;
         let filled = Filled::of(&Traced::of_file(text))
             .filter(|_| !text.trim_start().starts_with("(:") && !text.contains("jsoniq version"));
         let Some(filled) = filled else {
-            examined.note(Coverage::Skipped, "it is a template, or in another language");
-            return examined;
+            inspected.note(Extent::Skipped, "it is a template, or in another language");
+            return inspected;
         };
 
         // A module is checked as a program that calls each of its definitions.
@@ -253,14 +253,14 @@ impl Inspection<'_> {
         };
         let calls: String = std::iter::successors(whole.as_ref(), |part| part.children.last()).map(call).collect();
         let suffix = if whole.is_some() { format!("\n.{calls}") } else { String::new() };
-        let source = Source {
+        let source = Draft {
             filled: &filled,
             suffix,
             options: self.options(Vec::new()),
             is_open: true,
             is_doubtful: whole.is_some(),
         };
-        self.compile(&source, self.versions, &mut examined);
+        self.compile(&source, self.versions, &mut inspected);
         if self.severity == Severity::Warning && !is_module {
             let mut variables: Vec<(String, Option<Value>, bool)> = Vec::new();
             let mut options = Options::default();
@@ -274,9 +274,9 @@ impl Inspection<'_> {
             }
             self.warn(
                 &Fed { filter: &filled.filter, variables, is_raw: false, is_slurped: false, is_null: false },
-                &mut examined,
+                &mut inspected,
             );
         }
-        examined
+        inspected
     }
 }

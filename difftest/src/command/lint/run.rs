@@ -1,7 +1,7 @@
 //! A run of `lint` over some paths.
 
 use super::configuration::{Configuration, is_silenced};
-use super::examine::{Coverage, Examined, Inspection};
+use super::examine::{Extent, Inspected, Inspection};
 use super::finding::{Diagnostic, Severity};
 use crate::case::scripts::found::Found;
 use crate::case::scripts::script::{Dialect, Script, files_below};
@@ -28,7 +28,7 @@ pub(crate) struct Listed {
     pub path: String,
     pub line: usize,
     pub column: usize,
-    pub status: Coverage,
+    pub status: Extent,
     /// What could not be read in it.
     pub unread: Option<&'static str>,
     /// Its words, with each unknown part between `‹` and `›`.
@@ -51,7 +51,7 @@ pub(crate) struct Linted {
 }
 
 impl Linted {
-    fn add(&mut self, script: &Script, path: &str, call: Option<&Found>, examined: Examined) {
+    fn add(&mut self, script: &Script, path: &str, call: Option<&Found>, inspected: Inspected) {
         let span = call.map_or(0..0, |call| call.span.clone());
         let ((line, column), last_line) =
             (script.position(span.start), script.position(span.end.min(script.text.len())).0);
@@ -70,14 +70,14 @@ impl Linted {
             path: path.into(),
             line,
             column,
-            status: examined.coverage,
-            unread: examined.unread,
+            status: inspected.extent,
+            unread: inspected.unread,
             args,
             filter,
             command,
         });
 
-        for flaw in examined.flaws {
+        for flaw in inspected.flaws {
             let diagnostic = Diagnostic::of(flaw, script, path);
             let lines = if call.is_some() { [diagnostic.line, line, last_line] } else { [diagnostic.line; 3] };
             let is_repeated = |known: &Diagnostic| {
@@ -130,10 +130,10 @@ impl Lint {
             linted.add(&script, &name, None, inspection.program());
         }
         for call in &script.calls {
-            let examined = inspection.call(call);
+            let inspected = inspection.call(call);
             linted.lenient_tests +=
-                usize::from(examined.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
-            linted.add(&script, &name, Some(call), examined);
+                usize::from(inspected.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
+            linted.add(&script, &name, Some(call), inspected);
         }
         linted.diagnostics.sort_by_key(|it| (it.line, it.column));
         linted

@@ -1,6 +1,6 @@
 //! Findings as a compiler shows them, as annotations of GitHub, and as SARIF.
 
-use super::examine::Coverage;
+use super::examine::Extent;
 use super::finding::{Diagnostic, Severity};
 use super::run::{Linted, Listed};
 use crate::support::files;
@@ -36,7 +36,7 @@ impl fmt::Display for Diagnostic {
 impl fmt::Display for Listed {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let status = match (self.status, self.unread) {
-            (Coverage::Skipped, Some(why)) => format!("   (skipped: {why})"),
+            (Extent::Skipped, Some(why)) => format!("   (skipped: {why})"),
             (_, Some(why)) => format!("   (checked in part: {why})"),
             _ => String::new(),
         };
@@ -80,8 +80,8 @@ pub(crate) fn is_sarif(path: &Path) -> Result<bool> {
 }
 
 impl Linted {
-    fn count(&self, coverage: Coverage) -> u64 {
-        self.calls.iter().filter(|call| call.status == coverage).count() as u64
+    fn count(&self, extent: Extent) -> u64 {
+        self.calls.iter().filter(|call| call.status == extent).count() as u64
     }
 
     /// What is said once of the whole run. The last line is the summary.
@@ -104,9 +104,9 @@ impl Linted {
             counted(of(Severity::Error), "error"),
             counted(of(Severity::Warning), "warning"),
             counted(self.calls.len(), "call"),
-            count(self.count(Coverage::Checked)),
-            count(self.count(Coverage::Partly)),
-            count(self.count(Coverage::Skipped)),
+            count(self.count(Extent::Checked)),
+            count(self.count(Extent::Partly)),
+            count(self.count(Extent::Skipped)),
         ));
         remarks
     }

@@ -4,7 +4,7 @@ use super::change::{account_of_change, diff_of_change};
 use super::copies::Project;
 use super::records::{Header, Record, Snapshot};
 use super::store::{self, Stored, label_of};
-use super::ties::{Standing, Tie};
+use super::ties::{Placed, Tie};
 use crate::case::Case;
 use crate::case::call::Call;
 use crate::case::features::Traits;
@@ -111,7 +111,7 @@ struct Task<'t> {
 }
 
 /// The rows of a stored case: one for each way in which its places make it today.
-fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<Standing>]>) -> Vec<Task<'t>> {
+fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<Placed>]>) -> Vec<Task<'t>> {
     let row = |call: &Call, place: Option<String>, excuse: Option<(Constancy, String)>| {
         let own_place = stored.tie.as_ref().and_then(|tie| stored.name.strip_prefix(&tie.script)?.split_once(": "));
         Task {
@@ -258,7 +258,7 @@ impl Check<'_> {
         let mut tasks: Vec<Task<'_>> = Vec::new();
         let scripts = Project::around(self.path)?.scripts();
         let ties: BTreeSet<&Tie> = cases.iter().flat_map(|case| &case.tie).collect();
-        let places: BTreeMap<&Tie, Vec<Rc<Standing>>> =
+        let places: BTreeMap<&Tie, Vec<Rc<Placed>>> =
             ties.iter().map(|tie| (*tie, scripts.follow(tie, &ties))).collect();
         let mut loose: usize = 0;
         for stored in &cases {

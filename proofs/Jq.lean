@@ -1,0 +1,1 @@
+import Jq.Model.Laws

@@ -1,0 +1,112 @@
+//! `lint`. Which versions refuse a call is checked on the real releases.
+
+use crate::common::*;
+
+/// Each finding as `path:line cause versions`.
+fn findings(folder: &Folder, options: &str) -> Vec<String> {
+    let show = |it: &serde_json::Value| {
+        let versions: Vec<&str> = items(&it["versions"]).iter().map(text).collect();
+        format!("{}:{} {} {}", text(&it["path"]), it["line"], text(&it["cause"]), versions.join(","))
+    };
+    folder.jqsem(&format!("lint --json {options}")).json().iter().map(show).collect()
+}
+
+#[test]
+fn calls_are_found_in_every_kind_of_file_and_at_the_line_of_the_construct() {
+    let folder = Folder::new();
+    folder.shell("mkdir -p .github/workflows").exits(0);
+    let files = [
+        (".github/workflows/a.yml", "jobs:\n  a:\n    steps:\n      - run: |\n          true\n          jq '.${{ env.X }} | abs'\n", 6),
+        (".gitlab-ci.yml", "job:\n  script:\n    - true\n    - jq abs x\n", 4),
+        ("Dockerfile", "FROM a\nRUN true && \\\n  jq abs x\n", 3),
+        ("Makefile", "a:\n\t@jq '. as $$x | $$x | abs' $(FILE)\n", 2),
+        ("a.bats", "@test \"a\" {\n  run jq abs\n}\n", 2),
+        ("heredoc.sh", "cat <<END\n$(jq abs x)\nEND\n", 2),
+        ("lines.sh", "x=$(sudo -E jq -r '\n  .a\n  | abs' x)\n", 3),
+        ("main.jq", "def f:\n  abs;\nf\n", 2),
+        ("tool", "#!/usr/bin/env bash\nls | xargs -n1 jq abs\n", 2),
+        ("variable.sh", "filter='.a | abs'\njq \"$filter\" x\n", 1),
+    ];
+    files.iter().for_each(|(name, content, _)| folder.write(name, content));
+    assert_eq!(findings(&folder, ""), files.map(|(name, _, line)| format!("{name}:{line} missing-builtins 1.6")));
+    folder.jqsem("lint --jq 1.7 --jq 1.8 --severity error").exits(0).says("0 errors");
+}
+
+const CALLS: [&str; 9] = [
+    "'if . then 1 end'",
+    "'{a: 1 + 2}'",
+    "'[leaf_paths]'",
+    "'$nope'",
+    "'.a |'",
+    "--argfile a a.json '$a'",
+    "--raw-output0 .",
+    "--nope .",
+    "--arg a 1 '$a, $ENV.X, $__loc__'",
+];
+
+#[test]
+#[ignore = "needs the releases of jq"]
+fn an_error_names_exactly_the_releases_that_refuse_the_call() {
+    let folder = Folder::new();
+    folder.write("a.json", "1");
+    for call in CALLS {
+        folder.write("a.sh", format!("jq -n {call}\n"));
+        let refuses = |release: &&str| folder.shell(&format!("{} -n {call}", ordinary_jq(release))).code != Some(0);
+        let refusing: Vec<&str> = ["1.6", "1.7.1", "1.8.2"].into_iter().filter(refuses).map(|it| &it[..3]).collect();
+        let found = folder.jqsem("lint --json --severity error").json();
+        let named: Vec<&str> = found.iter().flat_map(|it| items(&it["versions"])).map(text).collect();
+        assert_eq!(named, refusing, "{call}");
+    }
+}
+
+#[test]
+fn nothing_is_guessed_about_what_the_shell_fills_in() {
+    let folder = Folder::new();
+    let script = "jq \".a | $rest\" x\njq \"$1\" x\njq $flags '$a' x\njq \"$defs f\" x\necho jq abs\n# jq abs\n\
+                  gh api x --jq 'abs'\nf=.a\nf=abs\njq \"$f\"\n";
+    folder.write("a.sh", script);
+    folder.write("module.jq", "def f: 1;\n");
+    folder.jqsem("lint").exits(0).says("0 errors, 0 warnings");
+    folder.jqsem("lint --list").exits(0).says("a.sh:2:").says("(skipped: ").says("(checked in part: ");
+    folder.write("a.sh", "gh api x --jq '.a |'\n");
+    folder.jqsem("lint").exits(1).says("a.sh:1:");
+}
+
+#[test]
+fn a_warning_shows_its_input_and_a_comment_or_the_configuration_silences_it() {
+    let folder = Folder::new();
+    folder.write("a.sh", "jq -r '.tag | ltrimstr(\"v\")' release.json\n");
+    folder.jqsem("lint").exits(1).says("warning[trimstr-types]").says("^^^^^^^^").says("{}");
+    folder.jqsem("lint --severity error").exits(0);
+    folder.write("a.sh", "# jqsem: ignore trimstr-types\njq '.tag | ltrimstr(\"v\")'\njq abs # jqsem: ignore other\n");
+    assert_eq!(findings(&folder, ""), ["a.sh:3 missing-builtins 1.6"]);
+
+    folder.shell("mkdir .git vendor built; echo built > .gitignore; echo 'jq nope' | tee vendor/a.sh built/a.sh");
+    folder.write(".jqsem.toml", "jq = [\"1.7\", \"1.8\"]\nexclude = [\"vendor/\"]\n");
+    folder.jqsem("lint").exits(0).says("1 silenced");
+    folder.write(".jqsem.toml", "jq = [\"2.0\"]\n");
+    folder.jqsem("lint").exits(2).complains(".jqsem.toml").complains("`2.0`");
+}
+
+#[test]
+fn odd_files_do_not_stop_the_run_and_no_call_is_said() {
+    let folder = Folder::new();
+    folder.jqsem("lint").exits(0).says("No call of jq was found");
+    folder.write("binary.sh", b"jq \0\xff\xfe");
+    folder.write("broken.sh", "if ((( jq ' \n");
+    folder.write("deep.sh", format!("{}jq .{}", "$(".repeat(20_000), ")".repeat(20_000)));
+    folder.write("z.sh", "true\r\njq abs x\r\n");
+    assert_eq!(findings(&folder, ""), ["z.sh:2 missing-builtins 1.6"]);
+    folder.jqsem("lint nowhere").exits(2).complains("nowhere");
+}
+
+#[test]
+fn sarif_and_annotations_have_the_place() {
+    let folder = Folder::new();
+    folder.write("a b.sh", "\njq 'abs'\n");
+    let ran = folder.shell("GITHUB_ACTIONS=true jqsem lint --report out.sarif").exits(1);
+    ran.says("::error file=a b.sh,line=2,col=5,title=missing-builtins::");
+    let place = &folder.json("out.sarif")["runs"][0]["results"][0]["locations"][0]["physicalLocation"];
+    assert_eq!(place["artifactLocation"]["uri"], "a%20b.sh");
+    assert_eq!(place["region"], serde_json::json!({"startLine": 2, "startColumn": 5}));
+}
