@@ -1,1 +1,1 @@
-import Jq.Model.Laws
+import Jq.Theory.Tactic

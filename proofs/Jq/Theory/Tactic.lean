@@ -1,0 +1,87 @@
+import Lean
+import Jq.Theory.Unfolding
+
+/-! The tactic of `jqsem law --prove`. It only searches: the kernel checks what it finds. -/
+
+namespace Jq
+open Lean Meta Elab Tactic
+
+/-- The functions that look at one of their arguments, each with the number of arguments that follow that one. -/
+def scrutinisers : List (Lean.Name × Nat) := [
+  (``Stream.bind, 1), (``Stream.collect, 1), (``Stream.head, 2), (``Stream.ifEmpty, 2), (``Stream.orElse, 1),
+  (``Stream.recover, 1), (``label, 0), (``fold, 1), (``Fold.eval, 1), (``foldUpdate, 1), (``Fold.update, 1),
+  (``polarise, 0), (``depolarise, 0), (``observe, 0), (``Stream.append, 1),
+  (``Result.andThen, 1), (``Result.recover, 0), (``Result.polarise, 0), (``Result.depolarise, 0),
+  (``each, 0), (``index, 1), (``length, 0), (``keys, 0), (``has, 1), (``singleton, 1), (``add, 1),
+  (``updateEach, 1), (``updateIndex, 2), (``updateSlice, 3), (``Stream.ofValues, 0)]
+
+def scrutinee? (e : Expr) : Option Expr := do
+  let after ← scrutinisers.lookup (← e.getAppFn.constName?)
+  guard (after + 1 < e.getAppNumArgs)
+  e.getRevArg! after
+
+/-- Whether `e` is a term that simplification cannot look into, and that we can take apart. -/
+def isAtom (e : Expr) : Bool :=
+  !e.hasLooseBVars && (e.isFVar || [``Filter.eval, ``Filter.update, ``slice].any e.isAppOf)
+
+/-- Takes apart the first stream, result, value or list on which the goal is stuck. -/
+elab "jq_cases" : tactic => withMainContext do
+  let goal ← instantiateMVars (← getMainTarget)
+  let stuck (test : Expr → Bool) := (goal.find? fun e => (scrutinee? e).any test).bind scrutinee?
+  let isResult (e : Expr) := !e.hasLooseBVars && [``index, ``length, ``add, ``singleton].any e.isAppOf
+  let some atom := stuck isAtom <|> stuck isResult | throwError "nothing is stuck"
+  let t ← Term.exprToSyntax atom
+  let type ← whnfR (← inferType atom)
+  evalTactic <| ← if type.isAppOf ``Value then `(tactic| cases $t:term)
+    else if type.isAppOf ``List then `(tactic| induction $t:term)
+    else if type.isAppOf ``Result then `(tactic| (generalize $t = x at *; rcases x with _ | _ | _ | _))
+    else if atom.isAppOf ``Filter.eval then do
+      let f ← Term.exprToSyntax (atom.getRevArg! 1)
+      let v ← Term.exprToSyntax atom.appArg!
+      `(tactic| first
+        | (rcases (‹AtMostOne $f› $v) with h | ⟨_ | _, h⟩ <;> simp only [h])
+        | (obtain ⟨_ | _, _, h⟩ := ‹NotEmpty $f› $v <;> simp only [h])
+        | (try have := Contained.no_break ‹Contained [] $f› $v
+           generalize $t = l at *
+           induction l))
+    else `(tactic| (generalize $t = l at *; induction l))
+
+/-- Uses all that is known, and opens what the hypotheses say exists. -/
+macro "jq_simp" : tactic => `(tactic| (
+  try simp_all +contextual +zetaDelta [-List.map_map]
+  repeat' ((first | cases ‹∃ _, _› | cases ‹_ ∧ _› | cases ‹_ ∨ _›) <;> try simp_all +contextual [-List.map_map])))
+
+/-- Reduces a statement to an equation of streams. -/
+macro "jq_unfold" : tactic => `(tactic| (
+  intros
+  try simp only [NoError, Single, Constant] at *
+  jq_simp))
+
+/-- Goes into two sides that have the same outer form. -/
+macro "jq_congr" : tactic => `(tactic| first
+  | (apply Yields.bind_congr (by assumption); intro _ _)
+  | (with_reducible apply observe_bind; intro _)
+  | with_reducible apply observe_append
+  | (fail_if_success (show (_ : Value) = _); (with_reducible congr 1) <;> repeat (apply funext; intro _)))
+
+def finish : Nat → TacticM Unit
+  | 0 => throwError "no proof was found"
+  | depth + 1 => do
+    let attempt (step : TSyntax `tactic) : TacticM Unit := focus do
+      let before ← getMainTarget
+      evalTactic step
+      if (← getGoals).length == 1 && (← getMainTarget) == before then throwError "no progress"
+      evalTactic (← `(tactic| all_goals jq_simp))
+      for goal in ← getGoals do
+        setGoals [goal]
+        finish depth
+      setGoals []
+    attempt (← `(tactic| jq_congr)) <|> attempt (← `(tactic| first | split | jq_cases))
+
+/-- Tries to close an equation of streams, by congruence and by cases. -/
+elab "jq_finish" : tactic => withoutRecover (finish 4 <|> finish 9)
+
+/-- Tries to prove a statement. -/
+macro "jq" : tactic => `(tactic| (jq_unfold; all_goals jq_finish))
+
+end Jq
