@@ -1,1 +1,2 @@
-import Jq.Theory.Tactic
+import Jq.Theory.Section7
+import Jq.Theory.WellFormed

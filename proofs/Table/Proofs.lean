@@ -4,116 +4,112 @@ import Table.Statements
 /-! Every row of corpus/laws.toml that holds in the paper. -/
 
 open Jq
+variable [Numbers] [Unspecified]
 
-theorem Proof.«update-empty» : Statement.«update-empty» := by
-  unfold Statement.«update-empty»; jq
-theorem Proof.«update-identity» : Statement.«update-identity» := by
-  unfold Statement.«update-identity»; jq
+open Lean Meta Elab Tactic in
+elab "open_statement" : tactic => liftMetaTactic fun goal => do
+  return [← goal.replaceTargetDefEq (← unfoldDefinition (← goal.getType))]
+
+/-- The tactic `jq`, on the statement that the goal names. -/
+macro "row" : tactic => `(tactic| (open_statement; jq))
+
+theorem Proof.«update-empty» : Statement.«update-empty» := by row
+theorem Proof.«update-identity» : Statement.«update-identity» := by row
+theorem Proof.«update-comma» : Statement.«update-comma» := by row
+theorem Proof.«update-if» : Statement.«update-if» := by row
+theorem Proof.«update-alternative-repaired» : Statement.«update-alternative-repaired» := by row
+theorem Proof.«update-each» : Statement.«update-each» := by row
+theorem Proof.«update-each-single» : Statement.«update-each-single» := by row
+theorem Proof.«lowering-cartesian» : Statement.«lowering-cartesian» := by row
+theorem Proof.«lowering-math-update» : Statement.«lowering-math-update» := by row
+theorem Proof.«lowering-path» : Statement.«lowering-path» := by row
+theorem Proof.«pipe-as-binding» : Statement.«pipe-as-binding» := by row
+theorem Proof.«reduce-expansion» : Statement.«reduce-expansion» := by row
+theorem Proof.«for-expansion» : Statement.«for-expansion» := by row
+theorem Proof.«foreach-expansion» : Statement.«foreach-expansion» := by row
+theorem Proof.«reduce-update-expansion» : Statement.«reduce-update-expansion» := by row
+theorem Proof.«for-update-expansion» : Statement.«for-update-expansion» := by row
+theorem Proof.«foreach-update-expansion» : Statement.«foreach-update-expansion» := by row
+theorem Proof.«fold-lowerings» : Statement.«fold-lowerings» := by row
+theorem Proof.«lemma-7.1» : Statement.«lemma-7.1» := by row
+theorem Proof.«lemma-7.1-comparison» : Statement.«lemma-7.1-comparison» := by row
+theorem Proof.«lemma-7.2» : Statement.«lemma-7.2» := by row
+theorem Proof.«theorem-7.3-n2-repaired» : Statement.«theorem-7.3-n2-repaired» := by row
+theorem Proof.«theorem-7.3-n3-repaired» : Statement.«theorem-7.3-n3-repaired» := by row
+theorem Proof.«pipe-left-identity» : Statement.«pipe-left-identity» := by row
+theorem Proof.«pipe-right-identity» : Statement.«pipe-right-identity» := by row
+theorem Proof.«pipe-associative» : Statement.«pipe-associative» := by row
+theorem Proof.«comma-left-identity» : Statement.«comma-left-identity» := by row
+theorem Proof.«comma-right-identity» : Statement.«comma-right-identity» := by row
+theorem Proof.«comma-associative» : Statement.«comma-associative» := by row
+theorem Proof.«empty-left-zero» : Statement.«empty-left-zero» := by row
+theorem Proof.«empty-right-zero-repaired» : Statement.«empty-right-zero-repaired» := by row
+theorem Proof.«alternative-identity» : Statement.«alternative-identity» := by row
+theorem Proof.«alternative-associative» : Statement.«alternative-associative» := by row
+theorem Proof.«null-neutral» : Statement.«null-neutral» := by row
+theorem Proof.«array-concatenation» : Statement.«array-concatenation» := by row
+theorem Proof.«pipe-distributes-right» : Statement.«pipe-distributes-right» := by row
+theorem Proof.«pipe-distributes-left-repaired» : Statement.«pipe-distributes-left-repaired» := by row
+theorem Proof.«if-distributes» : Statement.«if-distributes» := by row
+theorem Proof.«binding-distributes» : Statement.«binding-distributes» := by row
+theorem Proof.«try-distributes» : Statement.«try-distributes» := by row
+theorem Proof.«try-idempotent» : Statement.«try-idempotent» := by row
+theorem Proof.«de-morgan» : Statement.«de-morgan» := by row
+theorem Proof.«map-fusion-repaired» : Statement.«map-fusion-repaired» := by row
+theorem Proof.«map-identity» : Statement.«map-identity» := by row
+theorem Proof.«collect-then-iterate-repaired» : Statement.«collect-then-iterate-repaired» := by row
+theorem Proof.«collect-by-reduce» : Statement.«collect-by-reduce» := by row
+theorem Proof.«select-true» : Statement.«select-true» := by row
+theorem Proof.«select-fusion» : Statement.«select-fusion» := by row
+theorem Proof.«select-idempotent-repaired» : Statement.«select-idempotent-repaired» := by row
+theorem Proof.«lens-put-get» : Statement.«lens-put-get» := by row
+theorem Proof.«lens-get-put-repaired» : Statement.«lens-get-put-repaired» := by row
+theorem Proof.«lens-put-put» : Statement.«lens-put-put» := by row
+theorem Proof.«update-fusion-repaired» : Statement.«update-fusion-repaired» := by row
+theorem Proof.«updates-commute» : Statement.«updates-commute» := by row
+
+/-- `g?` leaves only exceptions that are polarised, so polarising them afresh changes nothing. -/
 theorem Proof.«update-pipe-repaired» : Statement.«update-pipe-repaired» := by
-  unfold Statement.«update-pipe-repaired»; jq
-theorem Proof.«update-comma» : Statement.«update-comma» := by
-  unfold Statement.«update-comma»; jq
-theorem Proof.«update-if» : Statement.«update-if» := by
-  unfold Statement.«update-if»; jq
-theorem Proof.«update-alternative-repaired» : Statement.«update-alternative-repaired» := by
-  unfold Statement.«update-alternative-repaired»; jq
-theorem Proof.«update-each» : Statement.«update-each» := by
-  unfold Statement.«update-each»; jq
-theorem Proof.«update-each-single» : Statement.«update-each-single» := by
-  unfold Statement.«update-each-single»; jq
-theorem Proof.«lowering-cartesian» : Statement.«lowering-cartesian» := by
-  unfold Statement.«lowering-cartesian»; jq
-theorem Proof.«lowering-math-update» : Statement.«lowering-math-update» := by
-  unfold Statement.«lowering-math-update»; jq
-theorem Proof.«lowering-path» : Statement.«lowering-path» := by
-  unfold Statement.«lowering-path»; jq
-theorem Proof.«pipe-as-binding» : Statement.«pipe-as-binding» := by
-  unfold Statement.«pipe-as-binding»; jq
-theorem Proof.«reduce-expansion» : Statement.«reduce-expansion» := by
-  unfold Statement.«reduce-expansion»; jq
-theorem Proof.«for-expansion» : Statement.«for-expansion» := by
-  unfold Statement.«for-expansion»; jq
-theorem Proof.«foreach-expansion» : Statement.«foreach-expansion» := by
-  unfold Statement.«foreach-expansion»; jq
-theorem Proof.«reduce-update-expansion» : Statement.«reduce-update-expansion» := by
-  unfold Statement.«reduce-update-expansion»; jq
-theorem Proof.«for-update-expansion» : Statement.«for-update-expansion» := by
-  unfold Statement.«for-update-expansion»; jq
-theorem Proof.«foreach-update-expansion» : Statement.«foreach-update-expansion» := by
-  unfold Statement.«foreach-update-expansion»; jq
-theorem Proof.«fold-lowerings» : Statement.«fold-lowerings» := by
-  unfold Statement.«fold-lowerings»; jq
-theorem Proof.«lemma-7.1» : Statement.«lemma-7.1» := by
-  unfold Statement.«lemma-7.1»; jq
-theorem Proof.«lemma-7.1-comparison» : Statement.«lemma-7.1-comparison» := by
-  unfold Statement.«lemma-7.1-comparison»; jq
-theorem Proof.«lemma-7.2» : Statement.«lemma-7.2» := by
-  unfold Statement.«lemma-7.2»; jq
-theorem Proof.«theorem-7.3-n2-repaired» : Statement.«theorem-7.3-n2-repaired» := by
-  unfold Statement.«theorem-7.3-n2-repaired»; jq
-theorem Proof.«theorem-7.3-n3-repaired» : Statement.«theorem-7.3-n3-repaired» := by
-  unfold Statement.«theorem-7.3-n3-repaired»; jq
-theorem Proof.«pipe-left-identity» : Statement.«pipe-left-identity» := by
-  unfold Statement.«pipe-left-identity»; jq
-theorem Proof.«pipe-right-identity» : Statement.«pipe-right-identity» := by
-  unfold Statement.«pipe-right-identity»; jq
-theorem Proof.«pipe-associative» : Statement.«pipe-associative» := by
-  unfold Statement.«pipe-associative»; jq
-theorem Proof.«comma-left-identity» : Statement.«comma-left-identity» := by
-  unfold Statement.«comma-left-identity»; jq
-theorem Proof.«comma-right-identity» : Statement.«comma-right-identity» := by
-  unfold Statement.«comma-right-identity»; jq
-theorem Proof.«comma-associative» : Statement.«comma-associative» := by
-  unfold Statement.«comma-associative»; jq
-theorem Proof.«empty-left-zero» : Statement.«empty-left-zero» := by
-  unfold Statement.«empty-left-zero»; jq
-theorem Proof.«empty-right-zero-repaired» : Statement.«empty-right-zero-repaired» := by
-  unfold Statement.«empty-right-zero-repaired»; jq
-theorem Proof.«alternative-identity» : Statement.«alternative-identity» := by
-  unfold Statement.«alternative-identity»; jq
-theorem Proof.«alternative-associative» : Statement.«alternative-associative» := by
-  unfold Statement.«alternative-associative»; jq
-theorem Proof.«null-neutral» : Statement.«null-neutral» := by
-  unfold Statement.«null-neutral»; jq
-theorem Proof.«array-concatenation» : Statement.«array-concatenation» := by
-  unfold Statement.«array-concatenation»; jq
-theorem Proof.«pipe-distributes-right» : Statement.«pipe-distributes-right» := by
-  unfold Statement.«pipe-distributes-right»; jq
-theorem Proof.«pipe-distributes-left-repaired» : Statement.«pipe-distributes-left-repaired» := by
-  unfold Statement.«pipe-distributes-left-repaired»; jq
-theorem Proof.«if-distributes» : Statement.«if-distributes» := by
-  unfold Statement.«if-distributes»; jq
-theorem Proof.«binding-distributes» : Statement.«binding-distributes» := by
-  unfold Statement.«binding-distributes»; jq
-theorem Proof.«try-distributes» : Statement.«try-distributes» := by
-  unfold Statement.«try-distributes»; jq
-theorem Proof.«try-idempotent» : Statement.«try-idempotent» := by
-  unfold Statement.«try-idempotent»; jq
-theorem Proof.«de-morgan» : Statement.«de-morgan» := by
-  unfold Statement.«de-morgan»; jq
-theorem Proof.«map-fusion-repaired» : Statement.«map-fusion-repaired» := by
-  unfold Statement.«map-fusion-repaired»; jq
-theorem Proof.«map-identity» : Statement.«map-identity» := by
-  unfold Statement.«map-identity»; jq
-theorem Proof.«collect-then-iterate-repaired» : Statement.«collect-then-iterate-repaired» := by
-  unfold Statement.«collect-then-iterate-repaired»; jq
-theorem Proof.«collect-by-reduce» : Statement.«collect-by-reduce» := by
-  unfold Statement.«collect-by-reduce»; jq
-theorem Proof.«select-true» : Statement.«select-true» := by
-  unfold Statement.«select-true»; jq
-theorem Proof.«select-fusion» : Statement.«select-fusion» := by
-  unfold Statement.«select-fusion»; jq
-theorem Proof.«select-idempotent-repaired» : Statement.«select-idempotent-repaired» := by
-  unfold Statement.«select-idempotent-repaired»; jq
-theorem Proof.«count-by-reduce» : Statement.«count-by-reduce» := by
-  unfold Statement.«count-by-reduce»; jq
-theorem Proof.«lens-put-get» : Statement.«lens-put-get» := by
-  unfold Statement.«lens-put-get»; jq
-theorem Proof.«lens-get-put-repaired» : Statement.«lens-get-put-repaired» := by
-  unfold Statement.«lens-get-put-repaired»; jq
-theorem Proof.«lens-put-put» : Statement.«lens-put-put» := by
-  unfold Statement.«lens-put-put»; jq
-theorem Proof.«update-fusion-repaired» : Statement.«update-fusion-repaired» := by
-  unfold Statement.«update-fusion-repaired»; jq
-theorem Proof.«updates-commute» : Statement.«updates-commute» := by
-  unfold Statement.«updates-commute»; jq
+  open_statement
+  intro f g s v fuel _ contained _
+  simp
+  congr 3
+  funext x
+  let P (y : Result) := ∀ label, y ≠ .raised (.break_ label)
+  have polarised (l : Jq.Stream) : (polarise l).All P := by
+    induction l with
+    | cons y _ ih => cases y <;> simp [P, ih]
+    | _ => simp
+  have unbroken := (contained P ⟨by simp [P], by simp [P], by simp⟩).2 _ (fun x => polarised (s.eval x)) x
+  generalize g.update _ x = l at unbroken
+  induction l with
+  | cons y _ ih =>
+    have rest := ih unbroken.2
+    rcases y with _ | _ | label | _
+    case raised.break_ => exact absurd rfl (unbroken.1 label)
+    all_goals simpa using rest
+  | _ => rfl
+
+theorem Proof.«count-by-reduce» (counting : Counting) : Statement.«count-by-reduce» := by
+  open_statement
+  intro f v fuel
+  have counts (l : Jq.Stream) (n) :
+      fold (fun _ y => .one (add y (.number (Numbers.ofNat 1)))) (fun _ => .done) l (.number (Numbers.ofNat n))
+        = l.collect fun vs => .value (.number (Numbers.ofNat (n + vs.length))) := by
+    induction l generalizing n <;> simp [*, counting _, Nat.add_assoc, Nat.add_comm 1]
+  simp [counts, Value.ofNat]
+
+/-! ## Theorem 7.3 as printed, refuted by the counterexamples of the corpus -/
+
+/-- What a filter does that uses no definition but `empty`. -/
+@[simp] def filterOf (f : Hir) : Filter := closure (Program.calls ⟨[.empty], builtins []⟩ 1) (lower f) {}
+
+theorem Refutation.«theorem-7.3-n2» : ¬Statement.«theorem-7.3-n2» := fun law => by
+  have differ := law (filterOf .identity) (filterOf (.number (Numbers.ofNat 1))) (filterOf (.string "a"))
+    (filterOf (.call (.defined 0) [])) (.ofNat 1) 0
+  simp [Value.ofNat, Jq.singleton] at differ
+
+theorem Refutation.«theorem-7.3-n3» : ¬Statement.«theorem-7.3-n3» := fun law => by
+  have differ := law (filterOf .identity) (filterOf .identity) (filterOf (.call (.defined 0) [])) (filterOf .identity)
+    (filterOf .identity) (filterOf .identity) (.ofNat 0) 0
+  simp [Value.ofNat, Jq.singleton] at differ

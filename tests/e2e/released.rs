@@ -86,8 +86,8 @@ fn a_snapshot_of_command_lines_checks_and_loses_nothing_when_it_is_written_again
     let contents = |text: &str| {
         let mut file: toml::Table = text.parse().unwrap();
         file["case"].as_array_mut().unwrap().sort_by_key(|case| case["name"].to_string());
-        let data = file.get("data").cloned().map(|data| data.to_string().replace("text = ", ""));
-        (file["case"].clone(), data)
+        let text_of = |entry: &toml::Value| entry.get("text").unwrap_or(entry).clone();
+        (file["case"].clone(), Vec::from_iter(file["data"].as_table().unwrap().values().map(text_of)))
     };
     assert_eq!(contents(&folder.read("calls.snap")), contents(&stored));
     folder.write("lib/util.jq", "def shout: .;");

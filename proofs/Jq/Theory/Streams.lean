@@ -160,6 +160,9 @@ attribute [simp] fold
 @[simp] theorem observe_raised (e l) : observe (cons (.raised e) l) = one (.raised e) := rfl
 @[simp] theorem observe_error [Unspecified] (l) : observe (cons error l) = one error := rfl
 
+@[simp] theorem observe_ite (p : Prop) [Decidable p] (a b : Stream) :
+    observe (if p then a else b) = if p then observe a else observe b := by split <;> rfl
+
 theorem observe_append {a b c d : Stream} (h : observe a = observe c) (k : observe b = observe d) :
     observe (a ++ b) = observe (c ++ d) := by
   have inward (l r : Stream) : observe (l ++ r) = observe (observe l ++ observe r) := by
@@ -180,7 +183,23 @@ theorem observe_bind (l : Stream) {f g} (h : ∀ v, observe (f v) = observe (g v
 
 /-! ## Properties of all elements -/
 
-attribute [simp] All IsTrue label
+attribute [simp] All
+
+@[simp] theorem isTrue_ok (v l) : (cons (.ok v) l).IsTrue ↔ bool v = true := Iff.rfl
+@[simp] theorem isTrue_raised (e l) : ¬(cons (.raised e) l).IsTrue := id
+@[simp] theorem isTrue_error [Unspecified] (l) : ¬(cons error l).IsTrue := id
+@[simp] theorem isTrue_done : ¬done.IsTrue := id
+@[simp] theorem isTrue_ite (p : Prop) [Decidable p] (a b : Stream) :
+    (if p then a else b).IsTrue ↔ p ∧ a.IsTrue ∨ ¬p ∧ b.IsTrue := by split <;> simp [*]
+
+@[simp] theorem label_done (x) : label x done = done := rfl
+@[simp] theorem label_cut (x) : label x cut = cut := rfl
+@[simp] theorem label_ok (x v l) : label x (cons (.ok v) l) = cons (.ok v) (label x l) := rfl
+@[simp] theorem label_raised (x e l) :
+    label x (cons (.raised (.error e)) l) = cons (.raised (.error e)) (label x l) := rfl
+@[simp] theorem label_error [Unspecified] (x l) : label x (cons error l) = cons error (label x l) := rfl
+@[simp] theorem label_break (x y l) :
+    label x (cons (.raised (.break_ y)) l) = if y = x then done else cons (.raised (.break_ y)) (label x l) := rfl
 
 theorem All.append {P} {l r : Stream} (hl : l.All P) (hr : r.All P) : (l ++ r).All P := by
   induction l <;> simp_all

@@ -22,7 +22,7 @@ def scrutinee? (e : Expr) : Option Expr := do
 
 /-- Whether `e` is a term that simplification cannot look into, and that we can take apart. -/
 def isAtom (e : Expr) : Bool :=
-  !e.hasLooseBVars && (e.isFVar || [``Filter.eval, ``Filter.update, ``slice].any e.isAppOf)
+  !e.hasLooseBVars && (e.getAppFn.isFVar || [``Filter.eval, ``Filter.update, ``slice].any e.isAppOf)
 
 /-- Takes apart the first stream, result, value or list on which the goal is stuck. -/
 elab "jq_cases" : tactic => withMainContext do
@@ -32,37 +32,55 @@ elab "jq_cases" : tactic => withMainContext do
   let some atom := stuck isAtom <|> stuck isResult | throwError "nothing is stuck"
   let t ← Term.exprToSyntax atom
   let type ← whnfR (← inferType atom)
-  evalTactic <| ← if type.isAppOf ``Value then `(tactic| cases $t:term)
-    else if type.isAppOf ``List then `(tactic| induction $t:term)
-    else if type.isAppOf ``Result then `(tactic| (generalize $t = x at *; rcases x with _ | _ | _ | _))
-    else if atom.isAppOf ``Filter.eval then do
-      let f ← Term.exprToSyntax (atom.getRevArg! 1)
-      let v ← Term.exprToSyntax atom.appArg!
-      `(tactic| first
-        | (rcases (‹AtMostOne $f› $v) with h | ⟨_ | _, h⟩ <;> simp only [h])
-        | (obtain ⟨_ | _, _, h⟩ := ‹NotEmpty $f› $v <;> simp only [h])
-        | (try have := Contained.no_break ‹Contained [] $f› $v
-           generalize $t = l at *
-           induction l))
-    else `(tactic| (generalize $t = l at *; induction l))
+  let known (condition : Lean.Name) : TacticM (Option Term) := do
+    unless atom.isAppOf ``Filter.eval do return none
+    let found := (← getLCtx).findDecl? fun h =>
+      if h.type.isAppOf condition && h.type.appArg! == atom.getRevArg! 1 then some h.toExpr else none
+    found.mapM fun h => Term.exprToSyntax h
+  let v ← Term.exprToSyntax (atom.getAppArgs.back?.getD atom)
+  if let some h ← known ``AtMostOne then
+    return ← evalTactic (← `(tactic| rcases $h $v with h | ⟨_ | _, h⟩ <;> simp only [h]))
+  if let some h ← known ``NotEmpty then
+    return ← evalTactic (← `(tactic| obtain ⟨_ | _, _, h⟩ := $h $v <;> simp only [h]))
+  if let some h ← known ``Contained then evalTactic (← `(tactic| have := Contained.no_break $h $v))
+  unless atom.isFVar do evalTactic (← `(tactic| generalize $t = x at *))
+  let x ← if atom.isFVar then pure t else `(x)
+  evalTactic <| ← if type.isAppOf ``Value then `(tactic| cases $x:term)
+    else if type.isAppOf ``Result then `(tactic| rcases $x:term with _ | _ | _ | _)
+    else `(tactic| induction $x:term)
 
-/-- Uses all that is known, and opens what the hypotheses say exists. -/
+/-- Opens a hypothesis that is an ∃, an ∧ or an ∨. -/
+elab "jq_open" : tactic => liftMetaTactic fun goal => do
+  for hypothesis in ← getLCtx do
+    let type ← instantiateMVars hypothesis.type
+    if !hypothesis.isImplementationDetail && [``Exists, ``And, ``Or].any type.isAppOf then
+      return (← goal.cases hypothesis.fvarId).toList.map (·.mvarId)
+  throwError "nothing to open"
+
+/-- Uses all that is known. -/
 macro "jq_simp" : tactic => `(tactic| (
-  try simp_all +contextual +zetaDelta [-List.map_map]
-  repeat' ((first | cases ‹∃ _, _› | cases ‹_ ∧ _› | cases ‹_ ∨ _›) <;> try simp_all +contextual [-List.map_map])))
+  try simp_all +contextual
+  repeat' (jq_open <;> try (subst_vars; simp_all +contextual))))
 
 /-- Reduces a statement to an equation of streams. -/
 macro "jq_unfold" : tactic => `(tactic| (
+  dsimp only [NoError, Single, Constant]
   intros
-  try simp only [NoError, Single, Constant] at *
+  repeat jq_open
   jq_simp))
 
 /-- Goes into two sides that have the same outer form. -/
 macro "jq_congr" : tactic => `(tactic| first
-  | (apply Yields.bind_congr (by assumption); intro _ _)
+  | (with_reducible refine Yields.bind_congr (kind := ?_) ?known _ ?_; case known => with_reducible assumption
+     intro _ _)
+  | ((with_reducible apply Entries.set_comm); decide)
+  | (symm; (with_reducible apply Entries.set_comm); decide)
+  | (with_reducible congr 1) <;> repeat (apply funext; intro _))
+
+/-- The same for sides that differ after an exception. -/
+macro "jq_observe" : tactic => `(tactic| first
   | (with_reducible apply observe_bind; intro _)
-  | with_reducible apply observe_append
-  | (fail_if_success (show (_ : Value) = _); (with_reducible congr 1) <;> repeat (apply funext; intro _)))
+  | with_reducible apply observe_append)
 
 def finish : Nat → TacticM Unit
   | 0 => throwError "no proof was found"
@@ -76,10 +94,11 @@ def finish : Nat → TacticM Unit
         setGoals [goal]
         finish depth
       setGoals []
-    attempt (← `(tactic| jq_congr)) <|> attempt (← `(tactic| first | split | jq_cases))
+    attempt (← `(tactic| jq_congr)) <|> attempt (← `(tactic| jq_observe)) <|>
+      attempt (← `(tactic| first | split | jq_cases))
 
 /-- Tries to close an equation of streams, by congruence and by cases. -/
-elab "jq_finish" : tactic => withoutRecover (finish 4 <|> finish 9)
+elab "jq_finish" : tactic => Term.withoutErrToSorry <| withoutRecover (finish 4 <|> finish 10)
 
 /-- Tries to prove a statement. -/
 macro "jq" : tactic => `(tactic| (jq_unfold; all_goals jq_finish))

@@ -6,7 +6,13 @@ namespace Jq
 variable [Numbers]
 open Jq.Stream
 
-attribute [simp] foldUpdate caught junction Stream.toArray
+attribute [simp] foldUpdate caught Stream.toArray
+
+@[simp] theorem junction_and (x l) :
+    junction x false l = if bool x then l.bind fun y => value (.boolean (bool y)) else value (.boolean false) := by
+  cases h : bool x <;> simp [junction, h]
+@[simp] theorem junction_or (x l) :
+    junction x true l = if bool x then value (.boolean true) else l.bind fun y => value (.boolean (bool y)) := rfl
 
 @[simp] theorem reduce_update (f σ l v) : Fold.reduce.update f σ l v = foldUpdate f σ value l v := rfl
 @[simp] theorem for_update (f σ l v) : Fold.for_.update f σ l v = foldUpdate f σ σ l v := rfl
@@ -76,6 +82,9 @@ theorem Entries.set_get {k v} {o : Entries} (h : o.get k = some v) : o.set k v =
   | nil => simp at h
   | cons entry _ _ => by_cases k = entry.1 <;> by_cases k < entry.1 <;> simp_all <;> simp [← h]
 
+theorem Entries.set_get_of_isSome {k} {o : Entries} (h : (o.get k).isSome) (v) : o.set k ((o.get k).getD v) = o :=
+  set_get (by cases found : o.get k <;> simp_all)
+
 /-- Puts the lesser key innermost. -/
 @[simp] theorem Entries.set_comm {a b : String} (h : a < b) (v w) (o : Entries) :
     (o.set b w).set a v = (o.set a v).set b w := by
@@ -109,7 +118,7 @@ theorem Entries.set_get {k v} {o : Entries} (h : o.get k = some v) : o.set k v =
 @[simp] theorem position_string (n s) : position n (.string s) = none := rfl
 @[simp] theorem order_numbers (l r) : order (.number l) (.number r) = Numbers.order l r := by simp [order]
 @[simp] theorem order_strings (l r) : order (.string l) (.string r) = compare l r := by simp [order]
-attribute [simp] Numbers.order_self Ordering.isEq_iff_eq_eq
+attribute [simp] Numbers.order_self Ordering.isEq_iff_eq_eq Entries.set_get_of_isSome
 
 @[simp] theorem kind_array (v : Value) : v.kind = "array" ↔ ∃ vs, v = .array vs := by cases v <;> simp [Value.kind]
 @[simp] theorem kind_object (v : Value) : v.kind = "object" ↔ ∃ o, v = .object o := by cases v <;> simp [Value.kind]
@@ -131,6 +140,20 @@ variable [Unspecified]
     index (.array vs) i = (position vs.length i).elim error fun i => .ok (vs.getD i .null) := rfl
 @[simp] theorem index_object (o k) : index (.object o) (.string k) = .ok ((Entries.get k o).getD .null) := rfl
 @[simp] theorem has_object (o k) : has (.object o) (.string k) = .ok (.boolean (Entries.get k o).isSome) := rfl
+
+def Value.isScalar : Value → Bool
+  | .array _ | .object _ => false
+  | _ => true
+
+attribute [simp] Value.isScalar.eq_1 Value.isScalar.eq_2 Value.isScalar.eq_3
+
+@[simp] theorem each_scalar {v : Value} (h : v.isScalar) : each v = one error := by cases v <;> simp_all [each]
+@[simp] theorem index_scalar {v : Value} (h : v.isScalar) (i) : index v i = error := by cases v <;> simp_all [index]
+@[simp] theorem updateEach_scalar {v : Value} (h : v.isScalar) (f) : updateEach v f = one error := by
+  cases v <;> simp_all [updateEach]
+@[simp] theorem updateIndex_scalar {v : Value} (h : v.isScalar) (i f) : updateIndex v i f = one error := by
+  cases v <;> simp_all [updateIndex]
+@[simp] theorem updateIndex_array_string (vs k f) : updateIndex (.array vs) (.string k) f = one error := rfl
 
 @[simp] theorem reduce_appending (l : Stream) (vs) :
     fold (fun h y => one (add y (.array [h]))) (fun _ => done) l (.array vs)

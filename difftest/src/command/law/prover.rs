@@ -18,6 +18,9 @@ const MAX_HEAP: u64 = 8 << 30;
 /// Those of Lean's own library.
 const AXIOMS: [&str; 3] = ["propext", "Classical.choice", "Quot.sound"];
 
+/// A statement is about any numbers, and any value of the errors that the paper leaves open.
+const PREAMBLE: &str = "open Jq\nvariable [Numbers] [Unspecified]\n";
+
 macro_rules! modules {
     ($($path:literal)+) => {
         [$(($path, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/proofs/Jq/", $path, ".lean")))),+]
@@ -103,7 +106,7 @@ impl Prover {
     pub fn proves(&self, Proposition { name, definition }: &Proposition) -> std::io::Result<bool> {
         let file = tempfile::Builder::new().suffix(".lean").tempfile()?;
         let theorem = format!("theorem found : Statement.{name} := by\n  unfold Statement.{name}\n  jq\n");
-        fs::write(&file, format!("import Jq.Theory.Tactic\nopen Jq\n{definition}{theorem}#print axioms found\n"))?;
+        fs::write(&file, format!("import Jq.Theory.Tactic\n{PREAMBLE}{definition}{theorem}#print axioms found\n"))?;
         let (is_accepted, said) = run_lean(lean_in(&self.library).arg(file.path()), TIME_TO_PROVE)?;
         let listed = said.split_once("'found' depends on axioms: [").and_then(|(_, rest)| rest.split_once(']'));
         let is_standard = listed.is_some_and(|(axioms, _)| axioms.split(',').all(|it| AXIOMS.contains(&it.trim())));
@@ -116,7 +119,7 @@ pub(crate) fn exercise(propositions: &[Proposition]) -> String {
     let mut text = format!("-- For Lean {VERSION}. The statements to prove are at the end.\n");
     let lines = MODULES.iter().flat_map(|(_, source)| source.lines()).filter(|line| !line.starts_with("import "));
     text.extend(lines.map(|line| format!("{line}\n")));
-    text += "\n/-! # Statements -/\n\nopen Jq\n";
+    text += &format!("\n/-! # Statements -/\n\n{PREAMBLE}");
     text.extend(propositions.iter().map(|proposition| format!("\n{}", proposition.definition)));
     text += "\n/-! # Proofs. `jq_unfold` leaves an equation of streams, and `jq_finish` tries to close one. -/\n";
     for Proposition { name, .. } in propositions {

@@ -79,7 +79,7 @@ pub(crate) fn state(law: &Law, name: &str, setup: &Setup) -> Result<Proposition>
     let free: Vec<FreeFilter> = law.names.iter().map(|head| FreeFilter::new(head)).collect();
     let name = identifier(name);
     let mut text = format!("-- {} ≡ {}\n", visible(&law.sides[0]), visible(&law.sides[1]));
-    text += &format!("def Statement.{name} : Prop :=\n  ∀ [Numbers] [Unspecified]");
+    text += &format!("def Statement.{name} : Prop :=\n  ∀");
     text.extend(free.iter().map(FreeFilter::declaration));
     text.extend(law.variables.iter().map(|variable| format!(" ({} : Value)", identifier(variable))));
     text += " (v : Value) (fuel : Nat),\n";

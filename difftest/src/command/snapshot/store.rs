@@ -262,7 +262,8 @@ impl<'c> Data<'c> {
 
 fn text_of(cases: &[Stored]) -> String {
     let mut data = Data::default();
-    let section_of = |bytes: &[u8]| (fingerprint_of(bytes) >> 20) % SECTIONS;
+    // The product spreads a difference in the last byte, which the fingerprint keeps in a few bits.
+    let section_of = |bytes: &[u8]| (fingerprint_of(bytes).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) % SECTIONS;
     let mut entries: Vec<(u64, String)> = Vec::new();
     for case in cases {
         let input = if case.is_captured {
