@@ -201,7 +201,10 @@ fn what_only_a_script_would_notice_is_a_caveat_and_refutes_under_strict() {
 
 #[test]
 fn a_side_that_does_not_end_makes_the_law_inconclusive() {
-    jqsem("law --cases 20000 'if . == 7 then until(false; .) else . end' .").exits(1).says("inconclusive").says("input = 7");
+    jqsem("law --cases 20000 'if . == 7 then until(false; .) else . end' .")
+        .exits(1)
+        .says("inconclusive")
+        .says("input = 7");
 }
 
 #[test]
@@ -237,13 +240,17 @@ fn every_counterexample_and_caveat_for_a_jq_shows_on_that_jq() {
         let folder = Folder::new();
         let (ours, real) = (format!("jqsem run --semantics {semantics}"), ordinary_jq(release));
         let check = |file| format!("law --json --cases 20000 --semantics {semantics} --file {}", project_file(file));
-        let laws = ["corpus/laws.toml", "corpus/hard-laws.toml"].into_iter().flat_map(|it| folder.jqsem(&check(it)).json());
+        let laws =
+            ["corpus/laws.toml", "corpus/hard-laws.toml"].into_iter().flat_map(|it| folder.jqsem(&check(it)).json());
         for law in laws {
             let result = &law["results"][0];
             let caveats = items(&result["caveats"]).iter().map(|caveat| &caveat["example"]);
             for example in caveats.chain([&result["counterexample"]]).filter(|example| !example.is_null()) {
                 let observed = |side: usize| {
-                    let ran = folder.shell(&format!("ulimit -d 1000000; {}", text(&example["commands"][side]).replace(&ours, &real)));
+                    let ran = folder.shell(&format!(
+                        "ulimit -d 1000000; {}",
+                        text(&example["commands"][side]).replace(&ours, &real)
+                    ));
                     (ran.out, ran.err, ran.code)
                 };
                 // A law about the paper's `for` is no program of jq's.

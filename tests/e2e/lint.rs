@@ -16,7 +16,11 @@ fn calls_are_found_in_every_kind_of_file_and_at_the_line_of_the_construct() {
     let folder = Folder::new();
     folder.shell("mkdir -p .github/workflows").exits(0);
     let files = [
-        (".github/workflows/a.yml", "jobs:\n  a:\n    steps:\n      - run: |\n          true\n          jq '.${{ env.X }} | abs'\n", 6),
+        (
+            ".github/workflows/a.yml",
+            "jobs:\n  a:\n    steps:\n      - run: |\n          true\n          jq '.${{ env.X }} | abs'\n",
+            6,
+        ),
         (".gitlab-ci.yml", "job:\n  script:\n    - true\n    - jq abs x\n", 4),
         ("Dockerfile", "FROM a\nRUN true && \\\n  jq abs x\n", 3),
         ("Makefile", "a:\n\t@jq '. as $$x | $$x | abs' $(FILE)\n", 2),

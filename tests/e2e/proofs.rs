@@ -52,7 +52,9 @@ fn prove_says_how_to_get_lean_and_an_exercise_holds_text_only_as_data() {
 
     let side = "\"\\\" -/\\n#eval 1\" # -/\n#eval 2";
     folder.execute(BINARY, &["law", side, side, "--cases", "1", "--exercise", "a.lean"], "");
-    assert!(folder.read("a.lean").contains("\"\\u0022 -/\\u000a#eval 1\"") && !folder.read("a.lean").contains("\n#eval"));
+    assert!(
+        folder.read("a.lean").contains("\"\\u0022 -/\\u000a#eval 1\"") && !folder.read("a.lean").contains("\n#eval")
+    );
 }
 
 #[test]
@@ -93,7 +95,10 @@ fn without_the_search_the_tactic_proves_no_refuted_law() {
     for law in refuted.iter().take(sample) {
         let name = format!("Statement.«{}»", law["name"].as_str().unwrap());
         let head = "import Jq\nimport Table.Statements\nopen Jq\nvariable [Numbers] [Unspecified]\n";
-        folder.write("A.lean", format!("{head}example : {name} := by\n  unfold {name}\n  jq_unfold\n  all_goals jq_finish\n"));
+        folder.write(
+            "A.lean",
+            format!("{head}example : {name} := by\n  unfold {name}\n  jq_unfold\n  all_goals jq_finish\n"),
+        );
         let script = format!("LEAN_PATH={} lean A.lean", project_file("proofs/.lake/build/lib/lean"));
         with_lean(&folder, &script).exits(1).says("A.lean:8:");
     }
@@ -133,7 +138,9 @@ fn canonical(v: &Value) -> String {
     match v {
         Value::Number(n) => format!("{:e}", n.value + 0.0),
         Value::Array(items) => format!("{:?}", Vec::from_iter(items.iter().map(canonical))),
-        Value::Object(all) => format!("{{{:?}}}", Vec::from_iter(all.sorted().into_iter().map(|(k, v)| (k, canonical(v))))),
+        Value::Object(all) => {
+            format!("{{{:?}}}", Vec::from_iter(all.sorted().into_iter().map(|(k, v)| (k, canonical(v)))))
+        }
         _ => json::compact(v),
     }
 }
@@ -162,20 +169,23 @@ fn campaign(program: &Path, cases: usize) -> Tie {
     for number in 1..=cases {
         let bytes = Vec::from_iter((0..1248).map(|_| random.u8(..)));
         let case = jqsem::Case::generate(&mut Unstructured::new(&bytes), jqsem::Language::Paper);
-        let (filter, input) = (Program::new(&format!("({})", case.filter)).unwrap(), json::parse(&case.input, 100).unwrap());
+        let (filter, input) =
+            (Program::new(&format!("({})", case.filter)).unwrap(), json::parse(&case.input, 100).unwrap());
         let mut expected = Vec::new();
         let mut keep = |item| {
             expected.push(as_the_model_has_it(item));
             true
         };
-        let (gave_up, notes) = filter.stream(&Settings::paper().within(Budget::SMALL), input.clone(), &mut keep).unwrap();
+        let (gave_up, notes) =
+            filter.stream(&Settings::paper().within(Budget::SMALL), input.clone(), &mut keep).unwrap();
         let terms = filter.in_lean(0).unwrap();
         if gave_up.is_some() || !terms.lacking.is_empty() {
             tie.undecided += 1;
             continue;
         }
 
-        let answer = model.ask(&format!("[{}] {} {}", terms.definitions.join(", "), terms.filters[0], value_in_lean(&input)));
+        let answer =
+            model.ask(&format!("[{}] {} {}", terms.definitions.join(", "), terms.filters[0], value_in_lean(&input)));
         // Its limit on time is for all the cases of one process.
         if answer.is_none() || number % 500 == 0 {
             model = Model::start(program);
@@ -184,7 +194,8 @@ fn campaign(program: &Path, cases: usize) -> Tie {
             tie.undecided += 1;
             continue;
         };
-        let (got, expected) = (Vec::from_iter(got.iter().map(canonical)), Vec::from_iter(expected.iter().map(canonical)));
+        let (got, expected) =
+            (Vec::from_iter(got.iter().map(canonical)), Vec::from_iter(expected.iter().map(canonical)));
         match got.split_last() {
             Some((last, known)) if last == "\"cut\"" && expected.starts_with(known) => tie.undecided += 1,
             _ if got == expected => {
@@ -229,7 +240,8 @@ fn faults_planted_in_the_model_are_noticed() {
     built("model");
     let folder = Folder::new();
     folder.shell(&format!("cp -a {}/. .", project_file("proofs"))).exits(0);
-    for (file, old, new) in FAULTS.iter().take(std::env::var("MODEL_FAULTS").map_or(1, |count| count.parse().unwrap())) {
+    for (file, old, new) in FAULTS.iter().take(std::env::var("MODEL_FAULTS").map_or(1, |count| count.parse().unwrap()))
+    {
         let path = format!("Jq/Model/{file}.lean");
         let source = folder.read(&path);
         assert!(source.contains(old), "{old}");

@@ -51,7 +51,8 @@ fn check_with_a_command_compares_the_calls_that_it_makes_and_prune_drops_the_res
 #[test]
 fn inputs_that_differ_by_an_id_do_not_pile_up_but_one_that_takes_another_way_is_kept() {
     let folder = Folder::new();
-    folder.write("run.sh", "for id; do echo \"{\\\"id\\\": $id}\" | jq 'if .id == 99 then \"rare\" else 0 end'; done\n");
+    folder
+        .write("run.sh", "for id; do echo \"{\\\"id\\\": $id}\" | jq 'if .id == 99 then \"rare\" else 0 end'; done\n");
     for ids in ["11 12 13 14 15", "21 22 23", "31 99"] {
         folder.jqsem(&format!("snapshot capture jq.snap -- bash run.sh {ids}")).exits(0);
     }
@@ -78,7 +79,9 @@ fn a_clock_that_is_not_read_is_no_reason_to_skip() {
 
 #[test]
 fn explore_tries_a_missing_key_and_another_value_of_an_argument() {
-    for script in ["echo '{\"tag\": \"v1\"}' | jq '.tag | ltrimstr(\"v\")'\n", "jq -n --arg s a-b '$s | index(\"-\")'\n"] {
+    for script in
+        ["echo '{\"tag\": \"v1\"}' | jq '.tag | ltrimstr(\"v\")'\n", "jq -n --arg s a-b '$s | index(\"-\")'\n"]
+    {
         let folder = captured(script);
         folder.jqsem("snapshot check jq.snap --subject oracle:jq-1.8").exits(0);
         let explored = folder.jqsem("snapshot check jq.snap --subject oracle:jq-1.8 --explore").exits(1);

@@ -3,8 +3,8 @@
 use super::{Jobs, Status, between, print_json, progress_bar, status_of};
 use crate::case::setup::OracleOptions;
 use crate::command::law::check::{Column, Effort};
-use crate::command::law::prover::Prover;
 use crate::command::law::discover::discover_laws;
+use crate::command::law::prover::Prover;
 use crate::command::law::samples::Samples;
 use crate::command::law::{LawRequest, Statement, check_claims, write_exercise};
 use crate::side::chosen::{SideOptions, duration};

@@ -162,7 +162,11 @@ pub(crate) fn export(resolved: &Resolved, free: usize) -> InLean {
     let mut definitions: Vec<String> = vec![".empty".into()];
     for definition in &resolved.definitions[free..] {
         let arguments = list(definition.arguments.iter().map(name));
-        definitions.push(format!("(.define {} {arguments} {})", name(&definition.name), exporter.term(&definition.body)));
+        definitions.push(format!(
+            "(.define {} {arguments} {})",
+            name(&definition.name),
+            exporter.term(&definition.body)
+        ));
     }
 
     let mut filters: Vec<String> = Vec::new();

@@ -38,11 +38,11 @@ elab "jq_cases" : tactic => withMainContext do
       if h.type.isAppOf condition && h.type.appArg! == atom.getRevArg! 1 then some h.toExpr else none
     found.mapM fun h => Term.exprToSyntax h
   let v ← Term.exprToSyntax (atom.getAppArgs.back?.getD atom)
+  if let some h ← known ``Contained then evalTactic (← `(tactic| have := Contained.no_break $h $v))
   if let some h ← known ``AtMostOne then
     return ← evalTactic (← `(tactic| rcases $h $v with h | ⟨_ | _, h⟩ <;> simp only [h]))
   if let some h ← known ``NotEmpty then
     return ← evalTactic (← `(tactic| obtain ⟨_ | _, _, h⟩ := $h $v <;> simp only [h]))
-  if let some h ← known ``Contained then evalTactic (← `(tactic| have := Contained.no_break $h $v))
   unless atom.isFVar do evalTactic (← `(tactic| generalize $t = x at *))
   let x ← if atom.isFVar then pure t else `(x)
   evalTactic <| ← if type.isAppOf ``Value then `(tactic| cases $x:term)
@@ -73,8 +73,8 @@ macro "jq_unfold" : tactic => `(tactic| (
 macro "jq_congr" : tactic => `(tactic| first
   | (with_reducible refine Yields.bind_congr (kind := ?_) ?known _ ?_; case known => with_reducible assumption
      intro _ _)
-  | ((with_reducible apply Entries.set_comm); decide)
-  | (symm; (with_reducible apply Entries.set_comm); decide)
+  | ((with_reducible apply Entries.set_comm); simp; done)
+  | (symm; (with_reducible apply Entries.set_comm); simp; done)
   | (with_reducible congr 1) <;> repeat (apply funext; intro _))
 
 /-- The same for sides that differ after an exception. -/
@@ -88,8 +88,10 @@ def finish : Nat → TacticM Unit
     let attempt (step : TSyntax `tactic) : TacticM Unit := focus do
       let before ← getMainTarget
       evalTactic step
-      if (← getGoals).length == 1 && (← getMainTarget) == before then throwError "no progress"
-      evalTactic (← `(tactic| all_goals jq_simp))
+      if let [only] ← getGoals then
+        if (← only.getType) == before then throwError "no progress"
+      -- A hypothesis can send `simp` in circles, which only ends this attempt.
+      tryCatchRuntimeEx (evalTactic (← `(tactic| all_goals jq_simp))) fun _ => throwError "too deep"
       for goal in ← getGoals do
         setGoals [goal]
         finish depth

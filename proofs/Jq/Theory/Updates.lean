@@ -85,6 +85,11 @@ theorem Entries.set_get {k v} {o : Entries} (h : o.get k = some v) : o.set k v =
 theorem Entries.set_get_of_isSome {k} {o : Entries} (h : (o.get k).isSome) (v) : o.set k ((o.get k).getD v) = o :=
   set_get (by cases found : o.get k <;> simp_all)
 
+@[simp] theorem Entries.without_set (k v) (o : Entries) : (o.set k v).without k = o.without k := by
+  induction o with
+  | nil => simp [without]
+  | cons entry _ _ => grind [Entries.set, without]
+
 /-- Puts the lesser key innermost. -/
 @[simp] theorem Entries.set_comm {a b : String} (h : a < b) (v w) (o : Entries) :
     (o.set b w).set a v = (o.set a v).set b w := by
@@ -140,6 +145,10 @@ variable [Unspecified]
     index (.array vs) i = (position vs.length i).elim error fun i => .ok (vs.getD i .null) := rfl
 @[simp] theorem index_object (o k) : index (.object o) (.string k) = .ok ((Entries.get k o).getD .null) := rfl
 @[simp] theorem has_object (o k) : has (.object o) (.string k) = .ok (.boolean (Entries.get k o).isSome) := rfl
+
+omit [Unspecified] in
+@[simp] theorem order_booleans (l r) : order (.boolean l) (.boolean r) = compare l r := by
+  cases l <;> cases r <;> simp [order, Value.rank] <;> rfl
 
 def Value.isScalar : Value → Bool
   | .array _ | .object _ => false

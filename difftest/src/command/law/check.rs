@@ -5,10 +5,10 @@ use super::equation::{Law, liberal};
 use super::file::Claim;
 use super::observe::Refutation;
 use super::prover::Prover;
-use super::statement::state;
 use super::repair::{breaking_amendments, repairs};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use super::search::{Search, Searched, Standing};
+use super::statement::state;
 use crate::case::Case;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
@@ -95,9 +95,7 @@ impl Fared {
     }
 
     pub fn is_ok(&self) -> bool {
-        self.unmet().is_none()
-            && !self.has_unlisted_caveat
-            && self.recorded_counterexample.iter().all(|it| it.refutes)
+        self.unmet().is_none() && !self.has_unlisted_caveat && self.recorded_counterexample.iter().all(|it| it.refutes)
     }
 }
 
@@ -215,7 +213,9 @@ impl Column {
     fn prove(&self, law: &Law, prover: &Prover) -> io::Result<Result<(), String>> {
         Ok(match state(law, "law", &self.setup) {
             Ok(proposition) if prover.proves(&proposition)? => Ok(()),
-            Ok(_) => Err("our tactic found no proof; --exercise FILE.lean writes the statement for you to prove".into()),
+            Ok(_) => {
+                Err("our tactic found no proof; --exercise FILE.lean writes the statement for you to prove".into())
+            }
             Err(why) => Err(why.to_string()),
         })
     }

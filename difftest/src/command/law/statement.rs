@@ -93,7 +93,8 @@ pub(crate) fn state(law: &Law, name: &str, setup: &Setup) -> Result<Proposition>
     let value = |variable: &String| format!("({}, {})", string_in_lean(&variable[1..]), identifier(variable));
     let values = Vec::from_iter(law.variables.iter().map(value)).join(", ");
     let (definitions, depth) = (terms.definitions.join(",\n      "), terms.definitions.len());
-    text += &format!("    let run := Program.run ⟨[{definitions}], builtins [{entries}]⟩ (fuel + {depth}) [{values}]\n");
+    text +=
+        &format!("    let run := Program.run ⟨[{definitions}], builtins [{entries}]⟩ (fuel + {depth}) [{values}]\n");
     text.extend(terms.filters.get(2).map(|given| format!("    (run {given} v).IsTrue →\n")));
     let observed = if law.whole_stream { "id" } else { "observe" };
     text += &format!("    {observed} (run {} v) =\n    {observed} (run {} v)\n", terms.filters[0], terms.filters[1]);
