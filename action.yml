@@ -1,37 +1,54 @@
-name: jqsem conform
-description: Scores a jq implementation against jq, and fails on a defect that its baseline does not accept
+name: jqsem
+description: Scores a jq implementation against jq, or finds the calls of jq in your scripts that break on another version
 inputs:
+  command:
+    description: conform or lint
+    default: conform
   subject:
-    description: The side to test, such as target/release/myjq or "adapter:node adapter.mjs"
-    required: true
+    description: For conform, the side to test, such as target/release/myjq or "adapter:node adapter.mjs"
+    default: ""
   baseline:
-    description: The baseline file, if there is one
+    description: For conform, the baseline file, if there is one
     default: ""
   arguments:
-    description: Further arguments of `jqsem conform`, quoted as in a shell
+    description: Further arguments, quoted as in a shell
     default: ""
 runs:
   using: composite
   steps:
+    # A ref that is the tag of a release has a binary. Any other is built.
+    - id: release
+      shell: bash
+      env:
+        RELEASE: ${{ github.server_url }}/${{ github.action_repository }}/releases/download/${{ github.action_ref }}
+      run: '"$GITHUB_ACTION_PATH/action/download" "$RELEASE" "$RUNNER_TEMP/jqsem/bin" >> "$GITHUB_OUTPUT"'
     - id: source
+      if: steps.release.outputs.found != 'true'
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        sum=$(find Cargo.* spec oracle difftest -type f -print0 | sort -z | xargs -0 sha256sum | sha256sum | cut -c1-20)
-        echo "key=jqsem-${ImageOS:-linux}-$(uname -m)-$sum" >> "$GITHUB_OUTPUT"
+        sum=$(find Cargo.* spec oracle difftest proofs/Jq -type f | sort | xargs shasum -a 256 | shasum -a 256 | cut -c1-20)
+        echo "key=jqsem-${ImageOS:-$(uname -s)}-$(uname -m)-$sum" >> "$GITHUB_OUTPUT"
     - id: cache
-      uses: actions/cache/restore@v4
+      if: steps.release.outputs.found != 'true'
+      uses: actions/cache/restore@v5
       with: { path: "${{ runner.temp }}/jqsem", key: "${{ steps.source.outputs.key }}" }
-    - if: steps.cache.outputs.cache-hit != 'true'
+    - if: steps.release.outputs.found != 'true' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
-      run: cargo install --locked --path "$GITHUB_ACTION_PATH" --root "$RUNNER_TEMP/jqsem" --target-dir "$RUNNER_TEMP/jqsem-build"
+      # Our toolchain, and none of the flags or the configuration of the user's repository.
+      working-directory: ${{ runner.temp }}
+      env: { RUSTUP_TOOLCHAIN: 1.94.0, RUSTFLAGS: "" }
+      run: |
+        rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --no-self-update
+        cargo install --locked --force --path "$GITHUB_ACTION_PATH" --root jqsem --target-dir jqsem-build
     # Saved now, so that a run which finds defects does not have to build again.
-    - if: steps.cache.outputs.cache-hit != 'true'
-      uses: actions/cache/save@v4
+    - if: steps.release.outputs.found != 'true' && steps.cache.outputs.cache-hit != 'true'
+      uses: actions/cache/save@v5
       with: { path: "${{ runner.temp }}/jqsem", key: "${{ steps.source.outputs.key }}" }
     - shell: bash
       env:
+        JQSEM_COMMAND: ${{ inputs.command }}
         JQSEM_SUBJECT: ${{ inputs.subject }}
         JQSEM_BASELINE: ${{ inputs.baseline }}
         JQSEM_ARGUMENTS: ${{ inputs.arguments }}
-      run: PATH="$RUNNER_TEMP/jqsem/bin:$PATH" "$GITHUB_ACTION_PATH/action/conform"
+      run: PATH="$RUNNER_TEMP/jqsem/bin:$PATH" "$GITHUB_ACTION_PATH/action/run"

@@ -20,6 +20,20 @@ const MATHS: &str = "ACOS ACOSH ASIN ASINH ATAN ATAN2 ATANH CBRT CEIL COPYSIGN C
 const LINUX_FEATURES: &str = "DREM EXP10 GAMMA LGAMMA_R SIGNIFICAND";
 const MACOS_FEATURES: &str = "__EXP10";
 
+/// C leaves open what a double becomes that its integer type cannot hold, and processors differ. So on any but x86-64,
+/// these conversions go through `src/as_on_x86.h`: a file of jq, a piece of it, and what replaces that.
+const CONVERSIONS: [(&str, &str, &str); 9] = [
+    ("builtin", "int n = d;", "int n = x86_int(d);"),
+    ("builtin", "(intmax_t)(n)", "x86_long(n)"),
+    ("builtin", "nv = jv_number_value(n)", "nv = x86_int(jv_number_value(n))"),
+    ("builtin", " t = jv_number_value(n)", " t = x86_int(jv_number_value(n))"),
+    ("builtin", "secs = fsecs", "secs = x86_long(fsecs)"),
+    ("jv", "nv = jv_number_value(n)", "nv = x86_int(jv_number_value(n))"),
+    ("jv_aux", "(int)jv_number_value(", "X86_INT_OF(jv_number_value)("),
+    ("jv_aux", "(int)jv_number_get_value_and_consume(", "X86_INT_OF(jv_number_get_value_and_consume)("),
+    ("main", "ret = jv_number_value(exit_code)", "ret = x86_int(jv_number_value(exit_code))"),
+];
+
 fn main() -> Fallible<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
     let jq = find_jq(&out)?;
@@ -39,12 +53,37 @@ fn main() -> Fallible<()> {
     for feature in [FEATURES, MATHS, platform].into_iter().flat_map(str::split_whitespace) {
         build.define(&format!("HAVE_{feature}"), "1");
     }
-    build.files(SOURCES.split_whitespace().map(|name| jq.join(format!("src/{name}.c"))));
+    // As on x86-64, where neither is a choice.
+    build.flag("-fsigned-char").flag("-ffp-contract=off");
+    let is_x86 = env::var("CARGO_CFG_TARGET_ARCH")? == "x86_64";
+    if !is_x86 {
+        pin_conversions(&jq.join("src"), &out.join("src"))?;
+        build.flag("-include").flag("src/as_on_x86.h");
+    }
+    for name in SOURCES.split_whitespace() {
+        let is_pinned = !is_x86 && CONVERSIONS.iter().any(|(file, ..)| *file == name);
+        build.file(if is_pinned { &out } else { &jq }.join(format!("src/{name}.c")));
+    }
     build.files(OWN_SOURCES).try_compile("jq")?;
 
     println!("cargo:rustc-env=JQSEM_JQ_SOURCE={}", jq.display());
     println!("cargo:rerun-if-changed=build.rs");
+    println!("cargo:rerun-if-changed=src/as_on_x86.h");
     OWN_SOURCES.iter().for_each(|source| println!("cargo:rerun-if-changed={source}"));
+    Ok(())
+}
+
+/// Copies the files of [`CONVERSIONS`] with those changes.
+fn pin_conversions(from: &Path, to: &Path) -> Fallible<()> {
+    for changes in CONVERSIONS.chunk_by(|one, other| one.0 == other.0) {
+        let name = format!("{}.c", changes[0].0);
+        let mut source = fs::read_to_string(from.join(&name))?;
+        for (_, old, new) in changes {
+            source.contains(old).then_some(()).ok_or(format!("{name} has no `{old}`"))?;
+            source = source.replace(old, new);
+        }
+        fs::write(to.join(name), source)?;
+    }
     Ok(())
 }
 

@@ -249,12 +249,32 @@ fn the_page_fits_a_phone_and_each_cell_leads_to_its_defect() {
 }
 
 #[test]
+#[ignore = "needs Python"]
 fn the_script_of_the_action_writes_the_summary_and_gives_the_verdict() {
     let folder = with_bugs(TRIMS_TWICE);
-    let inputs =
-        "JQSEM_SUBJECT='env HOME=. jqsem jq' JQSEM_ARGUMENTS='--only ltrimstr --cases 0' GITHUB_STEP_SUMMARY=summary";
-    folder.shell(&format!("{inputs} {}", project_file("action/conform"))).exits(1);
+    let run =
+        |inputs: &str| folder.shell(&format!("{inputs} GITHUB_STEP_SUMMARY=summary {}", project_file("action/run")));
+    run("JQSEM_SUBJECT='env HOME=. jqsem jq' JQSEM_ARGUMENTS='--only ltrimstr --cases 0'").exits(1);
     assert!(folder.read("summary").contains("ltrimstr/1") && folder.path("jqsem-report/report.html").exists());
+
+    folder.write("a \"$b\".sh", "jq abs\n");
+    run(r#"JQSEM_COMMAND=lint JQSEM_ARGUMENTS='"a \"$b\".sh"'"#).exits(1).says("missing-builtins");
+    assert!(folder.path("jqsem-report/report.sarif").exists() && !folder.path("jqsem-report/report.html").exists());
+    run("JQSEM_ARGUMENTS=\"'\"").exits(2).complains("quotation");
+}
+
+#[test]
+#[ignore = "needs curl and shasum"]
+fn the_action_takes_a_released_binary_only_with_the_right_sum() {
+    let folder = Folder::new();
+    let download = || folder.shell(&format!("{} file://$PWD bin", project_file("action/download")));
+    assert_eq!(download().exits(0).out, "");
+    let archive = "jqsem-$(uname -m)-unknown-linux-gnu.tar.gz";
+    folder.shell(&format!("echo 1 > jqsem; tar czf {archive} jqsem; shasum -a 256 {archive} > {archive}.sha256"));
+    download().exits(0).says("found=true");
+    assert_eq!(folder.read("bin/jqsem"), "1\n");
+    folder.shell(&format!("echo 2 > jqsem; tar czf {archive} jqsem"));
+    download().exits(2).complains("wrong sum");
 }
 
 #[test]

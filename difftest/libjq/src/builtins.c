@@ -19,6 +19,17 @@
 #define fmax(x, y) FROM_LIBM(fmax)(y, x)
 #define fmin(x, y) FROM_LIBM(fmin)(y, x)
 
+#ifdef X86_INT_OF
+#undef jn
+#undef yn
+#undef ldexp
+#undef scalbln
+#define jn(n, x) FROM_LIBM(jn)(x86_int(n), x)
+#define yn(n, x) FROM_LIBM(yn)(x86_int(n), x)
+#define ldexp(x, n) FROM_LIBM(ldexp)(x, x86_int(n))
+#define scalbln(x, n) FROM_LIBM(scalbln)(x, x86_long(n))
+#endif
+
 /* jq's own versions answer only if its command line reads the input. */
 #define jq_util_input_get_current_filename jqsem_input_filename
 #define jq_util_input_get_current_line jqsem_input_line

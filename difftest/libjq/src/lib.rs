@@ -1,4 +1,4 @@
-//! jq 1.7.1, compiled from its unchanged source. This crate holds all of the harness's `unsafe` blocks.
+//! jq 1.7.1, compiled from its source. This crate holds all of the harness's `unsafe` blocks.
 //!
 //! jq can abort, loop or exhaust memory, so run it in a process that you can afford to lose.
 //!
@@ -13,7 +13,7 @@
 
 pub mod limits;
 #[doc(hidden)]
-pub mod spawn;
+pub mod system;
 
 use std::ffi::{CString, OsString, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStringExt;

@@ -1,9 +1,10 @@
-//! Limits that the kernel enforces on a process that runs jq.
+//! Limits that the kernel enforces on a process that runs jq. macOS enforces only those on time.
 
+use crate::system::{die_with_parent, tie_to};
 use std::io;
 use std::os::fd::AsRawFd;
-use std::os::unix::process::CommandExt;
-use std::process::Command;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 /// The signal that ends a process whose processor time has run out.
@@ -76,8 +77,12 @@ pub fn has_ended(child: u32) -> bool {
 
 /// Has the kernel kill the process that `command` starts when the calling thread ends. It stays in our process group.
 pub fn end_with_us(command: &mut Command) {
-    // SAFETY: the closure makes one async-signal-safe call, which takes plain numbers.
-    unsafe { command.pre_exec(|| Ok(_ = libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL))) };
+    let before_exec = || -> io::Result<()> {
+        die_with_parent();
+        Ok(())
+    };
+    // SAFETY: the closure makes only async-signal-safe calls.
+    unsafe { command.pre_exec(before_exec) };
 }
 
 /// Waits until no other process has locked `file`, and locks it until it is closed.
@@ -86,14 +91,14 @@ pub fn lock(file: &std::fs::File) -> io::Result<()> {
     if unsafe { libc::flock(file.as_raw_fd(), libc::LOCK_EX) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
-/// Has the kernel kill this process's group once the pipe that `reader` reads has no writer.
-pub(crate) fn tie_to(reader: libc::c_int) {
-    const F_SETSIG: libc::c_int = 10;
-    let group = -(std::process::id() as libc::pid_t);
-    let settings =
-        [(libc::F_SETOWN, group), (F_SETSIG, libc::SIGKILL), (libc::F_SETFL, libc::O_ASYNC), (libc::F_SETFD, 0)];
-    for (setting, value) in settings.into_iter().filter(|_| cfg!(target_os = "linux")) {
-        // SAFETY: these settings take a plain number.
-        unsafe { libc::fcntl(reader, setting, value) };
+/// Waits for the process `child` to end, and frees its number.
+pub fn reap(child: u32) -> Option<ExitStatus> {
+    let mut status: libc::c_int = 0;
+    // SAFETY: the call writes only to `status`.
+    while unsafe { libc::waitpid(child as libc::pid_t, &mut status, 0) } < 0 {
+        if io::Error::last_os_error().kind() != io::ErrorKind::Interrupted {
+            return None;
+        }
     }
+    Some(ExitStatus::from_raw(status))
 }

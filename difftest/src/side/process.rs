@@ -6,9 +6,10 @@ use crate::case::observation::{OUT_OF_HEAP, OUT_OF_TIME};
 use crate::case::world::ADDED_VARIABLES;
 use crate::support::interrupt;
 use anyhow::Result;
-use jqsem_libjq::{limits, spawn};
+use jqsem_libjq::limits;
+use jqsem_libjq::system::{processor_time, spawn};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::ExitStatusExt;
@@ -34,16 +35,6 @@ struct Grace {
     time: Duration,
     /// The processor time that it had used before the case. That is only looked up once the case is slow.
     spent_before: OnceLock<Option<Duration>>,
-}
-
-/// The processor time that the processes of a group and their dead children have used, where the system tells.
-fn processor_time(group: u32) -> Option<Duration> {
-    let ticks = |entry: fs::DirEntry| {
-        let stat = fs::read_to_string(entry.path().join("stat")).ok()?;
-        let fields: Vec<u64> = stat.rsplit_once(") ")?.1.split(' ').map(|field| field.parse().unwrap_or(0)).collect();
-        (*fields.get(2)? == u64::from(group)).then_some(fields.get(11..15)?.iter().sum::<u64>())
-    };
-    Some(Duration::from_millis(10 * fs::read_dir("/proc").ok()?.flatten().filter_map(ticks).sum::<u64>()))
 }
 
 pub(crate) struct Process {
@@ -78,8 +69,7 @@ impl Process {
         }
         let ((stdout, its_stdout), (stderr, its_stderr)) = (io::pipe()?, io::pipe()?);
         let stderr = Listener::start(stderr)?;
-        let (child, _tether) =
-            spawn::spawn(command, [its_stdin.as_fd(), its_stdout.as_fd(), its_stderr.as_fd()], max_heap)?;
+        let (child, _tether) = spawn(command, [its_stdin.as_fd(), its_stdout.as_fd(), its_stderr.as_fd()], max_heap)?;
         Ok(Process {
             child,
             stdin,
@@ -186,7 +176,7 @@ impl Process {
         }
         self.is_reaped = true;
         limits::kill_group(self.child);
-        spawn::reap(self.child)
+        limits::reap(self.child)
     }
 }
 

@@ -45,12 +45,12 @@ fn run_lean(command: &mut Command, time: Duration) -> std::io::Result<(bool, Str
     let mut said: Vec<u8> = Vec::new();
     let is_read = (&mut process).take(1 << 20).read_to_end(&mut said).is_ok();
     let has_succeeded = is_read && process.wait().is_some_and(|status| status.success());
-    Ok((has_succeeded, String::from_utf8_lossy(&said).into()))
+    Ok((has_succeeded, process.last_words().added_to(&String::from_utf8_lossy(&said))))
 }
 
 fn lean_in(library: &Path) -> Command {
     let mut command = Command::new("lean");
-    command.env("LEAN_PATH", library).args(["--threads=2", "--memory=4096"]);
+    command.env("LEAN_PATH", library).args(["--threads=2", "--memory=4096", "--tstack=65536"]);
     command
 }
 

@@ -97,6 +97,9 @@ pub(crate) struct Searched {
     /// Some instances on which one side answered and the other used up the usual budget.
     #[serde(skip)]
     lopsided: Vec<Specimen>,
+    /// How many of those have had the larger budget.
+    #[serde(skip)]
+    retried: usize,
     /// One of those, on which it used up a far larger one too.
     #[serde(skip)]
     pub unending: Option<Refutation>,
@@ -174,7 +177,7 @@ impl Searched {
             for (caveat, example) in task.caveats {
                 self.caveats.entry(caveat).or_insert(example);
             }
-            self.lopsided.extend(task.lopsided.into_iter().take(MAX_LOPSIDED - self.lopsided.len()));
+            self.lopsided.extend(task.lopsided.into_iter().take(MAX_LOPSIDED - self.retried - self.lopsided.len()));
         }
     }
 }
@@ -317,6 +320,11 @@ impl Search<'_> {
         };
         let (mut directed, mut random): (u64, u64) = (0, 0);
         for round in 1u64.. {
+            // The directed search is drawn to a loop, where each instance costs a whole budget.
+            self.try_lopsided(law, searched)?;
+            if searched.unending.is_some() {
+                break;
+            }
             let before = searched.instances;
             let size = (effort / 4 / TASKS as u64).min(16 << round.min(4)).max(8) as usize;
             if !self.goes_on(searched) || directed + random >= effort {
@@ -393,6 +401,7 @@ impl Search<'_> {
             if searched.refutation.is_some() || searched.unending.is_some() {
                 break;
             }
+            searched.retried += 1;
             match interrupt::until(None, || observer.observe_one(law, &instance))? {
                 Some(sides) if sides.refute(law) && self.subject.is_none() => {
                     searched.refutation = Some(sides.example(instance))

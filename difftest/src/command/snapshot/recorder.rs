@@ -1,22 +1,21 @@
 //! Runs one call of jq as if nobody watched, and leaves all that it read and wrote in a folder, its spool.
 
-use crate::case::call::os;
+use anyhow::{Context, Result};
 use crate::case::command_line::{CommandLine, Source, UNBUFFERED};
 use crate::case::programs::{calls, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
-use crate::case::terms::{self, after_directives};
+use crate::case::terms::{after_directives, self};
 use crate::side::execution::Execution;
 use crate::side::oracle_run::is_refusal;
-use anyhow::{Context, Result};
-use jqsem_oracle::syntax::Form;
 use jqsem_oracle::{ErrorKind, Program, Value, json};
+use jqsem_oracle::syntax::Form;
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
-use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read, Seek, Write};
-use std::os::fd::{AsFd, AsRawFd};
+use std::fs::{File, self};
+use std::io::{IsTerminal, Read, Seek, Write, self};
+use std::os::fd::AsFd;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
@@ -99,8 +98,8 @@ fn own(stream: impl AsFd) -> io::Result<File> {
 }
 
 fn caller() -> Option<PathBuf> {
-    let words = fs::read(format!("/proc/{}/cmdline", std::os::unix::process::parent_id())).ok()?;
-    let paths = words.split(|byte| *byte == 0).take(4).map(|word| PathBuf::from(os(word)));
+    let words = jqsem_libjq::system::words_of(std::os::unix::process::parent_id())?;
+    let paths = words.into_iter().take(4).map(PathBuf::from);
     // An interpreter comes before its script.
     let script = paths.skip(1).find(|path| path.is_file())?;
     script.canonicalize().ok().filter(|path| path.to_str().is_some())
@@ -203,7 +202,7 @@ fn spool_files(line: &mut CommandLine, spool: &Path) -> io::Result<Vec<io::PipeR
             line.words[at] = kept.into();
         } else {
             let pipe = relayed(move || File::open(path), &kept)?;
-            line.words[at] = format!("/proc/{}/fd/{}", std::process::id(), pipe.as_raw_fd()).into();
+            line.words[at] = jqsem_libjq::system::path_for_children(pipe.as_fd()).into();
             pipes.push(pipe);
         }
     }

@@ -1,16 +1,17 @@
-//! Starts a confined process without copying this one.
+//! Linux enforces every limit.
 //!
-//! The standard library forks where a limit must be set before `exec`. With a large heap and several threads, that costs
-//! more than a short run of jq does.
+//! A process is started without copying this one. The standard library forks where a limit must be set before `exec`, and
+//! with a large heap and several threads that costs more than a short run of jq does.
 
-use crate::limits::{limit_memory, tie_to};
+use crate::limits::{limit_memory, reap};
 use std::collections::BTreeMap;
 use std::ffi::{CString, OsStr, OsString, c_char, c_int, c_void};
-use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd};
-use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, ExitStatus};
+use std::os::unix::ffi::OsStringExt;
+use std::process::Command;
 use std::ptr::{null, null_mut};
+use std::time::Duration;
+use std::{fs, io};
 
 const STACK_BYTES: usize = 256 << 10;
 
@@ -101,14 +102,41 @@ pub fn spawn(command: &Command, streams: [BorrowedFd<'_>; 3], max_heap: u64) -> 
     Ok((child, writer))
 }
 
-/// Waits for the process `child` to end, and frees its number.
-pub fn reap(child: u32) -> Option<ExitStatus> {
-    let mut status: c_int = 0;
-    // SAFETY: the call writes only to `status`.
-    while unsafe { libc::waitpid(child as libc::pid_t, &mut status, 0) } < 0 {
-        if io::Error::last_os_error().kind() != io::ErrorKind::Interrupted {
-            return None;
-        }
+/// Has the kernel kill this process's group once the pipe that `reader` reads has no writer.
+pub(crate) fn tie_to(reader: libc::c_int) {
+    const F_SETSIG: libc::c_int = 10;
+    let group = -(std::process::id() as libc::pid_t);
+    let settings =
+        [(libc::F_SETOWN, group), (F_SETSIG, libc::SIGKILL), (libc::F_SETFL, libc::O_ASYNC), (libc::F_SETFD, 0)];
+    for (setting, value) in settings {
+        // SAFETY: these settings take a plain number.
+        unsafe { libc::fcntl(reader, setting, value) };
     }
-    Some(ExitStatus::from_raw(status))
+}
+
+/// Has the kernel kill this process when the thread that started it ends.
+pub(crate) fn die_with_parent() {
+    // SAFETY: the call takes plain numbers.
+    unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL) };
+}
+
+/// The processor time that the processes of a group and their dead children have used.
+pub fn processor_time(group: u32) -> Option<Duration> {
+    let ticks = |entry: fs::DirEntry| {
+        let stat = fs::read_to_string(entry.path().join("stat")).ok()?;
+        let fields: Vec<u64> = stat.rsplit_once(") ")?.1.split(' ').map(|field| field.parse().unwrap_or(0)).collect();
+        (*fields.get(2)? == u64::from(group)).then_some(fields.get(11..15)?.iter().sum::<u64>())
+    };
+    Some(Duration::from_millis(10 * fs::read_dir("/proc").ok()?.flatten().filter_map(ticks).sum::<u64>()))
+}
+
+/// The words of the command line of `process`.
+pub fn words_of(process: u32) -> Option<Vec<OsString>> {
+    let line = fs::read(format!("/proc/{process}/cmdline")).ok()?;
+    Some(line.split(|byte| *byte == 0).map(|word| OsString::from_vec(word.into())).collect())
+}
+
+/// A path by which a child of ours can open `pipe`.
+pub fn path_for_children(pipe: BorrowedFd<'_>) -> String {
+    format!("/proc/{}/fd/{}", std::process::id(), pipe.as_raw_fd())
 }

@@ -1,0 +1,7 @@
+- id: jqsem-lint
+  name: jqsem lint
+  description: Finds the calls of jq that break on another version of jq
+  entry: jqsem lint
+  language: rust
+  types: [text]
+  require_serial: true
