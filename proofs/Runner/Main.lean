@@ -12,12 +12,14 @@ def showString (s : String) : String :=
   let spelled (c : Char) := if c < ' ' || c == '"' || c == '\\' then s!"\\u00{c.toNat / 16}{(c.toNat % 16).digitChar}" else c.toString
   "\"" ++ String.join (s.toList.map spelled) ++ "\""
 
-/-- The exact decimal. -/
+/-- The exact decimal. An infinity is written as the oracle writes it. -/
 def showNumber (bits : UInt64) : String :=
   match Doubles.decompose bits with
   | some (0, _) => "0"
   | some (m, e) => if 0 ≤ e then s!"{m * 2 ^ e.toNat}" else s!"{m * 5 ^ (-e).toNat}e{e}"
-  | none => if (Float.ofBits bits).isNaN then "nan" else if Float.ofBits bits < 0 then "-1e1000" else "1e1000"
+  | none =>
+    if (Float.ofBits bits).isNaN then "nan"
+    else (if Float.ofBits bits < 0 then "-" else "") ++ "1.7976931348623157e308"
 
 partial def showValue : Value → String
   | .null => "null"
