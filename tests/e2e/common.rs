@@ -144,6 +144,12 @@ pub fn ordinary_jq(version: &str) -> String {
     Folder::new().execute(&project_file(".ci/build-jq"), &[version], "").exits(0).out.trim().into()
 }
 
+/// Runs `script` with Lean on the path.
+pub fn with_lean(folder: &Folder, script: &str) -> Ran {
+    let lean = Folder::new().execute(&project_file(".ci/conda"), &["lean", "lean4=4.33.0", "lean"], "").exits(0).out;
+    folder.shell(&format!("PATH={}:$PATH; {script}", Path::new(lean.trim()).parent().unwrap().display()))
+}
+
 /// The amendments that hold in jq 1.7.1, if only at times.
 pub fn amendments_of_1_7() -> Vec<jqsem_oracle::Amendment> {
     jqsem_oracle::Amendments::jq().with(jqsem_oracle::Amendment::StaleSlice).iter().collect()

@@ -5,7 +5,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+
 
 const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test docs -->\n";
 
@@ -144,7 +144,8 @@ fn the_page_of_divergences_is_current() {
 #[test]
 fn the_table_of_laws_is_current() {
     let file: toml::Table = fs::read_to_string(project_file("corpus/laws.toml")).unwrap().parse().unwrap();
-    let mut table = String::from("\n| law | left | right | only if | paper | jq 1.7 |\n|---|---|---|---|---|---|\n");
+    let proofs = fs::read_to_string(project_file("proofs/Table/Proofs.lean")).unwrap();
+    let mut table = String::from("\n| law | left | right | only if | paper | jq 1.7 | caveats in jq |\n|---|---|---|---|---|---|---|\n");
     for law in file["law"].as_array().unwrap() {
         let field = |name| law.get(name).and_then(toml::Value::as_str);
         let wheres =
@@ -153,7 +154,10 @@ fn the_table_of_laws_is_current() {
         let [name, lhs, rhs, paper] = ["name", "lhs", "rhs", "expect"].map(|name| field(name).unwrap());
         let source = field("source").map_or(String::new(), |source| format!(" ({source})"));
         let (lhs, rhs, jq) = (cell(lhs), cell(rhs), field("expect-jq").unwrap_or(paper));
-        table += &format!("| {name}{source} | {lhs} | {rhs} | {} | {paper} | {jq} |\n", conditions.join(", "));
+        let paper = if proofs.contains(&format!("theorem Proof.«{name}»")) { "proved" } else { paper };
+        let caveats = law.get("caveats-jq").and_then(toml::Value::as_array).into_iter().flatten();
+        let caveats = Vec::from_iter(caveats.filter_map(toml::Value::as_str)).join(", ");
+        table += &format!("| {name}{source} | {lhs} | {rhs} | {} | {paper} | {jq} | {caveats} |\n", conditions.join(", "));
     }
     keep_current("law-table.md", &table);
 }
@@ -165,18 +169,12 @@ fn the_schema_is_current() {
 }
 
 #[test]
-fn every_link_leads_to_a_file() {
-    let pages = fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let mut links = 0;
-    for page in
-        pages.filter(|page| page.extension().is_some_and(|end| end == "md")).chain([project_file("README.md").into()])
-    {
-        let prose: String = fs::read_to_string(&page).unwrap().split('`').step_by(2).collect();
-        for target in prose.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
-            let is_there = target.starts_with("https:") || page.parent().unwrap().join(Path::new(target)).exists();
-            assert!(is_there, "{}: {target}", page.display());
-            links += 1;
-        }
+fn the_reference_of_commands_is_current() {
+    let snapshots = "capture add check list remove record export".split(' ').map(|it| format!("snapshot {it}"));
+    let others = "lint conform test merge law diff compare explain divergences run completions".split(' ');
+    let mut page = format!("\n```text\n{}```\n", jqsem("--help").exits(0).out);
+    for command in others.map(String::from).chain(snapshots) {
+        page += &format!("\n## {command}\n\n```text\n{}```\n", jqsem(&format!("{command} -h")).exits(0).out);
     }
-    assert!(links > 20);
+    keep_current("commands.md", &page);
 }

@@ -21,6 +21,7 @@ mod laws;
 mod layout;
 mod limits;
 mod lint;
+mod manual;
 #[cfg(target_os = "linux")]
 mod misbehaviour;
 mod newer;

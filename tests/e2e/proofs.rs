@@ -9,12 +9,6 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-/// Runs `script` with Lean on the path.
-fn with_lean(folder: &Folder, script: &str) -> Ran {
-    let lean = Folder::new().execute(&project_file(".ci/conda"), &["lean", "lean4=4.33.0", "lean"], "").exits(0).out;
-    folder.shell(&format!("PATH={}:$PATH; {script}", Path::new(lean.trim()).parent().unwrap().display()))
-}
-
 fn built(target: &str) -> Ran {
     with_lean(&Folder::new(), &format!("cd {}; flock . lake build {target}", project_file("proofs"))).exits(0)
 }

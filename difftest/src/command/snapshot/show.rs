@@ -46,7 +46,12 @@ impl Checked {
                 format!("the same today, but not on {}{}", abridged(&found.all_inputs()), by(&found.causes)),
                 found.diff(),
             ),
-            None => (format!("{}{}", self.reason.as_ref()?, by(&self.causes)), self.diff.clone().unwrap_or_default()),
+            None => {
+                // A compiler's message follows on lines of its own.
+                let reason = self.reason.as_ref()?;
+                let (start, message) = reason.split_at(reason.find(":\n").unwrap_or(reason.len()));
+                (format!("{start}{}{message}", by(&self.causes)), self.diff.clone().unwrap_or_default())
+            }
         })
     }
 }
