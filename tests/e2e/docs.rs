@@ -6,7 +6,6 @@ use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 use std::fs;
 
-
 const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test docs -->\n";
 
 /// Checks what follows the mark in a page, or the whole file if it has none.
@@ -145,7 +144,9 @@ fn the_page_of_divergences_is_current() {
 fn the_table_of_laws_is_current() {
     let file: toml::Table = fs::read_to_string(project_file("corpus/laws.toml")).unwrap().parse().unwrap();
     let proofs = fs::read_to_string(project_file("proofs/Table/Proofs.lean")).unwrap();
-    let mut table = String::from("\n| law | left | right | only if | paper | jq 1.7 | caveats in jq |\n|---|---|---|---|---|---|---|\n");
+    let mut table = String::from(
+        "\n| law | left | right | only if | paper | jq 1.7 | caveats in jq |\n|---|---|---|---|---|---|---|\n",
+    );
     for law in file["law"].as_array().unwrap() {
         let field = |name| law.get(name).and_then(toml::Value::as_str);
         let wheres =
@@ -157,7 +158,8 @@ fn the_table_of_laws_is_current() {
         let paper = if proofs.contains(&format!("theorem Proof.«{name}»")) { "proved" } else { paper };
         let caveats = law.get("caveats-jq").and_then(toml::Value::as_array).into_iter().flatten();
         let caveats = Vec::from_iter(caveats.filter_map(toml::Value::as_str)).join(", ");
-        table += &format!("| {name}{source} | {lhs} | {rhs} | {} | {paper} | {jq} | {caveats} |\n", conditions.join(", "));
+        table +=
+            &format!("| {name}{source} | {lhs} | {rhs} | {} | {paper} | {jq} | {caveats} |\n", conditions.join(", "));
     }
     keep_current("law-table.md", &table);
 }

@@ -7,7 +7,10 @@ use std::path::PathBuf;
 fn pages() -> Vec<(PathBuf, String)> {
     let paths = fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths = paths.filter(|path| path.extension().is_some_and(|end| end == "md"));
-    paths.chain([project_file("README.md").into()]).map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    paths
+        .chain([project_file("README.md").into()])
+        .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
+        .collect()
 }
 
 fn blocks<'p>(page: &'p str, language: &str) -> Vec<&'p str> {
@@ -29,7 +32,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
         for target in targets.filter(|target| !target.starts_with("https:")) {
             let (file, heading) = target.split_once('#').unwrap_or((target, ""));
             let file = if file.is_empty() { path.clone() } else { path.parent().unwrap().join(file) };
-            let has_heading = || fs::read_to_string(&file).unwrap().lines().any(|it| it.starts_with('#') && anchor(it) == heading);
+            let has_heading =
+                || fs::read_to_string(&file).unwrap().lines().any(|it| it.starts_with('#') && anchor(it) == heading);
             assert!(file.exists() && (heading.is_empty() || has_heading()), "{}: {target}", path.display());
             links += 1;
         }
@@ -67,7 +71,8 @@ fn every_example_gives_the_output_that_it_shows() {
             assert!(!shown.is_empty() || ran.code == Some(0), "{}: {command}: {ran:?}", path.display());
             let mut rest = ran.out.as_str();
             for piece in shown.split(['\n', '…']) {
-                let at = rest.find(piece).unwrap_or_else(|| panic!("{}: no `{piece}` in:\n{}", path.display(), ran.out));
+                let at =
+                    rest.find(piece).unwrap_or_else(|| panic!("{}: no `{piece}` in:\n{}", path.display(), ran.out));
                 rest = &rest[at + piece.len()..];
             }
             commands += 1;

@@ -8,7 +8,7 @@ use crate::case::scripts::script::{Dialect, Script, files_below};
 use crate::case::semantics::Semantics;
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
-use crate::support::text::abridged;
+use crate::support::text::{abridged, all_quoted};
 use anyhow::{Context, Result};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -63,9 +63,8 @@ impl Linted {
             Some(invocation.words.get(at?)?.value.template(&script.text))
         });
         let name = call.map_or("a file of jq", |call| if call.is_gh { "gh --jq" } else { "jq" });
-        let command = abridged(
-            &Vec::from_iter([name].into_iter().chain(args.iter().flat_map(|word| word.split_whitespace()))).join(" "),
-        );
+        let on_one_line = |word: &String| Vec::from_iter(word.split_whitespace()).join(" ");
+        let command = abridged(format!("{name} {}", all_quoted(args.iter().map(on_one_line))).trim_end());
         self.calls.push(Listed {
             path: path.into(),
             line,

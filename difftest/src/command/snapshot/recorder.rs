@@ -1,20 +1,20 @@
 //! Runs one call of jq as if nobody watched, and leaves all that it read and wrote in a folder, its spool.
 
-use anyhow::{Context, Result};
 use crate::case::command_line::{CommandLine, Source, UNBUFFERED};
 use crate::case::programs::{calls, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
-use crate::case::terms::{after_directives, self};
+use crate::case::terms::{self, after_directives};
 use crate::side::execution::Execution;
 use crate::side::oracle_run::is_refusal;
-use jqsem_oracle::{ErrorKind, Program, Value, json};
+use anyhow::{Context, Result};
 use jqsem_oracle::syntax::Form;
+use jqsem_oracle::{ErrorKind, Program, Value, json};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
-use std::fs::{File, self};
-use std::io::{IsTerminal, Read, Seek, Write, self};
+use std::fs::{self, File};
+use std::io::{self, IsTerminal, Read, Seek, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::os::unix::process::ExitStatusExt;
