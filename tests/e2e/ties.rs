@@ -72,6 +72,14 @@ fn two_branches_that_each_add_a_case_merge() {
 }
 
 #[test]
+fn places_that_differ_only_in_the_name_of_a_variable_are_not_skipped() {
+    let folder = captured("a=1 b=2\njq -n \"$a + 1\"\njq -n \"$b + 1\"\n");
+    folder.jqsem("snapshot check jq.snap").exits(0).says("2 unchanged, 0 changed\n");
+    let folder = captured("f() { jq -n \"$1 + 1\"; }\ng() { jq -n \"$2 + 1\"; }\nf 1; g 0 2\n");
+    folder.jqsem("snapshot check jq.snap").exits(0).says("2 unchanged, 0 changed\n");
+}
+
+#[test]
 fn a_clock_that_is_not_read_is_no_reason_to_skip() {
     let folder = captured("echo '{\"t\": 5}' | jq '.t // now'\n");
     folder.jqsem("snapshot check jq.snap").exits(0).says("1 unchanged");

@@ -86,6 +86,11 @@ fn pieces(template: &str) -> Vec<&str> {
     template.split(['‹', '›']).collect()
 }
 
+/// `words` without the names of their holes.
+fn shape(words: &[String]) -> Vec<String> {
+    words.iter().map(|word| Vec::from_iter(pieces(word).into_iter().step_by(2)).join("‹›")).collect()
+}
+
 /// What stands in each hole, if `text` is what the shell can make of `template`.
 fn fillings<'t>(template: &'t str, text: &'t str) -> Option<Vec<(&'t str, &'t str)>> {
     let pieces = pieces(template);
@@ -119,7 +124,9 @@ impl Placed {
 
     /// `call`, which was made at `tie`, as this place would make it. Nothing, if the shell now fills in something else.
     pub fn remade(&self, tie: &Tie, call: &Call) -> Option<Call> {
-        if self.words == tie.words {
+        // Of several places that could have made the call, the tie has the words of the first only.
+        let is_twin = tie.places.iter().skip(1).any(|it| *it == self.place) && shape(&self.words) == shape(&tie.words);
+        if self.words == tie.words || is_twin {
             return Some(call.clone());
         }
         let mut rest: &[Bytes] = &call.args;
@@ -211,9 +218,6 @@ impl Scripts {
 
     /// Where the places of `tie` are now. A call with the very words of one of `ties` is not taken for another.
     pub fn follow(&self, tie: &Tie, ties: &BTreeSet<&Tie>) -> Vec<Rc<Placed>> {
-        let shape = |words: &[String]| {
-            Vec::from_iter(words.iter().map(|word| Vec::from_iter(pieces(word).into_iter().step_by(2)).join("‹›")))
-        };
         let is_same = |it: &Rc<Placed>, tie: &Tie| shape(&it.words) == shape(&tie.words);
         let mut calls = self.of(&tie.script);
         let mut found: Vec<Rc<Placed>> = calls.extract_if(.., |it| is_same(it, tie)).collect();
