@@ -235,7 +235,7 @@ fn true_rewrites_hold_on_data_like_their_samples() {
 #[test]
 #[ignore = "needs the releases of jq"]
 fn every_counterexample_and_caveat_for_a_jq_shows_on_that_jq() {
-    let mut shown = 0;
+    let (mut shown, mut unseen) = (0, Vec::new());
     for (semantics, release) in [("jq-1.6", "1.6"), ("jq-1.7", "1.7.1"), ("jq-1.8", "1.8.2")] {
         let folder = Folder::new();
         let (ours, real) = (format!("jqsem run --semantics {semantics}"), ordinary_jq(release));
@@ -255,13 +255,13 @@ fn every_counterexample_and_caveat_for_a_jq_shows_on_that_jq() {
                 };
                 // A law about the paper's `for` is no program of jq's.
                 if text(&example["commands"][0]).contains(&ours) {
-                    assert_ne!(observed(0), observed(1), "{semantics} {}: {example}", law["name"]);
+                    unseen.extend((observed(0) == observed(1)).then(|| format!("{}: {example}", law["name"])));
                     shown += 1;
                 }
             }
         }
     }
-    assert!(shown > 200, "{shown}");
+    assert!(unseen.is_empty() && shown > 200, "of {shown}:\n{}", unseen.join("\n"));
 }
 
 #[test]

@@ -131,7 +131,9 @@ impl Column {
                 ["jqsem", "compare", "--semantics", self.semantics.name(), "--subject", name].map(String::from).into()
             }
         };
-        words.extend((law.whole_stream && self.subject.is_none()).then(|| "--whole-stream".into()));
+        let goes_past_an_error = |lines: &Vec<String>| lines.iter().rev().skip(1).any(|line| line.starts_with("error"));
+        let needs_whole_stream = law.whole_stream && found.results.iter().any(goes_past_an_error);
+        words.extend((needs_whole_stream && self.subject.is_none()).then(|| "--whole-stream".into()));
         words.extend(law.search_path.iter().flat_map(|folder| ["-L".into(), folder.clone()]));
         words.extend(self.runner.is_some().then(|| "-c".into()));
         let input = instance.values.last().map_or("null", String::as_str);
@@ -151,7 +153,7 @@ impl Column {
         let limit = if found.caveat.is_none_or(|it| it == Caveat::Endless)
             && found.results.iter().any(|it| it.last().is_some_and(|line| line == "…"))
         {
-            ("timeout 1 ", " | head")
+            ("(timeout 1 ", "; echo \"exit status $?\") | head")
         } else {
             ("", "")
         };
