@@ -7,8 +7,9 @@ use super::observe::Refutation;
 use super::prover::Prover;
 use super::repair::{breaking_amendments, repairs};
 use super::samples::{MAX_EARLY_BYTES, Samples};
-use super::search::{Search, Searched, Standing};
+use super::search::Search;
 use super::statement::state;
+use super::tally::{Searched, Standing};
 use crate::case::Case;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
@@ -110,6 +111,20 @@ pub(crate) struct Counterexample {
     pub commands: [String; 2],
 }
 
+/// The words that give jq `program`, which may be in `file`. If it `shows_rest`, it also prints the inputs that are left.
+fn program_in_a_shell(program: &str, file: Option<&str>, shows_rest: bool) -> String {
+    let has_directives = program.contains("import") || program.contains("include");
+    let end_of_comment = if program.contains('#') { "\n" } else { "" };
+    match file {
+        _ if shows_rest && !has_directives => {
+            format!("-n {}", quoted(&format!("input | ({program}{end_of_comment}), [inputs]")))
+        }
+        Some(file) => format!("-f {}", quoted(file)),
+        None if program.starts_with('-') => quoted(&format!(" {program}")),
+        None => quoted(program),
+    }
+}
+
 impl Column {
     /// For each side, a shell command that runs it on `instance`.
     fn commands(&self, law: &Law, effort: &Effort, found: &Refutation) -> [String; 2] {
@@ -148,31 +163,21 @@ impl Column {
         };
         let has_line = |start: &str| found.results.iter().flatten().any(|line| line.starts_with(start));
         // What is left to read shows how much was read, and whether the run went on.
-        let shows_rest =
-            found.caveat.is_some() && (has_line("(reads ") || has_line("(halts ")) && self.runner.is_some();
-        let limit = if found.caveat.is_none_or(|it| it == Caveat::Endless)
-            && found.results.iter().any(|it| it.last().is_some_and(|line| line == "…"))
-        {
-            ("(timeout 1 ", "; echo \"exit status $?\") | head")
-        } else {
-            ("", "")
-        };
+        let shows_rest = found.caveat.is_some() && (has_line("(reads ") || has_line("(halts "));
+        let is_cut = found.results.iter().any(|lines| lines.last().is_some_and(|line| line == "…"));
+        let may_not_end = is_cut && found.caveat.is_none_or(|caveat| caveat == Caveat::Endless);
+
         [0, 1].map(|side| {
-            let program = match (effort.files.as_ref().filter(|_| self.runner.is_some()), &programs[side]) {
-                (_, program) if shows_rest && !program.contains("import") && !program.contains("include") => {
-                    format!(
-                        "-n {}",
-                        quoted(&format!(
-                            "input | ({program}{}), [inputs]",
-                            if program.contains('#') { "\n" } else { "" }
-                        ))
-                    )
-                }
-                (Some(files), _) => format!("-f {}", quoted(&files[side])),
-                (_, program) if program.starts_with('-') => quoted(&format!(" {program}")),
-                (_, program) => quoted(program),
+            let file = effort.files.as_ref().map(|files| files[side].as_str());
+            let program = match self.runner {
+                Some(_) => program_in_a_shell(&programs[side], file, shows_rest),
+                None => program_in_a_shell(&programs[side], None, false),
             };
-            format!("{source} | {}{} {program}{}", limit.0, all_quoted(&words), limit.1)
+            let call = format!("{} {program}", all_quoted(&words));
+            match may_not_end {
+                true => format!("{source} | (timeout 1 {call}; echo \"exit status $?\") | head"),
+                false => format!("{source} | {call}"),
+            }
         })
     }
 

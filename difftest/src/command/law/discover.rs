@@ -6,7 +6,7 @@ use super::equation::Law;
 use super::file::Claim;
 use super::instances::{Family, Instances};
 use super::observe::Observer;
-use super::search::Standing;
+use super::tally::Standing;
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
 use crate::generator::explore::Exploration;

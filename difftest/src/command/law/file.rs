@@ -2,7 +2,7 @@
 
 use super::caveats::Caveat;
 use super::equation::Law;
-use super::search::Standing;
+use super::tally::Standing;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
 use crate::support::files;

@@ -14,6 +14,7 @@ pub(crate) mod samples;
 mod search;
 pub(crate) mod show;
 mod statement;
+mod tally;
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::{OracleOptions, ROOMY, Setup};

@@ -5,6 +5,7 @@ use super::equation::Law;
 use super::instances::{Family, Instances, MAX_SIZE, VALUES};
 use super::observe::{Bearing, Observer, Refutation};
 use super::samples::{MAX_EARLY_BYTES, Samples};
+use super::tally::{NeverRan, Searched};
 use crate::case::setup::Setup;
 use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
 use crate::generator::explore::{Exploration, TASKS};
@@ -18,38 +19,13 @@ use fastrand::Rng;
 use indicatif::ProgressBar;
 use jqsem_oracle::Budget;
 use jqsem_oracle::syntax::{Form, Term};
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::io;
 use std::time::Instant;
-use std::{fmt, io};
 
-/// A law holds only if more than one instance in this many was decided, and as many of those did not just fail.
-const MAX_INSTANCES_PER_TELLING: u64 = 100;
-/// So many instances that do more than fail are enough, however many others fail.
-const ENOUGH_TELLING: u64 = 50;
 /// A directed instance costs as much as so many others.
 const DIRECTED_COST: u64 = 4;
 /// Beyond `--time`, the late samples get a second for so many bytes, which is far more than a program needs that ends.
 const SAMPLE_BYTES_PER_SECOND: f64 = 500_000.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Standing {
-    /// No counterexample was found. That is no proof.
-    Holds,
-    /// It holds, and Lean's kernel has accepted a proof. A law file expects that as `holds`.
-    #[serde(skip_deserializing)]
-    Proved,
-    Refuted,
-    /// The search showed too little.
-    Inconclusive,
-}
-
-impl fmt::Display for Standing {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(&format!("{self:?}").to_lowercase())
-    }
-}
 
 /// How a law is searched.
 #[derive(Clone)]
@@ -65,121 +41,12 @@ pub(crate) struct Search<'s> {
     pub progress: &'s ProgressBar,
 }
 
-/// A part of a side that never ran.
-#[derive(Clone, Serialize)]
-pub(crate) struct NeverRan {
-    pub side: &'static str,
-    pub filter: String,
-    /// Whether it is more than free names, and the other side has no such part.
-    pub differs: bool,
-}
-
-#[derive(Default, Serialize)]
-pub(crate) struct Searched {
-    pub instances: u64,
-    /// Those in which both sides gave the same, and that was an output or an error with a given value.
-    pub with_output: u64,
-    /// Those in which both sides gave only an error.
-    pub failed: u64,
-    pub undecided: u64,
-    pub excluded: u64,
-    /// Every instance whose filters have at most this many nodes in all was tried.
-    pub all_up_to_size: Option<usize>,
-    pub unreached: Vec<NeverRan>,
-    pub interrupted: bool,
-    #[serde(skip)]
-    has_untried_samples: bool,
-    #[serde(skip)]
-    pub refutation: Option<Refutation>,
-    /// An example of each.
-    #[serde(skip)]
-    pub caveats: BTreeMap<Caveat, Refutation>,
-    /// Some instances on which one side answered and the other used up the usual budget.
-    #[serde(skip)]
-    lopsided: Vec<Specimen>,
-    /// How many of those have had the larger budget.
-    #[serde(skip)]
-    retried: usize,
-    /// One of those, on which it used up a far larger one too.
-    #[serde(skip)]
-    pub unending: Option<Refutation>,
-    /// Whether only one side has parts of its own that never ran, as a fallback for data unlike the samples is.
-    #[serde(skip)]
-    has_idle_fallback: bool,
-}
-
-const MAX_LOPSIDED: usize = 6;
-
 /// Whether `instance` ends soon if the sides' own code does: its filters do not loop, and it has no huge number to count to.
 fn is_tame(instance: &Specimen) -> bool {
     let is_huge = |word: &str| word.parse::<f64>().is_ok_and(|n| n.abs() >= 1e5);
     let has_huge_number = |text: &String| text.split(|c: char| !c.is_ascii_digit() && !".eE+".contains(c)).any(is_huge);
     let loops = |filter: &String| filter.contains("def ") || Caveat::of_filter(filter).is_some();
     !instance.filters.iter().any(loops) && !instance.filters.iter().chain(&instance.values).any(has_huge_number)
-}
-
-impl Searched {
-    /// Why a search without a counterexample shows too little, if it does.
-    pub fn doubt(&self) -> Option<&'static str> {
-        let decided = self.instances - self.undecided - self.excluded;
-        let doubts = [
-            (self.interrupted, "the search was interrupted"),
-            (self.unending.is_some(), "one side answers, and the other does not end"),
-            (self.has_untried_samples, "the time ran out before all samples were tried"),
-            (self.instances == 0, "the time ran out before any instance was tried"),
-            (
-                decided.saturating_mul(MAX_INSTANCES_PER_TELLING) <= self.instances,
-                "nearly all instances were undecided or excluded",
-            ),
-            (
-                decided - self.failed <= (decided / MAX_INSTANCES_PER_TELLING).min(ENOUGH_TELLING),
-                "nearly all instances were errors on both sides",
-            ),
-            (
-                self.unreached.iter().any(|part| part.differs) && !self.has_idle_fallback,
-                "the sides differ in a part that no input reached",
-            ),
-        ];
-        doubts.into_iter().find(|(applies, _)| *applies && self.refutation.is_none()).map(|(_, doubt)| doubt)
-    }
-
-    pub fn standing(&self) -> Standing {
-        match (&self.refutation, self.doubt()) {
-            (Some(_), _) => Standing::Refuted,
-            (_, Some(_)) => Standing::Inconclusive,
-            _ => Standing::Holds,
-        }
-    }
-
-    fn count(&mut self, bearing: Bearing) {
-        self.instances += 1;
-        match bearing {
-            Bearing::Equal | Bearing::Only(Caveat::KeyOrder | Caveat::NumberSpelling) => self.with_output += 1,
-            Bearing::BothFail => self.failed += 1,
-            Bearing::Undecided | Bearing::Lopsided => self.undecided += 1,
-            Bearing::Excluded => self.excluded += 1,
-            Bearing::BothEmpty | Bearing::Different | Bearing::Only(_) => {}
-        }
-    }
-
-    /// Adds the tasks of a round in their order, up to the first that has a counterexample.
-    fn add(&mut self, tasks: impl IntoIterator<Item = Searched>) {
-        for task in tasks {
-            if self.refutation.is_some() {
-                return;
-            }
-            self.instances += task.instances;
-            self.with_output += task.with_output;
-            self.failed += task.failed;
-            self.undecided += task.undecided;
-            self.excluded += task.excluded;
-            self.refutation = task.refutation;
-            for (caveat, example) in task.caveats {
-                self.caveats.entry(caveat).or_insert(example);
-            }
-            self.lopsided.extend(task.lopsided.into_iter().take(MAX_LOPSIDED - self.retried - self.lopsided.len()));
-        }
-    }
 }
 
 /// Tries each binding on its inputs, until one refutes the law or time is up.

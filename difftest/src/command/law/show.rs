@@ -1,7 +1,7 @@
 //! What is said of a law.
 
 use super::check::{Counterexample, Fared, Reservation};
-use super::search::{Searched, Standing};
+use super::tally::{Searched, Standing};
 use crate::support::text::{self, abridged, count, counted, cut_to, quoted, visible};
 use serde::Serialize;
 use std::fmt;
