@@ -221,6 +221,16 @@ fn refines_frees_the_right_side_where_the_left_fails() {
 }
 
 #[test]
+fn a_container_that_is_empty_in_every_sample_may_hold_anything() {
+    let folder = Folder::new();
+    let law = "law '.a | all(type == \"string\")' true --sample data --like-sample --cases 20000";
+    for (samples, code) in [(r#"{"a": []}"#, 1), (r#"{"a": {}}"#, 1), (r#"{"a": []} {"a": ["x"]}"#, 0)] {
+        folder.write("data", samples);
+        folder.jqsem(law).exits(code);
+    }
+}
+
+#[test]
 #[ignore = "slow"]
 fn true_rewrites_hold_on_data_like_their_samples() {
     let file: toml::Table = std::fs::read_to_string(project_file("corpus/rewrites.toml")).unwrap().parse().unwrap();

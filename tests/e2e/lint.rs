@@ -36,7 +36,8 @@ fn calls_are_found_in_every_kind_of_file_and_at_the_line_of_the_construct() {
     folder.jqsem("lint --jq 1.7 --jq 1.8 --severity error").exits(0).says("0 errors");
 }
 
-const CALLS: [&str; 9] = [
+const CALLS: [&str; 10] = [
+    "'...a'",
     "'if . then 1 end'",
     "'{a: 1 + 2}'",
     "'[leaf_paths]'",

@@ -56,6 +56,10 @@ fn older_token<'s>(text: &'s str, grammar: Grammar<'_>) -> Option<(Token<'s>, us
             let length = 3 + text[3..].bytes().take_while(u8::is_ascii_digit).count();
             (Some(length).filter(|length| *length > word_length(&text[1..]))?, Older::ExponentFields)
         }
+        [b'.' | b'0'..=b'9', ..] => {
+            let run = &text[..text.bytes().take_while(|byte| byte.is_ascii_digit() || *byte == b'.').count()];
+            ((run != ".." && run.matches('.').count() > 1).then_some(run.len())?, Older::ExponentFields)
+        }
         [b'$', b' ' | b'\t' | b'\n', ..] => {
             let spaced = text[1..].trim_start_matches([' ', '\t', '\n']);
             let name = &spaced[..name_length(spaced)];

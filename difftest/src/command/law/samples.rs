@@ -59,7 +59,8 @@ impl Samples {
 
     /// The values whose shape `--like-sample` keeps.
     pub fn shapes(&self) -> Vec<Value> {
-        self.early.iter().take(200).filter_map(|text| jqsem_oracle::json::parse(text, usize::MAX).ok()).collect()
+        let samples = self.early.iter().take(200).filter_map(|text| jqsem_oracle::json::parse(text, usize::MAX).ok());
+        crate::generator::explore::mutate::all_left_open(&Vec::from_iter(samples))
     }
 
     /// The file of the sample with this `text`, if that is too large to show.

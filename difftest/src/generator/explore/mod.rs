@@ -192,7 +192,8 @@ impl Exploration {
 
     /// The values whose shape the inputs keep, if they do.
     pub fn shapes(&self) -> Vec<Value> {
-        self.excerpts.iter().filter(|_| self.shape != Shape::Free).filter_map(|text| parsed(text)).collect()
+        let samples = self.excerpts.iter().filter(|_| self.shape != Shape::Free).filter_map(|text| parsed(text));
+        if self.shape == Shape::Exact { mutate::all_left_open(&Vec::from_iter(samples)) } else { samples.collect() }
     }
 
     /// The inputs that the search starts from.

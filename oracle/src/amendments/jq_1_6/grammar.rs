@@ -17,7 +17,7 @@ entries! {
         "A variable needs parentheses to be a key, and a keyword or `$__loc__` needs a value."
         ". as $k | {$k: 1}" on r#""a""#
     ExponentFields "exponent-fields" replaces "the grammar of numbers", is_jq_bug: true, is_unannounced: true;
-        "A field whose name is `e` or `E` and digits is taken for a malformed number."
+        "A field whose name is `e` or `E` and digits is taken for a malformed number, and so is `...a`."
         ".e2" on r#"{"e2":1}"#
     EmptyProgram "empty-program" replaces "the grammar of programs", is_unannounced: true;
         "A program that is empty, or has only definitions, means `.`."
