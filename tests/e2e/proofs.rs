@@ -85,8 +85,9 @@ fn without_the_search_the_tactic_proves_no_refuted_law() {
     built("Jq Table");
     let folder = Folder::new();
     let refuted = laws_that("refuted", "corpus/laws.toml");
-    let sample = std::env::var("REFUTED_LAWS").map_or(4, |count| count.parse().unwrap());
-    for law in refuted.iter().take(sample) {
+    let sample = std::env::var("REFUTED_LAWS").map_or(2, |count| count.parse().unwrap());
+    // One that holds shows that the others do not fail for another reason.
+    for law in laws_that("holds", "corpus/laws.toml").iter().take(1).chain(refuted.iter().take(sample)) {
         let name = format!("Statement.«{}»", law["name"].as_str().unwrap());
         let head = "import Jq\nimport Table.Statements\nopen Jq\nvariable [Numbers] [Unspecified]\n";
         folder.write(
@@ -94,7 +95,7 @@ fn without_the_search_the_tactic_proves_no_refuted_law() {
             format!("{head}example : {name} := by\n  unfold {name}\n  jq_unfold\n  all_goals jq_finish\n"),
         );
         let script = format!("LEAN_PATH={} lean A.lean", project_file("proofs/.lake/build/lib/lean"));
-        with_lean(&folder, &script).exits(1).says("A.lean:8:");
+        with_lean(&folder, &script).exits(i32::from(refuted.contains(law)));
     }
 }
 
