@@ -234,7 +234,7 @@ const FAULTS: [(&str, &str, &str); 10] = [
 fn faults_planted_in_the_model_are_noticed() {
     built("model");
     let folder = Folder::new();
-    folder.shell(&format!("cp -a {}/. .", project_file("proofs"))).exits(0);
+    folder.shell(&format!("flock {0} cp -a {0}/. .", project_file("proofs"))).exits(0);
     for (file, old, new) in FAULTS.iter().take(std::env::var("MODEL_FAULTS").map_or(1, |count| count.parse().unwrap()))
     {
         let path = format!("Jq/Model/{file}.lean");
