@@ -149,6 +149,16 @@ fn it_is_that_of_jq_1_6() {
 }
 
 #[test]
+fn the_file_of_a_variable_is_read_to_its_end() {
+    let folder = Folder::new();
+    for (content, code) in [("null{", 2), ("1\"", 2), ("1 2", 0), ("[1]", 0)] {
+        folder.write("a", content);
+        let real = folder.jqsem("jq -nc --slurpfile v a $v").exits(code);
+        assert_eq!(folder.jqsem("run --semantics jq-1.7 -nc --slurpfile v a $v").exits(code).out, real.out);
+    }
+}
+
+#[test]
 fn a_text_that_starts_like_a_byte_order_mark_is_refused_as_one() {
     jqsem("compare -n --subject builtin --subject oracle:jq-1.7 '\"１２\" | try tonumber catch .'")
         .exits(0)

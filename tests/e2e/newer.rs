@@ -177,6 +177,12 @@ fn a_campaign_against_jq_1_8_meets_its_changes_and_leaves_nothing_unexplained() 
     assert_eq!(unmet, expected);
 }
 
+/// The search for causes tries sets of amendments that no release has.
+#[test]
+fn a_break_that_comes_back_from_a_try_stays_inside_its_label() {
+    jqsem("compare --subject oracle:jq-1.6 -n 'limit(1; repeat(try . catch 0))'").exits(0).says("diverge: ");
+}
+
 #[test]
 #[ignore = "needs an ordinary build of jq"]
 fn a_campaign_against_jq_1_6_leaves_nothing_unexplained() {

@@ -227,7 +227,9 @@ impl JqInputs {
                 None if value.is_some() => return Ok(value),
                 None => {}
             }
-            if is_last && (slurped.is_none() || self.position == self.piece.len()) {
+            // jq takes the inputs for whole once their last byte has ended a value. It reads a variable's file to its end.
+            let is_whole = self.position == self.piece.len() && (self.is_finished || !self.is_bound);
+            if is_last && (slurped.is_none() || is_whole) {
                 self.has_slurped = true;
                 return Ok(slurped.map(Value::from));
             }

@@ -74,6 +74,7 @@ pub(crate) fn label<'a, T: 'a>(
     // In jq 1.6 a label is a `try` too, so it takes its own value from whatever comes after it.
     m.alternatives.either(outputs, move |e| match &e {
         Exception::Error(value) if is_break_to(m, number, value) && m.amends(TryDownstream) => Stream::empty(),
+        Exception::Break(y) if y.text == x.text && y.prime == number => Stream::empty(),
         _ => Stream::one(Err(e)),
     })
 }
