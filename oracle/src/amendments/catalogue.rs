@@ -1,6 +1,7 @@
 //! The one table of divergences. The command line, the reports and the manual all read it.
 
 use super::entry::Divergence;
+use super::portable::{CALLS, EVERYDAY, FILTERS};
 use crate::run::amendment::{Amendment, Amendments};
 use crate::run::dialect::JQ_1_7;
 use std::sync::LazyLock;
@@ -55,6 +56,20 @@ impl Amendment {
 
     pub fn from_id(id: &str) -> Option<Amendment> {
         Amendment::ALL.iter().copied().find(|amendment| amendment.id() == id)
+    }
+
+    /// Its place among the changes between releases that ordinary scripts meet, if it is one of them.
+    pub fn everyday_rank(self) -> Option<usize> {
+        EVERYDAY.iter().position(|listed| *listed == self)
+    }
+
+    /// Arguments and a filter that do the work of its witness, and give the same on jq 1.6, 1.7 and 1.8.
+    pub fn portable(self) -> Option<(&'static [&'static str], &'static str)> {
+        if let Some((_, filter)) = FILTERS.iter().find(|(amendment, _)| *amendment == self) {
+            return Some((self.divergence().arguments, filter));
+        }
+        let (_, arguments, filter) = CALLS.iter().find(|(amendment, ..)| *amendment == self)?;
+        Some((arguments, filter))
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::run::amendment::Amendment::{self, *};
 
 /// The changes that ordinary scripts meet, the most frequent first.
-const EVERYDAY: &[Amendment] = &[
+pub(super) const EVERYDAY: &[Amendment] = &[
     ElseRequired,
     DottedBrackets,
     ObjectValues,
@@ -46,7 +46,7 @@ const EVERYDAY: &[Amendment] = &[
 ];
 
 /// What to write in place of each witness's filter.
-const FILTERS: &[(Amendment, &str)] = &[
+pub(super) const FILTERS: &[(Amendment, &str)] = &[
     (ElseRequired, "if . then 1 else . end"),
     (DottedBrackets, ".a[0]"),
     (KeywordVariables, ". as $last | $last"),
@@ -100,7 +100,7 @@ const FILTERS: &[(Amendment, &str)] = &[
 ];
 
 /// What to write in place of a witness's arguments and filter.
-const CALLS: &[(Amendment, &[&str], &str)] = &[
+pub(super) const CALLS: &[(Amendment, &[&str], &str)] = &[
     (ArgfileFlag, &["-c", "--slurpfile", "a", "a.json"], "$a[0]"),
     (MissingFlags, &["-j"], r#". + "\u0000""#),
     (StatusOfLastInput, &["-e", "-n"], "inputs | select(. == 1)"),
@@ -111,19 +111,3 @@ const CALLS: &[(Amendment, &[&str], &str)] = &[
     (IndentDigits, &["--indent", "1"], "."),
     (LinkOrder, &["-c", "-L", "."], r#"include "m"; include "a"; h"#),
 ];
-
-impl Amendment {
-    /// Its place among the changes between releases that ordinary scripts meet, if it is one of them.
-    pub fn everyday_rank(self) -> Option<usize> {
-        EVERYDAY.iter().position(|listed| *listed == self)
-    }
-
-    /// Arguments and a filter that do the work of its witness, and give the same on jq 1.6, 1.7 and 1.8.
-    pub fn portable(self) -> Option<(&'static [&'static str], &'static str)> {
-        let filters = FILTERS.iter().map(|(amendment, filter)| (*amendment, self.divergence().arguments, *filter));
-        filters
-            .chain(CALLS.iter().copied())
-            .find(|(amendment, ..)| *amendment == self)
-            .map(|(_, words, filter)| (words, filter))
-    }
-}
