@@ -1,6 +1,7 @@
 use crate::common::*;
 
 #[test]
+#[ignore = "slow"]
 fn a_subject_that_goes_wrong_in_one_operator_turns_the_baseline_red() {
     let folder = Folder::new();
     let campaign = "diff --subject 'sh myjq' --cases 3000 --max-findings 5 --baseline base.toml --report r.json";

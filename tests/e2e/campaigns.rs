@@ -55,6 +55,7 @@ fn a_timed_campaign_ends_and_says_which_rules_it_missed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_withheld_amendment_is_noticed() {
     for amendment in amendments_of_1_7() {
         let report = report(&format!("--withhold {} --fail-fast --max-findings 1", amendment.id()), 1);

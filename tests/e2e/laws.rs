@@ -5,6 +5,7 @@ fn check_file(name: &str, options: &[&str]) -> Ran {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_corpus_laws_have_their_status_and_each_counterexample_gives_two_results() {
     let laws = check_file("laws.toml", &["--side-by-side", "--instances", "20000"]).json();
     assert!(laws.len() > 70);

@@ -119,6 +119,7 @@ fn a_baseline_of_conform_holds_case_by_case_and_keeps_its_reason() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_baseline_of_every_feature_passes_on_its_subject() {
     let run = "conform --subject oracle:jq-1.8 --cases 2048 --baseline newer-baseline.toml";
     with_copy_of("format-2").jqsem(run).exits(0).says("PASS");

@@ -116,7 +116,7 @@ impl Prover {
 
 /// One file of Lean that needs no other: the model, `propositions`, and for each a proof to finish.
 pub(crate) fn exercise(propositions: &[Proposition]) -> String {
-    let mut text = format!("-- For Lean {VERSION}. The statements to prove are at the end.\n");
+    let mut text = format!("-- For Lean {VERSION}. The statements to prove are at the end.\nimport Lean\n");
     let lines = MODULES.iter().flat_map(|(_, source)| source.lines()).filter(|line| !line.starts_with("import "));
     text.extend(lines.map(|line| format!("{line}\n")));
     text += &format!("\n/-! # Statements -/\n\n{PREAMBLE}");
