@@ -11,7 +11,7 @@ use crate::side::external::Batching;
 use crate::side::subject::Question;
 use crate::support::parallel::{all_cores, map_in_parallel};
 use crate::support::text::counted;
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use std::fmt::Write as _;
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
@@ -19,6 +19,8 @@ use std::time::Instant;
 
 /// Of each 50 filters, one gets a process of its own: all would take very long.
 const SAMPLED: usize = 50;
+
+const COMMANDS: [&[&str]; 3] = [&["jq"], &["run", "--semantics", "paper"], &["run", "--semantics", "jq-1.7"]];
 
 /// A name, a program in which `N` is the size, and the largest size. One without `N` reads data of that size.
 const PROGRAMS: &[(&str, &str, usize)] = &[
@@ -96,21 +98,32 @@ fn streets(count: usize) -> String {
     text + "]"
 }
 
-/// The best of five times that `command` takes for `program` at `size`, and what it prints.
-fn best_time(command: &[&str], program: &str, size: usize) -> Result<(f64, Vec<u8>)> {
+/// The best of five times that each of `COMMANDS` takes for `program` at `size`. They take turns, so that a busy moment
+/// of the machine slows all alike.
+fn best_times(program: &str, size: usize) -> Result<[f64; 3]> {
     let input = match program.contains("inputs") {
         _ if program.contains('N') => "null".into(),
         true => log_lines(size),
         false => streets(size),
     };
     let program = program.replace('N', &size.to_string());
-    let (mut best, mut printed) = (f64::INFINITY, Vec::new());
+    let mut best = [f64::INFINITY; 3];
     for _ in 0..5 {
-        let start = Instant::now();
-        printed = own_process(&[command, &["-c", &program]].concat(), &input)?;
-        best = best.min(start.elapsed().as_secs_f64());
+        let mut printed: Vec<Vec<u8>> = Vec::new();
+        for (command, best) in COMMANDS.iter().zip(&mut best) {
+            let start = Instant::now();
+            printed.push(own_process(&[command, &["-c", &program][..]].concat(), &input)?);
+            *best = best.min(start.elapsed().as_secs_f64());
+        }
+        let are_alike = printed.iter().all(|text| !text.is_empty() && *text == printed[0]);
+        ensure!(are_alike, "the oracle and jq print different results");
     }
-    Ok((best, printed))
+    Ok(best)
+}
+
+fn median(mut ratios: Vec<f64>) -> f64 {
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
 }
 
 /// Takes each line of a table as soon as it is measured.
@@ -119,19 +132,19 @@ type Lines<'a> = &'a mut dyn FnMut(String) -> io::Result<()>;
 pub(crate) fn time_oracle(line: Lines<'_>) -> Result<()> {
     let columns = ["paper / jq", "jq-1.7 / jq"].map(|title| format!("{title:>13}{:>18}", "10× data: time"));
     line(format!("{:<20}{:>9}{:>9}{}", "program", "size", "jq, s", columns.concat()))?;
+    let mut ratios: [Vec<f64>; 2] = Default::default();
     for (name, program, size) in PROGRAMS {
-        let (jq, expected) = best_time(&["jq"], program, *size)?;
+        let [jq, large @ ..] = best_times(program, *size).context(*name)?;
+        let [_, small @ ..] = best_times(program, size / 10).context(*name)?;
         let mut row = format!("{name:<20}{size:>9}{jq:>9.3}");
-        for semantics in ["paper", "jq-1.7"] {
-            let command = ["run", "--semantics", semantics];
-            let (large, printed) = best_time(&command, program, *size)?;
-            let (small, _) = best_time(&command, program, size / 10)?;
-            ensure!(!printed.is_empty() && printed == expected, "{name}: the oracle and jq print different results");
-            row += &format!("{:>13.1}{:>17.1}×", large / jq, large / small);
+        for (i, ratios) in ratios.iter_mut().enumerate() {
+            ratios.push(large[i] / jq);
+            row += &format!("{:>13.1}{:>17.1}×", large[i] / jq, large[i] / small[i]);
         }
         line(row)?;
     }
-    Ok(())
+    let [paper, amended] = ratios.map(median);
+    Ok(line(format!("{:<38}{paper:>13.2}{amended:>31.2}", "median"))?)
 }
 
 fn rate_line(way: &str, cases_per_second: f64) -> String {
