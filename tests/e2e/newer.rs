@@ -114,6 +114,13 @@ fn each_hazard_of_jq_1_6_is_real() {
 }
 
 #[test]
+#[ignore = "needs an ordinary build of jq"]
+fn a_crash_is_a_defect_apart_from_the_wrong_answers_of_its_cause() {
+    let run = format!("conform --subject {} --only % --cases 0", ordinary_jq("1.6"));
+    jqsem(&run).exits(1).says("1. %: crash, by remainder-cast").says("2. %: wrong, by remainder-cast");
+}
+
+#[test]
 fn a_snapshot_does_not_pass_where_jq_1_8_would_hang() {
     let folder = Folder::new();
     for (name, content) in Amendment::LinkOrder.divergence().files {

@@ -144,7 +144,8 @@ impl Witness {
     }
 }
 
-/// What identifies a defect. One that an amendment explains is the same wherever it shows.
+/// What identifies a defect. One that an amendment explains is the same wherever it shows, but a crash must not hide
+/// behind a wrong answer of the same cause.
 pub(super) fn defect_key(
     feature: &Feature,
     kind: Fault,
@@ -153,6 +154,7 @@ pub(super) fn defect_key(
     is_later: bool,
 ) -> String {
     let family = match first_cause {
+        Some(cause) if kind == Fault::Crash => format!("{cause} {kind}"),
         Some(cause) if kind != Fault::Missing && feature.as_trait().is_none() => cause.into(),
         _ => format!("{feature} {kind}"),
     };
