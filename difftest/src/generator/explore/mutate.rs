@@ -43,17 +43,21 @@ impl Shape {
 /// `v` as a shape, given `all` the samples' values at its place. A container that is empty in all of them says nothing of
 /// its contents, so it admits any.
 fn left_open(v: &Value, all: &[&Value]) -> Value {
-    let items = all.iter().filter_map(|it| if let Value::Array(items) = it { Some(items.iter()) } else { None });
-    let items: Vec<&Value> = items.flatten().take(1000).collect();
-    let objects =
-        Vec::from_iter(all.iter().filter_map(|it| if let Value::Object(all) = it { Some(all) } else { None }));
     grow(|| match v {
-        Value::Array(_) if items.is_empty() => vec![Value::Unspecified].into(),
-        Value::Array(own) => own.iter().take(200).map(|item| left_open(item, &items)).collect(),
-        Value::Object(own) if own.is_empty() && objects.iter().all(|it| it.is_empty()) => {
-            Value::from_iter([("".into(), Value::Unspecified)])
+        Value::Array(own) => {
+            let arrays = all.iter().filter_map(|it| if let Value::Array(items) = it { Some(items) } else { None });
+            let items: Vec<&Value> = arrays.flat_map(|items| items.iter()).take(1000).collect();
+            if items.is_empty() {
+                return vec![Value::Unspecified].into();
+            }
+            own.iter().take(200).map(|item| left_open(item, &items)).collect()
         }
         Value::Object(own) => {
+            let objects = all.iter().filter_map(|it| if let Value::Object(object) = it { Some(object) } else { None });
+            let objects = Vec::from_iter(objects);
+            if own.is_empty() && objects.iter().all(|it| it.is_empty()) {
+                return Value::from_iter([("".into(), Value::Unspecified)]);
+            }
             let at = |key: &str| Vec::from_iter(objects.iter().filter_map(|it| it.get(key)));
             own.entries().into_iter().map(|(key, item)| (key.clone(), left_open(item, &at(key)))).collect()
         }
@@ -63,7 +67,8 @@ fn left_open(v: &Value, all: &[&Value]) -> Value {
 
 /// Each of `samples`, [`left_open`].
 pub(crate) fn all_left_open(samples: &[Value]) -> Vec<Value> {
-    samples.iter().map(|sample| left_open(sample, &Vec::from_iter(samples))).collect()
+    let all: Vec<&Value> = samples.iter().collect();
+    samples.iter().map(|sample| left_open(sample, &all)).collect()
 }
 
 /// `v` with one key missing or one array empty, in each of the first `most` ways.
