@@ -35,6 +35,7 @@ mod case;
 
 mod generator;
 
+mod scripts;
 mod side;
 
 mod judge;

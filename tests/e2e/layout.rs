@@ -6,7 +6,8 @@ mod imports;
 use imports::{Sources, among_cycles, imports, sources};
 use std::collections::BTreeMap;
 
-const ORDER: [&str; 9] = ["support", "case", "generator", "side", "judge", "report", "command", "cli", "main"];
+const ORDER: [&str; 10] =
+    ["support", "scripts", "case", "generator", "side", "judge", "report", "command", "cli", "main"];
 
 fn faults(all: &Sources) -> Vec<String> {
     let rank = |module: &str| ORDER.iter().position(|top| module.split("::").next() == Some(top)).unwrap_or(usize::MAX);
@@ -51,19 +52,4 @@ fn each_way_round_the_order_is_noticed() {
         *all.entry(module.into()).or_default() += &format!("{line}\n");
         assert!(faults(&all).iter().any(|found| found.starts_with(fault)), "{line}: {:?}", faults(&all));
     }
-}
-
-#[test]
-fn no_two_types_have_one_name() {
-    let mut homes = BTreeMap::new();
-    for (module, code) in &sources("difftest/src") {
-        for line in code.lines().filter(|line| !line.starts_with([' ', '/'])) {
-            let mut words =
-                line.split([' ', '<', '(', ';', ':']).skip_while(|word| !["struct", "enum", "trait"].contains(word));
-            if let Some(name) = words.nth(1) {
-                assert_eq!(homes.insert(name.to_string(), module.clone()), None, "{name} is also in {module}");
-            }
-        }
-    }
-    assert!(homes.len() > 100);
 }

@@ -9,7 +9,6 @@ pub(crate) mod inputs;
 pub(crate) mod observation;
 pub(crate) mod operands;
 pub(crate) mod programs;
-pub(crate) mod scripts;
 pub(crate) mod semantics;
 pub(crate) mod setup;
 pub(crate) mod terms;

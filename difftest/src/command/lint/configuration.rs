@@ -1,8 +1,8 @@
 //! `.jqsem.toml`, and the comments that silence a finding.
 
 use super::finding::number_of;
-use crate::case::scripts::script::Script;
 use crate::case::semantics::Semantics;
+use crate::scripts::script::Script;
 use crate::support::files;
 use anyhow::{Context, Result};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};

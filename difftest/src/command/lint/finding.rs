@@ -1,7 +1,7 @@
 //! What `lint` finds.
 
-use crate::case::scripts::script::Script;
 use crate::case::semantics::Semantics;
+use crate::scripts::script::Script;
 use jqsem_oracle::Amendment;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, clap::ValueEnum)]

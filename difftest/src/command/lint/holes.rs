@@ -1,7 +1,7 @@
 //! A filter of which the shell fills in parts, made whole so that the rest of it can be checked.
 
 use crate::case::programs::term_of;
-use crate::case::scripts::traced::{HOLE, Traced};
+use crate::scripts::traced::{HOLE, Traced};
 use std::ops::Range;
 
 /// What may stand in a hole outside strings. The first with which the filter parses is taken.

@@ -3,9 +3,9 @@
 use super::configuration::{Configuration, is_silenced};
 use super::examine::{Extent, Inspected, Inspection};
 use super::finding::{Diagnostic, Severity};
-use crate::case::scripts::found::Found;
-use crate::case::scripts::script::{Dialect, Script, files_below};
 use crate::case::semantics::Semantics;
+use crate::scripts::found::Found;
+use crate::scripts::script::{Dialect, Script, files_below};
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
 use crate::support::text::{abridged, all_quoted};

@@ -1,8 +1,8 @@
 //! Ties a captured call to the place in a script where it stands, and finds that place again after an edit.
 
 use crate::case::call::{Bytes, Call};
-use crate::case::scripts::found::Found;
-use crate::case::scripts::script::{Script, files_below};
+use crate::scripts::found::Found;
+use crate::scripts::script::{Script, files_below};
 use crate::support::files;
 use crate::support::fingerprint::fingerprint;
 use crate::support::text::cut_to;
