@@ -31,11 +31,12 @@
 // Each imports only from those before it.
 mod support;
 
+mod scripts;
+
 mod case;
 
 mod generator;
 
-mod scripts;
 mod side;
 
 mod judge;
