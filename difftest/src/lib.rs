@@ -47,12 +47,11 @@ mod command;
 
 mod cli;
 
-pub use case::observation::{Answer, Ending};
 pub use command::conform::{Conformance, report::ConformanceReport};
 pub use command::diff::{Campaign, report::Report};
 pub use generator::{Generated as Case, Language};
 pub use judge::ruling::Verdict;
-pub use side::subject::{Need, Question, Subject};
+pub use side::subject::{Answer, Ending, Need, Question, Subject};
 
 #[doc(hidden)]
 pub use cli::main as command_line;

@@ -4,6 +4,7 @@
 
 pub(crate) mod call;
 pub(crate) mod command_line;
+pub(crate) mod crash;
 pub(crate) mod features;
 pub(crate) mod inputs;
 pub(crate) mod observation;

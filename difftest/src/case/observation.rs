@@ -1,190 +1,265 @@
-//! What a side shows of a case.
+//! What a side shows of a case: its outputs, and how its run ended.
 
 use super::call::Bytes;
+use super::crash::{Crash, CrashKind};
 use crate::support::stored_json::without_spaces;
 use crate::support::text::from_bytes;
 use jqsem_oracle::json;
 use std::borrow::Cow;
 
-/// What a [`Subject`](crate::Subject) gives for a filter and its input.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Answer {
-    /// Each is JSON text.
-    pub outputs: Vec<String>,
-    pub ending: Ending,
-}
+/// jq's exit status for a program that does not compile.
+pub(crate) const DOES_NOT_COMPILE: u8 = 3;
 
+/// What holding an output costs beside its text, so that a flood of short outputs counts too.
+const BYTES_PER_OUTPUT: usize = 64;
+
+/// How many characters of the first dropped output stay, to show where an observation was abridged.
+const CHARACTERS_OF_A_MARK: usize = 200;
+
+/// How a run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
+pub(crate) enum Ending {
     Done,
-    /// An uncaught error, with its value as JSON text where the implementation shows it.
+    /// An uncaught error, with its value as JSON text if the side shows that.
     Error(Option<String>),
-    /// Stopped at [`Question::max_outputs`](crate::Question::max_outputs).
+    /// The side was stopped once it had given as many outputs as we asked for.
     Cut,
     /// The program did not compile, for this reason.
     Rejected(String),
-    /// The implementation died or hung, in this way.
-    Crashed(String),
-    /// The implementation has no answer, for this reason. That is not held against it.
+    Crashed(Crash),
+    /// The side has no answer, for this reason. That is not held against it.
     Unsupported(String),
+    /// The case was not run, because too many cases before it in its batch had hung.
+    NotTried,
 }
 
-// The words with which some of the accounts of a crash begin.
-pub(crate) const OUT_OF_TIME: &str = "ran out of time (--timeout raises the limit)";
-pub(crate) const OUT_OF_HEAP: &str = "ran out of memory (--max-heap raises the limit)";
-pub(crate) const NOT_JSON: &str = "printed text that is not JSON";
-pub(crate) const FLOODED: &str = "flooded its output";
-
 impl Ending {
-    /// Whether it ran until it had no time or no memory left.
-    pub(crate) fn is_runaway(&self) -> bool {
-        matches!(self, Ending::Crashed(how) if how.starts_with(OUT_OF_TIME) || how.starts_with(OUT_OF_HEAP))
+    /// Whether the side ran until it had no time or no memory left.
+    pub fn is_runaway(&self) -> bool {
+        matches!(self, Ending::Crashed(Crash { kind: CrashKind::OutOfTime | CrashKind::OutOfHeap, .. }))
     }
 
-    pub(crate) fn is_garbled(&self) -> bool {
-        matches!(self, Ending::Crashed(how) if how.starts_with(NOT_JSON))
+    /// Whether the side printed text where JSON was due.
+    pub fn is_garbled(&self) -> bool {
+        matches!(self, Ending::Crashed(Crash { kind: CrashKind::NotJson, .. }))
+    }
+
+    pub fn is_crash(&self) -> bool {
+        matches!(self, Ending::Crashed(_))
     }
 
     /// Whether the program ran to its end, or to an error.
-    pub(crate) fn is_finished(&self) -> bool {
+    pub fn is_finished(&self) -> bool {
         matches!(self, Ending::Done | Ending::Error(_))
     }
 
-    /// Whether more might have followed.
-    pub(crate) fn is_open(&self) -> bool {
-        matches!(self, Ending::Cut | Ending::Unsupported(_))
+    /// Whether more outputs might have followed those that we saw.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Ending::Cut | Ending::Unsupported(_) | Ending::NotTried)
     }
 
-    pub(crate) fn is_rejected(&self) -> bool {
+    pub fn is_rejected(&self) -> bool {
         matches!(self, Ending::Rejected(_))
     }
-}
 
-impl From<Ending> for Answer {
-    fn from(ending: Ending) -> Answer {
-        Answer { outputs: Vec::new(), ending }
-    }
-}
-
-/// What a process left behind.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Printed {
-    pub stdout: Bytes,
-    /// Its start.
-    pub stderr: String,
-    pub status: i32,
-}
-
-impl Printed {
-    /// Its lines, for a diff against `other`.
-    pub fn lines_beside(&self, other: &Printed) -> Vec<String> {
-        let mut lines: Vec<String> = self.stdout.split(|byte| *byte == b'\n').map(from_bytes).collect();
-        let has_line_end = |it: &Printed| it.stdout.is_empty() || it.stdout.ends_with(b"\n");
-        if has_line_end(self) {
-            lines.pop();
-        } else if has_line_end(other) {
-            lines.push("(no line end)".into());
-        }
-        lines.extend((self.status != other.status).then(|| format!("(exit status {})", self.status)));
-        lines
-    }
-}
-
-/// All that a side showed of a case, as far as that side can show it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Observation {
-    /// Of the plainest case, each as JSON text. [`Observation::texts`] has those of any case.
-    pub outputs: Vec<String>,
-    pub ending: Ending,
-    /// Of a command line.
-    pub printed: Option<Box<Printed>>,
-}
-
-impl From<Answer> for Observation {
-    fn from(Answer { outputs, ending }: Answer) -> Observation {
-        Observation { outputs, ending, printed: None }
-    }
-}
-
-impl From<Ending> for Observation {
-    fn from(ending: Ending) -> Observation {
-        Answer::from(ending).into()
-    }
-}
-
-pub(crate) const DOES_NOT_COMPILE: u8 = 3;
-
-impl From<Printed> for Observation {
-    fn from(printed: Printed) -> Observation {
-        let ending = match printed.status {
-            0 => Ending::Done,
-            status if status == i32::from(DOES_NOT_COMPILE) && printed.stdout.is_empty() => {
-                Ending::Rejected(printed.stderr.lines().next().unwrap_or("").into())
-            }
-            _ => Ending::Error(None),
-        };
-        Observation { outputs: Vec::new(), ending, printed: Some(printed.into()) }
-    }
-}
-
-pub(crate) const TEXT_MARK: &str = "{\"text\":true}";
-
-/// The JSON values in `stdout`, each as it was written. Other text is a mark, and then each line as a string.
-fn pieces(stdout: &[u8]) -> Vec<String> {
-    let text = from_bytes(stdout);
-    let as_lines = || [TEXT_MARK.into()].into_iter().chain(text.split('\n').map(|line| json::compact(&line.into())));
-    let mut reader = json::Reader::new(&text, usize::MAX);
-    let (mut values, mut start): (Vec<String>, usize) = (Vec::new(), 0);
-    while let Some(read) = reader.next() {
-        let written = text.get(start..reader.offset()).unwrap_or("").trim();
-        // jq reads `007` and `nan`, which under `-r` are likelier to be text.
-        if read.is_err() || json::parse_strictly(written).is_err() {
-            return as_lines().collect();
-        }
-        values.push(written.into());
-        start = reader.offset();
-    }
-    if values.is_empty() && !text.is_empty() { as_lines().collect() } else { values }
-}
-
-/// What it costs to hold `outputs`, so that many short ones count too.
-pub(crate) fn weight(outputs: &[String]) -> usize {
-    outputs.iter().map(|output| output.len() + 64).sum()
-}
-
-impl Observation {
-    /// Its outputs as JSON text.
-    pub fn texts(&self) -> Cow<'_, [String]> {
-        self.printed.as_ref().map_or(Cow::Borrowed(&self.outputs), |printed| pieces(&printed.stdout).into())
-    }
-
-    /// Drops the outputs beyond `bytes`, and leaves a mark in their place.
-    pub fn abridge(&mut self, bytes: usize) {
-        let mut spent: usize = 0;
-        let first_dropped = self.outputs.chunks(1).position(|output| {
-            spent += weight(output);
-            spent > bytes
-        });
-        if let Some(position) = first_dropped {
-            let mark: String = self.outputs[position].chars().take(200).chain(['…']).collect();
-            self.outputs.truncate(position);
-            self.outputs.push(mark);
-            self.outputs.shrink_to_fit();
-        }
-    }
-
-    /// A line for each output, and one for an ending that is not the usual one.
-    pub fn lines(&self) -> Vec<String> {
-        let ending = match &self.ending {
+    /// A line for people, unless the run ended in the usual way.
+    fn line(&self) -> Option<String> {
+        match self {
             Ending::Done => None,
             Ending::Error(_) => Some("error".into()),
             Ending::Cut => Some("…".into()),
             Ending::Rejected(why) if why.is_empty() => Some("does not compile".into()),
             Ending::Rejected(why) => Some(format!("does not compile: {why}")),
-            Ending::Crashed(how) => Some(format!("the subject {how}")),
+            Ending::Crashed(crash) => Some(format!("the subject {crash}")),
             Ending::Unsupported(why) => Some(why.clone()),
-        };
-        self.outputs.iter().map(|text| without_spaces(text)).chain(ending).collect()
+            Ending::NotTried => Some("not tried, after other cases hung".into()),
+        }
+    }
+}
+
+/// What a process left behind when it exited.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Printed {
+    pub stdout: Bytes,
+    /// The first bytes of standard error. The rest is dropped.
+    pub stderr: String,
+    pub status: i32,
+}
+
+impl Printed {
+    /// The lines that stand for this result in a diff against `other`.
+    ///
+    /// A missing line end and the exit status get a line only where `other` differs in them.
+    pub fn lines_beside(&self, other: &Printed) -> Vec<String> {
+        let mut lines: Vec<String> = self.stdout.split(|byte| *byte == b'\n').map(from_bytes).collect();
+        if self.ends_its_last_line() {
+            // Splitting has left an empty piece after the last line end.
+            lines.pop();
+        } else if other.ends_its_last_line() {
+            lines.push("(no line end)".into());
+        }
+        if self.status != other.status {
+            lines.push(format!("(exit status {})", self.status));
+        }
+        lines
+    }
+
+    fn ends_its_last_line(&self) -> bool {
+        self.stdout.is_empty() || self.stdout.ends_with(b"\n")
+    }
+
+    /// How the run ended, as far as an exit status tells.
+    fn ending(&self) -> Ending {
+        if self.status == 0 {
+            Ending::Done
+        } else if self.status == i32::from(DOES_NOT_COMPILE) && self.stdout.is_empty() {
+            let first_line = self.stderr.lines().next().unwrap_or("");
+            Ending::Rejected(first_line.into())
+        } else {
+            Ending::Error(None)
+        }
+    }
+}
+
+/// The outputs of any case, in a form in which they can be compared one by one.
+pub(crate) struct Outputs<'o> {
+    /// Each output as JSON text.
+    pub texts: Cow<'o, [String]>,
+    /// Whether a command line printed something other than JSON values. `texts` then has each line as a JSON string.
+    pub are_lines: bool,
+}
+
+impl Outputs<'_> {
+    fn of_stdout(stdout: &[u8]) -> Outputs<'static> {
+        let text = from_bytes(stdout);
+        if let Some(values) = values_as_written(&text) {
+            return Outputs { texts: values.into(), are_lines: false };
+        }
+        let lines: Vec<String> = text.split('\n').map(|line| json::compact(&line.into())).collect();
+        Outputs { texts: lines.into(), are_lines: true }
+    }
+}
+
+/// The JSON values in `text`, each as it was written, unless `text` is something other than a row of values.
+fn values_as_written(text: &str) -> Option<Vec<String>> {
+    let mut reader = json::Reader::new(text, usize::MAX);
+    let mut values: Vec<String> = Vec::new();
+    let mut start: usize = 0;
+    while let Some(read) = reader.next() {
+        read.ok()?;
+        let written = text.get(start..reader.offset()).unwrap_or("").trim();
+        // jq's reader also takes `007` and `nan`, which under `-r` are likelier to be text.
+        json::parse_strictly(written).ok()?;
+        values.push(written.into());
+        start = reader.offset();
+    }
+    let is_only_spaces = values.is_empty() && !text.is_empty();
+    if is_only_spaces { None } else { Some(values) }
+}
+
+/// Roughly the bytes that it costs to hold `output`.
+pub(crate) fn weight_of_one(output: &str) -> usize {
+    output.len() + BYTES_PER_OUTPUT
+}
+
+/// Roughly the bytes that it costs to hold `outputs`.
+pub(crate) fn weight(outputs: &[String]) -> usize {
+    outputs.iter().map(|output| weight_of_one(output)).sum()
+}
+
+/// All that a side showed of a case, as far as that side can show it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Observation {
+    /// The outputs of a plain case, each as JSON text. [`Observation::all_outputs`] has those of any case.
+    pub outputs: Vec<String>,
+    pub ending: Ending,
+    /// What a command line printed, if it ran to its exit.
+    pub printed: Option<Box<Printed>>,
+}
+
+impl Observation {
+    /// What a side showed of a plain case.
+    pub fn new(outputs: Vec<String>, ending: Ending) -> Observation {
+        Observation { outputs, ending, printed: None }
+    }
+
+    /// The outputs of a plain case, or those that can be read from what a command line printed.
+    pub fn all_outputs(&self) -> Outputs<'_> {
+        match &self.printed {
+            Some(printed) => Outputs::of_stdout(&printed.stdout),
+            None => Outputs { texts: Cow::Borrowed(&self.outputs), are_lines: false },
+        }
+    }
+
+    /// The texts of [`Observation::all_outputs`].
+    pub fn texts(&self) -> Cow<'_, [String]> {
+        self.all_outputs().texts
+    }
+
+    /// Drops the outputs that do not fit in `max_bytes`, and leaves the start of the first of them as a mark.
+    pub fn abridge(&mut self, max_bytes: usize) {
+        let mut spent: usize = 0;
+        for position in 0..self.outputs.len() {
+            spent += weight_of_one(&self.outputs[position]);
+            if spent > max_bytes {
+                let start: String = self.outputs[position].chars().take(CHARACTERS_OF_A_MARK).collect();
+                self.outputs.truncate(position);
+                self.outputs.push(format!("{start}…"));
+                self.outputs.shrink_to_fit();
+                return;
+            }
+        }
+    }
+
+    /// A line for each output, and one for an ending that is not the usual one.
+    pub fn lines(&self) -> Vec<String> {
+        let outputs = self.outputs.iter().map(|text| without_spaces(text));
+        outputs.chain(self.ending.line()).collect()
+    }
+}
+
+impl From<Ending> for Observation {
+    fn from(ending: Ending) -> Observation {
+        Observation::new(Vec::new(), ending)
+    }
+}
+
+impl From<Crash> for Observation {
+    fn from(crash: Crash) -> Observation {
+        Ending::Crashed(crash).into()
+    }
+}
+
+impl From<Printed> for Observation {
+    fn from(printed: Printed) -> Observation {
+        Observation { outputs: Vec::new(), ending: printed.ending(), printed: Some(printed.into()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn standard_output_is_read_as_values_or_else_as_lines() {
+        for (stdout, texts, are_lines) in [
+            ("", vec![], false),
+            ("1\n[\n  2\n]\n", vec!["1", "[\n  2\n]"], false),
+            ("{\"text\":true}\n", vec!["{\"text\":true}"], false),
+            ("a b\n", vec!["\"a b\"", "\"\""], true),
+            ("007", vec!["\"007\""], true),
+            ("\n", vec!["\"\"", "\"\""], true),
+        ] {
+            let outputs = Outputs::of_stdout(stdout.as_bytes());
+            assert_eq!(outputs.texts[..], texts[..], "{stdout}");
+            assert_eq!(outputs.are_lines, are_lines, "{stdout}");
+        }
+    }
+
+    #[test]
+    fn the_words_of_a_crash_do_not_decide_its_kind() {
+        let words = CrashKind::OutOfTime.to_string();
+        assert!(!Ending::Crashed(Crash::other(words)).is_runaway());
+        assert!(Ending::Crashed(CrashKind::OutOfTime.into()).is_runaway());
     }
 }

@@ -4,8 +4,9 @@
 use super::comparison::{Likeness, Strictness, by_type, compare};
 use super::ruling::{Ruling, Verdict};
 use super::witnesses::{Stance, stances};
+use crate::case::crash::{Crash, CrashKind};
 use crate::case::features::Traits;
-use crate::case::observation::{Ending, FLOODED, NOT_JSON, Observation};
+use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::side::Side;
@@ -239,8 +240,10 @@ impl Inquiry<'_> {
         }
         match &self.open {
             Some(why) => Ruling::undecided(why),
-            None if self.got.outputs.iter().any(|text| json::parse_strictly(text).is_err()) => self.crash(NOT_JSON),
-            None if self.got.ending == Ending::Cut && run.undecided.is_none() => self.crash(FLOODED),
+            None if self.got.outputs.iter().any(|text| json::parse_strictly(text).is_err()) => {
+                self.crash(&CrashKind::NotJson.into())
+            }
+            None if self.got.ending == Ending::Cut && run.undecided.is_none() => self.crash(&CrashKind::Flooded.into()),
             None => Ruling::new(Verdict::Unexplained, None),
         }
     }
@@ -266,7 +269,7 @@ impl Inquiry<'_> {
         fits
     }
 
-    fn crash(&self, how: &str) -> Ruling {
+    fn crash(&self, how: &Crash) -> Ruling {
         if !self.explainer.is_reference {
             return Ruling::crash(how);
         }

@@ -88,7 +88,12 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
     {
         return if expected.ending.is_open() { Likeness::SoFar } else { Likeness::Same };
     }
-    let (ours, theirs) = (expected.texts(), got.texts());
+    let (ours, theirs) = (expected.all_outputs(), got.all_outputs());
+    let are_both_printed = expected.printed.is_some() && got.printed.is_some();
+    if are_both_printed && ours.are_lines != theirs.are_lines && !ours.texts.is_empty() && !theirs.texts.is_empty() {
+        return Likeness::Different;
+    }
+    let (ours, theirs) = (ours.texts, theirs.texts);
     let mut traits = Traits::new();
     let is_whole = match (&expected.ending, &got.ending) {
         (Ending::Crashed(_), Ending::Crashed(_)) => return Likeness::Same,
@@ -168,5 +173,5 @@ pub(crate) fn by_type(seen: &Observation) -> Observation {
         Err(_) => text.clone(),
     };
     let ending = if let Ending::Error(_) = seen.ending { Ending::Error(None) } else { seen.ending.clone() };
-    Observation { outputs: seen.texts().iter().map(kind).collect(), ending, printed: None }
+    Observation { outputs: seen.all_outputs().texts.iter().map(kind).collect(), ending, printed: None }
 }

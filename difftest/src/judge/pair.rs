@@ -15,7 +15,7 @@ use crate::side::batches::keeps_to_itself;
 use crate::side::chosen::Chosen;
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
-use crate::side::subject::{NOT_TRIED, Question};
+use crate::side::subject::Question;
 use jqsem_oracle::{Amendment, json};
 use std::io;
 use std::rc::Rc;
@@ -74,7 +74,7 @@ impl Tried {
     fn of(case: Case, expected: Observation, mut got: Observation) -> Tried {
         let likeness = compare(&expected, &got, Strictness::Messages).tolerating(&[Trait::ErrorValue].into());
         let (kind, traits) = match (likeness, &got.ending) {
-            (_, Ending::Unsupported(why)) if why == NOT_TRIED => return Tried::Untried,
+            (_, Ending::NotTried) => return Tried::Untried,
             (_, Ending::Unsupported(_)) => return Tried::Unsupported,
             (Likeness::Same, _) => return Tried::Passed,
             (Likeness::Traits(traits), _) => (Fault::Wrong, traits),

@@ -5,8 +5,9 @@ use super::comparison::{Fault, Likeness, Strictness, compare};
 use super::ruling::{Ruling, Verdict};
 use super::witnesses::departures;
 use crate::case::Case;
+use crate::case::crash::CrashKind;
 use crate::case::features::Traits;
-use crate::case::observation::{Ending, NOT_JSON, Observation};
+use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::side::Side;
@@ -97,7 +98,7 @@ impl Referee {
             explained.or_else(|| if tolerated.is_empty() { None } else { causes_at(strictness, tolerated) });
         let mut ruling = explained.unwrap_or_else(|| match (&likeness, Fault::of(seen[0], seen[1])) {
             (Likeness::SoFar, _) => Ruling::undecided(played.lines().pop().unwrap_or_default()),
-            (Likeness::Different, Fault::Crash) => Ruling::crash(NOT_JSON),
+            (Likeness::Different, Fault::Crash) => Ruling::crash(&CrashKind::NotJson.into()),
             (Likeness::Different, Fault::Rejected | Fault::Accepted) => Ruling::new(Verdict::Rejected, None),
             _ => Ruling::new(Verdict::Unexplained, None),
         });

@@ -1,5 +1,6 @@
 //! The verdict on a case, and what goes with it.
 
+use crate::case::crash::Crash;
 use jqsem_oracle::{Amendments, Hazard};
 use serde::{Deserialize, Serialize};
 
@@ -53,7 +54,7 @@ impl Ruling {
         Ruling::new(Verdict::Undecided, Some(why.into()))
     }
 
-    pub fn crash(how: &str) -> Ruling {
+    pub fn crash(how: &Crash) -> Ruling {
         Ruling::new(Verdict::Crash, Some(format!("the subject {how}")))
     }
 

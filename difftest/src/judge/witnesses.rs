@@ -3,6 +3,7 @@
 use super::comparison::{Likeness, Strictness, compare};
 use crate::case::Case;
 use crate::case::call::{Bytes, Call};
+use crate::case::crash::Crash;
 use crate::case::features::{Trait, Traits};
 use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
@@ -55,7 +56,7 @@ pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observatio
     let setup = Setup::new(settings.within(ROOMY));
     let run = Loaded::new(&Question::of(&witness(amendment, None)), &setup).run(&setup.settings);
     let runs_away = run.undecided.is_some() && run.notes.hazard.is_some();
-    if runs_away { Ending::Crashed("a hang or a crash".into()).into() } else { run.seen }
+    if runs_away { Crash::other("a hang or a crash").into() } else { run.seen }
 }
 
 /// The results of the witness of `amendment` without it and with it. One of another release is held against jq 1.7.

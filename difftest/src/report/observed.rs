@@ -1,6 +1,6 @@
 //! An observation as reports have it.
 
-use crate::case::observation::{Ending, Observation, TEXT_MARK};
+use crate::case::observation::{Ending, Observation};
 use crate::support::stored_json::{Json, all_compacted, portable, portable_text, without_spaces};
 use crate::support::text::{abridged, cut_to, from_bytes};
 use jqsem_oracle::json;
@@ -59,12 +59,12 @@ impl Observed {
     pub fn as_printed(seen: &Observation) -> Observed {
         let ending = match &seen.ending {
             Ending::Rejected(why) => Some(format!("does not compile: {why}")),
-            Ending::Crashed(how) | Ending::Unsupported(how) => Some(how.clone()),
+            Ending::Crashed(crash) => Some(crash.to_string()),
+            Ending::Unsupported(why) => Some(why.clone()),
             Ending::Cut => Some("…".into()),
             _ => None,
         };
         let texts = seen.texts();
-        let texts = texts.strip_prefix(&[TEXT_MARK.to_string()]).filter(|_| seen.printed.is_some()).unwrap_or(&texts);
         let outputs: Vec<Json> = texts.iter().map(|text| portable_text(text)).collect();
         let exact: Vec<String> = texts.iter().map(|text| without_spaces(text)).collect();
         Observed { ending, ..Observed::new(outputs, exact, seen) }

@@ -1,9 +1,11 @@
 //! A long-lived process as a subject. It reads a request and writes an answer, each a line of JSON.
 
+use super::evaluator::{Evaluator, Unusable};
 use super::process::{Process, restart};
-use super::subject::{Allowance, NOT_TRIED, Need, Question, Subject};
+use super::subject::{Allowance, Need, Question};
 use crate::case::call::{Call, HOME_JQ};
-use crate::case::observation::{Answer, Ending, FLOODED, Observation, Printed};
+use crate::case::crash::{Crash, CrashKind};
+use crate::case::observation::{Ending, Observation, Printed};
 use crate::case::programs::variables_read;
 use crate::case::world::subjects_environment;
 use crate::support::interrupt;
@@ -80,12 +82,12 @@ impl Clone for Adapter {
 }
 
 /// The next line, or how the process failed to give one.
-fn next_line(process: &mut BufReader<Process>, max_bytes: u64) -> Result<Vec<u8>, String> {
+fn next_line(process: &mut BufReader<Process>, max_bytes: u64) -> Result<Vec<u8>, Crash> {
     let mut line: Vec<u8> = Vec::new();
     let _ = process.take(max_bytes).read_until(b'\n', &mut line);
     match line.last() {
         Some(b'\n') => Ok(line),
-        _ if line.len() as u64 == max_bytes => Err(process.get_mut().last_words().added_to(FLOODED)),
+        _ if line.len() as u64 == max_bytes => Err(process.get_mut().last_words().added_to(CrashKind::Flooded)),
         _ => Err(process.get_mut().account_of_death()),
     }
 }
@@ -108,7 +110,8 @@ impl Adapter {
         command.args(&self.words[1..]);
         let mut process = BufReader::new(Process::start(&mut command, None, self.allowance.heap(2 << 30))?);
         process.get_mut().allow(TIME_TO_START);
-        let line = next_line(&mut process, 1 << 16).map_err(|how| anyhow::anyhow!("it {how}"))?;
+        let line = next_line(&mut process, 1 << 16)
+            .map_err(|crash| anyhow::anyhow!(Unusable::new(format!("it {crash}"), &crash)))?;
         let greeting: Greeting = serde_json::from_slice(&line).ok().with_context(|| {
             format!("its first line is `{}`, not {{\"protocol\": 1, \"version\": \"…\"}}", start_of(&line))
         })?;
@@ -158,7 +161,7 @@ impl Adapter {
         let _ = process.get_mut().send(request.as_bytes());
         let line = next_line(&mut process, self.allowance.bytes / 8);
         interrupt::check()?;
-        let nonsense = |line: &[u8]| format!("answered nonsense: `{}`", start_of(line));
+        let nonsense = |line: &[u8]| Crash::other(format!("answered nonsense: `{}`", start_of(line)));
         let reply = line.and_then(|line| serde_json::from_slice(&line).map_err(|_| nonsense(&line)));
         // One that has said more than its answer is out of step.
         self.process = (reply.is_ok() && process.buffer().is_empty()).then_some(process);
@@ -166,7 +169,7 @@ impl Adapter {
     }
 }
 
-impl Subject for Adapter {
+impl Evaluator for Adapter {
     fn version(&self) -> String {
         self.greeting.version.chars().take(200).collect()
     }
@@ -175,7 +178,7 @@ impl Subject for Adapter {
         self.lists(if need == Need::Inputs { "inputs" } else { "env" })
     }
 
-    fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
+    fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
         let Question { filter, input, inputs, max_outputs, variables, environment, .. } = *question;
         let needs =
             [("inputs", !inputs.is_empty()), ("variables", !variables.is_empty()), ("env", environment.is_some())];
@@ -193,20 +196,20 @@ impl Subject for Adapter {
             Ok(Reply::Unsupported { unsupported }) => Ending::Unsupported(unsupported).into(),
             Ok(Reply::Ran { mut outputs, .. }) if outputs.len() >= max_outputs => {
                 outputs.truncate(max_outputs);
-                Answer { outputs, ending: Ending::Cut }
+                Observation::new(outputs, Ending::Cut)
             }
             Ok(Reply::Ran { outputs, error }) => {
-                Answer { outputs, ending: if error { Ending::Error(None) } else { Ending::Done } }
+                Observation::new(outputs, if error { Ending::Error(None) } else { Ending::Done })
             }
         })
     }
 
-    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
-        let mut answers: Vec<Answer> = Vec::new();
+    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+        let mut answers: Vec<Observation> = Vec::new();
         let mut hangs: usize = 0;
         for question in questions {
             let is_given_up = hangs >= self.allowance.max_hangs;
-            let answer = if is_given_up { Ending::Unsupported(NOT_TRIED.into()).into() } else { self.run(question)? };
+            let answer = if is_given_up { Ending::NotTried.into() } else { self.run(question)? };
             hangs += usize::from(answer.ending.is_runaway());
             answers.push(answer);
         }

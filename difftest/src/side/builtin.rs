@@ -1,10 +1,12 @@
 //! The built-in jq 1.7.1 as a subject. It runs in a worker process, so that a crash costs one case.
 
 use super::batches::grouped;
+use super::evaluator::Evaluator;
 use super::process::{Process, restart};
-use super::subject::{Allowance, Need, Question, Subject};
+use super::subject::{Allowance, Need, Question};
 use super::worker::{self, read_frame};
-use crate::case::observation::{Answer, Ending};
+use crate::case::crash::Crash;
+use crate::case::observation::{Ending, Observation};
 use crate::support::interrupt;
 use std::io::{self, BufReader};
 use std::process::Command;
@@ -35,8 +37,8 @@ impl BuiltinJq {
         &mut self,
         questions: &[Question<'_>],
         apart: bool,
-        answers: &mut Vec<Answer>,
-    ) -> io::Result<Option<String>> {
+        answers: &mut Vec<Observation>,
+    ) -> io::Result<Option<Crash>> {
         let mut worker = match self.worker.take() {
             Some(worker) => worker,
             None => self.start()?,
@@ -60,8 +62,8 @@ impl BuiltinJq {
 }
 
 /// The answers of one program.
-fn read_sound_answers(worker: &mut BufReader<Process>, patience: Duration) -> io::Result<Vec<Answer>> {
-    let (mut answers, mut outputs): (Vec<Answer>, Vec<String>) = (Vec::new(), Vec::new());
+fn read_sound_answers(worker: &mut BufReader<Process>, patience: Duration) -> io::Result<Vec<Observation>> {
+    let (mut answers, mut outputs): (Vec<Observation>, Vec<String>) = (Vec::new(), Vec::new());
     loop {
         if worker.buffer().is_empty() {
             worker.get_mut().allow(patience);
@@ -78,11 +80,11 @@ fn read_sound_answers(worker: &mut BufReader<Process>, patience: Duration) -> io
             (worker::SOUND, _) => return Ok(answers),
             _ => return Err(io::ErrorKind::InvalidData.into()),
         };
-        answers.push(Answer { outputs: std::mem::take(&mut outputs), ending });
+        answers.push(Observation::new(std::mem::take(&mut outputs), ending));
     }
 }
 
-impl Subject for BuiltinJq {
+impl Evaluator for BuiltinJq {
     fn version(&self) -> String {
         jqsem_libjq::VERSION.into()
     }
@@ -91,12 +93,12 @@ impl Subject for BuiltinJq {
         true
     }
 
-    fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
+    fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
         self.run_batch(&[*question]).map(|mut answers| answers.remove(0))
     }
 
-    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
-        let mut answers: Vec<Answer> = Vec::with_capacity(questions.len());
+    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+        let mut answers: Vec<Observation> = Vec::with_capacity(questions.len());
         while answers.len() < questions.len() {
             if self.ask(&questions[answers.len()..], false, &mut answers)?.is_none() {
                 break;

@@ -1,16 +1,18 @@
 //! Puts a whole command line to a side.
 
 use super::chosen::{Backend, Chosen};
+use super::evaluator::Evaluator;
 use super::execution::Execution;
 use super::oracle_run::MEETS_HAZARD;
 use super::process::Process;
 use super::stage::Staged;
 use super::status::{FAILED, status_of_last};
-use super::subject::{Need, Question, Subject};
+use super::subject::{Need, Question};
 use crate::case::Case;
 use crate::case::call::{Bytes, Call, os};
 use crate::case::command_line::SEQ;
-use crate::case::observation::{DOES_NOT_COMPILE, Ending, FLOODED, Observation, Printed};
+use crate::case::crash::{Crash, CrashKind};
+use crate::case::observation::{DOES_NOT_COMPILE, Ending, Observation, Printed};
 use crate::case::programs::{calls, reads_inputs, variables_read};
 use crate::case::setup::Setup;
 use jqsem_oracle::{Settings, json};
@@ -49,7 +51,7 @@ fn unsupported(why: impl Into<String>) -> io::Result<Observation> {
 
 /// `chosen` is what `subject` was made from, unless that is in Rust.
 pub(super) fn answer_call(
-    subject: &mut dyn Subject,
+    subject: &mut dyn Evaluator,
     chosen: Option<&mut Chosen>,
     call: &Call,
     question: &Question<'_>,
@@ -65,7 +67,7 @@ pub(super) fn answer_call(
     }
     let staged = match Staged::new(call) {
         Ok(staged) => staged,
-        Err(error) => return Ok(Ending::Crashed(format!("could not be given its files: {error}")).into()),
+        Err(error) => return Ok(Crash::other(format!("could not be given its files: {error}")).into()),
     };
     let Some(chosen) = chosen else { return value_by_value(subject, call, &staged, true) };
     let (is_probing, is_whole) = (chosen.allowance.is_probing, call.home.as_os_str().is_empty());
@@ -104,7 +106,7 @@ fn in_a_process(
     let heap = chosen.allowance.heap((2 << 30) + 60 * size);
     let mut process = match Process::start(&mut command, Some(File::open(&staged.stdin)?), heap) {
         Ok(process) => process,
-        Err(error) => return Ok(Ending::Crashed(format!("cannot be started: {error}")).into()),
+        Err(error) => return Ok(Crash::other(format!("cannot be started: {error}")).into()),
     };
     let usual =
         if chosen.allowance.is_probing { chosen.allowance.time * 3 } else { Duration::from_secs(10 + size / 500_000) };
@@ -114,7 +116,7 @@ fn in_a_process(
     // If this fails, waiting finds out why.
     let _ = (&mut process).take(most).read_to_end(&mut stdout);
     if stdout.len() as u64 == most {
-        return Ok(Ending::Crashed(FLOODED.into()).into());
+        return Ok(Ending::Crashed(CrashKind::Flooded.into()).into());
     }
     let Some(status) = process.wait().and_then(|status| status.code()) else {
         return Ok(Ending::Crashed(process.account_of_death()).into());
@@ -122,7 +124,7 @@ fn in_a_process(
     let stderr = process.last_words();
     let hazard = stderr.end().lines().find_map(|line| Some(line.split_once(MEETS_HAZARD)?.1.to_string()));
     if let Some(hazard) = hazard.filter(|_| is_oracle) {
-        return Ok(Ending::Crashed(format!("{MEETS_HAZARD}{hazard}")).into());
+        return Ok(Crash::other(format!("{MEETS_HAZARD}{hazard}")).into());
     }
     let refusals = ["jqsem: no answer", "jqsem: the oracle does not", "jqsem: unexpected", "error: unexpected"];
     if is_oracle && matches!(status, 2 | 5) && refusals.iter().any(|words| stderr.end().contains(words)) {
@@ -132,7 +134,7 @@ fn in_a_process(
 }
 
 /// For a subject that only gives values, reading and printing them is ours. If `binds`, the variables are bound in the filter.
-fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged, binds: bool) -> io::Result<Observation> {
+fn value_by_value(subject: &mut dyn Evaluator, call: &Call, staged: &Staged, binds: bool) -> io::Result<Observation> {
     let line = &staged.line;
     let execution = Execution::staged(staged, Setup::new(Settings::jq()));
     let has_modules = call.folder.is_some() || staged.home.is_some() || !line.search_path.is_empty();
@@ -162,7 +164,7 @@ fn value_by_value(subject: &mut dyn Subject, call: &Call, staged: &Staged, binds
             Ending::Rejected(why) => {
                 return Ok(Printed { status: DOES_NOT_COMPILE.into(), stderr: why, ..printed }.into());
             }
-            Ending::Cut => return Ok(Ending::Crashed(FLOODED.into()).into()),
+            Ending::Cut => return Ok(Ending::Crashed(CrashKind::Flooded.into()).into()),
             ending => return Ok(ending.into()),
         };
         for output in answer.outputs {

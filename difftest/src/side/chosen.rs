@@ -2,10 +2,10 @@
 
 use super::adapter::Adapter;
 use super::builtin::BuiltinJq;
+use super::evaluator::{Evaluator, Unusable};
 use super::external::ExternalCommand;
 use super::oracle::Oracle;
-use super::subject::{Allowance, Subject};
-use crate::case::observation::OUT_OF_TIME;
+use super::subject::Allowance;
 use crate::case::setup::{OracleOptions, ROOMY, Setup};
 use anyhow::{Result, bail, ensure};
 use jqsem_oracle::Budget;
@@ -128,7 +128,7 @@ fn probe_process(name: &str, allowance: &Allowance) -> Result<Backend> {
         Ok(backend) => return Ok(backend),
         Err(failure) => failure,
     };
-    let has_hung = format!("{failure:#}").contains(OUT_OF_TIME);
+    let has_hung = failure.downcast_ref::<Unusable>().is_some_and(|unusable| unusable.has_hung);
     if has_hung || probe(Allowance { max_heap: Some(u64::MAX), ..allowance.clone() }).is_err() {
         return Err(failure);
     }
@@ -192,7 +192,7 @@ impl Chosen {
         Some([program].into_iter().chain(arguments).collect())
     }
 
-    pub(super) fn subject(&self) -> Box<dyn Subject> {
+    pub(super) fn subject(&self) -> Box<dyn Evaluator> {
         match &self.backend {
             Backend::Builtin => Box::new(BuiltinJq::new(self.allowance.clone())),
             Backend::Oracle(setup, options) => Box::new(Oracle::new(setup.clone(), options.side())),

@@ -1,10 +1,12 @@
 //! Any command with jq's interface as a subject: `COMMAND -c FILTER`, with the input on standard input.
 
 use super::batches::{Forecast, decision_tree, forecasts, grouped};
+use super::evaluator::{Evaluator, Unusable};
 use super::process::{Process, restart};
 use super::stderr::Stderr;
-use super::subject::{Allowance, NOT_TRIED, Need, Question, Subject};
-use crate::case::observation::{Answer, Ending, NOT_JSON, weight};
+use super::subject::{Allowance, Need, Question};
+use crate::case::crash::{Crash, CrashKind};
+use crate::case::observation::{Ending, Observation, weight};
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
 use crate::case::terms::after_directives;
@@ -61,7 +63,7 @@ struct Exchange {
     was_cut: bool,
     stderr: Stderr,
     /// How it died, if it did.
-    death: String,
+    death: Crash,
 }
 
 impl Exchange {
@@ -108,10 +110,14 @@ impl ExternalCommand {
             rejected: HashMap::new(),
         };
         let answer = subject.run(&Question::new(".[]", "[1,2]").up_to(10));
-        let Answer { outputs, ending } = answer.with_context(|| format!("cannot run the subject `{command}`"))?;
+        let Observation { outputs, ending, .. } =
+            answer.with_context(|| format!("cannot run the subject `{command}`"))?;
         match ending {
             Ending::Done if outputs == ["1", "2"] => {}
-            Ending::Rejected(why) | Ending::Crashed(why) if outputs.is_empty() => {
+            Ending::Crashed(crash) if outputs.is_empty() => {
+                bail!(Unusable::new(format!("the subject `{command}` failed on `-c .[]`: {crash}"), &crash))
+            }
+            Ending::Rejected(why) if outputs.is_empty() => {
                 bail!("the subject `{command}` failed on `-c .[]`: {why}")
             }
             Ending::Error(_) => bail!("the subject `{command}` failed on `-c .[]` with the input [1,2]"),
@@ -129,7 +135,8 @@ impl ExternalCommand {
         }
 
         let questions = [Question::new(".[]", "[1,2]"), Question::new("1, .[]", "0"), Question::new("[.]", "3")];
-        let alone: Vec<Answer> = questions.iter().map(|question| subject.run(question)).collect::<io::Result<_>>()?;
+        let alone: Vec<Observation> =
+            questions.iter().map(|question| subject.run(question)).collect::<io::Result<_>>()?;
         for batching in [Batching::Whole, Batching::Screened, Batching::UntilAnError, Batching::None] {
             subject.batching = batching;
             let expected = &alone[..if batching == Batching::UntilAnError { 2 } else { 3 }];
@@ -215,14 +222,14 @@ impl ExternalCommand {
             Ending::Done | Ending::Error(_)
                 if exchange.lines.iter().any(|line| json::parse_strictly(line).is_err()) =>
             {
-                Ending::Crashed(exchange.stderr.added_to(NOT_JSON))
+                Ending::Crashed(exchange.stderr.added_to(CrashKind::NotJson))
             }
             ending => ending,
         })
     }
 
     /// Runs `questions` in one process. Returns the answers that it completed, and how it ended.
-    fn run_together(&self, questions: &[Question<'_>], time: Duration) -> io::Result<(Vec<Answer>, Ending)> {
+    fn run_together(&self, questions: &[Question<'_>], time: Duration) -> io::Result<(Vec<Observation>, Ending)> {
         let groups = grouped(questions);
         let is_screened = self.batching == Batching::Screened;
         let mut program = format!("{START},({}", if is_screened { "try (" } else { "" });
@@ -238,7 +245,7 @@ impl ExternalCommand {
         let input: String = numbered.map(|(i, input)| format!("[{i},{input}]\n")).collect();
         let mut exchange = self.exchange(&["-c", &program], &input, usize::MAX, time)?;
 
-        let (ending, mut answers): (Ending, Vec<Answer>) = (exchange.ending(), Vec::new());
+        let (ending, mut answers): (Ending, Vec<Observation>) = (exchange.ending(), Vec::new());
         let has_died = !ending.is_finished();
         // Its buffer may have been written up to the middle of a mark, which is no output of the case before.
         exchange.lines.pop_if(|line| has_died && line != END);
@@ -276,8 +283,8 @@ impl ExternalCommand {
     }
 
     /// Answers `questions`, which can share a process, in as few as will do. It spends `room` on what it keeps.
-    fn run_all(&mut self, mut questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
-        let mut all: Vec<Answer> = Vec::new();
+    fn run_all(&mut self, mut questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Observation>> {
+        let mut all: Vec<Observation> = Vec::new();
         while let [first, ..] = questions {
             let batch = &questions[..self.batch_length(questions)];
             let is_alone = batch.len() <= 1 || self.batching == Batching::None;
@@ -297,7 +304,7 @@ impl ExternalCommand {
     }
 
     /// Answers at least the first of `batch`.
-    fn run_some(&mut self, batch: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
+    fn run_some(&mut self, batch: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Observation>> {
         let (mut answers, ending) = self.run_together(batch, self.brief)?;
         *room = room.saturating_sub(answers.iter().map(|answer| weight(&answer.outputs)).sum());
         if ending.is_finished() && !answers.is_empty() {
@@ -314,8 +321,8 @@ impl ExternalCommand {
         Ok(answers)
     }
 
-    fn run_in_parts(&mut self, questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Answer>> {
-        let mut answers: Vec<Answer> = Vec::new();
+    fn run_in_parts(&mut self, questions: &[Question<'_>], room: &mut usize) -> io::Result<Vec<Observation>> {
+        let mut answers: Vec<Observation> = Vec::new();
         for part in questions.chunks(questions.len().div_ceil(4).max(1)) {
             answers.extend(self.run_all(part, room)?);
         }
@@ -323,7 +330,7 @@ impl ExternalCommand {
     }
 
     /// Whether the first case that failed behind the screen, and the last that did not, give the same without it.
-    fn sample_holds_bare(&mut self, questions: &[Question<'_>], answers: &[Answer]) -> io::Result<bool> {
+    fn sample_holds_bare(&mut self, questions: &[Question<'_>], answers: &[Observation]) -> io::Result<bool> {
         let pairs = || questions.iter().zip(answers).filter(|(question, it)| it.outputs.len() < question.max_outputs);
         let failed = pairs().find(|(_, answer)| answer.ending == Ending::Error(None));
         for (question, screened) in failed.into_iter().chain(pairs().rfind(|(_, answer)| answer.ending == Ending::Done))
@@ -337,9 +344,9 @@ impl ExternalCommand {
     }
 
     /// Once a batch has no `room` left, its other cases are cut short, to be asked again one at a time.
-    fn run_within(&mut self, question: &Question<'_>, room: &mut usize) -> io::Result<Answer> {
+    fn run_within(&mut self, question: &Question<'_>, room: &mut usize) -> io::Result<Observation> {
         let answer = if self.hangs >= self.allowance.max_hangs {
-            Ending::Unsupported(NOT_TRIED.into()).into()
+            Ending::NotTried.into()
         } else if *room == 0 {
             Ending::Cut.into()
         } else {
@@ -351,7 +358,7 @@ impl ExternalCommand {
     }
 }
 
-impl Subject for ExternalCommand {
+impl Evaluator for ExternalCommand {
     fn version(&self) -> String {
         self.version.clone()
     }
@@ -360,7 +367,7 @@ impl Subject for ExternalCommand {
         true
     }
 
-    fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
+    fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
         if question.max_outputs == 0 {
             return Ok(Ending::Cut.into());
         } else if let Some(why) = self.rejected.get(question.filter) {
@@ -381,10 +388,10 @@ impl Subject for ExternalCommand {
         }
         // What a killed process had buffered is lost, so its outputs would depend on timing.
         let outputs = if exchange.status.is_none() && !exchange.was_cut { Vec::new() } else { exchange.lines };
-        Ok(Answer { outputs, ending })
+        Ok(Observation::new(outputs, ending))
     }
 
-    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
+    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
         self.rejected.clear();
         self.hangs = 0;
         let foreseen =

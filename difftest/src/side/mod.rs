@@ -9,6 +9,7 @@ pub(crate) mod calls;
 pub(crate) mod chosen;
 mod colours;
 mod console;
+pub(crate) mod evaluator;
 pub(crate) mod execution;
 pub(crate) mod external;
 pub(crate) mod oracle;
@@ -28,13 +29,14 @@ use crate::case::observation::{Ending, Observation};
 use crate::support::interrupt;
 use calls::answer_call;
 use chosen::{Backend, Chosen};
+use evaluator::Evaluator;
 use jqsem_oracle::Notes;
 use std::io;
 use subject::{Need, Question, Subject};
 
 /// A side for one thread.
 pub(crate) struct Side {
-    subject: Box<dyn Subject>,
+    subject: Box<dyn Evaluator>,
     /// Absent for a subject in Rust, which has no command line.
     chosen: Option<Chosen>,
 }
@@ -44,13 +46,17 @@ pub(crate) type MakeSide<'a> = &'a (dyn Fn() -> io::Result<Side> + Sync);
 
 impl From<Box<dyn Subject>> for Side {
     fn from(subject: Box<dyn Subject>) -> Side {
-        Side { subject, chosen: None }
+        Side::of_evaluator(subject)
     }
 }
 
 impl Side {
     pub fn new(chosen: &Chosen) -> Side {
         Side { subject: chosen.subject(), chosen: Some(chosen.clone()) }
+    }
+
+    pub fn of_evaluator(evaluator: impl Evaluator + 'static) -> Side {
+        Side { subject: Box::new(evaluator), chosen: None }
     }
 
     /// Whether it reads its arguments and prints its results itself.
@@ -118,6 +124,6 @@ impl Side {
             let (given, wanted) = (answers.len(), questions.len());
             return Err(io::Error::other(format!("the subject gave {given} answers to {wanted} cases")));
         }
-        Ok(answers.into_iter().map(Observation::from).collect())
+        Ok(answers)
     }
 }

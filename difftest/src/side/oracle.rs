@@ -1,11 +1,12 @@
 //! The oracle as a side, and as the one who foresees and explains what the other sides do.
 
+use super::evaluator::Evaluator;
 use super::execution::Execution;
 use super::oracle_run::OracleRun;
 use super::stage::Staged;
-use super::subject::{Need, Question, Subject};
+use super::subject::{Need, Question};
 use super::zone::run_in_its_zone;
-use crate::case::observation::{Answer, Ending, Observation};
+use crate::case::observation::{Ending, Observation};
 use crate::case::setup::Setup;
 use crate::case::values::sorted;
 use crate::case::world::Scene;
@@ -108,7 +109,7 @@ impl Oracle {
     }
 }
 
-impl Subject for Oracle {
+impl Evaluator for Oracle {
     fn version(&self) -> String {
         self.name.clone()
     }
@@ -117,12 +118,12 @@ impl Subject for Oracle {
         true
     }
 
-    fn run(&mut self, question: &Question<'_>) -> io::Result<Answer> {
+    fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
         let known = self.last.take().filter(|program| program.source() == question.filter);
         let program = self.last.insert(known.unwrap_or_else(|| self.setup.open(question.filter).into()));
         let loaded = Loaded::sharing(program, question, &self.setup);
         let Observation { outputs, ending, .. } =
             loaded.run_printing(&self.setup.settings, question.max_outputs, false).as_a_side();
-        Ok(Answer { outputs, ending })
+        Ok(Observation::new(outputs, ending))
     }
 }

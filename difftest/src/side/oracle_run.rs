@@ -1,5 +1,6 @@
 //! What the oracle makes of one case.
 
+use crate::case::crash::CrashKind;
 use crate::case::observation::{Ending, Observation};
 use jqsem_oracle::{Amendments, ErrorKind, Hazard, Notes, SourceError, Undecided};
 
@@ -38,7 +39,9 @@ impl OracleRun {
 
     /// What the oracle shows in the place of jq, which includes its crash.
     pub fn as_a_side(&self) -> Observation {
-        let crash = |(id, account, _)| Ending::Crashed(format!("{MEETS_HAZARD}{id}: {account}")).into();
-        self.fatal_hazard().map(Hazard::description).map_or_else(|| self.seen.clone(), crash)
+        match self.fatal_hazard() {
+            Some(hazard) => Ending::Crashed(CrashKind::Hazard(hazard).into()).into(),
+            None => self.seen.clone(),
+        }
     }
 }

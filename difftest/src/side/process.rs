@@ -2,7 +2,7 @@
 
 use super::stderr::{Listener, Stderr};
 use super::subject::Allowance;
-use crate::case::observation::{OUT_OF_HEAP, OUT_OF_TIME};
+use crate::case::crash::{Crash, CrashKind};
 use crate::case::world::ADDED_VARIABLES;
 use crate::support::interrupt;
 use anyhow::Result;
@@ -155,18 +155,18 @@ impl Process {
     }
 
     /// How a child died that should have gone on, or should have ended well.
-    pub fn account_of_death(&mut self) -> String {
+    pub fn account_of_death(&mut self) -> Crash {
         let status = self.wait();
         let stderr = self.last_words();
         let said = format!("{} {}", stderr.first_line(), stderr.end()).to_lowercase();
         let how = match status.map(|status| (status.signal(), status.code())) {
-            None | Some((Some(limits::OUT_OF_TIME), _)) => OUT_OF_TIME.into(),
-            _ if SIGNS_OF_A_FULL_HEAP.iter().any(|sign| said.contains(sign)) => OUT_OF_HEAP.into(),
-            Some((Some(SIGABRT), _)) => "aborted".into(),
-            Some((Some(signal), _)) => format!("died of signal {signal}"),
-            Some((_, code)) => format!("ended with status {}", code.unwrap_or(0)),
+            None | Some((Some(limits::OUT_OF_TIME), _)) => CrashKind::OutOfTime,
+            _ if SIGNS_OF_A_FULL_HEAP.iter().any(|sign| said.contains(sign)) => CrashKind::OutOfHeap,
+            Some((Some(SIGABRT), _)) => CrashKind::Other("aborted".into()),
+            Some((Some(signal), _)) => CrashKind::Other(format!("died of signal {signal}")),
+            Some((_, code)) => CrashKind::Other(format!("ended with status {}", code.unwrap_or(0))),
         };
-        stderr.added_to(&how)
+        stderr.added_to(how)
     }
 
     /// The group is killed first: once the child is reaped, its number may be another process's.

@@ -1,5 +1,6 @@
 //! A child's standard error. It is read as it comes, and only its two ends are kept.
 
+use crate::case::crash::{Crash, CrashKind};
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
@@ -40,12 +41,12 @@ impl Stderr {
         lines(&self.tail).join(" ⏎ ")
     }
 
-    /// `crash`, followed by the end of what the child wrote.
-    pub fn added_to(&self, crash: &str) -> String {
-        match self.end() {
-            tail if tail.is_empty() => crash.into(),
-            tail => format!("{crash}; its standard error ends: {}{tail}", if self.is_cut { "…" } else { "" }),
-        }
+    /// A crash of this `kind`, with the end of what the child wrote.
+    pub fn added_to(&self, kind: CrashKind) -> Crash {
+        let end = self.end();
+        let mark = if self.is_cut { "…" } else { "" };
+        let last_words = if end.is_empty() { None } else { Some(format!("{mark}{end}")) };
+        Crash { kind, last_words }
     }
 }
 

@@ -1,7 +1,6 @@
 //! What an implementation provides, and what it is allowed to cost.
 
 use crate::case::call::Call;
-use crate::case::observation::Answer;
 use crate::case::semantics::Semantics;
 use crate::case::{Case, Trial};
 use std::collections::BTreeMap;
@@ -26,6 +25,37 @@ pub trait Subject {
     /// Runs many cases, in any way that is faster. Cases with the same filter are next to each other.
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         questions.iter().map(|question| self.run(question)).collect()
+    }
+}
+
+/// What a [`Subject`] gives for a filter and its input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Answer {
+    /// Each is JSON text.
+    pub outputs: Vec<String>,
+    pub ending: Ending,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    Done,
+    /// An uncaught error, with its value as JSON text where the implementation shows it.
+    Error(Option<String>),
+    /// Stopped at [`Question::max_outputs`].
+    Cut,
+    /// The program did not compile, for this reason.
+    Rejected(String),
+    /// The implementation died or hung, in this way.
+    Crashed(String),
+    /// The implementation has no answer, for this reason. That is not held against it.
+    Unsupported(String),
+}
+
+impl From<Ending> for Answer {
+    fn from(ending: Ending) -> Answer {
+        Answer { outputs: Vec::new(), ending }
     }
 }
 
@@ -107,13 +137,11 @@ pub(crate) struct Allowance {
     /// The user's own cap on the heap.
     pub max_heap: Option<u64>,
     pub search_path: Vec<String>,
-    /// After so many hangs in one batch, the rest of it is [`NOT_TRIED`].
+    /// After so many hangs in one batch, the rest of it is not tried.
     pub max_hangs: usize,
     /// Whether the cases are our own probes. Their `time` is processor time, so that a busy machine makes no crash.
     pub is_probing: bool,
 }
-
-pub(crate) const NOT_TRIED: &str = "not tried, after other cases hung";
 
 impl Allowance {
     /// The cap on the heap of a process that needs at least `least` bytes.

@@ -4,7 +4,7 @@ use super::examiner::Examiner;
 use super::symptoms::representatives;
 use crate::case::Case;
 use crate::case::features::{Feature, GRAMMAR, Trait, features_in};
-use crate::case::observation::{Ending, TEXT_MARK};
+use crate::case::observation::Ending;
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Strictness, compare};
 use crate::judge::locate::{Fragment, steps};
@@ -124,7 +124,7 @@ impl Examiner {
         let tried = self.try_each(&plain_cases(call, &self.pair.setup))?;
         let breaks = |it: &Failure| compare(&it.expected, &it.got, Strictness::Values).differs();
         // Another order of keys in an output does not account for other values, unless they were printed as text.
-        let is_text = failure.expected.texts().first().is_some_and(|it| it == TEXT_MARK);
+        let is_text = failure.expected.all_outputs().are_lines;
         let accounts = |it: &&Failure| breaks(it) || !breaks(failure) || is_text;
         let is_about_form = failure.traits.iter().any(|it| matches!(it, Trait::Layout | Trait::ExitStatus));
         Ok(tried.iter().filter_map(Tried::failure).find(accounts).filter(|_| !is_about_form).cloned())

@@ -2,7 +2,7 @@
 
 use crate::case::call::{Call, HOME_JQ};
 use crate::case::features::{Feature, Trait, Traits};
-use crate::case::observation::{Answer, Ending, Observation};
+use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::{Case, Trial};
@@ -113,7 +113,7 @@ impl Examiner {
         wordless.messages = false;
         let before = self.on_oracle(case, &wordless);
         let outputs = expected.texts().iter().take(before.seen.texts().len()).cloned().collect();
-        let sure = Observation::from(Answer { outputs, ending: Ending::Cut });
+        let sure = Observation::new(outputs, Ending::Cut);
         before.undecided == Some(Undecided::ErrorValue) && self.known.is_alike(&sure, got) == Likeness::SoFar
     }
 
@@ -133,8 +133,7 @@ impl Examiner {
     /// The trait by which the subject reads the input otherwise, if it is right on what it reads.
     fn trait_of_input(&self, Failure { case, got, .. }: &Failure) -> Option<Trait> {
         let echo = self.echoes.get(&case.input)?.as_ref()?;
-        let [written, read] = [&case.input, echo]
-            .map(|text| Observation::from(Answer { outputs: vec![text.clone()], ending: Ending::Done }));
+        let [written, read] = [&case.input, echo].map(|text| Observation::new(vec![text.clone()], Ending::Done));
         let Likeness::Traits(traits) = compare(&written, &read, Strictness::Spelling) else { return None };
         let excuse = *traits.intersection(&self.known.traits).next()?;
         let echoed = self.on_oracle(&Case { input: echo.clone(), ..case.clone() }, &self.pair.setup.settings);

@@ -5,7 +5,7 @@ use super::conditions::Condition;
 use super::equation::Law;
 use crate::case::Case;
 use crate::case::features::Trait;
-use crate::case::observation::{Answer, Ending, Observation, weight};
+use crate::case::observation::{Ending, Observation, weight};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::values::is_true;
@@ -280,7 +280,7 @@ impl Observer {
                     Ok(v) => outputs.push(json::compact(&v)),
                     Err(value) => {
                         let ending = Ending::Error(value.filter(|_| !messages).as_ref().map(json::compact));
-                        parts.push(Answer { outputs: std::mem::take(&mut outputs), ending }.into());
+                        parts.push(Observation::new(std::mem::take(&mut outputs), ending));
                     }
                 }
                 is_output || law.whole_stream
@@ -289,7 +289,7 @@ impl Observer {
             settings.messages = messages;
             let ended = program.in_world(world.clone()).stream(&settings, scene.input.clone(), &mut keep);
             let ending = if matches!(ended, Ok((None, _))) { Ending::Done } else { Ending::Cut };
-            parts.push(Answer { outputs, ending }.into());
+            parts.push(Observation::new(outputs, ending));
             (parts, ended.unwrap_or_default())
         };
         // jq's messages are used only where the result depends on them.

@@ -1,6 +1,7 @@
 //! Asks Lean for a proof. The model is part of the binary, and is built once into the user's cache.
 
 use super::statement::Proposition;
+use crate::case::crash::CrashKind;
 use crate::side::process::Process;
 use crate::support::fingerprint::fingerprint;
 use crate::support::text::{abridged, complain};
@@ -45,7 +46,10 @@ fn run_lean(command: &mut Command, time: Duration) -> std::io::Result<(bool, Str
     let mut said: Vec<u8> = Vec::new();
     let is_read = (&mut process).take(1 << 20).read_to_end(&mut said).is_ok();
     let has_succeeded = is_read && process.wait().is_some_and(|status| status.success());
-    Ok((has_succeeded, process.last_words().added_to(&String::from_utf8_lossy(&said))))
+    Ok((
+        has_succeeded,
+        process.last_words().added_to(CrashKind::Other(String::from_utf8_lossy(&said).into())).to_string(),
+    ))
 }
 
 fn lean_in(library: &Path) -> Command {

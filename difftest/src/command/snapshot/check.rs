@@ -16,7 +16,7 @@ use crate::report::comparison::Contrast;
 use crate::side::Side;
 use crate::side::chosen::{BUILTIN, Chosen, SideOptions, Workload, is_ours};
 use crate::side::oracle::Oracle;
-use crate::side::subject::{Question, Subject};
+use crate::side::subject::Question;
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
 use crate::support::text::{counted, quoted};
@@ -182,9 +182,11 @@ impl Check<'_> {
         let key = (task.recorded_by.to_string(), task.side.name.clone());
         if !known.contains_key(&key) {
             let (setup, version) = (self.oracle.setup(Budget::default()), version_of(task.recorded_by));
-            let stand_in: Box<dyn Subject> =
-                Box::new(Oracle::new(setup.under(setup.settings.within(ROOMY)).like(&version), version));
-            known.insert(key.clone(), Referee::between([&mut stand_in.into(), &mut Side::new(task.side)], &setup)?);
+            let stand_in = Oracle::new(setup.under(setup.settings.within(ROOMY)).like(&version), version);
+            known.insert(
+                key.clone(),
+                Referee::between([&mut Side::of_evaluator(stand_in), &mut Side::new(task.side)], &setup)?,
+            );
         }
         let referee = known[&key].clone();
         drop(known);

@@ -3,7 +3,8 @@
 use super::covering::covering_cases;
 use super::store;
 use crate::case::Case;
-use crate::case::observation::{Answer, Ending, FLOODED, NOT_JSON, Observation};
+use crate::case::crash::CrashKind;
+use crate::case::observation::{Ending, Observation};
 use crate::case::setup::OracleOptions;
 use crate::generator::Language;
 use crate::report::cases::Batch;
@@ -57,14 +58,16 @@ impl Record {
     pub fn new(case: &Case, seen: &Observation) -> Result<Record> {
         let no_result = |why: &str| anyhow!("`{}` has no result to record: {why}", case.filter);
         match seen.ending {
-            Ending::Cut => return Err(no_result(&format!("the subject {FLOODED}"))),
-            Ending::Crashed(_) | Ending::Unsupported(_) => {
+            Ending::Cut => return Err(no_result(&format!("the subject {}", CrashKind::Flooded))),
+            Ending::Crashed(_) | Ending::Unsupported(_) | Ending::NotTried => {
                 return Err(no_result(&seen.lines().pop().unwrap_or_default()));
             }
             _ => {}
         }
         let output = |text: &String| {
-            Ok(json_of(&json::parse_strictly(text).map_err(|_| no_result(&format!("the subject {NOT_JSON}")))?))
+            Ok(json_of(
+                &json::parse_strictly(text).map_err(|_| no_result(&format!("the subject {}", CrashKind::NotJson)))?,
+            ))
         };
         let input = |text: &String| {
             RawValue::from_string(text.clone()).with_context(|| format!("the input {text} is not JSON"))
@@ -92,7 +95,7 @@ impl Record {
             (_, true) => Ending::Error(None),
             _ => Ending::Done,
         };
-        Answer { outputs: self.outputs.iter().map(|output| output.get().into()).collect(), ending }.into()
+        Observation::new(self.outputs.iter().map(|output| output.get().into()).collect(), ending)
     }
 }
 

@@ -1,0 +1,64 @@
+//! The ways in which a side can fail to give any result.
+
+use jqsem_oracle::Hazard;
+use std::fmt;
+
+/// How a side died, hung or garbled its output. It displays as the rest of a sentence that starts with "the subject".
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Crash {
+    pub kind: CrashKind,
+    /// The end of what the side wrote to standard error, if it wrote anything.
+    pub last_words: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum CrashKind {
+    OutOfTime,
+    OutOfHeap,
+    /// The side printed text where JSON was due.
+    NotJson,
+    /// The side printed more than any right answer could be.
+    Flooded,
+    /// The oracle plays a release of jq that crashes or hangs here.
+    Hazard(Hazard),
+    /// Any other failure, described for people. No code may depend on the words.
+    Other(String),
+}
+
+impl Crash {
+    pub fn other(account: impl Into<String>) -> Crash {
+        CrashKind::Other(account.into()).into()
+    }
+}
+
+impl From<CrashKind> for Crash {
+    fn from(kind: CrashKind) -> Crash {
+        Crash { kind, last_words: None }
+    }
+}
+
+impl fmt::Display for CrashKind {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            CrashKind::OutOfTime => write!(out, "ran out of time (--timeout raises the limit)"),
+            CrashKind::OutOfHeap => write!(out, "ran out of memory (--max-heap raises the limit)"),
+            CrashKind::NotJson => write!(out, "printed text that is not JSON"),
+            CrashKind::Flooded => write!(out, "flooded its output"),
+            CrashKind::Hazard(hazard) => {
+                let (id, account, _) = hazard.description();
+                write!(out, "meets its known hazard {id}: {account}")
+            }
+            CrashKind::Other(account) => write!(out, "{account}"),
+        }
+    }
+}
+
+impl fmt::Display for Crash {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.kind)?;
+        match &self.last_words {
+            Some(last_words) => write!(out, "; its standard error ends: {last_words}"),
+            None => Ok(()),
+        }
+    }
+}
