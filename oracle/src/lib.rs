@@ -33,6 +33,9 @@ mod machine;
 mod program;
 
 #[doc(hidden)]
+pub mod command;
+
+#[doc(hidden)]
 pub use amendments::command_line::json_rules;
 pub use amendments::entry::Divergence;
 pub use amendments::provisions::builtins_under;

@@ -1,9 +1,9 @@
 //! A jq command line with all that it reads.
 
-use super::command_line::CommandLine;
 use super::world::subjects_environment;
 use crate::support::fingerprint::fingerprint_of;
 use crate::support::text::all_quoted;
+use jqsem_oracle::command::{self, CommandLine};
 use jqsem_oracle::json;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -11,74 +11,89 @@ use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// Content that need not be UTF-8, and that is cheap to copy.
 pub(crate) type Bytes = Arc<[u8]>;
 
-/// The name among a call's files of the definitions that jq puts before every program, or of its folder of modules.
+/// The name that `~/.jq` has among a call's files. It is a file of definitions for every program, or a folder of modules.
 pub(crate) const HOME_JQ: &str = "~/.jq";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Call {
+    /// The words after `jq`.
     pub args: Vec<Bytes>,
-    /// Where it ran, relative to `home`, if modules may be looked for from there.
+    /// The folder in which the call ran, relative to `home`. It is kept only if the program may look for modules there.
     pub folder: Option<String>,
     pub stdin: Option<Bytes>,
-    /// Each by the path under which the call finds it.
+    /// The content of each file that the call reads, by the path under which the call finds the file.
     pub files: BTreeMap<Bytes, Bytes>,
-    /// The variables that it reads. One without a value was not set.
+    /// The environment variables that the call reads. A variable without a value was not set.
     pub env: BTreeMap<String, Option<Bytes>>,
-    /// Where the programs and modules lie that are not among its files. It is empty if the call has all that it needs.
+    /// The user's project, which has the programs and modules that are not among `files`. It is empty if there are none.
     pub home: PathBuf,
 }
 
+/// `bytes` as a word or a path for the operating system.
 pub(crate) fn os(bytes: &[u8]) -> OsString {
     OsString::from_vec(bytes.into())
 }
 
 impl Call {
+    /// The arguments, parsed.
     pub fn line(&self) -> CommandLine {
-        CommandLine::parse(self.args.iter().map(|word| os(word)).collect(), |_| false)
+        command::parse(self.args.iter().map(|word| os(word)).collect())
     }
 
-    /// The text of its program, as far as it has that itself.
+    /// The text of the program. It is `.` if the call has none, or if the program's file is not among `files`.
     pub fn filter(&self) -> String {
         let line = self.line();
         let text = match (line.program_file(), line.filter) {
             (Some(at), _) => self.files.get(&self.args[at]),
-            (_, Some(at)) => self.args.get(at),
-            _ => None,
+            (None, Some(at)) => self.args.get(at),
+            (None, None) => None,
         };
         text.map_or(".".into(), |text| json::repaired(text))
     }
 
-    /// As it would be typed.
+    /// The call as it would be typed in a shell.
     pub fn command(&self) -> String {
         let words = self.args.iter().map(|word| String::from_utf8_lossy(word));
         all_quoted(["jq".into()].into_iter().chain(words))
     }
 
-    /// Its arguments, and the content of all that it reads.
+    /// The arguments, and the content of all that the call reads.
     pub fn parts(&self) -> impl Iterator<Item = &Bytes> {
         self.args.iter().chain(&self.stdin).chain(self.files.values()).chain(self.env.values().flatten())
     }
 
-    pub fn fingerprint(&self) -> u64 {
-        self.parts().fold(0, |mark: u64, part| mark.rotate_left(5) ^ fingerprint_of(part))
+    /// The bytes of all its [parts](Call::parts).
+    pub fn bytes(&self) -> usize {
+        self.parts().map(|part| part.len()).sum()
     }
 
-    /// Whether `path` is one of its files, or a folder with one.
+    /// A hash of the parts. Baselines store it, so it must never change.
+    pub fn fingerprint(&self) -> u64 {
+        self.parts().fold(0, |hash: u64, part| hash.rotate_left(5) ^ fingerprint_of(part))
+    }
+
+    /// Whether the call carries all that it needs, and uses nothing from the user's project.
+    pub fn is_self_contained(&self) -> bool {
+        self.home.as_os_str().is_empty()
+    }
+
+    /// Whether `path` is one of the call's files, or a folder with one of them.
     pub fn has_copy_of(&self, path: &[u8]) -> bool {
         self.files.keys().any(|name| Path::new(&os(name)).starts_with(os(path)))
     }
 
-    /// Our own environment, with the variables of this call as they were.
+    /// The environment that every subject gets, with the variables of this call as they were when it ran.
     pub fn environment(&self) -> BTreeMap<String, String> {
-        let mut all = subjects_environment();
+        let mut environment = subjects_environment();
         for (name, value) in &self.env {
             match value {
-                Some(value) => all.insert(name.clone(), json::repaired(value)),
-                None => all.remove(name),
+                Some(value) => environment.insert(name.clone(), json::repaired(value)),
+                None => environment.remove(name),
             };
         }
-        all
+        environment
     }
 }

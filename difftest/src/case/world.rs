@@ -1,4 +1,4 @@
-//! The world that the oracle gets for a case: the same that a command finds.
+//! The world in which the oracle runs a plain case. It shows the program what a jq process would find.
 
 use super::Case;
 use crate::support::interrupt;
@@ -8,52 +8,68 @@ use std::rc::Rc;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
-/// What every subject finds in its environment, beside ours. Generated cases read only these.
+/// The variables that every subject finds in its environment, beside ours. Generated cases read only these.
 pub(crate) const ADDED_VARIABLES: [(&str, &str); 2] = [("JQSEM", "é=1 \"b\""), ("NO_COLOR", "1")];
 
+/// The environment of this process.
 pub(crate) fn own_environment() -> BTreeMap<String, String> {
     let text = |word: std::ffi::OsString| json::repaired(word.as_encoded_bytes());
     std::env::vars_os().map(|(name, value)| (text(name), text(value))).collect()
 }
 
+/// The environment in which subjects run.
 pub(crate) fn subjects_environment() -> BTreeMap<String, String> {
-    own_environment().into_iter().chain(ADDED_VARIABLES.map(|(name, value)| (name.into(), value.into()))).collect()
+    let mut environment = own_environment();
+    environment.extend(ADDED_VARIABLES.map(|(name, value)| (name.into(), value.into())));
+    environment
 }
 
-pub(crate) fn as_object(variables: BTreeMap<String, String>) -> Value {
-    variables.into_iter().map(|(name, value)| (name.into(), value.into())).collect()
-}
-
+/// Seconds since 1970, to the microsecond as in jq.
 pub(crate) fn clock() -> f64 {
     SystemTime::UNIX_EPOCH.elapsed().map_or(0.0, |time| time.as_micros() as f64 / 1e6)
 }
 
-/// The world of a command that finds the inputs of a case on its standard input, each ending a line.
-struct Given {
-    /// JSON text, which takes far less memory than its value.
+/// The world of a command that finds the inputs of a case on its standard input, each followed by a line end.
+struct StandardInput {
+    /// The inputs after the first. They are kept as JSON text, which takes far less memory than a value.
     further: Vec<String>,
-    /// The last line of the first input, and of each further one.
+    /// The line on which each input ends, the first input included.
     last_lines: Vec<usize>,
 }
 
-impl World for Given {
+impl StandardInput {
+    fn new(first: &str, further: &[String]) -> StandardInput {
+        let mut last_lines: Vec<usize> = Vec::with_capacity(1 + further.len());
+        let mut lines: usize = 0;
+        for text in [first].into_iter().chain(further.iter().map(String::as_str)) {
+            lines += text.split('\n').count();
+            last_lines.push(lines);
+        }
+        StandardInput { further: further.into(), last_lines }
+    }
+}
+
+impl World for StandardInput {
     fn input(&self, asked: usize) -> Option<Result<Value, String>> {
-        Some(json::parse(self.further.get(asked)?, usize::MAX).map_err(|error| error.message))
+        let text = self.further.get(asked)?;
+        Some(json::parse(text, usize::MAX).map_err(|error| error.message))
+    }
+
+    fn position(&self, asked: usize) -> (Option<String>, usize) {
+        let inputs_taken = asked.min(self.further.len());
+        (Some("<stdin>".into()), self.last_lines[inputs_taken])
     }
 
     /// jq closes its input when it finds the end for the second time.
-    fn position(&self, asked: usize) -> (Option<String>, usize) {
-        (Some("<stdin>".into()), self.last_lines[asked.min(self.further.len())])
-    }
-
     fn is_closed(&self, asked: usize) -> bool {
         asked > self.further.len() + 1
     }
 
     fn environment(&self) -> Value {
-        as_object(subjects_environment())
+        subjects_environment().into_iter().map(|(name, value)| (name.into(), value.into())).collect()
     }
 
+    /// The clock stands still, so that two runs of the oracle on one case agree.
     fn now(&self) -> f64 {
         static FIRST_READING: LazyLock<f64> = LazyLock::new(clock);
         *FIRST_READING
@@ -64,7 +80,7 @@ impl World for Given {
     }
 }
 
-/// An input in its world, for any number of runs.
+/// An input in its world, ready for any number of runs.
 #[derive(Clone)]
 pub(crate) struct Scene {
     pub input: Value,
@@ -72,19 +88,15 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
+    /// Fails if `input` or one of the `further` inputs is not JSON.
     pub fn new(input: &str, further: &[String], max_nesting: usize) -> Result<Scene, SourceError> {
-        let mut last_lines: Vec<usize> = vec![input.split('\n').count()];
-        for text in further {
-            last_lines.push(last_lines[last_lines.len() - 1] + text.split('\n').count());
-        }
         for text in further {
             json::parse(text, max_nesting)?;
         }
-        let world = Rc::new(Given { further: further.into(), last_lines });
-        Ok(Scene { input: json::parse(input, max_nesting)?, world })
+        Ok(Scene { input: json::parse(input, max_nesting)?, world: Rc::new(StandardInput::new(input, further)) })
     }
 
-    /// See [`Case::of_sample`].
+    /// The scene of a sample, as [`Case::of_sample`] reads that.
     pub fn of_sample(sample: &str, is_stream: bool, max_nesting: usize) -> Result<Scene, SourceError> {
         if !is_stream {
             return Scene::new(sample, &[], max_nesting);

@@ -5,24 +5,25 @@
 mod adapter;
 pub(crate) mod batches;
 pub(crate) mod builtin;
-pub(crate) mod calls;
+mod by_values;
+mod calls;
 pub(crate) mod chosen;
-mod colours;
-mod console;
 pub(crate) mod evaluator;
-pub(crate) mod execution;
 pub(crate) mod external;
+mod guard;
+mod launch;
 pub(crate) mod oracle;
+pub(crate) mod oracle_command;
+mod oracle_messages;
 pub(crate) mod oracle_run;
-mod printing;
 pub(crate) mod process;
-mod reading;
 pub(crate) mod stage;
-pub(crate) mod status;
 mod stderr;
 pub(crate) mod subject;
+pub(crate) mod surroundings;
+pub(crate) mod terminal;
+pub(crate) mod unpacked;
 pub(crate) mod worker;
-pub(crate) mod zone;
 
 use crate::case::Case;
 use crate::case::observation::{Ending, Observation};
@@ -36,8 +37,8 @@ use subject::{Need, Question, Subject};
 
 /// A side for one thread.
 pub(crate) struct Side {
-    subject: Box<dyn Evaluator>,
-    /// Absent for a subject in Rust, which has no command line.
+    evaluator: Box<dyn Evaluator>,
+    /// What the user named. It is absent for a subject in Rust, which has no command line.
     chosen: Option<Chosen>,
 }
 
@@ -52,78 +53,93 @@ impl From<Box<dyn Subject>> for Side {
 
 impl Side {
     pub fn new(chosen: &Chosen) -> Side {
-        Side { subject: chosen.subject(), chosen: Some(chosen.clone()) }
+        Side { evaluator: chosen.subject(), chosen: Some(chosen.clone()) }
     }
 
+    /// A side that only runs filters, and has no command line.
     pub fn of_evaluator(evaluator: impl Evaluator + 'static) -> Side {
-        Side { subject: Box::new(evaluator), chosen: None }
+        Side { evaluator: Box::new(evaluator), chosen: None }
     }
 
-    /// Whether it reads its arguments and prints its results itself.
+    /// Whether the side reads its arguments and prints its results itself.
     pub fn has_command_line(&self) -> bool {
-        self.chosen.as_ref().is_some_and(|chosen| match &chosen.backend {
-            Backend::Adapter(adapter) => adapter.lists("args"),
-            _ => true,
-        })
+        match self.chosen.as_ref().map(|chosen| &chosen.backend) {
+            None => false,
+            Some(Backend::Adapter(adapter)) => adapter.lists("args"),
+            Some(_) => true,
+        }
     }
 
+    /// What the side calls itself, such as `jq-1.7.1`.
     pub fn version(&self) -> String {
-        self.subject.version()
+        self.evaluator.version()
     }
 
-    /// What a run with these `notes` needed, and this side cannot be given.
+    /// What a run of the oracle with these `notes` needed, and this side cannot be given.
     pub fn unmet_need(&self, notes: &Notes) -> Option<&'static str> {
-        if notes.effects.inputs && !self.subject.accepts(Need::Inputs) {
+        if notes.effects.inputs && !self.evaluator.accepts(Need::Inputs) {
             Some("further inputs")
-        } else if notes.effects.environment && !self.subject.accepts(Need::Environment) {
+        } else if notes.effects.environment && !self.evaluator.accepts(Need::Environment) {
             Some("an environment")
         } else {
             None
         }
     }
 
-    /// What it shows of each of `questions`. The plainest cases go in one batch.
+    /// What the side shows of each of `questions`, in order.
+    ///
+    /// Each command line runs by itself. A filter that must stay apart gets a batch of its own. All the other
+    /// questions share one batch.
     pub fn ask(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
         let is_shared = |question: &Question<'_>| question.call.is_none() && !question.is_apart;
         let shared: Vec<Question<'_>> = questions.iter().copied().filter(is_shared).collect();
-        let mut shared = self.batch(&shared)?.into_iter();
-        let mut seen: Vec<Observation> = Vec::with_capacity(questions.len());
-        for group in questions
-            .chunk_by(|l, r| l.is_apart && r.is_apart && l.filter == r.filter && r.call.is_none() && l.call.is_none())
-        {
-            match group[0].call {
-                Some(call) => seen.push(answer_call(&mut *self.subject, self.chosen.as_mut(), call, &group[0])?),
-                None if group[0].is_apart => seen.extend(self.batch(group)?),
-                None => seen.extend(shared.next()),
+        let mut shared_answers = self.run_batch(&shared)?.into_iter();
+
+        let mut answers: Vec<Observation> = Vec::with_capacity(questions.len());
+        for group in questions.chunk_by(are_apart_together) {
+            let first = &group[0];
+            if let Some(call) = first.call {
+                answers.push(answer_call(self.evaluator.as_mut(), self.chosen.as_mut(), call, first.expected_bytes)?);
+            } else if first.is_apart {
+                answers.extend(self.run_batch(group)?);
+            } else {
+                answers.extend(shared_answers.next());
             }
         }
         interrupt::check()?;
-        Ok(seen)
+        Ok(answers)
     }
 
-    /// What it shows of `question` outside any batch.
+    /// What the side shows of `question` outside any batch.
     pub fn ask_alone(&mut self, question: Question<'_>) -> io::Result<Observation> {
         Ok(self.ask(&[question])?.remove(0))
     }
 
-    /// What it shows of a user's own case.
+    /// What the side shows of a user's own case.
     pub fn observe(&mut self, case: &Case) -> io::Result<Observation> {
-        if !case.further.is_empty() && !self.subject.accepts(Need::Inputs) {
+        let question = Question::of(case);
+        if !question.inputs.is_empty() && !self.evaluator.accepts(Need::Inputs) {
             return Ok(Ending::Unsupported("it cannot be given further inputs".into()).into());
         }
-        self.ask_alone(Question::of(case))
+        self.ask_alone(question)
     }
 
-    fn batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+    fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
         let answers = match questions {
             [] => Vec::new(),
-            [only] => vec![self.subject.run(only)?],
-            _ => self.subject.run_batch(questions)?,
+            [only] => vec![self.evaluator.run(only)?],
+            _ => self.evaluator.run_batch(questions)?,
         };
         if answers.len() != questions.len() {
-            let (given, wanted) = (answers.len(), questions.len());
-            return Err(io::Error::other(format!("the subject gave {given} answers to {wanted} cases")));
+            let message = format!("the subject gave {} answers to {} cases", answers.len(), questions.len());
+            return Err(io::Error::other(message));
         }
         Ok(answers)
     }
+}
+
+/// Whether two questions are plain cases of the same filter, which must stay apart from other filters.
+fn are_apart_together(left: &Question<'_>, right: &Question<'_>) -> bool {
+    let is_apart = |question: &Question<'_>| question.is_apart && question.call.is_none();
+    is_apart(left) && is_apart(right) && left.filter == right.filter
 }

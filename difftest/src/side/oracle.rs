@@ -1,23 +1,24 @@
-//! The oracle as a side, and as the one who foresees and explains what the other sides do.
+//! Runs the oracle on a case. The oracle is a side itself, and it also foresees and explains what other sides do.
 
 use super::evaluator::Evaluator;
-use super::execution::Execution;
+use super::oracle_command::OracleCommand;
 use super::oracle_run::OracleRun;
 use super::stage::Staged;
 use super::subject::{Need, Question};
-use super::zone::run_in_its_zone;
 use crate::case::observation::{Ending, Observation};
 use crate::case::setup::Setup;
-use crate::case::values::sorted;
 use crate::case::world::Scene;
 use anyhow::Result;
-use jqsem_oracle::{Hazard, Item, Notes, Program, Settings, SourceError, json};
+use jqsem_oracle::command::with_sorted_keys;
+use jqsem_oracle::{Hazard, Item, Program, Settings, SourceError, json};
 use std::io;
 use std::rc::Rc;
 
-/// A case that is ready for any number of runs of the oracle.
+/// A case that is ready for any number of runs of the oracle, under any settings.
 pub(crate) enum Loaded {
+    /// A plain case. Its scene is an error if an input is not JSON.
     Filter(Rc<Program>, Result<Scene, SourceError>),
+    /// A command line. It is an error if its files could not be put in place.
     Call(Result<Box<Staged>>, Setup),
 }
 
@@ -26,7 +27,7 @@ impl Loaded {
         Loaded::sharing(&Rc::new(setup.open(question.filter)), question, setup)
     }
 
-    /// `program` is the question's filter.
+    /// As [`Loaded::new`], where `program` is the question's filter. Cases that share a program compile it once.
     pub fn sharing(program: &Rc<Program>, question: &Question<'_>, setup: &Setup) -> Loaded {
         match question.call {
             Some(call) => Loaded::Call(Staged::new(call).map(Box::new), setup.clone()),
@@ -38,34 +39,37 @@ impl Loaded {
         self.run_printing(settings, usize::MAX, false)
     }
 
+    /// A run that prints objects with sorted keys if it `sorts_keys`. A plain case is cut after `max_outputs`.
     pub fn run_printing(&self, settings: &Settings, max_outputs: usize, sorts_keys: bool) -> OracleRun {
         match self {
             Loaded::Filter(program, Ok(scene)) => run_filter(program, scene, settings, max_outputs, sorts_keys),
             Loaded::Filter(_, Err(error)) => error.into(),
             Loaded::Call(Ok(staged), setup) => {
-                let here = Execution::staged(staged, setup.under(*settings)).observe(sorts_keys);
-                let is_plain = here.undecided.is_none() && !here.notes.effects.unrepeatable && !sorts_keys;
-                is_plain.then(|| run_in_its_zone(staged, settings)).flatten().unwrap_or(here)
+                let command = OracleCommand { staged, setup: &setup.under(*settings), sorts_keys };
+                match command.run() {
+                    Ok(outcome) => outcome.into(),
+                    Err(crash) => OracleRun::impossible(format!("the oracle {crash}")),
+                }
             }
-            Loaded::Call(Err(error), _) => OracleRun {
-                seen: Ending::Unsupported(error.to_string()).into(),
-                undecided: None,
-                notes: Notes::default(),
-            },
+            Loaded::Call(Err(error), _) => OracleRun::impossible(error.to_string()),
         }
     }
 
-    /// Whether its input could be read.
+    /// Whether the input of the case could be read.
     pub fn has_input(&self) -> bool {
         !matches!(self, Loaded::Filter(_, Err(_)))
     }
 
-    /// What jq runs into as it computes the constants of the program.
+    /// The hazard that jq meets while it computes the constants of the program.
     pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
-        if let Loaded::Filter(program, _) = self { program.hazard_in_constants(settings) } else { None }
+        match self {
+            Loaded::Filter(program, _) => program.hazard_in_constants(settings),
+            Loaded::Call(..) => None,
+        }
     }
 }
 
+/// Runs a plain case up to its first error, or until it has given `max_outputs`.
 pub(crate) fn run_filter(
     program: &Program,
     scene: &Scene,
@@ -74,10 +78,13 @@ pub(crate) fn run_filter(
     sorts_keys: bool,
 ) -> OracleRun {
     let mut seen = Observation::from(if max_outputs == 0 { Ending::Cut } else { Ending::Done });
-    let mut keep = |item: Item| {
+    let mut keep_and_go_on = |item: Item| {
+        if seen.ending == Ending::Cut {
+            return false;
+        }
         match item {
-            Ok(_) if seen.ending == Ending::Cut => {}
-            Ok(v) => seen.outputs.push(json::compact(&if sorts_keys { sorted(&v) } else { v })),
+            Ok(output) if sorts_keys => seen.outputs.push(json::compact(&with_sorted_keys(&output))),
+            Ok(output) => seen.outputs.push(json::compact(&output)),
             Err(value) => seen.ending = Ending::Error(value.as_ref().map(json::compact)),
         }
         if seen.outputs.len() >= max_outputs {
@@ -85,27 +92,35 @@ pub(crate) fn run_filter(
         }
         seen.ending == Ending::Done
     };
-    let (undecided, notes) =
-        match program.in_world(scene.world.clone()).stream(settings, scene.input.clone(), &mut keep) {
-            Ok(ended) => ended,
-            Err(error) => return (&error).into(),
-        };
-    let undecided = undecided.filter(|_| seen.ending != Ending::Cut);
-    if let Some(why) = undecided {
-        seen.ending = Ending::Unsupported(why.to_string());
+    let ended = program.in_world(scene.world.clone()).stream(settings, scene.input.clone(), &mut keep_and_go_on);
+    match ended {
+        Err(error) => (&error).into(),
+        Ok((Some(why), notes)) if seen.ending != Ending::Cut => {
+            seen.ending = Ending::Unsupported(why.to_string());
+            OracleRun { seen, undecided: Some(why), notes }
+        }
+        Ok((_, notes)) => OracleRun { seen, undecided: None, notes },
     }
-    OracleRun { seen, undecided, notes }
 }
 
+/// The oracle as a side.
 pub(crate) struct Oracle {
     setup: Setup,
     name: String,
-    last: Option<Rc<Program>>,
+    /// The program of the last case. The next case often has the same.
+    last_program: Option<Rc<Program>>,
 }
 
 impl Oracle {
     pub fn new(setup: Setup, name: String) -> Oracle {
-        Oracle { setup, name, last: None }
+        Oracle { setup, name, last_program: None }
+    }
+
+    fn program_of(&mut self, filter: &str) -> Rc<Program> {
+        match &self.last_program {
+            Some(program) if program.source() == filter => program.clone(),
+            _ => self.last_program.insert(Rc::new(self.setup.open(filter))).clone(),
+        }
     }
 }
 
@@ -119,11 +134,8 @@ impl Evaluator for Oracle {
     }
 
     fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
-        let known = self.last.take().filter(|program| program.source() == question.filter);
-        let program = self.last.insert(known.unwrap_or_else(|| self.setup.open(question.filter).into()));
-        let loaded = Loaded::sharing(program, question, &self.setup);
-        let Observation { outputs, ending, .. } =
-            loaded.run_printing(&self.setup.settings, question.max_outputs, false).as_a_side();
-        Ok(Observation::new(outputs, ending))
+        let program = self.program_of(question.filter);
+        let case = Loaded::sharing(&program, question, &self.setup);
+        Ok(case.run_printing(&self.setup.settings, question.max_outputs, false).as_a_side())
     }
 }

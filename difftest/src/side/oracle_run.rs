@@ -1,10 +1,11 @@
 //! What the oracle makes of one case.
 
 use crate::case::crash::CrashKind;
-use crate::case::observation::{Ending, Observation};
+use crate::case::observation::{Ending, Observation, Printed};
+use jqsem_oracle::command::Outcome;
 use jqsem_oracle::{Amendments, ErrorKind, Hazard, Notes, SourceError, Undecided};
 
-/// Whether an error says that a program is wrong, and not that it is beyond our limits.
+/// Whether an error says that a program is wrong, and not that the program is beyond our limits.
 pub(crate) fn is_refusal(kind: ErrorKind) -> bool {
     matches!(kind, ErrorKind::Syntax | ErrorKind::Unbound | ErrorKind::Module)
 }
@@ -12,36 +13,59 @@ pub(crate) fn is_refusal(kind: ErrorKind) -> bool {
 /// What the oracle shows of a case, and what it noticed on the way.
 pub(crate) struct OracleRun {
     pub seen: Observation,
-    /// Why it gave up, if it did.
+    /// Why the oracle gave up, if it did.
     pub undecided: Option<Undecided>,
     pub notes: Notes,
 }
 
+impl OracleRun {
+    /// The run of a case that the oracle could not even start on, for the reason `why`.
+    pub(super) fn impossible(why: String) -> OracleRun {
+        OracleRun { seen: Ending::Unsupported(why).into(), undecided: None, notes: Notes::default() }
+    }
+
+    /// The hazard at which the run stopped, since the jq in force has no result there.
+    pub fn fatal_hazard(&self) -> Option<Hazard> {
+        match self.undecided {
+            Some(Undecided::Hazard(hazard)) => Some(hazard),
+            _ => None,
+        }
+    }
+
+    /// What the oracle shows when it stands in for jq. Where that jq would crash, so does the oracle.
+    pub fn as_a_side(&self) -> Observation {
+        if let Some(hazard) = self.fatal_hazard() {
+            return Ending::Crashed(CrashKind::Hazard(hazard).into()).into();
+        }
+        let mut seen = self.seen.clone();
+        if self.undecided.is_some() {
+            // A command line that has not exited has no result that anyone could store.
+            seen.printed = None;
+        }
+        seen
+    }
+}
+
+/// The run of a program that does not compile, or on an input that is not JSON.
 impl From<&SourceError> for OracleRun {
     fn from(error: &SourceError) -> OracleRun {
         let message = error.message.clone();
         let ending = if is_refusal(error.kind) { Ending::Rejected(message) } else { Ending::Unsupported(message) };
-        // Any amendment may be the one under which it compiles.
+        // Any amendment may be the one under which the program compiles.
         let mut notes = Notes::default();
         notes.touched = Amendments::ALL;
         OracleRun { seen: ending.into(), undecided: None, notes }
     }
 }
 
-/// How the account of [`Undecided::Hazard`] goes on after its subject.
-pub(crate) const MEETS_HAZARD: &str = "meets its known hazard ";
-
-impl OracleRun {
-    /// The hazard at which it stopped, since the jq in force has no result there.
-    pub fn fatal_hazard(&self) -> Option<Hazard> {
-        if let Some(Undecided::Hazard(hazard)) = self.undecided { Some(hazard) } else { None }
-    }
-
-    /// What the oracle shows in the place of jq, which includes its crash.
-    pub fn as_a_side(&self) -> Observation {
-        match self.fatal_hazard() {
-            Some(hazard) => Ending::Crashed(CrashKind::Hazard(hazard).into()).into(),
-            None => self.seen.clone(),
+/// The run of a command line.
+impl From<Outcome> for OracleRun {
+    fn from(Outcome { ending, stdout, stderr, notes }: Outcome) -> OracleRun {
+        let mut seen = Observation::from(Printed { stdout: stdout.into(), stderr, status: ending.status().into() });
+        let undecided = ending.undecided();
+        if let Some(why) = undecided {
+            seen.ending = Ending::Unsupported(why.to_string());
         }
+        OracleRun { seen, undecided, notes }
     }
 }

@@ -1,97 +1,198 @@
-//! Puts the files of a call in place. A call is data: they go into a temporary folder, and none of them is executed.
+//! Puts the files of a call in place, so that a side can run the call.
+//!
+//! A call is data. Its files go into a temporary folder, which no name can climb out of, and none of them is executed.
 
+use super::surroundings::Surroundings;
 use crate::case::call::{Bytes, Call, HOME_JQ, os};
-use crate::case::command_line::CommandLine;
+use crate::case::inputs::places::Places;
+use crate::case::setup::Setup;
 use anyhow::{Result, ensure};
-use std::collections::BTreeMap;
+use jqsem_oracle::command::{CommandLine, Home, Invocation, SearchFolder};
 use std::fs;
 use std::path::{Component, Path, PathBuf};
+use tempfile::TempDir;
 
-pub(crate) struct Staged {
-    /// With the names under which its files are found from `folder`.
-    pub line: CommandLine,
-    pub stdin: PathBuf,
-    /// Where it runs.
-    pub folder: PathBuf,
-    /// Whether it would run the same in any other folder.
-    pub is_portable: bool,
-    /// Its home folder, if it has a `~/.jq` of its own.
-    pub home: Option<PathBuf>,
-    pub environment: BTreeMap<String, String>,
-    /// What the names of files have gained, for `input_filename` to lose again.
-    prefixes: Vec<PathBuf>,
-    /// Holds the files until the call is over.
-    _scratch: tempfile::TempDir,
-}
-
+/// The most `..` that the name of a file may have.
 const MAX_CLIMBS: usize = 100;
+
+/// A call whose files are in place.
+pub(crate) struct Staged {
+    /// The call's arguments, with each file under a name that finds it from the call's folder.
+    pub line: CommandLine,
+    pub surroundings: Surroundings,
+    /// The file that has the call's standard input.
+    pub stdin: PathBuf,
+    /// Whether the call would run the same in any other folder.
+    pub is_portable: bool,
+    /// The bytes of the call's arguments and of all that it reads.
+    pub bytes: usize,
+    /// What staging has put in front of the names of files. `input_filename` would show that.
+    added_prefixes: Vec<PathBuf>,
+    /// Holds the files until the call is over.
+    _scratch: TempDir,
+}
 
 impl Staged {
     /// Files keep their relative names where they can.
     pub fn new(call: &Call) -> Result<Staged> {
         let mut line = call.line();
         let scratch = tempfile::Builder::new().prefix("jqsem").tempdir()?;
-        let is_copied = |at: &usize| call.home.as_os_str().is_empty() || call.files.contains_key(&call.args[*at]);
-        let named: Vec<usize> = line.data_files().into_iter().chain(line.program_file().filter(is_copied)).collect();
+        let copied_words = words_naming_copies(call, &line);
+        let names = call.files.keys().chain(copied_words.iter().map(|at| &call.args[*at]));
+        let copies = Copies::with_room_for(names, scratch.path())?;
+        copies.write(call)?;
 
-        // No name can climb out of a folder that lies deeper than it has `..`.
-        let climbs = |name: &Bytes| Path::new(&os(name)).components().filter(|it| *it == Component::ParentDir).count();
-        let depth = call.files.keys().chain(named.iter().map(|at| &call.args[*at])).map(climbs).max().unwrap_or(0);
-        ensure!(depth <= MAX_CLIMBS, "the name of a file has too many `..`");
-        let deep_folder =
-            |name: &str| scratch.path().join(name).join("in/".repeat(depth)).components().collect::<PathBuf>();
-        let (here, root) = (deep_folder("here"), deep_folder("root"));
-        let place_of = |name: &[u8]| match name.iter().position(|byte| *byte != b'/') {
-            Some(0) | None => here.join(os(name)),
-            Some(slashes) => root.join(os(&name[slashes..])),
-        };
-        fs::create_dir_all(&here)?;
-        for (name, content) in &call.files {
-            let path = place_of(name);
-            fs::create_dir_all(path.parent().unwrap_or(&here))?;
-            fs::write(&path, content)?;
-        }
-
-        let folder = call.folder.as_ref().map_or(here.clone(), |folder| call.home.join(folder));
-        let mut is_renamed = false;
-        for at in named.iter().copied().filter(|at| call.args[*at].starts_with(b"/") || folder != here) {
-            line.words[at] = place_of(&call.args[at]).into();
-            is_renamed = true;
-        }
-        let program_by_path = line.program_file().filter(|at| !named.contains(at)).map(|at| (at, 0));
-        for (at, before) in line.search_path.clone().into_iter().chain(program_by_path) {
-            let (flag, way) = call.args[at].split_at(before);
-            let path = if folder != here && call.has_copy_of(way) { place_of(way) } else { call.home.join(os(way)) };
-            if folder != here || !call.has_copy_of(way) {
-                line.words[at] = os(&[flag, path.as_os_str().as_encoded_bytes()].concat());
+        // A call that ran in the user's project runs there again, so it needs the full path of each copy.
+        let runs_in_project = call.folder.is_some();
+        let mut added_prefixes: Vec<PathBuf> = Vec::new();
+        for at in copied_words.iter().copied() {
+            if runs_in_project || call.args[at].starts_with(b"/") {
+                line.words[at] = copies.path_of(&call.args[at]).into();
+                added_prefixes = vec![copies.of_relative_names.join(""), copies.of_absolute_names.clone()];
             }
         }
+        point_to_programs(call, &mut line, &copies, &copied_words);
 
-        let mut stdin = PathBuf::from("/dev/null");
-        if let Some(content) = &call.stdin {
-            stdin = scratch.path().join("stdin");
-            fs::write(&stdin, content)?;
-        }
-        Ok(Staged {
-            is_portable: named.is_empty()
-                && call.files.is_empty()
-                && call.folder.is_none()
-                && line.search_path.is_empty(),
-            line,
-            stdin,
-            folder,
-            home: call.has_copy_of(HOME_JQ.as_bytes()).then(|| here.join("~")),
+        let stdin = write_stdin(call, scratch.path())?;
+        let folder = match &call.folder {
+            Some(folder) => call.home.join(folder),
+            None => copies.of_relative_names.clone(),
+        };
+        let has_home = call.has_copy_of(HOME_JQ.as_bytes());
+        let surroundings = Surroundings {
+            places: Places { folder, stdin: Some(stdin.clone()) },
+            home: if has_home { Home::Folder(copies.of_relative_names.join("~")) } else { Home::Absent },
             environment: call.environment(),
-            prefixes: if is_renamed { vec![here.join(""), root] } else { Vec::new() },
-            _scratch: scratch,
-        })
+        };
+        let has_files = !copied_words.is_empty() || !call.files.is_empty();
+        let is_portable = !has_files && !runs_in_project && line.search_path.is_empty();
+        Ok(Staged { line, surroundings, stdin, is_portable, bytes: call.bytes(), added_prefixes, _scratch: scratch })
+    }
+
+    /// The folder in which the call runs.
+    pub fn folder(&self) -> &Path {
+        &self.surroundings.places.folder
+    }
+
+    /// The call's home folder, if it has a `~/.jq` of its own.
+    pub fn home(&self) -> Option<&Path> {
+        match &self.surroundings.home {
+            Home::Folder(home) => Some(home),
+            Home::OfProcess | Home::Absent => None,
+        }
+    }
+
+    /// The oracle's command on this call.
+    pub fn invocation(&self, setup: &Setup) -> Invocation<'_> {
+        self.surroundings.invocation(&self.line, setup)
     }
 
     /// `stdout`, with each file under the name that the call gave it.
     pub fn with_own_names(&self, stdout: Vec<u8>) -> Vec<u8> {
-        self.prefixes.iter().fold(stdout, |stdout, prefix| match String::from_utf8(stdout) {
-            Ok(text) => text.replace(&*prefix.to_string_lossy(), "").into_bytes(),
-            Err(error) => error.into_bytes(),
-        })
+        let mut text = match String::from_utf8(stdout) {
+            Ok(text) => text,
+            Err(not_text) => return not_text.into_bytes(),
+        };
+        for prefix in &self.added_prefixes {
+            text = text.replace(prefix.to_string_lossy().as_ref(), "");
+        }
+        text.into_bytes()
+    }
+}
+
+/// The positions of the words that name a file which is to be found among the copies, or else nowhere.
+fn words_naming_copies(call: &Call, line: &CommandLine) -> Vec<usize> {
+    let mut positions = line.data_files();
+    if let Some(at) = line.program_file()
+        && (call.is_self_contained() || call.files.contains_key(&call.args[at]))
+    {
+        positions.push(at);
+    }
+    positions
+}
+
+/// Gives a full path to each folder of modules, and to a program's file that lies in the user's project.
+fn point_to_programs(call: &Call, line: &mut CommandLine, copies: &Copies, copied_words: &[usize]) {
+    let mut words = line.search_path.clone();
+    if let Some(at) = line.program_file()
+        && !copied_words.contains(&at)
+    {
+        words.push(SearchFolder { at, option_length: 0 });
+    }
+    for SearchFolder { at, option_length } in words {
+        let (option, name) = call.args[at].split_at(option_length);
+        let path = if !call.has_copy_of(name) {
+            call.home.join(os(name))
+        } else if call.folder.is_some() {
+            copies.path_of(name)
+        } else {
+            // The call runs among the copies, where the name works as it is.
+            continue;
+        };
+        line.words[at] = os(&[option, path.as_os_str().as_encoded_bytes()].concat());
+    }
+}
+
+fn write_stdin(call: &Call, scratch: &Path) -> Result<PathBuf> {
+    let Some(content) = &call.stdin else { return Ok("/dev/null".into()) };
+    let path = scratch.join("stdin");
+    fs::write(&path, content)?;
+    Ok(path)
+}
+
+/// The two folders that hold the copies of a call's files.
+struct Copies {
+    of_relative_names: PathBuf,
+    of_absolute_names: PathBuf,
+}
+
+impl Copies {
+    /// Both folders lie deeper in `scratch` than any of `names` has `..`, so that no name climbs out of `scratch`.
+    fn with_room_for<'n>(names: impl Iterator<Item = &'n Bytes>, scratch: &Path) -> Result<Copies> {
+        let climbs = |name: &Bytes| Path::new(&os(name)).components().filter(|part| *part == Component::ParentDir).count();
+        let depth = names.map(climbs).max().unwrap_or(0);
+        ensure!(depth <= MAX_CLIMBS, "the name of a file has too many `..`");
+        let deep_folder = |name: &str| {
+            let mut folder = scratch.join(name);
+            folder.extend(std::iter::repeat_n("in", depth));
+            folder
+        };
+        Ok(Copies { of_relative_names: deep_folder("here"), of_absolute_names: deep_folder("root") })
+    }
+
+    fn path_of(&self, name: &[u8]) -> PathBuf {
+        let slashes = name.iter().take_while(|byte| **byte == b'/').count();
+        let folder = if slashes == 0 { &self.of_relative_names } else { &self.of_absolute_names };
+        folder.join(os(&name[slashes..]))
+    }
+
+    fn write(&self, call: &Call) -> Result<()> {
+        fs::create_dir_all(&self.of_relative_names)?;
+        for (name, content) in &call.files {
+            let path = self.path_of(name);
+            if let Some(folder) = path.parent() {
+                fs::create_dir_all(folder)?;
+            }
+            fs::write(&path, content)?;
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_file_lands_outside_the_scratch_folder() {
+        for name in ["a.json", "../../a.json", "/etc/a.json", "//../a.json", "/"] {
+            let word = Bytes::from(name.as_bytes());
+            let copies = Copies::with_room_for([&word].into_iter(), Path::new("/scratch")).unwrap();
+            let mut resolved = PathBuf::new();
+            for part in copies.path_of(&word).components() {
+                if part == Component::ParentDir { _ = resolved.pop() } else { resolved.push(part) }
+            }
+            assert!(resolved.starts_with("/scratch"), "{name}: {resolved:?}");
+        }
     }
 }

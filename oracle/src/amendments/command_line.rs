@@ -1,4 +1,4 @@
-//! How the commands of jq 1.6 and 1.8 differ from that of 1.7. Whoever plays the command asks about these.
+//! How the commands of jq 1.6 and 1.8 differ from that of 1.7. Their code is in [`crate::command`].
 
 use super::entry::entries;
 use crate::json::JsonRules;
@@ -47,6 +47,9 @@ entries! {
         "What follows `--jsonargs` need not be JSON as long as the program does not look at it."
         "2" on "null"
 }
+
+/// The amendments that [`json_rules`] depends on.
+pub(crate) const JSON_AMENDMENTS: [Amendment; 5] = [JsonDepth, NanPayload, JsonMessages, JsonWords, StreamChecks];
 
 /// How JSON is read under `amendments`, by the command and by `fromjson`.
 #[doc(hidden)]

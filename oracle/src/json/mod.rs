@@ -13,11 +13,8 @@ pub use read::{JsonRules, parse_as_jq};
 pub(crate) use read::{Origin, unescape};
 pub use read::{Reader, parse, parse_strictly};
 pub use repair::repaired;
-#[doc(hidden)]
-pub use scanner::{Scanned, Scanner};
-#[doc(hidden)]
-pub use write::write_to_depth;
-pub(crate) use write::{abridged, beginning, compact_to_depth, write_escaped};
+pub(crate) use scanner::{Scanned, Scanner};
+pub(crate) use write::{abridged, beginning, compact_to_depth, write_escaped, write_to_depth};
 pub use write::{compact, pretty, write_compact, write_indented, write_string};
 
 use jqsem_spec::Value;

@@ -15,7 +15,9 @@ pub struct Settings {
     /// Whether to watch for the condition of §6.1, which [`Notes::paths_justified`](crate::Notes) reports.
     pub audit_paths: bool,
     as_printed: u8,
-    pub(crate) is_strict: bool,
+    /// Whether the grammar refuses what jq 1.7 refuses. The paper's takes more.
+    #[doc(hidden)]
+    pub is_strict: bool,
 }
 
 impl Settings {

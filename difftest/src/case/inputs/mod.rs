@@ -1,0 +1,56 @@
+//! Reads users' inputs from files as people really save them: in UTF-16, with byte-order marks, or joined end to end.
+//!
+//! jq itself is stricter. Its own way to read is part of the oracle's command.
+
+mod extent;
+pub(crate) mod places;
+pub(crate) mod reader;
+mod window;
+
+use super::Case;
+use super::observation::weight_of_one;
+use super::programs::reads_inputs;
+use super::setup::Setup;
+use crate::support::files;
+use anyhow::{Result, ensure};
+use jqsem_oracle::command::{InputFormat, Inputs};
+use jqsem_oracle::{Budget, Value};
+use places::Places;
+use reader::LenientInputs;
+use std::io::IsTerminal;
+use std::path::Path;
+
+/// Gives `keep` each value in the file at `path`, with its text as it was written.
+pub(crate) fn read_values(path: &Path, setup: &Setup, mut keep: impl FnMut(Value, String)) -> Result<()> {
+    let max_bytes = setup.settings.budget.bytes.max(Budget::default().bytes);
+    let format = InputFormat { is_raw: false, is_slurped: false, max_bytes, max_nesting: setup.max_nesting };
+    let mut inputs = LenientInputs::new(vec![path.into()], format, Places::of_this_process());
+    let mut bytes: usize = 0;
+    while let Some(value) = inputs.next_input()? {
+        let text = inputs.last_text();
+        bytes += weight_of_one(&text);
+        ensure!(bytes <= max_bytes, "{} is larger than the limit of {max_bytes} bytes", files::name(path));
+        keep(value, text);
+    }
+    Ok(())
+}
+
+/// The cases of a command that takes `FILTER [FILE]` and `-n`, with each input as it was written.
+///
+/// Each value is a case, unless the filter reads inputs itself. Then there is one case, which has them all.
+pub(crate) fn cases_on(filter: &str, file: Option<&Path>, is_null: bool, setup: &Setup) -> Result<Vec<Case>> {
+    let path = file.unwrap_or(Path::new("-"));
+    let is_stream = reads_inputs(filter);
+    let mut texts: Vec<String> = Vec::new();
+    if is_null {
+        texts.push("null".into());
+    }
+    // Under `-n`, nobody expects to type the further inputs.
+    let has_data = file.is_some() || !std::io::stdin().is_terminal();
+    if !is_null || (is_stream && has_data) {
+        read_values(path, setup, |_, text| texts.push(text))?;
+    }
+    ensure!(!texts.is_empty(), "{} holds no JSON value (-n uses null)", files::name(path));
+    let further = if is_stream { texts.split_off(1) } else { Vec::new() };
+    Ok(texts.iter().map(|input| Case { further: further.clone(), ..Case::new(filter, input) }).collect())
+}

@@ -1,0 +1,107 @@
+//! A call taken apart into its filter, its variables and its inputs, for those who cannot run a command line.
+
+use super::stage::Staged;
+use crate::case::Case;
+use crate::case::call::Call;
+use crate::case::programs::{calls, has_part, reads_inputs, term_of};
+use crate::case::setup::Setup;
+use crate::case::terms::{Binding, after_directives, bound};
+use jqsem_oracle::command::{self, Fault, Flag, Variable};
+use jqsem_oracle::json;
+use jqsem_oracle::syntax::Form;
+
+pub(crate) struct Unpacked {
+    /// The text of the program.
+    pub source: String,
+    /// The variables of the command line that the program uses.
+    pub variables: Vec<Variable>,
+    /// Each input as JSON text. Under `-n` the first is `null`.
+    pub inputs: Vec<String>,
+}
+
+impl Unpacked {
+    /// The oracle's command reads the variables and the inputs, under the semantics of `setup`.
+    pub fn of(staged: &Staged, setup: &Setup) -> Result<Unpacked, Fault> {
+        let invocation = staged.invocation(setup);
+        let source = command::program_text(&invocation)?.text;
+        let mut variables = command::variables(&invocation)?;
+        variables.retain(|variable| uses_variable(&source, &variable.name));
+
+        let has_null_input = staged.line.has(Flag::NullInput);
+        let mut inputs: Vec<String> = Vec::new();
+        if has_null_input {
+            inputs.push("null".into());
+        }
+        if !has_null_input || reads_inputs(&source) {
+            let mut reader = command::inputs(&invocation);
+            while let Some(input) = reader.next_input()? {
+                inputs.push(json::compact(&input));
+            }
+        }
+        Ok(Unpacked { source, variables, inputs })
+    }
+
+    /// The program with its variables bound in it, so that it needs no command line. Nothing, if that would change it.
+    pub fn closed_filter(&self) -> Option<String> {
+        if self.variables.is_empty() {
+            return Some(self.source.clone());
+        }
+        let whole = term_of(&self.source)?;
+        // A tree prints on one line, which `$__loc__` would notice.
+        if self.source.contains('\n') && has_part(&whole, |part| part.form == Form::Location) {
+            return None;
+        }
+        let bindings = self.variables.iter().map(|variable| Binding::of_value(&variable.name, &variable.value)).collect();
+        Some(after_directives(&whole, |main| bound(bindings, main.clone())).to_string())
+    }
+
+    /// The inputs of each run of the program. A program that reads inputs itself has one run with all of them.
+    pub fn runs(&self) -> impl Iterator<Item = &[String]> {
+        self.inputs.chunks(if reads_inputs(&self.source) { usize::MAX } else { 1 })
+    }
+}
+
+/// Whether `source` is a program that mentions the variable `name`.
+fn uses_variable(source: &str, name: &str) -> bool {
+    let Some(whole) = term_of(source) else { return false };
+    has_part(&whole, |part| matches!(&part.form, Form::Variable(used) if used == name))
+}
+
+/// The plain cases that `call` runs. There are none if the program could tell them from the call.
+pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<Case> {
+    if !call.env.is_empty() {
+        return Vec::new();
+    }
+    let Ok(staged) = Staged::new(call) else { return Vec::new() };
+    let Ok(unpacked) = Unpacked::of(&staged, setup) else { return Vec::new() };
+    let Some(filter) = unpacked.closed_filter() else { return Vec::new() };
+    if calls(&filter, &["input_filename", "input_line_number"]) || setup.compiles(&filter).is_err() {
+        return Vec::new();
+    }
+    let case_of = |inputs: &[String]| Case { further: inputs[1..].into(), ..Case::new(&filter, &inputs[0]) };
+    unpacked.runs().map(case_of).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use jqsem_oracle::Settings;
+
+    fn closed(args: &[&str]) -> Option<String> {
+        let call = Call { args: args.iter().map(|word| word.as_bytes().into()).collect(), ..Call::default() };
+        Unpacked::of(&Staged::new(&call).unwrap(), &Setup::new(Settings::jq())).unwrap().closed_filter()
+    }
+
+    #[test]
+    fn only_the_variables_in_the_tree_are_bound() {
+        for (filter, expected) in [
+            ("$ab", Some("\"2\" as $ab | $ab")),
+            ("{$a}", Some("\"1\" as $a | {$a}")),
+            ("\"$a\" # $ab", Some("\"$a\" # $ab")),
+            ("include \"m\"; $a", Some("include \"m\"; \"1\" as $a | $a")),
+            ("$a,\n$__loc__", None),
+        ] {
+            assert_eq!(closed(&["--arg", "a", "1", "--arg", "ab", "2", filter]).as_deref(), expected);
+        }
+    }
+}

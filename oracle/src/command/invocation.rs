@@ -1,0 +1,60 @@
+//! A command line with all that decides how the oracle runs it.
+
+use super::line::CommandLine;
+use super::release::Release;
+use super::system::{Streams, System};
+use crate::error::DEFAULT_MAX_NESTING;
+use crate::json::JsonRules;
+use crate::run::budget::Budget;
+use crate::run::settings::Settings;
+use std::rc::Rc;
+
+pub struct Invocation<'l> {
+    pub line: &'l CommandLine,
+    /// How deeply programs and JSON may nest. Any value but the default replaces jq's own limit.
+    pub max_nesting: usize,
+    /// Where to print while the command runs. Without them, the outcome has what it printed.
+    pub streams: Option<Rc<dyn Streams>>,
+    /// Whether the caller has dealt with the options that are not jq's. Otherwise the command refuses them.
+    pub allows_foreign_options: bool,
+    /// Whether the run on an input goes on after an error, as the paper's streams do.
+    pub goes_past_errors: bool,
+    /// Whether to print as if the line had `-S`.
+    pub sorts_keys: bool,
+    pub(super) settings: Settings,
+    pub(super) release: Rc<Release>,
+    pub(super) system: Rc<dyn System>,
+}
+
+impl<'l> Invocation<'l> {
+    pub fn new(line: &'l CommandLine, settings: Settings, system: Rc<dyn System>) -> Invocation<'l> {
+        Invocation {
+            line,
+            max_nesting: DEFAULT_MAX_NESTING,
+            streams: None,
+            allows_foreign_options: false,
+            goes_past_errors: false,
+            sorts_keys: false,
+            settings,
+            release: Rc::new(Release::new(settings.amendments)),
+            system,
+        }
+    }
+
+    /// Whether the semantics is that of a release of jq, and not the paper's. Only those have jq's messages.
+    pub(super) fn is_jq(&self) -> bool {
+        self.settings.messages
+    }
+
+    /// How JSON is read, and how deeply it is printed.
+    pub(super) fn json_rules(&self) -> JsonRules {
+        let rules = self.release.json_rules();
+        let has_jqs_depth = self.is_jq() && self.max_nesting == DEFAULT_MAX_NESTING;
+        if has_jqs_depth { rules } else { JsonRules { max_depth: self.max_nesting, ..rules } }
+    }
+
+    /// The most bytes that one input may have, and that the outcome may hold. A small budget for runs does not lower it.
+    pub(super) fn max_bytes(&self) -> usize {
+        self.settings.budget.bytes.max(Budget::default().bytes)
+    }
+}
