@@ -17,7 +17,29 @@ pub struct SourceError {
     pub column: usize,
     /// The name that is not defined, if that is a variable (with its `$`) or a filter without arguments.
     pub unbound: Option<String>,
+    // These two are boxed to keep the error small, since every step of the parser returns a `Result`.
+    undefined: Option<Box<Undefined>>,
+    file: Option<Box<str>>,
     excerpt: String,
+}
+
+/// A name that a program uses and does not define. No name here includes a `$`.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Undefined {
+    Filter { name: String, arity: usize },
+    Variable { name: String },
+    Label { name: String },
+}
+
+impl fmt::Display for Undefined {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Undefined::Filter { name, arity } => write!(out, "filter {name}/{arity}"),
+            Undefined::Variable { name } => write!(out, "variable ${name}"),
+            Undefined::Label { name } => write!(out, "label ${name}"),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,13 +74,38 @@ impl SourceError {
             line: before.matches('\n').count() + 1,
             column: column + 1,
             unbound: None,
+            undefined: None,
+            file: None,
             excerpt,
         }
     }
 
+    /// The error for a name at `offset` that has no definition.
+    pub(crate) fn not_defined(undefined: Undefined, source: &str, offset: usize) -> SourceError {
+        let unbound = match &undefined {
+            Undefined::Filter { name, arity: 0 } => Some(name.clone()),
+            Undefined::Variable { name } => Some(format!("${name}")),
+            Undefined::Filter { .. } | Undefined::Label { .. } => None,
+        };
+        let error = SourceError::new(ErrorKind::Unbound, format!("{undefined} is not defined"), source, offset);
+        SourceError { unbound, undefined: Some(Box::new(undefined)), ..error }
+    }
+
     /// This error, found in the file of a module.
     pub(crate) fn in_file(self, file: &str) -> SourceError {
-        SourceError { message: format!("{} (in {file})", self.message), ..self }
+        SourceError { message: format!("{} (in {file})", self.message), file: Some(file.into()), ..self }
+    }
+
+    /// What is not defined, if the error is of the kind [`ErrorKind::Unbound`].
+    #[doc(hidden)]
+    pub fn undefined(&self) -> Option<&Undefined> {
+        self.undefined.as_deref()
+    }
+
+    /// The imported file that the error is in. An error in the program's own text has no file.
+    #[doc(hidden)]
+    pub fn file(&self) -> Option<&str> {
+        self.file.as_deref()
     }
 
     pub(crate) fn too_long(limit: usize, source: &str, offset: usize) -> SourceError {

@@ -39,6 +39,8 @@ pub use amendments::provisions::builtins_under;
 #[doc(hidden)]
 pub use compile::lean::{InLean, string_in_lean, value_in_lean};
 pub use compile::options::Options;
+#[doc(hidden)]
+pub use error::Undefined;
 pub use error::{DEFAULT_MAX_NESTING, ErrorKind, SourceError};
 pub use jqsem_spec::{Rule, Value};
 pub use library::prelude::builtins;

@@ -9,7 +9,7 @@ use super::options::Options;
 use super::patterns::{Resolve, Resolving};
 use super::scope::{Kind, Scope};
 use super::sugar::Sugar;
-use crate::error::{ErrorKind, SourceError};
+use crate::error::{ErrorKind, SourceError, Undefined};
 use crate::json::parse_number;
 use crate::library::natives;
 use crate::library::prelude::{Entry, PRELUDE, Provision, is_private};
@@ -41,13 +41,26 @@ pub(crate) struct File {
     path: Option<String>,
 }
 
+impl File {
+    /// Adds the path of this file to `error`, if the file is a module.
+    fn locate(&self, error: SourceError) -> SourceError {
+        match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+}
+
 /// A byte of a file.
 pub(crate) struct Place(Rc<File>, usize);
 
 impl Place {
     pub fn error(&self, kind: ErrorKind, message: impl Into<String>) -> SourceError {
-        let error = SourceError::new(kind, message, &self.0.source, self.1);
-        self.0.path.iter().fold(error, |error, path| error.in_file(path))
+        self.0.locate(SourceError::new(kind, message, &self.0.source, self.1))
+    }
+
+    fn not_defined(&self, undefined: Undefined) -> SourceError {
+        self.0.locate(SourceError::not_defined(undefined, &self.0.source, self.1))
     }
 }
 
@@ -119,8 +132,8 @@ struct Resolver<'s> {
     exports: BTreeMap<PathBuf, Exports>,
     /// The definition that is being resolved, or 0 for the main filter.
     owner: usize,
-    /// For each owner, the first thing that it lacks: in words, and as [`SourceError::unbound`].
-    unbound: BTreeMap<usize, (String, Option<String>, Place)>,
+    /// For each owner, the first name in its body that is not defined.
+    unbound: BTreeMap<usize, (Undefined, Place)>,
 }
 
 impl Resolver<'_> {
@@ -129,9 +142,9 @@ impl Resolver<'_> {
     }
 
     /// A stand-in for what is not defined. That is an error only where the program can get to it, as in jq.
-    fn unbound(&mut self, what: String, name: Option<String>, term: &Term) -> Hir {
+    fn unbound(&mut self, undefined: Undefined, term: &Term) -> Hir {
         let place = self.place(term);
-        self.unbound.entry(self.owner).or_insert((what, name, place));
+        self.unbound.entry(self.owner).or_insert((undefined, place));
         Hir::Call(Callee::Error, Vec::new())
     }
 
@@ -148,10 +161,8 @@ impl Resolver<'_> {
             pending.extend(f.subterms());
         }
         let first = self.unbound.iter().filter(|(owner, _)| is_reached[**owner]).min_by_key(|(_, (.., place))| place.1);
-        let Some((_, (what, name, place))) = first else { return Ok(()) };
-        let mut error = place.error(ErrorKind::Unbound, format!("{what} is not defined"));
-        error.unbound.clone_from(name);
-        Err(error)
+        let Some((_, (undefined, place))) = first else { return Ok(()) };
+        Err(place.not_defined(undefined.clone()))
     }
 
     fn is_older(&mut self, respect: Older) -> bool {
@@ -210,7 +221,7 @@ impl Resolver<'_> {
             (Form::Variable(name), _) => self.variable(name, term),
             (Form::Break(name), _) => match self.scope.find(&Kind::Label, name) {
                 Some(position) => self.leaving(self.scope.call(position, &mut Vec::new())),
-                None => self.unbound(format!("label ${name}"), None, term),
+                None => self.unbound(Undefined::Label { name: name.into() }, term),
             },
             (Form::Location, _) => {
                 let line = self.file.source[..term.offset].matches('\n').count() + 1;
@@ -271,7 +282,7 @@ impl Resolver<'_> {
             ("JQ_BUILD_CONFIGURATION", _) if !self.is_older(Older::NoConfiguration) => {
                 pipe(string(""), native("_unrepeatable", vec![]))
             }
-            _ => self.unbound(format!("variable ${name}"), Some(format!("${name}")), term),
+            _ => self.unbound(Undefined::Variable { name: name.into() }, term),
         }
     }
 
@@ -293,7 +304,7 @@ impl Resolver<'_> {
             return self.literal(name);
         }
         let Some(callee) = self.builtin(name, arity)? else {
-            return Ok(self.unbound(format!("filter {name}/{arity}"), (arity == 0).then(|| name.into()), term));
+            return Ok(self.unbound(Undefined::Filter { name: name.into(), arity }, term));
         };
         Ok(Hir::Call(callee, arguments))
     }
