@@ -280,3 +280,36 @@ fn every_counterexample_and_caveat_for_a_jq_shows_on_that_jq() {
 fn hard_false_laws_do_not_hold() {
     check_file("hard-laws.toml", &["--semantics", "jq-1.7", "--strict"]);
 }
+
+#[test]
+fn a_string_that_looks_like_code_is_only_a_string() {
+    let law = r#"--where 'f: constant, single' 'f == "?//"' 'f | false'"#;
+    jqsem(&format!("law --semantics jq-1.7 --instances 20000 {law}")).exits(1).says("jq-1.7: refuted");
+
+    // Only `[inputs]` lets the two commands show that the left side reads more.
+    let law = r#"'(try input catch 0) as $i | "important"' '"important"'"#;
+    jqsem(&format!("law --semantics jq-1.7 --instances 2000 --strict {law}")).exits(1).says("[inputs]");
+}
+
+#[test]
+fn a_recorded_counterexample_may_bind_a_filter_whose_name_contains_arg() {
+    let folder = Folder::new();
+    let law = r#"
+        format = 1
+        [[law]]
+        name = "ignores its argument"
+        lhs = "target(1)"
+        rhs = "target(2)"
+        expect = "refuted"
+        counterexample = { target = "arg1", input = "null" }
+    "#;
+    folder.write("laws.toml", law);
+    folder.jqsem("law --file laws.toml").exits(0).says("1 law as expected");
+}
+
+#[test]
+fn a_name_that_a_module_lacks_is_not_free() {
+    let folder = Folder::new();
+    folder.write("m.jq", "def f: g;");
+    folder.jqsem(r#"law -L . 'include "m"; f' ."#).exits(2).complains("g/0 is not defined").complains("m.jq");
+}

@@ -115,3 +115,18 @@ fn sarif_and_annotations_have_the_place() {
     assert_eq!(place["artifactLocation"]["uri"], "a%20b.sh");
     assert_eq!(place["region"], serde_json::json!({"startLine": 2, "startColumn": 5}));
 }
+
+#[test]
+fn words_in_a_filters_keys_and_strings_do_not_change_a_finding() {
+    let folder = Folder::new();
+    folder.write("a.sh", "jq -n '{inputs: (\"the subject is\" * 0.5)}'\n");
+    let warning = &folder.jqsem("lint --json").json()[0];
+    assert!(text(&warning["message"]).ends_with("It shows on no input."), "{warning}");
+    assert_eq!(warning["evidence"][0], r#"jq 1.6: {"inputs":"the subject is"}"#);
+
+    let findings_with_key = |key: &str| {
+        folder.write("a.sh", format!("jq '.{key}, \"x\" * 1e10'\n"));
+        findings(&folder, "--severity error")
+    };
+    assert_eq!(findings_with_key("important"), findings_with_key("other"));
+}

@@ -4,7 +4,7 @@ use super::defect::{Defect, defect_key};
 use super::examiner::{Examiner, Knowledge};
 use super::plan::setup_for;
 use super::report::{ConformanceReport, Conformity, SubjectReport};
-use super::suite::{Provenance, owner_of};
+use super::suite_id::SuiteId;
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::judge::comparison::Fault;
@@ -34,10 +34,10 @@ pub(crate) struct ConformBaseline {
     #[serde(default, rename = "defect")]
     pub(super) defects: Vec<AcceptedDefect>,
     #[serde(default)]
-    pub(super) cases: BTreeMap<String, Ledger>,
+    pub(super) cases: BTreeMap<SuiteId, Ledger>,
 }
 
-/// `true` leaves the reason to `reason`.
+/// The field `deliberate` of an entry. If it is just `true`, the reason is in the field `reason`.
 #[derive(Clone, Deserialize)]
 #[serde(untagged, expecting = "`deliberate` is true, false or a reason")]
 enum Declared {
@@ -59,7 +59,7 @@ pub(super) struct AcceptedDefect {
     pub witness: AcceptedCase,
     /// Its cases, if a deliberate choice would otherwise take them in.
     #[serde(default)]
-    pub cases: BTreeMap<String, Numbers>,
+    pub cases: BTreeMap<SuiteId, Numbers>,
 }
 
 impl AcceptedDefect {
@@ -146,7 +146,7 @@ impl ConformBaseline {
     }
 
     /// Its ledger and that of `found`, if they are of the same cases.
-    pub(super) fn ledgers<'l>(&'l self, suite: &str, found: &'l SubjectReport) -> Option<(&'l Ledger, &'l Ledger)> {
+    pub(super) fn ledgers<'l>(&'l self, suite: &SuiteId, found: &'l SubjectReport) -> Option<(&'l Ledger, &'l Ledger)> {
         self.cases.get(suite).zip(found.suites.get(suite)).filter(|(then, now)| then.id == now.id)
     }
 
@@ -185,17 +185,17 @@ impl ConformBaseline {
     }
 
     /// The cases of `defect` that this baseline has as passing, and whether it knows nothing of some others.
-    pub(super) fn regressions(&self, defect: &Defect, found: &SubjectReport) -> (BTreeMap<String, Numbers>, bool) {
-        let (mut worse, mut has_unknown): (BTreeMap<String, Numbers>, bool) = Default::default();
+    pub(super) fn regressions(&self, defect: &Defect, found: &SubjectReport) -> (BTreeMap<SuiteId, Numbers>, bool) {
+        let (mut worse, mut has_unknown): (BTreeMap<SuiteId, Numbers>, bool) = Default::default();
         for (suite, numbers) in &defect.cases {
             // Format 1 left out the ledgers of a subject without defects.
             let was_clean = self.format == 1 && self.cases.is_empty() && self.defects.is_empty();
             let was_there = was_clean
-                && matches!(Provenance::of(suite), Provenance::Probes | Provenance::Random)
+                && matches!(suite, SuiteId::Probes(_) | SuiteId::Random { .. })
                 && !defect.feature.is_of_command_line();
             let is_lost = defect.kind == Fault::Missing
-                && suite == defect.feature.name()
-                && self.cases.keys().any(|it| owner_of(it) == defect.feature);
+                && *suite == SuiteId::Probes(defect.feature.clone())
+                && self.cases.keys().any(|stored| stored.owner() == Some(&defect.feature));
             let cases = match self.ledgers(suite, found) {
                 Some((then, now)) => {
                     has_unknown |= numbers.iter().any(|number| then.untried.contains(number));
@@ -213,12 +213,12 @@ impl ConformBaseline {
     }
 
     /// For each suite, the cases that used to pass and that the subject now declines.
-    pub(super) fn declined<'f>(&self, found: &'f SubjectReport) -> Vec<(&'f str, Vec<u64>)> {
-        let in_suite = |(suite, numbers): (&'f String, &Numbers)| {
+    pub(super) fn declined<'f>(&self, found: &'f SubjectReport) -> Vec<(&'f SuiteId, Vec<u64>)> {
+        let in_suite = |(suite, numbers): (&'f SuiteId, &Numbers)| {
             let (then, _) = self.ledgers(suite, found)?;
             let passed =
                 numbers.iter().filter(|number| !then.failed.contains(*number) && !then.untried.contains(*number));
-            Some((&**suite, Vec::from_iter(passed))).filter(|(_, passed)| !passed.is_empty())
+            Some((suite, Vec::from_iter(passed))).filter(|(_, passed)| !passed.is_empty())
         };
         found.unsupported.iter().filter_map(in_suite).collect()
     }
@@ -233,7 +233,7 @@ impl ConformBaseline {
             }
         }
         apart.retain(|_, numbers| !numbers.is_empty());
-        let first = apart.iter().min_by_key(|(suite, _)| !Provenance::of(suite).is_probed());
+        let first = apart.iter().min_by_key(|(suite, _)| !suite.has_probes());
         let Some(case) = first.and_then(|(suite, it)| Some(report.plan.case(&report.target, suite, it.iter().next()?)))
         else {
             return Ok(None);
@@ -287,7 +287,7 @@ impl ConformBaseline {
                 continue;
             }
             let Some(mut other) = self.set_apart(&mut defects[position], &mut replayer)? else { continue };
-            let shares_a_case = |(suite, numbers): (&String, &Numbers)| {
+            let shares_a_case = |(suite, numbers): (&SuiteId, &Numbers)| {
                 other.cases.get(suite).is_some_and(|it| numbers.iter().any(|n| it.contains(n)))
             };
             if let Some(known) = self.defects.iter().position(|entry| entry.cases.iter().any(shares_a_case)) {
@@ -307,14 +307,14 @@ impl ConformBaseline {
         }
         let fates = self.annotate(report, sides)?;
         let found = &report.subjects[0];
-        let case = |suite: &str, number: u64| report.plan.case(&report.target, suite, number);
+        let case = |suite: &SuiteId, number: u64| report.plan.case(&report.target, suite, number);
         let with_fate = |wanted: Fate| {
             self.defects.iter().zip(&fates).filter(move |(_, fate)| **fate == wanted).map(|(entry, _)| entry)
         };
         let (mut defects, mut departures): (Vec<Defect>, Vec<String>) = (found.defects.clone(), Vec::new());
         for (position, defect) in defects.iter_mut().enumerate() {
             let (worse, has_unknown) = self.regressions(defect, found);
-            let first = worse.iter().min_by_key(|(suite, _)| !Provenance::of(suite).is_probed());
+            let first = worse.iter().min_by_key(|(suite, _)| !suite.has_probes());
             let example = first.and_then(|(suite, numbers)| Some(case(suite, numbers.iter().next()?)));
             let has_entry = with_fate(Fate::Lives(position)).next().is_some() || depends_on_the_machine(defect);
             // Its cases may all be on record because someone took its entry out, or because it is now placed elsewhere.
@@ -349,7 +349,7 @@ impl ConformBaseline {
             });
         }
         // Whoever took a fixed defect out by hand has left its cases on record, and those are harmless while none can hide there.
-        let is_sure = |suite: &&String| Provenance::of(suite).is_probed() && !self.is_unsure_of(&owner_of(suite));
+        let is_sure = |suite: &&SuiteId| suite.owner().is_some_and(|feature| !self.is_unsure_of(feature));
         for suite in found.suites.keys().filter(is_sure).filter(|_| !fates.contains(&Fate::Fixed)) {
             let still_fails = |it: &Defect| it.cases.contains_key(suite) && it.feature.as_trait().is_none();
             let count = self.ledgers(suite, found).map_or(0, |(then, now)| then.fixed_in(now));

@@ -1,7 +1,7 @@
 //! A defect as the conformance report has it.
 
 use super::blame::is_silent;
-use super::plan::block_number;
+use super::suite_id::SuiteId;
 use crate::case::Case;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
@@ -57,7 +57,8 @@ pub(crate) struct Defect {
     /// The baseline's reason for that.
     pub reason: Option<String>,
     /// Its cases in each suite.
-    pub cases: BTreeMap<String, Numbers>,
+    #[schemars(with = "BTreeMap<String, Numbers>")]
+    pub cases: BTreeMap<SuiteId, Numbers>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -78,6 +79,7 @@ pub(crate) struct Witness {
 
 /// A witness, with what it shows.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Further")]
 pub(crate) struct Further {
     filter: String,
     #[serde(deserialize_with = "compacted")]
@@ -166,7 +168,7 @@ impl Defect {
     pub(super) fn of(
         feature: Feature,
         witness: &Failure,
-        cases: BTreeMap<String, Numbers>,
+        cases: BTreeMap<SuiteId, Numbers>,
         options: &[String],
     ) -> Defect {
         Defect {
@@ -202,6 +204,6 @@ impl Defect {
 
     /// The first block of random cases that shows it, unless another case does.
     pub(super) fn first_block(&self) -> Option<u64> {
-        self.cases.keys().map(|suite| block_number(suite)).min().flatten()
+        self.cases.keys().map(SuiteId::random_block).min().flatten()
     }
 }

@@ -2,8 +2,8 @@
 
 use super::blame::Blame;
 use super::defect::{Defect, Further, defect_key};
-use super::plan::block_number;
 use super::roots::{Root, are_akin, class_of, common_roots};
+use super::suite_id::SuiteId;
 use super::symptoms::Symptom;
 use super::trying::Share;
 use crate::case::Case;
@@ -17,7 +17,7 @@ use std::io;
 #[derive(Default)]
 pub(super) struct Defects {
     /// The failures of probes, with their suites, until all are known.
-    ungrouped: Vec<(String, Share)>,
+    ungrouped: Vec<(SuiteId, Share)>,
     roots: BTreeSet<Root>,
     /// Under each [`defect_key`] that has no class, the defects that share it.
     families: BTreeMap<String, Vec<Gathered>>,
@@ -28,27 +28,27 @@ struct Gathered {
     blames: Vec<Blame>,
     class: Option<String>,
     /// The suite that it was first met in.
-    suite: String,
+    suite: SuiteId,
     /// Empty until they have been chosen.
     witnesses: Vec<Failure>,
-    cases: BTreeMap<String, Numbers>,
+    cases: BTreeMap<SuiteId, Numbers>,
     breaks: u64,
 }
 
 impl Gathered {
-    fn new(suite: &str, class: Option<String>) -> Gathered {
+    fn new(suite: &SuiteId, class: Option<String>) -> Gathered {
         Gathered {
             blames: Vec::new(),
             class,
-            suite: suite.into(),
+            suite: suite.clone(),
             witnesses: Vec::new(),
             cases: BTreeMap::new(),
             breaks: 0,
         }
     }
 
-    fn count(&mut self, suite: &str, share: &Share) {
-        self.cases.entry(suite.into()).or_default().add(&share.cases);
+    fn count(&mut self, suite: &SuiteId, share: &Share) {
+        self.cases.entry(suite.clone()).or_default().add(&share.cases);
         self.breaks += share.breaks;
     }
 
@@ -64,7 +64,10 @@ impl Gathered {
     /// Its shrunk witness without the names of variables. Two that have shrunk to the same are one. Shards do not have
     /// the same random cases, so those have none.
     fn mark(&self) -> Option<(Case, Fault)> {
-        let Failure { case, kind, .. } = self.witnesses.first().filter(|_| block_number(&self.suite).is_none())?;
+        if matches!(self.suite, SuiteId::Random { .. }) {
+            return None;
+        }
+        let Failure { case, kind, .. } = self.witnesses.first()?;
         let pieces = case.filter.split('$').enumerate();
         let unnamed = pieces.map(|(i, piece)| piece.get(usize::from(i > 0)..).unwrap_or(piece));
         Some((Case { filter: unnamed.collect(), ..case.clone() }, *kind))
@@ -90,8 +93,8 @@ fn is_explained(blame: &Blame) -> bool {
 }
 
 impl Defects {
-    pub fn add_probed(&mut self, suite: &str, share: Share) {
-        self.ungrouped.push((suite.into(), share));
+    pub fn add_probed(&mut self, suite: &SuiteId, share: Share) {
+        self.ungrouped.push((suite.clone(), share));
     }
 
     /// The key of the family of `blame`, and the class that a common root gives it. It moves `blame` to that root.
@@ -133,7 +136,7 @@ impl Defects {
 
     /// Adds the failures of everyday or random cases. A random case is a witness only if no probe and no earlier block has
     /// one, so that a shard's report says whether it has the witness of the whole run.
-    pub fn add(&mut self, suite: &str, mut share: Share) {
+    pub fn add(&mut self, suite: &SuiteId, mut share: Share) {
         let (key, class) = self.place(&mut share.blame);
         let family = self.families.entry(key).or_default();
         if family.is_empty() {
@@ -145,7 +148,7 @@ impl Defects {
         let position = family.iter().position(is_kin).or_else(|| family.iter().position(has_symptom));
         let known = &mut family[position.unwrap_or(0)];
         known.count(suite, &share);
-        if known.suite == suite {
+        if known.suite == *suite {
             known.blames.push(share.blame);
             known.sort();
         } else if share.breaks > 0 && known.breaks <= 3 * share.breaks {

@@ -6,7 +6,8 @@ use super::defects::Defects;
 use super::examiner::{Examiner, Knowledge};
 use super::plan::{Scheme, features_of, setup_for};
 use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectReport};
-use super::suite::{Provenance, Suite};
+use super::suite::Suite;
+use super::suite_id::SuiteId;
 use super::trying::{Examined, Share};
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
@@ -21,8 +22,18 @@ use crate::support::parallel::map_in_parallel;
 use std::io;
 use std::time::Instant;
 
-/// These have no plain use to lack.
-const ALWAYS_THERE: &str = ". grammar precedence scope invocation json-input several-inputs exit-status standard-error";
+/// These features are never reported as missing, since they have no plain use that a subject could lack.
+const ALWAYS_THERE: [&str; 9] = [
+    ".",
+    "grammar",
+    "precedence",
+    "scope",
+    "invocation",
+    "json-input",
+    "several-inputs",
+    "exit-status",
+    "standard-error",
+];
 
 struct Examination<'e> {
     options: &'e Conformance,
@@ -113,9 +124,8 @@ impl Examination<'_> {
     }
 
     fn find_missing(&mut self, found: &mut Findings) -> io::Result<Vec<Feature>> {
-        let may_lack = |it: &&Feature| {
-            it.as_trait().is_none() && !ALWAYS_THERE.split(' ').any(|name| name == it.name()) && self.plan.selects(it)
-        };
+        let may_lack =
+            |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.plan.selects(it);
         let asked: Vec<&Feature> = self.features.iter().filter(may_lack).collect();
         let lacks = self.each(&asked, |examiner, &feature| {
             let lack = Suite::all_of(feature)[0].lack(examiner)?;
@@ -132,7 +142,7 @@ impl Examination<'_> {
         let mut missing: Vec<Feature> = Vec::new();
         for blame in lacking.iter().filter(|blame| !uses_any(blame, &basic)) {
             found.defects.add_probed(
-                blame.feature.name(),
+                &SuiteId::Probes(blame.feature.clone()),
                 Share { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
             );
             found.report.features.push(FeatureResult::missing(&blame.feature));
@@ -199,21 +209,21 @@ impl Examination<'_> {
     }
 
     fn keep(&self, examined: Examined, found: &mut Findings) {
-        let is_probed = Provenance::of(&examined.name).is_probed();
+        let is_probed = examined.suite.has_probes();
         for share in examined.shares {
             let feature = &share.blame.feature;
             // What lies beneath a selected feature is its business too.
             let is_beneath = is_probed && feature.as_trait().is_none() && !self.known.avoided.contains(feature);
             if is_probed && (self.plan.selects(feature) || is_beneath) {
-                found.defects.add_probed(&examined.name, share);
+                found.defects.add_probed(&examined.suite, share);
             } else if self.plan.selects(feature) {
-                found.defects.add(&examined.name, share);
+                found.defects.add(&examined.suite, share);
             }
         }
         if !examined.unsupported.is_empty() {
-            found.report.unsupported.insert(examined.name.clone(), examined.unsupported);
+            found.report.unsupported.insert(examined.suite.clone(), examined.unsupported);
         }
-        found.report.suites.insert(examined.name, examined.ledger);
+        found.report.suites.insert(examined.suite, examined.ledger);
     }
 
     fn run_random_cases(&self, deadline: Option<Instant>, found: &mut Findings) -> io::Result<()> {

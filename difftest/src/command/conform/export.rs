@@ -1,8 +1,9 @@
 //! `--export`: cases with the target's results, for an implementation's own test suite.
 
-use super::plan::{block_number, features_of, setup_for};
+use super::plan::{features_of, setup_for};
 use super::report::ConformanceReport;
 use super::suite::Suite;
+use super::suite_id::SuiteId;
 use crate::case::observation::Observation;
 use crate::case::{Case, Trial};
 use crate::generator::probes::Probe;
@@ -49,7 +50,7 @@ impl Export {
         pair: &mut Pair,
     ) -> io::Result<Vec<(Case, Observation)>> {
         let defects = report.subjects.iter().flat_map(|subject| &subject.defects);
-        let failing: Vec<&Numbers> = defects.filter_map(|defect| defect.cases.get(&suite.name)).collect();
+        let failing: Vec<&Numbers> = defects.filter_map(|defect| defect.cases.get(&suite.id)).collect();
         let all = suite.probes.iter().flat_map(|probe| probe.trial.cases().map(move |case| (probe, case)));
         let is_wanted = |number: u64| self.has_all || failing.iter().any(|numbers| numbers.contains(number));
         let (probes, cases): (Vec<&Probe>, Vec<Case>) =
@@ -69,7 +70,7 @@ impl Export {
         let features = features_of(&report.target).into_iter().filter(|it| plan.selects(it));
         let mut suites: Vec<Suite> = features.flat_map(|it| Suite::all_of(&it)).chain(plan.everyday()).collect();
         let ran: BTreeSet<u64> =
-            report.subjects.iter().flat_map(|it| it.suites.keys()).filter_map(|it| block_number(it)).collect();
+            report.subjects.iter().flat_map(|it| it.suites.keys()).filter_map(SuiteId::random_block).collect();
         suites.extend(ran.into_iter().map(|block| plan.block(block, &setup.settings)));
         let pair = || Ok(Pair::new([target, target], &setup));
         let results = map_in_parallel(jobs, &suites, pair, |pair, suite| self.results(suite, report, pair))?;

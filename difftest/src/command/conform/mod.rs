@@ -16,6 +16,7 @@ pub(crate) mod report;
 mod roots;
 pub(crate) mod show;
 mod suite;
+mod suite_id;
 mod symptoms;
 mod trying;
 mod update;

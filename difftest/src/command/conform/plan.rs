@@ -1,6 +1,7 @@
 //! Which cases a run has.
 
-use super::suite::{EVERYDAY_PREFIX, Provenance, Suite, owner_of};
+use super::suite::Suite;
+use super::suite_id::SuiteId;
 use crate::case::call::Call;
 use crate::case::features::{Feature, features_in};
 use crate::case::semantics::Semantics;
@@ -18,7 +19,6 @@ const CALLS_PER_BLOCK: usize = 128;
 
 /// What decides the cases, beside the target. All shards have the same.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Plan")]
 pub(crate) struct Scheme {
     pub seed: u64,
     /// The random cases.
@@ -37,11 +37,6 @@ pub(super) fn setup_for(target: &str) -> Setup {
 
 pub(crate) fn features_of(target: &str) -> Vec<Feature> {
     features_under(&setup_for(target).settings, features_with_calls())
-}
-
-/// The number of the block of random cases that has this name.
-pub(super) fn block_number(suite: &str) -> Option<u64> {
-    suite.strip_prefix("random ")?.parse::<u64>().ok()?.checked_sub(1).filter(|block| *block < 1 << 40)
 }
 
 impl Scheme {
@@ -65,7 +60,7 @@ impl Scheme {
             |trial: &Trial| self.only.is_empty() || features_in(&trial.filter).iter().any(|it| self.selects(it));
         let trials = (number * FILTERS_PER_BLOCK..end).map(trial).filter(is_selected);
         let probes = trials.map(|trial| Probe { trial, is_about_paths: false }).collect();
-        Suite { name: format!("random {:03}", number + 1), owner: None, probes }
+        Suite { id: SuiteId::Random { block: number }, probes }
     }
 
     /// The everyday corpus in blocks. Of a run with `--only`, the cases that use one of those features.
@@ -74,22 +69,25 @@ impl Scheme {
         let block = |(number, calls): (usize, &[Call])| {
             let cases = calls.iter().cloned().map(Case::of_call).filter(is_selected);
             let probes = cases.map(|case| Probe { trial: (&case).into(), is_about_paths: false }).collect();
-            Suite { name: format!("{EVERYDAY_PREFIX}{:02}", number + 1), owner: None, probes }
+            Suite { id: SuiteId::Everyday { block: number as u64 }, probes }
         };
         EVERYDAY.chunks(CALLS_PER_BLOCK).enumerate().map(block).filter(|suite| !suite.probes.is_empty()).collect()
     }
 
-    pub(super) fn suite(&self, target: &str, name: &str) -> Option<Suite> {
-        let among = |all: Vec<Suite>| all.into_iter().find(|suite| suite.name == name);
-        match (block_number(name), Provenance::of(name)) {
-            (Some(block), _) => Some(self.block(block, &setup_for(target).settings)),
-            (_, Provenance::Everyday) => among(self.everyday()),
-            _ => among(Suite::all_of(&owner_of(name))),
-        }
+    /// The suite that `id` stands for, if this plan has that suite.
+    fn suite(&self, target: &str, id: &SuiteId) -> Option<Suite> {
+        let candidates = match id {
+            SuiteId::Random { block } => return Some(self.block(*block, &setup_for(target).settings)),
+            SuiteId::Everyday { .. } => self.everyday(),
+            SuiteId::Probes(feature) | SuiteId::FurtherProbes(feature) | SuiteId::Calls(feature) => {
+                Suite::all_of(feature)
+            }
+        };
+        candidates.into_iter().find(|suite| suite.id == *id)
     }
 
-    /// Case `number` of the suite with this name.
-    pub fn case(&self, target: &str, suite: &str, number: u64) -> Case {
+    /// Case `number` of `suite`.
+    pub fn case(&self, target: &str, suite: &SuiteId, number: u64) -> Case {
         self.suite(target, suite).and_then(|suite| suite.cases().nth(number as usize)).unwrap_or_default()
     }
 }

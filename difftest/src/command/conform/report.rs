@@ -1,8 +1,8 @@
 //! The conformance report. Its JSON form is a versioned format; `docs/conformance.schema.json` is made from these types.
 
 use super::defect::Defect;
-use super::plan::{Scheme, block_number};
-use super::suite::Provenance;
+use super::plan::Scheme;
+use super::suite_id::SuiteId;
 use super::trying::Examined;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
@@ -57,10 +57,12 @@ pub(crate) struct SubjectReport {
     /// With a baseline: the ways in which this subject departs from it.
     pub baseline: Option<Vec<String>>,
     /// For the probes of each feature, and for each block of random cases.
-    pub suites: BTreeMap<String, Ledger>,
+    #[schemars(with = "BTreeMap<String, Ledger>")]
+    pub suites: BTreeMap<SuiteId, Ledger>,
     /// Of the untried cases of each suite, those that the subject declined or cannot be given.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub unsupported: BTreeMap<String, Numbers>,
+    #[schemars(with = "BTreeMap<String, Numbers>")]
+    pub unsupported: BTreeMap<SuiteId, Numbers>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -77,7 +79,6 @@ pub(crate) struct Everyday {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-#[schemars(rename = "Status")]
 pub(crate) enum Conformity {
     Conforms,
     /// One of its probes fails for more than a trait.
@@ -142,7 +143,7 @@ impl FeatureResult {
         }
         let is_seen = |it: Counts| it.cases >= it.untried.max(1);
         // Only a command line shows what `halt` or `stderr` does.
-        let mut calls = suites.iter().filter(|it| Provenance::of(&it.name) == Provenance::Calls);
+        let mut calls = suites.iter().filter(|result| matches!(result.suite, SuiteId::Calls(_)));
         let has_hung = suites.iter().any(|it| it.hangs > 0);
         let status = if counts.passed < counts.cases {
             Conformity::Differs
@@ -195,7 +196,7 @@ impl SubjectReport {
 
     /// Adds the random cases of another shard. Every shard has the same probes.
     fn join(&mut self, shard: &SubjectReport) {
-        let is_random = |suite: &String| block_number(suite).is_some();
+        let is_random = |suite: &SuiteId| matches!(suite, SuiteId::Random { .. });
         self.unsupported.extend(shard.unsupported.clone());
         self.random.join(shard.random);
         self.suites.extend(shard.suites.clone().into_iter().filter(|(suite, _)| is_random(suite)));

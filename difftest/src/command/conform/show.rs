@@ -2,7 +2,6 @@
 
 use super::defect::{Defect, Further};
 use super::report::{ConformanceReport, Conformity, Everyday, FeatureResult, SubjectReport};
-use super::suite::owner_of;
 use crate::judge::comparison::Fault;
 use crate::report::render::{Format, Templates};
 use crate::support::text::{abridged, count, counted, cut_to, visible};
@@ -199,7 +198,8 @@ impl ConformanceReport {
         let feature = |feature: &FeatureResult| {
             let is_its = |(_, it): &(usize, &Defect)| {
                 it.feature == feature.id
-                    || (it.cases.keys().any(|suite| owner_of(suite) == feature.id) && it.feature.as_trait().is_none())
+                    || (it.cases.keys().any(|suite| suite.owner() == Some(&feature.id))
+                        && it.feature.as_trait().is_none())
             };
             let mut defects: Vec<(usize, &Defect)> = subject.defects.iter().enumerate().filter(is_its).collect();
             defects.sort_by_key(|(_, it)| it.feature != feature.id);

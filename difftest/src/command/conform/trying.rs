@@ -2,7 +2,8 @@
 
 use super::blame::Blame;
 use super::examiner::Examiner;
-use super::suite::{Provenance, Suite};
+use super::suite::Suite;
+use super::suite_id::SuiteId;
 use super::symptoms::Symptom;
 use crate::case::features::{Feature, Trait};
 use crate::case::observation::Ending;
@@ -34,8 +35,9 @@ pub(super) struct Share {
     pub breaks: u64,
 }
 
+/// How a subject did on one suite.
 pub(super) struct Examined {
-    pub name: String,
+    pub suite: SuiteId,
     pub ledger: Ledger,
     /// Those of the untried that the subject declined.
     pub unsupported: Numbers,
@@ -56,7 +58,7 @@ fn hangs(tried: &[Tried]) -> impl Iterator<Item = &Failure> {
 
 impl Suite {
     fn is_out_of_reach(&self, examiner: &Examiner) -> bool {
-        Provenance::of(&self.name) == Provenance::Calls && !examiner.pair.sides.iter().all(Side::has_command_line)
+        matches!(self.id, SuiteId::Calls(_)) && !examiner.pair.sides.iter().all(Side::has_command_line)
     }
 
     /// Tries those of the `open` cases of `probes` whose operands are unlike all that have `hung`. Gives their positions.
@@ -68,7 +70,7 @@ impl Suite {
         hung: &[Case],
     ) -> io::Result<Vec<(usize, Tried)>> {
         let classes: Vec<OperandClass> =
-            hung.iter().filter(|it| self.owner.is_some() && it.call.is_none()).map(OperandClass::of).collect();
+            hung.iter().filter(|it| self.id.has_probes() && it.call.is_none()).map(OperandClass::of).collect();
         let is_like_a_hang = |trial: &Trial, input: &str| match classes.is_empty() {
             true => trial.call.is_none() && hung.iter().any(|it| it.filter == trial.filter),
             false => classes.iter().any(|class| OperandClass::of(&trial.case(input)).is_like(class)),
@@ -164,7 +166,7 @@ impl Suite {
         let numbers = |is_wanted: &dyn Fn(&Tried) -> bool| -> Numbers {
             (0..).zip(&tried).filter(|(_, it)| is_wanted(it)).map(|(i, _)| i).collect()
         };
-        let own_trait = self.owner.as_ref().and_then(Feature::as_trait);
+        let own_trait = self.id.owner().and_then(Feature::as_trait);
         // The last digit depends on the machine, so a ledger has it as passing.
         let is_passing = |it: &Tried| {
             matches!(it, Tried::Passed) || it.failure().is_some_and(|it| it.excuse == Some(Trait::MathLibrary))
@@ -180,7 +182,7 @@ impl Suite {
         };
         let has_same_bytes = |it: &Failure| it.traits == [Trait::Messages].into();
         Ok(Examined {
-            name: self.name.clone(),
+            suite: self.id.clone(),
             ledger,
             unsupported: numbers(&|it| matches!(it, Tried::Unsupported)),
             passed: numbers(&is_passing).len(),
@@ -192,8 +194,8 @@ impl Suite {
 
     fn shares(&self, examiner: &mut Examiner, tried: &[Tried]) -> io::Result<Vec<Share>> {
         let (numbers, failed): (Vec<u64>, Vec<&Failure>) = failures(tried).unzip();
-        let (blames, positions) = examiner.blame(&failed, self.owner.as_ref())?;
-        let is_everyday = Provenance::of(&self.name) == Provenance::Everyday;
+        let (blames, positions) = examiner.blame(&failed, self.id.owner())?;
+        let is_everyday = matches!(self.id, SuiteId::Everyday { .. });
         let share = |(position, blame): (usize, Blame)| {
             let members = || (0..failed.len()).filter(|i| positions[*i] == position);
             let breaks =

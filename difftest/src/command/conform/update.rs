@@ -2,7 +2,7 @@
 
 use super::baseline::{AcceptedDefect, ConformBaseline, FORMAT, Fate, depends_on_the_machine};
 use super::report::ConformanceReport;
-use super::suite::{Provenance, owner_of};
+use super::suite_id::SuiteId;
 use crate::report::baseline::Update;
 use crate::report::ledger::{Ledger, Numbers};
 use crate::side::MakeSide;
@@ -12,7 +12,7 @@ use anyhow::Result;
 use std::collections::BTreeMap;
 use std::fmt::Write as _;
 
-fn text_of(target: &str, entries: &[AcceptedDefect], cases: &BTreeMap<String, Ledger>) -> Result<String> {
+fn text_of(target: &str, entries: &[AcceptedDefect], cases: &BTreeMap<SuiteId, Ledger>) -> Result<String> {
     let mut text =
         String::from("# What `jqsem conform --baseline` accepts. Fill in the reasons: an update keeps them.\n");
     writeln!(text, "format = {FORMAT}\nkind = \"conformance\"\ntarget = {}", toml_value(&target)?)?;
@@ -51,9 +51,9 @@ pub(super) fn updated(
 ) -> Result<Update> {
     let fates = old.annotate(report, sides)?;
     let (found, plan) = (&report.subjects[0], &report.plan);
-    let is_outside = |suite: &str| match Provenance::of(suite).is_probed() {
-        true => !plan.selects(&owner_of(suite)),
-        false => !plan.only.is_empty() || !plan.skip.is_empty(),
+    let is_outside = |suite: &SuiteId| match suite.owner() {
+        Some(feature) => !plan.selects(feature),
+        None => !plan.only.is_empty() || !plan.skip.is_empty(),
     };
     let mut entries: Vec<AcceptedDefect> = Vec::new();
     let mut changes: Vec<String> = Vec::new();

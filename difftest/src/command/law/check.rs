@@ -1,8 +1,9 @@
 //! One law under one semantics or subject, from the search to all that is said of it.
 
-use super::caveats::Caveat;
+use super::caveats::{Caveat, has_construct};
 use super::equation::{Law, liberal};
 use super::file::Claim;
+use super::line::Line;
 use super::observe::Refutation;
 use super::prover::Prover;
 use super::repair::{breaking_amendments, repairs};
@@ -21,6 +22,7 @@ use crate::support::stored_json::as_map;
 use crate::support::text::{all_quoted, quoted};
 use indicatif::ProgressBar;
 use jqsem_oracle::Amendments;
+use jqsem_oracle::syntax::{Form, Term};
 use serde::Serialize;
 use std::io;
 use std::path::Path;
@@ -54,7 +56,7 @@ pub(crate) struct Effort {
     pub progress: ProgressBar,
 }
 
-/// How a law fared in one column.
+/// The result of checking a law in one column.
 #[derive(Serialize)]
 pub(crate) struct Fared {
     pub under: String,
@@ -82,6 +84,7 @@ pub(crate) struct Fared {
     has_unlisted_caveat: bool,
 }
 
+/// A caveat of a law, with an instance that shows it.
 #[derive(Serialize)]
 pub(crate) struct Reservation {
     pub kind: Caveat,
@@ -113,7 +116,8 @@ pub(crate) struct Counterexample {
 
 /// The words that give jq `program`, which may be in `file`. If it `shows_rest`, it also prints the inputs that are left.
 fn program_in_a_shell(program: &str, file: Option<&str>, shows_rest: bool) -> String {
-    let has_directives = program.contains("import") || program.contains("include");
+    let is_directive = |part: &Term| matches!(part.form, Form::Import(..));
+    let has_directives = ["import", "include"].iter().any(|keyword| has_construct(program, keyword, is_directive));
     let end_of_comment = if program.contains('#') { "\n" } else { "" };
     match file {
         _ if shows_rest && !has_directives => {
@@ -146,7 +150,7 @@ impl Column {
                 ["jqsem", "compare", "--semantics", self.semantics.name(), "--subject", name].map(String::from).into()
             }
         };
-        let goes_past_an_error = |lines: &Vec<String>| lines.iter().rev().skip(1).any(|line| line.starts_with("error"));
+        let goes_past_an_error = |lines: &Vec<Line>| lines.iter().rev().skip(1).any(Line::is_error);
         let needs_whole_stream = law.whole_stream && found.results.iter().any(goes_past_an_error);
         words.extend((needs_whole_stream && self.subject.is_none()).then(|| "--whole-stream".into()));
         words.extend(law.search_path.iter().flat_map(|folder| ["-L".into(), folder.clone()]));
@@ -161,10 +165,10 @@ impl Column {
                 quoted(&Case::of_sample("", input, law.reads_stream(instance)).inputs_joined(" "))
             ),
         };
-        let has_line = |start: &str| found.results.iter().flatten().any(|line| line.starts_with(start));
+        let reads_or_halts = |line: &Line| matches!(line, Line::InputsRead(_) | Line::Halt { .. });
         // What is left to read shows how much was read, and whether the run went on.
-        let shows_rest = found.caveat.is_some() && (has_line("(reads ") || has_line("(halts "));
-        let is_cut = found.results.iter().any(|lines| lines.last().is_some_and(|line| line == "…"));
+        let shows_rest = found.caveat.is_some() && found.results.iter().flatten().any(reads_or_halts);
+        let is_cut = found.results.iter().any(|lines| matches!(lines.last(), Some(Line::Cut)));
         let may_not_end = is_cut && found.caveat.is_none_or(|caveat| caveat == Caveat::Endless);
 
         [0, 1].map(|side| {
@@ -187,7 +191,7 @@ impl Column {
             bindings: law.bindings(&found.instance),
             refutes,
             only_in: found.caveat,
-            results: found.results.clone(),
+            results: found.results.each_ref().map(|lines| lines.iter().map(Line::to_string).collect()),
             commands,
         }
     }
@@ -306,7 +310,7 @@ fn hints(found: &Refutation, effort: &Effort) -> Vec<&'static str> {
     let input = found.instance.values.last().and_then(|text| jqsem_oracle::json::parse(text, usize::MAX).ok());
     let is_unlike =
         !effort.is_like_samples && input.is_some_and(|v| !shapes.iter().any(|shape| Shape::Exact.admits(shape, &v)));
-    let left_fails = found.results[0].last().is_some_and(|line| line.starts_with("error"));
+    let left_fails = found.results[0].last().is_some_and(Line::is_error);
     let all = [
         (is_unlike, "this input is unlike the samples: --like-sample tries only inputs of their shape"),
         (left_fails, "the left side fails on this input: --refines passes over such inputs"),

@@ -4,96 +4,89 @@
 //! `.a` wherever it meets only objects, and no counterexample rests on a call that breaks a condition.
 
 use super::caveats::{Caveat, STAND_INS};
+use super::free_filter::FreeFilter;
+use super::property::Property;
 use anyhow::{Context, Result};
 use jqsem_oracle::{Hazard, Notes};
-
-/// A name, a test on `F`, and the weaker conditions that it implies. The weakest come first.
-const KINDS: &[(&str, &str, &[&str])] = &[
-    ("no-error", "try ([F] | true) catch false", &[]),
-    ("at-most-one", "[try (F) catch 0] | length <= 1", &[]),
-    ("nonempty", "[try (F) catch 0] != []", &[]),
-    ("constant", "[try (F | [.]) catch 0] == (null | [try (F | [.]) catch 0])", &[]),
-    ("path", "try ([path(F), (F |= .)] | true) catch false", &["no-error"]),
-    ("single", "try ([F] | length == 1) catch false", &["no-error", "at-most-one", "nonempty"]),
-    ("null", "all((F)?; type == \"null\")", &[]),
-    ("boolean", "all((F)?; type == \"boolean\")", &[]),
-    ("number", "all((F)?; type == \"number\")", &[]),
-    ("string", "all((F)?; type == \"string\")", &[]),
-    ("array", "all((F)?; type == \"array\")", &[]),
-    ("object", "all((F)?; type == \"object\")", &[]),
-    // These two are told from the text of a filter.
-    ("pure", "true", &[]),
-    ("terminates", "true", &[]),
-];
 
 /// Nothing in jq stops a program uncatchably, but the size budget does.
 const HALT: &str = "((\"x\" * 2000000000) as $halt | .)";
 
+/// The demand that one free filter has one property.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Condition {
-    pub name: String,
-    kind: usize,
+    pub filter: FreeFilter,
+    pub property: Property,
+}
+
+/// The property that the user wrote as `name`.
+fn property_named(name: &str) -> Result<Property> {
+    let found = Property::ALL.into_iter().find(|property| property.name() == name);
+    let known = Property::ALL.map(Property::name).join(", ");
+    found.with_context(|| format!("there is no condition `{name}`; there are {known}"))
+}
+
+/// Joins `words` with commas, and leaves out every repetition.
+fn distinct_list<'w>(words: impl Iterator<Item = &'w str>) -> String {
+    let mut distinct: Vec<&str> = Vec::new();
+    for word in words {
+        if !distinct.contains(&word) {
+            distinct.push(word);
+        }
+    }
+    distinct.join(", ")
 }
 
 impl Condition {
-    /// Reads `f: single`, or `f, g: single, number`.
-    pub fn parse(text: &str, names: &[String]) -> Result<Vec<Condition>> {
-        let (subjects, kinds) =
+    /// Reads `f: single`, or `f, g: single, number`. Each name must be that of one of `filters`.
+    pub fn parse(text: &str, filters: &[FreeFilter]) -> Result<Vec<Condition>> {
+        let (names, properties) =
             text.split_once(':').with_context(|| format!("the condition `{text}` is not like `f: single`"))?;
-        let mut all: Vec<Condition> = Vec::new();
-        for name in subjects.split(',').map(str::trim) {
-            let free = names.iter().find(|free| free.split('(').next() == Some(name));
-            let name = free.with_context(|| {
+        let mut conditions: Vec<Condition> = Vec::new();
+        for name in names.split(',').map(str::trim) {
+            let filter = filters.iter().find(|filter| filter.name == name).with_context(|| {
                 format!("the condition `{text}` is about `{name}`, which is no free filter of the law")
             })?;
-            for kind in kinds.split(',').map(str::trim) {
-                let known: Vec<&str> = KINDS.iter().map(|kind| kind.0).collect();
-                let position = known.iter().position(|known| *known == kind);
-                let kind = position
-                    .with_context(|| format!("there is no condition `{kind}`; there are {}", known.join(", ")))?;
-                all.push(Condition { name: name.into(), kind });
+            for property in properties.split(',').map(str::trim) {
+                conditions.push(Condition { filter: filter.clone(), property: property_named(property)? });
             }
         }
-        Ok(all)
+        Ok(conditions)
     }
 
-    /// Each kind of condition, on all of `names` at once.
-    pub fn each_kind_on(names: &[String]) -> impl Iterator<Item = Vec<Condition>> {
-        let on_all = |kind: usize| names.iter().map(move |name| Condition { name: name.clone(), kind });
-        let pure_and_ending = (KINDS.len() - 2..KINDS.len()).flat_map(on_all).collect();
-        (0..KINDS.len()).map(move |kind| on_all(kind).collect()).chain([pure_and_ending])
-    }
-
-    /// As `--where` takes them, given that each name has each kind.
-    pub fn written(all: &[Condition]) -> String {
-        let distinct = |words: Vec<&str>| {
-            let firsts = words.iter().enumerate().filter(|(i, word)| !words[..*i].contains(word));
-            Vec::from_iter(firsts.map(|(_, word)| *word)).join(", ")
+    /// The sets of conditions that might repair a law, the weakest first. Each set demands one property of all
+    /// `filters`, but for the last set, which demands both `pure` and `terminates`.
+    pub fn candidates_for(filters: &[FreeFilter]) -> Vec<Vec<Condition>> {
+        let on_all = |property: Property| -> Vec<Condition> {
+            filters.iter().map(|filter| Condition { filter: filter.clone(), property }).collect()
         };
-        let names = all.iter().filter_map(|it| it.name.split('(').next()).collect();
-        format!("{}: {}", distinct(names), distinct(all.iter().map(Condition::kind).collect()))
+        let mut candidates = Vec::from(Property::ALL.map(on_all));
+        candidates.push([on_all(Property::Pure), on_all(Property::Terminates)].concat());
+        candidates
     }
 
-    pub fn kind(&self) -> &'static str {
-        KINDS[self.kind].0
+    /// Writes `conditions` as `--where` takes them. They must demand the same properties of each of their filters.
+    pub fn written(conditions: &[Condition]) -> String {
+        let names = distinct_list(conditions.iter().map(|condition| condition.filter.name.as_str()));
+        let properties = distinct_list(conditions.iter().map(|condition| condition.property.name()));
+        format!("{names}: {properties}")
     }
 
     pub fn implies(&self, other: &Condition) -> bool {
-        self.name == other.name && (self.kind == other.kind || KINDS[self.kind].2.contains(&other.kind()))
+        self.filter == other.filter && self.property.implies(other.property)
     }
 
-    /// Whether no filter with an output meets both.
+    /// Whether no filter with an output meets both conditions.
     pub fn contradicts(&self, other: &Condition) -> bool {
-        let is_type = |it: &Condition| KINDS[it.kind].1.starts_with("all(");
-        self.name == other.name && self.kind != other.kind && is_type(self) && is_type(other)
+        self.filter == other.filter && self.property.contradicts(other.property)
     }
 
     /// A filter that says whether `body` meets the condition.
     pub(super) fn test(&self, body: &str) -> String {
         match Caveat::of_filter(body) {
-            Some(unusual) if unusual.condition() == Some(self.kind()) => "false".into(),
-            Some(_) => KINDS[self.kind].1.replace('F', &format!("({STAND_INS}{body})")),
-            None => KINDS[self.kind].1.replace('F', &format!("({body})")),
+            Some(caveat) if caveat.ruled_out_by() == Some(self.property) => "false".into(),
+            Some(_) => self.property.test(&format!("({STAND_INS}{body})")),
+            None => self.property.test(&format!("({body})")),
         }
     }
 

@@ -5,6 +5,7 @@ use super::conditions::Condition;
 use super::equation::Law;
 use super::file::Claim;
 use super::instances::{Family, Instances};
+use super::line::Line;
 use super::observe::Observer;
 use super::tally::Standing;
 use crate::case::programs::term_of;
@@ -51,9 +52,9 @@ impl Discovery<'_> {
     }
 
     /// What `filter` gives on each instance.
-    fn results(&mut self, filter: String) -> Result<Vec<Vec<String>>> {
+    fn results(&mut self, filter: String) -> Result<Vec<Vec<Line>>> {
         let law = Law { sides: [filter, "empty".into()], ..self.frame.clone() };
-        let mut all: Vec<Vec<String>> = Vec::new();
+        let mut all: Vec<Vec<Line>> = Vec::new();
         self.observer.observe(&law, self.families.iter().map(Family::borrowed), &mut |_, _, sides| {
             let [left, _] = sides.lines();
             all.push(left);
@@ -97,7 +98,7 @@ impl Discovery<'_> {
     fn law(&self, sides: [&Pipeline; 2]) -> Result<Claim> {
         let ([left, right], Law { given, whole_stream, .. }) = (sides.map(|side| self.text(side)), &self.frame);
         let mut law = Law::new([&left, &right], &[], given.as_deref(), *whole_stream, &self.column.setup)?;
-        law.conditions = self.frame.conditions.iter().filter(|it| law.names.contains(&it.name)).cloned().collect();
+        law.conditions = self.frame.conditions.iter().filter(|it| law.names.contains(&it.filter)).cloned().collect();
         Ok(Law { is_strict: self.frame.is_strict, refines: self.frame.refines, ..law }.into())
     }
 }
@@ -160,10 +161,19 @@ impl<'d> Discovery<'d> {
             return Ok(None);
         }
         let results = self.results(self.text(pipeline))?;
-        let only_fails = results.iter().flatten().all(|line| line == "error" || line == "…")
-            && results.iter().any(|it| !it.is_empty());
-        let lines = results.iter().flat_map(|lines| lines.iter().map(String::as_str).chain([""]));
-        Ok((!only_fails).then(|| fingerprint(&Vec::from_iter(lines))))
+        let is_failure = |line: &Line| matches!(line, Line::Error(None) | Line::Cut);
+        let has_lines = results.iter().any(|lines| !lines.is_empty());
+        if has_lines && results.iter().flatten().all(is_failure) {
+            return Ok(None);
+        }
+        let mut texts: Vec<String> = Vec::new();
+        for lines in &results {
+            texts.extend(lines.iter().map(Line::to_string));
+            // An empty text keeps the results of one instance apart from those of the next.
+            texts.push(String::new());
+        }
+        let texts: Vec<&str> = texts.iter().map(String::as_str).collect();
+        Ok(Some(fingerprint(&texts)))
     }
 
     /// Takes the law that equates `pipeline` with the first of `alike` for which it holds, and gives its entry in a law file.

@@ -1,19 +1,26 @@
 //! Equational laws: two filters whose undefined names stand for any filter, and free variables for any value.
 
 use super::conditions::Condition;
+use super::free_filter::FreeFilter;
 use crate::case::programs::reads_inputs;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
-use anyhow::{Context, Result, ensure};
-use jqsem_oracle::{Erratum, ErrorKind, Settings, builtins_under};
+use anyhow::{Context, Result, bail, ensure};
+use jqsem_oracle::{Erratum, ErrorKind, Settings, Undefined, builtins_under};
+
+/// A law may have this many free filters and variables in all.
+const MAX_FREE_NAMES: usize = 32;
+
+/// Another implementation or an old release of jq has these builtins.
+const BUILTINS_OF_OTHERS: [&str; 6] = ["leaf_paths", "recurse_down", "scalars_or_empty", "toarray", "tobytes", "pow10"];
 
 /// An instance of a law is a [`Specimen`]: a filter for each name, a value for each variable, and last the input.
 #[derive(Clone, Debug)]
 pub(crate) struct Law {
     pub sides: [String; 2],
-    /// One that takes arguments has its parameters, as in `f(arg1; arg2)`.
-    pub names: Vec<String>,
-    /// With their `$`.
+    /// The free filters, in the order in which the compiler missed them.
+    pub names: Vec<FreeFilter>,
+    /// The names of the free variables, without their `$`.
     pub variables: Vec<String>,
     pub conditions: Vec<Condition>,
     pub given: Option<String>,
@@ -36,17 +43,6 @@ pub(super) fn liberal(setup: &Setup) -> Setup {
     settings.amendments = setup.settings.amendments;
     settings.messages = setup.settings.messages;
     setup.under(settings.within(setup.settings.budget))
-}
-
-/// The head of a definition for the filter that `message` says is not defined.
-fn with_parameters(message: &str) -> Option<String> {
-    let (name, rest) = message.strip_prefix("filter ")?.split_once('/')?;
-    let arity: usize = rest.strip_suffix(" is not defined")?.parse().ok()?;
-    Some(format!("{name}({})", Vec::from_iter((1..=arity).map(|i| format!("arg{i}"))).join("; ")))
-}
-
-pub(super) fn parameters_of(name: &str) -> Vec<&str> {
-    name.split(['(', ';', ' ', ')']).skip(1).filter(|word| !word.is_empty()).collect()
 }
 
 impl Law {
@@ -88,6 +84,7 @@ impl Law {
         Ok(law)
     }
 
+    /// Adds the free names of `filter`, by binding each name that the compiler misses until `filter` compiles.
     fn collect_free_names(&mut self, filter: &str, setup: &Setup) -> Result<()> {
         loop {
             let blank = Specimen {
@@ -97,11 +94,15 @@ impl Law {
             let Err(error) = setup.open(&self.program(filter, &blank, false)).compiles(&setup.settings) else {
                 return Ok(());
             };
-            ensure!(self.names.len() + self.variables.len() < 32, "there are more than 32 free names");
-            match error.unbound {
-                Some(name) if name.starts_with('$') => self.variables.push(name),
-                Some(name) => self.names.push(name),
-                None => self.names.push(with_parameters(&error.message).context(error.message)?),
+            let count = self.names.len() + self.variables.len();
+            ensure!(count < MAX_FREE_NAMES, "there are more than {MAX_FREE_NAMES} free names");
+            match error.undefined() {
+                Some(Undefined::Variable { name }) if error.file().is_none() => self.variables.push(name.clone()),
+                Some(Undefined::Filter { name, arity }) if error.file().is_none() => {
+                    self.names.push(FreeFilter { name: name.clone(), arity: *arity });
+                }
+                // A label cannot be free, and neither can a name in a module.
+                _ => bail!(error.message),
             }
         }
     }
@@ -113,28 +114,32 @@ impl Law {
 
     /// A warning for each free name that some jq defines.
     pub fn warnings(&self) -> Vec<String> {
-        const OF_OTHERS: [&str; 6] = ["leaf_paths", "recurse_down", "scalars_or_empty", "toarray", "tobytes", "pow10"];
         let newer = builtins_under(&Settings::jq_1_8());
-        let warning = |name: &String| {
-            let (name, arity) = (name.split('(').next()?, parameters_of(name).len());
-            let whose = if newer.contains(&(name, arity)) {
+        let mut warnings: Vec<String> = Vec::new();
+        for FreeFilter { name, arity } in &self.names {
+            let whose = if newer.contains(&(name.as_str(), *arity)) {
                 "jq 1.8 (--semantics jq-1.8 has it)"
+            } else if BUILTINS_OF_OTHERS.contains(&name.as_str()) {
+                "another jq"
             } else {
-                OF_OTHERS.contains(&name).then_some("another jq")?
+                continue;
             };
-            Some(format!("warning: `{name}` stands for any filter here, but is a builtin of {whose}"))
-        };
-        self.names.iter().filter_map(warning).collect()
+            warnings.push(format!("warning: `{name}` stands for any filter here, but is a builtin of {whose}"));
+        }
+        warnings
     }
 
     /// `filter` with the free names bound as in `instance`.
     ///
     /// Each name becomes a definition in front, which nothing in `filter` can capture. If the program `is_guarded`,
     /// it halts where a call breaks a side condition.
+    ///
+    /// The program is made as text, because each semantics and each subject parses `filter` by its own grammar, and
+    /// because the commands of a counterexample show `filter` as the user wrote it.
     pub fn program(&self, filter: &str, instance: &Specimen, is_guarded: bool) -> String {
         let mut text = String::new();
         for (name, body) in self.names.iter().zip(&instance.filters) {
-            let conditions = self.conditions.iter().filter(|condition| is_guarded && condition.name == *name);
+            let conditions = self.conditions.iter().filter(|condition| is_guarded && condition.filter == *name);
             text += &format!(
                 "def {name}: {}; ",
                 conditions.fold(body.clone(), |guarded, condition| condition.guard(body, &guarded))
@@ -142,17 +147,24 @@ impl Law {
         }
         for (variable, value) in self.variables.iter().zip(&instance.values) {
             text += &if value.starts_with('-') {
-                format!("({value}) as {variable} | ")
+                format!("({value}) as ${variable} | ")
             } else {
-                format!("{value} as {variable} | ")
+                format!("{value} as ${variable} | ")
             };
         }
         text + filter
     }
 
+    /// The free filters and then the free variables, as reports write them: `f`, `g(arg1)`, `$x`.
+    pub fn free_names(&self) -> Vec<String> {
+        let filters = self.names.iter().map(FreeFilter::to_string);
+        let variables = self.variables.iter().map(|name| format!("${name}"));
+        filters.chain(variables).collect()
+    }
+
     /// Each free name with what `instance` gives it, and last `input`.
     pub fn bindings(&self, instance: &Specimen) -> Vec<(String, String)> {
-        let names = self.names.iter().chain(&self.variables).cloned().chain(["input".into()]);
+        let names = self.free_names().into_iter().chain(["input".into()]);
         names.zip(instance.filters.iter().chain(&instance.values).cloned()).collect()
     }
 }

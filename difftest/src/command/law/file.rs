@@ -2,6 +2,7 @@
 
 use super::caveats::Caveat;
 use super::equation::Law;
+use super::free_filter::FreeFilter;
 use super::tally::Standing;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
@@ -73,32 +74,38 @@ impl From<Law> for Claim {
     }
 }
 
+/// Reads the counterexample of a law file, whose `bindings` give each free name and the input of `law` a text.
 fn instance(law: &Law, mut bindings: BTreeMap<String, String>) -> Result<Specimen> {
-    let mut take = |name: &String| {
-        bindings
-            .remove(name.split('(').next().unwrap_or(name))
-            .with_context(|| format!("its counterexample lacks `{name}`"))
-    };
-    let filters: Vec<String> = law.names.iter().map(&mut take).collect::<Result<_>>()?;
-    let values: Vec<String> = law.variables.iter().chain([&"input".into()]).map(&mut take).collect::<Result<_>>()?;
+    let mut instance = Specimen { filters: Vec::new(), values: Vec::new() };
+    for filter in &law.names {
+        let body = bindings.remove(&filter.name).with_context(|| format!("its counterexample lacks `{filter}`"))?;
+        instance.filters.push(body);
+    }
+    let variables = law.variables.iter().map(|name| format!("${name}"));
+    for key in variables.chain(["input".into()]) {
+        let value = bindings.remove(&key).with_context(|| format!("its counterexample lacks `{key}`"))?;
+        instance.values.push(value);
+    }
     ensure!(bindings.is_empty(), "its counterexample binds {:?}, which the law does not use", bindings.keys());
-    let compiles = |(name, filter): (&String, &String)| {
-        Program::new(&if name.contains('(') {
-            format!("def {name}: {filter}; {}", name.replace("arg", ""))
-        } else {
-            filter.clone()
-        })
-    };
-    law.names
-        .iter()
-        .zip(&filters)
-        .try_for_each(|pair| compiles(pair).map(drop))
-        .context("a filter of its counterexample")?;
-    values
-        .iter()
-        .try_for_each(|value| json::parse(value, DEFAULT_MAX_NESTING).map(drop))
-        .context("a value of its counterexample")?;
-    Ok(Specimen { filters, values })
+
+    for (filter, body) in law.names.iter().zip(&instance.filters) {
+        check_body(filter, body).context("a filter of its counterexample")?;
+    }
+    for value in &instance.values {
+        json::parse(value, DEFAULT_MAX_NESTING).context("a value of its counterexample")?;
+    }
+    Ok(instance)
+}
+
+/// Checks that `body` compiles as the definition of `filter`.
+fn check_body(filter: &FreeFilter, body: &str) -> Result<()> {
+    if filter.has_arguments() {
+        // The compiler looks for undefined names only in a definition that is called.
+        Program::new(&format!("def {filter}: {body}; {}", filter.sample_call()))?;
+    } else {
+        Program::new(body)?;
+    }
+    Ok(())
 }
 
 fn entry(written: WrittenLaw, setup: &Setup) -> Result<Claim> {

@@ -1,6 +1,7 @@
 //! The instances of a law: all the small ones in order, then random larger ones.
 
-use super::equation::{Law, parameters_of};
+use super::equation::Law;
+use super::free_filter::FreeFilter;
 use crate::case::setup::Setup;
 use crate::case::terms::literal;
 use crate::generator::exhaustive::{Enumeration, skip};
@@ -95,11 +96,11 @@ impl<'l> Instances<'l> {
         let values: Vec<Value> = VALUES.iter().filter_map(|text| json::parse(text, 100).ok()).collect();
         let mut known: Vec<(String, Choices)> = Vec::new();
         for name in &law.names {
-            let tests = law.conditions.iter().filter(|it| it.name == *name).map(|it| format!("({})", it.test("f")));
+            let tests = law.conditions.iter().filter(|it| it.filter == *name).map(|it| format!("({})", it.test("f")));
             let test = Vec::from_iter(tests).join(" and ");
             let can_meet = |filter: &String| {
                 let arguments =
-                    String::from_iter(parameters_of(name).iter().map(|parameter| format!("def {parameter}: 1; ")));
+                    String::from_iter(name.parameters().iter().map(|parameter| format!("def {parameter}: 1; ")));
                 let program = setup.open(&format!("{arguments}def f: {filter}; {test}"));
                 let meets = |v: &Value| {
                     program
@@ -108,7 +109,7 @@ impl<'l> Instances<'l> {
                 };
                 values.iter().any(meets)
             };
-            let key = format!("{test}{:?}", parameters_of(name));
+            let key = format!("{test}{:?}", name.parameters());
             if !test.is_empty() && known.iter().all(|(other, _)| *other != key) {
                 let mut rng = Rng::with_seed(seed);
                 let sizes = (1..=MAX_SIZE).take_while(|size| new.all.of_size(*size) <= MAX_CANDIDATES);
@@ -218,7 +219,7 @@ impl<'l> Instances<'l> {
     }
 
     /// A filter for `name`, which mostly uses the arguments that that takes.
-    fn filter_for(&self, name: &str, rng: &mut Rng, has_conditions: bool) -> String {
+    fn filter_for(&self, name: &FreeFilter, rng: &mut Rng, has_conditions: bool) -> String {
         const USES: &[&str] = &[
             "A",
             "A",
@@ -243,7 +244,8 @@ impl<'l> Instances<'l> {
             "A // F",
             "(A)?",
         ];
-        let parameters = parameters_of(name);
+        let parameters = name.parameters();
+        let parameters: Vec<&str> = parameters.iter().map(String::as_str).collect();
         if parameters.is_empty() || rng.u8(..8) == 0 {
             return self.filter(rng, has_conditions);
         }
@@ -279,7 +281,7 @@ impl<'l> Instances<'l> {
     pub fn binding(&self, rng: &mut Rng) -> Specimen {
         const NUMBERS: &[&str] = &["0", "1", "2", "3", "-1", "0.5", "0.1", "1e17", "-1e17"];
         const STRINGS: &[&str] = &[r#""""#, r#""a""#, r#""b""#, r#""ab""#, r#""aba""#];
-        let filter = |(choices, name): (&Option<Choices>, &String)| {
+        let filter = |(choices, name): (&Option<Choices>, &FreeFilter)| {
             choices
                 .as_ref()
                 .and_then(|it| rng.choice(&it.random))

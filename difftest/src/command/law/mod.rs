@@ -6,8 +6,11 @@ mod conditions;
 pub(crate) mod discover;
 pub(crate) mod equation;
 pub(crate) mod file;
+mod free_filter;
 mod instances;
+mod line;
 mod observe;
+mod property;
 pub(crate) mod prover;
 mod repair;
 pub(crate) mod samples;
@@ -176,7 +179,7 @@ pub(crate) fn check_claims(
             source: source.clone(),
             lhs,
             rhs,
-            free: [&law.names[..], &law.variables].concat(),
+            free: law.free_names(),
             ok: results.iter().all(Fared::is_ok),
             results,
         }

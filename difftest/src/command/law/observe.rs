@@ -3,6 +3,7 @@
 use super::caveats::Caveat;
 use super::conditions::Condition;
 use super::equation::Law;
+use super::line::Line;
 use crate::case::Case;
 use crate::case::features::Trait;
 use crate::case::observation::{Answer, Ending, Observation, weight};
@@ -16,7 +17,6 @@ use crate::judge::shrink::Specimen;
 use crate::side::Side;
 use crate::side::subject::Question;
 use crate::support::interrupt;
-use crate::support::text::counted;
 use jqsem_oracle::{Hazard, Item, Program, Undecided, Value, World, json};
 use jqsem_spec::support::deep::grow;
 use std::cell::RefCell;
@@ -25,6 +25,10 @@ use std::rc::Rc;
 
 /// A subject is asked once the results that the oracle foresees add up to this.
 const MAX_BYTES_ASKED: usize = 8 << 20;
+/// An example shows this many outputs of a side that did not finish, unless the outputs themselves differ.
+const MAX_UNFINISHED_OUTPUTS: usize = 5;
+/// An example shows this many lines of a side's standard error.
+const MAX_STDERR_LINES: usize = 20;
 
 /// What a law is checked under. With a subject, the oracle only sorts out excluded and endless instances.
 pub(crate) struct Observer {
@@ -42,6 +46,20 @@ struct Traffic {
     stderr: String,
     halt: Option<i32>,
     inputs_read: usize,
+}
+
+impl Traffic {
+    fn lines(&self) -> Vec<Line> {
+        let written = self.stderr.lines().take(MAX_STDERR_LINES);
+        let mut lines: Vec<Line> = written.map(|text| Line::StandardError(text.into())).collect();
+        if let Some(status) = self.halt {
+            lines.push(Line::Halt { status });
+        }
+        if self.inputs_read > 0 {
+            lines.push(Line::InputsRead(self.inputs_read));
+        }
+        lines
+    }
 }
 
 /// A world that notes its [`Traffic`].
@@ -189,25 +207,31 @@ impl Sides {
         self.bearing == Bearing::Different || (law.is_strict && matches!(self.bearing, Bearing::Only(_)))
     }
 
-    pub fn lines(&self) -> [Vec<String>; 2] {
-        let of_part = |part: &Observation| {
-            let (shown, ending) = match &part.ending {
-                Ending::Done => (usize::MAX, None),
-                Ending::Error(Some(value)) => (usize::MAX, Some(format!("error({value})"))),
-                Ending::Error(None) => (usize::MAX, Some("error".into())),
-                _ => (if self.bearing == Bearing::Different { usize::MAX } else { 5 }, Some("…".into())),
-            };
-            Vec::from_iter(part.outputs.iter().take(shown).cloned().chain(ending))
-        };
-        let of_side = |Shown { parts, traffic, .. }: &Shown| {
-            let stderr = traffic.stderr.lines().take(20).map(|line| format!("(standard error: {line})"));
-            let halt = traffic.halt.map(|status| format!("(halts with status {status})"));
-            let read =
-                (traffic.inputs_read > 0).then(|| format!("(reads {} more)", counted(traffic.inputs_read, "input")));
-            let traffic = stderr.chain(halt).chain(read).filter(|_| self.bearing != Bearing::Different);
-            parts.iter().flat_map(of_part).chain(traffic).collect()
-        };
-        self.both.as_ref().map_or_else(Default::default, |both| both.each_ref().map(of_side))
+    /// What the left and the right side gave. An excluded instance has no lines.
+    pub fn lines(&self) -> [Vec<Line>; 2] {
+        match &self.both {
+            Some(both) => both.each_ref().map(|side| self.lines_of(side)),
+            None => Default::default(),
+        }
+    }
+
+    /// Where the values differ, the lines show all values and nothing else. Otherwise they also show the effects.
+    fn lines_of(&self, side: &Shown) -> Vec<Line> {
+        let values_differ = self.bearing == Bearing::Different;
+        let mut lines: Vec<Line> = Vec::new();
+        for part in &side.parts {
+            let shown = if values_differ || part.ending.is_finished() { usize::MAX } else { MAX_UNFINISHED_OUTPUTS };
+            lines.extend(part.outputs.iter().take(shown).cloned().map(Line::Output));
+            match &part.ending {
+                Ending::Done => {}
+                Ending::Error(value) => lines.push(Line::Error(value.clone())),
+                _ => lines.push(Line::Cut),
+            }
+        }
+        if !values_differ {
+            lines.extend(side.traffic.lines());
+        }
+        lines
     }
 
     pub fn example(&self, instance: Specimen) -> Refutation {
@@ -447,7 +471,7 @@ impl Observer {
 /// An instance on which the sides differ.
 pub(crate) struct Refutation {
     pub instance: Specimen,
-    pub results: [Vec<String>; 2],
+    pub results: [Vec<Line>; 2],
     /// The one respect in which they differ, if it is only that.
     pub caveat: Option<Caveat>,
 }

@@ -25,8 +25,10 @@ pub(super) fn repairs(law: &Law, search: &Search<'_>, counterexample: &Specimen)
         if names.len() > 1 && !found.is_empty() {
             break;
         }
-        'kinds: for conditions in Condition::each_kind_on(names).take_while(|_| !interrupt::has_passed(search.deadline))
-        {
+        'candidates: for conditions in Condition::candidates_for(names) {
+            if interrupt::has_passed(search.deadline) {
+                break;
+            }
             let is_idle = |new: &Condition| law.conditions.iter().any(|old| old.implies(new) || old.contradicts(new));
             if found.iter().any(|weaker| conditions.iter().any(|it| it.implies(&weaker[0])))
                 || conditions.iter().all(is_idle)
@@ -36,7 +38,7 @@ pub(super) fn repairs(law: &Law, search: &Search<'_>, counterexample: &Specimen)
             let stricter = Law { conditions: [&law.conditions[..], &conditions].concat(), ..law.clone() };
             for refuter in &refuters {
                 if observer.refutation(&stricter, refuter)?.is_some() {
-                    continue 'kinds;
+                    continue 'candidates;
                 }
             }
             let searched = shorter.find(&stricter)?;

@@ -1,11 +1,11 @@
 //! The search for a counterexample: real inputs, all small instances, and then directed and random ones in turn.
 
-use super::caveats::{Caveat, UNUSUAL_FILTERS};
+use super::caveats::{Caveat, UNUSUAL_FILTERS, has_construct};
 use super::equation::Law;
 use super::instances::{Family, Instances, MAX_SIZE, VALUES};
 use super::observe::{Bearing, Observer, Refutation};
 use super::samples::{MAX_EARLY_BYTES, Samples};
-use super::tally::{NeverRan, Searched};
+use super::tally::{LawSide, NeverRan, Searched};
 use crate::case::setup::Setup;
 use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
 use crate::generator::explore::{Exploration, TASKS};
@@ -45,8 +45,15 @@ pub(crate) struct Search<'s> {
 fn is_tame(instance: &Specimen) -> bool {
     let is_huge = |word: &str| word.parse::<f64>().is_ok_and(|n| n.abs() >= 1e5);
     let has_huge_number = |text: &String| text.split(|c: char| !c.is_ascii_digit() && !".eE+".contains(c)).any(is_huge);
-    let loops = |filter: &String| filter.contains("def ") || Caveat::of_filter(filter).is_some();
+    let is_definition = |part: &Term| matches!(part.form, Form::Define(..));
+    let loops = |filter: &String| has_construct(filter, "def ", is_definition) || Caveat::of_filter(filter).is_some();
     !instance.filters.iter().any(loops) && !instance.filters.iter().chain(&instance.values).any(has_huge_number)
+}
+
+/// Whether `term` is only the name of a free filter of `law`, without arguments.
+fn is_free_name(law: &Law, term: &Term) -> bool {
+    let Form::Call(name) = &term.form else { return false };
+    term.children.is_empty() && law.names.iter().any(|filter| filter.name == *name && !filter.has_arguments())
 }
 
 /// Tries each binding on its inputs, until one refutes the law or time is up.
@@ -165,7 +172,9 @@ impl Search<'_> {
                 break;
             }
             // The small filters use no arguments.
-            searched.all_up_to_size = Some(size).filter(|_| law.names.iter().all(|name| !name.contains('(')));
+            if law.names.iter().all(|filter| !filter.has_arguments()) {
+                searched.all_up_to_size = Some(size);
+            }
         }
         Ok(())
     }
@@ -309,8 +318,9 @@ impl Search<'_> {
             || self.try_samples(law, &bound, late.iter().map(|(text, _)| &**text).collect(), &mut searched),
         )?;
         searched.unreached.retain(|_| searched.refutation.is_none());
-        let has_own_part = |side: &str| searched.unreached.iter().any(|part| part.differs && part.side == side);
-        searched.has_idle_fallback = self.is_like_samples && !(has_own_part("left") && has_own_part("right"));
+        let has_own_part = |side: LawSide| searched.unreached.iter().any(|part| part.differs && part.side == side);
+        searched.has_idle_fallback =
+            self.is_like_samples && !(has_own_part(LawSide::Left) && has_own_part(LawSide::Right));
         searched.interrupted = interrupt::is_raised();
         Ok(searched)
     }
@@ -337,13 +347,12 @@ impl Search<'_> {
         let random = random.map(|Family { bound, inputs }| (law.program("", &bound, false), inputs));
         let more = [samples(self.samples.early.clone())].into_iter().chain(random).chain(late);
 
-        let is_free = |part: &Term| matches!(&part.form, Form::Call(name) if law.names.contains(name));
         let mut all: Vec<NeverRan> = Vec::new();
-        for (side, parts) in ["left", "right"].into_iter().zip(exploration.unreached(more)) {
+        for (side, parts) in [LawSide::Left, LawSide::Right].into_iter().zip(exploration.unreached(more)) {
             all.extend(parts.iter().map(|it| NeverRan {
                 side,
                 filter: it.term.to_string(),
-                differs: it.is_own && !is_free(&it.term),
+                differs: it.is_own && !is_free_name(law, &it.term),
             }));
         }
         all

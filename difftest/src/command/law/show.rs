@@ -66,8 +66,8 @@ impl Fared {
         self.hints.iter().try_for_each(|hint| writeln!(out, "  {hint}"))?;
         for Reservation { kind, example } in &self.caveats {
             let repair = kind
-                .condition()
-                .map_or(String::new(), |condition| format!("; the condition `{condition}` rules them out"));
+                .ruled_out_by()
+                .map_or(String::new(), |property| format!("; the condition `{}` rules them out", property.name()));
             let start = if self.status == Standing::Inconclusive { "the sides also differ by" } else { "holds, up to" };
             writeln!(out, "  {start} {} (--strict counts that{repair}):", kind.words())?;
             example.write(out, "    ")?;

@@ -1,6 +1,8 @@
 //! A law as a proposition of the model in `proofs/`.
 
-use super::equation::{Law, parameters_of};
+use super::equation::Law;
+use super::free_filter::FreeFilter;
+use super::property::Property;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
 use crate::support::text::visible;
@@ -8,15 +10,15 @@ use anyhow::{Result, ensure};
 use jqsem_oracle::{Program, Settings, Value, string_in_lean};
 
 /// The predicate of a side condition. Leaving one out only makes a statement stronger.
-fn predicate(kind: &str) -> Option<String> {
-    Some(match kind {
-        "no-error" | "path" => "NoError".into(),
-        "single" => "Single".into(),
-        "at-most-one" => "AtMostOne".into(),
-        "nonempty" => "NotEmpty".into(),
-        "constant" => "Constant".into(),
-        "pure" | "terminates" => return None,
-        kind => format!("Yields {}", string_in_lean(kind)),
+fn predicate(property: Property) -> Option<String> {
+    Some(match property {
+        Property::NoError | Property::Path => "NoError".into(),
+        Property::Single => "Single".into(),
+        Property::AtMostOne => "AtMostOne".into(),
+        Property::Nonempty => "NotEmpty".into(),
+        Property::Constant => "Constant".into(),
+        Property::Yields(type_name) => format!("Yields {}", string_in_lean(type_name)),
+        Property::Pure | Property::Terminates => return None,
     })
 }
 
@@ -26,8 +28,13 @@ fn identifier(text: &str) -> String {
     format!("«{}»", String::from_iter(kept))
 }
 
-/// A free filter of a law.
-struct FreeFilter {
+/// The name in Lean of the free variable `name`. The `$` keeps it apart from every name of the model.
+fn variable_in_lean(name: &str) -> String {
+    identifier(&format!("${name}"))
+}
+
+/// A free filter of a law, as a statement in Lean names it.
+struct FilterInLean {
     /// As the model looks it up: `f/0`.
     key: String,
     /// Its variable in Lean. The prime keeps it apart from every name of the model.
@@ -35,11 +42,11 @@ struct FreeFilter {
     has_arguments: bool,
 }
 
-impl FreeFilter {
-    fn new(head: &str) -> FreeFilter {
-        let (name, arity) = (head.split('(').next().unwrap_or(head), parameters_of(head).len());
+impl FilterInLean {
+    fn new(filter: &FreeFilter) -> FilterInLean {
+        let FreeFilter { name, arity } = filter;
         let binder = format!("{}{}", name.replace(':', "_"), "'".repeat(arity + 1));
-        FreeFilter { key: format!("{name}/{arity}"), binder, has_arguments: arity > 0 }
+        FilterInLean { key: format!("{name}/{arity}"), binder, has_arguments: filter.has_arguments() }
     }
 
     fn declaration(&self) -> String {
@@ -69,28 +76,28 @@ pub(crate) fn state(law: &Law, name: &str, setup: &Setup) -> Result<Proposition>
     let together = Vec::from_iter(parts.iter().map(|part| format!("({part}\n)"))).join(", ");
     let stubs = Specimen { filters: vec![".".into(); law.names.len()], values: Vec::new() };
     let mut options = setup.options();
-    options.variables = law.variables.iter().map(|variable| (variable[1..].into(), Value::Null)).collect();
+    options.variables = law.variables.iter().map(|variable| (variable.clone(), Value::Null)).collect();
     let program = Program::open(&law.program(&together, &stubs, false), options);
     ensure!(program.compiles(&Settings::paper()).is_ok(), "the model has no modules");
     let terms = program.in_lean(law.names.len())?;
     let lacking = Vec::from_iter(terms.lacking.iter().map(String::as_str));
     ensure!(lacking.is_empty(), "it needs {}, which the paper does not define", lacking.join(", "));
 
-    let free: Vec<FreeFilter> = law.names.iter().map(|head| FreeFilter::new(head)).collect();
+    let free: Vec<FilterInLean> = law.names.iter().map(FilterInLean::new).collect();
     let name = identifier(name);
     let mut text = format!("-- {} ≡ {}\n", visible(&law.sides[0]), visible(&law.sides[1]));
     text += &format!("def Statement.{name} : Prop :=\n  ∀");
-    text.extend(free.iter().map(FreeFilter::declaration));
-    text.extend(law.variables.iter().map(|variable| format!(" ({} : Value)", identifier(variable))));
+    text.extend(free.iter().map(FilterInLean::declaration));
+    text.extend(law.variables.iter().map(|variable| format!(" ({} : Value)", variable_in_lean(variable))));
     text += " (v : Value) (fuel : Nat),\n";
 
     text.extend(free.iter().filter(|_| terms.tells_breaks).filter_map(|filter| filter.having("Contained []")));
     for condition in &law.conditions {
-        text.extend(predicate(condition.kind()).and_then(|it| FreeFilter::new(&condition.name).having(&it)));
+        text.extend(predicate(condition.property).and_then(|it| FilterInLean::new(&condition.filter).having(&it)));
     }
 
-    let entries = Vec::from_iter(free.iter().map(FreeFilter::entry)).join(", ");
-    let value = |variable: &String| format!("({}, {})", string_in_lean(&variable[1..]), identifier(variable));
+    let entries = Vec::from_iter(free.iter().map(FilterInLean::entry)).join(", ");
+    let value = |variable: &String| format!("({}, {})", string_in_lean(variable), variable_in_lean(variable));
     let values = Vec::from_iter(law.variables.iter().map(value)).join(", ");
     let (definitions, depth) = (terms.definitions.join(",\n      "), terms.definitions.len());
     text +=

@@ -32,15 +32,33 @@ impl fmt::Display for Standing {
     }
 }
 
+/// One of the two filters of a law.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum LawSide {
+    Left,
+    Right,
+}
+
+impl fmt::Display for LawSide {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            LawSide::Left => "left",
+            LawSide::Right => "right",
+        })
+    }
+}
+
 /// A part of a side that never ran.
 #[derive(Clone, Serialize)]
 pub(crate) struct NeverRan {
-    pub side: &'static str,
+    pub side: LawSide,
     pub filter: String,
     /// Whether it is more than free names, and the other side has no such part.
     pub differs: bool,
 }
 
+/// What a search has seen so far.
 #[derive(Default, Serialize)]
 pub(crate) struct Searched {
     pub instances: u64,

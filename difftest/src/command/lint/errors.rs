@@ -4,7 +4,9 @@ use super::finding::Flaw;
 use super::holes::Filled;
 use crate::case::semantics::Semantics;
 use crate::judge::causes::switched;
-use jqsem_oracle::{Amendment, Amendments, ErrorKind, Options, Program, Settings, SourceError, Value};
+use jqsem_oracle::{
+    Amendment, Amendments, ErrorKind, Hazard, Options, Program, Settings, SourceError, Undefined, Value,
+};
 
 /// So many faults and unknown names are followed in one program.
 const MAX_ROUNDS: usize = 100;
@@ -45,6 +47,15 @@ fn cause_of(program: &Program, settings: Settings, error: &SourceError) -> Optio
         .find(|change| program.compiles(&switched(settings, Amendments::NONE.with(*change))).err().is_none_or(is_past))
 }
 
+/// The hazard that jq runs into while it compiles `program`. Only a program that imports something is examined.
+fn hazard_with_modules(program: &Program, settings: &Settings) -> Option<Hazard> {
+    let imports = program.imports(settings).ok()?;
+    if imports.is_empty() {
+        return None;
+    }
+    program.hazard_in_constants(settings)
+}
+
 fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> String {
     let account = cause.filter(|_| error.kind == ErrorKind::Syntax).map(|cause| (cause, cause.divergence().account));
     match account {
@@ -65,17 +76,14 @@ impl Draft<'_> {
         for _ in 0..MAX_ROUNDS {
             let program = Program::open(&text, options.clone());
             let Err(error) = program.compiles(&settings) else {
-                let hazard = program
-                    .hazard_in_constants(&settings)
-                    .filter(|_| text.contains("include") || text.contains("import"));
-                let flaw = |it: jqsem_oracle::Hazard| {
-                    Flaw::error(filter.origin(0), jq, it.amendment(), it.description().0, it.description().1.into())
-                };
-                compiled.flaws.extend(hazard.map(flaw));
+                if let Some(hazard) = hazard_with_modules(&program, &settings) {
+                    let (kind, message, _) = hazard.description();
+                    compiled.flaws.push(Flaw::error(filter.origin(0), jq, hazard.amendment(), kind, message.into()));
+                }
                 break;
             };
             // A fault in a module is found where that file is read by itself.
-            if error.message.contains(" (in ") || !matches!(error.kind, ErrorKind::Syntax | ErrorKind::Unbound) {
+            if error.file().is_some() || !matches!(error.kind, ErrorKind::Syntax | ErrorKind::Unbound) {
                 compiled.unread = Some("a module of it was not found or has a fault");
                 break;
             }
@@ -83,11 +91,12 @@ impl Draft<'_> {
             let at = offset_of(&error, &text).min(filter.text.len());
             let is_guess =
                 self.filled.touches(at) || (error.kind == ErrorKind::Unbound && self.filled.may_define_before(at));
-            let variable = error
-                .unbound
-                .as_ref()
-                .and_then(|name| name.strip_prefix('$'))
-                .filter(|name| *name != "JQ_BUILD_CONFIGURATION");
+            let variable = match error.undefined() {
+                // A later release defines this variable, so it is treated like a builtin that this release lacks.
+                Some(Undefined::Variable { name }) if name == "JQ_BUILD_CONFIGURATION" => None,
+                Some(Undefined::Variable { name }) => Some(name),
+                _ => None,
+            };
             let cause = if variable.is_some() { None } else { cause_of(&program, settings, &error) };
             let kind = match (error.kind, variable) {
                 (ErrorKind::Syntax, _) => "syntax",

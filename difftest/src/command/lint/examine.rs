@@ -11,7 +11,7 @@ use crate::scripts::found::{Found, Invocation};
 use crate::scripts::script::Script;
 use crate::scripts::traced::Traced;
 use jqsem_oracle::syntax::Form;
-use jqsem_oracle::{Options, Value, json, json_rules};
+use jqsem_oracle::{Options, Program, Undefined, Value, json, json_rules};
 use std::path::Path;
 
 /// Options with which jq does something else than run a program.
@@ -110,6 +110,17 @@ fn flaws_of_options(
         flaws.extend(problem.map(|problem| flaw(at, None, format!("the value of `--argjson` is no JSON: {problem}"))));
     }
     flaws
+}
+
+/// The variables that the program `text` leaves to its caller, without their `$`.
+fn free_variables(text: &str) -> Vec<String> {
+    let mut options = Options::default();
+    // The compiler names one undefined variable at a time.
+    while let Err(error) = Program::open(text, options.clone()).compiles(&Semantics::Jq17.settings()) {
+        let Some(Undefined::Variable { name }) = error.undefined() else { break };
+        options.variables.push((name.clone(), Value::Null));
+    }
+    options.variables.into_iter().map(|(name, _)| name).collect()
 }
 
 impl Inspection<'_> {
@@ -262,16 +273,7 @@ impl Inspection<'_> {
         };
         self.compile(&source, self.versions, &mut inspected);
         if self.severity == Severity::Warning && !is_module {
-            let mut variables: Vec<(String, Option<Value>, bool)> = Vec::new();
-            let mut options = Options::default();
-            while let Some(name) = jqsem_oracle::Program::open(text, options.clone())
-                .compiles(&Semantics::Jq17.settings())
-                .err()
-                .and_then(|error| Some(error.unbound?.strip_prefix('$')?.to_string()))
-            {
-                options.variables.push((name.clone(), Value::Null));
-                variables.push((name, None, false));
-            }
+            let variables = free_variables(text).into_iter().map(|name| (name, None, false)).collect();
             self.warn(
                 &Fed { filter: &filled.filter, variables, is_raw: false, is_slurped: false, is_null: false },
                 &mut inspected,

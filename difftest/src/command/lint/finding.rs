@@ -64,7 +64,12 @@ pub(crate) struct Diagnostic {
 
 /// `1.6` for jq 1.6.
 pub(crate) fn number_of(jq: Semantics) -> &'static str {
-    jq.name().trim_start_matches("jq-")
+    match jq {
+        Semantics::Jq16 => "1.6",
+        Semantics::Jq17 => "1.7",
+        Semantics::Jq18 => "1.8",
+        Semantics::Paper => jq.name(),
+    }
 }
 
 /// `jq 1.6 and 1.7`

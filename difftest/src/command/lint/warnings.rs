@@ -5,7 +5,7 @@ use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
 use crate::case::observation::{Ending, Observation};
-use crate::case::programs::{calls, has_part, term_of, variables_read};
+use crate::case::programs::{calls, has_call, has_part, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::literal;
@@ -43,20 +43,20 @@ const PERVASIVE: [Amendment; 9] = {
 };
 
 /// The features that an amendment bears on, beside the builtins that it replaces.
-const SYNTAX: [(Amendment, &str); 11] = {
+const SYNTAX: [(Amendment, &[&str]); 11] = {
     use Amendment::*;
     [
-        (TryDownstream, "? try"),
-        (ImmediateDeletion, "|= map_values"),
-        (BindingPrecedence, "as"),
-        (NegationPrecedence, "negation"),
-        (FractionalIndex, "/"),
-        (RepeatOnce, "*"),
-        (NumericFolding, "/"),
-        (SubRecursion, "gsub sub"),
-        (EmptyMatches, "match scan splits capture"),
-        (UnmatchedGroups, "match capture scan"),
-        (MktimeLocal, "fromdateiso8601"),
+        (TryDownstream, &["?", "try"]),
+        (ImmediateDeletion, &["|=", "map_values"]),
+        (BindingPrecedence, &["as"]),
+        (NegationPrecedence, &["negation"]),
+        (FractionalIndex, &["/"]),
+        (RepeatOnce, &["*"]),
+        (NumericFolding, &["/"]),
+        (SubRecursion, &["gsub", "sub"]),
+        (EmptyMatches, &["match", "scan", "splits", "capture"]),
+        (UnmatchedGroups, &["match", "capture", "scan"]),
+        (MktimeLocal, &["fromdateiso8601"]),
     ]
 };
 
@@ -85,7 +85,7 @@ fn quiet(jq: Semantics) -> Settings {
 fn bears_on(amendment: Amendment, term: &Term) -> bool {
     let Some(feature) = feature_of(term) else { return false };
     let name = feature.as_builtin().map_or(feature.name(), |(name, _)| name);
-    let listed = SYNTAX.iter().filter(|(known, _)| *known == amendment).flat_map(|(_, names)| names.split(' '));
+    let listed = SYNTAX.iter().filter(|(known, _)| *known == amendment).flat_map(|(_, names)| names.iter().copied());
     let replaced = amendment.divergence().replaces.split([',', ' ', '/']).filter(|_| feature.as_builtin().is_some());
     let is_cut = matches!((&term.form, amendment), (Form::Path, Amendment::TryDownstream));
     !is_cut && listed.chain(replaced).any(|it| it == name)
@@ -230,6 +230,26 @@ impl Wrapped<'_> {
         is_shown.then(|| self.warning(Amendment::MktimeLocal, input, &format!(", with TZ={ZONE}"), observe))?
     }
 
+    /// Whether the call reads its input. Under `--null-input`, only `inputs` does.
+    fn reads_input(&self) -> bool {
+        !self.fed.is_null || has_call(&self.term, &["inputs"])
+    }
+
+    /// Describes the object `input`, which holds the call's input and its unknown variables.
+    fn input_in_words(&self, input: &str) -> Option<String> {
+        let Value::Object(given) = json::parse(input, usize::MAX).ok()? else { return None };
+        let mut phrases: Vec<String> = Vec::new();
+        for (key, value) in given.entries() {
+            let key: &str = key;
+            if key != INPUT {
+                phrases.push(format!("{key} = {}", json::compact(value)));
+            } else if self.reads_input() {
+                phrases.push(format!("the input {}", json::compact(value)));
+            }
+        }
+        Some(if phrases.is_empty() { "no input".into() } else { phrases.join(" and ") })
+    }
+
     fn warning(
         &self,
         cause: Amendment,
@@ -245,27 +265,9 @@ impl Wrapped<'_> {
             }
         }
         let shown = |(versions, seen): &(Vec<Semantics>, Observation)| {
-            let lines = Some(seen.lines().join(", ").replace("the subject ", "it ")).filter(|it| !it.is_empty());
-            format!("{}: {}", named(versions), abridged(&lines.unwrap_or("nothing".into())))
+            format!("{}: {}", named(versions), abridged(&result_in_words(seen)))
         };
-        let Value::Object(given) = json::parse(input, usize::MAX).ok()? else { return None };
-        let given = given
-            .entries()
-            .into_iter()
-            .filter(|(key, _)| !self.fed.is_null || &***key != INPUT || self.source.matches("inputs").count() > 3);
-        let given = given.map(|(key, v)| {
-            format!(
-                "{} {}",
-                if &**key == INPUT { "the input".into() } else { format!("{} =", &**key) },
-                json::compact(v)
-            )
-        });
-        let on = format!(
-            "on {}{world}",
-            abridged(
-                &Some(Vec::from_iter(given).join(" and ")).filter(|it| !it.is_empty()).unwrap_or("no input".into())
-            )
-        );
+        let on = format!("on {}{world}", abridged(&self.input_in_words(input)?));
         Some(Flaw {
             offset: self.fed.filter.origin(self.place(cause, input)?),
             severity: Severity::Warning,
@@ -299,6 +301,17 @@ impl Wrapped<'_> {
         };
         (offsets.len() > 1).then(parting).flatten().or(offsets.first().copied())
     }
+}
+
+/// Describes what a version of jq gave, in words that follow the name of that version.
+fn result_in_words(seen: &Observation) -> String {
+    let mut lines = seen.lines();
+    if let Ending::Crashed(how) = &seen.ending {
+        // The last line is about the ending, and would call the version "the subject".
+        lines.pop();
+        lines.push(format!("it {how}"));
+    }
+    if lines.is_empty() { "nothing".into() } else { lines.join(", ") }
 }
 
 /// The text of each scalar in `input`.
