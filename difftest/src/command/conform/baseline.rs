@@ -3,7 +3,7 @@
 use super::defect::{Defect, defect_key};
 use super::examiner::{Examiner, Knowledge};
 use super::plan::setup_for;
-use super::report::{ConformanceReport, Conformity, SubjectReport};
+use super::report::{ConformanceReport, Status, SubjectReport};
 use super::suite_id::SuiteId;
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
@@ -40,7 +40,7 @@ pub(crate) struct ConformBaseline {
 /// The field `deliberate` of an entry. If it is just `true`, the reason is in the field `reason`.
 #[derive(Clone, Deserialize)]
 #[serde(untagged, expecting = "`deliberate` is true, false or a reason")]
-enum Declared {
+enum Deliberate {
     Is(bool),
     Because(String),
 }
@@ -55,7 +55,7 @@ pub(super) struct AcceptedDefect {
     pub class: Option<String>,
     #[serde(default)]
     pub reason: String,
-    deliberate: Option<Declared>,
+    deliberate: Option<Deliberate>,
     pub witness: AcceptedCase,
     /// Its cases, if a deliberate choice would otherwise take them in.
     #[serde(default)]
@@ -66,15 +66,15 @@ impl AcceptedDefect {
     pub fn of(defect: &Defect) -> AcceptedDefect {
         let Defect { feature, kind, causes, class, witness, cases, reason, deliberate, .. } = defect.clone();
         let cases = if class.as_deref() == Some(BESIDE_A_CHOICE) { cases } else { BTreeMap::new() };
-        let (reason, deliberate) = (reason.unwrap_or_default(), deliberate.map(Declared::Because));
+        let (reason, deliberate) = (reason.unwrap_or_default(), deliberate.map(Deliberate::Because));
         AcceptedDefect { feature, kind, causes, class, reason, deliberate, witness: (&witness.case()).into(), cases }
     }
 
     /// Why it is a choice, if it is one.
     pub fn choice(&self) -> Option<&str> {
         match self.deliberate.as_ref()? {
-            Declared::Is(is_deliberate) => is_deliberate.then_some(&self.reason),
-            Declared::Because(reason) => Some(reason),
+            Deliberate::Is(is_deliberate) => is_deliberate.then_some(&self.reason),
+            Deliberate::Because(reason) => Some(reason),
         }
     }
 
@@ -93,10 +93,10 @@ impl AcceptedDefect {
 
 /// What has become of an accepted defect. It is known by its witness, since defects may be told apart anew.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fate {
+pub(super) enum EntryStatus {
     Fixed,
     /// Its witness still fails, in the defect at this position.
-    Lives(usize),
+    StillFails(usize),
     /// It is outside this run, or no defect of the run can be told to have it.
     Unseen,
 }
@@ -112,7 +112,7 @@ impl Replayer<'_> {
     fn replay(&mut self, case: &Case) -> io::Result<Tried> {
         let features = &self.report.subjects[0].features;
         let is_shown = |it: &Trait| {
-            features.iter().all(|result| result.id.as_trait() != Some(*it) || result.status == Conformity::Differs)
+            features.iter().all(|result| result.id.as_trait() != Some(*it) || result.status == Status::Differs)
         };
         let known = Knowledge { traits: Trait::PROBED.into_iter().filter(is_shown).collect(), ..Knowledge::default() };
         let examiner = match self.examiner.take() {
@@ -155,32 +155,32 @@ impl ConformBaseline {
         self.format == 1 && feature.is_inexact()
     }
 
-    fn fate(&self, entry: &AcceptedDefect, replayer: &mut Replayer<'_>) -> io::Result<Fate> {
+    fn status_of(&self, entry: &AcceptedDefect, replayer: &mut Replayer<'_>) -> io::Result<EntryStatus> {
         let (defects, case) = (&replayer.report.subjects[0].defects, entry.witness.case());
-        let find = |is_it: &dyn Fn(&Defect) -> bool| defects.iter().position(is_it).map(Fate::Lives);
+        let find = |is_it: &dyn Fn(&Defect) -> bool| defects.iter().position(is_it).map(EntryStatus::StillFails);
         let is_missing = |it: &Defect| it.kind == Fault::Missing;
         let shown = find(&|it| {
             it.witnesses().any(|witness| witness == case) && is_missing(it) == (entry.kind == Fault::Missing)
         });
-        if let Some(fate) = shown {
-            return Ok(fate);
+        if let Some(status) = shown {
+            return Ok(status);
         } else if !replayer.report.plan.selects(&entry.feature) {
-            return Ok(find(&|it| entry.is_like(it)).unwrap_or(Fate::Unseen));
+            return Ok(find(&|it| entry.is_like(it)).unwrap_or(EntryStatus::Unseen));
         } else if entry.kind == Fault::Missing {
-            return Ok(find(&|it| entry.is_like(it)).unwrap_or(Fate::Fixed));
+            return Ok(find(&|it| entry.is_like(it)).unwrap_or(EntryStatus::Fixed));
         }
         let fails_by =
             |it: &Defect| it.feature == entry.feature || it.causes.iter().any(|cause| entry.causes.contains(cause));
         let alike = find(&|it| entry.is_like(it) && it.class == entry.class).or_else(|| find(&|it| entry.is_like(it)));
         Ok(match replayer.replay(&case)? {
-            Tried::Passed if self.is_unsure_of(&entry.feature) => Fate::Unseen,
-            Tried::Passed => Fate::Fixed,
-            Tried::Failed(failure) if failure.excuse == Some(Trait::MathLibrary) => Fate::Unseen,
+            Tried::Passed if self.is_unsure_of(&entry.feature) => EntryStatus::Unseen,
+            Tried::Passed => EntryStatus::Fixed,
+            Tried::Failed(failure) if failure.excuse == Some(Trait::MathLibrary) => EntryStatus::Unseen,
             // What is left of it is a trait. Format 1 drew that line elsewhere.
             Tried::Failed(failure) if failure.excuse.is_some() && entry.feature.as_trait().is_none() => {
-                alike.unwrap_or(if self.format == 1 { Fate::Unseen } else { Fate::Fixed })
+                alike.unwrap_or(if self.format == 1 { EntryStatus::Unseen } else { EntryStatus::Fixed })
             }
-            _ => alike.or_else(|| find(&fails_by)).unwrap_or(Fate::Unseen),
+            _ => alike.or_else(|| find(&fails_by)).unwrap_or(EntryStatus::Unseen),
         })
     }
 
@@ -252,28 +252,33 @@ impl ConformBaseline {
     }
 
     /// Gives the defects of the only subject of `report` their reasons, and says what has become of each entry.
-    pub(super) fn annotate(&self, report: &mut ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<Vec<Fate>> {
+    pub(super) fn annotate(
+        &self,
+        report: &mut ConformanceReport,
+        sides: [MakeSide<'_>; 2],
+    ) -> Result<Vec<EntryStatus>> {
         let mut replayer = Replayer { report, sides, examiner: None };
         let mut defects: Vec<Defect> = report.subjects[0].defects.clone();
-        let mut fates: Vec<Fate> = Vec::new();
+        let mut statuses: Vec<EntryStatus> = Vec::new();
         // `merge` may update a baseline without being told the subject.
         let can_do_without = || interrupt::is_raised() || sides.iter().any(|make| make().is_err());
         for entry in &self.defects {
-            let alike = || defects.iter().position(|it| entry.is_like(it)).map_or(Fate::Unseen, Fate::Lives);
-            fates.push(match report.complete && entry.cases.is_empty() {
+            let alike =
+                || defects.iter().position(|it| entry.is_like(it)).map_or(EntryStatus::Unseen, EntryStatus::StillFails);
+            statuses.push(match report.complete && entry.cases.is_empty() {
                 true => self
-                    .fate(entry, &mut replayer)
+                    .status_of(entry, &mut replayer)
                     .or_else(|error| if can_do_without() { Ok(alike()) } else { Err(error) })?,
                 false if entry.cases.is_empty() => alike(),
-                false => Fate::Fixed,
+                false => EntryStatus::Fixed,
             });
         }
         for position in 0..defects.len() {
             let entries = || {
                 self.defects
                     .iter()
-                    .zip(&fates)
-                    .filter(|(_, fate)| **fate == Fate::Lives(position))
+                    .zip(&statuses)
+                    .filter(|(_, status)| **status == EntryStatus::StillFails(position))
                     .map(|(entry, _)| entry)
             };
             let joined = |texts: Vec<&str>| {
@@ -291,13 +296,13 @@ impl ConformBaseline {
                 other.cases.get(suite).is_some_and(|it| numbers.iter().any(|n| it.contains(n)))
             };
             if let Some(known) = self.defects.iter().position(|entry| entry.cases.iter().any(shares_a_case)) {
-                fates[known] = Fate::Lives(defects.len());
+                statuses[known] = EntryStatus::StillFails(defects.len());
                 other.reason = Some(self.defects[known].reason.clone()).filter(|it| !it.is_empty());
             }
             defects.push(other);
         }
         report.subjects[0].defects = defects;
-        Ok(fates)
+        Ok(statuses)
     }
 
     /// Marks what it accepts in the only subject of `report`, and lists each way in which that departs from it.
@@ -305,22 +310,23 @@ impl ConformBaseline {
         for make in sides.iter().filter(|_| report.complete && !interrupt::is_raised()) {
             make()?;
         }
-        let fates = self.annotate(report, sides)?;
+        let statuses = self.annotate(report, sides)?;
         let found = &report.subjects[0];
         let case = |suite: &SuiteId, number: u64| report.plan.case(&report.target, suite, number);
-        let with_fate = |wanted: Fate| {
-            self.defects.iter().zip(&fates).filter(move |(_, fate)| **fate == wanted).map(|(entry, _)| entry)
+        let with_status = |wanted: EntryStatus| {
+            self.defects.iter().zip(&statuses).filter(move |(_, status)| **status == wanted).map(|(entry, _)| entry)
         };
         let (mut defects, mut departures): (Vec<Defect>, Vec<String>) = (found.defects.clone(), Vec::new());
         for (position, defect) in defects.iter_mut().enumerate() {
             let (worse, has_unknown) = self.regressions(defect, found);
             let first = worse.iter().min_by_key(|(suite, _)| !suite.has_probes());
             let example = first.and_then(|(suite, numbers)| Some(case(suite, numbers.iter().next()?)));
-            let has_entry = with_fate(Fate::Lives(position)).next().is_some() || depends_on_the_machine(defect);
+            let has_entry =
+                with_status(EntryStatus::StillFails(position)).next().is_some() || depends_on_the_machine(defect);
             // Its cases may all be on record because someone took its entry out, or because it is now placed elsewhere.
             let is_moved = !has_unknown
                 && defect.kind != Fault::Crash
-                && with_fate(Fate::Unseen).any(|it| report.plan.selects(&it.feature));
+                && with_status(EntryStatus::Unseen).any(|it| report.plan.selects(&it.feature));
             let is_excused = self.format < FORMAT || is_moved || self.defects.iter().any(|entry| entry.is_like(defect));
             let departure = match example {
                 _ if depends_on_the_machine(defect) => None,
@@ -338,7 +344,7 @@ impl ConformBaseline {
         for (suite, numbers) in self.declined(found) {
             departures.push(format!("{suite}: {}", used_to_pass(numbers.len(), UNSUPPORTED, &case(suite, numbers[0]))));
         }
-        for entry in with_fate(Fate::Fixed).filter(|_| report.complete) {
+        for entry in with_status(EntryStatus::Fixed).filter(|_| report.complete) {
             departures.push(match defects.iter().find(|it| it.is_new && it.accepted && entry.is_like(it)) {
                 Some(rest) => format!(
                     "partly fixed, so update the baseline: {} passes, but {} still fails",
@@ -350,7 +356,7 @@ impl ConformBaseline {
         }
         // Whoever took a fixed defect out by hand has left its cases on record, and those are harmless while none can hide there.
         let is_sure = |suite: &&SuiteId| suite.owner().is_some_and(|feature| !self.is_unsure_of(feature));
-        for suite in found.suites.keys().filter(is_sure).filter(|_| !fates.contains(&Fate::Fixed)) {
+        for suite in found.suites.keys().filter(is_sure).filter(|_| !statuses.contains(&EntryStatus::Fixed)) {
             let still_fails = |it: &Defect| it.cases.contains_key(suite) && it.feature.as_trait().is_none();
             let count = self.ledgers(suite, found).map_or(0, |(then, now)| then.fixed_in(now));
             if count > 0 && found.defects.iter().any(still_fails) {

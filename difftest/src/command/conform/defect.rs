@@ -45,7 +45,7 @@ pub(crate) struct Defect {
     pub command: String,
     /// Further witnesses of the same defect.
     #[serde(default)]
-    pub more: Vec<Further>,
+    pub more: Vec<FurtherWitness>,
     /// The reason, where the baseline declares it a choice.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deliberate: Option<String>,
@@ -80,7 +80,7 @@ pub(crate) struct Witness {
 /// A witness, with what it shows.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "Further")]
-pub(crate) struct Further {
+pub(crate) struct FurtherWitness {
     filter: String,
     #[serde(deserialize_with = "compacted")]
     input: Json,
@@ -103,12 +103,12 @@ fn command_for(case: &Case, options: &[String]) -> String {
     }
 }
 
-impl Further {
+impl FurtherWitness {
     // Serde cannot flatten a witness into it, since that holds raw JSON.
-    pub(super) fn of(failure: &Failure, options: &[String]) -> Further {
+    pub(super) fn of(failure: &Failure, options: &[String]) -> FurtherWitness {
         let Witness { filter, input, exact_input, inputs, call } = Witness::new(&failure.case);
         let [expected, got] = [&failure.expected, &failure.got].map(Observed::as_printed);
-        Further {
+        FurtherWitness {
             filter,
             input,
             exact_input,
@@ -121,7 +121,7 @@ impl Further {
     }
 
     pub fn case(&self) -> Case {
-        let Further { filter, input, exact_input, inputs, call, .. } = self.clone();
+        let FurtherWitness { filter, input, exact_input, inputs, call, .. } = self.clone();
         Witness { filter, input, exact_input, inputs, call }.case()
     }
 }
@@ -199,7 +199,7 @@ impl Defect {
     }
 
     pub fn witnesses(&self) -> impl Iterator<Item = Case> {
-        [self.witness.case()].into_iter().chain(self.more.iter().map(Further::case))
+        [self.witness.case()].into_iter().chain(self.more.iter().map(FurtherWitness::case))
     }
 
     /// The first block of random cases that shows it, unless another case does.

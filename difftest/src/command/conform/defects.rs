@@ -1,11 +1,11 @@
 //! Gathers failures into defects, each of which is said once.
 
 use super::blame::Blame;
-use super::defect::{Defect, Further, defect_key};
+use super::defect::{Defect, FurtherWitness, defect_key};
 use super::roots::{Root, are_akin, class_of, common_roots};
 use super::suite_id::SuiteId;
 use super::symptoms::Symptom;
-use super::trying::Share;
+use super::trying::BlamedCases;
 use crate::case::Case;
 use crate::case::semantics::Semantics;
 use crate::judge::comparison::Fault;
@@ -17,13 +17,13 @@ use std::io;
 #[derive(Default)]
 pub(super) struct Defects {
     /// The failures of probes, with their suites, until all are known.
-    ungrouped: Vec<(SuiteId, Share)>,
+    ungrouped: Vec<(SuiteId, BlamedCases)>,
     roots: BTreeSet<Root>,
     /// Under each [`defect_key`] that has no class, the defects that share it.
-    families: BTreeMap<String, Vec<Gathered>>,
+    families: BTreeMap<String, Vec<Group>>,
 }
 
-struct Gathered {
+struct Group {
     /// The best comes first.
     blames: Vec<Blame>,
     class: Option<String>,
@@ -35,9 +35,9 @@ struct Gathered {
     breaks: u64,
 }
 
-impl Gathered {
-    fn new(suite: &SuiteId, class: Option<String>) -> Gathered {
-        Gathered {
+impl Group {
+    fn new(suite: &SuiteId, class: Option<String>) -> Group {
+        Group {
             blames: Vec::new(),
             class,
             suite: suite.clone(),
@@ -47,12 +47,12 @@ impl Gathered {
         }
     }
 
-    fn count(&mut self, suite: &SuiteId, share: &Share) {
+    fn count(&mut self, suite: &SuiteId, share: &BlamedCases) {
         self.cases.entry(suite.clone()).or_default().add(&share.cases);
         self.breaks += share.breaks;
     }
 
-    fn absorb(&mut self, other: Gathered) {
+    fn absorb(&mut self, other: Group) {
         self.blames.extend(other.blames);
         self.witnesses.extend(other.witnesses.into_iter().skip(1));
         self.breaks += other.breaks;
@@ -93,7 +93,7 @@ fn is_explained(blame: &Blame) -> bool {
 }
 
 impl Defects {
-    pub fn add_probed(&mut self, suite: &SuiteId, share: Share) {
+    pub fn add_probed(&mut self, suite: &SuiteId, share: BlamedCases) {
         self.ungrouped.push((suite.clone(), share));
     }
 
@@ -115,9 +115,9 @@ impl Defects {
             let (key, class) = self.place(&mut share.blame);
             let family = self.families.entry(key).or_default();
             let is_kin =
-                |it: &mut Gathered| is_explained(&share.blame) || it.blames.iter().any(|it| are_akin(it, &share.blame));
-            let mut kin = family.extract_if(.., is_kin).collect::<Vec<Gathered>>().into_iter();
-            let mut joined = kin.next().unwrap_or_else(|| Gathered::new(&suite, class));
+                |it: &mut Group| is_explained(&share.blame) || it.blames.iter().any(|it| are_akin(it, &share.blame));
+            let mut kin = family.extract_if(.., is_kin).collect::<Vec<Group>>().into_iter();
+            let mut joined = kin.next().unwrap_or_else(|| Group::new(&suite, class));
             for other in kin {
                 joined.absorb(other);
             }
@@ -126,7 +126,7 @@ impl Defects {
             family.push(joined);
         }
         for family in self.families.values_mut() {
-            family.iter_mut().for_each(Gathered::sort);
+            family.iter_mut().for_each(Group::sort);
             family.sort_by(|l, r| l.blames[0].badness().cmp(&r.blames[0].badness()));
             for other in &mut family[1..] {
                 other.class = Some(class_of(&other.blames[0]));
@@ -136,15 +136,15 @@ impl Defects {
 
     /// Adds the failures of everyday or random cases. A random case is a witness only if no probe and no earlier block has
     /// one, so that a shard's report says whether it has the witness of the whole run.
-    pub fn add(&mut self, suite: &SuiteId, mut share: Share) {
+    pub fn add(&mut self, suite: &SuiteId, mut share: BlamedCases) {
         let (key, class) = self.place(&mut share.blame);
         let family = self.families.entry(key).or_default();
         if family.is_empty() {
-            family.push(Gathered::new(suite, class));
+            family.push(Group::new(suite, class));
         }
-        let is_kin = |it: &Gathered| it.blames.iter().any(|it| are_akin(it, &share.blame));
+        let is_kin = |it: &Group| it.blames.iter().any(|it| are_akin(it, &share.blame));
         let has_symptom =
-            |it: &Gathered| it.blames.iter().any(|it| Symptom::of(&it.witness) == Symptom::of(&share.blame.witness));
+            |it: &Group| it.blames.iter().any(|it| Symptom::of(&it.witness) == Symptom::of(&share.blame.witness));
         let position = family.iter().position(is_kin).or_else(|| family.iter().position(has_symptom));
         let known = &mut family[position.unwrap_or(0)];
         known.count(suite, &share);
@@ -159,11 +159,11 @@ impl Defects {
 
     /// Gives the defects that have no witnesses yet those that `choose` makes of their blames.
     pub fn finish(&mut self, choose: impl FnOnce(&[Vec<&Blame>]) -> io::Result<Vec<Vec<Failure>>>) -> io::Result<()> {
-        let fresh: Vec<&mut Gathered> =
+        let fresh: Vec<&mut Group> =
             self.families.values_mut().flatten().filter(|it| it.witnesses.is_empty()).collect();
-        let chosen = choose(&Vec::from_iter(fresh.iter().map(|gathered| Vec::from_iter(&gathered.blames))))?;
-        for (gathered, witnesses) in fresh.into_iter().zip(chosen) {
-            gathered.witnesses = witnesses;
+        let chosen = choose(&Vec::from_iter(fresh.iter().map(|group| Vec::from_iter(&group.blames))))?;
+        for (group, witnesses) in fresh.into_iter().zip(chosen) {
+            group.witnesses = witnesses;
         }
         Ok(())
     }
@@ -174,23 +174,23 @@ impl Defects {
         if !self.ungrouped.is_empty() {
             self.group();
         }
-        let defect = |Gathered { blames, class, witnesses, cases, breaks, .. }| {
+        let defect = |Group { blames, class, witnesses, cases, breaks, .. }| {
             let best = &blames[0];
             Defect {
                 causes: best.causes.ids().into_iter().map(String::from).collect(),
                 class,
                 as_in: (best.is_later && best.witness.kind != Fault::Missing).then(|| Semantics::Jq18.release().into()),
                 breaks,
-                more: witnesses.iter().skip(1).map(|it| Further::of(it, options)).collect(),
+                more: witnesses.iter().skip(1).map(|it| FurtherWitness::of(it, options)).collect(),
                 ..Defect::of(best.feature.clone(), witnesses.first().unwrap_or(&best.witness), cases, options)
             }
         };
-        let mut distinct: Vec<Gathered> = Vec::new();
-        for gathered in self.families.into_values().flatten() {
-            let mark = gathered.mark();
+        let mut distinct: Vec<Group> = Vec::new();
+        for group in self.families.into_values().flatten() {
+            let mark = group.mark();
             match distinct.iter_mut().find(|known| mark.is_some() && known.mark() == mark) {
-                Some(known) => known.absorb(gathered),
-                None => distinct.push(gathered),
+                Some(known) => known.absorb(group),
+                None => distinct.push(group),
             }
         }
         distinct.into_iter().map(defect).collect()

@@ -4,11 +4,11 @@ use super::Conformance;
 use super::blame::Blame;
 use super::defects::Defects;
 use super::examiner::{Examiner, Knowledge};
-use super::plan::{Scheme, features_of, setup_for};
+use super::plan::{Plan, features_of, setup_for};
 use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectReport};
 use super::suite::Suite;
 use super::suite_id::SuiteId;
-use super::trying::{Examined, Share};
+use super::trying::{BlamedCases, SuiteResult};
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::case::setup::{ROOMY, Setup};
@@ -37,7 +37,7 @@ const ALWAYS_THERE: [&str; 9] = [
 
 struct Examination<'e> {
     options: &'e Conformance,
-    plan: &'e Scheme,
+    plan: &'e Plan,
     /// The target and the subject.
     sides: [MakeSide<'e>; 2],
     setup: Setup,
@@ -143,7 +143,7 @@ impl Examination<'_> {
         for blame in lacking.iter().filter(|blame| !uses_any(blame, &basic)) {
             found.defects.add_probed(
                 &SuiteId::Probes(blame.feature.clone()),
-                Share { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
+                BlamedCases { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
             );
             found.report.features.push(FeatureResult::missing(&blame.feature));
             missing.push(blame.feature.clone());
@@ -159,7 +159,7 @@ impl Examination<'_> {
         self.options.progress.set_message("probing");
         let probed: Vec<Feature> =
             self.features.iter().filter(|it| self.plan.selects(it) && !missing.contains(it)).cloned().collect();
-        let all: Vec<Vec<Examined>> = self.each(&probed, |examiner, feature| {
+        let all: Vec<Vec<SuiteResult>> = self.each(&probed, |examiner, feature| {
             Suite::all_of(feature).iter().map(|suite| suite.run(examiner)).collect()
         })?;
         let blames = all.iter().flatten().flat_map(|examined| &examined.shares).map(|share| &share.blame);
@@ -171,7 +171,7 @@ impl Examination<'_> {
             found.report.features.push(FeatureResult::probed(&feature, &suites));
             hanging.extend(suites.iter().any(|it| it.hangs > 0).then_some(feature));
             for mut examined in suites {
-                for Share { blame, .. } in &mut examined.shares {
+                for BlamedCases { blame, .. } in &mut examined.shares {
                     let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
                     if let Some(suspect) =
                         blame.suspect.clone().filter(|it| is_defective(it) && !is_defective(&blame.feature))
@@ -208,7 +208,7 @@ impl Examination<'_> {
         Ok(())
     }
 
-    fn keep(&self, examined: Examined, found: &mut Findings) {
+    fn keep(&self, examined: SuiteResult, found: &mut Findings) {
         let is_probed = examined.suite.has_probes();
         for share in examined.shares {
             let feature = &share.blame.feature;

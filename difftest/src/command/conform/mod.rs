@@ -31,7 +31,7 @@ use crate::side::subject::Subject;
 use crate::support::parallel::all_cores;
 use examination::examine;
 use indicatif::ProgressBar;
-use plan::{Scheme, features_of};
+use plan::{Plan, features_of};
 use report::ConformanceReport;
 use std::io;
 use std::time::Duration;
@@ -105,7 +105,7 @@ impl Conformance {
                 "{version} has no feature `{word}`; features are named like {examples}"
             )));
         }
-        let plan = Scheme {
+        let plan = Plan {
             seed: self.seed,
             cases: if self.time.is_some() { 1 << 50 } else { self.cases },
             max_size: self.max_size,

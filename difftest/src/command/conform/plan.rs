@@ -19,7 +19,7 @@ const CALLS_PER_BLOCK: usize = 128;
 
 /// What decides the cases, beside the target. All shards have the same.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Scheme {
+pub(crate) struct Plan {
     pub seed: u64,
     /// The random cases.
     pub cases: u64,
@@ -39,7 +39,7 @@ pub(crate) fn features_of(target: &str) -> Vec<Feature> {
     features_under(&setup_for(target).settings, features_with_calls())
 }
 
-impl Scheme {
+impl Plan {
     pub fn skips(&self, feature: &Feature) -> bool {
         self.skip.iter().any(|word| feature.is_named_by(word))
     }

@@ -1,9 +1,9 @@
 //! The conformance report. Its JSON form is a versioned format; `docs/conformance.schema.json` is made from these types.
 
 use super::defect::Defect;
-use super::plan::Scheme;
+use super::plan::Plan;
 use super::suite_id::SuiteId;
-use super::trying::Examined;
+use super::trying::SuiteResult;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
 use crate::report::ledger::{Ledger, Numbers};
@@ -29,7 +29,7 @@ pub struct ConformanceReport {
     pub(crate) target: String,
     /// The target as it was written.
     pub(crate) target_side: String,
-    pub(crate) plan: Scheme,
+    pub(crate) plan: Plan,
     pub(crate) shard: Option<Shard>,
     /// False if the run was interrupted.
     pub(crate) complete: bool,
@@ -79,7 +79,7 @@ pub(crate) struct Everyday {
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Conformity {
+pub(crate) enum Status {
     Conforms,
     /// One of its probes fails for more than a trait.
     Differs,
@@ -105,7 +105,7 @@ pub(crate) struct FeatureResult {
     #[schemars(with = "String")]
     pub id: Feature,
     pub group: String,
-    pub status: Conformity,
+    pub status: Status,
     #[serde(flatten)]
     pub counts: Counts,
     /// Whether cases were left untried because others hung.
@@ -113,7 +113,7 @@ pub(crate) struct FeatureResult {
 }
 
 impl Counts {
-    pub(super) fn of(Examined { ledger, passed, .. }: &Examined) -> Counts {
+    pub(super) fn of(SuiteResult { ledger, passed, .. }: &SuiteResult) -> Counts {
         let passed = passed + ledger.excused.len();
         Counts { cases: passed + ledger.failed.len(), passed, untried: ledger.untried.len() }
     }
@@ -127,16 +127,16 @@ impl Counts {
 
 impl FeatureResult {
     pub(super) fn untested(id: &Feature) -> FeatureResult {
-        let (status, counts) = (Conformity::Untested, Counts::default());
+        let (status, counts) = (Status::Untested, Counts::default());
         FeatureResult { id: id.clone(), group: id.group().into(), status, counts, hangs: false }
     }
 
     pub(super) fn missing(id: &Feature) -> FeatureResult {
         let counts = Counts { cases: 1, passed: 0, untried: 0 };
-        FeatureResult { status: Conformity::Missing, counts, ..FeatureResult::untested(id) }
+        FeatureResult { status: Status::Missing, counts, ..FeatureResult::untested(id) }
     }
 
-    pub(super) fn probed(id: &Feature, suites: &[Examined]) -> FeatureResult {
+    pub(super) fn probed(id: &Feature, suites: &[SuiteResult]) -> FeatureResult {
         let mut counts = Counts::default();
         for examined in suites {
             counts.join(Counts::of(examined));
@@ -146,23 +146,23 @@ impl FeatureResult {
         let mut calls = suites.iter().filter(|result| matches!(result.suite, SuiteId::Calls(_)));
         let has_hung = suites.iter().any(|it| it.hangs > 0);
         let status = if counts.passed < counts.cases {
-            Conformity::Differs
+            Status::Differs
         } else if is_seen(counts) && calls.all(|it| is_seen(Counts::of(it))) {
-            Conformity::Conforms
+            Status::Conforms
         } else {
-            Conformity::Untested
+            Status::Untested
         };
         FeatureResult { status, counts, hangs: has_hung && counts.untried > 0, ..FeatureResult::untested(id) }
     }
 }
 
 impl SubjectReport {
-    pub fn with_status(&self, status: Conformity) -> impl Iterator<Item = &FeatureResult> {
+    pub fn with_status(&self, status: Status) -> impl Iterator<Item = &FeatureResult> {
         self.features.iter().filter(move |feature| feature.status == status)
     }
 
     pub fn tested(&self) -> usize {
-        self.features.len() - self.with_status(Conformity::Untested).count()
+        self.features.len() - self.with_status(Status::Untested).count()
     }
 
     pub fn is_conclusive(&self) -> bool {
@@ -175,13 +175,11 @@ impl SubjectReport {
 
     fn conclude(&mut self) {
         // A feature that only a random case faults does not conform either.
-        for feature in self
-            .features
-            .iter_mut()
-            .filter(|feature| matches!(feature.status, Conformity::Conforms | Conformity::Untested))
+        for feature in
+            self.features.iter_mut().filter(|feature| matches!(feature.status, Status::Conforms | Status::Untested))
         {
             if self.defects.iter().any(|defect| defect.feature == feature.id) {
-                feature.status = Conformity::Differs;
+                feature.status = Status::Differs;
             }
         }
         self.features.sort_by_cached_key(|feature| (feature.id.rank(), feature.id.clone()));
@@ -191,7 +189,7 @@ impl SubjectReport {
             let harm = (it.as_in.is_some(), it.deliberate.is_some(), Reverse(it.breaks));
             (harm, it.kind, is_loud || is_garbled, it.first_block().is_some(), it.feature.rank(), it.key())
         });
-        self.score = self.with_status(Conformity::Conforms).count() as f64 / self.tested().max(1) as f64;
+        self.score = self.with_status(Status::Conforms).count() as f64 / self.tested().max(1) as f64;
     }
 
     /// Adds the random cases of another shard. Every shard has the same probes.
@@ -232,7 +230,7 @@ impl ConformanceReport {
         self.subjects.iter().flat_map(|subject| &subject.defects).map(|defect| defect.feature.name())
     }
 
-    pub(super) fn empty(side: &str, version: &str, plan: Scheme, shard: Option<Shard>) -> ConformanceReport {
+    pub(super) fn empty(side: &str, version: &str, plan: Plan, shard: Option<Shard>) -> ConformanceReport {
         let (kind, target, target_side) = ("conformance".into(), version.into(), side.into());
         ConformanceReport {
             format: 1,

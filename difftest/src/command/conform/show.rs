@@ -1,7 +1,7 @@
 //! The conformance report for people: in a terminal, as a page, and as a badge.
 
-use super::defect::{Defect, Further};
-use super::report::{ConformanceReport, Conformity, Everyday, FeatureResult, SubjectReport};
+use super::defect::{Defect, FurtherWitness};
+use super::report::{ConformanceReport, Everyday, FeatureResult, Status, SubjectReport};
 use crate::judge::comparison::Fault;
 use crate::report::render::{Format, Templates};
 use crate::support::text::{abridged, count, counted, cut_to, visible};
@@ -66,7 +66,7 @@ impl SubjectReport {
     }
 
     fn standing(&self, target: &str) -> String {
-        let conforming = self.with_status(Conformity::Conforms).count();
+        let conforming = self.with_status(Status::Conforms).count();
         let strict = format!("{} ({conforming} of {} conform)", percent(self.score), counted(self.tested(), "feature"));
         match self.everyday_share().zip(self.everyday) {
             Some((share, Everyday { cases, .. })) => format!(
@@ -94,8 +94,8 @@ impl SubjectReport {
     /// A title and the features under it, for each list that is not empty.
     fn gaps(&self) -> Vec<(&'static str, String)> {
         let lists = [
-            ("Missing", names(self.with_status(Conformity::Missing))),
-            ("Untested", names(self.with_status(Conformity::Untested))),
+            ("Missing", names(self.with_status(Status::Missing))),
+            ("Untested", names(self.with_status(Status::Untested))),
             ("Partly untried, after hangs", names(self.features.iter().filter(|feature| feature.hangs))),
         ];
         lists.into_iter().filter(|(_, features)| !features.is_empty()).collect()
@@ -182,7 +182,7 @@ impl ConformanceReport {
                 .iter()
                 .filter_map(|id| Amendment::from_id(id))
                 .map(|it| (it.id(), it.divergence().account));
-            let further = |it: &Further| {
+            let further = |it: &FurtherWitness| {
                 let [filter, input] = it.case().shown();
                 context! { filter, input, expected => it.expected.brief(), got => it.got.brief() }
             };
@@ -234,7 +234,7 @@ impl ConformanceReport {
             let rows: Vec<usize> = (0..features.len()).collect();
             let group = |rows: &[usize]| {
                 let conforming = |it: &SubjectReport| {
-                    rows.iter().filter(|row| it.features.get(**row).is_some_and(|it| it.status == Conformity::Conforms)).count()
+                    rows.iter().filter(|row| it.features.get(**row).is_some_and(|it| it.status == Status::Conforms)).count()
                 };
                 context! { title => features[rows[0]].group, rows, conforming => self.subjects.iter().map(conforming).collect::<Vec<_>>() }
             };

@@ -28,7 +28,7 @@ const TRIALS_AT_ONCE: usize = 256;
 const PLAIN_USES: usize = 8;
 
 /// The failures of a suite that have one blame.
-pub(super) struct Share {
+pub(super) struct BlamedCases {
     pub blame: Blame,
     pub cases: Numbers,
     /// How many of them are everyday cases with other values.
@@ -36,7 +36,7 @@ pub(super) struct Share {
 }
 
 /// How a subject did on one suite.
-pub(super) struct Examined {
+pub(super) struct SuiteResult {
     pub suite: SuiteId,
     pub ledger: Ledger,
     /// Those of the untried that the subject declined.
@@ -45,7 +45,7 @@ pub(super) struct Examined {
     /// Those with the target's standard output and exit status.
     pub same_bytes: u64,
     pub hangs: usize,
-    pub shares: Vec<Share>,
+    pub shares: Vec<BlamedCases>,
 }
 
 fn failures(tried: &[Tried]) -> impl Iterator<Item = (u64, &Failure)> {
@@ -152,7 +152,7 @@ impl Suite {
         Ok(failed.filter(is_reworded).count() > 1)
     }
 
-    pub fn run(&self, examiner: &mut Examiner) -> io::Result<Examined> {
+    pub fn run(&self, examiner: &mut Examiner) -> io::Result<SuiteResult> {
         let mut tried = self.try_all(examiner)?;
         let mut shares = self.shares(examiner, &tried)?;
         if !holds_alone(examiner, &shares)? {
@@ -181,7 +181,7 @@ impl Suite {
             untried: numbers(&|it| matches!(it, Tried::Untried | Tried::Unsupported)),
         };
         let has_same_bytes = |it: &Failure| it.traits == [Trait::Messages].into();
-        Ok(Examined {
+        Ok(SuiteResult {
             suite: self.id.clone(),
             ledger,
             unsupported: numbers(&|it| matches!(it, Tried::Unsupported)),
@@ -192,7 +192,7 @@ impl Suite {
         })
     }
 
-    fn shares(&self, examiner: &mut Examiner, tried: &[Tried]) -> io::Result<Vec<Share>> {
+    fn shares(&self, examiner: &mut Examiner, tried: &[Tried]) -> io::Result<Vec<BlamedCases>> {
         let (numbers, failed): (Vec<u64>, Vec<&Failure>) = failures(tried).unzip();
         let (blames, positions) = examiner.blame(&failed, self.id.owner())?;
         let is_everyday = matches!(self.id, SuiteId::Everyday { .. });
@@ -200,7 +200,7 @@ impl Suite {
             let members = || (0..failed.len()).filter(|i| positions[*i] == position);
             let breaks =
                 |i: &usize| is_everyday && compare(&failed[*i].expected, &failed[*i].got, Strictness::Values).differs();
-            Share {
+            BlamedCases {
                 blame,
                 cases: members().map(|i| numbers[i]).collect(),
                 breaks: members().filter(breaks).count() as u64,
@@ -211,9 +211,9 @@ impl Suite {
 }
 
 /// Whether a witness of each defect fails outside its batch too.
-fn holds_alone(examiner: &mut Examiner, shares: &[Share]) -> io::Result<bool> {
+fn holds_alone(examiner: &mut Examiner, shares: &[BlamedCases]) -> io::Result<bool> {
     let mut confirmed: BTreeSet<(&Feature, Symptom, Amendments)> = BTreeSet::new();
-    for Share { blame: Blame { feature, witness, causes, .. }, .. } in shares {
+    for BlamedCases { blame: Blame { feature, witness, causes, .. }, .. } in shares {
         let is_sure = witness.kind != Fault::Wrong
             || witness.case.call.is_some()
             || feature.as_trait().is_some()

@@ -1,6 +1,6 @@
 //! `--update-baseline` for `conform`.
 
-use super::baseline::{AcceptedDefect, ConformBaseline, FORMAT, Fate, depends_on_the_machine};
+use super::baseline::{AcceptedDefect, ConformBaseline, EntryStatus, FORMAT, depends_on_the_machine};
 use super::report::ConformanceReport;
 use super::suite_id::SuiteId;
 use crate::report::baseline::Update;
@@ -49,7 +49,7 @@ pub(super) fn updated(
     report: &mut ConformanceReport,
     sides: [MakeSide<'_>; 2],
 ) -> Result<Update> {
-    let fates = old.annotate(report, sides)?;
+    let statuses = old.annotate(report, sides)?;
     let (found, plan) = (&report.subjects[0], &report.plan);
     let is_outside = |suite: &SuiteId| match suite.owner() {
         Some(feature) => !plan.selects(feature),
@@ -60,7 +60,7 @@ pub(super) fn updated(
     for (position, defect) in found.defects.iter().enumerate().filter(|(_, it)| !depends_on_the_machine(it)) {
         let entry = AcceptedDefect::of(defect);
         let worse: u64 = old.regressions(defect, found).0.values().map(Numbers::len).sum();
-        if !fates.contains(&Fate::Lives(position)) {
+        if !statuses.contains(&EntryStatus::StillFails(position)) {
             changes.push(format!("added {}", entry.describe()));
         } else if worse > 0 {
             changes.push(format!("added {} to {}", counted(worse, "case"), defect.feature));
@@ -70,7 +70,9 @@ pub(super) fn updated(
     for (suite, declined) in old.declined(found) {
         changes.push(format!("added {} to {suite}", counted(declined.len(), "unsupported case")));
     }
-    for (entry, _) in old.defects.iter().zip(&fates).filter(|(_, fate)| !matches!(fate, Fate::Lives(_))) {
+    for (entry, _) in
+        old.defects.iter().zip(&statuses).filter(|(_, status)| !matches!(status, EntryStatus::StillFails(_)))
+    {
         match &*entry.reason {
             _ if !plan.selects(&entry.feature) => entries.push(entry.clone()),
             "" => changes.push(format!("dropped {}", entry.describe())),

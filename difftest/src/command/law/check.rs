@@ -10,7 +10,7 @@ use super::repair::{breaking_amendments, repairs};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use super::search::Search;
 use super::statement::state;
-use super::tally::{Searched, Standing};
+use super::tally::{Status, Tally};
 use crate::case::Case;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
@@ -58,21 +58,21 @@ pub(crate) struct Effort {
 
 /// The result of checking a law in one column.
 #[derive(Serialize)]
-pub(crate) struct Fared {
+pub(crate) struct Outcome {
     pub under: String,
-    pub status: Standing,
-    pub expected: Option<Standing>,
+    pub status: Status,
+    pub expected: Option<Status>,
     /// Why it is inconclusive.
     pub reason: Option<&'static str>,
     #[serde(flatten)]
-    pub searched: Searched,
+    pub tally: Tally,
     pub counterexample: Option<Counterexample>,
     /// The one in the law file, and whether it still is one.
     pub recorded_counterexample: Option<Counterexample>,
     pub suggestions: Vec<String>,
     pub broken_by: Vec<&'static str>,
     /// The respects in which the sides differ though the law holds.
-    pub caveats: Vec<Reservation>,
+    pub caveats: Vec<CaveatExample>,
     /// An instance on which one side answers and the other does not end.
     pub unending: Option<Counterexample>,
     /// Flags under which the counterexample would not count.
@@ -86,16 +86,16 @@ pub(crate) struct Fared {
 
 /// A caveat of a law, with an instance that shows it.
 #[derive(Serialize)]
-pub(crate) struct Reservation {
+pub(crate) struct CaveatExample {
     pub kind: Caveat,
     pub example: Counterexample,
 }
 
-impl Fared {
+impl Outcome {
     /// The status that was expected, if it has another.
-    pub fn unmet(&self) -> Option<Standing> {
-        let found = if self.status == Standing::Proved { Standing::Holds } else { self.status };
-        Some(self.expected.unwrap_or(Standing::Holds)).filter(|expected| *expected != found)
+    pub fn unmet(&self) -> Option<Status> {
+        let found = if self.status == Status::Proved { Status::Holds } else { self.status };
+        Some(self.expected.unwrap_or(Status::Holds)).filter(|expected| *expected != found)
     }
 
     pub fn is_ok(&self) -> bool {
@@ -232,7 +232,7 @@ impl Column {
     }
 
     /// The status that a law file expects here.
-    fn expected(&self, entry: &Claim, found: Standing) -> Option<Standing> {
+    fn expected(&self, entry: &Claim, found: Status) -> Option<Status> {
         match (self.semantics, entry.expected?, entry.expected_of_newer) {
             (Semantics::Jq18, _, Some(newer)) => Some(newer),
             _ if !self.is_binding => Some(found),
@@ -243,18 +243,18 @@ impl Column {
 
     /// The counterexample of a law file, if it is for this column.
     fn recorded<'e>(&self, entry: &'e Claim) -> Option<&'e Specimen> {
-        let first_refuted = entry.expected?.iter().position(|status| *status == Standing::Refuted)?;
+        let first_refuted = entry.expected?.iter().position(|status| *status == Status::Refuted)?;
         let is_for_this =
             self.subject.is_none() && self.semantics == [Semantics::Paper, Semantics::Jq17][first_refuted];
         entry.counterexample.as_ref().filter(|_| is_for_this)
     }
 
-    pub fn check(&self, entry: &Claim, effort: &Effort) -> io::Result<Fared> {
+    pub fn check(&self, entry: &Claim, effort: &Effort) -> io::Result<Outcome> {
         let (law, search) = (&entry.law, self.search(effort));
-        let mut searched = search.find(law)?;
-        let status = searched.standing();
+        let mut tally = search.find(law)?;
+        let status = tally.status();
         let (mut suggestions, mut broken_by): (Option<Vec<String>>, Option<Amendments>) = (None, None);
-        if let Some(found) = searched.refutation.take() {
+        if let Some(found) = tally.refutation.take() {
             let deadline = interrupt::extended(search.deadline, 0.6);
             let found = interrupt::within(deadline, || search.shrink(law, found))?;
             let is_affordable = search.deadline.is_none() || found.instance.bytes() < MAX_EARLY_BYTES;
@@ -265,7 +265,7 @@ impl Column {
             if effort.suggests {
                 suggestions = interrupt::until(deadline, || repairs(law, &search, &found.instance))?;
             }
-            searched.refutation = Some(found);
+            tally.refutation = Some(found);
         }
         let recorded = |instance: &Specimen| {
             let sides = interrupt::until(None, || search.patient_observer().observe_one(law, instance))?;
@@ -274,33 +274,33 @@ impl Column {
                     .map(|sides| self.counterexample(law, effort, &sides.example(instance.clone()), sides.refute(law))),
             )
         };
-        let mut caveats: Vec<Reservation> = Vec::new();
-        for (kind, found) in std::mem::take(&mut searched.caveats).into_iter().filter(|_| status != Standing::Refuted) {
+        let mut caveats: Vec<CaveatExample> = Vec::new();
+        for (kind, found) in std::mem::take(&mut tally.caveats).into_iter().filter(|_| status != Status::Refuted) {
             let found = interrupt::within(interrupt::extended(search.deadline, 0.6), || search.shrink(law, found))?;
-            caveats.push(Reservation { kind, example: self.counterexample(law, effort, &found, false) });
+            caveats.push(CaveatExample { kind, example: self.counterexample(law, effort, &found, false) });
         }
         let listed = entry.caveats.as_ref().filter(|_| self.semantics == Semantics::Jq17);
-        let prover = effort.prover.as_ref().filter(|_| status == Standing::Holds && self.is_the_paper());
+        let prover = effort.prover.as_ref().filter(|_| status == Status::Holds && self.is_the_paper());
         let proof = prover.map(|prover| self.prove(law, prover)).transpose()?;
-        Ok(Fared {
-            status: if proof == Some(Ok(())) { Standing::Proved } else { status },
+        Ok(Outcome {
+            status: if proof == Some(Ok(())) { Status::Proved } else { status },
             unproved: proof.and_then(Result::err),
             has_unlisted_caveat: listed.is_some_and(|listed| caveats.iter().any(|it| !listed.contains(&it.kind))),
             caveats,
-            unending: searched
+            unending: tally
                 .unending
                 .as_ref()
-                .filter(|_| status != Standing::Refuted)
+                .filter(|_| status != Status::Refuted)
                 .map(|found| self.counterexample(law, effort, found, false)),
-            hints: searched.refutation.as_ref().map_or(Vec::new(), |found| hints(found, effort)),
+            hints: tally.refutation.as_ref().map_or(Vec::new(), |found| hints(found, effort)),
             under: self.title.clone(),
             expected: self.expected(entry, status),
-            reason: searched.doubt(),
-            counterexample: searched.refutation.as_ref().map(|found| self.counterexample(law, effort, found, true)),
+            reason: tally.doubt(),
+            counterexample: tally.refutation.as_ref().map(|found| self.counterexample(law, effort, found, true)),
             recorded_counterexample: self.recorded(entry).map(recorded).transpose()?.flatten(),
             suggestions: suggestions.unwrap_or_default(),
             broken_by: broken_by.unwrap_or_default().ids(),
-            searched,
+            tally,
         })
     }
 }

@@ -1,13 +1,13 @@
 //! Finds laws among the pipelines of some terms, as QuickSpec does: enumerate, group by behaviour, drop what follows.
 
-use super::check::{Column, Effort, Fared};
+use super::check::{Column, Effort, Outcome};
 use super::conditions::Condition;
 use super::equation::Law;
 use super::file::Claim;
 use super::instances::{Family, Instances};
 use super::line::Line;
 use super::observe::Observer;
-use super::tally::Standing;
+use super::tally::Status;
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
 use crate::generator::explore::Exploration;
@@ -104,7 +104,7 @@ impl Discovery<'_> {
 }
 
 /// `law` as an entry of a law file, given how it fared in each column.
-fn written(law: &Law, outcomes: &[(&Column, Fared)]) -> Result<String> {
+fn written(law: &Law, outcomes: &[(&Column, Outcome)]) -> Result<String> {
     let ([left, right], mut text) = (&law.sides, String::from("\n[[law]]\n"));
     let mut fields = vec![
         ("name", toml_value(&format!("{left}  ≡  {right}"))?),
@@ -119,7 +119,7 @@ fn written(law: &Law, outcomes: &[(&Column, Fared)]) -> Result<String> {
     let flags = [("strict", law.is_strict), ("refines", law.refines)];
     fields.extend(flags.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| (key, "true".into())));
     fields.push(("expect", "\"holds\"".into()));
-    let mut before = Standing::Holds;
+    let mut before = Status::Holds;
     for (column, outcome) in outcomes.iter().skip(1).filter(|(column, _)| column.subject.is_none()) {
         let key = if column.semantics == Semantics::Jq18 { "expect-jq-1-8" } else { "expect-jq" };
         let causes = if outcome.broken_by.is_empty() {
@@ -187,7 +187,7 @@ impl<'d> Discovery<'d> {
         for earlier in alike {
             let claim = self.law([pipeline, earlier])?;
             let mut outcomes = vec![(self.column, self.column.check(&claim, effort)?)];
-            if outcomes[0].1.status == Standing::Holds {
+            if outcomes[0].1.status == Status::Holds {
                 for other in others {
                     outcomes.push((other, other.check(&claim, effort)?));
                 }

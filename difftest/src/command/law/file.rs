@@ -3,7 +3,7 @@
 use super::caveats::Caveat;
 use super::equation::Law;
 use super::free_filter::FreeFilter;
-use super::tally::Standing;
+use super::tally::Status;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
 use crate::support::files;
@@ -40,10 +40,10 @@ struct WrittenLaw {
     #[serde(default)]
     refines: bool,
     caveats_jq: Option<Vec<Caveat>>,
-    expect: Standing,
-    expect_jq: Option<Standing>,
+    expect: Status,
+    expect_jq: Option<Status>,
     #[serde(rename = "expect-jq-1-8")]
-    expect_newer: Option<Standing>,
+    expect_newer: Option<Status>,
     counterexample: Option<BTreeMap<String, String>>,
 }
 
@@ -52,8 +52,8 @@ pub(crate) struct Claim {
     pub source: Option<String>,
     pub law: Law,
     /// Under the paper, then under jq.
-    pub expected: Option<[Standing; 2]>,
-    pub expected_of_newer: Option<Standing>,
+    pub expected: Option<[Status; 2]>,
+    pub expected_of_newer: Option<Status>,
     /// Those that it may have under jq 1.7, if it says.
     pub caveats: Option<Vec<Caveat>>,
     /// For the first of those that is `refuted`. It is checked, but never helps the search.

@@ -25,7 +25,7 @@ use crate::side::chosen::{SideOptions, Workload};
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
 use anyhow::{Context, Result, ensure};
-use check::{Column, Effort, Fared};
+use check::{Column, Effort, Outcome};
 use equation::Law;
 use file::{Claim, read_claims};
 use jqsem_oracle::Budget;
@@ -172,7 +172,7 @@ pub(crate) fn check_claims(
     let mut all =
         map_in_parallel(jobs, &tasks, || Ok(()), |(), (claim, column)| column.check(claim, effort))?.into_iter();
     let checked = |Claim { name, source, law, expected, .. }: &Claim| {
-        let results: Vec<Fared> = all.by_ref().take(columns.len()).collect();
+        let results: Vec<Outcome> = all.by_ref().take(columns.len()).collect();
         let [lhs, rhs] = law.sides.clone();
         CheckedLaw {
             name: expected.map(|_| name.clone()),
@@ -180,7 +180,7 @@ pub(crate) fn check_claims(
             lhs,
             rhs,
             free: law.free_names(),
-            ok: results.iter().all(Fared::is_ok),
+            ok: results.iter().all(Outcome::is_ok),
             results,
         }
     };

@@ -42,13 +42,13 @@ pub(crate) struct Observer {
 
 /// What a run did beside giving outputs.
 #[derive(Clone, Default, PartialEq)]
-struct Traffic {
+struct Effects {
     stderr: String,
     halt: Option<i32>,
     inputs_read: usize,
 }
 
-impl Traffic {
+impl Effects {
     fn lines(&self) -> Vec<Line> {
         let written = self.stderr.lines().take(MAX_STDERR_LINES);
         let mut lines: Vec<Line> = written.map(|text| Line::StandardError(text.into())).collect();
@@ -62,15 +62,15 @@ impl Traffic {
     }
 }
 
-/// A world that notes its [`Traffic`].
-struct NotingWorld {
+/// A world that records the [`Effects`] of a run.
+struct RecordingWorld {
     world: Rc<dyn World>,
-    traffic: RefCell<Traffic>,
+    effects: RefCell<Effects>,
 }
 
-impl World for NotingWorld {
+impl World for RecordingWorld {
     fn input(&self, asked: usize) -> Option<Result<Value, String>> {
-        self.world.input(asked).inspect(|_| self.traffic.borrow_mut().inputs_read = asked + 1)
+        self.world.input(asked).inspect(|_| self.effects.borrow_mut().inputs_read = asked + 1)
     }
 
     fn position(&self, asked: usize) -> (Option<String>, usize) {
@@ -90,12 +90,12 @@ impl World for NotingWorld {
     }
 
     fn write_error(&self, text: &str) {
-        let stderr = &mut self.traffic.borrow_mut().stderr;
+        let stderr = &mut self.effects.borrow_mut().stderr;
         stderr.extend((stderr.len() < 100_000).then_some(text));
     }
 
     fn exit(&self, status: i32) {
-        self.traffic.borrow_mut().halt = Some(status);
+        self.effects.borrow_mut().halt = Some(status);
     }
 
     fn is_cancelled(&self) -> bool {
@@ -105,9 +105,9 @@ impl World for NotingWorld {
 
 /// All that one side showed.
 #[derive(Clone)]
-struct Shown {
+struct SideResult {
     parts: Stream,
-    traffic: Traffic,
+    effects: Effects,
     /// Whether it used up a budget, and not by building one huge value.
     is_exhausted: bool,
 }
@@ -117,13 +117,13 @@ type Stream = Vec<Observation>;
 
 /// Both sides of an instance. They are absent if a condition excludes it.
 pub(crate) struct Sides {
-    both: Option<[Shown; 2]>,
-    pub bearing: Bearing,
+    both: Option<[SideResult; 2]>,
+    pub verdict: Verdict,
 }
 
 /// What an instance says of its law.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Bearing {
+pub(crate) enum Verdict {
     /// With an output, or an error whose value was given to `error`.
     Equal,
     /// No output, and no error.
@@ -141,37 +141,37 @@ pub(crate) enum Bearing {
 /// A side that never ends and has given so many outputs more than another will stay ahead of it.
 const ENDLESS_LEAD: usize = 100;
 
-fn bearing_of_values([left, right]: &[Shown; 2]) -> Bearing {
+fn verdict_on_values([left, right]: &[SideResult; 2]) -> Verdict {
     for (l, r) in left.parts.iter().zip(&right.parts) {
         let is_behind =
             |slow: &Observation, fast: &Observation| slow.outputs.len() * 20 + ENDLESS_LEAD < fast.outputs.len();
-        let has_ended = |it: &Shown| it.parts.iter().all(|part| part.ending.is_finished());
+        let has_ended = |it: &SideResult| it.parts.iter().all(|part| part.ending.is_finished());
         match compare(l, r, Strictness::Values) {
             Likeness::Same => {}
-            Likeness::SoFar if left.is_exhausted && (has_ended(right) || is_behind(l, r)) => return Bearing::Lopsided,
-            Likeness::SoFar if right.is_exhausted && (has_ended(left) || is_behind(r, l)) => return Bearing::Lopsided,
-            Likeness::SoFar => return Bearing::Undecided,
-            _ => return Bearing::Different,
+            Likeness::SoFar if left.is_exhausted && (has_ended(right) || is_behind(l, r)) => return Verdict::Lopsided,
+            Likeness::SoFar if right.is_exhausted && (has_ended(left) || is_behind(r, l)) => return Verdict::Lopsided,
+            Likeness::SoFar => return Verdict::Undecided,
+            _ => return Verdict::Different,
         }
     }
     let is_telling = |part: &Observation| !part.outputs.is_empty() || matches!(part.ending, Ending::Error(Some(_)));
     match left.parts[0].ending {
-        _ if left.parts.iter().any(is_telling) => Bearing::Equal,
-        Ending::Done => Bearing::BothEmpty,
-        _ => Bearing::BothFail,
+        _ if left.parts.iter().any(is_telling) => Verdict::Equal,
+        Ending::Done => Verdict::BothEmpty,
+        _ => Verdict::BothFail,
     }
 }
 
 /// In what else two sides with the same values differ.
-fn other_difference([left, right]: &[Shown; 2]) -> Option<Caveat> {
+fn other_difference([left, right]: &[SideResult; 2]) -> Option<Caveat> {
     let spelled = left.parts.iter().zip(&right.parts).filter(|(l, r)| l.outputs != r.outputs);
     let spelling = spelled.into_iter().find_map(|(l, r)| match compare(l, r, Strictness::Spelling) {
         Likeness::Traits(traits) if traits.contains(&Trait::KeyOrder) => Some(Caveat::KeyOrder),
         Likeness::Traits(_) => Some(Caveat::NumberSpelling),
         _ => None,
     });
-    let (l, r, has_failed) = (&left.traffic, &right.traffic, left.parts[0].ending != Ending::Done);
-    let status = |traffic: &Traffic| traffic.halt.map_or(if has_failed { 5 } else { 0 }, |status| status.max(0) % 256);
+    let (l, r, has_failed) = (&left.effects, &right.effects, left.parts[0].ending != Ending::Done);
+    let status = |effects: &Effects| effects.halt.map_or(if has_failed { 5 } else { 0 }, |status| status.max(0) % 256);
     let differences = [
         (Caveat::ExitStatus, status(l) != status(r) || l.halt.is_some() != r.halt.is_some()),
         (Caveat::StandardError, l.stderr != r.stderr),
@@ -181,30 +181,30 @@ fn other_difference([left, right]: &[Shown; 2]) -> Option<Caveat> {
 }
 
 impl Sides {
-    fn new(law: &Law, bound: &Specimen, both: Option<[Shown; 2]>) -> Sides {
+    fn new(law: &Law, bound: &Specimen, both: Option<[SideResult; 2]>) -> Sides {
         let unusual = bound.filters.iter().filter_map(|filter| Caveat::of_filter(filter)).max();
-        let bearing = match &both {
-            None => Bearing::Excluded,
-            Some([left, _]) if law.refines && matches!(left.parts[0].ending, Ending::Error(_)) => Bearing::BothFail,
-            Some(both) => match (bearing_of_values(both), unusual) {
-                (Bearing::Different, Some(unusual)) | (Bearing::Lopsided, Some(unusual @ Caveat::Endless)) => {
-                    Bearing::Only(unusual)
+        let verdict = match &both {
+            None => Verdict::Excluded,
+            Some([left, _]) if law.refines && matches!(left.parts[0].ending, Ending::Error(_)) => Verdict::BothFail,
+            Some(both) => match (verdict_on_values(both), unusual) {
+                (Verdict::Different, Some(unusual)) | (Verdict::Lopsided, Some(unusual @ Caveat::Endless)) => {
+                    Verdict::Only(unusual)
                 }
-                (alike @ (Bearing::Equal | Bearing::BothEmpty | Bearing::BothFail), _) => {
+                (alike @ (Verdict::Equal | Verdict::BothEmpty | Verdict::BothFail), _) => {
                     match other_difference(both) {
-                        Some(own @ (Caveat::KeyOrder | Caveat::NumberSpelling)) => Bearing::Only(own),
-                        Some(own) => Bearing::Only(unusual.filter(|it| *it == Caveat::Effects).unwrap_or(own)),
+                        Some(own @ (Caveat::KeyOrder | Caveat::NumberSpelling)) => Verdict::Only(own),
+                        Some(own) => Verdict::Only(unusual.filter(|it| *it == Caveat::Effects).unwrap_or(own)),
                         None => alike,
                     }
                 }
                 (other, _) => other,
             },
         };
-        Sides { both, bearing }
+        Sides { both, verdict }
     }
 
     pub fn refute(&self, law: &Law) -> bool {
-        self.bearing == Bearing::Different || (law.is_strict && matches!(self.bearing, Bearing::Only(_)))
+        self.verdict == Verdict::Different || (law.is_strict && matches!(self.verdict, Verdict::Only(_)))
     }
 
     /// What the left and the right side gave. An excluded instance has no lines.
@@ -216,8 +216,8 @@ impl Sides {
     }
 
     /// Where the values differ, the lines show all values and nothing else. Otherwise they also show the effects.
-    fn lines_of(&self, side: &Shown) -> Vec<Line> {
-        let values_differ = self.bearing == Bearing::Different;
+    fn lines_of(&self, side: &SideResult) -> Vec<Line> {
+        let values_differ = self.verdict == Verdict::Different;
         let mut lines: Vec<Line> = Vec::new();
         for part in &side.parts {
             let shown = if values_differ || part.ending.is_finished() { usize::MAX } else { MAX_UNFINISHED_OUTPUTS };
@@ -229,13 +229,13 @@ impl Sides {
             }
         }
         if !values_differ {
-            lines.extend(side.traffic.lines());
+            lines.extend(side.effects.lines());
         }
         lines
     }
 
     pub fn example(&self, instance: Specimen) -> Refutation {
-        let caveat = if let Bearing::Only(caveat) = self.bearing { Some(caveat) } else { None };
+        let caveat = if let Verdict::Only(caveat) = self.verdict { Some(caveat) } else { None };
         Refutation { instance, results: self.lines(), caveat }
     }
 
@@ -273,14 +273,14 @@ fn for_a_law(mut seen: Observation) -> Stream {
 }
 
 /// An instance whose sides the oracle has run.
-struct Foreseen<'f> {
+struct PendingInstance<'f> {
     bound: &'f Specimen,
     input: &'f str,
     is_worth_asking: bool,
     /// Whether the oracle has found a difference that is only one of spelling.
     is_spelling: bool,
     /// Absent if it is excluded.
-    traffic: Option<[Traffic; 2]>,
+    effects: Option<[Effects; 2]>,
 }
 
 impl Observer {
@@ -293,10 +293,10 @@ impl Observer {
         self.shapes.is_empty() || json::parse(input, usize::MAX).is_ok_and(is_like)
     }
     /// The stream of `program`, unless a call in it breaks a condition.
-    fn on_oracle(&self, law: &Law, program: &Program, scene: &Scene) -> Option<Shown> {
-        let world = Rc::new(NotingWorld { world: scene.world.clone(), traffic: RefCell::default() });
+    fn on_oracle(&self, law: &Law, program: &Program, scene: &Scene) -> Option<SideResult> {
+        let world = Rc::new(RecordingWorld { world: scene.world.clone(), effects: RefCell::default() });
         let run = |messages: bool| {
-            world.traffic.take();
+            world.effects.take();
             let (mut parts, mut outputs): (Stream, Vec<String>) = Default::default();
             let mut keep = |item: Item| {
                 let is_output = item.is_ok();
@@ -327,7 +327,7 @@ impl Observer {
             Some(Undecided::Steps(_) | Undecided::Depth(_) | Undecided::Size(_) | Undecided::Idle(_))
         );
         let is_exhausted = is_out && !matches!(notes.hazard, Some(Hazard::HugeIndex | Hazard::HugeRepeat));
-        (!is_excluded).then(|| Shown { parts, traffic: world.traffic.take(), is_exhausted })
+        (!is_excluded).then(|| SideResult { parts, effects: world.effects.take(), is_exhausted })
     }
 
     fn is_given(&self, given: &Program, scene: &Scene) -> bool {
@@ -350,7 +350,7 @@ impl Observer {
         families: impl IntoIterator<Item = (&'f Specimen, Vec<&'f str>)>,
         each: &mut dyn FnMut(&'f Specimen, &'f str, Sides) -> bool,
     ) -> io::Result<()> {
-        let (mut waiting, mut bytes): (Vec<Foreseen<'f>>, usize) = (Vec::new(), 0);
+        let (mut waiting, mut bytes): (Vec<PendingInstance<'f>>, usize) = (Vec::new(), 0);
         for (bound, inputs) in families {
             let open = |is_guarded: bool| {
                 law.sides.each_ref().map(|side| self.setup.open(&law.program(side, bound, is_guarded)))
@@ -373,12 +373,12 @@ impl Observer {
                 let mut sides =
                     Sides::new(law, bound, Some(input).filter(|input| self.has_shape(input)).and_then(both));
                 let is_suspect =
-                    sides.bearing == Bearing::Different && self.forgives_spelling && self.setup.settings.messages;
+                    sides.verdict == Verdict::Different && self.forgives_spelling && self.setup.settings.messages;
                 let plain = is_suspect.then(|| with_plain_numbers(input)).flatten();
                 let is_spelling =
-                    plain.is_some_and(|plain| Sides::new(law, bound, both(&plain)).bearing != Bearing::Different);
+                    plain.is_some_and(|plain| Sides::new(law, bound, both(&plain)).verdict != Verdict::Different);
                 if is_spelling {
-                    sides.bearing = Bearing::Only(Caveat::NumberSpelling);
+                    sides.verdict = Verdict::Only(Caveat::NumberSpelling);
                 }
                 interrupt::check()?;
                 if self.subject.is_none() {
@@ -391,12 +391,12 @@ impl Observer {
                     .flat_map(|it| &it.parts)
                     .map(|part| weight(&part.outputs))
                     .sum::<usize>();
-                waiting.push(Foreseen {
+                waiting.push(PendingInstance {
                     bound,
                     input,
                     is_worth_asking: sides.are_worth_asking(),
                     is_spelling,
-                    traffic: sides.both.map(|both| both.map(|it| it.traffic)),
+                    effects: sides.both.map(|both| both.map(|it| it.effects)),
                 });
                 if bytes > MAX_BYTES_ASKED {
                     bytes = 0;
@@ -413,7 +413,7 @@ impl Observer {
     fn ask_subject<'f>(
         &mut self,
         law: &Law,
-        waiting: Vec<Foreseen<'f>>,
+        waiting: Vec<PendingInstance<'f>>,
         each: &mut dyn FnMut(&'f Specimen, &'f str, Sides) -> bool,
     ) -> io::Result<bool> {
         let Some(subject) = &mut self.subject else { return Ok(true) };
@@ -431,18 +431,18 @@ impl Observer {
         for instance in &waiting {
             let answered = if instance.is_worth_asking { answers.next() } else { None };
             let (left, right) = answered.unwrap_or((Ending::Cut.into(), Ending::Cut.into()));
-            let shown = |seen: Observation, traffic: &Traffic| Shown {
+            let shown = |seen: Observation, effects: &Effects| SideResult {
                 parts: for_a_law(seen),
-                traffic: if is_known { traffic.clone() } else { Traffic::default() },
+                effects: if is_known { effects.clone() } else { Effects::default() },
                 is_exhausted: false,
             };
             let mut sides = Sides::new(
                 law,
                 instance.bound,
-                instance.traffic.as_ref().map(|[l, r]| [shown(left, l), shown(right, r)]),
+                instance.effects.as_ref().map(|[l, r]| [shown(left, l), shown(right, r)]),
             );
-            if instance.is_spelling && sides.bearing == Bearing::Different {
-                sides.bearing = Bearing::Only(Caveat::NumberSpelling);
+            if instance.is_spelling && sides.verdict == Verdict::Different {
+                sides.verdict = Verdict::Only(Caveat::NumberSpelling);
             }
             if !each(instance.bound, instance.input, sides) {
                 return Ok(false);
@@ -453,7 +453,7 @@ impl Observer {
 
     /// Both sides of one instance, run alone.
     pub fn observe_one(&mut self, law: &Law, instance: &Specimen) -> io::Result<Sides> {
-        let mut seen = Sides { both: None, bearing: Bearing::Excluded };
+        let mut seen = Sides { both: None, verdict: Verdict::Excluded };
         let input = instance.values.last().map_or("null", String::as_str);
         self.observe(law, [(instance, vec![input])], &mut |_, _, sides| {
             seen = sides;

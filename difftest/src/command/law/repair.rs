@@ -5,7 +5,7 @@ use super::equation::Law;
 use super::observe::Observer;
 use super::samples::Samples;
 use super::search::Search;
-use super::tally::Standing;
+use super::tally::Status;
 use crate::case::setup::Setup;
 use crate::judge::causes::minimised;
 use crate::judge::shrink::Specimen;
@@ -41,11 +41,11 @@ pub(super) fn repairs(law: &Law, search: &Search<'_>, counterexample: &Specimen)
                     continue 'candidates;
                 }
             }
-            let searched = shorter.find(&stricter)?;
-            if searched.standing() == Standing::Holds && !interrupt::has_passed(search.deadline) {
+            let tally = shorter.find(&stricter)?;
+            if tally.status() == Status::Holds && !interrupt::has_passed(search.deadline) {
                 found.push(conditions);
             }
-            refuters.extend(searched.refutation.map(|found| found.instance));
+            refuters.extend(tally.refutation.map(|found| found.instance));
         }
     }
     Ok(found.iter().map(|conditions| Condition::written(conditions)).collect())

@@ -3,9 +3,9 @@
 use super::caveats::{Caveat, UNUSUAL_FILTERS, has_construct};
 use super::equation::Law;
 use super::instances::{Family, Instances, MAX_SIZE, VALUES};
-use super::observe::{Bearing, Observer, Refutation};
+use super::observe::{Observer, Refutation, Verdict};
 use super::samples::{MAX_EARLY_BYTES, Samples};
-use super::tally::{LawSide, NeverRan, Searched};
+use super::tally::{LawSide, Tally, UnreachedPart};
 use crate::case::setup::Setup;
 use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
 use crate::generator::explore::{Exploration, TASKS};
@@ -57,8 +57,8 @@ fn is_free_name(law: &Law, term: &Term) -> bool {
 }
 
 /// Tries each binding on its inputs, until one refutes the law or time is up.
-fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>)]) -> io::Result<Searched> {
-    let mut searched = Searched::default();
+fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>)]) -> io::Result<Tally> {
+    let mut tally = Tally::default();
     // A subject's word in a batch is confirmed alone.
     let needs_confirming =
         observer.subject.is_some() && families.iter().map(|(_, inputs)| inputs.len()).sum::<usize>() > 1;
@@ -67,14 +67,12 @@ fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>
         let observed = observer.observe(law, batch.iter().cloned(), &mut |bound, input, sides| {
             let instance =
                 || Specimen { values: [&bound.values[..], &[input.into()]].concat(), filters: bound.filters.clone() };
-            searched.count(sides.bearing);
-            match sides.bearing {
+            tally.count(sides.verdict);
+            match sides.verdict {
                 _ if sides.refute(law) => suspects.push(sides.example(instance())),
-                Bearing::Only(caveat) => {
-                    _ = searched.caveats.entry(caveat).or_insert_with(|| sides.example(instance()))
-                }
-                Bearing::Lopsided if searched.lopsided.is_empty() => {
-                    searched.lopsided.extend(Some(instance()).filter(is_tame))
+                Verdict::Only(caveat) => _ = tally.caveats.entry(caveat).or_insert_with(|| sides.example(instance())),
+                Verdict::Lopsided if tally.lopsided.is_empty() => {
+                    tally.lopsided.extend(Some(instance()).filter(is_tame))
                 }
                 _ => {}
             }
@@ -83,9 +81,9 @@ fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>
         for suspect in suspects {
             let confirmed =
                 if needs_confirming { observer.refutation(law, &suspect.instance) } else { Ok(Some(suspect)) };
-            searched.refutation = if confirmed.is_err() && interrupt::is_due() { None } else { confirmed? };
-            if searched.refutation.is_some() {
-                return Ok(searched);
+            tally.refutation = if confirmed.is_err() && interrupt::is_due() { None } else { confirmed? };
+            if tally.refutation.is_some() {
+                return Ok(tally);
             }
         }
         if interrupt::is_due() {
@@ -93,10 +91,10 @@ fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>
         }
         observed?;
     }
-    Ok(searched)
+    Ok(tally)
 }
 
-fn try_families(law: &Law, observer: &mut Observer, families: &[Family]) -> io::Result<Searched> {
+fn try_families(law: &Law, observer: &mut Observer, families: &[Family]) -> io::Result<Tally> {
     try_all(law, observer, &Vec::from_iter(families.iter().map(Family::borrowed)))
 }
 
@@ -118,62 +116,62 @@ impl Search<'_> {
         observer
     }
 
-    fn goes_on(&self, searched: &Searched) -> bool {
-        let has_time = searched.instances == 0 || !interrupt::has_passed(self.deadline);
-        searched.refutation.is_none() && has_time && !interrupt::is_due()
+    fn goes_on(&self, tally: &Tally) -> bool {
+        let has_time = tally.instances == 0 || !interrupt::has_passed(self.deadline);
+        tally.refutation.is_none() && has_time && !interrupt::is_due()
     }
 
     /// Runs a task for each of `numbers`.
     fn round(
         &self,
         law: &Law,
-        searched: &mut Searched,
+        tally: &mut Tally,
         numbers: &[u64],
         families: impl Fn(u64) -> Vec<Family> + Sync,
     ) -> io::Result<()> {
         let task = |observer: &mut Observer, number: &u64| match interrupt::is_due() {
-            true => Ok(Searched::default()),
+            true => Ok(Tally::default()),
             false => try_families(law, observer, &families(*number)),
         };
         let tasks = map_in_parallel(self.jobs, numbers, || Ok(self.observer()), task)?;
         self.progress.inc(tasks.iter().map(|task| task.instances).sum());
-        searched.add(tasks);
+        tally.add(tasks);
         Ok(())
     }
 
-    fn try_samples(&self, law: &Law, bound: &Specimen, samples: Vec<&str>, searched: &mut Searched) -> io::Result<()> {
-        if searched.refutation.is_none() && !samples.is_empty() {
+    fn try_samples(&self, law: &Law, bound: &Specimen, samples: Vec<&str>, tally: &mut Tally) -> io::Result<()> {
+        if tally.refutation.is_none() && !samples.is_empty() {
             let count = samples.len() as u64;
             let mut observer = Observer { shapes: Vec::new(), forgives_spelling: false, ..self.patient_observer() };
             let tried = try_all(law, &mut observer, &[(bound, samples)])?;
-            searched.has_untried_samples |= tried.instances < count;
-            searched.add([tried]);
+            tally.has_untried_samples |= tried.instances < count;
+            tally.add([tried]);
         }
         Ok(())
     }
 
-    fn try_small(&self, law: &Law, instances: &Instances<'_>, searched: &mut Searched) -> io::Result<()> {
-        let (least, before) = (law.names.len(), searched.instances);
+    fn try_small(&self, law: &Law, instances: &Instances<'_>, tally: &mut Tally) -> io::Result<()> {
+        let (least, before) = (law.names.len(), tally.instances);
         for size in least..if least == 0 { 1 } else { least + MAX_SIZE } {
             // The smallest instances are worth more than the rest.
             let usual = self.instances.min(1_000_000);
             let (allowed, count) = (if size == least { usual * 2 } else { usual / 2 }, instances.count(size));
-            if (searched.instances - before).saturating_add(count.saturating_mul(VALUES.len() as u64)) > allowed {
+            if (tally.instances - before).saturating_add(count.saturating_mul(VALUES.len() as u64)) > allowed {
                 break;
             }
             let (mut next, mut step): (u64, u64) = (0, 2);
-            while next < count && self.goes_on(searched) {
+            while next < count && self.goes_on(tally) {
                 let starts: Vec<u64> = (next..count).step_by(step as usize).take(TASKS).collect();
-                self.round(law, searched, &starts, |start| instances.small(size, start..count.min(start + step)))?;
+                self.round(law, tally, &starts, |start| instances.small(size, start..count.min(start + step)))?;
                 next += step * TASKS as u64;
                 step = (step * 2).min(64);
             }
-            if next < count || searched.refutation.is_some() || interrupt::is_due() {
+            if next < count || tally.refutation.is_some() || interrupt::is_due() {
                 break;
             }
             // The small filters use no arguments.
             if law.names.iter().all(|filter| !filter.has_arguments()) {
-                searched.all_up_to_size = Some(size);
+                tally.all_up_to_size = Some(size);
             }
         }
         Ok(())
@@ -184,9 +182,9 @@ impl Search<'_> {
         law: &Law,
         instances: &Instances<'_>,
         exploration: &mut Exploration,
-        searched: &mut Searched,
+        tally: &mut Tally,
     ) -> io::Result<()> {
-        let effort = self.instances.saturating_sub(searched.instances).max(self.instances / 2);
+        let effort = self.instances.saturating_sub(tally.instances).max(self.instances / 2);
         // Of eight parts of the effort, so many go to inputs, and the rest to the free names.
         let share = match (law.names.len() + law.variables.len(), exploration.material.is_empty()) {
             _ if self.is_like_samples => 8,
@@ -197,13 +195,13 @@ impl Search<'_> {
         let (mut directed, mut random): (u64, u64) = (0, 0);
         for round in 1u64.. {
             // The directed search is drawn to a loop, where each instance costs a whole budget.
-            self.try_lopsided(law, searched)?;
-            if searched.unending.is_some() {
+            self.try_lopsided(law, tally)?;
+            if tally.unending.is_some() {
                 break;
             }
-            let before = searched.instances;
+            let before = tally.instances;
             let size = (effort / 4 / TASKS as u64).min(16 << round.min(4)).max(8) as usize;
-            if !self.goes_on(searched) || directed + random >= effort {
+            if !self.goes_on(tally) || directed + random >= effort {
                 break;
             } else if round == 1 || directed * 8 <= (directed + random) * share {
                 let bind = |rng: &mut Rng| {
@@ -213,16 +211,16 @@ impl Search<'_> {
                 let examine =
                     |observer: &mut Observer, bound, inputs| try_families(law, observer, &[Family { bound, inputs }]);
                 let size = if share < 8 { size.min(32) } else { size };
-                searched.add(exploration.generation(self.jobs, size, || Ok(self.observer()), bind, examine)?);
-                self.progress.inc(searched.instances - before);
+                tally.add(exploration.generation(self.jobs, size, || Ok(self.observer()), bind, examine)?);
+                self.progress.inc(tally.instances - before);
                 directed += (size * TASKS) as u64 * DIRECTED_COST;
             } else {
                 let families = |task: u64| {
                     let mut rng = Rng::with_seed(fingerprint(&[&format!("{} {round} {task}", self.seed)]));
                     (0..size / 4).map(|_| instances.random(&mut rng)).collect()
                 };
-                self.round(law, searched, &Vec::from_iter(0..TASKS as u64), families)?;
-                random += searched.instances - before;
+                self.round(law, tally, &Vec::from_iter(0..TASKS as u64), families)?;
+                random += tally.instances - before;
             }
         }
         Ok(())
@@ -234,7 +232,7 @@ impl Search<'_> {
         law: &Law,
         instances: &Instances<'_>,
         exploration: &Exploration,
-        searched: &mut Searched,
+        tally: &mut Tally,
     ) -> io::Result<()> {
         let numbers = WRITTEN_NUMBERS
             .iter()
@@ -244,45 +242,45 @@ impl Search<'_> {
         let count = if law.names.len() + law.variables.len() == 0 { 1 } else { 40 };
         let families =
             Vec::from_iter((0..count).map(|_| Family { bound: instances.binding(&mut rng), inputs: inputs.clone() }));
-        if self.goes_on(searched) {
-            searched.add([try_families(law, &mut self.observer(), &families)?]);
+        if self.goes_on(tally) {
+            tally.add([try_families(law, &mut self.observer(), &families)?]);
         }
         Ok(())
     }
 
     /// Gives each free name in turn the filters that only jq has. They add to no count, since they can show only a caveat.
-    fn try_unusual(&self, law: &Law, instances: &Instances<'_>, searched: &mut Searched) -> io::Result<()> {
+    fn try_unusual(&self, law: &Law, instances: &Instances<'_>, tally: &mut Tally) -> io::Result<()> {
         let (mut rng, mut observer) = (Rng::with_seed(self.seed), self.observer());
         for (filter, position) in
             UNUSUAL_FILTERS.iter().flat_map(|filter| (0..law.names.len()).map(move |at| (filter, at)))
         {
             let kind = Caveat::of_filter(filter);
-            if self.goes_on(searched) && kind.is_some_and(|kind| !searched.caveats.contains_key(&kind)) {
+            if self.goes_on(tally) && kind.is_some_and(|kind| !tally.caveats.contains_key(&kind)) {
                 let count = if kind == Some(Caveat::Endless) { 6 } else { 40 };
-                let Searched { caveats, refutation, .. } =
+                let Tally { caveats, refutation, .. } =
                     try_families(law, &mut observer, &instances.around(position, filter, count, &mut rng))?;
-                searched.add([Searched { caveats, refutation, ..Searched::default() }]);
+                tally.add([Tally { caveats, refutation, ..Tally::default() }]);
             }
         }
         Ok(())
     }
 
     /// Gives the instances on which only one side answered a far larger budget.
-    fn try_lopsided(&self, law: &Law, searched: &mut Searched) -> io::Result<()> {
+    fn try_lopsided(&self, law: &Law, tally: &mut Tally) -> io::Result<()> {
         let mut observer = Observer::new(self.setup.clone());
         let budget = &mut observer.setup.settings.budget;
         (budget.steps, budget.depth, budget.bytes) =
             (budget.steps.saturating_mul(100), budget.depth.max(100_000), budget.bytes.max(64 << 20));
-        for instance in std::mem::take(&mut searched.lopsided) {
-            if searched.refutation.is_some() || searched.unending.is_some() {
+        for instance in std::mem::take(&mut tally.lopsided) {
+            if tally.refutation.is_some() || tally.unending.is_some() {
                 break;
             }
-            searched.retried += 1;
+            tally.retried += 1;
             match interrupt::until(None, || observer.observe_one(law, &instance))? {
                 Some(sides) if sides.refute(law) && self.subject.is_none() => {
-                    searched.refutation = Some(sides.example(instance))
+                    tally.refutation = Some(sides.example(instance))
                 }
-                Some(sides) if sides.bearing == Bearing::Lopsided => searched.unending = Some(sides.example(instance)),
+                Some(sides) if sides.verdict == Verdict::Lopsided => tally.unending = Some(sides.example(instance)),
                 _ => {}
             }
         }
@@ -290,39 +288,39 @@ impl Search<'_> {
     }
 
     /// Looks for a counterexample. After Ctrl-C it gives how far it got.
-    pub fn find(&self, law: &Law) -> io::Result<Searched> {
+    pub fn find(&self, law: &Law) -> io::Result<Tally> {
         let Samples { early, late, .. } = self.samples;
         let programs = Vec::from_iter(law.sides.iter().chain(&law.given).map(|text| (&**text, self.setup.clone())));
         let shape = if self.is_like_samples { Shape::Exact } else { Shape::Free };
         let mut exploration = Exploration::new(&programs, early, shape, self.seed);
         let instances = Instances::new(law, exploration.material.clone(), &self.setup, self.seed);
         let bound = instances.binding(&mut Rng::with_seed(self.seed));
-        let mut searched = Searched::default();
+        let mut tally = Tally::default();
         interrupt::within(interrupt::extended(self.deadline, 0.2), || {
-            self.try_samples(law, &bound, early.iter().map(String::as_str).collect(), &mut searched)?;
+            self.try_samples(law, &bound, early.iter().map(String::as_str).collect(), &mut tally)?;
             if !self.is_like_samples {
-                self.try_small(law, &instances, &mut searched)?;
-                self.try_starts(law, &instances, &exploration, &mut searched)?;
+                self.try_small(law, &instances, &mut tally)?;
+                self.try_starts(law, &instances, &exploration, &mut tally)?;
             }
-            self.try_larger(law, &instances, &mut exploration, &mut searched)?;
-            if self.setup.settings.messages { self.try_unusual(law, &instances, &mut searched) } else { Ok(()) }
+            self.try_larger(law, &instances, &mut exploration, &mut tally)?;
+            if self.setup.settings.messages { self.try_unusual(law, &instances, &mut tally) } else { Ok(()) }
         })?;
-        interrupt::within(interrupt::extended(self.deadline, 0.5), || self.try_lopsided(law, &mut searched))?;
-        if searched.refutation.is_none() {
+        interrupt::within(interrupt::extended(self.deadline, 0.5), || self.try_lopsided(law, &mut tally))?;
+        if tally.refutation.is_none() {
             let find_unreached = || self.unreached(law, &bound, &instances, &mut exploration);
-            searched.unreached = interrupt::within(interrupt::extended(self.deadline, 0.3), find_unreached);
+            tally.unreached = interrupt::within(interrupt::extended(self.deadline, 0.3), find_unreached);
         }
         let late_bytes: usize = late.iter().map(|(text, _)| text.len()).sum();
         interrupt::within(
             interrupt::extended(self.deadline, 1.0 + late_bytes as f64 / SAMPLE_BYTES_PER_SECOND),
-            || self.try_samples(law, &bound, late.iter().map(|(text, _)| &**text).collect(), &mut searched),
+            || self.try_samples(law, &bound, late.iter().map(|(text, _)| &**text).collect(), &mut tally),
         )?;
-        searched.unreached.retain(|_| searched.refutation.is_none());
-        let has_own_part = |side: LawSide| searched.unreached.iter().any(|part| part.differs && part.side == side);
-        searched.has_idle_fallback =
+        tally.unreached.retain(|_| tally.refutation.is_none());
+        let has_own_part = |side: LawSide| tally.unreached.iter().any(|part| part.differs && part.side == side);
+        tally.has_idle_fallback =
             self.is_like_samples && !(has_own_part(LawSide::Left) && has_own_part(LawSide::Right));
-        searched.interrupted = interrupt::is_raised();
-        Ok(searched)
+        tally.interrupted = interrupt::is_raised();
+        Ok(tally)
     }
 
     fn unreached(
@@ -331,7 +329,7 @@ impl Search<'_> {
         bound: &Specimen,
         instances: &Instances<'_>,
         exploration: &mut Exploration,
-    ) -> Vec<NeverRan> {
+    ) -> Vec<UnreachedPart> {
         let samples = |inputs: Vec<String>| (law.program("", bound, false), inputs);
         let late = self
             .samples
@@ -347,9 +345,9 @@ impl Search<'_> {
         let random = random.map(|Family { bound, inputs }| (law.program("", &bound, false), inputs));
         let more = [samples(self.samples.early.clone())].into_iter().chain(random).chain(late);
 
-        let mut all: Vec<NeverRan> = Vec::new();
+        let mut all: Vec<UnreachedPart> = Vec::new();
         for (side, parts) in [LawSide::Left, LawSide::Right].into_iter().zip(exploration.unreached(more)) {
-            all.extend(parts.iter().map(|it| NeverRan {
+            all.extend(parts.iter().map(|it| UnreachedPart {
                 side,
                 filter: it.term.to_string(),
                 differs: it.is_own && !is_free_name(law, &it.term),

@@ -1,7 +1,7 @@
 //! What is said of a law.
 
-use super::check::{Counterexample, Fared, Reservation};
-use super::tally::{Searched, Standing};
+use super::check::{CaveatExample, Counterexample, Outcome};
+use super::tally::{Status, Tally};
 use crate::support::text::{self, abridged, count, counted, cut_to, quoted, visible};
 use serde::Serialize;
 use std::fmt;
@@ -16,7 +16,7 @@ pub(crate) struct CheckedLaw {
     pub free: Vec<String>,
     /// Whether every status is the expected one; without a file, whether the law holds throughout.
     pub ok: bool,
-    pub results: Vec<Fared>,
+    pub results: Vec<Outcome>,
 }
 
 impl Counterexample {
@@ -29,33 +29,33 @@ impl Counterexample {
     }
 }
 
-impl Fared {
+impl Outcome {
     /// `, up to key order`, or nothing.
-    fn reservations(&self) -> String {
+    fn caveats_in_words(&self) -> String {
         let words: Vec<&str> = self.caveats.iter().map(|it| it.kind.words()).collect();
         if words.is_empty() { String::new() } else { format!(", up to {}", words.join(" and ")) }
     }
 
     fn write(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Searched { instances, with_output, undecided, excluded, all_up_to_size, unreached, .. } = &self.searched;
+        let Tally { instances, with_output, undecided, excluded, all_up_to_size, unreached, .. } = &self.tally;
         let (under, instances) = (visible(&self.under), counted(*instances, "instance"));
         let size =
             all_up_to_size.filter(|size| *size > 0).map_or(String::new(), |size| format!("; all up to size {size}"));
-        let tally = format!(
+        let counts = format!(
             "{} with an output, {} undecided, {} excluded",
             count(*with_output),
             count(*undecided),
             count(*excluded)
         );
         match (self.status, self.reason) {
-            (Standing::Refuted, _) => {
+            (Status::Refuted, _) => {
                 let respect =
                     self.counterexample.as_ref().and_then(|it| it.only_in).map(|it| format!(", by {}", it.words()));
                 writeln!(out, "{under}: refuted{}", respect.unwrap_or_default())?
             }
-            (Standing::Proved, _) => writeln!(out, "{under}: proved")?,
-            (_, Some(reason)) => writeln!(out, "{under}: inconclusive: {reason}; of {instances}, {tally}")?,
-            _ => writeln!(out, "{under}: no counterexample in {instances}{size} ({tally})")?,
+            (Status::Proved, _) => writeln!(out, "{under}: proved")?,
+            (_, Some(reason)) => writeln!(out, "{under}: inconclusive: {reason}; of {instances}, {counts}")?,
+            _ => writeln!(out, "{under}: no counterexample in {instances}{size} ({counts})")?,
         }
         for part in unreached {
             let remark = if part.differs { ", and differs" } else { "" };
@@ -64,11 +64,11 @@ impl Fared {
         self.counterexample.iter().chain(&self.unending).try_for_each(|example| example.write(out, "  "))?;
         self.unproved.iter().try_for_each(|why| writeln!(out, "  not proved: {}", visible(why)))?;
         self.hints.iter().try_for_each(|hint| writeln!(out, "  {hint}"))?;
-        for Reservation { kind, example } in &self.caveats {
+        for CaveatExample { kind, example } in &self.caveats {
             let repair = kind
                 .ruled_out_by()
                 .map_or(String::new(), |property| format!("; the condition `{}` rules them out", property.name()));
-            let start = if self.status == Standing::Inconclusive { "the sides also differ by" } else { "holds, up to" };
+            let start = if self.status == Status::Inconclusive { "the sides also differ by" } else { "holds, up to" };
             writeln!(out, "  {start} {} (--strict counts that{repair}):", kind.words())?;
             example.write(out, "    ")?;
         }
@@ -88,7 +88,7 @@ impl Fared {
 impl fmt::Display for CheckedLaw {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(name) = &self.name {
-            let status = |outcome: &Fared| {
+            let status = |outcome: &Outcome| {
                 let expected = outcome.unmet();
                 let causes = (!outcome.broken_by.is_empty()).then(|| format!(" by {}", outcome.broken_by.join(", ")));
                 let remarks = causes.into_iter().chain(expected.map(|expected| format!(", expected: {expected}")));
@@ -96,7 +96,7 @@ impl fmt::Display for CheckedLaw {
                     "{}: {}{}{}",
                     visible(&outcome.under),
                     outcome.status,
-                    outcome.reservations(),
+                    outcome.caveats_in_words(),
                     remarks.collect::<String>()
                 )
             };

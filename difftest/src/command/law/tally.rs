@@ -1,7 +1,7 @@
 //! What a search has seen so far, and the status that follows from it.
 
 use super::caveats::Caveat;
-use super::observe::{Bearing, Refutation};
+use super::observe::{Refutation, Verdict};
 use crate::judge::shrink::Specimen;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -15,7 +15,7 @@ const MAX_LOPSIDED: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Standing {
+pub(crate) enum Status {
     /// No counterexample was found. That is no proof.
     Holds,
     /// It holds, and Lean's kernel has accepted a proof. A law file expects that as `holds`.
@@ -26,7 +26,7 @@ pub(crate) enum Standing {
     Inconclusive,
 }
 
-impl fmt::Display for Standing {
+impl fmt::Display for Status {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.pad(&format!("{self:?}").to_lowercase())
     }
@@ -51,7 +51,7 @@ impl fmt::Display for LawSide {
 
 /// A part of a side that never ran.
 #[derive(Clone, Serialize)]
-pub(crate) struct NeverRan {
+pub(crate) struct UnreachedPart {
     pub side: LawSide,
     pub filter: String,
     /// Whether it is more than free names, and the other side has no such part.
@@ -60,7 +60,7 @@ pub(crate) struct NeverRan {
 
 /// What a search has seen so far.
 #[derive(Default, Serialize)]
-pub(crate) struct Searched {
+pub(crate) struct Tally {
     pub instances: u64,
     /// Those in which both sides gave the same, and that was an output or an error with a given value.
     pub with_output: u64,
@@ -70,7 +70,7 @@ pub(crate) struct Searched {
     pub excluded: u64,
     /// Every instance whose filters have at most this many nodes in all was tried.
     pub all_up_to_size: Option<usize>,
-    pub unreached: Vec<NeverRan>,
+    pub unreached: Vec<UnreachedPart>,
     pub interrupted: bool,
     #[serde(skip)]
     pub(super) has_untried_samples: bool,
@@ -93,7 +93,7 @@ pub(crate) struct Searched {
     pub(super) has_idle_fallback: bool,
 }
 
-impl Searched {
+impl Tally {
     /// Why a search without a counterexample shows too little, if it does.
     pub fn doubt(&self) -> Option<&'static str> {
         let decided = self.instances - self.undecided - self.excluded;
@@ -118,27 +118,27 @@ impl Searched {
         doubts.into_iter().find(|(applies, _)| *applies && self.refutation.is_none()).map(|(_, doubt)| doubt)
     }
 
-    pub fn standing(&self) -> Standing {
+    pub fn status(&self) -> Status {
         match (&self.refutation, self.doubt()) {
-            (Some(_), _) => Standing::Refuted,
-            (_, Some(_)) => Standing::Inconclusive,
-            _ => Standing::Holds,
+            (Some(_), _) => Status::Refuted,
+            (_, Some(_)) => Status::Inconclusive,
+            _ => Status::Holds,
         }
     }
 
-    pub(super) fn count(&mut self, bearing: Bearing) {
+    pub(super) fn count(&mut self, verdict: Verdict) {
         self.instances += 1;
-        match bearing {
-            Bearing::Equal | Bearing::Only(Caveat::KeyOrder | Caveat::NumberSpelling) => self.with_output += 1,
-            Bearing::BothFail => self.failed += 1,
-            Bearing::Undecided | Bearing::Lopsided => self.undecided += 1,
-            Bearing::Excluded => self.excluded += 1,
-            Bearing::BothEmpty | Bearing::Different | Bearing::Only(_) => {}
+        match verdict {
+            Verdict::Equal | Verdict::Only(Caveat::KeyOrder | Caveat::NumberSpelling) => self.with_output += 1,
+            Verdict::BothFail => self.failed += 1,
+            Verdict::Undecided | Verdict::Lopsided => self.undecided += 1,
+            Verdict::Excluded => self.excluded += 1,
+            Verdict::BothEmpty | Verdict::Different | Verdict::Only(_) => {}
         }
     }
 
     /// Adds the tasks of a round in their order, up to the first that has a counterexample.
-    pub(super) fn add(&mut self, tasks: impl IntoIterator<Item = Searched>) {
+    pub(super) fn add(&mut self, tasks: impl IntoIterator<Item = Tally>) {
         for task in tasks {
             if self.refutation.is_some() {
                 return;

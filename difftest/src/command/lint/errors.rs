@@ -1,6 +1,6 @@
 //! What keeps a program from compiling under a release, and which change between releases that comes of.
 
-use super::finding::Flaw;
+use super::finding::Fault;
 use super::holes::Filled;
 use crate::case::semantics::Semantics;
 use crate::judge::causes::switched;
@@ -12,7 +12,7 @@ use jqsem_oracle::{
 const MAX_ROUNDS: usize = 100;
 
 /// A program, and how much is known of what it is compiled with.
-pub(super) struct Draft<'s> {
+pub(super) struct Source<'s> {
     pub filled: &'s Filled,
     /// What is compiled after it.
     pub suffix: String,
@@ -24,8 +24,8 @@ pub(super) struct Draft<'s> {
 }
 
 #[derive(Default)]
-pub(super) struct Compiled {
-    pub flaws: Vec<Flaw>,
+pub(super) struct Compilation {
+    pub faults: Vec<Fault>,
     /// Why some of it could not be checked.
     pub unread: Option<&'static str>,
 }
@@ -67,18 +67,18 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
     }
 }
 
-impl Draft<'_> {
+impl Source<'_> {
     /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
-    pub fn compile(&self, jq: Semantics) -> Compiled {
+    pub fn compile(&self, jq: Semantics) -> Compilation {
         let (filter, mut options) = (&self.filled.filter, self.options.clone());
         let text = format!("{}{}", filter.text, self.suffix);
-        let (mut settings, mut compiled) = (jq.settings(), Compiled::default());
+        let (mut settings, mut compiled) = (jq.settings(), Compilation::default());
         for _ in 0..MAX_ROUNDS {
             let program = Program::open(&text, options.clone());
             let Err(error) = program.compiles(&settings) else {
                 if let Some(hazard) = hazard_with_modules(&program, &settings) {
                     let (kind, message, _) = hazard.description();
-                    compiled.flaws.push(Flaw::error(filter.origin(0), jq, hazard.amendment(), kind, message.into()));
+                    compiled.faults.push(Fault::error(filter.origin(0), jq, hazard.amendment(), kind, message.into()));
                 }
                 break;
             };
@@ -106,7 +106,7 @@ impl Draft<'_> {
             if is_guess || (cause.is_none() && self.is_doubtful) {
                 compiled.unread = Some("what the shell fills in decides whether it compiles");
             } else if variable.is_none() || !self.is_open {
-                compiled.flaws.push(Flaw::error(filter.origin(at), jq, cause, kind, message_of(&error, cause, jq)));
+                compiled.faults.push(Fault::error(filter.origin(at), jq, cause, kind, message_of(&error, cause, jq)));
             }
             match (variable, cause) {
                 (Some(name), _) => options.variables.push((name.into(), Value::Null)),

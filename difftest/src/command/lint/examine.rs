@@ -1,9 +1,9 @@
 //! One call of jq, or one file of jq, under each version.
 
-use super::errors::Draft;
-use super::finding::{Flaw, Severity};
+use super::errors::Source;
+use super::finding::{Fault, Severity};
 use super::holes::Filled;
-use super::warnings::Fed;
+use super::warnings::CalledFilter;
 use crate::case::command_line::{STREAM, Source as Binder};
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
@@ -29,15 +29,15 @@ const OTHER_JOBS: [&str; 9] = [
 
 #[derive(Clone, Copy, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Extent {
+pub(crate) enum Status {
     Checked,
     Partly,
     Skipped,
 }
 
-pub(super) struct Inspected {
-    pub flaws: Vec<Flaw>,
-    pub extent: Extent,
+pub(super) struct Outcome {
+    pub faults: Vec<Fault>,
+    pub status: Status,
     /// What could not be read in it.
     pub unread: Option<&'static str>,
     /// Whether it has `-e` and reads its input.
@@ -51,53 +51,53 @@ pub(super) struct Inspection<'i> {
     pub script: &'i Script,
 }
 
-impl Inspected {
-    fn note(&mut self, extent: Extent, why: &'static str) {
-        if self.extent == Extent::Checked || extent == Extent::Skipped {
-            (self.extent, self.unread) = (extent, Some(why));
+impl Outcome {
+    fn note(&mut self, status: Status, why: &'static str) {
+        if self.status == Status::Checked || status == Status::Skipped {
+            (self.status, self.unread) = (status, Some(why));
         }
     }
 
-    fn add(&mut self, flaw: Flaw) {
-        match self.flaws.iter_mut().find(|known| (known.offset, known.cause()) == (flaw.offset, flaw.cause())) {
+    fn add(&mut self, fault: Fault) {
+        match self.faults.iter_mut().find(|known| (known.offset, known.cause()) == (fault.offset, fault.cause())) {
             Some(known) => known
                 .versions
-                .extend(flaw.versions.iter().filter(|jq| !known.versions.contains(jq)).collect::<Vec<_>>()),
-            None => self.flaws.push(flaw),
+                .extend(fault.versions.iter().filter(|jq| !known.versions.contains(jq)).collect::<Vec<_>>()),
+            None => self.faults.push(fault),
         }
     }
 }
 
 /// The faults of the options, as `jq` finds them.
-fn flaws_of_options(
+fn faults_of_options(
     Invocation { words, line, is_open, doubt }: &Invocation<'_>,
     start: usize,
     jq: Semantics,
-) -> Vec<Flaw> {
-    let flaw = |at: usize, amendment, message: String| {
-        Flaw::error(words[at].value.origin(0), jq, amendment, "option", message)
+) -> Vec<Fault> {
+    let fault = |at: usize, amendment, message: String| {
+        Fault::error(words[at].value.origin(0), jq, amendment, "option", message)
     };
     let is_known = |at: usize| !words[at].value.has_holes();
-    let mut flaws: Vec<Flaw> = Vec::new();
+    let mut faults: Vec<Fault> = Vec::new();
     if let Some(quirk) = line
         .refused_under(jq.amendments())
         .filter(|quirk| is_known(quirk.at) && (quirk.amendment.is_some() || doubt.is_none()))
     {
         let advice = if quirk.amendment.is_none() { ", since it takes it for options" } else { "" };
-        flaws.push(flaw(quirk.at, quirk.amendment, format!("it refuses `{}`{advice}", line.text(quirk.at))));
+        faults.push(fault(quirk.at, quirk.amendment, format!("it refuses `{}`{advice}", line.text(quirk.at))));
     }
     if doubt.is_some() {
-        return flaws;
+        return faults;
     }
     if let Some(option) = line.foreign.first().map(|option| option.to_string_lossy()) {
         let is_it = |word: &str| {
             word == option || (!word.starts_with("--") && word.starts_with('-') && word.contains(&option[1..2]))
         };
         let at = words.iter().position(|word| is_it(&word.value.text)).unwrap_or(0);
-        flaws.push(flaw(at, None, format!("there is no option `{}`", line.text(at))));
+        faults.push(fault(at, None, format!("there is no option `{}`", line.text(at))));
     }
     if let (Err(misuse), false) = (line.check(), *is_open || words.iter().any(|word| word.may_split)) {
-        flaws.push(Flaw::error(start, jq, None, "option", misuse.to_string()));
+        faults.push(Fault::error(start, jq, None, "option", misuse.to_string()));
     }
     for at in line
         .bindings
@@ -107,9 +107,10 @@ fn flaws_of_options(
         .filter(|at| is_known(*at))
     {
         let problem = json::parse_as_jq(&line.text(at), json_rules(jq.amendments())).err();
-        flaws.extend(problem.map(|problem| flaw(at, None, format!("the value of `--argjson` is no JSON: {problem}"))));
+        faults
+            .extend(problem.map(|problem| fault(at, None, format!("the value of `--argjson` is no JSON: {problem}"))));
     }
-    flaws
+    faults
 }
 
 /// The variables that the program `text` leaves to its caller, without their `$`.
@@ -124,8 +125,8 @@ fn free_variables(text: &str) -> Vec<String> {
 }
 
 impl Inspection<'_> {
-    fn fresh() -> Inspected {
-        Inspected { flaws: Vec::new(), extent: Extent::Checked, unread: None, tests_its_input: false }
+    fn fresh() -> Outcome {
+        Outcome { faults: Vec::new(), status: Status::Checked, unread: None, tests_its_input: false }
     }
 
     /// Modules are looked for in `folders`, from the script's folder and from the working directory.
@@ -139,56 +140,56 @@ impl Inspection<'_> {
         options
     }
 
-    fn compile(&self, source: &Draft<'_>, versions: &[Semantics], inspected: &mut Inspected) {
+    fn compile(&self, source: &Source<'_>, versions: &[Semantics], outcome: &mut Outcome) {
         for jq in versions {
             let compiled = source.compile(*jq);
-            compiled.flaws.into_iter().for_each(|flaw| inspected.add(flaw));
-            compiled.unread.into_iter().for_each(|why| inspected.note(Extent::Partly, why));
+            compiled.faults.into_iter().for_each(|fault| outcome.add(fault));
+            compiled.unread.into_iter().for_each(|why| outcome.note(Status::Partly, why));
         }
     }
 
-    pub fn call(&self, call: &Found) -> Inspected {
-        let mut inspected = Inspection::fresh();
+    pub fn call(&self, call: &Found) -> Outcome {
+        let mut outcome = Inspection::fresh();
         if call.is_gh {
-            self.of_gh(call, &mut inspected);
-            return inspected;
+            self.of_gh(call, &mut outcome);
+            return outcome;
         }
         let invocation = call.invocation();
         let Invocation { words, line, is_open, doubt } = &invocation;
         if line.foreign.iter().any(|option| OTHER_JOBS.iter().any(|job| option == job)) {
-            return inspected;
+            return outcome;
         }
         self.versions
             .iter()
-            .flat_map(|jq| flaws_of_options(&invocation, call.span.start, *jq))
-            .for_each(|flaw| inspected.add(flaw));
-        doubt.iter().for_each(|why| inspected.note(Extent::Partly, why));
-        inspected.tests_its_input = line.has('e') && !line.has('n') && !line.has('s');
+            .flat_map(|jq| faults_of_options(&invocation, call.span.start, *jq))
+            .for_each(|fault| outcome.add(fault));
+        doubt.iter().for_each(|why| outcome.note(Status::Partly, why));
+        outcome.tests_its_input = line.has('e') && !line.has('n') && !line.has('s');
 
         let Some(word) =
             line.filter.map(|at| &words[at].value).filter(|_| line.foreign.is_empty() && line.check().is_ok())
         else {
-            return inspected;
+            return outcome;
         };
         let reads_document = matches!(&*word.text, "/dev/stdin" | "/dev/fd/0");
         let filter = if line.has('f') { call.document.as_ref().filter(|_| reads_document) } else { Some(word) };
         let Some(filter) = filter else {
-            inspected.note(Extent::Partly, "its program is a file, which is checked by itself");
-            return inspected;
+            outcome.note(Status::Partly, "its program is a file, which is checked by itself");
+            return outcome;
         };
         let Some(filled) = Some(filter).filter(|it| !it.is_hole()).and_then(Filled::of) else {
-            inspected.note(Extent::Skipped, "the shell fills in its filter");
-            return inspected;
+            outcome.note(Status::Skipped, "the shell fills in its filter");
+            return outcome;
         };
         if filled.has_holes() {
-            inspected.note(Extent::Partly, "the shell fills in a part of its filter");
+            outcome.note(Status::Partly, "the shell fills in a part of its filter");
         }
 
         let mut options = self.options(line.folders());
         options.variables = line.bindings.iter().map(|(_, at)| (line.text(*at), Value::Null)).collect();
         let source =
-            Draft { filled: &filled, suffix: String::new(), options, is_open: *is_open, is_doubtful: doubt.is_some() };
-        self.compile(&source, self.versions, &mut inspected);
+            Source { filled: &filled, suffix: String::new(), options, is_open: *is_open, is_doubtful: doubt.is_some() };
+        self.compile(&source, self.versions, &mut outcome);
 
         let is_steady = !filled.has_holes_in_code() && !line.has(STREAM);
         if self.severity == Severity::Warning && is_steady {
@@ -202,55 +203,55 @@ impl Inspection<'_> {
                 (line.text(*at), value, matches!(binder, Binder::Text | Binder::RawFile))
             };
             let variables = line.bindings.iter().map(variable).collect();
-            let fed = Fed {
+            let called = CalledFilter {
                 filter: &filled.filter,
                 variables,
                 is_raw: line.has('R'),
                 is_slurped: line.has('s'),
                 is_null: line.has('n'),
             };
-            self.warn(&fed, &mut inspected);
+            self.warn(&called, &mut outcome);
         }
-        inspected
+        outcome
     }
 
     /// Among the versions on which it has no error.
-    fn warn(&self, fed: &Fed<'_>, inspected: &mut Inspected) {
-        let works = |jq: &Semantics| inspected.flaws.iter().all(|flaw| !flaw.versions.contains(jq));
+    fn warn(&self, called: &CalledFilter<'_>, outcome: &mut Outcome) {
+        let works = |jq: &Semantics| outcome.faults.iter().all(|fault| !fault.versions.contains(jq));
         let versions: Vec<Semantics> = self.versions.iter().copied().filter(works).collect();
-        inspected.flaws.extend(fed.warnings(&versions));
+        outcome.faults.extend(called.warnings(&versions));
     }
 
     /// gojq is none of the versions, so only what no version compiles is an error.
-    fn of_gh(&self, call: &Found, inspected: &mut Inspected) {
+    fn of_gh(&self, call: &Found, outcome: &mut Outcome) {
         let filter = &call.words[0].value;
         let Some(filled) = Some(filter).filter(|it| !it.is_hole()).and_then(Filled::of) else {
-            return inspected.note(Extent::Skipped, "the shell fills in its filter");
+            return outcome.note(Status::Skipped, "the shell fills in its filter");
         };
         if filled.has_holes() {
-            inspected.note(Extent::Partly, "the shell fills in a part of its filter");
+            outcome.note(Status::Partly, "the shell fills in a part of its filter");
         }
-        let source = Draft {
+        let source = Source {
             filled: &filled,
             suffix: String::new(),
             options: Options::default(),
             is_open: false,
             is_doubtful: call.doubt.is_some(),
         };
-        self.compile(&source, &Semantics::JQS, inspected);
-        inspected.flaws.retain(|flaw| flaw.amendment.is_none() && flaw.versions.len() == Semantics::JQS.len());
-        inspected.flaws.iter_mut().for_each(|flaw| flaw.versions = self.versions.into());
+        self.compile(&source, &Semantics::JQS, outcome);
+        outcome.faults.retain(|fault| fault.amendment.is_none() && fault.versions.len() == Semantics::JQS.len());
+        outcome.faults.iter_mut().for_each(|fault| fault.versions = self.versions.into());
     }
 
     /// A file of jq. Its variables are its caller's, and a module may rely on what its importer defines.
-    pub fn program(&self) -> Inspected {
-        let mut inspected = Inspection::fresh();
+    pub fn program(&self) -> Outcome {
+        let mut outcome = Inspection::fresh();
         let text = &self.script.text;
         let filled = Filled::of(&Traced::of_file(text))
             .filter(|_| !text.trim_start().starts_with("(:") && !text.contains("jsoniq version"));
         let Some(filled) = filled else {
-            inspected.note(Extent::Skipped, "it is a template, or in another language");
-            return inspected;
+            outcome.note(Status::Skipped, "it is a template, or in another language");
+            return outcome;
         };
 
         // A module is checked as a program that calls each of its definitions.
@@ -264,21 +265,21 @@ impl Inspection<'_> {
         };
         let calls: String = std::iter::successors(whole.as_ref(), |part| part.children.last()).map(call).collect();
         let suffix = if whole.is_some() { format!("\n.{calls}") } else { String::new() };
-        let source = Draft {
+        let source = Source {
             filled: &filled,
             suffix,
             options: self.options(Vec::new()),
             is_open: true,
             is_doubtful: whole.is_some(),
         };
-        self.compile(&source, self.versions, &mut inspected);
+        self.compile(&source, self.versions, &mut outcome);
         if self.severity == Severity::Warning && !is_module {
             let variables = free_variables(text).into_iter().map(|name| (name, None, false)).collect();
             self.warn(
-                &Fed { filter: &filled.filter, variables, is_raw: false, is_slurped: false, is_null: false },
-                &mut inspected,
+                &CalledFilter { filter: &filled.filter, variables, is_raw: false, is_slurped: false, is_null: false },
+                &mut outcome,
             );
         }
-        inspected
+        outcome
     }
 }

@@ -15,7 +15,7 @@ pub(crate) enum Severity {
 
 /// A fault at a byte of a file.
 #[derive(Clone)]
-pub(super) struct Flaw {
+pub(super) struct Fault {
     pub offset: usize,
     pub severity: Severity,
     pub versions: Vec<Semantics>,
@@ -28,15 +28,15 @@ pub(super) struct Flaw {
     pub evidence: Vec<String>,
 }
 
-impl Flaw {
+impl Fault {
     pub fn error(
         offset: usize,
         jq: Semantics,
         amendment: Option<Amendment>,
         kind: &'static str,
         message: String,
-    ) -> Flaw {
-        Flaw { offset, severity: Severity::Error, versions: vec![jq], amendment, kind, message, evidence: Vec::new() }
+    ) -> Fault {
+        Fault { offset, severity: Severity::Error, versions: vec![jq], amendment, kind, message, evidence: Vec::new() }
     }
 
     pub fn cause(&self) -> &'static str {
@@ -45,7 +45,7 @@ impl Flaw {
 }
 
 #[derive(serde::Serialize)]
-pub(crate) struct Diagnostic {
+pub(crate) struct Finding {
     pub path: String,
     pub line: usize,
     pub column: usize,
@@ -87,20 +87,20 @@ fn help_for(amendment: Amendment) -> Option<String> {
     Some(format!("for `{before}`, every version takes `{}`", crate::judge::witnesses::portable_spelling(amendment)?))
 }
 
-impl Diagnostic {
-    pub(super) fn of(flaw: Flaw, script: &Script, path: &str) -> Diagnostic {
-        let (line, column) = script.position(flaw.offset.min(script.text.len()));
-        let verb = if flaw.severity == Severity::Error { "fails on" } else { "gives another result on" };
-        Diagnostic {
+impl Finding {
+    pub(super) fn of(fault: Fault, script: &Script, path: &str) -> Finding {
+        let (line, column) = script.position(fault.offset.min(script.text.len()));
+        let verb = if fault.severity == Severity::Error { "fails on" } else { "gives another result on" };
+        Finding {
             path: path.into(),
             line,
             column,
-            severity: flaw.severity,
-            versions: flaw.versions.iter().copied().map(number_of).collect(),
-            cause: flaw.cause(),
-            message: format!("this {verb} {}: {}", named(&flaw.versions), flaw.message),
-            evidence: flaw.evidence,
-            help: flaw.amendment.and_then(help_for),
+            severity: fault.severity,
+            versions: fault.versions.iter().copied().map(number_of).collect(),
+            cause: fault.cause(),
+            message: format!("this {verb} {}: {}", named(&fault.versions), fault.message),
+            evidence: fault.evidence,
+            help: fault.amendment.and_then(help_for),
             source_line: script.line(line).into(),
         }
     }

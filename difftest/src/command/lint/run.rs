@@ -1,8 +1,8 @@
 //! A run of `lint` over some paths.
 
 use super::configuration::{Configuration, is_silenced};
-use super::examine::{Extent, Inspected, Inspection};
-use super::finding::{Diagnostic, Severity};
+use super::examine::{Inspection, Outcome, Status};
+use super::finding::{Finding, Severity};
 use crate::case::semantics::Semantics;
 use crate::scripts::found::Found;
 use crate::scripts::script::{Dialect, Script, files_below};
@@ -24,11 +24,11 @@ pub(crate) struct Lint {
 
 /// A call that was found.
 #[derive(serde::Serialize)]
-pub(crate) struct Listed {
+pub(crate) struct ListedCall {
     pub path: String,
     pub line: usize,
     pub column: usize,
-    pub status: Extent,
+    pub status: Status,
     /// What could not be read in it.
     pub unread: Option<&'static str>,
     /// Its words, with each unknown part between `‹` and `›`.
@@ -40,9 +40,9 @@ pub(crate) struct Listed {
 }
 
 #[derive(Default)]
-pub(crate) struct Linted {
-    pub diagnostics: Vec<Diagnostic>,
-    pub calls: Vec<Listed>,
+pub(crate) struct Report {
+    pub diagnostics: Vec<Finding>,
+    pub calls: Vec<ListedCall>,
     pub silenced: usize,
     /// Each file that could not be read, with the reason.
     pub skipped_files: Vec<String>,
@@ -50,8 +50,8 @@ pub(crate) struct Linted {
     pub lenient_tests: usize,
 }
 
-impl Linted {
-    fn add(&mut self, script: &Script, path: &str, call: Option<&Found>, inspected: Inspected) {
+impl Report {
+    fn add(&mut self, script: &Script, path: &str, call: Option<&Found>, outcome: Outcome) {
         let span = call.map_or(0..0, |call| call.span.clone());
         let ((line, column), last_line) =
             (script.position(span.start), script.position(span.end.min(script.text.len())).0);
@@ -65,32 +65,32 @@ impl Linted {
         let name = call.map_or("a file of jq", |call| if call.is_gh { "gh --jq" } else { "jq" });
         let on_one_line = |word: &String| Vec::from_iter(word.split_whitespace()).join(" ");
         let command = abridged(format!("{name} {}", all_quoted(args.iter().map(on_one_line))).trim_end());
-        self.calls.push(Listed {
+        self.calls.push(ListedCall {
             path: path.into(),
             line,
             column,
-            status: inspected.extent,
-            unread: inspected.unread,
+            status: outcome.status,
+            unread: outcome.unread,
             args,
             filter,
             command,
         });
 
-        for flaw in inspected.flaws {
-            let diagnostic = Diagnostic::of(flaw, script, path);
-            let lines = if call.is_some() { [diagnostic.line, line, last_line] } else { [diagnostic.line; 3] };
-            let is_repeated = |known: &Diagnostic| {
-                (known.line, known.column, known.cause) == (diagnostic.line, diagnostic.column, diagnostic.cause)
+        for fault in outcome.faults {
+            let finding = Finding::of(fault, script, path);
+            let lines = if call.is_some() { [finding.line, line, last_line] } else { [finding.line; 3] };
+            let is_repeated = |known: &Finding| {
+                (known.line, known.column, known.cause) == (finding.line, finding.column, finding.cause)
             };
-            if is_silenced(script, lines, diagnostic.cause) {
+            if is_silenced(script, lines, finding.cause) {
                 self.silenced += 1;
             } else if !self.diagnostics.iter().rev().take(100).any(is_repeated) {
-                self.diagnostics.push(diagnostic);
+                self.diagnostics.push(finding);
             }
         }
     }
 
-    fn absorb(mut self, more: Linted) -> Linted {
+    fn absorb(mut self, more: Report) -> Report {
         self.diagnostics.extend(more.diagnostics);
         self.calls.extend(more.calls);
         self.skipped_files.extend(more.skipped_files);
@@ -117,30 +117,30 @@ impl Lint {
         Ok(all)
     }
 
-    fn file(&self, path: &std::path::Path, versions: &[Semantics]) -> Linted {
-        let (mut linted, name) = (Linted::default(), path.to_string_lossy());
+    fn file(&self, path: &std::path::Path, versions: &[Semantics]) -> Report {
+        let (mut report, name) = (Report::default(), path.to_string_lossy());
         let script = match Script::read(path) {
             Ok(Some(script)) => script,
-            Ok(None) => return linted,
-            Err(why) => return Linted { skipped_files: vec![format!("{name} is skipped: {why}")], ..linted },
+            Ok(None) => return report,
+            Err(why) => return Report { skipped_files: vec![format!("{name} is skipped: {why}")], ..report },
         };
         let inspection = Inspection { versions, severity: self.severity, script: &script };
         if script.dialect == Dialect::Jq {
-            linted.add(&script, &name, None, inspection.program());
+            report.add(&script, &name, None, inspection.program());
         }
         for call in &script.calls {
-            let inspected = inspection.call(call);
-            linted.lenient_tests +=
-                usize::from(inspected.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
-            linted.add(&script, &name, Some(call), inspected);
+            let outcome = inspection.call(call);
+            report.lenient_tests +=
+                usize::from(outcome.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
+            report.add(&script, &name, Some(call), outcome);
         }
-        linted.diagnostics.sort_by_key(|it| (it.line, it.column));
-        linted
+        report.diagnostics.sort_by_key(|it| (it.line, it.column));
+        report
     }
 
-    pub fn run(&self) -> Result<Linted> {
+    pub fn run(&self) -> Result<Report> {
         let files = Vec::from_iter(self.files()?);
         let each = map_in_parallel(self.jobs, &files, || Ok(()), |(), (path, versions)| Ok(self.file(path, versions)))?;
-        Ok(each.into_iter().fold(Linted::default(), Linted::absorb))
+        Ok(each.into_iter().fold(Report::default(), Report::absorb))
     }
 }

@@ -1,8 +1,8 @@
 //! Findings as a compiler shows them, as annotations of GitHub, and as SARIF.
 
-use super::examine::Extent;
-use super::finding::{Diagnostic, Severity};
-use super::run::{Linted, Listed};
+use super::examine::Status;
+use super::finding::{Finding, Severity};
+use super::run::{ListedCall, Report};
 use crate::support::files;
 use crate::support::text::{count, counted, is_hidden, visible, visible_json};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::Path;
 
-impl fmt::Display for Diagnostic {
+impl fmt::Display for Finding {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let line: String =
             self.source_line.chars().map(|c| if is_hidden(c) && c != '\t' { '\u{fffd}' } else { c }).collect();
@@ -33,10 +33,10 @@ impl fmt::Display for Diagnostic {
     }
 }
 
-impl fmt::Display for Listed {
+impl fmt::Display for ListedCall {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let status = match (self.status, self.unread) {
-            (Extent::Skipped, Some(why)) => format!("   (skipped: {why})"),
+            (Status::Skipped, Some(why)) => format!("   (skipped: {why})"),
             (_, Some(why)) => format!("   (checked in part: {why})"),
             _ => String::new(),
         };
@@ -44,7 +44,7 @@ impl fmt::Display for Listed {
     }
 }
 
-impl Diagnostic {
+impl Finding {
     fn in_full(&self) -> String {
         let lines = [&self.message].into_iter().chain(&self.evidence).chain(&self.help);
         Vec::from_iter(lines.map(|line| visible(line))).join("\n")
@@ -79,9 +79,9 @@ pub(crate) fn is_sarif(path: &Path) -> Result<bool> {
     }
 }
 
-impl Linted {
-    fn count(&self, extent: Extent) -> u64 {
-        self.calls.iter().filter(|call| call.status == extent).count() as u64
+impl Report {
+    fn count(&self, status: Status) -> u64 {
+        self.calls.iter().filter(|call| call.status == status).count() as u64
     }
 
     /// What is said once of the whole run. The last line is the summary.
@@ -104,9 +104,9 @@ impl Linted {
             counted(of(Severity::Error), "error"),
             counted(of(Severity::Warning), "warning"),
             counted(self.calls.len(), "call"),
-            count(self.count(Extent::Checked)),
-            count(self.count(Extent::Partly)),
-            count(self.count(Extent::Skipped)),
+            count(self.count(Status::Checked)),
+            count(self.count(Status::Partly)),
+            count(self.count(Status::Skipped)),
         ));
         remarks
     }
@@ -117,7 +117,7 @@ impl Linted {
                 .map_or("No version of jq takes this.", |it| it.divergence().account);
             json!({"id": id, "shortDescription": {"text": account}})
         };
-        let result = |it: &Diagnostic| {
+        let result = |it: &Finding| {
             let place = json!({"artifactLocation": {"uri": as_uri(&it.path)}, "region": {"startLine": it.line, "startColumn": it.column}});
             // Braces and brackets are SARIF's own.
             let text = it.in_full().replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]");

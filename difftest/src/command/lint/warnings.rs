@@ -1,6 +1,6 @@
 //! Inputs of the shape that a filter expects, on which the releases give different results.
 
-use super::finding::{Flaw, Severity, named};
+use super::finding::{Fault, Severity, named};
 use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
@@ -67,7 +67,7 @@ const INPUT: &str = "$";
 const GENERATIONS: usize = 2;
 
 /// A filter, and how its call feeds it.
-pub(super) struct Fed<'f> {
+pub(super) struct CalledFilter<'f> {
     pub filter: &'f Traced,
     /// Each variable with its value, if that is known, and whether it is a string.
     pub variables: Vec<(String, Option<Value>, bool)>,
@@ -107,14 +107,14 @@ fn differ(l: &Observation, r: &Observation) -> bool {
 
 /// A filter as a function of one object, which holds its input and its unknown variables.
 struct Wrapped<'f> {
-    fed: &'f Fed<'f>,
+    called: &'f CalledFilter<'f>,
     term: Term,
     source: String,
     program: Program,
     versions: &'f [Semantics],
 }
 
-impl Fed<'_> {
+impl CalledFilter<'_> {
     fn as_function(&self) -> Option<String> {
         let text = &self.filter.text;
         let mut source = String::new();
@@ -136,12 +136,13 @@ impl Fed<'_> {
     }
 
     /// A warning for each cause that a plausible input shows.
-    pub fn warnings(&self, versions: &[Semantics]) -> Vec<Flaw> {
+    pub fn warnings(&self, versions: &[Semantics]) -> Vec<Fault> {
         let changes = Amendments::ALL - Semantics::Jq17.amendments() - PERVASIVE.into_iter().collect();
         let is_affected = |term: &Term| has_part(term, |part| changes.iter().any(|change| bears_on(change, part)));
         let term = term_of(&self.filter.text).filter(|term| versions.len() > 1 && is_affected(term));
         let Some((term, source)) = term.zip(self.as_function()) else { return Vec::new() };
-        let trial = Wrapped { fed: self, term, program: Program::open(&source, Default::default()), source, versions };
+        let trial =
+            Wrapped { called: self, term, program: Program::open(&source, Default::default()), source, versions };
         trial.search().unwrap_or_default()
     }
 }
@@ -168,10 +169,10 @@ impl Wrapped<'_> {
         causes
     }
 
-    fn search(&self) -> Option<Vec<Flaw>> {
-        let unknown = self.fed.variables.iter().filter(|(_, value, is_text)| value.is_none() && *is_text);
+    fn search(&self) -> Option<Vec<Fault>> {
+        let unknown = self.called.variables.iter().filter(|(_, value, is_text)| value.is_none() && *is_text);
         let mut texts: Vec<String> = unknown.map(|(name, ..)| format!("${name}")).collect();
-        texts.extend((self.fed.is_raw && !self.fed.is_null).then(|| INPUT.into()));
+        texts.extend((self.called.is_raw && !self.called.is_null).then(|| INPUT.into()));
         let samples = expected_inputs(&term_of(&self.source)?, &texts);
         let written: Vec<String> = samples.iter().map(json::compact).collect();
 
@@ -212,7 +213,7 @@ impl Wrapped<'_> {
         Some(witnesses.into_iter().filter_map(warning).chain(self.in_summer_time(&written[0])).collect())
     }
 
-    fn in_summer_time(&self, input: &str) -> Option<Flaw> {
+    fn in_summer_time(&self, input: &str) -> Option<Fault> {
         let bytes = |text: &str| Bytes::from(text.as_bytes());
         let env = [("TZ".into(), Some(bytes(ZONE)))].into();
         let call =
@@ -232,7 +233,7 @@ impl Wrapped<'_> {
 
     /// Whether the call reads its input. Under `--null-input`, only `inputs` does.
     fn reads_input(&self) -> bool {
-        !self.fed.is_null || has_call(&self.term, &["inputs"])
+        !self.called.is_null || has_call(&self.term, &["inputs"])
     }
 
     /// Describes the object `input`, which holds the call's input and its unknown variables.
@@ -256,7 +257,7 @@ impl Wrapped<'_> {
         input: &str,
         world: &str,
         observe: impl Fn(Semantics) -> Option<Observation>,
-    ) -> Option<Flaw> {
+    ) -> Option<Fault> {
         let mut results: Vec<(Vec<Semantics>, Observation)> = Vec::new();
         for (jq, seen) in self.versions.iter().filter_map(|jq| Some((*jq, observe(*jq)?))) {
             match results.iter_mut().find(|(_, known)| !differ(known, &seen)) {
@@ -268,8 +269,8 @@ impl Wrapped<'_> {
             format!("{}: {}", named(versions), abridged(&result_in_words(seen)))
         };
         let on = format!("on {}{world}", abridged(&self.input_in_words(input)?));
-        Some(Flaw {
-            offset: self.fed.filter.origin(self.place(cause, input)?),
+        Some(Fault {
+            offset: self.called.filter.origin(self.place(cause, input)?),
             severity: Severity::Warning,
             versions: vec![Semantics::having(cause)],
             amendment: Some(cause),
