@@ -1,7 +1,7 @@
 //! A defect as the conformance report has it.
 
 use super::blame::is_silent;
-use super::plan::block_number;
+use super::suite_id::SuiteId;
 use crate::case::Case;
 use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
@@ -45,7 +45,7 @@ pub(crate) struct Defect {
     pub command: String,
     /// Further witnesses of the same defect.
     #[serde(default)]
-    pub more: Vec<Further>,
+    pub more: Vec<FurtherWitness>,
     /// The reason, where the baseline declares it a choice.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub deliberate: Option<String>,
@@ -57,7 +57,8 @@ pub(crate) struct Defect {
     /// The baseline's reason for that.
     pub reason: Option<String>,
     /// Its cases in each suite.
-    pub cases: BTreeMap<String, Numbers>,
+    #[schemars(with = "BTreeMap<String, Numbers>")]
+    pub cases: BTreeMap<SuiteId, Numbers>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -78,7 +79,8 @@ pub(crate) struct Witness {
 
 /// A witness, with what it shows.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Further {
+#[schemars(rename = "Further")]
+pub(crate) struct FurtherWitness {
     filter: String,
     #[serde(deserialize_with = "compacted")]
     input: Json,
@@ -101,12 +103,12 @@ fn command_for(case: &Case, options: &[String]) -> String {
     }
 }
 
-impl Further {
+impl FurtherWitness {
     // Serde cannot flatten a witness into it, since that holds raw JSON.
-    pub(super) fn of(failure: &Failure, options: &[String]) -> Further {
+    pub(super) fn of(failure: &Failure, options: &[String]) -> FurtherWitness {
         let Witness { filter, input, exact_input, inputs, call } = Witness::new(&failure.case);
         let [expected, got] = [&failure.expected, &failure.got].map(Observed::as_printed);
-        Further {
+        FurtherWitness {
             filter,
             input,
             exact_input,
@@ -119,7 +121,7 @@ impl Further {
     }
 
     pub fn case(&self) -> Case {
-        let Further { filter, input, exact_input, inputs, call, .. } = self.clone();
+        let FurtherWitness { filter, input, exact_input, inputs, call, .. } = self.clone();
         Witness { filter, input, exact_input, inputs, call }.case()
     }
 }
@@ -166,7 +168,7 @@ impl Defect {
     pub(super) fn of(
         feature: Feature,
         witness: &Failure,
-        cases: BTreeMap<String, Numbers>,
+        cases: BTreeMap<SuiteId, Numbers>,
         options: &[String],
     ) -> Defect {
         Defect {
@@ -197,11 +199,11 @@ impl Defect {
     }
 
     pub fn witnesses(&self) -> impl Iterator<Item = Case> {
-        [self.witness.case()].into_iter().chain(self.more.iter().map(Further::case))
+        [self.witness.case()].into_iter().chain(self.more.iter().map(FurtherWitness::case))
     }
 
     /// The first block of random cases that shows it, unless another case does.
     pub(super) fn first_block(&self) -> Option<u64> {
-        self.cases.keys().map(|suite| block_number(suite)).min().flatten()
+        self.cases.keys().map(SuiteId::random_block).min().flatten()
     }
 }

@@ -4,10 +4,11 @@ use super::Conformance;
 use super::blame::Blame;
 use super::defects::Defects;
 use super::examiner::{Examiner, Knowledge};
-use super::plan::{Scheme, features_of, setup_for};
+use super::plan::{Plan, features_of, setup_for};
 use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectReport};
-use super::suite::{Provenance, Suite};
-use super::trying::{Examined, Share};
+use super::suite::Suite;
+use super::suite_id::SuiteId;
+use super::trying::{BlamedCases, SuiteResult};
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::case::setup::{ROOMY, Setup};
@@ -21,12 +22,22 @@ use crate::support::parallel::map_in_parallel;
 use std::io;
 use std::time::Instant;
 
-/// These have no plain use to lack.
-const ALWAYS_THERE: &str = ". grammar precedence scope invocation json-input several-inputs exit-status standard-error";
+/// These features are never reported as missing, since they have no plain use that a subject could lack.
+const ALWAYS_THERE: [&str; 9] = [
+    ".",
+    "grammar",
+    "precedence",
+    "scope",
+    "invocation",
+    "json-input",
+    "several-inputs",
+    "exit-status",
+    "standard-error",
+];
 
 struct Examination<'e> {
     options: &'e Conformance,
-    plan: &'e Scheme,
+    plan: &'e Plan,
     /// The target and the subject.
     sides: [MakeSide<'e>; 2],
     setup: Setup,
@@ -113,9 +124,8 @@ impl Examination<'_> {
     }
 
     fn find_missing(&mut self, found: &mut Findings) -> io::Result<Vec<Feature>> {
-        let may_lack = |it: &&Feature| {
-            it.as_trait().is_none() && !ALWAYS_THERE.split(' ').any(|name| name == it.name()) && self.plan.selects(it)
-        };
+        let may_lack =
+            |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.plan.selects(it);
         let asked: Vec<&Feature> = self.features.iter().filter(may_lack).collect();
         let lacks = self.each(&asked, |examiner, &feature| {
             let lack = Suite::all_of(feature)[0].lack(examiner)?;
@@ -132,8 +142,8 @@ impl Examination<'_> {
         let mut missing: Vec<Feature> = Vec::new();
         for blame in lacking.iter().filter(|blame| !uses_any(blame, &basic)) {
             found.defects.add_probed(
-                blame.feature.name(),
-                Share { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
+                &SuiteId::Probes(blame.feature.clone()),
+                BlamedCases { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
             );
             found.report.features.push(FeatureResult::missing(&blame.feature));
             missing.push(blame.feature.clone());
@@ -149,7 +159,7 @@ impl Examination<'_> {
         self.options.progress.set_message("probing");
         let probed: Vec<Feature> =
             self.features.iter().filter(|it| self.plan.selects(it) && !missing.contains(it)).cloned().collect();
-        let all: Vec<Vec<Examined>> = self.each(&probed, |examiner, feature| {
+        let all: Vec<Vec<SuiteResult>> = self.each(&probed, |examiner, feature| {
             Suite::all_of(feature).iter().map(|suite| suite.run(examiner)).collect()
         })?;
         let blames = all.iter().flatten().flat_map(|examined| &examined.shares).map(|share| &share.blame);
@@ -161,7 +171,7 @@ impl Examination<'_> {
             found.report.features.push(FeatureResult::probed(&feature, &suites));
             hanging.extend(suites.iter().any(|it| it.hangs > 0).then_some(feature));
             for mut examined in suites {
-                for Share { blame, .. } in &mut examined.shares {
+                for BlamedCases { blame, .. } in &mut examined.shares {
                     let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
                     if let Some(suspect) =
                         blame.suspect.clone().filter(|it| is_defective(it) && !is_defective(&blame.feature))
@@ -198,22 +208,22 @@ impl Examination<'_> {
         Ok(())
     }
 
-    fn keep(&self, examined: Examined, found: &mut Findings) {
-        let is_probed = Provenance::of(&examined.name).is_probed();
+    fn keep(&self, examined: SuiteResult, found: &mut Findings) {
+        let is_probed = examined.suite.has_probes();
         for share in examined.shares {
             let feature = &share.blame.feature;
             // What lies beneath a selected feature is its business too.
             let is_beneath = is_probed && feature.as_trait().is_none() && !self.known.avoided.contains(feature);
             if is_probed && (self.plan.selects(feature) || is_beneath) {
-                found.defects.add_probed(&examined.name, share);
+                found.defects.add_probed(&examined.suite, share);
             } else if self.plan.selects(feature) {
-                found.defects.add(&examined.name, share);
+                found.defects.add(&examined.suite, share);
             }
         }
         if !examined.unsupported.is_empty() {
-            found.report.unsupported.insert(examined.name.clone(), examined.unsupported);
+            found.report.unsupported.insert(examined.suite.clone(), examined.unsupported);
         }
-        found.report.suites.insert(examined.name, examined.ledger);
+        found.report.suites.insert(examined.suite, examined.ledger);
     }
 
     fn run_random_cases(&self, deadline: Option<Instant>, found: &mut Findings) -> io::Result<()> {

@@ -2,7 +2,8 @@
 
 use super::caveats::Caveat;
 use super::equation::Law;
-use super::tally::Standing;
+use super::free_filter::FreeFilter;
+use super::tally::Status;
 use crate::case::setup::Setup;
 use crate::judge::shrink::Specimen;
 use crate::support::files;
@@ -39,10 +40,10 @@ struct WrittenLaw {
     #[serde(default)]
     refines: bool,
     caveats_jq: Option<Vec<Caveat>>,
-    expect: Standing,
-    expect_jq: Option<Standing>,
+    expect: Status,
+    expect_jq: Option<Status>,
     #[serde(rename = "expect-jq-1-8")]
-    expect_newer: Option<Standing>,
+    expect_newer: Option<Status>,
     counterexample: Option<BTreeMap<String, String>>,
 }
 
@@ -51,8 +52,8 @@ pub(crate) struct Claim {
     pub source: Option<String>,
     pub law: Law,
     /// Under the paper, then under jq.
-    pub expected: Option<[Standing; 2]>,
-    pub expected_of_newer: Option<Standing>,
+    pub expected: Option<[Status; 2]>,
+    pub expected_of_newer: Option<Status>,
     /// Those that it may have under jq 1.7, if it says.
     pub caveats: Option<Vec<Caveat>>,
     /// For the first of those that is `refuted`. It is checked, but never helps the search.
@@ -73,32 +74,38 @@ impl From<Law> for Claim {
     }
 }
 
+/// Reads the counterexample of a law file, whose `bindings` give each free name and the input of `law` a text.
 fn instance(law: &Law, mut bindings: BTreeMap<String, String>) -> Result<Specimen> {
-    let mut take = |name: &String| {
-        bindings
-            .remove(name.split('(').next().unwrap_or(name))
-            .with_context(|| format!("its counterexample lacks `{name}`"))
-    };
-    let filters: Vec<String> = law.names.iter().map(&mut take).collect::<Result<_>>()?;
-    let values: Vec<String> = law.variables.iter().chain([&"input".into()]).map(&mut take).collect::<Result<_>>()?;
+    let mut instance = Specimen { filters: Vec::new(), values: Vec::new() };
+    for filter in &law.names {
+        let body = bindings.remove(&filter.name).with_context(|| format!("its counterexample lacks `{filter}`"))?;
+        instance.filters.push(body);
+    }
+    let variables = law.variables.iter().map(|name| format!("${name}"));
+    for key in variables.chain(["input".into()]) {
+        let value = bindings.remove(&key).with_context(|| format!("its counterexample lacks `{key}`"))?;
+        instance.values.push(value);
+    }
     ensure!(bindings.is_empty(), "its counterexample binds {:?}, which the law does not use", bindings.keys());
-    let compiles = |(name, filter): (&String, &String)| {
-        Program::new(&if name.contains('(') {
-            format!("def {name}: {filter}; {}", name.replace("arg", ""))
-        } else {
-            filter.clone()
-        })
-    };
-    law.names
-        .iter()
-        .zip(&filters)
-        .try_for_each(|pair| compiles(pair).map(drop))
-        .context("a filter of its counterexample")?;
-    values
-        .iter()
-        .try_for_each(|value| json::parse(value, DEFAULT_MAX_NESTING).map(drop))
-        .context("a value of its counterexample")?;
-    Ok(Specimen { filters, values })
+
+    for (filter, body) in law.names.iter().zip(&instance.filters) {
+        check_body(filter, body).context("a filter of its counterexample")?;
+    }
+    for value in &instance.values {
+        json::parse(value, DEFAULT_MAX_NESTING).context("a value of its counterexample")?;
+    }
+    Ok(instance)
+}
+
+/// Checks that `body` compiles as the definition of `filter`.
+fn check_body(filter: &FreeFilter, body: &str) -> Result<()> {
+    if filter.has_arguments() {
+        // The compiler looks for undefined names only in a definition that is called.
+        Program::new(&format!("def {filter}: {body}; {}", filter.sample_call()))?;
+    } else {
+        Program::new(body)?;
+    }
+    Ok(())
 }
 
 fn entry(written: WrittenLaw, setup: &Setup) -> Result<Claim> {

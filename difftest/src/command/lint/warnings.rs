@@ -1,11 +1,11 @@
 //! Inputs of the shape that a filter expects, on which the releases give different results.
 
-use super::finding::{Flaw, Severity, named};
+use super::finding::{Fault, Severity, named};
 use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
 use crate::case::observation::{Ending, Observation};
-use crate::case::programs::{calls, has_part, term_of, variables_read};
+use crate::case::programs::{calls, has_call, has_part, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::literal;
@@ -43,20 +43,20 @@ const PERVASIVE: [Amendment; 9] = {
 };
 
 /// The features that an amendment bears on, beside the builtins that it replaces.
-const SYNTAX: [(Amendment, &str); 11] = {
+const SYNTAX: [(Amendment, &[&str]); 11] = {
     use Amendment::*;
     [
-        (TryDownstream, "? try"),
-        (ImmediateDeletion, "|= map_values"),
-        (BindingPrecedence, "as"),
-        (NegationPrecedence, "negation"),
-        (FractionalIndex, "/"),
-        (RepeatOnce, "*"),
-        (NumericFolding, "/"),
-        (SubRecursion, "gsub sub"),
-        (EmptyMatches, "match scan splits capture"),
-        (UnmatchedGroups, "match capture scan"),
-        (MktimeLocal, "fromdateiso8601"),
+        (TryDownstream, &["?", "try"]),
+        (ImmediateDeletion, &["|=", "map_values"]),
+        (BindingPrecedence, &["as"]),
+        (NegationPrecedence, &["negation"]),
+        (FractionalIndex, &["/"]),
+        (RepeatOnce, &["*"]),
+        (NumericFolding, &["/"]),
+        (SubRecursion, &["gsub", "sub"]),
+        (EmptyMatches, &["match", "scan", "splits", "capture"]),
+        (UnmatchedGroups, &["match", "capture", "scan"]),
+        (MktimeLocal, &["fromdateiso8601"]),
     ]
 };
 
@@ -67,7 +67,7 @@ const INPUT: &str = "$";
 const GENERATIONS: usize = 2;
 
 /// A filter, and how its call feeds it.
-pub(super) struct Fed<'f> {
+pub(super) struct CalledFilter<'f> {
     pub filter: &'f Traced,
     /// Each variable with its value, if that is known, and whether it is a string.
     pub variables: Vec<(String, Option<Value>, bool)>,
@@ -85,7 +85,7 @@ fn quiet(jq: Semantics) -> Settings {
 fn bears_on(amendment: Amendment, term: &Term) -> bool {
     let Some(feature) = feature_of(term) else { return false };
     let name = feature.as_builtin().map_or(feature.name(), |(name, _)| name);
-    let listed = SYNTAX.iter().filter(|(known, _)| *known == amendment).flat_map(|(_, names)| names.split(' '));
+    let listed = SYNTAX.iter().filter(|(known, _)| *known == amendment).flat_map(|(_, names)| names.iter().copied());
     let replaced = amendment.divergence().replaces.split([',', ' ', '/']).filter(|_| feature.as_builtin().is_some());
     let is_cut = matches!((&term.form, amendment), (Form::Path, Amendment::TryDownstream));
     !is_cut && listed.chain(replaced).any(|it| it == name)
@@ -107,14 +107,14 @@ fn differ(l: &Observation, r: &Observation) -> bool {
 
 /// A filter as a function of one object, which holds its input and its unknown variables.
 struct Wrapped<'f> {
-    fed: &'f Fed<'f>,
+    called: &'f CalledFilter<'f>,
     term: Term,
     source: String,
     program: Program,
     versions: &'f [Semantics],
 }
 
-impl Fed<'_> {
+impl CalledFilter<'_> {
     fn as_function(&self) -> Option<String> {
         let text = &self.filter.text;
         let mut source = String::new();
@@ -136,12 +136,13 @@ impl Fed<'_> {
     }
 
     /// A warning for each cause that a plausible input shows.
-    pub fn warnings(&self, versions: &[Semantics]) -> Vec<Flaw> {
+    pub fn warnings(&self, versions: &[Semantics]) -> Vec<Fault> {
         let changes = Amendments::ALL - Semantics::Jq17.amendments() - PERVASIVE.into_iter().collect();
         let is_affected = |term: &Term| has_part(term, |part| changes.iter().any(|change| bears_on(change, part)));
         let term = term_of(&self.filter.text).filter(|term| versions.len() > 1 && is_affected(term));
         let Some((term, source)) = term.zip(self.as_function()) else { return Vec::new() };
-        let trial = Wrapped { fed: self, term, program: Program::open(&source, Default::default()), source, versions };
+        let trial =
+            Wrapped { called: self, term, program: Program::open(&source, Default::default()), source, versions };
         trial.search().unwrap_or_default()
     }
 }
@@ -168,10 +169,10 @@ impl Wrapped<'_> {
         causes
     }
 
-    fn search(&self) -> Option<Vec<Flaw>> {
-        let unknown = self.fed.variables.iter().filter(|(_, value, is_text)| value.is_none() && *is_text);
+    fn search(&self) -> Option<Vec<Fault>> {
+        let unknown = self.called.variables.iter().filter(|(_, value, is_text)| value.is_none() && *is_text);
         let mut texts: Vec<String> = unknown.map(|(name, ..)| format!("${name}")).collect();
-        texts.extend((self.fed.is_raw && !self.fed.is_null).then(|| INPUT.into()));
+        texts.extend((self.called.is_raw && !self.called.is_null).then(|| INPUT.into()));
         let samples = expected_inputs(&term_of(&self.source)?, &texts);
         let written: Vec<String> = samples.iter().map(json::compact).collect();
 
@@ -212,7 +213,7 @@ impl Wrapped<'_> {
         Some(witnesses.into_iter().filter_map(warning).chain(self.in_summer_time(&written[0])).collect())
     }
 
-    fn in_summer_time(&self, input: &str) -> Option<Flaw> {
+    fn in_summer_time(&self, input: &str) -> Option<Fault> {
         let bytes = |text: &str| Bytes::from(text.as_bytes());
         let env = [("TZ".into(), Some(bytes(ZONE)))].into();
         let call =
@@ -230,13 +231,33 @@ impl Wrapped<'_> {
         is_shown.then(|| self.warning(Amendment::MktimeLocal, input, &format!(", with TZ={ZONE}"), observe))?
     }
 
+    /// Whether the call reads its input. Under `--null-input`, only `inputs` does.
+    fn reads_input(&self) -> bool {
+        !self.called.is_null || has_call(&self.term, &["inputs"])
+    }
+
+    /// Describes the object `input`, which holds the call's input and its unknown variables.
+    fn input_in_words(&self, input: &str) -> Option<String> {
+        let Value::Object(given) = json::parse(input, usize::MAX).ok()? else { return None };
+        let mut phrases: Vec<String> = Vec::new();
+        for (key, value) in given.entries() {
+            let key: &str = key;
+            if key != INPUT {
+                phrases.push(format!("{key} = {}", json::compact(value)));
+            } else if self.reads_input() {
+                phrases.push(format!("the input {}", json::compact(value)));
+            }
+        }
+        Some(if phrases.is_empty() { "no input".into() } else { phrases.join(" and ") })
+    }
+
     fn warning(
         &self,
         cause: Amendment,
         input: &str,
         world: &str,
         observe: impl Fn(Semantics) -> Option<Observation>,
-    ) -> Option<Flaw> {
+    ) -> Option<Fault> {
         let mut results: Vec<(Vec<Semantics>, Observation)> = Vec::new();
         for (jq, seen) in self.versions.iter().filter_map(|jq| Some((*jq, observe(*jq)?))) {
             match results.iter_mut().find(|(_, known)| !differ(known, &seen)) {
@@ -245,29 +266,11 @@ impl Wrapped<'_> {
             }
         }
         let shown = |(versions, seen): &(Vec<Semantics>, Observation)| {
-            let lines = Some(seen.lines().join(", ").replace("the subject ", "it ")).filter(|it| !it.is_empty());
-            format!("{}: {}", named(versions), abridged(&lines.unwrap_or("nothing".into())))
+            format!("{}: {}", named(versions), abridged(&result_in_words(seen)))
         };
-        let Value::Object(given) = json::parse(input, usize::MAX).ok()? else { return None };
-        let given = given
-            .entries()
-            .into_iter()
-            .filter(|(key, _)| !self.fed.is_null || &***key != INPUT || self.source.matches("inputs").count() > 3);
-        let given = given.map(|(key, v)| {
-            format!(
-                "{} {}",
-                if &**key == INPUT { "the input".into() } else { format!("{} =", &**key) },
-                json::compact(v)
-            )
-        });
-        let on = format!(
-            "on {}{world}",
-            abridged(
-                &Some(Vec::from_iter(given).join(" and ")).filter(|it| !it.is_empty()).unwrap_or("no input".into())
-            )
-        );
-        Some(Flaw {
-            offset: self.fed.filter.origin(self.place(cause, input)?),
+        let on = format!("on {}{world}", abridged(&self.input_in_words(input)?));
+        Some(Fault {
+            offset: self.called.filter.origin(self.place(cause, input)?),
             severity: Severity::Warning,
             versions: vec![Semantics::having(cause)],
             amendment: Some(cause),
@@ -299,6 +302,17 @@ impl Wrapped<'_> {
         };
         (offsets.len() > 1).then(parting).flatten().or(offsets.first().copied())
     }
+}
+
+/// Describes what a version of jq gave, in words that follow the name of that version.
+fn result_in_words(seen: &Observation) -> String {
+    let mut lines = seen.lines();
+    if let Ending::Crashed(how) = &seen.ending {
+        // The last line is about the ending, and would call the version "the subject".
+        lines.pop();
+        lines.push(format!("it {how}"));
+    }
+    if lines.is_empty() { "nothing".into() } else { lines.join(", ") }
 }
 
 /// The text of each scalar in `input`.
