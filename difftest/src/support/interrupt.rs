@@ -1,7 +1,11 @@
-//! The ways in which work ends early: Ctrl-C or SIGTERM, a deadline, and a side that is lost.
+//! Tells running work when to stop early.
 //!
-//! Each raises a flag, so that a command can end its subjects and still write its report. A run that was cut off shows
-//! nothing, so whoever runs a side calls [`check`] before using the result.
+//! There are three reasons to stop: the user sends Ctrl-C or SIGTERM, a side can no longer be asked, or a deadline
+//! passes. The first two stop the whole command. A deadline stops only the threads that work under it.
+//!
+//! Nothing is stopped by force. The work polls [`is_due`] or [`check`] and returns by itself, so that a command can
+//! still end its subjects and write its report. The answer of a side that was cut off means nothing, so code that runs a
+//! side must call [`check`] before it uses the answer.
 
 use std::cell::Cell;
 use std::io;
@@ -13,56 +17,76 @@ use std::time::{Duration, Instant};
 /// The exit status of a program that Ctrl-C ended.
 pub(crate) const INTERRUPTED: u8 = 130;
 
+/// Whether the command has called [`listen`].
 static IS_LISTENING: AtomicBool = AtomicBool::new(false);
+
+/// Whether Ctrl-C or SIGTERM has arrived.
 static IS_SIGNALLED: AtomicBool = AtomicBool::new(false);
-static LOSS: OnceLock<String> = OnceLock::new();
 
-thread_local!(static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) });
+/// The reason that was given to the first call of [`lose_side`].
+static LOSS_REASON: OnceLock<String> = OnceLock::new();
 
-/// For a command that has something to say when it is stopped.
+thread_local! {
+    /// The time at which the work of this thread must stop, if there is such a time.
+    static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+}
+
+/// Makes Ctrl-C, SIGTERM and the loss of a side ask the work to stop.
+///
+/// A command calls this function if it can report on unfinished work. Otherwise a signal ends the process at once.
 pub(crate) fn listen() {
     IS_LISTENING.store(true, Relaxed);
-    // Without a handler Ctrl-C still ends the program, only less tidily.
+    // If the handler cannot be installed, Ctrl-C still ends the program, only without a report.
     let _ = ctrlc::set_handler(|| IS_SIGNALLED.store(true, Relaxed));
 }
 
-/// Notes that a side can no longer be asked. A command that listens stops as after Ctrl-C.
-pub(crate) fn lose_side(why: String) {
-    LOSS.get_or_init(|| why);
+/// Records that a side can no longer be asked. A command that has called [`listen`] then stops as it does after Ctrl-C.
+pub(crate) fn lose_side(reason: String) {
+    LOSS_REASON.get_or_init(|| reason);
 }
 
-/// Why a side can no longer be asked, if that is so.
+/// The reason why a side can no longer be asked, or `None` if no side was lost.
 pub(crate) fn loss() -> Option<&'static str> {
-    LOSS.get().map(String::as_str)
+    LOSS_REASON.get().map(String::as_str)
 }
 
-/// Whether the whole command is to stop.
+/// Whether the whole command must stop, because of a signal or a lost side.
 pub(crate) fn is_raised() -> bool {
-    IS_SIGNALLED.load(Relaxed) || (loss().is_some() && IS_LISTENING.load(Relaxed))
+    let stops_for_lost_side = loss().is_some() && IS_LISTENING.load(Relaxed);
+    IS_SIGNALLED.load(Relaxed) || stops_for_lost_side
 }
 
-pub(crate) fn has_passed(deadline: Option<Instant>) -> bool {
-    deadline.is_some_and(|deadline| Instant::now() >= deadline)
-}
-
-/// Whether this thread's work is to stop.
+/// Whether the work of this thread must stop, because the whole command must or because the thread's deadline has passed.
 pub(crate) fn is_due() -> bool {
     is_raised() || has_passed(DEADLINE.get())
 }
 
+/// Fails if the work of this thread must stop.
 pub(crate) fn check() -> io::Result<()> {
     if is_due() { Err(io::Error::other("interrupted")) } else { Ok(()) }
 }
 
-/// Runs `work` with `deadline` for this thread and those that it starts.
+/// Whether there is a deadline and it has passed.
+pub(crate) fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
+}
+
+/// The deadline of this thread. A thread that starts other threads passes it on to them with [`within`].
+pub(super) fn current_deadline() -> Option<Instant> {
+    DEADLINE.get()
+}
+
+/// Runs `work` with `deadline` in place of this thread's current deadline. `None` lets it run without any deadline.
+///
+/// The threads that `work` starts through [`parallel`](super::parallel) get the same deadline.
 pub(crate) fn within<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> T {
-    let outer = DEADLINE.replace(deadline);
+    let outer_deadline = DEADLINE.replace(deadline);
     let result = work();
-    DEADLINE.set(outer);
+    DEADLINE.set(outer_deadline);
     result
 }
 
-/// As [`within`], but it gives nothing if `work` was cut off.
+/// Like [`within`], but returns `None` in place of the result or error of work that was told to stop.
 pub(crate) fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> io::Result<T>) -> io::Result<Option<T>> {
     within(deadline, || {
         let result = work();
@@ -70,13 +94,40 @@ pub(crate) fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> io::Res
     })
 }
 
-/// `seconds` after `deadline`, or after now if that has passed.
+/// Moves `deadline` later by `seconds`. If the deadline has already passed, the seconds count from now.
 pub(crate) fn extended(deadline: Option<Instant>, seconds: f64) -> Option<Instant> {
-    deadline.map(|deadline| deadline.max(Instant::now()) + Duration::from_secs_f64(seconds))
+    let start = deadline?.max(Instant::now());
+    Some(start + Duration::from_secs_f64(seconds))
 }
 
-/// What a new thread calls to get the deadline of this one.
-pub(super) fn heritage() -> impl Fn() + Sync {
-    let deadline = DEADLINE.get();
-    move || DEADLINE.set(deadline)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_inner_deadline_replaces_the_outer_deadline_for_a_while() {
+        within(Some(Instant::now()), || {
+            assert!(check().is_err());
+            assert!(within(None, check).is_ok());
+            assert!(check().is_err());
+        });
+        assert!(check().is_ok());
+    }
+
+    #[test]
+    fn work_that_was_cut_off_gives_neither_its_result_nor_its_error() {
+        let passed = Some(Instant::now());
+        assert_eq!(until(passed, || Ok(1)).unwrap(), None);
+        assert_eq!(until(passed, check).unwrap(), None);
+        assert_eq!(until(None, || Ok(1)).unwrap(), Some(1));
+    }
+
+    #[test]
+    fn an_extension_counts_from_the_deadline_or_from_now() {
+        let minute = Duration::from_secs(60);
+        let now = Instant::now();
+        assert_eq!(extended(None, 60.0), None);
+        assert_eq!(extended(Some(now + minute), 60.0), Some(now + 2 * minute));
+        assert!(extended(Some(now - Duration::from_secs(1)), 60.0) >= Some(now + minute));
+    }
 }

@@ -1,4 +1,4 @@
-//! What knows nothing of jq's cases: files, threads, interrupts, and text for people.
+//! Helpers that the whole harness uses and that know nothing about cases: files, threads, interrupts, and text for people.
 
 pub(crate) mod entries;
 pub(crate) mod files;
