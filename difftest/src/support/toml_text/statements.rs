@@ -6,6 +6,7 @@
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::rc::Rc;
 use toml_edit::{Decor, Document, Item, Key, RawString, Table, Value};
 
 /// A TOML file as a list of statements.
@@ -32,7 +33,8 @@ pub(super) struct Address {
     /// The keys in the header of the statement's table, such as `case` for `[[case]]`. The top level has none.
     table: Vec<String>,
     /// The values of the naming keys, which tell apart the entries of an array of tables. Other tables have none.
-    entry_name: BTreeMap<String, Vec<String>>,
+    /// All statements of an entry share this map, since a snapshot may have very many of them.
+    entry_name: Rc<BTreeMap<String, Vec<String>>>,
     /// The parts of the statement's key, such as `script` and `path` for `script.path`. A header has none.
     key: Vec<String>,
 }
@@ -71,7 +73,7 @@ impl Collector<'_, '_> {
         }
     }
 
-    /// Adds the table or the array of tables that `item` is. It is found under `key` in the table at `parent`.
+    /// Adds `item` if it is a table or an array of tables. It stands under `key` in the table whose address is `parent`.
     fn add_tables(&mut self, key: &str, item: &Item, parent: &Address) {
         let mut address = Address { table: parent.table.clone(), ..Address::default() };
         address.table.push(key.into());
@@ -82,7 +84,7 @@ impl Collector<'_, '_> {
             }
             Item::ArrayOfTables(entries) => {
                 for entry in entries {
-                    address.entry_name = self.name_of(entry);
+                    address.entry_name = Rc::new(self.name_of(entry));
                     self.add_header(entry, &address);
                     self.add_contents(entry, &address);
                 }
@@ -92,7 +94,7 @@ impl Collector<'_, '_> {
     }
 
     fn add_header(&mut self, table: &Table, address: &Address) {
-        // Such a table has no header of its own. It is only mentioned in a longer header or in a dotted key.
+        // A table that is only mentioned in a longer header or in a dotted key has no header of its own.
         if table.is_implicit() || table.is_dotted() {
             return;
         }
