@@ -3,6 +3,7 @@
 use super::world::subjects_environment;
 use crate::support::fingerprint::fingerprint_of;
 use crate::support::text::all_quoted;
+use anyhow::{Result, bail};
 use jqsem_oracle::command::{self, CommandLine};
 use jqsem_oracle::json;
 use std::collections::BTreeMap;
@@ -41,6 +42,15 @@ impl Call {
     /// The arguments, parsed.
     pub fn line(&self) -> CommandLine {
         command::parse(self.args.iter().map(|word| os(word)).collect())
+    }
+
+    /// The arguments, parsed. It fails if every jq would refuse them.
+    pub fn checked_line(&self) -> Result<CommandLine> {
+        let line = self.line();
+        match &line.misuse {
+            Some(misuse) => bail!("{misuse}"),
+            None => Ok(line),
+        }
     }
 
     /// The text of the program. It is `.` if the call has none, or if the program's file is not among `files`.

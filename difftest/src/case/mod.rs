@@ -3,7 +3,6 @@
 //! Nothing here starts a process or decides a verdict.
 
 pub(crate) mod call;
-pub(crate) mod command_line;
 pub(crate) mod crash;
 pub(crate) mod features;
 pub(crate) mod inputs;
@@ -53,8 +52,8 @@ impl Case {
 
     /// Those of its filter, and its flags.
     pub fn features(&self) -> BTreeSet<Feature> {
-        let flags = self.call.iter().flat_map(|call| call.line().flags());
-        features_in(&self.filter).into_iter().chain(flags.map(|flag| Feature::from(&*flag))).collect()
+        let flags = self.call.iter().flat_map(|call| call.line().option_names());
+        features_in(&self.filter).into_iter().chain(flags.map(Feature::from)).collect()
     }
 
     /// What it runs, and on what, for people.

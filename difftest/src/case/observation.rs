@@ -4,11 +4,9 @@ use super::call::Bytes;
 use super::crash::{Crash, CrashKind};
 use crate::support::stored_json::without_spaces;
 use crate::support::text::from_bytes;
+use jqsem_oracle::command::DOES_NOT_COMPILE;
 use jqsem_oracle::json;
 use std::borrow::Cow;
-
-/// jq's exit status for a program that does not compile.
-pub(crate) const DOES_NOT_COMPILE: u8 = 3;
 
 /// What holding an output costs beside its text, so that a flood of short outputs counts too.
 const BYTES_PER_OUTPUT: usize = 64;

@@ -31,9 +31,9 @@ pub(crate) fn variable(name: &str) -> Term {
     Term::leaf(Form::Variable(name.into()))
 }
 
-/// `.[index]`
-pub(crate) fn indexed(index: Term) -> Term {
-    let step = Term::new(Form::Step(Step::Index, false), [index]);
+/// `.["key"]`
+pub(crate) fn member(key: &str) -> Term {
+    let step = Term::new(Form::Step(Step::Index, false), [Term::leaf(Form::String(key.into()))]);
     Term::new(Form::Path, [Term::leaf(Form::Identity), step])
 }
 

@@ -12,8 +12,8 @@ mod snapshot;
 use crate::command::conform::report::ConformanceReport;
 use crate::command::diff::report::Report;
 use crate::command::snapshot::capture::{RECORDING_JQ, record_call};
+use crate::side::oracle_command::{self, ORACLE_WORKER, OWN_COMMAND};
 use crate::side::worker;
-use crate::side::zone::OWN_COMMAND;
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::parallel::all_cores;
 use crate::support::text::{complain, visible_json};
@@ -186,6 +186,7 @@ fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
         // These get their arguments untouched, `--` included.
         Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
         Some(RECORDING_JQ) if words.len() > 2 => record_call(Path::new(&words[2]), words[3..].into()),
+        Some(ORACLE_WORKER) if words.len() == 3 => oracle_command::serve(Path::new(&words[2])).map(|()| 0),
         Some("run") => run::execute(words.split_off(2)),
         _ => {
             if let Some(error) = hyphens::unknown_option(parser(), &words) {

@@ -1,13 +1,15 @@
-//! `run`.
+//! `run`: the oracle in the place of the jq command.
 
 use super::Status;
-use crate::case::command_line::CommandLine;
 use crate::case::setup::OracleOptions;
-use crate::side::execution::{Execution, MAX_STEPS};
-use anyhow::Result;
+use crate::side::oracle_command::budget_of_a_command;
+use crate::side::surroundings::Surroundings;
+use crate::side::terminal::Terminal;
+use anyhow::{Result, bail};
 use clap::{Args, FromArgMatches};
-use jqsem_oracle::Budget;
+use jqsem_oracle::command;
 use std::ffi::OsString;
+use std::rc::Rc;
 
 /// Run a program on the oracle, as jq would
 #[derive(Args)]
@@ -36,18 +38,25 @@ pub(super) struct RunFlags {
     oracle: OracleOptions,
 }
 
-/// jq's options are read as jq reads them, and only the others by clap.
+/// Runs `jqsem run` with these `words`. jq's options are read as jq reads them, and only the others by clap.
 pub(super) fn execute(words: Vec<OsString>) -> Result<Status> {
-    let ours = RunFlags::augment_args(clap::Command::new("jqsem run").no_binary_name(true));
-    let has_value = |word: &str| {
-        ours.get_arguments()
-            .any(|option| option.get_long() == word.strip_prefix("--") && option.get_action().takes_values())
-    };
-    let line = CommandLine::parse(words, |word| word.starts_with("--") && has_value(word)).checked()?;
-    let RunFlags { whole_stream, oracle } = RunFlags::from_arg_matches(&ours.get_matches_from(&line.foreign))?;
-    let mut budget = Budget::default();
-    budget.steps = MAX_STEPS;
-    let mut execution = Execution::new(&line, oracle.setup(budget));
-    execution.whole_stream = whole_stream;
-    execution.run()
+    let our_parser = RunFlags::augment_args(clap::Command::new("jqsem run").no_binary_name(true));
+    let line = command::parse_beside(words, &|word| takes_a_value(&our_parser, word));
+    if let Some(misuse) = &line.misuse {
+        bail!("{misuse}");
+    }
+    let flags = RunFlags::from_arg_matches(&our_parser.get_matches_from(&line.foreign))?;
+
+    let setup = flags.oracle.setup(budget_of_a_command());
+    let mut invocation = Surroundings::of_this_process().invocation(&line, &setup);
+    invocation.streams = Some(Rc::new(Terminal::open()?));
+    invocation.allows_foreign_options = true;
+    invocation.goes_past_errors = flags.whole_stream;
+    Ok(command::run(&invocation)?.ending.status())
+}
+
+/// Whether `word` is a long option of `parser` that takes a value.
+fn takes_a_value(parser: &clap::Command, word: &str) -> bool {
+    let Some(name) = word.strip_prefix("--") else { return false };
+    parser.get_arguments().any(|option| option.get_long() == Some(name) && option.get_action().takes_values())
 }

@@ -3,6 +3,7 @@
 use super::probes::{filled, sections};
 use crate::case::call::{Bytes, Call, HOME_JQ};
 use crate::case::features::Feature;
+use jqsem_oracle::command::Flag;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
@@ -92,7 +93,7 @@ pub(crate) static EVERYDAY: LazyLock<Vec<Call>> = LazyLock::new(|| {
         }
         let call = call_of(text);
         let line = call.line();
-        let reads_stdin = line.files.is_empty() && (!line.has('n') || text.contains("input"));
+        let reads_stdin = line.files.is_empty() && (!line.has(Flag::NullInput) || text.contains("input"));
         all.push(Call { stdin: stdin.filter(|_| reads_stdin).cloned(), ..call });
     }
     all

@@ -1,7 +1,7 @@
 //! A call of jq as it stands in a script, and what can be told of its command line.
 
 use super::traced::{HOLE, Traced};
-use crate::case::command_line::CommandLine;
+use jqsem_oracle::command::{self, CommandLine, Flag};
 use std::ops::Range;
 
 #[derive(Clone, Default)]
@@ -47,27 +47,25 @@ impl Found {
                 && !word.value.text.contains([' ', '.'])
         };
         let mut words: Vec<&Word> = self.words.iter().filter(|word| !is_unknown_option(word)).collect();
-        let parse = |words: &[&Word]| {
-            CommandLine::parse(words.iter().map(|word| word.value.text.clone().into()).collect(), |_| false)
-        };
+        let parse = |words: &[&Word]| command::parse(words.iter().map(|word| word.value.text.clone().into()).collect());
         let mut line = parse(&words);
         // An unknown first operand may be options, and then the next one is the filter.
         while let Some(at) =
             line.filter.filter(|at| words[*at].value.text.starts_with(HOLE) && words[*at].value.is_hole())
         {
-            let later = line.files.iter().copied().chain(line.positional.iter().map(|(_, at)| *at));
-            if line.has('f') || later.into_iter().all(|at| words[at].value.is_hole()) {
+            let later = line.files.iter().copied().chain(line.positional.iter().map(|operand| operand.at));
+            if line.has(Flag::FromFile) || later.into_iter().all(|at| words[at].value.is_hole()) {
                 break;
             }
             words.remove(at);
             line = parse(&words);
         }
 
-        let is_value = |at: usize| line.bindings.iter().any(|(_, name)| name + 1 == at);
+        let is_value = |at: usize| line.bindings.iter().any(|binding| binding.value_at == at);
         let spreads = |at: &usize| words[*at].may_split && words[*at].value.is_hole() && !is_value(*at);
         let is_shifted = words.len() < self.words.len() || (0..line.filter.unwrap_or(0)).any(|at| spreads(&at));
         let doubt = self.doubt.or(is_shifted.then_some("some of its options are not known"));
-        let has_unknown_name = line.bindings.iter().any(|(_, name)| words[*name].value.has_holes());
+        let has_unknown_name = line.bindings.iter().any(|binding| words[binding.name_at].value.has_holes());
         let is_open = doubt.is_some() || has_unknown_name || (0..words.len()).any(|at| spreads(&at));
         Invocation { words, line, is_open, doubt }
     }

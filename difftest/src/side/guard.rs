@@ -50,8 +50,8 @@ fn has_only_meaningless_options(line: &CommandLine) -> bool {
 fn is_risky(name: &str, executable: Executable) -> bool {
     let is_malformed = name.is_empty() || name.contains(['=', '\0']);
     let reaches_the_loader = LOADER_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
-    let reaches_an_interpreter =
-        SHELL_VARIABLES.contains(&name) || INTERPRETER_PREFIXES.split_whitespace().any(|prefix| name.starts_with(prefix));
+    let reaches_an_interpreter = SHELL_VARIABLES.contains(&name)
+        || INTERPRETER_PREFIXES.split_whitespace().any(|prefix| name.starts_with(prefix));
     is_malformed || reaches_the_loader || (reaches_an_interpreter && executable == Executable::Unknown)
 }
 

@@ -69,7 +69,8 @@ pub(super) fn launch(mut command: Command, staged: &Staged, limits: &Limits<'_>)
     {
         command.env("HOME", home);
     }
-    let started = File::open(&staged.stdin).and_then(|stdin| Process::start(&mut command, Some(stdin), limits.heap_bytes));
+    let started =
+        File::open(&staged.stdin).and_then(|stdin| Process::start(&mut command, Some(stdin), limits.heap_bytes));
     let mut process = started.map_err(|error| Crash::other(format!("cannot be started: {error}")))?;
     match limits.allowance {
         Some(allowance) => process.allow_case(limits.time, allowance),

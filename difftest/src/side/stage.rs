@@ -149,7 +149,8 @@ struct Copies {
 impl Copies {
     /// Both folders lie deeper in `scratch` than any of `names` has `..`, so that no name climbs out of `scratch`.
     fn with_room_for<'n>(names: impl Iterator<Item = &'n Bytes>, scratch: &Path) -> Result<Copies> {
-        let climbs = |name: &Bytes| Path::new(&os(name)).components().filter(|part| *part == Component::ParentDir).count();
+        let climbs =
+            |name: &Bytes| Path::new(&os(name)).components().filter(|part| *part == Component::ParentDir).count();
         let depth = names.map(climbs).max().unwrap_or(0);
         ensure!(depth <= MAX_CLIMBS, "the name of a file has too many `..`");
         let deep_folder = |name: &str| {

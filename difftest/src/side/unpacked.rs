@@ -51,7 +51,8 @@ impl Unpacked {
         if self.source.contains('\n') && has_part(&whole, |part| part.form == Form::Location) {
             return None;
         }
-        let bindings = self.variables.iter().map(|variable| Binding::of_value(&variable.name, &variable.value)).collect();
+        let bindings =
+            self.variables.iter().map(|variable| Binding::of_value(&variable.name, &variable.value)).collect();
         Some(after_directives(&whole, |main| bound(bindings, main.clone())).to_string())
     }
 

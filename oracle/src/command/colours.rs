@@ -52,7 +52,8 @@ impl Kind {
 
 /// The codes that `variable`, the value of `JQ_COLORS`, gives to the first kinds. Nothing, if it is malformed.
 pub(super) fn chosen_codes(variable: &str, release: &Release) -> Option<Vec<String>> {
-    let mut codes: Vec<String> = variable.split_terminator(':').take(Kind::Key as usize + 1).map(String::from).collect();
+    let mut codes: Vec<String> =
+        variable.split_terminator(':').take(Kind::Key as usize + 1).map(String::from).collect();
     if codes.len() > Kind::Key as usize && release.amends(OldColours) {
         codes.pop();
     }
@@ -74,7 +75,9 @@ struct Part<'v> {
 fn parts_of(v: &Value) -> Vec<Part<'_>> {
     match v {
         Value::Array(items) => items.iter().map(|value| Part { key: None, value }).collect(),
-        Value::Object(object) => object.entries().into_iter().map(|(key, value)| Part { key: Some(key), value }).collect(),
+        Value::Object(object) => {
+            object.entries().into_iter().map(|(key, value)| Part { key: Some(key), value }).collect()
+        }
         _ => Vec::new(),
     }
 }
@@ -120,7 +123,14 @@ impl Painter<'_> {
     }
 
     /// Writes a container that is not empty. `colour` is that of its brackets and commas.
-    fn paint_parts(&self, out: &mut String, parts: &[Part<'_>], [opening, closing]: [char; 2], colour: &str, depth: usize) {
+    fn paint_parts(
+        &self,
+        out: &mut String,
+        parts: &[Part<'_>],
+        [opening, closing]: [char; 2],
+        colour: &str,
+        depth: usize,
+    ) {
         let resets_often = self.release.amends(ColourResets);
         out.push(opening);
         for (position, part) in parts.iter().enumerate() {

@@ -96,7 +96,8 @@ impl World for Console {
     }
 
     fn environment(&self) -> Value {
-        let as_object = || self.system.environment().into_iter().map(|(name, text)| (name.into(), text.into())).collect();
+        let variables = self.system.environment().iter();
+        let as_object = || variables.map(|(name, text)| (name.as_str().into(), text.as_str().into())).collect();
         self.environment.get_or_init(as_object).clone()
     }
 

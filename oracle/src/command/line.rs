@@ -26,7 +26,8 @@ pub enum Source {
 }
 
 impl Source {
-    pub(super) const ALL: [Source; 5] = [Source::Text, Source::Json, Source::RawFile, Source::JsonFile, Source::ArgFile];
+    pub(super) const ALL: [Source; 5] =
+        [Source::Text, Source::Json, Source::RawFile, Source::JsonFile, Source::ArgFile];
 
     /// The option that binds a variable in this way.
     pub fn option(self) -> &'static str {
@@ -204,6 +205,7 @@ impl CommandLine {
     }
 }
 
-pub(super) fn is_stdin(name: &str) -> bool {
+/// Whether a file with this `name` is standard input.
+pub fn is_stdin(name: &str) -> bool {
     NAMES_OF_STDIN.contains(&name)
 }

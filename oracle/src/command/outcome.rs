@@ -1,5 +1,6 @@
 //! What running the command gives.
 
+use super::status::FAILED;
 use crate::run::hazard::Hazard;
 use crate::run::outcome::{Notes, Undecided};
 use std::fmt;
@@ -25,7 +26,15 @@ pub enum Ending {
 }
 
 impl Ending {
-    /// Why there is no exit status, if there is none.
+    /// The status with which the oracle exits when it stands in for jq.
+    pub fn status(self) -> u8 {
+        match self {
+            Ending::Exited(status) => status,
+            Ending::Undecided(_) | Ending::Hazard(_) => FAILED,
+        }
+    }
+
+    /// Why jq's own exit status is not known, if it is not.
     pub fn undecided(self) -> Option<Undecided> {
         match self {
             Ending::Exited(_) => None,

@@ -47,7 +47,7 @@ impl Printer {
         } else {
             "\n"
         };
-        let colours = invocation.system.environment().remove("JQ_COLORS").unwrap_or_default();
+        let colours = invocation.system.environment().get("JQ_COLORS").map_or("", String::as_str);
         Printer {
             is_raw: line.has(Flag::RawOutput) || line.has(Flag::JoinOutput) || line.has(Flag::RawOutput0),
             is_ascii: line.has(Flag::AsciiOutput),
@@ -57,7 +57,7 @@ impl Printer {
             indent,
             terminator,
             max_depth: if invocation.is_jq() { invocation.json_rules().max_depth } else { usize::MAX },
-            chosen_codes: chosen_codes(&colours, release),
+            chosen_codes: chosen_codes(colours, release),
             release: release.clone(),
         }
     }

@@ -78,7 +78,8 @@ fn preamble(invocation: &Invocation<'_>) -> Option<PathBuf> {
 }
 
 fn text_of_file(invocation: &Invocation<'_>, name: &Path) -> Result<String, Fault> {
-    let text = if invocation.is_jq() { read_exactly(invocation, name)? } else { invocation.system.read_leniently(name)? };
+    let text =
+        if invocation.is_jq() { read_exactly(invocation, name)? } else { invocation.system.read_leniently(name)? };
     match after_shell_lines(&text) {
         Some(program) if !invocation.release.amends(ContinuedComments) => Ok(program.into()),
         _ => Ok(text),

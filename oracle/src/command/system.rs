@@ -13,7 +13,7 @@ pub trait System {
 
     fn home(&self) -> Home;
 
-    fn environment(&self) -> BTreeMap<String, String>;
+    fn environment(&self) -> &BTreeMap<String, String>;
 
     /// Whether standard input and standard output are both terminals.
     fn is_interactive(&self) -> bool;

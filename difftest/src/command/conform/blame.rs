@@ -9,7 +9,7 @@ use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Strictness, compare};
 use crate::judge::locate::{Fragment, steps};
 use crate::judge::pair::{Failure, Tried};
-use crate::side::calls::plain_cases;
+use crate::side::unpacked::plain_cases;
 use jqsem_oracle::{Amendments, ErrorKind};
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};

@@ -4,12 +4,12 @@ use super::errors::Source;
 use super::finding::{Fault, Severity};
 use super::holes::Filled;
 use super::warnings::CalledFilter;
-use crate::case::command_line::{STREAM, Source as Binder};
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
 use crate::scripts::found::{Found, Invocation};
 use crate::scripts::script::Script;
 use crate::scripts::traced::Traced;
+use jqsem_oracle::command::{Binding, Flag, Source as Binder};
 use jqsem_oracle::syntax::Form;
 use jqsem_oracle::{Options, Program, Undefined, Value, json, json_rules};
 use std::path::Path;
@@ -81,10 +81,10 @@ fn faults_of_options(
     let mut faults: Vec<Fault> = Vec::new();
     if let Some(quirk) = line
         .refused_under(jq.amendments())
-        .filter(|quirk| is_known(quirk.at) && (quirk.amendment.is_some() || doubt.is_none()))
+        .filter(|quirk| is_known(quirk.at) && (quirk.amendment().is_some() || doubt.is_none()))
     {
-        let advice = if quirk.amendment.is_none() { ", since it takes it for options" } else { "" };
-        faults.push(fault(quirk.at, quirk.amendment, format!("it refuses `{}`{advice}", line.text(quirk.at))));
+        let advice = if quirk.amendment().is_none() { ", since it takes it for options" } else { "" };
+        faults.push(fault(quirk.at, quirk.amendment(), format!("it refuses `{}`{advice}", line.text(quirk.at))));
     }
     if doubt.is_some() {
         return faults;
@@ -96,14 +96,14 @@ fn faults_of_options(
         let at = words.iter().position(|word| is_it(&word.value.text)).unwrap_or(0);
         faults.push(fault(at, None, format!("there is no option `{}`", line.text(at))));
     }
-    if let (Err(misuse), false) = (line.check(), *is_open || words.iter().any(|word| word.may_split)) {
+    if let (Some(misuse), false) = (&line.misuse, *is_open || words.iter().any(|word| word.may_split)) {
         faults.push(Fault::error(start, jq, None, "option", misuse.to_string()));
     }
     for at in line
         .bindings
         .iter()
-        .filter(|(source, _)| *source == Binder::Json)
-        .map(|(_, name)| name + 1)
+        .filter(|binding| binding.source == Binder::Json)
+        .map(|binding| binding.value_at)
         .filter(|at| is_known(*at))
     {
         let problem = json::parse_as_jq(&line.text(at), json_rules(jq.amendments())).err();
@@ -164,15 +164,16 @@ impl Inspection<'_> {
             .flat_map(|jq| faults_of_options(&invocation, call.span.start, *jq))
             .for_each(|fault| outcome.add(fault));
         doubt.iter().for_each(|why| outcome.note(Status::Partly, why));
-        outcome.tests_its_input = line.has('e') && !line.has('n') && !line.has('s');
+        outcome.tests_its_input = line.has(Flag::ExitStatus) && !line.has(Flag::NullInput) && !line.has(Flag::Slurp);
 
         let Some(word) =
-            line.filter.map(|at| &words[at].value).filter(|_| line.foreign.is_empty() && line.check().is_ok())
+            line.filter.map(|at| &words[at].value).filter(|_| line.foreign.is_empty() && line.misuse.is_none())
         else {
             return outcome;
         };
         let reads_document = matches!(&*word.text, "/dev/stdin" | "/dev/fd/0");
-        let filter = if line.has('f') { call.document.as_ref().filter(|_| reads_document) } else { Some(word) };
+        let filter =
+            if line.has(Flag::FromFile) { call.document.as_ref().filter(|_| reads_document) } else { Some(word) };
         let Some(filter) = filter else {
             outcome.note(Status::Partly, "its program is a file, which is checked by itself");
             return outcome;
@@ -186,29 +187,29 @@ impl Inspection<'_> {
         }
 
         let mut options = self.options(line.folders());
-        options.variables = line.bindings.iter().map(|(_, at)| (line.text(*at), Value::Null)).collect();
+        options.variables = line.bindings.iter().map(|binding| (line.text(binding.name_at), Value::Null)).collect();
         let source =
             Source { filled: &filled, suffix: String::new(), options, is_open: *is_open, is_doubtful: doubt.is_some() };
         self.compile(&source, self.versions, &mut outcome);
 
-        let is_steady = !filled.has_holes_in_code() && !line.has(STREAM);
+        let is_steady = !filled.has_holes_in_code() && !line.has(Flag::Stream);
         if self.severity == Severity::Warning && is_steady {
-            let variable = |(binder, at): &(Binder, usize)| {
-                let known = Some(line.text(at + 1)).filter(|_| !words[at + 1].value.has_holes());
+            let variable = |&Binding { source: binder, name_at, value_at }: &Binding| {
+                let known = Some(line.text(value_at)).filter(|_| !words[value_at].value.has_holes());
                 let value = known.and_then(|text| match binder {
                     Binder::Text => Some(text.into()),
                     Binder::Json => json::parse_strictly(&text).ok(),
                     _ => None,
                 });
-                (line.text(*at), value, matches!(binder, Binder::Text | Binder::RawFile))
+                (line.text(name_at), value, matches!(binder, Binder::Text | Binder::RawFile))
             };
             let variables = line.bindings.iter().map(variable).collect();
             let called = CalledFilter {
                 filter: &filled.filter,
                 variables,
-                is_raw: line.has('R'),
-                is_slurped: line.has('s'),
-                is_null: line.has('n'),
+                is_raw: line.has(Flag::RawInput),
+                is_slurped: line.has(Flag::Slurp),
+                is_null: line.has(Flag::NullInput),
             };
             self.warn(&called, &mut outcome);
         }

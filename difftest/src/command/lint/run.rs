@@ -10,6 +10,7 @@ use crate::support::files;
 use crate::support::parallel::map_in_parallel;
 use crate::support::text::{abridged, all_quoted};
 use anyhow::{Context, Result};
+use jqsem_oracle::command::Flag;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -59,7 +60,11 @@ impl Report {
             call.iter().flat_map(|call| &call.words).map(|word| word.value.template(&script.text)).collect();
         let filter = call.and_then(|call| {
             let invocation = call.invocation();
-            let at = if call.is_gh { Some(0) } else { invocation.line.filter.filter(|_| !invocation.line.has('f')) };
+            let at = if call.is_gh {
+                Some(0)
+            } else {
+                invocation.line.filter.filter(|_| !invocation.line.has(Flag::FromFile))
+            };
             Some(invocation.words.get(at?)?.value.template(&script.text))
         });
         let name = call.map_or("a file of jq", |call| if call.is_gh { "gh --jq" } else { "jq" });

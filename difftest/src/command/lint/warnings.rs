@@ -5,10 +5,12 @@ use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
 use crate::case::observation::{Ending, Observation};
-use crate::case::programs::{calls, has_call, has_part, term_of, variables_read};
+use crate::case::programs::{has_call, has_part, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
-use crate::case::terms::literal;
+use crate::case::terms::{
+    Binding, after_directives, bound, constant, defined, in_environment, member, parenthesised, piped,
+};
 use crate::case::values::parts;
 use crate::case::watch::{Detail, Event, Trees, Watched};
 use crate::case::world::Scene;
@@ -115,24 +117,39 @@ struct Wrapped<'f> {
 }
 
 impl CalledFilter<'_> {
-    fn as_function(&self) -> Option<String> {
-        let text = &self.filter.text;
-        let mut source = String::new();
-        for (name, value, _) in self.variables.iter().filter(|(name, ..)| text.contains(&format!("${name}"))) {
-            source += &format!("{} as ${name} | ", value.as_ref().map_or(format!(".[\"${name}\"]"), literal));
+    /// The filter `term` as a function of one object, unless it needs more of a process than such an object can hold.
+    fn as_function(&self, term: &Term) -> Option<String> {
+        let uses = |name: &str| has_part(term, |part| matches!(&part.form, Form::Variable(used) if used == name));
+        let needs_a_process = has_call(term, &["input", "input_filename", "halt", "halt_error"]);
+        if needs_a_process || uses("ARGS") || (!self.is_null && has_call(term, &["inputs"])) {
+            return None;
         }
-        if let names @ [_, ..] = &Vec::from_iter(variables_read(text, &|_| None)?)[..] {
-            let environment: Value = names.iter().map(|name| (name.as_str().into(), "1".into())).collect();
-            source += &format!("{} as $ENV | def env: $ENV; ", literal(&environment));
+        let mut bindings: Vec<Binding> = Vec::new();
+        for (name, value, _) in self.variables.iter().filter(|(name, ..)| uses(name)) {
+            let value = value.as_ref().map_or_else(|| member(&format!("${name}")), constant);
+            bindings.push(Binding { name: name.clone(), value });
         }
-        source += &match (self.is_null, self.is_slurped && !self.is_raw) {
-            (true, _) => format!(".[\"{INPUT}\"] as $__inputs | def inputs: $__inputs[]; null | "),
-            (_, true) => format!(".[\"{INPUT}\"] | (.[0] | empty), . | "),
-            _ => format!(".[\"{INPUT}\"] | "),
+        let names_read = variables_read(&self.filter.text, &|_| None)?;
+        let environment: Value = names_read.iter().map(|name| (name.as_str().into(), "1".into())).collect();
+        let wrap = |main: &Term| {
+            let body = self.on_its_input(parenthesised(main.clone()));
+            bound(bindings, if names_read.is_empty() { body } else { in_environment(&environment, body) })
         };
-        let is_beyond_us = calls(text, &["input", "input_filename", "halt", "halt_error"])
-            || (!self.is_null && calls(text, &["inputs"]));
-        (!is_beyond_us && !text.contains("$ARGS")).then(|| format!("{source}({text}\n)"))
+        Some(after_directives(term, wrap).to_string())
+    }
+
+    /// `main`, given the object's input in the way that the call's flags say.
+    fn on_its_input(&self, main: Term) -> Term {
+        let fixed = |text: &str| term_of(text).expect("this is a filter");
+        if self.is_null {
+            let body = defined("inputs", fixed("$__inputs[]"), piped(fixed("null"), main));
+            bound(vec![Binding { name: "__inputs".into(), value: member(INPUT) }], body)
+        } else if self.is_slurped && !self.is_raw {
+            // This gives the input as it is, and tells the search that the input is an array.
+            piped(member(INPUT), piped(fixed("(.[0] | empty), ."), main))
+        } else {
+            piped(member(INPUT), main)
+        }
     }
 
     /// A warning for each cause that a plausible input shows.
@@ -140,7 +157,8 @@ impl CalledFilter<'_> {
         let changes = Amendments::ALL - Semantics::Jq17.amendments() - PERVASIVE.into_iter().collect();
         let is_affected = |term: &Term| has_part(term, |part| changes.iter().any(|change| bears_on(change, part)));
         let term = term_of(&self.filter.text).filter(|term| versions.len() > 1 && is_affected(term));
-        let Some((term, source)) = term.zip(self.as_function()) else { return Vec::new() };
+        let Some(term) = term else { return Vec::new() };
+        let Some(source) = self.as_function(&term) else { return Vec::new() };
         let trial =
             Wrapped { called: self, term, program: Program::open(&source, Default::default()), source, versions };
         trial.search().unwrap_or_default()

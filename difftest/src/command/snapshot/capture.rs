@@ -141,7 +141,7 @@ impl<'s> Session<'s> {
                 Printed { stderr: String::new(), ..*seen.printed.ok_or_else(|| left_out(&why))? }
             }
         };
-        let line = call.line().checked()?;
+        let line = call.checked_line()?;
         let program = cut_to(
             &line.filter.map_or(".".into(), |at| Vec::from_iter(line.text(at).split_whitespace()).join(" ")),
             60,

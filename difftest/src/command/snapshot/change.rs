@@ -1,9 +1,10 @@
 //! What changed in the result of a case, in words and as a diff.
 
 use crate::case::features::Trait;
-use crate::case::observation::{DOES_NOT_COMPILE, Ending, Observation, Printed};
+use crate::case::observation::{Ending, Observation, Printed};
 use crate::judge::comparison::{Likeness, Strictness, compare};
 use crate::support::text;
+use jqsem_oracle::command::DOES_NOT_COMPILE;
 use std::collections::BTreeSet;
 
 /// Whether the values changed, or only how they are written.

@@ -6,9 +6,9 @@
 use super::recorder::{CallNotes, HOME_DEFINITIONS, STDIN};
 use super::ties::Scripts;
 use crate::case::call::{Bytes, Call, HOME_JQ, os};
-use crate::case::command_line::CommandLine;
 use crate::support::files;
 use anyhow::{Context, Result};
+use jqsem_oracle::command::{CommandLine, SearchFolder};
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
@@ -58,7 +58,7 @@ impl Project {
             env: notes.env.iter().map(|(name, value)| (name.clone(), value.as_ref().map(bytes_of))).collect(),
             home: self.home.clone(),
         };
-        let line = call.line().checked()?;
+        let line = call.checked_line()?;
         for (number, at) in line.data_files().into_iter().chain(line.program_file()).enumerate() {
             let (path, content) = (Path::new(&line.words[at]), spooled(&at.to_string()));
             let way = self.way_to(&folder.join(path)).filter(|_| content.is_some());
@@ -87,7 +87,9 @@ impl Project {
     /// the stored call.
     fn place_folders(&self, call: &mut Call, line: &CommandLine, notes: &CallNotes) -> Vec<(PathBuf, PathBuf)> {
         let mut roots: Vec<(PathBuf, PathBuf)> = Vec::new();
-        for (number, ((at, before), folder)) in (1..).zip(line.search_path.iter().zip(&notes.search_path)) {
+        for (number, (SearchFolder { at, option_length: before }, folder)) in
+            (1..).zip(line.search_path.iter().zip(&notes.search_path))
+        {
             let has_a_module = notes.modules.iter().any(|module| module.starts_with(folder));
             let name = match self.way_to(folder) {
                 Some(way) => way,

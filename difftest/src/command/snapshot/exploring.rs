@@ -2,18 +2,18 @@
 
 use super::check::{Check, Checked, version_of};
 use crate::case::call::Call;
-use crate::case::programs::{reads_inputs, term_under};
+use crate::case::programs::{reads_inputs, term_of, variables_read};
 use crate::case::setup::Setup;
-use crate::case::terms::{self, after_directives, literal};
+use crate::case::terms::{self, Binding, after_directives, bound, in_environment, member, parenthesised, piped};
 use crate::judge::pair::{Explored, Pair, explore_pair};
 use crate::report::comparison::Contrast;
 use crate::side::chosen::{SideOptions, Workload};
-use crate::side::execution::{Execution, Unpacked};
 use crate::side::stage::Staged;
+use crate::side::unpacked::Unpacked;
 use anyhow::Result;
-use jqsem_oracle::syntax::Form;
+use jqsem_oracle::command::{Flag, Variable};
+use jqsem_oracle::syntax::Term;
 use jqsem_oracle::{Budget, Value, json};
-use std::fmt;
 
 /// A call as a filter with its variables bound.
 struct AsFilter {
@@ -26,70 +26,109 @@ struct AsFilter {
 
 const MAX_SAMPLES: usize = 10_000;
 
+/// Where arguments are varied, the key under which a sample has the call's input.
+const INPUT_KEY: &str = "$stdin";
+
+/// What the search may change in a call.
+#[derive(Clone, Copy, PartialEq)]
+enum Varied {
+    Input,
+    /// Each sample is then an object with the input, and with each string argument under its variable's name.
+    InputAndArguments,
+}
+
+impl Varied {
+    /// The key under which a sample has the value of `variable`, if that is varied.
+    fn key_of(self, variable: &Variable) -> Option<String> {
+        let is_varied = self == Varied::InputAndArguments && matches!(variable.value, Value::String(_));
+        is_varied.then(|| format!("${}", variable.name))
+    }
+}
+
+/// The program of `call` as a filter that takes a sample.
+fn filter_of(call: &Call, unpacked: &Unpacked, varied: Varied) -> Option<String> {
+    let has_null_input = call.line().has(Flag::NullInput);
+    let reads_environment = variables_read(&unpacked.source, &|_| None).is_none_or(|names| !names.is_empty());
+    let whole = term_of(&unpacked.source)?;
+    if unpacked.variables.is_empty() && !has_null_input && !reads_environment {
+        return Some(unpacked.source.clone());
+    }
+    let binding_of = |variable: &Variable| match varied.key_of(variable) {
+        Some(key) => Binding { name: variable.name.clone(), value: member(&key) },
+        None => Binding::of_value(&variable.name, &variable.value),
+    };
+    let wrap = |main: &Term| {
+        let mut body = parenthesised(main.clone());
+        if has_null_input {
+            body = piped(terms::call("null", []), body);
+        }
+        if reads_environment {
+            body = in_environment(&recorded_environment(call), body);
+        }
+        if varied == Varied::InputAndArguments {
+            body = piped(member(INPUT_KEY), body);
+        }
+        bound(unpacked.variables.iter().map(binding_of).collect(), body)
+    };
+    Some(after_directives(&whole, wrap).to_string())
+}
+
+fn recorded_environment(call: &Call) -> Value {
+    let set = call.env.iter().filter_map(|(name, value)| Some((name, value.as_ref()?)));
+    set.map(|(name, value)| (name.as_str().into(), json::repaired(value).into())).collect()
+}
+
+/// The real data of `call` as samples for [`filter_of`]. There are none if it has nothing of the kind that is `varied`.
+fn samples_of(call: &Call, unpacked: &Unpacked, varied: Varied) -> Vec<String> {
+    let inputs = &unpacked.inputs[..unpacked.inputs.len().min(MAX_SAMPLES)];
+    let is_stream = reads_inputs(&unpacked.source);
+    match varied {
+        Varied::Input if is_stream => vec![format!("[{}]", inputs.join(","))],
+        Varied::Input if call.line().has(Flag::NullInput) => Vec::new(),
+        Varied::Input => inputs.to_vec(),
+        Varied::InputAndArguments => {
+            let entry_of = |variable: &Variable| {
+                let key = json::compact(&varied.key_of(variable)?.into());
+                Some(format!("{key}:{},", json::compact(&variable.value)))
+            };
+            let arguments: String = unpacked.variables.iter().filter_map(entry_of).collect();
+            if arguments.is_empty() || is_stream {
+                return Vec::new();
+            }
+            inputs.iter().map(|input| format!("{{{arguments}\"{INPUT_KEY}\":{input}}}")).collect()
+        }
+    }
+}
+
 /// `staged` has the files of `call`, which must outlast the result.
-/// If it `varies_arguments`, each sample is an object with the values of `--arg`, and the input under `$stdin`.
-fn as_filter(call: &Call, staged: &Staged, setup: Setup, varies_arguments: bool) -> Option<AsFilter> {
-    let settings = setup.settings;
-    let Unpacked { source, variables, mut inputs } = Execution::staged(staged, setup).unpacked().ok()?;
-    let is_varied = |v: &Value| varies_arguments && matches!(v, Value::String(_));
-    let value_of = |name: &str, v: &Value| if is_varied(v) { format!(".[\"${name}\"]") } else { literal(v) };
-    let mut prefix: String = variables.iter().map(|(name, v)| format!("{} as ${name} | ", value_of(name, v))).collect();
-    let varied: String = variables
-        .iter()
-        .filter(|(_, v)| is_varied(v))
-        .map(|(name, v)| format!("\"${name}\":{},", literal(v)))
-        .collect();
-    if varies_arguments && (varied.is_empty() || reads_inputs(&source)) {
+fn as_filter(call: &Call, staged: &Staged, setup: &Setup, varied: Varied) -> Option<AsFilter> {
+    let unpacked = Unpacked::of(staged, setup).ok()?;
+    let samples = samples_of(call, &unpacked, varied);
+    if samples.is_empty() {
         return None;
     }
-    prefix += if varies_arguments { ".[\"$stdin\"] | " } else { "" };
-    if source.contains("env") || source.contains("$ENV") {
-        let set = call
-            .env
-            .iter()
-            .filter_map(|(name, value)| Some((name.as_str().into(), json::repaired(value.as_ref()?).into())));
-        prefix += &format!("{} as $ENV | def env: $ENV; ", literal(&set.collect()));
+    let mut folders = staged.line.folders();
+    if !staged.is_portable {
+        folders.push(".".into());
     }
-    let is_null = staged.line.has('n');
-    prefix += if is_null { "null | " } else { "" };
-    let bound = |main: &dyn fmt::Display| format!("{prefix}({main}\n)");
-    let whole = term_under(&source, &settings)?;
-    let filter = match whole.form {
-        _ if prefix.is_empty() => source.clone(),
-        Form::Module | Form::Import(..) => after_directives(&whole, |main| terms::call(&bound(main), [])).to_string(),
-        _ => bound(&source),
-    };
-    inputs.truncate(MAX_SAMPLES);
-    let samples = match reads_inputs(&source) {
-        true => vec![format!("[{}]", inputs.join(","))],
-        false if varies_arguments => inputs.iter().map(|input| format!("{{{varied}\"$stdin\":{input}}}")).collect(),
-        false if is_null || inputs.is_empty() => return None,
-        false => inputs,
-    };
-    let folders = staged.line.folders().into_iter().chain((!staged.is_portable).then(|| ".".into()));
-    Some(AsFilter {
-        filter,
-        samples,
-        folders: folders.map(|it| staged.folder.join(it).display().to_string()).collect(),
-    })
+    let folders = folders.iter().map(|folder| staged.folder().join(folder).display().to_string()).collect();
+    Some(AsFilter { filter: filter_of(call, &unpacked, varied)?, samples, folders })
 }
 
 impl Check<'_> {
     /// Fills in what the search finds on the sides with these `names`.
     pub(super) fn explore(&self, call: &Call, names: [&str; 2], checked: &mut Checked) -> Result<()> {
-        self.explore_once(call, names, false, checked)?;
+        self.explore_once(call, names, Varied::Input, checked)?;
         if checked.counterexample.is_none() {
-            self.explore_once(call, names, true, checked)?;
+            self.explore_once(call, names, Varied::InputAndArguments, checked)?;
         }
         Ok(())
     }
 
-    fn explore_once(&self, call: &Call, names: [&str; 2], varies_arguments: bool, checked: &mut Checked) -> Result<()> {
+    fn explore_once(&self, call: &Call, names: [&str; 2], varied: Varied, checked: &mut Checked) -> Result<()> {
         let staged = Staged::new(call)?;
         let setup = self.oracle.setup(Budget::default()).like(&version_of(names[0]));
-        let Some(AsFilter { filter, samples, folders }) =
-            as_filter(call, &staged, setup.clone(), varies_arguments).filter(|it| !it.samples.is_empty())
-        else {
+        let Some(AsFilter { filter, samples, folders }) = as_filter(call, &staged, &setup, varied) else {
             return Ok(());
         };
         let has_modules = filter.contains("include") || filter.contains("import");

@@ -7,7 +7,7 @@ use crate::case::semantics::Semantics;
 use crate::case::setup::{ROOMY, Setup};
 use crate::generator::explore::Exploration;
 use crate::generator::explore::mutate::Shape;
-use crate::side::calls::plain_cases;
+use crate::side::unpacked::plain_cases;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// So many cases that differ only in times and ids are kept, and so many if each further one takes a new way.

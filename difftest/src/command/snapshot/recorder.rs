@@ -1,13 +1,13 @@
 //! Runs one call of jq as if nobody watched, and leaves all that it read and wrote in a folder, its spool.
 
-use crate::case::command_line::{CommandLine, Source, UNBUFFERED};
 use crate::case::programs::{calls, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::{self, after_directives};
-use crate::side::execution::Execution;
 use crate::side::oracle_run::is_refusal;
+use crate::side::surroundings::Surroundings;
 use anyhow::{Context, Result};
+use jqsem_oracle::command::{self, CommandLine, Flag, ProgramText, Source};
 use jqsem_oracle::syntax::Form;
 use jqsem_oracle::{ErrorKind, Program, Value, json};
 use serde::{Deserialize, Serialize};
@@ -121,13 +121,17 @@ impl CallNotes {
     /// Notes what the program reads, and copies its modules to `spool`.
     fn study(&mut self, line: &CommandLine, version: &str, spool: &Path) -> io::Result<Habits> {
         let setup = Setup::new(Semantics::for_version(version).settings());
-        let names = line.bindings.iter().map(|(_, at)| (line.text(*at), Value::Null));
-        let Ok((mut source, mut options)) = Execution::new(line, setup.clone()).source(names.collect()) else {
-            return Ok(Habits { reads_inputs: line.filter.is_none() && !line.has('n'), writes_messages: false });
+        let invocation = Surroundings::of_this_process().invocation(line, &setup);
+        let Ok(ProgramText { text: mut source, mut options }) = command::program_text(&invocation) else {
+            return Ok(Habits {
+                reads_inputs: line.filter.is_none() && !line.has(Flag::NullInput),
+                writes_messages: false,
+            });
         };
         self.search_path = options.search_path.iter().take(line.search_path.len()).map(PathBuf::from).collect();
         self.origin = options.origin.clone().into();
         options.preamble = None;
+        options.variables = line.bindings.iter().map(|binding| (line.text(binding.name_at), Value::Null)).collect();
         self.home_jq = std::env::home_dir().and_then(|home| home.join(".jq").canonicalize().ok());
 
         // jq puts the definitions in ~/.jq before every program.
@@ -153,7 +157,7 @@ impl CallNotes {
         let refusal = imports.err().map(|error| error.kind);
         let implied = [
             ("TZ", any_calls(&["localtime", "strflocaltime", "strftime", "strptime", "mktime"])),
-            ("JQ_COLORS", line.has('C')),
+            ("JQ_COLORS", line.has(Flag::ColorOutput)),
         ];
         match variables_of(line, &sources) {
             None if refusal != Some(ErrorKind::Syntax) => self.left_out = Some("it takes the whole environment".into()),
@@ -173,7 +177,7 @@ impl CallNotes {
         // What jq's own semantics does not compile never gets as far as its input.
         let is_jq = version.starts_with("oracle:") || Semantics::JQS.iter().any(|jq| jq.is_called(version));
         let is_refused = is_jq && definitions.is_none() && refusal.is_some_and(is_refusal);
-        let reads_inputs = !is_refused && (!line.has('n') || any_calls(&["input", "inputs"]));
+        let reads_inputs = !is_refused && (!line.has(Flag::NullInput) || any_calls(&["input", "inputs"]));
         Ok(Habits { reads_inputs, writes_messages: any_calls(&["debug", "stderr"]) })
     }
 }
@@ -181,8 +185,9 @@ impl CallNotes {
 /// The environment variables that `sources` read, unless they may read any.
 fn variables_of(line: &CommandLine, sources: &[String]) -> Option<BTreeSet<String>> {
     let argument = |name: &str| {
-        let binding = line.bindings.iter().find(|(source, at)| *source == Source::Text && line.text(*at) == name);
-        binding.map(|(_, at)| line.text(at + 1))
+        let binding =
+            line.bindings.iter().find(|binding| binding.source == Source::Text && line.text(binding.name_at) == name);
+        binding.map(|binding| line.text(binding.value_at))
     };
     let each: Option<Vec<BTreeSet<String>>> = sources.iter().map(|source| variables_read(source, &argument)).collect();
     Some(each?.into_iter().flatten().collect())
@@ -220,17 +225,15 @@ impl Recorder {
     /// Runs jq with `words`, leaves what it saw in `spool`, and returns its status. Its output goes on only if it `is_heard`.
     pub(super) fn observe(&self, words: Vec<OsString>, spool: &Path, is_heard: bool) -> Result<i32> {
         let cannot_run = || format!("cannot run {}", self.command[0].display());
-        let line = CommandLine::parse(words.clone(), |_| false).checked();
-        let left_out = match &line {
-            Ok(line) => line.strange_option().map(|option| format!("it has the option {option}")),
-            Err(error) => Some(error.to_string()),
-        };
+        let mut line = command::parse(words.clone());
+        let strange_option = line.strange_option().map(|option| format!("it has the option {option}"));
+        let left_out = line.misuse.clone().or(strange_option);
         let (folder, caller) = (std::env::current_dir()?.into(), caller().filter(|_| is_heard));
         let mut notes = CallNotes { words: words.clone(), folder, caller, left_out, ..CallNotes::default() };
-        let (Ok(mut line), None) = (line, &notes.left_out) else {
+        if notes.left_out.is_some() {
             fs::write(spool.join(NOTES), serde_json::to_vec(&notes)?)?;
             return Ok(if is_heard { shell_status(self.start(&words).status().with_context(cannot_run)?) } else { 2 });
-        };
+        }
         let _pipes = spool_files(&mut line, spool)?;
         let habits = notes.study(&line, &self.version, spool)?;
 
@@ -245,8 +248,8 @@ impl Recorder {
         }
         // A terminal gets colours, and messages must keep their place among the outputs. Such a call is run again later.
         let identity = |file: &File| file.metadata().map(|it| (it.dev(), it.ino())).ok();
-        let is_mixed =
-            (habits.writes_messages || line.has(UNBUFFERED)) && identity(&stdout) == identity(&own(io::stderr())?);
+        let is_mixed = (habits.writes_messages || line.has(Flag::Unbuffered))
+            && identity(&stdout) == identity(&own(io::stderr())?);
         let is_direct = is_heard && (stdout.is_terminal() || is_mixed);
         let mut child = command
             .stdout(if is_direct { Stdio::inherit() } else { Stdio::piped() })

@@ -156,7 +156,7 @@ impl WrittenCall {
                 .collect::<Result<_>>()?,
             env: set.chain(self.unset.into_iter().map(|name| Ok((name, None)))).collect::<Result<_>>()?,
         };
-        call.line().check()?;
+        call.checked_line()?;
         let output = Printed { status: self.status, stdout: self.stdout.into_bytes(data)?, stderr: String::new() };
         let tie = self.script.map(|tie| tie.into_tie(&call.args)).transpose()?;
         Ok(Stored {
