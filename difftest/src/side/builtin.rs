@@ -1,10 +1,16 @@
-//! The built-in jq 1.7.1 as a subject. It runs in a worker process, so that a crash costs one case.
+//! The built-in jq 1.7.1 as a side. It runs in a [worker](super::worker) process, so that a crash costs only one case.
+//!
+//! A batch first goes to the worker with its filters sharing programs. If the worker dies, a new worker gets the
+//! unanswered cases with a program for each filter. If that worker dies too, the first unanswered filter is to blame,
+//! and each of its inputs is tried by itself. The rest of the batch then starts again from the first step.
 
 use super::batches::grouped;
 use super::evaluator::Evaluator;
 use super::process::{Process, restart};
 use super::subject::{Allowance, Need, Question};
-use super::worker::{self, read_frame};
+use super::worker::frames::{Compilation, ReplyFrame};
+use super::worker::request::encode_request;
+use super::worker::{BUFFER_BYTES, COMPILATION_TIME_FACTOR};
 use crate::case::crash::Crash;
 use crate::case::observation::{Ending, Observation};
 use crate::support::interrupt;
@@ -12,9 +18,19 @@ use std::io::{self, BufReader};
 use std::process::Command;
 use std::time::Duration;
 
+/// How long we wait for a silent worker, beyond what its own time limit could explain.
+const EXTRA_PATIENCE: Duration = Duration::from_secs(2);
+
 pub(crate) struct BuiltinJq {
     allowance: Allowance,
-    worker: Option<BufReader<Process>>,
+    /// The worker is started when it is first needed, and again after it has died.
+    worker: Option<Connection>,
+}
+
+/// How a request to the worker went.
+enum Attempt {
+    AllAnswered,
+    WorkerDied(Crash),
 }
 
 impl BuiltinJq {
@@ -22,65 +38,49 @@ impl BuiltinJq {
         BuiltinJq { allowance, worker: None }
     }
 
-    fn start(&self) -> io::Result<BufReader<Process>> {
-        let Allowance { time, bytes, search_path, .. } = &self.allowance;
-        let process = restart("the built-in jq", || {
-            let mut command = Command::new(std::env::current_exe()?);
-            command.args(["worker", &time.as_millis().to_string(), &bytes.to_string(), "--"]).args(search_path);
-            Ok(Process::start(&mut command, None, self.allowance.heap(0))?)
-        })?;
-        Ok(BufReader::with_capacity(1 << 16, process))
-    }
-
-    /// Adds as many answers as the worker lives to vouch for. If it dies, returns how.
+    /// Puts `questions` to the worker, and appends to `answers` all that the worker confirms while it lives.
     fn ask(
         &mut self,
         questions: &[Question<'_>],
-        apart: bool,
+        compilation: Compilation,
         answers: &mut Vec<Observation>,
-    ) -> io::Result<Option<Crash>> {
+    ) -> io::Result<Attempt> {
         let mut worker = match self.worker.take() {
             Some(worker) => worker,
-            None => self.start()?,
+            None => Connection::start(&self.allowance)?,
         };
-        // The worker limits its own processor time. This only catches one that has stopped running.
-        let patience = self.allowance.time * 2 * worker::COMPILATION_SHARE + Duration::from_secs(2);
-        let (request, all) = (worker::request(questions, apart)?, answers.len() + questions.len());
-        worker.get_mut().allow(patience);
-        let mut exchanged = worker.get_mut().send(&request);
-        while exchanged.is_ok() && answers.len() < all {
-            exchanged = read_sound_answers(&mut worker, patience).map(|sound| answers.extend(sound));
-        }
-        if exchanged.is_ok() {
-            self.worker = Some(worker);
-            return Ok(None);
-        }
-        let how = worker.get_mut().account_of_death();
-        interrupt::check()?;
-        Ok(Some(how))
-    }
-}
-
-/// The answers of one program.
-fn read_sound_answers(worker: &mut BufReader<Process>, patience: Duration) -> io::Result<Vec<Observation>> {
-    let (mut answers, mut outputs): (Vec<Observation>, Vec<String>) = (Vec::new(), Vec::new());
-    loop {
-        if worker.buffer().is_empty() {
-            worker.get_mut().allow(patience);
-        }
-        let ending = match read_frame(worker)? {
-            (worker::OUTPUT, json) => {
-                outputs.push(json);
-                continue;
+        let request = encode_request(questions, compilation)?;
+        match worker.exchange(&request, questions.len(), answers) {
+            Ok(()) => {
+                self.worker = Some(worker);
+                Ok(Attempt::AllAnswered)
             }
-            (worker::DONE, _) => Ending::Done,
-            (worker::ERROR, json) => Ending::Error(Some(json)),
-            (worker::REJECTED, complaint) => Ending::Rejected(complaint.lines().next().unwrap_or("").into()),
-            (worker::CUT, _) => Ending::Cut,
-            (worker::SOUND, _) => return Ok(answers),
-            _ => return Err(io::ErrorKind::InvalidData.into()),
-        };
-        answers.push(Observation::new(std::mem::take(&mut outputs), ending));
+            Err(_) => {
+                let crash = worker.process.get_mut().account_of_death();
+                interrupt::check()?;
+                Ok(Attempt::WorkerDied(crash))
+            }
+        }
+    }
+
+    /// Appends the answers to `suspects`, which are the cases of a filter that has killed the worker with `crash`.
+    fn answer_suspects(
+        &mut self,
+        suspects: &[Question<'_>],
+        crash: Crash,
+        answers: &mut Vec<Observation>,
+    ) -> io::Result<()> {
+        if suspects.len() == 1 {
+            answers.push(crash.into());
+            return Ok(());
+        }
+        for suspect in suspects {
+            let attempt = self.ask(&[*suspect], Compilation::Separate, answers)?;
+            if let Attempt::WorkerDied(crash) = attempt {
+                answers.push(crash.into());
+            }
+        }
+        Ok(())
     }
 }
 
@@ -94,27 +94,93 @@ impl Evaluator for BuiltinJq {
     }
 
     fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
-        self.run_batch(&[*question]).map(|mut answers| answers.remove(0))
+        let mut answers = self.run_batch(&[*question])?;
+        Ok(answers.remove(0))
     }
 
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
         let mut answers: Vec<Observation> = Vec::with_capacity(questions.len());
         while answers.len() < questions.len() {
-            if self.ask(&questions[answers.len()..], false, &mut answers)?.is_none() {
-                break;
-            }
-            // Answers were lost with the worker. The rest goes filter by filter, and the culprit input by input.
-            let Some(how) = self.ask(&questions[answers.len()..], true, &mut answers)? else { break };
-            match grouped(&questions[answers.len()..])[0] {
-                [_] => answers.push(Ending::Crashed(how).into()),
-                culprit => {
-                    for question in culprit.chunks(1) {
-                        let death = self.ask(question, true, &mut answers)?;
-                        answers.extend(death.map(|how| Ending::Crashed(how).into()));
-                    }
-                }
-            }
+            let unanswered = &questions[answers.len()..];
+            let shared = self.ask(unanswered, Compilation::Shared, &mut answers)?;
+            let Attempt::WorkerDied(_) = shared else { break };
+
+            let unanswered = &questions[answers.len()..];
+            let separate = self.ask(unanswered, Compilation::Separate, &mut answers)?;
+            let Attempt::WorkerDied(crash) = separate else { break };
+
+            let unanswered = &questions[answers.len()..];
+            let suspects = grouped(unanswered)[0].questions;
+            self.answer_suspects(suspects, crash, &mut answers)?;
         }
         Ok(answers)
     }
+}
+
+/// The harness's end of a running worker.
+struct Connection {
+    process: BufReader<Process>,
+    /// How long the worker may stay silent. It limits its own processor time, so this only catches a worker that has
+    /// stopped running.
+    patience: Duration,
+}
+
+impl Connection {
+    fn start(allowance: &Allowance) -> io::Result<Connection> {
+        let process = restart("the built-in jq", || Ok(start_worker(allowance)?))?;
+        let longest_compilation = allowance.time * COMPILATION_TIME_FACTOR;
+        Ok(Connection {
+            process: BufReader::with_capacity(BUFFER_BYTES, process),
+            patience: 2 * longest_compilation + EXTRA_PATIENCE,
+        })
+    }
+
+    /// Sends a `request` of `case_count` cases, and appends their answers. An error means that the worker has failed.
+    fn exchange(&mut self, request: &[u8], case_count: usize, answers: &mut Vec<Observation>) -> io::Result<()> {
+        self.process.get_mut().allow(self.patience);
+        self.process.get_mut().send(request)?;
+        let final_count = answers.len() + case_count;
+        while answers.len() < final_count {
+            answers.extend(self.read_confirmed_answers()?);
+        }
+        Ok(())
+    }
+
+    /// Reads the answers of one program, up to the frame that confirms them.
+    fn read_confirmed_answers(&mut self) -> io::Result<Vec<Observation>> {
+        let mut answers: Vec<Observation> = Vec::new();
+        let mut outputs: Vec<String> = Vec::new();
+        loop {
+            let ending = match self.read_frame()? {
+                ReplyFrame::HeapIntact => return Ok(answers),
+                ReplyFrame::Output(json) => {
+                    outputs.push(json);
+                    continue;
+                }
+                ReplyFrame::Done => Ending::Done,
+                ReplyFrame::Error(json) => Ending::Error(Some(json)),
+                ReplyFrame::Cut => Ending::Cut,
+                ReplyFrame::Rejected(message) => Ending::Rejected(message.lines().next().unwrap_or("").into()),
+            };
+            answers.push(Observation::new(std::mem::take(&mut outputs), ending));
+        }
+    }
+
+    fn read_frame(&mut self) -> io::Result<ReplyFrame<String>> {
+        // The deadline only matters when we have to wait, and reading the clock for every frame would be slow.
+        if self.process.buffer().is_empty() {
+            self.process.get_mut().allow(self.patience);
+        }
+        ReplyFrame::read(&mut self.process)
+    }
+}
+
+/// Starts this program again, as `jqsem worker MILLISECONDS BYTES -- FOLDERS…`.
+fn start_worker(allowance: &Allowance) -> io::Result<Process> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.arg("worker");
+    command.arg(allowance.time.as_millis().to_string());
+    command.arg(allowance.bytes.to_string());
+    command.arg("--").args(&allowance.search_path);
+    Process::start(&mut command, None, allowance.heap(0))
 }

@@ -1,4 +1,6 @@
-//! What an implementation provides, and what it is allowed to cost.
+//! The public interface for a jq implementation in Rust: the question that it is asked, and the answer that it gives.
+//!
+//! Every other kind of side is asked the same [`Question`]. The limits under which a side runs are here too.
 
 use crate::case::call::Call;
 use crate::case::semantics::Semantics;
@@ -7,17 +9,26 @@ use std::collections::BTreeMap;
 use std::io;
 use std::time::Duration;
 
+/// A case that is expected to end is still stopped after this many outputs.
+const DEFAULT_MAX_OUTPUTS: usize = 1_000_000;
+
+/// A case may print one byte for each so many bytes of heap that it is allowed.
+pub(super) const HEAP_PER_OUTPUT_BYTE: u64 = 8;
+
+/// A report shows at most this much of what a side calls itself.
+const MAX_VERSION_CHARACTERS: usize = 200;
+
 /// A jq implementation. Implement this to run campaigns in your own tests; `examples/jaq.rs` shows how.
 ///
 /// An `Err` means that the implementation cannot be asked at all, and ends the campaign.
 pub trait Subject {
-    /// Goes into the report, such as `jq-1.7.1`.
+    /// What the implementation calls itself, such as `jq-1.7.1`. The report shows this.
     fn version(&self) -> String;
 
     /// Runs one case by itself.
     fn run(&mut self, question: &Question<'_>) -> io::Result<Answer>;
 
-    /// Whether it can be given this. A case that needs what it cannot be given is not held against it.
+    /// Whether the implementation can meet a need. A case with a need that is not met is not held against it.
     fn accepts(&self, _need: Need) -> bool {
         false
     }
@@ -31,7 +42,7 @@ pub trait Subject {
 /// What a [`Subject`] gives for a filter and its input.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Answer {
-    /// Each is JSON text.
+    /// Each output as JSON text.
     pub outputs: Vec<String>,
     pub ending: Ending,
 }
@@ -40,10 +51,11 @@ pub struct Answer {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
+    /// The filter ran to its end.
     Done,
-    /// An uncaught error, with its value as JSON text where the implementation shows it.
+    /// The run ended with an uncaught error. This has the error's value as JSON text, if the implementation shows it.
     Error(Option<String>),
-    /// Stopped at [`Question::max_outputs`].
+    /// The run was stopped once it had given [`Question::max_outputs`] outputs.
     Cut,
     /// The program did not compile, for this reason.
     Rejected(String),
@@ -63,7 +75,7 @@ impl From<Ending> for Answer {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Need {
-    /// [`Question::inputs`]
+    /// The further inputs in [`Question::inputs`].
     Inputs,
     /// The variables that jqsem adds to the environment of the processes that it starts.
     Environment,
@@ -73,25 +85,28 @@ pub enum Need {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Question<'a> {
+    /// The text of the jq program.
     pub filter: &'a str,
-    /// JSON text.
+    /// The JSON text of the value on which the filter runs.
     pub input: &'a str,
     /// The JSON text of what `input` and `inputs` yield.
     pub inputs: &'a [String],
-    /// Stop with [`Ending::Cut`] once there are this many outputs, which may be none.
+    /// Stop with [`Ending::Cut`] once there are this many outputs. The limit may be zero.
     pub max_outputs: usize,
-    /// Whether the oracle ran out of budget, so that asking for one output more may never end.
+    /// Whether the oracle ran out of budget on this case. If so, computing more than `max_outputs` may never end.
     pub may_not_end: bool,
+    /// The whole command line, if the case is more than a filter with its inputs.
     pub(crate) call: Option<&'a Call>,
-    /// How much a call is known to print, which it is given the time and the room for.
+    /// How many bytes `call` is known to print. The limits on its time and its output grow with this.
     pub(crate) expected_bytes: usize,
-    /// Whether jq does not compile the filter, which would spoil a shared program or break out of its place there.
+    /// Whether the filter must be kept apart from others because jq does not compile it. In a shared program it would
+    /// make the whole program fail, or break out of its parentheses.
     pub(crate) is_apart: bool,
-    /// The jq under which the oracle has already seen that it can share a process.
+    /// The release of jq, if any, under which the oracle has already seen that this case can share a process.
     pub(crate) shares_under: Option<Semantics>,
-    /// The variables that a call binds, each as JSON text.
+    /// The variables that a command line binds: the name of each, and its value as JSON text.
     pub(crate) variables: &'a [(String, String)],
-    /// The environment of a call that reads it.
+    /// The environment of a command line whose filter reads the environment.
     pub(crate) environment: Option<&'a BTreeMap<String, String>>,
 }
 
@@ -102,7 +117,7 @@ impl<'a> Question<'a> {
             filter,
             input,
             inputs: &[],
-            max_outputs: 1_000_000,
+            max_outputs: DEFAULT_MAX_OUTPUTS,
             may_not_end: false,
             call: None,
             expected_bytes: 0,
@@ -113,39 +128,55 @@ impl<'a> Question<'a> {
         }
     }
 
+    /// The question that asks `case`.
     pub(crate) fn of(case: &'a Case) -> Question<'a> {
         Question { inputs: &case.further, call: case.call.as_deref(), ..Question::new(&case.filter, &case.input) }
     }
 
+    /// The question that asks the filter of `trial` on `input`.
     pub(crate) fn of_trial(trial: &'a Trial, input: &'a str) -> Question<'a> {
         Question { inputs: &trial.further, call: trial.call.as_deref(), ..Question::new(&trial.filter, input) }
     }
 
+    /// The same question with another limit on outputs.
     pub(crate) fn up_to(self, max_outputs: usize) -> Question<'a> {
         Question { max_outputs, ..self }
     }
 }
 
-/// What one case may cost a subject before that counts as a crash, and where it may look for modules.
+/// What one case may cost a side before that counts as a crash, and where the side may look for modules.
 #[derive(Clone, Debug)]
 pub(crate) struct Allowance {
+    /// The time limit for one case.
     pub time: Duration,
-    /// Whether `time` is only a default, which follows the subject's speed and the size of a case.
+    /// Whether `time` is only our default for generated cases, which may be adapted to the side's speed.
     pub is_default_time: bool,
-    /// Of memory, and an eighth of it of output.
+    /// The default cap on the heap. The limits on output are derived from it.
     pub bytes: u64,
-    /// The user's own cap on the heap.
+    /// The cap on the heap that the user has set, which overrides every default.
     pub max_heap: Option<u64>,
+    /// The folders in which the side looks for modules.
     pub search_path: Vec<String>,
-    /// After so many hangs in one batch, the rest of it is not tried.
+    /// Once this many cases of a batch have hung, the rest of that batch is not tried.
     pub max_hangs: usize,
-    /// Whether the cases are our own probes. Their `time` is processor time, so that a busy machine makes no crash.
+    /// Whether the cases are the probes of `conform`. For those `time` is processor time, so that a busy machine does
+    /// not make a side look hung.
     pub is_probing: bool,
 }
 
 impl Allowance {
-    /// The cap on the heap of a process that needs at least `least` bytes.
-    pub fn heap(&self, least: u64) -> u64 {
-        self.max_heap.unwrap_or(self.bytes.max(least))
+    /// The cap on the heap of a process. Unless the user has set the cap, it is at least `min_bytes`.
+    pub fn heap(&self, min_bytes: u64) -> u64 {
+        self.max_heap.unwrap_or(self.bytes.max(min_bytes))
     }
+
+    /// The most that a process may print in answer to one request.
+    pub(super) fn max_output_bytes(&self) -> u64 {
+        self.bytes / HEAP_PER_OUTPUT_BYTE
+    }
+}
+
+/// The start of what a side calls itself, short enough for a report.
+pub(super) fn shortened_version(version: &str) -> String {
+    version.chars().take(MAX_VERSION_CHARACTERS).collect()
 }

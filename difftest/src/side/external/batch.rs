@@ -1,0 +1,230 @@
+//! Answers a batch of cases with as few processes of a command as will do.
+//!
+//! The oracle forecasts which cases can share a process. Those run first, many at a time, and each of the others then
+//! runs alone. When a shared process dies, its unanswered cases are split into parts and asked again, until the case
+//! that is to blame runs alone.
+
+use super::shared::{SharedRun, run_shared};
+use super::single::run_single;
+use super::{Batching, ExternalCommand};
+use crate::case::observation::{Ending, Observation, weight};
+use crate::side::batches::{Forecast, forecasts, grouped};
+use crate::side::subject::Question;
+use std::io;
+
+/// The size of a shared program stays well below what Linux allows one argument.
+const MAX_PROGRAM_BYTES: usize = 60_000;
+
+/// Roughly what the decision tree of a shared program adds to each filter.
+const TREE_BYTES_PER_FILTER: usize = 40;
+
+const MAX_FILTERS_PER_PROCESS: usize = 64;
+
+/// A command that stops at its first error would mostly compile a long program for nothing.
+const MAX_FILTERS_UNTIL_AN_ERROR: usize = 4;
+
+/// The cases that a dead process left unanswered are split into this many parts.
+const PARTS_AFTER_A_DEATH: usize = 4;
+
+pub(super) fn run_batch(command: &mut ExternalCommand, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+    command.rejections.clear();
+    let forecasts = forecasts(questions, command.closest_jq());
+    let mut sharing: Vec<Question<'_>> = Vec::new();
+    for (question, forecast) in questions.iter().zip(&forecasts) {
+        if *forecast == Forecast::CanShare {
+            sharing.push(*question);
+        }
+    }
+
+    let mut batch = Batch::new(command);
+    let shared_answers = batch.answer_all(&sharing)?;
+    if batch.command.batching == Batching::WithTry && try_changes_a_result(batch.command, &sharing, &shared_answers)? {
+        // Only this batch is run again without `try`. The next one gets a new chance.
+        let mut without_try = ExternalCommand { batching: Batching::UntilAnError, ..command.clone() };
+        return run_batch(&mut without_try, questions);
+    }
+
+    let mut shared_answers = shared_answers.into_iter();
+    let mut answers = Vec::with_capacity(questions.len());
+    for (question, forecast) in questions.iter().zip(forecasts) {
+        match forecast {
+            Forecast::CanShare => answers.extend(shared_answers.next()),
+            Forecast::Alone | Forecast::RunsAway => answers.push(batch.answer_alone(question)?),
+        }
+    }
+    Ok(answers)
+}
+
+/// A batch that is under way, with what it has cost so far.
+struct Batch<'c> {
+    command: &'c mut ExternalCommand,
+    /// How many more bytes of outputs the batch may hold.
+    bytes_left: usize,
+    /// How many cases have run out of time or memory.
+    hangs: usize,
+}
+
+impl Batch<'_> {
+    fn new(command: &mut ExternalCommand) -> Batch<'_> {
+        let bytes_left = (command.allowance.bytes / 2) as usize;
+        Batch { command, bytes_left, hangs: 0 }
+    }
+
+    /// Answers all of `questions`, each of which can share a process.
+    fn answer_all(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+        let mut answers: Vec<Observation> = Vec::new();
+        while answers.len() < questions.len() {
+            let unanswered = &questions[answers.len()..];
+            let next = first_for_one_process(unanswered, self.command.batching);
+            if self.is_worth_sharing(next) {
+                answers.extend(self.answer_together(next)?);
+            } else {
+                answers.push(self.answer_alone(&unanswered[0])?);
+            }
+        }
+        Ok(answers)
+    }
+
+    /// Whether to start a shared process for `questions`. If not, the first of them is answered alone.
+    fn is_worth_sharing(&self, questions: &[Question<'_>]) -> bool {
+        questions.len() > 1
+            && self.command.batching != Batching::None
+            && self.bytes_left > 0
+            && !self.has_too_many_hangs()
+            && !self.command.rejections.contains_key(questions[0].filter)
+    }
+
+    /// Gives `questions` to one process, and returns the answers to one or more of the first of them.
+    fn answer_together(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+        let SharedRun { mut answers, ending } = run_shared(self.command, questions, self.command.short_time)?;
+        for answer in &answers {
+            self.count_bytes_of(answer);
+        }
+        if ending.is_finished() && !answers.is_empty() {
+            return Ok(answers);
+        }
+
+        let (answered, unanswered) = questions.split_at(answers.len());
+        let later_answers = self.answer_in_parts(unanswered)?;
+        let is_crash_found = later_answers.iter().any(|answer| answer.ending.is_crash());
+        if ending.is_crash() && !is_crash_found {
+            // A case that seemed to go well is to blame. Its harm may have shown only as the process ended.
+            answers = self.answer_in_parts(answered)?;
+        }
+        answers.extend(later_answers);
+        Ok(answers)
+    }
+
+    /// Answers all of `questions` in a few parts, no two of which share a process.
+    fn answer_in_parts(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
+        let part_length = questions.len().div_ceil(PARTS_AFTER_A_DEATH).max(1);
+        let mut answers: Vec<Observation> = Vec::new();
+        for part in questions.chunks(part_length) {
+            answers.extend(self.answer_all(part)?);
+        }
+        Ok(answers)
+    }
+
+    /// Answers `question` with a process of its own, unless the batch has already cost too much.
+    fn answer_alone(&mut self, question: &Question<'_>) -> io::Result<Observation> {
+        if self.has_too_many_hangs() {
+            return Ok(Ending::NotTried.into());
+        }
+        if self.bytes_left == 0 {
+            // The caller asks a case that was cut short again, outside any batch.
+            return Ok(Ending::Cut.into());
+        }
+        let answer = run_single(self.command, question)?;
+        if answer.ending.is_runaway() {
+            self.hangs += 1;
+        }
+        self.count_bytes_of(&answer);
+        Ok(answer)
+    }
+
+    fn has_too_many_hangs(&self) -> bool {
+        self.hangs >= self.command.allowance.max_hangs
+    }
+
+    fn count_bytes_of(&mut self, answer: &Observation) {
+        self.bytes_left = self.bytes_left.saturating_sub(weight(&answer.outputs));
+    }
+}
+
+/// As many of the first `questions` as fit in one shared program. That is none if the first filter is too long.
+fn first_for_one_process<'q>(questions: &'q [Question<'q>], batching: Batching) -> &'q [Question<'q>] {
+    let max_filters =
+        if batching == Batching::UntilAnError { MAX_FILTERS_UNTIL_AN_ERROR } else { MAX_FILTERS_PER_PROCESS };
+    let mut case_count: usize = 0;
+    let mut program_bytes: usize = 0;
+    for group in grouped(questions).into_iter().take(max_filters) {
+        program_bytes += group.filter.len() + TREE_BYTES_PER_FILTER;
+        if program_bytes > MAX_PROGRAM_BYTES {
+            break;
+        }
+        case_count += group.questions.len();
+    }
+    &questions[..case_count]
+}
+
+/// Whether a sample of `questions` gives other results alone than the `answers` that it gave inside `try`.
+fn try_changes_a_result(
+    command: &mut ExternalCommand,
+    questions: &[Question<'_>],
+    answers: &[Observation],
+) -> io::Result<bool> {
+    for position in sample_positions(questions, answers) {
+        let alone = run_single(command, &questions[position])?;
+        // Only a single run checks that its outputs are JSON, so that difference is not the fault of `try`.
+        if alone != answers[position] && !alone.ending.is_garbled() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The positions of the first case that ended in an error and of the last case that ended well, if there are such.
+fn sample_positions(questions: &[Question<'_>], answers: &[Observation]) -> Vec<usize> {
+    // A case that reached its limit on outputs would be cut when it runs alone, so it cannot be compared.
+    let is_comparable = |i: &usize| answers[*i].outputs.len() < questions[*i].max_outputs;
+    let comparable = (0..answers.len()).filter(is_comparable);
+    let first_error = comparable.clone().find(|&i| answers[i].ending == Ending::Error(None));
+    let last_success = comparable.rev().find(|&i| answers[i].ending == Ending::Done);
+    [first_error, last_success].into_iter().flatten().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_process_takes_a_limited_number_and_size_of_filters() {
+        for (filter_bytes, batching, expected_filters) in [
+            (10, Batching::Whole, MAX_FILTERS_PER_PROCESS),
+            (10, Batching::UntilAnError, MAX_FILTERS_UNTIL_AN_ERROR),
+            (MAX_PROGRAM_BYTES / 3, Batching::Whole, 2),
+            (MAX_PROGRAM_BYTES, Batching::Whole, 0),
+        ] {
+            let filters: Vec<String> = (0..100).map(|i| format!("{i:filter_bytes$}")).collect();
+            let two_cases_each: Vec<Question<'_>> =
+                filters.iter().flat_map(|filter| [Question::new(filter, "1"), Question::new(filter, "2")]).collect();
+            assert_eq!(first_for_one_process(&two_cases_each, batching).len(), 2 * expected_filters);
+        }
+    }
+
+    #[test]
+    fn the_sample_is_the_first_error_and_the_last_success() {
+        let done = || Observation::from(Ending::Done);
+        let failed = || Observation::from(Ending::Error(None));
+        let at_the_limit = || Observation::new(vec!["1".into()], Ending::Done);
+        for (answers, expected) in [
+            (vec![], vec![]),
+            (vec![done(), failed(), done(), failed()], vec![1, 2]),
+            (vec![failed(), failed()], vec![0]),
+            (vec![done(), at_the_limit()], vec![0]),
+        ] {
+            let questions = vec![Question::new(".", "1").up_to(1); answers.len()];
+            assert_eq!(sample_positions(&questions, &answers), expected);
+        }
+    }
+}
