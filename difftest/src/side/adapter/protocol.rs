@@ -82,11 +82,11 @@ impl FilterReply {
 #[derive(Serialize)]
 pub(super) struct CallRequest {
     args: Vec<String>,
-    stdin: String,
-    /// The text of each file, by its relative name.
-    files: BTreeMap<String, String>,
     /// The whole environment.
     env: BTreeMap<String, String>,
+    /// The text of each file, by its relative name.
+    files: BTreeMap<String, String>,
+    stdin: String,
 }
 
 impl CallRequest {
@@ -98,9 +98,9 @@ impl CallRequest {
         }
         Some(CallRequest {
             args: call.args.iter().map(|word| from_bytes(word)).collect(),
-            stdin: from_bytes(call.stdin.as_deref().unwrap_or_default()),
-            files: call.files.iter().map(|(name, content)| (from_bytes(name), from_bytes(content))).collect(),
             env: call.environment(),
+            files: call.files.iter().map(|(name, content)| (from_bytes(name), from_bytes(content))).collect(),
+            stdin: from_bytes(call.stdin.as_deref().unwrap_or_default()),
         })
     }
 }
