@@ -1,4 +1,4 @@
-//! An adapter as a side. An adapter is a long-lived process that greets us once, and then answers one request at a time.
+//! An adapter as a side. An adapter is a long-lived process that greets us, and then answers one request at a time.
 //!
 //! An adapter that dies, hangs or answers nonsense has crashed on that one case, and is started again for the next.
 
@@ -22,7 +22,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::process::Command;
 use std::time::Duration;
 
-/// The time that an adapter has for its greeting. It is long, because adapters are meant for runtimes that start slowly.
+/// The time that an adapter has for its greeting. It is long, because adapters are meant for slow runtimes.
 const TIME_TO_START: Duration = Duration::from_secs(30);
 
 const MAX_GREETING_BYTES: u64 = 64 << 10;

@@ -1,6 +1,6 @@
 //! A side that the user has named, and that is known to work.
 //!
-//! [`SideOptions::choose`] makes a [`Chosen`] from a name. Each thread then makes its own [`Side`](super::Side) from that.
+//! [`SideOptions::choose`] makes a [`Chosen`] from a name. Each thread makes its own [`Side`](super::Side) from that.
 
 mod options;
 mod quantities;
@@ -103,7 +103,7 @@ impl Chosen {
     }
 }
 
-/// The absolute path of the file that `argument` names, such as an interpreter's script. Other arguments stay as they are.
+/// The absolute path of `argument` if it names a file, such as an interpreter's script, and otherwise `argument`.
 fn absolute_if_a_file(argument: &str) -> OsString {
     match std::path::absolute(argument) {
         Ok(path) if path.is_file() => path.into(),

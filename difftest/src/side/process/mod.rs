@@ -207,7 +207,7 @@ fn cause_of_death(status: Option<ExitStatus>, message: &str) -> CrashKind {
 
 /// Calls `start` until it succeeds, to start a side that has worked before. `side_name` is for the error message.
 ///
-/// If a few tries all fail, the side is [lost](interrupt::lose_side). Once any thread has lost a side, none tries again.
+/// If a few tries all fail, the side is [lost](interrupt::lose_side). After that, no thread restarts any side.
 pub(super) fn restart<T>(side_name: &str, mut start: impl FnMut() -> anyhow::Result<T>) -> io::Result<T> {
     let mut pauses = RESTART_PAUSES.into_iter();
     loop {
