@@ -1,10 +1,23 @@
-//! Every filter up to a size, in a fixed order, each reachable by its number.
+//! Lists every filter of a small grammar up to a given size, in a fixed order.
+//!
+//! The list is far too long to store, so a filter is built from its number. First we count how many filters there are
+//! of each size. Then the number is narrowed down by those counts: to a size, to a production, and to the size and the
+//! number of each subterm. Combinatorics calls this unranking.
+
+use super::INPUTS_PER_FILTER;
 
 /// The inputs of an exhaustive campaign.
-pub(crate) const INPUTS: [&str; super::INPUTS_PER_FILTER] =
+pub(crate) const INPUTS: [&str; INPUTS_PER_FILTER] =
     ["null", "true", "1", r#""ab""#, "[]", "[1,2]", "[[0],null]", r#"{"b":[1],"a":{"a":0}}"#];
 
-/// In a production, `_` is a subterm, `V` one that may use `$x`, and `L` one that may use `$l`.
+/// Marks a hole for a subterm.
+const PLAIN_HOLE: char = '_';
+/// Marks a hole for a subterm in which the variable `$x` is bound.
+const HOLE_WITH_VARIABLE: char = 'V';
+/// Marks a hole for a subterm in which the label `$l` is bound.
+const HOLE_WITH_LABEL: char = 'L';
+
+/// The grammar. Each production counts as one node, to which its subterms add theirs.
 #[rustfmt::skip]
 const PRODUCTIONS: &[&str] = &[
     ".", "empty", "0", "1", "null", "\"a\"", "[]", "{}", ".[]", ".[0]", ".a", "error", "length", "$x", "break $l",
@@ -15,86 +28,168 @@ const PRODUCTIONS: &[&str] = &[
     "if _ then _ else _ end", "reduce (_) as $x (_; V)", "foreach (_) as $x (_; V)",
 ];
 
-/// Which of `$x` and `$l` are bound, as two bits.
-type Scope = usize;
-
-/// The scope of each subterm of `production`, unless it uses a name that is not bound.
-fn holes(production: &str, scope: Scope) -> Option<Vec<Scope>> {
-    let needed = match production {
-        "$x" => 1,
-        "break $l" => 2,
-        _ => 0,
-    };
-    let hole = |c: char| "_VL".find(c).map(|bound| scope | bound);
-    (scope & needed == needed).then(|| production.chars().filter_map(hole).collect())
+/// The names that are bound where a filter stands.
+#[derive(Clone, Copy)]
+struct Scope {
+    has_variable: bool,
+    has_label: bool,
 }
 
+impl Scope {
+    /// The scope of a whole program.
+    const EMPTY: Scope = Scope { has_variable: false, has_label: false };
+    /// Every scope, in the order of [`Scope::index`].
+    const ALL: [Scope; 4] = [
+        Scope::EMPTY,
+        Scope { has_variable: true, has_label: false },
+        Scope { has_variable: false, has_label: true },
+        Scope { has_variable: true, has_label: true },
+    ];
+
+    fn index(self) -> usize {
+        usize::from(self.has_variable) + 2 * usize::from(self.has_label)
+    }
+
+    /// Whether every name that `production` uses is bound.
+    fn allows(self, production: &str) -> bool {
+        match production {
+            "$x" => self.has_variable,
+            "break $l" => self.has_label,
+            _ => true,
+        }
+    }
+
+    /// Returns the scope inside each hole of `production`, from left to right.
+    fn holes_of(self, production: &str) -> Vec<Scope> {
+        let scope_inside = |mark: char| match mark {
+            PLAIN_HOLE => Some(self),
+            HOLE_WITH_VARIABLE => Some(Scope { has_variable: true, ..self }),
+            HOLE_WITH_LABEL => Some(Scope { has_label: true, ..self }),
+            _ => None,
+        };
+        production.chars().filter_map(scope_inside).collect()
+    }
+
+    /// Returns the productions that can stand in this scope.
+    fn productions(self) -> impl Iterator<Item = &'static str> {
+        PRODUCTIONS.iter().copied().filter(move |production| self.allows(production))
+    }
+}
+
+/// The list of all filters up to some size. A count that is too large for a `u64` is given as `u64::MAX`.
 pub(crate) struct Enumeration {
-    /// How many filters there are of each size, in each scope.
-    counts: Vec<[u64; 4]>,
+    /// How many filters there are, by their size and then by the index of their scope.
+    counts: Vec<[u64; Scope::ALL.len()]>,
 }
 
 impl Enumeration {
     pub fn up_to(max_size: usize) -> Enumeration {
-        let mut all = Enumeration { counts: vec![[0; 4]] };
+        let none_of_size_zero = [0; Scope::ALL.len()];
+        let mut enumeration = Enumeration { counts: vec![none_of_size_zero] };
         for size in 1..=max_size {
-            let count = |scope: Scope| {
-                let each = PRODUCTIONS.iter().filter_map(|production| holes(production, scope));
-                each.fold(0u64, |sum, holes| sum.saturating_add(all.fillings(&holes, size - 1)))
-            };
-            all.counts.push(std::array::from_fn(count));
+            let counts = Scope::ALL.map(|scope| enumeration.count_from_smaller_sizes(size, scope));
+            enumeration.counts.push(counts);
         }
-        all
+        enumeration
     }
 
+    /// Returns how many whole programs have exactly `size` nodes.
     pub fn of_size(&self, size: usize) -> u64 {
-        self.counts[size][0]
+        self.count(size, Scope::EMPTY)
     }
 
+    /// Returns how many whole programs the list has.
     pub fn total(&self) -> u64 {
-        self.counts.iter().fold(0, |sum, counts| sum.saturating_add(counts[0]))
+        (0..self.counts.len()).map(|size| self.of_size(size)).fold(0, u64::saturating_add)
     }
 
-    /// The ways to fill `holes` with `size` nodes in all.
-    fn fillings(&self, holes: &[Scope], size: usize) -> u64 {
-        let [first, rest @ ..] = holes else { return u64::from(size == 0) };
-        (1..=size).fold(0, |sum, own| {
-            sum.saturating_add(self.counts[own][*first].saturating_mul(self.fillings(rest, size - own)))
-        })
-    }
-
-    /// Filter `number` of all, the smaller ones first.
+    /// Returns the program with this `number` in the whole list, where smaller programs come first.
     pub fn filter(&self, mut number: u64) -> String {
-        let size = (1..self.counts.len()).find(|size| !skip(&mut number, self.of_size(*size)));
-        self.sized(size.expect("the number is below the total"), number)
-    }
-
-    /// Filter `number` of those of `size`.
-    pub fn sized(&self, size: usize, number: u64) -> String {
-        self.nth(size, 0, number)
-    }
-
-    fn nth(&self, size: usize, scope: Scope, mut number: u64) -> String {
-        let mut usable = PRODUCTIONS.iter().filter_map(|production| Some((production, holes(production, scope)?)));
-        let found = usable.find(|(_, holes)| !skip(&mut number, self.fillings(holes, size - 1)));
-        let (production, holes) = found.expect("the number is below the count");
-        let (mut text, mut left) = (String::new(), size - 1);
-        let mut pieces = production.split(['_', 'V', 'L']);
-        for (i, hole) in holes.iter().enumerate() {
-            let others = |own: usize| self.fillings(&holes[i + 1..], left - own);
-            let own =
-                (1..=left).find(|own| !skip(&mut number, self.counts[*own][*hole] * others(*own))).unwrap_or(left);
-            text.extend(pieces.next());
-            text.push_str(&self.nth(own, *hole, number / others(own)));
-            number %= others(own);
-            left -= own;
+        for size in 1..self.counts.len() {
+            if number < self.of_size(size) {
+                return self.sized(size, number);
+            }
+            number -= self.of_size(size);
         }
-        text.extend(pieces);
-        text
+        panic!("the number of a filter must be below the total")
+    }
+
+    /// Returns the program with this `number` among those of `size`.
+    pub fn sized(&self, size: usize, number: u64) -> String {
+        self.nth_filter(size, Scope::EMPTY, number)
+    }
+
+    fn count(&self, size: usize, scope: Scope) -> u64 {
+        self.counts[size][scope.index()]
+    }
+
+    /// Counts the filters of `size` in `scope`. The counts of all smaller sizes must be known.
+    fn count_from_smaller_sizes(&self, size: usize, scope: Scope) -> u64 {
+        let count_with_root = |production| self.ways_to_fill(&scope.holes_of(production), size - 1);
+        scope.productions().map(count_with_root).fold(0, u64::saturating_add)
+    }
+
+    /// Counts the ways to fill `holes` with subterms that have `size` nodes in all.
+    fn ways_to_fill(&self, holes: &[Scope], size: usize) -> u64 {
+        let [first_hole, later_holes @ ..] = holes else {
+            return if size == 0 { 1 } else { 0 };
+        };
+        let mut ways: u64 = 0;
+        for first_size in 1..=size {
+            let ways_of_first = self.count(first_size, *first_hole);
+            let ways_of_later = self.ways_to_fill(later_holes, size - first_size);
+            ways = ways.saturating_add(ways_of_first.saturating_mul(ways_of_later));
+        }
+        ways
+    }
+
+    /// Returns the filter with this `number` among those of `size` in `scope`.
+    fn nth_filter(&self, size: usize, scope: Scope, mut number: u64) -> String {
+        for production in scope.productions() {
+            let holes = scope.holes_of(production);
+            let count = self.ways_to_fill(&holes, size - 1);
+            if number < count {
+                return with_subterms(production, &self.nth_subterms(&holes, size - 1, number));
+            }
+            number -= count;
+        }
+        panic!("the number of a filter must be below the count for its size")
+    }
+
+    /// Returns the subterms for `holes` that have this `number` among the [ways to fill](Self::ways_to_fill) them.
+    fn nth_subterms(&self, holes: &[Scope], size: usize, mut number: u64) -> Vec<String> {
+        let [first_hole, later_holes @ ..] = holes else { return Vec::new() };
+        for first_size in 1..=size {
+            let later_size = size - first_size;
+            let ways_of_later = self.ways_to_fill(later_holes, later_size);
+            let ways = self.count(first_size, *first_hole).saturating_mul(ways_of_later);
+            if number < ways {
+                let mut subterms = self.nth_subterms(later_holes, later_size, number % ways_of_later);
+                subterms.insert(0, self.nth_filter(first_size, *first_hole, number / ways_of_later));
+                return subterms;
+            }
+            number -= ways;
+        }
+        panic!("the number of the subterms must be below the ways to fill the holes")
     }
 }
 
-/// Counts `number` down past a run of `count` filters, unless it lies within them.
+/// Returns `production` with one of `subterms` in each of its holes.
+fn with_subterms(production: &str, subterms: &[String]) -> String {
+    let mut source = String::new();
+    let texts_between_holes = production.split([PLAIN_HOLE, HOLE_WITH_VARIABLE, HOLE_WITH_LABEL]);
+    for (i, text) in texts_between_holes.enumerate() {
+        source += text;
+        if let Some(subterm) = subterms.get(i) {
+            source += subterm;
+        }
+    }
+    source
+}
+
+/// Takes one step in finding the group that item `number` lies in, where the next group has `count` items.
+///
+/// If the item lies past that group, this subtracts `count` from `number` and returns true.
 pub(crate) fn skip(number: &mut u64, count: u64) -> bool {
     let is_past = *number >= count;
     if is_past {

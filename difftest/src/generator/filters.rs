@@ -1,357 +1,370 @@
-//! Random filters in the paper's subset: one production for each form of HIR.
+//! Makes random filters in the paper's subset, with one method for each form of HIR.
+//!
+//! [`Generator::filter`] chooses a production and calls its method, which calls `filter` again for the subterms.
+//! `random.rs` explains the arguments `input` and `size`.
 
-use super::exhaustive::skip;
-use super::values::{Kind, string_term};
-use super::{Defined, Generator, Made, identity};
+use super::productions::Production;
+use super::random::{Drawn, Generator, Mode, Variable, identity};
+use super::values::{Kind, is_container, string_term};
 use crate::case::terms::call;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::Text;
 use jqsem_spec::syntax::operators::{Arithmetic, Cartesian, Complex, Fold, Operator};
 
-type Production<G> = fn(&mut G, &Value, usize) -> Made;
+const MAX_OBJECT_ENTRIES: usize = 3;
+/// The names are few, so that an inner variable often shadows an outer one.
+const VARIABLE_NAMES: [&str; 4] = ["x", "y", "x", "z"];
+/// `x` is also the name of a variable, which tests that labels and variables are kept apart.
+const LABEL_NAMES: [&str; 4] = ["l", "x", "l", "m"];
 
-/// A production that is used both for ordinary filters and for paths makes its subterms with one of these.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mode {
-    Filter,
-    Path,
+const COMPARISONS: [Cartesian; 6] = {
+    use Cartesian::*;
+    [Equal, Less, NotEqual, LessOrEqual, Greater, GreaterOrEqual]
+};
+
+const ARITHMETIC_OPERATORS: [Arithmetic; 7] = {
+    use Arithmetic::*;
+    [Add, Subtract, Multiply, Divide, Remainder, Add, Multiply]
+};
+
+/// An arithmetic operator, with the kind of right operand that it should get.
+#[derive(Clone, Copy)]
+pub(super) struct Operation {
+    pub operator: Arithmetic,
+    pub right: Kind,
 }
 
-/// The last two productions lie outside the paper's subset.
-const FULL_ONLY: usize = 2;
-
 impl Generator<'_, '_> {
-    const PRODUCTIONS: [(usize, Production<Self>); 21] = [
-        (8, |g, v, size| g.pipe(Mode::Filter, v, size)),
-        (6, |g, v, size| g.pair(Mode::Filter, Complex::Comma, v, size)),
-        (2, |g, v, size| g.pair(Mode::Filter, Complex::Alternative, v, size)),
-        (5, Self::indexed),
-        (3, Self::array),
-        (2, Self::object),
-        (6, Self::arithmetic),
-        (3, Self::test),
-        (2, |g, v, size| g.condition(Mode::Filter, v, size)),
-        (3, |g, v, size| g.attempt(Mode::Filter, v, size)),
-        (3, |g, v, size| g.binding(Mode::Filter, v, size)),
-        (3, |g, v, size| g.fold(Mode::Filter, v, size)),
-        (2, |g, v, size| g.label(Mode::Filter, v, size)),
-        (3, |g, v, size| g.defined(Mode::Filter, v, size)),
-        (9, Self::update),
-        (1, |g, v, size| (Term::new(Form::Negate, [g.typed(Kind::Number, v, size - 1).0]), 1.0.into())),
-        (3, Self::papers_builtin),
-        (1, |g, v, _| g.literal(if matches!(v, Value::Null) { 0 } else { 1 })),
-        (3, Self::idiom),
-        (12, Self::sugar),
-        (30, Self::library_call),
-    ];
-
-    pub(super) fn draw_mix(&mut self) -> Vec<usize> {
-        let available = &Self::PRODUCTIONS[..Self::PRODUCTIONS.len() - if self.is_full { 0 } else { FULL_ONLY }];
-        available.iter().map(|(weight, _)| weight * self.pick(&[1, 0, 1, 0, 4])).collect()
-    }
-
-    /// Some definitions, then a main filter.
-    pub(super) fn program(&mut self, v: &Value, size: usize) -> Term {
-        match size > 4 {
-            true if self.chance(3) => self.definition(v, size, |g, v, size| (g.program(v, size), v.clone())).0,
-            true if self.chance(1) => self.defining_idiom(v, size).0,
-            _ => self.filter(v, size).0,
+    /// Makes any filter.
+    pub(super) fn filter(&mut self, input: &Value, size: usize) -> Drawn {
+        if size <= 1 {
+            return self.leaf(input);
+        }
+        let Some(production) = self.mix.choose(&mut self.dice) else { return self.leaf(input) };
+        match production {
+            Production::Pipe => self.pipe(Mode::Filter, input, size),
+            Production::Comma => self.side_by_side(Mode::Filter, Complex::Comma, input, size),
+            Production::Alternative => self.side_by_side(Mode::Filter, Complex::Alternative, input, size),
+            Production::Indexing => self.indexing(input, size),
+            Production::Array => self.array(input, size),
+            Production::Object => self.object(input, size),
+            Production::Arithmetic => self.arithmetic(input, size),
+            Production::Test => self.test(input, size),
+            Production::If => self.if_then_else(Mode::Filter, input, size),
+            Production::Try => self.try_catch(Mode::Filter, input, size),
+            Production::Binding => self.binding(Mode::Filter, input, size),
+            Production::Fold => self.fold(Mode::Filter, input, size),
+            Production::Label => self.label(Mode::Filter, input, size),
+            Production::DefinedCall => self.defined_call(Mode::Filter, input, size),
+            Production::Update => self.update(input, size),
+            Production::Negation => self.negation(input, size),
+            Production::PaperBuiltin => self.paper_builtin(input, size),
+            Production::Literal if matches!(input, Value::Null) => self.scalar_literal(),
+            Production::Literal => self.literal(),
+            Production::Idiom => self.idiom(input, size),
+            Production::Sugar => self.sugar(input, size),
+            Production::LibraryCall => self.library_call(input, size),
         }
     }
 
-    pub(super) fn filter(&mut self, v: &Value, size: usize) -> Made {
-        let total: usize = self.mix.iter().sum();
-        if size <= 1 || total == 0 {
-            return self.leaf(v);
+    /// Makes any filter or a path expression, as `mode` says.
+    pub(super) fn subterm(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        match mode {
+            Mode::Filter => self.filter(input, size),
+            Mode::Path => self.path(input, size),
         }
-        let mut left = self.below(total) as u64;
-        let chosen = self.mix.iter().position(|weight| !skip(&mut left, *weight as u64));
-        Self::PRODUCTIONS[chosen.unwrap_or(0)].1(self, v, size)
     }
 
-    pub(super) fn made(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        if mode == Mode::Path { self.path(v, size) } else { self.filter(v, size) }
-    }
-
-    pub(super) fn leaf(&mut self, v: &Value) -> Made {
-        match self.below(16) {
-            0..=1 => (identity(), v.clone()),
+    /// Makes a filter of about one node. A choice that is not possible here gives a literal instead.
+    pub(super) fn leaf(&mut self, input: &Value) -> Drawn {
+        match self.dice.below(16) {
+            0..=1 => Drawn::like(identity(), input),
             2..=4 if !self.variables.is_empty() => self.variable(),
-            5..=6 if !self.definitions.is_empty() => self.defined(Mode::Filter, v, 1),
-            7 if !self.labels.is_empty() => (self.break_out(), v.clone()),
-            8 if self.chance(8) => (call(self.pick(&["empty", "empty", "error"]), []), v.clone()),
-            9..=12 if matches!(v, Value::Array(_) | Value::Object(_)) => self.steps(identity(), v, v, 1),
-            _ => self.literal(0),
+            5..=6 if !self.definitions.is_empty() => self.defined_call(Mode::Filter, input, 1),
+            7 if !self.labels.is_empty() => Drawn::like(self.break_to_label(), input),
+            8 => self.leaf_that_may_not_yield(input),
+            9..=12 if is_container(input) => self.steps_into_input(input, 1),
+            _ => self.scalar_literal(),
         }
     }
 
-    pub(super) fn break_out(&mut self) -> Term {
-        let position = self.below(self.labels.len());
-        Term::leaf(Form::Break(self.labels[position].into()))
+    /// Makes `empty` or `error` half of the time, and otherwise a literal.
+    fn leaf_that_may_not_yield(&mut self, input: &Value) -> Drawn {
+        if !self.dice.chance_in_16(8) {
+            return self.scalar_literal();
+        }
+        let name = self.dice.pick(&["empty", "empty", "error"]);
+        Drawn::like(call(name, []), input)
     }
 
-    pub(super) fn variable(&mut self) -> Made {
-        let position = self.below(self.variables.len());
-        let name = self.variables[position].0;
-        let innermost = self.variables.iter().rfind(|(other, _)| *other == name).map(|(_, sample)| sample.clone());
-        (Term::leaf(Form::Variable(name.into())), innermost.unwrap_or(Value::Null))
+    /// Makes a `break` to one of the labels in scope. There must be such a label.
+    fn break_to_label(&mut self) -> Term {
+        let label = self.dice.pick(&self.labels);
+        Term::leaf(Form::Break(label.into()))
     }
 
-    /// A filter that mostly yields values of `kind`.
-    pub(super) fn typed(&mut self, kind: Kind, v: &Value, size: usize) -> Made {
-        for size in [size, size.min(2), 1] {
-            let made = self.filter(v, size);
-            if Kind::of(&made.1) == kind || (self.chance(1) && self.chance(4)) {
-                return made;
+    /// Makes a use of one of the variables in scope. There must be such a variable.
+    pub(super) fn variable(&mut self) -> Drawn {
+        let chosen = &self.variables[self.dice.below(self.variables.len())];
+        // An inner variable of the same name shadows the chosen one.
+        let visible = self.variables.iter().rfind(|variable| variable.name == chosen.name).unwrap_or(chosen);
+        Drawn::like(Term::leaf(Form::Variable(visible.name.into())), &visible.sample)
+    }
+
+    /// Makes a filter that mostly yields values of `kind`.
+    pub(super) fn filter_of_kind(&mut self, kind: Kind, input: &Value, size: usize) -> Drawn {
+        for attempted_size in [size, size.min(2), 1] {
+            let candidate = self.filter(input, attempted_size);
+            if Kind::of(&candidate.sample) == kind {
+                return candidate;
+            }
+            // A wrong kind is rarely let through, so that type errors are tested too.
+            let is_let_through = self.dice.chance_in_16(1) && self.dice.chance_in_16(4);
+            if is_let_through {
+                return candidate;
             }
         }
-        let (first, sample) =
-            if Kind::of(v) == kind && self.chance(8) { (identity(), v.clone()) } else { self.literal_of(kind) };
-        if size > 2 && self.chance(6) {
-            let second = self.typed(kind, v, size - 2).0;
-            return (self.complex(first, Complex::Comma, second), sample);
+        self.plain_filter_of_kind(kind, input, size)
+    }
+
+    /// Makes `.` or a literal of `kind`, at times followed by a comma and further values of that kind.
+    fn plain_filter_of_kind(&mut self, kind: Kind, input: &Value, size: usize) -> Drawn {
+        let uses_input = Kind::of(input) == kind && self.dice.chance_in_16(8);
+        let first = if uses_input { Drawn::like(identity(), input) } else { self.literal_of_kind(kind) };
+        let has_second = size > 2 && self.dice.chance_in_16(6);
+        if !has_second {
+            return first;
         }
-        (first, sample)
+        let second = self.filter_of_kind(kind, input, size - 2);
+        Drawn { term: self.complex(first.term, Complex::Comma, second.term), sample: first.sample }
     }
 
-    pub(super) fn pipe(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let (f, middle) = self.made(mode, v, left);
-        let (g, sample) = self.made(mode, &middle, right);
-        (self.complex(f, Complex::Pipe, g), sample)
+    /// Makes a filter that tends to have several outputs.
+    pub(super) fn stream(&mut self, input: &Value, size: usize) -> Drawn {
+        match self.dice.below(3) {
+            0 if is_container(input) => self.iteration(input),
+            0 | 1 => self.side_by_side(Mode::Filter, Complex::Comma, input, size),
+            _ => self.filter(input, size),
+        }
     }
 
-    pub(super) fn pair(&mut self, mode: Mode, operator: Complex, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let ((f, sample), (g, _)) = (self.made(mode, v, left), self.made(mode, v, right));
-        (self.complex(f, operator, g), sample)
+    /// Makes `f | g`.
+    pub(super) fn pipe(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let [left_size, right_size] = self.dice.split(size);
+        let left = self.subterm(mode, input, left_size);
+        let right = self.subterm(mode, &left.sample, right_size);
+        Drawn { term: self.complex(left.term, Complex::Pipe, right.term), sample: right.sample }
     }
 
-    fn indexed(&mut self, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let (f, indexed) = match v {
-            Value::Array(_) | Value::Object(_) | Value::String(_) if self.chance(10) => (identity(), v.clone()),
-            _ => {
-                let kind = self.pick(&[Kind::Array, Kind::Array, Kind::Object, Kind::Object, Kind::String]);
-                self.typed(kind, v, left)
-            }
-        };
-        self.steps(f, &indexed, v, right)
+    /// Makes `f, g` or `f // g`, in which both operands run on the same input.
+    pub(super) fn side_by_side(&mut self, mode: Mode, operator: Complex, input: &Value, size: usize) -> Drawn {
+        let [left_size, right_size] = self.dice.split(size);
+        let left = self.subterm(mode, input, left_size);
+        let right = self.subterm(mode, input, right_size);
+        Drawn { term: self.complex(left.term, operator, right.term), sample: left.sample }
     }
 
-    fn array(&mut self, v: &Value, size: usize) -> Made {
-        let (f, item) = self.filter(v, size - 1);
-        (Term::new(Form::Array, [f]), vec![item].into())
+    /// Makes a filter that yields something to index, followed by steps such as `[0]` or `.a`.
+    fn indexing(&mut self, input: &Value, size: usize) -> Drawn {
+        let [head_size, steps_size] = self.dice.split(size);
+        let is_indexable = is_container(input) || matches!(input, Value::String(_));
+        if is_indexable && self.dice.chance_in_16(10) {
+            return self.steps_into_input(input, steps_size);
+        }
+        let kind = self.dice.pick(&[Kind::Array, Kind::Array, Kind::Object, Kind::Object, Kind::String]);
+        let head = self.filter_of_kind(kind, input, head_size);
+        self.steps_after(head, input, steps_size)
     }
 
-    fn object(&mut self, v: &Value, size: usize) -> Made {
-        let count = 1 + self.below((size / 2).min(3));
-        let (mut entries, mut sample): (Vec<Term>, Vec<(Text, Value)>) = (Vec::new(), Vec::new());
-        for _ in 0..count {
-            let [left, right] = self.split(size / count);
+    /// Makes `[f]`.
+    fn array(&mut self, input: &Value, size: usize) -> Drawn {
+        let items = self.filter(input, size - 1);
+        Drawn { term: Term::new(Form::Array, [items.term]), sample: vec![items.sample].into() }
+    }
+
+    /// Makes `{a: f, (g): h}`.
+    fn object(&mut self, input: &Value, size: usize) -> Drawn {
+        let entry_count = 1 + self.dice.below((size / 2).min(MAX_OBJECT_ENTRIES));
+        let mut entries: Vec<Term> = Vec::new();
+        let mut sample_entries: Vec<(Text, Value)> = Vec::new();
+        for _ in 0..entry_count {
+            let [key_size, value_size] = self.dice.split(size / entry_count);
             let name = self.key();
-            let key = if self.chance(5) { self.computed_key(v, left) } else { string_term(name) };
-            let (value, item) = self.filter(v, right);
-            entries.push(Term::new(Form::Entry, [key, value]));
-            sample.push((name.into(), item));
+            let key = if self.dice.chance_in_16(5) { self.computed_key(input, key_size) } else { string_term(name) };
+            let value = self.filter(input, value_size);
+            entries.push(Term::new(Form::Entry, [key, value.term]));
+            sample_entries.push((name.into(), value.sample));
         }
-        (Term::new(Form::Object, entries), sample.into_iter().collect())
+        Drawn { term: Term::new(Form::Object, entries), sample: sample_entries.into_iter().collect() }
     }
 
-    pub(super) fn computed_key(&mut self, v: &Value, size: usize) -> Term {
-        Term::new(Form::Parentheses, [self.typed(Kind::String, v, size).0])
+    /// Makes the `(f)` of `{(f): g}`.
+    pub(super) fn computed_key(&mut self, input: &Value, size: usize) -> Term {
+        let key = self.filter_of_kind(Kind::String, input, size);
+        Term::new(Form::Parentheses, [key.term])
     }
 
-    /// An operator that suits a left operand of `kind`, and the kind of a right operand for it.
-    pub(super) fn operator_for(&mut self, kind: Kind) -> (Arithmetic, Kind) {
-        use Arithmetic::*;
-        let any = [Add, Subtract, Multiply, Divide, Remainder, Add, Multiply];
-        match kind {
-            _ if self.chance(1) && self.chance(8) => (self.pick(&any), self.kind(1)),
-            Kind::Number if self.chance(1) && self.chance(8) => (Multiply, Kind::String),
-            Kind::Number => (self.pick(&any), kind),
-            Kind::String => self.pick(&[(Add, kind), (Divide, kind), (Multiply, Kind::Number)]),
-            Kind::Array => (self.pick(&[Add, Subtract]), kind),
-            Kind::Object => (self.pick(&[Add, Multiply]), kind),
-            Kind::Null => (Add, self.kind(1)),
-            Kind::Bool => (Add, Kind::Null),
+    /// Chooses an operation that is mostly defined for a left operand of the kind `left`.
+    pub(super) fn operation_on(&mut self, left: Kind) -> Operation {
+        use Arithmetic::{Add, Divide, Multiply, Subtract};
+        let ignores_kinds = self.dice.chance_in_16(1) && self.dice.chance_in_16(8);
+        if ignores_kinds {
+            return Operation { operator: self.dice.pick(&ARITHMETIC_OPERATORS), right: self.any_kind() };
+        }
+        let repeats_string = left == Kind::Number && self.dice.chance_in_16(1) && self.dice.chance_in_16(8);
+        if repeats_string {
+            return Operation { operator: Multiply, right: Kind::String };
+        }
+        match left {
+            Kind::Number => Operation { operator: self.dice.pick(&ARITHMETIC_OPERATORS), right: Kind::Number },
+            Kind::String => self.dice.pick(&[
+                Operation { operator: Add, right: Kind::String },
+                Operation { operator: Divide, right: Kind::String },
+                Operation { operator: Multiply, right: Kind::Number },
+            ]),
+            Kind::Array => Operation { operator: self.dice.pick(&[Add, Subtract]), right: Kind::Array },
+            Kind::Object => Operation { operator: self.dice.pick(&[Add, Multiply]), right: Kind::Object },
+            Kind::Null => Operation { operator: Add, right: self.any_kind() },
+            Kind::Bool => Operation { operator: Add, right: Kind::Null },
         }
     }
 
-    fn arithmetic(&mut self, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let (f, l) = self.filter(v, left);
-        let (op, kind) = self.operator_for(Kind::of(&l));
-        let (g, r) = self.typed(kind, v, right);
-        let sample = match (&l, op) {
-            (Value::String(_), Arithmetic::Divide) => vec![l].into(),
-            (Value::Null | Value::Number(_), _) => r,
-            _ => l,
+    /// Makes `f + g`, or the same with another arithmetic operator.
+    fn arithmetic(&mut self, input: &Value, size: usize) -> Drawn {
+        let [left_size, right_size] = self.dice.split(size);
+        let left = self.filter(input, left_size);
+        let operation = self.operation_on(Kind::of(&left.sample));
+        let right = self.filter_of_kind(operation.right, input, right_size);
+        let sample = match (&left.sample, operation.operator) {
+            // Dividing a string splits it into an array.
+            (Value::String(_), Arithmetic::Divide) => vec![left.sample].into(),
+            (Value::Null | Value::Number(_), _) => right.sample,
+            _ => left.sample,
         };
-        (self.binary(f, Operator::Cartesian(Cartesian::Math(op)), g), sample)
+        let operator = Operator::Cartesian(Cartesian::Math(operation.operator));
+        Drawn { term: self.binary(left.term, operator, right.term), sample }
     }
 
-    /// A comparison, `and` or `or`.
-    pub(super) fn test(&mut self, v: &Value, size: usize) -> Made {
-        use Cartesian::*;
-        let [left, right] = self.split(size);
-        let (f, l) = self.filter(v, left);
-        let (operator, g) = match self.chance(4) {
-            true => (Operator::Complex(self.pick(&[Complex::And, Complex::Or])), self.filter(v, right).0),
-            false => {
-                let op = self.pick(&[Equal, Less, NotEqual, LessOrEqual, Greater, GreaterOrEqual]);
-                (
-                    Operator::Cartesian(op),
-                    if self.chance(12) { self.typed(Kind::of(&l), v, right) } else { self.filter(v, right) }.0,
-                )
-            }
-        };
-        (self.binary(f, operator, g), true.into())
+    /// Makes `-f`.
+    fn negation(&mut self, input: &Value, size: usize) -> Drawn {
+        let operand = self.filter_of_kind(Kind::Number, input, size - 1);
+        Drawn { term: Term::new(Form::Negate, [operand.term]), sample: 1.0.into() }
     }
 
-    pub(super) fn predicate(&mut self, v: &Value, size: usize) -> Term {
-        if size > 2 && self.chance(10) { self.test(v, size).0 } else { self.filter(v, size).0 }
-    }
-
-    pub(super) fn condition(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let [first, second, third] = self.split(size);
-        let (test, (f, sample), (g, _)) =
-            (self.predicate(v, first), self.made(mode, v, second), self.made(mode, v, third));
-        (Term::new(Form::If, [test, f, g]), sample)
-    }
-
-    pub(super) fn attempt(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        // The body is made for another value at times, so that it does fail.
-        let expected = if self.chance(4) { self.value(1) } else { v.clone() };
-        let (mut body, sample) = self.made(mode, &expected, left + right / 2);
-        if self.chance(3) {
-            let (l, r) = if self.chance(8) { (call("error", []), body) } else { (body, call("error", [])) };
-            body = self.complex(l, Complex::Comma, r);
+    /// Makes `f and g`, `f or g` or a comparison.
+    fn test(&mut self, input: &Value, size: usize) -> Drawn {
+        let [left_size, right_size] = self.dice.split(size);
+        let left = self.filter(input, left_size);
+        if self.dice.chance_in_16(4) {
+            let connective = self.dice.pick(&[Complex::And, Complex::Or]);
+            let right = self.filter(input, right_size);
+            return Drawn { term: self.complex(left.term, connective, right.term), sample: true.into() };
         }
-        let term = match self.below(8) {
-            0..=2 => Term::new(Form::Optional, [body]),
-            3 => Term::new(Form::Try, [body]),
-            4..=5 => Term::new(Form::Try, [body, self.filter(v, right.div_ceil(2)).0]),
-            _ => Term::new(Form::Try, [body, self.literal(0).0]),
+        let comparison = Operator::Cartesian(self.dice.pick(&COMPARISONS));
+        let right = if self.dice.chance_in_16(12) {
+            self.filter_of_kind(Kind::of(&left.sample), input, right_size)
+        } else {
+            self.filter(input, right_size)
         };
-        (term, sample)
+        Drawn { term: self.binary(left.term, comparison, right.term), sample: true.into() }
     }
 
-    /// Runs `make` with a new variable that holds values like `sample`. Returns the binder too.
-    pub(super) fn with_variable<T>(&mut self, sample: Value, make: impl FnOnce(&mut Self) -> T) -> (Term, T) {
-        let name = self.pick(&["x", "y", "x", "z"]);
-        self.variables.push((name, sample));
-        let made = make(self);
+    /// Makes a condition for `if` or `select`.
+    pub(super) fn condition(&mut self, input: &Value, size: usize) -> Term {
+        let is_test = size > 2 && self.dice.chance_in_16(10);
+        if is_test { self.test(input, size).term } else { self.filter(input, size).term }
+    }
+
+    /// Makes `if f then g else h end`.
+    pub(super) fn if_then_else(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let [condition_size, then_size, else_size] = self.dice.split(size);
+        let condition = self.condition(input, condition_size);
+        let then_branch = self.subterm(mode, input, then_size);
+        let else_branch = self.subterm(mode, input, else_size);
+        Drawn { term: Term::new(Form::If, [condition, then_branch.term, else_branch.term]), sample: then_branch.sample }
+    }
+
+    /// Makes `f?`, `try f` or `try f catch g`.
+    pub(super) fn try_catch(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let [body_size, handler_size] = self.dice.split(size);
+        // Most forms have no handler or a small one, so the body gets half of the handler's share.
+        let body = self.body_that_may_fail(mode, input, body_size + handler_size / 2);
+        let term = match self.dice.below(8) {
+            0..=2 => Term::new(Form::Optional, [body.term]),
+            3 => Term::new(Form::Try, [body.term]),
+            4..=5 => Term::new(Form::Try, [body.term, self.filter(input, handler_size.div_ceil(2)).term]),
+            _ => Term::new(Form::Try, [body.term, self.scalar_literal().term]),
+        };
+        Drawn { term, sample: body.sample }
+    }
+
+    /// Makes the body of a `try`. To make it fail at times, it may be built for another input, or call `error`.
+    fn body_that_may_fail(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let assumed_input = if self.dice.chance_in_16(4) { self.shallow_value() } else { input.clone() };
+        let body = self.subterm(mode, &assumed_input, size);
+        if !self.dice.chance_in_16(3) {
+            return body;
+        }
+        let term = if self.dice.chance_in_16(8) {
+            self.complex(call("error", []), Complex::Comma, body.term)
+        } else {
+            self.complex(body.term, Complex::Comma, call("error", []))
+        };
+        Drawn { term, sample: body.sample }
+    }
+
+    /// Brings the variable `name` into scope and returns the `$name` that binds it. The caller ends the scope.
+    pub(super) fn declare(&mut self, name: &'static str, sample: Value) -> Term {
+        self.variables.push(Variable { name, sample });
+        Term::leaf(Form::Binder(name.into()))
+    }
+
+    /// Makes `f as $x | g`.
+    pub(super) fn binding(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let [source_size, body_size] = self.dice.split(size);
+        let source = self.filter(input, source_size);
+        let name = self.dice.pick(&VARIABLE_NAMES);
+        let binder = self.declare(name, source.sample);
+        let body = self.subterm(mode, input, body_size);
         self.variables.pop();
-        (Term::leaf(Form::Binder(name.into())), made)
+        Drawn { term: Term::new(Form::Bind, [source.term, binder, body.term]), sample: body.sample }
     }
 
-    pub(super) fn binding(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let (f, bound) = self.filter(v, left);
-        let (binder, (g, sample)) = self.with_variable(bound, |g| g.made(mode, v, right));
-        (Term::new(Form::Bind, [f, binder, g]), sample)
+    /// Makes `reduce f as $x (g; h)` or `foreach f as $x (g; h)`.
+    pub(super) fn fold(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let [source_size, start_size, update_size] = self.dice.split(size);
+        let source = self.stream(input, source_size);
+        let start = self.subterm(mode, input, start_size);
+        let state = start.sample;
+
+        let name = self.dice.pick(&VARIABLE_NAMES);
+        let binder = self.declare(name, source.sample);
+        // The update runs on its own outputs, so it gets further if it keeps the kind of the state.
+        let keeps_kind = mode == Mode::Filter && self.dice.chance_in_16(10);
+        let update = if keeps_kind {
+            self.filter_of_kind(Kind::of(&state), &state, update_size + 1)
+        } else {
+            self.subterm(mode, &state, update_size)
+        };
+        self.variables.pop();
+
+        let fold = self.dice.pick(&[Fold::Reduce, Fold::Foreach]);
+        Drawn { term: Term::new(Form::Fold(fold), [source.term, binder, start.term, update.term]), sample: state }
     }
 
-    /// A filter that tends to have several outputs.
-    pub(super) fn source(&mut self, v: &Value, size: usize) -> Made {
-        match self.below(3) {
-            0 if matches!(v, Value::Array(_) | Value::Object(_)) => self.each(v),
-            0 | 1 => self.pair(Mode::Filter, Complex::Comma, v, size),
-            _ => self.filter(v, size),
-        }
-    }
-
-    pub(super) fn fold(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let [first, second, third] = self.split(size);
-        let ((xs, item), (init, state)) = (self.source(v, first), self.made(mode, v, second));
-        let (binder, f) = self.with_variable(item, |g| match mode {
-            Mode::Filter if g.chance(10) => g.typed(Kind::of(&state), &state, third + 1).0,
-            _ => g.made(mode, &state, third).0,
-        });
-        (Term::new(Form::Fold(self.pick(&[Fold::Reduce, Fold::Foreach])), [xs, binder, init, f]), state)
-    }
-
-    pub(super) fn label(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let name = self.pick(&["l", "x", "l", "m"]);
+    /// Makes `label $l | f`, or `label $l | f, break $l, g`.
+    pub(super) fn label(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        let name = self.dice.pick(&LABEL_NAMES);
         self.labels.push(name);
-        let (mut f, sample) = self.made(mode, v, size.max(2) - 1);
-        if self.chance(5) {
-            let (out, after) = (self.break_out(), self.made(mode, v, 1).0);
-            f = self.complex(self.complex(f, Complex::Comma, out), Complex::Comma, after);
+        let Drawn { term: mut body, sample } = self.subterm(mode, input, size.max(2) - 1);
+        if self.dice.chance_in_16(5) {
+            let exit = self.break_to_label();
+            let after_exit = self.subterm(mode, input, 1);
+            body = self.complex(body, Complex::Comma, exit);
+            body = self.complex(body, Complex::Comma, after_exit.term);
         }
         self.labels.pop();
-        (Term::new(Form::Label(name.into()), [f]), sample)
-    }
-
-    /// `def name(…): …;` before what `rest` makes.
-    pub(super) fn definition(&mut self, v: &Value, size: usize, rest: Production<Self>) -> Made {
-        let [left, right] = self.split(size);
-        let hides_builtin = self.chance(1);
-        let name = self.pick(if hides_builtin {
-            &["length", "empty", "true", "null", "false"][..]
-        } else {
-            &["f", "g", "f", "h"]
-        });
-        let names = &["p", "q"][..if hides_builtin { 0 } else { self.pick(&[0, 1, 1, 2]) }];
-        let defined = Defined { name, arity: names.len(), is_path: self.chance(5) };
-        let outer = (self.definitions.clone(), self.variables.len());
-        // Inside, the name would mean the new definition, and recursion is left to the idioms that bound it.
-        self.definitions.retain(|other| (other.name, other.arity) != (name, names.len()));
-        let mut parameters: Vec<String> = Vec::new();
-        for name in names {
-            let is_value = self.is_full && self.chance(6);
-            self.variables.extend(is_value.then(|| (*name, v.clone())));
-            self.definitions.push(Defined { name, arity: 0, is_path: true });
-            parameters.push(format!("{}{name}", if is_value { "$" } else { "" }));
-        }
-        let body = if hides_builtin {
-            self.literal_of(Kind::Number)
-        } else {
-            self.made(if defined.is_path { Mode::Path } else { Mode::Filter }, v, left)
-        };
-        self.variables.truncate(outer.1);
-        self.definitions = outer.0;
-        self.definitions.push(defined);
-        let (rest, sample) = rest(self, v, right);
-        self.definitions.pop();
-        (Term::new(Form::Define(name.into(), parameters), [body.0, rest]), sample)
-    }
-
-    /// A call of a definition or of a filter argument.
-    pub(super) fn defined(&mut self, mode: Mode, v: &Value, size: usize) -> Made {
-        let fitting: Vec<Defined> =
-            self.definitions.iter().filter(|d| mode == Mode::Filter || d.is_path).cloned().collect();
-        if fitting.is_empty() {
-            return self.pipe(mode, v, size);
-        }
-        let Defined { name, arity, .. } = self.pick(&fitting);
-        let arguments: Vec<Term> = (0..arity).map(|_| self.made(mode, v, size / arity.max(2)).0).collect();
-        (call(name, arguments), v.clone())
-    }
-
-    fn papers_builtin(&mut self, v: &Value, size: usize) -> Made {
-        let is_container = matches!(v, Value::Array(_) | Value::Object(_)) || self.chance(1);
-        match self.below(10) {
-            0 => (call("select", [self.predicate(v, size - 1)]), v.clone()),
-            1 | 2 => {
-                let (f, sample) = self.source(v, size - 1);
-                (call(self.pick(&["first", "last"]), [f]), sample)
-            }
-            3 => self.descendants(v),
-            4 if is_container => {
-                (call("keys", []), vec![if let Value::Object(_) = v { "a".into() } else { 0.0.into() }].into())
-            }
-            5 if is_container => (call("add", []), self.each(v).1),
-            6 if is_container => (call("has", [self.index_for(v, v, size - 1).0]), true.into()),
-            7 if matches!(v, Value::Number(_) | Value::String(_)) => {
-                let kind = if let Value::Number(_) = v { Kind::Array } else { Kind::Object };
-                (call("in", [self.typed(kind, v, size - 1).0]), true.into())
-            }
-            8 if self.chance(4) => (call("error", [self.filter(v, size - 1).0]), v.clone()),
-            _ => (call("length", []), 2.0.into()),
-        }
+        Drawn { term: Term::new(Form::Label(name.into()), [body]), sample }
     }
 }

@@ -1,19 +1,28 @@
-//! Shapes that independent random choices would hardly ever put together.
+//! Makes filters from idioms: shapes that independent random choices would hardly ever put together.
 //!
-//! In a shape, a capital letter is a hole: `A` any filter, `P` a path, `R` the right side of an update,
-//! `N` a number, `S` a string, `V` a literal, `L` an array, `O` an object,
-//! `U` a string that UTF-16 and code points order differently.
+//! An idiom is jq source in which a capital letter is a hole. Each hole is filled with a random subterm of its own.
+//!
+//! | hole | what fills it |
+//! |---|---|
+//! | `A` | any filter |
+//! | `P` | a path expression |
+//! | `R` | the right side of an update |
+//! | `V` | a literal |
+//! | `N` | a number |
+//! | `S`, `L`, `O` | a filter that yields strings, arrays (lists) or objects |
+//! | `U` | a string that may sort differently by UTF-16 units than by code points |
 
 use super::near_misses::tokens;
+use super::random::{Drawn, Generator, snippet};
 use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made};
 use crate::case::semantics::Semantics;
 use crate::case::terms::call;
 use jqsem_oracle::Value;
-use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
+use jqsem_oracle::syntax::{Form, Term};
 use std::sync::LazyLock;
 
-const SHAPES: &[&str] = &[
+/// Idioms in the paper's subset.
+const PAPER_IDIOMS: &[&str] = &[
     "N * N % N",
     "P = V // A",
     "(1e1000 - 1e1000) as $n | [$n, N][0, 1] | (. < $n, . == $n, [.] == [$n], . % N)",
@@ -53,8 +62,8 @@ const SHAPES: &[&str] = &[
     "reduce A as $k (V, V; [., $k])",
 ];
 
-/// These start with a definition, so in the paper's subset they can only be whole programs.
-const DEFINING_SHAPES: &[&str] = &[
+/// Idioms that start with a definition. In the paper's subset, only a whole program can do that.
+const DEFINING_IDIOMS: &[&str] = &[
     "def r: if . < 4 then ., (. + 1 | r) else A end; 0 | r",
     "def r(s): s, (.[]? | r(s)); r(A)",
     "def r(s): s, (.[]? | r(s)); r(P?) |= R",
@@ -69,8 +78,8 @@ const DEFINING_SHAPES: &[&str] = &[
     "def _plus(l; r): [l, r]; A + A, (P += V)",
 ];
 
-/// These lie outside the paper's subset.
-const FULL_SHAPES: &[&str] = &[
+/// Idioms outside the paper's subset.
+const FULL_IDIOMS: &[&str] = &[
     "def format(f): [f, .] | tojson; @base64 \"a\\(A)\", @text",
     "def _modify(p; f): [f]; def _assign(p; f): [p]; (P |= R), (P //= V), (P = V)",
     "def _negate: [.]; def _less(l; r): r; -(A), A < A",
@@ -88,8 +97,8 @@ const FULL_SHAPES: &[&str] = &[
     "(A | from_entries?, (S | gsub(\"a\"; \"b\")) | empty), (label $l | try break $l catch .)",
 ];
 
-/// What jq 1.8 treats otherwise, and random choices do not come upon. The printer would add parentheses to these.
-const NEWER_SHAPES: &[&str] = &[
+/// Idioms that jq 1.8 treats differently from jq 1.7.
+const JQ_1_8_IDIOMS: &[&str] = &[
     "N + N as $v | -$v",
     "-N * S, -N % N",
     "N + def u: A; u",
@@ -111,55 +120,112 @@ const NEWER_SHAPES: &[&str] = &[
     "[inputs], input?, input_filename, input_line_number",
 ];
 
-fn parsed(shapes: &[&str]) -> Vec<Term> {
-    shapes.iter().map(|shape| parse(shape, Precedence::Jq, 100).expect("the shapes parse")).collect()
+/// The strings that fill the hole `U`.
+const STRINGS_ORDERED_BY_ENCODING: [&str; 5] = ["\u{ff5e}", "😀", "\u{e000}a", "\u{10000}", "é"];
+/// An idiom has about this many holes, so each hole gets this fraction of the size.
+const USUAL_HOLE_COUNT: usize = 4;
+
+static PARSED_PAPER_IDIOMS: LazyLock<Vec<Term>> = LazyLock::new(|| parse_all(PAPER_IDIOMS));
+static PARSED_DEFINING_IDIOMS: LazyLock<Vec<Term>> = LazyLock::new(|| parse_all(DEFINING_IDIOMS));
+static PARSED_FULL_IDIOMS: LazyLock<Vec<Term>> = LazyLock::new(|| parse_all(FULL_IDIOMS));
+
+fn parse_all(idioms: &[&str]) -> Vec<Term> {
+    idioms.iter().copied().map(snippet).collect()
 }
 
-static PLAIN: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(SHAPES));
-static DEFINING: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(DEFINING_SHAPES));
-static FULL: LazyLock<Vec<Term>> = LazyLock::new(|| parsed(FULL_SHAPES));
+/// What a hole of an idiom is filled with. The module's comment has a table of the holes.
+#[derive(Clone, Copy)]
+enum Hole {
+    AnyFilter,
+    Path,
+    Replacement,
+    Literal,
+    Number,
+    FilterOfKind(Kind),
+    StringOrderedByEncoding,
+}
+
+impl Hole {
+    /// Returns the hole that `word` stands for, if the word is a hole.
+    fn named(word: &str) -> Option<Hole> {
+        match word {
+            "A" => Some(Hole::AnyFilter),
+            "P" => Some(Hole::Path),
+            "R" => Some(Hole::Replacement),
+            "V" => Some(Hole::Literal),
+            "N" => Some(Hole::Number),
+            "S" => Some(Hole::FilterOfKind(Kind::String)),
+            "L" => Some(Hole::FilterOfKind(Kind::Array)),
+            "O" => Some(Hole::FilterOfKind(Kind::Object)),
+            "U" => Some(Hole::StringOrderedByEncoding),
+            _ => None,
+        }
+    }
+}
 
 impl Generator<'_, '_> {
-    pub(super) fn idiom(&mut self, v: &Value, size: usize) -> Made {
-        let shape = &PLAIN[self.below(PLAIN.len())];
-        (self.filled(shape, v, size / 4), v.clone())
+    /// Makes a filter from an idiom in the paper's subset.
+    pub(super) fn idiom(&mut self, input: &Value, size: usize) -> Drawn {
+        self.idiom_among(&PARSED_PAPER_IDIOMS, input, size)
     }
 
-    pub(super) fn defining_idiom(&mut self, v: &Value, size: usize) -> Made {
-        let shape = &DEFINING[self.below(DEFINING.len())];
-        (self.filled(shape, v, size / 4), v.clone())
+    /// Makes a filter from an idiom that starts with a definition.
+    pub(super) fn defining_idiom(&mut self, input: &Value, size: usize) -> Drawn {
+        self.idiom_among(&PARSED_DEFINING_IDIOMS, input, size)
     }
 
-    pub(super) fn full_idiom(&mut self, v: &Value, size: usize) -> Made {
-        if self.jq == Semantics::Jq18 && self.chance(8) {
-            let shape = self.pick(NEWER_SHAPES);
-            let piece = |token: &str| match token {
-                "A" | "N" | "S" | "V" | "L" | "O" | "U" => format!("({})", self.filled(&call(token, []), v, size / 4)),
-                _ => token.into(),
-            };
-            return (call(&format!("({})", tokens(shape).into_iter().map(piece).collect::<String>()), []), v.clone());
+    /// Makes a filter from an idiom outside the paper's subset.
+    pub(super) fn full_idiom(&mut self, input: &Value, size: usize) -> Drawn {
+        if self.jq == Semantics::Jq18 && self.dice.chance_in_16(8) {
+            self.jq_1_8_idiom(input, size)
+        } else {
+            self.idiom_among(&PARSED_FULL_IDIOMS, input, size)
         }
-        let shape = &FULL[self.below(FULL.len())];
-        (self.filled(shape, v, size / 4), v.clone())
     }
 
-    fn filled(&mut self, shape: &Term, v: &Value, size: usize) -> Term {
-        match &shape.form {
-            Form::Call(hole) if hole == "A" => self.filter(v, size).0,
-            Form::Call(hole) if hole == "P" => self.path(v, size).0,
-            Form::Call(hole) if hole == "R" => self.replacement(v, size),
-            Form::Call(hole) if hole == "N" => number_term(self.number_text()),
-            Form::Call(hole) if hole == "S" => self.typed(Kind::String, v, size).0,
-            Form::Call(hole) if hole == "U" => {
-                string_term(self.pick(&["\u{ff5e}", "😀", "\u{e000}a", "\u{10000}", "é"]))
+    fn idiom_among(&mut self, idioms: &[Term], input: &Value, size: usize) -> Drawn {
+        let idiom = &idioms[self.dice.below(idioms.len())];
+        let term = self.with_holes_filled(idiom, input, size / USUAL_HOLE_COUNT);
+        Drawn::like(term, input)
+    }
+
+    /// Makes a filter from one of the idioms for jq 1.8.
+    ///
+    /// These idioms are filled as text. Many are about the grammar, and printing their trees would add parentheses.
+    fn jq_1_8_idiom(&mut self, input: &Value, size: usize) -> Drawn {
+        let idiom = self.dice.pick(JQ_1_8_IDIOMS);
+        let mut source = String::new();
+        for token in tokens(idiom) {
+            match Hole::named(token) {
+                Some(hole) => source += &format!("({})", self.filling(hole, input, size / USUAL_HOLE_COUNT)),
+                None => source += token,
             }
-            Form::Call(hole) if hole == "V" => self.literal(1).0,
-            Form::Call(hole) if hole == "L" => self.typed(Kind::Array, v, size).0,
-            Form::Call(hole) if hole == "O" => self.typed(Kind::Object, v, size).0,
-            form => Term::new(
-                form.clone(),
-                shape.children.iter().map(|child| self.filled(child, v, size)).collect::<Vec<_>>(),
-            ),
+        }
+        // The name of a call is printed as it is, so a call can carry the text through the printer.
+        Drawn::like(call(&format!("({source})"), []), input)
+    }
+
+    /// Copies `idiom`, with a random subterm in place of each hole.
+    fn with_holes_filled(&mut self, idiom: &Term, input: &Value, hole_size: usize) -> Term {
+        if let Form::Call(name) = &idiom.form
+            && let Some(hole) = Hole::named(name)
+        {
+            return self.filling(hole, input, hole_size);
+        }
+        let children: Vec<Term> =
+            idiom.children.iter().map(|child| self.with_holes_filled(child, input, hole_size)).collect();
+        Term::new(idiom.form.clone(), children)
+    }
+
+    fn filling(&mut self, hole: Hole, input: &Value, size: usize) -> Term {
+        match hole {
+            Hole::AnyFilter => self.filter(input, size).term,
+            Hole::Path => self.path(input, size).term,
+            Hole::Replacement => self.replacement(input, size),
+            Hole::Literal => self.literal().term,
+            Hole::Number => number_term(self.number_text()),
+            Hole::FilterOfKind(kind) => self.filter_of_kind(kind, input, size).term,
+            Hole::StringOrderedByEncoding => string_term(self.dice.pick(&STRINGS_ORDERED_BY_ENCODING)),
         }
     }
 }

@@ -1,205 +1,168 @@
-//! Random calls of the builtins, with inputs and arguments that suit them.
+//! Makes random calls of builtins.
+//!
+//! A call of one of jq's builtins follows the builtin's signature. Each argument is a filter of the sort that the
+//! signature names. If the input at hand is of the wrong sort, a filter of the right sort is piped into the call.
 
-use super::operands::pool;
-use super::signatures::{OLDER, Signature, shared_part, signatures};
-use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made};
+use super::paths::first_item;
+use super::random::{Drawn, Generator, snippet};
+use super::signatures::{self, Signature, comparable_part, may_never_end};
+use super::sort::Sort;
+use super::values::{Kind, any_string, is_container, number_term};
 use crate::case::semantics::Semantics;
 use crate::case::terms::call;
-use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
-use jqsem_oracle::{Value, json};
+use jqsem_oracle::Value;
+use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::syntax::operators::Complex;
+use std::iter::repeat_n;
 use std::sync::LazyLock;
 
-/// Those of jq 1.7, and with those of 1.8.
-/// For jq 1.7, 1.8 and 1.6.
-static ALL: LazyLock<[Vec<Signature>; 3]> = LazyLock::new(|| {
-    // The many mathematical functions would crowd out the rest.
-    let copies = |signature: Signature| {
-        vec![signature.clone(); if signature.1.iter().all(|sort| *sort == b'n') { 1 } else { 3 }]
-    };
-    let older = OLDER.map(|(name, sorts)| (name, sorts.to_vec()));
-    let lists = [signatures(false), signatures(true), [signatures(false), older.into()].concat()];
-    lists.map(|list| list.into_iter().flat_map(copies).collect())
-});
+/// The mathematical functions are so many that they would crowd out the rest. Each other builtin has this weight.
+const WEIGHT_OF_OTHER_BUILTINS: usize = 3;
+/// How many outputs are taken from a builtin that may never end.
+const OUTPUT_LIMIT: &str = "3";
+/// The builtins without arguments that are path expressions.
+const PATH_BUILTINS: [&str; 7] = ["numbers", "values", "arrays", "scalars", "first", "last", "recurse"];
 
-fn snippet(source: &str) -> Term {
-    parse(source, Precedence::Jq, 100).expect("the snippets parse")
+/// Returns the signatures to draw from for `jq`. Each is repeated as often as its weight says.
+fn weighted_signatures(jq: Semantics) -> &'static [Signature] {
+    static JQ_1_6: LazyLock<Vec<Signature>> = LazyLock::new(|| repeated_by_weight(signatures::of_jq_1_6()));
+    static JQ_1_7: LazyLock<Vec<Signature>> = LazyLock::new(|| repeated_by_weight(signatures::of_jq_1_7()));
+    static JQ_1_8: LazyLock<Vec<Signature>> = LazyLock::new(|| repeated_by_weight(signatures::of_jq_1_8()));
+    match jq {
+        Semantics::Jq16 => &JQ_1_6,
+        Semantics::Jq18 => &JQ_1_8,
+        _ => &JQ_1_7,
+    }
+}
+
+fn repeated_by_weight(signatures: Vec<Signature>) -> Vec<Signature> {
+    let mut repeated: Vec<Signature> = Vec::new();
+    for signature in signatures {
+        let weight = if signature.is_mathematical() { 1 } else { WEIGHT_OF_OTHER_BUILTINS };
+        repeated.extend(repeat_n(signature, weight));
+    }
+    repeated
+}
+
+/// Whether the type of `value` is enough to show that it is of `sort`.
+fn is_of_sort(value: &Value, sort: Sort) -> bool {
+    match sort {
+        Sort::Any => true,
+        Sort::Number => matches!(value, Value::Number(_)),
+        Sort::String => matches!(value, Value::String(_)),
+        Sort::Array | Sort::Sortable => matches!(value, Value::Array(_)),
+        Sort::Object => matches!(value, Value::Object(_)),
+        Sort::Container => is_container(value),
+        _ => false,
+    }
 }
 
 impl Generator<'_, '_> {
-    pub(super) fn library_call(&mut self, v: &Value, size: usize) -> Made {
-        let all = &ALL[usize::from(self.jq == Semantics::Jq18) + 2 * usize::from(self.jq == Semantics::Jq16)];
-        let (name, sorts) = &all[self.below(all.len())];
-        let share = size / (sorts.len() - 1);
-        let fits = match (sorts[0], v) {
-            (b'*', _) | (b'n', Value::Number(_)) | (b's', Value::String(_)) => true,
-            (b'a' | b'c' | b'N', Value::Array(_)) | (b'o' | b'c', Value::Object(_)) => true,
-            _ => self.chance(1),
+    /// Makes a call of a builtin that the paper defines. A choice that does not suit `input` gives `length` instead.
+    pub(super) fn paper_builtin(&mut self, input: &Value, size: usize) -> Drawn {
+        // Other inputs rarely pass for containers, so that type errors are tested too.
+        let passes_for_container = is_container(input) || self.dice.chance_in_16(1);
+        let length = || Drawn { term: call("length", []), sample: 2.0.into() };
+        match self.dice.below(10) {
+            0 => self.selection(input, size),
+            1..=2 => {
+                let stream = self.stream(input, size - 1);
+                let name = self.dice.pick(&["first", "last"]);
+                Drawn { term: call(name, [stream.term]), sample: stream.sample }
+            }
+            3 => self.descendants(input),
+            4 if passes_for_container => {
+                let key = if matches!(input, Value::Object(_)) { any_string() } else { 0.0.into() };
+                Drawn { term: call("keys", []), sample: vec![key].into() }
+            }
+            5 if passes_for_container => Drawn { term: call("add", []), sample: first_item(input) },
+            6 if passes_for_container => {
+                let index = self.index_into(input, input, size - 1);
+                Drawn { term: call("has", [index.term]), sample: true.into() }
+            }
+            7 if matches!(input, Value::Number(_) | Value::String(_)) => {
+                let kind = if matches!(input, Value::Number(_)) { Kind::Array } else { Kind::Object };
+                let container = self.filter_of_kind(kind, input, size - 1);
+                Drawn { term: call("in", [container.term]), sample: true.into() }
+            }
+            8 => self.rare_error_call(input, size).unwrap_or_else(length),
+            _ => length(),
+        }
+    }
+
+    /// Makes `select(f)`.
+    pub(super) fn selection(&mut self, input: &Value, size: usize) -> Drawn {
+        let condition = self.condition(input, size - 1);
+        Drawn::like(call("select", [condition]), input)
+    }
+
+    /// Makes `error(f)`, but mostly returns `None`, since an error keeps the rest of a filter from running.
+    fn rare_error_call(&mut self, input: &Value, size: usize) -> Option<Drawn> {
+        if !self.dice.chance_in_16(4) {
+            return None;
+        }
+        let message = self.filter(input, size - 1);
+        Some(Drawn::like(call("error", [message.term]), input))
+    }
+
+    /// Makes a call of any builtin of jq.
+    pub(super) fn library_call(&mut self, input: &Value, size: usize) -> Drawn {
+        let signatures = weighted_signatures(self.jq);
+        let signature = &signatures[self.dice.below(signatures.len())];
+        // The filter that prepares the input gets as large a share as each argument.
+        let share = size / (signature.arity() + 1);
+
+        // An input of the wrong sort is rarely kept, so that type errors are tested too.
+        let keeps_input = is_of_sort(input, signature.input) || self.dice.chance_in_16(1);
+        if keeps_input {
+            return self.call_by_signature(signature, input, share);
+        }
+        let preparation = self.filter_of_sort(signature.input, input, share);
+        let builtin = self.call_by_signature(signature, &preparation.sample, share);
+        Drawn { term: self.complex(preparation.term, Complex::Pipe, builtin.term), sample: builtin.sample }
+    }
+
+    /// Makes a call with arguments of the sorts that `signature` names.
+    fn call_by_signature(&mut self, signature: &Signature, input: &Value, argument_size: usize) -> Drawn {
+        let mut arguments: Vec<Term> = Vec::with_capacity(signature.arity());
+        let mut previous_output = input.clone();
+        for &sort in &signature.arguments {
+            let argument = self.argument_of_sort(sort, input, &previous_output, argument_size);
+            arguments.push(argument.term);
+            previous_output = argument.sample;
+        }
+        let sample = match signature.output {
+            Sort::LikeInput => input.clone(),
+            sort => self.shallow_value_of_kind(sort.kind()),
         };
-        let prepared = (!fits).then(|| self.of_sort(sorts[0], v, v, share));
-        let input = prepared.as_ref().map_or(v, |(_, sample)| sample).clone();
-        let (mut arguments, mut previous): (Vec<Term>, Value) = (Vec::new(), input.clone());
-        for sort in &sorts[1..sorts.len() - 1] {
-            let (argument, sample) = self.of_sort(*sort, &input, &previous, share);
-            arguments.push(argument);
-            previous = sample;
+        Drawn { term: self.comparable_call(signature.name, arguments), sample }
+    }
+
+    /// Builds a call of the builtin `name` that ends, and that gives the same outputs in every process.
+    fn comparable_call(&self, name: &str, arguments: Vec<Term>) -> Term {
+        let plain_call = call(name, arguments);
+        if may_never_end(name) {
+            return call("limit", [number_term(OUTPUT_LIMIT), plain_call]);
         }
-        let mut term = call(name, arguments);
-        if matches!(*name, "repeat" | "while" | "_nwise") {
-            term = call("limit", [number_term("3"), term]);
-        } else if let Some(part) = shared_part(name) {
-            term = Term::new(Form::Parentheses, [self.complex(term, Complex::Pipe, snippet(part))]);
+        match comparable_part(name) {
+            Some(part) => Term::new(Form::Parentheses, [self.complex(plain_call, Complex::Pipe, snippet(part))]),
+            None => plain_call,
         }
-        let sample = match sorts[sorts.len() - 1] {
-            b'=' => input,
-            sort => self.value_of(kind_of_sort(sort), 1),
+    }
+
+    /// Makes a call of a builtin that is mostly a path expression.
+    pub(super) fn library_path(&mut self, input: &Value, size: usize) -> Drawn {
+        let term = match self.dice.below(6) {
+            0..=1 => call("getpath", [self.filter_of_sort(Sort::PathArray, input, size).term]),
+            2 => {
+                let name = self.dice.pick(&["limit", "nth"]);
+                let count = self.filter_of_sort(Sort::Count, input, 1);
+                let paths = self.path(input, size - 1);
+                call(name, [count.term, paths.term])
+            }
+            3 => call(self.dice.pick(&PATH_BUILTINS), []),
+            _ => self.library_call(input, size).term,
         };
-        (prepared.into_iter().fold(term, |term, (before, _)| self.complex(before, Complex::Pipe, term)), sample)
-    }
-
-    /// A builtin that is a path expression.
-    pub(super) fn library_path(&mut self, v: &Value, size: usize) -> Made {
-        let term = match self.below(6) {
-            0..=1 => call("getpath", [self.of_sort(b'l', v, v, size).0]),
-            2 => call(self.pick(&["limit", "nth"]), [self.of_sort(b'w', v, v, 1).0, self.path(v, size - 1).0]),
-            3 => call(self.pick(&["numbers", "values", "arrays", "scalars", "first", "last", "recurse"]), []),
-            _ => self.library_call(v, size).0,
-        };
-        (term, Value::Null)
-    }
-
-    /// A filter of `sort` that runs on `v`. The argument before it yields values like `previous`.
-    fn of_sort(&mut self, sort: u8, v: &Value, previous: &Value, size: usize) -> Made {
-        if b"rxyRSTFD".contains(&sort) || (sort != b'=' && self.chance(2)) {
-            return self.operand(sort, v, size);
-        }
-        let value: Value = match sort {
-            b'*' => return self.filter(v, size),
-            b'=' => return self.typed(Kind::of(v), v, size),
-            b'g' => return self.source(v, size),
-            b'q' => return self.filter(previous, size),
-            b'p' => return self.path(v, size + 1),
-            b'k' => return self.index_for(v, v, size),
-            b'f' => return (string_term(self.format()), "a".into()),
-            b'i' => {
-                let item = self.each(v).1;
-                return self.filter(&item, size);
-            }
-            b'c' => {
-                let kind = self.pick(&[Kind::Array, Kind::Object]);
-                return self.typed(kind, v, size);
-            }
-            b'w' if self.chance(3) => return self.typed(Kind::Number, v, size),
-            b'w' => self.pick(&[1.0, 2.0, 0.0, 3.0, -1.0, 1.5]).into(),
-            b'd' => {
-                return (
-                    snippet(self.pick(&[".[]?", "arrays[1:] | select(. != [])", "numbers | select(. < 4) + 1"])),
-                    v.clone(),
-                );
-            }
-            b't' => {
-                return (
-                    snippet(self.pick(&["tostream", "[[1], 2] | tostream", "[[0], 1], [[1, 0], .], [[1, 0]], [[1]]"])),
-                    v.clone(),
-                );
-            }
-            b'l' | b'L' if self.chance(6) => {
-                let paths = call("path", [self.path(v, size).0]);
-                return (if sort == b'l' { paths } else { Term::new(Form::Array, [paths]) }, Value::Null);
-            }
-            b'l' => self.keys_into(v),
-            b'L' => (0..self.below(4)).map(|_| self.keys_into(v)).collect(),
-            b'm' => (0..self.below(3)).map(|_| self.value_of(Kind::Array, 1)).collect(),
-            b'u' => (0..self.below(4))
-                .map(|_| Value::from(self.pick(&[97.0, 233.0, 128512.0, 0.0, 55296.0, -1.0, 98.5])))
-                .collect(),
-            b'e' => (0..self.below(3)).map(|_| self.entry()).collect(),
-            b'j' => {
-                let text = json::compact(&self.value(1));
-                let kept = if self.chance(3) { self.below(text.len() + 1) } else { text.len() };
-                text.chars()
-                    .take(kept)
-                    .chain(self.chance(1).then(|| self.pick(&[',', ' ', '}', 'x'])))
-                    .collect::<String>()
-                    .into()
-            }
-            _ => return self.typed(kind_of_sort(sort), v, size),
-        };
-        (self.written(&value), value)
-    }
-
-    /// One of the operands that the probes use, or something near it.
-    fn operand(&mut self, sort: u8, v: &Value, size: usize) -> Made {
-        match (sort, v) {
-            _ if self.chance(1) => self.filter(v, size),
-            (b'R', _) if self.chance(4) => self.typed(Kind::String, v, size),
-            (b'S', _) if self.chance(4) => self.typed(Kind::Number, v, size),
-            (b'r', Value::String(text)) if self.chance(10) => (string_term(&self.pattern_for(text)), "a".into()),
-            (b'D', _) if self.chance(3) => (snippet(&format!("{} | todate", self.pick(pool(b'S')))), "a".into()),
-            _ => {
-                let text = self.pick(pool(sort));
-                (snippet(text), json::parse(text, 100).unwrap_or(Value::Null))
-            }
-        }
-    }
-
-    /// A regular expression that mostly matches a part of `text`.
-    fn pattern_for(&mut self, text: &str) -> String {
-        let (start, length) = (self.below(text.chars().count()), 1 + self.below(3));
-        let mut pattern = String::from(self.pick(&["", "", "", "", "^", "\\b", "(?i)"]));
-        for c in text.chars().skip(start).take(length) {
-            let itself = format!("{}{c}", if c.is_ascii_punctuation() { "\\" } else { "" });
-            let class = if c.is_numeric() {
-                "\\d"
-            } else if c.is_alphabetic() {
-                "\\w"
-            } else {
-                "\\W"
-            };
-            let atom = self.pick(&[&*itself, &itself, ".", class, "[^z]"]).to_string()
-                + self.pick(&["", "", "", "+", "*", "?", "*?"]);
-            pattern += &self
-                .pick(&["_", "_", "_", "(_)", "(?<x>_)", "(?<y>_)?", "(?:z|_)", "(z)?_", "(?=_)"])
-                .replace('_', &atom);
-        }
-        pattern + self.pick(&["", "", "", "", "$", "|"])
-    }
-
-    fn entry(&mut self) -> Value {
-        let key = if self.chance(2) { self.value(0) } else { self.key().into() };
-        let names = (self.pick(&["key", "key", "name", "Key", "Name", "k"]), self.pick(&["value", "Value", "v"]));
-        [(names.0.into(), key), (names.1.into(), self.value(0))].into_iter().collect()
-    }
-
-    /// A path into `v`, or nearly.
-    fn keys_into(&mut self, v: &Value) -> Value {
-        let (mut keys, mut at): (Vec<Value>, Value) = (Vec::new(), v.clone());
-        while keys.len() < 3 && self.chance(if matches!(at, Value::Array(_) | Value::Object(_)) { 13 } else { 2 }) {
-            let (key, below) = match &at {
-                Value::Array(items) if self.chance(13) => {
-                    let i = self.below(items.len() + 1);
-                    (i.into(), items.get(i).cloned())
-                }
-                Value::Object(entries) if self.chance(15) => {
-                    let key = self.key();
-                    (key.into(), entries.get(key).cloned())
-                }
-                _ => (self.value(1), None),
-            };
-            keys.push(key);
-            at = below.unwrap_or(Value::Null);
-        }
-        keys.into()
-    }
-}
-
-fn kind_of_sort(sort: u8) -> Kind {
-    match sort {
-        b's' => Kind::String,
-        b'a' | b'N' => Kind::Array,
-        b'o' => Kind::Object,
-        b'b' => Kind::Bool,
-        _ => Kind::Number,
+        Drawn { term, sample: Value::Null }
     }
 }

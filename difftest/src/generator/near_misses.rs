@@ -1,49 +1,128 @@
-//! Programs that are one token away from valid ones, so that compiling is tested in both directions.
+//! Makes near misses: programs that are one small edit away from a valid program.
+//!
+//! Most near misses must be refused and some must still compile, so they test a parser in both directions.
 
-use super::Generator;
+use super::random::Generator;
 use crate::case::programs::may_show_environment;
 use jqsem_oracle::{Budget, Program};
 
-const VOCABULARY: &str = ". .. ? // ?// | , : ; ( ) [ ] { } - + == = |= as $x $__loc__ @text @1 def if then else end try catch reduce \
-    label break and for import \" \\( 1 .5e a::b nope .a # \r \n";
+/// The tokens that an edit may put into a program.
+#[rustfmt::skip]
+const VOCABULARY: &[&str] = &[
+    ".", "..", "?", "//", "?//", "|", ",", ":", ";", "(", ")", "[", "]", "{", "}", "-", "+", "==", "=", "|=",
+    "as", "$x", "$__loc__", "@text", "@1", "def", "if", "then", "else", "end", "try", "catch", "reduce",
+    "label", "break", "and", "for", "import", "\"", "\\(", "1", ".5e", "a::b", "nope", ".a", "#", "\r", "\n",
+];
 
-/// `text` in pieces: words, numbers, runs of operators, and single other characters.
+/// Says which neighbours a character forms a token with.
+#[derive(Clone, Copy, PartialEq)]
+enum CharacterClass {
+    /// A run of these characters is a name or a number.
+    Word,
+    /// A run of these characters is an operator, such as `//=`.
+    Operator,
+    /// Each of these characters is a token of its own.
+    Single,
+}
+
+impl CharacterClass {
+    fn of(character: char) -> CharacterClass {
+        match character {
+            '_' | '$' | '@' => CharacterClass::Word,
+            '|' | '=' | '/' | '<' | '>' | '!' => CharacterClass::Operator,
+            _ if character.is_alphanumeric() => CharacterClass::Word,
+            _ => CharacterClass::Single,
+        }
+    }
+}
+
+/// Splits any text roughly into jq's tokens. Nothing is dropped, so the tokens join to `text` again.
 pub(crate) fn tokens(text: &str) -> Vec<&str> {
-    let class = |c: char| if c.is_alphanumeric() || "_$@".contains(c) { 1 } else { 2 * u8::from("|=/<>!".contains(c)) };
-    let (mut rest, mut all): (&str, Vec<&str>) = (text, Vec::new());
+    let mut tokens: Vec<&str> = Vec::new();
+    let mut rest = text;
     while let Some(first) = rest.chars().next() {
-        let alike = rest.find(|c: char| class(c) != class(first)).unwrap_or(rest.len());
-        let (token, after) = rest.split_at(if class(first) == 0 { first.len_utf8() } else { alike });
-        all.push(token);
+        let length = match CharacterClass::of(first) {
+            CharacterClass::Single => first.len_utf8(),
+            class => rest.find(|next| CharacterClass::of(next) != class).unwrap_or(rest.len()),
+        };
+        let (token, after) = rest.split_at(length);
+        tokens.push(token);
         rest = after;
     }
-    all
+    tokens
+}
+
+/// Returns the position of the `)` that closes the `(` at `opening`.
+fn closing_parenthesis(tokens: &[&str], opening: usize) -> Option<usize> {
+    let mut depth = 0;
+    for (position, token) in tokens.iter().enumerate().skip(opening) {
+        match *token {
+            "(" => depth += 1,
+            ")" if depth == 1 => return Some(position),
+            ")" => depth -= 1,
+            _ => {}
+        }
+    }
+    None
 }
 
 impl Generator<'_, '_> {
+    /// Makes a near miss of `filter`. Returns `None` if the edit fails, or if its result is not safe to run.
     pub(super) fn near_miss(&mut self, filter: &str) -> Option<String> {
-        let mut tokens = tokens(filter);
-        let (at, new) = (self.below(tokens.len()), self.pick(&Vec::from_iter(VOCABULARY.split(' '))));
-        let opened = tokens.iter().skip(at).position(|token| *token == "(").map(|i| at + i);
-        match (self.below(8), opened) {
-            (0 | 1, _) => drop(tokens.remove(at)),
-            (2 | 3, _) => tokens.insert(at, new),
-            (4, _) => tokens[at] = new,
-            (_, Some(opened)) => {
-                let mut depth: i32 = 0;
-                let closes = |token: &&str| {
-                    depth += i32::from(*token == "(") - i32::from(*token == ")");
-                    depth == 0
-                };
-                let closed = opened + tokens[opened..].iter().position(closes)?;
-                (tokens[opened], tokens[closed]) = (" ", " ");
-            }
-            _ => tokens.push(new),
+        let edited = self.with_one_edit(filter)?;
+        // jq computes constants as it parses, so it could crash on a constant before it came to the mistake.
+        let settings = self.jq.settings().within(Budget::SMALL);
+        let hazard = Program::open(filter, Default::default()).hazard_in_constants(&settings);
+        if hazard.is_some() || may_show_environment(&edited) {
+            return None;
         }
-        // jq computes constants as it parses, so it would crash on one before it came to the mistake.
-        let is_safe = Program::open(filter, Default::default())
-            .hazard_in_constants(&self.jq.settings().within(Budget::SMALL))
-            .is_none();
-        Some(tokens.concat()).filter(|text| is_safe && !may_show_environment(text))
+        Some(edited)
+    }
+
+    /// Removes, inserts, replaces or appends one token of `filter`, or removes one pair of parentheses.
+    fn with_one_edit(&mut self, filter: &str) -> Option<String> {
+        let mut tokens = tokens(filter);
+        let position = self.dice.below(tokens.len());
+        let new_token = self.dice.pick(VOCABULARY);
+        let next_opening = (position..tokens.len()).find(|i| tokens[*i] == "(");
+        match (self.dice.below(8), next_opening) {
+            (0..=1, _) => {
+                tokens.remove(position);
+            }
+            (2..=3, _) => tokens.insert(position, new_token),
+            (4, _) => tokens[position] = new_token,
+            (_, Some(opening)) => {
+                let closing = closing_parenthesis(&tokens, opening)?;
+                tokens[opening] = " ";
+                tokens[closing] = " ";
+            }
+            (_, None) => tokens.push(new_token),
+        }
+        Some(tokens.concat())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_and_operators_are_whole_tokens() {
+        let table: [(&str, &[&str]); 4] = [
+            ("", &[]),
+            (".a//=12", &[".", "a", "//=", "12"]),
+            ("$x_1 |@csv", &["$x_1", " ", "|", "@csv"]),
+            ("[[😀]]", &["[", "[", "😀", "]", "]"]),
+        ];
+        for (text, expected) in table {
+            assert_eq!(tokens(text), expected);
+        }
+    }
+
+    #[test]
+    fn a_parenthesis_is_closed_at_its_own_depth() {
+        for (text, opening, expected) in [("(())", 0, Some(3)), ("(())", 1, Some(2)), ("(()", 0, None)] {
+            assert_eq!(closing_parenthesis(&tokens(text), opening), expected, "{text}");
+        }
     }
 }

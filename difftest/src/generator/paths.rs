@@ -1,193 +1,312 @@
-//! Random indices, path expressions and updates.
+//! Makes random indices, path expressions and updates.
+//!
+//! A *step* is one part of a path, such as `.a`, `[0]`, `[]` or `[1:]`. In `f[g]`, the value that is indexed comes from
+//! `f`, but `g` runs on the input of the whole filter. That is why several methods take both `indexed` and `input`.
 
-use super::filters::Mode;
-use super::values::{Kind, number_term, string_term};
-use super::{Generator, Made, identity};
+use super::Language;
+use super::random::{Drawn, Generator, Mode, identity};
+use super::values::{Kind, is_container, number_term, string_term};
 use crate::case::terms::call;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 
-fn step(kind: Step, filters: impl Into<Vec<Term>>) -> Term {
-    Term::new(Form::Step(kind, false), filters)
+/// The length that is assumed for drawing positions in a value that has no length.
+const ASSUMED_LENGTH: usize = 2;
+
+/// A number that is written as an index into an array.
+struct Position {
+    term: Term,
+    /// The offset from the array's start that the number means, if it is known to lie within the array.
+    offset: Option<usize>,
 }
 
-fn first_item(v: &Value) -> Value {
-    let first = match v {
+/// A constant index into a value.
+struct ConstantIndex {
+    term: Term,
+    /// Whether the index is a number or a string.
+    kind: Kind,
+    /// The value at the index, if there is one.
+    found: Option<Value>,
+}
+
+/// Builds a step that is not followed by `?`.
+fn required_step(step: Step, operands: impl Into<Vec<Term>>) -> Term {
+    let is_optional = false;
+    Term::new(Form::Step(step, is_optional), operands)
+}
+
+/// Builds the step `[]?`.
+fn optional_iteration_step() -> Term {
+    let is_optional = true;
+    Term::leaf(Form::Step(Step::Each, is_optional))
+}
+
+/// Returns the first output of `.[]` on `container`, or null if there is none.
+pub(super) fn first_item(container: &Value) -> Value {
+    let first = match container {
         Value::Array(items) => items.get(0),
-        Value::Object(entries) => entries.entries().first().map(|(_, item)| *item),
+        Value::Object(object) => object.entries().first().map(|(_, item)| *item),
         _ => None,
     };
     first.cloned().unwrap_or(Value::Null)
 }
 
+/// Whether `key` is a plain word, which can be written as `.key`.
+fn is_plain_word(key: &str) -> bool {
+    !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_lowercase())
+}
+
 impl Generator<'_, '_> {
-    pub(super) fn each(&mut self, v: &Value) -> Made {
-        (Term::new(Form::Path, [identity(), step(Step::Each, [])]), first_item(v))
+    /// Makes `.[]`.
+    pub(super) fn iteration(&self, input: &Value) -> Drawn {
+        Drawn { term: Term::new(Form::Path, [identity(), required_step(Step::Each, [])]), sample: first_item(input) }
     }
 
-    pub(super) fn descendants(&mut self, v: &Value) -> Made {
-        let children = Term::new(Form::Path, [identity(), Term::leaf(Form::Step(Step::Each, true))]);
-        (if self.is_full { Term::leaf(Form::Descendants) } else { call("recurse", [children]) }, first_item(v))
+    /// Makes `..`, which the paper's subset writes as `recurse(.[]?)`.
+    pub(super) fn descendants(&self, input: &Value) -> Drawn {
+        let term = match self.language {
+            Language::Full => Term::leaf(Form::Descendants),
+            Language::Paper => call("recurse", [Term::new(Form::Path, [identity(), optional_iteration_step()])]),
+        };
+        Drawn { term, sample: first_item(input) }
     }
 
-    /// A position in or near something of `length`.
-    fn position(&mut self, length: usize) -> (Term, Option<usize>) {
-        let i = self.below(length);
-        match self.below(16) {
-            _ if self.chance(self.oddity) => (number_term(self.number_text()), None),
-            0..=10 => (number_term(&i.to_string()), Some(i)),
-            11..=13 => (number_term(&format!("-{}", (length - i).max(1))), Some(i)),
-            14 => (number_term(&(length + self.below(3)).to_string()), None),
-            _ => (number_term(&format!("-{}", length + 1)), None),
+    /// Draws a position in an array of `length` items, or just outside it.
+    fn position(&mut self, length: usize) -> Position {
+        let offset = self.dice.below(length);
+        let roll = self.dice.below(16);
+        if self.dice.chance_in_16(self.awkwardness) {
+            return Position { term: number_term(self.number_text()), offset: None };
+        }
+        match roll {
+            0..=10 => Position { term: number_term(&offset.to_string()), offset: Some(offset) },
+            11..=13 => {
+                let from_end = (length - offset).max(1);
+                Position { term: number_term(&format!("-{from_end}")), offset: Some(offset) }
+            }
+            14 => {
+                let past_end = length + self.dice.below(3);
+                Position { term: number_term(&past_end.to_string()), offset: None }
+            }
+            _ => {
+                let before_start = length + 1;
+                Position { term: number_term(&format!("-{before_start}")), offset: None }
+            }
         }
     }
 
-    /// An index into `indexed`, as a filter that runs on `v`, and what lies there.
-    pub(super) fn index_for(&mut self, indexed: &Value, v: &Value, size: usize) -> Made {
-        let (kind, (literal, found)) = match indexed {
-            Value::Array(items) => {
-                let (term, i) = self.position(items.len());
-                (Kind::Number, (term, i.and_then(|i| items.get(i)).cloned()))
-            }
-            Value::Object(entries) if !entries.is_empty() && self.chance(13) => {
-                let (key, item) = self.pick(&entries.entries());
-                (Kind::String, (string_term(key), Some(item.clone())))
-            }
-            Value::Null if self.chance(8) => (Kind::Number, (self.position(2).0, None)),
-            _ => (Kind::String, (string_term(self.key()), None)),
-        };
-        let term = match self.below(16) {
-            0..=9 => literal,
+    /// Draws a number or a string that is mostly an index of `indexed`.
+    fn constant_index(&mut self, indexed: &Value) -> ConstantIndex {
+        if let Value::Array(items) = indexed {
+            let position = self.position(items.len());
+            let found = position.offset.and_then(|offset| items.get(offset)).cloned();
+            return ConstantIndex { term: position.term, kind: Kind::Number, found };
+        }
+        if let Value::Object(object) = indexed
+            && !object.is_empty()
+            && self.dice.chance_in_16(13)
+        {
+            let (key, item) = self.dice.pick(&object.entries());
+            return ConstantIndex { term: string_term(key), kind: Kind::String, found: Some(item.clone()) };
+        }
+        if matches!(indexed, Value::Null) && self.dice.chance_in_16(8) {
+            return ConstantIndex { term: self.position(ASSUMED_LENGTH).term, kind: Kind::Number, found: None };
+        }
+        ConstantIndex { term: string_term(self.key()), kind: Kind::String, found: None }
+    }
+
+    /// Makes a filter that yields indices of `indexed`. The sample of the result is the value *at* such an index.
+    pub(super) fn index_into(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
+        let constant = self.constant_index(indexed);
+        let term = match self.dice.below(16) {
             10..=12 if size > 1 => {
-                let other = self.index_for(indexed, v, size - 2).0;
-                self.complex(literal, Complex::Comma, other)
+                let further = self.index_into(indexed, input, size - 2);
+                self.complex(constant.term, Complex::Comma, further.term)
             }
-            13..=15 if size > 1 || !self.variables.is_empty() => self.typed(kind, v, size).0,
-            _ => literal,
+            13..=15 if size > 1 || !self.variables.is_empty() => self.filter_of_kind(constant.kind, input, size).term,
+            _ => constant.term,
         };
-        (term, found.unwrap_or(Value::Null))
+        Drawn { term, sample: constant.found.unwrap_or(Value::Null) }
     }
 
-    fn slice(&mut self, length: usize, v: &Value, size: usize) -> Term {
-        let bound = |g: &mut Self| match g.below(16) {
-            0..=12 => g.position(length + 1).0,
-            13 if g.chance(8) => call("null", []),
-            _ => g.typed(Kind::Number, v, size / 2).0,
-        };
-        match self.below(4) {
-            0 => step(Step::From, [bound(self)]),
-            1 => step(Step::UpTo, [bound(self)]),
-            _ => step(Step::Slice, [bound(self), bound(self)]),
+    /// Makes one bound of a slice of a value that has `length` items.
+    fn slice_bound(&mut self, length: usize, input: &Value, size: usize) -> Term {
+        let roll = self.dice.below(16);
+        if roll <= 12 {
+            self.position(length + 1).term
+        } else if roll == 13 && self.dice.chance_in_16(8) {
+            call("null", [])
+        } else {
+            self.filter_of_kind(Kind::Number, input, size / 2).term
         }
     }
 
-    fn step_into(&mut self, indexed: &Value, v: &Value, size: usize) -> Made {
-        let is_container = matches!(indexed, Value::Array(_) | Value::Object(_));
-        let (mut term, found) = match (indexed, self.below(16)) {
-            (Value::String(text), _) => (self.slice(text.chars().count(), v, size), indexed.clone()),
-            (Value::Array(items), 12..) => (self.slice(items.len(), v, size), indexed.clone()),
-            (Value::Null, 14..) | (Value::Bool(_) | Value::Number(_), 12..) | (Value::Object(_), 15) => {
-                (self.slice(2, v, size), Value::Null)
-            }
-            (_, 8..=11) => (step(Step::Each, []), first_item(indexed)),
+    /// Makes the step `[f:]`, `[:f]` or `[f:g]`.
+    fn slice_step(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
+        let (length, sample) = match indexed {
+            Value::String(text) => (text.chars().count(), indexed.clone()),
+            Value::Array(items) => (items.len(), indexed.clone()),
+            _ => (ASSUMED_LENGTH, Value::Null),
+        };
+        let term = match self.dice.below(4) {
+            0 => required_step(Step::From, [self.slice_bound(length, input, size)]),
+            1 => required_step(Step::UpTo, [self.slice_bound(length, input, size)]),
             _ => {
-                let (index, found) = self.index_for(indexed, v, size);
-                match &index.form {
-                    Form::String(name)
-                        if !name.is_empty()
-                            && name.bytes().all(|byte| byte.is_ascii_lowercase())
-                            && self.chance(12) =>
-                    {
-                        (step(Step::Field(name.clone()), []), found)
-                    }
-                    Form::String(_) if self.is_full => (step(Step::Quoted, [index]), found),
-                    _ => (step(Step::Index, [index]), found),
-                }
+                let start = self.slice_bound(length, input, size);
+                let end = self.slice_bound(length, input, size);
+                required_step(Step::Slice, [start, end])
             }
         };
-        if let Form::Step(_, optional) = &mut term.form {
-            *optional = self.chance(if is_container || matches!(indexed, Value::String(_)) { 2 } else { 9 });
-        }
-        (term, found)
+        Drawn { term, sample }
     }
 
-    /// `f`, which yields values like `indexed`, followed by path parts whose indices run on `v`.
-    pub(super) fn steps(&mut self, f: Term, indexed: &Value, v: &Value, size: usize) -> Made {
-        let (mut children, mut at) = (vec![f], indexed.clone());
+    /// Makes the step `.a`, `."a"` or `[f]`.
+    fn index_step(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
+        let Drawn { term: index, sample } = self.index_into(indexed, input, size);
+        let Form::String(key) = &index.form else {
+            return Drawn { term: required_step(Step::Index, [index]), sample };
+        };
+        let term = if is_plain_word(key) && self.dice.chance_in_16(12) {
+            required_step(Step::Field(key.clone()), [])
+        } else if self.language == Language::Full {
+            required_step(Step::Quoted, [index])
+        } else {
+            required_step(Step::Index, [index])
+        };
+        Drawn { term, sample }
+    }
+
+    /// Makes one step into `indexed`, at times followed by `?`.
+    fn step_into(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
+        let roll = self.dice.below(16);
+        let is_slice = match indexed {
+            Value::String(_) => true,
+            Value::Array(_) | Value::Bool(_) | Value::Number(_) => roll >= 12,
+            Value::Null => roll >= 14,
+            Value::Object(_) => roll >= 15,
+            _ => false,
+        };
+        let mut step = match roll {
+            _ if is_slice => self.slice_step(indexed, input, size),
+            8..=11 => Drawn { term: required_step(Step::Each, []), sample: first_item(indexed) },
+            _ => self.index_step(indexed, input, size),
+        };
+        // A step that is likely to fail gets its `?` more often.
+        let is_indexable = is_container(indexed) || matches!(indexed, Value::String(_));
+        if let Form::Step(_, is_optional) = &mut step.term.form {
+            *is_optional = self.dice.chance_in_16(if is_indexable { 2 } else { 9 });
+        }
+        step
+    }
+
+    /// Makes `head` followed by one or more steps.
+    pub(super) fn steps_after(&mut self, head: Drawn, input: &Value, size: usize) -> Drawn {
+        let mut children = vec![head.term];
+        let mut reached = head.sample;
         loop {
-            let (step, found) = self.step_into(&at, v, size);
-            children.push(step);
-            at = found;
-            let odds = if matches!(at, Value::Array(_) | Value::Object(_)) { 7 } else { 1 };
-            if children.len() > size + 1 || !self.chance(odds) {
-                return (Term::new(Form::Path, children), at);
+            let step = self.step_into(&reached, input, size);
+            children.push(step.term);
+            reached = step.sample;
+
+            let step_count = children.len() - 1;
+            let chance_of_another = if is_container(&reached) { 7 } else { 1 };
+            let takes_another = step_count <= size && self.dice.chance_in_16(chance_of_another);
+            if !takes_another {
+                return Drawn { term: Term::new(Form::Path, children), sample: reached };
             }
         }
     }
 
-    /// A filter for the left of an update.
-    pub(super) fn path(&mut self, v: &Value, size: usize) -> Made {
-        if size > 1 {
-            match self.below(32) {
-                0..=5 => {}
-                6..=10 => return self.pipe(Mode::Path, v, size),
-                11..=15 => return self.pair(Mode::Path, Complex::Comma, v, size),
-                16..=17 => return self.pair(Mode::Path, Complex::Alternative, v, size),
-                18..=20 => return self.attempt(Mode::Path, v, size),
-                21..=22 => return self.condition(Mode::Path, v, size),
-                23..=24 => return (call("select", [self.predicate(v, size - 1)]), v.clone()),
-                25..=26 => return self.binding(Mode::Path, v, size),
-                27 => return self.defined(Mode::Path, v, size),
-                28 if self.chance(8) => return self.label(Mode::Path, v, size),
-                28 => return self.fold(Mode::Path, v, size),
-                29 if self.chance(8) => return self.descendants(v),
-                29 => return (call("first", [self.path(v, size - 1).0]), Value::Null),
-                30 if self.is_full => return self.library_path(v, size),
-                30 => {}
-                _ => return self.filter(v, size),
-            }
+    /// Makes `.` followed by one or more steps, such as `.a[0]`.
+    pub(super) fn steps_into_input(&mut self, input: &Value, size: usize) -> Drawn {
+        self.steps_after(Drawn::like(identity(), input), input, size)
+    }
+
+    /// Makes a filter for the left side of an update. It is mostly a valid path expression.
+    pub(super) fn path(&mut self, input: &Value, size: usize) -> Drawn {
+        if size <= 1 {
+            return self.simple_path(input, size);
         }
-        let is_container = matches!(v, Value::Array(_) | Value::Object(_));
-        match self.below(32) {
-            0..=25 if is_container => self.steps(identity(), v, v, size),
-            20..=25 => self.steps(identity(), v, v, size),
-            29 => (call("empty", []), v.clone()),
-            30 if self.definitions.iter().any(|defined| defined.is_path) => self.defined(Mode::Path, v, 1),
-            31 => self.leaf(v),
-            _ => (identity(), v.clone()),
+        match self.dice.below(32) {
+            0..=5 => self.simple_path(input, size),
+            6..=10 => self.pipe(Mode::Path, input, size),
+            11..=15 => self.side_by_side(Mode::Path, Complex::Comma, input, size),
+            16..=17 => self.side_by_side(Mode::Path, Complex::Alternative, input, size),
+            18..=20 => self.try_catch(Mode::Path, input, size),
+            21..=22 => self.if_then_else(Mode::Path, input, size),
+            23..=24 => self.selection(input, size),
+            25..=26 => self.binding(Mode::Path, input, size),
+            27 => self.defined_call(Mode::Path, input, size),
+            28 => self.label_or_fold_path(input, size),
+            29 => self.descendants_or_first_path(input, size),
+            30 if self.language == Language::Full => self.library_path(input, size),
+            30 => self.simple_path(input, size),
+            // Any filter may come up, so that invalid paths are tested too.
+            _ => self.filter(input, size),
         }
     }
 
-    /// The right side of `|=`, for a place that holds values like `old`.
+    fn label_or_fold_path(&mut self, input: &Value, size: usize) -> Drawn {
+        if self.dice.chance_in_16(8) { self.label(Mode::Path, input, size) } else { self.fold(Mode::Path, input, size) }
+    }
+
+    fn descendants_or_first_path(&mut self, input: &Value, size: usize) -> Drawn {
+        if self.dice.chance_in_16(8) {
+            return self.descendants(input);
+        }
+        let paths = self.path(input, size - 1);
+        Drawn { term: call("first", [paths.term]), sample: Value::Null }
+    }
+
+    /// Makes a path expression without operators. It is mostly steps if the input is a container, and otherwise `.`.
+    fn simple_path(&mut self, input: &Value, size: usize) -> Drawn {
+        let has_path_definition = self.definitions.iter().any(|definition| definition.mode == Mode::Path);
+        match self.dice.below(32) {
+            0..=19 if is_container(input) => self.steps_into_input(input, size),
+            20..=25 => self.steps_into_input(input, size),
+            29 => Drawn::like(call("empty", []), input),
+            30 if has_path_definition => self.defined_call(Mode::Path, input, 1),
+            31 => self.leaf(input),
+            _ => Drawn::like(identity(), input),
+        }
+    }
+
+    /// Makes the right side of `|=`, for a path that leads to values like `old`.
     pub(super) fn replacement(&mut self, old: &Value, size: usize) -> Term {
-        match self.below(8) {
-            0..=2 => self.filter(old, size).0,
-            3..=4 => self.typed(Kind::of(old), old, size).0,
+        match self.dice.below(8) {
+            0..=2 => self.filter(old, size).term,
+            3..=4 => self.filter_of_kind(Kind::of(old), old, size).term,
             5 => call("empty", []),
-            6 => self.literal(1).0,
+            6 => self.literal().term,
             _ => {
-                let (op, kind) = self.operator_for(Kind::of(old));
-                let operand = self.typed(kind, old, size / 2).0;
-                self.binary(identity(), Operator::Cartesian(Cartesian::Math(op)), operand)
+                let operation = self.operation_on(Kind::of(old));
+                let operand = self.filter_of_kind(operation.right, old, size / 2);
+                self.binary(identity(), Operator::Cartesian(Cartesian::Math(operation.operator)), operand.term)
             }
         }
     }
 
-    pub(super) fn update(&mut self, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let (f, old) = self.path(v, left.max(right));
-        let size = left.min(right);
-        let (operator, g) = match self.below(16) {
-            0..=8 => (Complex::Update, self.replacement(&old, size)),
-            9..=10 => (Complex::Assign, self.filter(v, size).0),
-            11 => (Complex::Assign, self.typed(Kind::of(&old), v, size).0),
-            12 => (Complex::AlternativeUpdate, self.filter(v, size).0),
+    /// Makes `f |= g`, `f = g`, `f //= g` or an arithmetic update such as `f += g`.
+    pub(super) fn update(&mut self, input: &Value, size: usize) -> Drawn {
+        // The path gets the larger share, since the rules for updates go by the form of the path.
+        let mut sizes = self.dice.split(size);
+        sizes.sort_unstable();
+        let [right_size, path_size] = sizes;
+
+        let path = self.path(input, path_size);
+        let old = path.sample;
+        let (operator, right) = match self.dice.below(16) {
+            0..=8 => (Complex::Update, self.replacement(&old, right_size)),
+            9..=10 => (Complex::Assign, self.filter(input, right_size).term),
+            11 => (Complex::Assign, self.filter_of_kind(Kind::of(&old), input, right_size).term),
+            12 => (Complex::AlternativeUpdate, self.filter(input, right_size).term),
             _ => {
-                let (op, kind) = self.operator_for(Kind::of(&old));
-                (Complex::MathUpdate(op), self.typed(kind, v, size).0)
+                let operation = self.operation_on(Kind::of(&old));
+                let operand = self.filter_of_kind(operation.right, input, right_size);
+                (Complex::MathUpdate(operation.operator), operand.term)
             }
         };
-        (self.complex(f, operator, g), v.clone())
+        Drawn::like(self.complex(path.term, operator, right), input)
     }
 }

@@ -1,218 +1,167 @@
-//! The probes of each feature: those in `probes.txt`, and those that follow from a builtin's signature.
+//! The probes of each feature: the fixed cases by which `conform` tests that feature.
+//!
+//! The probes of a feature come from its [lines](ProbeLine). Some lines follow from the signature of a builtin, and
+//! others are written in `probes.txt`. The lines in `further.txt` are kept apart, because baselines know probes by
+//! their numbers, and new lines among the old would change those numbers.
 
-use super::operands::{listed, pool, sorts};
-use super::signatures::{shared_part, signatures};
+use super::probe_lines::{ProbeLine, to_strings};
+use super::signature_probes::lines_for;
+use super::signatures::{self, Signature, comparable_part};
+pub(super) use super::templates::{filled, sections};
 use crate::case::Trial;
 use crate::case::features::Feature;
 use crate::case::programs::reads_inputs;
 use crate::case::values::is_json;
-use crate::support::fingerprint::fingerprint;
 use jqsem_oracle::{Program, Settings, Value, json};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::LazyLock;
 
-/// A line with more combinations of operands than this gets each operand once, and then a fixed sample.
-const MAX_FILTERS_OF_A_LINE: usize = 200;
-/// The same for a line with many inputs.
-const MAX_CASES_OF_A_LINE: usize = 1200;
+/// A line with more combinations of operands than this uses each operand once, and then a sample of this size.
+const MAX_SAMPLED_FILTERS: usize = 200;
+/// For a line with many inputs the sample is smaller, so that it makes at most this many cases.
+const MAX_SAMPLED_CASES: usize = 1200;
+/// The values that `input` and `inputs` read in a probe.
+const FURTHER_INPUTS: &[&str] = &["2", "30", "400"];
 
-/// Operands too large for a random case.
-const LARGE: &[(&str, &str)] = &[
-    (
-        "*co",
-        r#"reduce range(40) as $i (1; {a: [.]}) ¦ ([range(140) | {key: "k\(. * 37 % 140)", value: .}] | from_entries)"#,
-    ),
-    ("*ca", "[range(1100) | . % 97] ¦ reduce range(40) as $i (1; [.])"),
-    (
-        "N",
-        r#"[range(1100) | . * 37 % 1009] ¦ [range(300) | {a: (. * 7 % 5), b: (. * 11 % 301)}] ¦ [range(20) | [. % 2, 20 - .]]"#,
-    ),
-    ("sR", r#"("ab, " * 300 + "é") ¦ ([range(1; 128)] | implode)"#),
-];
-
+/// One filter that tests a feature, with its inputs.
 pub(crate) struct Probe {
     pub trial: Trial,
-    /// Whether it counts only where the feature is a path expression in jq.
+    /// Whether the probe uses the feature as a path expression. It then counts only if jq allows that.
     pub is_about_paths: bool,
 }
 
-/// The operands of a hole or of a list of inputs. `[s]` is each operand of the sort `s` in an array.
-fn operands(text: &'static str, is_input: bool) -> Vec<String> {
-    let of_sort = |sort: u8| {
-        let large = LARGE.iter().filter(move |(sorts, _)| is_input && sorts.as_bytes().contains(&sort));
-        pool(sort).iter().copied().chain(large.flat_map(|(_, operands)| listed(operands))).map(String::from)
-    };
-    let expand = |item: &str| match *item.trim_start_matches('‹').trim_end_matches('›').as_bytes() {
-        [sort] if sorts().contains(&sort) => of_sort(sort).collect(),
-        [b'[', sort, b']'] if sorts().contains(&sort) => {
-            pool(sort).iter().map(|operand| format!("[{operand}, 1]")).collect()
-        }
-        _ => vec![item.into()],
-    };
-    // In a list of operators, `*` is one of them.
-    let is_operators = listed(text).any(|item| item == "+");
-    listed(text).flat_map(|item| if is_operators { vec![item.into()] } else { expand(item) }).collect()
-}
+static WRITTEN_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("probes.txt")));
+static FURTHER_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> =
+    LazyLock::new(|| sections(include_str!("further.txt")));
 
-/// Each way to fill the holes of `template`, the plainest first. `fillings` gives those of one hole.
-pub(super) fn filled(template: &'static str, most: usize, fillings: fn(&'static str) -> Vec<String>) -> Vec<String> {
-    let pieces: Vec<&str> = template.split(['‹', '›']).collect();
-    let holes: Vec<Vec<String>> = pieces.iter().copied().skip(1).step_by(2).map(fillings).collect();
-    let total: usize = holes.iter().map(Vec::len).product();
-    let stride = |position: usize| holes[..position].iter().map(Vec::len).product::<usize>();
-    let each_once =
-        (0..holes.len()).flat_map(|position| Vec::from_iter((0..holes[position].len()).map(|i| i * stride(position))));
-    let sample = (0..most.min(total)).map(|i| match total <= most {
-        true => i,
-        false => (fingerprint(&[&i.to_string()]) % total as u64) as usize,
-    });
-    let fill = |mut number: usize| {
-        let piece = |(i, piece): (usize, &&str)| match holes.get(i / 2).filter(|_| i % 2 == 1) {
-            Some(hole) => {
-                let operand = &hole[number % hole.len()];
-                number /= hole.len();
-                // A sign right after an operator is a matter of the grammar.
-                let is_bare = pieces[i - 1].starts_with(". ") && operand.starts_with('-') && operand.len() > 1;
-                if is_bare { format!("({operand})") } else { operand.clone() }
-            }
-            None => piece.to_string(),
-        };
-        pieces.iter().enumerate().map(piece).collect::<String>().replace('⏎', "\n").replace('␍', "\r")
-    };
-    let mut seen: HashSet<usize> = HashSet::new();
-    each_once.chain(sample).filter(|number| seen.insert(*number)).map(fill).collect()
-}
-
-/// The JSON text of an operand, if there is any.
-fn as_json(operand: &str) -> Option<String> {
-    if serde_json::from_str::<serde::de::IgnoredAny>(operand).is_ok() {
-        return Some(operand.into());
-    }
-    let run = Program::new(operand).and_then(|program| program.run(&Settings::jq(), Value::Null));
-    run.expect("an operand is a program").outputs.first().filter(|v| is_json(v)).map(json::compact)
-}
-
-/// The lines for one signature of a builtin.
-fn lines_for(name: &str, sorts: &[u8]) -> Vec<String> {
-    let sorts: Vec<u8> = sorts.iter().map(|sort| if *sort == b'=' { b'*' } else { *sort }).collect();
-    let (input, wanted) = (sorts[0], &sorts[1..sorts.len() - 1]);
-    let is_filter = |sort: u8| b"gqidpty".contains(&sort);
-    let called = |argument: &dyn Fn(usize, u8) -> String| {
-        let arguments: Vec<String> = wanted.iter().enumerate().map(|(i, sort)| argument(i, *sort)).collect();
-        let call = if wanted.is_empty() { name.into() } else { format!("{name}({})", arguments.join("; ")) };
-        if matches!(name, "repeat" | "while" | "_nwise") { format!("limit(5; {call})") } else { call }
-    };
-    let plain = |_: usize, sort: u8| pool(sort)[0].to_string();
-    let two = |_: usize, sort: u8| format!("({}, {})", pool(sort)[0], pool(sort)[1]);
-    let few = pool(input).iter().take(4).copied().collect::<Vec<_>>().join(" ¦ ");
-    // A mathematical function of several numbers ignores its input, so that can carry the first of them.
-    let each =
-        |i: usize, sort: u8| if i == 0 && input == b'n' { ".".into() } else { format!("‹{}›", sort as char) };
-    let (usual, path) =
-        (called(&plain), called(&|i, sort| if b"gd".contains(&sort) { ".[]?".into() } else { plain(i, sort) }));
-    let inputs = if input == b'*' && wanted.len() > 1 {
-        "null ¦ [1,2] ¦ 1 ¦ {\"a\":1}".into()
-    } else {
-        format!("‹{}›", input as char)
-    };
-    let mut lines = vec![
-        format!("{} ⇐ {inputs}", called(&each)),
-        format!("‹{usual} ¦ try {usual} catch .› ⇐ ‹*›"),
-        format!("{} ⇐ {few}", called(&two)),
-        format!("!‹path({path}) ¦ {path} |= [.]› ⇐ {few}"),
-    ];
-    for (at, sort) in wanted.iter().enumerate() {
-        let with = |hole: String| called(&|i, sort| if i == at { hole.clone() } else { plain(i, sort) });
-        lines.push(format!("{} ⇐ {few}", with(format!("‹empty ¦ error(\"e\") ¦ . ¦ {}›", two(at, *sort)))));
-        if !is_filter(*sort) {
-            lines.push(format!("{} ⇐ {few}", with("‹*›".into())));
-            lines.push(format!("try {} catch . ⇐ {}", with("‹null ¦ -1 ¦ \"a\" ¦ [{}]›".into()), pool(input)[0]));
+/// The signatures that probes are derived from. A builtin whose result depends on the outside world has none.
+static PROBED_SIGNATURES: LazyLock<BTreeMap<Feature, Vec<Signature>>> = LazyLock::new(|| {
+    let mut by_feature: BTreeMap<Feature, Vec<Signature>> = BTreeMap::new();
+    for signature in signatures::of_jq_1_8() {
+        let feature = Feature::from(format!("{}/{}", signature.name, signature.arity()).as_str());
+        let depends_on_world = feature.group() == "The world" || comparable_part(signature.name).is_some();
+        if !depends_on_world {
+            by_feature.entry(feature).or_default().push(signature);
         }
     }
-    lines
-}
-
-/// The lines of a file of probes, under each feature that they are for.
-pub(super) fn sections(text: &str) -> BTreeMap<Feature, Vec<String>> {
-    let mut all: BTreeMap<Feature, Vec<String>> = BTreeMap::new();
-    let mut features: Vec<Feature> = Vec::new();
-    for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with("# ")) {
-        let names = line.strip_prefix('[').and_then(|line| line.strip_suffix(']'));
-        if let Some(names) = names.filter(|_| !line.contains(['⇐', '‹'])) {
-            features = names.split(' ').map(Feature::from).collect();
-            continue;
-        }
-        for feature in &features {
-            let name = feature.as_builtin().map_or(feature.name(), |(name, _)| name);
-            all.entry(feature.clone()).or_default().push(line.replace('◊', name));
-        }
-    }
-    all
-}
-
-static FURTHER: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("further.txt")));
-
-static LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| {
-    let mut all: BTreeMap<Feature, Vec<String>> = BTreeMap::new();
-    for (name, sorts) in signatures(true) {
-        let feature = Feature::from(&*format!("{name}/{}", sorts.len() - 2));
-        if feature.group() != "The world" && shared_part(name).is_none() {
-            all.entry(feature).or_default().extend(lines_for(name, &sorts));
-        }
-    }
-    for (feature, lines) in sections(include_str!("probes.txt")) {
-        all.entry(feature).or_default().extend(lines);
-    }
-    all
+    by_feature
 });
 
-/// The features of the jq with these `settings`, the everyday ones first. `more` are probed elsewhere.
-pub(crate) fn features_under(settings: &Settings, more: impl Iterator<Item = &'static Feature>) -> Vec<Feature> {
-    let open = |filter: &str| Program::open(filter, Default::default());
-    let exists = |feature: &Feature| match feature.as_builtin() {
-        Some((name, 0)) => open(name).compiles(settings).is_ok(),
-        Some((name, arity)) => open(&format!("{name}({})", vec!["."; arity].join(";"))).compiles(settings).is_ok(),
-        None if feature.name().starts_with('@') => {
-            let run = open(&format!("(\"\", []) | {feature}?")).run(settings, Value::Null);
-            run.is_ok_and(|run| !run.outputs.is_empty())
-        }
-        None => true,
-    };
-    let listed: BTreeSet<&Feature> = LINES.keys().chain(FURTHER.keys()).chain(more).collect();
-    let mut all: Vec<Feature> = listed.into_iter().filter(|it| exists(it)).cloned().collect();
-    all.sort_by_key(Feature::rank);
-    all
+/// Returns the features that have probes and that exist in the jq with these `settings`, the most used first.
+///
+/// `probed_elsewhere` adds the features whose probes are not in this module.
+pub(crate) fn features_under(
+    settings: &Settings,
+    probed_elsewhere: impl Iterator<Item = &'static Feature>,
+) -> Vec<Feature> {
+    let mut probed: BTreeSet<&Feature> = probed_elsewhere.collect();
+    probed.extend(PROBED_SIGNATURES.keys());
+    probed.extend(WRITTEN_LINES.keys());
+    probed.extend(FURTHER_LINES.keys());
+
+    let mut features: Vec<Feature> = probed.into_iter().filter(|feature| exists(feature, settings)).cloned().collect();
+    features.sort_by_key(Feature::rank);
+    features
 }
 
+/// Whether the jq with these `settings` has `feature`. Only builtins and formats can be missing.
+fn exists(feature: &Feature, settings: &Settings) -> bool {
+    if let Some((name, arity)) = feature.as_builtin() {
+        let call = if arity == 0 { name.to_string() } else { format!("{name}({})", vec!["."; arity].join(";")) };
+        return Program::open(&call, Default::default()).compiles(settings).is_ok();
+    }
+    let is_format = feature.name().starts_with('@');
+    if is_format {
+        // An unknown format compiles, and fails when it runs. Every known format accepts a string or an array.
+        let program = Program::open(&format!("(\"\", []) | {feature}?"), Default::default());
+        return program.run(settings, Value::Null).is_ok_and(|outcome| !outcome.outputs.is_empty());
+    }
+    true
+}
+
+/// Returns the probes of `feature` that follow from its signatures, and then those in `probes.txt`.
 pub(crate) fn probes_of(feature: &Feature) -> Vec<Probe> {
-    probes_in(LINES.get(feature).map_or(&[], Vec::as_slice))
+    let mut lines: Vec<ProbeLine> = Vec::new();
+    if let Some(signatures) = PROBED_SIGNATURES.get(feature) {
+        lines.extend(signatures.iter().flat_map(lines_for));
+    }
+    lines.extend(lines_in(&WRITTEN_LINES, feature));
+    lines.iter().flat_map(probes_of_line).collect()
 }
 
+/// Returns the probes of `feature` that are in `further.txt`.
 pub(crate) fn further_probes_of(feature: &Feature) -> Vec<Probe> {
-    probes_in(FURTHER.get(feature).map_or(&[], Vec::as_slice))
+    lines_in(&FURTHER_LINES, feature).iter().flat_map(probes_of_line).collect()
 }
 
-fn probes_in(lines: &'static [String]) -> Vec<Probe> {
-    thread_local!(static AS_JSON: std::cell::RefCell<HashMap<String, Option<String>>> = Default::default());
-    let known = |operand: &String| {
-        AS_JSON.with_borrow_mut(|known| known.entry(operand.clone()).or_insert_with(|| as_json(operand)).clone())
-    };
-    let mut all: Vec<Probe> = Vec::new();
-    for line in lines {
-        let (template, inputs) = line.trim_start_matches('!').split_once(" ⇐ ").unwrap_or((line, "null"));
-        let inputs = operands(inputs, true);
-        let texts: Vec<String> = inputs.iter().filter_map(known).collect();
-        let most = MAX_FILTERS_OF_A_LINE.min(MAX_CASES_OF_A_LINE / inputs.len());
-        for filter in filled(template, most, |hole| operands(hole, false)) {
-            let further = if reads_inputs(&filter) { ["2", "30", "400"].map(String::from).into() } else { Vec::new() };
-            // NaN and the infinities are no inputs, so a filter makes them.
-            let made = inputs.iter().filter(|input| known(input).is_none());
-            let made = made.map(|input| (format!("{input} | {filter}"), vec!["null".into()]));
-            for (filter, inputs) in [(filter.clone(), texts.clone())].into_iter().chain(made) {
-                let trial = Trial { filter, inputs, further: further.clone(), call: None };
-                all.push(Probe { trial, is_about_paths: line.starts_with('!') });
-            }
+fn lines_in(file: &BTreeMap<Feature, Vec<String>>, feature: &Feature) -> Vec<ProbeLine> {
+    let Some(lines) = file.get(feature) else { return Vec::new() };
+    lines.iter().map(|line| ProbeLine::parse(line)).collect()
+}
+
+fn probes_of_line(line: &ProbeLine) -> Vec<Probe> {
+    let mut json_inputs: Vec<String> = Vec::new();
+    let mut inputs_beyond_json: Vec<&str> = Vec::new();
+    for input in &line.inputs {
+        match cached_json_text(input) {
+            Some(text) => json_inputs.push(text),
+            None => inputs_beyond_json.push(input),
         }
     }
-    all
+
+    let sample_size = MAX_SAMPLED_FILTERS.min(MAX_SAMPLED_CASES / line.inputs.len());
+    let mut probes: Vec<Probe> = Vec::new();
+    for filter in line.filters.texts(sample_size) {
+        let further = if reads_inputs(&filter) { to_strings(FURTHER_INPUTS) } else { Vec::new() };
+        let probe = |filter: String, inputs: Vec<String>| Probe {
+            trial: Trial { filter, inputs, further: further.clone(), call: None },
+            is_about_paths: line.is_about_paths,
+        };
+        probes.push(probe(filter.clone(), json_inputs.clone()));
+        // JSON cannot write NaN or the infinities, so the filter computes such an input itself.
+        for input in &inputs_beyond_json {
+            probes.push(probe(format!("{input} | {filter}"), vec!["null".into()]));
+        }
+    }
+    probes
+}
+
+/// Returns the [`json_text`] of `operand`. Many lines share their inputs, so each is computed only once in a thread.
+fn cached_json_text(operand: &str) -> Option<String> {
+    thread_local!(static CACHE: RefCell<HashMap<String, Option<String>>> = RefCell::default());
+    CACHE.with_borrow_mut(|cache| cache.entry(operand.into()).or_insert_with(|| json_text(operand)).clone())
+}
+
+/// Returns the value of `operand` as JSON text, or `None` if JSON cannot write that value.
+fn json_text(operand: &str) -> Option<String> {
+    let is_json_already = serde_json::from_str::<serde::de::IgnoredAny>(operand).is_ok();
+    if is_json_already {
+        return Some(operand.into());
+    }
+    let outcome = Program::new(operand).and_then(|program| program.run(&Settings::jq(), Value::Null));
+    let outputs = outcome.expect("an operand is a program").outputs;
+    outputs.first().filter(|value| is_json(value)).map(json::compact)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_operand_becomes_json_if_it_can() {
+        for (operand, expected) in [("1.10", Some("1.10")), ("[range(2)]", Some("[0,1]")), ("[nan]", None)] {
+            assert_eq!(json_text(operand).as_deref(), expected);
+        }
+    }
+
+    #[test]
+    fn an_input_beyond_json_moves_into_the_filter() {
+        let probes = probes_of_line(&ProbeLine::parse("floor ⇐ 1 ¦ nan ¦ 2"));
+        let [plain, computed] = &probes[..] else { panic!("expected two probes") };
+        assert_eq!(plain.trial.filter, "floor");
+        assert_eq!(plain.trial.inputs, ["1", "2"]);
+        assert_eq!(computed.trial.filter, "nan | floor");
+        assert_eq!(computed.trial.inputs, ["null"]);
+    }
 }

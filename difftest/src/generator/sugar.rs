@@ -1,154 +1,110 @@
-//! Random uses of the syntax that footnote 5 reduces to the paper's.
+//! Makes random uses of jq's syntactic sugar: the syntax that footnote 5 of the paper reduces to the paper's subset.
 
-use super::values::{Kind, string_term};
-use super::{Generator, Made};
+use super::random::{Drawn, Generator};
+use super::values::{Kind, any_string, string_term};
 use crate::case::semantics::Semantics;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
-use jqsem_spec::syntax::operators::Fold;
 
-/// The last is new in jq 1.8.
-const FORMATS: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d", "urid"];
+const FORMATS: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d"];
+const FORMATS_OF_JQ_1_8: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d", "urid"];
+
+/// The numbers of subterms of `if a then b end`, of the same with one `elif`, and of that with an `else` too.
+const SUBTERM_COUNTS_OF_IF: [usize; 3] = [2, 4, 5];
 
 impl Generator<'_, '_> {
-    pub(super) fn format(&mut self) -> &'static str {
-        self.pick(&FORMATS[..FORMATS.len() - usize::from(self.jq != Semantics::Jq18)])
-    }
-
-    pub(super) fn sugar(&mut self, v: &Value, size: usize) -> Made {
-        match self.below(17) {
-            16 => self.full_idiom(v, size),
-            0..=1 => self.definition(v, size, Self::filter),
-            2..=3 => self.branches(v, size),
-            4..=5 => (self.interpolation(v, size), "a".into()),
-            6 => (Term::leaf(Form::Format(self.format().into())), "a".into()),
-            7..=8 => self.shorthands(v, size),
-            9..=11 => self.destructuring(v, size),
-            12..=14 => self.pattern_fold(v, size),
-            _ if self.chance(4) => (Term::leaf(Form::Location), self.value_of(Kind::Object, 1)),
-            _ => self.defining_idiom(v, size),
+    /// Makes a filter whose root lies outside the paper's subset.
+    pub(super) fn sugar(&mut self, input: &Value, size: usize) -> Drawn {
+        match self.dice.below(17) {
+            0..=1 => self.definition(input, size, Self::filter),
+            2..=3 => self.if_with_elif_or_without_else(input, size),
+            4..=5 => Drawn { term: self.interpolation(input, size), sample: any_string() },
+            6 => Drawn { term: Term::leaf(Form::Format(self.format_name().into())), sample: any_string() },
+            7..=8 => self.object_with_shorthands(input, size),
+            9..=11 => self.destructuring(input, size),
+            12..=14 => self.destructuring_fold(input, size),
+            15 => self.location_or_defining_idiom(input, size),
+            _ => self.full_idiom(input, size),
         }
     }
 
-    /// `if` with `elif`, or without `else`.
-    fn branches(&mut self, v: &Value, size: usize) -> Made {
-        let count = self.pick(&[2, 4, 5]);
-        let part = |i: usize| {
-            if i.is_multiple_of(2) && i + 1 < count {
-                self.predicate(v, size / count)
-            } else {
-                self.filter(v, size / count).0
-            }
-        };
-        (Term::new(Form::If, (0..count).map(part).collect::<Vec<_>>()), v.clone())
+    /// Draws the name of a format, without its `@`.
+    pub(super) fn format_name(&mut self) -> &'static str {
+        let formats = if self.jq == Semantics::Jq18 { FORMATS_OF_JQ_1_8 } else { FORMATS };
+        self.dice.pick(formats)
     }
 
-    fn interpolation(&mut self, v: &Value, size: usize) -> Term {
-        let count = self.pick(&[3, 3, 5]);
-        let format = self.chance(5).then(|| self.format().into());
-        let piece = |i: usize| {
-            if i.is_multiple_of(2) { string_term(self.string()) } else { self.filter(v, size * 2 / count).0 }
-        };
-        Term::new(Form::Interpolation(format), (0..count).map(piece).collect::<Vec<_>>())
-    }
-
-    fn shorthands(&mut self, v: &Value, size: usize) -> Made {
-        let indexable = matches!(v, Value::Object(_)) || self.chance(2);
-        let mut entries: Vec<Term> = Vec::new();
-        for _ in 0..=self.below(2) {
-            let parts = match self.below(6) {
-                0..=1 if indexable => vec![string_term(self.key())],
-                2 if indexable => vec![self.interpolation(v, size / 2)],
-                3..=4 if !self.variables.is_empty() => {
-                    [self.variable().0].into_iter().chain(self.chance(4).then(|| self.leaf(v).0)).collect()
-                }
-                _ => vec![self.interpolation(v, size / 3), self.filter(v, size / 3).0],
-            };
-            entries.push(Term::new(Form::Entry, parts));
-        }
-        (Term::new(Form::Object, entries), self.value_of(Kind::Object, 1))
-    }
-
-    fn binder(&mut self, name: &'static str, sample: Value) -> Term {
-        self.variables.push((name, sample));
-        Term::leaf(Form::Binder(name.into()))
-    }
-
-    /// A pattern for values like `sample`. It brings its variables into scope.
-    fn pattern(&mut self, sample: &Value, depth: usize) -> Term {
-        let other;
-        let sample = if depth > 0 && self.chance(2) {
-            other = self.value(1);
-            &other
+    fn location_or_defining_idiom(&mut self, input: &Value, size: usize) -> Drawn {
+        if self.dice.chance_in_16(4) {
+            Drawn { term: Term::leaf(Form::Location), sample: self.shallow_value_of_kind(Kind::Object) }
         } else {
-            sample
-        };
-        let count = 1 + self.below(2);
-        match sample {
-            Value::Array(items) if depth > 0 => {
-                let part = |i: usize| self.pattern(items.get(i).unwrap_or(&Value::Null), depth - 1);
-                Term::new(Form::ArrayPattern, (0..count).map(part).collect::<Vec<_>>())
-            }
-            Value::Object(entries) if depth > 0 => {
-                let entry = |_| {
-                    let name = self.pick(&["a", "b", "c"]);
-                    let item = entries.get(name).cloned().unwrap_or(Value::Null);
-                    let key = match self.below(8) {
-                        0..=1 => return Term::new(Form::Entry, [self.binder(name, item)]),
-                        2 => self.binder(name, item.clone()),
-                        3 => {
-                            // A key cannot see the variables of its own pattern.
-                            let scope = std::mem::take(&mut self.variables);
-                            let key = self.computed_key(sample, 3);
-                            self.variables = scope;
-                            key
-                        }
-                        _ => string_term(name),
-                    };
-                    Term::new(Form::Entry, [key, self.pattern(&item, depth - 1)])
-                };
-                Term::new(Form::ObjectPattern, (0..count).map(entry).collect::<Vec<_>>())
-            }
-            _ => {
-                let name = self.pick(&["x", "y", "z"]);
-                self.binder(name, sample.clone())
-            }
+            self.defining_idiom(input, size)
         }
     }
 
-    /// Runs `make` in the scope of a new pattern, or of several joined by `?//`.
-    fn with_pattern<T>(&mut self, sample: &Value, make: impl FnOnce(&mut Self) -> T) -> (Term, T) {
-        let outer = self.variables.len();
-        let mut patterns = vec![self.pattern(sample, 2)];
-        while patterns.len() < 3 && self.chance(4) {
-            let other = self.value(1);
-            let position = self.below(patterns.len() + 1);
-            patterns.insert(position, self.pattern(&other, 1));
+    fn if_with_elif_or_without_else(&mut self, input: &Value, size: usize) -> Drawn {
+        let subterm_count = self.dice.pick(&SUBTERM_COUNTS_OF_IF);
+        let subterm_size = size / subterm_count;
+        let mut subterms: Vec<Term> = Vec::with_capacity(subterm_count);
+        for _ in 0..subterm_count / 2 {
+            subterms.push(self.condition(input, subterm_size));
+            subterms.push(self.filter(input, subterm_size).term);
         }
-        let made = make(self);
-        self.variables.truncate(outer);
-        (if patterns.len() == 1 { patterns.remove(0) } else { Term::new(Form::Alternatives, patterns) }, made)
+        let has_else = subterm_count % 2 == 1;
+        if has_else {
+            subterms.push(self.filter(input, subterm_size).term);
+        }
+        Drawn::like(Term::new(Form::If, subterms), input)
     }
 
-    fn destructuring(&mut self, v: &Value, size: usize) -> Made {
-        let [left, right] = self.split(size);
-        let kind = self.pick(&[Kind::Array, Kind::Object]);
-        let (f, whole) = self.typed(kind, v, left);
-        let (pattern, (g, sample)) = self.with_pattern(&whole, |g| g.filter(v, right));
-        (Term::new(Form::Bind, [f, pattern, g]), sample)
+    /// Makes a string with filters in it, such as `"a\(f)b"` or `@json "a\(f)b\(g)c"`.
+    fn interpolation(&mut self, input: &Value, size: usize) -> Term {
+        let filter_count = self.dice.pick(&[1, 1, 2]);
+        let format = if self.dice.chance_in_16(5) { Some(self.format_name().into()) } else { None };
+        // Texts and filters alternate, with a text at each end. Only the filters need a share of the size.
+        let piece_count = 2 * filter_count + 1;
+        let filter_size = size * 2 / piece_count;
+        let mut pieces: Vec<Term> = Vec::with_capacity(piece_count);
+        pieces.push(string_term(self.string()));
+        for _ in 0..filter_count {
+            pieces.push(self.filter(input, filter_size).term);
+            pieces.push(string_term(self.string()));
+        }
+        Term::new(Form::Interpolation(format), pieces)
     }
 
-    fn pattern_fold(&mut self, v: &Value, size: usize) -> Made {
-        let [first, second, third, fourth] = self.split(size);
-        let ((xs, item), (init, state)) = (self.source(v, first), self.filter(v, second));
-        let fold = self.pick(&[Fold::Foreach, Fold::Foreach, Fold::Reduce]);
-        let (pattern, (update, extract)) = self.with_pattern(&item, |g| {
-            let update = g.typed(Kind::of(&state), &state, third).0;
-            (update, (fold == Fold::Foreach).then(|| g.filter(&state, fourth)))
-        });
-        let sample = extract.as_ref().map_or(state, |(_, sample)| sample.clone());
-        let children: Vec<Term> =
-            [xs, pattern, init, update].into_iter().chain(extract.map(|(term, _)| term)).collect();
-        (Term::new(Form::Fold(fold), children), sample)
+    /// Makes an object with one or two entries that the paper's subset cannot write, such as `{a, $x}`.
+    fn object_with_shorthands(&mut self, input: &Value, size: usize) -> Drawn {
+        // `{a}` indexes the input, which fails for most values that are not objects.
+        let may_index_input = matches!(input, Value::Object(_)) || self.dice.chance_in_16(2);
+        let entry_count = 1 + self.dice.below(2);
+        let mut entries: Vec<Term> = Vec::new();
+        for _ in 0..entry_count {
+            let entry = match self.dice.below(6) {
+                0..=1 if may_index_input => Term::new(Form::Entry, [string_term(self.key())]),
+                2 if may_index_input => Term::new(Form::Entry, [self.interpolation(input, size / 2)]),
+                3..=4 if !self.variables.is_empty() => self.entry_with_variable(input),
+                _ => self.entry_with_interpolated_key(input, size),
+            };
+            entries.push(entry);
+        }
+        Drawn { term: Term::new(Form::Object, entries), sample: self.shallow_value_of_kind(Kind::Object) }
+    }
+
+    /// Makes the entry `$x` or `$x: f`.
+    fn entry_with_variable(&mut self, input: &Value) -> Term {
+        let variable = self.variable().term;
+        if self.dice.chance_in_16(4) {
+            Term::new(Form::Entry, [variable, self.leaf(input).term])
+        } else {
+            Term::new(Form::Entry, [variable])
+        }
+    }
+
+    /// Makes the entry `"a\(f)": g`.
+    fn entry_with_interpolated_key(&mut self, input: &Value, size: usize) -> Term {
+        let key = self.interpolation(input, size / 3);
+        let value = self.filter(input, size / 3);
+        Term::new(Form::Entry, [key, value.term])
     }
 }

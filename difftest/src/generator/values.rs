@@ -1,13 +1,17 @@
-//! Random values: as inputs, and as literals in filters.
+//! Makes random values, and the literals that write them in a filter.
+//!
+//! Numbers, strings and keys come from short lists, so that two of them are often equal.
 
-use super::{Generator, Made};
+use super::random::{Drawn, Generator};
 use crate::case::terms::call;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Value, json};
 use jqsem_spec::Text;
+use jqsem_spec::syntax::operators::Complex;
 
 const NUMBERS: &[&str] = &["0", "1", "2", "3", "1", "2", "5", "7", "10", "-1", "-2", "4"];
-const ODD_NUMBERS: &[&str] = &[
+/// Fractions, unusual spellings, and numbers at the limits of integers and doubles.
+const AWKWARD_NUMBERS: &[&str] = &[
     "0.5",
     "1.5",
     "-0.5",
@@ -37,7 +41,8 @@ const ODD_NUMBERS: &[&str] = &[
     "1e-1000000000",
 ];
 const STRINGS: &[&str] = &["a", "b", "ab", "", "c", "abc", "a,b", "ba", "1", "abab"];
-const ODD_STRINGS: &[&str] = &[
+/// Strings that are not ASCII, need escapes, look like other data, or are too long for an error message to quote whole.
+const AWKWARD_STRINGS: &[&str] = &[
     "é",
     "😀",
     "a😀b",
@@ -59,6 +64,21 @@ const ODD_STRINGS: &[&str] = &[
 ];
 const KEYS: &[&str] = &["a", "b", "c", "a", "b", "d"];
 
+const SCALAR_KINDS: &[Kind] = {
+    use Kind::*;
+    &[Number, Number, Number, Number, String, String, Null, Bool]
+};
+const ALL_KINDS: &[Kind] = {
+    use Kind::*;
+    &[Number, Number, Number, Number, String, String, Null, Bool, Array, Array, Array, Object, Object]
+};
+
+/// The lengths of a container that holds only scalars.
+const SHALLOW_LENGTHS: &[usize] = &[1, 2, 2, 0];
+/// The lengths of a container that may hold containers.
+const NESTED_LENGTHS: &[usize] = &[2, 1, 3, 2, 3, 4, 2, 0];
+
+/// One of the six types of JSON.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {
     Null,
@@ -70,8 +90,8 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    pub fn of(v: &Value) -> Kind {
-        match v {
+    pub fn of(value: &Value) -> Kind {
+        match value {
             Value::Bool(_) => Kind::Bool,
             Value::Number(_) => Kind::Number,
             Value::String(_) => Kind::String,
@@ -82,6 +102,17 @@ impl Kind {
     }
 }
 
+/// Whether `value` is an array or an object.
+pub(super) fn is_container(value: &Value) -> bool {
+    matches!(value, Value::Array(_) | Value::Object(_))
+}
+
+/// Returns the sample for a filter of which we know only that it yields strings.
+pub(super) fn any_string() -> Value {
+    "a".into()
+}
+
+/// Builds the literal for the number `text`. jq has no negative literals, so `-1` is the negation of `1`.
 pub(super) fn number_term(text: &str) -> Term {
     match text.strip_prefix('-') {
         Some(magnitude) => Term::new(Form::Negate, [number_term(magnitude)]),
@@ -94,120 +125,125 @@ pub(super) fn string_term(text: &str) -> Term {
 }
 
 impl Generator<'_, '_> {
+    /// Draws a number as JSON text, since its spelling matters too.
     pub(super) fn number_text(&mut self) -> &'static str {
-        let pool = if self.chance(self.oddity) { ODD_NUMBERS } else { NUMBERS };
-        self.pick(pool)
+        let numbers = if self.dice.chance_in_16(self.awkwardness) { AWKWARD_NUMBERS } else { NUMBERS };
+        self.dice.pick(numbers)
     }
 
     pub(super) fn string(&mut self) -> &'static str {
-        let pool = if self.chance(self.oddity) { ODD_STRINGS } else { STRINGS };
-        self.pick(pool)
+        let strings = if self.dice.chance_in_16(self.awkwardness) { AWKWARD_STRINGS } else { STRINGS };
+        self.dice.pick(strings)
     }
 
+    /// Draws a key for an object.
     pub(super) fn key(&mut self) -> &'static str {
-        if self.chance(self.oddity / 2) { self.string() } else { self.pick(KEYS) }
+        if self.dice.chance_in_16(self.awkwardness / 2) { self.string() } else { self.dice.pick(KEYS) }
     }
 
-    pub(super) fn kind(&mut self, depth: usize) -> Kind {
-        use Kind::*;
-        let kinds = [Number, Number, Number, Number, String, String, Null, Bool, Array, Array, Array, Object, Object];
-        self.pick(&kinds[..if depth == 0 { 8 } else { kinds.len() }])
+    pub(super) fn any_kind(&mut self) -> Kind {
+        self.dice.pick(ALL_KINDS)
     }
 
-    pub(super) fn input(&mut self) -> Value {
-        let kind = if self.chance(11) { self.pick(&[Kind::Array, Kind::Object]) } else { self.kind(2) };
-        self.value_of(kind, 2)
+    /// Draws the kind of a value in which containers nest at most `depth` deep.
+    fn kind_within(&mut self, depth: usize) -> Kind {
+        if depth == 0 { self.dice.pick(SCALAR_KINDS) } else { self.any_kind() }
     }
 
-    pub(super) fn value(&mut self, depth: usize) -> Value {
-        let kind = self.kind(depth);
-        self.value_of(kind, depth)
+    pub(super) fn scalar(&mut self) -> Value {
+        self.value(0)
     }
 
-    pub(super) fn value_of(&mut self, kind: Kind, depth: usize) -> Value {
-        let inner = depth.saturating_sub(1);
-        let length = |this: &mut Self| this.pick(if depth > 1 { &[2, 1, 3, 2, 3, 4, 2, 0][..] } else { &[1, 2, 2, 0] });
+    /// Draws a scalar, or a container of scalars.
+    pub(super) fn shallow_value(&mut self) -> Value {
+        self.value(1)
+    }
+
+    /// Draws a value of `kind`. If that is a container, it holds only scalars.
+    pub(super) fn shallow_value_of_kind(&mut self, kind: Kind) -> Value {
+        self.value_of_kind(kind, 1)
+    }
+
+    /// Draws a value in which containers nest at most `depth` deep.
+    fn value(&mut self, depth: usize) -> Value {
+        let kind = self.kind_within(depth);
+        self.value_of_kind(kind, depth)
+    }
+
+    /// Draws a value of `kind` in which containers nest at most `depth` deep.
+    pub(super) fn value_of_kind(&mut self, kind: Kind, depth: usize) -> Value {
         match kind {
             Kind::Null => Value::Null,
-            Kind::Bool => self.chance(8).into(),
+            Kind::Bool => self.dice.chance_in_16(8).into(),
             Kind::Number => json::parse(self.number_text(), 1).unwrap_or(Value::Null),
             Kind::String => self.string().into(),
-            Kind::Array if self.chance(10) => {
-                let shared = self.kind(inner);
-                (0..length(self)).map(|_| self.value_of(shared, inner)).collect()
-            }
-            Kind::Array => (0..length(self)).map(|_| self.value(inner)).collect(),
-            Kind::Object => (0..length(self)).map(|_| (Text::from(self.key()), self.value(inner))).collect(),
+            Kind::Array => self.array_value(depth.saturating_sub(1)),
+            Kind::Object => self.object_value(depth.saturating_sub(1)),
         }
     }
 
-    /// The JSON text of a value like `sample`. With each step of `distance`, more of its parts change in shape.
-    pub(super) fn variant(&mut self, sample: &Value, distance: usize) -> String {
-        let mut out = String::with_capacity(48);
-        self.write_variant(&mut out, sample, distance);
-        out
+    /// Draws the length of a container whose items nest at most `item_depth` deep.
+    fn container_length(&mut self, item_depth: usize) -> usize {
+        self.dice.pick(if item_depth == 0 { SHALLOW_LENGTHS } else { NESTED_LENGTHS })
     }
 
-    fn write_variant(&mut self, out: &mut String, sample: &Value, distance: usize) {
-        let reshapes = distance > 1 && self.chance(distance - 1);
-        match sample {
-            _ if distance == 0 => json::write_compact(out, sample),
-            _ if reshapes && self.chance(8) => json::write_compact(out, &self.value(1)),
-            Value::Bool(_) => out.push_str(self.pick(&["false", "true"])),
-            Value::Number(_) => out.push_str(self.number_text()),
-            Value::String(_) => json::write_string(out, self.string()),
-            Value::Array(items) => {
-                out.push('[');
-                let length = if reshapes && !items.is_empty() { self.below(items.len() + 3) } else { items.len() };
-                for (i, item) in items.iter().cycle().take(length).enumerate() {
-                    out.push_str(if i == 0 { "" } else { "," });
-                    self.write_variant(out, item, distance);
-                }
-                out.push(']');
-            }
-            Value::Object(entries) => {
-                let mut entries = entries.entries();
-                if distance > 1 && self.chance(6) {
-                    entries.reverse();
-                }
-                out.push('{');
-                for (i, (key, item)) in entries.into_iter().skip(usize::from(reshapes)).enumerate() {
-                    out.push_str(if i == 0 { "" } else { "," });
-                    json::write_string(out, key);
-                    out.push(':');
-                    self.write_variant(out, item, distance);
-                }
-                out.push('}');
-            }
-            _ => out.push_str("null"),
+    /// Draws an array. Its items mostly share one kind, so that a filter that suits the first item suits them all.
+    fn array_value(&mut self, item_depth: usize) -> Value {
+        if self.dice.chance_in_16(10) {
+            let shared_kind = self.kind_within(item_depth);
+            let length = self.container_length(item_depth);
+            return (0..length).map(|_| self.value_of_kind(shared_kind, item_depth)).collect();
         }
+        let length = self.container_length(item_depth);
+        (0..length).map(|_| self.value(item_depth)).collect()
     }
 
-    pub(super) fn literal_of(&mut self, kind: Kind) -> Made {
-        let value = self.value_of(kind, 1);
-        (self.written(&value), value)
+    fn object_value(&mut self, item_depth: usize) -> Value {
+        let length = self.container_length(item_depth);
+        (0..length).map(|_| (Text::from(self.key()), self.value(item_depth))).collect()
     }
 
-    pub(super) fn literal(&mut self, depth: usize) -> Made {
-        let kind = self.kind(depth);
-        self.literal_of(kind)
+    /// Makes the literal of a scalar, or of a container of scalars.
+    pub(super) fn literal(&mut self) -> Drawn {
+        let value = self.shallow_value();
+        self.literal_for(value)
     }
 
-    /// The filter that writes `v` down.
-    pub(super) fn written(&self, v: &Value) -> Term {
-        match v {
-            Value::Number(_) => number_term(&json::compact(v)),
+    pub(super) fn scalar_literal(&mut self) -> Drawn {
+        let value = self.scalar();
+        self.literal_for(value)
+    }
+
+    pub(super) fn literal_of_kind(&mut self, kind: Kind) -> Drawn {
+        let value = self.shallow_value_of_kind(kind);
+        self.literal_for(value)
+    }
+
+    /// Builds the literal that yields `value`.
+    pub(super) fn literal_for(&self, value: Value) -> Drawn {
+        Drawn { term: self.literal_term(&value), sample: value }
+    }
+
+    fn literal_term(&self, value: &Value) -> Term {
+        match value {
+            Value::Number(_) => number_term(&json::compact(value)),
             Value::String(text) => string_term(text),
             Value::Array(items) => {
-                let comma = |l: Term, r: Term| self.complex(l, super::Complex::Comma, r);
-                Term::new(Form::Array, Vec::from_iter(items.iter().map(|item| self.written(item)).reduce(comma)))
+                let items = items.iter().map(|item| self.literal_term(item));
+                match items.reduce(|earlier, item| self.complex(earlier, Complex::Comma, item)) {
+                    Some(joined_items) => Term::new(Form::Array, [joined_items]),
+                    None => Term::leaf(Form::Array),
+                }
             }
-            Value::Object(entries) => {
-                let entry =
-                    |(key, item): (&Text, &Value)| Term::new(Form::Entry, [string_term(key), self.written(item)]);
-                Term::new(Form::Object, entries.entries().into_iter().map(entry).collect::<Vec<_>>())
+            Value::Object(object) => {
+                let mut entries: Vec<Term> = Vec::with_capacity(object.len());
+                for (key, item) in object.entries() {
+                    entries.push(Term::new(Form::Entry, [string_term(key), self.literal_term(item)]));
+                }
+                Term::new(Form::Object, entries)
             }
-            _ => call(&json::compact(v), []),
+            // In the syntax tree, `null`, `true` and `false` are calls.
+            _ => call(&json::compact(value), []),
         }
     }
 }

@@ -1,216 +1,253 @@
-//! Changes to a value, at one of its parts.
+//! Random mutations of a value, by which the input search makes a new input from an old one.
+//!
+//! [`Material::mutated`] picks one part of the value and replaces that part. Mostly the replacement is a small change
+//! that keeps the part's type, because such an input gets as far through a program as the old one did.
 
-use super::material::Material;
+use super::chance::Chance;
+use super::material::{Material, object_of};
+pub(crate) use super::shape::{Shape, all_left_open, with_gaps};
 use super::size::{MAX_INPUT_BYTES, MAX_INPUT_DEPTH};
 use crate::case::values::{items, parts, replaced, room_after};
 use fastrand::Rng;
-use jqsem_oracle::Value;
-use jqsem_spec::support::deep::grow;
+use jqsem_oracle::{Value, json};
+use jqsem_spec::{Array, Object, Text};
 use std::mem::discriminant;
 
-/// How closely inputs keep to the samples.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Shape {
-    Free,
-    /// The keys and the types of a sample. An array may have any number of items like any of the sample's.
-    Exact,
-    /// The same, but a key may be null or missing, unless it starts with `$` and so stands for a variable.
-    WithGaps,
-}
-
-impl Shape {
-    pub fn admits(self, sample: &Value, v: &Value) -> bool {
-        grow(|| match (sample, v) {
-            _ if self == Shape::Free => true,
-            (Value::Unspecified, _) => true,
-            (Value::Object(like), Value::Object(_)) if matches!(like.get(""), Some(Value::Unspecified)) => true,
-            (Value::Array(like), Value::Array(items)) => {
-                items.iter().all(|it| like.iter().take(200).any(|like| self.admits(like, it)))
-            }
-            (Value::Object(like), Value::Object(all)) => {
-                let fits = |(key, like): (&jqsem_spec::Text, &Value)| match all.get(key) {
-                    None | Some(Value::Null) if self == Shape::WithGaps && !key.starts_with('$') => true,
-                    item => item.is_some_and(|it| self.admits(like, it)),
-                };
-                all.entries().into_iter().all(|(key, _)| like.get(key).is_some())
-                    && like.entries().into_iter().all(fits)
-            }
-            _ => discriminant(sample) == discriminant(v),
-        })
-    }
-}
-
-/// `v` as a shape, given `all` the samples' values at its place. A container that is empty in all of them says nothing of
-/// its contents, so it admits any.
-fn left_open(v: &Value, all: &[&Value]) -> Value {
-    grow(|| match v {
-        Value::Array(own) => {
-            let arrays = all.iter().filter_map(|it| if let Value::Array(items) = it { Some(items) } else { None });
-            let items: Vec<&Value> = arrays.flat_map(|items| items.iter()).take(1000).collect();
-            if items.is_empty() {
-                return vec![Value::Unspecified].into();
-            }
-            own.iter().take(200).map(|item| left_open(item, &items)).collect()
-        }
-        Value::Object(own) => {
-            let objects = all.iter().filter_map(|it| if let Value::Object(object) = it { Some(object) } else { None });
-            let objects = Vec::from_iter(objects);
-            if own.is_empty() && objects.iter().all(|it| it.is_empty()) {
-                return Value::from_iter([("".into(), Value::Unspecified)]);
-            }
-            let at = |key: &str| Vec::from_iter(objects.iter().filter_map(|it| it.get(key)));
-            own.entries().into_iter().map(|(key, item)| (key.clone(), left_open(item, &at(key)))).collect()
-        }
-        _ => v.clone(),
-    })
-}
-
-/// Each of `samples`, [`left_open`].
-pub(crate) fn all_left_open(samples: &[Value]) -> Vec<Value> {
-    let all: Vec<&Value> = samples.iter().collect();
-    samples.iter().map(|sample| left_open(sample, &all)).collect()
-}
-
-/// `v` with one key missing or one array empty, in each of the first `most` ways.
-pub(crate) fn with_gaps(v: &Value, most: usize) -> Vec<Value> {
-    let gaps = |part: &Value| match part {
-        Value::Object(all) => {
-            let keys = all.entries().into_iter().map(|(key, _)| key).filter(|key| !key.starts_with('$'));
-            keys.map(|key| Value::Object(all.without(key))).collect()
-        }
-        Value::Array(items) if !items.is_empty() => vec![Vec::new().into()],
-        _ => Vec::new(),
-    };
-    parts(v)
-        .into_iter()
-        .flat_map(|part| gaps(part).into_iter().map(move |new| replaced(v, part, &new)))
-        .take(most)
-        .collect()
-}
-
-/// Numbers that a double does not hold, or does not print as they are written.
+/// Numbers that a double cannot hold exactly, or that a double does not print as they are written here.
 pub(crate) const WRITTEN_NUMBERS: [&str; 6] =
     ["9007199254740993", "9007199254740992", "-9007199254740993", "100000000000000000001", "1.0", "1.10"];
 
-fn written_number(rng: &mut Rng) -> Value {
-    jqsem_oracle::json::parse_strictly(WRITTEN_NUMBERS[rng.usize(..WRITTEN_NUMBERS.len())]).unwrap_or(Value::Null)
+/// Characters that take several bytes, need an escape, or may otherwise be treated specially.
+const SPECIAL_CHARACTERS: [char; 8] = ['é', '😀', ' ', 'É', '"', '\\', '\t', '0'];
+/// The most containers that one mutation wraps around a part.
+const MAX_ADDED_LEVELS: usize = 60;
+
+/// Draws one of the `candidates` that has the type of `model`. Returns null if there is none.
+fn one_of_same_type(candidates: &[&Value], model: &Value, rng: &mut Rng) -> Value {
+    let same_type: Vec<&Value> =
+        candidates.iter().copied().filter(|candidate| discriminant(*candidate) == discriminant(model)).collect();
+    rng.choice(same_type).cloned().unwrap_or(Value::Null)
+}
+
+/// Returns `text` in upper case, or in lower case if it is in upper case already.
+fn with_other_case(text: &str) -> String {
+    let upper = text.to_uppercase();
+    if upper == text { text.to_lowercase() } else { upper }
+}
+
+/// Says how the items of a resized container relate to its old items.
+#[derive(Clone, Copy, PartialEq)]
+enum Filling {
+    /// The old items are repeated as they are.
+    Repeated,
+    /// Each number is replaced by its position, and each repetition of another item is mutated.
+    Varied,
 }
 
 impl Material {
-    /// A container or a string with `length` parts, made from those of `v`.
-    pub(super) fn resized(&self, v: &Value, length: usize, rng: &mut Rng) -> Value {
-        let (varies, models) = (rng.bool(), items(v));
-        let mut room = Some(MAX_INPUT_BYTES);
-        let mut item = |i: usize, rng: &mut Rng| {
-            // Once the budget is spent, the rest are numbers.
-            let Some(left) = room else { return i.into() };
-            let item = match models.get(i % models.len().max(1)) {
-                Some(Value::Number(_)) | None if varies => i.into(),
-                Some(model) if varies && i >= models.len() => self.mutated(model, model, rng),
-                Some(model) => (*model).clone(),
-                None => 0.0.into(),
-            };
-            room = room_after(&item, left, MAX_INPUT_DEPTH);
-            if room.is_some() { item } else { i.into() }
+    /// Returns `value` with one of its parts replaced. The replacement may be a part of `donor`.
+    pub(super) fn mutated(&self, value: &Value, donor: &Value, rng: &mut Rng) -> Value {
+        let own_parts = parts(value);
+        let part = rng.pick(&own_parts);
+        let replacement = match rng.u8(0..32) {
+            0..=1 => self.value(rng, 2),
+            2..=4 => {
+                let scalar = self.scalar(rng);
+                rng.pick(&[Value::Null, false.into(), scalar])
+            }
+            5..=7 => one_of_same_type(&own_parts, part, rng),
+            8 => one_of_same_type(&parts(donor), part, rng),
+            9 => self.nested(part, rng, |inner| vec![inner].into()),
+            10 => {
+                let key = self.key(rng);
+                self.nested(part, rng, |inner| object_of(&key, inner))
+            }
+            _ => self.changed(part, rng),
         };
-        match v {
-            Value::String(text) => text.chars().chain(('a'..='z').cycle()).take(length).collect::<String>().into(),
-            Value::Object(all) => {
-                let keys =
-                    all.entries().into_iter().map(|(key, _)| key.clone()).chain((0..).map(|i| format!("k{i}").into()));
-                keys.take(length).enumerate().map(|(i, key)| (key, item(i, rng))).collect()
-            }
-            _ => (0..length).map(|i| item(i, rng)).collect(),
-        }
+        replaced(value, part, &replacement)
     }
 
-    fn changed_string(&self, text: &str, rng: &mut Rng) -> String {
-        let (more, mut characters): (String, Vec<char>) = (self.string(rng), text.chars().collect());
-        let at = rng.usize(..=characters.len());
-        match rng.u8(0..11) {
-            0 => return more,
-            1 => return more + text,
-            2 => return format!("{text}{more}"),
-            3 => return format!("{text}{more}{}", if rng.bool() { text.into() } else { self.string(rng) }),
-            4 => return if text.to_uppercase() == text { text.to_lowercase() } else { text.to_uppercase() },
-            5 => characters.truncate(at),
-            6 => drop(characters.drain(..at)),
-            7 => drop(characters.splice(at..at, more.chars())),
-            8 => characters.insert(at, ['é', '😀', ' ', 'É', '"', '\\', '\t', '0'][rng.usize(..8)]),
-            9 => return self.number(rng).to_string(),
-            _ => drop(characters.splice(at.saturating_sub(1)..at, [rng.alphanumeric()])),
+    /// Applies `wrap` to `value`, either once or about as often as a number in a program says.
+    fn nested(&self, value: &Value, rng: &mut Rng, wrap: impl Fn(Value) -> Value) -> Value {
+        let levels = if rng.bool() { 1 } else { self.count(rng).min(MAX_ADDED_LEVELS) };
+        let mut nested = value.clone();
+        for _ in 0..levels {
+            nested = wrap(nested);
         }
-        characters.into_iter().collect()
+        nested
     }
 
-    /// Another value of the type of `v`.
-    pub(super) fn changed(&self, v: &Value, rng: &mut Rng) -> Value {
-        match v {
+    /// Returns a value that is a small change from `value`, and of the same type. Null becomes any value.
+    pub(super) fn changed(&self, value: &Value, rng: &mut Rng) -> Value {
+        let has_length = matches!(value, Value::String(_) | Value::Array(_) | Value::Object(_));
+        if has_length && rng.one_in(10) {
+            let length = self.count(rng);
+            return self.resized(value, length, rng);
+        }
+        match value {
             Value::Bool(truth) => (!truth).into(),
-            Value::Number(_) if rng.u8(0..16) == 0 => written_number(rng),
-            Value::Number(n) => {
-                let (n, other) = (n.value, self.number(rng));
-                let all = [
-                    other,
-                    other,
-                    n + 1.0,
-                    n - 1.0,
-                    0.0 - n,
-                    n + 0.5,
-                    n * 2.0,
-                    n + other,
-                    n * other,
-                    rng.f64() * 10.0,
-                    0.0,
-                ];
-                Some(all[rng.usize(..all.len())]).filter(|n| n.is_finite()).map_or(0.0, |n| n + 0.0).into()
-            }
-            Value::String(_) | Value::Array(_) | Value::Object(_) if rng.u8(0..10) == 0 => {
-                self.resized(v, self.count(rng), rng)
-            }
+            Value::Number(number) => self.changed_number(number.value, rng),
             Value::String(text) => self.changed_string(text, rng).into(),
-            Value::Array(items) => {
-                let mut items: Vec<Value> = items.iter().cloned().collect();
-                let (at, some) = (rng.usize(..=items.len()), rng.choice(&items).cloned());
-                match (rng.u8(0..8), some) {
-                    (0 | 1, Some(_)) => drop(items.remove(at.saturating_sub(1))),
-                    (2, Some(item)) => items.insert(at, item),
-                    (3..6, Some(item)) => items.insert(at, self.mutated(&item, &item, rng)),
-                    (6, Some(_)) => rng.shuffle(&mut items),
-                    _ => items.insert(at, self.value(rng, 1)),
-                }
-                items.into()
-            }
-            Value::Object(all) => match (rng.u8(0..8), rng.choice(all.entries())) {
-                (0..3, Some((key, _))) => Value::Object(all.without(key)),
-                (3, Some((key, item))) => Value::Object(all.without(key).with(key.clone(), item.clone())),
-                (4, Some((_, item))) => Value::Object(all.with(self.key(rng).into(), item.clone())),
-                _ => Value::Object(all.with(self.key(rng).into(), self.value(rng, 1))),
-            },
+            Value::Array(items) => self.changed_array(items, rng),
+            Value::Object(object) => Value::Object(self.changed_object(object, rng)),
             _ => self.value(rng, 1),
         }
     }
 
-    /// `v` with one part changed, perhaps to a part of `other`.
-    pub(super) fn mutated(&self, v: &Value, other: &Value, rng: &mut Rng) -> Value {
-        let all = parts(v);
-        let part = all[rng.usize(..all.len())];
-        let alike = |from: Vec<&Value>, rng: &mut Rng| {
-            rng.choice(Vec::from_iter(from.into_iter().filter(|it| discriminant(*it) == discriminant(part)))).cloned()
-        };
-        let new = match rng.u8(0..32) {
-            0..2 => self.value(rng, 2),
-            2..5 => [Value::Null, false.into(), self.scalar(rng)][rng.usize(..3)].clone(),
-            5..8 => alike(parts(v), rng).unwrap_or(Value::Null),
-            8 => alike(parts(other), rng).unwrap_or(Value::Null),
-            9 => (0..if rng.bool() { 1 } else { self.count(rng).min(60) }).fold(part.clone(), |it, _| vec![it].into()),
-            10 => {
-                let key = self.key(rng);
-                (0..if rng.bool() { 1 } else { self.count(rng).min(60) })
-                    .fold(part.clone(), |it, _| [(key.as_str().into(), it)].into_iter().collect())
+    fn changed_number(&self, number: f64, rng: &mut Rng) -> Value {
+        if rng.one_in(16) {
+            return json::parse_strictly(rng.pick(&WRITTEN_NUMBERS)).unwrap_or(Value::Null);
+        }
+        let other = self.number(rng);
+        let fraction = rng.f64() * 10.0;
+        let changed = rng.pick(&[
+            other,
+            other,
+            number + 1.0,
+            number - 1.0,
+            -number,
+            number + 0.5,
+            number * 2.0,
+            number + other,
+            number * other,
+            fraction,
+            0.0,
+        ]);
+        // The search leaves out -0, and JSON cannot write an infinity.
+        let is_ordinary = changed.is_finite() && changed != 0.0;
+        Value::from(if is_ordinary { changed } else { 0.0 })
+    }
+
+    fn changed_string(&self, text: &str, rng: &mut Rng) -> String {
+        let other = self.string(rng);
+        let cut = rng.usize(..=text.chars().count());
+        let cut_offset = text.char_indices().nth(cut).map_or(text.len(), |(offset, _)| offset);
+        let (before, after) = text.split_at(cut_offset);
+        match rng.u8(0..11) {
+            0 => other,
+            1 => format!("{other}{text}"),
+            2 => format!("{text}{other}"),
+            3 => {
+                let ending = if rng.bool() { text.into() } else { self.string(rng) };
+                format!("{text}{other}{ending}")
             }
-            _ => self.changed(part, rng),
-        };
-        replaced(v, part, &new)
+            4 => with_other_case(text),
+            5 => before.into(),
+            6 => after.into(),
+            7 => format!("{before}{other}{after}"),
+            8 => format!("{before}{}{after}", rng.pick(&SPECIAL_CHARACTERS)),
+            9 => self.number(rng).to_string(),
+            _ => {
+                // A random character replaces the character before the cut.
+                let mut changed = String::from(before);
+                changed.pop();
+                changed.push(rng.alphanumeric());
+                changed + after
+            }
+        }
+    }
+
+    /// Removes, repeats or adds one item, or shuffles the items.
+    fn changed_array(&self, array: &Array, rng: &mut Rng) -> Value {
+        let mut items: Vec<Value> = array.iter().cloned().collect();
+        let position = rng.usize(..=items.len());
+        let existing_item = rng.choice(&items).cloned();
+        match (rng.u8(0..8), existing_item) {
+            (0..=1, Some(_)) => {
+                items.remove(position.saturating_sub(1));
+            }
+            (2, Some(item)) => items.insert(position, item),
+            (3..=5, Some(item)) => items.insert(position, self.mutated(&item, &item, rng)),
+            (6, Some(_)) => rng.shuffle(&mut items),
+            _ => items.insert(position, self.value(rng, 1)),
+        }
+        items.into()
+    }
+
+    /// Removes one entry, moves it to the end, copies its value to another key, or adds an entry.
+    fn changed_object(&self, object: &Object, rng: &mut Rng) -> Object {
+        let roll = rng.u8(0..8);
+        let existing_entry = rng.choice(object.entries());
+        match (roll, existing_entry) {
+            (0..=2, Some((key, _))) => object.without(key),
+            (3, Some((key, item))) => object.without(key).with(key.clone(), item.clone()),
+            (4, Some((_, item))) => object.with(self.key(rng).into(), item.clone()),
+            _ => object.with(self.key(rng).into(), self.value(rng, 1)),
+        }
+    }
+
+    /// Cuts or extends a string, an object or an array to `length`. Any other value becomes an array of that length.
+    pub(super) fn resized(&self, value: &Value, length: usize, rng: &mut Rng) -> Value {
+        let filling = if rng.bool() { Filling::Varied } else { Filling::Repeated };
+        match value {
+            Value::String(text) => {
+                let padding = ('a'..='z').cycle();
+                let resized: String = text.chars().chain(padding).take(length).collect();
+                resized.into()
+            }
+            Value::Object(object) => {
+                let old_keys = object.entries().into_iter().map(|(key, _)| key.clone());
+                let new_keys = (0..length).map(|i| Text::from(format!("k{i}")));
+                let new_items = self.items_like(&items(value), length, filling, rng);
+                old_keys.chain(new_keys).zip(new_items).collect()
+            }
+            _ => self.items_like(&items(value), length, filling, rng).into(),
+        }
+    }
+
+    /// Makes `count` items from `old_items`. Once the budget of an input is spent, each further item is its position.
+    fn items_like(&self, old_items: &[&Value], count: usize, filling: Filling, rng: &mut Rng) -> Vec<Value> {
+        let mut new_items: Vec<Value> = Vec::with_capacity(count);
+        let mut room = MAX_INPUT_BYTES;
+        for position in 0..count {
+            let item = self.item_like(old_items, position, filling, rng);
+            let Some(room_left) = room_after(&item, room, MAX_INPUT_DEPTH) else { break };
+            room = room_left;
+            new_items.push(item);
+        }
+        let unfilled_positions = new_items.len()..count;
+        new_items.extend(unfilled_positions.map(Value::from));
+        new_items
+    }
+
+    /// Makes the item at `position` of a container that repeats `old_items`.
+    fn item_like(&self, old_items: &[&Value], position: usize, filling: Filling, rng: &mut Rng) -> Value {
+        let zero = Value::from(0.0);
+        let model = if old_items.is_empty() { &zero } else { old_items[position % old_items.len()] };
+        let is_repetition = position >= old_items.len();
+        match filling {
+            Filling::Varied if matches!(model, Value::Number(_)) => position.into(),
+            Filling::Varied if is_repetition => self.mutated(model, model, rng),
+            _ => model.clone(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const VALUES: [&str; 7] = ["true", "3", r#""""#, r#""é😀a""#, "[]", r#"[1,"a"]"#, r#"{"a":[1]}"#];
+
+    #[test]
+    fn a_small_change_keeps_the_type() {
+        for text in VALUES {
+            let value = json::parse_strictly(text).unwrap();
+            for seed in 0..100 {
+                let changed = Material::default().changed(&value, &mut Rng::with_seed(seed));
+                assert_eq!(discriminant(&changed), discriminant(&value), "{text}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_resized_container_has_the_length_that_was_asked_for() {
+        for text in ["[]", r#"[1,"a"]"#, r#"{"a":[1]}"#] {
+            let value = json::parse_strictly(text).unwrap();
+            for length in [0, 1, 50] {
+                let resized = Material::default().resized(&value, length, &mut Rng::with_seed(0));
+                assert_eq!(items(&resized).len(), length, "{text}");
+            }
+        }
     }
 }

@@ -1,26 +1,125 @@
-//! The parts of a program that no input reached, leaving out those that none could.
+//! Finds the parts of a program that no input of the search has reached.
+//!
+//! Such a part is worth reporting only if some other input might reach it. The `1` in `if false then 1 else 2 end` can
+//! never run, so it is left out. The tests for this are rough, and they err towards leaving a part out.
 
+use super::coverage::SiteCoverage;
 use crate::case::programs::has_part;
-use crate::case::watch::Site;
+use crate::case::watch::{Site, as_written};
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::support::deep::grow;
 use jqsem_spec::syntax::operators::{Complex, Operator};
 
-/// Whether `term` gives the same whatever its input is.
-fn is_closed(term: &Term) -> bool {
+/// A part of one side that never ran.
+pub(crate) struct Unreached {
+    pub term: Term,
+    /// Whether this side has more unreached parts like this one than the other side has.
+    pub is_own: bool,
+}
+
+/// Describes the unreached `parts` of one side, given the unreached parts of the other side.
+pub(super) fn described(parts: &[&Term], parts_of_other_side: &[&Term]) -> Vec<Unreached> {
+    let own: Vec<Term> = parts.iter().map(|part| part.without_parentheses()).collect();
+    let others: Vec<Term> = parts_of_other_side.iter().map(|part| part.without_parentheses()).collect();
+    let mut described: Vec<Unreached> = Vec::new();
+    for (part, bare_part) in parts.iter().zip(&own) {
+        let is_own = occurrences(bare_part, &own) > occurrences(bare_part, &others);
+        described.push(Unreached { term: as_written(part), is_own });
+    }
+    described
+}
+
+fn occurrences(wanted: &Term, terms: &[Term]) -> usize {
+    terms.iter().filter(|term| *term == wanted).count()
+}
+
+/// Returns the sites that never ran although their parents did, and that another input might make run.
+///
+/// The body of a definition has no parent. If it never ran, the calls of that definition are returned instead.
+pub(super) fn unreached_parts<'term>(sites: &[Site<'term>], coverage: &[SiteCoverage]) -> Vec<&'term Term> {
+    let mut parts: Vec<&Term> = Vec::new();
+    for (position, site) in sites.iter().enumerate() {
+        let Some(parent) = site.parent else { continue };
+        let is_largest_unreached_part = !coverage[position].has_run() && coverage[parent].has_run();
+        if !is_largest_unreached_part {
+            continue;
+        }
+        let is_unreachable = is_blocked_by_siblings(site.term, sites[parent].term) || runs_on_constants(parent, sites);
+        if !is_unreachable {
+            parts.push(site.term);
+        }
+    }
+    parts
+}
+
+/// Whether the site at `position` sees only constants, so that the program's input cannot change what it does.
+fn runs_on_constants(position: usize, sites: &[Site<'_>]) -> bool {
+    // A variable can bring in the program's input from outside.
+    if has_part(sites[position].term, |part| matches!(part.form, Form::Variable(_))) {
+        return false;
+    }
+    let mut site_and_ancestors = std::iter::successors(Some(position), |site| sites[*site].parent);
+    site_and_ancestors.any(|site| ignores_input(sites[site].term))
+}
+
+/// Whether the other children of `parent` keep its child `part` from running, whatever the input is.
+fn is_blocked_by_siblings(part: &Term, parent: &Term) -> bool {
+    let part = part.without_parentheses();
+    let parent = parent.without_parentheses();
+    let children = &parent.children[..];
+    let position = children.iter().rposition(|child| *child == part).unwrap_or(0);
+    let earlier_children = &children[..position];
+    let first = &children[0];
+    match &parent.form {
+        Form::If if position == 0 => ignores_input(first),
+        Form::If => {
+            // Conditions and branches alternate.
+            let mut earlier_conditions = earlier_children.iter().step_by(2);
+            earlier_conditions.any(ignores_input)
+        }
+        // Whether the second child runs depends on whether the first child fails.
+        Form::Try | Form::Binary(Operator::Complex(Complex::Comma)) => {
+            cannot_fail(first) || ignores_input(first) || never_yields(first)
+        }
+        // Whether the second child runs depends on whether the outputs of the first child are true.
+        Form::Binary(Operator::Complex(Complex::Alternative | Complex::And | Complex::Or)) => {
+            is_always_true(first) || ignores_input(first) || never_yields(first)
+        }
+        Form::Call(_) | Form::Fold(_) => {
+            earlier_children.iter().any(ignores_input) || children.iter().any(never_yields)
+        }
+        // A stage of a pipeline that yields nothing blocks all later stages, even from deep inside another stage.
+        _ => ignores_input(first) || children.iter().any(|child| has_part(child, never_yields)),
+    }
+}
+
+fn cannot_fail(term: &Term) -> bool {
+    matches!(term.form, Form::Identity | Form::Optional | Form::Variable(_))
+}
+
+/// Whether `term` builds an array, an object or a string, all of which count as true.
+fn is_always_true(term: &Term) -> bool {
+    matches!(term.form, Form::Array | Form::Object | Form::Interpolation(_))
+}
+
+/// Whether `term` does the same whatever its input is.
+fn ignores_input(term: &Term) -> bool {
     grow(|| match (&term.form, &term.children[..]) {
         (Form::Call(name), _) => {
-            matches!(&**name, "true" | "false" | "null" | "empty" | "error" | "nan" | "infinite" | "halt")
+            matches!(name.as_str(), "true" | "false" | "null" | "empty" | "error" | "nan" | "infinite" | "halt")
         }
-        (Form::Identity | Form::Descendants | Form::Variable(_) | Form::Format(_), _) | (Form::Entry, [_]) => false,
-        (Form::Binary(Operator::Complex(Complex::Pipe)), [first, _]) => is_closed(first),
-        (_, children) => children.iter().all(is_closed),
+        (Form::Identity | Form::Descendants | Form::Variable(_) | Form::Format(_), _) => false,
+        // The shorthand `{a}` reads the input.
+        (Form::Entry, [_]) => false,
+        (Form::Binary(Operator::Complex(Complex::Pipe)), [first, _]) => ignores_input(first),
+        (_, children) => children.iter().all(ignores_input),
     })
 }
 
+/// Whether `term` has no output, whatever its input is.
 fn never_yields(term: &Term) -> bool {
     grow(|| match &term.form {
-        Form::Call(name) => matches!(&**name, "empty" | "error" | "halt" | "halt_error"),
+        Form::Call(name) => matches!(name.as_str(), "empty" | "error" | "halt" | "halt_error"),
         Form::Break(_) => true,
         Form::Binary(Operator::Complex(Complex::Pipe)) | Form::Parentheses => term.children.iter().any(never_yields),
         Form::Binary(Operator::Complex(Complex::Comma)) => term.children.iter().all(never_yields),
@@ -28,39 +127,35 @@ fn never_yields(term: &Term) -> bool {
     })
 }
 
-/// Whether the parts of `parent` other than `part` keep it from running, whatever the input is.
-fn is_shut_off(part: &Term, parent: &Term) -> bool {
-    let parent = parent.without_parentheses();
-    let at = parent.children.iter().rposition(|child| *child == part.without_parentheses()).unwrap_or(0);
-    let (before, first) = (&parent.children[..at], &parent.children[0]);
-    let cannot_fail = matches!(first.form, Form::Identity | Form::Optional | Form::Variable(_)) || is_closed(first);
-    match &parent.form {
-        Form::If => {
-            parent.children.iter().take(at.max(1)).step_by(2).all(is_closed) || before.iter().step_by(2).any(is_closed)
-        }
-        Form::Try | Form::Binary(Operator::Complex(Complex::Comma)) => cannot_fail || never_yields(first),
-        Form::Binary(Operator::Complex(Complex::Alternative | Complex::And | Complex::Or)) => {
-            is_closed(first)
-                || never_yields(first)
-                || matches!(first.form, Form::Array | Form::Object | Form::Interpolation(_))
-        }
-        Form::Call(_) | Form::Fold(_) => before.iter().any(is_closed) || parent.children.iter().any(never_yields),
-        // An empty part of a pipeline shuts off all that follows it, and so does one deep inside that part.
-        _ => is_closed(first) || parent.children.iter().any(|child| has_part(child, never_yields)),
-    }
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::programs::term_of;
 
-/// The largest sites that were not entered, given the ways of each. A definition counts where it is called.
-pub(super) fn unreached_parts<'t>(sites: &[Site<'t>], ways: &[u64]) -> Vec<&'t Term> {
-    let is_fed_a_constant = |site: &Site<'_>| {
-        let mut enclosing = std::iter::successors(site.parent, |parent| sites[*parent].parent).map(|it| sites[it].term);
-        let is_variable = |part: &Term| matches!(part.form, Form::Variable(_));
-        !site.parent.is_some_and(|parent| has_part(sites[parent].term, is_variable)) && enclosing.any(is_closed)
-    };
-    let is_unreached = |(i, site): &(usize, &Site<'_>)| {
-        ways[*i] == 0
-            && site.parent.is_some_and(|parent| ways[parent] != 0 && !is_shut_off(site.term, sites[parent].term))
-            && !is_fed_a_constant(site)
-    };
-    sites.iter().enumerate().filter(is_unreached).map(|(_, site)| site.term).collect()
+    #[test]
+    fn a_part_is_blocked_only_if_no_input_could_reach_it() {
+        // In each filter, the part in question is `.x`.
+        let table = [
+            ("if false then .x else 2 end", true),
+            ("if .a then .x else 2 end", false),
+            ("if .a then 1 elif true then 2 else .x end", true),
+            ("try . catch .x", true),
+            ("try .a catch .x", false),
+            ("[.a] // .x", true),
+            (".a // .x", false),
+            ("empty | .x", true),
+            (".[] | .x", false),
+        ];
+        let part = term_of(".x").unwrap();
+        for (filter, expected) in table {
+            assert_eq!(is_blocked_by_siblings(&part, &term_of(filter).unwrap()), expected, "{filter}");
+        }
+    }
+
+    #[test]
+    fn a_part_that_both_sides_left_unreached_is_not_their_own() {
+        let [shared, shared_in_parentheses, own] = [".a", "(.a)", ".b"].map(|filter| term_of(filter).unwrap());
+        let described = described(&[&shared, &own], &[&shared_in_parentheses]);
+        assert_eq!(described.iter().map(|part| part.is_own).collect::<Vec<_>>(), [false, true]);
+    }
 }
