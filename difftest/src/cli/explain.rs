@@ -1,15 +1,16 @@
-//! `explain`.
+//! The flags of `explain`, and what the command prints.
 
 use super::print_json;
 use crate::case::inputs::cases_on;
 use crate::case::setup::{OracleOptions, Setup};
-use crate::command::explain::{Explained, derivation_page};
-use crate::report::render::Format;
+use crate::command::explain::page::derivation_page;
+use crate::command::explain::{ExplainedRun, Style};
+use crate::report::render::{Badge, Format};
 use crate::support::files;
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::Budget;
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Show how a program gets its result, step by step
 #[derive(clap::Args)]
@@ -49,22 +50,39 @@ impl ExplainFlags {
         let setup = Setup { search_path: self.library_path, ..self.oracle.setup(Budget::default()) };
         setup.compiles(&self.filter).context("the filter")?;
         if let Some(path) = &self.report {
-            ensure!(
-                matches!(Format::of(path, false), Ok(Format::Html)),
-                "the report of `explain` is a page: end its name in .html"
-            );
-            files::check_writable(path)?;
+            check_page(path)?;
         }
-        let mut runs: Vec<Explained> = Vec::new();
-        for (i, case) in cases_on(&self.filter, self.file.as_deref(), self.null_input, &setup)?.iter().enumerate() {
-            let run = Explained::new(case, &setup, self.full)?;
+        let cases = cases_on(&self.filter, self.file.as_deref(), self.null_input, &setup)?;
+        let style = if self.full { Style::Full } else { Style::Outline };
+
+        let mut runs_for_page: Vec<ExplainedRun> = Vec::new();
+        for (i, case) in cases.iter().enumerate() {
+            let run = ExplainedRun::new(case, &setup, style)?;
             if self.json {
-                print_json(out, &run.json(self.depth))?
+                print_json(out, &run.json(self.depth))?;
             } else {
-                write!(out, "{}", run.text(self.depth, i == 0))?
+                // The program is the same for every input, so it is shown only once.
+                if i == 0 {
+                    write!(out, "{}", run.program_text())?;
+                }
+                write!(out, "{}", run.tree_text(self.depth))?;
             }
-            runs.extend(self.report.is_some().then_some(run));
+            // A run can take much memory, so it is kept only if the page needs it.
+            if self.report.is_some() {
+                runs_for_page.push(run);
+            }
         }
-        self.report.map_or(Ok(()), |path| files::write_atomically(&path, &derivation_page(&self.filter, &runs)?))
+
+        if let Some(path) = &self.report {
+            files::write_atomically(path, &derivation_page(&self.filter, &runs_for_page)?)?;
+        }
+        Ok(())
     }
+}
+
+/// Checks that `path` names an HTML page, and that the page can be written.
+fn check_page(path: &Path) -> Result<()> {
+    let is_html = matches!(Format::of(path, Badge::Unavailable), Ok(Format::Html));
+    ensure!(is_html, "the report of `explain` is a page: end its name in .html");
+    files::check_writable(path)
 }

@@ -1,4 +1,10 @@
-//! A filter may start with a hyphen, as `-length` does. This keeps an unknown option from passing for one.
+//! Keeps an unknown option from being taken for a filter.
+//!
+//! A filter may start with a hyphen, as `-length` does, so our parser lets any word pass where a filter is expected. A
+//! mistyped option such as `--jsno` would then become the filter, and the user would get a puzzling error.
+//!
+//! The command line is therefore first given to a strict parser, which allows no such filters. If the strict parser
+//! finds an unknown option, and that word makes no sense as a filter, the user gets the strict parser's error.
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, Command};
@@ -6,35 +12,120 @@ use jqsem_oracle::Program;
 use std::ffi::OsString;
 use std::path::Path;
 
-/// Whether `word` looks like an option, and would mean nothing as a filter of `subcommand`.
-fn is_only_an_option(subcommand: &str, word: &str) -> bool {
-    let name = word.split('=').next().unwrap_or("").trim_start_matches('-');
-    let looks_like_one = name.starts_with(|c: char| c.is_ascii_alphabetic())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
-    looks_like_one
-        && match subcommand {
-            // In a law, any name is a filter.
-            "law" => word.starts_with("--") && name.len() > 2,
-            _ => !Path::new(word).exists() && Program::new(word).is_err(),
-        }
+/// Returns the error for an unknown option among `words` that `parser` would wrongly take for a filter.
+pub(super) fn unknown_option(parser: Command, words: &[OsString]) -> Option<clap::Error> {
+    let command = words.get(1)?.to_str()?;
+    let error = strict(parser.clone()).try_get_matches_from(words).err()?;
+    if error.kind() != ErrorKind::UnknownArgument {
+        return None;
+    }
+    let option = offending_argument(&error)?;
+    let word = words.iter().filter_map(|word| word.to_str()).find(|word| holds_option(word, &option))?;
+
+    if looks_like_an_option(word) && !makes_sense_as_a_filter(word, command) {
+        return Some(error);
+    }
+    // In `law -c f g`, the word `-c` could be a filter. But then `g` would be left over, so `-c` was meant as an
+    // option.
+    let is_single_letter = word.len() == 2;
+    if is_single_letter && has_a_word_too_many(parser, words) {
+        return Some(error);
+    }
+    None
 }
 
-/// The complaint about an option in `words` that `command` would take for a filter.
-pub(super) fn unknown_option(command: Command, words: &[OsString]) -> Option<clap::Error> {
-    let subcommand = words.get(1)?.to_str()?;
-    let without_hyphens = |arg: Arg| if arg.is_positional() { arg.allow_hyphen_values(false) } else { arg };
-    let strict = command.clone().mut_subcommands(|subcommand| subcommand.mut_args(without_hyphens));
-    let error = strict.try_get_matches_from(words).err().filter(|error| error.kind() == ErrorKind::UnknownArgument)?;
-    let option = error.get(ContextKind::InvalidArg)?.to_string();
-    let holds_it = |word: &&str| match option.strip_prefix('-').filter(|rest| !rest.starts_with('-')) {
-        Some(letter) => word.starts_with('-') && !word.starts_with("--") && word.contains(letter),
-        None => word.starts_with(&option),
-    };
-    let word = words.iter().filter_map(|word| word.to_str()).find(holds_it)?;
-    let has_a_word_too_many = || {
-        let surplus =
-            command.try_get_matches_from(words).err().and_then(|error| error.get(ContextKind::InvalidArg).cloned());
-        surplus.is_some_and(|surplus| !surplus.to_string().starts_with('-'))
-    };
-    (is_only_an_option(subcommand, word) || (word.len() == 2 && has_a_word_too_many())).then_some(error)
+/// Changes `parser` so that no positional argument may start with a hyphen.
+fn strict(parser: Command) -> Command {
+    let forbid_hyphens = |arg: Arg| if arg.is_positional() { arg.allow_hyphen_values(false) } else { arg };
+    parser.mut_subcommands(|command| command.mut_args(forbid_hyphens))
+}
+
+/// Returns the argument that `error` is about.
+fn offending_argument(error: &clap::Error) -> Option<String> {
+    error.get(ContextKind::InvalidArg).map(ToString::to_string)
+}
+
+/// Whether `option` is a part of `word`. For example, `-nc` holds `-c`, and `--depth=3` holds `--depth`.
+fn holds_option(word: &str, option: &str) -> bool {
+    match short_letters(option) {
+        Some(letter) => short_letters(word).is_some_and(|letters| letters.contains(letter)),
+        None => word.starts_with(option),
+    }
+}
+
+/// Returns the rest of `word` if `word` starts with exactly one hyphen, as short options do.
+fn short_letters(word: &str) -> Option<&str> {
+    if word.starts_with("--") { None } else { word.strip_prefix('-') }
+}
+
+/// Returns `word` without its leading hyphens and without any `=VALUE`.
+fn option_name(word: &str) -> &str {
+    let option = word.split_once('=').map_or(word, |(option, _value)| option);
+    option.trim_start_matches('-')
+}
+
+/// Whether the name in `word` starts with a letter, and has only letters, digits and hyphens.
+fn looks_like_an_option(word: &str) -> bool {
+    let name = option_name(word);
+    name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
+}
+
+/// Whether the user could have meant `word` as a filter or a file for `command`.
+fn makes_sense_as_a_filter(word: &str, command: &str) -> bool {
+    if command == "law" {
+        // In a law, any name is a free filter, so compiling proves nothing. But free filters have short names, as in
+        // `--f`.
+        const LONGEST_LIKELY_NAME: usize = 2;
+        return !word.starts_with("--") || option_name(word).len() <= LONGEST_LIKELY_NAME;
+    }
+    Path::new(word).exists() || Program::new(word).is_ok()
+}
+
+/// Whether `parser` refuses `words` because of a word that is no option.
+fn has_a_word_too_many(parser: Command, words: &[OsString]) -> bool {
+    let Err(error) = parser.try_get_matches_from(words) else { return false };
+    offending_argument(&error).is_some_and(|word| !word.starts_with('-'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::commands::parser;
+
+    /// Returns the option that is reported as unknown in `jqsem LINE`.
+    fn reported(line: &str) -> Option<String> {
+        let words: Vec<OsString> = format!("jqsem {line}").split(' ').map(OsString::from).collect();
+        offending_argument(&unknown_option(parser(), &words)?)
+    }
+
+    #[test]
+    fn an_unknown_option_is_reported() {
+        for (line, option) in [
+            ("compare --jsno .", "--jsno"),
+            ("compare --dpeth=3 .", "--dpeth"),
+            ("compare -c .", "-c"),
+            ("compare -nc .", "-c"),
+            ("explain -r . data.json", "-r"),
+            ("law --jsno f", "--jsno"),
+            ("law -c f g", "-c"),
+        ] {
+            assert_eq!(reported(line).as_deref(), Some(option), "{line}");
+        }
+    }
+
+    #[test]
+    fn a_filter_may_start_with_a_hyphen() {
+        for line in [
+            "compare -n .",
+            "compare -n -length",
+            "compare -n --length",
+            "compare -n -1",
+            "explain -n -.[0]",
+            "law -f -f",
+            "law --f f",
+        ] {
+            assert_eq!(reported(line), None, "{line}");
+        }
+    }
 }

@@ -1,9 +1,16 @@
-//! `law`.
+//! The flags of `law`, and what the command prints.
+//!
+//! The command has two modes. It checks laws, which come from the command line or from a law file. With `--discover`,
+//! it searches for laws instead. In both modes a *column* is one semantics or subject under which a law is tried.
 
-use super::{Jobs, Status, between, print_json, progress_bar, status_of};
+use super::{
+    CASE_LIMIT, Jobs, SUCCESS, Status, between, complain_of_each, print_at_once, print_json, progress_bar, status_of,
+};
 use crate::case::setup::OracleOptions;
 use crate::command::law::check::{Column, Effort};
 use crate::command::law::discover::discover_laws;
+use crate::command::law::equation::Law;
+use crate::command::law::file::Claim;
 use crate::command::law::prover::Prover;
 use crate::command::law::samples::Samples;
 use crate::command::law::{LawRequest, Statement, check_claims, write_exercise};
@@ -14,6 +21,9 @@ use anyhow::{Result, ensure};
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
+
+/// How often the spinner is drawn again.
+const SPINNER_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Look for a counterexample to an equation between two filters
 ///
@@ -77,7 +87,7 @@ pub(super) struct LawFlags {
     #[arg(long, conflicts_with_all = ["lhs", "conditions", "given", "whole_stream"])]
     file: Option<PathBuf>,
     /// The effort, in instances; one that the programs direct counts as four [default: 160000, or 10000 on an external subject]
-    #[arg(long, alias = "instances", value_name = "N", value_parser = clap::value_parser!(u64).range(1..1 << 50))]
+    #[arg(long, alias = "instances", value_name = "N", value_parser = clap::value_parser!(u64).range(1..CASE_LIMIT))]
     cases: Option<u64>,
     /// Search for this long for each law, such as 60s
     #[arg(long, value_parser = duration)]
@@ -99,17 +109,32 @@ pub(super) struct LawFlags {
 }
 
 impl LawFlags {
-    fn statement(&self) -> Statement<'_> {
-        match (&self.file, &self.lhs, &self.rhs) {
-            (Some(path), ..) => Statement::LawFile(path),
-            (_, Some(left), Some(right)) if self.files => Statement::Files([left, right]),
-            (_, Some(left), Some(right)) => Statement::Sides([left, right]),
-            _ => Statement::Terms(&self.discover),
+    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let request = self.request();
+        let columns = request.columns()?;
+        let mut claims = request.claims(&columns)?;
+        for claim in &claims {
+            complain_of_each(claim.law.warnings());
+        }
+        if let Some(path) = &self.exercise {
+            let left_out = write_exercise(path, &claims, &columns[0].setup)?;
+            complain_of_each(left_out);
+        }
+
+        let effort = self.effort(&claims, &columns)?;
+        interrupt::listen();
+        effort.progress.enable_steady_tick(SPINNER_INTERVAL);
+        if self.discover.is_empty() {
+            self.check(out, &claims, &columns, &effort)
+        } else {
+            // For `--discover` there is one claim, which only carries the conditions and the free names of the terms.
+            let frame = claims.remove(0).law;
+            self.discover_laws(out, frame, &columns, &effort)
         }
     }
 
-    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let request = LawRequest {
+    fn request(&self) -> LawRequest<'_> {
+        LawRequest {
             statement: self.statement(),
             conditions: &self.conditions,
             given: self.given.as_deref(),
@@ -121,53 +146,88 @@ impl LawFlags {
             subject: self.subject.as_deref(),
             sides: &self.sides,
             oracle: &self.oracle,
-        };
-        let columns = request.columns()?;
-        let mut claims = request.claims(&columns)?;
-        claims.iter().flat_map(|claim| claim.law.warnings()).for_each(complain);
-        if let Some(path) = &self.exercise {
-            write_exercise(path, &claims, &columns[0].setup)?.into_iter().for_each(complain);
         }
-        let has_paper = columns.iter().any(Column::is_the_paper);
-        ensure!(!self.prove || has_paper, "a proof speaks of the paper alone; use --side-by-side to see jq beside it");
-        let effort = Effort {
-            prover: self.prove.then(Prover::new).transpose()?,
+    }
+
+    /// Says where the laws come from.
+    fn statement(&self) -> Statement<'_> {
+        if let Some(path) = &self.file {
+            return Statement::LawFile(path);
+        }
+        match (&self.lhs, &self.rhs) {
+            (Some(left), Some(right)) if self.files => Statement::Files([left, right]),
+            (Some(left), Some(right)) => Statement::Sides([left, right]),
+            _ => Statement::Terms(&self.discover),
+        }
+    }
+
+    /// Says how hard, and by what means, to search for a counterexample to each of `claims`.
+    fn effort(&self, claims: &[Claim], columns: &[Column]) -> Result<Effort> {
+        let prover = self.prover(columns)?;
+        let reads_further_inputs = claims.iter().any(|claim| claim.law.is_stream);
+        let samples = Samples::read(&self.sample, reads_further_inputs, &columns[0].setup)?;
+        let files = match self.statement() {
+            Statement::Files(paths) => Some(paths.map(String::from)),
+            _ => None,
+        };
+        Ok(Effort {
+            prover,
             instances: self.cases,
             time: self.time,
             seed: self.seed,
             is_like_samples: self.like_sample,
-            // The laws of a file run side by side instead.
+            // The laws of a file are checked at the same time, so each law gets its share of the threads.
             jobs: self.jobs.count().div_ceil(claims.len()),
-            samples: Samples::read(&self.sample, claims.iter().any(|claim| claim.law.is_stream), &columns[0].setup)?,
-            files: self.lhs.clone().zip(self.rhs.clone()).filter(|_| self.files).map(Into::into),
+            samples,
+            files,
             suggests: self.file.is_none() && self.discover.is_empty(),
             progress: progress_bar("{spinner} {human_pos} instances, {elapsed}")?,
-        };
-        interrupt::listen();
-        effort.progress.enable_steady_tick(Duration::from_millis(200));
-        if !self.discover.is_empty() {
-            let mut print =
-                |text: &str| effort.progress.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush()));
-            let found =
-                discover_laws(&self.discover, claims.remove(0).law, self.max_length, &columns, &effort, &mut print);
-            effort.progress.finish_and_clear();
-            complain(format!(
-                "{} found{}",
-                counted(found?, "law"),
-                if interrupt::is_raised() { " so far" } else { "" }
-            ));
-            return Ok(0);
+        })
+    }
+
+    /// Sets up Lean if the user asked for a proof.
+    fn prover(&self, columns: &[Column]) -> Result<Option<Prover>> {
+        if !self.prove {
+            return Ok(None);
         }
-        let all = check_claims(&claims, &columns, &effort, self.jobs.count().min(claims.len()));
+        let has_paper = columns.iter().any(Column::is_the_paper);
+        ensure!(has_paper, "a proof speaks of the paper alone; use --side-by-side to see jq beside it");
+        Ok(Some(Prover::new()?))
+    }
+
+    /// Checks each of `claims`, and prints the results.
+    fn check(&self, out: &mut dyn Write, claims: &[Claim], columns: &[Column], effort: &Effort) -> Result<Status> {
+        let laws_at_a_time = self.jobs.count().min(claims.len());
+        let result = check_claims(claims, columns, effort, laws_at_a_time);
         effort.progress.finish_and_clear();
-        let all = all?;
-        for checked in &all {
-            if self.json { print_json(out, checked)? } else { write!(out, "{checked}")? }
+        let checked_laws = result?;
+
+        for law in &checked_laws {
+            if self.json {
+                print_json(out, law)?;
+            } else {
+                write!(out, "{law}")?;
+            }
         }
-        let unexpected = all.iter().filter(|checked| !checked.ok).count();
+        let expected = checked_laws.iter().filter(|law| law.ok).count();
+        let unexpected = checked_laws.len() - expected;
         if self.file.is_some() && !self.json {
-            writeln!(out, "{} as expected, {unexpected} not", counted(all.len() - unexpected, "law"))?;
+            writeln!(out, "{} as expected, {unexpected} not", counted(expected, "law"))?;
         }
         Ok(status_of(unexpected == 0))
+    }
+
+    /// Searches for laws under the conditions of `frame`, and prints each law as soon as it is found.
+    fn discover_laws(&self, out: &mut dyn Write, frame: Law, columns: &[Column], effort: &Effort) -> Result<Status> {
+        let mut print = |text: &str| effort.progress.suspend(|| print_at_once(out, text));
+        let result = discover_laws(&self.discover, frame, self.max_length, columns, effort, &mut print);
+        effort.progress.finish_and_clear();
+        let laws = counted(result?, "law");
+        if interrupt::is_raised() {
+            complain(format!("{laws} found so far"));
+        } else {
+            complain(format!("{laws} found"));
+        }
+        Ok(SUCCESS)
     }
 }

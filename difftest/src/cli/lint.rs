@@ -1,14 +1,14 @@
-//! `lint`.
+//! The flags of `lint`, and what the command prints.
 
-use super::{Jobs, Status, print_json, status_of};
+use super::{Jobs, SUCCESS, Status, print_json, status_of};
 use crate::case::semantics::Semantics;
 use crate::command::lint::configuration::version_named;
 use crate::command::lint::finding::Severity;
-use crate::command::lint::run::Lint;
+use crate::command::lint::run::{Lint, Linted};
 use crate::command::lint::show::is_sarif;
 use crate::support::files;
 use anyhow::Result;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 /// Find the calls of jq in your scripts that break on another version of jq
@@ -45,31 +45,69 @@ pub(super) struct LintFlags {
 
 impl LintFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        self.check_reports()?;
+        let linted = self.lint().run()?;
         for path in &self.report {
+            linted.write_report(path)?;
+        }
+
+        if self.list {
+            self.print_calls(out, &linted)?;
+        } else {
+            self.print_findings(out, &linted)?;
+        }
+        self.print_remarks(out, &linted)?;
+        Ok(if self.list { SUCCESS } else { status_of(linted.diagnostics.is_empty()) })
+    }
+
+    /// Checks that each report has a known format and can be written.
+    fn check_reports(&self) -> Result<()> {
+        for path in &self.report {
+            // Either answer will do. The call fails if the format is neither SARIF nor JSON.
             is_sarif(path)?;
             files::check_writable(path)?;
         }
-        let severity = if self.list && self.report.is_empty() { Severity::Error } else { self.severity };
-        let linted = Lint { paths: self.paths, versions: self.jq, severity, jobs: self.jobs.count() }.run()?;
-        self.report.iter().try_for_each(|path| linted.write_report(path))?;
+        Ok(())
+    }
 
-        let is_in_a_workflow = std::env::var("GITHUB_ACTIONS").is_ok_and(|value| value == "true");
-        for call in linted.calls.iter().filter(|_| self.list) {
-            if self.json { print_json(out, call)? } else { writeln!(out, "{call}")? }
-        }
-        for diagnostic in linted.diagnostics.iter().filter(|_| !self.list) {
-            match (self.json, is_in_a_workflow) {
-                (true, _) => print_json(out, diagnostic)?,
-                (_, true) => writeln!(out, "{diagnostic}{}\n", diagnostic.annotation())?,
-                _ => writeln!(out, "{diagnostic}")?,
+    /// Makes the settings of the run that these flags ask for.
+    fn lint(&self) -> Lint {
+        // If no finding is printed or written, the search for warnings can be saved.
+        let shows_no_findings = self.list && self.report.is_empty();
+        let severity = if shows_no_findings { Severity::Error } else { self.severity };
+        Lint { paths: self.paths.clone(), versions: self.jq.clone(), severity, jobs: self.jobs.count() }
+    }
+
+    fn print_calls(&self, out: &mut dyn Write, linted: &Linted) -> Result<()> {
+        for call in &linted.calls {
+            if self.json {
+                print_json(out, call)?;
+            } else {
+                writeln!(out, "{call}")?;
             }
         }
-        let remarks = linted.remarks().join("\n");
-        if self.json {
-            writeln!(std::io::stderr(), "{remarks}")?
-        } else {
-            writeln!(out, "{remarks}")?
+        Ok(())
+    }
+
+    /// Prints the findings. In GitHub Actions each is followed by an annotation, which GitHub shows at the finding's
+    /// line.
+    fn print_findings(&self, out: &mut dyn Write, linted: &Linted) -> Result<()> {
+        let is_in_github_actions = std::env::var("GITHUB_ACTIONS").is_ok_and(|value| value == "true");
+        for diagnostic in &linted.diagnostics {
+            if self.json {
+                print_json(out, diagnostic)?;
+            } else if is_in_github_actions {
+                writeln!(out, "{diagnostic}{}\n", diagnostic.annotation())?;
+            } else {
+                writeln!(out, "{diagnostic}")?;
+            }
         }
-        Ok(status_of(self.list || linted.diagnostics.is_empty()))
+        Ok(())
+    }
+
+    /// Prints the closing summary. With `--json` it goes to standard error, so that standard output has only JSON.
+    fn print_remarks(&self, out: &mut dyn Write, linted: &Linted) -> io::Result<()> {
+        let remarks = linted.remarks().join("\n");
+        if self.json { writeln!(io::stderr(), "{remarks}") } else { writeln!(out, "{remarks}") }
     }
 }

@@ -1,122 +1,166 @@
-//! The command line: flags in, text and exit status out. It decides nothing.
+//! The command line. It reads flags, calls a command, prints the command's result and chooses the exit status.
+//!
+//! No verdict is reached here. Each command's flags are a struct with an `execute` method, and [`commands`] lists them
+//! all. The doc comments on those structs and on their fields are the text of `--help`. This file has the entry point
+//! and the helpers that the commands share.
 
+mod bench;
 mod campaigns;
+mod commands;
 mod compare;
+mod conform;
+mod diff;
 mod explain;
 mod hyphens;
 mod law;
 mod lint;
+mod merge;
 mod run;
 mod snapshot;
 
-use crate::command::conform::report::ConformanceReport;
-use crate::command::diff::report::Report;
 use crate::command::snapshot::capture::{RECORDING_JQ, record_call};
-use crate::side::worker;
 use crate::side::zone::OWN_COMMAND;
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::parallel::all_cores;
 use crate::support::text::{complain, visible_json};
 use anyhow::Result;
-use clap::{CommandFactory, FromArgMatches, Parser};
+use clap::FromArgMatches;
+use clap::builder::RangedU64ValueParser;
+use commands::{Cli, parser};
 use indicatif::{ProgressBar, ProgressStyle};
-use schemars::schema_for;
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Duration;
-
-/// The commands that `--help` lists, by who needs them.
-const GROUPS: [(&str, &[&str]); 5] = [
-    ("For the author of a jq implementation", &["conform", "test", "merge"]),
-    ("For the owner of jq scripts", &["lint", "snapshot"]),
-    ("For anyone who rewrites a filter", &["law"]),
-    ("For anyone who doubts the paper or jq", &["diff", "compare", "explain", "divergences"]),
-    ("For everyone", &["run", "jq", "completions"]),
-];
-
-/// Runs jq programs by their formal specification, and names the cause of every difference from a real jq.
-#[derive(Parser)]
-#[command(
-    name = "jqsem",
-    version,
-    after_help = "\
-Examples:
-  jqsem conform --subject gojq                 how far another implementation is from jq
-  jqsem lint                                   which lines of your scripts break on which jq
-  jqsem snapshot capture jq.snap -- make test  keep the results of a script's jq calls
-  jqsem law 'f | (g, h)' '(f | g), (f | h)'    look for a counterexample
-  jqsem diff                                   the paper against the built-in jq 1.7.1
-  jqsem compare -n '(0, 2) + (0, 1)'           one program on both sides
-
-A SIDE is `builtin` (jq 1.7.1), `oracle:SEMANTICS`, `adapter:COMMAND`, or a command with jq's interface.
-Exit status, `run`, `jq` and `capture` aside: 0 nothing wrong, 1 a finding or too little shown, 2 bad usage or input."
-)]
-enum Cli {
-    Conform(campaigns::ConformFlags),
-    Diff(campaigns::DiffFlags),
-    Merge(campaigns::MergeFlags),
-    Compare(compare::CompareFlags),
-    Divergences(compare::DivergencesFlags),
-    Test(compare::TestFlags),
-    Run(run::RunFlags),
-    Explain(explain::ExplainFlags),
-    #[command(subcommand)]
-    Snapshot(snapshot::SnapshotFlags),
-    Lint(lint::LintFlags),
-    Law(law::LawFlags),
-    /// The built-in jq 1.7.1, with jq's own options
-    #[command(disable_help_flag = true)]
-    Jq {
-        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-        arguments: Vec<OsString>,
-    },
-    /// Print a completion script for a shell
-    #[command(after_help = "Example:\n  jqsem completions bash > ~/.local/share/bash-completion/completions/jqsem")]
-    Completions {
-        shell: clap_complete::Shell,
-    },
-    #[command(hide = true)]
-    Bench(campaigns::BenchFlags),
-    /// Print the JSON Schema of reports
-    #[command(hide = true)]
-    Schema {
-        /// Of the reports of `conform`, and not of `diff`
-        #[arg(long)]
-        conformance: bool,
-    },
-    #[command(hide = true)]
-    Worker {
-        milliseconds: u64,
-        bytes: u64,
-        search_path: Vec<String>,
-    },
-}
 
 /// An exit status.
 type Status = u8;
+const SUCCESS: Status = 0;
+/// The command has a finding, or could show too little to pass.
 const FINDING: Status = 1;
+/// The flags or an input were wrong, or a side could not be asked.
 const BAD_INPUT: Status = 2;
-/// As if ended by SIGPIPE, which is how a shell expects it.
+/// Whoever read our output has closed the pipe. A shell gives this status to a program that SIGPIPE ended.
 const BROKEN_PIPE: Status = 141;
 
+/// The `--cases` of `conform` and `law` must be less than this, so that arithmetic on the count cannot overflow.
+const CASE_LIMIT: u64 = 1 << 50;
+
+/// Runs the `jqsem` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    if let Ok(path) = std::env::current_exe() {
+        OWN_COMMAND.get_or_init(|| path);
+    }
+    let mut out = io::BufWriter::new(io::stdout());
+    let mut result = execute(std::env::args_os().collect(), &mut out);
+    if let Err(error) = out.flush() {
+        result = Err(error.into());
+    }
+    ExitCode::from(conclude(result))
+}
+
+/// Carries out the command line `words`, of which the first is the name of this program.
+fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
+    split_shebang_line(&mut words);
+    // The commands that take jq's own arguments bypass our parser, which would swallow a `--` among them.
+    match command_name(&words) {
+        Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
+        Some("run") => run::execute(words.split_off(2)),
+        Some(RECORDING_JQ) if words.len() > 2 => {
+            let arguments_of_jq = words.split_off(3);
+            let script = Path::new(&words[2]);
+            record_call(script, arguments_of_jq)
+        }
+        _ => parse(&words)?.execute(out),
+    }
+}
+
+/// Returns the word after the name of this program.
+fn command_name(words: &[OsString]) -> Option<&str> {
+    words.get(1)?.to_str()
+}
+
+/// Splits the arguments of a script that starts with `#!/path/to/jqsem run -f`. The kernel passes them as a single
+/// word.
+fn split_shebang_line(words: &mut Vec<OsString>) {
+    if let Some(line) = command_name(words)
+        && line.starts_with("run ")
+    {
+        let arguments: Vec<OsString> = line.split_whitespace().map(OsString::from).collect();
+        words.splice(1..2, arguments);
+    }
+}
+
+/// Parses the command line. On bad usage, or on `--help`, this prints a message and ends the process.
+fn parse(words: &[OsString]) -> Result<Cli> {
+    if let Some(error) = hyphens::unknown_option(parser(), words) {
+        error.exit();
+    }
+    Ok(Cli::from_arg_matches(&parser().get_matches_from(words))?)
+}
+
+/// Tells the user of any error in the `result` of a command, and returns the exit status of the process.
+fn conclude(result: Result<Status>) -> Status {
+    // A lost side or an interrupt comes first, because any error of the command is only its consequence.
+    if let Some(reason) = interrupt::loss() {
+        complain(format!("{reason}\nThe results are incomplete."));
+        return BAD_INPUT;
+    }
+    if interrupt::is_raised() {
+        return INTERRUPTED;
+    }
+    match result {
+        Ok(status) => status,
+        Err(error) if is_broken_pipe(&error) => BROKEN_PIPE,
+        Err(error) => {
+            complain(error);
+            BAD_INPUT
+        }
+    }
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Returns the exit status of a command that has passed or has not.
 fn status_of(has_passed: bool) -> Status {
-    if has_passed { 0 } else { FINDING }
+    if has_passed { SUCCESS } else { FINDING }
 }
 
+/// Prints `value` as one line of JSON.
 fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> Result<()> {
-    Ok(writeln!(out, "{}", visible_json(&serde_json::to_string(value)?))?)
+    let json = serde_json::to_string(value)?;
+    writeln!(out, "{}", visible_json(&json))?;
+    Ok(())
 }
 
-fn between(least: u64, most: u64) -> clap::builder::RangedU64ValueParser<usize> {
-    clap::builder::RangedU64ValueParser::new().range(least..=most)
+/// Prints `text` without leaving it in a buffer, for a command that gives its results bit by bit over a long time.
+fn print_at_once(out: &mut dyn Write, text: &str) -> io::Result<()> {
+    out.write_all(text.as_bytes())?;
+    out.flush()
 }
 
+/// Prints each of `messages` on standard error.
+fn complain_of_each(messages: impl IntoIterator<Item = impl Display>) {
+    for message in messages {
+        complain(message);
+    }
+}
+
+/// Makes a progress bar from a `template` in the syntax of the crate `indicatif`. The command sets its length later.
 fn progress_bar(template: &str) -> Result<ProgressBar> {
-    Ok(ProgressBar::no_length().with_style(ProgressStyle::with_template(template)?))
+    let style = ProgressStyle::with_template(template)?;
+    Ok(ProgressBar::no_length().with_style(style))
 }
 
+/// Makes the parser of a flag whose value is a whole number from `least` to `most`.
+fn between(least: usize, most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(least as u64..=most as u64)
+}
+
+/// The flag `--jobs`, which several commands have.
 #[derive(clap::Args)]
 struct Jobs {
     /// Threads; the result does not depend on them [default: all cores]
@@ -125,96 +169,8 @@ struct Jobs {
 }
 
 impl Jobs {
+    /// Returns the number of threads to use.
     fn count(&self) -> usize {
         self.jobs.unwrap_or_else(all_cores)
     }
-}
-
-/// The parser, with the commands in their groups in its help.
-fn parser() -> clap::Command {
-    let parser = Cli::command();
-    let (heading, literal) = (*parser.get_styles().get_header(), *parser.get_styles().get_literal());
-    let mut template = String::from("{about-with-newline}\n{usage-heading} jqsem <COMMAND>\n");
-    for (title, names) in GROUPS {
-        template += &format!("\n{heading}{title}:{heading:#}\n");
-        for command in names.iter().filter_map(|name| parser.find_subcommand(name)) {
-            let about = command.get_about().map(ToString::to_string).unwrap_or_default();
-            template += &format!("  {literal}{:<13}{literal:#}{about}\n", command.get_name());
-        }
-    }
-    parser.help_template(format!("{template}\n{heading}Options:{heading:#}\n{{options}}{{after-help}}"))
-}
-
-impl Cli {
-    fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        match self {
-            Cli::Conform(flags) => return flags.execute(out),
-            Cli::Diff(flags) => return flags.execute(out),
-            Cli::Merge(flags) => return flags.execute(out),
-            Cli::Compare(flags) => return flags.execute(out),
-            Cli::Test(flags) => return flags.execute(out),
-            Cli::Snapshot(flags) => return flags.execute(out),
-            Cli::Lint(flags) => return flags.execute(out),
-            Cli::Law(flags) => return flags.execute(out),
-            Cli::Run(_) | Cli::Jq { .. } => unreachable!("these read their own arguments"),
-            Cli::Divergences(flags) => flags.execute(out)?,
-            Cli::Explain(flags) => flags.execute(out)?,
-            Cli::Bench(flags) => flags.execute(out)?,
-            Cli::Schema { conformance } => {
-                let schema = if conformance { schema_for!(ConformanceReport) } else { schema_for!(Report) };
-                writeln!(out, "{}", serde_json::to_string_pretty(&schema)?)?;
-            }
-            Cli::Completions { shell } => {
-                let mut script: Vec<u8> = Vec::new();
-                clap_complete::generate(shell, &mut parser(), "jqsem", &mut script);
-                out.write_all(&script)?;
-            }
-            Cli::Worker { milliseconds, bytes, search_path } => {
-                worker::serve(Duration::from_millis(milliseconds), bytes, search_path)?
-            }
-        }
-        Ok(0)
-    }
-}
-
-fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
-    // The kernel passes all of a shebang line after the program as one word.
-    if let Some(line) = words.get(1).and_then(|word| word.to_str()).filter(|word| word.starts_with("run ")) {
-        words.splice(1..2, Vec::from_iter(line.split_whitespace().map(OsString::from)));
-    }
-    match words.get(1).and_then(|word| word.to_str()) {
-        // These get their arguments untouched, `--` included.
-        Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
-        Some(RECORDING_JQ) if words.len() > 2 => record_call(Path::new(&words[2]), words[3..].into()),
-        Some("run") => run::execute(words.split_off(2)),
-        _ => {
-            if let Some(error) = hyphens::unknown_option(parser(), &words) {
-                error.exit();
-            }
-            Cli::from_arg_matches(&parser().get_matches_from(&words))?.execute(out)
-        }
-    }
-}
-
-pub fn main() -> ExitCode {
-    let _ = std::env::current_exe().map(|path| OWN_COMMAND.set(path));
-    let mut out = io::BufWriter::new(io::stdout());
-    let result = execute(std::env::args_os().collect(), &mut out);
-    let flushed = out.flush();
-    let is_broken_pipe = |error: &anyhow::Error| {
-        error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe)
-    };
-    ExitCode::from(match (flushed.map_err(Into::into).and(result), interrupt::loss()) {
-        (_, Some(loss)) => {
-            complain(format!("{loss}\nThe results are incomplete."));
-            BAD_INPUT
-        }
-        _ if interrupt::is_raised() => INTERRUPTED,
-        (Ok(status), _) => status,
-        (Err(error), _) if is_broken_pipe(&error) => BROKEN_PIPE,
-        (Err(error), _) => {
-            complain(error);
-            BAD_INPUT
-        }
-    })
 }

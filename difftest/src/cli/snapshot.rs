@@ -1,20 +1,21 @@
-//! `snapshot`.
+//! The flags of `snapshot` and its subcommands, and what each subcommand prints.
 
-use super::{BAD_INPUT, Jobs, Status, print_json, status_of};
+use super::{BAD_INPUT, Jobs, SUCCESS, Status, complain_of_each, print_json, status_of};
 use crate::case::setup::OracleOptions;
-use crate::command::snapshot::capture::{Captured, Session};
+use crate::command::snapshot::capture::Session;
 use crate::command::snapshot::check::Check;
 use crate::command::snapshot::export::export_snapshot;
 use crate::command::snapshot::records::{Origin, record};
 use crate::command::snapshot::store;
 use crate::generator::Language;
-use crate::report::render::{check_reports, write_reports};
+use crate::report::render::{Badge, check_reports, write_reports};
 use crate::side::chosen::{BUILTIN, SideOptions};
 use crate::support::files;
 use crate::support::text::{abridged, complain, counted, visible};
 use anyhow::{Context, Result};
 use jqsem_oracle::Rule;
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -28,54 +29,88 @@ Examples:
   jqsem snapshot check jq.snap -- ./run-tests.sh
   jqsem snapshot check jq.snap --subject oracle:jq-1.8 --subject gojq --explore")]
 pub(super) enum SnapshotFlags {
-    /// Run a command, and keep every distinct call of jq that it makes
-    Capture {
-        #[arg(help = "The snapshot to add to")]
-        file: PathBuf,
-        #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that is the command's jq")]
-        subject: String,
-        #[arg(long, help = "Also drop the captured cases that the command no longer makes")]
-        prune: bool,
-        #[arg(last = true, required = true, help = "The command")]
-        command: Vec<OsString>,
-        #[command(flatten)]
-        sides: SideOptions,
-    },
-    /// Run one jq command line, and keep it
-    Add {
-        #[arg(help = "The snapshot to add to")]
-        file: PathBuf,
-        /// The name of the case, which replaces any other of that name [default: its program]
-        #[arg(long)]
-        name: Option<String>,
-        #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that gives the result")]
-        subject: String,
-        #[arg(last = true, required = true, value_name = "JQ-ARGUMENTS", help = "As they would follow `jq`")]
-        arguments: Vec<OsString>,
-        #[command(flatten)]
-        sides: SideOptions,
-    },
+    Capture(CaptureFlags),
+    Add(AddFlags),
     Check(CheckFlags),
-    /// Print the name and the command line of each case
-    List {
-        #[arg(help = "The snapshot")]
-        file: PathBuf,
-    },
-    /// Take cases out
-    Remove {
-        #[arg(help = "The snapshot")]
-        file: PathBuf,
-        #[arg(required = true, allow_hyphen_values = true, value_name = "NAME", help = "The names of the cases")]
-        names: Vec<String>,
-    },
+    List(ListFlags),
+    Remove(RemoveFlags),
     Record(RecordFlags),
-    /// Write what `record` has kept in jq's .test format, which any implementation can run without jqsem
-    Export {
-        #[arg(help = "The snapshot")]
-        file: PathBuf,
-        #[arg(help = "The .test file to write")]
-        output: PathBuf,
-    },
+    Export(ExportFlags),
+}
+
+impl SnapshotFlags {
+    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        match self {
+            SnapshotFlags::Capture(flags) => flags.execute(),
+            SnapshotFlags::Add(flags) => flags.execute(out),
+            SnapshotFlags::Check(flags) => flags.execute(out),
+            SnapshotFlags::List(flags) => flags.execute(out),
+            SnapshotFlags::Remove(flags) => flags.execute(out),
+            SnapshotFlags::Record(flags) => flags.execute(out),
+            SnapshotFlags::Export(flags) => flags.execute(out),
+        }
+    }
+}
+
+/// Run a command, and keep every distinct call of jq that it makes
+#[derive(clap::Args)]
+pub(super) struct CaptureFlags {
+    #[arg(help = "The snapshot to add to")]
+    file: PathBuf,
+    #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that is the command's jq")]
+    subject: String,
+    #[arg(long, help = "Also drop the captured cases that the command no longer makes")]
+    prune: bool,
+    #[arg(last = true, required = true, help = "The command")]
+    command: Vec<OsString>,
+    #[command(flatten)]
+    sides: SideOptions,
+}
+
+impl CaptureFlags {
+    /// Returns the exit status of the user's command. That command owns standard output, so we write only to standard
+    /// error.
+    fn execute(self) -> Result<Status> {
+        let session = Session::new(&self.file, &self.subject, &self.sides)?;
+        if let Some(warning) = session.other_jq() {
+            complain(warning);
+        }
+        let captured = session.capture(&self.command, self.prune)?;
+        complain_of_each(&captured.remarks);
+        Ok(captured.status)
+    }
+}
+
+/// Run one jq command line, and keep it
+#[derive(clap::Args)]
+pub(super) struct AddFlags {
+    #[arg(help = "The snapshot to add to")]
+    file: PathBuf,
+    /// The name of the case, which replaces any other of that name [default: its program]
+    #[arg(long)]
+    name: Option<String>,
+    #[arg(long, value_name = "SIDE", default_value = BUILTIN, help = "The side that gives the result")]
+    subject: String,
+    #[arg(last = true, required = true, value_name = "JQ-ARGUMENTS", help = "As they would follow `jq`")]
+    arguments: Vec<OsString>,
+    #[command(flatten)]
+    sides: SideOptions,
+}
+
+impl AddFlags {
+    fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let session = Session::new(&self.file, &self.subject, &self.sides)?;
+        let case = session.add(self.arguments, self.name)?;
+        complain_of_each(session.warnings(std::slice::from_ref(&case)));
+        if case.reads_clock {
+            complain("warning: this call depends on the clock, so `check` skips it");
+        }
+        let name = visible(&case.name);
+        let file = files::name(&self.file);
+        let size = counted(case.output.stdout.len(), "byte");
+        writeln!(out, "`{name}` is in {file}: {size} of output, exit status {}", case.output.status)?;
+        Ok(SUCCESS)
+    }
 }
 
 /// Run the cases again, each with the filter that its script has now: on the side that recorded it, or on every --subject
@@ -109,6 +144,76 @@ pub(super) struct CheckFlags {
     oracle: OracleOptions,
 }
 
+impl CheckFlags {
+    fn execute(mut self, out: &mut dyn Write) -> Result<Status> {
+        check_reports(&self.report, Badge::Unavailable)?;
+        let path = self.take_snapshot_path().context("name the snapshot to check")?;
+        let check = Check {
+            path: &path,
+            subjects: &self.subject,
+            sides: &self.sides,
+            oracle: &self.oracle,
+            accept: self.accept.as_deref(),
+            explores: self.explore,
+            jobs: self.jobs.count(),
+        };
+        let table = if self.command.is_empty() { check.run()? } else { check.against_command(&self.command)? };
+        write_reports(&self.report, |format| table.render(format))?;
+        if self.json {
+            for cell in &table.cells {
+                print_json(out, cell)?;
+            }
+        } else {
+            write!(out, "{table}")?;
+        }
+        Ok(status_of(table.has_passed()))
+    }
+
+    /// Takes the path of the snapshot out of the flags. In `check --accept jq.snap`, the parser has read the path as
+    /// the name of a case to accept, so there the path is the last of the names.
+    fn take_snapshot_path(&mut self) -> Option<PathBuf> {
+        if self.file.is_some() {
+            return self.file.take();
+        }
+        let names = self.accept.as_mut()?;
+        names.pop().map(PathBuf::from)
+    }
+}
+
+/// Print the name and the command line of each case
+#[derive(clap::Args)]
+pub(super) struct ListFlags {
+    #[arg(help = "The snapshot")]
+    file: PathBuf,
+}
+
+impl ListFlags {
+    fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        for case in store::read(&self.file)? {
+            let remark = if case.reads_clock { "\t(depends on the clock)" } else { "" };
+            writeln!(out, "{}\t{}{remark}", visible(&case.name), abridged(&case.call.command()))?;
+        }
+        Ok(SUCCESS)
+    }
+}
+
+/// Take cases out
+#[derive(clap::Args)]
+pub(super) struct RemoveFlags {
+    #[arg(help = "The snapshot")]
+    file: PathBuf,
+    #[arg(required = true, allow_hyphen_values = true, value_name = "NAME", help = "The names of the cases")]
+    names: Vec<String>,
+}
+
+impl RemoveFlags {
+    fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let removed = store::remove(&self.file, &self.names)?;
+        writeln!(out, "{} removed from {}", counted(removed, "case"), files::name(&self.file))?;
+        Ok(SUCCESS)
+    }
+}
+
 /// Record the values that filters give, on the oracle or a subject, for `export`
 #[derive(clap::Args)]
 pub(super) struct RecordFlags {
@@ -132,97 +237,45 @@ pub(super) struct RecordFlags {
     oracle: OracleOptions,
 }
 
-impl CheckFlags {
-    fn execute(mut self, out: &mut dyn Write) -> Result<Status> {
-        // In `--accept FILE`, the file is no name.
-        let path = self.file.take().or_else(|| self.accept.as_mut()?.pop().map(PathBuf::from));
-        check_reports(&self.report, false)?;
-        let check = Check {
-            path: &path.context("name the snapshot to check")?,
-            subjects: &self.subject,
-            sides: &self.sides,
-            oracle: &self.oracle,
-            accept: self.accept.as_deref(),
-            explores: self.explore,
-            jobs: self.jobs.count(),
-        };
-        let table = if self.command.is_empty() { check.run()? } else { check.against_command(&self.command)? };
-        write_reports(&self.report, |format| table.render(format))?;
-        if self.json {
-            table.cells.iter().try_for_each(|cell| print_json(out, cell))?
-        } else {
-            write!(out, "{table}")?
-        }
-        Ok(status_of(table.has_passed()))
-    }
-}
-
 impl RecordFlags {
     fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let origin =
-            self.batch.as_deref().map_or(Origin::Covering { seed: self.seed, language: self.language }, Origin::Batch);
-        let mut has_bad_input = false;
-        let recorded =
-            record(&self.file, origin, self.subject.as_deref(), &self.sides, &self.oracle, &mut |problem, is_bad| {
-                has_bad_input |= is_bad;
-                complain(problem);
-            })?;
+        let origin = match &self.batch {
+            Some(path) => Origin::Batch(path),
+            None => Origin::Covering { seed: self.seed, language: self.language },
+        };
+        // A case that cannot be recorded is left out. The others are still recorded, but the exit status tells of the
+        // gap.
+        let mut status = SUCCESS;
+        let mut report_problem = |problem: &dyn Display, is_error: bool| {
+            complain(problem);
+            if is_error {
+                status = BAD_INPUT;
+            }
+        };
+        let subject = self.subject.as_deref();
+        let recorded = record(&self.file, origin, subject, &self.sides, &self.oracle, &mut report_problem)?;
         if let Some(fired) = recorded.rules {
             writeln!(out, "the cases fire {fired} of {} rules", Rule::ALL.len())?;
         }
         writeln!(out, "{} recorded in {}", counted(recorded.count, "case"), files::name(&self.file))?;
-        Ok(if has_bad_input { BAD_INPUT } else { 0 })
+        Ok(status)
     }
 }
 
-impl SnapshotFlags {
-    pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        match self {
-            SnapshotFlags::Check(flags) => return flags.execute(out),
-            SnapshotFlags::Record(flags) => return flags.execute(out),
-            SnapshotFlags::Capture { file, subject, prune, command, sides } => {
-                let session = Session::new(&file, &subject, &sides)?;
-                session.other_jq().iter().for_each(complain);
-                let Captured { status, remarks } = session.capture(&command, prune)?;
-                remarks.iter().for_each(complain);
-                return Ok(status);
-            }
-            SnapshotFlags::Export { file, output } => {
-                let (count, left_out) = export_snapshot(&file, &output)?;
-                left_out.iter().for_each(complain);
-                writeln!(out, "{} written to {}", counted(count, "test"), files::name(&output))?;
-                return Ok(if left_out.is_empty() { 0 } else { BAD_INPUT });
-            }
-            SnapshotFlags::Add { file, name, subject, arguments, sides } => {
-                let session = Session::new(&file, &subject, &sides)?;
-                let case = session.add(arguments, name)?;
-                session.warnings(std::slice::from_ref(&case)).iter().for_each(complain);
-                if case.reads_clock {
-                    complain("warning: this call depends on the clock, so `check` skips it");
-                }
-                let (size, status) = (counted(case.output.stdout.len(), "byte"), case.output.status);
-                writeln!(
-                    out,
-                    "`{}` is in {}: {size} of output, exit status {status}",
-                    visible(&case.name),
-                    files::name(&file)
-                )?;
-            }
-            SnapshotFlags::List { file } => {
-                for case in store::read(&file)? {
-                    let remark = if case.reads_clock { "\t(depends on the clock)" } else { "" };
-                    writeln!(out, "{}\t{}{remark}", visible(&case.name), abridged(&case.call.command()))?;
-                }
-            }
-            SnapshotFlags::Remove { file, names } => {
-                writeln!(
-                    out,
-                    "{} removed from {}",
-                    counted(store::remove(&file, &names)?, "case"),
-                    files::name(&file)
-                )?;
-            }
-        }
-        Ok(0)
+/// Write what `record` has kept in jq's .test format, which any implementation can run without jqsem
+#[derive(clap::Args)]
+pub(super) struct ExportFlags {
+    #[arg(help = "The snapshot")]
+    file: PathBuf,
+    #[arg(help = "The .test file to write")]
+    output: PathBuf,
+}
+
+impl ExportFlags {
+    fn execute(self, out: &mut dyn Write) -> Result<Status> {
+        let (written, left_out) = export_snapshot(&self.file, &self.output)?;
+        complain_of_each(&left_out);
+        writeln!(out, "{} written to {}", counted(written, "test"), files::name(&self.output))?;
+        Ok(if left_out.is_empty() { SUCCESS } else { BAD_INPUT })
     }
 }

@@ -1,4 +1,7 @@
-//! `divergences`: the catalogue of amendments, and the stance of some subjects on each.
+//! `divergences` lists the amendments, each with its witness and the results that the witness gives.
+//!
+//! If the user names subjects, each subject is asked about each witness. The list then becomes a table of *stances*,
+//! which say whether a subject gives the paper's result, jq's result or some other.
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::OracleOptions;
@@ -12,48 +15,71 @@ use anyhow::{Result, ensure};
 use jqsem_oracle::{Amendment, Amendments, Hazard};
 use std::collections::BTreeMap;
 
+const LEGEND_OF_STANCES: &str = "On each witness, a subject gives the result of the paper \
+    (for a change between releases: of jq 1.7), of jq, or some other.";
+
+/// All that is listed about one divergence. It serialises as one line of `divergences --json`.
 #[derive(serde::Serialize)]
 pub(crate) struct Listing {
+    /// The name of the amendment.
     id: &'static str,
+    /// The section in which the paper itself mentions the divergence, if there is such a section.
     listed: Option<&'static str>,
+    /// The rule of the paper, or the part of jq 1.7, that the amendment replaces.
     replaces: &'static str,
+    /// What jq does differently, in a sentence or two.
     account: &'static str,
+    /// The name of another amendment without which this amendment has no meaning.
     requires: Option<&'static str>,
+    /// Whether we hold jq's behaviour to be a bug.
     jq_bug: bool,
+    /// Whether jq shows the divergence only at times.
     intermittent: bool,
+    /// A link to the matter in jq's own repository.
     upstream: Option<&'static str>,
-    /// The semantics in which it holds.
+    /// The names of the semantics in which the amendment holds.
     versions: Vec<&'static str>,
-    /// For a change between releases: whether the release notes leave it out.
+    /// Whether this is a change between releases that the release notes leave out.
     unannounced: bool,
-    /// Its place among the changes that ordinary scripts meet.
+    /// The rank of this change among the changes that ordinary scripts meet.
     everyday: Option<usize>,
-    /// The witness, where it is a whole command line.
+    /// The command line of the witness, if the witness is more than a filter with an input.
     #[serde(skip_serializing_if = "Option::is_none")]
     command: Option<String>,
-    /// A spelling of the witness that gives the same on every release.
+    /// A way to write the witness that gives the same result on every release.
     portable: Option<String>,
+    /// The filter of the witness.
     filter: &'static str,
+    /// The input of the witness.
     input: Json,
+    /// The result of the witness under the paper.
     paper: Observed,
+    /// The result of the witness once the amendment is applied.
     jq: Observed,
-    /// The result under each jq's whole semantics.
+    /// The result of the witness under each release of jq, by the name of its semantics.
     results: BTreeMap<&'static str, Observed>,
-    subjects: Vec<Taken>,
+    /// The stance of each subject that the user named.
+    subjects: Vec<SubjectStance>,
 }
 
+/// The stance of one subject on one divergence.
 #[derive(serde::Serialize)]
-struct Taken {
+struct SubjectStance {
+    /// The subject as the user named it.
     command: String,
     version: String,
-    side: Stance,
+    #[serde(rename = "side")]
+    stance: Stance,
 }
 
 impl Listing {
     fn of(amendment: Amendment) -> Listing {
         let divergence = amendment.divergence();
-        let under = |semantics: Semantics| Observed::as_printed(&on_witness(amendment, semantics.settings()));
-        let holds_in = |jq: &Semantics| jq.amendments().contains(amendment);
+        let (filter, _) = divergence.witness;
+        let case = witness(amendment, None);
+        let [_, amended_result] = without_and_with(amendment);
+        let result_under = |semantics: Semantics| Observed::as_printed(&on_witness(amendment, semantics.settings()));
+        let releases = Semantics::JQS.into_iter().filter(|jq| jq.amendments().contains(amendment));
         Listing {
             id: divergence.id,
             listed: divergence.listed,
@@ -63,77 +89,127 @@ impl Listing {
             jq_bug: divergence.is_jq_bug,
             intermittent: divergence.is_intermittent,
             upstream: divergence.upstream,
-            versions: Semantics::JQS.into_iter().filter(holds_in).map(Semantics::name).collect(),
+            versions: releases.map(Semantics::name).collect(),
             unannounced: divergence.is_unannounced,
-            filter: divergence.witness.0,
             everyday: amendment.everyday_rank(),
-            command: witness(amendment, None).call.map(|call| call.command()),
+            command: case.call.as_ref().map(|call| call.command()),
             portable: portable_spelling(amendment),
-            input: json_from(&witness(amendment, None).input),
-            paper: under(Semantics::Paper),
-            jq: Observed::as_printed(&without_and_with(amendment)[1]),
-            results: Semantics::JQS.map(|jq| (jq.name(), under(jq))).into(),
+            filter,
+            input: json_from(&case.input),
+            paper: result_under(Semantics::Paper),
+            jq: Observed::as_printed(&amended_result),
+            results: BTreeMap::from(Semantics::JQS.map(|jq| (jq.name(), result_under(jq)))),
             subjects: Vec::new(),
         }
     }
 
-    fn text(&self) -> String {
-        let notes = [
-            self.listed.map(|section| format!("listed in {section}")),
-            Some(format!("replaces {}", self.replaces)),
-            Some(format!("in {}", self.versions.join(" and "))),
-            self.requires.map(|id| format!("requires {id}")),
-            self.jq_bug
-                .then(|| format!("a jq bug{}", self.upstream.map_or(String::new(), |link| format!(" ({link})")))),
-            self.intermittent.then(|| "intermittent, so not part of jq-1.7".into()),
-        ];
-        let notes = Vec::from_iter(notes.into_iter().flatten()).join("; ");
-        let (base, before) =
-            if self.versions.len() == 1 { ("jq-1.7", &self.results["jq-1.7"]) } else { ("paper", &self.paper) };
-        let witness =
-            self.command.as_ref().map_or(format!("{}   on {}", visible(self.filter), self.input), |it| visible(it));
-        let results = format!("{base}: {}   jq: {}", visible(&before.brief()), self.jq.brief());
-        format!("{}: {notes}\n  {}\n    {witness}\n    {results}\n\n", self.id, self.account)
+    /// Writes the paragraph that the catalogue has for this divergence.
+    fn paragraph(&self) -> String {
+        let heading = format!("{}: {}", self.id, self.remarks().join("; "));
+        format!("{heading}\n  {}\n    {}\n    {}\n\n", self.account, self.witness_line(), self.results_line())
     }
-}
 
-/// Those of `semantics`, or else all, or with `subjects` those of jq 1.7. The ones that the paper lists come first.
-pub(crate) fn listings(semantics: Option<Semantics>, subjects: &[String], sides: &SideOptions) -> Result<Vec<Listing>> {
-    let jq = semantics.or((!subjects.is_empty()).then_some(Semantics::Jq17));
-    let amendments = jq.map_or(Amendments::ALL, Semantics::amendments);
-    ensure!(!amendments.is_empty(), "the paper has no amendments");
-    let mut all: Vec<Listing> = amendments.iter().map(Listing::of).collect();
-    for command in subjects {
-        let mut subject = Side::new(&sides.choose(command, Workload::Own, &OracleOptions::default())?);
-        for (listing, (_, side)) in all.iter_mut().zip(stances(&mut subject, amendments)?) {
-            listing.subjects.push(Taken { command: command.clone(), version: subject.version(), side });
+    /// Returns the short facts that follow the name of the divergence.
+    fn remarks(&self) -> Vec<String> {
+        let mut remarks: Vec<String> = Vec::new();
+        if let Some(section) = self.listed {
+            remarks.push(format!("listed in {section}"));
+        }
+        remarks.push(format!("replaces {}", self.replaces));
+        remarks.push(format!("in {}", self.versions.join(" and ")));
+        if let Some(required) = self.requires {
+            remarks.push(format!("requires {required}"));
+        }
+        if self.jq_bug {
+            remarks.push(match self.upstream {
+                Some(link) => format!("a jq bug ({link})"),
+                None => "a jq bug".into(),
+            });
+        }
+        if self.intermittent {
+            remarks.push("intermittent, so not part of jq-1.7".into());
+        }
+        remarks
+    }
+
+    fn witness_line(&self) -> String {
+        match &self.command {
+            Some(command) => visible(command),
+            None => format!("{}   on {}", visible(self.filter), self.input),
         }
     }
-    all.sort_by_key(|listing| listing.listed.is_none());
-    Ok(all)
+
+    /// Shows the result of the witness without the amendment and with it.
+    fn results_line(&self) -> String {
+        // An amendment that holds in only one release is a change from jq 1.7, and not from the paper.
+        let is_change_between_releases = self.versions.len() == 1;
+        let unamended = if is_change_between_releases {
+            let name = Semantics::Jq17.name();
+            format!("{name}: {}", visible(&self.results[name].brief()))
+        } else {
+            format!("paper: {}", visible(&self.paper.brief()))
+        };
+        format!("{unamended}   jq: {}", self.jq.brief())
+    }
 }
 
-/// The catalogue, or with subjects a table of their stances.
-pub(crate) fn catalogue(all: &[Listing]) -> String {
-    if all[0].subjects.is_empty() {
-        let crash = |(id, account, witness)| {
-            format!("{id}: a known crash of jq 1.7.1\n  {account}\n    {witness}   on null\n\n")
-        };
-        return all
-            .iter()
-            .map(Listing::text)
-            .chain(Hazard::ALL.iter().map(|hazard| crash(hazard.description())))
-            .chain(Hazard::AMENDED.iter().map(|(hazard, amendment)| {
-                let ((id, account, _), jq) = (hazard.description(), Semantics::having(*amendment).release());
-                format!("{id}: a known crash of {jq}, by {}\n  {account}\n\n", amendment.id())
-            }))
-            .collect();
-    }
-    let row = |first: &str, cell: fn(&Taken) -> String, listing: &Listing| -> Vec<String> {
-        [first.to_string()].into_iter().chain(listing.subjects.iter().map(cell)).collect()
+/// Lists the amendments of `semantics`, with the stance of each of `subjects`. Without a semantics, all amendments are
+/// listed, or those of jq 1.7 if there are subjects. The divergences that the paper itself mentions come first.
+pub(crate) fn listings(semantics: Option<Semantics>, subjects: &[String], sides: &SideOptions) -> Result<Vec<Listing>> {
+    let amendments = match semantics {
+        Some(semantics) => semantics.amendments(),
+        None if subjects.is_empty() => Amendments::ALL,
+        None => Semantics::Jq17.amendments(),
     };
-    let mut rows = vec![row("divergence", |taken| visible(&taken.version), &all[0])];
-    rows.extend(all.iter().map(|listing| row(listing.id, |taken| format!("{:?}", taken.side).to_lowercase(), listing)));
-    columns(&rows)
-        + "\nOn each witness, a subject gives the result of the paper (for a change between releases: of jq 1.7), of jq, or some other.\n"
+    ensure!(!amendments.is_empty(), "the paper has no amendments");
+
+    let mut listings: Vec<Listing> = amendments.iter().map(Listing::of).collect();
+    for command in subjects {
+        let chosen = sides.choose(command, Workload::Own, &OracleOptions::default())?;
+        let mut subject = Side::new(&chosen);
+        for (listing, (_, stance)) in listings.iter_mut().zip(stances(&mut subject, amendments)?) {
+            listing.subjects.push(SubjectStance { command: command.clone(), version: subject.version(), stance });
+        }
+    }
+    listings.sort_by_key(|listing| listing.listed.is_none());
+    Ok(listings)
+}
+
+/// Writes `listings` for a terminal. The text is a table of stances if subjects were asked. Otherwise it has a
+/// paragraph for each divergence and for each known crash.
+pub(crate) fn catalogue(listings: &[Listing]) -> String {
+    let has_subjects = !listings[0].subjects.is_empty();
+    if has_subjects {
+        return table_of_stances(listings);
+    }
+    let divergences: String = listings.iter().map(Listing::paragraph).collect();
+    divergences + &known_crashes()
+}
+
+/// Writes a paragraph for each known crash: first those of jq 1.7.1, then those that an amendment brings with it.
+fn known_crashes() -> String {
+    let mut text = String::new();
+    for hazard in Hazard::ALL {
+        let (id, account, witness) = hazard.description();
+        text += &format!("{id}: a known crash of jq 1.7.1\n  {account}\n    {witness}   on null\n\n");
+    }
+    for (hazard, amendment) in Hazard::AMENDED {
+        let (id, account, _) = hazard.description();
+        let release = Semantics::having(*amendment).release();
+        text += &format!("{id}: a known crash of {release}, by {}\n  {account}\n\n", amendment.id());
+    }
+    text
+}
+
+/// Writes a table with a row for each divergence and a column for each subject.
+fn table_of_stances(listings: &[Listing]) -> String {
+    let mut header = vec!["divergence".to_string()];
+    header.extend(listings[0].subjects.iter().map(|subject| visible(&subject.version)));
+    let mut rows = vec![header];
+    for listing in listings {
+        let mut row = vec![listing.id.to_string()];
+        row.extend(listing.subjects.iter().map(|subject| format!("{:?}", subject.stance).to_lowercase()));
+        rows.push(row);
+    }
+    format!("{}\n{LEGEND_OF_STANCES}\n", columns(&rows))
 }

@@ -1,61 +1,113 @@
-//! Exactly which cases failed, so that a baseline can tell one that used to pass.
+//! A record of exactly which cases of a run failed.
+//!
+//! Every case of a run has a number, and a [`Ledger`] lists the numbers of the cases that did not pass. A baseline
+//! stores a ledger. By comparing the stored ledger with that of a later run, we find each case that used to pass and
+//! now fails.
 
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
+use std::fmt;
+use std::str::FromStr;
+
+/// A stored range may not have more numbers than this, since going through a longer range would take too long.
+const MAX_RANGE_LENGTH: u64 = 1 << 28;
+
+/// The numbers from `first` to `last`, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Range {
+    first: u64,
+    last: u64,
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.first == self.last {
+            write!(out, "{}", self.first)
+        } else {
+            write!(out, "{}-{}", self.first, self.last)
+        }
+    }
+}
+
+impl FromStr for Range {
+    type Err = String;
+
+    /// Reads a range such as `3-17`, or a single number.
+    fn from_str(word: &str) -> Result<Range, String> {
+        let (first, last) = word.split_once('-').unwrap_or((word, word));
+        match (first.parse::<u64>(), last.parse::<u64>()) {
+            (Ok(first), Ok(last)) if first <= last && last - first < MAX_RANGE_LENGTH => Ok(Range { first, last }),
+            _ => Err(format!("`{word}` is no range of cases, such as 3-17")),
+        }
+    }
+}
 
 /// The numbers of some cases, written like `3-17 40`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(into = "String", try_from = "String")]
 #[schemars(with = "String", rename = "Numbers")]
-pub(crate) struct Numbers(Vec<(u64, u64)>);
+pub(crate) struct Numbers {
+    /// The ranges are in ascending order, and no two of them overlap or touch.
+    ranges: Vec<Range>,
+}
 
 impl Numbers {
+    /// Makes the set of all the numbers in `ranges`, which may come in any order and may overlap.
+    fn from_ranges(mut ranges: Vec<Range>) -> Numbers {
+        ranges.sort_unstable();
+        let mut merged: Vec<Range> = Vec::new();
+        for range in ranges {
+            match merged.last_mut() {
+                Some(previous) if range.first <= previous.last.saturating_add(1) => {
+                    previous.last = previous.last.max(range.last);
+                }
+                _ => merged.push(range),
+            }
+        }
+        Numbers { ranges: merged }
+    }
+
     pub fn contains(&self, number: u64) -> bool {
-        self.0.get(self.0.partition_point(|(_, last)| *last < number)).is_some_and(|(first, _)| *first <= number)
+        let ranges_below = self.ranges.partition_point(|range| range.last < number);
+        self.ranges.get(ranges_below).is_some_and(|range| range.first <= number)
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.ranges.is_empty()
     }
 
+    /// Counts the numbers in the set.
     pub fn len(&self) -> u64 {
-        self.0.iter().map(|(first, last)| last - first + 1).fold(0, u64::saturating_add)
+        self.ranges.iter().map(|range| range.last - range.first + 1).fold(0, u64::saturating_add)
     }
 
+    /// Goes through the numbers in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = u64> + '_ {
-        self.0.iter().flat_map(|(first, last)| *first..=*last)
+        self.ranges.iter().flat_map(|range| range.first..=range.last)
     }
 
+    /// Returns the set of the numbers for which `is_kept` is true.
     pub fn filtered(&self, is_kept: impl Fn(u64) -> bool) -> Numbers {
         self.iter().filter(|number| is_kept(*number)).collect()
     }
 
+    /// Adds all the numbers of `other` to this set.
     pub fn add(&mut self, other: &Numbers) {
-        let mut runs = [&self.0[..], &other.0].concat();
-        runs.sort_unstable();
-        self.0.clear();
-        for (first, last) in runs {
-            match self.0.last_mut() {
-                Some((_, end)) if first <= end.saturating_add(1) => *end = last.max(*end),
-                _ => self.0.push((first, last)),
-            }
-        }
+        let both = self.ranges.iter().chain(&other.ranges);
+        *self = Numbers::from_ranges(both.copied().collect());
     }
 }
 
 impl FromIterator<u64> for Numbers {
     fn from_iter<I: IntoIterator<Item = u64>>(numbers: I) -> Numbers {
-        let mut all = Numbers::default();
-        all.add(&Numbers(BTreeSet::from_iter(numbers).into_iter().map(|number| (number, number)).collect()));
-        all
+        let ranges = numbers.into_iter().map(|number| Range { first: number, last: number });
+        Numbers::from_ranges(ranges.collect())
     }
 }
 
 impl From<Numbers> for String {
     fn from(numbers: Numbers) -> String {
-        let run =
-            |(first, last): &(u64, u64)| if first == last { first.to_string() } else { format!("{first}-{last}") };
-        numbers.0.iter().map(run).collect::<Vec<_>>().join(" ")
+        let words: Vec<String> = numbers.ranges.iter().map(Range::to_string).collect();
+        words.join(" ")
     }
 }
 
@@ -63,60 +115,160 @@ impl TryFrom<String> for Numbers {
     type Error = String;
 
     fn try_from(text: String) -> Result<Numbers, String> {
-        let run = |word: &str| {
-            let (first, last) = word.split_once('-').unwrap_or((word, word));
-            let bounds = first.parse::<u64>().ok().zip(last.parse::<u64>().ok());
-            let is_sane = |(first, last): &(u64, u64)| first <= last && last - first < 1 << 28;
-            bounds.filter(is_sane).ok_or(format!("`{word}` is no range of cases, such as 3-17"))
-        };
-        let mut all = Numbers::default();
-        all.add(&Numbers(text.split_whitespace().map(run).collect::<Result<_, _>>()?));
-        Ok(all)
+        let ranges: Result<Vec<Range>, String> = text.split_whitespace().map(Range::from_str).collect();
+        Ok(Numbers::from_ranges(ranges?))
     }
 }
 
-/// The results of one run of cases.
+/// The cases of one run that did not pass, by their numbers.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[schemars(rename = "Ledger")]
 pub(crate) struct Ledger {
-    /// A fingerprint of the cases. Their numbers mean the same wherever this is the same.
+    /// A fingerprint of all the cases of the run. In two ledgers with the same id, a number stands for the same case.
     pub id: String,
+    /// The cases that failed, apart from those in `excused`.
     #[serde(default, skip_serializing_if = "Numbers::is_empty")]
     pub failed: Numbers,
-    /// Those that failed only for a trait.
+    /// The cases that failed only because of a trait of the subject, such as sorting keys.
     #[serde(default, skip_serializing_if = "Numbers::is_empty")]
     pub excused: Numbers,
-    /// Those that the subject was not asked, or declined.
+    /// The cases that the subject was not asked, or that it declined as unsupported.
     #[serde(default, skip_serializing_if = "Numbers::is_empty")]
     pub untried: Numbers,
 }
 
 impl Ledger {
+    /// Returns the id of a ledger whose cases have this `fingerprint`. The id is the lower 32 bits, in hexadecimal.
     pub fn id_of(fingerprint: u64) -> String {
         format!("{:08x}", fingerprint as u32)
     }
 
-    /// Adds another shard of the same campaign, whose fingerprint is the sum of its filters'.
+    /// Returns the part of the fingerprint that the id keeps.
+    fn fingerprint(&self) -> u64 {
+        u64::from_str_radix(&self.id, 16).unwrap_or(0)
+    }
+
+    /// Adds the ledger of another shard of the same campaign. A campaign excuses no cases.
     pub fn join(&mut self, other: &Ledger) {
-        let value = |id: &str| u64::from_str_radix(id, 16).unwrap_or(0);
-        self.id = Ledger::id_of(value(&self.id).wrapping_add(value(&other.id)));
+        // A campaign's fingerprint is the sum of its filters' fingerprints, so the shards add up to the whole.
+        self.id = Ledger::id_of(self.fingerprint().wrapping_add(other.fingerprint()));
         self.failed.add(&other.failed);
         self.untried.add(&other.untried);
     }
 
-    /// Whether the case with this `number` is on record as neither failing nor left out.
+    /// Whether the case with this `number` was tried and passed.
     pub fn passes(&self, number: u64) -> bool {
-        ![&self.failed, &self.excused, &self.untried].iter().any(|all| all.contains(number))
+        !self.failed.contains(number) && !self.excused.contains(number) && !self.untried.contains(number)
     }
 
-    /// Whether `number` has failed in `now` in a way that this ledger does not have.
+    /// Whether a case does worse in the later ledger `now` than in this ledger. The caller gives the `number` of a case
+    /// that `now` has as failed or excused.
     pub fn is_worse(&self, now: &Ledger, number: u64) -> bool {
-        !self.failed.contains(number) && (now.failed.contains(number) || !self.excused.contains(number))
+        if self.failed.contains(number) {
+            return false;
+        }
+        if self.excused.contains(number) {
+            return now.failed.contains(number);
+        }
+        true
     }
 
-    /// The cases that fail here, and pass in `now`.
+    /// Counts the cases that this ledger has as failed or excused, and that pass in the later ledger `now`.
     pub fn fixed_in(&self, now: &Ledger) -> usize {
-        self.failed.iter().chain(self.excused.iter()).filter(|number| now.passes(*number)).count()
+        let used_to_fail = self.failed.iter().chain(self.excused.iter());
+        used_to_fail.filter(|number| now.passes(*number)).count()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers(text: &str) -> Numbers {
+        Numbers::try_from(text.to_string()).unwrap()
+    }
+
+    /// Reads a ledger from the TOML `fields` that follow its id.
+    fn ledger(fields: &str) -> Ledger {
+        toml::from_str(&format!("id = '0'\n{fields}")).unwrap()
+    }
+
+    const PASSED: &str = "";
+    const FAILED: &str = "failed = '7'";
+    const EXCUSED: &str = "excused = '7'";
+    const UNTRIED: &str = "untried = '7'";
+
+    #[test]
+    fn numbers_are_written_as_the_fewest_ranges_in_order() {
+        for (text, written, count) in [
+            ("", "", 0),
+            ("2024 2026-2032 2034-2035", "2024 2026-2032 2034-2035", 10),
+            ("3 1 2", "1-3", 3),
+            ("5-5 5", "5", 1),
+            ("1-9 2-3", "1-9", 9),
+            ("4-6 1-4", "1-6", 6),
+            ("18446744073709551615 18446744073709551615", "18446744073709551615", 1),
+        ] {
+            assert_eq!(String::from(numbers(text)), written);
+            assert_eq!(numbers(text).len(), count, "{text}");
+        }
+    }
+
+    #[test]
+    fn a_word_that_is_no_range_is_refused_by_name() {
+        for word in ["x", "-3", "3-", "17-3", "1-2-3", "1,2", "0-99999999999"] {
+            let error = Numbers::try_from(format!("1 {word}")).unwrap_err();
+            assert!(error.contains(&format!("`{word}`")), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_range_contains_both_its_ends() {
+        let set = numbers("3-5 8");
+        let contained: Vec<u64> = (0..12).filter(|number| set.contains(*number)).collect();
+        assert_eq!(contained, [3, 4, 5, 8]);
+        assert_eq!(Vec::from_iter(set.iter()), contained);
+        assert_eq!(Numbers::from_iter([8, 5, 3, 4, 4]), set);
+        assert_eq!(set.filtered(|number| number != 4), numbers("3 5 8"));
+    }
+
+    #[test]
+    fn a_failure_is_a_regression_unless_it_is_on_record() {
+        for (before, now, is_worse) in [
+            (PASSED, FAILED, true),
+            (PASSED, EXCUSED, true),
+            (EXCUSED, FAILED, true),
+            (UNTRIED, FAILED, true),
+            (EXCUSED, EXCUSED, false),
+            (FAILED, EXCUSED, false),
+            (FAILED, FAILED, false),
+        ] {
+            assert_eq!(ledger(before).is_worse(&ledger(now), 7), is_worse, "{before}, then {now}");
+        }
+    }
+
+    #[test]
+    fn a_case_is_fixed_only_if_it_failed_and_now_passes() {
+        for (before, now, fixed) in [
+            (FAILED, PASSED, 1),
+            (EXCUSED, PASSED, 1),
+            (FAILED, FAILED, 0),
+            (FAILED, EXCUSED, 0),
+            (FAILED, UNTRIED, 0),
+            (UNTRIED, PASSED, 0),
+            (PASSED, PASSED, 0),
+        ] {
+            assert_eq!(ledger(before).fixed_in(&ledger(now)), fixed, "{before}, then {now}");
+        }
+    }
+
+    #[test]
+    fn the_ledgers_of_shards_join_into_that_of_the_whole() {
+        let fingerprints: [u64; 2] = [0x1_ffff_fff0, 0x2_0000_0021];
+        let mut joined = Ledger { id: Ledger::id_of(fingerprints[0]), ..ledger("failed = '0-7'\nuntried = '20'") };
+        joined.join(&Ledger { id: Ledger::id_of(fingerprints[1]), ..ledger("failed = '8-9'\nuntried = '30'") });
+        let whole = ledger("failed = '0-9'\nuntried = '20 30'");
+        assert_eq!(joined, Ledger { id: Ledger::id_of(fingerprints.iter().sum()), ..whole });
     }
 }

@@ -1,11 +1,14 @@
-//! What the commands' results have in common: how a case and an observation are written down, ledgers of failing cases,
-//! baselines, shards, and the one way to render a report.
+//! What the results of several commands have in common.
+//!
+//! This folder says how a case and an observation are written down, records which cases failed, reads baselines and
+//! shards, and renders a report in each of its formats.
 
 pub(crate) mod baseline;
 pub(crate) mod call_fields;
 pub(crate) mod cases;
 pub(crate) mod comparison;
 pub(crate) mod derivation;
+mod escape;
 pub(crate) mod ledger;
 pub(crate) mod observed;
 pub(crate) mod outputs;
@@ -15,7 +18,12 @@ pub(crate) mod test_file;
 
 use crate::support::interrupt;
 
-/// Whether a check that decided so many of `all` its cases has shown enough to pass.
+/// A check may pass only if it decided at least one case in this many.
+const MAX_CASES_PER_DECIDED_CASE: usize = 10;
+
+/// Whether a check has shown enough to pass, given that it had `all` cases and reached a verdict on `decided` of them.
+/// A check during which a side stopped answering has never shown enough.
 pub(crate) fn shows_enough(decided: usize, all: usize) -> bool {
-    decided > 0 && decided * 10 >= all && interrupt::loss().is_none()
+    let has_lost_a_side = interrupt::loss().is_some();
+    decided > 0 && decided * MAX_CASES_PER_DECIDED_CASE >= all && !has_lost_a_side
 }

@@ -1,17 +1,23 @@
-//! The files that `diff`, `conform` and `merge` write.
+//! The files that `diff`, `conform` and `merge` write: reports, the baseline, and a file of witnesses.
+//!
+//! A run can take hours, so a command calls [`Outputs::prepare`] before it starts, to learn of any file that could not
+//! be written. After the run, the command calls [`Outputs::update`] for the baseline and [`Outputs::write`] for the
+//! rest.
 
 use super::baseline::Update;
 use super::cases;
-use super::render::{Format, check_reports, write_reports};
+use super::render::{Badge, Format, check_reports, write_reports};
 use crate::case::Case;
 use crate::support::files;
 use crate::support::toml_text::rewrite_toml;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 
-/// By these keys a comment in a baseline finds its entry again.
-const NAMING_KEYS: [&str; 6] = ["feature", "kind", "causes", "class", "verdict", "constructs"];
+/// The keys that identify an entry of a baseline. An update uses them to put each of the user's comments back at its
+/// entry.
+const IDENTIFYING_KEYS: [&str; 6] = ["feature", "kind", "causes", "class", "verdict", "constructs"];
 
+/// The flags that name the files to write.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Results")]
 pub(crate) struct Outputs {
@@ -29,42 +35,68 @@ pub(crate) struct Outputs {
     save: Option<PathBuf>,
 }
 
-/// A report whose files are written.
+/// The result of a command that has written all its files.
 pub(crate) struct Delivered<R> {
     pub report: R,
-    /// If the baseline was updated: what that added and dropped.
+    /// A line about each entry that was added to the baseline or dropped from it. This is `None` without an update.
     pub changes: Option<Vec<String>>,
 }
 
 impl Outputs {
-    /// Finds every problem with the files before the work starts, and reads the baseline.
+    /// Checks that every file can be written, and reads the baseline with `read` if the user named a baseline.
+    /// `has_badge` says whether the command's report can be written as a badge.
     pub fn prepare<B: Default>(&self, has_badge: bool, read: fn(&Path) -> Result<B>) -> Result<Option<B>> {
-        check_reports(&self.report, has_badge)?;
-        for path in self.save.iter().chain(self.baseline.iter().filter(|_| self.update_baseline)) {
+        self.check_files(if has_badge { Badge::Available } else { Badge::Unavailable })?;
+        let Some(path) = &self.baseline else { return Ok(None) };
+        if self.update_baseline && is_missing_or_empty(path) {
+            return Ok(Some(B::default()));
+        }
+        read(path).map(Some)
+    }
+
+    fn check_files(&self, badge: Badge) -> Result<()> {
+        check_reports(&self.report, badge)?;
+        if let Some(path) = &self.save {
+            files::check_writable(path)?;
+        }
+        if let Some(path) = &self.baseline
+            && self.update_baseline
+        {
             files::check_writable(path)?;
         }
         if let Some(path) = &self.save {
+            // Witnesses can be added only if the cases that the file already has can be read.
             cases::saved(path)?;
         }
-        let is_blank = |path: &Path| path.metadata().map_or(true, |found| found.len() == 0);
-        let read = |path: &Path| if self.update_baseline && is_blank(path) { Ok(B::default()) } else { read(path) };
-        self.baseline.as_deref().map(read).transpose()
+        Ok(())
     }
 
-    /// Writes the baseline, and gives what changed in it.
-    pub fn update(&self, Update { text, changes }: Update) -> Result<Vec<String>> {
+    /// Writes the new text of the baseline, keeping the user's comments. Returns the lines that say what changed.
+    pub fn update(&self, update: Update) -> Result<Vec<String>> {
         if let Some(path) = &self.baseline {
-            rewrite_toml(path, &text, &NAMING_KEYS)?;
+            rewrite_toml(path, &update.text, &IDENTIFYING_KEYS)?;
         }
-        Ok(changes)
+        Ok(update.changes)
     }
 
+    /// Writes each report with the text that `render` gives for its format, and adds `witnesses` to the file of
+    /// `--save`.
     pub fn write(
         &self,
         render: impl Fn(Format) -> Result<String>,
         witnesses: impl Iterator<Item = Case>,
     ) -> Result<()> {
         write_reports(&self.report, render)?;
-        self.save.as_ref().map_or(Ok(()), |path| cases::add(path, witnesses))
+        if let Some(path) = &self.save {
+            cases::add(path, witnesses)?;
+        }
+        Ok(())
+    }
+}
+
+fn is_missing_or_empty(path: &Path) -> bool {
+    match path.metadata() {
+        Ok(metadata) => metadata.len() == 0,
+        Err(_) => true,
     }
 }

@@ -1,75 +1,75 @@
-//! The one way to render a report: as JSON, or through a template as HTML, Markdown, JUnit XML or a badge.
+//! Renders a report in the format that its file name asks for.
+//!
+//! JSON is the report itself, serialised. For HTML, Markdown, JUnit XML and the badge, a command supplies a template
+//! and a *view*, which is the data that the template shows. Every value that a template prints is escaped for its
+//! format.
 
+use super::escape;
 use crate::support::files;
-use crate::support::text::{visible, visible_json};
+use crate::support::text::visible_json;
 use anyhow::{Context, Result, bail};
 use minijinja::{AutoEscape, Environment, Value};
 use std::path::{Path, PathBuf};
 
-#[derive(Clone, Copy)]
+/// A format in which a report can be written.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
     Json,
     Html,
     Markdown,
     JUnit,
+    /// A small SVG image for a project's README.
     Badge,
 }
 
+/// Whether a command's report can be written as a badge. Every report can be written in the other formats.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Badge {
+    Available,
+    Unavailable,
+}
+
 impl Format {
-    pub fn of(path: &Path, has_badge: bool) -> Result<Format> {
-        Ok(match path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase).as_deref() {
-            Some("json") => Format::Json,
-            Some("html" | "htm") => Format::Html,
-            Some("md") => Format::Markdown,
-            Some("xml") => Format::JUnit,
-            Some("svg") if has_badge => Format::Badge,
-            _ => bail!(
-                "cannot tell the format of the report {}: end its name in .json, .html, .md{} or .xml",
-                path.display(),
-                if has_badge { ", .svg" } else { "" }
-            ),
-        })
+    /// Tells the format of a report from the extension of its `path`.
+    pub fn of(path: &Path, badge: Badge) -> Result<Format> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        match extension.to_str() {
+            Some("json") => Ok(Format::Json),
+            Some("html" | "htm") => Ok(Format::Html),
+            Some("md") => Ok(Format::Markdown),
+            Some("xml") => Ok(Format::JUnit),
+            Some("svg") if badge == Badge::Available => Ok(Format::Badge),
+            _ => {
+                let extensions = match badge {
+                    Badge::Available => ".json, .html, .md, .svg or .xml",
+                    Badge::Unavailable => ".json, .html, .md or .xml",
+                };
+                bail!("cannot tell the format of the report {}: end its name in {extensions}", path.display())
+            }
+        }
     }
 }
 
-/// Finds out, before the work, whether each of the reports at `paths` could be written.
-pub(crate) fn check_reports(paths: &[PathBuf], has_badge: bool) -> Result<()> {
+/// Checks that each of `paths` names a known format and can be written. A command calls this before it starts its work.
+pub(crate) fn check_reports(paths: &[PathBuf], badge: Badge) -> Result<()> {
     for path in paths {
-        Format::of(path, has_badge)?;
+        Format::of(path, badge)?;
         files::check_writable(path)?;
     }
     Ok(())
 }
 
+/// Writes a report to each of `paths`, with the text that `render` gives for the format of that path.
 pub(crate) fn write_reports(paths: &[PathBuf], render: impl Fn(Format) -> Result<String>) -> Result<()> {
-    paths.iter().try_for_each(|path| files::write_atomically(path, &render(Format::of(path, true)?)?))
-}
-
-/// `text` with each of `specials` as a character reference.
-fn inert(text: &str, specials: &str) -> String {
-    visible(text).chars().map(|c| if specials.contains(c) { format!("&#{};", c as u32) } else { c.into() }).collect()
-}
-
-fn inert_in_markup(text: &str) -> String {
-    inert(text, "&<>\"'")
-}
-
-/// Markdown also makes a link of whatever looks like an address.
-fn inert_in_markdown(text: &str) -> String {
-    let mut plain = inert(text, "&<>`|*_[]\\~$#!@").replace("://", "&#58;//");
-    for (at, _) in plain.to_ascii_lowercase().rmatch_indices("www.") {
-        plain.replace_range(at + 3..at + 4, "&#46;");
+    for path in paths {
+        // If the command has no badge, `check_reports` has refused such a path already.
+        let format = Format::of(path, Badge::Available)?;
+        files::write_atomically(path, &render(format)?)?;
     }
-    // An e-mail address is found even after references are resolved, so a comment must part it.
-    for (at, sign) in plain.clone().rmatch_indices("&#64;") {
-        if plain[..at].ends_with(|c: char| c.is_alphanumeric() || ".+-;".contains(c)) {
-            plain.insert_str(at + sign.len(), "<!-- -->");
-        }
-    }
-    plain
+    Ok(())
 }
 
-/// How one kind of report looks in each format.
+/// The templates of one command's report, in the syntax of Jinja.
 pub(crate) struct Templates {
     pub html: &'static str,
     pub markdown: &'static str,
@@ -78,7 +78,7 @@ pub(crate) struct Templates {
 }
 
 impl Templates {
-    /// `report` as JSON, or else its `view` through a template.
+    /// Renders `report` in `format`. For any format but JSON, `view` is called to get the data for the template.
     pub fn render(
         &self,
         report: &impl serde::Serialize,
@@ -87,27 +87,64 @@ impl Templates {
     ) -> Result<String> {
         match format {
             Format::Json => Ok(visible_json(&serde_json::to_string_pretty(report)?) + "\n"),
-            Format::Html => page(self.html, view()),
-            Format::JUnit => filled(self.junit, inert_in_markup, view()),
-            Format::Badge => filled(self.badge.context("this report has no badge")?, inert_in_markup, view()),
-            Format::Markdown => filled(self.markdown, inert_in_markdown, view()),
+            Format::Html => html_page(self.html, view()),
+            Format::Markdown => fill(self.markdown, escape::for_markdown, view()),
+            Format::JUnit => fill(self.junit, escape::for_markup, view()),
+            Format::Badge => {
+                let template = self.badge.context("this report has no badge")?;
+                fill(template, escape::for_markup, view())
+            }
         }
     }
 }
 
-pub(crate) fn page(template: &str, view: Value) -> Result<String> {
-    Ok(filled(template, inert_in_markup, view)?.trim_start().into())
+/// Fills the `template` of an HTML page with the data in `view`.
+pub(crate) fn html_page(template: &str, view: Value) -> Result<String> {
+    let page = fill(template, escape::for_markup, view)?;
+    Ok(page.trim_start().into())
 }
 
-fn filled(template: &str, escape: fn(&str) -> String, view: Value) -> Result<String> {
+/// Fills `template` with the data in `view`, and applies `escape` to each value that the template prints.
+fn fill(template: &str, escape: fn(&str) -> String, view: Value) -> Result<String> {
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_keep_trailing_newline(true);
+    // With auto-escaping on, the result of a macro is marked as safe. Its values were escaped inside the macro.
     environment.set_auto_escape_callback(|_| AutoEscape::Html);
-    // Every value passes through here, so a template cannot forget to escape one. Only a macro's result is "safe".
+    // Every printed value passes through the formatter, so a template cannot forget to escape a value.
     environment.set_formatter(move |out, _, value| {
-        Ok(out.write_str(&if value.is_safe() { value.to_string() } else { escape(&value.to_string()) })?)
+        let text = value.to_string();
+        let escaped = if value.is_safe() { text } else { escape(&text) };
+        Ok(out.write_str(&escaped)?)
     });
     environment.add_template("parts", include_str!("templates/parts.html"))?;
     Ok(environment.render_str(template, view)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_extension_names_the_format() {
+        for (path, badge, format) in [
+            ("report.json", Badge::Unavailable, Some(Format::Json)),
+            ("report.HTML", Badge::Unavailable, Some(Format::Html)),
+            ("a.json/report.md", Badge::Unavailable, Some(Format::Markdown)),
+            ("report.xml", Badge::Unavailable, Some(Format::JUnit)),
+            ("badge.svg", Badge::Available, Some(Format::Badge)),
+            ("badge.svg", Badge::Unavailable, None),
+            ("report.txt", Badge::Available, None),
+            ("json", Badge::Available, None),
+        ] {
+            assert_eq!(Format::of(Path::new(path), badge).ok(), format, "{path}");
+        }
+    }
+
+    #[test]
+    fn a_value_is_escaped_exactly_once() {
+        for template in ["<b>{{ text }}</b>", "{% macro bold(x) %}<b>{{ x }}</b>{% endmacro %}{{ bold(text) }}"] {
+            assert_eq!(html_page(template, minijinja::context! { text => "<" }).unwrap(), "<b>&#60;</b>");
+        }
+    }
 }

@@ -1,75 +1,127 @@
-//! From the options of `diff` or `merge` to a report that is held against its baseline and written.
+//! Carries out `diff`, and `merge` for the shards of a campaign.
+//!
+//! Both commands first get a report, by running the campaign or by joining its shards. The report is then *delivered*:
+//! it is held against the baseline, or the baseline is updated, and the files that the user asked for are written.
 
 use super::Campaign;
 use super::baseline::DiffBaseline;
+use super::departure::Departure;
+use super::findings::Finding;
+use super::plan::Plan;
 use super::report::Report;
+use super::update::update_for;
 use crate::case::setup::OracleOptions;
 use crate::judge::against_oracle::Judge;
 use crate::report::comparison::Comparison;
 use crate::report::outputs::{Delivered, Outputs};
 use crate::report::shards::Shards;
 use crate::side::Side;
-use crate::side::chosen::{SideOptions, Workload};
+use crate::side::chosen::{Chosen, SideOptions, Workload};
 use crate::support::interrupt;
 use anyhow::{Result, ensure};
 use jqsem_oracle::Budget;
 
-/// `judge` is for the witnesses of the baseline.
-fn deliver(
-    mut report: Report,
-    baseline: Option<DiffBaseline>,
-    outputs: &Outputs,
-    judge: impl FnOnce(&Report) -> Result<Judge>,
-) -> Result<Delivered<Report>> {
-    let mut changes: Option<Vec<String>> = None;
-    match baseline {
-        Some(old) if outputs.update_baseline && report.complete => {
-            changes = Some(outputs.update(old.updated(&report)?)?);
-            report.baseline = Some(Vec::new());
-        }
-        Some(baseline) if !outputs.update_baseline => {
-            let gone = if report.complete {
-                judge(&report).and_then(|judge| baseline.gone_from(judge))
-            } else {
-                Ok(Vec::new())
-            };
-            let gone = if interrupt::is_raised() { Vec::new() } else { gone? };
-            report.baseline = Some([baseline.departures(&report), gone].concat());
-        }
-        _ => {}
-    }
-    let report = report.concluded();
-    outputs.write(|format| report.render(format), report.shown_findings().map(Comparison::case))?;
-    Ok(Delivered { report, changes })
-}
+/// The report of a campaign cannot be written as a badge.
+const HAS_BADGE: bool = false;
+/// Among the options that a plan stores, these are about the subject. All others are about the oracle.
+const OPTIONS_OF_THE_SUBJECT: [&str; 2] = ["--subject", "--max-heap"];
 
+/// Runs `campaign` on the side that `subject` names, and delivers the report.
 pub(crate) fn run_campaign(
     campaign: &Campaign,
     subject: &str,
     sides: &SideOptions,
     outputs: &Outputs,
 ) -> Result<Delivered<Report>> {
-    let baseline = outputs.prepare(false, DiffBaseline::read)?;
+    let baseline = outputs.prepare(HAS_BADGE, DiffBaseline::read)?;
     interrupt::listen();
-    let subject = sides.choose(subject, Workload::Random, &OracleOptions::default())?;
+    let subject = choose_subject(subject, sides)?;
     let report = campaign.run_on(&|| Ok(Side::new(&subject)))?;
     deliver(report, baseline, outputs, |_| Ok(Judge::new(Side::new(&subject), campaign.setup.clone())?))
 }
 
-/// A command that a report names is never run: the user names the `subject`.
+/// Joins `shards`, and delivers the report of the whole campaign.
+///
+/// The witnesses of a baseline run on `subject`, which the user names. The shards name their subject too, but a report
+/// may come from anywhere, so a command that a report names is never run.
 pub(crate) fn merge_campaign(
     shards: &Shards<'_>,
     subject: &str,
     sides: &SideOptions,
     outputs: &Outputs,
 ) -> Result<Delivered<Report>> {
-    let baseline = outputs.prepare(false, DiffBaseline::read)?;
-    deliver(Report::joined(&shards.in_order()?), baseline, outputs, |report| {
-        let subject = Side::new(&sides.choose(subject, Workload::Random, &OracleOptions::default())?);
-        let (then, now) = (&report.subject, subject.version());
-        ensure!(*then == now, "the baseline's witnesses need --subject: the shards ran {then}, not {now}");
-        let of_the_oracle =
-            report.plan.options.chunks_exact(2).filter(|pair| !matches!(&*pair[0], "--subject" | "--max-heap"));
-        Ok(Judge::new(subject, OracleOptions::parse(of_the_oracle.flatten())?.setup(Budget::SMALL))?)
-    })
+    let baseline = outputs.prepare(HAS_BADGE, DiffBaseline::read)?;
+    let report = Report::joined(&shards.in_order()?);
+    deliver(report, baseline, outputs, |report| judge_like_the_shards(report, subject, sides))
+}
+
+fn choose_subject(name: &str, sides: &SideOptions) -> Result<Chosen> {
+    sides.choose(name, Workload::Random, &OracleOptions::default())
+}
+
+/// Makes a judge with the oracle that the shards of `report` had. Fails unless `subject` has the version that they ran.
+fn judge_like_the_shards(report: &Report, subject: &str, sides: &SideOptions) -> Result<Judge> {
+    let subject = Side::new(&choose_subject(subject, sides)?);
+    let version = subject.version();
+    ensure!(
+        report.subject == version,
+        "the baseline's witnesses need --subject: the shards ran {}, not {version}",
+        report.subject
+    );
+    let setup = oracle_options_of(&report.plan)?.setup(Budget::SMALL);
+    Ok(Judge::new(subject, setup)?)
+}
+
+/// Picks the oracle's options out of the options that `plan` stores. Each stored option is a flag followed by its
+/// value.
+fn oracle_options_of(plan: &Plan) -> Result<OracleOptions> {
+    let options = plan.options.chunks_exact(2);
+    let of_the_oracle = options.filter(|option| !OPTIONS_OF_THE_SUBJECT.contains(&option[0].as_str()));
+    OracleOptions::parse(of_the_oracle.flatten())
+}
+
+/// Holds `report` against the baseline or updates the baseline, and then writes the reports and the witnesses.
+/// `make_judge` is called only if the witnesses of the baseline have to run.
+fn deliver(
+    mut report: Report,
+    baseline: Option<DiffBaseline>,
+    outputs: &Outputs,
+    make_judge: impl FnOnce(&Report) -> Result<Judge>,
+) -> Result<Delivered<Report>> {
+    let mut changes: Option<Vec<String>> = None;
+    if let Some(baseline) = &baseline {
+        if !outputs.update_baseline {
+            let departures = all_departures(baseline, &report, make_judge)?;
+            report.set_departures(departures);
+        } else if report.complete {
+            // An incomplete campaign must not update the baseline, since it would drop entries that still hold.
+            changes = Some(outputs.update(update_for(baseline, &report)?)?);
+            report.set_departures(Vec::new());
+        }
+    }
+    report.conclude();
+    let witnesses = report.findings.iter().flat_map(Finding::examples).map(Comparison::case);
+    outputs.write(|format| report.render(format), witnesses)?;
+    Ok(Delivered { report, changes })
+}
+
+/// Lists every way in which `report` departs from `baseline`. After an interruption, stale entries are not looked for.
+fn all_departures(
+    baseline: &DiffBaseline,
+    report: &Report,
+    make_judge: impl FnOnce(&Report) -> Result<Judge>,
+) -> Result<Vec<Departure>> {
+    let mut departures = baseline.departures(report);
+    if report.complete {
+        let stale = make_judge(report).and_then(|judge| stale_entries(baseline, judge));
+        // An interrupt makes the witnesses fail to run, and the report must still be written.
+        if !interrupt::is_raised() {
+            departures.extend(stale?);
+        }
+    }
+    Ok(departures)
+}
+
+fn stale_entries(baseline: &DiffBaseline, mut judge: Judge) -> Result<Vec<Departure>> {
+    Ok(baseline.stale_entries(|witness| Ok(judge.alone(witness)?.ruling))?)
 }

@@ -1,65 +1,88 @@
-//! Joins the reports of shards into the report of the whole campaign.
+//! Joins the reports of shards into exactly the report that the whole campaign would have given.
+//!
+//! Counts are added up. Where several shards have an example of the same thing, the example is chosen by the same rule
+//! as within a single campaign.
 
-use super::report::{Finding, Report};
+use super::coverage::count_fired;
+use super::findings::Finding;
+use super::report::{DivergenceCount, ExampleRank, KnownCrash, Report};
 use super::tally::add_counts;
 use jqsem_oracle::{Amendment, Hazard};
 
-fn add(sum: &mut u64, more: u64) {
-    *sum = sum.saturating_add(more);
-}
-
 impl Report {
-    fn join(&mut self, shard: &Report) {
+    /// Makes the report of the whole campaign. `shards` must have all of its shards, in order.
+    pub(crate) fn joined(shards: &[Report]) -> Report {
+        let mut whole = Report { shard: None, baseline: None, departures: Vec::new(), ..shards[0].clone() };
+        for shard in &shards[1..] {
+            whole.add_shard(shard);
+        }
+        whole.coverage.fired = count_fired(&whole.coverage.by_rule);
+        whole.divergences.sort_by_key(|divergence| Amendment::from_id(&divergence.id));
+        whole.known_crashes.sort_by_key(position_among_hazards);
+        whole.set_findings(ungrouped_findings(shards));
+        whole.conclude();
+        whole
+    }
+
+    /// Adds everything in `shard` but its findings, which can be grouped only once all shards are known.
+    fn add_shard(&mut self, shard: &Report) {
         add(&mut self.cases, shard.cases);
         add(&mut self.filters, shard.filters);
         add(&mut self.with_output, shard.with_output);
         add(&mut self.wrongly_rejected, shard.wrongly_rejected);
-        add_counts(&mut self.finding_counts, shard.finding_counts.clone());
-        add_counts(&mut self.verdicts, shard.verdicts.clone());
+        add_counts(&mut self.finding_counts, &shard.finding_counts);
+        add_counts(&mut self.verdicts, &shard.verdicts);
         if let Some(ledger) = &shard.ledger {
             self.ledger.get_or_insert_default().join(ledger);
         }
-        for (rule, more) in self.coverage.by_rule.iter_mut().zip(&shard.coverage.by_rule) {
-            add(&mut rule.cases, more.cases);
-        }
-        if let (Some(uncalled), Some(here)) = (&mut self.coverage.uncalled_builtins, &shard.coverage.uncalled_builtins)
-        {
-            uncalled.retain(|builtin| here.contains(builtin));
-        }
-        for met in &shard.divergences {
-            let Some(known) = self.divergences.iter_mut().find(|known| known.id == met.id) else {
-                self.divergences.push(met.clone());
-                continue;
-            };
-            add(&mut known.count, met.count);
-            if (met.example.causes.len(), met.example.case) < (known.example.causes.len(), known.example.case) {
-                known.example = met.example.clone();
-            }
+        self.coverage.join(&shard.coverage);
+        for divergence in &shard.divergences {
+            self.add_divergence(divergence);
         }
         for crash in &shard.known_crashes {
-            match self.known_crashes.iter_mut().find(|known| known.id == crash.id) {
-                Some(known) => add(&mut known.count, crash.count),
-                None => self.known_crashes.push(crash.clone()),
-            }
+            self.add_known_crash(crash);
         }
     }
 
-    /// The whole campaign, from all its shards in order.
-    pub(crate) fn joined(shards: &[Report]) -> Report {
-        let mut whole = Report { shard: None, baseline: None, ..shards[0].clone() };
-        for shard in &shards[1..] {
-            whole.join(shard);
-        }
-        whole.coverage.fired = whole.coverage.by_rule.iter().filter(|rule| rule.cases > 0).count();
-        whole.divergences.sort_by_key(|met| Amendment::from_id(&met.id));
-        whole
-            .known_crashes
-            .sort_by_key(|crash| Hazard::ALL.iter().position(|hazard| hazard.description().0 == crash.id));
-        let apart = |group: &Finding| {
-            let examples = [&group.example].into_iter().chain(&group.others);
-            examples.map(|example| Finding::new(group.feature.clone(), example.clone())).collect::<Vec<Finding>>()
+    fn add_divergence(&mut self, added: &DivergenceCount) {
+        let Some(divergence) = self.divergences.iter_mut().find(|divergence| divergence.id == added.id) else {
+            self.divergences.push(added.clone());
+            return;
         };
-        whole.set_findings(shards.iter().flat_map(|shard| &shard.findings).flat_map(apart).collect());
-        whole.concluded()
+        add(&mut divergence.count, added.count);
+        if ExampleRank::of(&added.example) < ExampleRank::of(&divergence.example) {
+            divergence.example = added.example.clone();
+        }
     }
+
+    fn add_known_crash(&mut self, added: &KnownCrash) {
+        match self.known_crashes.iter_mut().find(|crash| crash.id == added.id) {
+            Some(crash) => add(&mut crash.count, added.count),
+            None => self.known_crashes.push(added.clone()),
+        }
+    }
+}
+
+/// Adds `more` to `count` without overflow, since both may come from reports that someone has edited.
+fn add(count: &mut u64, more: u64) {
+    *count = count.saturating_add(more);
+}
+
+/// Finds the hazard of `crash` in the list of hazards, whose order a report follows.
+fn position_among_hazards(crash: &KnownCrash) -> Option<usize> {
+    Hazard::ALL.iter().position(|hazard| {
+        let (id, ..) = hazard.description();
+        id == crash.id
+    })
+}
+
+/// Takes the groups of findings in all `shards` apart, into one finding for each example.
+fn ungrouped_findings(shards: &[Report]) -> Vec<Finding> {
+    let mut findings: Vec<Finding> = Vec::new();
+    for group in shards.iter().flat_map(|shard| &shard.findings) {
+        for example in group.examples() {
+            findings.push(Finding::new(group.feature.clone(), example.clone()));
+        }
+    }
+    findings
 }

@@ -1,60 +1,84 @@
-//! `diff`: a campaign of generated cases against one subject, on several threads.
+//! `diff` runs a campaign: it generates many cases, runs each on the oracle and on one subject, and reports the
+//! verdicts.
+//!
+//! A campaign goes through these stages:
+//!
+//! 1. The [`plan`] fixes which cases there are.
+//! 2. The [`runner`] has several threads judge the cases, and each thread keeps a [`tally`].
+//! 3. The tallies are added up, their examples are shrunk, and the result is the [`report`].
+//! 4. The [`delivery`] holds the report against the [`baseline`], and writes the files that the user asked for.
 
 pub(crate) mod baseline;
 pub(crate) mod bench;
+mod coverage;
 pub(crate) mod delivery;
+mod departure;
+mod findings;
+#[cfg(test)]
+mod fixtures;
 mod merge;
+pub(crate) mod plan;
 pub(crate) mod report;
+mod runner;
 mod show;
 mod tally;
+mod update;
+mod view;
 
-use crate::case::Trial;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::generator::exhaustive::Enumeration;
-use crate::generator::{DEFAULT_MAX_SIZE, INPUTS_PER_FILTER, Language};
+use crate::generator::{DEFAULT_MAX_SIZE, Language};
 use crate::judge::against_oracle::Judge;
 use crate::report::shards::Shard;
 use crate::side::MakeSide;
 use crate::side::subject::Subject;
 use crate::support::interrupt;
-use crate::support::parallel::{all_cores, in_parallel};
+use crate::support::parallel::all_cores;
 use indicatif::ProgressBar;
 use jqsem_oracle::{Budget, Settings};
-use report::{Plan, Report};
+use plan::{CASES_PER_FILTER, Plan};
+use report::Report;
+use runner::Runner;
 use std::io;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
-use tally::{MakeJudge, Tally};
 
 pub(crate) const DEFAULT_CASES: u64 = 300_000;
 pub(crate) const DEFAULT_MAX_FINDINGS: usize = 50;
-/// What a thread takes at a time, and gives to its subject as one batch.
+/// A thread takes this many filters at a time, and gives them to its subject as one batch.
 const FILTERS_PER_BATCH: u64 = 64;
-/// A batch that is cut off counts for nothing. So in a timed campaign it starts small, and grows while it takes less than this.
-const BRIEF_BATCH: Duration = Duration::from_millis(200);
+/// After the deadline of a timed campaign, a batch that is still running gets this many seconds to finish.
+const SECONDS_TO_FINISH_A_BATCH: f64 = 0.5;
+/// Shrinking may go on for this long after the deadline of a timed campaign.
+const OVERTIME_FOR_SHRINKING: Duration = Duration::from_secs(1);
 
-/// A case is a function of the seed and its number alone, so a report does not depend on `jobs`.
+/// The settings of a campaign, which holds a subject against the oracle on many generated cases.
+///
+/// A case depends only on the seed and on its own number, so the report does not depend on `jobs`.
 #[derive(Clone, Debug)]
 pub struct Campaign {
+    /// The same seed gives the same cases.
     pub seed: u64,
+    /// How many cases to run.
     pub cases: u64,
     /// How many threads run, each with a subject of its own.
     pub jobs: usize,
+    /// Which part of jq's language the filters use.
     pub language: Language,
     /// The most nodes that a filter has.
     pub max_size: usize,
-    /// How many findings are shrunk and shown. All are counted.
+    /// How many findings are shrunk and shown. The other findings are only counted.
     pub max_findings: usize,
-    /// Every filter up to this size, instead of random ones.
+    /// If this is set, the campaign runs every filter of up to this many nodes, and no random filters.
     pub(crate) exhaustive: Option<usize>,
-    /// So long, instead of so many cases.
+    /// If this is set, the campaign runs for this long, whatever `cases` says.
     pub(crate) time: Option<Duration>,
+    /// If this is set, only this part of the campaign runs.
     pub(crate) shard: Option<Shard>,
     pub(crate) stops_at_a_finding: bool,
+    /// The semantics and the limits of the oracle.
     pub(crate) setup: Setup,
-    /// The command-line options that give a single case the same subject and semantics.
+    /// The options with which `jqsem compare` runs a single case on the same subject and semantics.
     pub(crate) options: Vec<String>,
     pub(crate) progress: ProgressBar,
 }
@@ -85,30 +109,36 @@ impl Campaign {
         self.run_on(&|| Ok(make_subject()?.into()))
     }
 
+    /// Runs the campaign on any kind of side. Each thread calls `make_side` for a side of its own.
     pub(crate) fn run_on(&self, make_side: MakeSide<'_>) -> io::Result<Report> {
         let deadline = self.time.map(|time| Instant::now() + time);
+        // Making an explainer asks the subject many questions, so it is made once and copied for each thread.
         let Judge { explainer, subject, .. } = Judge::new(make_side()?, self.setup.clone())?;
         let make_judge =
             || Ok(Judge { explainer: explainer.clone(), subject: make_side()?, setup: self.setup.clone() });
+
         let mut plan = self.plan(explainer.jq);
-        let tally = interrupt::within(interrupt::extended(deadline, 0.5), || self.tally(&plan, deadline, &make_judge))?;
+        let batch_deadline = interrupt::extended(deadline, SECONDS_TO_FINISH_A_BATCH);
+        let tally = interrupt::within(batch_deadline, || Runner::new(self, &plan, deadline).run(&make_judge))?;
         if self.time.is_some() {
             plan.cases = tally.cases;
         }
-        let has_stopped_early = self.stops_at_a_finding && tally.has_findings();
-        let report = Report::empty(self.seed, subject.version(), plan, self.shard, !has_stopped_early);
+
+        let mut report = Report::empty(self.seed, subject.version(), plan, self.shard);
+        if self.stops_at_a_finding && tally.has_findings() {
+            report.complete = false;
+        }
         self.progress.set_message("shrinking");
-        let time_to_shrink = deadline.map(|deadline| deadline + Duration::from_secs(1));
-        let report = interrupt::within(time_to_shrink, || tally.into_report(report, self.jobs, &make_judge));
+        let shrinking_deadline = deadline.map(|deadline| deadline + OVERTIME_FOR_SHRINKING);
+        let report = interrupt::within(shrinking_deadline, || tally.into_report(report, self.jobs, &make_judge));
         self.progress.finish_and_clear();
         report
     }
 
+    /// Makes the plan of this campaign, in which the amendments of the release `jq` may be causes.
     fn plan(&self, jq: Semantics) -> Plan {
-        let all_small =
-            self.exhaustive.map(|size| Enumeration::up_to(size).total().saturating_mul(INPUTS_PER_FILTER as u64));
         Plan {
-            cases: all_small.unwrap_or(if self.time.is_some() { u64::MAX } else { self.cases }),
+            cases: self.planned_cases(),
             language: self.language,
             max_size: self.max_size,
             exhaustive: self.exhaustive,
@@ -119,44 +149,11 @@ impl Campaign {
         }
     }
 
-    /// The tally of this shard.
-    fn tally(&self, plan: &Plan, deadline: Option<Instant>, make_judge: MakeJudge<'_>) -> io::Result<Tally> {
-        let trial = plan.trials(self.seed);
-        let filters = plan.cases.div_ceil(INPUTS_PER_FILTER as u64);
-        let Shard { index, of } = self.shard.unwrap_or(Shard::WHOLE);
-        if self.time.is_none() {
-            self.progress.set_length(plan.cases.div_ceil(of));
+    /// Counts the cases of all shards together. A timed campaign has no end but its deadline.
+    fn planned_cases(&self) -> u64 {
+        if let Some(size) = self.exhaustive {
+            return Enumeration::up_to(size).total().saturating_mul(CASES_PER_FILTER);
         }
-        // Findings need the last quarter of the time for shrinking.
-        let early_deadline = deadline.zip(self.time).map(|(deadline, time)| deadline - time / 4);
-        let (next, has_found) = (AtomicU64::new(0), AtomicBool::new(false));
-        let is_over = || match has_found.load(Relaxed) {
-            true => self.stops_at_a_finding || interrupt::has_passed(early_deadline),
-            false => interrupt::has_passed(deadline),
-        };
-        let empty = || Tally::new(self.max_findings, self.language, plan.jq());
-        let tallies = in_parallel(self.jobs, |has_failed| {
-            let (mut judge, mut tally) = (make_judge()?, empty());
-            let mut size = if self.time.is_some() { 2 } else { FILTERS_PER_BATCH };
-            while !has_failed.load(Relaxed) && !is_over() {
-                let (first, began) = (next.fetch_add(size, Relaxed), Instant::now());
-                let own = (first..first + size).map(|nth| nth.saturating_mul(of).saturating_add(index - 1));
-                let numbers: Vec<u64> = own.take_while(|number| *number < filters).collect();
-                let trials: Vec<Trial> = numbers.iter().copied().map(&trial).collect();
-                let judged = judge.batch(&trials);
-                if trials.is_empty() || interrupt::is_due() {
-                    break;
-                }
-                let judged = judged?;
-                self.progress.inc(judged.len() as u64);
-                tally.add(&numbers, &trials, judged, &mut judge)?;
-                has_found.fetch_or(tally.has_findings(), Relaxed);
-                if began.elapsed() < BRIEF_BATCH {
-                    size = FILTERS_PER_BATCH.min(size * 2);
-                }
-            }
-            Ok(tally)
-        })?;
-        Ok(tallies.into_iter().fold(empty(), Tally::merged))
+        if self.time.is_some() { u64::MAX } else { self.cases }
     }
 }

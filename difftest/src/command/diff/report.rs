@@ -1,23 +1,27 @@
-//! The report of a campaign. Its JSON form is a versioned format; `docs/report.schema.json` is made from these types.
+//! The report of a campaign, and the rule by which a campaign passes.
+//!
+//! The JSON form of a report is a stored format. `docs/report.schema.json` is generated from these types, and their doc
+//! comments become its descriptions.
 
-use crate::case::features::constructs_in;
-use crate::case::semantics::Semantics;
-use crate::case::{Case, Trial};
-use crate::generator::exhaustive::{self, Enumeration};
-use crate::generator::{INPUTS_PER_FILTER, Language, seeded};
+use super::coverage::Coverage;
+use super::departure::Departure;
+use super::findings::{self, Finding};
+use super::plan::Plan;
 use crate::judge::ruling::Verdict;
 use crate::report::comparison::Comparison;
 use crate::report::ledger::Ledger;
 use crate::report::shards::Shard;
 use crate::support::interrupt;
-use jqsem_oracle::{Amendment, Hazard, Rule};
+use jqsem_oracle::{Amendment, Hazard};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+/// The format of the JSON report.
+const FORMAT: u64 = 1;
 
 /// The result of a campaign. It prints as a summary, and serialises as the JSON report.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Report")]
 pub struct Report {
     /// The version of this format.
     #[schemars(range(min = 1, max = 1))]
@@ -29,172 +33,81 @@ pub struct Report {
     /// The version that the subject states.
     pub(crate) subject: String,
     pub(crate) plan: Plan,
+    /// The part of the campaign that this report covers, unless the report covers the whole campaign.
     pub(crate) shard: Option<Shard>,
-    /// False if the campaign was interrupted, or stopped at its first finding.
+    /// This is false if the campaign was interrupted, or stopped at its first finding.
     pub(crate) complete: bool,
     /// Why the subject could no longer be asked, if that ended the campaign.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) stopped_by: Option<String>,
+    /// How many cases were run.
     pub(crate) cases: u64,
+    /// How many filters those cases had.
     pub(crate) filters: u64,
-    /// The cases for which the oracle gave at least one output.
+    /// For how many cases the oracle gave at least one output.
     pub(crate) with_output: u64,
+    /// How many cases got each verdict.
     pub(crate) verdicts: BTreeMap<Verdict, u64>,
-    /// The rejected cases that jq 1.7.1 compiles. They are findings.
+    /// How many of the rejected cases have a program that jq 1.7.1 compiles. These cases are findings.
     #[serde(default)]
     pub(crate) wrongly_rejected: u64,
+    /// The divergences that were among the causes of some case.
     pub(crate) divergences: Vec<DivergenceCount>,
-    /// Unexplained cases, wrong rejections and unknown crashes, in at most `plan.max_findings` groups.
+    /// The unexplained cases, wrong rejections and unknown crashes, in at most `plan.max_findings` groups.
     pub(crate) findings: Vec<Finding>,
-    /// How many findings there are of each verdict and feature, shown or not.
+    /// How many findings there are of each verdict and feature, including the groups that `findings` leaves out.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) finding_counts: BTreeMap<String, u64>,
-    /// The numbers of all the findings.
+    /// The numbers of the cases that are findings, and of the cases that the subject declined. Early reports lack this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) ledger: Option<Ledger>,
     pub(crate) known_crashes: Vec<KnownCrash>,
     pub(crate) coverage: Coverage,
-    /// With a baseline: the ways in which this campaign departs from it.
+    /// A message for each way in which the campaign departs from its baseline. This is null without a baseline.
     pub(crate) baseline: Option<Vec<String>>,
+    /// The departures that the messages in `baseline` describe.
+    #[serde(skip)]
+    pub(crate) departures: Vec<Departure>,
 }
 
-/// What decides the cases and their verdicts, beside the seed and the subject. All shards have the same.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Plan")]
-pub(crate) struct Plan {
-    pub cases: u64,
-    pub language: Language,
-    pub max_size: usize,
-    pub exhaustive: Option<usize>,
-    pub max_findings: usize,
-    /// The options for subject, semantics and limits.
-    pub options: Vec<String>,
-    /// The jq whose amendments may be causes.
-    #[serde(default = "jq_1_7")]
-    pub explained_by: String,
-    /// The release of jqsem.
-    pub generator: String,
-}
-
+/// A divergence that the campaign met, with the number of its cases and an example.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "DivergenceCount")]
 pub(crate) struct DivergenceCount {
+    /// The name of the amendment.
     pub id: String,
-    /// Where the paper lists it, if it does.
+    /// The section in which the paper itself mentions the divergence, if there is such a section.
     pub listed: Option<String>,
+    /// What jq does differently.
     pub account: String,
-    /// The cases that have it among their causes.
+    /// How many cases have this divergence among their causes.
     pub count: u64,
     pub example: Comparison,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Finding")]
-pub(crate) struct Finding {
-    pub verdict: Verdict,
-    /// The feature of the smallest step that fails. It identifies the group.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub feature: Option<String>,
-    /// The operators, builtins and forms that are left after shrinking. They identify a group that has no feature.
-    pub constructs: Vec<String>,
-    pub count: u64,
-    pub example: Comparison,
-    pub others: Vec<Comparison>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "KnownCrash")]
-pub(crate) struct KnownCrash {
-    pub id: String,
-    pub account: String,
-    /// A filter that shows it on `null`.
-    pub witness: String,
-    pub count: u64,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Coverage")]
-pub(crate) struct Coverage {
-    /// How many table rows and cases of equations §3 to §6 have.
-    pub rules: usize,
-    /// How many of them some case reached.
-    pub fired: usize,
-    pub by_rule: Vec<RuleCount>,
-    /// In the full language: the builtins that occur in no filter.
-    pub uncalled_builtins: Option<Vec<String>>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "RuleCount")]
-pub(crate) struct RuleCount {
-    pub section: String,
-    pub equation: String,
-    pub rule: String,
-    pub cases: u64,
-}
-
-fn jq_1_7() -> String {
-    Semantics::Jq17.name().into()
-}
-
-impl Plan {
-    pub fn jq(&self) -> Semantics {
-        Semantics::named(&self.explained_by).unwrap_or(Semantics::Jq17)
-    }
-
-    /// For the campaign with `seed`: each filter by its number, with those of its inputs that lie within the plan.
-    pub fn trials(&self, seed: u64) -> impl Fn(u64) -> Trial {
-        // The bounds matter only for a report that someone has edited.
-        let all_small = self.exhaustive.filter(|size| *size <= 8).map(Enumeration::up_to);
-        let (cases, language, max_size, jq) = (self.cases, self.language, self.max_size.min(1000), self.jq());
-        move |number: u64| {
-            let mut trial = match &all_small {
-                Some(all) => {
-                    let inputs = exhaustive::INPUTS.map(String::from).into();
-                    Trial { filter: all.filter(number % all.total().max(1)), inputs, ..Trial::default() }
-                }
-                None => seeded(seed, number, language, max_size, jq),
-            };
-            let left = cases.saturating_sub(number * INPUTS_PER_FILTER as u64);
-            trial.inputs.truncate(left.min(INPUTS_PER_FILTER as u64) as usize);
-            trial
-        }
-    }
-
-    /// Case `number` of the campaign with `seed`.
-    pub fn case(&self, seed: u64, number: u64) -> Case {
-        let trial = self.trials(seed)(number / INPUTS_PER_FILTER as u64);
-        trial.cases().nth(number as usize % INPUTS_PER_FILTER).unwrap_or_default()
-    }
 }
 
 impl DivergenceCount {
     pub fn new(amendment: Amendment, count: u64, example: Comparison) -> DivergenceCount {
         let divergence = amendment.divergence();
-        let listed = divergence.listed.map(String::from);
-        DivergenceCount { id: divergence.id.into(), listed, account: divergence.account.into(), count, example }
+        DivergenceCount {
+            id: divergence.id.into(),
+            listed: divergence.listed.map(String::from),
+            account: divergence.account.into(),
+            count,
+            example,
+        }
     }
 }
 
-impl Finding {
-    pub fn new(feature: Option<String>, example: Comparison) -> Finding {
-        Finding {
-            verdict: example.verdict,
-            feature,
-            constructs: constructs_in(&example.filter),
-            count: 1,
-            example,
-            others: Vec::new(),
-        }
-    }
-
-    pub fn title(&self) -> String {
-        match &self.feature {
-            Some(feature) => feature.clone(),
-            None if self.constructs.is_empty() => "only literals and the input".into(),
-            None => self.constructs.join("  "),
-        }
-    }
+/// A known crash of jq that the campaign met. Such a crash is counted, but is no finding.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct KnownCrash {
+    /// The name of the hazard.
+    pub id: String,
+    /// What makes jq crash.
+    pub account: String,
+    /// A filter that shows the crash on the input `null`.
+    pub witness: String,
+    /// How many cases crashed in this way.
+    pub count: u64,
 }
 
 impl KnownCrash {
@@ -204,21 +117,24 @@ impl KnownCrash {
     }
 }
 
-impl Coverage {
-    /// From the number of cases that reached each rule.
-    pub fn new(counts: &[u64], uncalled_builtins: Option<Vec<String>>) -> Coverage {
-        let counted = |(rule, cases): (&Rule, &u64)| {
-            let (section, equation, rule) = rule.place();
-            RuleCount { section: section.into(), equation: equation.into(), rule: rule.into(), cases: *cases }
-        };
-        let fired = counts.iter().filter(|cases| **cases > 0).count();
-        Coverage {
-            rules: counts.len(),
-            fired,
-            by_rule: Rule::ALL.iter().zip(counts).map(counted).collect(),
-            uncalled_builtins,
-        }
+/// Ranks the cases that could be the example of a divergence. The least is the best: it has the fewest causes, and
+/// among such cases it comes first in the campaign. The choice is thus the same however the cases are divided among
+/// threads.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct ExampleRank {
+    pub cause_count: usize,
+    pub case_number: Option<u64>,
+}
+
+impl ExampleRank {
+    pub fn of(example: &Comparison) -> ExampleRank {
+        ExampleRank { cause_count: example.causes.len(), case_number: example.case }
     }
+}
+
+/// Adds up `counts` without overflow, since they may come from a report that someone has edited.
+fn sum(counts: impl IntoIterator<Item = u64>) -> u64 {
+    counts.into_iter().fold(0, u64::saturating_add)
 }
 
 impl Report {
@@ -228,6 +144,7 @@ impl Report {
         self.passed
     }
 
+    /// Counts the cases that got this `verdict`.
     pub fn count(&self, verdict: Verdict) -> u64 {
         self.verdicts.get(&verdict).copied().unwrap_or(0)
     }
@@ -237,15 +154,16 @@ impl Report {
         self.divergences.iter().map(|divergence| divergence.id.as_str())
     }
 
-    pub(crate) fn empty(seed: u64, subject: String, plan: Plan, shard: Option<Shard>, complete: bool) -> Report {
+    /// Makes a report that has no cases yet. `subject` is the version that the subject states.
+    pub(super) fn empty(seed: u64, subject: String, plan: Plan, shard: Option<Shard>) -> Report {
         Report {
-            format: 1,
+            format: FORMAT,
             passed: false,
             seed,
             subject,
             plan,
             shard,
-            complete,
+            complete: true,
             stopped_by: None,
             cases: 0,
             filters: 0,
@@ -259,67 +177,107 @@ impl Report {
             known_crashes: Vec::new(),
             coverage: Coverage::default(),
             baseline: None,
+            departures: Vec::new(),
         }
     }
 
-    /// The findings, shown or not.
-    pub(crate) fn finding_cases(&self) -> u64 {
-        let known = self.known_crashes.iter().map(|crash| crash.count).fold(0, u64::saturating_add);
-        let all = [self.count(Verdict::Unexplained), self.count(Verdict::Crash), self.wrongly_rejected];
-        all.into_iter().fold(0, u64::saturating_add).saturating_sub(known)
+    /// Counts the cases that are findings, whether or not the report shows their group.
+    pub(super) fn finding_cases(&self) -> u64 {
+        let failures = sum([self.count(Verdict::Unexplained), self.count(Verdict::Crash), self.wrongly_rejected]);
+        let known_crashes = sum(self.known_crashes.iter().map(|crash| crash.count));
+        failures.saturating_sub(known_crashes)
     }
 
-    /// The cases in which the subject's result was held against the oracle's to the end.
-    pub(crate) fn decided_cases(&self) -> u64 {
-        [Verdict::Agree, Verdict::Diverge, Verdict::Unexplained]
-            .map(|v| self.count(v))
-            .into_iter()
-            .fold(0, u64::saturating_add)
+    /// Counts the cases in the groups of findings that the report shows.
+    pub(super) fn examined_cases(&self) -> u64 {
+        sum(self.findings.iter().map(|finding| finding.count))
     }
 
-    pub(crate) fn is_conclusive(&self) -> bool {
-        self.decided_cases() >= self.cases.div_ceil(2).max(1)
+    /// Counts the cases in which the whole of the subject's result was compared with the oracle's.
+    pub(super) fn decided_cases(&self) -> u64 {
+        sum([self.count(Verdict::Agree), self.count(Verdict::Diverge), self.count(Verdict::Unexplained)])
     }
 
-    pub(crate) fn shown_findings(&self) -> impl Iterator<Item = &Comparison> {
-        self.findings.iter().flat_map(|finding| [&finding.example].into_iter().chain(&finding.others))
+    /// Whether the campaign decided at least half of its cases, and at least one.
+    pub(super) fn is_conclusive(&self) -> bool {
+        let needed = self.cases.div_ceil(2).max(1);
+        self.decided_cases() >= needed
     }
 
-    /// The findings that some shown group stands for.
-    pub(crate) fn examined_cases(&self) -> u64 {
-        self.findings.iter().map(|finding| finding.count).fold(0, u64::saturating_add)
+    /// Chooses the findings to show among `candidates`, and groups them. `finding_counts` must be filled in already.
+    pub(super) fn set_findings(&mut self, candidates: Vec<Finding>) {
+        self.findings = findings::group(candidates, self.plan.max_findings, &self.finding_counts);
     }
 
-    /// Keeps the first of `found` as groups: the crashes first, and then the largest.
-    pub(crate) fn set_findings(&mut self, mut found: Vec<Finding>) {
-        found.sort_by_key(|it| (it.feature.is_some() && it.verdict != Verdict::Crash, it.example.case));
-        let mut seen: BTreeSet<(Verdict, String)> = BTreeSet::new();
-        found.retain(|it| it.feature.as_ref().is_none_or(|feature| seen.insert((it.verdict, feature.clone()))));
-        found.truncate(self.plan.max_findings);
-        found.sort_by_key(|it| it.example.filter.len() + it.example.input().len());
-        self.findings.clear();
-        for mut new in found {
-            match self.findings.iter_mut().find(|group| group.verdict == new.verdict && group.title() == new.title()) {
-                Some(group) => {
-                    group.count += 1;
-                    group.others.push(new.example);
-                }
-                None => {
-                    new.count =
-                        self.finding_counts.get(&format!("{} {}", new.verdict, new.title())).copied().unwrap_or(1);
-                    self.findings.push(new);
-                }
-            }
+    /// Records that the campaign was held against a baseline, and departs from the baseline in these ways.
+    pub(super) fn set_departures(&mut self, departures: Vec<Departure>) {
+        self.baseline = Some(departures.iter().map(Departure::to_string).collect());
+        self.departures = departures;
+    }
+
+    /// Notes any interruption, and decides whether the campaign has passed.
+    pub(super) fn conclude(&mut self) {
+        if interrupt::is_raised() {
+            self.complete = false;
         }
-        self.findings
-            .sort_by_key(|it| (it.feature.is_some() && it.verdict != Verdict::Crash, std::cmp::Reverse(it.count)));
-    }
-
-    pub(crate) fn concluded(mut self) -> Report {
-        self.complete &= !interrupt::is_raised();
         self.stopped_by = interrupt::loss().map(String::from);
-        let is_accepted = self.baseline.as_ref().map_or(self.finding_cases() == 0, Vec::is_empty);
-        self.passed = self.complete && self.is_conclusive() && is_accepted;
-        self
+        let is_acceptable = match &self.baseline {
+            Some(departures) => departures.is_empty(),
+            None => self.finding_cases() == 0,
+        };
+        self.passed = self.complete && self.is_conclusive() && is_acceptable;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::command::diff::fixtures::clean_report;
+
+    /// Makes the report of a campaign whose cases got these `verdicts`.
+    fn report_of(verdicts: &[Verdict]) -> Report {
+        let mut report = Report { cases: verdicts.len() as u64, verdicts: BTreeMap::new(), ..clean_report() };
+        for verdict in verdicts {
+            *report.verdicts.entry(*verdict).or_default() += 1;
+        }
+        report
+    }
+
+    fn passes(mut report: Report) -> bool {
+        report.conclude();
+        report.passed()
+    }
+
+    #[test]
+    fn a_campaign_passes_with_no_finding_and_half_of_its_cases_decided() {
+        use Verdict::{Agree, Crash, Diverge, Rejected, Undecided, Unexplained};
+        for (verdicts, expected) in [
+            (vec![Agree, Diverge], true),
+            (vec![Agree, Undecided], true),
+            (vec![Agree, Rejected], true),
+            (vec![Agree, Undecided, Undecided], false),
+            (vec![], false),
+            (vec![Agree, Unexplained], false),
+            (vec![Agree, Crash], false),
+        ] {
+            assert_eq!(passes(report_of(&verdicts)), expected, "{verdicts:?}");
+        }
+    }
+
+    #[test]
+    fn a_known_crash_is_no_finding_but_a_wrong_rejection_is() {
+        let known_crashes = vec![KnownCrash::new(Hazard::HugeIndex, 1)];
+        assert!(passes(Report { known_crashes, ..report_of(&[Verdict::Agree, Verdict::Crash]) }));
+        assert!(!passes(Report { wrongly_rejected: 1, ..report_of(&[Verdict::Agree, Verdict::Rejected]) }));
+    }
+
+    #[test]
+    fn a_baseline_excuses_findings_but_not_an_interruption() {
+        let mut report = report_of(&[Verdict::Unexplained]);
+        report.set_departures(Vec::new());
+        assert!(passes(report.clone()));
+        assert!(!passes(Report { complete: false, ..report.clone() }));
+        report.set_departures(vec![Departure::NowPassing { count: 1 }]);
+        assert!(!passes(report));
     }
 }

@@ -1,171 +1,194 @@
-//! The report for people: in a terminal, and through its templates.
+//! Shows the report of a campaign in a terminal.
+//!
+//! The details come first: divergences, known crashes, findings and unreached rules. The summary and the verdict on the
+//! whole campaign come last, where the user sees them without scrolling.
 
-use super::report::{DivergenceCount, Finding, KnownCrash, Report, RuleCount};
+use super::coverage::RuleCount;
+use super::report::{DivergenceCount, Report};
 use crate::judge::ruling::Verdict;
 use crate::report::comparison::Comparison;
-use crate::report::render::{Format, Templates};
 use crate::support::text::{count, counted, visible};
-use anyhow::Result;
-use minijinja::{Value, context};
-use std::cmp::Reverse;
 use std::fmt::{self, Formatter};
 
-impl Report {
-    /// The verdict on the whole campaign, in a sentence.
-    pub(crate) fn headline(&self) -> String {
-        match (&self.baseline, self.finding_cases()) {
-            (Some(departures), _) if !departures.is_empty() => "FAIL: the campaign departs from its baseline.".into(),
-            (None, 1) => "FAIL: 1 case is unexplained, wrongly rejected or an unknown crash.".into(),
-            (None, cases @ 2..) => {
-                format!("FAIL: {} cases are unexplained, wrongly rejected or unknown crashes.", count(cases))
-            }
-            _ if !self.complete => "INTERRUPTED: no new finding so far.".into(),
-            _ if !self.is_conclusive() => format!(
-                "INCONCLUSIVE: {} of {} could be decided, and a pass needs half.",
-                count(self.decided_cases()),
-                counted(self.cases, "case")
-            ),
-            (Some(_), _) => "PASS: the baseline accepts every divergence and finding.".into(),
-            (None, _) => "PASS: every difference has a named cause.".into(),
-        }
-    }
-
-    pub(crate) fn scope(&self) -> String {
-        let shard = self.shard.map_or(String::new(), |shard| format!(", shard {}/{}", shard.index, shard.of));
-        let source =
-            self.plan.exhaustive.map_or(format!("seed {}", self.seed), |size| format!("all up to size {size}"));
-        let why = self.stopped_by.as_ref().map_or(String::new(), |why| format!(" ({})", visible(why)));
-        let part = if self.complete { String::new() } else { format!(", stopped early{why}") };
-        format!(
-            "{}: {} of {}, {source}{shard}{part}, explained by {}",
-            visible(&self.subject),
-            counted(self.cases, "case"),
-            counted(self.filters, "filter"),
-            visible(&self.plan.explained_by)
-        )
-    }
-
-    pub(crate) fn share(&self, cases: u64) -> String {
-        format!("{:.2}%", cases as f64 * 100.0 / self.cases.max(1) as f64)
-    }
-
-    /// What the templates see.
-    fn view(&self) -> Value {
-        let departs = |about: String| self.baseline.iter().flatten().any(|departure| *departure == about);
-        let example = |case: &Comparison| {
-            context! { filter => case.filter, input => case.input(), oracle => case.oracle.brief(), subject => case.subjects_result(), command => case.command }
-        };
-        let verdict = |(verdict, cases): (&Verdict, &u64)| context! { name => verdict, count => count(*cases), share => self.share(*cases) };
-        let most = self.divergences.iter().map(|met| met.count).max().unwrap_or(1);
-        let mut by_count: Vec<&DivergenceCount> = self.divergences.iter().collect();
-        by_count.sort_by_key(|met| Reverse(met.count));
-        let divergence = |met: &DivergenceCount| {
-            context! {
-                id => met.id, listed => met.listed, account => met.account, cases => counted(met.count, "case"), count => count(met.count),
-                width => format!("{:.1}%", (met.count as f64).ln_1p() * 100.0 / (most as f64).ln_1p()),
-                is_new => departs(format!("new divergence {}", met.id)),
-                ..example(&met.example)
-            }
-        };
-        let finding = |found: &Finding| {
-            let is_new = self.baseline.is_none()
-                || departs(format!("new finding ({}): {}", found.verdict, found.example.filter));
-            context! { verdict => found.verdict, title => found.title(), count => found.count, is_new, ..example(&found.example) }
-        };
-        let crash =
-            |crash: &KnownCrash| context! { cases => counted(crash.count, "case"), ..Value::from_serialize(crash) };
-        let section = |rules: &[RuleCount]| {
-            context! { name => rules[0].section, fired => rules.iter().filter(|rule| rule.cases > 0).count(), rules }
-        };
-        context! {
-            passed => self.passed, headline => self.headline(), scope => self.scope(), subject => self.subject,
-            verdicts => Vec::from_iter(self.verdicts.iter().map(verdict)),
-            divergences => Vec::from_iter(by_count.into_iter().map(divergence)),
-            findings => Vec::from_iter(self.findings.iter().map(finding)),
-            finding_cases => count(self.finding_cases()), shown => count(self.examined_cases()),
-            known_crashes => Vec::from_iter(self.known_crashes.iter().map(crash)),
-            departures => self.baseline.clone().unwrap_or_default(),
-            coverage => self.coverage,
-            sections => Vec::from_iter(self.coverage.by_rule.chunk_by(|l, r| l.section == r.section).map(section)),
-        }
-    }
-
-    pub(super) fn render(&self, format: Format) -> Result<String> {
-        let templates = Templates {
-            html: include_str!("templates/report.html"),
-            markdown: include_str!("templates/report.md"),
-            junit: include_str!("templates/report.xml"),
-            badge: None,
-        };
-        templates.render(self, format, || self.view())
-    }
-}
-
-fn example(out: &mut Formatter<'_>, case: &Comparison) -> fmt::Result {
-    writeln!(out, "      {}   on {}", visible(&case.filter), visible(case.input()))?;
-    writeln!(out, "      oracle: {}   subject: {}", visible(&case.oracle.brief()), visible(&case.subjects_result()))
-}
+/// At most this many of the rules that no case reached are named.
+const MAX_NAMED_RULES: usize = 10;
 
 impl fmt::Display for Report {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let release = self.plan.jq().release().replace('-', " ");
-        for (title, is_listed) in
-            [("Divergences that the paper lists", true), ("Divergences that it does not list", false)]
-        {
-            for (i, met) in self.divergences.iter().filter(|met| met.listed.is_some() == is_listed).enumerate() {
-                if i == 0 {
-                    writeln!(out, "{title}")?;
-                }
-                let line = format!("  {:<24}{:>11}  {}", met.id, count(met.count), met.listed.as_deref().unwrap_or(""));
-                writeln!(out, "{}", visible(line.trim_end()))?;
-                example(out, &met.example)?;
-            }
-        }
-        for (i, crash) in self.known_crashes.iter().enumerate() {
-            let title = if i == 0 { format!("Known crashes of {release}\n") } else { "".into() };
-            writeln!(
-                out,
-                "{title}  {:<24}{:>11}\n      {}",
-                visible(&crash.id),
-                count(crash.count),
-                visible(&crash.witness)
-            )?;
-        }
-        if !self.findings.is_empty() {
-            writeln!(out, "Findings ({} of {})", count(self.examined_cases()), count(self.finding_cases()))?;
-        }
-        for finding in &self.findings {
-            writeln!(out, "  {} × {}: {}", finding.count, finding.verdict, visible(&finding.title()))?;
-            example(out, &finding.example)?;
-            writeln!(out, "      {}", visible(finding.example.command.as_deref().unwrap_or("")))?;
-        }
-        for (i, rule) in self.coverage.by_rule.iter().filter(|rule| rule.cases == 0).enumerate() {
-            match i {
-                0 => write!(out, "Rules never reached\n  {} {}: {}\n", rule.section, rule.equation, rule.rule)?,
-                1..10 => writeln!(out, "  {} {}: {}", rule.section, rule.equation, rule.rule)?,
-                10 => writeln!(out, "  and {} more", self.coverage.rules.saturating_sub(self.coverage.fired + 10))?,
-                _ => {}
-            }
-        }
+        self.write_divergences(out)?;
+        self.write_known_crashes(out)?;
+        self.write_findings(out)?;
+        self.write_unreached_rules(out)?;
         writeln!(out, "\n{}", self.scope())?;
-        for (verdict, cases) in &self.verdicts {
-            let is_finding = *verdict == Verdict::Rejected && self.wrongly_rejected > 0;
-            let remark =
-                if is_finding { format!("  {release} compiles {}", count(self.wrongly_rejected)) } else { "".into() };
-            writeln!(out, "  {verdict:<12}{:>11} {:>8}{remark}", count(*cases), self.share(*cases))?;
+        self.write_verdicts(out)?;
+        self.write_coverage(out)?;
+        for departure in self.baseline.iter().flatten() {
+            writeln!(out, "baseline: {}", visible(departure))?;
         }
-        let (fired, rules, with_output) = (self.coverage.fired, self.coverage.rules, self.share(self.with_output));
-        writeln!(
-            out,
-            "{} met; {fired} of {rules} rules fired; {with_output} of cases have an output.",
-            counted(self.divergences.len(), "divergence")
-        )?;
-        match self.coverage.uncalled_builtins.as_deref() {
-            Some([]) => writeln!(out, "Every builtin was called.")?,
-            Some(uncalled) => writeln!(out, "No filter called {}.", counted(uncalled.len(), "builtin"))?,
-            None => {}
-        }
-        self.baseline.iter().flatten().try_for_each(|departure| writeln!(out, "baseline: {}", visible(departure)))?;
         writeln!(out, "{}", self.headline())
     }
+}
+
+impl Report {
+    /// Gives the verdict on the whole campaign in one sentence.
+    pub(super) fn headline(&self) -> String {
+        if let Some(reason) = self.reason_for_failure() {
+            return format!("FAIL: {reason}.");
+        }
+        if !self.complete {
+            return "INTERRUPTED: no new finding so far.".into();
+        }
+        if !self.is_conclusive() {
+            let decided = count(self.decided_cases());
+            let all = counted(self.cases, "case");
+            return format!("INCONCLUSIVE: {decided} of {all} could be decided, and a pass needs half.");
+        }
+        match self.baseline {
+            Some(_) => "PASS: the baseline accepts every divergence and finding.".into(),
+            None => "PASS: every difference has a named cause.".into(),
+        }
+    }
+
+    /// Says what is wrong with the subject, if anything is. With a baseline, only a departure is wrong.
+    fn reason_for_failure(&self) -> Option<String> {
+        match &self.baseline {
+            Some(departures) if departures.is_empty() => None,
+            Some(_) => Some("the campaign departs from its baseline".into()),
+            None => match self.finding_cases() {
+                0 => None,
+                1 => Some("1 case is unexplained, wrongly rejected or an unknown crash".into()),
+                cases => Some(format!("{} cases are unexplained, wrongly rejected or unknown crashes", count(cases))),
+            },
+        }
+    }
+
+    /// Says in one line what was run: the subject, how many cases, and where the cases came from.
+    pub(super) fn scope(&self) -> String {
+        let mut parts = vec![format!("{} of {}", counted(self.cases, "case"), counted(self.filters, "filter"))];
+        parts.push(match self.plan.exhaustive {
+            Some(size) => format!("all up to size {size}"),
+            None => format!("seed {}", self.seed),
+        });
+        if let Some(shard) = self.shard {
+            parts.push(format!("shard {shard}"));
+        }
+        if !self.complete {
+            parts.push(match &self.stopped_by {
+                Some(reason) => format!("stopped early ({})", visible(reason)),
+                None => "stopped early".into(),
+            });
+        }
+        parts.push(format!("explained by {}", visible(&self.plan.explained_by)));
+        format!("{}: {}", visible(&self.subject), parts.join(", "))
+    }
+
+    /// Writes a number of `cases` as a percentage of all the cases of the campaign.
+    pub(super) fn share(&self, cases: u64) -> String {
+        format!("{:.2}%", cases as f64 * 100.0 / self.cases.max(1) as f64)
+    }
+
+    /// Names the release of jq that explains the campaign, as in `jq 1.7.1`.
+    fn release(&self) -> String {
+        self.plan.jq().release().replace('-', " ")
+    }
+
+    fn write_divergences(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let (listed, unlisted): (Vec<_>, Vec<_>) =
+            self.divergences.iter().partition(|divergence| divergence.listed.is_some());
+        write_divergence_list(out, "Divergences that the paper lists", &listed)?;
+        write_divergence_list(out, "Divergences that it does not list", &unlisted)
+    }
+
+    fn write_known_crashes(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        if self.known_crashes.is_empty() {
+            return Ok(());
+        }
+        writeln!(out, "Known crashes of {}", self.release())?;
+        for crash in &self.known_crashes {
+            writeln!(out, "  {:<24}{:>11}", visible(&crash.id), count(crash.count))?;
+            writeln!(out, "      {}", visible(&crash.witness))?;
+        }
+        Ok(())
+    }
+
+    fn write_findings(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        if self.findings.is_empty() {
+            return Ok(());
+        }
+        writeln!(out, "Findings ({} of {})", count(self.examined_cases()), count(self.finding_cases()))?;
+        for finding in &self.findings {
+            writeln!(out, "  {} × {}: {}", finding.count, finding.verdict, visible(&finding.title()))?;
+            write_example(out, &finding.example)?;
+            let command = finding.example.command.as_deref().unwrap_or("");
+            writeln!(out, "      {}", visible(command))?;
+        }
+        Ok(())
+    }
+
+    fn write_unreached_rules(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let unreached: Vec<&RuleCount> = self.coverage.by_rule.iter().filter(|rule| rule.cases == 0).collect();
+        if unreached.is_empty() {
+            return Ok(());
+        }
+        writeln!(out, "Rules never reached")?;
+        for rule in unreached.iter().take(MAX_NAMED_RULES) {
+            writeln!(out, "  {} {}: {}", rule.section, rule.equation, rule.rule)?;
+        }
+        if unreached.len() > MAX_NAMED_RULES {
+            let unnamed = self.coverage.rules.saturating_sub(self.coverage.fired + MAX_NAMED_RULES);
+            writeln!(out, "  and {unnamed} more")?;
+        }
+        Ok(())
+    }
+
+    /// Writes the table of how many cases got each verdict.
+    fn write_verdicts(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        for (verdict, cases) in &self.verdicts {
+            write!(out, "  {verdict:<12}{:>11} {:>8}", count(*cases), self.share(*cases))?;
+            if *verdict == Verdict::Rejected && self.wrongly_rejected > 0 {
+                write!(out, "  {} compiles {}", self.release(), count(self.wrongly_rejected))?;
+            }
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+
+    fn write_coverage(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(
+            out,
+            "{} met; {} of {} rules fired; {} of cases have an output.",
+            counted(self.divergences.len(), "divergence"),
+            self.coverage.fired,
+            self.coverage.rules,
+            self.share(self.with_output)
+        )?;
+        match self.coverage.uncalled_builtins.as_deref() {
+            None => Ok(()),
+            Some([]) => writeln!(out, "Every builtin was called."),
+            Some(uncalled) => writeln!(out, "No filter called {}.", counted(uncalled.len(), "builtin")),
+        }
+    }
+}
+
+/// Writes `divergences` under `title`, or nothing at all if there are no divergences.
+fn write_divergence_list(out: &mut Formatter<'_>, title: &str, divergences: &[&DivergenceCount]) -> fmt::Result {
+    if divergences.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "{title}")?;
+    for divergence in divergences {
+        let section = divergence.listed.as_deref().unwrap_or("");
+        let line = format!("  {:<24}{:>11}  {section}", divergence.id, count(divergence.count));
+        writeln!(out, "{}", visible(line.trim_end()))?;
+        write_example(out, &divergence.example)?;
+    }
+    Ok(())
+}
+
+/// Writes the filter and input of `example` on one line, and both results on the next.
+fn write_example(out: &mut Formatter<'_>, example: &Comparison) -> fmt::Result {
+    writeln!(out, "      {}   on {}", visible(&example.filter), visible(example.input()))?;
+    let oracle = visible(&example.oracle.brief());
+    let subject = visible(&example.subjects_result());
+    writeln!(out, "      oracle: {oracle}   subject: {subject}")
 }

@@ -1,219 +1,311 @@
-//! What a campaign keeps of its cases: counts, and a bounded choice of examples.
+//! What a campaign keeps of its cases while it runs.
+//!
+//! A campaign may have millions of cases, so a tally keeps counts, the numbers of the failing cases, and just one
+//! example for each divergence and for each group of findings. When the campaign is over, the examples are shrunk for
+//! the report.
 
-use super::report::{Coverage, DivergenceCount, Finding, KnownCrash, Report};
-use crate::case::features::{Feature, constructs_in};
-use crate::case::programs::calls;
-use crate::case::semantics::Semantics;
+use super::coverage::CoverageCounter;
+use super::findings::{Finding, count_key};
+use super::plan::{CASES_PER_FILTER, Plan};
+use super::report::{DivergenceCount, ExampleRank, KnownCrash, Report};
+use crate::case::features::Feature;
 use crate::case::{Case, Trial};
-use crate::generator::{INPUTS_PER_FILTER, Language};
 use crate::judge::against_oracle::{Judge, Judged};
 use crate::judge::ruling::{Ruling, Verdict};
 use crate::report::comparison::Comparison;
 use crate::report::ledger::Ledger;
 use crate::support::parallel::map_in_parallel;
-use jqsem_oracle::{Amendment, Hazard, Rule, builtins_under};
-use std::collections::{BTreeMap, BTreeSet};
+use jqsem_oracle::{Amendment, Hazard};
+use std::collections::BTreeMap;
 use std::io;
 
+/// A function that any thread can call to get a judge of its own.
 pub(super) type MakeJudge<'a> = &'a (dyn Fn() -> io::Result<Judge> + Sync);
 
-/// Some cases that have something in common, and the best example of them as it was generated.
-#[derive(Clone)]
-struct Lot {
-    count: u64,
+/// One case of the campaign. Its filter and input are only borrowed, since few cases are kept.
+#[derive(Clone, Copy)]
+struct NumberedCase<'t> {
+    number: u64,
+    trial: &'t Trial,
+    input: &'t str,
+}
+
+impl NumberedCase<'_> {
+    fn to_case(self) -> Case {
+        self.trial.case(self.input)
+    }
+}
+
+/// A case that is kept to stand for its group. It has not been shrunk yet.
+struct Example {
     case: Case,
     ruling: Ruling,
+    /// The case with both results, as a report shows it.
     comparison: Comparison,
 }
 
-impl Lot {
-    fn new(number: u64, case: Case, judged: &Judged) -> Lot {
-        let comparison = Comparison::new(&case, judged).numbered(Some(number));
-        Lot { count: 0, case, ruling: judged.ruling.clone(), comparison }
+impl Example {
+    fn new(case_number: u64, case: Case, judged: &Judged) -> Example {
+        let comparison = Comparison::new(&case, judged).numbered(Some(case_number));
+        Example { case, ruling: judged.ruling.clone(), comparison }
     }
 
-    /// The best example has the fewest causes, and then comes first.
-    fn rank(&self) -> (usize, Option<u64>) {
-        (self.ruling.causes.len(), self.comparison.case)
+    fn rank(&self) -> ExampleRank {
+        ExampleRank::of(&self.comparison)
     }
 
-    fn shrunk(&self, judge: &mut Judge) -> io::Result<Comparison> {
-        let least = judge.shrink(&self.case, &self.ruling)?;
-        Ok(least.map_or(self.comparison.clone(), |(case, judged)| {
-            Comparison::new(&case, &judged).numbered(self.comparison.case)
-        }))
-    }
-}
-
-fn join_lots<K: Ord>(ours: &mut BTreeMap<K, Lot>, theirs: BTreeMap<K, Lot>) {
-    for (key, lot) in theirs {
-        let known = ours.entry(key).or_insert(Lot { count: 0, ..lot.clone() });
-        let count = known.count + lot.count;
-        if lot.rank() < known.rank() {
-            *known = lot;
-        }
-        known.count = count;
+    /// Returns the smallest case that `judge` can find with the same ruling. The result keeps the number of this case.
+    fn shrink(&self, judge: &mut Judge) -> io::Result<Comparison> {
+        Ok(match judge.shrink(&self.case, &self.ruling)? {
+            Some((smaller, judged)) => Comparison::new(&smaller, &judged).numbered(self.comparison.case),
+            None => self.comparison.clone(),
+        })
     }
 }
 
-pub(super) fn add_counts<K: Ord>(ours: &mut BTreeMap<K, u64>, theirs: impl IntoIterator<Item = (K, u64)>) {
-    for (key, more) in theirs {
-        let count = ours.entry(key).or_default();
-        *count = count.saturating_add(more);
-    }
+/// The cases that share a divergence, or that are findings of the same kind.
+struct Group {
+    count: u64,
+    example: Example,
 }
 
+/// What the findings of one group have in common.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct FindingKind {
+    verdict: Verdict,
+    /// The feature of the smallest step that fails.
+    feature: Feature,
+}
+
+/// The counts and examples of one thread, or of all threads together.
 #[derive(Default)]
 pub(super) struct Tally {
     pub cases: u64,
     filters: u64,
+    /// For how many cases the oracle gave at least one output.
     with_output: u64,
+    /// How many cases the subject rejected although jq compiles them.
     wrongly_rejected: u64,
     verdicts: BTreeMap<Verdict, u64>,
-    rules: Vec<u64>,
-    /// The builtins that no filter has called yet, in the full language.
-    uncalled: Option<BTreeSet<String>>,
-    divergences: BTreeMap<Amendment, Lot>,
     known_crashes: BTreeMap<Hazard, u64>,
-    /// By the feature of the step that fails. That step of the first is the example.
-    findings: BTreeMap<(Verdict, Feature), Lot>,
+    coverage: CoverageCounter,
+    divergences: BTreeMap<Amendment, Group>,
+    /// The example of such a group is the smallest failing step of its first case.
+    findings: BTreeMap<FindingKind, Group>,
+    /// The numbers of the cases that are findings.
     failed: Vec<u64>,
+    /// The numbers of the cases that the subject declined, or that it cannot be given.
     unsupported: Vec<u64>,
+    /// The sum of the fingerprints of all trials. A sum does not depend on the order in which the trials ran.
     fingerprint: u64,
-    max_findings: usize,
 }
 
 impl Tally {
-    pub fn new(max_findings: usize, language: Language, jq: Semantics) -> Tally {
-        let all_builtins =
-            || builtins_under(&jq.settings()).into_iter().map(|(name, arity)| format!("{name}/{arity}")).collect();
-        let uncalled = (language == Language::Full).then(all_builtins);
-        Tally { rules: vec![0; Rule::ALL.len()], uncalled, max_findings, ..Tally::default() }
+    pub fn new(plan: &Plan) -> Tally {
+        Tally { coverage: CoverageCounter::new(plan), ..Tally::default() }
     }
 
     pub fn has_findings(&self) -> bool {
         !self.findings.is_empty()
     }
 
-    /// Counts the filters with these `numbers`. A thread adds them in ascending order.
-    pub fn add(&mut self, numbers: &[u64], trials: &[Trial], judged: Vec<Judged>, judge: &mut Judge) -> io::Result<()> {
-        let mut judged = judged.into_iter();
-        for (filter_number, trial) in numbers.iter().zip(trials) {
-            self.add_filter(trial);
-            // The other inputs of a filter mostly fail in the same place.
-            let mut place: Option<(Verdict, Feature)> = None;
-            for ((number, input), judged) in
-                (filter_number * INPUTS_PER_FILTER as u64..).zip(&trial.inputs).zip(&mut judged)
-            {
-                self.add_case(number, || trial.case(input), &judged);
-                if !judged.ruling.is_finding() {
-                    continue;
-                }
-                self.failed.push(number);
-                let verdict = judged.ruling.verdict;
-                if place.as_ref().is_none_or(|(known, _)| *known != verdict) {
-                    let (step, judged) = judge.locate(&trial.case(input), judged)?;
-                    place = Some((verdict, step.feature.clone()));
-                    self.findings
-                        .entry((verdict, step.feature))
-                        .or_insert_with(|| Lot::new(number, step.case, &judged));
-                }
-                if let Some(lot) = place.as_ref().and_then(|place| self.findings.get_mut(place)) {
-                    lot.count += 1;
-                }
+    /// Adds a batch of `trials`, which have these `filter_numbers`. `judged_cases` has an entry for each input of each
+    /// trial, in order. `judge` is needed to locate findings. A thread must add its filters in ascending order.
+    pub fn add_batch(
+        &mut self,
+        filter_numbers: &[u64],
+        trials: &[Trial],
+        judged_cases: Vec<Judged>,
+        judge: &mut Judge,
+    ) -> io::Result<()> {
+        let mut remaining = judged_cases.into_iter();
+        for (filter_number, trial) in filter_numbers.iter().zip(trials) {
+            let cases_of_trial = remaining.by_ref().take(trial.inputs.len());
+            self.add_trial(*filter_number, trial, cases_of_trial, judge)?;
+        }
+        Ok(())
+    }
+
+    fn add_trial(
+        &mut self,
+        filter_number: u64,
+        trial: &Trial,
+        judged_cases: impl Iterator<Item = Judged>,
+        judge: &mut Judge,
+    ) -> io::Result<()> {
+        self.filters += 1;
+        self.fingerprint = self.fingerprint.wrapping_add(trial.fingerprint());
+        self.coverage.add_filter(&trial.filter);
+
+        let mut previous_kind: Option<FindingKind> = None;
+        for (position, judged) in judged_cases.enumerate() {
+            let number = filter_number * CASES_PER_FILTER + position as u64;
+            let case = NumberedCase { number, trial, input: &trial.inputs[position] };
+            self.count_case(number, &judged);
+            for cause in judged.ruling.causes.iter() {
+                self.add_divergence(cause, case, &judged);
+            }
+            if judged.ruling.is_finding() {
+                previous_kind = Some(self.add_finding(case, judged, previous_kind, judge)?);
             }
         }
         Ok(())
     }
 
-    fn add_filter(&mut self, trial: &Trial) {
-        self.filters += 1;
-        self.fingerprint = self.fingerprint.wrapping_add(trial.fingerprint());
-        if let Some(uncalled) = self.uncalled.as_mut().filter(|uncalled| !uncalled.is_empty()) {
-            for construct in constructs_in(&trial.filter) {
-                uncalled.remove(&construct);
-            }
-            // As literals, these are no constructs.
-            for literal in ["true", "false", "null"].into_iter().filter(|name| calls(&trial.filter, &[name])) {
-                uncalled.remove(&format!("{literal}/0"));
-            }
-        }
-    }
-
-    fn add_case(&mut self, number: u64, case: impl Fn() -> Case, judged: &Judged) {
-        let Judged { ruling, run, .. } = judged;
+    fn count_case(&mut self, number: u64, judged: &Judged) {
         self.cases += 1;
-        self.wrongly_rejected += u64::from(ruling.jq_compiles);
-        self.with_output += u64::from(!run.seen.outputs.is_empty());
-        self.unsupported.extend(judged.is_unsupported.then_some(number));
-        add_counts(&mut self.verdicts, [(ruling.verdict, 1)]);
-        add_counts(&mut self.known_crashes, ruling.known.map(|hazard| (hazard, 1)));
-        for rule in run.notes.fired.iter() {
-            self.rules[rule as usize] += 1;
+        *self.verdicts.entry(judged.ruling.verdict).or_default() += 1;
+        if judged.ruling.jq_compiles {
+            self.wrongly_rejected += 1;
         }
-        for cause in ruling.causes.iter() {
-            let lot = self.divergences.entry(cause).or_insert_with(|| Lot::new(number, case(), judged));
-            if (ruling.causes.len(), Some(number)) < lot.rank() {
-                *lot = Lot { count: lot.count, ..Lot::new(number, case(), judged) };
-            }
-            lot.count += 1;
+        if let Some(hazard) = judged.ruling.known {
+            *self.known_crashes.entry(hazard).or_default() += 1;
+        }
+        if judged.is_unsupported {
+            self.unsupported.push(number);
+        }
+        if !judged.run.seen.outputs.is_empty() {
+            self.with_output += 1;
+        }
+        for rule in judged.run.notes.fired.iter() {
+            self.coverage.add_rule(rule);
         }
     }
 
-    pub fn merged(mut self, other: Tally) -> Tally {
+    /// Counts `case` for one of its causes, and makes `case` the example of that cause if it is the best so far.
+    fn add_divergence(&mut self, cause: Amendment, case: NumberedCase<'_>, judged: &Judged) {
+        let as_example = || Example::new(case.number, case.to_case(), judged);
+        let Some(group) = self.divergences.get_mut(&cause) else {
+            self.divergences.insert(cause, Group { count: 1, example: as_example() });
+            return;
+        };
+        group.count += 1;
+        let rank = ExampleRank { cause_count: judged.ruling.causes.len(), case_number: Some(case.number) };
+        if rank < group.example.rank() {
+            group.example = as_example();
+        }
+    }
+
+    /// Adds a finding to its group, and returns its kind. `previous_kind` is that of the same filter's previous
+    /// finding.
+    fn add_finding(
+        &mut self,
+        case: NumberedCase<'_>,
+        judged: Judged,
+        previous_kind: Option<FindingKind>,
+        judge: &mut Judge,
+    ) -> io::Result<FindingKind> {
+        self.failed.push(case.number);
+        let verdict = judged.ruling.verdict;
+
+        // Locating takes many runs, and the inputs of one filter mostly fail in the same place.
+        if let Some(kind) = previous_kind
+            && kind.verdict == verdict
+            && let Some(group) = self.findings.get_mut(&kind)
+        {
+            group.count += 1;
+            return Ok(kind);
+        }
+
+        let (step, judged_step) = judge.locate(&case.to_case(), judged)?;
+        let kind = FindingKind { verdict, feature: step.feature };
+        let new_group = || Group { count: 0, example: Example::new(case.number, step.case, &judged_step) };
+        let group = self.findings.entry(kind.clone()).or_insert_with(new_group);
+        group.count += 1;
+        Ok(kind)
+    }
+
+    /// Adds the tally of another thread.
+    pub fn merge(&mut self, other: Tally) {
         self.cases += other.cases;
         self.filters += other.filters;
         self.with_output += other.with_output;
         self.wrongly_rejected += other.wrongly_rejected;
-        add_counts(&mut self.verdicts, other.verdicts);
-        add_counts(&mut self.known_crashes, other.known_crashes);
-        for (count, more) in self.rules.iter_mut().zip(other.rules) {
-            *count += more;
-        }
-        self.uncalled = self.uncalled.zip(other.uncalled).map(|(ours, theirs)| &ours & &theirs);
-        join_lots(&mut self.divergences, other.divergences);
-        join_lots(&mut self.findings, other.findings);
+        add_counts(&mut self.verdicts, &other.verdicts);
+        add_counts(&mut self.known_crashes, &other.known_crashes);
+        self.coverage.merge(other.coverage);
+        merge_groups(&mut self.divergences, other.divergences);
+        merge_groups(&mut self.findings, other.findings);
         self.failed.extend(other.failed);
         self.unsupported.extend(other.unsupported);
         self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
-        self
     }
 
-    /// Shrinks the examples, and fills in `report`.
+    /// Fills in the empty `report`. The examples are shrunk on `jobs` threads.
     pub fn into_report(self, mut report: Report, jobs: usize, make_judge: MakeJudge<'_>) -> io::Result<Report> {
-        let mut shown = Vec::from_iter(&self.findings);
-        shown.sort_by_key(|((verdict, _), lot)| (*verdict != Verdict::Crash, lot.comparison.case));
-        shown.truncate(self.max_findings);
-        // The findings go first, since time may run out.
-        let lots: Vec<&Lot> = shown.iter().map(|(_, lot)| *lot).chain(self.divergences.values()).collect();
-        let shrunk = map_in_parallel(jobs, &lots, make_judge, |judge, lot| lot.shrunk(judge))?;
-        let options = report.plan.options.clone();
-        let mut examples = shrunk.into_iter().map(|comparison| comparison.with_command(&options));
-
-        let finding_count =
-            |((verdict, feature), lot): (&(Verdict, Feature), &Lot)| (format!("{verdict} {feature}"), lot.count);
-        report.finding_counts = self.findings.iter().map(finding_count).collect();
-        let features = shown.iter().map(|((_, feature), _)| Some(feature.to_string()));
-        report.set_findings(
-            features.zip(&mut examples).map(|(feature, example)| Finding::new(feature, example)).collect(),
-        );
-        let divergences = self.divergences.iter().zip(examples);
-        report.divergences =
-            divergences.map(|((cause, lot), example)| DivergenceCount::new(*cause, lot.count, example)).collect();
+        for (kind, group) in &self.findings {
+            report.finding_counts.insert(count_key(kind.verdict, &kind.feature.to_string()), group.count);
+        }
+        self.add_shrunk_examples(&mut report, jobs, make_judge)?;
         report.cases = self.cases;
         report.filters = self.filters;
         report.with_output = self.with_output;
         report.wrongly_rejected = self.wrongly_rejected;
         report.verdicts.extend(self.verdicts);
+        for (hazard, count) in self.known_crashes {
+            report.known_crashes.push(KnownCrash::new(hazard, count));
+        }
+        report.coverage = self.coverage.into_coverage();
         report.ledger = Some(Ledger {
             id: Ledger::id_of(self.fingerprint),
             failed: self.failed.into_iter().collect(),
             untried: self.unsupported.into_iter().collect(),
             ..Ledger::default()
         });
-        report.known_crashes =
-            self.known_crashes.into_iter().map(|(hazard, count)| KnownCrash::new(hazard, count)).collect();
-        report.coverage = Coverage::new(&self.rules, self.uncalled.map(Vec::from_iter));
-        Ok(report.concluded())
+        report.conclude();
+        Ok(report)
+    }
+
+    /// Adds the findings and the divergences to `report`, each with its example shrunk.
+    fn add_shrunk_examples(&self, report: &mut Report, jobs: usize, make_judge: MakeJudge<'_>) -> io::Result<()> {
+        let shown_kinds = self.findings_to_show(report.plan.max_findings);
+        // The findings are shrunk first, since time may run out.
+        let mut groups: Vec<&Group> = shown_kinds.iter().map(|kind| &self.findings[kind]).collect();
+        groups.extend(self.divergences.values());
+        let shrunk = map_in_parallel(jobs, &groups, make_judge, |judge, group| group.example.shrink(judge))?;
+
+        let mut finding_examples: Vec<Comparison> =
+            shrunk.into_iter().map(|example| example.with_command(&report.plan.options)).collect();
+        let divergence_examples = finding_examples.split_off(shown_kinds.len());
+
+        let mut findings: Vec<Finding> = Vec::new();
+        for (kind, example) in shown_kinds.iter().zip(finding_examples) {
+            findings.push(Finding::new(Some(kind.feature.to_string()), example));
+        }
+        report.set_findings(findings);
+        for ((cause, group), example) in self.divergences.iter().zip(divergence_examples) {
+            report.divergences.push(DivergenceCount::new(*cause, group.count, example));
+        }
+        Ok(())
+    }
+
+    /// Chooses at most `max_findings` groups: the crashes first, and then the groups that the campaign met earliest.
+    fn findings_to_show(&self, max_findings: usize) -> Vec<&FindingKind> {
+        let mut kinds: Vec<&FindingKind> = self.findings.keys().collect();
+        kinds.sort_by_key(|kind| (kind.verdict != Verdict::Crash, self.findings[kind].example.comparison.case));
+        kinds.truncate(max_findings);
+        kinds
+    }
+}
+
+/// Adds each count in `more` to the count with the same key in `counts`.
+pub(super) fn add_counts<K: Ord + Clone>(counts: &mut BTreeMap<K, u64>, more: &BTreeMap<K, u64>) {
+    for (key, added) in more {
+        let count = counts.entry(key.clone()).or_default();
+        *count = count.saturating_add(*added);
+    }
+}
+
+/// Adds each group in `more` to the group with the same key in `groups`, which keeps the better of the two examples.
+fn merge_groups<K: Ord>(groups: &mut BTreeMap<K, Group>, more: BTreeMap<K, Group>) {
+    for (key, added) in more {
+        let Some(group) = groups.get_mut(&key) else {
+            groups.insert(key, added);
+            continue;
+        };
+        group.count += added.count;
+        if added.example.rank() < group.example.rank() {
+            group.example = added.example;
+        }
     }
 }

@@ -1,107 +1,135 @@
-//! `explain`: how a program gets its result.
+//! `explain` shows how a program gets its result on the oracle, as a tree of steps.
+//!
+//! By default the tree is an outline, whose steps are the subfilters of the user's own program. With `--full` the tree
+//! is the derivation, whose steps are the rules of the paper. Either tree can be drawn as text or written as an HTML
+//! page.
 
 mod outline;
+pub(crate) mod page;
 
 use crate::case::Case;
 use crate::case::setup::Setup;
 use crate::case::world::Scene;
-use crate::report::derivation::Node;
-use crate::report::render::page;
+use crate::report::derivation::Step;
 use crate::support::text::visible;
 use anyhow::Result;
 use jqsem_oracle::{Derivation, Explanation};
-use jqsem_spec::support::deep::grow;
-use minijinja::context;
 use outline::outline_of;
 use serde_json::json;
 
-/// One run, explained.
-pub(crate) struct Explained {
-    explanation: Explanation,
-    /// Whether `tree` goes rule by rule, and is not in the terms of the user's own program.
-    is_full: bool,
-    tree: Option<Node>,
-    notes: Vec<String>,
+/// Which tree explains a run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Style {
+    /// A step is a subfilter of the user's program.
+    Outline,
+    /// A step is a rule of the paper, inside builtins too.
+    Full,
 }
 
-fn tree_as_json(step: &Derivation, depth: u16) -> serde_json::Value {
-    let premises = step.premises.iter().take(if depth > 1 { usize::MAX } else { 0 });
+/// The steps of a run, as far as they were recorded.
+struct Tree {
+    root: Step,
+    /// Whether steps are missing because the run was too long to record.
+    is_cut: bool,
+}
+
+/// The run of one case, with all that is needed to explain it.
+pub(crate) struct ExplainedRun {
+    /// The oracle's own record of the run.
+    explanation: Explanation,
+    /// The style of `tree`.
+    style: Style,
+    /// This is `None` if the oracle recorded no step at all.
+    tree: Option<Tree>,
+}
+
+impl ExplainedRun {
+    /// Runs `case` and records its steps in `style`. A run of which no outline can be made is explained in full.
+    pub fn new(case: &Case, setup: &Setup, style: Style) -> Result<ExplainedRun> {
+        let program = setup.open(&case.filter);
+        let scene = Scene::new(&case.input, &case.further, setup.max_nesting)?;
+        let explanation = program.in_world(scene.world.clone()).explain(&setup.settings, None, scene.input.clone())?;
+        if style == Style::Outline {
+            let outcome = scene.run(&program, &setup.settings)?;
+            if let Some(outline) = outline_of(&case.filter, setup, &scene, &outcome) {
+                return Ok(ExplainedRun { explanation, style, tree: Some(outline) });
+            }
+        }
+        let root = explanation.derivation.as_ref().map(Step::of);
+        let tree = root.map(|root| Tree { root, is_cut: explanation.is_cut });
+        Ok(ExplainedRun { explanation, style: Style::Full, tree })
+    }
+
+    /// Returns a sentence for each reason why the tree is not the whole story.
+    fn notes(&self) -> Vec<String> {
+        let mut notes: Vec<String> = Vec::new();
+        if self.tree.as_ref().is_some_and(|tree| tree.is_cut) {
+            notes.push("The run was too long to record in full, so steps and outputs are missing.".into());
+        }
+        if let Some(reason) = self.explanation.undecided {
+            notes.push(format!("Undecided: {reason}"));
+        }
+        notes
+    }
+
+    /// Shows the program as HIR and as MIR, which are the same for every input. An outline refers to neither, so for an
+    /// outline the text is empty.
+    pub fn program_text(&self) -> String {
+        match self.style {
+            Style::Outline => String::new(),
+            Style::Full => section("HIR", &self.explanation.hir) + &section("MIR", &self.explanation.mir),
+        }
+    }
+
+    /// Draws the top `depth` levels of the tree, followed by the notes.
+    pub fn tree_text(&self, depth: u16) -> String {
+        let mut text = String::from("Derivation\n");
+        if let Some(tree) = &self.tree {
+            text += &tree.root.draw(depth);
+        }
+        for note in self.notes() {
+            text += &format!("{note}\n");
+        }
+        text
+    }
+
+    /// Returns the output of `explain --json`. It has the top `depth` levels of the derivation, whatever the style.
+    pub fn json(&self, depth: u16) -> serde_json::Value {
+        let Explanation { hir, mir, derivation, is_cut, undecided, .. } = &self.explanation;
+        json!({
+            "hir": hir,
+            "mir": mir,
+            "derivation": derivation.as_ref().map(|root| derivation_as_json(root, depth)),
+            "cut": is_cut,
+            "undecided": undecided.map(|reason| reason.to_string()),
+        })
+    }
+}
+
+/// Writes `title`, with `lines` indented beneath it.
+fn section(title: &str, lines: &[String]) -> String {
+    let mut text = format!("{title}\n");
+    for line in lines {
+        text += &format!("  {}\n", visible(line));
+    }
+    text
+}
+
+/// Writes the top `depth` levels of the derivation that starts at `step`. The lowest level only counts its premises.
+fn derivation_as_json(step: &Derivation, depth: u16) -> serde_json::Value {
+    let mut premises: Vec<serde_json::Value> = Vec::new();
+    if depth > 1 {
+        premises.extend(step.premises.iter().map(|premise| derivation_as_json(premise, depth - 1)));
+    }
+    let equations: Vec<String> = step.equations.iter().map(ToString::to_string).collect();
     json!({
         "rule": step.rule.to_string(),
-        "equations": step.equations.iter().map(ToString::to_string).collect::<Vec<_>>(),
-        "filter": &*step.filter,
+        "equations": equations,
+        "filter": step.filter.to_string(),
         "input": step.input,
         "outputs": step.outputs,
         "amendments": step.amendments.ids(),
-        "premises": premises.map(|premise| tree_as_json(premise, depth - 1)).collect::<Vec<_>>(),
-        "omitted": if depth > 1 { 0 } else { step.premises.len() },
+        "premises": premises,
+        "omitted": step.premises.len() - premises.len(),
     })
-}
-
-impl Explained {
-    pub fn new(case: &Case, setup: &Setup, wants_full: bool) -> Result<Explained> {
-        let (program, scene) = (setup.open(&case.filter), Scene::new(&case.input, &case.further, setup.max_nesting)?);
-        let explanation = program.in_world(scene.world.clone()).explain(&setup.settings, None, scene.input.clone())?;
-        let own = if wants_full {
-            None
-        } else {
-            outline_of(&case.filter, setup, &scene, &scene.run(&program, &setup.settings)?)
-        };
-        let is_full = own.is_none();
-        let (tree, is_cut) =
-            own.or_else(|| Some((Node::of(explanation.derivation.as_ref()?), explanation.is_cut))).unzip();
-        let mut notes: Vec<String> = Vec::new();
-        if is_cut == Some(true) {
-            notes.push("The run was too long to record in full, so steps and outputs are missing.".into());
-        }
-        notes.extend(explanation.undecided.map(|why| format!("Undecided: {why}")));
-        Ok(Explained { explanation, is_full, tree, notes })
-    }
-
-    pub fn json(&self, depth: u16) -> serde_json::Value {
-        let Explanation { hir, mir, derivation, is_cut, undecided, .. } = &self.explanation;
-        let derivation = derivation.as_ref().map(|root| tree_as_json(root, depth));
-        json!({ "hir": hir, "mir": mir, "derivation": derivation, "cut": is_cut, "undecided": undecided.map(|why| why.to_string()) })
-    }
-
-    /// The HIR and the MIR are the same for every input, so only the first shows them.
-    pub fn text(&self, depth: u16, is_first: bool) -> String {
-        let mut text = String::new();
-        if self.is_full && is_first {
-            for (title, lines) in [("HIR", &self.explanation.hir), ("MIR", &self.explanation.mir)] {
-                text += &format!("{title}\n");
-                text.extend(lines.iter().map(|line| format!("  {}\n", visible(line))));
-            }
-        }
-        text += "Derivation\n";
-        if let Some(root) = &self.tree {
-            root.draw(&mut text, "  ", "  ", depth);
-        }
-        text.extend(self.notes.iter().map(|note| format!("{note}\n")));
-        text
-    }
-}
-
-/// Adds the lines of a page, in order: each opens a step, is a whole one, or closes one.
-fn flatten(node: &Node, level: u16, all: &mut Vec<minijinja::Value>) {
-    // Browsers refuse to nest elements much deeper.
-    let opens = !node.children.is_empty() && level < 199;
-    all.push(context! { lines => node.lines, opens, is_open => level < 2 });
-    if opens {
-        for child in node.children.iter() {
-            grow(|| flatten(child, level + 1, all));
-        }
-        all.push(context! { closes => true });
-    }
-}
-
-/// A page on which each of `runs` unfolds.
-pub(crate) fn derivation_page(filter: &str, runs: &[Explained]) -> Result<String> {
-    let mut steps: Vec<minijinja::Value> = Vec::new();
-    for root in runs.iter().filter_map(|run| run.tree.as_ref()) {
-        flatten(root, 0, &mut steps);
-    }
-    let mut notes: Vec<&String> = runs.iter().flat_map(|run| &run.notes).collect();
-    notes.dedup();
-    page(include_str!("templates/derivation.html"), context! { filter, steps, notes })
 }

@@ -1,5 +1,6 @@
-//! `test`: files in jq's `.test` format, on one side.
+//! `test` runs files in jq's `.test` format on one side, and counts the tests that pass, fail or are unsupported.
 
+mod equality;
 pub(crate) mod file;
 mod run;
 
@@ -12,58 +13,86 @@ use crate::support::text::{self, visible};
 use anyhow::Result;
 use file::{Test, read_tests};
 use jqsem_oracle::Budget;
-use run::{Mark, run_test};
+use run::{Outcome, Status, run_test};
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+/// The results of all the tests. It prints as text, and serialises as the output of `test --json`.
 #[derive(Default, serde::Serialize)]
 pub(crate) struct TestResults {
     passed: usize,
     failed: usize,
     unsupported: usize,
-    failures: Vec<TestDetail>,
-    refusals: Vec<TestDetail>,
+    /// The tests that failed.
+    failures: Vec<Detail>,
+    /// The tests that the side declined as unsupported.
+    refusals: Vec<Detail>,
 }
 
+/// What the user is told about a test that did not pass.
 #[derive(serde::Serialize)]
-struct TestDetail {
+struct Detail {
     file: String,
     line: usize,
     filter: String,
+    /// The result that the test expects, a line for each output.
     expected: Vec<String>,
+    /// The result that the side gave: a line for each output, and then a line for any error or refusal.
     actual: Vec<String>,
 }
 
 impl TestResults {
-    /// Runs the tests in `paths` on `subject`, or else on the oracle.
+    /// Runs the tests in the files at `paths` on `subject`, or on the oracle if there is no subject.
     pub fn of(
         paths: &[PathBuf],
         subject: Option<&str>,
         sides: &SideOptions,
         oracle: &OracleOptions,
     ) -> Result<TestResults> {
+        // All files are read first, so that a mistake in the last file shows before any test runs.
         let max_nesting = oracle.setup(Budget::default()).max_nesting;
-        let suites: Vec<Vec<Test>> = paths.iter().map(|path| read_tests(path, max_nesting)).collect::<Result<_>>()?;
+        let mut tests_by_file: Vec<Vec<Test>> = Vec::new();
+        for path in paths {
+            tests_by_file.push(read_tests(path, max_nesting)?);
+        }
+
         let mut side = Side::new(&sides.subject_or_oracle(subject, oracle)?);
         let mut results = TestResults::default();
-        for (path, tests) in paths.iter().zip(suites) {
+        for (path, tests) in paths.iter().zip(&tests_by_file) {
             for test in tests {
-                let (mark, actual) = run_test(&test, &mut side)?;
-                let expected = test.expected_lines();
-                let detail =
-                    TestDetail { file: files::name(path), line: test.line, filter: test.filter, expected, actual };
-                match mark {
-                    Mark::Passed => results.passed += 1,
-                    Mark::Unsupported => results.refusals.push(detail),
-                    Mark::Failed => results.failures.push(detail),
-                }
+                let outcome = run_test(test, &mut side)?;
+                results.add(path, test, outcome);
             }
         }
-        Ok(TestResults { failed: results.failures.len(), unsupported: results.refusals.len(), ..results })
+        Ok(results)
     }
 
+    /// Counts the `outcome` of `test`, which comes from the file at `path`.
+    fn add(&mut self, path: &Path, test: &Test, outcome: Outcome) {
+        let detail = Detail {
+            file: files::name(path),
+            line: test.line,
+            filter: test.filter.clone(),
+            expected: test.expected.lines(),
+            actual: outcome.lines,
+        };
+        match outcome.status {
+            Status::Passed => self.passed += 1,
+            Status::Failed => {
+                self.failed += 1;
+                self.failures.push(detail);
+            }
+            Status::Unsupported => {
+                self.unsupported += 1;
+                self.refusals.push(detail);
+            }
+        }
+    }
+
+    /// Whether the side supported enough of the tests for a pass to mean something.
     fn is_conclusive(&self) -> bool {
-        shows_enough(self.passed + self.failed, self.passed + self.failed + self.unsupported)
+        let supported = self.passed + self.failed;
+        shows_enough(supported, supported + self.unsupported)
     }
 
     pub fn has_passed(&self) -> bool {
@@ -73,15 +102,11 @@ impl TestResults {
 
 impl fmt::Display for TestResults {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for TestDetail { file, line, actual, .. } in &self.refusals {
-            writeln!(
-                out,
-                "{}:{line}: unsupported: {}",
-                visible(file),
-                visible(actual.last().map_or("", String::as_str))
-            )?;
+        for Detail { file, line, actual, .. } in &self.refusals {
+            let reason = actual.last().map_or("", String::as_str);
+            writeln!(out, "{}:{line}: unsupported: {}", visible(file), visible(reason))?;
         }
-        for TestDetail { file, line, filter, expected, actual } in &self.failures {
+        for Detail { file, line, filter, expected, actual } in &self.failures {
             let diff = text::diff(("expected", expected), ("actual", actual));
             writeln!(out, "{}:{line}: failed: {}\n{diff}", visible(file), visible(filter))?;
         }

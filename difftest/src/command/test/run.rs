@@ -1,79 +1,84 @@
-//! Runs a test. jq's runner compares values with `==`, and printed text does not always tell what that would say.
+//! Runs one test on a side, and gives the verdict that jq's own runner would give.
+//!
+//! The runner compares each output with the expected value by `==`, and ignores an error after the last expected
+//! output. Where the printed text of an output does not tell what `==` would say, the side is asked to compare the
+//! values itself.
 
-use super::file::Test;
-use crate::case::observation::Ending;
+use super::equality::{Equality, compare_printed};
+use super::file::{Expected, Output, Test};
+use crate::case::observation::{Ending, Observation};
 use crate::side::Side;
 use crate::side::subject::Question;
 use anyhow::Result;
 use jqsem_oracle::{Value, json};
-use jqsem_spec::support::deep::grow;
 
-pub(super) enum Mark {
+pub(super) enum Status {
     Passed,
     Failed,
+    /// The side declined the test, and any outputs that it gave before were right.
     Unsupported,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Equality {
-    Equal,
-    /// It depends on whether a number was computed, or is NaN or an infinity.
-    Unclear,
-    Different,
+/// The result of running a test.
+pub(super) struct Outcome {
+    pub status: Status,
+    /// What the side gave: a line for each output, and then a line for any error or refusal.
+    pub lines: Vec<String>,
 }
 
-fn equality(expected: &Value, printed: &Value) -> Equality {
-    let worst = |parts: Vec<Equality>| parts.into_iter().max().unwrap_or(Equality::Equal);
-    let as_printed = |n: f64| n.clamp(f64::MIN, f64::MAX);
-    grow(|| match (expected, printed) {
-        (Value::Number(l), _) if l.value.is_nan() => Equality::Different,
-        (Value::Number(l), Value::Number(r)) if as_printed(l.value) == as_printed(r.value) => {
-            if l.value.abs() < f64::MAX && json::same(expected, printed) { Equality::Equal } else { Equality::Unclear }
+pub(super) fn run_test(test: &Test, side: &mut Side) -> Result<Outcome> {
+    match &test.expected {
+        Expected::Outputs(outputs) => expect_outputs(test, outputs, side),
+        Expected::Rejection => expect_rejection(test, side),
+    }
+}
+
+fn expect_rejection(test: &Test, side: &mut Side) -> Result<Outcome> {
+    let seen = observe(test, 0, side)?;
+    let status = if seen.ending.is_rejected() { Status::Passed } else { Status::Failed };
+    Ok(Outcome { status, lines: seen.lines() })
+}
+
+fn expect_outputs(test: &Test, expected: &[Output], side: &mut Side) -> Result<Outcome> {
+    let seen = observe(test, expected.len(), side)?;
+    let mut lines = seen.lines();
+    let is_unsupported = matches!(seen.ending, Ending::Unsupported(_));
+    let has_the_right_count = seen.ending.is_finished() && seen.outputs.len() == expected.len();
+    if !has_the_right_count && !is_unsupported {
+        return Ok(Outcome { status: Status::Failed, lines });
+    }
+
+    for (position, (output, printed)) in expected.iter().zip(&seen.outputs).enumerate() {
+        match compare_printed(&output.value, printed) {
+            Equality::Equal => {}
+            Equality::Different => return Ok(Outcome { status: Status::Failed, lines }),
+            Equality::Unclear => {
+                if side_denies_equality(test, position, output, side)? {
+                    lines[position] += "   (as printed; the value is not equal)";
+                    return Ok(Outcome { status: Status::Failed, lines });
+                }
+            }
         }
-        (Value::Null, _) if json::same(expected, printed) => Equality::Unclear,
-        (Value::Array(l), Value::Array(r)) if l.len() == r.len() => {
-            worst(l.iter().zip(r.iter()).map(|(l, r)| equality(l, r)).collect())
-        }
-        (Value::Object(l), Value::Object(r)) if l.len() == r.len() => worst(
-            l.entries().into_iter().map(|(k, l)| r.get(k).map_or(Equality::Different, |r| equality(l, r))).collect(),
-        ),
-        _ if json::same(expected, printed) => Equality::Equal,
-        _ => Equality::Different,
-    })
+    }
+    let status = if is_unsupported { Status::Unsupported } else { Status::Passed };
+    Ok(Outcome { status, lines })
 }
 
-/// Whether `side` itself says that output `i` does not equal the value that `expected` spells.
-fn is_denied(test: &Test, side: &mut Side, i: usize, expected: &str) -> Result<bool> {
-    let filter = format!("({}\n) | . == ({} | fromjson)", test.filter, json::compact(&expected.into()));
-    let seen = side.ask_alone(Question::new(&filter, &test.input).up_to(i + 1))?;
-    Ok(seen.outputs.get(i).is_some_and(|answer| answer == "false"))
-}
-
-/// The mark, and the lines that show what happened.
-pub(super) fn run_test(test: &Test, side: &mut Side) -> Result<(Mark, Vec<String>)> {
-    let most = test.outputs.as_ref().map_or(0, Vec::len) + 1;
-    let mut seen = side.ask_alone(Question::new(&test.filter, &test.input).up_to(most))?;
-    if seen.ending == Ending::Cut && seen.outputs.len() == most {
+/// Runs the filter of `test`. One output more than `expected_count` is enough to fail the test, so the run stops there.
+fn observe(test: &Test, expected_count: usize, side: &mut Side) -> Result<Observation> {
+    let max_outputs = expected_count + 1;
+    let mut seen = side.ask_alone(Question::new(&test.filter, &test.input).up_to(max_outputs))?;
+    // We stopped the run ourselves, so the report should not show the stop as a part of the side's result.
+    if seen.ending == Ending::Cut && seen.outputs.len() == max_outputs {
         seen.ending = Ending::Done;
     }
-    let mut lines = seen.lines();
-    let (expected, mark) = match (&test.outputs, &seen.ending) {
-        (Some(expected), ending) if ending.is_finished() && seen.outputs.len() == expected.len() => {
-            (expected, Mark::Passed)
-        }
-        (Some(expected), Ending::Unsupported(_)) => (expected, Mark::Unsupported),
-        (None, Ending::Rejected(_)) => return Ok((Mark::Passed, lines)),
-        _ => return Ok((Mark::Failed, lines)),
-    };
-    for (i, ((text, expected), output)) in expected.iter().zip(&seen.outputs).enumerate() {
-        let found = json::parse_strictly(output).map_or(Equality::Different, |output| equality(expected, &output));
-        if found == Equality::Different {
-            return Ok((Mark::Failed, lines));
-        }
-        if found == Equality::Unclear && is_denied(test, side, i, text)? {
-            lines[i] += "   (as printed; the value is not equal)";
-            return Ok((Mark::Failed, lines));
-        }
-    }
-    Ok((mark, lines))
+    Ok(seen)
+}
+
+/// Asks `side` whether the output of `test` at `position` equals the `expected` output. Only a clear no is a denial.
+fn side_denies_equality(test: &Test, position: usize, expected: &Output, side: &mut Side) -> Result<bool> {
+    let quoted = json::compact(&Value::from(expected.text.as_str()));
+    let comparison = format!("({}\n) | . == ({quoted} | fromjson)", test.filter);
+    let seen = side.ask_alone(Question::new(&comparison, &test.input).up_to(position + 1))?;
+    Ok(seen.outputs.get(position).is_some_and(|answer| answer == "false"))
 }

@@ -15,12 +15,12 @@ subject: {{ case.subject }}
 {% endif %}
       <system-out>{{ scope }}</system-out>
     </testcase>
-{% for met in divergences %}
-    <testcase classname="jqsem.divergences" name="{{ met.id }}">
-{% if met.is_new %}
-      <failure message="the baseline does not accept this divergence">{{ sides(met) }}</failure>
+{% for divergence in divergences %}
+    <testcase classname="jqsem.divergences" name="{{ divergence.id }}">
+{% if divergence.is_new %}
+      <failure message="the baseline does not accept this divergence">{{ sides(divergence) }}</failure>
 {% else %}
-      <system-out>{{ sides(met) }}</system-out>
+      <system-out>{{ sides(divergence) }}</system-out>
 {% endif %}
     </testcase>
 {% endfor %}
