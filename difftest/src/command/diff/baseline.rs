@@ -240,7 +240,8 @@ impl DiffBaseline {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::command::diff::fixtures::{CAMPAIGN, LEDGER_ID, add_divergence, clean_report, example, failing_report};
+    use crate::command::diff::findings::example;
+    use crate::command::diff::fixtures::{CAMPAIGN, LEDGER_ID, add_divergence, clean_report, failing_report};
     use jqsem_oracle::Amendments;
 
     const NULL_INDEX: &str = "[divergences]\nnull-index = { filter = '.a', input = 'null' }\n";

@@ -62,8 +62,7 @@ impl Finding {
     }
 }
 
-/// Crashes are shown before other findings. The findings of an early report all come first, as they did in that
-/// release.
+/// Crashes are shown before other findings. In an early report, which has no features, all findings rank the same.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Priority {
     First,
@@ -123,10 +122,25 @@ fn earliest_of_each_feature(mut candidates: Vec<Finding>) -> Vec<Finding> {
     kept
 }
 
+/// Makes an example for a test: `filter` on `null`, with this `verdict`.
+#[cfg(test)]
+pub(super) fn example(verdict: Verdict, filter: &str, case_number: u64) -> Comparison {
+    let no_output = serde_json::json!({"outputs": [], "error": false});
+    let example = serde_json::json!({
+        "filter": filter,
+        "input": null,
+        "verdict": verdict,
+        "causes": [],
+        "oracle": no_output,
+        "subject": no_output,
+        "case": case_number,
+    });
+    serde_json::from_str(&example.to_string()).unwrap()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::command::diff::fixtures::example;
 
     fn candidate(verdict: Verdict, feature: &str, case_number: u64) -> Finding {
         Finding::new(Some(feature.into()), example(verdict, ".", case_number))

@@ -1,35 +1,18 @@
-//! Small reports for the unit tests of this folder. They are written by hand, so no campaign has to run.
+//! Small reports for the tests of baselines. They are written by hand, so no campaign has to run.
 
 use super::Campaign;
-use super::findings::Finding;
+use super::findings::{Finding, example};
 use super::report::{DivergenceCount, Report};
 use crate::case::semantics::Semantics;
 use crate::judge::ruling::Verdict;
-use crate::report::comparison::Comparison;
 use crate::report::ledger::{Ledger, Numbers};
 use jqsem_oracle::Amendment;
-use serde_json::json;
 
 /// The key under which a baseline stores the campaign of these reports.
 pub(super) const CAMPAIGN: &str = "seed 0, 80 cases, paper language, size 30";
 /// The id of the ledger in these reports.
 pub(super) const LEDGER_ID: &str = "6cc3dee9";
 const CASES: u64 = 80;
-
-/// Makes an example of `filter` on `null`, with this `verdict`.
-pub(super) fn example(verdict: Verdict, filter: &str, case_number: u64) -> Comparison {
-    let no_output = json!({"outputs": [], "error": false});
-    let example = json!({
-        "filter": filter,
-        "input": null,
-        "verdict": verdict,
-        "causes": [],
-        "oracle": no_output,
-        "subject": no_output,
-        "case": case_number,
-    });
-    serde_json::from_str(&example.to_string()).unwrap()
-}
 
 /// Makes the report of a campaign in which every case agrees.
 pub(super) fn clean_report() -> Report {

@@ -232,11 +232,14 @@ impl Report {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::command::diff::fixtures::clean_report;
+    use crate::case::semantics::Semantics;
+    use crate::command::diff::Campaign;
 
     /// Makes the report of a campaign whose cases got these `verdicts`.
     fn report_of(verdicts: &[Verdict]) -> Report {
-        let mut report = Report { cases: verdicts.len() as u64, verdicts: BTreeMap::new(), ..clean_report() };
+        let plan = Campaign::default().plan(Semantics::Jq17);
+        let mut report = Report::empty(0, "subject".into(), plan, None);
+        report.cases = verdicts.len() as u64;
         for verdict in verdicts {
             *report.verdicts.entry(*verdict).or_default() += 1;
         }
