@@ -14,6 +14,7 @@ pub(crate) mod semantics;
 pub(crate) mod setup;
 pub(crate) mod terms;
 pub(crate) mod values;
+mod version;
 pub(crate) mod watch;
 pub(crate) mod world;
 

@@ -1,82 +1,180 @@
-//! What the text of a program says without running it: its tree, what it calls and what it reads.
+//! What can be told of a program without running it: its tree, which filters it calls, and what it reads.
 
 use jqsem_oracle::syntax::{Form, Precedence, Step, Term, parse, parse_newer};
 use jqsem_oracle::{Amendment, DEFAULT_MAX_NESTING, Settings};
+use jqsem_spec::syntax::operators::{Complex, Operator};
 use std::collections::BTreeSet;
 
-/// As jq 1.7 reads it, or else as jq 1.8 does.
+/// The form of `left | right`.
+const PIPE: Form = Form::Binary(Operator::Complex(Complex::Pipe));
+
+/// The tree of `filter` by the grammar of jq 1.7, or else by that of jq 1.8.
 pub(crate) fn term_of(filter: &str) -> Option<Term> {
-    parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).or_else(|_| parse_newer(filter, DEFAULT_MAX_NESTING)).ok()
+    let by_jq_1_7 = parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok();
+    by_jq_1_7.or_else(|| parse_newer(filter, DEFAULT_MAX_NESTING).ok())
 }
 
+/// The tree of `filter` by the grammar that the amendments in `settings` choose.
 pub(crate) fn term_under(filter: &str, settings: &Settings) -> Option<Term> {
-    match settings.amendments {
-        all if all.contains(Amendment::BindingPrecedence) => parse_newer(filter, DEFAULT_MAX_NESTING).ok(),
-        all if all.contains(Amendment::Precedence) => term_of(filter),
-        _ => parse(filter, Precedence::Paper, DEFAULT_MAX_NESTING).ok(),
+    if settings.amendments.contains(Amendment::BindingPrecedence) {
+        parse_newer(filter, DEFAULT_MAX_NESTING).ok()
+    } else if settings.amendments.contains(Amendment::Precedence) {
+        term_of(filter)
+    } else {
+        parse(filter, Precedence::Paper, DEFAULT_MAX_NESTING).ok()
     }
 }
 
-/// Whether `filter` calls one of `names`.
+/// `term` and every node inside it, parents first.
+pub(crate) fn subterms(term: &Term) -> Vec<&Term> {
+    let mut all: Vec<&Term> = Vec::new();
+    term.for_each(&mut |part| all.push(part));
+    all
+}
+
+/// Whether `is_wanted` is true of `term` or of any node inside it.
+pub(crate) fn has_part(term: &Term, is_wanted: impl Fn(&Term) -> bool) -> bool {
+    subterms(term).into_iter().any(is_wanted)
+}
+
+/// Whether `term` calls a filter with one of `names`, at any arity.
+pub(crate) fn has_call(term: &Term, names: &[&str]) -> bool {
+    has_part(term, |part| matches!(&part.form, Form::Call(name) if names.contains(&name.as_str())))
+}
+
+/// Whether the program `filter` calls a filter with one of `names`, at any arity.
 pub(crate) fn calls(filter: &str, names: &[&str]) -> bool {
+    // Searching the text is far cheaper than parsing, and settles most programs.
     let is_mentioned = names.iter().any(|name| filter.contains(name));
     is_mentioned && term_of(filter).is_some_and(|term| has_call(&term, names))
 }
 
-pub(crate) fn has_call(term: &Term, names: &[&str]) -> bool {
-    has_part(term, |part| matches!(&part.form, Form::Call(name) if names.contains(&&**name)))
-}
-
-/// Whether `is_wanted` is true of `term` or of anything in it.
-pub(crate) fn has_part(term: &Term, is_wanted: impl Fn(&Term) -> bool) -> bool {
-    let mut found = false;
-    term.for_each(&mut |part| found = found || is_wanted(part));
-    found
-}
-
+/// Whether `filter` asks for further inputs.
 pub(crate) fn reads_inputs(filter: &str) -> bool {
     calls(filter, &["input", "inputs"])
 }
 
-/// The environment variables that `filter` reads, unless it may read any. `argument` gives the value of a `--arg`.
+/// The names of the environment variables that `filter` reads, or `None` if it may read any of them.
+///
+/// `argument` gives the value of a variable that was set with `--arg`, so that `$ENV[$name]` can be resolved.
 pub(crate) fn variables_read(filter: &str, argument: &dyn Fn(&str) -> Option<String>) -> Option<BTreeSet<String>> {
     if !filter.contains("env") && !filter.contains("$ENV") {
         return Some(BTreeSet::new());
     }
-    let is_whole = |term: &Term| {
-        matches!(&term.form, Form::Variable(name) if name == "ENV") || term.form == Form::Call("env".into())
-    };
-    let key = |term: &Term| match &term.form {
-        Form::String(name) | Form::Step(Step::Field(name), _) => Some(name.clone()),
-        Form::Variable(name) if !filter.contains(&format!("as ${name}")) => argument(name),
-        _ => None,
-    };
-    let step = |step: &Term| match (&step.form, &step.children[..]) {
-        (Form::Step(Step::Quoted | Step::Index, _), [index]) => key(index),
-        _ => key(step),
-    };
-    let (mut uses, mut names): (usize, Vec<String>) = (0, Vec::new());
-    term_of(filter)?.for_each(&mut |term| {
-        uses += usize::from(is_whole(term));
-        names.extend(match (&term.form, &term.children[..]) {
-            (Form::Path, [whole, first, ..]) if is_whole(whole) => step(first),
-            (Form::Binary(operator), [whole, next]) if is_whole(whole) && operator.in_jq() == "|" => {
-                let is_pipe = next.form == term.form;
-                let next = if is_pipe { &next.children[0] } else { next };
-                match (&next.form, &next.children[..]) {
-                    (Form::Path, [start, first, ..]) if start.form == Form::Identity => step(first),
-                    (Form::Call(name), [only]) if name == "has" => key(only),
-                    _ => None,
-                }
-            }
-            _ => None,
-        });
-    });
-    (names.len() == uses).then(|| names.into_iter().collect())
+    let whole = term_of(filter)?;
+    let parts = subterms(&whole);
+    let lookups = Lookups { filter, argument };
+    let names: Vec<String> = parts.iter().filter_map(|part| lookups.name_read_by(part)).collect();
+    let uses_of_environment = parts.iter().filter(|part| is_environment(part)).count();
+    // Each lookup accounts for one use of the environment. Any other use, such as `env | keys`, may read everything.
+    if names.len() < uses_of_environment {
+        return None;
+    }
+    Some(names.into_iter().collect())
 }
 
-/// Whether a result of `filter` could show the user's environment, which no report may.
+/// Whether a result of `filter` could show the user's environment, which must never get into a report.
 pub(crate) fn may_show_environment(filter: &str) -> bool {
-    let is_ours = |name: &String| name.starts_with("JQSEM") || std::env::var_os(name).is_none();
-    variables_read(filter, &|_| None).is_none_or(|names| !names.iter().all(is_ours))
+    let Some(names) = variables_read(filter, &|_| None) else { return true };
+    names.iter().any(|name| is_set_by_user(name))
+}
+
+/// Whether the environment has a variable `name` that is not one of jqsem's own.
+fn is_set_by_user(name: &str) -> bool {
+    !name.starts_with("JQSEM") && std::env::var_os(name).is_some()
+}
+
+/// Whether `term` is `$ENV` or `env`.
+fn is_environment(term: &Term) -> bool {
+    match &term.form {
+        Form::Variable(name) => name == "ENV",
+        Form::Call(name) => name == "env",
+        _ => false,
+    }
+}
+
+/// Recognises the places where a program looks up one environment variable with a known name.
+struct Lookups<'a> {
+    /// The text of the program.
+    filter: &'a str,
+    /// Gives the value of a variable that was set with `--arg`.
+    argument: &'a dyn Fn(&str) -> Option<String>,
+}
+
+impl Lookups<'_> {
+    /// `NAME`, if `term` starts like `env.NAME`, `env | .NAME` or `env | has("NAME")`.
+    fn name_read_by(&self, term: &Term) -> Option<String> {
+        match &term.children[..] {
+            [start, first_step, ..] if term.form == Form::Path && is_environment(start) => self.key_of_step(first_step),
+            [left, right] if term.form == PIPE && is_environment(left) => {
+                let next_stage = if right.form == PIPE { &right.children[0] } else { right };
+                self.key_read_from_input(next_stage)
+            }
+            _ => None,
+        }
+    }
+
+    /// `KEY`, if `term` starts like `.KEY` or is `has("KEY")`.
+    fn key_read_from_input(&self, term: &Term) -> Option<String> {
+        match (&term.form, &term.children[..]) {
+            (Form::Path, [start, first_step, ..]) if start.form == Form::Identity => self.key_of_step(first_step),
+            (Form::Call(name), [key]) if name == "has" => self.known_string(key),
+            _ => None,
+        }
+    }
+
+    /// `KEY`, if `step` is the part of a path that is written `.KEY`, `."KEY"` or `["KEY"]`.
+    fn key_of_step(&self, step: &Term) -> Option<String> {
+        match (&step.form, &step.children[..]) {
+            (Form::Step(Step::Field(key), _), _) => Some(key.clone()),
+            (Form::Step(Step::Quoted | Step::Index, _), [key]) => self.known_string(key),
+            _ => None,
+        }
+    }
+
+    /// The value of `term`, if `term` is a string, or a variable from `--arg` that the program does not bind again.
+    fn known_string(&self, term: &Term) -> Option<String> {
+        match &term.form {
+            Form::String(text) => Some(text.clone()),
+            Form::Variable(name) if !self.filter.contains(&format!("as ${name}")) => (self.argument)(name),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_call_reads_further_inputs() {
+        for (filter, reads) in [
+            ("[inputs]", true),
+            ("def f: input; f", true),
+            (".input", false),
+            (r#""inputs""#, false),
+            ("input_filename", false),
+        ] {
+            assert_eq!(reads_inputs(filter), reads, "{filter}");
+        }
+    }
+
+    #[test]
+    fn the_variables_that_are_read_are_known_only_if_every_use_names_one() {
+        let argument = |name: &str| (name == "chosen").then(|| "FROM_ARG".to_string());
+        for (filter, expected) in [
+            (".environment", Some(vec![])),
+            (r#"$ENV.A, env["B"], env."C""#, Some(vec!["A", "B", "C"])),
+            ("env | .A | length", Some(vec!["A"])),
+            (r#"$ENV | has("A")"#, Some(vec!["A"])),
+            ("$ENV[$chosen]", Some(vec!["FROM_ARG"])),
+            (". as $chosen | $ENV[$chosen]", None),
+            ("$ENV[$other]", None),
+            ("$ENV.A, (env | keys)", None),
+            ("env[]", None),
+        ] {
+            let expected = expected.map(|names| names.into_iter().map(String::from).collect());
+            assert_eq!(variables_read(filter, &argument), expected, "{filter}");
+        }
+    }
 }

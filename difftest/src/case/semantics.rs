@@ -1,5 +1,6 @@
-//! The semantics that have names.
+//! The four semantics that have names: the paper, and three releases of jq. Each is a list of amendments for the oracle.
 
+use super::version::Version;
 use clap::ValueEnum;
 use jqsem_oracle::{Amendment, Amendments, Settings};
 
@@ -20,8 +21,10 @@ pub(crate) enum Semantics {
 
 impl Semantics {
     pub const ALL: [Semantics; 4] = [Semantics::Paper, Semantics::Jq16, Semantics::Jq17, Semantics::Jq18];
+    /// The releases of jq, the oldest first.
     pub const JQS: [Semantics; 3] = [Semantics::Jq16, Semantics::Jq17, Semantics::Jq18];
 
+    /// The name that `--semantics` takes.
     pub fn name(self) -> &'static str {
         match self {
             Semantics::Paper => "paper",
@@ -31,66 +34,109 @@ impl Semantics {
         }
     }
 
+    /// The semantics whose [name](Semantics::name) is `name`.
     pub fn named(name: &str) -> Option<Semantics> {
-        Semantics::from_str(name, false).ok()
+        Semantics::ALL.into_iter().find(|semantics| semantics.name() == name)
     }
 
-    /// The jq that an implementation with this `version` is held against.
+    /// The semantics that is nearest to a side that calls itself `version`. For an unknown side that is jq 1.7.
     pub fn for_version(version: &str) -> Semantics {
-        let version = version.trim_start_matches("command: ");
-        if let Some(semantics) =
-            version.strip_prefix("oracle:").and_then(|rest| Semantics::named(rest.split(' ').next()?))
-        {
-            return semantics;
-        }
-        let minor = version.strip_prefix("jq-1.").and_then(|rest| rest.split(|c: char| !c.is_ascii_digit()).next());
-        match minor.and_then(|minor| minor.parse::<u32>().ok()) {
-            Some(..=6) => Semantics::Jq16,
-            Some(8..) => Semantics::Jq18,
-            _ => Semantics::Jq17,
+        match Version::read(version) {
+            Version::Oracle(name) | Version::CommandNamedAsOracle(name) => {
+                Semantics::named(name.semantics).unwrap_or(Semantics::Jq17)
+            }
+            Version::Jq { minor: ..=6, .. } => Semantics::Jq16,
+            Version::Jq { minor: 8.., .. } => Semantics::Jq18,
+            Version::Jq { minor: 7, .. } | Version::Other => Semantics::Jq17,
         }
     }
 
-    /// Whether a side with this `version` is exactly this jq: its release, or the oracle under its name.
+    /// Whether a side that calls itself `version` has exactly this semantics.
+    ///
+    /// That is true of the [release](Semantics::release), and of the oracle under this name with no further options.
     pub fn is_called(self, version: &str) -> bool {
-        version.trim_start_matches("command: ") == self.release()
-            || version.strip_prefix("oracle:") == Some(self.name())
+        match Version::read(version) {
+            Version::Jq { release, .. } => release == self.release(),
+            Version::Oracle(name) => name.semantics == self.name() && name.options.is_empty(),
+            Version::CommandNamedAsOracle(_) | Version::Other => false,
+        }
     }
 
-    /// The jq whose amendments `settings` has, which is 1.7 unless it has one of another release.
+    /// The release of jq that `settings` belongs to.
+    ///
+    /// That is jq 1.7, unless `settings` has an amendment that only jq 1.8 or only jq 1.6 has.
     pub fn jq_of(settings: &Settings) -> Semantics {
-        let beyond = settings.amendments - Semantics::Jq17.amendments();
-        let has_some = |jq: &Semantics| !(beyond & jq.amendments()).is_empty();
-        [Semantics::Jq18, Semantics::Jq16].into_iter().find(has_some).unwrap_or(Semantics::Jq17)
+        let not_in_1_7 = settings.amendments - Semantics::Jq17.amendments();
+        for jq in [Semantics::Jq18, Semantics::Jq16] {
+            let shared = not_in_1_7 & jq.amendments();
+            if !shared.is_empty() {
+                return jq;
+            }
+        }
+        Semantics::Jq17
     }
 
-    /// The release in which `amendment` holds, or 1.7 if it holds in all.
+    /// A release of jq in which `amendment` holds. jq 1.7 is preferred, since every release has its amendments.
     pub fn having(amendment: Amendment) -> Semantics {
-        let has_it = |jq: &Semantics| jq.amendments().contains(amendment);
-        [Semantics::Jq17, Semantics::Jq18].into_iter().find(has_it).unwrap_or(Semantics::Jq16)
+        if Semantics::Jq17.amendments().contains(amendment) {
+            Semantics::Jq17
+        } else if Semantics::Jq18.amendments().contains(amendment) {
+            Semantics::Jq18
+        } else {
+            Semantics::Jq16
+        }
     }
 
-    /// The release that this semantics is, as it calls itself.
+    /// What `jq --version` prints in the release that this semantics describes. The paper gets the built-in jq's version.
     pub fn release(self) -> &'static str {
         match self {
             Semantics::Jq16 => "jq-1.6",
             Semantics::Jq18 => "jq-1.8.2",
-            _ => jqsem_libjq::VERSION,
+            Semantics::Paper | Semantics::Jq17 => jqsem_libjq::VERSION,
         }
     }
 
-    /// Those that hold in it, if only at times.
+    /// All amendments that can hold in this semantics.
+    ///
+    /// Every jq shows `stale-slice`, but only at times, so [`Semantics::settings`] leaves that amendment out.
     pub fn amendments(self) -> Amendments {
-        let own = self.settings().amendments;
-        if own.is_empty() { own } else { own.with(Amendment::StaleSlice) }
+        match self {
+            Semantics::Paper => Amendments::NONE,
+            _ => self.settings().amendments.with(Amendment::StaleSlice),
+        }
     }
 
+    /// The settings under which the oracle runs this semantics.
     pub fn settings(self) -> Settings {
         match self {
             Semantics::Paper => Settings::paper(),
             Semantics::Jq16 => Settings::jq_1_6(),
             Semantics::Jq17 => Settings::jq(),
             Semantics::Jq18 => Settings::jq_1_8(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_side_has_a_nearest_semantics_and_may_have_it_exactly() {
+        for (version, nearest, is_exact) in [
+            ("jq-1.5", Semantics::Jq16, false),
+            ("jq-1.6", Semantics::Jq16, true),
+            ("jq-1.7", Semantics::Jq17, false),
+            ("command: jq-1.7.1", Semantics::Jq17, true),
+            ("jq-1.8.2", Semantics::Jq18, true),
+            ("jq-1.10", Semantics::Jq18, false),
+            ("oracle:paper", Semantics::Paper, true),
+            ("oracle:jq-1.8 --amend stale-slice", Semantics::Jq18, false),
+            ("command: oracle:jq-1.6", Semantics::Jq16, false),
+            ("gojq 0.12.17", Semantics::Jq17, false),
+        ] {
+            assert_eq!(Semantics::for_version(version), nearest, "{version}");
+            assert_eq!(nearest.is_called(version), is_exact, "{version}");
         }
     }
 }

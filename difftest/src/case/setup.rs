@@ -1,60 +1,84 @@
-//! What the oracle is run with, and the options that say so. Reports and snapshots store those as words.
+//! What the oracle is run with (a [`Setup`]), and the command-line options that choose it ([`OracleOptions`]).
+//!
+//! Reports and snapshots store the options as the words that a user would type.
 
 use super::semantics::Semantics;
-use anyhow::{Context, Result, anyhow};
+use super::version::{OracleName, Version};
+use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, FromArgMatches};
 use jqsem_oracle::{
     Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Erratum, Options, Program, Settings, SourceError,
 };
 
-/// `budget`, with so many times its steps, its depth and its bytes.
-pub(crate) const fn scaled(mut budget: Budget, steps: u64, depth: usize, bytes: usize) -> Budget {
-    budget.steps = budget.steps.saturating_mul(steps);
-    budget.depth = budget.depth.saturating_mul(depth);
-    budget.bytes = budget.bytes.saturating_mul(bytes);
+/// `budget`, with each of its three limits multiplied by a factor.
+pub(crate) const fn scaled(mut budget: Budget, steps_factor: u64, depth_factor: usize, bytes_factor: usize) -> Budget {
+    budget.steps = budget.steps.saturating_mul(steps_factor);
+    budget.depth = budget.depth.saturating_mul(depth_factor);
+    budget.bytes = budget.bytes.saturating_mul(bytes_factor);
     budget
 }
 
-/// For a side that answers generated cases: well beyond the budget that decides which of them are asked.
+/// The budget of an oracle that answers generated cases as a side.
+///
+/// Those cases are chosen to finish within [`Budget::SMALL`]. This budget is far larger, so that they still finish under
+/// another semantics.
 pub(crate) const ROOMY: Budget = scaled(Budget::SMALL, 30, 10, 10);
 
-/// Unlike [`Options`], this can go to another thread.
+/// All that the oracle needs to compile and run a program. Unlike [`Options`], a setup can be sent to another thread.
 #[derive(Clone, Debug)]
 pub(crate) struct Setup {
+    /// The semantics and the budget.
     pub settings: Settings,
+    /// How deeply a program or a JSON value may be nested.
     pub max_nesting: usize,
+    /// The folders in which modules are looked up.
     pub search_path: Vec<String>,
-    /// The jq whose amendments explain a subject, if the user has chosen.
+    /// The release of jq whose amendments may explain a subject, if the user has chosen a release.
     pub jq: Option<Semantics>,
-    /// The amendments that may explain nothing.
+    /// The amendments that the user has ruled out as causes.
     pub withheld: Amendments,
 }
 
 impl Setup {
     pub fn new(settings: Settings) -> Setup {
-        let withheld = Amendments::NONE;
-        Setup { settings, max_nesting: DEFAULT_MAX_NESTING, search_path: Vec::new(), jq: None, withheld }
+        Setup {
+            settings,
+            max_nesting: DEFAULT_MAX_NESTING,
+            search_path: Vec::new(),
+            jq: None,
+            withheld: Amendments::NONE,
+        }
     }
 
+    /// This setup with other settings.
     pub fn under(&self, settings: Settings) -> Setup {
         Setup { settings, ..self.clone() }
     }
 
-    /// This, under the semantics of a side that calls itself `version`.
+    /// This setup with the semantics of a side that calls itself `version`. The budget stays.
     pub fn like(&self, version: &str) -> Setup {
-        let own = OracleOptions::of_side(version).and_then(Result::ok);
-        let settings = own.map_or(Semantics::for_version(version).settings(), |own| own.setup(Budget::SMALL).settings);
+        let settings = match OracleOptions::of_side(version) {
+            Some(Ok(options)) => options.settings(),
+            Some(Err(_)) | None => Semantics::for_version(version).settings(),
+        };
         self.under(settings.within(self.settings.budget))
     }
 
-    /// The jq whose amendments explain a subject that calls itself `version`.
+    /// The release of jq whose amendments may explain a subject that calls itself `version`.
+    ///
+    /// The user's choice comes first. Otherwise it is jq 1.7, unless the subject or the settings point to another release.
     pub fn jq_for(&self, version: &str) -> Semantics {
-        let named = [Semantics::for_version(version), Semantics::jq_of(&self.settings)];
-        let other = named.into_iter().find(|jq| matches!(jq, Semantics::Jq16 | Semantics::Jq18));
-        self.jq.or(other).unwrap_or(Semantics::Jq17)
+        if let Some(chosen) = self.jq {
+            return chosen;
+        }
+        match Semantics::for_version(version) {
+            of_subject @ (Semantics::Jq16 | Semantics::Jq18) => of_subject,
+            Semantics::Paper | Semantics::Jq17 => Semantics::jq_of(&self.settings),
+        }
     }
 
+    /// The options with which the oracle opens a program.
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.max_nesting = self.max_nesting;
@@ -62,10 +86,12 @@ impl Setup {
         options
     }
 
+    /// `filter` as a program for the oracle. An error in the filter shows only when the program is compiled or run.
     pub fn open(&self, filter: &str) -> Program {
         Program::open(filter, self.options())
     }
 
+    /// Checks that `filter` compiles under these settings.
     pub fn compiles(&self, filter: &str) -> Result<(), SourceError> {
         self.open(filter).compiles(&self.settings)
     }
@@ -86,6 +112,7 @@ fn erratum_parser() -> impl TypedValueParser<Value = Erratum> {
     ids.try_map(|id| Erratum::from_id(&id).ok_or("no such erratum"))
 }
 
+// The options of every command that runs the oracle. A doc comment here would end up in the help of those commands.
 #[derive(Clone, Debug, Default, Args)]
 #[command(next_help_heading = "Oracle")]
 pub(crate) struct OracleOptions {
@@ -119,54 +146,67 @@ pub(crate) struct OracleOptions {
 }
 
 impl OracleOptions {
+    /// Reads options from words such as those that [`OracleOptions::words`] gives.
     pub fn parse(words: impl IntoIterator<Item = impl AsRef<str>>) -> Result<OracleOptions> {
-        let command = clap::Command::new("oracle:SEMANTICS").no_binary_name(true).disable_help_flag(true);
+        let bare_command = clap::Command::new("oracle:SEMANTICS").no_binary_name(true).disable_help_flag(true);
+        let command = OracleOptions::augment_args(bare_command);
         let words = words.into_iter().map(|word| word.as_ref().to_string());
-        Ok(OracleOptions::from_arg_matches(&OracleOptions::augment_args(command).try_get_matches_from(words)?)?)
+        let matches = command.try_get_matches_from(words)?;
+        Ok(OracleOptions::from_arg_matches(&matches)?)
     }
 
-    /// The options of a side that is written `oracle:SEMANTICS OPTIONS…`.
-    pub fn of_side(name: &str) -> Option<Result<OracleOptions>> {
-        let words: Vec<&str> = name.strip_prefix("oracle:")?.split_whitespace().collect();
-        if words.first().and_then(|first| Semantics::named(first)).is_none() {
-            let known = Semantics::ALL.map(Semantics::name).join(", ");
-            return Some(Err(anyhow!("there is no side `{name}`: the oracle has {known}")));
+    /// The options of a side that is written `oracle:SEMANTICS OPTIONS…`, or `None` if `side` is another kind of side.
+    pub fn of_side(side: &str) -> Option<Result<OracleOptions>> {
+        match Version::read(side) {
+            Version::Oracle(name) => Some(OracleOptions::of_oracle(name, side)),
+            _ => None,
         }
-        Some(OracleOptions::parse(["--semantics"].into_iter().chain(words)).context(format!("the side `{name}`")))
     }
 
-    /// The side that runs the semantics which these options choose.
+    /// The options that `name` spells out. `side` is the text that `name` was read from, which errors quote.
+    fn of_oracle(name: OracleName<'_>, side: &str) -> Result<OracleOptions> {
+        if Semantics::named(name.semantics).is_none() {
+            let known = Semantics::ALL.map(Semantics::name).join(", ");
+            bail!("there is no side `{side}`: the oracle has {known}");
+        }
+        let mut words = vec!["--semantics", name.semantics];
+        words.extend(name.options);
+        OracleOptions::parse(words).context(format!("the side `{side}`"))
+    }
+
+    /// The name of the side that runs the semantics which these options choose. The name has no limits in it.
     pub fn side(&self) -> String {
+        let semantics = self.semantics.unwrap_or(Semantics::Paper);
         let changes =
             OracleOptions { amend: self.amend.clone(), as_printed: self.as_printed.clone(), ..Self::default() };
-        let name = format!("oracle:{}", self.semantics.map_or("paper", Semantics::name));
-        [vec![name], changes.words()].concat().join(" ")
+        let mut words = vec![format!("oracle:{}", semantics.name())];
+        words.extend(changes.words());
+        words.join(" ")
     }
 
+    /// Whether any of these options says which semantics to run.
     pub fn chooses_semantics(&self) -> bool {
         self.semantics.is_some() || !self.amend.is_empty() || !self.as_printed.is_empty()
     }
 
-    /// These options as they would be typed.
+    /// These options as a user would type them. `--semantics paper` is left out, since it is the default.
     pub fn words(&self) -> Vec<String> {
-        let mut words: Vec<String> = Vec::new();
-        let mut add = |flag: &str, values: Vec<String>| {
-            words.extend(values.into_iter().flat_map(|value| [flag.into(), value]));
-        };
-        let name = |semantics: &Semantics| semantics.name().to_string();
-        add("--semantics", self.semantics.iter().filter(|it| **it != Semantics::Paper).map(name).collect());
-        add("--explain-by", self.explain_by.iter().map(name).collect());
-        add("--amend", self.amend.iter().map(|amendment| amendment.id().into()).collect());
-        add("--as-printed", self.as_printed.iter().map(|erratum| erratum.id().into()).collect());
-        add("--max-steps", self.max_steps.iter().map(u64::to_string).collect());
-        add("--max-depth", self.max_depth.iter().map(usize::to_string).collect());
-        add("--max-bytes", self.max_bytes.iter().map(usize::to_string).collect());
-        add("--max-nesting", self.max_nesting.iter().map(usize::to_string).collect());
-        add("--withhold", self.withhold.iter().map(|amendment| amendment.id().into()).collect());
-        words
+        let semantics = self.semantics.filter(|semantics| *semantics != Semantics::Paper);
+        [
+            flag_words("--semantics", semantics.map(Semantics::name)),
+            flag_words("--explain-by", self.explain_by.map(Semantics::name)),
+            flag_words("--amend", self.amend.iter().map(|amendment| amendment.id())),
+            flag_words("--as-printed", self.as_printed.iter().map(|erratum| erratum.id())),
+            flag_words("--max-steps", self.max_steps),
+            flag_words("--max-depth", self.max_depth),
+            flag_words("--max-bytes", self.max_bytes),
+            flag_words("--max-nesting", self.max_nesting),
+            flag_words("--withhold", self.withhold.iter().map(|amendment| amendment.id())),
+        ]
+        .concat()
     }
 
-    /// These options, with the limits of `other` where that has any.
+    /// These options, overridden by each limit that `other` sets.
     pub fn with_limits_of(self, other: &OracleOptions) -> OracleOptions {
         OracleOptions {
             max_steps: other.max_steps.or(self.max_steps),
@@ -177,19 +217,63 @@ impl OracleOptions {
         }
     }
 
-    /// `budget` holds where no option sets a limit.
-    pub fn setup(&self, mut budget: Budget) -> Setup {
-        let base = self.semantics.unwrap_or(Semantics::Paper).settings();
-        let mut settings = self.as_printed.iter().copied().fold(base, Settings::as_printed);
-        settings.amendments = settings.amendments | self.amend.iter().copied().collect::<Amendments>().with_required();
+    /// The setup that these options choose. `default_budget` gives each limit that no option sets.
+    pub fn setup(&self, default_budget: Budget) -> Setup {
+        let mut budget = default_budget;
         budget.steps = self.max_steps.unwrap_or(budget.steps);
         budget.depth = self.max_depth.unwrap_or(budget.depth);
         budget.bytes = self.max_bytes.unwrap_or(budget.bytes);
         Setup {
+            settings: self.settings().within(budget),
             max_nesting: self.max_nesting.unwrap_or(DEFAULT_MAX_NESTING),
+            search_path: Vec::new(),
             jq: self.explain_by,
             withheld: self.withhold.iter().copied().collect(),
-            ..Setup::new(settings.within(budget))
+        }
+    }
+
+    /// The settings of the semantics that these options choose, without regard to their limits.
+    fn settings(&self) -> Settings {
+        let mut settings = self.semantics.unwrap_or(Semantics::Paper).settings();
+        for erratum in &self.as_printed {
+            settings = settings.as_printed(*erratum);
+        }
+        let added: Amendments = self.amend.iter().copied().collect();
+        settings.amendments = settings.amendments | added.with_required();
+        settings
+    }
+}
+
+/// The words `flag value` for each of `values`.
+fn flag_words(flag: &str, values: impl IntoIterator<Item = impl ToString>) -> Vec<String> {
+    values.into_iter().flat_map(|value| [flag.to_string(), value.to_string()]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Amendment::{NullIndex, UpdateLabel, UpdatePaths};
+
+    #[test]
+    fn options_are_written_as_they_were_typed() {
+        for typed in
+            ["", "--semantics jq-1.8 --max-steps 5", "--amend null-index --amend key-order --withhold nan-order"]
+        {
+            let options = OracleOptions::parse(typed.split_whitespace()).unwrap();
+            assert_eq!(options.words().join(" "), typed);
+        }
+    }
+
+    #[test]
+    fn a_setup_takes_the_semantics_of_a_side() {
+        for (version, amendments) in [
+            ("oracle:paper --amend null-index", Amendments::from_iter([NullIndex])),
+            ("oracle:paper --amend update-label", Amendments::from_iter([UpdateLabel, UpdatePaths])),
+            ("command: jq-1.8.2", Settings::jq_1_8().amendments),
+            ("gojq 0.12.17", Settings::jq().amendments),
+        ] {
+            let setup = Setup::new(Settings::jq_1_6()).like(version);
+            assert_eq!(setup.settings.amendments, amendments, "{version}");
         }
     }
 }

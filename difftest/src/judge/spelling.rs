@@ -1,115 +1,229 @@
-//! Which traits account for the difference between two texts of a value.
+//! Finds the traits that account for the difference between two JSON texts of what should be one value.
+//!
+//! `{"b":1,"a":3}` and `{"a":3.0,"b":1}` differ only in the order of keys and in the format of a number. Such traits also
+//! show inside strings, since `tojson` and interpolation print values into strings.
+//!
+//! The functions that give an `Option<Traits>` give `None` if something differs that no trait accounts for.
 
 use crate::case::features::{Trait, Traits};
 use crate::support::stored_json::characters;
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Value, json};
 use jqsem_spec::support::deep::grow;
 
-/// The numeral that `text` starts with.
-fn numeral_at(text: &str) -> Option<&str> {
-    if !text.strip_prefix('-').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit()) {
+/// Whether traits account for all that differs between two JSON texts. If they do, they are added to `traits`.
+pub(super) fn texts_alike(expected: &str, got: &str, traits: &mut Traits) -> bool {
+    let Some(found) = traits_of_texts(expected, got) else { return false };
+    traits.extend(found);
+    true
+}
+
+/// The numbers in which two lists of outputs differ, each as `[expected, got]`, if the lists differ in nothing else.
+pub(crate) fn differing_numbers(expected: &[String], got: &[String]) -> Option<Vec<[f64; 2]>> {
+    let expected = expected.join("\n");
+    let got = got.join("\n");
+    let changes = changed_numerals(&expected, &got)?;
+    Some(changes.iter().map(|change| [double(change.expected), double(change.got)]).collect())
+}
+
+/// The traits in which two JSON texts differ.
+fn traits_of_texts(expected: &str, got: &str) -> Option<Traits> {
+    if expected == got {
+        return Some(Traits::new());
+    }
+    // This reader also takes `NaN` and `Infinity`, which are not JSON.
+    let expected_value = json::parse(expected, DEFAULT_MAX_NESTING).ok()?;
+    let got_value = json::parse(got, DEFAULT_MAX_NESTING).ok()?;
+    let mut traits = if json::parse_strictly(got).is_ok() {
+        traits_of_numerals(expected, got)
+    } else if mentions_non_finite_number(got) {
+        Traits::from([Trait::NonFinite])
+    } else {
+        return None;
+    };
+    traits.extend(traits_of_values(&expected_value, &got_value)?);
+    Some(traits)
+}
+
+fn mentions_non_finite_number(text: &str) -> bool {
+    let lower_case = text.to_lowercase();
+    lower_case.contains("inf") || lower_case.contains("nan")
+}
+
+/// The traits in which two JSON texts spell their numbers differently, supposing that they have the same numbers.
+fn traits_of_numerals(expected: &str, got: &str) -> Traits {
+    // The keys may be in another order, so the numerals are paired by their values and not by their places.
+    let pairs = numerals_by_value(expected).into_iter().zip(numerals_by_value(got));
+    let changes = pairs.filter_map(|(expected, got)| ChangedNumeral::between(expected, got));
+    changes.map(|change| change.as_trait()).collect()
+}
+
+/// The numerals outside the strings of a JSON text, sorted by their values.
+fn numerals_by_value(json_text: &str) -> Vec<&str> {
+    let mut numerals = Numerals::find(json_text, Within::JsonOutsideStrings).found;
+    // Adding zero turns -0 into 0, so that the two sort as equals.
+    let sort_key = |numeral: &str| double(numeral) + 0.0;
+    numerals.sort_by(|left, right| sort_key(left).total_cmp(&sort_key(right)));
+    numerals
+}
+
+/// The traits in which two values differ, apart from the spelling of their numbers.
+fn traits_of_values(expected: &Value, got: &Value) -> Option<Traits> {
+    let mut traits = Traits::new();
+    match (expected, got) {
+        // jq prints NaN as `null`.
+        (Value::Null, Value::Number(got)) if got.value.is_nan() => {
+            traits.insert(Trait::NonFinite);
+        }
+        (Value::Number(expected), Value::Number(got)) => {
+            if clamped(expected.value) != clamped(got.value) {
+                return None;
+            }
+        }
+        (Value::String(expected), Value::String(got)) => return traits_of_strings(expected, got),
+        (Value::Array(expected), Value::Array(got)) if expected.len() == got.len() => {
+            for (expected_item, got_item) in expected.iter().zip(got.iter()) {
+                traits.extend(grow(|| traits_of_values(expected_item, got_item))?);
+            }
+        }
+        (Value::Object(expected), Value::Object(got)) if expected.len() == got.len() => {
+            for ((key, expected_item), (got_key, _)) in expected.entries().into_iter().zip(got.entries()) {
+                if key != got_key {
+                    traits.insert(Trait::KeyOrder);
+                }
+                let got_item = got.get(key)?;
+                traits.extend(grow(|| traits_of_values(expected_item, got_item))?);
+            }
+        }
+        _ if json::same(expected, got) => {}
+        _ => return None,
+    }
+    Some(traits)
+}
+
+/// The traits in which two strings differ, if they differ only in how values were printed into them.
+fn traits_of_strings(expected: &str, got: &str) -> Option<Traits> {
+    if expected == got {
+        return Some(Traits::new());
+    }
+    let Some(changes) = changed_numerals(expected, got) else { return traits_of_printed_json(expected, got) };
+    if !changes.iter().all(ChangedNumeral::is_respelling) {
         return None;
     }
-    let longest = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c)).unwrap_or(text.len());
-    (1..=longest).rev().map(|end| &text[..end]).find(|numeral| numeral.parse::<f64>().is_ok())
+    Some(changes.iter().map(ChangedNumeral::as_trait).collect())
 }
 
-/// `text` with a zero for each of its numerals, and those. In JSON text, the ones in strings stay.
-fn numerals(text: &str, is_json: bool) -> (String, Vec<&str>) {
-    let (mut skeleton, mut found): (String, Vec<&str>) = Default::default();
-    let mut next: usize = 0;
-    for (at, c, in_string) in characters(text) {
-        if at < next {
-            continue;
-        }
-        match numeral_at(&text[at..]).filter(|_| !(is_json && in_string)) {
-            Some(numeral) => {
-                found.push(numeral);
-                skeleton.push('0');
-                next = at + numeral.len();
-            }
-            None => skeleton.push(c),
-        }
+/// The traits in which two strings differ, if each is a whole value as `tojson` prints it.
+fn traits_of_printed_json(expected: &str, got: &str) -> Option<Traits> {
+    // Spaces and escapes are part of a string's value, so no trait excuses a difference in them.
+    let has_spaces = |text: &str| text.contains([' ', '\n']);
+    let count_escapes = |text: &str| text.matches('\\').count();
+    let has_same_layout = has_spaces(expected) == has_spaces(got) && count_escapes(expected) == count_escapes(got);
+    if !has_same_layout || !is_as_jq_prints(expected) {
+        return None;
     }
-    (skeleton, found)
+    let traits = traits_of_texts(expected, got)?;
+    // The strings do differ, so finding no trait means that the difference is not accounted for.
+    if traits.is_empty() { None } else { Some(traits) }
 }
 
+/// Whether `text` is JSON that jq would print in exactly this way. `1.5` is, but the `03` in a date is not.
+fn is_as_jq_prints(text: &str) -> bool {
+    json::parse_strictly(text).is_ok_and(|value| json::compact(&value) == text)
+}
+
+/// Two different numerals that stand at the same place in two texts.
+struct ChangedNumeral<'t> {
+    expected: &'t str,
+    got: &'t str,
+}
+
+impl<'t> ChangedNumeral<'t> {
+    /// The change from `expected` to `got`, unless they are the same.
+    fn between(expected: &'t str, got: &'t str) -> Option<ChangedNumeral<'t>> {
+        if expected == got { None } else { Some(ChangedNumeral { expected, got }) }
+    }
+
+    /// Whether both numerals can be the way in which an implementation prints the same number.
+    fn is_respelling(&self) -> bool {
+        is_as_jq_prints(self.expected)
+            && json::parse_strictly(self.got).is_ok()
+            && double(self.expected) == double(self.got)
+    }
+
+    /// The trait that accounts for this change, if it is a respelling.
+    fn as_trait(&self) -> Trait {
+        let as_computed_number = json::compact(&double(self.expected).into());
+        // If jq would not print a computed number in this way, then jq has kept the digits of a literal.
+        if self.expected == as_computed_number { Trait::NumberFormat } else { Trait::NumberLiterals }
+    }
+}
+
+/// The numerals in which two texts differ, if the texts differ in nothing else.
+fn changed_numerals<'t>(expected: &'t str, got: &'t str) -> Option<Vec<ChangedNumeral<'t>>> {
+    let expected = Numerals::find(expected, Within::WholeText);
+    let got = Numerals::find(got, Within::WholeText);
+    if expected.rest != got.rest {
+        return None;
+    }
+    let pairs = expected.found.into_iter().zip(got.found);
+    Some(pairs.filter_map(|(expected, got)| ChangedNumeral::between(expected, got)).collect())
+}
+
+/// Where in a text to look for numerals.
+#[derive(Clone, Copy, PartialEq)]
+enum Within {
+    WholeText,
+    /// The text is JSON, and the digits in its strings are not numerals.
+    JsonOutsideStrings,
+}
+
+/// A text, taken apart into its numerals and the rest.
+struct Numerals<'t> {
+    found: Vec<&'t str>,
+    /// The text with `0` in place of each numeral.
+    rest: String,
+}
+
+impl<'t> Numerals<'t> {
+    fn find(text: &'t str, within: Within) -> Numerals<'t> {
+        let mut numerals = Numerals { found: Vec::new(), rest: String::new() };
+        let mut end_of_last_numeral: usize = 0;
+        for (offset, character, is_in_string) in characters(text) {
+            if offset < end_of_last_numeral {
+                continue;
+            }
+            let may_start_numeral = within == Within::WholeText || !is_in_string;
+            if may_start_numeral && let Some(numeral) = leading_numeral(&text[offset..]) {
+                numerals.found.push(numeral);
+                numerals.rest.push('0');
+                end_of_last_numeral = offset + numeral.len();
+            } else {
+                numerals.rest.push(character);
+            }
+        }
+        numerals
+    }
+}
+
+/// The longest numeral that `text` starts with.
+fn leading_numeral(text: &str) -> Option<&str> {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    if !unsigned.starts_with(|character: char| character.is_ascii_digit()) {
+        return None;
+    }
+    let max_length = text.bytes().take_while(|byte| byte.is_ascii_digit() || b"+-.eE".contains(byte)).count();
+    let mut longest_first = (1..=max_length).rev().map(|length| &text[..length]);
+    longest_first.find(|start| start.parse::<f64>().is_ok())
+}
+
+/// The value of `numeral` as a finite double.
 fn double(numeral: &str) -> f64 {
-    numeral.parse::<f64>().map_or(f64::NAN, |n| n.clamp(f64::MIN, f64::MAX))
+    numeral.parse().map_or(f64::NAN, clamped)
 }
 
-/// The pairs of numbers in which two lists of outputs differ, if they differ in nothing else.
-pub(crate) fn differing_numbers(expected: &[String], got: &[String]) -> Option<Vec<[f64; 2]>> {
-    let (expected, got) = (expected.join("\n"), got.join("\n"));
-    let ((skeleton, ours), (other, theirs)) = (numerals(&expected, false), numerals(&got, false));
-    let pairs = ours.into_iter().zip(theirs).filter(|(l, r)| l != r).map(|(l, r)| [double(l), double(r)]);
-    (skeleton == other).then(|| pairs.collect())
-}
-
-/// The trait that respells a number which the target spells as `expected`.
-fn respelling(expected: &str) -> Trait {
-    if json::compact(&double(expected).into()) == expected { Trait::NumberFormat } else { Trait::NumberLiterals }
-}
-
-/// Whether two strings differ only in how values were printed into them.
-fn strings_alike(expected: &str, got: &str, traits: &mut Traits) -> bool {
-    let is_printed = |text: &str| json::parse_strictly(text).is_ok_and(|v| json::compact(&v) == text);
-    let ((skeleton, ours), (other, theirs)) = (numerals(expected, false), numerals(got, false));
-    if skeleton == other {
-        let respelled = || ours.iter().zip(&theirs).filter(|(l, r)| l != r);
-        traits.extend(respelled().map(|(l, _)| respelling(l)));
-        return respelled().all(|(l, r)| is_printed(l) && json::parse_strictly(r).is_ok() && double(l) == double(r));
-    }
-    let mut inner = Traits::new();
-    let is_reordered = is_printed(expected) && texts_alike(expected, got, &mut inner) && !inner.is_empty();
-    traits.extend(inner);
-    // Beyond what the traits account for, the text must be the same.
-    let letters = |text: &str| (text.contains([' ', '\n']), text.matches('\\').count());
-    is_reordered && letters(expected) == letters(got)
-}
-
-fn values_alike(expected: &Value, got: &Value, traits: &mut Traits) -> bool {
-    grow(|| match (expected, got) {
-        (Value::Null, Value::Number(n)) if n.value.is_nan() => {
-            traits.insert(Trait::NonFinite);
-            true
-        }
-        (Value::Number(l), Value::Number(r)) => l.value.clamp(f64::MIN, f64::MAX) == r.value.clamp(f64::MIN, f64::MAX),
-        (Value::String(l), Value::String(r)) => l == r || strings_alike(l, r, traits),
-        (Value::Array(l), Value::Array(r)) => {
-            l.len() == r.len() && l.iter().zip(r.iter()).all(|(l, r)| values_alike(l, r, traits))
-        }
-        (Value::Object(l), Value::Object(r)) if l.len() == r.len() => {
-            if l.entries().iter().zip(r.entries()).any(|(l, r)| l.0 != r.0) {
-                traits.insert(Trait::KeyOrder);
-            }
-            l.entries().into_iter().all(|(key, l)| r.get(key).is_some_and(|r| values_alike(l, r, traits)))
-        }
-        _ => json::same(expected, got),
-    })
-}
-
-/// Whether traits account for all that differs. Those are added to `traits`.
-pub(super) fn texts_alike(expected: &str, got: &str, traits: &mut Traits) -> bool {
-    if expected == got {
-        return true;
-    }
-    let (Ok(l), Ok(r)) = (json::parse(expected, DEFAULT_MAX_NESTING), json::parse(got, DEFAULT_MAX_NESTING)) else {
-        return false;
-    };
-    if json::parse_strictly(got).is_ok() {
-        let [ours, theirs] = [expected, got].map(|text| {
-            let mut all = numerals(text, true).1;
-            all.sort_by(|l, r| (double(l) + 0.0).total_cmp(&(double(r) + 0.0)));
-            all
-        });
-        traits.extend(ours.iter().zip(theirs).filter(|(l, r)| **l != *r).map(|(l, _)| respelling(l)));
-    } else if ["inf", "nan"].iter().any(|word| got.to_lowercase().contains(word)) {
-        traits.insert(Trait::NonFinite);
-    } else {
-        return false;
-    }
-    values_alike(&l, &r, traits)
+/// `number`, with an infinity replaced by the largest double of its sign. That is how jq prints an infinity.
+fn clamped(number: f64) -> f64 {
+    number.clamp(f64::MIN, f64::MAX)
 }
 
 #[cfg(test)]
@@ -133,6 +247,29 @@ mod tests {
             let mut found = Traits::new();
             let is_alike = texts_alike(expected, got, &mut found);
             assert_eq!(is_alike.then(|| Vec::from_iter(found)), traits, "{expected} {got}");
+        }
+    }
+
+    #[test]
+    fn differing_numbers_are_given_only_if_nothing_else_differs() {
+        for (expected, got, numbers) in [
+            ("[1,2]", "[1,2]", Some(vec![])),
+            ("[1,-2.5]", "[1,-2.25]", Some(vec![[-2.5, -2.25]])),
+            (r#""x=1e3""#, r#""x=1001""#, Some(vec![[1000.0, 1001.0]])),
+            ("1e1000", "1", Some(vec![[f64::MAX, 1.0]])),
+            ("[1,2]", "[1,2,3]", None),
+            ("1", "null", None),
+        ] {
+            assert_eq!(differing_numbers(&[expected.into()], &[got.into()]), numbers, "{expected} {got}");
+        }
+    }
+
+    #[test]
+    fn a_numeral_ends_where_no_number_can_go_on() {
+        for (text, numeral) in
+            [("-1.5e+3,", Some("-1.5e+3")), ("2015-03", Some("2015")), ("1else", Some("1")), ("-x", None)]
+        {
+            assert_eq!(leading_numeral(text), numeral, "{text}");
         }
     }
 }

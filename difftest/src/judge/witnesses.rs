@@ -1,4 +1,7 @@
-//! What sides make of the witnesses of the amendments.
+//! Runs the witnesses of the amendments, on the oracle and on other sides.
+//!
+//! Each amendment has a witness: a small case whose result changes when that amendment is applied. What a side gives for
+//! the witness shows whether the side follows the amendment.
 
 use super::comparison::{Likeness, Strictness, compare};
 use crate::case::Case;
@@ -14,97 +17,160 @@ use crate::side::subject::Question;
 use jqsem_oracle::{Amendment, Amendments, Settings};
 use std::io;
 
+/// A side is stopped once it has given this many outputs for a witness.
 const MAX_OUTPUTS: usize = 100;
 
-/// Whose result a side gives for a witness.
+/// Whose result a side gives for the witness of an amendment.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Stance {
+    /// The side gives the result without the amendment.
     Paper,
+    /// The side gives the result with the amendment.
     Jq,
+    /// The side gives a result of its own.
     Other,
+    /// The side does not compile the witness.
     Rejects,
     Crashes,
 }
 
-/// The witness of `amendment`, or else these arguments and this filter on its input.
+/// The witness of `amendment` as a case. `instead` can give other arguments and another filter for the same input.
 pub(crate) fn witness(amendment: Amendment, instead: Option<(&[&str], &str)>) -> Case {
-    let divergence = amendment.divergence();
-    let ((filter, input), arguments) = (divergence.witness, divergence.arguments);
-    let (arguments, filter) = instead.unwrap_or((arguments, filter));
+    let entry = amendment.divergence();
+    let (own_filter, input) = entry.witness;
+    let (arguments, filter) = instead.unwrap_or((entry.arguments, own_filter));
     if arguments.is_empty() {
         return Case::new(filter, input);
     }
-    let bytes = |text: &str| Bytes::from(text.as_bytes());
-    // The filter must come before the values of `--jsonargs`.
-    let (before, after) =
-        arguments.split_at(arguments.iter().position(|it| *it == "--jsonargs").unwrap_or(arguments.len()));
     Case::of_call(Call {
-        args: [before, &[filter], after].concat().into_iter().map(bytes).collect(),
+        args: command_line(arguments, filter),
         stdin: Some(bytes(input)),
-        files: divergence.files.iter().map(|(name, text)| (bytes(name), bytes(text))).collect(),
-        env: divergence.environment.iter().map(|(name, value)| (name.to_string(), Some(bytes(value)))).collect(),
+        files: entry.files.iter().map(|(name, contents)| (bytes(name), bytes(contents))).collect(),
+        env: entry.environment.iter().map(|(name, value)| (name.to_string(), Some(bytes(value)))).collect(),
         ..Call::default()
     })
 }
 
+/// `arguments` followed by `filter`. The filter goes before any `--jsonargs`, which takes all that follows as its values.
+fn command_line(arguments: &[&str], filter: &str) -> Vec<Bytes> {
+    let start_of_values = arguments.iter().position(|argument| *argument == "--jsonargs");
+    let mut words = arguments.to_vec();
+    words.insert(start_of_values.unwrap_or(arguments.len()), filter);
+    words.into_iter().map(bytes).collect()
+}
+
+fn bytes(text: &str) -> Bytes {
+    Bytes::from(text.as_bytes())
+}
+
+/// The witness of `amendment`, rewritten so that it works in every release of jq, if the catalogue has such a spelling.
+pub(crate) fn portable_spelling(amendment: Amendment) -> Option<String> {
+    let portable = amendment.portable()?;
+    let case = witness(amendment, Some(portable));
+    match case.call {
+        Some(call) => Some(call.command()),
+        None => Some(case.filter),
+    }
+}
+
+/// What `subject` gives for the witness of `amendment`.
 fn ask_witness(subject: &mut Side, amendment: Amendment) -> io::Result<Observation> {
-    subject.ask_alone(Question::of(&witness(amendment, None)).up_to(MAX_OUTPUTS))
+    let case = witness(amendment, None);
+    subject.ask_alone(Question::of(&case).up_to(MAX_OUTPUTS))
 }
 
+/// What the oracle gives for the witness of `amendment` under `settings`. Where jq would crash or hang, that is a crash.
 pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observation {
+    let case = witness(amendment, None);
     let setup = Setup::new(settings.within(ROOMY));
-    let run = Loaded::new(&Question::of(&witness(amendment, None)), &setup).run(&setup.settings);
-    let runs_away = run.undecided.is_some() && run.notes.hazard.is_some();
-    if runs_away { Crash::other("a hang or a crash").into() } else { run.seen }
+    let run = Loaded::new(&Question::of(&case), &setup).run(&setup.settings);
+    let stopped_at_hazard = run.undecided.is_some() && run.notes.hazard.is_some();
+    if stopped_at_hazard { Crash::other("a hang or a crash").into() } else { run.seen }
 }
 
-/// The results of the witness of `amendment` without it and with it. One of another release is held against jq 1.7.
+/// What the oracle gives for the witness of `amendment`, first without the amendment and then with it.
+///
+/// An amendment of jq 1.7 is added to the paper. An amendment of another release is added to jq 1.7.
 pub(crate) fn without_and_with(amendment: Amendment) -> [Observation; 2] {
-    let is_newer = !Semantics::Jq17.amendments().contains(amendment);
-    let base = if is_newer { Settings::jq() } else { Settings::paper() };
+    let amends_paper = Semantics::Jq17.amendments().contains(amendment);
+    let base = if amends_paper { Settings::paper() } else { Settings::jq() };
     let mut amended = base;
     amended.amendments = base.amendments.with(amendment).with_required();
-    [base, amended].map(|settings| on_witness(amendment, settings))
+    [on_witness(amendment, base), on_witness(amendment, amended)]
 }
 
 /// The stance of `subject` on each of `amendments`.
 pub(crate) fn stances(subject: &mut Side, amendments: Amendments) -> io::Result<Vec<(Amendment, Stance)>> {
-    let stance = |amendment: Amendment| {
+    let mut stances: Vec<(Amendment, Stance)> = Vec::new();
+    for amendment in amendments.iter() {
         let got = ask_witness(subject, amendment)?;
-        let results = without_and_with(amendment);
-        let fits = |strictness: Strictness| {
-            let tolerated: Traits = [Trait::ErrorValue].into();
-            results.each_ref().map(|it| compare(it, &got, strictness).tolerating(&tolerated) == Likeness::Same)
-        };
-        let stance = match (fits(Strictness::Messages), fits(Strictness::Values), &got.ending) {
-            ([false, true], ..) | (_, [false, true], _) => Stance::Jq,
-            ([true, _], ..) | (_, [true, _], _) => Stance::Paper,
-            (.., Ending::Rejected(_)) => Stance::Rejects,
-            (.., Ending::Crashed(_)) => Stance::Crashes,
-            _ => Stance::Other,
-        };
-        Ok((amendment, stance))
-    };
-    amendments.iter().map(stance).collect()
+        stances.push((amendment, stance_of(&got, amendment)));
+    }
+    Ok(stances)
 }
 
-/// The amendments on whose witnesses `subject` does not give what the oracle does under `settings`.
+/// The stance of a side that gave `got` for the witness of `amendment`.
+fn stance_of(got: &Observation, amendment: Amendment) -> Stance {
+    let [unamended, amended] = without_and_with(amendment);
+    let tolerated = Traits::from([Trait::ErrorValue]);
+    let is_same = |expected: &Observation, strictness: Strictness| {
+        compare(expected, got, strictness).tolerating(&tolerated) == Likeness::Same
+    };
+    // Some amendments change only the bytes that are printed, so the finest comparison is needed. Some sides have a layout
+    // of their own, so the coarsest comparison is needed too.
+    let levels = [Strictness::Messages, Strictness::Values];
+    if levels.into_iter().any(|level| is_same(&amended, level) && !is_same(&unamended, level)) {
+        return Stance::Jq;
+    }
+    if levels.into_iter().any(|level| is_same(&unamended, level)) {
+        return Stance::Paper;
+    }
+    match got.ending {
+        Ending::Rejected(_) => Stance::Rejects,
+        Ending::Crashed(_) => Stance::Crashes,
+        _ => Stance::Other,
+    }
+}
+
+/// The amendments on whose witnesses `subject` may differ from the oracle under `settings`.
 pub(super) fn departures(subject: &mut Side, settings: Settings) -> io::Result<Amendments> {
-    let mut all = Amendments::NONE;
-    for amendment in Amendment::ALL.iter().copied() {
-        // A witness that would hang jq 1.7 is not run.
-        let hangs = matches!(on_witness(amendment, Settings::jq()).ending, Ending::Crashed(_));
-        let expected = on_witness(amendment, settings);
-        if hangs || compare(&expected, &ask_witness(subject, amendment)?, Strictness::Messages).differs() {
-            all = all.with(amendment);
+    let mut departures = Amendments::NONE;
+    for amendment in Amendments::ALL.iter() {
+        if may_depart(subject, amendment, settings)? {
+            departures = departures.with(amendment);
         }
     }
-    Ok(all)
+    Ok(departures)
 }
 
-/// The witness of `amendment` as it can be written for every release.
-pub(crate) fn portable_spelling(amendment: Amendment) -> Option<String> {
-    let case = witness(amendment, Some(amendment.portable()?));
-    Some(case.call.map_or(case.filter, |call| call.command()))
+fn may_depart(subject: &mut Side, amendment: Amendment, settings: Settings) -> io::Result<bool> {
+    // A witness that hangs jq 1.7 might hang the subject too. The subject is not asked, so a difference is not ruled out.
+    if on_witness(amendment, Settings::jq()).ending.is_crash() {
+        return Ok(true);
+    }
+    let expected = on_witness(amendment, settings);
+    let got = ask_witness(subject, amendment)?;
+    Ok(compare(&expected, &got, Strictness::Messages).differs())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_result_for_a_witness_shows_a_stance() {
+        // The witness is `7 * 5 % 3`, which gives 14 in the paper and 2 in jq.
+        for (outputs, ending, stance) in [
+            (vec!["14"], Ending::Done, Stance::Paper),
+            (vec!["2"], Ending::Done, Stance::Jq),
+            (vec!["2.0"], Ending::Done, Stance::Jq),
+            (vec!["3"], Ending::Done, Stance::Other),
+            (vec![], Ending::Rejected("no remainders".into()), Stance::Rejects),
+            (vec![], Ending::Crashed(Crash::other("died")), Stance::Crashes),
+        ] {
+            let got = Observation::new(outputs.into_iter().map(String::from).collect(), ending);
+            assert_eq!(stance_of(&got, Amendment::Precedence), stance, "{got:?}");
+        }
+    }
 }

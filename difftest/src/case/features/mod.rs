@@ -1,0 +1,128 @@
+//! Features are the things that `conform` tests one by one: builtins, formats, pieces of syntax, parts of the command line
+//! and traits.
+//!
+//! A feature is known by its name, such as `limit/2`, `@csv` or `--slurp`. Users type these names, and baselines store them.
+
+mod detection;
+mod groups;
+mod traits;
+
+pub(crate) use detection::{constructs_in, feature_of, features_in};
+pub(crate) use traits::{Trait, Traits};
+
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// The name of the feature that covers which texts are programs at all.
+pub(crate) const GRAMMAR: &str = "grammar";
+
+/// The names of the features of the command line, apart from its flags.
+const COMMAND_LINE: &str = "invocation bundled-flags json-input several-inputs input-files pretty-printing exit-status \
+    standard-error environment modules data-imports home-jq";
+
+/// The functions of the C maths library whose last digit differs from one such library to the next.
+const INEXACT: &str = "acos acosh asin asinh atan atan2 atanh cbrt cos cosh erf erfc exp exp10 exp2 expm1 gamma hypot j0 j1 \
+    jn lgamma lgamma_r log log10 log1p log2 pow pow10 sin sinh tan tanh tgamma y0 y1 yn";
+
+/// A builtin with its arity, a format, a piece of syntax, a part of the command line, or a trait.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Feature(String);
+
+/// What kind of thing a feature is.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Builtin,
+    Trait,
+    Format,
+    CommandLine,
+    Syntax,
+}
+
+impl Feature {
+    pub fn name(&self) -> &str {
+        &self.0
+    }
+
+    /// The name and the arity of the builtin, if this feature is a builtin.
+    pub fn as_builtin(&self) -> Option<(&str, usize)> {
+        let (name, arity) = self.name().rsplit_once('/')?;
+        Some((name, arity.parse().ok()?))
+    }
+
+    /// The trait, if this feature is a trait.
+    pub fn as_trait(&self) -> Option<Trait> {
+        Trait::PROBED.into_iter().find(|probed| probed.name() == self.name())
+    }
+
+    /// Whether this feature is a flag or another part of the command line.
+    pub fn is_of_command_line(&self) -> bool {
+        self.name().starts_with("--") || is_listed(self.name(), COMMAND_LINE)
+    }
+
+    /// Whether this feature is a builtin whose last digit depends on the C maths library.
+    pub fn is_inexact(&self) -> bool {
+        self.as_builtin().is_some_and(|(name, _arity)| is_listed(name, INEXACT))
+    }
+
+    /// Whether `word`, as given to `--only` or `--skip`, names this feature. The arity of a builtin may be left out.
+    pub fn is_named_by(&self, word: &str) -> bool {
+        self.name() == word || self.as_builtin().is_some_and(|(name, _arity)| name == word)
+    }
+
+    fn kind(&self) -> Kind {
+        if self.as_builtin().is_some() {
+            Kind::Builtin
+        } else if self.as_trait().is_some() {
+            Kind::Trait
+        } else if self.name().starts_with('@') {
+            Kind::Format
+        } else if self.is_of_command_line() {
+            Kind::CommandLine
+        } else {
+            Kind::Syntax
+        }
+    }
+}
+
+/// Whether `name` is among `names`, which are separated by spaces.
+fn is_listed(name: &str, names: &str) -> bool {
+    names.split(' ').any(|listed| listed == name)
+}
+
+impl From<&str> for Feature {
+    fn from(name: &str) -> Feature {
+        Feature(name.into())
+    }
+}
+
+impl From<Trait> for Feature {
+    fn from(probed: Trait) -> Feature {
+        probed.name().into()
+    }
+}
+
+impl fmt::Display for Feature {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(self.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_builtin_can_be_named_without_its_arity() {
+        for (feature, word, is_named) in [
+            ("limit/2", "limit/2", true),
+            ("limit/2", "limit", true),
+            ("range/2", "range/1", false),
+            ("//", "//", true),
+            ("//", "/", false),
+            ("--slurp", "slurp", false),
+        ] {
+            assert_eq!(Feature::from(feature).is_named_by(word), is_named, "{feature} by {word}");
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The search for causes, which every command shares. It says why a subject's result differs from the oracle's.
+//!
+//! The subject is held against a *base* semantics, which is usually the paper. To *switch* an amendment is to add it if
+//! the base lacks it, and to remove it if the base has it. A set of amendments *explains* a case if the oracle, with those
+//! amendments switched, gives exactly the subject's result. The *causes* are a minimal set that explains the case.
+//!
+//! There are far too many sets to try them all. What makes the search feasible is that each run of the oracle reports the
+//! amendments that it *touched*, which are those that it asked about. Switching any other amendment would give the same
+//! run, so no other amendment can be a cause. The method is this:
+//!
+//! 1. Compare the subject's result with the oracle's under the base. If they agree, or the subject crashed, or the oracle
+//!    has no answer, there is usually nothing to search for ([`verdict`]).
+//! 2. Find any set that explains the case ([`search`]). A few large sets come first, such as all amendments of jq
+//!    ([`pool`]). If the subject is not a release of jq, it may follow jq in one rule and the paper in another, so small
+//!    sets of touched amendments come next.
+//! 3. Drop the amendments that the explaining run did not touch. Then drop the others one by one, as long as the rest
+//!    still explains the case ([`sets`]).
+//!
+//! A case that no set explains is unexplained. If some set matched as far as the oracle could follow it, the case is
+//! undecided instead.
+
+mod experiment;
+mod pool;
+mod search;
+mod sets;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+pub(crate) use sets::{minimised, switched};
+
+use super::comparison::Strictness;
+use super::ruling::Ruling;
+use super::witnesses::{Stance, stances};
+use crate::case::features::Traits;
+use crate::case::observation::Observation;
+use crate::case::semantics::Semantics;
+use crate::case::setup::Setup;
+use crate::side::Side;
+use crate::side::oracle::Loaded;
+use crate::side::oracle_run::OracleRun;
+use experiment::Experiment;
+use jqsem_oracle::{Amendments, Hazard, Settings};
+use pool::Pool;
+use sets::without_all;
+use std::io;
+
+/// Gives rulings on the results of one subject. It holds what is known of that subject before any case is run.
+#[derive(Clone, Debug)]
+pub(crate) struct Explainer {
+    /// The base semantics, which the subject is held against, and the budget of each run.
+    pub settings: Settings,
+    /// The release of jq whose amendments may be added to the base.
+    pub jq: Semantics,
+    /// Whether the subject is exactly that release. The oracle then knows its error messages and its crashes too.
+    pub is_reference: bool,
+    /// The amendments of `jq` that the base lacks and that the user has not withheld.
+    pool_of_jq: Pool,
+    /// Further amendments that may be causes. They are searched only if those of `jq` explain nothing.
+    further_pools: Vec<Pool>,
+}
+
+impl Explainer {
+    /// An explainer that holds `subject` against the semantics of `setup`.
+    ///
+    /// A subject other than jq itself is asked the witness of each amendment, to learn where the search should start.
+    pub fn new(subject: &mut Side, setup: &Setup) -> io::Result<Explainer> {
+        let version = subject.version();
+        let jq = setup.jq_for(&version);
+        let is_reference = jq.is_called(&version);
+        let base = setup.settings.amendments;
+        let candidates = without_all(jq.amendments(), setup.withheld) - base;
+        let pool_of_jq = if is_reference {
+            Pool::for_jq_itself(candidates, base)
+        } else {
+            let followed = amendments_followed_by(subject, candidates)?;
+            Pool::for_other_subject(candidates, followed, base)
+        };
+        Ok(Explainer { settings: setup.settings, jq, is_reference, pool_of_jq, further_pools: Vec::new() })
+    }
+
+    /// Lets `departures` be causes too. They are the amendments on whose witnesses the subject differs from the base.
+    ///
+    /// Unlike the amendments of `jq`, they may be in the base, and then explain a case by being removed.
+    pub fn admit(&mut self, departures: Amendments) {
+        let new = departures - self.pool_of_jq.members;
+        if !new.is_empty() {
+            self.further_pools.push(Pool::of_departures(departures, self.settings.amendments));
+        }
+    }
+
+    /// The ruling on `got`, which is what the subject gave for `case`.
+    ///
+    /// `base_run` is the oracle's run of `case` under the base semantics. Results are compared at `strictness`, and a
+    /// difference only in the `tolerated` traits does not count.
+    pub fn rule(
+        &self,
+        case: &Loaded,
+        base_run: &OracleRun,
+        got: &Observation,
+        strictness: Strictness,
+        tolerated: &Traits,
+    ) -> Ruling {
+        let experiment = Experiment { explainer: self, case, got, strictness, tolerated, budget: self.settings.budget };
+        verdict::rule(&experiment, base_run)
+    }
+
+    /// The hazard that the subject meets on `case`, and the amendment that brings this hazard, unless the base has it.
+    ///
+    /// Hazards are known only if the subject is exactly a release of jq. `has_crashed` says whether a side crashed on `case`.
+    pub fn hazard(&self, case: &Loaded, has_crashed: bool) -> Option<(Hazard, Amendments)> {
+        if !self.is_reference {
+            return None;
+        }
+        let release = self.jq.settings().within(self.settings.budget);
+        let run = case.run(&release);
+        let hazard = match (run.fatal_hazard(), run.notes.hazard) {
+            (Some(fatal), _) => fatal,
+            // jq may survive a hazard that the oracle runs past, so such a hazard counts only after a crash.
+            (None, Some(passed)) if has_crashed && passed.amendment().is_some() => passed,
+            _ => return None,
+        };
+        Some((hazard, cause_of_hazard(hazard, case, release) - self.settings.amendments))
+    }
+}
+
+/// The amendments among `candidates` on whose witnesses `subject` gives jq's result.
+fn amendments_followed_by(subject: &mut Side, candidates: Amendments) -> io::Result<Amendments> {
+    let mut followed = Amendments::NONE;
+    for (amendment, stance) in stances(subject, candidates)? {
+        if stance == Stance::Jq {
+            followed = followed.with(amendment);
+        }
+    }
+    Ok(followed)
+}
+
+/// The amendment that makes `case` meet `hazard` under the settings of `release`. The set is empty if jq 1.7 is no different.
+fn cause_of_hazard(hazard: Hazard, case: &Loaded, release: Settings) -> Amendments {
+    if let Some(amendment) = hazard.amendment() {
+        return Amendments::NONE.with(amendment);
+    }
+    let changes_from_1_7 = release.amendments - Amendments::jq();
+    for change in changes_from_1_7.iter() {
+        let suspect = Amendments::NONE.with(change);
+        let run_without_suspect = case.run(&switched(release, suspect));
+        if run_without_suspect.fatal_hazard() != Some(hazard) {
+            return suspect;
+        }
+    }
+    Amendments::NONE
+}

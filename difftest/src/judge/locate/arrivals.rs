@@ -1,0 +1,65 @@
+//! Watches a run of a case, and keeps a few of the inputs that arrive at each subfilter.
+//!
+//! A subfilter may get thousands of inputs. Of each class of inputs only the first and the last are kept. The last is
+//! worth keeping because a run often ends where it goes wrong.
+
+use crate::case::watch::{Event, Place, Site, Watched};
+use crate::case::world::Scene;
+use jqsem_oracle::{Value, json};
+use std::collections::BTreeMap;
+use std::mem::{Discriminant, discriminant};
+
+/// An input that a subfilter got.
+pub(super) struct Arrival {
+    pub input: Value,
+    /// The values that the variables of the subfilter's [`Site`] had at that time.
+    pub variables: Vec<Value>,
+}
+
+impl Arrival {
+    /// A made-up arrival at `site`, in which the input and every variable are `null`.
+    pub fn of_nulls(site: &Site<'_>) -> Arrival {
+        Arrival { input: Value::Null, variables: vec![Value::Null; site.variables.len()] }
+    }
+}
+
+/// The arrivals that were kept, under the position of their site.
+pub(super) type Arrivals = BTreeMap<usize, Vec<Arrival>>;
+
+/// Runs `watched` in `scene`, and gives some arrivals for each site that the run reaches.
+pub(super) fn arrivals_in_run(watched: &Watched<'_>, scene: &Scene) -> Arrivals {
+    let (_outcome, arrivals) = watched.run(scene, Arrivals::new(), record);
+    arrivals
+}
+
+/// Keeps the input that `event` brings, in place of the latest input of its class unless that is also the first.
+fn record(arrivals: &mut Arrivals, place: Place, event: Event<'_>) {
+    let Event::Entered { input, variables } = event else { return };
+    let kept = arrivals.entry(place.site).or_default();
+    let class = InputClass::of(input);
+    let mut positions_in_class = (0..kept.len()).filter(|i| InputClass::of(&kept[*i].input) == class);
+    if let Some(second) = positions_in_class.nth(1) {
+        kept.remove(second);
+    }
+    kept.push(Arrival { input: input.clone(), variables: variables.into_iter().cloned().collect() });
+}
+
+/// Inputs of one class are likely to be treated alike by an implementation.
+#[derive(PartialEq)]
+struct InputClass {
+    json_type: Discriminant<Value>,
+    /// Whether the input is a string that is not ASCII, or a number that is not a natural number. Implementations get
+    /// these wrong more often.
+    is_tricky: bool,
+}
+
+impl InputClass {
+    fn of(input: &Value) -> InputClass {
+        let is_tricky = match input {
+            Value::String(text) => !text.is_ascii(),
+            Value::Number(_) => !json::compact(input).bytes().all(|byte| byte.is_ascii_digit()),
+            _ => false,
+        };
+        InputClass { json_type: discriminant(input), is_tricky }
+    }
+}

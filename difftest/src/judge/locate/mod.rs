@@ -1,0 +1,243 @@
+//! Splits a case into its steps, so that a failure can be traced to the smallest step that fails by itself.
+//!
+//! A *step* is a subfilter together with an input that the subfilter really got, made into a case of its own. The steps of
+//! `.[] | length` on `["a"]` include `.[]` on `["a"]`, and `length` on `"a"`. They are found in this way:
+//!
+//! 1. The oracle runs the case and is watched. A few inputs are kept for each subfilter ([`arrivals`]).
+//! 2. Each subfilter is joined by the filters that it runs without spelling them out ([`implied`]).
+//! 3. Each of these filters is given the variables and the definitions that it needs to run alone ([`standalone`]).
+//! 4. The steps are sorted with the smallest first.
+
+mod arrivals;
+mod implied;
+mod standalone;
+
+use crate::case::Case;
+use crate::case::features::{Feature, GRAMMAR, feature_of};
+use crate::case::programs::{may_show_environment, term_of};
+use crate::case::setup::Setup;
+use crate::case::watch::{Detail, Site, Trees, Watched, as_written};
+use crate::case::world::Scene;
+use arrivals::{Arrival, arrivals_in_run};
+use implied::{delegates, implicit_operations};
+use jqsem_oracle::syntax::{Form, Term};
+use standalone::standalone_case;
+use std::collections::HashSet;
+
+/// A case is split into at most this many steps, beside the case itself.
+const MAX_STEPS: usize = 48;
+/// A step is left out if its filter and its input have more bytes than this.
+const MAX_STEP_BYTES: usize = 4000;
+/// How many levels of builtins that call other builtins are followed.
+const DELEGATION_DEPTH: usize = 3;
+/// The most nodes that a call inside a builtin's definition may have to count as a step.
+const MAX_LIBRARY_CALL_SIZE: usize = 8;
+/// The most nodes that any other subfilter inside a builtin's definition may have to count as a step.
+const MAX_LIBRARY_TERM_SIZE: usize = 4;
+
+/// One step of a case.
+#[derive(Clone)]
+pub(crate) struct Fragment {
+    pub case: Case,
+    /// The feature at the root of the step's subfilter. This feature gets the blame if the step fails.
+    pub feature: Feature,
+}
+
+/// Where a step goes in the order of all steps. Steps are sorted by size, and then by role.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// The number of nodes in the step's subfilter.
+    size: usize,
+    role: Role,
+}
+
+impl Rank {
+    /// The rank of the head of a definition, which comes before every subfilter.
+    const OF_DEFINITION: Rank = Rank { size: 0, role: Role::Subfilter };
+    /// The rank of a subfilter inside a builtin's definition, which comes before even the smallest call of a builtin.
+    const IN_LIBRARY: Rank = Rank { size: 1, role: Role::Delegate };
+}
+
+/// Among steps of the same size, what a builtin is built on comes before the builtin itself.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// A filter to which a builtin hands on its work.
+    Delegate,
+    /// The subfilter, or an operation that it implies.
+    Subfilter,
+}
+
+/// A step that may yet be left out.
+struct Candidate {
+    rank: Rank,
+    step: Fragment,
+}
+
+/// The steps of `case`, the smallest first. The last step is `case` itself.
+///
+/// If the subject refused to compile the case, `was_rejected` is true. The fault may then lie in a subfilter that no input
+/// reaches, so every subfilter becomes a step, with `null` as its input.
+pub(crate) fn steps(case: &Case, setup: &Setup, was_rejected: bool) -> Vec<Fragment> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    if let Some(trees) = Trees::of(&case.filter, &setup.settings, Detail::Beneath)
+        && let Ok(scene) = Scene::new(&case.input, &case.further, setup.max_nesting)
+    {
+        let watched = Watched::new(&trees, setup);
+        candidates = if was_rejected {
+            candidates_from_text(&watched.sites, case)
+        } else {
+            candidates_from_run(&watched, &scene, case)
+        };
+    }
+    candidates.sort_by_key(|candidate| candidate.rank);
+    let mut steps = first_usable(candidates, case, setup);
+    steps.push(whole_as_step(case));
+    steps
+}
+
+/// The first [`MAX_STEPS`] of `candidates` that are usable, and differ from each other and from `whole`.
+fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<Fragment> {
+    let mut seen: HashSet<Case> = HashSet::from([whole.clone()]);
+    let mut steps: Vec<Fragment> = Vec::new();
+    for Candidate { step, .. } in candidates {
+        let is_new = seen.insert(step.case.clone());
+        if is_new && is_usable(&step.case, setup) {
+            steps.push(step);
+        }
+        if steps.len() == MAX_STEPS {
+            break;
+        }
+    }
+    steps
+}
+
+/// Whether `step` is fit to be shown in a report, and compiles by itself. A `break` without its label does not, say.
+fn is_usable(step: &Case, setup: &Setup) -> bool {
+    let is_short = step.filter.len() + step.input.len() <= MAX_STEP_BYTES;
+    is_short && !may_show_environment(&step.filter) && setup.compiles(&step.filter).is_ok()
+}
+
+/// `case` as its own last step. If its filter has no feature at its root, or does not parse, the grammar gets the blame.
+fn whole_as_step(case: &Case) -> Fragment {
+    let feature = term_of(&case.filter).and_then(|whole| feature_of(&whole.without_parentheses()));
+    Fragment { case: case.clone(), feature: feature.unwrap_or(GRAMMAR.into()) }
+}
+
+/// The steps that a run of `case` goes through.
+fn candidates_from_run(watched: &Watched<'_>, scene: &Scene, case: &Case) -> Vec<Candidate> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for (position, arrivals) in arrivals_in_run(watched, scene) {
+        let site = &watched.sites[position];
+        if !site.is_in_library {
+            candidates.extend(candidates_at(site, &arrivals, case, DELEGATION_DEPTH));
+        } else if is_basic_operation(site.term) {
+            // The builtins that this site calls are watched themselves, so there is no need to follow its calls.
+            candidates.extend(candidates_at(site, &arrivals, case, 0));
+        }
+    }
+    candidates
+}
+
+/// Whether a subfilter of a builtin's definition is an operation that any implementation of the builtin might use.
+///
+/// A literal or a large subfilter only shows how our own prelude is written.
+fn is_basic_operation(subfilter: &Term) -> bool {
+    match subfilter.form {
+        Form::Number(_) | Form::String(_) => false,
+        Form::Call(_) => subfilter.size() <= MAX_LIBRARY_CALL_SIZE,
+        _ => subfilter.size() <= MAX_LIBRARY_TERM_SIZE,
+    }
+}
+
+/// A step for every subfilter and every definition in the text of `case`, whether or not a run would reach it.
+fn candidates_from_text(sites: &[Site<'_>], case: &Case) -> Vec<Candidate> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for site in sites.iter().filter(|site| !site.is_in_library) {
+        // What a builtin calls has no bearing on whether a program compiles, so no calls are followed.
+        candidates.extend(candidates_at(site, &[Arrival::of_nulls(site)], case, 0));
+        candidates.extend(site.definitions.iter().copied().map(candidate_for_definition));
+    }
+    candidates
+}
+
+/// The step `def name(parameters): .; .`, which tests only the head of `definition`.
+fn candidate_for_definition(definition: &Term) -> Candidate {
+    let head_only = Term::new(definition.form.clone(), [Term::leaf(Form::Identity), Term::leaf(Form::Identity)]);
+    let step = Fragment { case: Case::new(&head_only.to_string(), "null"), feature: "def".into() };
+    Candidate { rank: Rank::OF_DEFINITION, step }
+}
+
+/// The steps at `site`: each filter that the site runs, on each of `arrivals`.
+fn candidates_at(site: &Site<'_>, arrivals: &[Arrival], case: &Case, delegation_depth: usize) -> Vec<Candidate> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for RankedFilter { rank, filter } in filters_at(site, delegation_depth) {
+        let Some(feature) = feature_of(&filter) else { continue };
+        for arrival in arrivals {
+            let case = standalone_case(&filter, site, arrival, &case.further);
+            candidates.push(Candidate { rank, step: Fragment { case, feature: feature.clone() } });
+        }
+    }
+    candidates
+}
+
+/// A filter that a site runs, and the rank of the steps that are made from it.
+struct RankedFilter {
+    rank: Rank,
+    filter: Term,
+}
+
+/// The subfilter of `site`, and the filters that it runs without spelling them out.
+fn filters_at(site: &Site<'_>, delegation_depth: usize) -> Vec<RankedFilter> {
+    let subfilter = as_written(site.term);
+    let mut filters: Vec<RankedFilter> = Vec::new();
+    for filter in delegates(&subfilter, delegation_depth) {
+        filters.push(RankedFilter { rank: Rank { size: subfilter.size(), role: Role::Delegate }, filter });
+    }
+    let operations = implicit_operations(&subfilter, site);
+    for filter in std::iter::once(subfilter).chain(operations) {
+        let rank =
+            if site.is_in_library { Rank::IN_LIBRARY } else { Rank { size: filter.size(), role: Role::Subfilter } };
+        filters.push(RankedFilter { rank, filter });
+    }
+    filters
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use jqsem_oracle::Settings;
+
+    fn steps_as_cases(case: &Case, was_rejected: bool) -> Vec<Case> {
+        let steps = steps(case, &Setup::new(Settings::jq()), was_rejected);
+        steps.into_iter().map(|step| step.case).collect()
+    }
+
+    #[test]
+    fn a_step_has_its_input_and_all_that_it_needs_to_run_alone() {
+        for (filter, input, step_filter, step_input) in [
+            (".[] | length", r#"["a"]"#, "length", r#""a""#),
+            (".[0] as $x | 1 | . + $x", "[-2]", "(-2) as $x | . + $x", "1"),
+            (". as $x | 1 | [$x]", r#"{"a":[-1],"b":-2}"#, r#"{"a": [-1], "b": -2} as $x | [$x]"#, "1"),
+            ("def f: 2; def g: 3; 1 | . + f", "null", "def f: 2; . + f", "1"),
+            ("[nan, [-1]] | length, 1", "null", "[nan, [-1]] | length", "null"),
+            (". + [1]", "[0]", "[1]", "null"),
+            (".a += 1", "{}", "path(.a)", "{}"),
+            (".a += 1", "{}", ".a + 1", "{}"),
+            (r#"format("text")"#, "1", "@text", "1"),
+        ] {
+            let case = Case::new(filter, input);
+            let steps = steps_as_cases(&case, false);
+            assert!(steps.contains(&Case::new(step_filter, step_input)), "{filter}: {steps:?}");
+            assert_eq!(steps.last(), Some(&case));
+        }
+    }
+
+    #[test]
+    fn an_unreached_subfilter_is_a_step_only_of_a_rejected_case() {
+        let case = Case::new("empty | length", "1");
+        for was_rejected in [false, true] {
+            let has_length = steps_as_cases(&case, was_rejected).iter().any(|step| step.filter == "length");
+            assert_eq!(has_length, was_rejected);
+        }
+    }
+}
