@@ -63,8 +63,8 @@ pub fn read_in_every_format(path: &std::path::Path) {
     let _ = test::file::read_tests(path, jqsem_oracle::DEFAULT_MAX_NESTING);
     let _ = report::cases::Batch::read(path);
     let _ = law::file::read_claims(path, &case::setup::Setup::new(jqsem_oracle::Settings::paper()));
-    let _ = conform::baseline::ConformBaseline::read(path);
-    let _ = diff::baseline::DiffBaseline::read(path);
+    let _ = conform::baseline::Baseline::read(path);
+    let _ = diff::baseline::Baseline::read(path);
     let _ = snapshot::export::export_snapshot(path, "/dev/null".as_ref());
     let _ = snapshot::store::read(path);
     let _ = report::shards::Shards::read(&[path.into()])

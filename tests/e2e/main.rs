@@ -7,6 +7,7 @@ mod builtin_jq;
 mod campaigns;
 mod capture;
 mod causes;
+mod command_lines;
 mod common;
 mod comparisons;
 mod conform;

@@ -1,8 +1,8 @@
 //! A jq command line with all that it reads.
 
 use super::world::subjects_environment;
-use crate::support::fingerprint::fingerprint_of;
-use crate::support::text::all_quoted;
+use crate::support::fingerprint::fingerprint_of_bytes;
+use crate::support::text::{abridged, all_quoted, from_bytes, quoted};
 use anyhow::{Result, bail};
 use jqsem_oracle::command::{self, CommandLine};
 use jqsem_oracle::json;
@@ -38,6 +38,11 @@ pub(crate) fn os(bytes: &[u8]) -> OsString {
     OsString::from_vec(bytes.into())
 }
 
+/// The start of `bytes`, as text without line ends.
+fn on_one_line(bytes: &[u8]) -> String {
+    abridged(&from_bytes(bytes).replace('\n', "⏎"))
+}
+
 impl Call {
     /// The arguments, parsed.
     pub fn line(&self) -> CommandLine {
@@ -70,6 +75,29 @@ impl Call {
         all_quoted(["jq".into()].into_iter().chain(words))
     }
 
+    /// The call as it would be typed in a shell, after the variables that it sets.
+    pub fn command_with_variables(&self) -> String {
+        let mut command = String::new();
+        for (name, value) in &self.env {
+            if let Some(value) = value {
+                command += &format!("{name}={} ", quoted(&on_one_line(value)));
+            }
+        }
+        command + &self.command()
+    }
+
+    /// For people: the standard input, and each file that the arguments name.
+    pub fn inputs_in_brief(&self) -> String {
+        let mut inputs: Vec<String> = Vec::new();
+        if let Some(stdin) = self.stdin.as_ref().filter(|stdin| !stdin.is_empty()) {
+            inputs.push(on_one_line(stdin));
+        }
+        for (name, content) in self.files.iter().filter(|(name, _)| self.args.contains(name)) {
+            inputs.push(format!("{}: {}", on_one_line(name), on_one_line(content)));
+        }
+        if inputs.is_empty() { "no input".into() } else { inputs.join("; ") }
+    }
+
     /// The arguments, and the content of all that the call reads.
     pub fn parts(&self) -> impl Iterator<Item = &Bytes> {
         self.args.iter().chain(&self.stdin).chain(self.files.values()).chain(self.env.values().flatten())
@@ -82,7 +110,7 @@ impl Call {
 
     /// A hash of the parts. Baselines store it, so it must never change.
     pub fn fingerprint(&self) -> u64 {
-        self.parts().fold(0, |hash: u64, part| hash.rotate_left(5) ^ fingerprint_of(part))
+        self.parts().fold(0, |hash: u64, part| hash.rotate_left(5) ^ fingerprint_of_bytes(part))
     }
 
     /// Whether the call carries all that it needs, and uses nothing from the user's project.

@@ -8,128 +8,210 @@ pub(crate) mod features;
 pub(crate) mod inputs;
 pub(crate) mod observation;
 pub(crate) mod operands;
+pub(crate) mod plain;
 pub(crate) mod programs;
 pub(crate) mod semantics;
 pub(crate) mod setup;
 pub(crate) mod terms;
 pub(crate) mod values;
-mod version;
+pub(crate) mod version;
 pub(crate) mod watch;
 pub(crate) mod world;
 
 use crate::support::fingerprint::fingerprint;
-use crate::support::stored_json::{array_items, without_spaces};
-use crate::support::text::{abridged, from_bytes, quoted};
-use call::{Bytes, Call};
+use crate::support::stored_json::without_spaces;
+use crate::support::text::{abridged, quoted};
+use call::Call;
 use features::{Feature, features_in};
-use programs::reads_inputs;
+pub(crate) use plain::PlainCase;
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// A jq command line with its world. In its plainest form that is `jq -c FILTER` on one input.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Case {
-    pub filter: String,
-    /// JSON text.
-    pub input: String,
-    /// What `input` and `inputs` yield.
-    pub further: Vec<String>,
-    /// All of it, where it is more than the plainest form. The other fields then only describe it.
-    pub call: Option<Arc<Call>>,
+/// A standard input of this many bytes or more does not go into the summary of a call.
+const MAX_SUMMARY_BYTES: usize = 10_000;
+
+/// What each word, file and variable of a call adds to its size, beside its bytes.
+const SIZE_OF_A_PART: usize = 8;
+
+/// Something that a side can be asked to run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Case {
+    /// A filter on one input. Many of these can share a process.
+    Plain(PlainCase),
+    /// A whole command line, with all that it reads. Each needs a process of its own.
+    Command(Arc<CommandCase>),
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct CommandCase {
+    pub call: Call,
+    /// See [`Case::summary`].
+    summary: PlainCase,
 }
 
 impl Case {
+    /// `filter` on the JSON text `input`.
     pub fn new(filter: &str, input: &str) -> Case {
-        Case { filter: filter.into(), input: input.into(), ..Case::default() }
+        PlainCase::new(filter, input).into()
     }
 
     pub fn of_call(call: Call) -> Case {
-        let text = call.stdin.as_deref().and_then(|bytes| str::from_utf8(bytes).ok());
-        let is_small_json =
-            |text: &&str| text.len() < 10_000 && serde_json::from_str::<serde_json::Value>(text).is_ok();
-        let plain = Case::new(&call.filter(), &text.filter(is_small_json).map_or("null".into(), without_spaces));
-        Case { call: Some(call.into()), ..plain }
+        let summary = PlainCase::new(&call.filter(), &small_input_of(&call).unwrap_or("null".into()));
+        Case::Command(Arc::new(CommandCase { call, summary }))
     }
 
-    /// Those of its filter, and its flags.
-    pub fn features(&self) -> BTreeSet<Feature> {
-        let flags = self.call.iter().flat_map(|call| call.line().option_names());
-        features_in(&self.filter).into_iter().chain(flags.map(Feature::from)).collect()
-    }
-
-    /// What it runs, and on what, for people.
-    pub fn shown(&self) -> [String; 2] {
-        let Some(call) = &self.call else { return [self.filter.clone(), abridged(&self.input)] };
-        let text = |bytes: &[u8]| abridged(&from_bytes(bytes).replace('\n', "⏎"));
-        let is_named = |name: &&Bytes| call.args.contains(name);
-        let files =
-            call.files.keys().filter(is_named).map(|name| format!("{}: {}", text(name), text(&call.files[name])));
-        let inputs: Vec<String> =
-            call.stdin.iter().filter(|it| !it.is_empty()).map(|it| text(it)).chain(files).collect();
-        let set =
-            call.env.iter().filter_map(|(name, value)| Some(format!("{name}={} ", quoted(&text(value.as_ref()?)))));
-        [
-            String::from_iter(set) + &call.command(),
-            if inputs.is_empty() { "no input".into() } else { inputs.join("; ") },
-        ]
-    }
-
-    /// The case of `filter` on `sample`, which is the array of all its inputs if it `is_stream`.
-    pub fn of_sample(filter: &str, sample: &str, is_stream: bool) -> Case {
-        let items = if is_stream { array_items(sample) } else { Vec::new() };
-        match items.split_first() {
-            Some((first, rest)) => {
-                Case { further: rest.iter().map(|&text| text.into()).collect(), ..Case::new(filter, first) }
-            }
-            None => Case::new(filter, sample),
+    pub fn as_plain(&self) -> Option<&PlainCase> {
+        match self {
+            Case::Plain(plain) => Some(plain),
+            Case::Command(_) => None,
         }
     }
 
-    /// The opposite of [`Case::of_sample`].
-    pub fn as_sample(&self) -> String {
-        if reads_inputs(&self.filter) { format!("[{}]", self.inputs_joined(",")) } else { self.input.clone() }
+    pub fn as_call(&self) -> Option<&Call> {
+        match self {
+            Case::Plain(_) => None,
+            Case::Command(command) => Some(&command.call),
+        }
     }
 
-    /// On one line.
+    /// The `filter`, `input` and `inputs` that stored files have for every case. A plain case is its own summary.
+    ///
+    /// That of a command line has its program, and its standard input if that is one small value, or else `null`.
+    /// It only describes the case, and must not be run in its place.
+    pub fn summary(&self) -> &PlainCase {
+        match self {
+            Case::Plain(plain) => plain,
+            Case::Command(command) => &command.summary,
+        }
+    }
+
+    /// The text of the program.
+    pub fn filter(&self) -> &str {
+        &self.summary().filter
+    }
+
+    /// Whether the case may run in a batch, where other cases could change its result.
+    pub fn may_share_a_process(&self) -> bool {
+        matches!(self, Case::Plain(_))
+    }
+
+    /// The features of the program, and the options of the command line.
+    pub fn features(&self) -> BTreeSet<Feature> {
+        let mut features = features_in(self.filter());
+        if let Case::Command(command) = self {
+            features.extend(command.call.line().option_names().into_iter().map(Feature::from));
+        }
+        features
+    }
+
+    /// Roughly how much there is to read. The smaller of two cases makes the better witness.
+    pub fn size(&self) -> usize {
+        let data = match self {
+            Case::Plain(plain) => plain.input.len(),
+            Case::Command(command) => command.call.parts().map(|part| part.len() + SIZE_OF_A_PART).sum(),
+        };
+        self.filter().len() + data
+    }
+
+    /// What the case runs, for people: the filter, or the whole command line.
+    pub fn spelling(&self) -> String {
+        match self {
+            Case::Plain(plain) => plain.filter.clone(),
+            Case::Command(command) => command.call.command(),
+        }
+    }
+
+    /// What the case runs and what that reads, each on one line for people.
+    pub fn shown(&self) -> [String; 2] {
+        match self {
+            Case::Plain(plain) => [plain.filter.clone(), abridged(&plain.input)],
+            Case::Command(command) => [command.call.command_with_variables(), command.call.inputs_in_brief()],
+        }
+    }
+
+    /// The case on one line, for people.
     pub fn brief(&self) -> String {
-        let plain = || format!("{}   on {}", self.filter, abridged(&self.input));
-        self.call.as_ref().map_or_else(plain, |call| call.command())
+        match self {
+            Case::Plain(plain) => format!("{}   on {}", plain.filter, abridged(&plain.input)),
+            Case::Command(command) => command.call.command(),
+        }
     }
 
-    /// All its inputs, with `separator` between them.
-    pub fn inputs_joined(&self, separator: &str) -> String {
-        self.further.iter().fold(self.input.clone(), |text, next| text + separator + next)
+    /// A shell command that gives the case to `jq`.
+    pub fn jq_command(&self) -> String {
+        match self {
+            Case::Plain(plain) => {
+                format!("printf %s {} | jq {}", quoted(&plain.inputs_joined(" ")), quoted(&plain.filter))
+            }
+            Case::Command(command) => command.call.command(),
+        }
     }
 }
 
-/// A filter with several inputs, each of which makes a case. They share its compilation.
-#[derive(Clone, Debug, Default)]
+/// The standard input of `call` without its spaces, if that is one small JSON value.
+fn small_input_of(call: &Call) -> Option<String> {
+    let text = str::from_utf8(call.stdin.as_deref()?).ok()?;
+    let is_small_json = text.len() < MAX_SUMMARY_BYTES && serde_json::from_str::<serde_json::Value>(text).is_ok();
+    is_small_json.then(|| without_spaces(text))
+}
+
+impl Default for Case {
+    fn default() -> Case {
+        Case::Plain(PlainCase::default())
+    }
+}
+
+impl From<PlainCase> for Case {
+    fn from(plain: PlainCase) -> Case {
+        Case::Plain(plain)
+    }
+}
+
+/// Cases of both kinds are in the order of their filters and inputs.
+impl Ord for Case {
+    fn cmp(&self, other: &Case) -> Ordering {
+        (self.summary(), self.as_call()).cmp(&(other.summary(), other.as_call()))
+    }
+}
+
+impl PartialOrd for Case {
+    fn partial_cmp(&self, other: &Case) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Cases that differ only in their first input, so that their filter is compiled once for all of them.
+#[derive(Clone, Debug)]
 pub(crate) struct Trial {
     pub filter: String,
-    pub inputs: Vec<String>,
-    pub further: Vec<String>,
-    pub call: Option<Arc<Call>>,
+    pub cases: Vec<Case>,
 }
 
 impl Trial {
+    /// `filter` on each of `inputs`. Every case has the same `further` inputs.
+    pub fn new(filter: String, inputs: Vec<String>, further: &[String]) -> Trial {
+        let case_on = |input: String| Case::Plain(PlainCase { filter: filter.clone(), input, further: further.into() });
+        Trial { cases: inputs.into_iter().map(case_on).collect(), filter }
+    }
+
+    /// The first input of each case, as JSON text.
+    pub fn inputs(&self) -> Vec<String> {
+        self.cases.iter().map(|case| case.summary().input.clone()).collect()
+    }
+
+    /// A hash of the cases. Baselines store it, so it must never change.
     pub fn fingerprint(&self) -> u64 {
-        let texts = [&self.filter].into_iter().chain(&self.inputs).chain(&self.further);
-        fingerprint(&Vec::from_iter(texts.map(String::as_str)))
-            ^ self.call.as_ref().map_or(0, |call| call.fingerprint())
-    }
-
-    pub fn case(&self, input: &str) -> Case {
-        Case { further: self.further.clone(), call: self.call.clone(), ..Case::new(&self.filter, input) }
-    }
-
-    pub fn cases(&self) -> impl Iterator<Item = Case> {
-        self.inputs.iter().map(|input| self.case(input))
+        let mut texts: Vec<&str> = vec![&self.filter];
+        texts.extend(self.cases.iter().map(|case| case.summary().input.as_str()));
+        let Some(first) = self.cases.first() else { return fingerprint(&texts) };
+        texts.extend(first.summary().further.iter().map(String::as_str));
+        fingerprint(&texts) ^ first.as_call().map_or(0, Call::fingerprint)
     }
 }
 
 impl From<&Case> for Trial {
     fn from(case: &Case) -> Trial {
-        let Case { filter, input, further, call } = case.clone();
-        Trial { filter, inputs: vec![input], further, call }
+        Trial { filter: case.filter().into(), cases: vec![case.clone()] }
     }
 }

@@ -142,10 +142,11 @@ pub(crate) struct OperandClass {
 
 impl OperandClass {
     pub fn of(case: &Case) -> OperandClass {
-        if let Some(call) = &case.call {
+        if let Some(call) = case.as_call() {
             let outline = format!("{} {}", call.command(), call.fingerprint());
             return OperandClass { input_type: "text", of_input: Oddity::Plain, of_filter: Oddity::Plain, outline };
         }
+        let case = case.summary();
         let input = json::parse(&case.input, DEFAULT_MAX_NESTING).unwrap_or(Value::Null);
         OperandClass {
             input_type: type_name(&input),

@@ -62,6 +62,11 @@ impl Semantics {
         }
     }
 
+    /// Whether the oracle knows exactly what a side does that calls itself `version`.
+    pub fn is_known(version: &str) -> bool {
+        matches!(Version::read(version), Version::Oracle(_)) || Semantics::JQS.iter().any(|jq| jq.is_called(version))
+    }
+
     /// The release of jq that `settings` belongs to.
     ///
     /// That is jq 1.7, unless `settings` has an amendment that only jq 1.8 or only jq 1.6 has.

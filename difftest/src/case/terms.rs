@@ -87,9 +87,7 @@ pub(crate) fn constant(value: &Value) -> Term {
     grow(|| match value {
         Value::String(text) => Term::leaf(Form::String(text.to_string())),
         Value::Number(number) if number.value.is_nan() => call("nan", []),
-        Value::Number(number) if number.value.is_sign_negative() => {
-            parenthesised(Term::new(Form::Negate, [magnitude(value)]))
-        }
+        Value::Number(number) if number.value.is_sign_negative() => Term::new(Form::Negate, [magnitude(value)]),
         Value::Number(_) => magnitude(value),
         Value::Array(items) => {
             let items: Vec<Term> = items.iter().map(constant).collect();
@@ -127,6 +125,9 @@ fn comma_separated(items: &[Term]) -> Option<Term> {
 /// The shortest text of a filter that yields `value`. That is its JSON text, wherever JSON can hold it.
 pub(crate) fn literal(value: &Value) -> String {
     grow(|| match value {
+        Value::Number(number) if number.value.is_sign_negative() && !number.value.is_nan() => {
+            format!("({})", constant(value))
+        }
         Value::Number(_) => constant(value).to_string(),
         Value::Array(items) if !is_json(value) => {
             let items: Vec<String> = items.iter().map(literal).collect();

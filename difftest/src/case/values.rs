@@ -99,15 +99,6 @@ pub(crate) fn is_json(value: &Value) -> bool {
     }
 }
 
-/// `value` with the keys of every object in it sorted.
-pub(crate) fn sorted(value: &Value) -> Value {
-    grow(|| match value {
-        Value::Array(array) => array.iter().map(sorted).collect(),
-        Value::Object(object) => object.sorted().into_iter().map(|(key, item)| (key.clone(), sorted(item))).collect(),
-        _ => value.clone(),
-    })
-}
-
 /// Whether `value` counts as true in a condition of jq.
 pub(crate) fn is_true(value: &Value) -> bool {
     !matches!(value, Value::Null | Value::Bool(false))

@@ -5,7 +5,7 @@
 
 /// What the version text of a side tells about the side.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Version<'t> {
+pub(crate) enum Version<'t> {
     /// The oracle.
     Oracle(OracleName<'t>),
     /// A command that states the name of an oracle as its version. We cannot know that it behaves like that oracle.
@@ -23,7 +23,7 @@ pub(super) enum Version<'t> {
 
 /// The parts of `oracle:SEMANTICS OPTIONS…`. They are as they were written, and may be invalid.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct OracleName<'t> {
+pub(crate) struct OracleName<'t> {
     pub semantics: &'t str,
     pub options: Vec<&'t str>,
 }

@@ -1,6 +1,6 @@
 //! The world in which the oracle runs a plain case. It shows the program what a jq process would find.
 
-use super::Case;
+use super::PlainCase;
 use crate::support::interrupt;
 use jqsem_oracle::{Outcome, Program, Settings, SourceError, Value, World, json};
 use std::collections::BTreeMap;
@@ -76,7 +76,7 @@ impl World for StandardInput {
     }
 
     fn is_cancelled(&self) -> bool {
-        interrupt::is_due()
+        interrupt::must_stop()
     }
 }
 
@@ -96,12 +96,12 @@ impl Scene {
         Ok(Scene { input: json::parse(input, max_nesting)?, world: Rc::new(StandardInput::new(input, further)) })
     }
 
-    /// The scene of a sample, as [`Case::of_sample`] reads that.
+    /// The scene of a sample, as [`PlainCase::of_sample`] reads that.
     pub fn of_sample(sample: &str, is_stream: bool, max_nesting: usize) -> Result<Scene, SourceError> {
         if !is_stream {
             return Scene::new(sample, &[], max_nesting);
         }
-        let case = Case::of_sample("", sample, is_stream);
+        let case = PlainCase::of_sample("", sample, is_stream);
         Scene::new(&case.input, &case.further, max_nesting)
     }
 

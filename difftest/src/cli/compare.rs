@@ -1,17 +1,18 @@
 //! The commands that run given cases on some sides: `compare`, `test` and `divergences`.
 
 use super::{BAD_INPUT, Status, print_json, status_of};
+use crate::case::Case;
 use crate::case::inputs::cases_on;
 use crate::case::semantics::Semantics;
 use crate::case::setup::OracleOptions;
-use crate::command::compare::Comparing;
+use crate::command::compare::{Entry, Request};
 use crate::command::divergences::{catalogue, listings};
-use crate::command::test::TestResults;
+use crate::command::test::Results;
 use crate::report::cases::Batch;
 use crate::side::chosen::SideOptions;
 use crate::support::text::{complain, visible_json};
 use anyhow::Result;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 /// Run one program on the oracle and on a subject, or on two subjects, and give the verdict with its causes
@@ -53,28 +54,42 @@ pub(super) struct CompareFlags {
 
 impl CompareFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let CompareFlags { subject, sides, oracle, .. } = &self;
-        let comparing = Comparing { subjects: subject, sides, oracle, explains: self.explain, explores: self.explore };
-        let mut has_bad_input = false;
-        let cases = match (&self.batch, self.filter.as_deref().unwrap_or(".")) {
-            (Some(path), _) => Batch::read(path)?.into_cases(&mut |problem, is_bad| {
-                has_bad_input |= is_bad;
-                complain(problem);
-            }),
-            (None, filter) => {
-                comparing.check_filter(filter)?;
-                cases_on(filter, self.file.as_deref(), self.null_input, &comparing.setup())?
-            }
+        let request = Request {
+            subjects: &self.subject,
+            sides: &self.sides,
+            oracle: &self.oracle,
+            explains: self.explain,
+            explores: self.explore,
         };
-        let compared = comparing.run(&cases, &mut |entry| match (self.json, entry.json) {
-            (true, Some(json)) => writeln!(out, "{}", visible_json(&json)),
-            (true, None) => Ok(()),
-            (false, _) => write!(out, "{}", entry.text),
-        })?;
-        if !compared.is_conclusive() && !self.json {
+        let batch = self.cases(&request)?;
+        batch.complaints().into_iter().for_each(complain);
+        let summary = request.run(&batch.cases, &mut |entry| self.print(entry, out))?;
+        if !summary.is_conclusive() && !self.json {
             writeln!(out, "INCONCLUSIVE: a pass needs a tenth of the cases decided.")?;
         }
-        Ok(if has_bad_input { BAD_INPUT } else { status_of(compared.is_conclusive() && !compared.has_findings) })
+        if !batch.errors.is_empty() {
+            return Ok(BAD_INPUT);
+        }
+        Ok(status_of(summary.is_conclusive() && !summary.has_findings))
+    }
+
+    /// The cases in the file of `--batch`, or else those of the filter on each input.
+    fn cases(&self, request: &Request<'_>) -> Result<Batch> {
+        if let Some(path) = &self.batch {
+            return Batch::read(path);
+        }
+        let filter = self.filter.as_deref().unwrap_or(".");
+        request.check_filter(filter)?;
+        let cases = cases_on(filter, self.file.as_deref(), self.null_input, &request.setup())?;
+        Ok(Batch { cases: cases.into_iter().map(Case::from).collect(), ..Batch::default() })
+    }
+
+    fn print(&self, entry: Entry, out: &mut dyn Write) -> io::Result<()> {
+        match entry.json {
+            _ if !self.json => write!(out, "{}", entry.text),
+            Some(json) => writeln!(out, "{}", visible_json(&json)),
+            None => Ok(()),
+        }
     }
 }
 
@@ -102,11 +117,11 @@ pub(super) struct TestFlags {
 
 impl TestFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        let results = TestResults::of(&self.files, self.subject.as_deref(), &self.sides, &self.oracle)?;
+        let results = Results::of(&self.files, self.subject.as_deref(), &self.sides, &self.oracle)?;
         if self.json {
-            print_json(out, &results)?
+            print_json(out, &results)?;
         } else {
-            write!(out, "{results}")?
+            write!(out, "{results}")?;
         }
         Ok(status_of(results.has_passed()))
     }

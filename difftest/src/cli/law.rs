@@ -13,7 +13,7 @@ use crate::command::law::equation::Law;
 use crate::command::law::file::Claim;
 use crate::command::law::prover::Prover;
 use crate::command::law::samples::Samples;
-use crate::command::law::{LawRequest, Statement, check_claims, write_exercise};
+use crate::command::law::{Request, Statement, check_claims, write_exercise};
 use crate::side::chosen::{SideOptions, duration};
 use crate::support::interrupt;
 use crate::support::text::{complain, counted};
@@ -133,8 +133,8 @@ impl LawFlags {
         }
     }
 
-    fn request(&self) -> LawRequest<'_> {
-        LawRequest {
+    fn request(&self) -> Request<'_> {
+        Request {
             statement: self.statement(),
             conditions: &self.conditions,
             given: self.given.as_deref(),
@@ -223,7 +223,7 @@ impl LawFlags {
         let result = discover_laws(&self.discover, frame, self.max_length, columns, effort, &mut print);
         effort.progress.finish_and_clear();
         let laws = counted(result?, "law");
-        if interrupt::is_raised() {
+        if interrupt::command_must_stop() {
             complain(format!("{laws} found so far"));
         } else {
             complain(format!("{laws} found"));

@@ -4,7 +4,7 @@ use super::{Jobs, SUCCESS, Status, print_json, status_of};
 use crate::case::semantics::Semantics;
 use crate::command::lint::configuration::version_named;
 use crate::command::lint::finding::Severity;
-use crate::command::lint::run::{Lint, Linted};
+use crate::command::lint::run::{Lint, Report};
 use crate::command::lint::show::is_sarif;
 use crate::support::files;
 use anyhow::Result;
@@ -46,18 +46,18 @@ pub(super) struct LintFlags {
 impl LintFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         self.check_reports()?;
-        let linted = self.lint().run()?;
+        let report = self.lint().run()?;
         for path in &self.report {
-            linted.write_report(path)?;
+            report.write_report(path)?;
         }
 
         if self.list {
-            self.print_calls(out, &linted)?;
+            self.print_calls(out, &report)?;
         } else {
-            self.print_findings(out, &linted)?;
+            self.print_findings(out, &report)?;
         }
-        self.print_remarks(out, &linted)?;
-        Ok(if self.list { SUCCESS } else { status_of(linted.diagnostics.is_empty()) })
+        self.print_remarks(out, &report)?;
+        Ok(if self.list { SUCCESS } else { status_of(report.findings.is_empty()) })
     }
 
     /// Checks that each report has a known format and can be written.
@@ -78,8 +78,8 @@ impl LintFlags {
         Lint { paths: self.paths.clone(), versions: self.jq.clone(), severity, jobs: self.jobs.count() }
     }
 
-    fn print_calls(&self, out: &mut dyn Write, linted: &Linted) -> Result<()> {
-        for call in &linted.calls {
+    fn print_calls(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
+        for call in &report.calls {
             if self.json {
                 print_json(out, call)?;
             } else {
@@ -91,23 +91,23 @@ impl LintFlags {
 
     /// Prints the findings. In GitHub Actions each is followed by an annotation, which GitHub shows at the finding's
     /// line.
-    fn print_findings(&self, out: &mut dyn Write, linted: &Linted) -> Result<()> {
+    fn print_findings(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
         let is_in_github_actions = std::env::var("GITHUB_ACTIONS").is_ok_and(|value| value == "true");
-        for diagnostic in &linted.diagnostics {
+        for finding in &report.findings {
             if self.json {
-                print_json(out, diagnostic)?;
+                print_json(out, finding)?;
             } else if is_in_github_actions {
-                writeln!(out, "{diagnostic}{}\n", diagnostic.annotation())?;
+                writeln!(out, "{finding}{}\n", finding.annotation())?;
             } else {
-                writeln!(out, "{diagnostic}")?;
+                writeln!(out, "{finding}")?;
             }
         }
         Ok(())
     }
 
     /// Prints the closing summary. With `--json` it goes to standard error, so that standard output has only JSON.
-    fn print_remarks(&self, out: &mut dyn Write, linted: &Linted) -> io::Result<()> {
-        let remarks = linted.remarks().join("\n");
+    fn print_remarks(&self, out: &mut dyn Write, report: &Report) -> io::Result<()> {
+        let remarks = report.remarks().join("\n");
         if self.json { writeln!(io::stderr(), "{remarks}") } else { writeln!(out, "{remarks}") }
     }
 }

@@ -19,7 +19,7 @@ mod run;
 mod snapshot;
 
 use crate::command::snapshot::capture::{RECORDING_JQ, record_call};
-use crate::side::zone::OWN_COMMAND;
+use crate::side::oracle_command::{self, ORACLE_WORKER, OWN_COMMAND};
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::parallel::all_cores;
 use crate::support::text::{complain, visible_json};
@@ -72,6 +72,7 @@ fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
             let script = Path::new(&words[2]);
             record_call(script, arguments_of_jq)
         }
+        Some(ORACLE_WORKER) if words.len() == 3 => oracle_command::serve(Path::new(&words[2])).map(|()| SUCCESS),
         _ => parse(&words)?.execute(out),
     }
 }
@@ -107,7 +108,7 @@ fn conclude(result: Result<Status>) -> Status {
         complain(format!("{reason}\nThe results are incomplete."));
         return BAD_INPUT;
     }
-    if interrupt::is_raised() {
+    if interrupt::command_must_stop() {
         return INTERRUPTED;
     }
     match result {

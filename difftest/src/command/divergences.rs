@@ -76,7 +76,7 @@ impl Listing {
     fn of(amendment: Amendment) -> Listing {
         let divergence = amendment.divergence();
         let (filter, _) = divergence.witness;
-        let case = witness(amendment, None);
+        let case = witness(amendment);
         let [_, amended_result] = without_and_with(amendment);
         let result_under = |semantics: Semantics| Observed::as_printed(&on_witness(amendment, semantics.settings()));
         let releases = Semantics::JQS.into_iter().filter(|jq| jq.amendments().contains(amendment));
@@ -92,10 +92,10 @@ impl Listing {
             versions: releases.map(Semantics::name).collect(),
             unannounced: divergence.is_unannounced,
             everyday: amendment.everyday_rank(),
-            command: case.call.as_ref().map(|call| call.command()),
+            command: case.as_call().map(|call| call.command()),
             portable: portable_spelling(amendment),
             filter,
-            input: json_from(&case.input),
+            input: json_from(&case.summary().input),
             paper: result_under(Semantics::Paper),
             jq: Observed::as_printed(&amended_result),
             results: BTreeMap::from(Semantics::JQS.map(|jq| (jq.name(), result_under(jq)))),

@@ -1,15 +1,34 @@
-//! Whole command lines: the probes of `calls.txt`, and the everyday corpus.
+//! Whole command lines: the probes of `calls.txt`, and the everyday corpus of `everyday.txt`.
+//!
+//! Both files write a call as the words that follow `jq` in a shell. The comment at the top of `calls.txt` has the notation.
 
-use super::probes::{filled, sections};
+use super::templates::{Template, sections};
 use crate::case::call::{Bytes, Call, HOME_JQ};
 use crate::case::features::Feature;
+use crate::case::programs::calls;
 use jqsem_oracle::command::Flag;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-/// The bytes that `text` stands for.
+/// Stands for no bytes at all, or for a variable that is not set.
+const NOTHING: &str = "∅";
+
+/// The files of `data.txt`, by their paths.
+static FILES: LazyLock<BTreeMap<&str, Bytes>> = LazyLock::new(|| {
+    let lines = include_str!("data.txt").lines().filter(|line| !line.starts_with('#'));
+    let entries = lines.filter_map(|line| line.split_once(" ="));
+    entries.map(|(path, content)| (path, bytes_of(content.trim_start()))).collect()
+});
+
+/// The lines of `calls.txt`, by the feature that they probe.
+static PROBES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("calls.txt")));
+
+/// The everyday corpus.
+pub(crate) static EVERYDAY: LazyLock<Vec<Call>> = LazyLock::new(everyday_calls);
+
+/// The bytes that `text` stands for. It has a symbol for each byte that would be hard to see.
 fn bytes_of(text: &str) -> Bytes {
-    let byte = |c: char| match c {
+    let bytes_of_symbol = |symbol: char| match symbol {
         '⏎' => vec![b'\n'],
         '␍' => vec![b'\r'],
         '⇥' => vec![b'\t'],
@@ -18,16 +37,12 @@ fn bytes_of(text: &str) -> Bytes {
         '␦' => vec![0xff],
         '␂' => "\u{feff}".into(),
         '∅' => Vec::new(),
-        _ => c.to_string().into(),
+        _ => symbol.to_string().into(),
     };
-    text.chars().flat_map(byte).collect()
+    text.chars().flat_map(bytes_of_symbol).collect()
 }
 
-static FILES: LazyLock<BTreeMap<&str, Bytes>> = LazyLock::new(|| {
-    let lines = include_str!("data.txt").lines().filter(|line| !line.starts_with('#'));
-    lines.filter_map(|line| line.split_once(" =")).map(|(name, text)| (name, bytes_of(text.trim_start()))).collect()
-});
-
+/// The standard input that `text` stands for. Three inputs that are too large to write out have names.
 fn standard_input(text: &str) -> Bytes {
     match text {
         "@long" => bytes_of(&format!("a{}⏎b⏎", "é".repeat(40_000))),
@@ -37,64 +52,87 @@ fn standard_input(text: &str) -> Bytes {
     }
 }
 
-/// The call that `line` has the words of.
+/// The call whose words are in `line`. It has no standard input yet.
 pub(crate) fn call_of(line: &str) -> Call {
     let mut call = Call::default();
     for word in shlex::split(line).expect("the quotes of a probe are closed") {
-        let is_name = |name: &str| name.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
-        if let Some((name, value)) = word.split_once('=').filter(|(name, _)| call.args.is_empty() && is_name(name)) {
-            call.env.insert(name.into(), (value != "∅").then(|| bytes_of(value)));
-            continue;
-        }
-        if let Some((HOME_JQ, text)) = word.split_once('=') {
-            call.files.insert(bytes_of(HOME_JQ), bytes_of(text));
-            continue;
-        }
-        let name = word.trim_start_matches('+');
-        let is_named =
-            |path: &str| path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
-        let files = FILES.iter().filter(|(path, _)| is_named(path));
-        call.files.extend(files.map(|(path, content)| (bytes_of(path), content.clone())));
-        if name == word {
-            call.args.push(bytes_of(&word));
+        match word.split_once('=') {
+            Some((name, value)) if call.args.is_empty() && is_name_of_a_variable(name) => {
+                let value = if value == NOTHING { None } else { Some(bytes_of(value)) };
+                call.env.insert(name.into(), value);
+            }
+            Some((HOME_JQ, definitions)) => {
+                call.files.insert(bytes_of(HOME_JQ), bytes_of(definitions));
+            }
+            _ => match word.strip_prefix('+') {
+                Some(name) => bring_files(&mut call, name),
+                None => {
+                    bring_files(&mut call, &word);
+                    call.args.push(bytes_of(&word));
+                }
+            },
         }
     }
     call
 }
 
-static PROBES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("calls.txt")));
+fn is_name_of_a_variable(name: &str) -> bool {
+    name.chars().all(|c| c.is_ascii_alphabetic() || c == '_')
+}
 
+/// Gives `call` the file of `data.txt` with this `name`, or all the files in the folder with this name.
+fn bring_files(call: &mut Call, name: &str) {
+    for (path, content) in FILES.iter() {
+        let is_named = path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
+        if is_named {
+            call.files.insert(bytes_of(path), content.clone());
+        }
+    }
+}
+
+/// The features that have command lines among their probes.
 pub(crate) fn features_with_calls() -> impl Iterator<Item = &'static Feature> {
     PROBES.keys()
 }
 
+/// The command lines that probe `feature`.
 pub(crate) fn calls_of(feature: &Feature) -> Vec<Call> {
+    PROBES.get(feature).into_iter().flatten().flat_map(|line| calls_of_line(line)).collect()
+}
+
+/// The calls of one line of `calls.txt`: each way to fill its holes, on each of its standard inputs.
+fn calls_of_line(line: &str) -> Vec<Call> {
+    let (words, inputs): (&str, Vec<Option<Bytes>>) = match line.split_once(" ⇐ ") {
+        Some((words, inputs)) => (words, inputs.split(" ¦ ").map(|input| Some(standard_input(input))).collect()),
+        None => (line, vec![None]),
+    };
+    let template = Template::parse(words, |hole| hole.split('¦').map(|filling| filling.trim().into()).collect());
     let mut all: Vec<Call> = Vec::new();
-    for line in PROBES.get(feature).into_iter().flatten() {
-        let (template, inputs) = line.split_once(" ⇐ ").unzip();
-        let inputs: Vec<Option<&str>> = inputs.map_or(vec![None], |inputs| inputs.split(" ¦ ").map(Some).collect());
-        for words in
-            filled(template.unwrap_or(line), usize::MAX, |hole| hole.split('¦').map(|it| it.trim().into()).collect())
-        {
-            let call = call_of(&words);
-            all.extend(inputs.iter().map(|input| Call { stdin: input.map(standard_input), ..call.clone() }));
-        }
+    for words in template.texts(usize::MAX) {
+        let call = call_of(&words);
+        all.extend(inputs.iter().map(|stdin| Call { stdin: stdin.clone(), ..call.clone() }));
     }
     all
 }
 
-pub(crate) static EVERYDAY: LazyLock<Vec<Call>> = LazyLock::new(|| {
+fn everyday_calls() -> Vec<Call> {
     let mut all: Vec<Call> = Vec::new();
-    let mut stdin: Option<&Bytes> = None;
-    for text in include_str!("everyday.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
-        if let Some(name) = text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
-            stdin = Some(&FILES[name]);
+    let mut stdin_of_section: Option<&Bytes> = None;
+    for line in include_str!("everyday.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        if let Some(path) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+            stdin_of_section = Some(&FILES[path]);
             continue;
         }
-        let call = call_of(text);
-        let line = call.line();
-        let reads_stdin = line.files.is_empty() && (!line.has(Flag::NullInput) || text.contains("input"));
-        all.push(Call { stdin: stdin.filter(|_| reads_stdin).cloned(), ..call });
+        let mut call = call_of(line);
+        if reads_stdin(&call) {
+            call.stdin = stdin_of_section.cloned();
+        }
+        all.push(call);
     }
     all
-});
+}
+
+fn reads_stdin(call: &Call) -> bool {
+    let line = call.line();
+    line.files.is_empty() && (!line.has(Flag::NullInput) || calls(&call.filter(), &["input", "inputs"]))
+}

@@ -79,8 +79,8 @@ impl Generated {
     pub fn generate(bytes: &mut Unstructured<'_>, language: Language) -> Generated {
         let mut generator = Generator::new(bytes, language, Semantics::Jq17);
         let input_count = 1;
-        let Trial { filter, mut inputs, .. } = generator.trial(DEFAULT_MAX_SIZE, input_count);
-        Generated { filter, input: inputs.remove(0) }
+        let trial = generator.trial(DEFAULT_MAX_SIZE, input_count);
+        Generated { input: trial.inputs().remove(0), filter: trial.filter }
     }
 
     /// Returns a proptest strategy for cases in `language`.
@@ -110,7 +110,7 @@ pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize
         return trial;
     }
     match generator.near_miss(&trial.filter) {
-        Some(filter) => Trial { filter, further: Vec::new(), ..trial },
+        Some(filter) => Trial::new(filter, trial.inputs(), &[]),
         None => trial,
     }
 }

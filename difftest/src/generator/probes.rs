@@ -7,7 +7,7 @@
 use super::probe_lines::{ProbeLine, to_strings};
 use super::signature_probes::lines_for;
 use super::signatures::{self, Signature, comparable_part};
-pub(super) use super::templates::{filled, sections};
+use super::templates::sections;
 use crate::case::Trial;
 use crate::case::features::Feature;
 use crate::case::programs::reads_inputs;
@@ -115,7 +115,7 @@ fn probes_of_line(line: &ProbeLine) -> Vec<Probe> {
     for filter in line.filters.texts(sample_size) {
         let further = if reads_inputs(&filter) { to_strings(FURTHER_INPUTS) } else { Vec::new() };
         let probe = |filter: String, inputs: Vec<String>| Probe {
-            trial: Trial { filter, inputs, further: further.clone(), call: None },
+            trial: Trial::new(filter, inputs, &further),
             is_about_paths: line.is_about_paths,
         };
         probes.push(probe(filter.clone(), json_inputs.clone()));
@@ -160,8 +160,8 @@ mod tests {
         let probes = probes_of_line(&ProbeLine::parse("floor ⇐ 1 ¦ nan ¦ 2"));
         let [plain, computed] = &probes[..] else { panic!("expected two probes") };
         assert_eq!(plain.trial.filter, "floor");
-        assert_eq!(plain.trial.inputs, ["1", "2"]);
+        assert_eq!(plain.trial.inputs(), ["1", "2"]);
         assert_eq!(computed.trial.filter, "nan | floor");
-        assert_eq!(computed.trial.inputs, ["null"]);
+        assert_eq!(computed.trial.inputs(), ["null"]);
     }
 }

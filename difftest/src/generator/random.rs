@@ -122,7 +122,7 @@ impl<'source, 'bytes> Generator<'source, 'bytes> {
         let filter = self.program_within(&sample, max_size).to_string();
         let inputs = self.inputs_like(&sample, input_count);
         let further = if reads_inputs(&filter) { self.further_inputs_like(&sample) } else { Vec::new() };
-        Trial { filter, inputs, further, call: None }
+        Trial::new(filter, inputs, &further)
     }
 
     /// Makes a program of at most `max_size` nodes.

@@ -132,15 +132,6 @@ impl Template {
     }
 }
 
-/// Reads `template` as [`Template::parse`] does, and fills it as [`Template::texts`] does.
-pub(super) fn filled(
-    template: &'static str,
-    sample_size: usize,
-    fillings_of: fn(&'static str) -> Vec<String>,
-) -> Vec<String> {
-    Template::parse(template, fillings_of).texts(sample_size)
-}
-
 /// Returns the features that `line` names, if it is the heading of a section, such as `[min/0 max/0]`.
 fn features_of_heading(line: &str) -> Option<Vec<Feature>> {
     // A template can start with `[` and end with `]` too, but then it has inputs or holes.
@@ -192,7 +183,7 @@ mod tests {
             ("a⏎‹b›", 9, &["a\nb"]),
         ];
         for (template, sample_size, expected) in table {
-            assert_eq!(filled(template, sample_size, split_at_commas), expected);
+            assert_eq!(Template::parse(template, split_at_commas).texts(sample_size), expected);
         }
     }
 

@@ -1,30 +1,31 @@
-//! Holds a subject against the oracle, in batches.
+//! Holds a subject against the oracle: it runs both on a batch of cases, and rules on each.
 
 use super::causes::Explainer;
-use super::comparison::Strictness;
-use super::locate::{Fragment, steps};
+use super::comparison::{Strictness, compare};
+use super::locate::{Step, steps};
+use super::prepared::{Prepared, PreparedCase};
 use super::ruling::{Ruling, Verdict};
-use super::shrink::Specimen;
+use super::shrink::{Effort, shrink};
 use crate::case::features::Traits;
 use crate::case::observation::{Ending, Observation};
-use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::{Case, Trial};
 use crate::side::Side;
-use crate::side::oracle::Loaded;
-use crate::side::oracle_run::{OracleRun, is_refusal};
+use crate::side::oracle::Refusal;
+use crate::side::oracle_run::OracleRun;
 use crate::side::subject::Question;
 use crate::support::interrupt;
-use jqsem_oracle::{Settings, SourceError, Undecided, json};
+use jqsem_oracle::json::{self, JsonRules};
 use std::io;
-use std::rc::Rc;
 
-/// Of a stream that the oracle could not finish, this many outputs are compared.
-const OPEN_ENDED_OUTPUTS: usize = 64;
-/// How many more outputs than the oracle's a subject may give within a batch, and then alone.
-/// A batch holds all its answers at once, so the long ones wait.
-const SURPLUS_IN_A_BATCH: usize = 200;
+/// When it is asked alone, a subject may give this many more outputs than it may within a batch.
 const SURPLUS_ALONE: usize = 20_000;
+
+/// Of a result that only goes into a report, at least this many bytes are kept.
+const MIN_KEPT_BYTES: usize = 1 << 16;
+
+/// Shrinking a crash gets few tries, because each may cost a whole timeout.
+const EFFORT_ON_A_CRASH: Effort = Effort::one_at_a_time(99);
 
 pub(crate) struct Judge {
     pub explainer: Explainer,
@@ -32,65 +33,22 @@ pub(crate) struct Judge {
     pub setup: Setup,
 }
 
+/// A case with both results, and the ruling on them.
 pub(crate) struct Judged {
     pub ruling: Ruling,
+    /// The oracle's result.
     pub run: OracleRun,
+    /// The subject's result.
     pub got: Observation,
     /// Whether the subject declined the case, or cannot be given it.
     pub is_unsupported: bool,
 }
 
-/// The oracle's side of a trial.
-pub(crate) struct Prepared<'t> {
-    trial: &'t Trial,
-    /// Why jq would not compile it.
-    refusal: Option<SourceError>,
-    /// For each input.
-    runs: Vec<(Loaded, OracleRun)>,
-    jq: Settings,
-}
-
-impl<'t> Prepared<'t> {
-    pub fn new(trial: &'t Trial, setup: &Setup, jq: Semantics) -> Prepared<'t> {
-        let program = Rc::new(setup.open(&trial.filter));
-        let jq = jq.settings().within(setup.settings.budget);
-        let run = |input: &String| {
-            let loaded = Loaded::sharing(&program, &Question::of_trial(trial, input), setup);
-            let run = loaded.run(&setup.settings);
-            (loaded, run)
-        };
-        let runs = trial.inputs.iter().map(run).collect();
-        Prepared { trial, refusal: program.compiles(&jq).err(), runs, jq }
-    }
-
-    /// How many outputs jq gives for `case`, if it is sure to finish.
-    fn outputs_of_jq(&self, case: &Loaded) -> Option<usize> {
-        let run = case.run(&self.jq);
-        (run.notes.hazard.is_none() && run.seen.ending.is_finished()).then_some(run.seen.outputs.len())
-    }
-
-    /// Whether jq is sure to finish on every input.
-    pub fn is_harmless(&self) -> bool {
-        self.runs
-            .iter()
-            .all(|(case, _)| case.hazard_in_constants(&self.jq).is_none() && self.outputs_of_jq(case).is_some())
-    }
-
-    pub fn questions(&self) -> Vec<Question<'t>> {
-        let question = |(input, (case, run)): (&'t String, &(Loaded, OracleRun))| {
-            let so_far = run.seen.outputs.len();
-            let has_run_out = run.undecided.is_some_and(|why| why != Undecided::ErrorValue);
-            let only_jq_compiles = run.seen.ending.is_rejected() && self.refusal.is_none() && case.has_input();
-            let outputs = if has_run_out || only_jq_compiles { self.outputs_of_jq(case) } else { Some(so_far) };
-            Question {
-                max_outputs: outputs.map_or(so_far.min(OPEN_ENDED_OUTPUTS), |all| all * 2 + SURPLUS_IN_A_BATCH),
-                may_not_end: outputs.is_none(),
-                is_apart: self.refusal.is_some(),
-                ..Question::of_trial(self.trial, input)
-            }
-        };
-        self.trial.inputs.iter().zip(&self.runs).map(question).collect()
-    }
+/// What to do about a finding in a batch, which another case of that batch may have caused.
+#[derive(Clone, Copy, PartialEq)]
+enum Findings {
+    Confirm,
+    Trust,
 }
 
 impl Judge {
@@ -98,125 +56,194 @@ impl Judge {
         Ok(Judge { explainer: Explainer::new(&mut subject, &setup)?, subject, setup })
     }
 
-    /// Judges every input of every trial, in order. A finding is confirmed alone.
+    /// Judges every case of every trial, in order. A finding is confirmed by running its case alone.
     pub fn batch(&mut self, trials: &[Trial]) -> io::Result<Vec<Judged>> {
-        self.judge(trials, true)
+        self.judge(trials, Findings::Confirm)
     }
 
-    /// Takes the batch's word for a finding.
+    /// Judges `cases` in one batch, and takes that batch's word for a finding.
     fn unconfirmed<'c>(&mut self, cases: impl IntoIterator<Item = &'c Case>) -> io::Result<Vec<Judged>> {
-        self.judge(&Vec::from_iter(cases.into_iter().map(Trial::from)), false)
+        let trials: Vec<Trial> = cases.into_iter().map(Trial::from).collect();
+        self.judge(&trials, Findings::Trust)
     }
 
     pub fn alone(&mut self, case: &Case) -> io::Result<Judged> {
         Ok(self.unconfirmed([case])?.remove(0))
     }
 
-    /// The smallest step of a finding that is such a finding by itself. If time is up, the whole.
-    pub fn locate(&mut self, case: &Case, whole: Judged) -> io::Result<(Fragment, Judged)> {
+    /// The smallest step of `case` that by itself gets a ruling like that of the `whole` case.
+    ///
+    /// That is the whole case if no smaller step does, or if time is up.
+    pub fn locate(&mut self, case: &Case, whole: Judged) -> io::Result<(Step, Judged)> {
         let verdict = whole.ruling.verdict;
         let as_jq = self.setup.under(self.explainer.jq.settings().within(self.setup.settings.budget));
         let mut steps = steps(case, &as_jq, verdict == Verdict::Rejected);
-        let last = steps.pop().expect("the whole is a step");
+        let whole_step = steps.pop().expect("the last step is the whole case");
         if verdict == Verdict::Unexplained {
-            // An input that is misread fails under every filter.
-            steps.insert(0, Fragment { case: Case::new(".", &case.input), feature: ".".into() });
+            // An input that the subject misreads fails under every filter, so `.` goes first.
+            steps.insert(0, Step { case: Case::new(".", &case.summary().input), feature: ".".into() });
         }
-        // What is rejected or crashes costs a process, so those go one step at a time.
-        for some in steps.chunks(if verdict == Verdict::Unexplained { usize::MAX } else { 1 }) {
-            let judged = self.unconfirmed(some.iter().map(|step| &step.case));
-            if interrupt::is_due() {
+        // A step that is rejected or crashes costs a process, so those are tried one at a time.
+        let steps_at_once = if verdict == Verdict::Unexplained { usize::MAX } else { 1 };
+        for batch in steps.chunks(steps_at_once) {
+            let results = self.unconfirmed(batch.iter().map(|step| &step.case));
+            if interrupt::must_stop() {
                 break;
             }
-            if let Some((step, judged)) = some.iter().zip(judged?).find(|(_, it)| it.ruling.is_like(&whole.ruling)) {
-                return Ok((step.clone(), judged));
+            for (step, judged) in batch.iter().zip(results?) {
+                if judged.ruling.is_like(&whole.ruling) {
+                    return Ok((step.clone(), judged));
+                }
             }
         }
-        Ok((last, whole))
+        Ok((whole_step, whole))
     }
 
-    /// The smallest case near `case` that still gets `ruling`, as confirmed alone. Nothing, if there is no smaller one.
+    /// The smallest case near `case` that still gets a ruling like `ruling`. Nothing, if there is no smaller one.
     pub fn shrink(&mut self, case: &Case, ruling: &Ruling) -> io::Result<Option<(Case, Judged)>> {
-        // Each crash may cost a whole timeout.
-        let (max_tries, batch) = if ruling.verdict == Verdict::Crash { (99, 1) } else { (20_000, 32) };
-        let mut least: Option<(Case, Judged)> = None;
-        Specimen::from(case).shrunk(max_tries, batch, |candidates| {
-            let cases: Vec<Case> = candidates.iter().map(Case::from).collect();
-            for (i, judged) in
-                self.unconfirmed(&cases)?.into_iter().enumerate().filter(|(_, it)| it.ruling.is_like(ruling))
-            {
-                let judged = if cases.len() == 1 { judged } else { self.alone(&cases[i])? };
-                if judged.ruling.is_like(ruling) {
-                    least = Some((cases[i].clone(), judged));
-                    return Ok(Some(i));
-                }
-            }
-            Ok(None)
+        let effort = if ruling.verdict == Verdict::Crash { EFFORT_ON_A_CRASH } else { Effort::THOROUGH };
+        let mut last_judged: Option<Judged> = None;
+        let least = shrink(case.clone(), effort, |candidates| {
+            let Some((position, judged)) = self.first_like(candidates, ruling)? else { return Ok(None) };
+            last_judged = Some(judged);
+            Ok(Some(position))
         })?;
-        Ok(least)
+        Ok(last_judged.map(|judged| (least, judged)))
     }
 
-    fn rule(&self, trial: &Prepared<'_>, i: usize, got: &Observation) -> Ruling {
-        let (case, run) = &trial.runs[i];
-        let wrongly_taken = |why: &str| match &got.ending {
-            Ending::Crashed(how) => Ruling::crash(how),
-            _ => Ruling::new(Verdict::Unexplained, Some(format!("only the subject compiles this: {why}"))),
-        };
-        match (&got.ending, &run.seen.ending, &trial.refusal) {
-            (Ending::Unsupported(why), ..) => Ruling::undecided(why),
-            (Ending::Rejected(why), _, refusal) => Ruling {
-                jq_compiles: refusal.is_none() && json::parse(&trial.trial.inputs[i], 256).is_ok(),
-                ..Ruling::new(Verdict::Rejected, Some(why.clone()))
-            },
-            (_, Ending::Rejected(why), refusal) if refusal.is_some() || !case.has_input() => wrongly_taken(why),
-            (ending, _, Some(refusal)) if ending.is_finished() && self.explainer.is_reference => {
-                match is_refusal(refusal.kind) {
-                    true => wrongly_taken(&refusal.message),
-                    false => Ruling::undecided(&refusal.message),
-                }
+    /// The position and the result of the first of `cases` that gets a ruling like `ruling`, also when it runs alone.
+    fn first_like(&mut self, cases: &[Case], ruling: &Ruling) -> io::Result<Option<(usize, Judged)>> {
+        for (position, mut judged) in self.unconfirmed(cases)?.into_iter().enumerate() {
+            if judged.ruling.is_like(ruling) && cases.len() > 1 {
+                judged = self.alone(&cases[position])?;
             }
-            _ => match self.subject.unmet_need(&run.notes) {
-                Some(need) => Ruling::undecided(format!("the subject cannot be given {need}")),
-                None => self.explainer.rule(case, run, got, Strictness::Values, &Traits::new()),
-            },
+            if judged.ruling.is_like(ruling) {
+                return Ok(Some((position, judged)));
+            }
         }
+        Ok(None)
     }
 
-    fn judge(&mut self, trials: &[Trial], confirms: bool) -> io::Result<Vec<Judged>> {
+    fn judge(&mut self, trials: &[Trial], findings: Findings) -> io::Result<Vec<Judged>> {
         let prepared: Vec<Prepared<'_>> =
             trials.iter().map(|trial| Prepared::new(trial, &self.setup, self.explainer.jq)).collect();
         let questions: Vec<Question<'_>> = prepared.iter().flat_map(Prepared::questions).collect();
-        let confirms = confirms && questions.len() > 1;
-        let mut asked = questions.iter().zip(self.subject.ask(&questions)?);
-        let mut judged: Vec<Judged> = Vec::with_capacity(questions.len());
+        let findings = if questions.len() > 1 { findings } else { Findings::Trust };
+        let mut answered = questions.iter().zip(self.subject.ask(&questions)?);
+
+        let mut all: Vec<Judged> = Vec::with_capacity(questions.len());
         for trial in prepared {
-            let mut rulings: Vec<(Ruling, Observation)> = Vec::with_capacity(trial.runs.len());
-            for (i, (question, mut got)) in asked.by_ref().take(trial.runs.len()).enumerate() {
-                let alone = question.up_to(question.max_outputs + if question.may_not_end { 0 } else { SURPLUS_ALONE });
-                if got.ending == Ending::Cut && !question.may_not_end {
-                    got = self.subject.ask_alone(alone)?;
-                }
-                let mut ruling = self.rule(&trial, i, &got);
-                if confirms && ruling.is_finding() {
-                    got = self.subject.ask_alone(alone)?;
-                    ruling = self.rule(&trial, i, &got);
-                }
-                if !matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
-                    got.abridge((self.setup.settings.budget.bytes / 8).max(1 << 16));
-                }
-                if got.ending == Ending::Cut {
-                    got.outputs.truncate(question.max_outputs);
-                    got.outputs.shrink_to_fit();
-                }
-                rulings.push((ruling, got));
-            }
-            for ((ruling, got), (_, run)) in rulings.into_iter().zip(trial.runs) {
-                let is_unsupported =
-                    matches!(got.ending, Ending::Unsupported(_)) || self.subject.unmet_need(&run.notes).is_some();
-                judged.push(Judged { ruling, run, got, is_unsupported });
+            for (case, (question, got)) in trial.cases.into_iter().zip(&mut answered) {
+                all.push(self.judge_answer(case, trial.refusal_of_jq.as_ref(), question, got, findings)?);
             }
         }
         interrupt::check()?;
-        Ok(judged)
+        Ok(all)
+    }
+
+    /// Rules on what the subject gave for `question` within a batch, and asks it again where that is not enough.
+    fn judge_answer(
+        &mut self,
+        case: PreparedCase<'_>,
+        refusal_of_jq: Option<&Refusal>,
+        question: &Question<'_>,
+        mut got: Observation,
+        findings: Findings,
+    ) -> io::Result<Judged> {
+        let surplus = if question.may_not_end { 0 } else { SURPLUS_ALONE };
+        let question_alone = question.up_to(question.max_outputs + surplus);
+        if got.ending == Ending::Cut && !question.may_not_end {
+            got = self.subject.ask_alone(question_alone)?;
+        }
+        let mut ruling = self.rule(&case, refusal_of_jq, &got);
+        if findings == Findings::Confirm && ruling.is_finding() && case.case.may_share_a_process() {
+            got = self.subject.ask_alone(question_alone)?;
+            ruling = self.rule(&case, refusal_of_jq, &got);
+        }
+
+        // A flood of outputs is not kept beyond the ruling.
+        if !matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
+            got.abridge((self.setup.settings.budget.bytes / 8).max(MIN_KEPT_BYTES));
+        }
+        if got.ending == Ending::Cut {
+            got.outputs.truncate(question.max_outputs);
+            got.outputs.shrink_to_fit();
+        }
+        let is_unsupported =
+            matches!(got.ending, Ending::Unsupported(_)) || self.subject.unmet_need(&case.run.notes).is_some();
+        Ok(Judged { ruling, run: case.run, got, is_unsupported })
+    }
+
+    fn rule(&self, case: &PreparedCase<'_>, refusal_of_jq: Option<&Refusal>, got: &Observation) -> Ruling {
+        if let Ending::Unsupported(why) = &got.ending {
+            return Ruling::undecided(why);
+        }
+        if let Some(ruling) = self.rule_on_compiling(case, refusal_of_jq, got) {
+            return ruling;
+        }
+        if let Some(need) = self.subject.unmet_need(&case.run.notes) {
+            return Ruling::undecided(format!("the subject cannot be given {need}"));
+        }
+        match case.case {
+            Case::Plain(_) => self.rule_at(Strictness::Values, case, got),
+            Case::Command(_) => self.rule_on_all_it_printed(case, got),
+        }
+    }
+
+    fn rule_at(&self, strictness: Strictness, case: &PreparedCase<'_>, got: &Observation) -> Ruling {
+        self.explainer.rule(&case.loaded, &case.run, got, strictness, &Traits::new())
+    }
+
+    /// The options of a command line are about its bytes, so all of those count for the verdict.
+    fn rule_on_all_it_printed(&self, case: &PreparedCase<'_>, got: &Observation) -> Ruling {
+        let mut ruling = self.rule_at(Strictness::Messages, case, got);
+        if ruling.verdict == Verdict::Unexplained && ruling.reason.is_none() {
+            ruling.reason = compare(&case.run.seen, got, Strictness::Messages).traits_in_words();
+        }
+        // Every command names the causes of the coarsest difference.
+        if ruling.verdict == Verdict::Diverge
+            && let Some(coarsest) = Strictness::coarsest_that_sees(&case.run.seen, got)
+            && let coarse @ Ruling { verdict: Verdict::Diverge, .. } = self.rule_at(coarsest, case, got)
+        {
+            return coarse;
+        }
+        ruling
+    }
+
+    /// The ruling on a case that the subject does not compile, or that it should not have compiled.
+    fn rule_on_compiling(
+        &self,
+        case: &PreparedCase<'_>,
+        refusal_of_jq: Option<&Refusal>,
+        got: &Observation,
+    ) -> Option<Ruling> {
+        if let Ending::Rejected(why) = &got.ending {
+            // Some subjects report an input that they cannot read in the same way.
+            let jq_reads_the_input = json::parse(&case.case.summary().input, JsonRules::JQ_1_7.max_depth).is_ok();
+            let jq_compiles = refusal_of_jq.is_none() && jq_reads_the_input;
+            return Some(Ruling { jq_compiles, ..Ruling::new(Verdict::Rejected, Some(why.clone())) });
+        }
+        if let Ending::Rejected(why) = &case.run.seen.ending
+            && (refusal_of_jq.is_some() || !case.loaded.has_input())
+        {
+            return Some(wrongly_compiled(why, got));
+        }
+        // Another implementation may take all that the paper does. Only jq itself must refuse what we say that jq refuses.
+        let refusal = refusal_of_jq?;
+        if !self.explainer.is_jq_itself || !got.ending.is_finished() {
+            return None;
+        }
+        Some(match refusal {
+            Refusal::Wrong(why) => wrongly_compiled(why, got),
+            Refusal::BeyondOurLimits(why) => Ruling::undecided(why),
+        })
+    }
+}
+
+/// The ruling on a subject that `got` past a program which is wrong for the reason `why`.
+fn wrongly_compiled(why: &str, got: &Observation) -> Ruling {
+    match &got.ending {
+        Ending::Crashed(crash) => Ruling::crash(crash),
+        _ => Ruling::new(Verdict::Unexplained, Some(format!("only the subject compiles this: {why}"))),
     }
 }

@@ -1,44 +1,71 @@
 //! The one comparison of two observations.
+//!
+//! It goes in three steps: whether the runs end alike, whether their outputs are alike one by one, and for command lines
+//! whether the bytes are the same. A difference that is only one of form, such as the order of keys, is named as a trait.
 
 use super::spelling::texts_alike;
 use crate::case::features::{Trait, Traits};
-use crate::case::observation::{Ending, Observation, Printed};
-use jqsem_oracle::{DEFAULT_MAX_NESTING, json};
+use crate::case::observation::{Ending, Observation, Outputs, Printed};
+use jqsem_oracle::command::BAD_USAGE;
+use jqsem_oracle::{DEFAULT_MAX_NESTING, Value, json};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-/// How much of an observation counts. Each takes in those before it.
+/// Only the start of a side's standard error is kept, so no more than this is compared.
+const COMPARED_MESSAGE_BYTES: usize = 250;
+
+/// Standard error with one of these words, in any case of letters, is taken for a diagnostic of the implementation's own.
+const SIGNS_OF_A_DIAGNOSTIC: [&str; 4] = ["jq:", "jqsem:", "error", "failed"];
+
+/// How much of an observation counts. Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strictness {
-    /// The outputs as JSON values with exact numbers, and the ending. An error's value counts if both show it.
+    /// The outputs as JSON values with exact numbers, and the ending. An error's value counts if both sides show it.
     Values,
     /// The order of keys and the spelling of numbers too.
     Spelling,
     /// Of a command line, every byte of its standard output and its exit status.
     Bytes,
-    /// Whether it writes to standard error, and what the program itself writes there. A diagnostic may have any wording.
+    /// Whether a command line writes to standard error, and what its program writes there. A diagnostic may have any wording.
     Messages,
 }
 
+impl Strictness {
+    /// The most lenient level at which two observations are not the same.
+    pub fn coarsest_that_sees(expected: &Observation, got: &Observation) -> Option<Strictness> {
+        let levels = [Strictness::Values, Strictness::Spelling, Strictness::Bytes, Strictness::Messages];
+        levels.into_iter().find(|level| compare(expected, got, *level) != Likeness::Same)
+    }
+}
+
+/// What comparing two observations finds.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Likeness {
     Same,
-    /// They are alike as far as both go, but one is open.
+    /// They are alike as far as both go, but one of them might have gone on.
     SoFar,
-    /// These account for all that differs. [`Strictness::Values`] never gives it.
+    /// These traits account for all that differs. [`Strictness::Values`] never gives this.
     Traits(Traits),
     Different,
 }
 
 impl Likeness {
-    /// This, where the traits that are `tolerated` make no difference.
+    /// This likeness, where the traits that are `tolerated` make no difference.
     pub fn tolerating(self, tolerated: &Traits) -> Likeness {
         let Likeness::Traits(traits) = self else { return self };
         if traits.is_subset(tolerated) { Likeness::Same } else { Likeness::Traits(&traits - tolerated) }
     }
 
+    /// Whether a difference was seen.
     pub fn differs(&self) -> bool {
         matches!(self, Likeness::Traits(_) | Likeness::Different)
+    }
+
+    /// Words such as "only in key-order and layout", if traits are all that differs.
+    pub fn traits_in_words(&self) -> Option<String> {
+        let Likeness::Traits(traits) = self else { return None };
+        let names: Vec<&str> = traits.iter().map(|differing| differing.name()).collect();
+        Some(format!("only in {}", names.join(" and ")))
     }
 }
 
@@ -65,12 +92,13 @@ impl fmt::Display for Fault {
 }
 
 impl Fault {
-    /// Of two observations that are [`Likeness::Different`].
+    /// The kind of the difference between two observations that are [`Likeness::Different`].
     pub fn of(expected: &Observation, got: &Observation) -> Fault {
         let is_unreadable = |output: &String| json::parse(output, DEFAULT_MAX_NESTING).is_err();
         match (&expected.ending, &got.ending) {
             (_, Ending::Rejected(_)) => Fault::Rejected,
             (_, Ending::Crashed(_)) if !got.ending.is_garbled() => Fault::Crash,
+            // A command line that fails may well have refused the program, with a status of its own.
             (Ending::Rejected(_), Ending::Error(_)) if got.printed.is_some() => Fault::Wrong,
             (Ending::Rejected(_), _) => Fault::Accepted,
             _ if got.outputs.iter().any(is_unreadable) => Fault::Crash,
@@ -79,99 +107,253 @@ impl Fault {
     }
 }
 
-fn same_value(l: &str, r: &str) -> bool {
-    l == r || json::parse_strictly(l).is_ok_and(|l| json::parse_strictly(r).is_ok_and(|r| json::same(&l, &r)))
-}
-
 pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Strictness) -> Likeness {
-    if expected.printed.is_some() && expected.ending == got.ending && byte_traits(expected, got, strictness).is_empty()
-    {
+    if expected.ending.is_crash() && got.ending.is_crash() {
+        return Likeness::Same;
+    }
+    // Most command lines print the same bytes, and then those need not be parsed.
+    let process_traits = process_traits(expected, got, strictness);
+    if expected.printed.is_some() && expected.ending == got.ending && process_traits.is_empty() {
         return if expected.ending.is_open() { Likeness::SoFar } else { Likeness::Same };
     }
-    let (ours, theirs) = (expected.all_outputs(), got.all_outputs());
+
+    let expected_outputs = expected.all_outputs();
+    let got_outputs = got.all_outputs();
     let are_both_printed = expected.printed.is_some() && got.printed.is_some();
-    if are_both_printed && ours.are_lines != theirs.are_lines && !ours.texts.is_empty() && !theirs.texts.is_empty() {
+    if are_both_printed && is_text_against_values(&expected_outputs, &got_outputs) {
         return Likeness::Different;
     }
-    let (ours, theirs) = (ours.texts, theirs.texts);
-    let mut traits = Traits::new();
-    let is_whole = match (&expected.ending, &got.ending) {
-        (Ending::Crashed(_), Ending::Crashed(_)) => return Likeness::Same,
-        (open, other) if open.is_open() && (other.is_open() || matches!(other, Ending::Crashed(_))) => false,
-        (open, _) if open.is_open() && ours.len() <= theirs.len() => false,
-        (_, open) if open.is_open() && ours.len() >= theirs.len() => false,
-        _ if ours.len() != theirs.len() => return Likeness::Different,
-        (Ending::Error(Some(l)), Ending::Error(Some(r))) if !same_value(l, r) => {
-            traits.insert(Trait::ErrorValue);
-            true
+    let Some(mut traits) = output_traits(&expected_outputs.texts, &got_outputs.texts, strictness) else {
+        return Likeness::Different;
+    };
+
+    let surplus = got_outputs.texts.len().cmp(&expected_outputs.texts.len());
+    if may_yet_agree(&expected.ending, &got.ending, surplus) {
+        return Likeness::SoFar;
+    }
+    if surplus.is_ne() || !end_alike(expected, got, strictness) {
+        return Likeness::Different;
+    }
+    if have_different_error_values(&expected.ending, &got.ending) {
+        if strictness == Strictness::Values {
+            return Likeness::Different;
         }
-        (Ending::Done, Ending::Done)
-        | (Ending::Error(_), Ending::Error(_))
-        | (Ending::Rejected(_), Ending::Rejected(_)) => true,
-        // A process tells these apart by its status alone.
-        (Ending::Error(_), Ending::Rejected(_)) | (Ending::Rejected(_), Ending::Error(_))
-            if expected.printed.is_some() && got.printed.is_some() =>
-        {
-            true
+        traits.insert(Trait::ErrorValue);
+    }
+
+    if strictness >= Strictness::Bytes {
+        // Any other trait changes the bytes too, so a difference in layout can only be seen without one.
+        let hides_layout = !traits.is_empty();
+        traits.extend(process_traits.into_iter().filter(|found| *found != Trait::Layout || !hides_layout));
+    }
+    if traits.is_empty() { Likeness::Same } else { Likeness::Traits(traits) }
+}
+
+/// Whether one process printed lines of text, and the other JSON values.
+fn is_text_against_values(expected: &Outputs<'_>, got: &Outputs<'_>) -> bool {
+    expected.are_lines != got.are_lines && !expected.texts.is_empty() && !got.texts.is_empty()
+}
+
+/// The traits in which the outputs differ as far as both lists go. Nothing, if they differ in more than traits.
+fn output_traits(expected: &[String], got: &[String], strictness: Strictness) -> Option<Traits> {
+    let mut traits = Traits::new();
+    for (expected, got) in expected.iter().zip(got) {
+        let are_alike = match strictness {
+            Strictness::Values => are_same_value(expected, got),
+            _ => texts_alike(expected, got, &mut traits),
+        };
+        if !are_alike {
+            return None;
+        }
+    }
+    Some(traits)
+}
+
+fn are_same_value(expected: &str, got: &str) -> bool {
+    if expected == got {
+        return true;
+    }
+    match (json::parse_strictly(expected), json::parse_strictly(got)) {
+        (Ok(expected), Ok(got)) => json::same(&expected, &got),
+        _ => false,
+    }
+}
+
+/// Whether a run that was not followed to its end could still have given what the other did.
+///
+/// `surplus` compares the number of outputs that we got with the number that we expected.
+fn may_yet_agree(expected: &Ending, got: &Ending, surplus: std::cmp::Ordering) -> bool {
+    match (expected.is_open(), got.is_open()) {
+        (true, true) => true,
+        // A side that crashed may have lost some of its outputs.
+        (true, false) => surplus.is_ge() || got.is_crash(),
+        (false, true) => surplus.is_le(),
+        (false, false) => false,
+    }
+}
+
+/// Whether two runs end in the same way, whatever the values of their errors.
+fn end_alike(expected: &Observation, got: &Observation, strictness: Strictness) -> bool {
+    match (&expected.ending, &got.ending) {
+        (Ending::Done, Ending::Done) | (Ending::Error(_), Ending::Error(_)) => true,
+        (Ending::Rejected(_), Ending::Rejected(_)) => true,
+        // A process tells these two apart by its status alone, which is a trait.
+        (Ending::Error(_), Ending::Rejected(_)) | (Ending::Rejected(_), Ending::Error(_)) => {
+            expected.printed.is_some() && got.printed.is_some()
         }
         // NaN is no JSON, but printing it is a trait.
-        (finished, garbled) if finished.is_finished() && garbled.is_garbled() && strictness > Strictness::Values => {
-            true
-        }
-        _ => return Likeness::Different,
+        (expected, got) => expected.is_finished() && got.is_garbled() && strictness > Strictness::Values,
+    }
+}
+
+fn have_different_error_values(expected: &Ending, got: &Ending) -> bool {
+    match (expected, got) {
+        (Ending::Error(Some(expected)), Ending::Error(Some(got))) => !are_same_value(expected, got),
+        _ => false,
+    }
+}
+
+/// The traits in which two processes differ, supposing that they show the same values.
+fn process_traits(expected: &Observation, got: &Observation, strictness: Strictness) -> Traits {
+    let (expected, got) = match (&expected.printed, &got.printed) {
+        (Some(expected), Some(got)) => (expected, got),
+        (None, None) => return Traits::new(),
+        _ => return [Trait::Layout].into(),
     };
-    let mut pairs = ours.iter().zip(theirs.iter());
-    let is_alike = match strictness {
-        Strictness::Values => traits.is_empty() && pairs.all(|(l, r)| same_value(l, r)),
-        _ => pairs.all(|(l, r)| texts_alike(l, r, &mut traits)),
-    };
-    if strictness >= Strictness::Bytes {
-        // Another trait changes the bytes too, so the layout is only seen without one.
-        let is_hidden = |it: &Trait| *it == Trait::Layout && !traits.is_empty();
-        let of_bytes: Traits = byte_traits(expected, got, strictness).into_iter().filter(|it| !is_hidden(it)).collect();
-        traits.extend(of_bytes);
+    let mut traits = Traits::new();
+    if expected.stdout != got.stdout {
+        traits.insert(Trait::Layout);
     }
-    match (is_alike, is_whole) {
-        (false, _) => Likeness::Different,
-        (true, false) => Likeness::SoFar,
-        (true, true) if traits.is_empty() => Likeness::Same,
-        (true, true) => Likeness::Traits(traits),
+    if expected.status != got.status {
+        traits.insert(Trait::ExitStatus);
     }
+    if strictness == Strictness::Messages && !messages_alike(expected, got) {
+        traits.insert(Trait::Messages);
+    }
+    traits
 }
 
-fn messages_alike(Printed { stderr: expected, status, .. }: &Printed, got: &str) -> bool {
-    let has_sign = ["jq:", "jqsem:", "error", "failed"].iter().any(|word| expected.to_lowercase().contains(word));
-    match (*status, has_sign) {
-        // Bad usage or a bad file, which it is no fault to explain.
-        (2, _) => expected.is_empty() || !got.is_empty(),
-        (_, true) => !got.is_empty(),
-        // Only the start of a message is kept.
-        _ => expected.bytes().take(250).eq(got.bytes().take(250)),
+/// A process has one standard error for its diagnostics and for what its program writes, so we go by the words there.
+fn messages_alike(expected: &Printed, got: &Printed) -> bool {
+    if expected.status == i32::from(BAD_USAGE) {
+        // It is no fault to explain bad usage where the expected side is silent.
+        return expected.stderr.is_empty() || !got.stderr.is_empty();
     }
+    let lower_case = expected.stderr.to_lowercase();
+    if SIGNS_OF_A_DIAGNOSTIC.iter().any(|sign| lower_case.contains(sign)) {
+        return !got.stderr.is_empty();
+    }
+    expected.stderr.bytes().take(COMPARED_MESSAGE_BYTES).eq(got.stderr.bytes().take(COMPARED_MESSAGE_BYTES))
 }
 
-/// In what two processes differ, if they show the same values.
-fn byte_traits(expected: &Observation, got: &Observation, strictness: Strictness) -> Traits {
-    match (&expected.printed, &got.printed) {
-        (Some(ours), Some(theirs)) => {
-            let all = [
-                (Trait::Layout, ours.stdout != theirs.stdout),
-                (Trait::ExitStatus, ours.status != theirs.status),
-                (Trait::Messages, strictness == Strictness::Messages && !messages_alike(ours, &theirs.stderr)),
-            ];
-            all.into_iter().filter_map(|(it, differs)| differs.then_some(it)).collect()
-        }
-        (None, None) => Traits::new(),
-        _ => [Trait::Layout].into(),
-    }
-}
-
-/// `seen` with only the type of each output, for a run whose values no two processes share.
+/// `seen` with only the type of each output. This is all that counts of a run whose values no two processes share.
 pub(crate) fn by_type(seen: &Observation) -> Observation {
-    let kind = |text: &String| match json::parse_strictly(text) {
-        Ok(v) => json::compact(&format!("{:?}", std::mem::discriminant(&v)).into()),
+    let outputs = seen.all_outputs();
+    let type_of = |text: &String| match json::parse_strictly(text) {
+        Ok(_) if outputs.are_lines => "\"line\"".into(),
+        Ok(Value::Null) => "\"null\"".into(),
+        Ok(Value::Bool(_)) => "\"boolean\"".into(),
+        Ok(Value::Number(_)) => "\"number\"".into(),
+        Ok(Value::String(_)) => "\"string\"".into(),
+        Ok(Value::Array(_)) => "\"array\"".into(),
+        Ok(_) => "\"object\"".into(),
         Err(_) => text.clone(),
     };
-    let ending = if let Ending::Error(_) = seen.ending { Ending::Error(None) } else { seen.ending.clone() };
-    Observation { outputs: seen.all_outputs().texts.iter().map(kind).collect(), ending, printed: None }
+    let ending = match &seen.ending {
+        Ending::Error(_) => Ending::Error(None),
+        ending => ending.clone(),
+    };
+    Observation::new(outputs.texts.iter().map(type_of).collect(), ending)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Likeness::{Different, Same, SoFar};
+    use super::*;
+    use crate::case::crash::{Crash, CrashKind};
+
+    fn seen(outputs: &str, ending: Ending) -> Observation {
+        Observation::new(outputs.split_whitespace().map(String::from).collect(), ending)
+    }
+
+    fn done(outputs: &str) -> Observation {
+        seen(outputs, Ending::Done)
+    }
+
+    fn printed(stdout: &str, stderr: &str, status: i32) -> Observation {
+        Printed { stdout: stdout.as_bytes().into(), stderr: stderr.into(), status }.into()
+    }
+
+    fn only(found: Trait) -> Likeness {
+        Likeness::Traits([found].into())
+    }
+
+    #[test]
+    fn values_count_with_their_order_and_their_ending() {
+        let error = |value: &str| Ending::Error(Some(value.into()));
+        let crashed = || Ending::Crashed(Crash::other("aborted"));
+        for (expected, got, likeness) in [
+            (done("1 2"), done("1.0 2"), Same),
+            (done(r#"{"a":1,"b":2}"#), done(r#"{"b":2,"a":1}"#), Same),
+            (done("1 2"), done("2 1"), Different),
+            (done("1 2"), done("1"), Different),
+            (done("9007199254740993"), done("9007199254740992"), Different),
+            (done("1"), seen("1", Ending::Error(None)), Different),
+            (seen("1", error("1")), seen("1", Ending::Error(None)), Same),
+            (seen("1", error("1")), seen("1", error("2")), Different),
+            (seen("", Ending::Rejected("a".into())), seen("", Ending::Rejected("b".into())), Same),
+            (seen("", Ending::Rejected("a".into())), seen("", Ending::Error(None)), Different),
+            (done(""), seen("", crashed()), Different),
+            (seen("1", Ending::Cut), done("1 2"), SoFar),
+            (seen("1", Ending::Cut), done("2 2"), Different),
+            (seen("1 2", Ending::Cut), done("1"), Different),
+            (seen("1 2", Ending::Cut), seen("", crashed()), SoFar),
+            (done("1"), seen("1 2", Ending::Cut), Different),
+            (done("1"), seen("", Ending::Unsupported("no".into())), SoFar),
+        ] {
+            assert_eq!(compare(&expected, &got, Strictness::Values), likeness, "{expected:?} {got:?}");
+        }
+    }
+
+    #[test]
+    fn each_strictness_sees_what_it_names_and_no_coarser_one_does() {
+        let garbled = seen("NaN", Ending::Crashed(CrashKind::NotJson.into()));
+        assert_eq!(compare(&done("null"), &garbled, Strictness::Spelling), only(Trait::NonFinite));
+        for (expected, got, strictness, found) in [
+            (done(r#"{"b":1,"a":2}"#), done(r#"{"a":2,"b":1}"#), Strictness::Spelling, Trait::KeyOrder),
+            (done("3"), done("3.0"), Strictness::Spelling, Trait::NumberFormat),
+            (printed("[\n\t1\n]\n", "", 0), printed("[\n  1\n]\n", "", 0), Strictness::Bytes, Trait::Layout),
+            (printed("", "", 5), printed("", "", 1), Strictness::Bytes, Trait::ExitStatus),
+            (printed("", "jq: error: x", 5), printed("", "", 5), Strictness::Messages, Trait::Messages),
+            (printed("", "note", 0), printed("", "\"note\"", 0), Strictness::Messages, Trait::Messages),
+        ] {
+            assert_eq!(Strictness::coarsest_that_sees(&expected, &got), Some(strictness), "{expected:?} {got:?}");
+            assert_eq!(compare(&expected, &got, Strictness::Messages), only(found), "{expected:?} {got:?}");
+        }
+    }
+
+    #[test]
+    fn a_diagnostic_may_have_any_wording_but_text_is_never_a_value() {
+        for (expected, got, likeness) in [
+            (printed("", "jq: error: x", 5), printed("", "oops", 5), Same),
+            (printed("a\n", "", 0), printed("\"a\"\n\"\"\n", "", 0), Different),
+            (printed("a\n", "", 0), printed("{\"text\":true}\n\"a\"\n\"\"\n", "", 0), Different),
+        ] {
+            assert_eq!(compare(&expected, &got, Strictness::Messages), likeness, "{expected:?} {got:?}");
+        }
+    }
+
+    #[test]
+    fn a_fault_has_the_kind_of_the_worse_ending() {
+        let rejected = || seen("", Ending::Rejected(String::new()));
+        for (expected, got, fault) in [
+            (done("1"), done("2"), Fault::Wrong),
+            (done("1"), rejected(), Fault::Rejected),
+            (rejected(), done("1"), Fault::Accepted),
+            (done("1"), seen("", Ending::Crashed(CrashKind::OutOfTime.into())), Fault::Crash),
+            (done("1"), done("{"), Fault::Crash),
+        ] {
+            assert_eq!(Fault::of(&expected, &got), fault, "{expected:?} {got:?}");
+        }
+    }
 }

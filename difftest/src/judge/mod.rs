@@ -6,11 +6,15 @@
 pub(crate) mod against_oracle;
 pub(crate) mod causes;
 pub(crate) mod comparison;
+pub(crate) mod differing_input;
 pub(crate) mod locate;
 pub(crate) mod pair;
+pub(crate) mod prepared;
 pub(crate) mod referee;
 pub(crate) mod ruling;
 pub(crate) mod shrink;
 mod simpler;
+mod smaller_cases;
+pub(crate) mod specimen;
 pub(crate) mod spelling;
 pub(crate) mod witnesses;

@@ -1,11 +1,14 @@
-//! The ruling on two sides. The oracle plays the one that it knows, and amendments must turn it into the other.
+//! The ruling on two sides, neither of which need be the oracle.
+//!
+//! The oracle plays the side whose semantics it knows. The causes of a difference are the amendments that turn the
+//! oracle's result into that of the other side.
 
 use super::causes::Explainer;
 use super::comparison::{Fault, Likeness, Strictness, compare};
 use super::ruling::{Ruling, Verdict};
 use super::witnesses::departures;
 use crate::case::Case;
-use crate::case::crash::CrashKind;
+use crate::case::crash::{Crash, CrashKind};
 use crate::case::features::Traits;
 use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
@@ -18,49 +21,59 @@ use std::io;
 /// What is known of two sides.
 #[derive(Clone, Debug)]
 pub(crate) struct Referee {
+    /// Explains the side that the oracle does not play.
     explainer: Explainer,
     /// Under the semantics of the side that the oracle plays.
     setup: Setup,
-    /// The position of that side.
+    /// The position of the side that the oracle plays, 0 or 1.
     played: usize,
 }
 
-/// Whether the oracle can play a side that calls itself `version` exactly.
-fn is_known(version: &str) -> bool {
-    version.starts_with("oracle:") || Semantics::JQS.iter().any(|jq| jq.is_called(version))
+/// The position of the side that the oracle is to play, of two that call themselves `versions`.
+///
+/// If it knows both, it plays the one with fewer amendments, so that the causes do not depend on which comes first.
+fn side_to_play([first, second]: &[String; 2], setup: &Setup) -> usize {
+    let of_first = setup.like(first).settings.amendments;
+    let of_second = setup.like(second).settings.amendments;
+    let second_has_fewer = of_second != of_first && (of_second - of_first).is_empty();
+    if Semantics::is_known(second) && (second_has_fewer || !Semantics::is_known(first)) { 1 } else { 0 }
 }
 
 impl Referee {
-    /// Of two known sides the oracle plays the older, so that the causes do not depend on which comes first.
-    /// `setup` gives the limits.
+    /// Asks one of the `sides` about the witnesses of the amendments. `setup` gives the limits.
     pub fn between(sides: [&mut Side; 2], setup: &Setup) -> io::Result<Referee> {
         let versions = sides.each_ref().map(|side| side.version());
-        let [first, second] = versions.each_ref().map(|version| setup.like(version).settings.amendments);
-        let is_older = second != first && (second - first).is_empty();
-        let played = usize::from(is_known(&versions[1]) && (is_older || !is_known(&versions[0])));
+        let played = side_to_play(&versions, setup);
         let setup = setup.like(&versions[played]);
-        let subject = &mut *sides[1 - played];
-        let mut explainer = Explainer::new(subject, &setup)?;
-        if !explainer.is_reference || !(setup.settings.amendments - explainer.jq.amendments()).is_empty() {
-            explainer.admit(departures(subject, setup.settings)? - setup.withheld);
+        let other: &mut Side = sides[1 - played];
+        let mut explainer = Explainer::new(other, &setup)?;
+        // Adding the amendments of its release is enough only if the other side is that release, and lacks none of ours.
+        let lacking = setup.settings.amendments - explainer.jq.amendments();
+        if !explainer.is_jq_itself || !lacking.is_empty() {
+            explainer.admit(departures(other, setup.settings)? - setup.withheld);
         }
         Ok(Referee { explainer, setup, played })
     }
 
     /// The ruling on what the two sides showed of `case`.
     ///
-    /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it. If that has
-    /// none, they may account for all but the traits that are `tolerated`.
+    /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it. If that
+    /// difference has no causes, they may be causes of all but the traits that are `tolerated`.
     pub fn rule(&self, case: &Case, seen: [&Observation; 2], strictness: Strictness, tolerated: &Traits) -> Ruling {
         let ruling = self.rule_by_results(case, seen, strictness, tolerated);
-        if !self.explainer.is_reference || matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
+        if !self.explainer.is_jq_itself || matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
             return ruling;
         }
-        // At a hazard jq may do anything.
-        match self.explainer.hazard(&Loaded::new(&Question::of(case), &self.setup), ruling.verdict == Verdict::Crash) {
+        // At a hazard jq may do anything, so whatever it did there is that known crash.
+        let has_crashed = ruling.verdict == Verdict::Crash;
+        match self.explainer.hazard(&self.load(case), has_crashed) {
             Some((hazard, causes)) => Ruling { verdict: Verdict::Crash, known: Some(hazard), causes, ..ruling },
             None => ruling,
         }
+    }
+
+    fn load(&self, case: &Case) -> Loaded {
+        Loaded::new(&Question::of(case), &self.setup)
     }
 
     fn rule_by_results(
@@ -71,41 +84,71 @@ impl Referee {
         tolerated: &Traits,
     ) -> Ruling {
         let likeness = compare(seen[0], seen[1], strictness);
-        let (played, other) = (seen[self.played], seen[1 - self.played]);
-        let crash = seen.iter().find_map(|it| if let Ending::Crashed(how) = &it.ending { Some(how) } else { None });
-        match (&likeness, crash) {
-            (Likeness::Same | Likeness::Different, Some(how)) if !other.ending.is_garbled() => {
-                return Ruling::crash(how);
-            }
-            (Likeness::Same, _) => return Ruling::new(Verdict::Agree, None),
-            _ => {}
+        let played = seen[self.played];
+        let other = seen[1 - self.played];
+        // Garbled output may be a trait, such as printing NaN, and may have a cause.
+        if let Some(crash) = first_crash(seen)
+            && matches!(likeness, Likeness::Same | Likeness::Different)
+            && !other.ending.is_garbled()
+        {
+            return Ruling::crash(crash);
+        }
+        if likeness == Likeness::Same {
+            return Ruling::new(Verdict::Agree, None);
         }
         if let Ending::Unsupported(why) = &other.ending {
             return Ruling::undecided(why);
         }
-        let levels = [Strictness::Values, Strictness::Spelling, Strictness::Bytes, Strictness::Messages];
-        let coarsest =
-            levels.into_iter().find(|it| compare(played, other, *it) != Likeness::Same).unwrap_or(strictness);
-        let loaded = Loaded::new(&Question::of(case), &self.setup);
-        let run = loaded.run(&self.setup.settings);
-        let causes_at = |strictness: Strictness, tolerated: &Traits| {
-            let is_played = !compare(&run.seen, played, strictness).tolerating(tolerated).differs();
-            let ruling = is_played.then(|| self.explainer.rule(&loaded, &run, other, strictness, tolerated));
-            ruling.filter(|ruling| ruling.verdict == Verdict::Diverge)
+        let mut ruling = match self.divergence(case, played, other, strictness, tolerated) {
+            Some(divergence) => divergence,
+            None if likeness == Likeness::SoFar => Ruling::undecided(played.lines().pop().unwrap_or_default()),
+            None if likeness == Likeness::Different => without_causes(Fault::of(seen[0], seen[1])),
+            None => Ruling::new(Verdict::Unexplained, None),
         };
-        let explained = causes_at(coarsest, &Traits::new());
-        let explained =
-            explained.or_else(|| if tolerated.is_empty() { None } else { causes_at(strictness, tolerated) });
-        let mut ruling = explained.unwrap_or_else(|| match (&likeness, Fault::of(seen[0], seen[1])) {
-            (Likeness::SoFar, _) => Ruling::undecided(played.lines().pop().unwrap_or_default()),
-            (Likeness::Different, Fault::Crash) => Ruling::crash(&CrashKind::NotJson.into()),
-            (Likeness::Different, Fault::Rejected | Fault::Accepted) => Ruling::new(Verdict::Rejected, None),
-            _ => Ruling::new(Verdict::Unexplained, None),
-        });
-        if let Likeness::Traits(traits) = likeness {
-            ruling.reason =
-                Some(format!("only in {}", Vec::from_iter(traits.iter().map(|it| it.name())).join(" and ")));
-        }
+        ruling.reason = likeness.traits_in_words().or(ruling.reason);
         ruling
+    }
+
+    /// The ruling with the causes of the difference between the `played` side and the `other`, if it has causes.
+    fn divergence(
+        &self,
+        case: &Case,
+        played: &Observation,
+        other: &Observation,
+        strictness: Strictness,
+        tolerated: &Traits,
+    ) -> Option<Ruling> {
+        let loaded = self.load(case);
+        let run = loaded.run(&self.setup.settings);
+        let divergence_at = |strictness: Strictness, tolerated: &Traits| {
+            // Amendments to the oracle say nothing unless it does give what the played side gave.
+            if compare(&run.seen, played, strictness).tolerating(tolerated).differs() {
+                return None;
+            }
+            let ruling = self.explainer.rule(&loaded, &run, other, strictness, tolerated);
+            (ruling.verdict == Verdict::Diverge).then_some(ruling)
+        };
+        let coarsest = Strictness::coarsest_that_sees(played, other).unwrap_or(strictness);
+        match divergence_at(coarsest, &Traits::new()) {
+            None if !tolerated.is_empty() => divergence_at(strictness, tolerated),
+            divergence => divergence,
+        }
+    }
+}
+
+fn first_crash(seen: [&Observation; 2]) -> Option<&Crash> {
+    seen.into_iter().find_map(|observation| match &observation.ending {
+        Ending::Crashed(crash) => Some(crash),
+        _ => None,
+    })
+}
+
+/// The ruling on a difference of this kind that no amendments explain.
+fn without_causes(fault: Fault) -> Ruling {
+    match fault {
+        // A side that died has had its ruling, so this one printed something unreadable.
+        Fault::Crash => Ruling::crash(&CrashKind::NotJson.into()),
+        Fault::Rejected | Fault::Accepted => Ruling::new(Verdict::Rejected, None),
+        Fault::Wrong | Fault::Missing => Ruling::new(Verdict::Unexplained, None),
     }
 }

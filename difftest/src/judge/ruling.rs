@@ -34,14 +34,17 @@ impl std::fmt::Display for Verdict {
     }
 }
 
+/// A verdict with its grounds.
 #[derive(Clone, Debug)]
 pub(crate) struct Ruling {
     pub verdict: Verdict,
+    /// The amendments that explain the difference.
     pub causes: Amendments,
+    /// For people: why the case is undecided or rejected, or how the subject crashed.
     pub reason: Option<String>,
-    /// For a crash, the known fault of jq 1.7.1 that it is.
+    /// For a crash of jq itself, the known hazard that it met.
     pub known: Option<Hazard>,
-    /// For a rejection, whether jq 1.7.1 compiles the program.
+    /// For a rejection, whether jq compiles the program.
     pub jq_compiles: bool,
 }
 
@@ -54,20 +57,29 @@ impl Ruling {
         Ruling::new(Verdict::Undecided, Some(why.into()))
     }
 
-    pub fn crash(how: &Crash) -> Ruling {
-        Ruling::new(Verdict::Crash, Some(format!("the subject {how}")))
+    pub fn crash(crash: &Crash) -> Ruling {
+        Ruling::new(Verdict::Crash, Some(format!("the subject {crash}")))
     }
 
     pub fn diverge(causes: Amendments) -> Ruling {
         Ruling { causes, ..Ruling::new(Verdict::Diverge, None) }
     }
 
+    /// Whether the ruling makes a campaign fail.
     pub fn is_finding(&self) -> bool {
-        self.jq_compiles || (matches!(self.verdict, Verdict::Unexplained | Verdict::Crash) && self.known.is_none())
+        match self.verdict {
+            Verdict::Unexplained | Verdict::Crash => self.known.is_none(),
+            Verdict::Rejected => self.jq_compiles,
+            Verdict::Agree | Verdict::Diverge | Verdict::Undecided => false,
+        }
     }
 
+    /// Whether two rulings are the same but for the wording of their reasons. Shrinking keeps this.
     pub fn is_like(&self, other: &Ruling) -> bool {
-        let essence = |it: &Ruling| (it.verdict, it.causes, it.known, it.jq_compiles, it.reason.is_some());
-        essence(self) == essence(other)
+        self.verdict == other.verdict
+            && self.causes == other.causes
+            && self.known == other.known
+            && self.jq_compiles == other.jq_compiles
+            && self.reason.is_some() == other.reason.is_some()
     }
 }

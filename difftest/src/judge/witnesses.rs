@@ -35,11 +35,17 @@ pub(crate) enum Stance {
     Crashes,
 }
 
-/// The witness of `amendment` as a case. `instead` can give other arguments and another filter for the same input.
-pub(crate) fn witness(amendment: Amendment, instead: Option<(&[&str], &str)>) -> Case {
+/// The witness of `amendment` as a case.
+pub(crate) fn witness(amendment: Amendment) -> Case {
     let entry = amendment.divergence();
-    let (own_filter, input) = entry.witness;
-    let (arguments, filter) = instead.unwrap_or((entry.arguments, own_filter));
+    let (filter, _) = entry.witness;
+    witness_with(amendment, entry.arguments, filter)
+}
+
+/// The input, the files and the variables of the witness of `amendment`, under these `arguments` and this `filter`.
+fn witness_with(amendment: Amendment, arguments: &[&str], filter: &str) -> Case {
+    let entry = amendment.divergence();
+    let (_, input) = entry.witness;
     if arguments.is_empty() {
         return Case::new(filter, input);
     }
@@ -66,23 +72,19 @@ fn bytes(text: &str) -> Bytes {
 
 /// The witness of `amendment`, rewritten so that it works in every release of jq, if the catalogue has such a spelling.
 pub(crate) fn portable_spelling(amendment: Amendment) -> Option<String> {
-    let portable = amendment.portable()?;
-    let case = witness(amendment, Some(portable));
-    match case.call {
-        Some(call) => Some(call.command()),
-        None => Some(case.filter),
-    }
+    let (arguments, filter) = amendment.portable()?;
+    Some(witness_with(amendment, arguments, filter).spelling())
 }
 
 /// What `subject` gives for the witness of `amendment`.
 fn ask_witness(subject: &mut Side, amendment: Amendment) -> io::Result<Observation> {
-    let case = witness(amendment, None);
+    let case = witness(amendment);
     subject.ask_alone(Question::of(&case).up_to(MAX_OUTPUTS))
 }
 
 /// What the oracle gives for the witness of `amendment` under `settings`. Where jq would crash or hang, that is a crash.
 pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observation {
-    let case = witness(amendment, None);
+    let case = witness(amendment);
     let setup = Setup::new(settings.within(ROOMY));
     let run = Loaded::new(&Question::of(&case), &setup).run(&setup.settings);
     let stopped_at_hazard = run.undecided.is_some() && run.notes.hazard.is_some();

@@ -5,7 +5,7 @@
 //! accepts.
 
 use super::call_fields::CallFields;
-use crate::case::Case;
+use crate::case::{Case, PlainCase};
 use crate::support::files;
 use crate::support::text::counted;
 use anyhow::{Context, Result, ensure};
@@ -34,20 +34,15 @@ pub(crate) struct AcceptedCase {
 
 impl From<&Case> for AcceptedCase {
     fn from(case: &Case) -> AcceptedCase {
-        AcceptedCase {
-            filter: case.filter.clone(),
-            input: case.input.clone(),
-            inputs: case.further.clone(),
-            call: CallFields::of(case),
-            reason: String::new(),
-        }
+        let PlainCase { filter, input, further } = case.summary().clone();
+        AcceptedCase { filter, input, inputs: further, call: CallFields::of(case), reason: String::new() }
     }
 }
 
 impl AcceptedCase {
     /// Returns the witness as a case that a side can run.
     pub fn case(&self) -> Case {
-        let plain = Case { further: self.inputs.clone(), ..Case::new(&self.filter, &self.input) };
+        let plain = PlainCase::with_further(&self.filter, &self.input, self.inputs.clone());
         self.call.or(plain)
     }
 

@@ -1,7 +1,7 @@
-//! The fields by which a report, a baseline or a file of cases holds a case that is more than a filter.
+//! The fields with which a report, a baseline or a file of cases holds a command line. A plain case has none of them.
 
-use crate::case::Case;
 use crate::case::call::{Bytes, Call};
+use crate::case::{Case, PlainCase};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -25,35 +25,55 @@ pub(crate) struct CallFields {
     unset: Vec<String>,
 }
 
+fn text_of(bytes: &Bytes) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+fn bytes_of(text: &str) -> Bytes {
+    text.as_bytes().into()
+}
+
 impl CallFields {
     pub fn of(case: &Case) -> CallFields {
-        let Some(call) = &case.call else { return CallFields::default() };
-        let text = |bytes: &Bytes| String::from_utf8_lossy(bytes).into_owned();
-        CallFields {
-            args: Some(call.args.iter().map(text).collect()),
-            stdin: Some(call.stdin.as_ref().map_or(String::new(), text)),
-            stdin_bytes: call.stdin.as_deref().filter(|bytes| str::from_utf8(bytes).is_err()).map(Vec::from),
-            files: call.files.iter().map(|(name, content)| (text(name), text(content))).collect(),
-            env: call.env.iter().filter_map(|(name, value)| Some((name.clone(), text(value.as_ref()?)))).collect(),
-            unset: call.env.iter().filter(|(_, value)| value.is_none()).map(|(name, _)| name.clone()).collect(),
+        let Some(call) = case.as_call() else { return CallFields::default() };
+        let stdin: Bytes = call.stdin.clone().unwrap_or_default();
+        let is_text = str::from_utf8(&stdin).is_ok();
+        let mut fields = CallFields {
+            args: Some(call.args.iter().map(text_of).collect()),
+            stdin: Some(text_of(&stdin)),
+            stdin_bytes: if is_text { None } else { Some(stdin.to_vec()) },
+            files: call.files.iter().map(|(name, content)| (text_of(name), text_of(content))).collect(),
+            ..CallFields::default()
+        };
+        for (name, value) in &call.env {
+            if let Some(value) = value {
+                fields.env.insert(name.clone(), text_of(value));
+            } else {
+                fields.unset.push(name.clone());
+            }
         }
+        fields
     }
 
-    /// Without both, its fields may be a user's notes.
+    /// Whether both `args` and `stdin` are there. In a user's file of cases, one of them alone may be only a note.
     pub fn is_whole(&self) -> bool {
         self.args.is_some() && self.stdin.is_some()
     }
 
-    /// The command line that it holds, or else `plain`.
-    pub fn or(&self, plain: Case) -> Case {
-        let Some(args) = &self.args else { return plain };
-        let bytes = |text: &String| Bytes::from(text.as_bytes());
-        let set = self.env.iter().map(|(name, value)| (name.clone(), Some(bytes(value))));
+    /// The command line in these fields. If there is none, the case is the `plain` one that the fields beside them give.
+    pub fn or(&self, plain: PlainCase) -> Case {
+        let Some(args) = &self.args else { return plain.into() };
+        let stdin = match &self.stdin_bytes {
+            Some(exact) => Some(exact.as_slice().into()),
+            None => self.stdin.as_deref().map(bytes_of),
+        };
+        let set = self.env.iter().map(|(name, value)| (name.clone(), Some(bytes_of(value))));
+        let unset = self.unset.iter().map(|name| (name.clone(), None));
         Case::of_call(Call {
-            args: args.iter().map(bytes).collect(),
-            stdin: self.stdin_bytes.as_deref().map(Bytes::from).or(self.stdin.as_ref().map(bytes)),
-            files: self.files.iter().map(|(name, content)| (bytes(name), bytes(content))).collect(),
-            env: set.chain(self.unset.iter().map(|name| (name.clone(), None))).collect(),
+            args: args.iter().map(|word| bytes_of(word)).collect(),
+            stdin,
+            files: self.files.iter().map(|(name, content)| (bytes_of(name), bytes_of(content))).collect(),
+            env: set.chain(unset).collect(),
             ..Call::default()
         })
     }

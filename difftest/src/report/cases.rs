@@ -1,103 +1,129 @@
-//! Files of cases: what `compare --batch` and `snapshot record` read, and `--save` adds to.
+//! Files of cases, as JSON Lines or as one array. `compare --batch` and `snapshot record` read them, and `--save` and
+//! `--export` write them.
 
 use super::call_fields::CallFields;
 use super::observed::Observed;
-use crate::case::Case;
+use crate::case::{Case, PlainCase};
 use crate::support::entries::Entries;
 use crate::support::files;
 use crate::support::stored_json::{Json, all_compacted, compacted};
-use crate::support::text::visible;
+use crate::support::text::{all_quoted, compare_command, quoted, visible};
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::json;
 use serde::de::IgnoredAny;
+use serde_json::value::RawValue;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 use std::path::Path;
 
-const FIELDS: [&str; 5] = ["format", "filter", "input", "inputs", "exact_input"];
+/// The newest format of a case. A case without a `format` has this one.
+const FORMAT: u64 = 1;
+
+const FIELDS_OF_EVERY_CASE: [&str; 5] = ["format", "filter", "input", "inputs", "exact_input"];
 const FIELDS_OF_A_CALL: [&str; 6] = ["args", "stdin", "stdin_bytes", "files", "env", "unset"];
 
+/// The warning about unknown fields names no more than this many.
+const MAX_NAMED_FIELDS: usize = 20;
+
+/// The fields that every case has, as they are read.
 #[derive(serde::Deserialize)]
-struct WrittenCase {
+struct ReadCase {
     format: Option<u64>,
     filter: String,
     #[serde(deserialize_with = "compacted")]
     input: Json,
     #[serde(default, deserialize_with = "all_compacted")]
     inputs: Vec<Json>,
-    /// As `compare --json` writes it.
+    /// The input as text, which `compare --json` writes where `input` cannot hold it exactly.
     exact_input: Option<String>,
 }
 
-#[derive(Default)]
-pub(crate) struct Batch {
-    pub cases: Vec<Case>,
-    /// One for each entry that is no case.
-    pub errors: Vec<anyhow::Error>,
-    /// The fields that had no effect. They are allowed, so that cases can carry notes.
-    pub warning: Option<String>,
-}
-
-impl WrittenCase {
-    fn into_case(self, path: &Path) -> Result<Case> {
-        files::check_format(path, "case", self.format.or(Some(1)), 1)?;
+impl ReadCase {
+    fn into_plain(self, path: &Path) -> Result<PlainCase> {
+        files::check_format(path, "case", self.format.or(Some(FORMAT)), FORMAT)?;
         let input = self.exact_input.unwrap_or_else(|| self.input.get().into());
         json::parse(&input, usize::MAX).with_context(|| format!("{}: `exact_input`", files::name(path)))?;
         let further = self.inputs.iter().map(|more| more.get().into()).collect();
-        Ok(Case { further, ..Case::new(&self.filter, &input) })
+        Ok(PlainCase { filter: self.filter, input, further })
     }
 }
 
+/// What a file of cases holds.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub cases: Vec<Case>,
+    /// An error for each entry that is no case.
+    pub errors: Vec<anyhow::Error>,
+    /// Names the fields that had no effect. Those are allowed, so that cases can carry notes.
+    pub warning: Option<String>,
+}
+
 impl Batch {
-    /// Fails if it holds nothing at all.
+    /// Fails if the file cannot be read, or has no entries at all.
     pub fn read(path: &Path) -> Result<Batch> {
-        let batch = read(path)?;
+        let batch = Batch::read_even_if_empty(path)?;
         ensure!(!batch.errors.is_empty() || !batch.cases.is_empty(), "{} holds no cases", files::name(path));
         Ok(batch)
     }
 
-    /// `problem` learns of each bad entry, and with `false` of what is only a warning.
-    pub fn into_cases(self, problem: &mut dyn FnMut(&dyn fmt::Display, bool)) -> Vec<Case> {
-        for error in &self.errors {
-            problem(error, true);
+    /// Each entry is read three times: for the fields of every case, for those of a call, and for the names of all.
+    fn read_even_if_empty(path: &Path) -> Result<Batch> {
+        let entries = Entries::read(path)?;
+        let mut batch = Batch::default();
+        let mut unknown_fields: BTreeSet<String> = BTreeSet::new();
+        let calls = entries.as_json::<CallFields>().map(|call| call.ok().filter(CallFields::is_whole));
+        let names = entries.as_json::<BTreeMap<String, IgnoredAny>>().map(Result::unwrap_or_default);
+        for ((read, call), names) in entries.as_json::<ReadCase>().zip(calls).zip(names) {
+            unknown_fields.extend(unknown_among(names.into_keys().collect(), call.as_ref()));
+            match read.and_then(|read| read.into_plain(path)) {
+                Ok(plain) => batch.cases.push(call.unwrap_or_default().or(plain)),
+                Err(error) => batch.errors.push(error),
+            }
         }
-        if let Some(warning) = &self.warning {
-            problem(warning, false);
+        if !unknown_fields.is_empty() {
+            batch.warning = Some(warning_about(&unknown_fields, path));
         }
-        self.cases
+        Ok(batch)
+    }
+
+    /// Each error, and then any warning.
+    pub fn complaints(&self) -> Vec<String> {
+        self.errors.iter().map(|error| format!("{error:#}")).chain(self.warning.clone()).collect()
     }
 }
 
-fn read(path: &Path) -> Result<Batch> {
-    let (entries, mut batch) = (Entries::read(path)?, Batch::default());
-    let mut unknown: BTreeSet<String> = BTreeSet::new();
-    let calls = entries.as_json::<CallFields>().map(|call| call.ok().filter(CallFields::is_whole));
-    let fields = entries.as_json::<BTreeMap<String, IgnoredAny>>().map(Result::unwrap_or_default);
-    for ((written, call), fields) in entries.as_json::<WrittenCase>().zip(calls).zip(fields) {
-        let is_known = |field: &str| FIELDS.contains(&field) || (call.is_some() && FIELDS_OF_A_CALL.contains(&field));
-        let is_exported = fields.contains_key("format");
-        let is_fine = |field: &str| is_known(field) || (is_exported && field == "expected");
-        unknown.extend(fields.into_keys().filter(|field| !is_fine(field)));
-        match written.and_then(|written| written.into_case(path)) {
-            Ok(case) => batch.cases.push(call.unwrap_or_default().or(case)),
-            Err(error) => batch.errors.push(error),
-        }
+/// Those of the `names` of an entry's fields that have no effect. `call` is the command line of the entry, if it has one.
+fn unknown_among(mut names: BTreeSet<String>, call: Option<&CallFields>) -> BTreeSet<String> {
+    // `conform --export` writes a format, and the result that it expects.
+    if names.contains("format") {
+        names.remove("expected");
     }
-    batch.warning = (!unknown.is_empty()).then(|| {
-        let names: Vec<String> = unknown.iter().take(20).map(|field| format!("`{}`", visible(field))).collect();
-        format!(
-            "warning: {}: a case is its `filter`, `input` and `inputs` alone, or has both `args` and `stdin`; ignoring {}",
-            files::name(path),
-            names.join(", ")
-        )
-    });
-    Ok(batch)
+    names.retain(|name| !FIELDS_OF_EVERY_CASE.contains(&name.as_str()));
+    if call.is_some() {
+        names.retain(|name| !FIELDS_OF_A_CALL.contains(&name.as_str()));
+    }
+    names
 }
 
-/// The cases that [`add`] would keep. Fails where adding to the file would hide a fault in it.
+fn warning_about(fields: &BTreeSet<String>, path: &Path) -> String {
+    let names: Vec<String> =
+        fields.iter().take(MAX_NAMED_FIELDS).map(|field| format!("`{}`", visible(field))).collect();
+    format!(
+        "warning: {}: a case is its `filter`, `input` and `inputs` alone, or has both `args` and `stdin`; ignoring {}",
+        files::name(path),
+        names.join(", ")
+    )
+}
+
+/// The cases in the file at `path`, which need not exist. It fails on a bad entry, which adding to the file would hide.
 pub(crate) fn saved(path: &Path) -> Result<Vec<Case>> {
-    let Batch { cases, errors, .. } = if path.is_file() { read(path)? } else { Batch::default() };
-    errors.into_iter().next().map_or(Ok(cases), Err)
+    if !path.is_file() {
+        return Ok(Vec::new());
+    }
+    let Batch { cases, errors, .. } = Batch::read_even_if_empty(path)?;
+    match errors.into_iter().next() {
+        Some(error) => Err(error),
+        None => Ok(cases),
+    }
 }
 
 /// Adds those of `cases` that the file at `path` lacks.
@@ -117,20 +143,65 @@ pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Case>) -> Result<()> 
     files::write_atomically(path, &text)
 }
 
-/// `case` as a line of such a file, with the result that is `expected` of it.
+/// A case as it is written. Its inputs keep their spelling.
+#[derive(serde::Serialize)]
+struct WrittenCase<'c> {
+    format: u64,
+    filter: &'c str,
+    input: &'c RawValue,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    inputs: Vec<&'c RawValue>,
+    #[serde(flatten)]
+    call: CallFields,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    expected: Option<&'c Observed>,
+}
+
+fn as_written(input: &str) -> Result<&RawValue> {
+    serde_json::from_str(input).ok().with_context(|| format!("the input {input} is not JSON"))
+}
+
+/// `case` as a line of a file of cases, with the result that is `expected` of it.
 pub(crate) fn line_of(case: &Case, expected: Option<&Observed>) -> Result<String> {
-    ensure!(serde_json::from_str::<IgnoredAny>(&case.input).is_ok(), "the input {} is not JSON", case.input);
-    let mut line =
-        format!("{{\"format\":1,\"filter\":{},\"input\":{}", serde_json::to_string(&case.filter)?, case.input);
-    if !case.further.is_empty() {
-        line += &format!(",\"inputs\":[{}]", case.further.join(","));
+    let PlainCase { filter, input, further } = case.summary();
+    let written = WrittenCase {
+        format: FORMAT,
+        filter,
+        input: as_written(input)?,
+        inputs: further.iter().map(|more| as_written(more)).collect::<Result<_>>()?,
+        call: CallFields::of(case),
+        expected,
+    };
+    Ok(serde_json::to_string(&written)?)
+}
+
+/// A shell command that gives `case` to `jqsem compare` with these `options`.
+pub(crate) fn command_for(case: &Case, options: &[String]) -> String {
+    match case {
+        Case::Plain(plain) => compare_command(&plain.inputs_on_one_line(), options, &plain.filter),
+        Case::Command(_) => {
+            let line = line_of(case, None).expect("the summary of a command line has JSON as its input");
+            format!("printf %s {} | jqsem compare --batch - {}", quoted(&line), all_quoted(options))
+        }
     }
-    if case.call.is_some() {
-        let fields = serde_json::to_string(&CallFields::of(case))?;
-        line += &format!(",{}", &fields[1..fields.len() - 1]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::call::Call;
+    use crate::generator::calls::call_of;
+
+    #[test]
+    fn every_kind_of_case_is_read_back_as_it_was_written() {
+        let call = Call { stdin: Some([0xff, b'1'].into()), ..call_of("A=1 B=∅ --tab . one.json") };
+        let with_further = PlainCase::with_further("[., input]", "1.10", vec!["1e1000".into()]);
+        let cases = [Case::new(".a", r#"{"a":1}"#), with_further.into(), Case::of_call(call)];
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("cases.jsonl");
+        add(&path, cases.iter().chain(&cases).cloned()).unwrap();
+        let batch = Batch::read(&path).unwrap();
+        assert_eq!(batch.complaints(), [""; 0]);
+        assert_eq!(batch.cases, cases);
     }
-    if let Some(expected) = expected {
-        line += &format!(",\"expected\":{}", serde_json::to_string(expected)?);
-    }
-    Ok(line + "}")
 }

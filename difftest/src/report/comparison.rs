@@ -1,25 +1,18 @@
-//! One case with both results, as `compare --json` and the reports show it: against the oracle, or on two sides.
+//! One case with the results of the oracle and of a subject, as `compare --json` and the reports of `diff` show it.
 
+use super::call_fields::CallFields;
+use super::cases::command_for;
 use super::observed::Observed;
-use crate::case::Case;
-use crate::case::features::Traits;
-use crate::case::observation::Ending;
+use crate::case::{Case, PlainCase};
 use crate::judge::against_oracle::Judged;
-use crate::judge::comparison::{Likeness, Strictness, compare};
-use crate::judge::pair::Pair;
-use crate::judge::referee::Referee;
-use crate::judge::ruling::{Ruling, Verdict};
-use crate::side::Side;
+use crate::judge::ruling::Verdict;
 use crate::support::stored_json::{
     Json, all_compacted, compacted, json_from, portable, portable_text, value_of, without_spaces,
 };
-use crate::support::text::{self, compare_command};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::io;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Comparison")]
 pub(crate) struct Comparison {
     pub filter: String,
     #[serde(deserialize_with = "compacted")]
@@ -31,6 +24,8 @@ pub(crate) struct Comparison {
     /// What `input` and `inputs` yield.
     #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "all_compacted")]
     inputs: Vec<Json>,
+    #[serde(flatten)]
+    call: CallFields,
     pub verdict: Verdict,
     /// The ids of the amendments that explain the difference.
     pub causes: Vec<String>,
@@ -52,21 +47,29 @@ pub(crate) struct Comparison {
     pub command: Option<String>,
 }
 
+/// The `exact` text of an input, unless its `readable` form is the same.
+fn if_different(exact: String, readable: &Json) -> Option<String> {
+    (exact != readable.get()).then_some(exact)
+}
+
 impl Comparison {
-    pub fn new(Case { filter, input, further, .. }: &Case, judged: &Judged) -> Comparison {
-        let (exact, input) = (without_spaces(input), portable(&value_of(input)));
+    pub fn new(case: &Case, judged: &Judged) -> Comparison {
+        let PlainCase { filter, input, further } = case.summary();
+        let readable_input = portable(&value_of(input));
+        let ruling = &judged.ruling;
         Comparison {
-            filter: filter.into(),
-            exact_input: (exact != input.get()).then_some(exact),
-            input,
+            filter: filter.clone(),
+            exact_input: if_different(without_spaces(input), &readable_input),
+            input: readable_input,
             inputs: further.iter().map(|more| json_from(more)).collect(),
-            jq_compiles: (judged.ruling.verdict == Verdict::Rejected).then_some(judged.ruling.jq_compiles),
-            verdict: judged.ruling.verdict,
-            causes: judged.ruling.causes.ids().into_iter().map(String::from).collect(),
-            reason: judged.ruling.reason.clone(),
+            call: CallFields::of(case),
+            jq_compiles: (ruling.verdict == Verdict::Rejected).then_some(ruling.jq_compiles),
+            verdict: ruling.verdict,
+            causes: ruling.causes.ids().into_iter().map(String::from).collect(),
+            reason: ruling.reason.clone(),
             oracle: Observed::as_values(&judged.run.seen),
             subject: Observed::as_values(&judged.got),
-            known_crash: judged.ruling.known.map(|hazard| hazard.description().0.into()),
+            known_crash: ruling.known.map(|hazard| hazard.description().0.into()),
             case: None,
             command: None,
         }
@@ -78,79 +81,32 @@ impl Comparison {
     }
 
     pub fn case(&self) -> Case {
-        Case {
-            further: self.inputs.iter().map(|more| more.get().into()).collect(),
-            ..Case::new(&self.filter, self.input())
-        }
+        let further = self.inputs.iter().map(|more| more.get().into()).collect();
+        self.call.or(PlainCase::with_further(&self.filter, self.input(), further))
     }
 
-    /// What the subject gave, in brief: its outputs, how it crashed, or why it would not compile.
+    /// What the subject gave, in brief: its outputs, how it crashed, or why it would not compile the filter.
     pub fn subjects_result(&self) -> String {
-        match (self.verdict, self.reason.as_deref().unwrap_or("")) {
-            (Verdict::Crash, how) => how.into(),
-            (Verdict::Rejected, "") => "does not compile".into(),
-            (Verdict::Rejected, why) => format!("does not compile: {why}"),
+        let reason = self.reason.as_deref().unwrap_or("");
+        match self.verdict {
+            Verdict::Crash => reason.into(),
+            Verdict::Rejected if reason.is_empty() => "does not compile".into(),
+            Verdict::Rejected => format!("does not compile: {reason}"),
             _ => self.subject.brief(),
         }
     }
 
-    /// As an example in a report.
+    /// This comparison as an example in a report, shrunk from the generated case with the number `case`.
+    ///
+    /// No value in a report is deeper than every JSON reader can follow.
     pub fn numbered(self, case: Option<u64>) -> Comparison {
         let input = portable_text(self.input.get());
-        let exact_input = (input.get() != self.input()).then(|| self.input().into());
+        let exact_input = if_different(self.input().into(), &input);
         Comparison { case, input, exact_input, oracle: self.oracle.shallow(), subject: self.subject.shallow(), ..self }
     }
 
+    /// This comparison with the command that shows it again, which gives `options` to `jqsem compare`.
     pub fn with_command(self, options: &[String]) -> Comparison {
-        Comparison {
-            command: Some(compare_command(&self.case().inputs_joined(" ").replace('\n', " "), options, &self.filter)),
-            ..self
-        }
-    }
-}
-
-#[derive(Serialize)]
-pub(crate) struct Contrast {
-    pub filter: String,
-    pub input: Json,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub inputs: Vec<Json>,
-    pub verdict: Verdict,
-    pub causes: Vec<&'static str>,
-    pub reason: Option<String>,
-    pub subjects: [String; 2],
-    pub results: [Observed; 2],
-}
-
-impl Contrast {
-    /// Runs `case` on both sides. The referee is only sent for where they differ, since it asks them many cases.
-    pub fn new(pair: &mut Pair, referee: &mut Option<Referee>, case: &Case) -> io::Result<Contrast> {
-        let [first, second] = pair.observe(case)?;
-        let agrees = compare(&first, &second, Strictness::Messages) == Likeness::Same
-            && !matches!(first.ending, Ending::Crashed(_));
-        if !agrees && referee.is_none() {
-            *referee = Some(Referee::between(pair.sides.each_mut(), &pair.setup)?);
-        }
-        let rule = |referee: &Referee| referee.rule(case, [&first, &second], Strictness::Messages, &Traits::new());
-        let ruling = referee.as_ref().map_or(Ruling::new(Verdict::Agree, None), rule);
-        Ok(Contrast {
-            filter: case.filter.clone(),
-            input: portable_text(&case.input),
-            inputs: case.further.iter().map(|more| portable_text(more)).collect(),
-            verdict: ruling.verdict,
-            causes: ruling.causes.ids(),
-            reason: ruling.reason.filter(|_| ruling.verdict != Verdict::Crash),
-            subjects: pair.sides.each_ref().map(Side::version),
-            results: [&first, &second].map(Observed::as_printed),
-        })
-    }
-
-    pub fn all_inputs(&self) -> String {
-        self.inputs.iter().fold(self.input.get().into(), |all, more| all + " " + more.get())
-    }
-
-    pub fn diff(&self) -> String {
-        let [old, new] = self.results.each_ref().map(Observed::lines);
-        text::diff((&self.subjects[0], &old), (&self.subjects[1], &new))
+        Comparison { command: Some(command_for(&self.case(), options)), ..self }
     }
 }

@@ -3,7 +3,7 @@
 //! A derivation is the tree of rules by which the oracle got its result. `explain` draws the whole tree, and
 //! `compare --explain` shows the one step at which an amendment first changes the run.
 
-use crate::case::Case;
+use crate::case::PlainCase;
 use crate::case::setup::Setup;
 use crate::case::world::Scene;
 use crate::judge::causes::switched;
@@ -144,7 +144,7 @@ impl<'d> StepPair<'d> {
 }
 
 /// Runs `case` under `setup`, and again with the amendments in `causes` switched. Says where the two runs first differ.
-pub(crate) fn first_change(case: &Case, setup: &Setup, causes: Amendments) -> Result<String> {
+pub(crate) fn first_change(case: &PlainCase, setup: &Setup, causes: Amendments) -> Result<String> {
     let Scene { input, world } = Scene::new(&case.input, &case.further, setup.max_nesting)?;
     let program = setup.open(&case.filter);
     let amended_settings = switched(setup.settings, causes);

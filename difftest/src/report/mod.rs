@@ -7,6 +7,7 @@ pub(crate) mod baseline;
 pub(crate) mod call_fields;
 pub(crate) mod cases;
 pub(crate) mod comparison;
+pub(crate) mod contrast;
 pub(crate) mod derivation;
 mod escape;
 pub(crate) mod ledger;

@@ -1,4 +1,4 @@
-//! An observation as reports have it.
+//! An observation in the form in which reports have it.
 
 use crate::case::observation::{Ending, Observation};
 use crate::support::stored_json::{Json, all_compacted, portable, portable_text, without_spaces};
@@ -7,9 +7,11 @@ use jqsem_oracle::json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+/// A report keeps this many characters of a command line's standard output.
+const MAX_STDOUT_CHARACTERS: usize = 1 << 16;
+
 /// The outputs up to the first error, and whether there was one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
-#[schemars(rename = "Observed")]
 pub(crate) struct Observed {
     #[serde(deserialize_with = "all_compacted")]
     pub outputs: Vec<Json>,
@@ -31,38 +33,51 @@ pub(crate) struct Observed {
     status: Option<i32>,
 }
 
+/// The `exact` texts of some outputs, unless the `readable` forms of all are the same as those.
+fn if_different(exact: Vec<String>, readable: &[Json]) -> Option<Vec<String>> {
+    let differs = readable.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
+    differs.then_some(exact)
+}
+
 impl Observed {
+    /// `outputs` has those of `seen` in a form that any JSON reader takes, and `exact` has them without loss.
     fn new(outputs: Vec<Json>, exact: Vec<String>, seen: &Observation) -> Observed {
-        let differs = outputs.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
+        let printed = seen.printed.as_deref();
         Observed {
+            exact_outputs: if_different(exact, &outputs),
             outputs,
             error: matches!(seen.ending, Ending::Error(_)),
-            exact_outputs: differs.then_some(exact),
             ending: None,
-            stdout: seen.printed.as_ref().map(|printed| cut_to(&from_bytes(&printed.stdout), 1 << 16)),
-            stderr: seen.printed.as_ref().map(|printed| printed.stderr.clone()),
-            status: seen.printed.as_ref().map(|printed| printed.status),
+            stdout: printed.map(|printed| cut_to(&from_bytes(&printed.stdout), MAX_STDOUT_CHARACTERS)),
+            stderr: printed.map(|printed| printed.stderr.clone()),
+            status: printed.map(|printed| printed.status),
         }
     }
 
-    /// With each number as jq spells it.
+    /// `seen` with each number as jq spells it. An output that is not JSON becomes a string.
     pub fn as_values(seen: &Observation) -> Observed {
-        let read = |text: &String| match json::parse_strictly(text) {
-            Ok(v) => (portable(&v), json::compact(&v)),
-            Err(_) => (portable(&text.as_str().into()), text.clone()),
-        };
-        let (outputs, exact) = seen.outputs.iter().map(read).unzip();
+        let mut outputs: Vec<Json> = Vec::new();
+        let mut exact: Vec<String> = Vec::new();
+        for text in seen.texts().iter() {
+            if let Ok(value) = json::parse_strictly(text) {
+                outputs.push(portable(&value));
+                exact.push(json::compact(&value));
+            } else {
+                outputs.push(portable(&text.as_str().into()));
+                exact.push(text.clone());
+            }
+        }
         Observed::new(outputs, exact, seen)
     }
 
-    /// With each number as the side spelled it.
+    /// `seen` with each number as the side spelled it, and with an account of any unusual ending.
     pub fn as_printed(seen: &Observation) -> Observed {
         let ending = match &seen.ending {
             Ending::Rejected(why) => Some(format!("does not compile: {why}")),
             Ending::Crashed(crash) => Some(crash.to_string()),
             Ending::Unsupported(why) => Some(why.clone()),
-            Ending::Cut => Some("…".into()),
-            _ => None,
+            Ending::Cut | Ending::NotTried => Some("…".into()),
+            Ending::Done | Ending::Error(_) => None,
         };
         let texts = seen.texts();
         let outputs: Vec<Json> = texts.iter().map(|text| portable_text(text)).collect();
@@ -70,34 +85,57 @@ impl Observed {
         Observed { ending, ..Observed::new(outputs, exact, seen) }
     }
 
-    /// No deeper than any JSON reader can follow.
+    /// The same, with no output deeper than every JSON reader can follow.
     pub fn shallow(self) -> Observed {
         let whole: Vec<String> = self.outputs.iter().map(|output| output.get().into()).collect();
         let outputs: Vec<Json> = whole.iter().map(|text| portable_text(text)).collect();
-        let is_cut = outputs.iter().zip(&whole).any(|(shallow, whole)| shallow.get() != whole);
-        Observed { outputs, exact_outputs: self.exact_outputs.or(is_cut.then_some(whole)), ..self }
+        let exact_outputs = self.exact_outputs.or(if_different(whole, &outputs));
+        Observed { outputs, exact_outputs, ..self }
     }
 
+    /// For people: a line for each output or line of standard output, and then how the run ended.
     pub fn lines(&self) -> Vec<String> {
         if let Some(stdout) = &self.stdout {
-            let status = self.status.filter(|status| *status != 0).map(|status| format!("(exit status {status})"));
-            let stderr = self.stderr.iter().filter(|it| !it.is_empty());
-            let stderr = stderr.map(|it| format!("(standard error: {})", it.replace('\n', "⏎")));
-            let lines = stdout.split_inclusive('\n').map(|line| line.replace('\n', "⏎"));
-            return lines.chain(status).chain(stderr).collect();
+            let lines = stdout.split_inclusive('\n').map(with_visible_line_ends);
+            let remarks = self.remarks_on_process().into_iter().map(|remark| format!("({remark})"));
+            return lines.chain(remarks).collect();
         }
-        let plain = || self.outputs.iter().map(|output| output.get().into()).collect();
-        let mut lines: Vec<String> = self.exact_outputs.clone().unwrap_or_else(plain);
-        lines.extend(self.error.then(|| "error".into()).or(self.ending.clone()));
+        let mut lines: Vec<String> = match &self.exact_outputs {
+            Some(exact) => exact.clone(),
+            None => self.outputs.iter().map(|output| output.get().into()).collect(),
+        };
+        if self.error {
+            lines.push("error".into());
+        } else if let Some(ending) = &self.ending {
+            lines.push(ending.clone());
+        }
         lines
     }
 
-    /// On one line, and not too long.
+    /// What a command line showed beside its standard output.
+    fn remarks_on_process(&self) -> Vec<String> {
+        let mut remarks: Vec<String> = Vec::new();
+        if let Some(status) = self.status.filter(|status| *status != 0) {
+            remarks.push(format!("exit status {status}"));
+        }
+        if let Some(stderr) = self.stderr.as_ref().filter(|stderr| !stderr.is_empty()) {
+            remarks.push(format!("standard error: {}", with_visible_line_ends(stderr)));
+        }
+        remarks
+    }
+
+    /// For people: all of it on one line, which is not too long.
     pub fn brief(&self) -> String {
-        let whole = self
-            .lines()
-            .join(if self.stdout.is_some() { "" } else { ", " })
-            .replace(")(standard error", "; standard error");
+        let remarks = self.remarks_on_process();
+        let whole = match &self.stdout {
+            Some(stdout) if remarks.is_empty() => with_visible_line_ends(stdout),
+            Some(stdout) => format!("{}({})", with_visible_line_ends(stdout), remarks.join("; ")),
+            None => self.lines().join(", "),
+        };
         if whole.is_empty() { "no output".into() } else { abridged(&whole) }
     }
+}
+
+fn with_visible_line_ends(text: &str) -> String {
+    text.replace('\n', "⏎")
 }

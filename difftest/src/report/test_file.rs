@@ -55,7 +55,7 @@ pub(crate) fn test_file(cases: impl Iterator<Item = (Case, Observation)>) -> (St
     for (case, expected) in cases {
         match as_test(&case, &expected) {
             Ok(test) => text += &format!("\n{test}"),
-            Err(obstacle) => left_out.push(format!("left out, since {obstacle}: {}", case.filter)),
+            Err(obstacle) => left_out.push(format!("left out, since {obstacle}: {}", case.filter())),
         }
     }
     (text, left_out)
@@ -63,9 +63,7 @@ pub(crate) fn test_file(cases: impl Iterator<Item = (Case, Observation)>) -> (St
 
 /// Writes `case` as one test, which passes if an implementation gives the `expected` result.
 fn as_test(case: &Case, expected: &Observation) -> Result<String, Obstacle> {
-    if case.call.is_some() || !case.further.is_empty() {
-        return Err(Obstacle::NeedsMoreThanOneInput);
-    }
+    let case = case.as_plain().filter(|plain| plain.further.is_empty()).ok_or(Obstacle::NeedsMoreThanOneInput)?;
     let mut filter = on_one_line(&case.filter).ok_or(Obstacle::DoesNotFitTheLines)?;
     if expected.ending.is_rejected() {
         return Ok(format!("%%FAIL IGNORE MSG\n{filter}\ndoes not compile\n"));
@@ -182,14 +180,14 @@ mod tests {
 
     #[test]
     fn a_case_that_the_format_cannot_hold_is_left_out() {
-        let with_further_input = Case { further: vec!["2".into()], ..Case::new("input", "1") };
+        let with_further_input = crate::case::PlainCase::with_further("input", "1", vec!["2".into()]).into();
         for (case, obstacle) in [
             (with_further_input, Obstacle::NeedsMoreThanOneInput),
             (Case::new("empty", &format!("\"{}\"", "a".repeat(4096))), Obstacle::DoesNotFitTheLines),
             (Case::new("\n$__loc__", "1"), Obstacle::DoesNotFitTheLines),
             (Case::new("label $out | try break $out catch .", "1"), Obstacle::DependsOnLabelNumbers),
         ] {
-            assert_eq!(as_test(&case, &observation(&[], Ending::Done)), Err(obstacle), "{}", case.filter);
+            assert_eq!(as_test(&case, &observation(&[], Ending::Done)), Err(obstacle), "{}", case.filter());
         }
     }
 }

@@ -56,7 +56,7 @@ impl BuiltinJq {
                 Ok(Attempt::AllAnswered)
             }
             Err(_) => {
-                let crash = worker.process.get_mut().account_of_death();
+                let crash = worker.process.get_mut().diagnose_failure();
                 interrupt::check()?;
                 Ok(Attempt::WorkerDied(crash))
             }

@@ -6,6 +6,7 @@ use super::evaluator::Evaluator;
 use super::guard::{Executable, objection};
 use super::launch::{Limits, launch};
 use super::oracle_command::{OWN_COMMAND, OracleCommand, budget_of_a_command};
+use super::oracle_messages::Manner;
 use super::oracle_run::OracleRun;
 use super::stage::Staged;
 use crate::case::call::{Call, os};
@@ -35,7 +36,7 @@ pub(super) fn answer_call(
     };
     let Some(chosen) = chosen else { return run_by_values(evaluator, call, &staged, Variables::InFilter) };
     if let Backend::Adapter(adapter) = &mut chosen.backend
-        && adapter.lists("args")
+        && adapter.takes_command_lines()
         && call.is_self_contained()
     {
         return adapter.run_call(call);
@@ -58,7 +59,7 @@ pub(super) fn answer_call(
 
 /// A probe is small, so the budget of `setup` is all the limit that it needs.
 fn probe_on_oracle(staged: &Staged, setup: &Setup) -> Observation {
-    match (OracleCommand { staged, setup, sorts_keys: false }).run() {
+    match (OracleCommand { staged, setup, manner: Manner::default() }).run() {
         Ok(outcome) => OracleRun::from(outcome).as_a_side(),
         Err(crash) => Ending::Unsupported(format!("the oracle {crash}")).into(),
     }
@@ -66,7 +67,7 @@ fn probe_on_oracle(staged: &Staged, setup: &Setup) -> Observation {
 
 /// A user's own call gets the large budget of `jqsem run`, and so needs the limits of a process too.
 fn on_oracle(staged: &Staged, options: &OracleOptions, limits: &Limits<'_>) -> Observation {
-    let command = OracleCommand { staged, setup: &options.setup(budget_of_a_command()), sorts_keys: false };
+    let command = OracleCommand { staged, setup: &options.setup(budget_of_a_command()), manner: Manner::default() };
     let outcome = if OWN_COMMAND.get().is_some() { command.run_in_worker(limits) } else { command.run() };
     match outcome {
         Ok(outcome) => OracleRun::from(outcome).as_a_side(),

@@ -84,7 +84,7 @@ pub(super) fn launch(mut command: Command, staged: &Staged, limits: &Limits<'_>)
         return Err(CrashKind::Flooded.into());
     }
     let Some(status) = process.wait().and_then(|status| status.code()) else {
-        return Err(process.account_of_death());
+        return Err(process.diagnose_failure());
     };
-    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr: process.last_words().start(), status })
+    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr: process.kill_and_read_stderr().start(), status })
 }

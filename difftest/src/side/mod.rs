@@ -53,7 +53,7 @@ impl From<Box<dyn Subject>> for Side {
 
 impl Side {
     pub fn new(chosen: &Chosen) -> Side {
-        Side { evaluator: chosen.subject(), chosen: Some(chosen.clone()) }
+        Side { evaluator: chosen.evaluator(), chosen: Some(chosen.clone()) }
     }
 
     /// A side that only runs filters, and has no command line.
@@ -65,7 +65,7 @@ impl Side {
     pub fn has_command_line(&self) -> bool {
         match self.chosen.as_ref().map(|chosen| &chosen.backend) {
             None => false,
-            Some(Backend::Adapter(adapter)) => adapter.lists("args"),
+            Some(Backend::Adapter(adapter)) => adapter.takes_command_lines(),
             Some(_) => true,
         }
     }

@@ -2,7 +2,8 @@
 
 use super::evaluator::Evaluator;
 use super::oracle_command::OracleCommand;
-use super::oracle_run::OracleRun;
+use super::oracle_messages::Manner;
+use super::oracle_run::{OracleRun, is_refusal};
 use super::stage::Staged;
 use super::subject::{Need, Question};
 use crate::case::observation::{Ending, Observation};
@@ -20,6 +21,13 @@ pub(crate) enum Loaded {
     Filter(Rc<Program>, Result<Scene, SourceError>),
     /// A command line. It is an error if its files could not be put in place.
     Call(Result<Box<Staged>>, Setup),
+}
+
+/// Why the oracle does not compile a program, with the message that says so.
+pub(crate) enum Refusal {
+    Wrong(String),
+    /// The program is too large or too deep for the oracle, which says nothing of jq.
+    BeyondOurLimits(String),
 }
 
 impl Loaded {
@@ -45,13 +53,30 @@ impl Loaded {
             Loaded::Filter(program, Ok(scene)) => run_filter(program, scene, settings, max_outputs, sorts_keys),
             Loaded::Filter(_, Err(error)) => error.into(),
             Loaded::Call(Ok(staged), setup) => {
-                let command = OracleCommand { staged, setup: &setup.under(*settings), sorts_keys };
+                // The paper has no command, so no amendment could explain what a lenient one does differently.
+                let manner = Manner { sorts_keys, is_never_lenient: true };
+                let command = OracleCommand { staged, setup: &setup.under(*settings), manner };
                 match command.run() {
                     Ok(outcome) => outcome.into(),
                     Err(crash) => OracleRun::impossible(format!("the oracle {crash}")),
                 }
             }
             Loaded::Call(Err(error), _) => OracleRun::impossible(error.to_string()),
+        }
+    }
+
+    /// Why the program does not compile under `settings`, if it does not.
+    pub fn refusal(&self, settings: &Settings) -> Option<Refusal> {
+        match self {
+            Loaded::Filter(program, _) => match program.compiles(settings).err()? {
+                error if is_refusal(error.kind) => Some(Refusal::Wrong(error.message)),
+                error => Some(Refusal::BeyondOurLimits(error.message)),
+            },
+            // Only the command knows the variables and the modules of a call.
+            Loaded::Call(..) => match self.run(settings).seen.ending {
+                Ending::Rejected(why) => Some(Refusal::Wrong(why)),
+                _ => None,
+            },
         }
     }
 

@@ -4,7 +4,7 @@
 //! if the call has a time zone of its own, because the C library has one zone for a whole process.
 
 use super::launch::{Limits, launch};
-use super::oracle_messages::{Reply, Request, SentSettings};
+use super::oracle_messages::{Manner, Reply, Request, SentSettings};
 use super::stage::Staged;
 use super::surroundings::Surroundings;
 use super::terminal::Terminal;
@@ -38,8 +38,7 @@ pub(crate) fn budget_of_a_command() -> Budget {
 pub(super) struct OracleCommand<'c> {
     pub staged: &'c Staged,
     pub setup: &'c Setup,
-    /// Whether to print as if the call had `-S`.
-    pub sorts_keys: bool,
+    pub manner: Manner,
 }
 
 impl OracleCommand<'_> {
@@ -54,7 +53,7 @@ impl OracleCommand<'_> {
             return self.run_in_worker(&Limits::for_size(self.staged.bytes));
         }
         let mut invocation = self.staged.invocation(self.setup);
-        invocation.sorts_keys = self.sorts_keys;
+        self.manner.apply_to(&mut invocation);
         let outcome = command::run(&invocation).expect("a command without streams has nothing to fail on");
         Ok(Outcome { stdout: self.staged.with_own_names(outcome.stdout), ..outcome })
     }
@@ -89,7 +88,7 @@ impl OracleCommand<'_> {
             environment: self.staged.surroundings.environment.clone(),
             settings: SentSettings::of(&self.setup.settings),
             max_nesting: self.setup.max_nesting,
-            sorts_keys: self.sorts_keys,
+            manner: self.manner,
         };
         let mailbox = NamedTempFile::new()?;
         fs::write(mailbox.path(), serde_json::to_vec(&request)?)?;
@@ -113,7 +112,7 @@ pub(crate) fn serve(mailbox: &Path) -> Result<()> {
     let line = command::parse(request.words);
     let setup = Setup { max_nesting: request.max_nesting, ..Setup::new(request.settings.received()?) };
     let mut invocation = surroundings.invocation(&line, &setup);
-    invocation.sorts_keys = request.sorts_keys;
+    request.manner.apply_to(&mut invocation);
     invocation.streams = Some(Rc::new(Terminal::open()?));
     let outcome = command::run(&invocation)?;
     fs::write(mailbox, serde_json::to_vec(&Reply::of(outcome.ending, &outcome.notes))?)?;

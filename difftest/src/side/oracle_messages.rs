@@ -1,7 +1,7 @@
 //! What the harness and the oracle's worker tell each other, as JSON. Both are the same executable, so this has no version.
 
 use anyhow::{Context, Result};
-use jqsem_oracle::command::Ending;
+use jqsem_oracle::command::{Ending, Invocation};
 use jqsem_oracle::{Amendment, Amendments, Budget, Erratum, Hazard, Notes, Settings, Undecided};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -16,7 +16,25 @@ pub(super) struct Request {
     pub environment: BTreeMap<String, String>,
     pub settings: SentSettings,
     pub max_nesting: usize,
+    pub manner: Manner,
+}
+
+/// The ways in which the harness may make the oracle's command differ from `jqsem run`.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub(super) struct Manner {
+    /// Whether to print as if the call had `-S`.
     pub sorts_keys: bool,
+    /// Whether to take flags and files exactly as jq does, even under the paper's semantics.
+    pub is_never_lenient: bool,
+}
+
+impl Manner {
+    pub fn apply_to(self, invocation: &mut Invocation<'_>) {
+        invocation.sorts_keys = self.sorts_keys;
+        if self.is_never_lenient {
+            invocation.is_lenient = false;
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]

@@ -58,7 +58,7 @@ impl Stderr {
     }
 
     /// A crash of this `kind`, with the end of what the child wrote.
-    pub fn added_to(&self, kind: CrashKind) -> Crash {
+    pub fn crash(&self, kind: CrashKind) -> Crash {
         let end = self.end();
         if end.is_empty() {
             return kind.into();
@@ -138,7 +138,7 @@ mod tests {
             let stderr = written_in_pieces(text, 1);
             assert_eq!(stderr.start(), text);
             assert_eq!(stderr.first_line(), first_line);
-            assert_eq!(stderr.added_to(CrashKind::OutOfTime).last_words.as_deref(), last_words);
+            assert_eq!(stderr.crash(CrashKind::OutOfTime).last_words.as_deref(), last_words);
         }
     }
 
@@ -149,8 +149,8 @@ mod tests {
         for piece_bytes in [1, 7, 10_000] {
             let stderr = written_in_pieces(&format!("{head}middle{tail}"), piece_bytes);
             assert_eq!(stderr.start(), head);
-            assert_eq!(stderr.added_to(CrashKind::OutOfTime).last_words, Some(format!("…{tail}")));
+            assert_eq!(stderr.crash(CrashKind::OutOfTime).last_words, Some(format!("…{tail}")));
         }
-        assert_eq!(written_in_pieces(&tail, 7).added_to(CrashKind::OutOfTime).last_words, Some(tail));
+        assert_eq!(written_in_pieces(&tail, 7).crash(CrashKind::OutOfTime).last_words, Some(tail));
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::case::call::Call;
 use crate::case::semantics::Semantics;
-use crate::case::{Case, Trial};
+use crate::case::{Case, PlainCase};
 use std::collections::BTreeMap;
 use std::io;
 use std::time::Duration;
@@ -130,12 +130,8 @@ impl<'a> Question<'a> {
 
     /// The question that asks `case`.
     pub(crate) fn of(case: &'a Case) -> Question<'a> {
-        Question { inputs: &case.further, call: case.call.as_deref(), ..Question::new(&case.filter, &case.input) }
-    }
-
-    /// The question that asks the filter of `trial` on `input`.
-    pub(crate) fn of_trial(trial: &'a Trial, input: &'a str) -> Question<'a> {
-        Question { inputs: &trial.further, call: trial.call.as_deref(), ..Question::new(&trial.filter, input) }
+        let PlainCase { filter, input, further } = case.summary();
+        Question { inputs: further, call: case.as_call(), ..Question::new(filter, input) }
     }
 
     /// The same question with another limit on outputs.

@@ -53,7 +53,7 @@ impl System for Surroundings {
     }
 
     fn is_cancelled(&self) -> bool {
-        interrupt::is_due()
+        interrupt::must_stop()
     }
 
     fn open(&self, name: &Path, decoding: Decoding) -> Result<Box<dyn Read>, Fault> {

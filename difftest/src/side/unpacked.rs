@@ -1,7 +1,7 @@
 //! A call taken apart into its filter, its variables and its inputs, for those who cannot run a command line.
 
 use super::stage::Staged;
-use crate::case::Case;
+use crate::case::PlainCase;
 use crate::case::call::Call;
 use crate::case::programs::{calls, has_part, reads_inputs, term_of};
 use crate::case::setup::Setup;
@@ -69,7 +69,7 @@ fn uses_variable(source: &str, name: &str) -> bool {
 }
 
 /// The plain cases that `call` runs. There are none if the program could tell them from the call.
-pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<Case> {
+pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<PlainCase> {
     if !call.env.is_empty() {
         return Vec::new();
     }
@@ -79,7 +79,7 @@ pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<Case> {
     if calls(&filter, &["input_filename", "input_line_number"]) || setup.compiles(&filter).is_err() {
         return Vec::new();
     }
-    let case_of = |inputs: &[String]| Case { further: inputs[1..].into(), ..Case::new(&filter, &inputs[0]) };
+    let case_of = |inputs: &[String]| PlainCase::with_further(&filter, &inputs[0], inputs[1..].into());
     unpacked.runs().map(case_of).collect()
 }
 

@@ -16,7 +16,7 @@ pub(crate) fn fingerprint(texts: &[&str]) -> u64 {
 }
 
 /// The fingerprint of a string of bytes.
-pub(crate) fn fingerprint_of(bytes: &[u8]) -> u64 {
+pub(crate) fn fingerprint_of_bytes(bytes: &[u8]) -> u64 {
     mix_halves(fnv_1a(bytes.iter().copied()))
 }
 
@@ -49,11 +49,11 @@ mod tests {
 
     #[test]
     fn a_fingerprint_mixes_the_halves_of_the_hash() {
-        assert_eq!(fingerprint_of(b"a"), 0xaf63_dc4c_8601_ec8c ^ 0xaf63_dc4c);
+        assert_eq!(fingerprint_of_bytes(b"a"), 0xaf63_dc4c_8601_ec8c ^ 0xaf63_dc4c);
     }
 
     #[test]
     fn each_text_of_a_list_is_ended_by_the_same_byte() {
-        assert_eq!(fingerprint(&["ab", "c"]), fingerprint_of(b"ab\xffc\xff"));
+        assert_eq!(fingerprint(&["ab", "c"]), fingerprint_of_bytes(b"ab\xffc\xff"));
     }
 }

@@ -3,7 +3,7 @@
 //! There are three reasons to stop: the user sends Ctrl-C or SIGTERM, a side can no longer be asked, or a deadline
 //! passes. The first two stop the whole command. A deadline stops only the threads that work under it.
 //!
-//! Nothing is stopped by force. The work polls [`is_due`] or [`check`] and returns by itself, so that a command can
+//! Nothing is stopped by force. The work polls [`must_stop`] or [`check`] and returns by itself, so that a command can
 //! still end its subjects and write its report. The answer of a side that was cut off means nothing, so code that runs a
 //! side must call [`check`] before it uses the answer.
 
@@ -51,19 +51,19 @@ pub(crate) fn loss() -> Option<&'static str> {
 }
 
 /// Whether the whole command must stop, because of a signal or a lost side.
-pub(crate) fn is_raised() -> bool {
+pub(crate) fn command_must_stop() -> bool {
     let stops_for_lost_side = loss().is_some() && IS_LISTENING.load(Relaxed);
     IS_SIGNALLED.load(Relaxed) || stops_for_lost_side
 }
 
 /// Whether the work of this thread must stop, because the whole command must or because the thread's deadline has passed.
-pub(crate) fn is_due() -> bool {
-    is_raised() || has_passed(DEADLINE.get())
+pub(crate) fn must_stop() -> bool {
+    command_must_stop() || has_passed(DEADLINE.get())
 }
 
 /// Fails if the work of this thread must stop.
 pub(crate) fn check() -> io::Result<()> {
-    if is_due() { Err(io::Error::other("interrupted")) } else { Ok(()) }
+    if must_stop() { Err(io::Error::other("interrupted")) } else { Ok(()) }
 }
 
 /// Whether there is a deadline and it has passed.
@@ -90,7 +90,7 @@ pub(crate) fn within<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> 
 pub(crate) fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> io::Result<T>) -> io::Result<Option<T>> {
     within(deadline, || {
         let result = work();
-        if is_due() { Ok(None) } else { result.map(Some) }
+        if must_stop() { Ok(None) } else { result.map(Some) }
     })
 }
 

@@ -101,7 +101,7 @@ mod tests {
     #[test]
     fn each_thread_inherits_the_deadline() {
         let passed = Some(Instant::now());
-        let must_stop = interrupt::within(passed, || in_parallel(2, |_| Ok(interrupt::is_due())));
+        let must_stop = interrupt::within(passed, || in_parallel(2, |_| Ok(interrupt::must_stop())));
         assert_eq!(must_stop.unwrap(), [true, true]);
     }
 }

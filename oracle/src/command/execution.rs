@@ -215,9 +215,12 @@ fn check_options(invocation: &Invocation<'_>) -> Result<(), String> {
     }
     for quirk in &line.quirks {
         let is_about_indent = quirk.amendment() == Some(IndentDigits);
-        // The paper's semantics takes whatever has a meaning, which an indent such as `1x` has not.
-        let is_refused =
-            if invocation.is_jq() { quirk.is_refused(|amendment| release.amends(amendment)) } else { is_about_indent };
+        // A lenient command takes whatever has a meaning, which an indent such as `1x` has not.
+        let is_refused = if invocation.is_lenient {
+            is_about_indent
+        } else {
+            quirk.is_refused(|amendment| release.amends(amendment))
+        };
         if is_refused && is_about_indent {
             return Err(BAD_INDENT.into());
         } else if is_refused {

@@ -62,10 +62,11 @@ fn limits(invocation: &Invocation<'_>) -> InputFormat {
 fn reader(invocation: &Invocation<'_>, names: Vec<PathBuf>, format: InputFormat, mode: Mode) -> Box<dyn Inputs> {
     let Invocation { system, release, .. } = invocation;
     let needs_jqs_scanner = !format.is_raw && (mode.is_streamed || mode.is_sequence);
-    if !invocation.is_jq() && !needs_jqs_scanner {
+    if invocation.is_lenient && !needs_jqs_scanner {
         return system.lenient_inputs(names, format);
     }
-    let decoding = if invocation.is_jq() { Decoding::Exact } else { Decoding::Lenient { max_bytes: format.max_bytes } };
+    let decoding =
+        if invocation.is_lenient { Decoding::Lenient { max_bytes: format.max_bytes } } else { Decoding::Exact };
     let pieces = Pieces::new(names, decoding, system.clone(), release.clone());
     Box::new(JqInputs::new(pieces, format, mode, invocation.json_rules(), release.clone()))
 }

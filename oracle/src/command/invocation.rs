@@ -21,6 +21,9 @@ pub struct Invocation<'l> {
     pub goes_past_errors: bool,
     /// Whether to print as if the line had `-S`.
     pub sorts_keys: bool,
+    /// Whether the command takes any flags that have a meaning, and files however they were saved. At first that is so
+    /// under the paper's semantics, which has no command of its own, and not under those of jq.
+    pub is_lenient: bool,
     pub(super) settings: Settings,
     pub(super) release: Rc<Release>,
     pub(super) system: Rc<dyn System>,
@@ -35,21 +38,17 @@ impl<'l> Invocation<'l> {
             allows_foreign_options: false,
             goes_past_errors: false,
             sorts_keys: false,
+            is_lenient: !settings.messages,
             settings,
             release: Rc::new(Release::new(settings.amendments)),
             system,
         }
     }
 
-    /// Whether the semantics is that of a release of jq, and not the paper's. Only those have jq's messages.
-    pub(super) fn is_jq(&self) -> bool {
-        self.settings.messages
-    }
-
     /// How JSON is read, and how deeply it is printed.
     pub(super) fn json_rules(&self) -> JsonRules {
         let rules = self.release.json_rules();
-        let has_jqs_depth = self.is_jq() && self.max_nesting == DEFAULT_MAX_NESTING;
+        let has_jqs_depth = !self.is_lenient && self.max_nesting == DEFAULT_MAX_NESTING;
         if has_jqs_depth { rules } else { JsonRules { max_depth: self.max_nesting, ..rules } }
     }
 

@@ -33,6 +33,6 @@ pub use outcome::{Ending, Fault, Outcome};
 pub use parser::{parse, parse_beside};
 pub use printing::{Printer, with_sorted_keys};
 pub use source::{ProgramText, program_text};
-pub use status::{DOES_NOT_COMPILE, FAILED, status_of_last_output};
+pub use status::{BAD_USAGE, DOES_NOT_COMPILE, FAILED, status_of_last_output};
 pub use system::{Decoding, Home, InputFormat, Inputs, Position, Streams, System};
 pub use variables::{Variable, variables};

@@ -41,7 +41,7 @@ pub fn program_text(invocation: &Invocation<'_>) -> Result<ProgramText, Fault> {
 
 /// In a pipeline, jq runs `.` if it is given no filter.
 fn default_filter(invocation: &Invocation<'_>) -> Result<String, Fault> {
-    if invocation.is_jq() && !invocation.line.has(Flag::FromFile) && !invocation.system.is_interactive() {
+    if !invocation.is_lenient && !invocation.line.has(Flag::FromFile) && !invocation.system.is_interactive() {
         return Ok(".".into());
     }
     Err(Fault::Unusable("there is no filter; `jqsem run --help` shows how to give one".into()))
@@ -74,12 +74,12 @@ fn preamble(invocation: &Invocation<'_>) -> Option<PathBuf> {
         Home::Absent => return None,
     };
     let path = home.join(".jq");
-    (invocation.is_jq() && path.is_file()).then_some(path)
+    (!invocation.is_lenient && path.is_file()).then_some(path)
 }
 
 fn text_of_file(invocation: &Invocation<'_>, name: &Path) -> Result<String, Fault> {
     let text =
-        if invocation.is_jq() { read_exactly(invocation, name)? } else { invocation.system.read_leniently(name)? };
+        if invocation.is_lenient { invocation.system.read_leniently(name)? } else { read_exactly(invocation, name)? };
     match after_shell_lines(&text) {
         Some(program) if !invocation.release.amends(ContinuedComments) => Ok(program.into()),
         _ => Ok(text),

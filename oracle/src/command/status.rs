@@ -5,7 +5,7 @@ use crate::run::amendment::Amendment::{HaltContinues, StatusOfLastInput};
 
 /// Under `-e`, the last output was `false` or `null`.
 const LAST_OUTPUT_FALSE: u8 = 1;
-pub(super) const BAD_USAGE: u8 = 2;
+pub const BAD_USAGE: u8 = 2;
 pub const DOES_NOT_COMPILE: u8 = 3;
 /// Under `-e`, there was no output.
 const NO_OUTPUT: u8 = 4;

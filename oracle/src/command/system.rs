@@ -26,10 +26,10 @@ pub trait System {
 
     fn open(&self, name: &Path, decoding: Decoding) -> Result<Box<dyn Read>, Fault>;
 
-    /// The text of a program's file, whatever its encoding and its line ends. The paper's semantics uses this.
+    /// The text of a program's file, whatever its encoding and its line ends. A lenient command uses this.
     fn read_leniently(&self, name: &Path) -> Result<String, Fault>;
 
-    /// A reader that takes files however they were saved, and says where a fault lies. The paper's semantics uses this,
+    /// A reader that takes files however they were saved, and says where a fault lies. A lenient command uses this,
     /// except under `--stream` and `--seq`.
     fn lenient_inputs(&self, names: Vec<PathBuf>, format: InputFormat) -> Box<dyn Inputs>;
 }

@@ -63,7 +63,7 @@ fn value_of_word(invocation: &Invocation<'_>, source: Source, at: usize) -> Resu
     let line = invocation.line;
     match source {
         Source::Text => Ok(line.text(at).into()),
-        Source::Json if invocation.is_jq() => {
+        Source::Json if !invocation.is_lenient => {
             json::parse_as_jq(&line.text(at), invocation.json_rules()).map_err(Fault::Malformed)
         }
         Source::Json => {

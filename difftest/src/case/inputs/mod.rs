@@ -7,7 +7,7 @@ pub(crate) mod places;
 pub(crate) mod reader;
 mod window;
 
-use super::Case;
+use super::PlainCase;
 use super::observation::weight_of_one;
 use super::programs::reads_inputs;
 use super::setup::Setup;
@@ -38,7 +38,7 @@ pub(crate) fn read_values(path: &Path, setup: &Setup, mut keep: impl FnMut(Value
 /// The cases of a command that takes `FILTER [FILE]` and `-n`, with each input as it was written.
 ///
 /// Each value is a case, unless the filter reads inputs itself. Then there is one case, which has them all.
-pub(crate) fn cases_on(filter: &str, file: Option<&Path>, is_null: bool, setup: &Setup) -> Result<Vec<Case>> {
+pub(crate) fn cases_on(filter: &str, file: Option<&Path>, is_null: bool, setup: &Setup) -> Result<Vec<PlainCase>> {
     let path = file.unwrap_or(Path::new("-"));
     let is_stream = reads_inputs(filter);
     let mut texts: Vec<String> = Vec::new();
@@ -52,5 +52,5 @@ pub(crate) fn cases_on(filter: &str, file: Option<&Path>, is_null: bool, setup: 
     }
     ensure!(!texts.is_empty(), "{} holds no JSON value (-n uses null)", files::name(path));
     let further = if is_stream { texts.split_off(1) } else { Vec::new() };
-    Ok(texts.iter().map(|input| Case { further: further.clone(), ..Case::new(filter, input) }).collect())
+    Ok(texts.iter().map(|input| PlainCase::with_further(filter, input, further.clone())).collect())
 }

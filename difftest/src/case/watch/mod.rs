@@ -38,7 +38,7 @@ pub(crate) enum Detail {
     /// Only the inputs and the outputs of the program's own subfilters are reported.
     Plain,
     /// The values of variables are reported too, and so are the subfilters of the builtins that are written in jq.
-    Beneath,
+    VariablesAndBuiltins,
     /// Errors are reported too, and each event says which visit it belongs to.
     Visits,
 }

@@ -21,9 +21,9 @@ const UPDATE_OF_FOLD: usize = 3;
 pub(super) struct Scope<'t> {
     /// The nearest site around the node, within the same definition.
     pub parent: Option<usize>,
-    /// The variables that are bound around the node. They are tracked only under [`Detail::Beneath`].
+    /// The variables that are bound around the node. They are tracked only under [`Detail::VariablesAndBuiltins`].
     pub variables: Vec<String>,
-    /// The program's own definitions that the node can call. They are tracked only under [`Detail::Beneath`].
+    /// The program's own definitions that the node can call. They are tracked only under [`Detail::VariablesAndBuiltins`].
     pub definitions: Vec<&'t Term>,
     /// Whether the node runs as a path expression.
     pub is_in_path: bool,
@@ -40,7 +40,7 @@ impl<'t> Scope<'t> {
             // The body runs wherever it is called, and not as a part of the site around the definition.
             scope.parent = None;
         }
-        if detail == Detail::Beneath {
+        if detail == Detail::VariablesAndBuiltins {
             scope.variables.extend(variables_bound_for_child(term, position));
             if is_definition && !self.is_in_library {
                 scope.definitions.push(term);

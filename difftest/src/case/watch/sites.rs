@@ -15,10 +15,10 @@ pub(crate) struct Site<'t> {
     pub term: &'t Term,
     /// The position of the nearest site around this one. The whole program and the body of a definition have no parent.
     pub parent: Option<usize>,
-    /// The variables from outside that the subfilter uses, sorted by name. They are listed only under [`Detail::Beneath`].
+    /// The variables from outside that the subfilter uses, sorted by name. They are listed only under [`Detail::VariablesAndBuiltins`].
     pub variables: Vec<String>,
     /// The program's own definitions that the subfilter can call, the outermost first. They are listed only under
-    /// [`Detail::Beneath`].
+    /// [`Detail::VariablesAndBuiltins`].
     pub definitions: Vec<&'t Term>,
     /// Whether the subfilter runs as a path expression.
     pub is_in_path: bool,

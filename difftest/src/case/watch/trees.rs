@@ -26,7 +26,7 @@ impl Trees {
     pub fn of(filter: &str, settings: &Settings, detail: Detail) -> Option<Trees> {
         let program = with_nested_paths(&term_under(filter, settings)?);
         let mut library = Library::default();
-        if detail == Detail::Beneath {
+        if detail == Detail::VariablesAndBuiltins {
             library.add_builtins_called_by(&program);
         }
         Some(Trees { program, library: library.definitions, detail })

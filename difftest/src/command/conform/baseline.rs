@@ -26,7 +26,7 @@ const BESIDE_A_CHOICE: &str = "beside a deliberate choice";
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct ConformBaseline {
+pub(crate) struct Baseline {
     format: u64,
     #[serde(rename = "kind")]
     _kind: String,
@@ -128,9 +128,9 @@ pub(super) fn depends_on_the_machine(defect: &Defect) -> bool {
     defect.feature.as_trait() == Some(Trait::MathLibrary)
 }
 
-impl ConformBaseline {
-    pub fn read(path: &Path) -> Result<ConformBaseline> {
-        let baseline: ConformBaseline = read_baseline(path, "conform", FORMAT)?;
+impl Baseline {
+    pub fn read(path: &Path) -> Result<Baseline> {
+        let baseline: Baseline = read_baseline(path, "conform", FORMAT)?;
         baseline.defects.iter().try_for_each(|defect| defect.witness.check()).with_context(|| files::name(path))?;
         Ok(baseline)
     }
@@ -261,7 +261,7 @@ impl ConformBaseline {
         let mut defects: Vec<Defect> = report.subjects[0].defects.clone();
         let mut statuses: Vec<EntryStatus> = Vec::new();
         // `merge` may update a baseline without being told the subject.
-        let can_do_without = || interrupt::is_raised() || sides.iter().any(|make| make().is_err());
+        let can_do_without = || interrupt::command_must_stop() || sides.iter().any(|make| make().is_err());
         for entry in &self.defects {
             let alike =
                 || defects.iter().position(|it| entry.is_like(it)).map_or(EntryStatus::Unseen, EntryStatus::StillFails);
@@ -307,7 +307,7 @@ impl ConformBaseline {
 
     /// Marks what it accepts in the only subject of `report`, and lists each way in which that departs from it.
     pub fn judge(&self, report: &mut ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<()> {
-        for make in sides.iter().filter(|_| report.complete && !interrupt::is_raised()) {
+        for make in sides.iter().filter(|_| report.complete && !interrupt::command_must_stop()) {
             make()?;
         }
         let statuses = self.annotate(report, sides)?;

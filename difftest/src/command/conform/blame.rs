@@ -7,7 +7,7 @@ use crate::case::features::{Feature, GRAMMAR, Trait, features_in};
 use crate::case::observation::Ending;
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Strictness, compare};
-use crate::judge::locate::{Fragment, steps};
+use crate::judge::locate::{Step, steps};
 use crate::judge::pair::{Failure, Tried};
 use crate::side::unpacked::plain_cases;
 use jqsem_oracle::{Amendments, ErrorKind};
@@ -53,28 +53,28 @@ impl Blame {
     /// The best witness has the least of this.
     pub fn badness(&self) -> (bool, usize, &Case) {
         let case = &self.witness.case;
-        let size = case.call.as_ref().map_or(case.input.len(), |call| call.parts().map(|part| part.len() + 8).sum());
-        (!is_silent(&self.witness), case.filter.len() + size, case)
+        (!is_silent(&self.witness), case.size(), case)
     }
 }
 
 impl Examiner {
     /// The feature to blame for `step` of a random case.
-    fn feature_at(&self, step: &Fragment, witness: &Failure) -> Feature {
+    fn feature_at(&self, step: &Step, witness: &Failure) -> Feature {
         if witness.kind == Fault::Accepted {
-            let is_unbound = self.pair.setup.compiles(&step.case.filter).is_err_and(|it| it.kind == ErrorKind::Unbound);
+            let is_unbound =
+                self.pair.setup.compiles(step.case.filter()).is_err_and(|it| it.kind == ErrorKind::Unbound);
             return if is_unbound { "scope" } else { GRAMMAR }.into();
         }
         let mut others: Vec<Feature> =
-            features_in(&step.case.filter).into_iter().filter(|it| !EVERYWHERE.contains(&it.name())).collect();
+            features_in(step.case.filter()).into_iter().filter(|it| !EVERYWHERE.contains(&it.name())).collect();
         others.sort_by_key(|feature| Reverse(feature.rank()));
         let is_known = |feature: &&Feature| self.known.is_defective(feature, witness.kind);
         [&step.feature].into_iter().chain(&others).find(is_known).unwrap_or(&step.feature).clone()
     }
 
     /// `step` is the smallest that fails, in a probe of `owner` or in a random case.
-    fn blame_step(&self, step: &Fragment, witness: &Failure, owner: Option<&Feature>, is_whole: bool) -> Blame {
-        let is_within = |owner: &Feature| features_in(&step.case.filter).contains(owner);
+    fn blame_step(&self, step: &Step, witness: &Failure, owner: Option<&Feature>, is_whole: bool) -> Blame {
+        let is_within = |owner: &Feature| features_in(step.case.filter()).contains(owner);
         let (feature, suspect) = match (witness.excuse, owner) {
             (Some(excuse), _) => (excuse.into(), None),
             (_, None) => (self.feature_at(step, witness), None),
@@ -102,7 +102,7 @@ impl Examiner {
         let general: Feature = match failure.traits.last() {
             Some(Trait::Messages | Trait::ExitStatus) => "standard-error".into(),
             Some(_) => "pretty-printing".into(),
-            None if failure.case.call.as_ref().is_some_and(|call| call.line().files.len() > 1) => "input-files".into(),
+            None if failure.case.as_call().is_some_and(|call| call.line().files.len() > 1) => "input-files".into(),
             None => "several-inputs".into(),
         };
         let has_effect = |it: &&Feature| it.group() == "The world";
@@ -116,12 +116,13 @@ impl Examiner {
     }
 
     /// `failure` as that of a plain case, if it is one of a command line whose filter fails by itself.
-    fn beneath(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
-        let Some(call) = failure.case.call.as_ref().filter(|_| failure.excuse.is_none()) else { return Ok(None) };
+    pub fn beneath(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
+        let Some(call) = failure.case.as_call().filter(|_| failure.excuse.is_none()) else { return Ok(None) };
         if !failure.case.features().is_disjoint(&self.known.missing) || failure.traits.contains(&Trait::Messages) {
             return Ok(None);
         }
-        let tried = self.try_each(&plain_cases(call, &self.pair.setup))?;
+        let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
+        let tried = self.try_each(&cases)?;
         let breaks = |it: &Failure| compare(&it.expected, &it.got, Strictness::Values).differs();
         // Another order of keys in an output does not account for other values, unless they were printed as text.
         let is_text = failure.expected.all_outputs().are_lines;
@@ -138,22 +139,19 @@ impl Examiner {
         for position in &chosen {
             traced.push(self.beneath(failures[*position])?.unwrap_or_else(|| failures[*position].clone()));
         }
-        let trace = |failure: &Failure| match failure.excuse.is_some()
-            || failure.kind == Fault::Accepted
-            || failure.case.call.is_some()
-        {
-            true => vec![Fragment { case: failure.case.clone(), feature: GRAMMAR.into() }],
+        let trace = |failure: &Failure| match failure.excuse.is_some() || failure.kind == Fault::Accepted {
+            true => vec![Step { case: failure.case.clone(), feature: GRAMMAR.into() }],
             false => steps(&failure.case, &self.pair.setup, failure.kind == Fault::Rejected),
         };
-        let traces: Vec<Vec<Fragment>> = traced.iter().map(trace).collect();
+        let traces: Vec<Vec<Step>> = traced.iter().map(trace).collect();
         let tried = self.try_steps(&traces, &Vec::from_iter(&traced))?;
         let mut blames: Vec<Blame> = Vec::new();
         for ((failure, trace), position) in traced.iter().zip(&traces).zip(&chosen) {
-            let Some((whole, parts)) = trace.split_last().filter(|_| failure.case.call.is_none()) else {
+            let Some((whole, parts)) = trace.split_last().filter(|_| failure.case.as_plain().is_some()) else {
                 blames.push(self.blame_call(failure, owner));
                 continue;
             };
-            let owner = owner.filter(|_| failures[*position].case.call.is_none());
+            let owner = owner.filter(|_| failures[*position].case.as_plain().is_some());
             let failed = || parts.iter().filter_map(|step| Some((step, tried.get(&step.case)?.failure()?)));
             // Another kind of failure in a step is another defect.
             let is_cause =
@@ -167,13 +165,13 @@ impl Examiner {
     }
 
     /// Tries the proper steps of each trace. What is rejected or crashes costs a process, so those go one step at a time.
-    fn try_steps(&mut self, traces: &[Vec<Fragment>], failures: &[&Failure]) -> io::Result<HashMap<Case, Tried>> {
+    fn try_steps(&mut self, traces: &[Vec<Step>], failures: &[&Failure]) -> io::Result<HashMap<Case, Tried>> {
         let mut tried: HashMap<Case, Tried> = HashMap::new();
         for round in 0.. {
             let mut wanted: BTreeSet<&Case> = BTreeSet::new();
             for (trace, failure) in traces.iter().zip(failures) {
                 let [parts @ .., _] = &trace[..] else { continue };
-                let has_failed = |step: &Fragment| {
+                let has_failed = |step: &Step| {
                     tried.get(&step.case).and_then(Tried::failure).is_some_and(|it| it.kind == failure.kind)
                 };
                 let at_once = if failure.kind == Fault::Wrong { parts.len() } else { 1 + round };

@@ -2,16 +2,15 @@
 
 use super::blame::is_silent;
 use super::suite_id::SuiteId;
-use crate::case::Case;
 use crate::case::features::Feature;
+use crate::case::{Case, PlainCase};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
 use crate::report::call_fields::CallFields;
-use crate::report::cases::line_of;
+use crate::report::cases::command_for;
 use crate::report::ledger::Numbers;
 use crate::report::observed::Observed;
 use crate::support::stored_json::{Json, all_compacted, compacted, json_from, portable_text};
-use crate::support::text::{all_quoted, compare_command, quoted};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -95,14 +94,6 @@ pub(crate) struct FurtherWitness {
     pub command: String,
 }
 
-/// A shell command that shows `case` on the sides that `options` name.
-fn command_for(case: &Case, options: &[String]) -> String {
-    match line_of(case, None).ok().filter(|_| case.call.is_some()) {
-        Some(line) => format!("printf %s {} | jqsem compare --batch - {}", quoted(&line), all_quoted(options)),
-        None => compare_command(&case.inputs_joined(" ").replace('\n', " "), options, &case.filter),
-    }
-}
-
 impl FurtherWitness {
     // Serde cannot flatten a witness into it, since that holds raw JSON.
     pub(super) fn of(failure: &Failure, options: &[String]) -> FurtherWitness {
@@ -128,7 +119,7 @@ impl FurtherWitness {
 
 impl Witness {
     pub fn new(case: &Case) -> Witness {
-        let Case { filter, input, further, .. } = case;
+        let PlainCase { filter, input, further } = case.summary();
         let (readable, inputs) = (portable_text(input), further.iter().map(|more| json_from(more)).collect());
         Witness {
             filter: filter.clone(),
@@ -141,8 +132,11 @@ impl Witness {
 
     pub fn case(&self) -> Case {
         let further = self.inputs.iter().map(|more| more.get().into()).collect();
-        self.call
-            .or(Case { further, ..Case::new(&self.filter, self.exact_input.as_deref().unwrap_or(self.input.get())) })
+        self.call.or(PlainCase::with_further(
+            &self.filter,
+            self.exact_input.as_deref().unwrap_or(self.input.get()),
+            further,
+        ))
     }
 }
 

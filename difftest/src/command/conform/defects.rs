@@ -6,8 +6,8 @@ use super::roots::{Root, are_akin, class_of, common_roots};
 use super::suite_id::SuiteId;
 use super::symptoms::Symptom;
 use super::trying::BlamedCases;
-use crate::case::Case;
 use crate::case::semantics::Semantics;
+use crate::case::{Case, PlainCase};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
 use crate::report::ledger::Numbers;
@@ -68,20 +68,21 @@ impl Group {
             return None;
         }
         let Failure { case, kind, .. } = self.witnesses.first()?;
-        let pieces = case.filter.split('$').enumerate();
+        let Case::Plain(plain) = case else { return Some((case.clone(), *kind)) };
+        let pieces = plain.filter.split('$').enumerate();
         let unnamed = pieces.map(|(i, piece)| piece.get(usize::from(i > 0)..).unwrap_or(piece));
-        Some((Case { filter: unnamed.collect(), ..case.clone() }, *kind))
+        Some((PlainCase { filter: unnamed.collect(), ..plain.clone() }.into(), *kind))
     }
 
     fn sort(&mut self) {
         let rank = |it: &Blame| {
             // A trait shows best in the least filter.
             let obscurity = if it.witness.excuse.is_some() {
-                it.witness.case.filter.len()
+                it.witness.case.filter().len()
             } else {
                 it.causes.len().wrapping_sub(1)
             };
-            (obscurity, it.suspect.is_some(), it.witness.case.call.is_some())
+            (obscurity, it.suspect.is_some(), it.witness.case.as_call().is_some())
         };
         self.blames.sort_by(|l, r| (rank(l), l.badness()).cmp(&(rank(r), r.badness())));
     }

@@ -1,7 +1,7 @@
 //! From the options of `conform` or `merge` to a report that is held against its baseline and written.
 
 use super::Conformance;
-use super::baseline::ConformBaseline;
+use super::baseline::Baseline;
 use super::examination::examine;
 use super::export::Export;
 use super::plan::features_of;
@@ -27,7 +27,7 @@ fn choose(sides: &SideOptions, name: &str, max_hangs: usize) -> Result<Chosen> {
 /// `sides` makes the target and the subject, on which the witnesses of a baseline run.
 fn deliver(
     report: ConformanceReport,
-    baseline: Option<ConformBaseline>,
+    baseline: Option<Baseline>,
     sides: [MakeSide<'_>; 2],
     outputs: &Outputs,
 ) -> Result<Delivered<ConformanceReport>> {
@@ -46,7 +46,7 @@ fn deliver(
     Ok(Delivered { report, changes })
 }
 
-fn check_baseline(baseline: Option<&ConformBaseline>, report: &ConformanceReport, outputs: &Outputs) -> Result<()> {
+fn check_baseline(baseline: Option<&Baseline>, report: &ConformanceReport, outputs: &Outputs) -> Result<()> {
     baseline.filter(|_| !outputs.update_baseline).map_or(Ok(()), |baseline| baseline.check_target(&report.target))
 }
 
@@ -60,7 +60,7 @@ pub(crate) fn run_conformance(
 ) -> Result<(Delivered<ConformanceReport>, Option<String>)> {
     export.map_or(Ok(()), Export::prepare)?;
     ensure!(outputs.baseline.is_none() || subjects.len() == 1, "a baseline is for one --subject");
-    let baseline = outputs.prepare(true, ConformBaseline::read)?;
+    let baseline = outputs.prepare(true, Baseline::read)?;
     interrupt::listen();
     let target = choose(sides, target, usize::MAX)?;
     let subjects: Vec<Chosen> =
@@ -96,7 +96,7 @@ pub(crate) fn merge_conformance(
     sides: &SideOptions,
     outputs: &Outputs,
 ) -> Result<Delivered<ConformanceReport>> {
-    let baseline = outputs.prepare(true, ConformBaseline::read)?;
+    let baseline = outputs.prepare(true, Baseline::read)?;
     let report = ConformanceReport::joined(&shards.in_order()?);
     ensure!(baseline.is_none() || report.subjects.len() == 1, "a baseline is for a report of one subject");
     check_baseline(baseline.as_ref(), &report, outputs)?;

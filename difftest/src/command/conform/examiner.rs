@@ -5,7 +5,7 @@ use crate::case::features::{Feature, Trait, Traits};
 use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
-use crate::case::{Case, Trial};
+use crate::case::{Case, PlainCase, Trial};
 use crate::judge::causes::switched;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::{Failure, Pair, Sieve, Tried, if_repeatable};
@@ -47,8 +47,9 @@ impl Knowledge {
         let is_out_of_reach = |call: &Call| {
             (self.stays_put && !call.files.is_empty()) || (self.keeps_its_home && call.has_copy_of(HOME_JQ.as_bytes()))
         };
-        trial.call.as_deref().is_some_and(is_out_of_reach)
-            || (!self.avoided.is_empty() && !self.avoided.is_disjoint(&trial.case("null").features()))
+        let Some(case) = trial.cases.first() else { return false };
+        case.as_call().is_some_and(is_out_of_reach)
+            || (!self.avoided.is_empty() && !self.avoided.is_disjoint(&case.features()))
     }
 
     /// Whether all that differs as far as both go is a trait of the subject's.
@@ -106,7 +107,7 @@ impl Examiner {
 
     /// Whether all is alike up to where the run looks at the message of an error.
     pub fn rests_on_wording(&self, Failure { case, expected, got, .. }: &Failure) -> bool {
-        if !case.filter.contains("catch") || !got.ending.is_finished() {
+        if !case.filter().contains("catch") || !got.ending.is_finished() {
             return false;
         }
         let mut wordless = self.pair.setup.settings;
@@ -132,11 +133,13 @@ impl Examiner {
 
     /// The trait by which the subject reads the input otherwise, if it is right on what it reads.
     fn trait_of_input(&self, Failure { case, got, .. }: &Failure) -> Option<Trait> {
+        let case = case.as_plain()?;
         let echo = self.echoes.get(&case.input)?.as_ref()?;
         let [written, read] = [&case.input, echo].map(|text| Observation::new(vec![text.clone()], Ending::Done));
         let Likeness::Traits(traits) = compare(&written, &read, Strictness::Spelling) else { return None };
         let excuse = *traits.intersection(&self.known.traits).next()?;
-        let echoed = self.on_oracle(&Case { input: echo.clone(), ..case.clone() }, &self.pair.setup.settings);
+        let echoed =
+            self.on_oracle(&PlainCase { input: echo.clone(), ..case.clone() }.into(), &self.pair.setup.settings);
         (self.known.is_alike(&echoed.seen, got) == Likeness::Same).then_some(excuse)
     }
 
@@ -167,11 +170,11 @@ impl Examiner {
                 failure.excuse = failure.traits.first().copied();
             } else if self.known.traits.contains(&Trait::ErrorMessages) && self.rests_on_wording(failure) {
                 failure.excuse = Some(Trait::ErrorMessages);
-            } else if failure.case.call.is_none() {
+            } else if failure.case.as_plain().is_some() {
                 open.push(failure);
             }
         }
-        self.hear_echoes(open.iter().map(|failure| &*failure.case.input))?;
+        self.hear_echoes(open.iter().map(|failure| failure.case.summary().input.as_str()))?;
         for failure in open {
             failure.excuse = self.trait_of_input(failure).or_else(|| self.trait_by_amendment(failure));
         }

@@ -51,7 +51,7 @@ impl Export {
     ) -> io::Result<Vec<(Case, Observation)>> {
         let defects = report.subjects.iter().flat_map(|subject| &subject.defects);
         let failing: Vec<&Numbers> = defects.filter_map(|defect| defect.cases.get(&suite.id)).collect();
-        let all = suite.probes.iter().flat_map(|probe| probe.trial.cases().map(move |case| (probe, case)));
+        let all = suite.probes.iter().flat_map(|probe| probe.trial.cases.iter().map(move |case| (probe, case.clone())));
         let is_wanted = |number: u64| self.has_all || failing.iter().any(|numbers| numbers.contains(number));
         let (probes, cases): (Vec<&Probe>, Vec<Case>) =
             (0..).zip(all).filter(|(number, _)| is_wanted(*number)).map(|(_, it)| it).unzip();
@@ -60,7 +60,7 @@ impl Export {
             let is_portable = !run.notes.effects.environment && !run.notes.effects.unrepeatable;
             (!is_portable || !suite.is_worth_asking(probes[i], run)).then_some(Tried::Void)
         };
-        let (_, answered) = pair.expectations(&trials, &sieve)?;
+        let answered = pair.expectations(&trials, &sieve)?;
         Ok(answered.into_iter().map(|it| (it.case, it.expected)).collect())
     }
 

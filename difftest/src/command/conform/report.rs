@@ -248,7 +248,7 @@ impl ConformanceReport {
 
     pub(crate) fn concluded(mut self) -> ConformanceReport {
         self.subjects.iter_mut().for_each(SubjectReport::conclude);
-        self.complete &= !interrupt::is_raised();
+        self.complete &= !interrupt::command_must_stop();
         self.stopped_by = interrupt::loss().map(String::from);
         self.passed = self.complete && !self.subjects.is_empty() && self.subjects.iter().all(SubjectReport::has_passed);
         self

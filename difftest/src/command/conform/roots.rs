@@ -84,7 +84,7 @@ pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
         let is_general = symptoms[0] == Symptom::GoesOn || oddities.iter().any(|it| *it <= Oddity::Zero);
         return has_same_type || has_same_argument || is_general || oddities[0] == oddities[1];
     }
-    let is_call = l.witness.case.call.is_some() || r.witness.case.call.is_some();
+    let is_call = [l, r].iter().any(|blame| blame.witness.case.as_call().is_some());
     // An argument that fails only shows whether it was run, which any defect may change.
     let is_about_running = [l, r].iter().any(|it| it.class.of_filter == Oddity::Error);
     let has_same_use = l.class.outline == r.class.outline && l.class.input_type == r.class.input_type;
@@ -100,7 +100,7 @@ pub(super) fn class_of(blame: &Blame) -> String {
         Symptom::GoesOn => return "does not fail".into(),
         Symptom::Hangs => "hangs",
     };
-    match blame.witness.case.call {
+    match blame.witness.case.as_call() {
         Some(_) => format!("{symptom} on the command line"),
         None => format!("{symptom} on {} input", blame.class.input_type),
     }

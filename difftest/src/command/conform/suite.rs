@@ -30,7 +30,7 @@ impl Suite {
     }
 
     pub fn cases(&self) -> impl Iterator<Item = Case> {
-        self.probes.iter().flat_map(|probe| probe.trial.cases())
+        self.probes.iter().flat_map(|probe| probe.trial.cases.clone())
     }
 
     pub fn is_worth_asking(&self, probe: &Probe, run: &OracleRun) -> bool {

@@ -62,9 +62,9 @@ pub(super) fn representatives(failures: &[&Failure], is_probed: bool) -> Vec<usi
         let oddity = class.as_ref().map(OperandClass::oddest);
         let alike = last.get(&key(oddity)).or(last.get(&key(None))).copied();
         let is_new = match (&class, alike) {
-            _ if failure.case.call.is_some() && !is_probed => true,
+            _ if failure.case.as_call().is_some() && !is_probed => true,
             (Some(class), _) => novelty.of(failure, class) > 0 && novel < MAX_NOVEL,
-            (None, Some(alike)) => failure.excuse.is_none() && failures[alike].case.filter != failure.case.filter,
+            (None, Some(alike)) => failure.excuse.is_none() && failures[alike].case.filter() != failure.case.filter(),
             (None, None) => true,
         };
         novel += usize::from(is_new);

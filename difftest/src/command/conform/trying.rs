@@ -69,20 +69,22 @@ impl Suite {
         open: &[bool],
         hung: &[Case],
     ) -> io::Result<Vec<(usize, Tried)>> {
-        let classes: Vec<OperandClass> =
-            hung.iter().filter(|it| self.id.has_probes() && it.call.is_none()).map(OperandClass::of).collect();
-        let is_like_a_hang = |trial: &Trial, input: &str| match classes.is_empty() {
-            true => trial.call.is_none() && hung.iter().any(|it| it.filter == trial.filter),
-            false => classes.iter().any(|class| OperandClass::of(&trial.case(input)).is_like(class)),
+        // A hang holds up the whole batch that it is in. A case that runs by itself holds up nothing.
+        let hung_in_a_batch = hung.iter().filter(|case| self.id.has_probes() && case.may_share_a_process());
+        let classes: Vec<OperandClass> = hung_in_a_batch.map(OperandClass::of).collect();
+        let is_like_a_hang = |case: &Case| match classes.is_empty() {
+            true => case.may_share_a_process() && hung.iter().any(|other| other.filter() == case.filter()),
+            false => classes.iter().any(|class| OperandClass::of(case).is_like(class)),
         };
         let (mut positions, mut trials): (Vec<usize>, Vec<Trial>) = Default::default();
         let mut start: usize = 0;
         for Probe { trial, .. } in probes {
-            let is_asked = |(position, input): &(usize, &String)| open[*position] && !is_like_a_hang(trial, input);
-            let asked: Vec<(usize, &String)> = (start..).zip(&trial.inputs).filter(is_asked).collect();
+            let is_asked = |(position, case): &(usize, &Case)| open[*position] && !is_like_a_hang(case);
+            let asked: Vec<(usize, &Case)> = (start..).zip(&trial.cases).filter(is_asked).collect();
             positions.extend(asked.iter().map(|(position, _)| position));
-            trials.push(Trial { inputs: asked.into_iter().map(|(_, input)| input.clone()).collect(), ..trial.clone() });
-            start += trial.inputs.len();
+            let cases = asked.into_iter().map(|(_, case)| case.clone()).collect();
+            trials.push(Trial { filter: trial.filter.clone(), cases });
+            start += trial.cases.len();
         }
         let tried =
             examiner.try_all(&trials, &|i, run| (!self.is_worth_asking(&probes[i], run)).then_some(Tried::Void))?;
@@ -96,7 +98,7 @@ impl Suite {
         let mut all: Vec<Tried> = Vec::new();
         let mut hung: Vec<Case> = Vec::new();
         for probes in self.probes.chunks(TRIALS_AT_ONCE) {
-            let mut tried: Vec<Tried> = probes.iter().flat_map(|it| &it.trial.inputs).map(|_| Tried::Untried).collect();
+            let mut tried: Vec<Tried> = probes.iter().flat_map(|it| &it.trial.cases).map(|_| Tried::Untried).collect();
             let mut known_hangs: Option<usize> = None;
             while hung.len() < MAX_HANGS && known_hangs != Some(hung.len()) {
                 known_hangs = Some(hung.len());
@@ -116,11 +118,11 @@ impl Suite {
         if self.is_out_of_reach(examiner) {
             return Ok(None);
         }
-        let plainest = self.probes.iter().take(40).flat_map(|probe| probe.trial.cases().take(6));
+        let plainest = self.probes.iter().take(40).flat_map(|probe| probe.trial.cases.iter().take(6));
         let (mut first, mut uses): (Option<Failure>, usize) = (None, 0);
         for case in plainest {
             let if_it_ends_well = |_: usize, run: &OracleRun| (run.seen.ending != Ending::Done).then_some(Tried::Void);
-            match examiner.try_all(&[(&case).into()], &if_it_ends_well)?.remove(0) {
+            match examiner.try_all(&[case.into()], &if_it_ends_well)?.remove(0) {
                 Tried::Void => continue,
                 Tried::Failed(failure) if matches!(failure.got.ending, Ending::Rejected(_) | Ending::Error(_)) => {
                     uses += if failure.kind == Fault::Rejected { PLAIN_USES / 2 } else { 1 };
@@ -215,7 +217,7 @@ fn holds_alone(examiner: &mut Examiner, shares: &[BlamedCases]) -> io::Result<bo
     let mut confirmed: BTreeSet<(&Feature, Symptom, Amendments)> = BTreeSet::new();
     for BlamedCases { blame: Blame { feature, witness, causes, .. }, .. } in shares {
         let is_sure = witness.kind != Fault::Wrong
-            || witness.case.call.is_some()
+            || !witness.case.may_share_a_process()
             || feature.as_trait().is_some()
             || examiner.known.is_defective(feature, Fault::Wrong);
         let is_first = confirmed.insert((feature, Symptom::of(witness), *causes));

@@ -1,6 +1,6 @@
 //! `--update-baseline` for `conform`.
 
-use super::baseline::{AcceptedDefect, ConformBaseline, EntryStatus, FORMAT, depends_on_the_machine};
+use super::baseline::{AcceptedDefect, Baseline, EntryStatus, FORMAT, depends_on_the_machine};
 use super::report::ConformanceReport;
 use super::suite_id::SuiteId;
 use crate::report::baseline::Update;
@@ -44,11 +44,7 @@ fn text_of(target: &str, entries: &[AcceptedDefect], cases: &BTreeMap<SuiteId, L
 /// The baseline that accepts exactly what `report` has, whose defects it marks as accepted.
 ///
 /// A reason stays while its witness fails, and so does all that lies outside the run's `--only` and `--skip`.
-pub(super) fn updated(
-    old: &ConformBaseline,
-    report: &mut ConformanceReport,
-    sides: [MakeSide<'_>; 2],
-) -> Result<Update> {
+pub(super) fn updated(old: &Baseline, report: &mut ConformanceReport, sides: [MakeSide<'_>; 2]) -> Result<Update> {
     let statuses = old.annotate(report, sides)?;
     let (found, plan) = (&report.subjects[0], &report.plan);
     let is_outside = |suite: &SuiteId| match suite.owner() {

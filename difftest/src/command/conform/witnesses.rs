@@ -4,13 +4,12 @@ use super::blame::{Blame, is_silent};
 use super::examiner::Examiner;
 use super::roots::Root;
 use super::symptoms::{Novelty, Symptom};
-use crate::case::Case;
-use crate::case::features::{Feature, features_in};
+use crate::case::features::Feature;
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::Fault;
 use crate::judge::locate::steps;
 use crate::judge::pair::{Failure, Tried};
-use crate::judge::shrink::Specimen;
+use crate::judge::shrink::{Effort, shrink};
 use crate::support::interrupt;
 use std::io;
 
@@ -18,9 +17,31 @@ use std::io;
 const MAX_MORE: usize = 24;
 const MAX_MORE_OF_A_CAUSE: usize = 6;
 
+/// Whether two failures of command lines have the same exit statuses and the same traits. Plain cases show neither.
+fn prints_alike(first: &Failure, new: &Failure) -> bool {
+    let statuses =
+        |failure: &Failure| [&failure.expected, &failure.got].map(|seen| Some(seen.printed.as_ref()?.status));
+    first.expected.printed.is_none() || (statuses(first) == statuses(new) && first.traits == new.traits)
+}
+
+/// How hard to try to shrink `witness`.
+fn effort_on(witness: &Failure) -> Effort {
+    match witness.kind {
+        // Each try of a hang costs a timeout, and the witness of a missing feature is its plainest use already.
+        _ if witness.got.ending.is_runaway() => Effort::one_at_a_time(0),
+        Fault::Missing => Effort::one_at_a_time(0),
+        Fault::Wrong if witness.case.may_share_a_process() => Effort { max_tries: 400, batch: 64 },
+        Fault::Wrong => Effort::one_at_a_time(120),
+        _ => Effort::one_at_a_time(60),
+    }
+}
+
 impl Examiner {
-    /// Whether a step of another feature fails in a wrong answer.
+    /// Whether a part of `failure` fails by itself: a step of another feature, or the filter of a command line.
     fn lies_elsewhere(&mut self, failure: &Failure, feature: &Feature) -> io::Result<bool> {
+        if self.beneath(failure)?.is_some() {
+            return Ok(true);
+        }
         if failure.kind != Fault::Wrong || failure.excuse.is_some() {
             return Ok(false);
         }
@@ -34,13 +55,14 @@ impl Examiner {
     /// Whether `new` shows the defect of `blame`, and brings no other.
     fn shows_the_same(&mut self, blame: &Blame, new: &Failure) -> io::Result<bool> {
         let first = &blame.witness;
-        let (had, has) = (features_in(&first.case.filter), features_in(&new.case.filter));
+        let (had, has) = (first.case.features(), new.case.features());
         let must_have_feature = had.contains(&blame.feature) && first.kind != Fault::Accepted;
         let signs = |it: &Failure| (it.kind, it.excuse, is_silent(it), Symptom::of(it), Root::shown_by(it));
         let is_like = signs(new) == signs(first)
             && (has.contains(&blame.feature) || !must_have_feature)
             && !has.difference(&had).any(|feature| self.known.is_defective(feature, first.kind))
-            && !new.case.filter.trim().is_empty()
+            && !new.case.filter().trim().is_empty()
+            && prints_alike(first, new)
             && self.causes(new) == blame.causes;
         Ok(is_like && !self.lies_elsewhere(new, &blame.feature)?)
     }
@@ -59,7 +81,7 @@ impl Examiner {
                 continue;
             }
             // Only a wrong answer may have come from a batch.
-            let is_sure = witness.kind != Fault::Wrong || witness.case.call.is_some();
+            let is_sure = witness.kind != Fault::Wrong || !witness.case.may_share_a_process();
             if is_sure || self.try_one(&witness.case)?.failure().is_some() {
                 shown.push(witness.clone());
             }
@@ -70,16 +92,9 @@ impl Examiner {
     /// A smaller witness of the same defect, as confirmed alone.
     fn shrunk(&mut self, blame: &Blame) -> io::Result<Failure> {
         let first = &blame.witness;
-        let (max_tries, batch) = match first.kind {
-            _ if first.got.ending.is_runaway() || first.case.call.is_some() => (0, 1),
-            Fault::Missing => (0, 1),
-            Fault::Wrong => (400, 64),
-            _ => (60, 1),
-        };
         let mut least: Option<Failure> = None;
-        Specimen::from(&first.case).shrunk(max_tries, batch, |candidates| {
-            let cases: Vec<Case> = candidates.iter().map(Case::from).collect();
-            for (i, tried) in self.try_each(&cases)?.into_iter().enumerate() {
+        shrink(first.case.clone(), effort_on(first), |cases| {
+            for (i, tried) in self.try_each(cases)?.into_iter().enumerate() {
                 if let Tried::Failed(new) = tried
                     && self.shows_the_same(blame, &new)?
                 {
@@ -89,7 +104,7 @@ impl Examiner {
             }
             Ok(None)
         })?;
-        let Some(least) = least.filter(|_| !interrupt::is_due()) else { return Ok(first.clone()) };
+        let Some(least) = least.filter(|_| !interrupt::must_stop()) else { return Ok(first.clone()) };
         Ok(if self.try_one(&least.case)?.failure().is_some() { least } else { first.clone() })
     }
 }

@@ -34,7 +34,7 @@ const FIRST_FORMAT_WITH_UNSUPPORTED: u64 = 3;
 /// A baseline as it is stored.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct DiffBaseline {
+pub(crate) struct Baseline {
     format: u64,
     /// How many findings a campaign may have, by its [`campaign_key`]. A total stands in for a ledger, as in format 1.
     /// It is stored only for a campaign that had more findings than it examined.
@@ -126,9 +126,9 @@ pub(super) fn campaign_key(report: &Report) -> String {
     key
 }
 
-impl DiffBaseline {
-    pub fn read(path: &Path) -> Result<DiffBaseline> {
-        let baseline: DiffBaseline = read_baseline(path, "diff", NEWEST_FORMAT)?;
+impl Baseline {
+    pub fn read(path: &Path) -> Result<Baseline> {
+        let baseline: Baseline = read_baseline(path, "diff", NEWEST_FORMAT)?;
         for id in baseline.divergences.keys() {
             ensure!(Amendment::from_id(id).is_some(), "{}: there is no divergence `{id}`", files::name(path));
         }
@@ -145,7 +145,7 @@ impl DiffBaseline {
     }
 
     /// Lists the departures that `report` itself shows. Finding the stale entries takes
-    /// [`DiffBaseline::stale_entries`].
+    /// [`Baseline::stale_entries`].
     pub(super) fn departures(&self, report: &Report) -> Vec<Departure> {
         let mut departures: Vec<Departure> = Vec::new();
         for divergence in &report.divergences {
@@ -250,17 +250,17 @@ mod tests {
     const LENGTH: &str =
         "[[finding]]\nverdict = 'unexplained'\nfeature = 'length/0'\nwitness = { filter = 'length', input = '0' }\n";
 
-    fn baseline(format: u64, entries: &str) -> DiffBaseline {
+    fn baseline(format: u64, entries: &str) -> Baseline {
         toml::from_str(&format!("format = {format}\n{entries}")).unwrap()
     }
 
     /// Makes a baseline that accepts the findings of `length`, and has a ledger with these `fields` of the same cases.
-    fn with_ledger(format: u64, fields: &str) -> DiffBaseline {
+    fn with_ledger(format: u64, fields: &str) -> Baseline {
         baseline(format, &format!("{LENGTH}[cases]\n'{CAMPAIGN}' = {{ id = '{LEDGER_ID}', {fields} }}"))
     }
 
     /// Makes a baseline of format 1 that accepts `total` findings, and lists none of them.
-    fn with_total(total: u64) -> DiffBaseline {
+    fn with_total(total: u64) -> Baseline {
         baseline(1, &format!("[totals]\n'{CAMPAIGN}' = {total}"))
     }
 
@@ -392,7 +392,7 @@ mod tests {
         ] {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(&file, format!("format = 3\n{entries}")).unwrap();
-            let message = format!("{:#}", DiffBaseline::read(file.path()).err().expect(mistake));
+            let message = format!("{:#}", Baseline::read(file.path()).err().expect(mistake));
             assert!(message.contains(mistake), "{message}");
         }
     }

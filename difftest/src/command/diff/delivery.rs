@@ -4,7 +4,7 @@
 //! it is held against the baseline, or the baseline is updated, and the files that the user asked for are written.
 
 use super::Campaign;
-use super::baseline::DiffBaseline;
+use super::baseline::Baseline;
 use super::departure::Departure;
 use super::findings::Finding;
 use super::plan::Plan;
@@ -33,7 +33,7 @@ pub(crate) fn run_campaign(
     sides: &SideOptions,
     outputs: &Outputs,
 ) -> Result<Delivered<Report>> {
-    let baseline = outputs.prepare(HAS_BADGE, DiffBaseline::read)?;
+    let baseline = outputs.prepare(HAS_BADGE, Baseline::read)?;
     interrupt::listen();
     let subject = choose_subject(subject, sides)?;
     let report = campaign.run_on(&|| Ok(Side::new(&subject)))?;
@@ -50,7 +50,7 @@ pub(crate) fn merge_campaign(
     sides: &SideOptions,
     outputs: &Outputs,
 ) -> Result<Delivered<Report>> {
-    let baseline = outputs.prepare(HAS_BADGE, DiffBaseline::read)?;
+    let baseline = outputs.prepare(HAS_BADGE, Baseline::read)?;
     let report = Report::joined(&shards.in_order()?);
     deliver(report, baseline, outputs, |report| judge_like_the_shards(report, subject, sides))
 }
@@ -84,7 +84,7 @@ fn oracle_options_of(plan: &Plan) -> Result<OracleOptions> {
 /// `make_judge` is called only if the witnesses of the baseline have to run.
 fn deliver(
     mut report: Report,
-    baseline: Option<DiffBaseline>,
+    baseline: Option<Baseline>,
     outputs: &Outputs,
     make_judge: impl FnOnce(&Report) -> Result<Judge>,
 ) -> Result<Delivered<Report>> {
@@ -107,7 +107,7 @@ fn deliver(
 
 /// Lists every way in which `report` departs from `baseline`. After an interruption, stale entries are not looked for.
 fn all_departures(
-    baseline: &DiffBaseline,
+    baseline: &Baseline,
     report: &Report,
     make_judge: impl FnOnce(&Report) -> Result<Judge>,
 ) -> Result<Vec<Departure>> {
@@ -115,13 +115,13 @@ fn all_departures(
     if report.complete {
         let stale = make_judge(report).and_then(|judge| stale_entries(baseline, judge));
         // An interrupt makes the witnesses fail to run, and the report must still be written.
-        if !interrupt::is_raised() {
+        if !interrupt::command_must_stop() {
             departures.extend(stale?);
         }
     }
     Ok(departures)
 }
 
-fn stale_entries(baseline: &DiffBaseline, mut judge: Judge) -> Result<Vec<Departure>> {
+fn stale_entries(baseline: &Baseline, mut judge: Judge) -> Result<Vec<Departure>> {
     Ok(baseline.stale_entries(|witness| Ok(judge.alone(witness)?.ruling))?)
 }

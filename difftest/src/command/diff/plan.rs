@@ -73,7 +73,7 @@ impl Plan {
     pub(super) fn case(&self, seed: u64, number: u64) -> Case {
         let trial = self.trials(seed).get(number / CASES_PER_FILTER);
         let position = (number % CASES_PER_FILTER) as usize;
-        trial.cases().nth(position).unwrap_or_default()
+        trial.cases.into_iter().nth(position).unwrap_or_default()
     }
 }
 
@@ -92,15 +92,14 @@ impl Trials<'_> {
     /// left.
     pub fn get(&self, filter_number: u64) -> Trial {
         let mut trial = match &self.enumeration {
-            Some(enumeration) => Trial {
-                filter: enumeration.filter(filter_number % enumeration.total().max(1)),
-                inputs: exhaustive::INPUTS.map(String::from).into(),
-                ..Trial::default()
-            },
+            Some(enumeration) => {
+                let filter = enumeration.filter(filter_number % enumeration.total().max(1));
+                Trial::new(filter, exhaustive::INPUTS.map(String::from).into(), &[])
+            }
             None => seeded(self.seed, filter_number, self.plan.language, self.max_size, self.jq),
         };
         let cases_left = self.plan.cases.saturating_sub(filter_number * CASES_PER_FILTER);
-        trial.inputs.truncate(cases_left.min(CASES_PER_FILTER) as usize);
+        trial.cases.truncate(cases_left.min(CASES_PER_FILTER) as usize);
         trial
     }
 }
@@ -115,8 +114,8 @@ mod tests {
         for (cases, inputs_by_filter) in [(1, vec![1]), (8, vec![8]), (19, vec![8, 8, 3])] {
             let plan = Campaign { cases, ..Campaign::default() }.plan(Semantics::Jq17);
             let trials = Vec::from_iter((0..plan.filters()).map(|number| plan.trials(5).get(number)));
-            assert_eq!(Vec::from_iter(trials.iter().map(|trial| trial.inputs.len())), inputs_by_filter);
-            for (number, case) in (0..).zip(trials.iter().flat_map(|trial| trial.cases())) {
+            assert_eq!(Vec::from_iter(trials.iter().map(|trial| trial.cases.len())), inputs_by_filter);
+            for (number, case) in (0..).zip(trials.iter().flat_map(|trial| trial.cases.clone())) {
                 assert_eq!(plan.case(5, number), case);
             }
         }

@@ -217,7 +217,7 @@ impl Report {
 
     /// Notes any interruption, and decides whether the campaign has passed.
     pub(super) fn conclude(&mut self) {
-        if interrupt::is_raised() {
+        if interrupt::command_must_stop() {
             self.complete = false;
         }
         self.stopped_by = interrupt::loss().map(String::from);

@@ -76,7 +76,7 @@ impl<'c> Runner<'c> {
             let trials: Vec<Trial> = filter_numbers.iter().map(|number| self.trials.get(*number)).collect();
             let result = judge.batch(&trials);
             // An interrupt makes the batch fail, but the batches before it still go into the report.
-            if trials.is_empty() || interrupt::is_due() {
+            if trials.is_empty() || interrupt::must_stop() {
                 break;
             }
             let judged_cases = result?;

@@ -22,18 +22,11 @@ use std::io;
 /// A function that any thread can call to get a judge of its own.
 pub(super) type MakeJudge<'a> = &'a (dyn Fn() -> io::Result<Judge> + Sync);
 
-/// One case of the campaign. Its filter and input are only borrowed, since few cases are kept.
+/// One case of the campaign. It is only borrowed, since few cases are kept.
 #[derive(Clone, Copy)]
 struct NumberedCase<'t> {
     number: u64,
-    trial: &'t Trial,
-    input: &'t str,
-}
-
-impl NumberedCase<'_> {
-    fn to_case(self) -> Case {
-        self.trial.case(self.input)
-    }
+    case: &'t Case,
 }
 
 /// A case that is kept to stand for its group. It has not been shrunk yet.
@@ -120,7 +113,7 @@ impl Tally {
     ) -> io::Result<()> {
         let mut remaining = judged_cases.into_iter();
         for (filter_number, trial) in filter_numbers.iter().zip(trials) {
-            let cases_of_trial = remaining.by_ref().take(trial.inputs.len());
+            let cases_of_trial = remaining.by_ref().take(trial.cases.len());
             self.add_trial(*filter_number, trial, cases_of_trial, judge)?;
         }
         Ok(())
@@ -140,7 +133,7 @@ impl Tally {
         let mut previous_kind: Option<FindingKind> = None;
         for (position, judged) in judged_cases.enumerate() {
             let number = filter_number * CASES_PER_FILTER + position as u64;
-            let case = NumberedCase { number, trial, input: &trial.inputs[position] };
+            let case = NumberedCase { number, case: &trial.cases[position] };
             self.count_case(number, &judged);
             for cause in judged.ruling.causes.iter() {
                 self.add_divergence(cause, case, &judged);
@@ -174,7 +167,7 @@ impl Tally {
 
     /// Counts `case` for one of its causes, and makes `case` the example of that cause if it is the best so far.
     fn add_divergence(&mut self, cause: Amendment, case: NumberedCase<'_>, judged: &Judged) {
-        let as_example = || Example::new(case.number, case.to_case(), judged);
+        let as_example = || Example::new(case.number, case.case.clone(), judged);
         let Some(group) = self.divergences.get_mut(&cause) else {
             self.divergences.insert(cause, Group { count: 1, example: as_example() });
             return;
@@ -207,7 +200,7 @@ impl Tally {
             return Ok(kind);
         }
 
-        let (step, judged_step) = judge.locate(&case.to_case(), judged)?;
+        let (step, judged_step) = judge.locate(&case.case.clone(), judged)?;
         let kind = FindingKind { verdict, feature: step.feature };
         let new_group = || Group { count: 0, example: Example::new(case.number, step.case, &judged_step) };
         let group = self.findings.entry(kind.clone()).or_insert_with(new_group);

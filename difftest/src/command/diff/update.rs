@@ -3,7 +3,7 @@
 //! The new baseline is made from the report alone. The old baseline supplies the user's reasons, and shows which
 //! entries the update adds and drops.
 
-use super::baseline::{DiffBaseline, NEWEST_FORMAT, campaign_key};
+use super::baseline::{Baseline, NEWEST_FORMAT, campaign_key};
 use super::findings::Finding;
 use super::report::{DivergenceCount, Report};
 use crate::report::baseline::{AcceptedCase, Update};
@@ -18,7 +18,7 @@ const OPENING_COMMENT: &str =
 const LEDGER_COMMENT: &str = "# Which cases fail, by their numbers. Any other that fails is a regression.";
 
 /// Makes the update that turns the `old` baseline into the baseline of `report`.
-pub(super) fn update_for(old: &DiffBaseline, report: &Report) -> Result<Update> {
+pub(super) fn update_for(old: &Baseline, report: &Report) -> Result<Update> {
     let mut updater = Updater { old, report, text: String::new(), changes: Vec::new() };
     updater.write_opening()?;
     updater.write_divergences()?;
@@ -31,7 +31,7 @@ pub(super) fn update_for(old: &DiffBaseline, report: &Report) -> Result<Update> 
 
 /// An update while it is being put together.
 struct Updater<'u> {
-    old: &'u DiffBaseline,
+    old: &'u Baseline,
     report: &'u Report,
     /// The text of the new baseline so far.
     text: String,
@@ -143,7 +143,7 @@ mod tests {
     use jqsem_oracle::Amendment;
 
     /// Returns the baseline that an update of `old` writes for `report`.
-    fn updated(old: &DiffBaseline, report: &Report) -> DiffBaseline {
+    fn updated(old: &Baseline, report: &Report) -> Baseline {
         toml::from_str(&update_for(old, report).unwrap().text).unwrap()
     }
 
@@ -157,7 +157,7 @@ mod tests {
     fn an_updated_baseline_accepts_its_run_and_needs_no_further_update() {
         let without_ledger = Report { ledger: None, findings: Vec::new(), ..failing_report("3-7", "") };
         for report in [clean_report(), report_with_both_kinds_of_entry(), without_ledger] {
-            let baseline = updated(&DiffBaseline::default(), &report);
+            let baseline = updated(&Baseline::default(), &report);
             assert_eq!(baseline.departures(&report), []);
             assert_eq!(update_for(&baseline, &report).unwrap().changes, [""; 0]);
         }
@@ -166,7 +166,7 @@ mod tests {
     #[test]
     fn an_update_keeps_the_reasons() {
         let report = report_with_both_kinds_of_entry();
-        let mut old = updated(&DiffBaseline::default(), &report);
+        let mut old = updated(&Baseline::default(), &report);
         old.divergences.get_mut("null-index").unwrap().reason = "As jq does.".into();
         old.findings[0].reason = "We count bytes.".into();
         let new = updated(&old, &report);
@@ -182,7 +182,7 @@ mod tests {
             (clean_report(), report_with_both_kinds_of_entry(), added.as_slice()),
             (report_with_both_kinds_of_entry(), clean_report(), dropped.as_slice()),
         ] {
-            let changes = update_for(&updated(&DiffBaseline::default(), &before), &now).unwrap().changes;
+            let changes = update_for(&updated(&Baseline::default(), &before), &now).unwrap().changes;
             assert_eq!(changes.len(), starts.len(), "{changes:?}");
             assert!(changes.iter().zip(starts).all(|(change, start)| change.starts_with(start)), "{changes:?}");
         }

@@ -7,7 +7,7 @@
 mod outline;
 pub(crate) mod page;
 
-use crate::case::Case;
+use crate::case::PlainCase;
 use crate::case::setup::Setup;
 use crate::case::world::Scene;
 use crate::report::derivation::Step;
@@ -45,7 +45,7 @@ pub(crate) struct ExplainedRun {
 
 impl ExplainedRun {
     /// Runs `case` and records its steps in `style`. A run of which no outline can be made is explained in full.
-    pub fn new(case: &Case, setup: &Setup, style: Style) -> Result<ExplainedRun> {
+    pub fn new(case: &PlainCase, setup: &Setup, style: Style) -> Result<ExplainedRun> {
         let program = setup.open(&case.filter);
         let scene = Scene::new(&case.input, &case.further, setup.max_nesting)?;
         let explanation = program.in_world(scene.world.clone()).explain(&setup.settings, None, scene.input.clone())?;

@@ -11,11 +11,12 @@ use super::samples::{MAX_EARLY_BYTES, Samples};
 use super::search::Search;
 use super::statement::state;
 use super::tally::{Status, Tally};
-use crate::case::Case;
+use crate::case::PlainCase;
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
-use crate::generator::explore::mutate::Shape;
-use crate::judge::shrink::Specimen;
+use crate::generator::explore::shape::Shape;
+use crate::judge::shrink::Shrinkable;
+use crate::judge::specimen::Specimen;
 use crate::side::chosen::Chosen;
 use crate::support::interrupt;
 use crate::support::stored_json::as_map;
@@ -162,7 +163,7 @@ impl Column {
             }
             None => format!(
                 "printf %s {}",
-                quoted(&Case::of_sample("", input, law.reads_stream(instance)).inputs_joined(" "))
+                quoted(&PlainCase::of_sample("", input, law.reads_stream(instance)).inputs_joined(" "))
             ),
         };
         let reads_or_halts = |line: &Line| matches!(line, Line::InputsRead(_) | Line::Halt { .. });

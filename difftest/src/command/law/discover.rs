@@ -11,7 +11,7 @@ use super::tally::Status;
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
 use crate::generator::explore::Exploration;
-use crate::generator::explore::mutate::Shape;
+use crate::generator::explore::shape::Shape;
 use crate::support::fingerprint::fingerprint;
 use crate::support::interrupt;
 use crate::support::text::visible;
@@ -249,7 +249,7 @@ pub(crate) fn discover_laws(
     let mut discovery = Discovery::new(terms, frame, &columns[0], effort);
     sink(&format!("# Found by `jqsem law --discover`, under {}.\nformat = 1\n", visible(&columns[0].title)))?;
     let explored = discovery.explore(max_length, &columns[1..], effort, sink);
-    if !interrupt::is_raised() {
+    if !interrupt::command_must_stop() {
         explored?;
     }
     Ok(discovery.rules.len())

@@ -4,7 +4,7 @@ use super::conditions::Condition;
 use super::free_filter::FreeFilter;
 use crate::case::programs::reads_inputs;
 use crate::case::setup::Setup;
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use anyhow::{Context, Result, bail, ensure};
 use jqsem_oracle::{Erratum, ErrorKind, Settings, Undefined, builtins_under};
 

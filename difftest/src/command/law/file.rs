@@ -5,7 +5,7 @@ use super::equation::Law;
 use super::free_filter::FreeFilter;
 use super::tally::Status;
 use crate::case::setup::Setup;
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use crate::support::files;
 use anyhow::{Context, Result, ensure};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Program, json};

@@ -7,7 +7,7 @@ use crate::case::terms::literal;
 use crate::generator::exhaustive::{Enumeration, skip};
 use crate::generator::explore::material::Material;
 use crate::generator::{Generated, Language};
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use arbitrary::Unstructured;
 use fastrand::Rng;
 use jqsem_oracle::{Value, json};

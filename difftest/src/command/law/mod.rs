@@ -43,7 +43,7 @@ pub(crate) enum Statement<'s> {
     Terms(&'s [String]),
 }
 
-pub(crate) struct LawRequest<'r> {
+pub(crate) struct Request<'r> {
     pub statement: Statement<'r>,
     pub conditions: &'r [String],
     pub given: Option<&'r str>,
@@ -57,7 +57,7 @@ pub(crate) struct LawRequest<'r> {
     pub oracle: &'r OracleOptions,
 }
 
-impl LawRequest<'_> {
+impl Request<'_> {
     /// That of `-L`, and the folders of the two programs.
     fn search_path(&self) -> Vec<String> {
         let mut search_path = self.sides.search_path();

@@ -4,16 +4,17 @@ use super::caveats::Caveat;
 use super::conditions::Condition;
 use super::equation::Law;
 use super::line::Line;
-use crate::case::Case;
 use crate::case::features::Trait;
 use crate::case::observation::{Ending, Observation, weight};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::values::is_true;
 use crate::case::world::Scene;
-use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
+use crate::case::{Case, PlainCase};
+use crate::generator::explore::mutate::WRITTEN_NUMBERS;
+use crate::generator::explore::shape::Shape;
 use crate::judge::comparison::{Likeness, Strictness, compare};
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use crate::side::Side;
 use crate::side::subject::Question;
 use crate::support::interrupt;
@@ -423,7 +424,10 @@ impl Observer {
         let mut answers = |side: &str| {
             let asked = waiting.iter().filter(|it| it.is_worth_asking);
             let cases: Vec<Case> = asked
-                .map(|it| Case::of_sample(&law.program(side, it.bound, false), it.input, law.reads_stream(it.bound)))
+                .map(|it| {
+                    PlainCase::of_sample(&law.program(side, it.bound, false), it.input, law.reads_stream(it.bound))
+                        .into()
+                })
                 .collect();
             subject.ask(&Vec::from_iter(cases.iter().map(Question::of)))
         };

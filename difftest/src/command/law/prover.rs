@@ -48,7 +48,7 @@ fn run_lean(command: &mut Command, time: Duration) -> std::io::Result<(bool, Str
     let has_succeeded = is_read && process.wait().is_some_and(|status| status.success());
     Ok((
         has_succeeded,
-        process.last_words().added_to(CrashKind::Other(String::from_utf8_lossy(&said).into())).to_string(),
+        process.kill_and_read_stderr().crash(CrashKind::Other(String::from_utf8_lossy(&said).into())).to_string(),
     ))
 }
 

@@ -8,7 +8,7 @@ use super::search::Search;
 use super::tally::Status;
 use crate::case::setup::Setup;
 use crate::judge::causes::minimised;
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use crate::support::interrupt;
 use jqsem_oracle::Amendments;
 use std::io;

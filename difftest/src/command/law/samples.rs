@@ -60,7 +60,7 @@ impl Samples {
     /// The values whose shape `--like-sample` keeps.
     pub fn shapes(&self) -> Vec<Value> {
         let samples = self.early.iter().take(200).filter_map(|text| jqsem_oracle::json::parse(text, usize::MAX).ok());
-        crate::generator::explore::mutate::all_left_open(&Vec::from_iter(samples))
+        crate::generator::explore::shape::all_left_open(&Vec::from_iter(samples))
     }
 
     /// The file of the sample with this `text`, if that is too large to show.

@@ -7,9 +7,11 @@ use super::observe::{Observer, Refutation, Verdict};
 use super::samples::{MAX_EARLY_BYTES, Samples};
 use super::tally::{LawSide, Tally, UnreachedPart};
 use crate::case::setup::Setup;
-use crate::generator::explore::mutate::{Shape, WRITTEN_NUMBERS};
+use crate::generator::explore::mutate::WRITTEN_NUMBERS;
+use crate::generator::explore::shape::Shape;
 use crate::generator::explore::{Exploration, TASKS};
-use crate::judge::shrink::Specimen;
+use crate::judge::shrink::{Effort, Shrinkable, shrink};
+use crate::judge::specimen::Specimen;
 use crate::side::Side;
 use crate::side::chosen::Chosen;
 use crate::support::fingerprint::fingerprint;
@@ -81,12 +83,12 @@ fn try_all(law: &Law, observer: &mut Observer, families: &[(&Specimen, Vec<&str>
         for suspect in suspects {
             let confirmed =
                 if needs_confirming { observer.refutation(law, &suspect.instance) } else { Ok(Some(suspect)) };
-            tally.refutation = if confirmed.is_err() && interrupt::is_due() { None } else { confirmed? };
+            tally.refutation = if confirmed.is_err() && interrupt::must_stop() { None } else { confirmed? };
             if tally.refutation.is_some() {
                 return Ok(tally);
             }
         }
-        if interrupt::is_due() {
+        if interrupt::must_stop() {
             break;
         }
         observed?;
@@ -118,7 +120,7 @@ impl Search<'_> {
 
     fn goes_on(&self, tally: &Tally) -> bool {
         let has_time = tally.instances == 0 || !interrupt::has_passed(self.deadline);
-        tally.refutation.is_none() && has_time && !interrupt::is_due()
+        tally.refutation.is_none() && has_time && !interrupt::must_stop()
     }
 
     /// Runs a task for each of `numbers`.
@@ -129,7 +131,7 @@ impl Search<'_> {
         numbers: &[u64],
         families: impl Fn(u64) -> Vec<Family> + Sync,
     ) -> io::Result<()> {
-        let task = |observer: &mut Observer, number: &u64| match interrupt::is_due() {
+        let task = |observer: &mut Observer, number: &u64| match interrupt::must_stop() {
             true => Ok(Tally::default()),
             false => try_families(law, observer, &families(*number)),
         };
@@ -166,7 +168,7 @@ impl Search<'_> {
                 next += step * TASKS as u64;
                 step = (step * 2).min(64);
             }
-            if next < count || tally.refutation.is_some() || interrupt::is_due() {
+            if next < count || tally.refutation.is_some() || interrupt::must_stop() {
                 break;
             }
             // The small filters use no arguments.
@@ -319,7 +321,7 @@ impl Search<'_> {
         let has_own_part = |side: LawSide| tally.unreached.iter().any(|part| part.differs && part.side == side);
         tally.has_idle_fallback =
             self.is_like_samples && !(has_own_part(LawSide::Left) && has_own_part(LawSide::Right));
-        tally.interrupted = interrupt::is_raised();
+        tally.interrupted = interrupt::command_must_stop();
         Ok(tally)
     }
 
@@ -366,7 +368,8 @@ impl Search<'_> {
         observer.forgives_spelling = found.caveat.is_some() || self.samples.early.is_empty();
         let mut least: Option<Refutation> = None;
         let strict = Law { is_strict: true, ..law.clone() };
-        found.instance.clone().shrunk(if found.caveat.is_some() { 150 } else { 20_000 }, 1, |candidates| {
+        let effort = Effort::one_at_a_time(if found.caveat.is_some() { 150 } else { 20_000 });
+        shrink(found.instance.clone(), effort, |candidates| {
             let refutation = observer.refutation(&strict, &candidates[0])?.filter(|it| it.caveat == found.caveat);
             let position = refutation.as_ref().map(|_| 0);
             least = refutation.or(least.take());

@@ -4,7 +4,7 @@ use super::equation::Law;
 use super::free_filter::FreeFilter;
 use super::property::Property;
 use crate::case::setup::Setup;
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use crate::support::text::visible;
 use anyhow::{Result, ensure};
 use jqsem_oracle::{Program, Settings, Value, string_in_lean};

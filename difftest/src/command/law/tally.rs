@@ -2,7 +2,7 @@
 
 use super::caveats::Caveat;
 use super::observe::{Refutation, Verdict};
-use crate::judge::shrink::Specimen;
+use crate::judge::specimen::Specimen;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt;

@@ -82,8 +82,8 @@ pub(super) fn named(versions: &[Semantics]) -> String {
 }
 
 fn help_for(amendment: Amendment) -> Option<String> {
-    let witness = crate::judge::witnesses::witness(amendment, None);
-    let before = witness.call.map_or(witness.filter, |call| call.command());
+    let witness = crate::judge::witnesses::witness(amendment);
+    let before = witness.spelling();
     Some(format!("for `{before}`, every version takes `{}`", crate::judge::witnesses::portable_spelling(amendment)?))
 }
 

@@ -42,7 +42,7 @@ pub(crate) struct ListedCall {
 
 #[derive(Default)]
 pub(crate) struct Report {
-    pub diagnostics: Vec<Finding>,
+    pub findings: Vec<Finding>,
     pub calls: Vec<ListedCall>,
     pub silenced: usize,
     /// Each file that could not be read, with the reason.
@@ -89,14 +89,14 @@ impl Report {
             };
             if is_silenced(script, lines, finding.cause) {
                 self.silenced += 1;
-            } else if !self.diagnostics.iter().rev().take(100).any(is_repeated) {
-                self.diagnostics.push(finding);
+            } else if !self.findings.iter().rev().take(100).any(is_repeated) {
+                self.findings.push(finding);
             }
         }
     }
 
     fn absorb(mut self, more: Report) -> Report {
-        self.diagnostics.extend(more.diagnostics);
+        self.findings.extend(more.findings);
         self.calls.extend(more.calls);
         self.skipped_files.extend(more.skipped_files);
         self.silenced += more.silenced;
@@ -139,7 +139,7 @@ impl Lint {
                 usize::from(outcome.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
             report.add(&script, &name, Some(call), outcome);
         }
-        report.diagnostics.sort_by_key(|it| (it.line, it.column));
+        report.findings.sort_by_key(|it| (it.line, it.column));
         report
     }
 

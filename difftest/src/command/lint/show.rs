@@ -97,7 +97,7 @@ impl Report {
                 "note: under jq 1.6, `-e` succeeds on an empty input (status-of-last-input); {calls} could meet that"
             ));
         }
-        let of = |severity: Severity| self.diagnostics.iter().filter(|it| it.severity == severity).count();
+        let of = |severity: Severity| self.findings.iter().filter(|it| it.severity == severity).count();
         let silenced = if self.silenced > 0 { format!(", {} silenced", self.silenced) } else { String::new() };
         remarks.push(format!(
             "{}, {}{silenced}. {}: {} checked, {} checked in part, {} skipped.",
@@ -124,14 +124,14 @@ impl Report {
             json!({"ruleId": it.cause, "level": it.severity, "message": {"text": text}, "locations": [{"physicalLocation": place}]})
         };
         let rules: Vec<serde_json::Value> =
-            BTreeSet::from_iter(self.diagnostics.iter().map(|it| it.cause)).into_iter().map(rule).collect();
+            BTreeSet::from_iter(self.findings.iter().map(|it| it.cause)).into_iter().map(rule).collect();
         let driver = json!({"name": "jqsem", "version": env!("CARGO_PKG_VERSION"), "rules": rules});
-        let results: Vec<serde_json::Value> = self.diagnostics.iter().map(result).collect();
+        let results: Vec<serde_json::Value> = self.findings.iter().map(result).collect();
         json!({"version": "2.1.0", "runs": [{"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": results}]})
     }
 
     pub fn write_report(&self, path: &Path) -> Result<()> {
-        let own = || json!({"format": 1, "kind": "lint", "findings": self.diagnostics, "calls": self.calls, "skipped_files": self.skipped_files});
+        let own = || json!({"format": 1, "kind": "lint", "findings": self.findings, "calls": self.calls, "skipped_files": self.skipped_files});
         let report = if is_sarif(path)? { self.sarif() } else { own() };
         files::write_atomically(path, &(visible_json(&serde_json::to_string_pretty(&report)?) + "\n"))
     }

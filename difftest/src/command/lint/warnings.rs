@@ -15,11 +15,12 @@ use crate::case::values::parts;
 use crate::case::watch::{Detail, Event, Trees, Watched};
 use crate::case::world::Scene;
 use crate::generator::explore::Exploration;
-use crate::generator::explore::mutate::{Shape, with_gaps};
-use crate::generator::explore::shape::expected_inputs;
+use crate::generator::explore::expected::expected_inputs;
+use crate::generator::explore::shape::{Shape, with_gaps};
 use crate::judge::causes::{minimised, switched};
 use crate::judge::comparison::{Strictness, compare};
-use crate::judge::shrink::Specimen;
+use crate::judge::shrink::{Effort, shrink};
+use crate::judge::specimen::Specimen;
 use crate::scripts::traced::Traced;
 use crate::side::oracle::{Loaded, run_filter};
 use crate::side::subject::Question;
@@ -218,7 +219,8 @@ impl Wrapped<'_> {
             }
         }
         let warning = |(cause, input): (Amendment, &String)| {
-            let least = Specimen { filters: Vec::new(), values: vec![input.clone()] }.shrunk(200, 32, |candidates| {
+            let start = Specimen { filters: Vec::new(), values: vec![input.clone()] };
+            let least = shrink(start, Effort { max_tries: 200, batch: 32 }, |candidates| {
                 let keeps_values = |smaller: &str| scalars(smaller).iter().all(|it| scalars(input).contains(it));
                 Ok(candidates
                     .iter()

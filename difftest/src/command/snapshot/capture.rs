@@ -38,14 +38,14 @@ const GRACE: Duration = Duration::from_millis(600);
 pub(crate) struct Session<'s> {
     snapshot: &'s Path,
     project: Project,
-    side: Chosen,
+    pub(super) side: Chosen,
     recorder: Recorder,
     spool: tempfile::TempDir,
     scripts: Scripts,
 }
 
 /// The calls that a command made.
-pub(super) struct Made {
+pub(super) struct RecordedCalls {
     pub status: u8,
     pub count: usize,
     /// Each distinct one.
@@ -79,7 +79,7 @@ fn supervise(command: &mut Command) -> io::Result<u8> {
         if let Some(status) = child.try_wait()? {
             return Ok(shell_status(status) as u8);
         }
-        let waited = interrupt::is_raised().then(|| interrupted.get_or_insert_with(Instant::now).elapsed());
+        let waited = interrupt::command_must_stop().then(|| interrupted.get_or_insert_with(Instant::now).elapsed());
         if waited > Some(GRACE * 2) {
             return Ok(INTERRUPTED);
         } else if waited > Some(GRACE) && !is_told {
@@ -216,7 +216,7 @@ impl<'s> Session<'s> {
     }
 
     /// Runs `command` with the recording `jq` first on its PATH. Unless it `has_our_output`, it prints to standard error.
-    pub(super) fn watch(&self, command: &[OsString], has_our_output: bool) -> Result<Made> {
+    pub(super) fn watch(&self, command: &[OsString], has_our_output: bool) -> Result<RecordedCalls> {
         let path = std::env::var_os("PATH").unwrap_or_default();
         let path = std::env::join_paths([self.install()?].into_iter().chain(std::env::split_paths(&path)))?;
         interrupt::listen();
@@ -242,12 +242,12 @@ impl<'s> Session<'s> {
                 Err(why) => left_out.extend([format!("{why:#}")]),
             }
         }
-        Ok(Made { status, count: calls, found, left_out: left_out.into_iter().collect() })
+        Ok(RecordedCalls { status, count: calls, found, left_out: left_out.into_iter().collect() })
     }
 
     /// Runs `command`, and keeps its new calls. If it `prunes`, it drops the captured ones that are not made again.
     pub fn capture(&self, command: &[OsString], prunes: bool) -> Result<Captured> {
-        let Made { status, count, found, left_out: mut remarks } = self.watch(command, true)?;
+        let RecordedCalls { status, count, found, left_out: mut remarks } = self.watch(command, true)?;
         let (calls, snapshot) = (counted(count, "call"), files::name(self.snapshot));
         if prunes && status != 0 {
             remarks.push("nothing is pruned, since the command failed and may not have made all its calls".into());

@@ -7,6 +7,37 @@ use crate::support::text;
 use jqsem_oracle::command::DOES_NOT_COMPILE;
 use std::collections::BTreeSet;
 
+/// What kind of change a case shows, or why it was not run. In JSON it is one string.
+#[derive(Clone, Default, serde::Serialize)]
+#[serde(into = "String")]
+pub(crate) struct Reason {
+    pub summary: String,
+    /// What the side said of a program that it does not compile. It may have several lines.
+    pub compiler_message: Option<String>,
+}
+
+impl From<String> for Reason {
+    fn from(summary: String) -> Reason {
+        Reason { summary, compiler_message: None }
+    }
+}
+
+impl Reason {
+    /// The whole reason, with `remark` after its summary.
+    pub fn with_remark(&self, remark: &str) -> String {
+        match &self.compiler_message {
+            Some(message) => format!("{}{remark}:\n{message}", self.summary),
+            None => format!("{}{remark}", self.summary),
+        }
+    }
+}
+
+impl From<Reason> for String {
+    fn from(reason: Reason) -> String {
+        reason.with_remark("")
+    }
+}
+
 /// Whether the values changed, or only how they are written.
 fn change_of_output(old: &Printed, new: &Printed) -> Option<String> {
     let [before, after] = [old, new].map(|it| Observation::from(Printed { status: 0, ..it.clone() }));
@@ -32,19 +63,19 @@ fn change_of_output(old: &Printed, new: &Printed) -> Option<String> {
     })
 }
 
-pub(super) fn account_of_change(old: &Observation, new: &Observation) -> String {
+pub(super) fn account_of_change(old: &Observation, new: &Observation) -> Reason {
     let (old, new) = match (&old.printed, &new.printed, &new.ending) {
         (Some(old), Some(new), _) => (old, new),
-        (Some(_), _, Ending::Crashed(how)) => return format!("it {how}"),
-        _ => return "the values changed".into(),
+        (Some(_), _, Ending::Crashed(how)) => return format!("it {how}").into(),
+        _ => return "the values changed".to_string().into(),
     };
     if new.status == i32::from(DOES_NOT_COMPILE) && old.status != new.status && !new.stderr.is_empty() {
-        return format!("it does not compile:\n{}", new.stderr.trim_end());
+        return Reason { summary: "it does not compile".into(), compiler_message: Some(new.stderr.trim_end().into()) };
     }
     let message = new.stderr.lines().next().map_or(String::new(), |line| format!(": {line}"));
     let status = (old.status != new.status)
         .then(|| format!("the exit status changed from {} to {}{message}", old.status, new.status));
-    Vec::from_iter(change_of_output(old, new).into_iter().chain(status)).join(", and ")
+    Vec::from_iter(change_of_output(old, new).into_iter().chain(status)).join(", and ").into()
 }
 
 pub(super) fn diff_of_change(old: &Observation, new: &Observation, side: &str) -> Option<String> {

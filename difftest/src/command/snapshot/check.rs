@@ -1,37 +1,33 @@
 //! Runs the cases of a snapshot on some sides.
 
-use super::change::{account_of_change, diff_of_change};
+use super::causes::{Causes, Change, strictness_for, version_of};
+use super::change::{Reason, account_of_change, diff_of_change};
 use super::copies::Project;
 use super::records::{Header, Record, Snapshot};
 use super::store::{self, Stored, label_of};
-use super::ties::{Placed, Tie};
+use super::ties::{ScriptCall, Tie};
 use crate::case::Case;
 use crate::case::call::Call;
-use crate::case::features::Traits;
 use crate::case::observation::{Ending, Observation, Printed};
-use crate::case::setup::{OracleOptions, ROOMY};
-use crate::judge::comparison::{Likeness, Strictness, compare};
-use crate::judge::referee::Referee;
-use crate::report::comparison::Contrast;
+use crate::case::setup::OracleOptions;
+use crate::judge::comparison::{Likeness, compare};
+use crate::report::contrast::Contrast;
 use crate::side::Side;
-use crate::side::chosen::{BUILTIN, Chosen, SideOptions, Workload, is_ours};
-use crate::side::oracle::Oracle;
+use crate::side::chosen::{Chosen, SideOptions, Workload, is_ours};
 use crate::side::subject::Question;
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
-use crate::support::text::{counted, quoted};
+use crate::support::text::counted;
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use jqsem_oracle::{Amendments, Budget};
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::path::Path;
 use std::rc::Rc;
-use std::sync::Mutex;
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Constancy {
+pub(crate) enum Status {
     Same,
     Changed,
     Skipped,
@@ -43,13 +39,13 @@ pub(crate) enum Constancy {
 
 /// One case on one side.
 #[derive(Serialize)]
-pub(crate) struct Checked {
+pub(crate) struct Outcome {
     pub name: String,
     pub subject: String,
-    pub status: Constancy,
+    pub status: Status,
     pub causes: Vec<&'static str>,
     /// What kind of change it is, or why the case is skipped.
-    pub reason: Option<String>,
+    pub reason: Option<Reason>,
     pub command: String,
     pub diff: Option<String>,
     /// With `--explore`: an input of the same shape on which the sides differ.
@@ -65,11 +61,11 @@ pub(crate) struct Checked {
     pub seen: Option<Observation>,
 }
 
-impl Checked {
-    pub(super) fn same(name: String, subject: &str, command: String) -> Checked {
+impl Outcome {
+    pub(super) fn same(name: String, subject: &str, command: String) -> Outcome {
         let (reason, diff, counterexample, explored, place, seen) = Default::default();
-        let (subject, status) = (subject.into(), Constancy::Same);
-        Checked {
+        let (subject, status) = (subject.into(), Status::Same);
+        Outcome {
             name,
             subject,
             status,
@@ -89,7 +85,7 @@ impl Checked {
 /// A row for each case, and in it a cell for each side.
 pub(crate) struct Table {
     pub sides: Vec<String>,
-    pub cells: Vec<Checked>,
+    pub cells: Vec<Outcome>,
     /// What is said of the whole.
     pub remarks: Vec<String>,
     /// Whether the results came from the sides that recorded them.
@@ -103,7 +99,7 @@ struct Task<'t> {
     recorded: Observation,
     recorded_by: &'t str,
     /// Why it is not run, if it is not.
-    excuse: Option<(Constancy, String)>,
+    excuse: Option<(Status, String)>,
     side: &'t Chosen,
     /// Its name in the snapshot, which has the line where it stood then.
     stored_name: String,
@@ -111,8 +107,8 @@ struct Task<'t> {
 }
 
 /// The rows of a stored case: one for each way in which its places make it today.
-fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<Placed>]>) -> Vec<Task<'t>> {
-    let row = |call: &Call, place: Option<String>, excuse: Option<(Constancy, String)>| {
+fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<ScriptCall>]>) -> Vec<Task<'t>> {
+    let row = |call: &Call, place: Option<String>, excuse: Option<(Status, String)>| {
         let own_place = stored.tie.as_ref().and_then(|tie| stored.name.strip_prefix(&tie.script)?.split_once(": "));
         Task {
             name: place
@@ -122,7 +118,7 @@ fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<Placed>]>)
             case: Case::of_call(call.clone()),
             recorded: stored.output.clone().into(),
             recorded_by: &stored.recorded_by,
-            excuse: excuse.or(stored.reads_clock.then(|| (Constancy::Skipped, "it depends on the clock".into()))),
+            excuse: excuse.or(stored.reads_clock.then(|| (Status::Skipped, "it depends on the clock".into()))),
             side,
             stored_name: stored.name.clone(),
             place,
@@ -135,14 +131,14 @@ fn rows<'t>(stored: &'t Stored, side: &'t Chosen, places: Option<&[Rc<Placed>]>)
         let why = "the script now builds this call from other parts; `check FILE -- COMMAND` follows that";
         let task = match standing.remade(tie, &stored.call) {
             Some(call) => row(&call, place, None),
-            None => row(&stored.call, place, Some((Constancy::Skipped, why.into()))),
+            None => row(&stored.call, place, Some((Status::Skipped, why.into()))),
         };
         if rows.iter().all(|known| known.case != task.case || known.excuse != task.excuse) {
             rows.push(task);
         }
     }
     let gone = format!("this call is gone from {} (`capture --prune` drops its case)", tie.script);
-    rows.extend(places.is_empty().then(|| row(&stored.call, None, Some((Constancy::Gone, gone)))));
+    rows.extend(places.is_empty().then(|| row(&stored.call, None, Some((Status::Gone, gone)))));
     rows
 }
 
@@ -158,64 +154,27 @@ pub(crate) struct Check<'c> {
     pub jobs: usize,
 }
 
-/// The version that the side with this label states.
-pub(super) fn version_of(label: &str) -> String {
-    if label == BUILTIN { jqsem_libjq::VERSION } else { label.trim_start_matches("command: ") }.into()
-}
-
-/// By the label of what recorded a case, and the name of a side.
-type Referees = Mutex<BTreeMap<(String, String), Referee>>;
-
 impl Check<'_> {
-    /// The oracle stands in for the side that recorded the case, which is no longer there to ask.
-    fn causes(
-        &self,
-        task: &Task<'_>,
-        seen: &Observation,
-        strictness: Strictness,
-        referees: &Referees,
-    ) -> io::Result<Amendments> {
-        if task.recorded_by == label_of(task.side) {
-            return Ok(Amendments::NONE);
-        }
-        let mut known = referees.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let key = (task.recorded_by.to_string(), task.side.name.clone());
-        if !known.contains_key(&key) {
-            let (setup, version) = (self.oracle.setup(Budget::default()), version_of(task.recorded_by));
-            let stand_in = Oracle::new(setup.under(setup.settings.within(ROOMY)).like(&version), version);
-            known.insert(
-                key.clone(),
-                Referee::between([&mut Side::of_evaluator(stand_in), &mut Side::new(task.side)], &setup)?,
-            );
-        }
-        let referee = known[&key].clone();
-        drop(known);
-        Ok(referee.rule(&task.case, [&task.recorded, seen], strictness, &Traits::new()).causes)
-    }
-
-    fn one(&self, task: &Task<'_>, side: &mut Side, referees: &Referees) -> io::Result<Checked> {
+    fn one(&self, task: &Task<'_>, side: &mut Side, causes: &Causes) -> io::Result<Outcome> {
         let Task { name, case, recorded, .. } = task;
-        let plain_command = || format!("printf %s {} | jq {}", quoted(&case.inputs_joined(" ")), quoted(&case.filter));
-        let command = case.call.as_ref().map_or_else(plain_command, |call| call.command());
-        let same = Checked { place: task.place.clone(), ..Checked::same(name.clone(), &task.side.name, command) };
+        let command = case.jq_command();
+        let same = Outcome { place: task.place.clone(), ..Outcome::same(name.clone(), &task.side.name, command) };
         if let Some((status, why)) = task.excuse.clone() {
-            return Ok(Checked { status, reason: Some(why), ..same });
+            return Ok(Outcome { status, reason: Some(why.into()), ..same });
         }
-        let (seen, strictness) = match &recorded.printed {
-            Some(printed) => (
-                side.ask_alone(Question { expected_bytes: printed.stdout.len(), ..Question::of(case) })?,
-                Strictness::Bytes,
-            ),
-            None => (side.observe(case)?, Strictness::Values),
+        let seen = match &recorded.printed {
+            Some(printed) => side.ask_alone(Question { expected_bytes: printed.stdout.len(), ..Question::of(case) })?,
+            None => side.observe(case)?,
         };
+        let change = Change { case, recorded, recorded_by: task.recorded_by, seen: &seen, side: task.side };
         Ok(match &seen.ending {
-            _ if compare(recorded, &seen, strictness) == Likeness::Same => same,
-            Ending::Unsupported(why) if case.call.is_some() => {
-                Checked { status: Constancy::Skipped, reason: Some(why.clone()), ..same }
+            _ if compare(recorded, &seen, strictness_for(recorded)) == Likeness::Same => same,
+            Ending::Unsupported(why) if recorded.printed.is_some() => {
+                Outcome { status: Status::Skipped, reason: Some(why.clone().into()), ..same }
             }
-            _ => Checked {
-                status: Constancy::Changed,
-                causes: self.causes(task, &seen, strictness, referees)?.ids(),
+            _ => Outcome {
+                status: Status::Changed,
+                causes: causes.of(&change)?.ids(),
                 reason: Some(account_of_change(recorded, &seen)),
                 diff: diff_of_change(recorded, &seen, &task.side.name),
                 is_accepted: self
@@ -227,11 +186,11 @@ impl Check<'_> {
         })
     }
 
-    fn all(&self, tasks: &[Task<'_>]) -> Result<Vec<Checked>> {
+    fn all(&self, tasks: &[Task<'_>]) -> Result<Vec<Outcome>> {
         ensure!(!tasks.is_empty(), "{} has no cases", files::name(self.path));
-        let referees = Referees::default();
+        let causes = Causes::new(self.oracle);
         let one = |sides: &mut BTreeMap<String, Side>, task: &Task<'_>| {
-            self.one(task, sides.entry(task.side.name.clone()).or_insert_with(|| Side::new(task.side)), &referees)
+            self.one(task, sides.entry(task.side.name.clone()).or_insert_with(|| Side::new(task.side)), &causes)
         };
         Ok(map_in_parallel(self.jobs, tasks, || Ok(BTreeMap::new()), one)?)
     }
@@ -248,7 +207,7 @@ impl Check<'_> {
         anyhow!("{} was recorded from {version}: say with --subject what to run now", files::name(self.path))
     }
 
-    fn of_command_lines(&self, named: &[Chosen], table: &mut Table) -> Result<Vec<Checked>> {
+    fn of_command_lines(&self, named: &[Chosen], table: &mut Table) -> Result<Vec<Outcome>> {
         let cases = store::read(self.path)?;
         let mut recorders: BTreeMap<&str, [Chosen; 1]> = BTreeMap::new();
         for label in
@@ -260,7 +219,7 @@ impl Check<'_> {
         let mut tasks: Vec<Task<'_>> = Vec::new();
         let scripts = Project::around(self.path)?.scripts();
         let ties: BTreeSet<&Tie> = cases.iter().flat_map(|case| &case.tie).collect();
-        let places: BTreeMap<&Tie, Vec<Rc<Placed>>> =
+        let places: BTreeMap<&Tie, Vec<Rc<ScriptCall>>> =
             ties.iter().map(|tie| (*tie, scripts.follow(tie, &ties))).collect();
         let mut loose: usize = 0;
         for stored in &cases {
@@ -285,9 +244,7 @@ impl Check<'_> {
             table.remarks.push(format!("{} {remark}", counted(loose, "case")));
         }
         let mut all = self.all(&tasks)?;
-        for (task, checked) in
-            tasks.iter().zip(&mut all).filter(|(_, it)| self.explores && it.status == Constancy::Same)
-        {
+        for (task, checked) in tasks.iter().zip(&mut all).filter(|(_, it)| self.explores && it.status == Status::Same) {
             let can_ask_recorder = is_ours(task.recorded_by);
             ensure!(
                 can_ask_recorder || named.len() > 1,
@@ -295,7 +252,7 @@ impl Check<'_> {
                 task.name
             );
             let first = if can_ask_recorder { task.recorded_by } else { &named[0].name };
-            if let Some(call) = task.case.call.as_ref().filter(|_| first != task.side.name) {
+            if let Some(call) = task.case.as_call().filter(|_| first != task.side.name) {
                 self.explore(call, [first, &task.side.name], checked)?;
             }
         }
@@ -306,7 +263,7 @@ impl Check<'_> {
         Ok(all)
     }
 
-    fn of_values(&self, mut named: Vec<Chosen>) -> Result<Vec<Checked>> {
+    fn of_values(&self, mut named: Vec<Chosen>) -> Result<Vec<Outcome>> {
         ensure!(!self.explores, "--explore needs a snapshot of command lines, such as `add` and `capture` write");
         let _lock = self.accept.map(|_| files::lock(self.path)).transpose()?;
         let mut snapshot = Snapshot::read(self.path)?;
@@ -322,7 +279,7 @@ impl Check<'_> {
         let mut tasks: Vec<Task<'_>> = Vec::new();
         for (record, side) in snapshot.records.iter().flat_map(|record| named.iter().map(move |side| (record, side))) {
             let (case, recorded) = (record.case(), record.observation());
-            let name = format!("{}   on {}", case.filter, case.inputs_joined(" "));
+            let name = format!("{}   on {}", case.filter(), case.summary().inputs_joined(" "));
             tasks.push(Task {
                 stored_name: name.clone(),
                 name,
@@ -361,15 +318,19 @@ impl Check<'_> {
 }
 
 /// Stores the result of each accepted task, with the side that gave it. Its call stays, and is followed again each time.
-fn accept(stored: &mut [Stored], tasks: &[Task<'_>], all: &[Checked]) -> Result<()> {
+fn accept(stored: &mut [Stored], tasks: &[Task<'_>], all: &[Outcome]) -> Result<()> {
     let mut by_name: BTreeMap<String, &mut Stored> = stored.iter_mut().map(|case| (case.name.clone(), case)).collect();
     for (task, checked) in tasks.iter().zip(all).filter(|(_, checked)| checked.is_accepted) {
         let Some(printed) = checked.seen.as_ref().and_then(|seen| seen.printed.as_deref()) else {
-            bail!("nothing was accepted: `{}` has no result: {}", task.name, checked.reason.as_deref().unwrap_or(""));
+            bail!(
+                "nothing was accepted: `{}` has no result: {}",
+                task.name,
+                String::from(checked.reason.clone().unwrap_or_default())
+            );
         };
         if let Some(stored) = by_name
             .get_mut(&task.stored_name)
-            .filter(|stored| stored.tie.is_some() || Some(&stored.call) == task.case.call.as_deref())
+            .filter(|stored| stored.tie.is_some() || Some(&stored.call) == task.case.as_call())
         {
             stored.output = Printed { stderr: String::new(), ..printed.clone() };
             stored.recorded_by = label_of(task.side);

@@ -15,7 +15,7 @@ pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settin
     let (mut cases, mut unfired): (Vec<Case>, BTreeSet<Rule>) = (Vec::new(), Rule::ALL.iter().copied().collect());
     for trial in (0..100_000).map(|number| seeded(seed, number, language, DEFAULT_MAX_SIZE, Semantics::Jq17)) {
         let Ok(program) = Program::new(&trial.filter) else { continue };
-        for input in trial.inputs {
+        for input in trial.inputs() {
             let decided = |settings: &Settings| {
                 let outcome = program.run(settings, json::parse(&input, DEFAULT_MAX_NESTING).ok()?).ok()?;
                 // Where jq may crash or answer at random, no implementation should be held to a result.

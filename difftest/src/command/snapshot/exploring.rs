@@ -1,12 +1,14 @@
 //! `check --explore`: looks for an input like that of a case on which two sides differ.
 
-use super::check::{Check, Checked, version_of};
+use super::causes::version_of;
+use super::check::{Check, Outcome};
 use crate::case::call::Call;
 use crate::case::programs::{reads_inputs, term_of, variables_read};
 use crate::case::setup::Setup;
 use crate::case::terms::{self, Binding, after_directives, bound, in_environment, member, parenthesised, piped};
-use crate::judge::pair::{Explored, Pair, explore_pair};
-use crate::report::comparison::Contrast;
+use crate::judge::differing_input::{Explored, explore_pair};
+use crate::judge::pair::Pair;
+use crate::report::contrast::Contrast;
 use crate::side::chosen::{SideOptions, Workload};
 use crate::side::stage::Staged;
 use crate::side::unpacked::Unpacked;
@@ -117,7 +119,7 @@ fn as_filter(call: &Call, staged: &Staged, setup: &Setup, varied: Varied) -> Opt
 
 impl Check<'_> {
     /// Fills in what the search finds on the sides with these `names`.
-    pub(super) fn explore(&self, call: &Call, names: [&str; 2], checked: &mut Checked) -> Result<()> {
+    pub(super) fn explore(&self, call: &Call, names: [&str; 2], checked: &mut Outcome) -> Result<()> {
         self.explore_once(call, names, Varied::Input, checked)?;
         if checked.counterexample.is_none() {
             self.explore_once(call, names, Varied::InputAndArguments, checked)?;
@@ -125,7 +127,7 @@ impl Check<'_> {
         Ok(())
     }
 
-    fn explore_once(&self, call: &Call, names: [&str; 2], varied: Varied, checked: &mut Checked) -> Result<()> {
+    fn explore_once(&self, call: &Call, names: [&str; 2], varied: Varied, checked: &mut Outcome) -> Result<()> {
         let staged = Staged::new(call)?;
         let setup = self.oracle.setup(Budget::default()).like(&version_of(names[0]));
         let Some(AsFilter { filter, samples, folders }) = as_filter(call, &staged, &setup, varied) else {
@@ -139,7 +141,8 @@ impl Check<'_> {
         let Explored { tried, found } = explore_pair([&first, &second], &setup, &filter, &samples, self.jobs)?;
         *checked.explored.get_or_insert(0) += tried;
         if let Some(found) = found {
-            checked.counterexample = Some(Contrast::new(&mut Pair::new([&first, &second], &setup), &mut None, &found)?);
+            checked.counterexample =
+                Some(Contrast::new(&mut Pair::new([&first, &second], &setup), &mut None, &found.into())?);
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use crate::case::call::Call;
 use crate::case::semantics::Semantics;
 use crate::case::setup::{ROOMY, Setup};
 use crate::generator::explore::Exploration;
-use crate::generator::explore::mutate::Shape;
+use crate::generator::explore::shape::Shape;
 use crate::side::unpacked::plain_cases;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,6 +3,7 @@
 //! A case of formats 2 and 3 is a whole command line. Format 1 holds filters with their values, and can be exported as tests.
 
 pub(crate) mod capture;
+mod causes;
 mod change;
 pub(crate) mod check;
 mod copies;

@@ -3,12 +3,12 @@
 use crate::case::programs::{calls, term_of, variables_read};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
-use crate::case::terms::{self, after_directives};
+use crate::case::terms::after_directives;
 use crate::side::oracle_run::is_refusal;
 use crate::side::surroundings::Surroundings;
 use anyhow::{Context, Result};
 use jqsem_oracle::command::{self, CommandLine, Flag, ProgramText, Source};
-use jqsem_oracle::syntax::Form;
+use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{ErrorKind, Program, Value, json};
 use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
@@ -62,7 +62,7 @@ pub(super) fn module_copy(position: usize) -> String {
 }
 
 /// What the text of a program says of its streams.
-struct Habits {
+struct StreamUse {
     reads_inputs: bool,
     writes_messages: bool,
 }
@@ -110,6 +110,17 @@ fn as_program(module: &str) -> String {
     format!("{module}\n.")
 }
 
+/// `main`, after the definitions in the text `module`.
+fn after_definitions(module: &str, main: &Term) -> Term {
+    let Some(mut whole) = term_of(&as_program(module)) else { return main.clone() };
+    let mut rest = &mut whole;
+    while matches!(rest.form, Form::Module | Form::Import(..) | Form::Define(..)) {
+        rest = rest.children.last_mut().expect("a definition is followed by a filter");
+    }
+    *rest = main.clone();
+    whole
+}
+
 /// Whether `source` calls something that `module` defines.
 fn uses(source: &str, module: &str) -> bool {
     let Some(whole) = term_of(&as_program(module)) else { return false };
@@ -119,11 +130,11 @@ fn uses(source: &str, module: &str) -> bool {
 
 impl CallNotes {
     /// Notes what the program reads, and copies its modules to `spool`.
-    fn study(&mut self, line: &CommandLine, version: &str, spool: &Path) -> io::Result<Habits> {
+    fn study(&mut self, line: &CommandLine, version: &str, spool: &Path) -> io::Result<StreamUse> {
         let setup = Setup::new(Semantics::for_version(version).settings());
         let invocation = Surroundings::of_this_process().invocation(line, &setup);
         let Ok(ProgramText { text: mut source, mut options }) = command::program_text(&invocation) else {
-            return Ok(Habits {
+            return Ok(StreamUse {
                 reads_inputs: line.filter.is_none() && !line.has(Flag::NullInput),
                 writes_messages: false,
             });
@@ -135,14 +146,13 @@ impl CallNotes {
         self.home_jq = std::env::home_dir().and_then(|home| home.join(".jq").canonicalize().ok());
 
         // jq puts the definitions in ~/.jq before every program.
-        let definitions = self
-            .home_jq
-            .as_ref()
-            .filter(|_| !version.starts_with("oracle:paper"))
-            .and_then(|path| fs::read_to_string(path).ok());
+        let definitions = match &self.home_jq {
+            Some(path) if Semantics::for_version(version) != Semantics::Paper => fs::read_to_string(path).ok(),
+            _ => None,
+        };
         if let Some((definitions, whole)) = definitions.as_ref().filter(|it| uses(&source, it)).zip(term_of(&source)) {
             fs::write(spool.join(HOME_DEFINITIONS), definitions)?;
-            source = after_directives(&whole, |main| terms::call(&format!("{definitions}\n{main}"), [])).to_string();
+            source = after_directives(&whole, |main| after_definitions(definitions, main)).to_string();
         }
         let imports = Program::open(&source, options).imports(&setup.settings);
         let mut sources = vec![source];
@@ -175,10 +185,9 @@ impl CallNotes {
         self.reads_file_names = any_calls(&["input_filename"]);
         self.has_modules = !self.modules.is_empty() || refusal == Some(ErrorKind::Module) || any_calls(&["modulemeta"]);
         // What jq's own semantics does not compile never gets as far as its input.
-        let is_jq = version.starts_with("oracle:") || Semantics::JQS.iter().any(|jq| jq.is_called(version));
-        let is_refused = is_jq && definitions.is_none() && refusal.is_some_and(is_refusal);
+        let is_refused = Semantics::is_known(version) && definitions.is_none() && refusal.is_some_and(is_refusal);
         let reads_inputs = !is_refused && (!line.has(Flag::NullInput) || any_calls(&["input", "inputs"]));
-        Ok(Habits { reads_inputs, writes_messages: any_calls(&["debug", "stderr"]) })
+        Ok(StreamUse { reads_inputs, writes_messages: any_calls(&["debug", "stderr"]) })
     }
 }
 

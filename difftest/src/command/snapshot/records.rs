@@ -2,10 +2,10 @@
 
 use super::covering::covering_cases;
 use super::store;
-use crate::case::Case;
 use crate::case::crash::CrashKind;
 use crate::case::observation::{Ending, Observation};
 use crate::case::setup::OracleOptions;
+use crate::case::{Case, PlainCase};
 use crate::generator::Language;
 use crate::report::cases::Batch;
 use crate::side::Side;
@@ -14,7 +14,7 @@ use crate::support::entries::Entries;
 use crate::support::files;
 use crate::support::stored_json::{Json, all_compacted, compacted, json_of};
 use crate::support::text::visible_json;
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use jqsem_oracle::{Budget, Rule, json};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -56,6 +56,9 @@ pub(crate) struct Record {
 impl Record {
     /// Fails where there is no result to record.
     pub fn new(case: &Case, seen: &Observation) -> Result<Record> {
+        let Case::Plain(case) = case else {
+            bail!("`{}` is a whole command line, which `snapshot add` records", case.spelling());
+        };
         let no_result = |why: &str| anyhow!("`{}` has no result to record: {why}", case.filter);
         match seen.ending {
             Ending::Cut => return Err(no_result(&format!("the subject {}", CrashKind::Flooded))),
@@ -83,10 +86,8 @@ impl Record {
     }
 
     pub fn case(&self) -> Case {
-        Case {
-            further: self.inputs.iter().map(|more| more.get().into()).collect(),
-            ..Case::new(&self.filter, self.input.get())
-        }
+        let further = self.inputs.iter().map(|more| more.get().into()).collect();
+        PlainCase::with_further(&self.filter, self.input.get(), further).into()
     }
 
     pub fn observation(&self) -> Observation {
@@ -153,7 +154,14 @@ pub(crate) fn record(
     let (cases, rules) = match origin {
         Origin::Batch(batch) => {
             ensure!(!files::are_the_same(batch, path), "recording to {} would replace the cases", files::name(batch));
-            (Batch::read(batch)?.into_cases(problem), None)
+            let batch = Batch::read(batch)?;
+            for error in &batch.errors {
+                problem(error, true);
+            }
+            if let Some(warning) = &batch.warning {
+                problem(warning, false);
+            }
+            (batch.cases, None)
         }
         Origin::Covering { seed, language } => {
             let (cases, unfired) = covering_cases(seed, language, oracle.setup(Budget::SMALL).settings);

@@ -1,18 +1,22 @@
 //! `check FILE -- COMMAND`: holds the calls that a command makes against those that are stored.
 
 use super::capture::Session;
+use super::causes::{Causes, Change};
 use super::change::{account_of_change, diff_of_change};
-use super::check::{Check, Checked, Constancy, Table};
+use super::check::{Check, Outcome, Status, Table};
 use super::merging::{as_today, worth_keeping};
 use super::store::{self, Stored};
 use super::ties::{Scripts, Tie};
+use crate::case::Case;
 use crate::case::call::Call;
-use crate::side::chosen::is_ours;
+use crate::case::observation::Observation;
+use crate::side::chosen::{Chosen, is_ours};
 use crate::support::files;
 use crate::support::text::counted;
 use anyhow::{Result, ensure};
 use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::io;
 
 fn without_filter(call: &Call) -> Call {
     let mut rest = call.clone();
@@ -32,19 +36,27 @@ fn is_at_its_place(old: &Stored, new: &Stored, scripts: &Scripts, ties: &BTreeSe
     without_filter(&old.call) == without_filter(&new.call) && is_there()
 }
 
-fn compared(old: &Stored, new: &Stored, subject: &str) -> Checked {
-    let same = Checked::same(new.name.clone(), subject, new.call.command());
-    let [before, after] = [old, new].map(|case| case.output.clone().into());
-    match (old.reads_clock, old.output == new.output) {
-        (true, _) => Checked { status: Constancy::Skipped, reason: Some("it depends on the clock".into()), ..same },
-        (_, true) => same,
-        _ => Checked {
-            status: Constancy::Changed,
-            reason: Some(account_of_change(&before, &after)),
-            diff: diff_of_change(&before, &after, subject),
-            ..same
-        },
+/// How the call `new`, which the command has just made on `side`, compares with the stored case `old`.
+fn compared(old: &Stored, new: &Stored, side: &Chosen, causes: &Causes) -> io::Result<Outcome> {
+    let same = Outcome::same(new.name.clone(), &side.name, new.call.command());
+    if old.reads_clock {
+        let reason = Some("it depends on the clock".to_string().into());
+        return Ok(Outcome { status: Status::Skipped, reason, ..same });
     }
+    if old.output == new.output {
+        return Ok(same);
+    }
+    let recorded = Observation::from(old.output.clone());
+    let seen = Observation::from(new.output.clone());
+    let case = Case::of_call(new.call.clone());
+    let change = Change { case: &case, recorded: &recorded, recorded_by: &old.recorded_by, seen: &seen, side };
+    Ok(Outcome {
+        status: Status::Changed,
+        causes: causes.of(&change)?.ids(),
+        reason: Some(account_of_change(&recorded, &seen)),
+        diff: diff_of_change(&recorded, &seen, &side.name),
+        ..same
+    })
 }
 
 impl Check<'_> {
@@ -60,13 +72,14 @@ impl Check<'_> {
         };
         let session = Session::new(self.path, subject, self.sides)?;
         let mut made = session.watch(command, false)?;
+        let causes = Causes::new(self.oracle);
         let scripts = session.scripts();
         let ties: BTreeSet<&Tie> = cases.iter().flat_map(|case| &case.tie).collect();
 
-        let (mut cells, mut unmet): (Vec<Checked>, Vec<&Stored>) = Default::default();
+        let (mut cells, mut unmet): (Vec<Outcome>, Vec<&Stored>) = Default::default();
         for (old, today) in cases.iter().zip(as_today(&cases, scripts)) {
             match today.iter().find_map(|call| made.found.remove(call)) {
-                Some(new) => cells.push(compared(old, &new, subject)),
+                Some(new) => cells.push(compared(old, &new, &session.side, &causes)?),
                 None => unmet.push(old),
             }
         }
@@ -74,17 +87,17 @@ impl Check<'_> {
         for new in made.found.into_values() {
             let there = Vec::from_iter((0..unmet.len()).filter(|at| is_at_its_place(unmet[*at], &new, scripts, &ties)));
             match there.iter().find(|at| unmet[**at].output == new.output).or(there.first()) {
-                Some(at) => cells.push(compared(unmet.remove(*at), &new, subject)),
+                Some(at) => cells.push(compared(unmet.remove(*at), &new, &session.side, &causes)?),
                 None => unknown.push(new),
             }
         }
 
         let (new, surplus) = worth_keeping(&cases, unknown);
-        let reason = Some("this call is not stored (`capture` adds it)".to_string());
-        let missing = |case: &Stored| Checked {
-            status: Constancy::New,
+        let reason = Some("this call is not stored (`capture` adds it)".to_string().into());
+        let missing = |case: &Stored| Outcome {
+            status: Status::New,
             reason: reason.clone(),
-            ..Checked::same(case.name.clone(), subject, case.call.command())
+            ..Outcome::same(case.name.clone(), subject, case.call.command())
         };
         cells.extend(new.iter().map(missing));
         let counts = [

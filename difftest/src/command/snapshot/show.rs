@@ -1,6 +1,6 @@
 //! The results of `check` for people.
 
-use super::check::{Checked, Constancy, Table};
+use super::check::{Outcome, Status, Table};
 use crate::report::render::{Format, Templates};
 use crate::report::shows_enough;
 use crate::support::text::{abridged, columns, counted, cut_to, visible};
@@ -13,26 +13,26 @@ const MAX_ROWS: usize = 30;
 const INCONCLUSIVE: &str = "INCONCLUSIVE: a pass needs a tenth of the cases run on each side.";
 
 #[derive(serde::Serialize)]
-struct CheckReport<'w> {
+struct Report<'w> {
     format: u64,
     kind: &'static str,
     passed: bool,
-    results: &'w [Checked],
+    results: &'w [Outcome],
 }
 
-impl Checked {
+impl Outcome {
     fn is_fine(&self) -> bool {
-        matches!(self.status, Constancy::Same | Constancy::Skipped) && self.counterexample.is_none()
+        matches!(self.status, Status::Same | Status::Skipped) && self.counterexample.is_none()
     }
 
     fn brief(&self) -> String {
         let (word, causes) = match (self.status, &self.counterexample) {
             (_, Some(found)) => ("same today", &found.causes),
-            (Constancy::Same, _) => ("same", &self.causes),
-            (Constancy::Changed, _) => ("changed", &self.causes),
-            (Constancy::Skipped, _) => ("skipped", &self.causes),
-            (Constancy::Gone, _) => ("gone", &self.causes),
-            (Constancy::New, _) => ("not stored", &self.causes),
+            (Status::Same, _) => ("same", &self.causes),
+            (Status::Changed, _) => ("changed", &self.causes),
+            (Status::Skipped, _) => ("skipped", &self.causes),
+            (Status::Gone, _) => ("gone", &self.causes),
+            (Status::New, _) => ("not stored", &self.causes),
         };
         if causes.is_empty() { word.into() } else { format!("{word} ({})", causes.join(", ")) }
     }
@@ -46,26 +46,18 @@ impl Checked {
                 format!("the same today, but not on {}{}", abridged(&found.all_inputs()), by(&found.causes)),
                 found.diff(),
             ),
-            None => {
-                // A compiler's message follows on lines of its own.
-                let reason = self.reason.as_ref()?;
-                let (start, message) = reason.split_at(reason.find(":\n").unwrap_or(reason.len()));
-                (format!("{start}{}{message}", by(&self.causes)), self.diff.clone().unwrap_or_default())
-            }
+            None => (self.reason.as_ref()?.with_remark(&by(&self.causes)), self.diff.clone().unwrap_or_default()),
         })
     }
 }
 
 impl Table {
-    fn column(&self, side: usize) -> impl Iterator<Item = &Checked> {
+    fn column(&self, side: usize) -> impl Iterator<Item = &Outcome> {
         self.cells.iter().skip(side).step_by(self.sides.len())
     }
 
     fn is_conclusive(&self, side: usize) -> bool {
-        shows_enough(
-            self.column(side).filter(|cell| cell.status != Constancy::Skipped).count(),
-            self.column(side).count(),
-        )
+        shows_enough(self.column(side).filter(|cell| cell.status != Status::Skipped).count(), self.column(side).count())
     }
 
     fn are_all_conclusive(&self) -> bool {
@@ -77,11 +69,9 @@ impl Table {
     }
 
     fn summary(&self, side: usize) -> String {
-        let count = |status: Constancy| self.column(side).filter(|cell| cell.status == status).count();
-        let mut text = format!("{} unchanged, {} changed", count(Constancy::Same), count(Constancy::Changed));
-        for (status, word) in
-            [(Constancy::Skipped, "skipped"), (Constancy::Gone, "gone"), (Constancy::New, "not stored")]
-        {
+        let count = |status: Status| self.column(side).filter(|cell| cell.status == status).count();
+        let mut text = format!("{} unchanged, {} changed", count(Status::Same), count(Status::Changed));
+        for (status, word) in [(Status::Skipped, "skipped"), (Status::Gone, "gone"), (Status::New, "not stored")] {
             text.extend((count(status) > 0).then(|| format!(", {} {word}", count(status))));
         }
         let explored: Vec<u64> = self.column(side).filter_map(|cell| cell.explored).collect();
@@ -98,7 +88,7 @@ impl Table {
 
     /// What ends the summary of a lone side.
     fn remark(&self) -> String {
-        let changed = self.cells.iter().filter(|cell| cell.status == Constancy::Changed).count();
+        let changed = self.cells.iter().filter(|cell| cell.status == Status::Changed).count();
         match self.cells.iter().filter(|cell| cell.is_accepted).count() {
             _ if changed == 0 => String::new(),
             0 if !self.may_accept => String::new(),
@@ -111,10 +101,9 @@ impl Table {
     fn matrix(&self) -> String {
         let rows = self.cells.chunks(self.sides.len());
         let is_long = rows.len() > MAX_ROWS;
-        let shown =
-            rows.filter(|row| !is_long || row.iter().any(|it| !it.is_fine() || it.status == Constancy::Skipped));
+        let shown = rows.filter(|row| !is_long || row.iter().any(|it| !it.is_fine() || it.status == Status::Skipped));
         let cells =
-            |row: &[Checked]| [visible(&row[0].name)].into_iter().chain(row.iter().map(Checked::brief)).collect();
+            |row: &[Outcome]| [visible(&row[0].name)].into_iter().chain(row.iter().map(Outcome::brief)).collect();
         let titles: Vec<String> =
             ["case".into()].into_iter().chain(self.sides.iter().map(|side| visible(side))).collect();
         columns(&Vec::from_iter([titles].into_iter().chain(shown.map(cells))))
@@ -127,15 +116,15 @@ impl Table {
             junit: include_str!("templates/check.xml"),
             badge: None,
         };
-        let cell = |(number, cell): (usize, &Checked)| {
+        let cell = |(number, cell): (usize, &Outcome)| {
             let (account, diff) = cell.account().unwrap_or_default();
-            let status = if cell.is_fine() { cell.status } else { Constancy::Changed };
+            let status = if cell.is_fine() { cell.status } else { Status::Changed };
             context! {
                 number, status, account, diff => Vec::from_iter(diff.lines()), brief => cell.brief(),
                 name => cell.name, subject => cell.subject, command => cell.command,
             }
         };
-        let report = CheckReport { format: 1, kind: "snapshot-check", passed: self.has_passed(), results: &self.cells };
+        let report = Report { format: 1, kind: "snapshot-check", passed: self.has_passed(), results: &self.cells };
         templates.render(&report, format, || {
             let cells: Vec<Value> = self.cells.iter().enumerate().map(cell).collect();
             let side = |(i, name): (usize, &String)| {
@@ -157,7 +146,7 @@ impl fmt::Display for Table {
             let title =
                 visible(&if is_alone { cell.name.clone() } else { format!("{}   under {}", cell.name, cell.subject) });
             match cell.status {
-                Constancy::Skipped => writeln!(out, "{title}: skipped: {}", visible(&account))?,
+                Status::Skipped => writeln!(out, "{title}: skipped: {}", visible(&account))?,
                 _ => {
                     let command = cut_to(&cell.command.replace("'$'\\x0a''", "\n").replace("'$'\\x09''", "\t"), 2000);
                     let lines = command

@@ -5,7 +5,7 @@ use crate::case::call::{Bytes, Call};
 use crate::case::observation::Printed;
 use crate::side::chosen::{BUILTIN, Backend, Chosen};
 use crate::support::files;
-use crate::support::fingerprint::fingerprint_of;
+use crate::support::fingerprint::fingerprint_of_bytes;
 use crate::support::toml_text::{rewrite_toml, toml_key, toml_string};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
@@ -44,7 +44,7 @@ pub(super) fn label_of(side: &Chosen) -> String {
 
 #[derive(Deserialize)]
 #[serde(untagged, deny_unknown_fields, expecting = "expected a text, { escaped = \"…\" } or { data = \"…\" }")]
-enum Written {
+enum StoredText {
     Text(String),
     /// A byte that is not UTF-8 is `\xff`, and a backslash is `\x5c`.
     Escaped {
@@ -65,7 +65,7 @@ struct SnapshotFile {
     #[serde(default)]
     case: Vec<toml::Spanned<WrittenCall>>,
     #[serde(default)]
-    data: BTreeMap<String, Written>,
+    data: BTreeMap<String, StoredText>,
 }
 
 #[derive(Deserialize)]
@@ -76,19 +76,19 @@ struct WrittenCall {
     #[serde(default)]
     captured: bool,
     script: Option<WrittenTie>,
-    args: Vec<Written>,
+    args: Vec<StoredText>,
     folder: Option<String>,
     #[serde(default)]
-    env: BTreeMap<String, Written>,
+    env: BTreeMap<String, StoredText>,
     #[serde(default)]
     unset: Vec<String>,
     #[serde(default)]
     reads_clock: bool,
-    stdin: Option<Written>,
+    stdin: Option<StoredText>,
     #[serde(default)]
-    files: BTreeMap<String, Written>,
+    files: BTreeMap<String, StoredText>,
     status: i32,
-    stdout: Written,
+    stdout: StoredText,
 }
 
 #[derive(Deserialize)]
@@ -131,12 +131,14 @@ fn escaped(bytes: &[u8]) -> String {
     bytes.utf8_chunks().map(chunk).collect()
 }
 
-impl Written {
+impl StoredText {
     fn into_bytes(self, data: &BTreeMap<String, Bytes>) -> Result<Bytes> {
         match self {
-            Written::Text(text) | Written::Long { text } => Ok(text.into_bytes().into()),
-            Written::Escaped { escaped } => unescaped(&escaped),
-            Written::Shared { data: key } => data.get(&key).cloned().with_context(|| format!("[data] has no `{key}`")),
+            StoredText::Text(text) | StoredText::Long { text } => Ok(text.into_bytes().into()),
+            StoredText::Escaped { escaped } => unescaped(&escaped),
+            StoredText::Shared { data: key } => {
+                data.get(&key).cloned().with_context(|| format!("[data] has no `{key}`"))
+            }
         }
     }
 }
@@ -251,7 +253,7 @@ impl<'c> Data<'c> {
             return written(bytes);
         }
         let key = self.keys.entry(bytes).or_insert_with(|| {
-            let mut keys = (0..).map(|i| format!("{:012x}", (fingerprint_of(bytes) >> 16) + i));
+            let mut keys = (0..).map(|i| format!("{:012x}", (fingerprint_of_bytes(bytes) >> 16) + i));
             let key = keys.find(|key| !self.by_key.contains_key(key)).unwrap_or_default();
             self.by_key.insert(key.clone(), bytes);
             key
@@ -263,7 +265,7 @@ impl<'c> Data<'c> {
 fn text_of(cases: &[Stored]) -> String {
     let mut data = Data::default();
     // The product spreads a difference in the last byte, which the fingerprint keeps in a few bits.
-    let section_of = |bytes: &[u8]| (fingerprint_of(bytes).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) % SECTIONS;
+    let section_of = |bytes: &[u8]| (fingerprint_of_bytes(bytes).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) % SECTIONS;
     let mut entries: Vec<(u64, String)> = Vec::new();
     for case in cases {
         let input = if case.is_captured {

@@ -29,7 +29,7 @@ pub(crate) struct Tie {
 }
 
 /// A call in a script, as it is now.
-pub(super) struct Placed {
+pub(super) struct ScriptCall {
     pub script: String,
     pub line: usize,
     words: Vec<String>,
@@ -43,8 +43,8 @@ pub(super) struct Placed {
 pub(super) struct Scripts {
     home: PathBuf,
     root: PathBuf,
-    read: RefCell<BTreeMap<String, Vec<Rc<Placed>>>>,
-    all: OnceCell<Vec<Rc<Placed>>>,
+    read: RefCell<BTreeMap<String, Vec<Rc<ScriptCall>>>>,
+    all: OnceCell<Vec<Rc<ScriptCall>>>,
 }
 
 fn mark_of(words: &[String]) -> String {
@@ -61,7 +61,7 @@ fn surroundings(script: &Script, call: &Found) -> String {
     format!("{} {} … {}", call.function, plain(before), plain(after)).trim().into()
 }
 
-fn standings(script: &Script, name: &str) -> Vec<Rc<Placed>> {
+fn standings(script: &Script, name: &str) -> Vec<Rc<ScriptCall>> {
     let calls: Vec<&Found> = script.calls.iter().filter(|call| !call.is_gh).collect();
     let words: Vec<Vec<String>> =
         calls.iter().map(|call| call.words.iter().map(|word| word.value.template(&script.text)).collect()).collect();
@@ -69,7 +69,7 @@ fn standings(script: &Script, name: &str) -> Vec<Rc<Placed>> {
     let standing = |(at, call): (usize, &&Found)| {
         let invocation = call.invocation();
         let filter = invocation.line.filter.map(|at| invocation.words[at]).filter(|word| !word.value.is_hole());
-        Rc::new(Placed {
+        Rc::new(ScriptCall {
             script: name.into(),
             line: script.position(call.span.start).0,
             words: words[at].clone(),
@@ -104,7 +104,7 @@ fn fillings<'t>(template: &'t str, text: &'t str) -> Option<Vec<(&'t str, &'t st
     rest.is_empty().then_some(found)
 }
 
-impl Placed {
+impl ScriptCall {
     /// How many of `args` each word from `at` on gives, if they can give them.
     fn spans(&self, at: usize, args: &[String], tries: &mut usize) -> Option<Vec<usize>> {
         let Some(word) = self.words.get(at) else { return args.is_empty().then(Vec::new) };
@@ -177,7 +177,7 @@ impl Scripts {
     }
 
     /// The calls of the script with this way from the snapshot.
-    fn of(&self, name: &str) -> Vec<Rc<Placed>> {
+    fn of(&self, name: &str) -> Vec<Rc<ScriptCall>> {
         let path = self.home.join(name);
         let read = || {
             path.is_file()
@@ -188,7 +188,7 @@ impl Scripts {
         self.read.borrow_mut().entry(name.into()).or_insert_with(read).clone()
     }
 
-    fn all(&self) -> &[Rc<Placed>] {
+    fn all(&self) -> &[Rc<ScriptCall>] {
         let calls = |path: PathBuf| self.of(&files::relative(&self.home, &path).to_string_lossy());
         self.all.get_or_init(|| files_below(&self.root).into_iter().flat_map(calls).collect())
     }
@@ -196,15 +196,15 @@ impl Scripts {
     /// The place from which `args` came, with its first line. `caller` is the way to the script that was running.
     pub fn tie(&self, args: &[String], caller: Option<&str>) -> Option<(Tie, usize)> {
         let own = caller.map_or(Vec::new(), |caller| self.of(caller));
-        let fits = |it: &&Rc<Placed>| it.spans(0, args, &mut 10_000).is_some();
-        let among = |calls: &[Rc<Placed>], has_filter: bool| {
+        let fits = |it: &&Rc<ScriptCall>| it.spans(0, args, &mut 10_000).is_some();
+        let among = |calls: &[Rc<ScriptCall>], has_filter: bool| {
             Some(Vec::from_iter(calls.iter().filter(|it| it.has_filter() == has_filter).filter(fits).cloned()))
                 .filter(|found| !found.is_empty())
         };
         let mut found = among(&own, true).or_else(|| among(&own, false)).or_else(|| among(self.all(), true))?;
 
         // The place that says most of the call is the likeliest.
-        let known_length = |it: &Rc<Placed>| {
+        let known_length = |it: &Rc<ScriptCall>| {
             it.words.iter().flat_map(|word| pieces(word).into_iter().step_by(2)).map(str::len).sum::<usize>()
         };
         let most = found.iter().map(known_length).max()?;
@@ -217,10 +217,10 @@ impl Scripts {
     }
 
     /// Where the places of `tie` are now. A call with the very words of one of `ties` is not taken for another.
-    pub fn follow(&self, tie: &Tie, ties: &BTreeSet<&Tie>) -> Vec<Rc<Placed>> {
-        let is_same = |it: &Rc<Placed>, tie: &Tie| shape(&it.words) == shape(&tie.words);
+    pub fn follow(&self, tie: &Tie, ties: &BTreeSet<&Tie>) -> Vec<Rc<ScriptCall>> {
+        let is_same = |it: &Rc<ScriptCall>, tie: &Tie| shape(&it.words) == shape(&tie.words);
         let mut calls = self.of(&tie.script);
-        let mut found: Vec<Rc<Placed>> = calls.extract_if(.., |it| is_same(it, tie)).collect();
+        let mut found: Vec<Rc<ScriptCall>> = calls.extract_if(.., |it| is_same(it, tie)).collect();
         let lacking = tie.places.len().saturating_sub(found.len());
 
         let mut lost: Vec<&[String; 2]> = tie.places.iter().collect();
@@ -231,14 +231,14 @@ impl Scripts {
                 .or(lost.iter().position(|place| place[0] == it.place[0]));
             known.into_iter().for_each(|at| _ = lost.remove(at));
         }
-        let is_taken = |it: &Rc<Placed>| {
+        let is_taken = |it: &Rc<ScriptCall>| {
             let alike = calls.iter().filter(|other| other.words == it.words).count();
             ties.iter().any(|other| other.script == tie.script && is_same(it, other) && other.places.len() >= alike)
         };
-        let mut calls: Vec<Rc<Placed>> = calls.iter().filter(|it| lacking > 0 && !is_taken(it)).cloned().collect();
+        let mut calls: Vec<Rc<ScriptCall>> = calls.iter().filter(|it| lacking > 0 && !is_taken(it)).cloned().collect();
 
         for place in lost.into_iter().take(lacking) {
-            let score = |it: &Rc<Placed>| {
+            let score = |it: &Rc<ScriptCall>| {
                 let neighbours = it.place[1].split(' ').zip(place[1].split(' ')).filter(|(l, r)| l == r).count();
                 let (likeness, is_in_place) = (it.likeness(tie, place), it.place[0] == place[0]);
                 let was_beside = place[1].contains(&mark_of(&it.words)) && neighbours == 0;

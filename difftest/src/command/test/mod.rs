@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 /// The results of all the tests. It prints as text, and serialises as the output of `test --json`.
 #[derive(Default, serde::Serialize)]
-pub(crate) struct TestResults {
+pub(crate) struct Results {
     passed: usize,
     failed: usize,
     unsupported: usize,
@@ -41,14 +41,14 @@ struct Detail {
     actual: Vec<String>,
 }
 
-impl TestResults {
+impl Results {
     /// Runs the tests in the files at `paths` on `subject`, or on the oracle if there is no subject.
     pub fn of(
         paths: &[PathBuf],
         subject: Option<&str>,
         sides: &SideOptions,
         oracle: &OracleOptions,
-    ) -> Result<TestResults> {
+    ) -> Result<Results> {
         // All files are read first, so that a mistake in the last file shows before any test runs.
         let max_nesting = oracle.setup(Budget::default()).max_nesting;
         let mut tests_by_file: Vec<Vec<Test>> = Vec::new();
@@ -57,7 +57,7 @@ impl TestResults {
         }
 
         let mut side = Side::new(&sides.subject_or_oracle(subject, oracle)?);
-        let mut results = TestResults::default();
+        let mut results = Results::default();
         for (path, tests) in paths.iter().zip(&tests_by_file) {
             for test in tests {
                 let outcome = run_test(test, &mut side)?;
@@ -100,7 +100,7 @@ impl TestResults {
     }
 }
 
-impl fmt::Display for TestResults {
+impl fmt::Display for Results {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         for Detail { file, line, actual, .. } in &self.refusals {
             let reason = actual.last().map_or("", String::as_str);

@@ -13,7 +13,7 @@
 mod chance;
 mod corpus;
 mod coverage;
-mod expected;
+pub(crate) mod expected;
 mod hints;
 pub(crate) mod material;
 pub(crate) mod mutate;
@@ -80,7 +80,7 @@ pub(crate) struct Exploration {
     /// How many generations have been started.
     generation: u64,
     /// How many generations in a row have gained no coverage.
-    pub barren: u32,
+    pub generations_without_gain: u32,
 }
 
 /// What one thread needs for its tasks.
@@ -160,7 +160,7 @@ impl Exploration {
             coverage,
             seed,
             generation: 0,
-            barren: 0,
+            generations_without_gain: 0,
         }
     }
 
@@ -197,7 +197,7 @@ impl Exploration {
         let seeds: Vec<u64> = (0..TASKS).map(|task| self.seed_of_task(task)).collect();
         let new_worker = || Ok(Worker { watcher: self.watcher(), shapes: self.shapes(), state: new_state()? });
         let finished = map_in_parallel(jobs, &seeds, new_worker, |worker, seed| {
-            if interrupt::is_due() {
+            if interrupt::must_stop() {
                 return Ok(None);
             }
             let mut rng = Rng::with_seed(*seed);
@@ -220,14 +220,14 @@ impl Exploration {
 
     /// Takes in the gains of the finished tasks, and returns the results of those tasks.
     fn end_generation<Examined>(&mut self, tasks: impl Iterator<Item = Finished<Examined>>) -> Vec<Examined> {
-        self.barren += 1;
+        self.generations_without_gain += 1;
         let mut results: Vec<Examined> = Vec::new();
         for Finished { examined, gains } in tasks {
             // An earlier task of this generation may have gained the same coverage.
             if self.coverage.lacks_any_of(&gains.coverage) {
                 self.coverage.add(&gains.coverage);
                 self.corpus.extend(gains.entries);
-                self.barren = 0;
+                self.generations_without_gain = 0;
             }
             results.push(examined);
         }
@@ -252,14 +252,14 @@ impl Exploration {
         let mut watcher = Watcher::new(&self.programs, self.is_stream);
         loop {
             let [left, right] = [0, 1].map(|side| unreached_parts(watcher.sites(side), self.coverage.of_program(side)));
-            let is_settled = (left.is_empty() && right.is_empty()) || interrupt::is_due();
+            let is_settled = (left.is_empty() && right.is_empty()) || interrupt::must_stop();
             let batch = if is_settled { None } else { more.next() };
             let Some((prefix, inputs)) = batch else {
                 return [described(&left, &right), described(&right, &left)];
             };
             watcher.set_prefix(&prefix);
             for input in &inputs {
-                if interrupt::is_due() {
+                if interrupt::must_stop() {
                     break;
                 }
                 self.coverage.add(&watcher.run(input).coverage);

@@ -5,7 +5,6 @@
 
 use super::chance::Chance;
 use super::material::{Material, object_of};
-pub(crate) use super::shape::{Shape, all_left_open, with_gaps};
 use super::size::{MAX_INPUT_BYTES, MAX_INPUT_DEPTH};
 use crate::case::values::{items, parts, replaced, room_after};
 use fastrand::Rng;

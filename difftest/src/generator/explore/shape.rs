@@ -3,7 +3,6 @@
 //! A difference between two filters matters most if it shows on data like the user's own. So the input search can be
 //! held to inputs that have the keys and the types of a sample.
 
-pub(crate) use super::expected::expected_inputs;
 use crate::case::values::{parts, replaced};
 use jqsem_oracle::Value;
 use jqsem_spec::support::deep::grow;

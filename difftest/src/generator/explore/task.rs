@@ -68,7 +68,7 @@ impl<'task> Task<'task> {
         let max_events = MAX_EVENTS_PER_INPUT * input_count as u64;
         for _ in 0..input_count.div_ceil(CHILDREN_PER_PARENT) {
             self.make_children_of_one_parent();
-            if self.events > max_events || self.bytes > MAX_TASK_BYTES || interrupt::is_due() {
+            if self.events > max_events || self.bytes > MAX_TASK_BYTES || interrupt::must_stop() {
                 break;
             }
         }
@@ -80,7 +80,7 @@ impl<'task> Task<'task> {
         let donor = self.choose_parent();
         let hints = self.watcher.hints(&parent);
         for number in 0..CHILDREN_PER_PARENT {
-            if interrupt::is_due() {
+            if interrupt::must_stop() {
                 break;
             }
             // If the run failed, its last hint is from where it failed. That hint is always tried.
@@ -145,7 +145,7 @@ impl<'task> Task<'task> {
     /// Adds `input` to the task's inputs, and may measure its coverage.
     fn record(&mut self, input: String) {
         // Watching is slow. When nothing has been gained for a while, the time is better spent on more inputs.
-        let inputs_per_watched_run: u32 = 1 << self.search.barren.min(MAX_HALVINGS);
+        let inputs_per_watched_run: u32 = 1 << self.search.generations_without_gain.min(MAX_HALVINGS);
         let is_watched = self.rng.u32(..inputs_per_watched_run) == 0;
         if is_watched {
             self.measure_coverage(&input);

@@ -53,7 +53,7 @@ pub(crate) struct Explainer {
     /// The release of jq whose amendments may be added to the base.
     pub jq: Semantics,
     /// Whether the subject is exactly that release. The oracle then knows its error messages and its crashes too.
-    pub is_reference: bool,
+    pub is_jq_itself: bool,
     /// The amendments of `jq` that the base lacks and that the user has not withheld.
     pool_of_jq: Pool,
     /// Further amendments that may be causes. They are searched only if those of `jq` explain nothing.
@@ -67,16 +67,16 @@ impl Explainer {
     pub fn new(subject: &mut Side, setup: &Setup) -> io::Result<Explainer> {
         let version = subject.version();
         let jq = setup.jq_for(&version);
-        let is_reference = jq.is_called(&version);
+        let is_jq_itself = jq.is_called(&version);
         let base = setup.settings.amendments;
         let candidates = without_all(jq.amendments(), setup.withheld) - base;
-        let pool_of_jq = if is_reference {
+        let pool_of_jq = if is_jq_itself {
             Pool::for_jq_itself(candidates, base)
         } else {
             let followed = amendments_followed_by(subject, candidates)?;
             Pool::for_other_subject(candidates, followed, base)
         };
-        Ok(Explainer { settings: setup.settings, jq, is_reference, pool_of_jq, further_pools: Vec::new() })
+        Ok(Explainer { settings: setup.settings, jq, is_jq_itself, pool_of_jq, further_pools: Vec::new() })
     }
 
     /// Lets `departures` be causes too. They are the amendments on whose witnesses the subject differs from the base.
@@ -109,7 +109,7 @@ impl Explainer {
     ///
     /// Hazards are known only if the subject is exactly a release of jq. `has_crashed` says whether a side crashed on `case`.
     pub fn hazard(&self, case: &Loaded, has_crashed: bool) -> Option<(Hazard, Amendments)> {
-        if !self.is_reference {
+        if !self.is_jq_itself {
             return None;
         }
         let release = self.jq.settings().within(self.settings.budget);

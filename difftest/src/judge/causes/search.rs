@@ -86,7 +86,7 @@ impl Search<'_> {
             touched_so_far = touched_so_far | attempt.touched;
         }
         // A release of jq follows all of its amendments. A match under only some of them would be an accident.
-        if self.experiment.explainer.is_reference {
+        if self.experiment.explainer.is_jq_itself {
             return None;
         }
         self.explanation_among_small_sets(pool.members, touched_so_far)
@@ -175,7 +175,7 @@ impl Search<'_> {
 
     /// Whether `run`, which matched the subject until it stopped, is a reason to call the case undecided.
     fn leaves_doubt(&self, run: &OracleRun) -> bool {
-        if self.experiment.explainer.is_reference {
+        if self.experiment.explainer.is_jq_itself {
             // We know the error messages of jq, so the repeated run with those messages will decide.
             !needs_error_message(run)
         } else {

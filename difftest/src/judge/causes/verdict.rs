@@ -77,7 +77,7 @@ fn rule_on_unfinished(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruli
 fn rule_on_open_error_value(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     if let Ending::Crashed(crash) = &experiment.got.ending {
         // Another subject is blamed for its crash only if the case is known to finish under jq's error messages.
-        let is_to_blame = experiment.explainer.is_reference || experiment.run_as_jq().seen.ending.is_finished();
+        let is_to_blame = experiment.explainer.is_jq_itself || experiment.run_as_jq().seen.ending.is_finished();
         if is_to_blame {
             return rule_on_crash(experiment, crash);
         }
@@ -111,7 +111,7 @@ fn rule_on_exhausted_oracle(experiment: &Experiment<'_>, base_run: &OracleRun, l
 /// The ruling on a case that the base run leaves open. A release of jq must still match our semantics of that release.
 fn undecided_unless_jq_differs(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     let explainer = experiment.explainer;
-    if explainer.is_reference && differs_from_semantics_of_jq(experiment) {
+    if explainer.is_jq_itself && differs_from_semantics_of_jq(experiment) {
         let reason = format!("the paper leaves this open, but the semantics {} does not match", explainer.jq.name());
         return Ruling::new(Verdict::Unexplained, Some(reason));
     }
@@ -128,7 +128,7 @@ fn differs_from_semantics_of_jq(experiment: &Experiment<'_>) -> bool {
 /// The ruling on a crash of the subject. For a release of jq, the oracle looks for a known hazard behind the crash.
 fn rule_on_crash(experiment: &Experiment<'_>, crash: &Crash) -> Ruling {
     let explainer = experiment.explainer;
-    if !explainer.is_reference {
+    if !explainer.is_jq_itself {
         return Ruling::crash(crash);
     }
     let run = experiment.run_as_jq();

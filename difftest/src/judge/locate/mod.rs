@@ -12,12 +12,12 @@ mod arrivals;
 mod implied;
 mod standalone;
 
-use crate::case::Case;
 use crate::case::features::{Feature, GRAMMAR, feature_of};
 use crate::case::programs::{may_show_environment, term_of};
 use crate::case::setup::Setup;
 use crate::case::watch::{Detail, Site, Trees, Watched, as_written};
 use crate::case::world::Scene;
+use crate::case::{Case, PlainCase};
 use arrivals::{Arrival, arrivals_in_run};
 use implied::{delegates, implicit_operations};
 use jqsem_oracle::syntax::{Form, Term};
@@ -37,7 +37,7 @@ const MAX_LIBRARY_TERM_SIZE: usize = 4;
 
 /// One step of a case.
 #[derive(Clone)]
-pub(crate) struct Fragment {
+pub(crate) struct Step {
     pub case: Case,
     /// The feature at the root of the step's subfilter. This feature gets the blame if the step fails.
     pub feature: Feature,
@@ -70,16 +70,17 @@ enum Role {
 /// A step that may yet be left out.
 struct Candidate {
     rank: Rank,
-    step: Fragment,
+    step: Step,
 }
 
-/// The steps of `case`, the smallest first. The last step is `case` itself.
+/// The steps of `case`, the smallest first. The last step is `case` itself, and a command line has no other.
 ///
 /// If the subject refused to compile the case, `was_rejected` is true. The fault may then lie in a subfilter that no input
 /// reaches, so every subfilter becomes a step, with `null` as its input.
-pub(crate) fn steps(case: &Case, setup: &Setup, was_rejected: bool) -> Vec<Fragment> {
+pub(crate) fn steps(case: &Case, setup: &Setup, was_rejected: bool) -> Vec<Step> {
     let mut candidates: Vec<Candidate> = Vec::new();
-    if let Some(trees) = Trees::of(&case.filter, &setup.settings, Detail::Beneath)
+    if let Case::Plain(case) = case
+        && let Some(trees) = Trees::of(&case.filter, &setup.settings, Detail::VariablesAndBuiltins)
         && let Ok(scene) = Scene::new(&case.input, &case.further, setup.max_nesting)
     {
         let watched = Watched::new(&trees, setup);
@@ -96,9 +97,9 @@ pub(crate) fn steps(case: &Case, setup: &Setup, was_rejected: bool) -> Vec<Fragm
 }
 
 /// The first [`MAX_STEPS`] of `candidates` that are usable, and differ from each other and from `whole`.
-fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<Fragment> {
+fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<Step> {
     let mut seen: HashSet<Case> = HashSet::from([whole.clone()]);
-    let mut steps: Vec<Fragment> = Vec::new();
+    let mut steps: Vec<Step> = Vec::new();
     for Candidate { step, .. } in candidates {
         let is_new = seen.insert(step.case.clone());
         if is_new && is_usable(&step.case, setup) {
@@ -113,18 +114,18 @@ fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<
 
 /// Whether `step` is fit to be shown in a report, and compiles by itself. A `break` without its label does not, say.
 fn is_usable(step: &Case, setup: &Setup) -> bool {
-    let is_short = step.filter.len() + step.input.len() <= MAX_STEP_BYTES;
-    is_short && !may_show_environment(&step.filter) && setup.compiles(&step.filter).is_ok()
+    let is_short = step.size() <= MAX_STEP_BYTES;
+    is_short && !may_show_environment(step.filter()) && setup.compiles(step.filter()).is_ok()
 }
 
 /// `case` as its own last step. If its filter has no feature at its root, or does not parse, the grammar gets the blame.
-fn whole_as_step(case: &Case) -> Fragment {
-    let feature = term_of(&case.filter).and_then(|whole| feature_of(&whole.without_parentheses()));
-    Fragment { case: case.clone(), feature: feature.unwrap_or(GRAMMAR.into()) }
+fn whole_as_step(case: &Case) -> Step {
+    let feature = term_of(case.filter()).and_then(|whole| feature_of(&whole.without_parentheses()));
+    Step { case: case.clone(), feature: feature.unwrap_or(GRAMMAR.into()) }
 }
 
 /// The steps that a run of `case` goes through.
-fn candidates_from_run(watched: &Watched<'_>, scene: &Scene, case: &Case) -> Vec<Candidate> {
+fn candidates_from_run(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for (position, arrivals) in arrivals_in_run(watched, scene) {
         let site = &watched.sites[position];
@@ -150,7 +151,7 @@ fn is_basic_operation(subfilter: &Term) -> bool {
 }
 
 /// A step for every subfilter and every definition in the text of `case`, whether or not a run would reach it.
-fn candidates_from_text(sites: &[Site<'_>], case: &Case) -> Vec<Candidate> {
+fn candidates_from_text(sites: &[Site<'_>], case: &PlainCase) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for site in sites.iter().filter(|site| !site.is_in_library) {
         // What a builtin calls has no bearing on whether a program compiles, so no calls are followed.
@@ -163,18 +164,18 @@ fn candidates_from_text(sites: &[Site<'_>], case: &Case) -> Vec<Candidate> {
 /// The step `def name(parameters): .; .`, which tests only the head of `definition`.
 fn candidate_for_definition(definition: &Term) -> Candidate {
     let head_only = Term::new(definition.form.clone(), [Term::leaf(Form::Identity), Term::leaf(Form::Identity)]);
-    let step = Fragment { case: Case::new(&head_only.to_string(), "null"), feature: "def".into() };
+    let step = Step { case: Case::new(&head_only.to_string(), "null"), feature: "def".into() };
     Candidate { rank: Rank::OF_DEFINITION, step }
 }
 
 /// The steps at `site`: each filter that the site runs, on each of `arrivals`.
-fn candidates_at(site: &Site<'_>, arrivals: &[Arrival], case: &Case, delegation_depth: usize) -> Vec<Candidate> {
+fn candidates_at(site: &Site<'_>, arrivals: &[Arrival], case: &PlainCase, delegation_depth: usize) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for RankedFilter { rank, filter } in filters_at(site, delegation_depth) {
         let Some(feature) = feature_of(&filter) else { continue };
         for arrival in arrivals {
-            let case = standalone_case(&filter, site, arrival, &case.further);
-            candidates.push(Candidate { rank, step: Fragment { case, feature: feature.clone() } });
+            let case = standalone_case(&filter, site, arrival, &case.further).into();
+            candidates.push(Candidate { rank, step: Step { case, feature: feature.clone() } });
         }
     }
     candidates
@@ -217,7 +218,7 @@ mod tests {
         for (filter, input, step_filter, step_input) in [
             (".[] | length", r#"["a"]"#, "length", r#""a""#),
             (".[0] as $x | 1 | . + $x", "[-2]", "(-2) as $x | . + $x", "1"),
-            (". as $x | 1 | [$x]", r#"{"a":[-1],"b":-2}"#, r#"{"a": [-1], "b": -2} as $x | [$x]"#, "1"),
+            (". as $x | 1 | [$x]", r#"{"a":[-1],"b":-2}"#, r#"{"a": [-1], "b": (-2)} as $x | [$x]"#, "1"),
             ("def f: 2; def g: 3; 1 | . + f", "null", "def f: 2; . + f", "1"),
             ("[nan, [-1]] | length, 1", "null", "[nan, [-1]] | length", "null"),
             (". + [1]", "[0]", "[1]", "null"),
@@ -236,7 +237,7 @@ mod tests {
     fn an_unreached_subfilter_is_a_step_only_of_a_rejected_case() {
         let case = Case::new("empty | length", "1");
         for was_rejected in [false, true] {
-            let has_length = steps_as_cases(&case, was_rejected).iter().any(|step| step.filter == "length");
+            let has_length = steps_as_cases(&case, was_rejected).iter().any(|step| step.filter() == "length");
             assert_eq!(has_length, was_rejected);
         }
     }

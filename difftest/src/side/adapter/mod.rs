@@ -69,8 +69,13 @@ pub(super) fn try_out_adapter(text: &str, allowance: Allowance) -> Result<Adapte
 }
 
 impl Adapter {
+    /// Whether the adapter can be given a whole command line.
+    pub(super) fn takes_command_lines(&self) -> bool {
+        self.lists("args")
+    }
+
     /// Whether the adapter's greeting lists this optional `field` of a request as accepted.
-    pub(super) fn lists(&self, field: &str) -> bool {
+    fn lists(&self, field: &str) -> bool {
         self.greeting.accepts.iter().any(|accepted| accepted == field)
     }
 
@@ -232,9 +237,9 @@ impl Connection {
         }
         let process = self.process.get_mut();
         if line.len() as u64 == max_bytes {
-            return Err(process.last_words().added_to(CrashKind::Flooded));
+            return Err(process.kill_and_read_stderr().crash(CrashKind::Flooded));
         }
-        Err(process.account_of_death())
+        Err(process.diagnose_failure())
     }
 
     fn has_unread_output(&self) -> bool {

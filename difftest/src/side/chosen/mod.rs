@@ -60,7 +60,7 @@ impl Chosen {
 
     /// What the side calls itself, such as `jq-1.7.1`.
     pub fn version(&self) -> String {
-        self.subject().version()
+        self.evaluator().version()
     }
 
     /// The words that a user would type in place of `jq` to run this side. An adapter has no such command.
@@ -93,7 +93,7 @@ impl Chosen {
     }
 
     /// A new evaluator for this side, which shares no process with any other.
-    pub(super) fn subject(&self) -> Box<dyn Evaluator> {
+    pub(super) fn evaluator(&self) -> Box<dyn Evaluator> {
         match &self.backend {
             Backend::Builtin => Box::new(BuiltinJq::new(self.allowance.clone())),
             Backend::Oracle(setup, options) => Box::new(Oracle::new(setup.clone(), options.side())),

@@ -72,9 +72,9 @@ impl Exchange {
 
         let stdout = read_lines(&mut process, limits.max_lines(), command.allowance.max_output_bytes());
         let exit = if stdout.is_cut { Exit::Cut } else { process.wait().map_or(Exit::TimedOut, Exit::ByItself) };
-        let stderr = process.last_words();
+        let stderr = process.kill_and_read_stderr();
         interrupt::check()?;
-        Ok(Exchange { lines: stdout.lines, stderr, exit, crash: process.account_of_death() })
+        Ok(Exchange { lines: stdout.lines, stderr, exit, crash: process.diagnose_failure() })
     }
 
     /// The exit status, unless the process was killed.

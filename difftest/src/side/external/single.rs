@@ -109,7 +109,7 @@ fn ending_of(command: &ExternalCommand, filter: &str, exchange: &Exchange) -> io
         Ending::Rejected(_) if may_choose_status => error_or_rejection(command, filter, exchange),
         Ending::Error(_) if may_be_rejected => error_or_rejection(command, filter, exchange),
         Ending::Done | Ending::Error(_) if !are_all_json(&exchange.lines) => {
-            Ok(Ending::Crashed(exchange.stderr.added_to(CrashKind::NotJson)))
+            Ok(Ending::Crashed(exchange.stderr.crash(CrashKind::NotJson)))
         }
         ending => Ok(ending),
     }

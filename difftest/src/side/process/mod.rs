@@ -126,17 +126,17 @@ impl Process {
     }
 
     /// Kills the child if it still runs, and gives what it wrote to standard error.
-    pub fn last_words(&mut self) -> Stderr {
+    pub fn kill_and_read_stderr(&mut self) -> Stderr {
         self.kill_and_reap();
         self.stderr.collect()
     }
 
     /// Waits for a child that has failed, kills it if it does not end in time, and describes the failure.
-    pub fn account_of_death(&mut self) -> Crash {
+    pub fn diagnose_failure(&mut self) -> Crash {
         let status = self.wait();
-        let stderr = self.last_words();
+        let stderr = self.kill_and_read_stderr();
         let message = format!("{} {}", stderr.first_line(), stderr.end());
-        stderr.added_to(cause_of_death(status, &message))
+        stderr.crash(cause_of_death(status, &message))
     }
 
     /// Kills the child's whole process group. Only the first call gives the child's status.

@@ -9,7 +9,7 @@ use crate::case::semantics::Semantics;
 use crate::command::diff::plan::CASES_PER_FILTER;
 use crate::command::diff::{Campaign, FILTERS_PER_BATCH};
 use crate::generator::INPUTS_PER_FILTER;
-use crate::judge::against_oracle::Prepared;
+use crate::judge::prepared::Prepared;
 use crate::side::Side;
 use crate::side::chosen::{Backend, Chosen};
 use crate::side::external::Batching;
@@ -128,7 +128,7 @@ fn rate_of_a_script(trials: &[Trial], campaign: &Campaign) -> io::Result<f64> {
 fn run_jq_on(trial: &Trial) -> io::Result<Vec<u8>> {
     // The leading space keeps jq from taking a filter such as `-length` for an option.
     let filter = format!(" {}", trial.filter);
-    run_jqsem(&["jq", "-c", &filter], &trial.inputs.join("\n"))
+    run_jqsem(&["jq", "-c", &filter], &trial.inputs().join("\n"))
 }
 
 /// Measures the cases a second that `subject` answers when nothing is done with its answers.

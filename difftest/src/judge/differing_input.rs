@@ -1,0 +1,124 @@
+//! Looks for an input on which two sides differ in one filter. The input has the shape of the user's own samples.
+//!
+//! It first tries the samples with a part left out or emptied, then runs the input search, and shrinks what it finds.
+
+use super::pair::{Pair, if_repeatable};
+use super::shrink::{Effort, shrink};
+use super::specimen::Specimen;
+use crate::case::programs::reads_inputs;
+use crate::case::setup::{ROOMY, Setup};
+use crate::case::{Case, PlainCase, Trial};
+use crate::generator::explore::Exploration;
+use crate::generator::explore::shape::{Shape, with_gaps};
+use crate::side::chosen::Chosen;
+use jqsem_oracle::{Value, json};
+use std::io;
+
+/// The search ends after this many generations of inputs.
+const MAX_GENERATIONS: usize = 16;
+/// It also ends after this many generations in a row that take no new way through the filter.
+const MAX_BARREN_GENERATIONS: u32 = 3;
+const TASKS_PER_GENERATION: usize = 48;
+/// Of each sample, this many versions with a gap are tried.
+const GAPS_PER_SAMPLE: usize = 50;
+
+/// What the search came to.
+pub(crate) struct Explored {
+    /// How many inputs it tried.
+    pub tried: u64,
+    pub found: Option<PlainCase>,
+}
+
+/// Looks for a small input with the shape of one of `samples` on which the `chosen` sides differ.
+pub(crate) fn explore_pair(
+    chosen: [&Chosen; 2],
+    setup: &Setup,
+    filter: &str,
+    samples: &[String],
+    jobs: usize,
+) -> io::Result<Explored> {
+    let setup = setup.under(setup.settings.within(ROOMY));
+    let new_pair = || Ok(Pair::new(chosen, &setup));
+    let programs = chosen.map(|side| (filter, setup.like(&side.version())));
+    let mut exploration = Exploration::new(&programs, samples, Shape::WithGaps, 0);
+
+    let mut total = try_samples(&mut new_pair()?, filter, samples_with_gaps(&exploration.shapes(), filter))?;
+    let mut generations: usize = 0;
+    while total.differing.is_none()
+        && generations < MAX_GENERATIONS
+        && exploration.generations_without_gain < MAX_BARREN_GENERATIONS
+    {
+        let no_prefix = |_: &mut _| (String::new(), ());
+        let try_task = |pair: &mut Pair, (), inputs: Vec<String>| try_samples(pair, filter, inputs);
+        for attempt in exploration.generation(jobs, TASKS_PER_GENERATION, new_pair, no_prefix, try_task)? {
+            total.tried += attempt.tried;
+            total.differing = total.differing.or(attempt.differing);
+        }
+        generations += 1;
+    }
+
+    let Some(sample) = total.differing else { return Ok(Explored { tried: total.tried, found: None }) };
+    let least = shrunk(&mut new_pair()?, filter, sample, &exploration.shapes())?;
+    Ok(Explored { tried: total.tried, found: Some(PlainCase::of_sample(filter, &least, reads_inputs(filter))) })
+}
+
+fn samples_with_gaps(samples: &[Value], filter: &str) -> Vec<String> {
+    let with_gaps = samples.iter().flat_map(|sample| with_gaps(sample, GAPS_PER_SAMPLE));
+    let mut texts: Vec<String> = with_gaps.map(|value| json::compact(&value)).collect();
+    if reads_inputs(filter) {
+        // Such a sample is the array of all inputs, and a case needs at least one.
+        texts.retain(|text| text != "[]");
+    }
+    texts
+}
+
+/// The result of trying some samples.
+struct Attempt {
+    tried: u64,
+    /// The shortest sample on which the sides differ.
+    differing: Option<String>,
+}
+
+fn try_samples(pair: &mut Pair, filter: &str, mut samples: Vec<String>) -> io::Result<Attempt> {
+    samples.sort_by(|left, right| left.len().cmp(&right.len()).then_with(|| left.cmp(right)));
+    samples.dedup();
+    let position = first_difference(pair, filter, &samples)?;
+    Ok(Attempt { tried: samples.len() as u64, differing: position.map(|position| samples[position].clone()) })
+}
+
+/// The position of the first of `samples` on which the sides differ, also when that runs alone.
+fn first_difference(pair: &mut Pair, filter: &str, samples: &[String]) -> io::Result<Option<usize>> {
+    let is_stream = reads_inputs(filter);
+    let cases: Vec<Case> =
+        samples.iter().map(|sample| PlainCase::of_sample(filter, sample, is_stream).into()).collect();
+    let results = if is_stream {
+        pair.try_each(&cases, &if_repeatable)?
+    } else {
+        pair.try_all(&[Trial { filter: filter.into(), cases: cases.clone() }], &if_repeatable)?
+    };
+    for (position, in_batch) in results.iter().enumerate() {
+        if in_batch.failure().is_none() {
+            continue;
+        }
+        let alone = pair.try_each([&cases[position]], &if_repeatable)?.remove(0);
+        if alone.failure().is_some() {
+            return Ok(Some(position));
+        }
+    }
+    Ok(None)
+}
+
+/// The smallest sample near `sample` on which the sides still differ, and which still has one of the `shapes`.
+fn shrunk(pair: &mut Pair, filter: &str, sample: String, shapes: &[Value]) -> io::Result<String> {
+    let has_a_shape = |text: &str| {
+        let Ok(value) = json::parse(text, usize::MAX) else { return false };
+        shapes.iter().any(|shape| Shape::WithGaps.admits(shape, &value))
+    };
+    let start = Specimen { filters: Vec::new(), values: vec![sample] };
+    let mut least = shrink(start, Effort::THOROUGH, |candidates| {
+        let positions: Vec<usize> = (0..candidates.len()).filter(|i| has_a_shape(&candidates[*i].values[0])).collect();
+        let samples: Vec<String> = positions.iter().map(|i| candidates[*i].values[0].clone()).collect();
+        Ok(first_difference(pair, filter, &samples)?.map(|found| positions[found]))
+    })?;
+    Ok(least.values.remove(0))
+}

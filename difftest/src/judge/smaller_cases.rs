@@ -1,0 +1,299 @@
+//! How a case shrinks. A command line loses options, files and variables, and gets a simpler filter and shorter data.
+
+use super::shrink::Shrinkable;
+use super::simpler::simpler_values;
+use super::specimen::{Specimen, compiles_somewhere, nodes_of, simpler_filters};
+use crate::case::call::{Bytes, Call};
+use crate::case::programs::variables_read;
+use crate::case::world::subjects_environment;
+use crate::case::{Case, PlainCase};
+use crate::support::fingerprint::fingerprint_of_bytes;
+use jqsem_oracle::command::CommandLine;
+use jqsem_oracle::{DEFAULT_MAX_NESTING, Options, Value, json};
+use std::ops::Range;
+
+/// The longest option is one with a name and a value.
+const MAX_WORDS_OF_AN_OPTION: usize = 3;
+
+/// Data is cut into at most this many lines or characters, each of which is left out in turn.
+const MAX_CUTS: usize = 24;
+
+/// Of the simpler values for a piece of data, only this many are tried. Each try costs processes.
+const MAX_SIMPLER_VALUES: usize = 40;
+
+impl Shrinkable for Case {
+    fn with_neighbours<R>(&self, visit: impl FnOnce(&mut dyn Iterator<Item = Case>) -> R) -> R {
+        match self {
+            Case::Plain(plain) => Specimen::from(plain)
+                .with_neighbours(|specimens| visit(&mut specimens.map(|specimen| PlainCase::from(specimen).into()))),
+            Case::Command(command) => visit(&mut smaller_calls(&command.call).into_iter().map(Case::of_call)),
+        }
+    }
+
+    fn compiles(&self) -> bool {
+        let mut options = Options::default();
+        if let Some(line) = self.as_call().map(Call::line) {
+            options.variables = line.bindings.iter().map(|binding| (line.text(binding.name_at), Value::Null)).collect();
+        }
+        compiles_somewhere(self.filter(), options)
+    }
+
+    fn may_show_environment(&self) -> bool {
+        let Case::Command(command) = self else { return Specimen::from(self.summary()).may_show_environment() };
+        let is_the_users = |name: &String| !command.call.env.contains_key(name) && std::env::var_os(name).is_some();
+        variables_read(self.filter(), &|_| None).is_none_or(|names| names.iter().any(is_the_users))
+    }
+
+    fn bytes(&self) -> usize {
+        match self {
+            Case::Plain(plain) => Specimen::from(plain).bytes(),
+            Case::Command(command) => command.call.bytes(),
+        }
+    }
+
+    fn fingerprint(&self) -> u64 {
+        match self {
+            Case::Plain(plain) => Specimen::from(plain).fingerprint(),
+            Case::Command(command) => fingerprint_of_bytes(format!("{:?}", command.call).as_bytes()),
+        }
+    }
+}
+
+/// What every step of shrinking a call lowers. A later field only decides where the earlier ones are equal.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Measure {
+    /// The words, files and variables of the call, and the nodes of its filter.
+    parts: usize,
+    bytes: usize,
+}
+
+impl Measure {
+    fn of(call: &Call) -> Measure {
+        let parts = call.args.len() + call.files.len() + call.env.len() + nodes_of(&call.filter());
+        Measure { parts, bytes: call.bytes() }
+    }
+}
+
+/// The calls that are one change away from `call`, and smaller.
+///
+/// They come kind by kind, with the fewest and boldest changes first, and within each kind the smallest first.
+fn smaller_calls(call: &Call) -> Vec<Call> {
+    let line = call.line();
+    let own_measure = Measure::of(call);
+    let kinds = [
+        with_fewer_words(call, &line),
+        with_less_around_it(call, &line),
+        with_a_simpler_filter(call, &line),
+        with_less_data(call, &line),
+    ];
+    let mut smaller: Vec<Call> = Vec::new();
+    for mut changed in kinds {
+        changed.retain(|candidate| Measure::of(candidate) < own_measure);
+        changed.sort_by_cached_key(Measure::of);
+        smaller.extend(changed);
+    }
+    smaller
+}
+
+/// `call` without an option or an operand, or without one letter of a bundle such as `-nr`.
+fn with_fewer_words(call: &Call, line: &CommandLine) -> Vec<Call> {
+    let mut changed: Vec<Vec<Bytes>> = Vec::new();
+    for (at, word) in call.args.iter().enumerate() {
+        for end in (at + 1..=at + MAX_WORDS_OF_AN_OPTION).filter(|end| *end <= call.args.len()) {
+            changed.push(without(&call.args, at..end));
+        }
+        let is_bundle = word.len() > "-n".len() && word[0] == b'-' && word[1..].iter().all(u8::is_ascii_alphabetic);
+        if is_bundle {
+            for letter in 1..word.len() {
+                let mut args = call.args.clone();
+                args[at] = without(word, letter..letter + 1).into();
+                changed.push(args);
+            }
+        }
+    }
+    changed.into_iter().filter_map(|args| with_args(call, line, args)).collect()
+}
+
+/// `call` with fewer `args`, and without the files that those no longer name.
+///
+/// Nothing, if a word that stays has got another role, as when the value of an option becomes a file.
+fn with_args(call: &Call, line: &CommandLine, args: Vec<Bytes>) -> Option<Call> {
+    let mut changed = Call { args, ..call.clone() };
+    let new_line = changed.line();
+    let old_files = names_of_files(call, line);
+    let new_files = names_of_files(&changed, &new_line);
+    let keeps_its_roles = changed.filter() == call.filter()
+        && new_line.misuse == line.misuse
+        && new_line.foreign == line.foreign
+        && new_files.iter().all(|name| old_files.contains(name));
+    changed.files.retain(|name, _| new_files.contains(name) || !old_files.contains(name));
+    keeps_its_roles.then_some(changed)
+}
+
+/// The words of `call` that name a file.
+fn names_of_files(call: &Call, line: &CommandLine) -> Vec<Bytes> {
+    line.data_files().into_iter().chain(line.program_file()).map(|at| call.args[at].clone()).collect()
+}
+
+/// `call` without one of its modules, or without one of its variables.
+fn with_less_around_it(call: &Call, line: &CommandLine) -> Vec<Call> {
+    let mut changed: Vec<Call> = Vec::new();
+    let named = names_of_files(call, line);
+    for name in call.files.keys().filter(|name| !named.contains(name)) {
+        let mut smaller = call.clone();
+        smaller.files.remove(name);
+        changed.push(smaller);
+    }
+    // Without its own value for a variable that we have too, the call would depend on this machine.
+    let our_variables = subjects_environment();
+    for name in call.env.keys().filter(|name| !our_variables.contains_key(*name)) {
+        let mut smaller = call.clone();
+        smaller.env.remove(name);
+        changed.push(smaller);
+    }
+    changed
+}
+
+fn with_a_simpler_filter(call: &Call, line: &CommandLine) -> Vec<Call> {
+    let Some(at) = line.filter else { return Vec::new() };
+    let mut changed: Vec<Call> = Vec::new();
+    for filter in simpler_filters(&call.filter()) {
+        let mut smaller = call.clone();
+        let place = match line.program_file() {
+            Some(_) => smaller.files.get_mut(&call.args[at]),
+            None => smaller.args.get_mut(at),
+        };
+        let Some(place) = place else { break };
+        *place = filter.as_bytes().into();
+        // A filter that starts with a minus may be taken for an option.
+        if smaller.line().filter == Some(at) {
+            changed.push(smaller);
+        }
+    }
+    changed
+}
+
+/// `call` with less on its standard input, in one of its data files, or in one of its arguments.
+fn with_less_data(call: &Call, line: &CommandLine) -> Vec<Call> {
+    let mut changed: Vec<Call> = Vec::new();
+    for stdin in call.stdin.iter().flat_map(|stdin| smaller_data(stdin)) {
+        changed.push(Call { stdin: Some(stdin), ..call.clone() });
+    }
+    for name in line.data_files().into_iter().map(|at| &call.args[at]) {
+        for content in call.files.get(name).into_iter().flat_map(|content| smaller_data(content)) {
+            let mut smaller = call.clone();
+            smaller.files.insert(name.clone(), content);
+            changed.push(smaller);
+        }
+    }
+    let bound_words = line.bindings.iter().filter(|binding| !binding.source.is_file()).map(|binding| binding.value_at);
+    for at in bound_words.chain(line.positional.iter().map(|operand| operand.at)) {
+        // An argument that came to start with a minus might be taken for an option.
+        for word in smaller_data(&call.args[at]).into_iter().filter(|word| !word.starts_with(b"-")) {
+            let mut smaller = call.clone();
+            smaller.args[at] = word;
+            changed.push(smaller);
+        }
+    }
+    changed
+}
+
+/// Shorter versions of `data`, which may be JSON, other text or any bytes.
+fn smaller_data(data: &[u8]) -> Vec<Bytes> {
+    let mut smaller: Vec<Vec<u8>> = vec![Vec::new()];
+    let lines: Vec<&[u8]> = data.split_inclusive(|byte| *byte == b'\n').collect();
+    smaller.extend(with_a_part_left_out(&lines));
+    match with_a_simpler_value(data) {
+        Some(simpler) => smaller.extend(simpler),
+        None => smaller.extend(with_a_part_left_out(&characters_of(data))),
+    }
+    smaller.into_iter().map(Bytes::from).collect()
+}
+
+/// The characters of `data`, and each of its bytes that is part of none.
+fn characters_of(data: &[u8]) -> Vec<&[u8]> {
+    let mut characters: Vec<&[u8]> = Vec::new();
+    for chunk in data.utf8_chunks() {
+        characters.extend(chunk.valid().split_inclusive(|_| true).map(str::as_bytes));
+        characters.extend(chunk.invalid().chunks(1));
+    }
+    characters
+}
+
+/// Each half of `parts`, and if they are few, all of them but one.
+fn with_a_part_left_out(parts: &[&[u8]]) -> Vec<Vec<u8>> {
+    let (first_half, second_half) = parts.split_at(parts.len() / 2);
+    let mut shorter: Vec<Vec<u8>> = vec![first_half.concat(), second_half.concat()];
+    if parts.len() <= MAX_CUTS {
+        shorter.extend((0..parts.len()).map(|position| without(parts, position..position + 1).concat()));
+    }
+    shorter
+}
+
+/// If `data` is a row of JSON values: that row in its compact form, without one value, or with one value simpler.
+fn with_a_simpler_value(data: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let text = str::from_utf8(data).ok()?;
+    let values: Vec<Value> = json::Reader::new(text, DEFAULT_MAX_NESTING).collect::<Result<_, _>>().ok()?;
+    let texts: Vec<String> = values.iter().map(json::compact).collect();
+    let mut rows: Vec<Vec<String>> = vec![texts.clone()];
+    for (position, value) in values.iter().enumerate().take(MAX_CUTS) {
+        rows.push(without(&texts, position..position + 1));
+        for simpler in simpler_values(value).take(MAX_SIMPLER_VALUES) {
+            let mut row = texts.clone();
+            row[position] = json::compact(&simpler);
+            rows.push(row);
+        }
+    }
+    Some(rows.into_iter().map(|row| row.join(" ").into_bytes()).collect())
+}
+
+fn without<T: Clone>(items: &[T], left_out: Range<usize>) -> Vec<T> {
+    [&items[..left_out.start], &items[left_out.end..]].concat()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generator::calls::call_of;
+    use crate::judge::shrink::{Effort, shrink};
+
+    fn call(words: &str, stdin: &str) -> Call {
+        Call { stdin: Some(stdin.as_bytes().into()), ..call_of(words) }
+    }
+
+    /// What is left of `start` if all that matters is that each of `needed` stays somewhere in it.
+    fn shrunk(start: Call, needed: &[&str]) -> Call {
+        let holds = |case: &Case| {
+            let call = case.as_call().unwrap();
+            let mut texts: Vec<String> = call.parts().map(|part| json::repaired(part)).collect();
+            texts.extend(call.line().option_names().into_iter().map(String::from));
+            needed.iter().all(|wanted| texts.iter().any(|text| text.contains(wanted)))
+        };
+        let least = shrink(Case::of_call(start), Effort::THOROUGH, |cases| Ok(cases.iter().position(holds)));
+        least.unwrap().as_call().unwrap().clone()
+    }
+
+    #[test]
+    fn a_call_loses_the_options_the_filter_and_the_input_that_do_not_matter() {
+        for (start, needed, least) in [
+            (call("-S --tab --arg a b '.x | keys'", "{\"x\":[1]}"), vec!["--tab"], call("--tab .", "")),
+            (call("-nrj --indent 3 '1, 2'", ""), vec!["--raw-output"], call("-r .", "")),
+            (call("-c 'map(length)'", "1\n[2, \"aéb\"]\n3"), vec!["length", "é"], call("length", "\"é\"")),
+            (call("-R .", "one\ntw&o\nthree\n"), vec!["&"], call(".", "&")),
+            (call("--arg a xyz --arg b c '[$a, $b]'", ""), vec!["$a"], call("--arg a '' '$a'", "")),
+            (call("UNUSED=1 . --args p q", ""), vec!["q"], call(". --args q", "")),
+        ] {
+            assert_eq!(shrunk(start, &needed), least);
+        }
+    }
+
+    #[test]
+    fn a_file_shrinks_and_goes_with_its_name() {
+        let with_files = |words: &str, files: &[(&str, &str)]| Call {
+            files: files.iter().map(|(name, text)| (name.as_bytes().into(), text.as_bytes().into())).collect(),
+            ..call(words, "")
+        };
+        let start = with_files("-f p x y", &[("p", ".a | not"), ("x", "1"), ("y", "[5, 7]"), ("m.jq", "def f: 1;")]);
+        assert_eq!(shrunk(start, &["not", "7"]), with_files("-f p y", &[("p", "not"), ("y", "7")]));
+    }
+}

@@ -1,0 +1,75 @@
+//! One case with the results of two subjects, as `compare --json` and `snapshot check --explore` show it.
+
+use super::call_fields::CallFields;
+use super::observed::Observed;
+use crate::case::features::Traits;
+use crate::case::{Case, PlainCase};
+use crate::judge::comparison::{Likeness, Strictness, compare};
+use crate::judge::pair::Pair;
+use crate::judge::referee::Referee;
+use crate::judge::ruling::{Ruling, Verdict};
+use crate::side::Side;
+use crate::support::stored_json::{Json, portable_text};
+use crate::support::text;
+use serde::Serialize;
+use std::io;
+
+#[derive(Serialize)]
+pub(crate) struct Contrast {
+    pub filter: String,
+    pub input: Json,
+    /// What `input` and `inputs` yield.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Json>,
+    #[serde(flatten)]
+    call: CallFields,
+    pub verdict: Verdict,
+    /// The ids of the amendments that explain the difference.
+    pub causes: Vec<&'static str>,
+    /// Why the case is undecided, or the traits in which alone the results differ.
+    pub reason: Option<String>,
+    /// What each subject calls itself.
+    pub subjects: [String; 2],
+    pub results: [Observed; 2],
+}
+
+impl Contrast {
+    /// Runs `case` on both sides of `pair`.
+    ///
+    /// Making a referee takes many cases, so one is made only at the first difference. It is kept in `referee`.
+    pub fn new(pair: &mut Pair, referee: &mut Option<Referee>, case: &Case) -> io::Result<Contrast> {
+        let [first, second] = pair.observe(case)?;
+        let do_agree = compare(&first, &second, Strictness::Messages) == Likeness::Same && !first.ending.is_crash();
+        if !do_agree && referee.is_none() {
+            *referee = Some(Referee::between(pair.sides.each_mut(), &pair.setup)?);
+        }
+        let ruling = match referee {
+            Some(referee) => referee.rule(case, [&first, &second], Strictness::Messages, &Traits::new()),
+            None => Ruling::new(Verdict::Agree, None),
+        };
+        let PlainCase { filter, input, further } = case.summary();
+        Ok(Contrast {
+            filter: filter.clone(),
+            input: portable_text(input),
+            inputs: further.iter().map(|more| portable_text(more)).collect(),
+            call: CallFields::of(case),
+            verdict: ruling.verdict,
+            causes: ruling.causes.ids(),
+            // The result of the side that crashed says how it did.
+            reason: if ruling.verdict == Verdict::Crash { None } else { ruling.reason },
+            subjects: pair.sides.each_ref().map(Side::version),
+            results: [&first, &second].map(Observed::as_printed),
+        })
+    }
+
+    /// The input and the further ones, with spaces between them.
+    pub fn all_inputs(&self) -> String {
+        self.inputs.iter().fold(self.input.get().into(), |all, more| all + " " + more.get())
+    }
+
+    /// A unified diff of the two results.
+    pub fn diff(&self) -> String {
+        let [first, second] = self.results.each_ref().map(Observed::lines);
+        text::diff((&self.subjects[0], &first), (&self.subjects[1], &second))
+    }
+}
