@@ -30,7 +30,10 @@ fn a_flag_and_an_effect_are_probed_and_each_command_shows_its_defect() {
     let only = "--only --tab --only --slurp --only halt --only stderr --cases 0 --report r.json";
     folder.shell(&format!("JQ_HOME=$PWD jqsem conform --subject 'sh myjq' {only}")).exits(1);
     assert_eq!(statuses(&folder), ["--slurp conforms", "--tab differs", "stderr/0 differs", "halt/0 differs"]);
-    assert!(defects(&folder).iter().any(|it| it["got"]["stderr"] == "\"a\"" && it["expected"]["stderr"] == "a"));
+    let quotes_its_message = |it: &Value| {
+        it["expected"]["stderr"].is_string() && it["got"]["stderr"] == it["expected"]["stderr"].to_string()
+    };
+    assert!(defects(&folder).iter().any(quotes_its_message));
     for defect in defects(&folder) {
         folder.shell(&format!("export JQ_HOME=$PWD; {}", text(&defect["command"]))).exits(1).says("unexplained");
     }

@@ -8,7 +8,7 @@ fn pages() -> Vec<(PathBuf, String)> {
     let paths = fs::read_dir(project_file("docs")).unwrap().map(|entry| entry.unwrap().path());
     let paths = paths.filter(|path| path.extension().is_some_and(|end| end == "md"));
     paths
-        .chain([project_file("README.md").into()])
+        .chain(["README.md", "CONTRIBUTING.md"].map(|name| project_file(name).into()))
         .map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
         .collect()
 }

@@ -10,6 +10,7 @@ use crate::case::{Case, PlainCase};
 use crate::support::fingerprint::fingerprint_of_bytes;
 use jqsem_oracle::command::CommandLine;
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Options, Value, json};
+use std::ffi::OsString;
 use std::ops::Range;
 
 /// The longest option is one with a name and a value.
@@ -116,18 +117,25 @@ fn with_fewer_words(call: &Call, line: &CommandLine) -> Vec<Call> {
 
 /// `call` with fewer `args`, and without the files that those no longer name.
 ///
-/// Nothing, if a word that stays has got another role, as when the value of an option becomes a file.
+/// Nothing, if the filter has gone, or if a word that stays has got another role, as when the value of an option becomes a file.
 fn with_args(call: &Call, line: &CommandLine, args: Vec<Bytes>) -> Option<Call> {
     let mut changed = Call { args, ..call.clone() };
     let new_line = changed.line();
     let old_files = names_of_files(call, line);
     let new_files = names_of_files(&changed, &new_line);
     let keeps_its_roles = changed.filter() == call.filter()
+        && new_line.filter.is_some() == line.filter.is_some()
+        && bindings_of(&new_line).iter().all(|binding| bindings_of(line).contains(binding))
         && new_line.misuse == line.misuse
         && new_line.foreign == line.foreign
         && new_files.iter().all(|name| old_files.contains(name));
     changed.files.retain(|name, _| new_files.contains(name) || !old_files.contains(name));
     keeps_its_roles.then_some(changed)
+}
+
+/// The three words of each option that binds a variable.
+fn bindings_of(line: &CommandLine) -> Vec<&[OsString]> {
+    line.bindings.iter().map(|binding| &line.words[binding.name_at - 1..=binding.value_at]).collect()
 }
 
 /// The words of `call` that name a file.

@@ -13,9 +13,14 @@ fn read(folder: &Path, prefix: &str, all: &mut Sources) {
         if path.is_dir() {
             read(&path, &format!("{name}::"), all);
         } else if name != "lib" && path.extension().unwrap() == "rs" {
-            all.insert(name.trim_end_matches("::mod").into(), fs::read_to_string(&path).unwrap());
+            all.insert(name.trim_end_matches("::mod").into(), without_unit_tests(&fs::read_to_string(&path).unwrap()));
         }
     }
+}
+
+/// The unit tests at the end of a file may use any module, and `super` means something else there.
+fn without_unit_tests(code: &str) -> String {
+    code.split("#[cfg(test)]\nmod tests {").next().unwrap().into()
 }
 
 /// `folder` is relative to the crate.
