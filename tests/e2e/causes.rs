@@ -4,6 +4,10 @@ use crate::common::*;
 use arbitrary::{Arbitrary, Unstructured};
 use serde_json::{Value, json};
 
+/// About one generated case in 700 never ends under the paper. With the budget for a user's own case, each of the
+/// commands below would spend up to ten seconds on every such case. This is still 30 times the budget of a campaign.
+const BUDGET: &str = "--max-steps 1000000";
+
 /// The cases of the corpus, and `CAUSE_CASES` generated ones.
 fn cases() -> Vec<Value> {
     let count = std::env::var("CAUSE_CASES").map_or(300, |count| count.parse().unwrap());
@@ -20,7 +24,7 @@ fn cases() -> Vec<Value> {
 
 fn compared(folder: &Folder, cases: &[Value], sides: &str) -> Vec<Value> {
     folder.write("cases.jsonl", String::from_iter(cases.iter().map(|case| format!("{case}\n"))));
-    let lines = folder.jqsem(&format!("compare --json --batch cases.jsonl {sides}")).json();
+    let lines = folder.jqsem(&format!("compare --json --batch cases.jsonl {BUDGET} {sides}")).json();
     assert_eq!(lines.len(), cases.len());
     lines
 }
@@ -44,8 +48,8 @@ fn both_forms_of_compare_and_a_snapshot_name_the_same_causes() {
     let decided = cases.iter().zip(&alone).zip(paper).filter(|(_, it)| it["results"][0]["ending"].is_null());
     let shown: Vec<(&Value, &Value)> = decided.map(|(both, _)| both).filter(shows).collect();
     folder.write("cases.jsonl", String::from_iter(shown.iter().map(|(case, _)| format!("{case}\n"))));
-    folder.jqsem("snapshot record s.snap --batch cases.jsonl");
-    let changes = folder.jqsem("snapshot check s.snap --subject builtin --json").exits(1).json();
+    folder.jqsem(&format!("snapshot record s.snap --batch cases.jsonl {BUDGET}"));
+    let changes = folder.jqsem(&format!("snapshot check s.snap --subject builtin --json {BUDGET}")).exits(1).json();
 
     assert_eq!(changes.len(), shown.len());
     for ((_, one), change) in shown.iter().zip(&changes) {

@@ -107,6 +107,7 @@ fn one_subject_is_held_to_the_variables_the_files_and_the_bytes_of_a_command_lin
             json!({"args": ["-n", "--arg", "v", "x", "$v"]}),
             json!({"args": ["-c", ".", "missing.json", "a.json"], "files": {"a.json": "[1]"}}),
             json!({"args": ["-cc", "."]}),
+            json!({"args": ["-n", "\"\" | halt_error(3)"]}),
             json!({"args": ["-nr", "null | .a"]}),
             json!({"args": ["-c", "."], "stdin": "1.10"}),
         ],
@@ -114,7 +115,10 @@ fn one_subject_is_held_to_the_variables_the_files_and_the_bytes_of_a_command_lin
     let compared = folder.jqsem("compare --json --batch cases.jsonl").exits(0).json();
     let rulings = Value::from_iter(compared.iter().map(|result| json!([result["verdict"], result["causes"]])));
     let agree = json!(["agree", []]);
-    assert_eq!(rulings, json!([agree, agree, agree, ["diverge", ["null-index"]], ["diverge", ["number-literal"]]]));
+    assert_eq!(
+        rulings,
+        json!([agree, agree, agree, agree, ["diverge", ["null-index"]], ["diverge", ["number-literal"]]])
+    );
 }
 
 #[test]
@@ -133,4 +137,21 @@ fn a_snapshot_of_values_does_not_take_a_command_line_for_its_filter() {
     let folder = Folder::new();
     write_calls(&folder, &[json!({"args": ["-n", "1"]})]);
     folder.jqsem("snapshot record s.snap --batch cases.jsonl").exits(2).complains("`snapshot add` records");
+}
+
+#[test]
+fn a_command_line_with_a_bad_field_is_refused_and_not_run_as_its_description() {
+    let folder = Folder::new();
+    write_calls(&folder, &[json!({"args": ["--indent", 3, "."]}), json!({"args": ["."], "env": {"A": 1}})]);
+    let ran = folder.jqsem("compare --json --batch cases.jsonl").exits(2).complains("line 1").complains("line 2");
+    assert_eq!(ran.out, "");
+}
+
+#[test]
+fn two_sides_that_print_different_garbage_do_not_agree() {
+    let folder = Folder::new();
+    folder.wrap_jq_unless("left", "not", "exec echo '{'");
+    folder.wrap_jq_unless("right", "not", "exec echo ']'");
+    let compared = folder.jqsem("compare --json -n not --subject 'sh left' --subject 'sh right'").exits(1);
+    assert_eq!(compared.json()[0]["verdict"], "crash");
 }

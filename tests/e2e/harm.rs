@@ -31,7 +31,8 @@ fn a_flag_and_an_effect_are_probed_and_each_command_shows_its_defect() {
     folder.shell(&format!("JQ_HOME=$PWD jqsem conform --subject 'sh myjq' {only}")).exits(1);
     assert_eq!(statuses(&folder), ["--slurp conforms", "--tab differs", "stderr/0 differs", "halt/0 differs"]);
     let quotes_its_message = |it: &Value| {
-        it["expected"]["stderr"].is_string() && it["got"]["stderr"] == it["expected"]["stderr"].to_string()
+        it["expected"]["stderr"].is_string()
+            && it["got"]["stderr"].as_str() == Some(&it["expected"]["stderr"].to_string())
     };
     assert!(defects(&folder).iter().any(quotes_its_message));
     for defect in defects(&folder) {

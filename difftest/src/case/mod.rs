@@ -138,7 +138,7 @@ impl Case {
         }
     }
 
-    /// A shell command that gives the case to `jq`.
+    /// The case as a shell command, for people. That of a command line leaves out its input, files and variables.
     pub fn jq_command(&self) -> String {
         match self {
             Case::Plain(plain) => {

@@ -54,16 +54,27 @@ pub(crate) fn reads_inputs(filter: &str) -> bool {
     calls(filter, &["input", "inputs"])
 }
 
-/// The names of the environment variables that `filter` reads, or `None` if it may read any of them.
-///
-/// `argument` gives the value of a variable that was set with `--arg`, so that `$ENV[$name]` can be resolved.
-pub(crate) fn variables_read(filter: &str, argument: &dyn Fn(&str) -> Option<String>) -> Option<BTreeSet<String>> {
+/// Whether `filter` may read any environment variable at all.
+pub(crate) fn reads_environment(filter: &str) -> bool {
+    environment_variables_read(filter).is_none_or(|names| !names.is_empty())
+}
+
+/// The names of the environment variables that `filter` reads. Nothing, if it may read any, as `env | keys` does.
+pub(crate) fn environment_variables_read(filter: &str) -> Option<BTreeSet<String>> {
+    environment_variables_read_with(filter, &|_| None)
+}
+
+/// As [`environment_variables_read`], for a filter such as `$ENV[$name]`. `argument` gives the value of a `--arg`.
+pub(crate) fn environment_variables_read_with(
+    filter: &str,
+    argument: &dyn Fn(&str) -> Option<String>,
+) -> Option<BTreeSet<String>> {
     if !filter.contains("env") && !filter.contains("$ENV") {
         return Some(BTreeSet::new());
     }
     let whole = term_of(filter)?;
     let parts = subterms(&whole);
-    let lookups = Lookups { filter, argument };
+    let lookups = Lookups { whole: &whole, argument };
     let names: Vec<String> = parts.iter().filter_map(|part| lookups.name_read_by(part)).collect();
     let uses_of_environment = parts.iter().filter(|part| is_environment(part)).count();
     // Each lookup accounts for one use of the environment. Any other use, such as `env | keys`, may read everything.
@@ -75,7 +86,7 @@ pub(crate) fn variables_read(filter: &str, argument: &dyn Fn(&str) -> Option<Str
 
 /// Whether a result of `filter` could show the user's environment, which must never get into a report.
 pub(crate) fn may_show_environment(filter: &str) -> bool {
-    let Some(names) = variables_read(filter, &|_| None) else { return true };
+    let Some(names) = environment_variables_read(filter) else { return true };
     names.iter().any(|name| is_set_by_user(name))
 }
 
@@ -93,10 +104,19 @@ fn is_environment(term: &Term) -> bool {
     }
 }
 
+/// Whether a pattern or a parameter in `program` binds the variable `name`.
+fn binds(program: &Term, name: &str) -> bool {
+    has_part(program, |part| match &part.form {
+        Form::Binder(bound) => bound == name,
+        Form::Define(_, parameters) => parameters.iter().any(|parameter| parameter.strip_prefix('$') == Some(name)),
+        _ => false,
+    })
+}
+
 /// Recognises the places where a program looks up one environment variable with a known name.
 struct Lookups<'a> {
-    /// The text of the program.
-    filter: &'a str,
+    /// The tree of the program.
+    whole: &'a Term,
     /// Gives the value of a variable that was set with `--arg`.
     argument: &'a dyn Fn(&str) -> Option<String>,
 }
@@ -136,7 +156,7 @@ impl Lookups<'_> {
     fn known_string(&self, term: &Term) -> Option<String> {
         match &term.form {
             Form::String(text) => Some(text.clone()),
-            Form::Variable(name) if !self.filter.contains(&format!("as ${name}")) => (self.argument)(name),
+            Form::Variable(name) if !binds(self.whole, name) => (self.argument)(name),
             _ => None,
         }
     }
@@ -169,12 +189,14 @@ mod tests {
             (r#"$ENV | has("A")"#, Some(vec!["A"])),
             ("$ENV[$chosen]", Some(vec!["FROM_ARG"])),
             (". as $chosen | $ENV[$chosen]", None),
+            (". as [$chosen] | $ENV[$chosen]", None),
+            ("def f($chosen): $ENV[$chosen]; f(1)", None),
             ("$ENV[$other]", None),
             ("$ENV.A, (env | keys)", None),
             ("env[]", None),
         ] {
             let expected = expected.map(|names| names.into_iter().map(String::from).collect());
-            assert_eq!(variables_read(filter, &argument), expected, "{filter}");
+            assert_eq!(environment_variables_read_with(filter, &argument), expected, "{filter}");
         }
     }
 }

@@ -122,7 +122,10 @@ fn comma_separated(items: &[Term]) -> Option<Term> {
     items.iter().cloned().reduce(|earlier, item| joined(earlier, Complex::Comma, item))
 }
 
-/// The shortest text of a filter that yields `value`. That is its JSON text, wherever JSON can hold it.
+/// The text of a filter that yields `value`, and that can stand anywhere in a larger filter.
+///
+/// That is the value's JSON text. A negative number gets parentheses, and what JSON cannot hold is spelled with `nan`
+/// and `infinite`.
 pub(crate) fn literal(value: &Value) -> String {
     grow(|| match value {
         Value::Number(number) if number.value.is_sign_negative() && !number.value.is_nan() => {

@@ -46,7 +46,7 @@ pub(crate) struct Judged {
 
 /// What to do about a finding in a batch, which another case of that batch may have caused.
 #[derive(Clone, Copy, PartialEq)]
-enum Findings {
+enum OnFinding {
     Confirm,
     Trust,
 }
@@ -58,13 +58,13 @@ impl Judge {
 
     /// Judges every case of every trial, in order. A finding is confirmed by running its case alone.
     pub fn batch(&mut self, trials: &[Trial]) -> io::Result<Vec<Judged>> {
-        self.judge(trials, Findings::Confirm)
+        self.judge(trials, OnFinding::Confirm)
     }
 
     /// Judges `cases` in one batch, and takes that batch's word for a finding.
     fn unconfirmed<'c>(&mut self, cases: impl IntoIterator<Item = &'c Case>) -> io::Result<Vec<Judged>> {
         let trials: Vec<Trial> = cases.into_iter().map(Trial::from).collect();
-        self.judge(&trials, Findings::Trust)
+        self.judge(&trials, OnFinding::Trust)
     }
 
     pub fn alone(&mut self, case: &Case) -> io::Result<Judged> {
@@ -124,17 +124,18 @@ impl Judge {
         Ok(None)
     }
 
-    fn judge(&mut self, trials: &[Trial], findings: Findings) -> io::Result<Vec<Judged>> {
+    fn judge(&mut self, trials: &[Trial], on_finding: OnFinding) -> io::Result<Vec<Judged>> {
         let prepared: Vec<Prepared<'_>> =
             trials.iter().map(|trial| Prepared::new(trial, &self.setup, self.explainer.jq)).collect();
         let questions: Vec<Question<'_>> = prepared.iter().flat_map(Prepared::questions).collect();
-        let findings = if questions.len() > 1 { findings } else { Findings::Trust };
+        // A batch of one case has run alone already.
+        let on_finding = if questions.len() > 1 { on_finding } else { OnFinding::Trust };
         let mut answered = questions.iter().zip(self.subject.ask(&questions)?);
 
         let mut all: Vec<Judged> = Vec::with_capacity(questions.len());
         for trial in prepared {
             for (case, (question, got)) in trial.cases.into_iter().zip(&mut answered) {
-                all.push(self.judge_answer(case, trial.refusal_of_jq.as_ref(), question, got, findings)?);
+                all.push(self.judge_answer(case, trial.refusal_of_jq.as_ref(), question, got, on_finding)?);
             }
         }
         interrupt::check()?;
@@ -148,7 +149,7 @@ impl Judge {
         refusal_of_jq: Option<&Refusal>,
         question: &Question<'_>,
         mut got: Observation,
-        findings: Findings,
+        on_finding: OnFinding,
     ) -> io::Result<Judged> {
         let surplus = if question.may_not_end { 0 } else { SURPLUS_ALONE };
         let question_alone = question.up_to(question.max_outputs + surplus);
@@ -156,7 +157,7 @@ impl Judge {
             got = self.subject.ask_alone(question_alone)?;
         }
         let mut ruling = self.rule(&case, refusal_of_jq, &got);
-        if findings == Findings::Confirm && ruling.is_finding() && case.case.may_share_a_process() {
+        if on_finding == OnFinding::Confirm && ruling.is_finding() && case.case.may_share_a_process() {
             got = self.subject.ask_alone(question_alone)?;
             ruling = self.rule(&case, refusal_of_jq, &got);
         }
@@ -210,33 +211,42 @@ impl Judge {
         ruling
     }
 
-    /// The ruling on a case that the subject does not compile, or that it should not have compiled.
+    /// The ruling if the subject, jq or the oracle's own semantics refuses the program. It is absent where the results
+    /// are to be compared all the same.
     fn rule_on_compiling(
         &self,
         case: &PreparedCase<'_>,
         refusal_of_jq: Option<&Refusal>,
         got: &Observation,
     ) -> Option<Ruling> {
+        if self.halts_like_a_refusal(case) {
+            return None;
+        }
+        // The subject refuses. That is a finding if jq takes both the program and the input.
         if let Ending::Rejected(why) = &got.ending {
-            // Some subjects report an input that they cannot read in the same way.
             let jq_reads_the_input = json::parse(&case.case.summary().input, JsonRules::JQ_1_7.max_depth).is_ok();
             let jq_compiles = refusal_of_jq.is_none() && jq_reads_the_input;
             return Some(Ruling { jq_compiles, ..Ruling::new(Verdict::Rejected, Some(why.clone())) });
         }
-        if let Ending::Rejected(why) = &case.run.seen.ending
-            && (refusal_of_jq.is_some() || !case.loaded.has_input())
-        {
-            return Some(wrongly_compiled(why, got));
+        match (&case.run.seen.ending, refusal_of_jq) {
+            // The subject has taken an input that is not JSON.
+            (Ending::Rejected(why), _) if !case.loaded.has_input() => Some(wrongly_compiled(why, got)),
+            (Ending::Rejected(_), Some(Refusal::BeyondOurLimits(why))) => Some(Ruling::undecided(why)),
+            // The subject has taken a program that both jq and the oracle's semantics refuse.
+            (Ending::Rejected(why), Some(Refusal::Wrong(_))) => Some(wrongly_compiled(why, got)),
+            // Only jq refuses. Another implementation may take all that the paper does, but jq itself must not.
+            (_, Some(refusal)) if self.explainer.is_jq_itself && got.ending.is_finished() => Some(match refusal {
+                Refusal::Wrong(why) => wrongly_compiled(why, got),
+                Refusal::BeyondOurLimits(why) => Ruling::undecided(why),
+            }),
+            _ => None,
         }
-        // Another implementation may take all that the paper does. Only jq itself must refuse what we say that jq refuses.
-        let refusal = refusal_of_jq?;
-        if !self.explainer.is_jq_itself || !got.ending.is_finished() {
-            return None;
-        }
-        Some(match refusal {
-            Refusal::Wrong(why) => wrongly_compiled(why, got),
-            Refusal::BeyondOurLimits(why) => Ruling::undecided(why),
-        })
+    }
+
+    /// Whether a command line compiles and then exits with the status of one that does not, as by `halt_error(3)`.
+    fn halts_like_a_refusal(&self, case: &PreparedCase<'_>) -> bool {
+        let seen = &case.run.seen;
+        seen.printed.is_some() && seen.ending.is_rejected() && case.loaded.refusal(&self.setup.settings).is_none()
     }
 }
 

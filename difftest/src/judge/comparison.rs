@@ -1,6 +1,6 @@
 //! The one comparison of two observations.
 //!
-//! It goes in three steps: whether the runs end alike, whether their outputs are alike one by one, and for command lines
+//! It goes in three steps: whether the outputs are alike one by one, whether the runs end alike, and for command lines
 //! whether the bytes are the same. A difference that is only one of form, such as the order of keys, is named as a trait.
 
 use super::spelling::texts_alike;
@@ -97,6 +97,8 @@ impl Fault {
         let is_unreadable = |output: &String| json::parse(output, DEFAULT_MAX_NESTING).is_err();
         match (&expected.ending, &got.ending) {
             (_, Ending::Rejected(_)) => Fault::Rejected,
+            // Garbled output is only a crash if even jq's liberal reader cannot read it, which is checked below.
+            // Printing `NaN` is merely wrong.
             (_, Ending::Crashed(_)) if !got.ending.is_garbled() => Fault::Crash,
             // A command line that fails may well have refused the program, with a status of its own.
             (Ending::Rejected(_), Ending::Error(_)) if got.printed.is_some() => Fault::Wrong,
@@ -111,10 +113,17 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
     if expected.ending.is_crash() && got.ending.is_crash() {
         return Likeness::Same;
     }
-    // Most command lines print the same bytes, and then those need not be parsed.
-    let process_traits = process_traits(expected, got, strictness);
-    if expected.printed.is_some() && expected.ending == got.ending && process_traits.is_empty() {
-        return if expected.ending.is_open() { Likeness::SoFar } else { Likeness::Same };
+    let mut traits_of_processes = Traits::new();
+    if let (Some(expected_process), Some(got_process)) = (&expected.printed, &got.printed) {
+        // An oracle that gave up may have stopped anywhere in its text, where that cannot be cut into outputs.
+        if expected.ending.is_open() && got_process.stdout.starts_with(&expected_process.stdout) {
+            return Likeness::SoFar;
+        }
+        traits_of_processes = process_traits(expected_process, got_process, strictness);
+        // Most command lines print the same bytes, and then those need not be parsed.
+        if traits_of_processes.is_empty() && expected.ending == got.ending {
+            return Likeness::Same;
+        }
     }
 
     let expected_outputs = expected.all_outputs();
@@ -144,7 +153,7 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
     if strictness >= Strictness::Bytes {
         // Any other trait changes the bytes too, so a difference in layout can only be seen without one.
         let hides_layout = !traits.is_empty();
-        traits.extend(process_traits.into_iter().filter(|found| *found != Trait::Layout || !hides_layout));
+        traits.extend(traits_of_processes.into_iter().filter(|found| *found != Trait::Layout || !hides_layout));
     }
     if traits.is_empty() { Likeness::Same } else { Likeness::Traits(traits) }
 }
@@ -214,12 +223,7 @@ fn have_different_error_values(expected: &Ending, got: &Ending) -> bool {
 }
 
 /// The traits in which two processes differ, supposing that they show the same values.
-fn process_traits(expected: &Observation, got: &Observation, strictness: Strictness) -> Traits {
-    let (expected, got) = match (&expected.printed, &got.printed) {
-        (Some(expected), Some(got)) => (expected, got),
-        (None, None) => return Traits::new(),
-        _ => return [Trait::Layout].into(),
-    };
+fn process_traits(expected: &Printed, got: &Printed, strictness: Strictness) -> Traits {
     let mut traits = Traits::new();
     if expected.stdout != got.stdout {
         traits.insert(Trait::Layout);
@@ -340,6 +344,19 @@ mod tests {
             (printed("a\n", "", 0), printed("{\"text\":true}\n\"a\"\n\"\"\n", "", 0), Different),
         ] {
             assert_eq!(compare(&expected, &got, Strictness::Messages), likeness, "{expected:?} {got:?}");
+        }
+    }
+
+    #[test]
+    fn text_that_breaks_off_is_alike_so_far() {
+        let broken_off =
+            |stdout| Observation { ending: Ending::Unsupported("budget".into()), ..printed(stdout, "", 5) };
+        for (start, likeness) in [("a\n", SoFar), ("", SoFar), ("b\n", Different)] {
+            assert_eq!(
+                compare(&broken_off(start), &printed("a\nb\n", "", 0), Strictness::Messages),
+                likeness,
+                "{start}"
+            );
         }
     }
 

@@ -1,6 +1,7 @@
 //! Puts cases to two sides. The first is the target, whose answers are taken as right, and the second is the subject.
 //!
-//! The oracle runs each case before either side does, so that no side is asked a case that would hang it.
+//! The oracle runs each generated case before either side does, so that no side is asked a case that would hang it.
+//! A user's own case goes straight to both sides.
 
 use super::comparison::{Fault, Likeness, Strictness, compare};
 use crate::case::features::{Trait, Traits};
@@ -152,7 +153,7 @@ impl Pair {
         self.ask_target(planned)
     }
 
-    /// Runs the oracle on every case. Gives the result of each case should the subject not be asked, and the cases to ask.
+    /// Runs the oracle on every case. Gives a first result for every case, and the list of the cases to ask.
     fn plan<'t>(&self, trials: &'t [Trial], sieve: Sieve<'_>) -> (Vec<Tried>, Vec<Planned<'t>>) {
         let mut results: Vec<Tried> = Vec::new();
         let mut planned: Vec<Planned<'t>> = Vec::new();
@@ -171,6 +172,7 @@ impl Pair {
                     results.push(Tried::Unsupported);
                 } else {
                     planned.push(Planned { position: results.len(), case, question: self.question(case, &run) });
+                    // The case stays void if the target has no answer. Otherwise the subject's result replaces this.
                     results.push(Tried::Void);
                 }
             }
@@ -180,7 +182,8 @@ impl Pair {
 
     /// Whether the target can be expected to finish a case with this `run`, and to give the same every time.
     fn has_a_steady_answer(&self, run: &OracleRun) -> bool {
-        // Where a slice may be stale, jq's answer depends on what else it has run.
+        // Where a slice may be stale, jq's answer depends on what else it has run. A program that does not compile
+        // counts as touching every amendment, but runs no slice.
         let may_be_stale = !run.seen.ending.is_rejected() && run.notes.touched.contains(Amendment::StaleSlice);
         let is_within_reach = self.sides[0].unmet_need(&run.notes).is_none();
         run.notes.hazard.is_none() && !may_be_stale && !run.seen.ending.is_open() && is_within_reach

@@ -57,8 +57,8 @@ impl Referee {
 
     /// The ruling on what the two sides showed of `case`.
     ///
-    /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it. If that
-    /// difference has no causes, they may be causes of all but the traits that are `tolerated`.
+    /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it.
+    /// If there are none, a second search ignores the traits that are `tolerated`, and looks for causes of the rest.
     pub fn rule(&self, case: &Case, seen: [&Observation; 2], strictness: Strictness, tolerated: &Traits) -> Ruling {
         let ruling = self.rule_by_results(case, seen, strictness, tolerated);
         if !self.explainer.is_jq_itself || matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
@@ -86,10 +86,10 @@ impl Referee {
         let likeness = compare(seen[0], seen[1], strictness);
         let played = seen[self.played];
         let other = seen[1 - self.played];
-        // Garbled output may be a trait, such as printing NaN, and may have a cause.
+        // Any two crashes compare as the same, which is no agreement. If only the other side is garbled, the search for
+        // causes comes first, since an amendment may explain why it prints NaN.
         if let Some(crash) = first_crash(seen)
-            && matches!(likeness, Likeness::Same | Likeness::Different)
-            && !other.ending.is_garbled()
+            && (likeness == Likeness::Same || (likeness == Likeness::Different && !other.ending.is_garbled()))
         {
             return Ruling::crash(crash);
         }

@@ -4,7 +4,7 @@ use super::shrink::Shrinkable;
 use super::simpler::simpler_values;
 use super::specimen::{Specimen, compiles_somewhere, nodes_of, simpler_filters};
 use crate::case::call::{Bytes, Call};
-use crate::case::programs::variables_read;
+use crate::case::programs::environment_variables_read;
 use crate::case::world::subjects_environment;
 use crate::case::{Case, PlainCase};
 use crate::support::fingerprint::fingerprint_of_bytes;
@@ -42,7 +42,7 @@ impl Shrinkable for Case {
     fn may_show_environment(&self) -> bool {
         let Case::Command(command) = self else { return Specimen::from(self.summary()).may_show_environment() };
         let is_the_users = |name: &String| !command.call.env.contains_key(name) && std::env::var_os(name).is_some();
-        variables_read(self.filter(), &|_| None).is_none_or(|names| names.iter().any(is_the_users))
+        environment_variables_read(self.filter()).is_none_or(|names| names.iter().any(is_the_users))
     }
 
     fn bytes(&self) -> usize {

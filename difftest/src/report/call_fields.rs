@@ -55,11 +55,6 @@ impl CallFields {
         fields
     }
 
-    /// Whether both `args` and `stdin` are there. In a user's file of cases, one of them alone may be only a note.
-    pub fn is_whole(&self) -> bool {
-        self.args.is_some() && self.stdin.is_some()
-    }
-
     /// The command line in these fields. If there is none, the case is the `plain` one that the fields beside them give.
     pub fn or(&self, plain: PlainCase) -> Case {
         let Some(args) = &self.args else { return plain.into() };

@@ -47,6 +47,15 @@ impl ReadCase {
     }
 }
 
+/// An entry is meant as a command line if it can be read as this. Otherwise its `args` or `stdin` is only a user's note.
+#[derive(serde::Deserialize)]
+struct SignsOfACall {
+    #[serde(rename = "args")]
+    _args: Vec<IgnoredAny>,
+    #[serde(rename = "stdin")]
+    _stdin: String,
+}
+
 /// What a file of cases holds.
 #[derive(Default)]
 pub(crate) struct Batch {
@@ -65,14 +74,22 @@ impl Batch {
         Ok(batch)
     }
 
-    /// Each entry is read three times: for the fields of every case, for those of a call, and for the names of all.
+    /// Each entry is read several times: for the fields of every case, for those of a call, and for the names of all.
     fn read_even_if_empty(path: &Path) -> Result<Batch> {
         let entries = Entries::read(path)?;
         let mut batch = Batch::default();
         let mut unknown_fields: BTreeSet<String> = BTreeSet::new();
-        let calls = entries.as_json::<CallFields>().map(|call| call.ok().filter(CallFields::is_whole));
+        let calls = entries.as_json::<CallFields>().zip(entries.as_json::<SignsOfACall>());
+        let calls = calls.map(|(fields, signs)| if signs.is_ok() { fields.map(Some) } else { Ok(None) });
         let names = entries.as_json::<BTreeMap<String, IgnoredAny>>().map(Result::unwrap_or_default);
         for ((read, call), names) in entries.as_json::<ReadCase>().zip(calls).zip(names) {
+            let call = match call {
+                Ok(call) => call,
+                Err(error) => {
+                    batch.errors.push(error);
+                    continue;
+                }
+            };
             unknown_fields.extend(unknown_among(names.into_keys().collect(), call.as_ref()));
             match read.and_then(|read| read.into_plain(path)) {
                 Ok(plain) => batch.cases.push(call.unwrap_or_default().or(plain)),

@@ -7,7 +7,7 @@ use super::unpacked::Unpacked;
 use crate::case::call::Call;
 use crate::case::crash::{Crash, CrashKind};
 use crate::case::observation::{Ending, Observation, Printed};
-use crate::case::programs::{calls, reads_inputs, variables_read};
+use crate::case::programs::{calls, reads_environment, reads_inputs};
 use crate::case::setup::Setup;
 use jqsem_oracle::command::{DOES_NOT_COMPILE, FAILED, Flag, Printer, status_of_last_output};
 use jqsem_oracle::{Settings, json};
@@ -46,11 +46,10 @@ pub(super) fn run_by_values(
             _ => return declined(),
         },
     };
-    let reads_environment = variables_read(&unpacked.source, &|_| None).is_none_or(|names| !names.is_empty());
-    let environment = reads_environment.then_some(&staged.surroundings.environment);
+    let environment = reads_environment(&unpacked.source).then_some(&staged.surroundings.environment);
 
     let mut transcript = Transcript::new(Printer::new(&staged.invocation(&setup)));
-    for inputs in unpacked.runs() {
+    for inputs in unpacked.runs(&setup) {
         let first = Question::new(&filter, &inputs[0]);
         let seen = side.run(&Question { inputs: &inputs[1..], variables: &variables, environment, ..first })?;
         match seen.ending {
@@ -75,7 +74,9 @@ fn needs_a_command_line(call: &Call, staged: &Staged) -> bool {
 /// Whether `filter` does in a plain case on `side` what it does in `call`.
 fn runs_as_a_plain_case(side: &dyn Evaluator, call: &Call, filter: &str) -> bool {
     let lacks_inputs = reads_inputs(filter) && !side.accepts(Need::Inputs);
-    !lacks_inputs && call.env.is_empty() && !calls(filter, &["input_filename", "halt_error"])
+    // A side without a command line has no files to name, and no exit status or standard error to halt with.
+    let needs_a_process = calls(filter, &["input_filename", "halt_error"]);
+    !lacks_inputs && !needs_a_process && call.env.is_empty()
 }
 
 /// What jq's command would have printed for the runs so far.

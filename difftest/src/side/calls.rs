@@ -52,6 +52,7 @@ pub(super) fn answer_call(
             let command = command_of(&words, call, &staged, is_ours);
             Ok(launch(command, &staged, &limits).map_or_else(Observation::from, Observation::from))
         }
+        // `conform` is to test an adapter's filters even if it takes no variables. A user's own call stays as it is.
         None if chosen.allowance.is_probing => run_by_values(evaluator, call, &staged, Variables::InFilter),
         None => run_by_values(evaluator, call, &staged, Variables::InRequest),
     }

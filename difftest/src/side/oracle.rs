@@ -10,7 +10,7 @@ use crate::case::observation::{Ending, Observation};
 use crate::case::setup::Setup;
 use crate::case::world::Scene;
 use anyhow::Result;
-use jqsem_oracle::command::with_sorted_keys;
+use jqsem_oracle::command::{open_program, with_sorted_keys};
 use jqsem_oracle::{Hazard, Item, Program, Settings, SourceError, json};
 use std::io;
 use std::rc::Rc;
@@ -67,17 +67,21 @@ impl Loaded {
 
     /// Why the program does not compile under `settings`, if it does not.
     pub fn refusal(&self, settings: &Settings) -> Option<Refusal> {
-        match self {
-            Loaded::Filter(program, _) => match program.compiles(settings).err()? {
-                error if is_refusal(error.kind) => Some(Refusal::Wrong(error.message)),
-                error => Some(Refusal::BeyondOurLimits(error.message)),
-            },
+        let compiled = match self {
+            Loaded::Filter(program, _) => program.compiles(settings),
             // Only the command knows the variables and the modules of a call.
-            Loaded::Call(..) => match self.run(settings).seen.ending {
-                Ending::Rejected(why) => Some(Refusal::Wrong(why)),
-                _ => None,
-            },
-        }
+            Loaded::Call(staged, setup) => {
+                let mut invocation = staged.as_ref().ok()?.invocation(&setup.under(*settings));
+                invocation.is_lenient = false;
+                open_program(&invocation).ok()?.compiles(settings)
+            }
+        };
+        let error = compiled.err()?;
+        Some(if is_refusal(error.kind) {
+            Refusal::Wrong(error.message)
+        } else {
+            Refusal::BeyondOurLimits(error.message)
+        })
     }
 
     /// Whether the input of the case could be read.

@@ -44,13 +44,14 @@ impl Staged {
 
         // A call that ran in the user's project runs there again, so it needs the full path of each copy.
         let runs_in_project = call.folder.is_some();
-        let mut added_prefixes: Vec<PathBuf> = Vec::new();
+        let mut has_renamed_a_file = false;
         for at in copied_words.iter().copied() {
             if runs_in_project || call.args[at].starts_with(b"/") {
                 line.words[at] = copies.path_of(&call.args[at]).into();
-                added_prefixes = vec![copies.of_relative_names.join(""), copies.of_absolute_names.clone()];
+                has_renamed_a_file = true;
             }
         }
+        let added_prefixes = if has_renamed_a_file { copies.prefixes() } else { Vec::new() };
         point_to_programs(call, &mut line, &copies, &copied_words);
 
         let stdin = write_stdin(call, scratch.path())?;
@@ -165,6 +166,12 @@ impl Copies {
         let slashes = name.iter().take_while(|byte| **byte == b'/').count();
         let folder = if slashes == 0 { &self.of_relative_names } else { &self.of_absolute_names };
         folder.join(os(&name[slashes..]))
+    }
+
+    /// What [`Copies::path_of`] puts in front of names. A relative name gains a slash too, and an absolute one has its own.
+    fn prefixes(&self) -> Vec<PathBuf> {
+        let with_slash = self.of_relative_names.join("");
+        vec![with_slash, self.of_absolute_names.clone()]
     }
 
     fn write(&self, call: &Call) -> Result<()> {

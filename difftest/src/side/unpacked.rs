@@ -7,8 +7,10 @@ use crate::case::programs::{calls, has_part, reads_inputs, term_of};
 use crate::case::setup::Setup;
 use crate::case::terms::{Binding, after_directives, bound};
 use jqsem_oracle::command::{self, Fault, Flag, Variable};
-use jqsem_oracle::json;
 use jqsem_oracle::syntax::Form;
+use jqsem_oracle::{End, Program, Value, World, json};
+use std::cell::Cell;
+use std::rc::Rc;
 
 pub(crate) struct Unpacked {
     /// The text of the program.
@@ -17,6 +19,7 @@ pub(crate) struct Unpacked {
     pub variables: Vec<Variable>,
     /// Each input as JSON text. Under `-n` the first is `null`.
     pub inputs: Vec<String>,
+    has_null_input: bool,
 }
 
 impl Unpacked {
@@ -37,8 +40,11 @@ impl Unpacked {
             while let Some(input) = reader.next_input()? {
                 inputs.push(json::compact(&input));
             }
+            if let Some(fault) = reader.skipped_files().first() {
+                return Err(fault.clone());
+            }
         }
-        Ok(Unpacked { source, variables, inputs })
+        Ok(Unpacked { source, variables, inputs, has_null_input })
     }
 
     /// The program with its variables bound in it, so that it needs no command line. Nothing, if that would change it.
@@ -56,9 +62,49 @@ impl Unpacked {
         Some(after_directives(&whole, |main| bound(bindings, main.clone())).to_string())
     }
 
-    /// The inputs of each run of the program. A program that reads inputs itself has one run with all of them.
-    pub fn runs(&self) -> impl Iterator<Item = &[String]> {
-        self.inputs.chunks(if reads_inputs(&self.source) { usize::MAX } else { 1 })
+    /// The inputs of each run of the program. The first of each is `.`, and the others are there for `input` to take.
+    pub fn runs(&self, setup: &Setup) -> Vec<&[String]> {
+        if !reads_inputs(&self.source) {
+            return self.inputs.chunks(1).collect();
+        }
+        if self.has_null_input {
+            return vec![&self.inputs];
+        }
+        // Each run starts at the first input that the runs before it have left. Only the oracle can tell which that is.
+        let mut options = setup.options();
+        options.variables = self.variables.iter().map(|bound| (bound.name.clone(), bound.value.clone())).collect();
+        let program = Program::open(&self.source, options);
+        let mut runs: Vec<&[String]> = Vec::new();
+        let mut rest: &[String] = &self.inputs;
+        while !rest.is_empty() {
+            let (run, later) = rest.split_at(inputs_taken(&program, rest, setup).unwrap_or(rest.len()));
+            runs.push(run);
+            rest = later;
+        }
+        runs
+    }
+}
+
+/// How many of `inputs` one run of `program` takes, the first included. Nothing, if the oracle cannot run it.
+fn inputs_taken(program: &Program, inputs: &[String], setup: &Setup) -> Option<usize> {
+    let first = json::parse(&inputs[0], setup.max_nesting).ok()?;
+    let counter = Rc::new(InputCounter { further: inputs[1..].into(), taken: Cell::new(0) });
+    let outcome = program.in_world(counter.clone()).run(&setup.settings, first).ok()?;
+    let is_decided = !matches!(outcome.end, End::Undecided(_));
+    is_decided.then(|| 1 + counter.taken.get())
+}
+
+/// A world that has only further inputs, and counts how many a run takes.
+struct InputCounter {
+    further: Vec<String>,
+    taken: Cell<usize>,
+}
+
+impl World for InputCounter {
+    fn input(&self, asked: usize) -> Option<Result<Value, String>> {
+        let text = self.further.get(asked)?;
+        self.taken.set(asked + 1);
+        Some(json::parse(text, usize::MAX).map_err(|error| error.message))
     }
 }
 
@@ -76,11 +122,13 @@ pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<PlainCase> {
     let Ok(staged) = Staged::new(call) else { return Vec::new() };
     let Ok(unpacked) = Unpacked::of(&staged, setup) else { return Vec::new() };
     let Some(filter) = unpacked.closed_filter() else { return Vec::new() };
-    if calls(&filter, &["input_filename", "input_line_number"]) || setup.compiles(&filter).is_err() {
+    // A plain case has its inputs on other lines of another file.
+    let sees_its_place = calls(&filter, &["input_filename", "input_line_number"]);
+    if sees_its_place || setup.compiles(&filter).is_err() {
         return Vec::new();
     }
     let case_of = |inputs: &[String]| PlainCase::with_further(&filter, &inputs[0], inputs[1..].into());
-    unpacked.runs().map(case_of).collect()
+    unpacked.runs(setup).into_iter().map(case_of).collect()
 }
 
 #[cfg(test)]
@@ -91,6 +139,26 @@ mod tests {
     fn closed(args: &[&str]) -> Option<String> {
         let call = Call { args: args.iter().map(|word| word.as_bytes().into()).collect(), ..Call::default() };
         Unpacked::of(&Staged::new(&call).unwrap(), &Setup::new(Settings::jq())).unwrap().closed_filter()
+    }
+
+    #[test]
+    fn each_run_starts_where_the_one_before_it_stopped_reading() {
+        let setup = Setup::new(Settings::jq());
+        for (words, runs) in [
+            (".", "1;2;3;4"),
+            ("'[., input]'", "1 2;3 4"),
+            ("'[., inputs]'", "1 2 3 4"),
+            ("-n input", "null 1 2 3 4"),
+            ("--argjson n 2 '[limit($n; inputs)]'", "1 2 3;4"),
+        ] {
+            let call = Call { stdin: Some(b"1 2 3 4"[..].into()), ..crate::generator::calls::call_of(words) };
+            let unpacked = Unpacked::of(&Staged::new(&call).unwrap(), &setup).unwrap();
+            assert_eq!(
+                Vec::from_iter(unpacked.runs(&setup).iter().map(|run| run.join(" "))).join(";"),
+                runs,
+                "{words}"
+            );
+        }
     }
 
     #[test]

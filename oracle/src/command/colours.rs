@@ -8,7 +8,7 @@ use jqsem_spec::support::deep::grow;
 
 const RESET: &str = "\x1b[0m";
 
-/// Before 1.8, jq refuses a longer code in `JQ_COLORS`.
+/// jq refuses a longer code in `JQ_COLORS`. The amendment `colour-resets` of jq 1.8 also lifts this limit.
 const MAX_CODE_LENGTH: usize = 12;
 
 /// What can have a colour of its own, in the order in which `JQ_COLORS` lists them.

@@ -127,6 +127,7 @@ impl Execution<'_> {
                 Err(fault) => return Err(fault.into()),
             };
             let turn = self.run_on(program, input)?;
+            // Only jq 1.6 gets to another input after a halt, and by then its heap may be damaged.
             if turns.has_halted {
                 self.notes.hazard.get_or_insert(Hazard::HaltDoubleFree);
             }
@@ -197,7 +198,8 @@ impl Execution<'_> {
         Ok(())
     }
 
-    /// Reading inputs and the environment are no effects here, since a command line brings its own.
+    /// Adds what one run noticed. Whether it read inputs or the environment is left out, since any side that takes a
+    /// command line can be given those.
     fn add_notes(&mut self, more: Notes) {
         let notes = &mut self.notes;
         notes.touched = notes.touched | more.touched;
@@ -233,7 +235,8 @@ fn check_options(invocation: &Invocation<'_>) -> Result<(), String> {
     }
 }
 
-fn open_program(invocation: &Invocation<'_>) -> Result<Program, Fault> {
+/// The command's program with its variables, ready to be compiled.
+pub fn open_program(invocation: &Invocation<'_>) -> Result<Program, Fault> {
     let variables = variables(invocation)?;
     let ProgramText { text, mut options } = program_text(invocation)?;
     options.variables = variables.into_iter().map(|variable| (variable.name, variable.value)).collect();

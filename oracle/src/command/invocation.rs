@@ -21,8 +21,8 @@ pub struct Invocation<'l> {
     pub goes_past_errors: bool,
     /// Whether to print as if the line had `-S`.
     pub sorts_keys: bool,
-    /// Whether the command takes any flags that have a meaning, and files however they were saved. At first that is so
-    /// under the paper's semantics, which has no command of its own, and not under those of jq.
+    /// Whether the command takes any flags that have a meaning, and files however they were saved. By default
+    /// it does so under the paper's semantics, since the paper has no command of its own.
     pub is_lenient: bool,
     pub(super) settings: Settings,
     pub(super) release: Rc<Release>,
@@ -31,6 +31,8 @@ pub struct Invocation<'l> {
 
 impl<'l> Invocation<'l> {
     pub fn new(line: &'l CommandLine, settings: Settings, system: Rc<dyn System>) -> Invocation<'l> {
+        // Every release of jq gives its errors messages, and the paper does not.
+        let is_the_paper = !settings.messages;
         Invocation {
             line,
             max_nesting: DEFAULT_MAX_NESTING,
@@ -38,7 +40,7 @@ impl<'l> Invocation<'l> {
             allows_foreign_options: false,
             goes_past_errors: false,
             sorts_keys: false,
-            is_lenient: !settings.messages,
+            is_lenient: is_the_paper,
             settings,
             release: Rc::new(Release::new(settings.amendments)),
             system,

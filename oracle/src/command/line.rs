@@ -133,6 +133,7 @@ pub struct CommandLine {
     /// The first fault for which every jq would refuse the line.
     pub misuse: Option<String>,
     pub(super) flags: BTreeSet<Flag>,
+    pub(super) has_indent_option: bool,
     /// As the last of `-c`, `--tab` and `--indent` says.
     pub(super) layout: Layout,
     pub(super) quirks: Vec<Quirk>,
@@ -152,7 +153,7 @@ impl CommandLine {
     pub fn option_names(&self) -> Vec<&'static str> {
         let mut names: Vec<&'static str> = self.flags.iter().map(|flag| flag.name()).collect();
         names.extend(self.bindings.iter().map(|binding| binding.source.option()));
-        if self.words.iter().any(|word| word == "--indent") {
+        if self.has_indent_option {
             names.push("--indent");
         }
         if !self.search_path.is_empty() {

@@ -24,7 +24,7 @@ mod status;
 mod system;
 mod variables;
 
-pub use execution::run;
+pub use execution::{open_program, run};
 pub use flag::Flag;
 pub use inputs::inputs;
 pub use invocation::Invocation;

@@ -123,6 +123,7 @@ impl Parser<'_> {
     /// Reads the option `word`, and returns how many values it takes.
     fn option(&mut self, at: usize, word: &str) -> Result<usize, String> {
         let meaning = Meaning::of(word);
+        self.line.has_indent_option |= matches!(meaning, Meaning::Indent);
         let values = match meaning {
             Meaning::Binder(_) => 2,
             Meaning::Indent | Meaning::LibraryPath | Meaning::Bundle { folder: Some(""), .. } => 1,

@@ -109,6 +109,7 @@ impl JqInputs {
     }
 
     /// jq 1.6 loses the NULs at the end of a file of text, but keeps at least one byte of the piece.
+    /// `json-words` is the amendment for all the ways in which that release reads bytes differently.
     fn drop_trailing_nuls(&mut self) {
         let ends_in_nuls = self.pieces.is_at_end_of_file && self.piece.ends_with(b"\0");
         if ends_in_nuls && !self.mode.is_variable && self.release.amends(JsonWords) {
@@ -206,9 +207,10 @@ impl JqInputs {
                 continue;
             };
             slurped.extend(value);
-            // jq takes the inputs for whole once their last byte has ended a value, but reads a variable's file to its end.
-            let is_whole = self.is_piece_used_up() && (self.is_finished || !self.mode.is_variable);
-            if has_read_last_piece && is_whole {
+            // For its inputs, jq stops at the last byte even if the scanner has not been told of the end, so an unfinished
+            // value there goes unnoticed. For the file of a variable, it waits until the scanner has finished.
+            let may_stop = self.is_finished || !self.mode.is_variable;
+            if has_read_last_piece && self.is_piece_used_up() && may_stop {
                 return Ok(self.slurped.take().map(Value::from));
             }
         }

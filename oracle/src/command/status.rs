@@ -13,7 +13,8 @@ const NO_OUTPUT: u8 = 4;
 pub(super) const NOT_JSON_IN_1_6: u8 = 4;
 pub const FAILED: u8 = 5;
 
-/// jq 1.6 keeps the status for `-e` as this much more than it is, in the same variable as the status of a halt.
+/// jq 1.6 has one variable for two things: the status of a halt, and the status for `-e` plus this offset. A halt makes
+/// it mix the two up.
 const OFFSET_IN_1_6: u8 = 10;
 
 /// The status that `-e` gives, by whether the last output was true. `None` says that there was no output.
@@ -60,7 +61,7 @@ impl Turns {
             Turn { halt: Some(..0), .. } if !release.amends(HaltContinues) => 0,
             Turn { halt: Some(status), .. } => status as u8,
             Turn { has_failed: true, .. } => FAILED,
-            // After a halt, jq 1.6 takes what it keeps for `-e` for the status of that halt.
+            // An earlier turn has halted, so jq 1.6 exits with its one variable as it stands, offset and all.
             Turn { last_was_true, .. } if self.has_halted && last_was_true != Some(true) => {
                 OFFSET_IN_1_6 + status_of_last_output(last_was_true)
             }
@@ -72,6 +73,7 @@ impl Turns {
     pub fn status_by_output(&self, release: &Release) -> u8 {
         match self.last {
             Some(Turn { halt: Some(status), .. }) if release.amends(HaltContinues) => {
+                // Under `-e`, jq 1.6 takes the offset off any status that is large enough to have it.
                 let offset = i32::from(OFFSET_IN_1_6);
                 if status >= offset { (status - offset) as u8 } else { status as u8 }
             }

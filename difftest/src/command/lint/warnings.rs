@@ -5,7 +5,7 @@ use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
 use crate::case::observation::{Ending, Observation};
-use crate::case::programs::{has_call, has_part, term_of, variables_read};
+use crate::case::programs::{environment_variables_read, has_call, has_part, term_of};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::{
@@ -130,7 +130,7 @@ impl CalledFilter<'_> {
             let value = value.as_ref().map_or_else(|| member(&format!("${name}")), constant);
             bindings.push(Binding { name: name.clone(), value });
         }
-        let names_read = variables_read(&self.filter.text, &|_| None)?;
+        let names_read = environment_variables_read(&self.filter.text)?;
         let environment: Value = names_read.iter().map(|name| (name.as_str().into(), "1".into())).collect();
         let wrap = |main: &Term| {
             let body = self.on_its_input(parenthesised(main.clone()));

@@ -3,7 +3,7 @@
 use super::causes::version_of;
 use super::check::{Check, Outcome};
 use crate::case::call::Call;
-use crate::case::programs::{reads_inputs, term_of, variables_read};
+use crate::case::programs::{reads_environment, reads_inputs, term_of};
 use crate::case::setup::Setup;
 use crate::case::terms::{self, Binding, after_directives, bound, in_environment, member, parenthesised, piped};
 use crate::judge::differing_input::{Explored, explore_pair};
@@ -50,7 +50,7 @@ impl Varied {
 /// The program of `call` as a filter that takes a sample.
 fn filter_of(call: &Call, unpacked: &Unpacked, varied: Varied) -> Option<String> {
     let has_null_input = call.line().has(Flag::NullInput);
-    let reads_environment = variables_read(&unpacked.source, &|_| None).is_none_or(|names| !names.is_empty());
+    let reads_environment = reads_environment(&unpacked.source);
     let whole = term_of(&unpacked.source)?;
     if unpacked.variables.is_empty() && !has_null_input && !reads_environment {
         return Some(unpacked.source.clone());

@@ -1,6 +1,6 @@
 //! Runs one call of jq as if nobody watched, and leaves all that it read and wrote in a folder, its spool.
 
-use crate::case::programs::{calls, term_of, variables_read};
+use crate::case::programs::{calls, environment_variables_read_with, term_of};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::after_directives;
@@ -198,7 +198,8 @@ fn variables_of(line: &CommandLine, sources: &[String]) -> Option<BTreeSet<Strin
             line.bindings.iter().find(|binding| binding.source == Source::Text && line.text(binding.name_at) == name);
         binding.map(|binding| line.text(binding.value_at))
     };
-    let each: Option<Vec<BTreeSet<String>>> = sources.iter().map(|source| variables_read(source, &argument)).collect();
+    let each: Option<Vec<BTreeSet<String>>> =
+        sources.iter().map(|source| environment_variables_read_with(source, &argument)).collect();
     Some(each?.into_iter().flatten().collect())
 }
 

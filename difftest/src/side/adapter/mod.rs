@@ -10,7 +10,7 @@ use super::subject::{Allowance, Need, Question, shortened_version};
 use crate::case::call::Call;
 use crate::case::crash::{Crash, CrashKind};
 use crate::case::observation::{Ending, Observation};
-use crate::case::programs::variables_read;
+use crate::case::programs::reads_environment;
 use crate::case::world::subjects_environment;
 use crate::support::interrupt;
 use anyhow::{Context, Result};
@@ -108,10 +108,7 @@ impl Adapter {
         if !self.lists("env") {
             return None;
         }
-        match variables_read(filter, &|_| None) {
-            Some(names) if names.is_empty() => None,
-            _ => Some(subjects_environment()),
-        }
+        reads_environment(filter).then(subjects_environment)
     }
 
     /// Sends `request` and reads the reply. It starts the adapter first if that is not running.
