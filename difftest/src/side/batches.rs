@@ -1,4 +1,4 @@
-//! How many cases are joined into one jq program, and which cases can safely be asked that way.
+//! Joins many cases into one jq program, and tells which cases can safely be asked that way.
 //!
 //! Starting jq and compiling a program cost far more than running a small case. A batch therefore puts its filters
 //! into the leaves of a tree of `if`, and gives each input together with the number of its filter.
@@ -38,8 +38,8 @@ pub(super) struct Dispatch {
 
 /// Joins one or more `filters` into a program that runs the one which `dispatch` selects.
 ///
-/// The program has no `try` and no `label`, because either would change what jq does. It is joined as text, because the
-/// subject must get each filter as it was written, and printing a tree would respell it.
+/// The program has no `try` and no `label`, because either would change what jq does. The filters are joined as text,
+/// because the subject must get each filter as it was written. Printing a syntax tree would respell the filter.
 pub(super) fn decision_tree(filters: &[&str], dispatch: Dispatch) -> String {
     let mut program = String::new();
     write_subtree(&mut program, filters, 0, dispatch);
@@ -63,7 +63,7 @@ fn write_subtree(program: &mut String, filters: &[&str], first_number: usize, di
 
 /// Whether `filter` keeps its meaning when it is put in parentheses on one line with other filters.
 pub(super) fn can_share_a_program(filter: &str) -> bool {
-    // A line end would change `$__loc__` in the filters that follow, and `()` does not compile.
+    // A line end would change `$__loc__` in the filters that follow. A blank filter would give `()`, a syntax error.
     if filter.contains('\n') || filter.trim().is_empty() {
         return false;
     }
@@ -71,9 +71,11 @@ pub(super) fn can_share_a_program(filter: &str) -> bool {
     filter.match_indices('#').all(|(offset, _)| surely_ends_inside_a_string(&filter[..offset]))
 }
 
-/// Whether the start of a filter ends inside a string literal. Where that is hard to tell, the answer is no.
-fn surely_ends_inside_a_string(start: &str) -> bool {
-    let without_escapes = start.replace(r"\\", "").replace(r#"\""#, "");
+/// Whether a string literal is open at the end of this `prefix` of a filter.
+///
+/// After an interpolation `\(`, counting quotes cannot tell, so the answer is no.
+fn surely_ends_inside_a_string(prefix: &str) -> bool {
+    let without_escapes = prefix.replace(r"\\", "").replace(r#"\""#, "");
     let has_interpolation = without_escapes.contains(r"\(");
     let quotes = without_escapes.matches('"').count();
     !has_interpolation && quotes % 2 == 1
@@ -82,7 +84,7 @@ fn surely_ends_inside_a_string(start: &str) -> bool {
 /// Whether a run with these `notes` neither depends on the other cases in its process nor disturbs them.
 ///
 /// Reading further inputs would use up other cases, and halting would end them all. A `break` that is caught shows the
-/// number of its label, and a process numbers its labels across all its inputs.
+/// number of its label. That number depends on earlier cases, since a process counts labels across all its inputs.
 pub(crate) fn keeps_to_itself(notes: &Notes) -> bool {
     !notes.effects.inputs && !notes.effects.halted && !notes.touched.contains(Amendment::TryCatchesBreak)
 }
@@ -94,16 +96,16 @@ pub(super) enum Forecast {
     CanShare,
     /// The case needs a process of its own, or the oracle cannot tell.
     Alone,
-    /// The case would make even the real jq hang, crash or run out of memory.
+    /// Even the real jq is likely to hang, crash or run out of memory: the case meets a hazard, or may not end.
     RunsAway,
 }
 
-/// The forecast for each of `questions`, for a subject that behaves like `jq`.
+/// The forecast for each of `questions`, for a subject that behaves like the release `jq`.
 pub(super) fn forecasts(questions: &[Question<'_>], jq: Semantics) -> Vec<Forecast> {
     let settings = jq.settings().within(Budget::SMALL);
     let mut forecasts = Vec::with_capacity(questions.len());
     for group in grouped(questions) {
-        // Most groups need no run of the oracle, and their filter is then never parsed.
+        // The filter is parsed lazily, because for most questions `shares_under` already has the oracle's forecast.
         let program = LazyCell::new(|| Program::open(group.filter, Default::default()));
         for question in group.questions {
             if question.shares_under == Some(jq) && fits_a_shared_program(question) {
@@ -121,7 +123,7 @@ fn fits_a_shared_program(question: &Question<'_>) -> bool {
     question.inputs.is_empty() && can_share_a_program(question.filter)
 }
 
-/// Runs `program`, which is the filter of `question`, on the oracle.
+/// The forecast from a run of the oracle. `program` is the filter of `question`.
 fn forecast_by_running(program: &Program, settings: &Settings, question: &Question<'_>) -> Forecast {
     let Ok(input) = json::parse(question.input, DEFAULT_MAX_NESTING) else { return Forecast::Alone };
     let Ok(outcome) = program.run(settings, input) else { return Forecast::Alone };

@@ -1,8 +1,12 @@
 //! The built-in jq 1.7.1 as a side. It runs in a [worker](super::worker) process, so that a crash costs only one case.
 //!
-//! A batch first goes to the worker with its filters sharing programs. If the worker dies, a new worker gets the
-//! unanswered cases with a program for each filter. If that worker dies too, the first unanswered filter is to blame,
-//! and each of its inputs is tried by itself. The rest of the batch then starts again from the first step.
+//! A batch takes up to three steps:
+//!
+//! 1. The worker gets the batch, and compiles many filters into each program.
+//! 2. If the worker dies, a new worker gets the unanswered cases, and compiles each filter by itself.
+//! 3. If that worker dies too, the first unanswered filter is to blame, and each of its inputs is tried by itself.
+//!
+//! The rest of the batch then goes back to step 1.
 
 use super::batches::grouped;
 use super::evaluator::Evaluator;
@@ -18,7 +22,7 @@ use std::io::{self, BufReader};
 use std::process::Command;
 use std::time::Duration;
 
-/// How long we wait for a silent worker, beyond what its own time limit could explain.
+/// We wait for a silent worker twice as long as it may take to compile a program, plus this much.
 const EXTRA_PATIENCE: Duration = Duration::from_secs(2);
 
 pub(crate) struct BuiltinJq {
@@ -38,7 +42,7 @@ impl BuiltinJq {
         BuiltinJq { allowance, worker: None }
     }
 
-    /// Puts `questions` to the worker, and appends to `answers` all that the worker confirms while it lives.
+    /// Puts `questions` to the worker, and appends its answers to `answers`. If it dies, unconfirmed ones are dropped.
     fn ask(
         &mut self,
         questions: &[Question<'_>],
@@ -71,6 +75,7 @@ impl BuiltinJq {
         answers: &mut Vec<Observation>,
     ) -> io::Result<()> {
         if suspects.len() == 1 {
+            // The only suspect must be the culprit, so it need not run again.
             answers.push(crash.into());
             return Ok(());
         }
@@ -167,7 +172,8 @@ impl Connection {
     }
 
     fn read_frame(&mut self) -> io::Result<ReplyFrame<String>> {
-        // The deadline only matters when we have to wait, and reading the clock for every frame would be slow.
+        // Each frame earns the worker new time. Reading the clock for every frame would be slow, so we renew the limit
+        // only when the buffer is empty and we may have to wait.
         if self.process.buffer().is_empty() {
             self.process.get_mut().allow(self.patience);
         }
@@ -182,5 +188,7 @@ fn start_worker(allowance: &Allowance) -> io::Result<Process> {
     command.arg(allowance.time.as_millis().to_string());
     command.arg(allowance.bytes.to_string());
     command.arg("--").args(&allowance.search_path);
-    Process::start(&mut command, None, allowance.heap(0))
+    // Unlike a command, which may have a garbage collector, the worker needs no more than the default cap.
+    let min_heap_bytes = 0;
+    Process::start(&mut command, None, allowance.heap(min_heap_bytes))
 }

@@ -1,7 +1,7 @@
 //! The standard error of a child process.
 //!
-//! A thread reads it as it comes, so that the child never blocks on a full pipe. Only the two ends are kept: the start
-//! usually says why a program was rejected, and the end why a process died.
+//! A thread reads it as it comes, so that the child never blocks on a full pipe. Only the head and the tail are kept.
+//! The head usually says why a program was rejected, and the tail says why a process died.
 
 use crate::case::crash::{Crash, CrashKind};
 use std::io::{self, Read};
@@ -18,7 +18,7 @@ const THREAD_STACK_BYTES: usize = 64 << 10;
 /// could hold the pipe open for ever.
 const TIME_TO_CLOSE: Duration = Duration::from_millis(500);
 
-/// The two ends of what a child wrote to standard error. They overlap if the child wrote little.
+/// The head and the tail of what a child wrote to standard error. They overlap if the child wrote little.
 #[derive(Clone, Default)]
 pub(crate) struct Stderr {
     /// The first bytes, up to [`HEAD_BYTES`].
@@ -78,8 +78,8 @@ fn nonblank_lines(bytes: &[u8]) -> Vec<String> {
 /// The handle of the thread that reads a child's standard error.
 pub(super) struct Listener {
     stderr: Arc<Mutex<Stderr>>,
-    /// Nothing is sent on this channel. The thread drops the sender when the pipe closes, and unlike joining a thread,
-    /// waiting for that can have a time limit. The mutex only makes the listener `Sync`.
+    /// Nothing is sent on this channel. The thread drops the sender when the pipe closes. We wait for that instead of
+    /// joining the thread, because a join cannot have a time limit. The mutex only makes the listener `Sync`.
     pipe_closed: Mutex<mpsc::Receiver<()>>,
 }
 
@@ -95,7 +95,7 @@ impl Listener {
         Ok(Listener { stderr, pipe_closed: Mutex::new(receiver) })
     }
 
-    /// What the child wrote. Call this once the child is dead, since it waits a moment for the pipe to close.
+    /// What the child wrote. Call this once the child is dead, since the pipe is given only a moment to close.
     pub fn collect(&self) -> Stderr {
         if let Ok(pipe_closed) = self.pipe_closed.lock() {
             let _ = pipe_closed.recv_timeout(TIME_TO_CLOSE);

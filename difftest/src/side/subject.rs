@@ -9,10 +9,10 @@ use std::collections::BTreeMap;
 use std::io;
 use std::time::Duration;
 
-/// A case that is expected to end is still stopped after this many outputs.
+/// Even a case that is expected to end is stopped after this many outputs.
 const DEFAULT_MAX_OUTPUTS: usize = 1_000_000;
 
-/// A case may print one byte for each so many bytes of heap that it is allowed.
+/// The limit on the bytes that a case prints is its default cap on the heap, divided by this.
 pub(super) const HEAP_PER_OUTPUT_BYTE: u64 = 8;
 
 /// A report shows at most this much of what a side calls itself.
@@ -28,12 +28,12 @@ pub trait Subject {
     /// Runs one case by itself.
     fn run(&mut self, question: &Question<'_>) -> io::Result<Answer>;
 
-    /// Whether the implementation can meet a need. A case with a need that is not met is not held against it.
+    /// Whether the implementation can meet a need. If it cannot, cases with that need do not count against it.
     fn accepts(&self, _need: Need) -> bool {
         false
     }
 
-    /// Runs many cases, in any way that is faster. Cases with the same filter are next to each other.
+    /// Runs many cases. Override this if you can beat running them one by one. Cases with the same filter are adjacent.
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Answer>> {
         questions.iter().map(|question| self.run(question)).collect()
     }
@@ -61,7 +61,7 @@ pub enum Ending {
     Rejected(String),
     /// The implementation died or hung, in this way.
     Crashed(String),
-    /// The implementation has no answer, for this reason. That is not held against it.
+    /// The implementation has no answer, for this reason. The case does not count against the implementation.
     Unsupported(String),
 }
 
@@ -93,7 +93,7 @@ pub struct Question<'a> {
     pub inputs: &'a [String],
     /// Stop with [`Ending::Cut`] once there are this many outputs. The limit may be zero.
     pub max_outputs: usize,
-    /// Whether the oracle ran out of budget on this case. If so, computing more than `max_outputs` may never end.
+    /// Whether the oracle ran out of budget on this case. If so, a run that goes on past `max_outputs` may never end.
     pub may_not_end: bool,
     /// The whole command line, if the case is more than a filter with its inputs.
     pub(crate) call: Option<&'a Call>,
@@ -102,11 +102,11 @@ pub struct Question<'a> {
     /// Whether the filter must be kept apart from others because jq does not compile it. In a shared program it would
     /// make the whole program fail, or break out of its parentheses.
     pub(crate) is_apart: bool,
-    /// The release of jq, if any, under which the oracle has already seen that this case can share a process.
+    /// If the oracle has already found that this case can share a process, the release of jq that it ran the case as.
     pub(crate) shares_under: Option<Semantics>,
     /// The variables that a command line binds: the name of each, and its value as JSON text.
     pub(crate) variables: &'a [(String, String)],
-    /// The environment of a command line whose filter reads the environment.
+    /// The environment of a command line. It is present only if the filter may read it.
     pub(crate) environment: Option<&'a BTreeMap<String, String>>,
 }
 
@@ -128,7 +128,7 @@ impl<'a> Question<'a> {
         }
     }
 
-    /// The question that asks `case`.
+    /// The question that puts `case` to a side.
     pub(crate) fn of(case: &'a Case) -> Question<'a> {
         let PlainCase { filter, input, further } = case.summary();
         Question { inputs: further, call: case.as_call(), ..Question::new(filter, input) }

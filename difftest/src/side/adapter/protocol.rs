@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 /// The version of the protocol that this jqsem speaks.
 const PROTOCOL: u64 = 1;
 
-/// An error message quotes this much of a line that makes no sense.
+/// When we cannot read a line from an adapter, our error message quotes at most this much of the line.
 const MAX_QUOTED_CHARACTERS: usize = 100;
 
 /// The first line that an adapter writes.
@@ -63,7 +63,7 @@ pub(super) enum FilterReply {
 }
 
 impl FilterReply {
-    /// What this reply shows of a case for which we asked for at most `max_outputs`.
+    /// What this reply shows of its case. A run that reached `max_outputs` counts as cut there, however it ended.
     pub fn into_observation(self, max_outputs: usize) -> Observation {
         match self {
             FilterReply::Rejected { rejected } => Ending::Rejected(rejected).into(),
@@ -90,7 +90,7 @@ pub(super) struct CallRequest {
 }
 
 impl CallRequest {
-    /// The request for `call`, unless the call has what the protocol cannot carry: bytes that are not text, or `~/.jq`.
+    /// The request for `call`, if the protocol can carry it. It cannot carry `~/.jq`, or bytes that are not UTF-8.
     pub fn of(call: &Call) -> Option<CallRequest> {
         let is_text = call.parts().chain(call.files.keys()).all(|part| str::from_utf8(part).is_ok());
         if !is_text || call.has_copy_of(HOME_JQ.as_bytes()) {
@@ -134,7 +134,7 @@ impl CallReply {
 /// `request` as a line of JSON, with its line end.
 pub(super) fn request_line(request: &impl Serialize) -> serde_json::Result<String> {
     let json = serde_json::to_string(request)?;
-    // Some runtimes end a line at Unicode's separators of lines and paragraphs, so those are escaped.
+    // Some runtimes take Unicode's line separator and paragraph separator for line ends, so those two are escaped.
     let escaped = spelled_out(&json, |character| matches!(character, '\u{2028}' | '\u{2029}'));
     Ok(escaped + "\n")
 }

@@ -26,7 +26,7 @@ pub(crate) const BUILTIN: &str = "builtin";
 /// The permission bits that let the owner, the group or anyone else execute a file.
 const EXECUTE_BITS: u32 = 0o111;
 
-/// Whether `name` names the built-in jq or the oracle. When a stored file names any other side, we never run that side.
+/// Whether `name` names the built-in jq or the oracle. Only these two are run merely because a stored file names them.
 pub(crate) fn is_ours(name: &str) -> bool {
     name == BUILTIN || matches!(OracleOptions::of_side(name), Some(Ok(_)))
 }
@@ -35,7 +35,7 @@ pub(crate) fn is_ours(name: &str) -> bool {
 #[derive(Clone)]
 pub(crate) enum Backend {
     Builtin,
-    /// The oracle, with what it is run with and the flags from which that was made.
+    /// The oracle, with its setup and the flags from which that setup was made.
     Oracle(Setup, Box<OracleOptions>),
     Command(Box<ExternalCommand>),
     Adapter(Box<Adapter>),
@@ -83,6 +83,7 @@ impl Chosen {
         let (program, arguments) = words.split_first()?;
         let mut command: Vec<OsString> = Vec::new();
         if self.is_ours() {
+            // `program` is `jqsem`, which must be this very executable and not another one on `PATH`.
             command.push(std::env::current_exe().ok()?.into());
             command.extend(arguments.iter().map(OsString::from));
         } else {
@@ -103,7 +104,7 @@ impl Chosen {
     }
 }
 
-/// The absolute path of `argument` if it names a file, such as an interpreter's script, and otherwise `argument`.
+/// Makes `argument` an absolute path if it names a file, such as the script in `python3 myjq.py`.
 fn absolute_if_a_file(argument: &str) -> OsString {
     match std::path::absolute(argument) {
         Ok(path) if path.is_file() => path.into(),

@@ -1,4 +1,4 @@
-//! The flags that apply to every side, and the way from the name of a side to a [`Chosen`] that is known to work.
+//! Defines the flags that apply to every side, and turns the name of a side into a [`Chosen`] that is known to work.
 
 use super::quantities::{UNLIMITED_HEAP, duration, heap_size, heap_size_text};
 use super::{BUILTIN, Backend, Chosen};
@@ -80,7 +80,7 @@ impl SideOptions {
         self.library_path.iter().map(|folder| absolute_if_possible(folder)).collect()
     }
 
-    /// The flags without which a side might not run at all, as they would be typed.
+    /// The flags that a suggested command must repeat. That is only `--max-heap`, without which a side may not start.
     pub fn words(&self) -> Vec<String> {
         match self.max_heap {
             Some(bytes) => vec!["--max-heap".into(), heap_size_text(bytes)],
@@ -146,6 +146,7 @@ fn try_out(name: &str, allowance: Allowance) -> Result<Backend> {
 
 /// Adds advice to the `failure` of the side `name`, if a second try shows that our cap on its heap is to blame.
 fn with_advice_on_the_heap(failure: anyhow::Error, name: &str, allowance: &Allowance) -> anyhow::Error {
+    // A hang is no sign of a small heap, and a second try would only make the user wait as long again.
     let has_hung = failure.downcast_ref::<Unusable>().is_some_and(|unusable| unusable.has_hung);
     if has_hung {
         return failure;

@@ -52,7 +52,7 @@ pub(super) fn heap_size(text: &str) -> Result<u64, &'static str> {
     }
 }
 
-/// The text that [`heap_size`] reads as `bytes`.
+/// The inverse of [`heap_size`]: what a user would type for a cap of `bytes`.
 pub(super) fn heap_size_text(bytes: u64) -> String {
     if bytes == UNLIMITED_HEAP { "none".into() } else { bytes.to_string() }
 }

@@ -1,8 +1,8 @@
 //! Answers a batch of cases with as few processes of a command as will do.
 //!
 //! The oracle forecasts which cases can share a process. Those run first, many at a time, and each of the others then
-//! runs alone. When a shared process dies, its unanswered cases are split into parts and asked again, until the case
-//! that is to blame runs alone.
+//! runs alone. When a shared process dies, its unanswered cases are split into parts and asked again. The splitting
+//! goes on until the case that is to blame runs alone.
 
 use super::shared::{SharedRun, run_shared};
 use super::single::run_single;
@@ -20,8 +20,11 @@ const TREE_BYTES_PER_FILTER: usize = 40;
 
 const MAX_FILTERS_PER_PROCESS: usize = 64;
 
-/// A command that stops at its first error would mostly compile a long program for nothing.
+/// A command that stops at its first error gets short programs, since it would seldom reach the end of a long one.
 const MAX_FILTERS_UNTIL_AN_ERROR: usize = 4;
+
+/// The outputs that we hold for one batch may take the side's default cap on the heap, divided by this.
+const HEAP_PER_HELD_BYTE: u64 = 2;
 
 /// The cases that a dead process left unanswered are split into this many parts.
 const PARTS_AFTER_A_DEATH: usize = 4;
@@ -39,7 +42,7 @@ pub(super) fn run_batch(command: &mut ExternalCommand, questions: &[Question<'_>
     let mut batch = Batch::new(command);
     let shared_answers = batch.answer_all(&sharing)?;
     if batch.command.batching == Batching::WithTry && try_changes_a_result(batch.command, &sharing, &shared_answers)? {
-        // Only this batch is run again without `try`. The next one gets a new chance.
+        // The batch starts over without `try`. We change only a copy of the command, so later batches still use `try`.
         let mut without_try = ExternalCommand { batching: Batching::UntilAnError, ..command.clone() };
         return run_batch(&mut without_try, questions);
     }
@@ -66,7 +69,7 @@ struct Batch<'c> {
 
 impl Batch<'_> {
     fn new(command: &mut ExternalCommand) -> Batch<'_> {
-        let bytes_left = (command.allowance.bytes / 2) as usize;
+        let bytes_left = (command.allowance.bytes / HEAP_PER_HELD_BYTE) as usize;
         Batch { command, bytes_left, hangs: 0 }
     }
 
@@ -75,7 +78,7 @@ impl Batch<'_> {
         let mut answers: Vec<Observation> = Vec::new();
         while answers.len() < questions.len() {
             let unanswered = &questions[answers.len()..];
-            let next = first_for_one_process(unanswered, self.command.batching);
+            let next = prefix_for_one_process(unanswered, self.command.batching);
             if self.is_worth_sharing(next) {
                 answers.extend(self.answer_together(next)?);
             } else {
@@ -87,20 +90,25 @@ impl Batch<'_> {
 
     /// Whether to start a shared process for `questions`. If not, the first of them is answered alone.
     fn is_worth_sharing(&self, questions: &[Question<'_>]) -> bool {
-        questions.len() > 1
-            && self.command.batching != Batching::None
-            && self.bytes_left > 0
-            && !self.has_too_many_hangs()
-            && !self.command.rejections.contains_key(questions[0].filter)
+        if questions.len() <= 1 || self.command.batching == Batching::None {
+            return false;
+        }
+        let has_cost_too_much = self.bytes_left == 0 || self.has_too_many_hangs();
+        // A filter that the command has already rejected would make it reject the whole shared program.
+        let starts_with_rejected_filter = self.command.rejections.contains_key(questions[0].filter);
+        !has_cost_too_much && !starts_with_rejected_filter
     }
 
-    /// Gives `questions` to one process, and returns the answers to one or more of the first of them.
+    /// Gives `questions` to one process, and answers a prefix of them. That prefix is never empty.
     fn answer_together(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
         let SharedRun { mut answers, ending } = run_shared(self.command, questions, self.command.short_time)?;
         for answer in &answers {
             self.count_bytes_of(answer);
         }
-        if ending.is_finished() && !answers.is_empty() {
+        // A process that ended in an orderly way may have stopped at an error. `answer_all` then asks the rest anew.
+        // If the process answered nothing, that would repeat the same run for ever, so we split the cases instead.
+        let has_made_progress = !answers.is_empty();
+        if ending.is_finished() && has_made_progress {
             return Ok(answers);
         }
 
@@ -108,7 +116,8 @@ impl Batch<'_> {
         let later_answers = self.answer_in_parts(unanswered)?;
         let is_crash_found = later_answers.iter().any(|answer| answer.ending.is_crash());
         if ending.is_crash() && !is_crash_found {
-            // A case that seemed to go well is to blame. Its harm may have shown only as the process ended.
+            // No later case crashes, so we suspect the cases that seemed to go well. The harm that one of them did may
+            // have shown only as the process ended.
             answers = self.answer_in_parts(answered)?;
         }
         answers.extend(later_answers);
@@ -131,7 +140,8 @@ impl Batch<'_> {
             return Ok(Ending::NotTried.into());
         }
         if self.bytes_left == 0 {
-            // The caller asks a case that was cut short again, outside any batch.
+            // The batch has no room for more outputs, so the case is not run. `Cut` says that its outputs are missing,
+            // and whoever needs them then asks this case by itself, outside any batch.
             return Ok(Ending::Cut.into());
         }
         let answer = run_single(self.command, question)?;
@@ -151,8 +161,8 @@ impl Batch<'_> {
     }
 }
 
-/// As many of the first `questions` as fit in one shared program. That is none if the first filter is too long.
-fn first_for_one_process<'q>(questions: &'q [Question<'q>], batching: Batching) -> &'q [Question<'q>] {
+/// The longest prefix of `questions` that fits in one shared program. It is empty if the first filter is too long.
+fn prefix_for_one_process<'q>(questions: &'q [Question<'q>], batching: Batching) -> &'q [Question<'q>] {
     let max_filters =
         if batching == Batching::UntilAnError { MAX_FILTERS_UNTIL_AN_ERROR } else { MAX_FILTERS_PER_PROCESS };
     let mut case_count: usize = 0;
@@ -167,7 +177,7 @@ fn first_for_one_process<'q>(questions: &'q [Question<'q>], batching: Batching) 
     &questions[..case_count]
 }
 
-/// Whether a sample of `questions` gives other results alone than the `answers` that it gave inside `try`.
+/// Runs a sample of `questions` without `try`, and tells whether any result differs from its `answers` inside `try`.
 fn try_changes_a_result(
     command: &mut ExternalCommand,
     questions: &[Question<'_>],
@@ -175,7 +185,7 @@ fn try_changes_a_result(
 ) -> io::Result<bool> {
     for position in sample_positions(questions, answers) {
         let alone = run_single(command, &questions[position])?;
-        // Only a single run checks that its outputs are JSON, so that difference is not the fault of `try`.
+        // We check that outputs are JSON only when a case runs alone. A garbled ending is thus not the fault of `try`.
         if alone != answers[position] && !alone.ending.is_garbled() {
             return Ok(true);
         }
@@ -208,7 +218,7 @@ mod tests {
             let filters: Vec<String> = (0..100).map(|i| format!("{i:filter_bytes$}")).collect();
             let two_cases_each: Vec<Question<'_>> =
                 filters.iter().flat_map(|filter| [Question::new(filter, "1"), Question::new(filter, "2")]).collect();
-            assert_eq!(first_for_one_process(&two_cases_each, batching).len(), 2 * expected_filters);
+            assert_eq!(prefix_for_one_process(&two_cases_each, batching).len(), 2 * expected_filters);
         }
     }
 

@@ -12,7 +12,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
-/// The lowest default cap on a command's heap. Runtimes with a garbage collector reserve far more than they use.
+/// By default a command gets at least this much heap, since a garbage collector reserves far more than it uses.
 const MIN_HEAP_BYTES: u64 = 1 << 30;
 
 /// jq's exit status for bad usage, which includes input that it cannot read.
@@ -30,8 +30,8 @@ const SIGNS_OF_A_PANIC: [&str; 2] = ["panic:", "fatal error:"];
 pub(super) enum Limits {
     /// The process runs one case, and is stopped after `max_lines` outputs or after `time`.
     Single { max_lines: usize, time: Duration },
-    /// The process runs many cases, and is stopped after `time` by the clock, even if they are probes. A busy machine
-    /// then does no harm, since the cases are asked again in smaller parts.
+    /// The process runs many cases, and is stopped after `time` by the clock. Even probes get no limit on processor
+    /// time here: if a busy machine makes the time run out, the cases are only asked again in smaller parts.
     Shared { time: Duration },
 }
 
@@ -41,7 +41,7 @@ pub(super) struct Exchange {
     pub lines: Vec<String>,
     pub stderr: Stderr,
     pub exit: Exit,
-    /// What to report if the way in which the process ended counts as a crash.
+    /// The end of the process, described as a crash. It is used only if [`Exchange::ending`] finds a crash.
     crash: Crash,
 }
 
@@ -57,8 +57,9 @@ pub(super) enum Exit {
 }
 
 impl Exchange {
-    /// Runs `command` with `arguments` after its own, and with `input` on standard input.
+    /// Runs `command` with `arguments` after those that the user gave it, and with `input` on standard input.
     pub fn run(command: &ExternalCommand, arguments: &[&str], input: &str, limits: Limits) -> io::Result<Exchange> {
+        // If a command that has worked fails to start, the failure may pass, so `restart` tries several times.
         let has_worked_before = command.version.is_some();
         let mut process = if has_worked_before {
             restart("the subject", || Ok(start(command, arguments, input)?))?
@@ -92,6 +93,7 @@ impl Exchange {
         }
         let message = self.stderr.first_line();
         let has_panicked = SIGNS_OF_A_PANIC.iter().any(|sign| message.starts_with(sign));
+        // A command that has printed an output cannot have rejected its program.
         let may_be_rejected = self.lines.is_empty() && !has_panicked;
         match self.status() {
             Some(0) => Ending::Done,

@@ -20,7 +20,7 @@ const MAX_FIRST_OUTPUTS: usize = 10;
 /// The default time limit is at least this many times as long as the first run took.
 const TIME_FACTOR: u32 = 10;
 
-/// The short time limit is this base, plus [`SHORT_TIME_FACTOR`] times as long as the first run took.
+/// The short time limit is this base, plus the time of the first run multiplied by [`SHORT_TIME_FACTOR`].
 const SHORT_TIME_BASE: Duration = Duration::from_millis(250);
 const SHORT_TIME_FACTOR: u32 = 4;
 
@@ -50,7 +50,7 @@ pub(crate) fn try_out_command(text: &str, allowance: Allowance) -> Result<Extern
     Ok(command)
 }
 
-/// Fails unless `command` gets a very simple case right. The messages call the command `text`.
+/// Fails unless `command` gets a very simple case right. `text` is the command as the user wrote it.
 fn check_that_it_works(command: &mut ExternalCommand, text: &str) -> Result<()> {
     let question = Question::new(".[]", "[1,2]").up_to(MAX_FIRST_OUTPUTS);
     let answer = run_single(command, &question).with_context(|| format!("cannot run the subject `{text}`"))?;
@@ -81,9 +81,10 @@ fn ask_version(command: &ExternalCommand, time: Duration) -> io::Result<String> 
     })
 }
 
-/// The status with which `command` rejects a program, if that is also a status for errors at run time.
+/// The status with which `command` rejects a program, if that status usually means an error at run time.
 fn find_ambiguous_status(command: &ExternalCommand, time: Duration) -> io::Result<Option<i32>> {
-    // Telling a rejection from an error takes a run without input. That is no help if every such run fails.
+    // For an ambiguous status, a run without input tells a rejection from an error. If even `.` fails without input,
+    // such a run tells nothing, so we take every status in its usual meaning.
     if !succeeds_without_input(command, ".")? {
         return Ok(None);
     }

@@ -29,10 +29,10 @@ use std::time::Duration;
 pub(crate) enum Batching {
     /// The command goes on to the next input after an error, as jq does. One process can take a whole batch.
     Whole,
-    /// The command stops at an error, so each case is wrapped in `try`. Since that could change a result, a sample of
-    /// each batch also runs without it.
+    /// The command stops at an error, so each case is wrapped in `try`. Since `try` could change a result, a sample of
+    /// each batch also runs without `try`.
     WithTry,
-    /// The command stops at an error, and `try` does not help. A new process takes the cases after each error.
+    /// The command stops at an error, and `try` does not help. After each error, a new process takes the other cases.
     UntilAnError,
     /// Each case needs a process of its own.
     None,
@@ -47,10 +47,10 @@ pub(crate) struct ExternalCommand {
     allowance: Allowance,
     /// The first line that `--version` prints. It is absent until the command has shown that it works.
     version: Option<String>,
-    /// The time limit for runs whose timeout is not worth a long wait: a shared process, whose cases can be asked
-    /// again, and a case that would hang the real jq too.
+    /// The time limit for two kinds of run that are not worth a long wait. One is a shared process, whose cases can be
+    /// asked again. The other is a case that is expected to hang the real jq too.
     short_time: Duration,
-    /// The exit status with which the command rejects a program, if that is also a status for errors at run time.
+    /// The exit status with which the command rejects a program, if that status usually means an error at run time.
     ambiguous_status: Option<i32>,
     /// The command's message for each filter that it has rejected since the latest batch began.
     rejections: HashMap<String, String>,

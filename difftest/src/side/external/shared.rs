@@ -1,8 +1,9 @@
 //! Runs many cases in one process of a command.
 //!
 //! The filters are joined into one program, and each line of its input is `[NUMBER OF THE FILTER, INPUT]`. The program
-//! prints a start mark before each case and an end mark after it, by which we tell the outputs of the cases apart.
-//! An error skips the end mark. Where a `try` catches the error instead, the program prints a mark of failure.
+//! prints a start mark before each case and an end mark after it. The marks tell the outputs of the cases apart.
+//! An uncaught error skips the end mark. Under [`Batching::WithTry`] the program catches the error, and prints a mark
+//! of failure before the end mark.
 
 use super::exchange::{Exchange, Limits};
 use super::{Batching, ExternalCommand};
@@ -39,6 +40,7 @@ pub(super) fn run_shared(
 
     let ending = exchange.ending();
     let mut answers = if ending.is_finished() { read_answers(exchange.lines) } else { salvage_answers(exchange.lines) };
+    // A command that prints too many start marks must not give more answers than there are cases.
     answers.truncate(questions.len());
     Ok(SharedRun { answers, ending })
 }
@@ -76,6 +78,7 @@ fn read_answers(lines: Vec<String>) -> Vec<Observation> {
             has_failed = false;
             continue;
         }
+        // A line before the first start mark belongs to no case.
         let Some(answer) = answers.last_mut() else { continue };
         match line.as_str() {
             FAILURE_MARK => has_failed = true,
@@ -90,10 +93,10 @@ fn read_answers(lines: Vec<String>) -> Vec<Observation> {
 
 /// The answers that can be trusted among the `lines` of a process that died or was killed.
 fn salvage_answers(mut lines: Vec<String>) -> Vec<Observation> {
-    // The output may break off in the middle of a mark, and that piece is no output of the case before it.
+    // The last line may be half of a mark, which would be mistaken for an output. Only a whole end mark is kept there.
     lines.pop_if(|last| last != END_MARK);
     let mut answers = read_answers(lines);
-    // A last case without an end mark may have been running still, so it cannot be taken for an error.
+    // A last case without an end mark may still have been running, so it cannot be taken for an error.
     answers.pop_if(|last| last.ending != Ending::Done);
     answers
 }

@@ -18,6 +18,7 @@ const MAX_ARGUMENT_BYTES: usize = 120_000;
 
 pub(super) fn run_single(command: &mut ExternalCommand, question: &Question<'_>) -> io::Result<Observation> {
     if question.max_outputs == 0 {
+        // The limit on outputs is reached before the case starts.
         return Ok(Ending::Cut.into());
     }
     if let Some(message) = command.rejections.get(question.filter) {
@@ -26,13 +27,13 @@ pub(super) fn run_single(command: &mut ExternalCommand, question: &Question<'_>)
 
     let exchange = run_question(command, question)?;
     let ending = ending_of(command, question.filter, &exchange)?;
-    // Bad usage may be about this one input, and then says nothing about the filter's other cases.
+    // A rejection is remembered for the filter's other cases. Bad usage is not, since it may be about this one input.
     if let Ending::Rejected(message) = &ending
         && exchange.status() != Some(BAD_USAGE)
     {
         command.rejections.insert(question.filter.into(), message.clone());
     }
-    // What a killed process had buffered is lost, so the outputs that reached us would depend on timing.
+    // After a timeout we drop all outputs. Some were lost in the process's buffer, and which ones depends on timing.
     let outputs = if exchange.exit == Exit::TimedOut { Vec::new() } else { exchange.lines };
     Ok(Observation::new(outputs, ending))
 }
@@ -51,7 +52,8 @@ fn run_question(command: &ExternalCommand, question: &Question<'_>) -> io::Resul
     }
 }
 
-/// The time limit for `question`. Unless the user has set the limit, a case that is expected to hang gets less.
+/// The time limit for `question`. A generated case that is expected to hang gets the short limit, unless the user has
+/// set a limit.
 fn time_for(command: &ExternalCommand, question: &Question<'_>) -> Duration {
     if command.allowance.is_default_time && forecasts(&[*question], command.closest_jq()) == [Forecast::RunsAway] {
         return command.short_time;
@@ -62,11 +64,11 @@ fn time_for(command: &ExternalCommand, question: &Question<'_>) -> Duration {
 /// A program for `-n` that runs `filter` on the first input only. The other inputs are there for `filter` to read.
 fn on_first_input(filter: &str) -> String {
     match term_of(filter) {
-        // Directives must stay in front, and only the tree shows where they end.
+        // Directives must stay in front, and only the syntax tree shows where they end.
         Some(whole) if matches!(whole.form, Form::Module | Form::Import(..)) => {
             after_directives(&whole, |main| piped(call("input", []), parenthesised(main.clone()))).to_string()
         }
-        // Printing a tree would respell the filter, so the subject gets the text. The line end closes any comment.
+        // Any other filter keeps its text, since printing its tree would respell it. The line end closes any comment.
         _ => format!("input | ({filter}\n)"),
     }
 }
@@ -92,7 +94,7 @@ fn run_filter(
     Exchange::run(command, &arguments, stdin, limits)
 }
 
-/// Whether `command` exits with status 0 when it has no input for `filter`, which shows that the filter compiles.
+/// Whether `command` exits with status 0 when it runs `filter` on no input. If so, the filter compiles.
 pub(super) fn succeeds_without_input(command: &ExternalCommand, filter: &str) -> io::Result<bool> {
     let limits = Limits::Single { max_lines: 1, time: command.allowance.time };
     let exchange = run_filter(command, &["-c"], filter, "", limits)?;
@@ -103,9 +105,11 @@ pub(super) fn succeeds_without_input(command: &ExternalCommand, filter: &str) ->
 fn ending_of(command: &ExternalCommand, filter: &str, exchange: &Exchange) -> io::Result<Ending> {
     // With `halt_error`, a filter can exit with any status that it likes.
     let may_choose_status = filter.contains("halt_error");
+    let has_exited = exchange.status().is_some();
+    // Some commands reject a program with a status that usually means an error. A rejected program prints nothing.
     let may_be_rejected = exchange.lines.is_empty() && exchange.status() == command.ambiguous_status;
     match exchange.ending() {
-        Ending::Crashed(_) if may_choose_status && exchange.status().is_some() => Ok(Ending::Error(None)),
+        Ending::Crashed(_) if may_choose_status && has_exited => Ok(Ending::Error(None)),
         Ending::Rejected(_) if may_choose_status => error_or_rejection(command, filter, exchange),
         Ending::Error(_) if may_be_rejected => error_or_rejection(command, filter, exchange),
         Ending::Done | Ending::Error(_) if !are_all_json(&exchange.lines) => {

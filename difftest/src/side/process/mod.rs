@@ -1,5 +1,5 @@
-//! A child process that is under control: its heap is capped, no wait for it lasts beyond its time limit, and it
-//! outlives neither its handle nor jqsem.
+//! A child process that is under control: its heap is capped, we never wait for it beyond its time limit, and it
+//! is killed when its handle is dropped or jqsem ends.
 
 mod time_limit;
 
@@ -34,15 +34,15 @@ const SIGABRT: i32 = 6;
 /// While we wait for a pipe, we check the time limit this often.
 const POLL_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
 
-/// While we wait for a child to exit, the pause between two looks doubles from the shortest to the longest.
+/// While we wait for a child to exit, we pause between checks. Each pause is twice the last, within these bounds.
 const SHORTEST_PAUSE: Duration = Duration::from_micros(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(20);
 
-/// The pauses between the tries to start a side again.
+/// When a side fails to restart, we make these pauses before the further tries.
 const RESTART_PAUSES: [Duration; 4] =
     [Duration::from_millis(100), Duration::from_millis(300), Duration::from_millis(600), Duration::from_secs(1)];
 
-/// A child process. Reading from this reads the child's standard output, and dropping it kills the child.
+/// A child process. Reading from a `Process` reads the child's standard output, and dropping it kills the child.
 pub(crate) struct Process {
     /// The id of the child, which is also the id of its process group.
     id: u32,
@@ -53,18 +53,19 @@ pub(crate) struct Process {
     time_limit: TimeLimit,
     /// The exit status, once [`Process::wait`] has seen the child end by itself.
     status: Option<ExitStatus>,
+    /// Whether the child is dead, and we have collected its status from the kernel.
     is_reaped: bool,
     /// The kernel kills the child's process group when this pipe closes, even if jqsem itself is killed.
     _tether: io::PipeWriter,
 }
 
 impl Process {
-    /// Starts `command`, which reads the file `stdin` or else what we [send](Process::send).
+    /// Starts `command`. It reads the file `stdin` if there is one, and otherwise what we [send](Process::send).
     ///
-    /// The child has no time until [`Process::allow`] gives it some.
+    /// The time limit starts at zero, so call [`Process::allow`] before waiting for the child.
     pub fn start(command: &mut Command, stdin: Option<File>, max_heap: u64) -> io::Result<Process> {
         add_our_variables(command);
-        // These are pipes and not sockets, because a program cannot open /dev/stdin or /dev/stdout on a socket.
+        // The child's streams are pipes and not sockets, on which it could not open /dev/stdin or /dev/stdout.
         let (child_stdin, stdin): (OwnedFd, _) = match stdin {
             Some(file) => (file.into(), None),
             None => {
@@ -116,6 +117,7 @@ impl Process {
         let mut pause = SHORTEST_PAUSE;
         while !self.is_reaped && self.time_limit.check().is_ok() {
             if limits::has_ended(self.id) {
+                // The child is dead, but processes that it started may still run in its group.
                 self.status = self.kill_and_reap();
             } else {
                 std::thread::sleep(pause);
@@ -191,7 +193,7 @@ fn wait_until_ready(pipe: impl AsFd, readiness: PollFlags, time_limit: &mut Time
     }
 }
 
-/// Why a child died that left `message` on standard error. A child without a `status` was killed by us.
+/// Why a child died. `message` is from its standard error. There is no `status` if we killed it for taking too long.
 fn cause_of_death(status: Option<ExitStatus>, message: &str) -> CrashKind {
     let Some(status) = status else { return CrashKind::OutOfTime };
     let message = message.to_lowercase();
@@ -205,9 +207,9 @@ fn cause_of_death(status: Option<ExitStatus>, message: &str) -> CrashKind {
     }
 }
 
-/// Calls `start` until it succeeds, to start a side that has worked before. `side_name` is for the error message.
+/// Calls `start` up to a few times, to start a side that has worked before. `side_name` is for the error message.
 ///
-/// If a few tries all fail, the side is [lost](interrupt::lose_side). After that, no thread restarts any side.
+/// If all tries fail, the side is [lost](interrupt::lose_side). After that, no thread restarts any side.
 pub(super) fn restart<T>(side_name: &str, mut start: impl FnMut() -> anyhow::Result<T>) -> io::Result<T> {
     let mut pauses = RESTART_PAUSES.into_iter();
     loop {
@@ -221,6 +223,7 @@ pub(super) fn restart<T>(side_name: &str, mut start: impl FnMut() -> anyhow::Res
         interrupt::check()?;
         match pauses.next() {
             Some(pause) => std::thread::sleep(pause),
+            // The next turn of the loop finds this loss, and returns it as the error.
             None => interrupt::lose_side(format!("cannot restart {side_name}: {failure:#}")),
         }
     }

@@ -1,11 +1,11 @@
 //! The messages between the harness and the worker.
 //!
 //! On the pipe a frame is one byte for its kind, four little-endian bytes for the length of its body, and the body.
-//! A frame borrows its `Text` when it is written, and owns it when it has been read.
+//! The type parameter `Text` is a borrowed slice in a frame to be written, and a `String` in a frame that was read.
 
 use std::io::{self, ErrorKind, Read, Write};
 
-/// A frame from the harness. A request is a row of these that ends with [`RequestFrame::Run`].
+/// A frame from the harness. A request is a sequence of these that ends with [`RequestFrame::Run`].
 #[derive(Debug, PartialEq)]
 pub(super) enum RequestFrame<Text> {
     /// The filter of the inputs that follow.
@@ -14,7 +14,7 @@ pub(super) enum RequestFrame<Text> {
     MaxOutputs(usize),
     /// The JSON text of an input, which makes one case.
     Input(Text),
-    /// The JSON text of a value for the latest case to read with `input` or `inputs`.
+    /// The JSON text of a further input of the latest case. The filter reads it with `input` or `inputs`.
     FurtherInput(Text),
     /// The request is complete, and the worker is to answer it.
     Run(Compilation),

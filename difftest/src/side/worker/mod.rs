@@ -1,8 +1,9 @@
 //! The worker is the process in which the built-in jq runs, so that a crash of jq does not end the harness.
 //!
 //! The worker reads a request from standard input, compiles its filters into as few programs as it may, and writes the
-//! answers to standard output. jq can corrupt its heap without failing at once. So after the answers of each program
-//! the worker releases that program, which aborts on a corrupt heap, and then confirms that it is still alive.
+//! answers to standard output. jq can corrupt its heap without failing at once. So the worker releases each program
+//! after sending its answers. If the heap is corrupt, releasing aborts the worker. Otherwise the worker confirms the
+//! answers.
 
 pub(super) mod frames;
 pub(super) mod request;
@@ -23,16 +24,16 @@ pub(super) const BUFFER_BYTES: usize = 64 << 10;
 /// Compiling a shared program may take this many times as long as one case.
 pub(super) const COMPILATION_TIME_FACTOR: u32 = 4;
 
-/// Beyond this many filters in one program, jq's compiler gets slower for each filter.
+/// With more filters than this in one program, jq's compiler takes more time per filter.
 const MAX_FILTERS_PER_PROGRAM: usize = 64;
 
-/// [`Jq::start`] runs a shared program on the number of a filter, and lets it fetch the real input with `input`.
+/// [`Jq::start`] gives a shared program the number of a filter as `.`, and the case's real input through `input`.
 const DISPATCH: Dispatch = Dispatch { number: ".", input: "input" };
 
-/// Answers requests until the harness closes the pipe. The arguments are those of the built-in jq's allowance.
+/// Answers requests until the harness closes the pipe. The arguments are fields of the built-in jq's `Allowance`.
 pub(crate) fn serve(time: Duration, bytes: u64, search_path: Vec<String>) -> io::Result<()> {
     let mut requests = BufReader::with_capacity(BUFFER_BYTES, io::stdin().lock());
-    // `io::Stdout` would search every write for line ends.
+    // We write to a `File`, because `io::Stdout` would waste time searching every write for line ends.
     let stdout = File::from(io::stdout().as_fd().try_clone_to_owned()?);
     let mut worker = Worker {
         replies: BufWriter::with_capacity(BUFFER_BYTES, stdout),
@@ -100,7 +101,7 @@ impl Worker {
         let filters: Vec<&str> = jobs.iter().map(|job| job.filter.as_str()).collect();
         let program = decision_tree(&filters, DISPATCH);
         let Ok(mut jq) = Jq::compile_with(&program, &self.search_path) else {
-            // Some filter does not compile. Halving finds it, and lets the others still share programs.
+            // At least one filter does not compile. Halving finds it, and lets the others still share programs.
             let (first_half, second_half) = jobs.split_at(jobs.len().div_ceil(2));
             self.answer_as_one_program(first_half)?;
             return self.answer_as_one_program(second_half);
@@ -127,7 +128,7 @@ impl Worker {
         Ok(())
     }
 
-    /// Sends the outputs of `run`, and then how it ended.
+    /// Sends the outputs of `run`, and then how it ended. The run is cut at `max_outputs`, or if it prints too much.
     fn send_results(&mut self, mut run: Run<'_>, max_outputs: usize) -> io::Result<()> {
         let mut bytes_left = self.max_output_bytes;
         for _ in 0..max_outputs {

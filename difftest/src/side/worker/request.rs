@@ -78,7 +78,7 @@ impl Request {
     }
 }
 
-/// The job or the input to which a frame belongs. If there is none yet, the frames are out of order.
+/// The last job or input so far, to which the current frame belongs. If there is none, the frames are out of order.
 fn latest<T>(items: &mut [T]) -> io::Result<&mut T> {
     items.last_mut().ok_or(ErrorKind::InvalidData.into())
 }
