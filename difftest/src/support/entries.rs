@@ -1,7 +1,7 @@
 //! Reads a file of JSON objects, such as a batch of cases, so that one bad entry does not lose the others.
 //!
 //! The objects may stand one to a line, be spread over several lines, or be the items of an array. The file is first
-//! split into the texts of its entries. Each text is then parsed alone, and an error gives its line and column in the file.
+//! split into the texts of its entries. Each text is then parsed alone, and an error names its place in the file.
 
 use super::files::{self, Decoded};
 use anyhow::{Context, Result, anyhow, bail};
@@ -51,10 +51,11 @@ impl Entries<'_> {
         let text = &content.text;
         let entry_texts = match split_into_values(text) {
             Ok(values) => values,
-            // After a syntax error, nothing tells where the next entry of such a file starts.
+            // If entries span several lines, nothing tells where the next one starts after a syntax error.
             Err(error) if has_entries_of_several_lines(text) => {
                 bail!("{}: {}", files::name(path), describe(&error, Position::START))
             }
+            // Otherwise each line is an entry, and the error is reported when its line is parsed.
             Err(_) => text.lines().filter(|line| !line.trim().is_empty()).collect(),
         };
         let entries = locate(&entry_texts, text);
@@ -108,6 +109,7 @@ fn locate(entry_texts: &[&str], file_text: &str) -> Vec<Entry> {
     let mut position = Position::START;
     let mut previous_offset = 0;
     for entry_text in entry_texts {
+        // The entry is a slice of the file's text, so the distance between their addresses is its offset.
         let offset = entry_text.as_ptr().addr() - file_text.as_ptr().addr();
         position = position.after(&file_text[previous_offset..offset]);
         entries.push(Entry { bytes: offset..offset + entry_text.len(), start: position });
@@ -118,7 +120,7 @@ fn locate(entry_texts: &[&str], file_text: &str) -> Vec<Entry> {
 
 /// Describes `error` with its line and column in the file. The text that failed to parse begins at `start`.
 fn describe(error: &serde_json::Error, start: Position) -> String {
-    // serde_json counts from the start of the text that it parsed, and offers no message without that position.
+    // serde_json ends its message with a position inside the entry. That is cut off, and one in the file is computed.
     let message = error.to_string();
     let cause = match message.rsplit_once(" at line ") {
         Some((cause, _position)) => cause,

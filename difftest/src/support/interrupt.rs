@@ -4,8 +4,8 @@
 //! passes. The first two stop the whole command. A deadline stops only the threads that work under it.
 //!
 //! Nothing is stopped by force. The work polls [`must_stop`] or [`check`] and returns by itself, so that a command can
-//! still end its subjects and write its report. The answer of a side that was cut off means nothing, so code that runs a
-//! side must call [`check`] before it uses the answer.
+//! still end its subjects and write its report. The answer of a side that was cut off means nothing, so code that runs
+//! a side must call [`check`] before it uses the answer.
 
 use std::cell::Cell;
 use std::io;
@@ -31,9 +31,9 @@ thread_local! {
     static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
-/// Makes Ctrl-C, SIGTERM and the loss of a side ask the work to stop.
+/// After this call, [`must_stop`] becomes true on Ctrl-C, on SIGTERM and when a side is lost.
 ///
-/// A command calls this function if it can report on unfinished work. Otherwise a signal ends the process at once.
+/// A command calls this function if it can report on unfinished work. Without it, a signal ends the process at once.
 pub(crate) fn listen() {
     IS_LISTENING.store(true, Relaxed);
     // If the handler cannot be installed, Ctrl-C still ends the program, only without a report.
@@ -56,7 +56,7 @@ pub(crate) fn command_must_stop() -> bool {
     IS_SIGNALLED.load(Relaxed) || stops_for_lost_side
 }
 
-/// Whether the work of this thread must stop, because the whole command must or because the thread's deadline has passed.
+/// Whether the work of this thread must stop: the whole command is stopping, or the thread's deadline has passed.
 pub(crate) fn must_stop() -> bool {
     command_must_stop() || has_passed(DEADLINE.get())
 }
@@ -86,7 +86,7 @@ pub(crate) fn within<T>(deadline: Option<Instant>, work: impl FnOnce() -> T) -> 
     result
 }
 
-/// Like [`within`], but returns `None` in place of the result or error of work that was told to stop.
+/// Like [`within`], but if the work was told to stop, its result or error is dropped and `None` is returned.
 pub(crate) fn until<T>(deadline: Option<Instant>, work: impl FnOnce() -> io::Result<T>) -> io::Result<Option<T>> {
     within(deadline, || {
         let result = work();

@@ -1,4 +1,4 @@
-//! Helpers that the whole harness uses and that know nothing about cases: files, threads, interrupts, and text for people.
+//! Helpers for files, threads, interrupts and text. The whole harness uses them, and they know nothing about cases.
 
 pub(crate) mod entries;
 pub(crate) mod files;

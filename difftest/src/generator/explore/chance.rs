@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 pub(super) trait Chance {
-    /// Returns true once in `times` draws.
+    /// Returns true with a probability of one in `times`.
     fn one_in(&mut self, times: u8) -> bool;
 
     /// Draws one of `options`, which must not be empty. An option that is listed twice is twice as likely.

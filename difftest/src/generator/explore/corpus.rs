@@ -4,7 +4,7 @@ use super::chance::Chance;
 use fastrand::Rng;
 use jqsem_oracle::{Value, json};
 
-/// A larger input is examined, but does not join the corpus.
+/// A new input with more bytes than this is still examined, but does not join the corpus.
 pub(super) const MAX_ENTRY_BYTES: usize = 12_000;
 const MAX_CORPUS_BYTES: usize = 16 << 20;
 /// How many entries are drawn in order to choose one parent.
@@ -43,7 +43,7 @@ impl Corpus {
         self.entries.extend(entries);
     }
 
-    /// Drops the older half of the entries until the corpus is within its budget of bytes.
+    /// While the corpus is over its budget of bytes, drops the older half of its entries.
     pub fn shrink_to_budget(&mut self) {
         while self.inputs().map(str::len).sum::<usize>() > MAX_CORPUS_BYTES {
             let older_half = self.entries.len().div_ceil(2);
@@ -57,7 +57,7 @@ impl Corpus {
     pub fn choose_parent<'entry>(&'entry self, found_by_task: &'entry [Entry], rng: &mut Rng) -> Option<&'entry Entry> {
         let candidates: [Option<&Entry>; CANDIDATES] = std::array::from_fn(|_| self.candidate(found_by_task, rng));
         for candidate in candidates.into_iter().flatten() {
-            // A valid entry is at times passed over, so that the others get their turn.
+            // Now and then a valid entry is passed over, so that invalid entries become parents too.
             if candidate.is_valid && !rng.one_in(8) {
                 return Some(candidate);
             }
@@ -65,6 +65,7 @@ impl Corpus {
         candidates.into_iter().flatten().next()
     }
 
+    /// Draws one entry. A quarter of the time it is the task's latest find, if there is one.
     fn candidate<'entry>(&'entry self, found_by_task: &'entry [Entry], rng: &mut Rng) -> Option<&'entry Entry> {
         if !found_by_task.is_empty() && rng.one_in(4) {
             return found_by_task.last();
@@ -75,6 +76,7 @@ impl Corpus {
         let prefers_recent = rng.bool();
         let mut position = rng.usize(..self.entries.len());
         if prefers_recent {
+            // The larger of two random positions tends to be near the end, where the recent entries are.
             position = position.max(rng.usize(..self.entries.len()));
         }
         self.entries.get(position)

@@ -1,7 +1,7 @@
 //! The coverage by which the input search tells that an input does something new.
 //!
-//! Coverage is measured for each *site*, which is a subfilter of a watched program. It records more than whether the
-//! site ran: also which classes of values went in and came out, how close a comparison was, and how often the site ran.
+//! Coverage is measured for each *site*, which is a subfilter of a watched program. It records which classes of
+//! values went in and came out, how close a comparison was, how often the site ran, and how many outputs it had.
 
 use super::size::fits;
 use jqsem_oracle::{Value, json};
@@ -15,6 +15,8 @@ const RUN_COUNT_BITS: u32 = 48;
 const OUTPUT_COUNT_BITS: u32 = 56;
 
 /// The distance between two compared numbers is graded by how many of these thresholds it exceeds.
+///
+/// With both 0.999 and 1.0 in the list, a distance of exactly 1 has a grade of its own.
 const DISTANCE_THRESHOLDS: [f64; 6] = [0.0, 0.999, 1.0, 4.0, 32.0, 1000.0];
 /// The grades run from 0 to the number of thresholds.
 const DISTANCE_GRADES: u32 = DISTANCE_THRESHOLDS.len() as u32 + 1;
@@ -74,12 +76,13 @@ enum OutputCount {
     NoOutput,
 }
 
-/// Grades how the operands of a comparison relate. Equal operands get 0. Unequal ones get a grade only as numbers.
+/// Grades how the operands of a comparison relate. Equal operands get 0. Unequal numbers get the grade of their
+/// distance, from a second range of grades if `left` is the smaller. Other unequal operands get no grade.
 ///
 /// The grades reward an input that brings two numbers closer, which leads the search to the boundary of a test.
 fn comparison_grade(left: &Value, right: &Value) -> Option<u32> {
     let (Value::Number(left), Value::Number(right)) = (left, right) else {
-        // Comparing values beyond the budget could take too long.
+        // A value that is too large to be an input counts as unequal, since comparing it could take too long.
         let are_equal = fits(left) && json::same(left, right);
         return are_equal.then_some(0);
     };
@@ -131,7 +134,7 @@ impl SiteCoverage {
         self.0 |= 1 << bit;
     }
 
-    /// Returns bits that say only whether the site ran, and which of `null`, `false` and `true` it yielded.
+    /// Returns bits that say only which of `null`, `false` and `true` the site yielded, and in bit 0 whether it ran.
     fn control_flow(self) -> u64 {
         let output_bit = |class: ValueClass| 1 << (OUTPUT_CLASS_BITS + class as u32);
         let truth_values = output_bit(ValueClass::Null) | output_bit(ValueClass::False) | output_bit(ValueClass::True);

@@ -25,7 +25,8 @@ const EXAMPLE_SECONDS: usize = 1_719_835_200;
 /// The text for a regular expression is drawn with a fixed seed, so that the guess is always the same.
 const REGEX_SEED: u64 = 1;
 
-/// Returns two inputs that have all that `filter` reads. The first passes the filter's tests, and the second does not.
+/// Guesses two inputs with the keys and items that `filter` reads. The first is meant to pass the filter's tests, and
+/// the second to fail them.
 ///
 /// The inputs have a string at each of `string_keys`, whatever the filter does with the values there.
 pub(crate) fn expected_inputs(filter: &Term, string_keys: &[String]) -> [Value; 2] {
@@ -50,7 +51,7 @@ struct Definition<'term> {
     body: &'term Term,
 }
 
-/// The state of a walk over one filter. Scopes are not tracked: a name means the latest thing that was given that name.
+/// The state of a walk over one filter. Scopes are not tracked: a name refers to its latest binding or definition.
 #[derive(Default)]
 struct Walk<'term> {
     slots: Slots,
@@ -81,6 +82,7 @@ impl<'term> Walk<'term> {
             (Form::Bind | Form::Fold(_), [source, pattern, rest @ ..]) => {
                 let bound = self.follow(source, input);
                 self.bind(pattern, bound);
+                // The rest is the body of a binding, or the parts of a fold, each of which feeds the next.
                 self.follow_pipeline(rest, input)
             }
             (Form::Define(name, _), [body, rest]) => {
@@ -96,6 +98,7 @@ impl<'term> Walk<'term> {
             (Form::Parentheses | Form::Optional | Form::Try | Form::Label(_), [body, ..]) => self.follow(body, input),
             (Form::If, [condition, first_branch, rest @ ..]) => {
                 self.follow(condition, input);
+                // Only one slot can be returned, so the first branch stands for all branches.
                 let output = self.follow(first_branch, input);
                 self.follow_each(rest, input);
                 output
@@ -145,6 +148,7 @@ impl<'term> Walk<'term> {
                 self.slots.field_of(indexed, key)
             }
             (Step::Each | Step::Index, _) => {
+                // A computed key that is a string shows that the container is an object.
                 let holds_strings = |index: &SlotId| matches!(self.slots.get(*index).typical, Some(Value::String(_)));
                 if indices.iter().any(holds_strings) {
                     self.slots.get_mut(indexed).is_table = true;
@@ -162,7 +166,9 @@ impl<'term> Walk<'term> {
         let right_output = self.follow(right, right_input);
         match operator {
             Complex::Pipe => right_output,
+            // Only one slot can be returned, so the left operand stands for both.
             Complex::Comma | Complex::Alternative => left_output,
+            // An assignment yields a changed input. `and` and `or` do not, but the guess makes no exception for them.
             _ => input,
         }
     }
@@ -179,8 +185,10 @@ impl<'term> Walk<'term> {
         let right_output = self.follow(right, input);
         note_operand(self.slots.get_mut(left_output), operator, constant_value(right));
         note_operand(self.slots.get_mut(right_output), operator, constant_value(left));
-        let is_like_left = matches!(operator, Cartesian::Math(_)) && constant_value(left).is_none();
-        if is_like_left { left_output } else { self.slots.fresh() }
+        // What the filter does with the result of `.a + 1` also tells about `.a`. That does not hold for a comparison,
+        // and a constant on the left is no part of the input.
+        let result_tells_about_left = matches!(operator, Cartesian::Math(_)) && constant_value(left).is_none();
+        if result_tells_about_left { left_output } else { self.slots.fresh() }
     }
 
     /// Notes what `pattern` reads from the values in `bound`, and gives its variables their slots.
@@ -203,6 +211,7 @@ impl<'term> Walk<'term> {
         let object = self.slots.fresh();
         for entry in entries {
             let key_and_value = self.follow_each(&entry.children, input);
+            // A computed key is unknown here, so it gets no field.
             let Form::String(key) = &entry.children[0].form else { continue };
             let value = match key_and_value[..] {
                 [_, value] => value,
@@ -214,7 +223,7 @@ impl<'term> Walk<'term> {
         object
     }
 
-    /// Follows `call`, which is a call of a definition or of a builtin, or a format.
+    /// Follows `call`, which is a format such as `@csv`, or a call of a definition or a builtin.
     fn follow_call(&mut self, call: &'term Term, name: &str, input: SlotId) -> SlotId {
         if let Some(position) = self.definitions.iter().rposition(|definition| definition.name == name) {
             return self.follow_definition(position, input);
@@ -233,10 +242,12 @@ impl<'term> Walk<'term> {
                 self.follow(mapping, entries);
                 input
             }
+            // For `keys`, the slot of the outputs is wrong. What counts is that the input is noted as an object.
             ("to_entries" | "keys" | "keys_unsorted", _) => {
                 let entries = self.slots.entries_of(input);
                 self.slots.array_of(entries)
             }
+            // `has("a")` is treated as `.a`, so that the example has that key.
             ("has", [Term { form: Form::String(key), .. }, ..]) => self.slots.field_of(input, key),
             (_, arguments) => match ArrayBuiltin::named(name, arguments.len()) {
                 Some(builtin) => self.follow_array_builtin(builtin, arguments, input),
@@ -247,7 +258,7 @@ impl<'term> Walk<'term> {
 
     /// Follows the body of the definition at `position` in [`Walk::definitions`].
     fn follow_definition(&mut self, position: usize, input: SlotId) -> SlotId {
-        // The definition is hidden while its body is followed, so that a recursive call is not followed again.
+        // The definition is hidden while its body is followed, or else a recursive call would be followed forever.
         let definition = self.definitions.remove(position);
         let output = self.follow(definition.body, input);
         self.definitions.insert(position, definition);
@@ -265,11 +276,12 @@ impl<'term> Walk<'term> {
         }
     }
 
-    /// Follows a builtin whose arguments run on its own input.
+    /// Follows any remaining builtin. Its arguments are taken to run on the same input as the builtin.
     fn follow_other_builtin(&mut self, call: &'term Term, name: &str, input: SlotId) -> SlotId {
         let argument_outputs = self.follow_each(&call.children, input);
         note_input_of_builtin(self.slots.get_mut(input), call, name);
         match (name, argument_outputs.last()) {
+            // These yield some of the outputs of their last argument.
             ("first" | "last" | "limit" | "nth", Some(stream)) => *stream,
             _ if yields_values_like_its_input(name) => input,
             _ => self.slots.fresh(),
@@ -318,7 +330,7 @@ fn yields_values_like_its_input(builtin: &str) -> bool {
 fn constant_value(term: &Term) -> Option<Value> {
     match &term.form {
         Form::String(text) => Some(text.as_str().into()),
-        // In the syntax tree, `null`, `true` and `false` are calls.
+        // In the syntax tree, `null`, `true` and `false` are calls. The name of any other call is not JSON.
         Form::Number(text) | Form::Call(text) if term.children.is_empty() => json::parse_strictly(text).ok(),
         _ => None,
     }
@@ -328,11 +340,13 @@ fn constant_value(term: &Term) -> Option<Value> {
 fn note_operand(slot: &mut Slot, operator: Cartesian, other: Option<Value>) {
     match (operator, other) {
         (Cartesian::Equal | Cartesian::NotEqual, other) => slot.passing.extend(other),
+        // `. + "s"` appends to a string, and `. / ","` splits a string.
         (Cartesian::Math(Arithmetic::Add | Arithmetic::Divide), Some(Value::String(_))) => {
             slot.typical.get_or_insert(PLACEHOLDER_TEXT.into());
         }
-        // These uses do not tell the type of the values.
+        // Uses such as `.a + .b` and `. < "m"` work on several types, so nothing is noted.
         (Cartesian::Math(Arithmetic::Add), None) | (_, Some(Value::String(_))) => {}
+        // The remaining uses suggest a number. A test is taken to be `. > bound`, whatever the operator really is.
         (_, other) => {
             slot.typical.get_or_insert(PLACEHOLDER_NUMBER.into());
             if let Some(bound) = other.and_then(|other| other.integer()) {
@@ -344,11 +358,12 @@ fn note_operand(slot: &mut Slot, operator: Cartesian, other: Option<Value>) {
 
 /// Notes that the values in `slot` are the input of `call`, which calls the builtin or the format `name`.
 fn note_input_of_builtin(slot: &mut Slot, call: &Term, name: &str) {
-    // A special text, such as a date, is a better example than the placeholder.
+    // An earlier typical value stays, unless it is only the placeholder. A date, for instance, is a better example.
     let is_replaceable = slot.typical.as_ref().is_none_or(is_placeholder_text);
     if is_replaceable && let Some(typical) = typical_input(call, name) {
         slot.typical = Some(typical);
     }
+    // A string argument, as in `startswith("a")`, suggests that the builtin looks for that string in its input.
     if let Some(Term { form: Form::String(argument), .. }) = call.children.first() {
         slot.typical.get_or_insert(PLACEHOLDER_TEXT.into());
         slot.passing.push(text_that_passes(call, name, argument).into());
@@ -362,6 +377,7 @@ fn is_placeholder_text(value: &Value) -> bool {
 /// Returns a scalar that `call` works on, if the builtin or the format `name` needs a particular type or text.
 fn typical_input(call: &Term, name: &str) -> Option<Value> {
     match (name, input_sorts(call)) {
+        // `input_sorts` lists strings first for these builtins, but they work on other types too.
         ("length" | "tostring" | "tojson", _) => None,
         ("tonumber", _) => Some("42".into()),
         ("fromjson", _) => Some(r#"{"a":1}"#.into()),
@@ -374,7 +390,7 @@ fn typical_input(call: &Term, name: &str) -> Option<Value> {
     }
 }
 
-/// Returns an input in which `call`, a call of the builtin `name`, finds its string `argument`.
+/// Returns a text in which the builtin `name` finds `argument`. For the `call` `startswith("dr")`, that is "dra".
 fn text_that_passes(call: &Term, name: &str, argument: &str) -> String {
     let found =
         if takes_a_regex(call) { text_matching(argument, &mut Rng::with_seed(REGEX_SEED)) } else { argument.into() };

@@ -1,8 +1,8 @@
-//! Hints: changes to the input that may make one subfilter go another way.
+//! Hints: changes to the input that may make one subfilter behave differently, such as pass a test that it failed.
 //!
 //! A hint starts from a visit, which holds the values that a subfilter saw in a watched run. From the form of the
-//! subfilter it works out a value that would have mattered. For example, if `.a == 7` saw 3 on its left, then 7 would
-//! have mattered in place of 3. `substitute.rs` then looks for the place in the program's input that the 3 came from.
+//! subfilter the hint works out a *wish*. For example, if `.a == 7` saw 3 on its left, the wish is to see 7 there
+//! instead. `substitute.rs` then looks for the place in the program's input that the 3 came from.
 
 use super::chance::Chance;
 use super::material::{Material, input_sorts, json_operand};
@@ -17,7 +17,7 @@ use jqsem_spec::Object;
 use jqsem_spec::syntax::operators::{Cartesian, Operator};
 use std::ops::Range;
 
-/// A number is brought to the number that it is compared with, plus one of these offsets.
+/// Where one operand is a number, the other operand is wished to be that number plus one of these offsets.
 const OFFSETS_FROM_OTHER_OPERAND: [f64; 6] = [0.0, 0.0, 1.0, -1.0, 0.5, -0.5];
 /// A number from this range is unlikely to occur elsewhere in the input, so a later hint can find the number again.
 const RECOGNISABLE_NUMBERS: Range<usize> = 100..1000;
@@ -40,6 +40,7 @@ pub(super) fn gives_hints(term: &Term) -> bool {
     match &term.form {
         Form::Path | Form::Binary(Operator::Cartesian(_)) | Form::Format(_) | Form::Object => true,
         Form::Call(_) => !input_sorts(term).is_empty(),
+        // A pattern such as `[$x]` looks into the value, but a plain `$x` does not.
         Form::Bind | Form::Fold(_) => !matches!(pattern_of(term).form, Form::Binder(_)),
         _ => false,
     }
@@ -66,7 +67,7 @@ fn random_key(object: &Object, rng: &mut Rng) -> Option<Value> {
 }
 
 impl Hint<'_> {
-    /// Returns `program_input` with a change that may make the subfilter go another way, if such a change is found.
+    /// Returns `program_input` with a change that may make the subfilter behave differently, if one is found.
     pub fn apply(&self, program_input: &Value, material: &Material, rng: &mut Rng) -> Option<Value> {
         let is_within_budget = fits(&self.visit.input) && self.visit.operands.iter().flatten().all(fits);
         if !is_within_budget {
@@ -88,7 +89,7 @@ impl Hint<'_> {
         self.visit.operands.get(position)?.as_ref()
     }
 
-    /// For `f[key]`, wishes that the container had the key, or that the key were one of the container's keys.
+    /// For `container[key]`, wishes that the container had the key, or that the key were one of the container's keys.
     fn wish_of_path(&self, material: &Material, rng: &mut Rng) -> Option<Wish> {
         let Visit { input, operands, .. } = &self.visit;
         // The `.` at the start of a path is no site, so it is not among the operands.
@@ -100,6 +101,7 @@ impl Hint<'_> {
             None => rng.choice(computed_keys).cloned().flatten().unwrap_or(Value::Null),
         };
         if let Value::Object(object) = container {
+            // A path without operands, such as `.a`, has a fixed key, which no input can change.
             let changes_key = rng.one_in(3) && !operands.is_empty();
             if changes_key {
                 return Some(Wish { seen: key, wanted: random_key(object, rng)? });
@@ -115,13 +117,19 @@ impl Hint<'_> {
         let (seen, other) = if rng.bool() { (right, left) } else { (left, right) };
         let wanted = match other {
             Value::Number(number) => (number.value + rng.pick(&OFFSETS_FROM_OTHER_OPERAND)).into(),
+            // Arithmetic mostly needs operands of the same type, but not equal ones.
             _ if matches!(operator, Cartesian::Math(_)) => material.changed(other, rng),
             _ => other.clone(),
         };
         Some(Wish { seen: seen.clone(), wanted })
     }
 
-    /// For a builtin or a format, wishes for an input that has to do with an argument, or that is of the right sort.
+    /// For a builtin or a format, makes one of these wishes:
+    ///
+    /// - that the input were of a sort that the builtin works on;
+    /// - that the input matched the builtin's regular expression;
+    /// - that an argument were an item of the input, a key of the input, or the input itself;
+    /// - that the input contained an argument.
     fn wish_of_builtin(&self, material: &Material, rng: &mut Rng) -> Option<Wish> {
         let input = &self.visit.input;
         let Some(argument) = self.random_argument(rng) else {
@@ -136,7 +144,7 @@ impl Hint<'_> {
             return Some(Wish { seen: input.clone(), wanted });
         }
         if rng.one_in(4) {
-            // The argument may come from the program's input too, so it can be changed instead.
+            // The argument may come from the program's input too, so this wish changes the argument.
             let wanted = match input {
                 Value::Array(items) => rng.choice(items.iter())?.clone(),
                 Value::Object(object) => random_key(object, rng)?,
@@ -147,14 +155,18 @@ impl Hint<'_> {
         Some(Wish { seen: input.clone(), wanted: containing(input, argument, material, rng) })
     }
 
-    /// Mostly returns the value of one of the builtin's arguments, if it has any.
+    /// Draws one of the builtin's arguments, and returns its latest output.
+    ///
+    /// A quarter of the time it returns `None` anyway, so that a builtin with arguments also gets wishes for a sort.
     fn random_argument(&self, rng: &mut Rng) -> Option<&Value> {
         let argument = rng.choice(&self.visit.operands)?.as_ref()?;
         if rng.one_in(4) { None } else { Some(argument) }
     }
 }
 
-/// Wishes that `container` had one of the keys that `reader` mentions. If it mentions none, the key is an array index.
+/// Wishes that `container` had one of the keys that `reader` mentions. `reader` is a pattern or an object construction.
+///
+/// If `reader` mentions no key, as with the pattern `[$x, $y]`, the array index 1 serves as the key.
 fn wish_for_key_of(reader: &Term, container: &Value, material: &Material, rng: &mut Rng) -> Wish {
     let mut mentioned = Material::default();
     mentioned.add_program(reader);
@@ -165,7 +177,11 @@ fn wish_for_key_of(reader: &Term, container: &Value, material: &Material, rng: &
     Wish { seen: container.clone(), wanted: with_key(container, &key, material, rng) }
 }
 
-/// Returns `container` with a new item at or near `key`. A value that cannot have such a key is replaced.
+/// Changes `container` to suit `key`. If it is not an object or an array as needed, a new one takes its place.
+///
+/// - For a string, an object gets a new item at that key.
+/// - For a small number, an array is resized so that the index falls just inside or just outside its end.
+/// - For any other key, an array gets one more item.
 fn with_key(container: &Value, key: &Value, material: &Material, rng: &mut Rng) -> Value {
     let item: Value = if rng.bool() { rng.usize(RECOGNISABLE_NUMBERS).into() } else { material.value(rng, 1) };
     match (container, key) {
@@ -181,7 +197,9 @@ fn with_key(container: &Value, key: &Value, material: &Material, rng: &mut Rng) 
     }
 }
 
-/// Returns a value like `whole` that has `part` as a substring, as an item or as a key, or else `part` itself.
+/// Draws a value that has `part` as a substring, as an item or as a key. Most such values are built from `whole`.
+///
+/// Now and then the result is just `part`.
 fn containing(whole: &Value, part: &Value, material: &Material, rng: &mut Rng) -> Value {
     match (rng.u8(0..6), whole, part) {
         (roll @ 0..=2, Value::String(whole), Value::String(part)) => {

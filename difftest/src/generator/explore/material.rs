@@ -1,7 +1,7 @@
 //! The material that the input search builds values from: the keys and constants that the programs mention.
 //!
 //! A fuzzer would call this its dictionary. A program that reads `.name` and compares with 18 is best tested by inputs
-//! that have the key `name` and numbers around 18. Each draw also takes ordinary values at times.
+//! that have the key `name` and numbers around 18. Now and then a draw takes an ordinary value instead.
 
 use super::chance::Chance;
 use super::regexes::{takes_a_regex, text_matching};
@@ -35,7 +35,7 @@ enum PathStep {
     Item,
 }
 
-/// What some programs mention, in the order in which they do so.
+/// The keys, constants and other things that the programs mention. Each list is in the order of first mention.
 #[derive(Clone, Default)]
 pub(crate) struct Material {
     pub keys: Vec<String>,
@@ -104,6 +104,7 @@ fn input_sorts_of_builtin(name: &str, arity: usize) -> &'static [Sort] {
 pub(super) fn json_operand(sort: Sort, rng: &mut Rng) -> Value {
     for _ in 0..OPERAND_ATTEMPTS {
         let operand = rng.pick(pool(sort));
+        // The operands are jq source, and some of them have numbers that JSON cannot write.
         if operand.contains("nan") || operand.contains("infinite") {
             continue;
         }
@@ -180,7 +181,7 @@ impl Material {
         rng.pick(&ORDINARY_KEYS).into()
     }
 
-    /// Draws a number. It is mostly at or near a number that a program mentions.
+    /// Draws a number. It is mostly at or near a number that a program mentions, and now and then doubled or negated.
     pub(super) fn number(&self, rng: &mut Rng) -> f64 {
         let mut base = rng.pick(&ORDINARY_NUMBERS);
         if let Some(mentioned) = rng.choice(&self.numbers)
@@ -220,10 +221,12 @@ impl Material {
         }
     }
 
-    /// Draws any value. It nests about `depth` deep at most, but a fixed operand or a mentioned path may be deeper.
+    /// Draws any value: a scalar, an array, an object, an input for a mentioned builtin, or a value with a mentioned
+    /// path. `depth` limits the nesting, but the last two kinds may exceed it.
     pub fn value(&self, rng: &mut Rng, depth: u8) -> Value {
-        let only_scalars = 0..4;
-        let roll = rng.u8(if depth == 0 { only_scalars } else { 0..12 });
+        let rolls_for_scalars = 0..4;
+        let all_rolls = 0..12;
+        let roll = rng.u8(if depth == 0 { rolls_for_scalars } else { all_rolls });
         match roll {
             0..=3 => self.scalar(rng),
             4..=5 => {

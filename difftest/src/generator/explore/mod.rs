@@ -1,9 +1,9 @@
-//! The input search: finds inputs that take given programs down as many different ways as possible.
+//! The input search: finds inputs that make the given programs behave in as many different ways as possible.
 //!
 //! The search works like a coverage-guided fuzzer. It keeps a corpus of inputs, and runs in generations of [`TASKS`]
 //! tasks. A task takes inputs from the corpus and changes them, either at random or by a hint from a watched run. For
 //! example, a run that compares `.a` with 7 gives the hint to put 7 at `.a`. An input that gains coverage joins the
-//! corpus.
+//! corpus. (A *watched run* records the values that each subfilter gets and yields.)
 //!
 //! The search itself judges nothing. Its caller compares the two sides on the inputs that the tasks make.
 //!
@@ -52,7 +52,7 @@ pub(crate) const TASKS: usize = 16;
 
 /// How many excerpts of the user's samples the corpus starts with.
 const STARTING_EXCERPTS: usize = 12;
-/// Those excerpts take turns at having at most this many items in each array.
+/// The most items that an array in such an excerpt keeps. Each excerpt uses the next of these limits, in a cycle.
 const STARTING_WIDTHS: [usize; 3] = [2, 3, 8];
 /// How many of the user's samples give their shape to the inputs.
 const MAX_SHAPE_SAMPLES: usize = 20;
@@ -63,7 +63,7 @@ const SHAPE_SAMPLE_WIDTH: usize = 200;
 ///
 /// Values cannot be sent between threads, so inputs are stored as JSON text.
 pub(crate) struct Exploration {
-    /// The two sides, followed by any conditions that inputs should meet.
+    /// The one or two sides, followed by any conditions: filters that should yield true for an input.
     programs: Vec<Prepared>,
     /// Whether a program calls `input` or `inputs`. An input of the search is then the array of all values to be read.
     is_stream: bool,
@@ -115,7 +115,7 @@ fn starting_excerpts(samples: &[String], rng: &mut Rng) -> Vec<Entry> {
     entries
 }
 
-/// Returns excerpts of the first `samples` that are large enough to show their shapes.
+/// Returns an excerpt of each of the first few `samples`. An excerpt keeps enough items to show the sample's shape.
 fn shape_samples(samples: &[String], rng: &mut Rng) -> Vec<String> {
     let mut excerpts: Vec<String> = Vec::new();
     for sample in samples.iter().take(MAX_SHAPE_SAMPLES).filter_map(|text| parsed(text)) {
@@ -140,9 +140,10 @@ impl Exploration {
         let mut rng = Rng::with_seed(seed);
         let mut starts = starting_excerpts(samples, &mut rng);
         let shape_samples = shape_samples(samples, &mut rng);
-        // An input that is guessed from a program is a single value, and need not look like the samples.
+        // A guess ignores the samples, so it suits only a free shape. It is one value, so it does not suit a stream.
         if shape == Shape::Free && !is_stream {
-            let guesses = terms.iter().flat_map(|term| expected_inputs(term, &[]));
+            let no_string_keys: &[String] = &[];
+            let guesses = terms.iter().flat_map(|term| expected_inputs(term, no_string_keys));
             starts.extend(guesses.filter(fits).map(|guess| Entry::starting(&guess)));
         }
 
@@ -164,7 +165,9 @@ impl Exploration {
         }
     }
 
-    /// Returns the values that an input must match one of, by [`Shape::admits`]. There are none if the shape is free.
+    /// Returns the samples to give to [`Shape::admits`]. An input must keep to one of them, unless the shape is free.
+    ///
+    /// Only under [`Shape::Exact`] may an input have contents in a container that is empty in all samples.
     pub fn shapes(&self) -> Vec<Value> {
         let samples = || -> Vec<Value> { self.shape_samples.iter().filter_map(|text| parsed(text)).collect() };
         match self.shape {
@@ -179,12 +182,14 @@ impl Exploration {
         self.corpus.inputs().map(String::from).collect()
     }
 
-    /// Runs one generation on `jobs` threads, with about `size` inputs a task. Returns one result for each task.
+    /// Runs one generation on `jobs` threads, and returns one result for each task. A task makes about `size` inputs.
     ///
     /// - `new_state` makes whatever `examine` needs on one thread.
-    /// - `bind` is called at the start of a task. It returns the source to put before each program, such as definitions
-    ///   of a law's free filters, and a description of that source for `examine`.
+    /// - `bind` is called at the start of a task, and returns two things. The first is jq source to put before each
+    ///   program, such as definitions of a law's free filters. The second is passed on to `examine`.
     /// - `examine` gets the inputs that a task has made, and returns the task's result.
+    ///
+    /// Once the work is told to stop, the remaining tasks are skipped and have no result.
     pub fn generation<State, Bound, Examined: Send>(
         &mut self,
         jobs: usize,
@@ -235,7 +240,7 @@ impl Exploration {
         results
     }
 
-    /// Returns a summary of the way that the first program takes on `input`: which parts run, and which tests hold.
+    /// Summarises how the first program runs on `input`: which subfilters run, and which tests hold.
     ///
     /// The summary is good only for comparing with that of another input.
     pub fn way_of(&self, input: &str) -> Vec<u64> {
@@ -246,14 +251,14 @@ impl Exploration {
 
     /// Returns, for each of the two sides, the largest parts that have never run.
     ///
-    /// As long as any such part is left, it first tries the batches in `more`. A batch is the source to put before each
-    /// program, and a list of inputs.
+    /// It first runs the batches in `more`, until every part is reached or no batch is left. A batch has two things:
+    /// jq source to put before each program, and a list of inputs.
     pub fn unreached(&mut self, mut more: impl Iterator<Item = (String, Vec<String>)>) -> [Vec<Unreached>; 2] {
         let mut watcher = Watcher::new(&self.programs, self.is_stream);
         loop {
             let [left, right] = [0, 1].map(|side| unreached_parts(watcher.sites(side), self.coverage.of_program(side)));
-            let is_settled = (left.is_empty() && right.is_empty()) || interrupt::must_stop();
-            let batch = if is_settled { None } else { more.next() };
+            let is_finished = (left.is_empty() && right.is_empty()) || interrupt::must_stop();
+            let batch = if is_finished { None } else { more.next() };
             let Some((prefix, inputs)) = batch else {
                 return [described(&left, &right), described(&right, &left)];
             };

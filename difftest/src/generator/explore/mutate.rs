@@ -1,7 +1,7 @@
 //! Random mutations of a value, by which the input search makes a new input from an old one.
 //!
 //! [`Material::mutated`] picks one part of the value and replaces that part. Mostly the replacement is a small change
-//! that keeps the part's type, because such an input gets as far through a program as the old one did.
+//! that keeps the part's type, because the new input is then likely to get as far through a program as the old input.
 
 use super::chance::Chance;
 use super::material::{Material, object_of};
@@ -12,7 +12,7 @@ use jqsem_oracle::{Value, json};
 use jqsem_spec::{Array, Object, Text};
 use std::mem::discriminant;
 
-/// Numbers that a double cannot hold exactly, or that a double does not print as they are written here.
+/// Numbers at the limit of a double's precision or beyond it, and numbers with a spelling that a double loses.
 pub(crate) const WRITTEN_NUMBERS: [&str; 6] =
     ["9007199254740993", "9007199254740992", "-9007199254740993", "100000000000000000001", "1.0", "1.10"];
 
@@ -39,7 +39,7 @@ fn with_other_case(text: &str) -> String {
 enum Filling {
     /// The old items are repeated as they are.
     Repeated,
-    /// Each number is replaced by its position, and each repetition of another item is mutated.
+    /// Each number is replaced by its position. An item of another type is kept once, and its repeats are mutated.
     Varied,
 }
 
@@ -51,6 +51,7 @@ impl Material {
         let replacement = match rng.u8(0..32) {
             0..=1 => self.value(rng, 2),
             2..=4 => {
+                // Null and false get extra weight, since they are the only values that fail a condition.
                 let scalar = self.scalar(rng);
                 rng.pick(&[Value::Null, false.into(), scalar])
             }
@@ -66,7 +67,7 @@ impl Material {
         replaced(value, part, &replacement)
     }
 
-    /// Applies `wrap` to `value`, either once or about as often as a number in a program says.
+    /// Applies `wrap` to `value`, either once or a number of times that [`Material::count`] draws.
     fn nested(&self, value: &Value, rng: &mut Rng, wrap: impl Fn(Value) -> Value) -> Value {
         let levels = if rng.bool() { 1 } else { self.count(rng).min(MAX_ADDED_LEVELS) };
         let mut nested = value.clone();
@@ -112,9 +113,9 @@ impl Material {
             fraction,
             0.0,
         ]);
-        // The search leaves out -0, and JSON cannot write an infinity.
-        let is_ordinary = changed.is_finite() && changed != 0.0;
-        Value::from(if is_ordinary { changed } else { 0.0 })
+        // An infinity becomes 0, because JSON cannot write it. -0 becomes 0 too: it compares equal to 0.0 here.
+        let becomes_zero = !changed.is_finite() || changed == 0.0;
+        Value::from(if becomes_zero { 0.0 } else { changed })
     }
 
     fn changed_string(&self, text: &str, rng: &mut Rng) -> String {
@@ -146,13 +147,14 @@ impl Material {
         }
     }
 
-    /// Removes, repeats or adds one item, or shuffles the items.
+    /// Removes an item, inserts an exact or a mutated copy of an item, shuffles the items, or inserts a new item.
     fn changed_array(&self, array: &Array, rng: &mut Rng) -> Value {
         let mut items: Vec<Value> = array.iter().cloned().collect();
         let position = rng.usize(..=items.len());
         let existing_item = rng.choice(&items).cloned();
         match (rng.u8(0..8), existing_item) {
             (0..=1, Some(_)) => {
+                // `position` is a gap between items and may be the end, so the item before it goes, or else the first.
                 items.remove(position.saturating_sub(1));
             }
             (2, Some(item)) => items.insert(position, item),
@@ -194,7 +196,9 @@ impl Material {
         }
     }
 
-    /// Makes `count` items from `old_items`. Once the budget of an input is spent, each further item is its position.
+    /// Makes `count` items from `old_items`.
+    ///
+    /// Once the items have used up the bytes that an input may have, the rest are small numbers: their own positions.
     fn items_like(&self, old_items: &[&Value], count: usize, filling: Filling, rng: &mut Rng) -> Vec<Value> {
         let mut new_items: Vec<Value> = Vec::with_capacity(count);
         let mut room = MAX_INPUT_BYTES;
@@ -209,7 +213,7 @@ impl Material {
         new_items
     }
 
-    /// Makes the item at `position` of a container that repeats `old_items`.
+    /// Makes the item at `position` of a container that repeats `old_items`. Without old items, it repeats 0.
     fn item_like(&self, old_items: &[&Value], position: usize, filling: Filling, rng: &mut Rng) -> Value {
         let zero = Value::from(0.0);
         let model = if old_items.is_empty() { &zero } else { old_items[position % old_items.len()] };

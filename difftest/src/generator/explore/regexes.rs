@@ -1,7 +1,11 @@
 //! Makes a text that a regular expression matches, so that the input search can get past `test` and its relatives.
 //!
-//! The expression is parsed, and a random text is written for its tree. Anchors and look-arounds are not honoured, and
-//! the parser is not the one that jq uses, so the text is only likely to match.
+//! The expression is parsed, and each node of its tree adds a random piece to the text. The text may still fail to
+//! match, for these reasons:
+//!
+//! - The parser is not the one that jq uses, and anchors are ignored.
+//! - The contents of a look-around go into the text, even if it is negative. Both `a(?=b)` and `a(?!b)` give "ab".
+//! - The limits on repetitions override the minimum that the expression asks for. `a{100}` gives only 64 letters.
 
 use fastrand::Rng;
 use jqsem_oracle::syntax::{Form, Term};
@@ -9,12 +13,13 @@ use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Repetition};
 
 /// The openings of look-arounds and of atomic groups. The parser refuses them, so they are read as plain groups.
 const UNSUPPORTED_GROUPS: [&str; 5] = ["(?=", "(?!", "(?<=", "(?<!", "(?>"];
-/// A character class is written as one of these characters that it has, or as an end of one of its first ranges.
+/// Readable characters to choose from where the expression has a character class, such as `\w`.
 const USUAL_CHARACTERS: &str = "ab1 Z-_.é9";
-/// How many ranges of a character class offer their ends.
-const RANGES_WITH_ENDS: usize = 3;
-/// A repetition writes nothing once the text has this many bytes.
+/// How many ranges of a class add their first and last character to that choice. The range `x-z` adds `x` and `z`.
+const MAX_SAMPLED_RANGES: usize = 3;
+/// Once the text has this many bytes, any further repetition is skipped, even if its minimum is above zero.
 const MAX_BYTES_BEFORE_REPETITION: usize = 200;
+/// The most repeats that one repetition gets, even if its minimum is higher.
 const MAX_REPEATS: u32 = 64;
 
 /// Whether `term` is a call of a builtin whose first argument is a regular expression.
@@ -40,6 +45,7 @@ pub(super) fn text_matching(regex: &str, rng: &mut Rng) -> String {
     text
 }
 
+/// Appends to `text` a random piece that `tree` is likely to match.
 fn write_match(tree: &Hir, rng: &mut Rng, text: &mut String) {
     match tree.kind() {
         HirKind::Literal(literal) => text.push_str(&String::from_utf8_lossy(&literal.0)),
@@ -60,11 +66,12 @@ fn write_match(tree: &Hir, rng: &mut Rng, text: &mut String) {
                 write_match(alternative, rng, text);
             }
         }
+        // Anchors, empty expressions, classes of bytes and skipped repetitions add nothing.
         _ => {}
     }
 }
 
-/// Draws a number of repeats that is the least that `repetition` allows, or a little more.
+/// Draws the minimum of `repetition` plus 0, 1 or 2. The result is capped at its maximum and at [`MAX_REPEATS`].
 fn repeat_count(repetition: &Repetition, rng: &mut Rng) -> u32 {
     let count = repetition.min + rng.u32(0..3);
     let most_allowed = repetition.max.unwrap_or(u32::MAX);
@@ -76,7 +83,7 @@ fn character_in(class: &ClassUnicode, rng: &mut Rng) -> Option<char> {
     let ranges = class.ranges();
     let is_in_class = |character: &char| ranges.iter().any(|range| (range.start()..=range.end()).contains(character));
     let mut readable: Vec<char> = USUAL_CHARACTERS.chars().filter(is_in_class).collect();
-    for range in ranges.iter().take(RANGES_WITH_ENDS) {
+    for range in ranges.iter().take(MAX_SAMPLED_RANGES) {
         readable.extend([range.start(), range.end()].into_iter().filter(char::is_ascii_graphic));
     }
     rng.choice(readable).or(ranges.first().map(|range| range.start()))

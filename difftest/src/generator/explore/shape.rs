@@ -9,9 +9,9 @@ use jqsem_spec::support::deep::grow;
 use jqsem_spec::{Array, Object};
 use std::mem::discriminant;
 
-/// Only this many items of a sample's array are models for the items of an input.
+/// An item of an input's array is compared with at most this many items of the sample's array, its *models*.
 const MAX_MODEL_ITEMS: usize = 200;
-/// Only this many items of all the samples' arrays at one place are searched for contents.
+/// The most items that [`all_left_open`] looks at among the arrays that the samples have at one place.
 const MAX_PEER_ITEMS: usize = 1000;
 /// An object in a sample admits every object if it has [`Value::Unspecified`] at this key.
 const WILDCARD_KEY: &str = "";
@@ -24,7 +24,7 @@ pub(crate) enum Shape {
     /// An input has the keys and the types of a sample. An array may have any number of items, each like some item of
     /// the sample's array.
     Exact,
-    /// As [`Shape::Exact`], but a key may also be null or missing, unless it stands for a variable.
+    /// As [`Shape::Exact`], but a key may also be missing or hold null. The key of a variable, such as `$x`, may not.
     WithGaps,
 }
 
@@ -132,7 +132,7 @@ pub(crate) fn with_gaps(value: &Value, max_count: usize) -> Vec<Value> {
     copies
 }
 
-/// Returns each way to make a gap in `container` itself, and not in a value inside it.
+/// Returns the copies of `container` that have one gap at the top level. The key of a variable is never removed.
 fn with_own_gap(container: &Value) -> Vec<Value> {
     match container {
         Value::Object(object) => {

@@ -40,7 +40,9 @@ pub(super) fn fits(value: &Value) -> bool {
     room_after(value, MAX_INPUT_BYTES, MAX_INPUT_DEPTH).is_some()
 }
 
-/// Returns a smaller value of the same shape as `value`. It [`fits`], and has at most `max_items` items in each array.
+/// Returns a cut-down copy of `value` that [`fits`], and has at most `max_items` items in each array.
+///
+/// If even the tightest limits leave too much, the result is null.
 pub(crate) fn excerpt(value: &Value, max_items: usize, rng: &mut Rng) -> Value {
     for limits in TIGHTENING_LIMITS {
         let excerpt = cut_down(value, Limits { items: limits.items.min(max_items), ..limits }, rng);
@@ -51,7 +53,7 @@ pub(crate) fn excerpt(value: &Value, max_items: usize, rng: &mut Rng) -> Value {
     Value::Null
 }
 
-/// Cuts `value` down to `limits`. An array keeps a run of items from a random start, and an object its first keys.
+/// Cuts `value` down to `limits`. An array keeps adjacent items from a random start. An object keeps its first keys.
 fn cut_down(value: &Value, limits: Limits, rng: &mut Rng) -> Value {
     let keeps_contents = limits.depth > 0;
     let inner_limits = Limits { depth: limits.depth.saturating_sub(1), ..limits };

@@ -14,12 +14,12 @@ const ITEM_COUNT: usize = 3;
 const TABLE_KEYS: [&str; ITEM_COUNT] = ["a", "b", "c"];
 /// From this depth on, a container has only one item, which keeps an example small.
 const DEPTH_OF_SINGLE_ITEMS: usize = 5;
-/// Below this depth an example has only null. Slots can refer to each other in a cycle, so there must be a limit.
+/// Anything nested deeper than this is null. Slots can refer to each other in a cycle, so there must be a limit.
 const MAX_DEPTH: usize = 8;
 
-/// The variant of an example that passes the filter's tests.
+/// The examples of a slot come in numbered *variants*, which differ in their scalars. This one passes the tests.
 pub(super) const PASSING_VARIANT: usize = 0;
-/// The variant of an example that is meant to fail the filter's tests. The last item of a container is this variant.
+/// The variant that is meant to fail the filter's tests. Its number is the position of a container's last item.
 pub(super) const FAILING_VARIANT: usize = ITEM_COUNT - 1;
 
 /// The position of a slot in its [`Slots`].
@@ -50,7 +50,7 @@ pub(super) struct Slot {
 }
 
 impl Slot {
-    /// Forgets all that does not fit a string.
+    /// Makes the slot's example a string, by forgetting its fields, its items and its scalars of other types.
     pub fn restrict_to_strings(&mut self) {
         let is_string = |value: &Value| matches!(value, Value::String(_));
         self.fields.clear();
@@ -59,8 +59,11 @@ impl Slot {
         self.passing.retain(is_string);
     }
 
-    /// Returns a scalar for this slot. Each variant before the failing one takes the next value that passes a test.
+    /// Returns a scalar for this slot. Variant 0 takes the first passing value, and variant 1 the second, if any.
+    ///
+    /// The failing variant takes the typical value. So do the other variants if no passing value is known.
     fn scalar_example(&self, variant: usize) -> Value {
+        // The null from a test such as `. != null` is left out, so that the example has real data at this place.
         let passing: Vec<&Value> = self.passing.iter().filter(|value| !matches!(value, Value::Null)).collect();
         if variant != FAILING_VARIANT && !passing.is_empty() {
             return passing[variant % passing.len()].clone();
@@ -68,7 +71,7 @@ impl Slot {
         if let Some(typical) = &self.typical {
             return typical.clone();
         }
-        // A value that differs from the first passing one, but has its type, is likely to fail without an error.
+        // Another value of the same type is likely to fail the test without causing an error.
         match passing.first() {
             Some(Value::Number(number)) => (number.value + 1.0).into(),
             Some(Value::Bool(truth)) => (!truth).into(),
@@ -141,10 +144,10 @@ impl Slots {
         entries
     }
 
-    /// Returns a value that has all that is known of the slot `id`.
+    /// Returns an example of the values in the slot `id`, with every key and item that is known.
     ///
-    /// `variant` chooses the scalars outside any list of items. In such a list, each item is the variant of its
-    /// position.
+    /// `variant` chooses the scalars, but not those inside items. An item's position is its variant, so that a
+    /// container has two passing items and then a failing item.
     pub fn example(&self, id: SlotId, variant: usize) -> Value {
         self.example_at_depth(id, variant, 0)
     }

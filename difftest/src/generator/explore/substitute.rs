@@ -14,6 +14,8 @@ use jqsem_spec::Text;
 use std::mem::discriminant;
 
 /// Returns `input` with one part changed, so that `wanted` may turn up where `seen` did.
+///
+/// It returns `None` if neither guess finds a part.
 pub(super) fn substituted(
     input: &Value,
     seen: &Value,
@@ -21,6 +23,7 @@ pub(super) fn substituted(
     material: &Material,
     rng: &mut Rng,
 ) -> Option<Value> {
+    // A part may equal the seen value by coincidence, so now and then the second guess takes priority.
     let prefers_equal_part = !rng.one_in(4);
     let by_equal_part = with_one_part_replaced(input, rng, |part, _| json::same(part, seen).then(|| wanted.clone()));
     if prefers_equal_part && by_equal_part.is_some() {
@@ -70,8 +73,9 @@ fn source_of_number(part: &Value, seen: f64, wanted: f64, material: &Material, r
     None
 }
 
-/// Changes `number` by the difference or by the ratio between `wanted` and `seen`, unless the result is not finite.
+/// Either adds `wanted - seen` to `number`, or multiplies it by `wanted / seen`. Only a finite result is returned.
 fn shifted_or_scaled(number: f64, seen: f64, wanted: f64, rng: &mut Rng) -> Option<f64> {
+    // Scaling would divide by `seen`, so a zero always shifts.
     let shifts = rng.bool() || seen == 0.0;
     if shifts {
         let shifted = number + wanted - seen;
@@ -81,7 +85,7 @@ fn shifted_or_scaled(number: f64, seen: f64, wanted: f64, rng: &mut Rng) -> Opti
     if !scaled.is_finite() {
         return None;
     }
-    // If the program also added something, scaling misses by a little. A whole number is then the better guess.
+    // If the program also added something, scaling misses by a little. Rounding may make up for that.
     Some(if rng.bool() { scaled.round() } else { scaled })
 }
 
@@ -96,6 +100,7 @@ fn length_of(value: &Value) -> Option<usize> {
 
 /// If the string `seen` may have been computed from `part`, returns what the part must be to give `wanted`.
 fn source_of_string(part: &Value, seen: &Text, wanted: &Text) -> Option<Value> {
+    // If both strings are names of types, the seen string is taken to come from `type`.
     if let (Some(of_seen_type), Some(of_wanted_type)) = (example_of_type(seen), example_of_type(wanted)) {
         let may_be_by_type = discriminant(part) == discriminant(&of_seen_type);
         return may_be_by_type.then_some(of_wanted_type);
@@ -106,7 +111,7 @@ fn source_of_string(part: &Value, seen: &Text, wanted: &Text) -> Option<Value> {
         Value::String(text) if text.contains(seen) => Some(text.replacen(seen, wanted, 1).into()),
         // Its case may have been changed.
         Value::String(text) if text.eq_ignore_ascii_case(seen) => Some(Value::String(wanted.clone())),
-        // The seen string may be a key of the object.
+        // The seen string may be a key of the object, so that key is renamed.
         Value::Object(object) => {
             let item = object.get(seen)?.clone();
             Some(Value::Object(object.without(seen).with(wanted.clone(), item)))

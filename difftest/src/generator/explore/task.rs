@@ -20,13 +20,13 @@ use jqsem_oracle::{Value, json};
 const CHILDREN_PER_PARENT: usize = 8;
 /// A task ends early once its inputs have more bytes than this.
 const MAX_TASK_BYTES: usize = 2 << 20;
-/// A task ends early once its watched runs have had this many events for each input that it was asked to make.
+/// The budget of events for a task's watched runs is this number times the number of inputs that it should make.
 const MAX_EVENTS_PER_INPUT: u64 = 3000;
 /// Each generation without a gain halves the share of inputs that are watched, but at most this many times.
 const MAX_HALVINGS: u32 = 3;
 /// How deeply a parent that is made from nothing may nest.
 const FRESH_PARENT_DEPTH: u8 = 3;
-/// A child gets one of these numbers of mutations on top of its first change.
+/// How many mutations a child gets after its first change. The number is drawn from this list, so it is mostly 0.
 const EXTRA_MUTATIONS: [usize; 8] = [0, 0, 0, 0, 0, 1, 2, 3];
 
 /// What a task has to add to the search.
@@ -47,7 +47,7 @@ pub(super) struct Made {
 pub(super) struct Task<'task> {
     search: &'task Exploration,
     watcher: &'task Watcher<'task>,
-    /// The values that an input must match one of, unless the shape is free.
+    /// An input must keep to one of these samples, unless the shape is free.
     shapes: &'task [Value],
     rng: Rng,
     made: Made,
@@ -83,7 +83,7 @@ impl<'task> Task<'task> {
             if interrupt::must_stop() {
                 break;
             }
-            // If the run failed, its last hint is from where it failed. That hint is always tried.
+            // The first child always tries the last hint. If the run failed, that hint is from near the failure.
             let hint = if number == 0 { hints.last() } else { self.random_hint(&hints) };
             let Some(child) = self.child(&parent, &donor, hint) else { continue };
             if self.is_acceptable(&child) {
@@ -92,7 +92,9 @@ impl<'task> Task<'task> {
         }
     }
 
-    /// Chooses an input from the corpus. If the shape is free, it at times makes a fresh value instead.
+    /// Chooses an input from the corpus, or makes a fresh value if the corpus is empty.
+    ///
+    /// If the shape is free, it also makes a fresh value now and then. It does so less often if the user gave samples.
     fn choose_parent(&mut self) -> Value {
         let chosen = self.search.corpus.choose_parent(&self.made.gains.entries, &mut self.rng);
         let parents_per_fresh_value = if self.search.shape_samples.is_empty() { 6 } else { 24 };
@@ -104,7 +106,7 @@ impl<'task> Task<'task> {
         if fits(&fresh) { fresh } else { Value::Null }
     }
 
-    /// Returns one of `hints` half of the time.
+    /// Draws one of `hints` half of the time. Otherwise it returns `None`, and the child is made by mutations alone.
     fn random_hint<'hints, 'term>(&mut self, hints: &'hints [Hint<'term>]) -> Option<&'hints Hint<'term>> {
         let hint = self.rng.choice(hints)?;
         if self.rng.bool() { Some(hint) } else { None }
@@ -132,6 +134,7 @@ impl<'task> Task<'task> {
     /// Whether `child` can be given to the programs, and has a shape that the search allows.
     fn is_acceptable(&self, child: &Value) -> bool {
         let is_nonempty_array = matches!(child, Value::Array(items) if !items.is_empty());
+        // The input for a stream is the array of the values to be read, and must have at least one.
         if self.search.is_stream && !is_nonempty_array {
             return false;
         }
@@ -154,7 +157,7 @@ impl<'task> Task<'task> {
         self.made.inputs.push(input);
     }
 
-    /// Watches the programs run on `input`, and keeps the input if it gains coverage.
+    /// Watches the programs run on `input`, and keeps the input if it gains coverage and is not too large.
     fn measure_coverage(&mut self, input: &str) {
         let run = self.watcher.run(input);
         self.events += run.events;

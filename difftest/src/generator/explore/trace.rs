@@ -9,14 +9,14 @@ use crate::case::watch::{Event, Place, Site};
 use jqsem_oracle::Value;
 use std::rc::Rc;
 
-/// Only this many visits to each site are kept.
+/// Of the visits to one site, only the first few are kept. This is their number.
 const MAX_KEPT_VISITS: u32 = 6;
 
 /// One run of one site on one input.
 pub(super) struct Visit {
     pub site: usize,
     pub input: Value,
-    /// The latest output of each direct subfilter of the site, or `None` for a subfilter that yielded nothing.
+    /// The latest output of each site directly inside this site, or `None` for one that yielded nothing.
     pub operands: Vec<Option<Value>>,
 }
 
@@ -98,6 +98,7 @@ impl Trace {
 
     fn note_output(&mut self, site: usize, output: &Value) {
         if matches!(output, Value::Bool(_)) {
+            // Any site that computes a boolean from two operands is treated as a comparison.
             self.note_comparison(site);
         }
         let record = &mut self.sites[site];

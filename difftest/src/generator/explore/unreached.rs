@@ -13,7 +13,7 @@ use jqsem_spec::syntax::operators::{Complex, Operator};
 /// A part of one side that never ran.
 pub(crate) struct Unreached {
     pub term: Term,
-    /// Whether this side has more unreached parts like this one than the other side has.
+    /// Whether the part is peculiar to this side: this term is unreached more often here than on the other side.
     pub is_own: bool,
 }
 
@@ -35,7 +35,7 @@ fn occurrences(wanted: &Term, terms: &[Term]) -> usize {
 
 /// Returns the sites that never ran although their parents did, and that another input might make run.
 ///
-/// The body of a definition has no parent. If it never ran, the calls of that definition are returned instead.
+/// The body of a definition has no parent, so it is never returned. An unreached call of that definition is.
 pub(super) fn unreached_parts<'term>(sites: &[Site<'term>], coverage: &[SiteCoverage]) -> Vec<&'term Term> {
     let mut parts: Vec<&Term> = Vec::new();
     for (position, site) in sites.iter().enumerate() {
@@ -54,7 +54,7 @@ pub(super) fn unreached_parts<'term>(sites: &[Site<'term>], coverage: &[SiteCove
 
 /// Whether the site at `position` sees only constants, so that the program's input cannot change what it does.
 fn runs_on_constants(position: usize, sites: &[Site<'_>]) -> bool {
-    // A variable can bring in the program's input from outside.
+    // A variable may hold a part of the program's input, even where `.` is a constant.
     if has_part(sites[position].term, |part| matches!(part.form, Form::Variable(_))) {
         return false;
     }
@@ -67,28 +67,34 @@ fn is_blocked_by_siblings(part: &Term, parent: &Term) -> bool {
     let part = part.without_parentheses();
     let parent = parent.without_parentheses();
     let children = &parent.children[..];
+    // The part may lie deeper than the children, as the `.x` in `{a: .x}` does. It then counts as the first child.
     let position = children.iter().rposition(|child| *child == part).unwrap_or(0);
     let earlier_children = &children[..position];
     let first = &children[0];
     match &parent.form {
+        // A constant condition decides the same for every input. No condition comes before position 0, so there the
+        // first condition is tested.
         Form::If if position == 0 => ignores_input(first),
         Form::If => {
-            // Conditions and branches alternate.
+            // Conditions and branches alternate, so every second child is a condition.
             let mut earlier_conditions = earlier_children.iter().step_by(2);
             earlier_conditions.any(ignores_input)
         }
-        // Whether the second child runs depends on whether the first child fails.
+        // The second child runs only if the first fails (`try`), or only if it does not (`,`). In these cases the
+        // input is taken to have no say in that.
         Form::Try | Form::Binary(Operator::Complex(Complex::Comma)) => {
             cannot_fail(first) || ignores_input(first) || never_yields(first)
         }
-        // Whether the second child runs depends on whether the outputs of the first child are true.
+        // The truth of the first child's outputs decides whether the second runs. In these cases no input changes it.
         Form::Binary(Operator::Complex(Complex::Alternative | Complex::And | Complex::Or)) => {
             is_always_true(first) || ignores_input(first) || never_yields(first)
         }
+        // A constant argument may switch off a later one, as in `limit(0; .x)`. So may an argument without outputs.
         Form::Call(_) | Form::Fold(_) => {
             earlier_children.iter().any(ignores_input) || children.iter().any(never_yields)
         }
-        // A stage of a pipeline that yields nothing blocks all later stages, even from deep inside another stage.
+        // The rest are treated like `first | part`. The part may get no values because `first` is a constant, as in
+        // `[][] | .x`, or because a filter such as `empty` stands anywhere inside a child.
         _ => ignores_input(first) || children.iter().any(|child| has_part(child, never_yields)),
     }
 }

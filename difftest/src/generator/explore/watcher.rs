@@ -10,7 +10,7 @@ use crate::case::world::Scene;
 use jqsem_oracle::{End, Outcome, Value, json};
 use std::rc::Rc;
 
-/// The first programs of a search are its two sides. Any further ones are conditions on the inputs.
+/// How many programs at the start of the list are sides. Any further programs are conditions on the inputs.
 const SIDES: usize = 2;
 
 /// A program of the search, in a form that threads can share.
@@ -20,8 +20,9 @@ pub(super) struct Prepared {
 }
 
 impl Prepared {
-    /// Prepares `source` for watching. If it does not parse, `.` takes its place, so that programs keep their
-    /// positions.
+    /// Prepares `source` for watching.
+    ///
+    /// A source that does not parse is replaced by `.`, so that the later programs keep their positions in the list.
     pub fn new(source: &str, setup: &Setup) -> Option<Prepared> {
         let trees_of = |source: &str| Trees::of(source, &setup.settings, Detail::Plain);
         let trees = trees_of(source).or_else(|| trees_of("."))?;
@@ -94,6 +95,7 @@ impl<'programs> Watcher<'programs> {
         let Some(scene) = self.scene_of(input) else { return run };
         for (position, program) in self.programs.iter().enumerate() {
             let (outcome, trace) = program.watched.run(&scene, Trace::new(&program.outline), Trace::note);
+            // One side without an error makes the input valid. Any condition that follows can then veto it.
             if position < SIDES {
                 run.is_valid |= ended_normally(outcome);
             } else {
@@ -121,6 +123,7 @@ impl<'programs> Watcher<'programs> {
         hints
     }
 
+    /// Sets up a run that reads the JSON text `input`. Returns `None` if the text cannot be read.
     fn scene_of(&self, input: &str) -> Option<Scene> {
         let max_nesting = usize::MAX;
         Scene::of_sample(input, self.is_stream, max_nesting).ok()

@@ -1,7 +1,7 @@
 //! Turns the bytes of a file into text with LF line ends.
 //!
-//! The bytes may be UTF-8 or UTF-16, with or without a byte order mark. Decoding does not stop at invalid bytes. It puts
-//! a marker in their place, so that a caller can name the line that has them, and can still use the other lines.
+//! The bytes may be UTF-8 or UTF-16, with or without a byte order mark. Decoding does not stop at invalid bytes. It
+//! puts a marker in their place, so that a caller can name the line that has them, and can still use the other lines.
 
 use super::paths::name;
 use anyhow::{Result, bail};
@@ -25,8 +25,8 @@ pub(crate) struct Decoded {
 impl Decoded {
     /// Decodes `bytes`, converts the line ends to LF and removes byte order marks. It fails on UTF-32 and binary data.
     pub fn from_bytes(bytes: Vec<u8>) -> Result<Decoded> {
-        // All our formats start with an ASCII character. Without a byte order mark, the zero bytes that pad this
-        // character show the encoding.
+        // FF FE and FE FF are byte order marks. Without a mark, the zero bytes around the first character show the
+        // encoding, since that character is ASCII in all our formats.
         let decoded = match bytes[..] {
             [0xFF, 0xFE, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
                 bail!("line 1: this is UTF-32 or binary; save it as UTF-8")
@@ -50,7 +50,7 @@ impl Decoded {
     fn from_utf_16(bytes: &[u8], code_unit_of: fn([u8; 2]) -> u16) -> Decoded {
         let code_units = bytes.chunks(2).map(|chunk| match *chunk {
             [first, second] => code_unit_of([first, second]),
-            // A single byte at the end is damage, so it must not decode.
+            // An odd byte at the end is damage. An invalid code unit takes its place, and becomes the marker below.
             _ => LONE_SURROGATE,
         });
         let text: String = char::decode_utf16(code_units).map(|decoded| decoded.unwrap_or(UNREADABLE)).collect();
@@ -67,7 +67,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<(String, bool)> {
 
 /// Fails at the first line of `text` that had invalid bytes.
 ///
-/// `text` is the part of the damaged file at `path` that starts on the line numbered `first_line`.
+/// `text` is a part of the damaged file at `path`, and `first_line` is the number of the line on which it starts.
 pub(crate) fn check_lines(path: &Path, text: &str, first_line: usize) -> Result<()> {
     for (number, line) in (first_line..).zip(text.lines()) {
         if line.contains(UNREADABLE) {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use serde::de::DeserializeOwned;
 use std::path::Path;
 
-/// Fails unless the `format` that the file at `path` states is between 1 and `newest`.
+/// Fails unless `format` is between 1 and `newest`. `format` is the number that the file at `path` states, if any.
 ///
 /// `file_kind` is the noun for the file in messages, such as "baseline".
 pub(crate) fn check_format(path: &Path, file_kind: &str, format: Option<u64>, newest: u64) -> Result<()> {

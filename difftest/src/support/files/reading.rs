@@ -14,7 +14,7 @@ const MEBIBYTE: usize = 1 << 20;
 enum Limit {
     /// The limit on most files.
     Ordinary,
-    /// The limit on snapshots. They hold their users' data, which may be far larger than any other file of ours.
+    /// The limit on snapshots. They hold the user's data, so they may be far larger than our other files.
     Large,
     /// The limit on JSON inputs, which the user sets with `--max-bytes`.
     FromFlag(usize),
@@ -62,7 +62,7 @@ pub(crate) fn read_large_text(path: &Path) -> Result<String> {
     valid_text(path, bytes)
 }
 
-/// Like [`read_text`], but reads a JSON input from the open `source`. `path` only serves to name it in messages.
+/// Like [`read_text`], but reads a JSON input from the open `source`. `path` names the source in messages.
 pub(crate) fn text_of(path: &Path, source: impl Read, max_bytes: usize) -> Result<String> {
     let bytes = read_up_to(Limit::FromFlag(max_bytes), path, source)?;
     valid_text(path, bytes)

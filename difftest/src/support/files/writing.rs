@@ -21,6 +21,7 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
 
 /// Fails if the file at `path` could not be written. A command calls this before it starts on long work.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    // The check is to create a temporary file, which is deleted at once. A special file is written without one.
     if !is_special_file(path) {
         temporary_file_beside(&resolved(path)).with_context(|| format!("cannot write {}", name(path)))?;
     }
@@ -59,7 +60,9 @@ fn is_special_file(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
 }
 
-/// Creates a temporary file that can replace the file at `path`: it is in the same folder, with the same permissions.
+/// Creates a temporary file that can replace the file at `path`.
+///
+/// It is in the same folder, and has the same permissions apart from those that the umask takes away.
 fn temporary_file_beside(path: &Path) -> Result<NamedTempFile> {
     let ends_with_slash = path.as_os_str().as_encoded_bytes().ends_with(b"/");
     if path.is_dir() || ends_with_slash {

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 /// The text of a JSON value, which serde reads and writes as it stands.
 pub(crate) type Json = Box<RawValue>;
 
-/// A limit on the nesting of JSON that is never reached.
+/// A limit on nesting that is so high that it is never reached.
 pub(super) const ANY_DEPTH: usize = usize::MAX;
 
 /// Prints `value` as `jq -c` does.
@@ -16,7 +16,7 @@ pub(crate) fn json_of(value: &Value) -> Json {
     RawValue::from_string(json::compact(value)).expect("the oracle writes JSON")
 }
 
-/// Parses `text` as jq does, which accepts more than JSON, such as `nan`. A text that jq refuses becomes a string.
+/// Parses `text` as jq does. jq accepts more than JSON, such as `nan`. A text that even jq refuses becomes a string.
 pub(crate) fn value_of(text: &str) -> Value {
     json::parse(text, ANY_DEPTH).unwrap_or_else(|_| text.into())
 }

@@ -7,10 +7,12 @@ use super::exact::{ANY_DEPTH, Json, json_from, json_of, value_of};
 use jqsem_oracle::Value;
 use jqsem_spec::support::deep::grow;
 
-/// The most levels of nesting that a value in a report may have. Common readers stop at 128, and the report needs a few.
+/// The most levels of nesting that a value in a report may have.
+///
+/// Common readers stop at 128 levels, and the report's own structure takes a few of those.
 const MAX_DEPTH_IN_REPORT: usize = 120;
 
-/// Stores `value`, with the largest double in place of each number beyond that. Deep nesting is left as it is.
+/// Stores `value`, with its numbers clamped to the range of a double. Deep nesting is left as it is.
 pub(crate) fn portable(value: &Value) -> Json {
     json_of(&nearest_portable(value, ANY_DEPTH))
 }
@@ -23,7 +25,7 @@ pub(crate) fn portable_text(text: &str) -> Json {
     json_of(&nearest_portable(&value_of(text), MAX_DEPTH_IN_REPORT))
 }
 
-/// Whether a common reader, for which serde_json stands here, accepts `text` inside a report.
+/// Whether common readers accept `text` inside a report. serde_json serves as the example of such a reader.
 fn is_portable(text: &str) -> bool {
     serde_json::from_str(text).is_ok_and(|value| depth_of(&value) <= MAX_DEPTH_IN_REPORT)
 }
@@ -37,7 +39,7 @@ fn depth_of(value: &serde_json::Value) -> usize {
     }
 }
 
-/// Clamps the numbers in `value` to the range of a double, and replaces each container below `max_depth` levels by null.
+/// Clamps the numbers in `value` to the range of a double. A container nested deeper than `max_depth` becomes null.
 fn nearest_portable(value: &Value, max_depth: usize) -> Value {
     // A deep value would overflow the stack, which `grow` extends as needed.
     grow(|| match value {

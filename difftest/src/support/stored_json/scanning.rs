@@ -1,6 +1,6 @@
 //! Works on JSON text without parsing it, so that every number and string keeps its spelling.
 //!
-//! All that this needs to know of JSON is where a string starts and ends. It also works on text that is not valid JSON.
+//! The scan looks only at strings, brackets, commas and white space, so it also works on text that is not valid JSON.
 
 /// Tracks whether a scan of JSON text is inside a string.
 #[derive(Default)]

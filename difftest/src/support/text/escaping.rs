@@ -1,4 +1,4 @@
-//! Replaces the characters and bytes that a terminal would not show by escapes that it does show.
+//! Escapes the characters and bytes that a terminal would not show.
 
 /// Whether `character` is hidden: a terminal does not show it, and it may act on the text around it.
 pub(crate) fn is_hidden(character: char) -> bool {
@@ -13,7 +13,7 @@ pub(crate) fn is_hidden(character: char) -> bool {
     }
 }
 
-/// Replaces each character of `text` that `needs_escape` selects by an escape such as `\u001b`, as in JSON and TOML.
+/// Escapes each character of `text` for which `needs_escape` is true. An escape such as `\u001b` suits JSON and TOML.
 pub(crate) fn spelled_out(text: &str, needs_escape: impl Fn(char) -> bool) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
@@ -33,7 +33,7 @@ pub(crate) fn visible(text: &str) -> String {
 
 /// Escapes the hidden characters in the strings of `json`. The result is JSON for the same value.
 pub(crate) fn visible_json(json: &str) -> String {
-    // JSON has a raw character below the space only as white space between tokens, where an escape would be invalid.
+    // Characters before U+0020 stay. In JSON they can only be white space between tokens, where no escape is allowed.
     spelled_out(json, |character| is_hidden(character) && character >= ' ')
 }
 

@@ -1,8 +1,9 @@
 //! Keeps a user's comments when a TOML file is written again.
 //!
-//! A command generates the whole new text of the file, which has only our own comments. Each comment that the user wrote
-//! in the old text belongs to a [statement](super::statements), and is inserted at the statement with the same address
-//! in the new text. If that statement is gone, the comment goes to the end of the file, so no comment is ever lost.
+//! A command generates the whole new text of the file, which has only our own comments. Each of the user's comments in
+//! the old text belongs to a [statement](super::statements): a table header, or a key with its value. The comment is
+//! inserted at the same statement in the new text. If that statement is gone, the comment goes to the end of the file,
+//! so no comment is ever lost.
 
 use super::statements::{Address, Outline, Statement};
 use crate::support::files;
@@ -69,7 +70,7 @@ fn pair_up<'outline>(old: &'outline Outline<'_>, new: &'outline Outline<'_>) -> 
     }
     let mut pairs: Vec<Pair<'_>> = Vec::new();
     for new_statement in &new.statements {
-        // Removing the old statement keeps its comments from being doubled if two new entries have the same name.
+        // Two new entries may have the same name. Removing the old statement gives its comments to only the first.
         if let Some(old_statement) = unpaired.remove(&new_statement.address) {
             pairs.push(Pair { old: old_statement, new: new_statement });
         }
@@ -95,8 +96,9 @@ fn insert_comments(new_text: &str, pairs: &[Pair<'_>]) -> String {
     text
 }
 
-/// The comments of `old` that have no place in the new text: those of unpaired statements, and those that close the file.
+/// The comments of `old` that go to the end: those of unpaired statements, and those after the last statement.
 fn left_over_comments<'text>(old: &Outline<'text>, pairs: &[Pair<'_>]) -> Vec<&'text str> {
+    // Two old statements may have the same address, so they are told apart by their lines.
     let paired_lines: HashSet<&Range<usize>> = pairs.iter().map(|pair| &pair.old.lines).collect();
     let mut comments: Vec<&str> = Vec::new();
     for statement in &old.statements {

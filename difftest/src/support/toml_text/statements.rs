@@ -1,7 +1,7 @@
 //! Lists the statements of a TOML file, each with its comments.
 //!
 //! A *statement* is a table header, or a key with its value. `toml_edit` parses the file, and records the *padding*
-//! around every key, value and header: the white space and comments, which it calls decor.
+//! around every key, value and header. Padding is white space and comments, and `toml_edit` calls it decor.
 
 use anyhow::Result;
 use std::collections::BTreeMap;
@@ -32,7 +32,9 @@ pub(super) struct Statement<'text> {
 pub(super) struct Address {
     /// The keys in the header of the statement's table, such as `case` for `[[case]]`. The top level has none.
     table: Vec<String>,
-    /// The values of the naming keys, which tell apart the entries of an array of tables. Other tables have none.
+    /// What tells apart the entries of an array of tables: their *naming keys* with the values, such as `name = "a"`.
+    /// The map is empty for a table that is no such entry.
+    ///
     /// All statements of an entry share this map, since a snapshot may have very many of them.
     entry_name: Rc<BTreeMap<String, Vec<String>>>,
     /// The parts of the statement's key, such as `script` and `path` for `script.path`. A header has none.
@@ -62,7 +64,7 @@ struct Collector<'text, 'keys> {
 impl Collector<'_, '_> {
     /// Adds the keys of `table`, whose header has `address`, and all the tables inside it.
     fn add_contents(&mut self, table: &Table, address: &Address) {
-        // The keys of a dotted table, such as `script.path`, were already added with the table that they stand in.
+        // The keys of a dotted table, such as `script.path`, were already added with the enclosing table.
         if !table.is_dotted() {
             for (dotted_key, value) in table.get_values() {
                 self.add_key(&dotted_key, value, address);
@@ -73,7 +75,7 @@ impl Collector<'_, '_> {
         }
     }
 
-    /// Adds `item` if it is a table or an array of tables. It stands under `key` in the table whose address is `parent`.
+    /// Adds `item` if it is a table or an array of tables. `item` is the value of `key` in the table at `parent`.
     fn add_tables(&mut self, key: &str, item: &Item, parent: &Address) {
         let mut address = Address { table: parent.table.clone(), ..Address::default() };
         address.table.push(key.into());

@@ -1,6 +1,6 @@
 //! Writes single keys and values of TOML.
 //!
-//! TOML has literal strings, in single quotes and without escapes, and basic strings, in double quotes and with escapes.
+//! In TOML, a *literal* string has single quotes and no escapes. A *basic* string has double quotes and allows escapes.
 //! A filter or a JSON text reads best as a literal string, so a basic string is used only where it must be.
 
 use crate::support::text::{is_hidden, spelled_out};
@@ -9,14 +9,15 @@ use serde::Serialize;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// The character by which our reader of files marks invalid bytes.
+/// The character that `files/encoding.rs` puts in place of invalid bytes.
 const MARKER_OF_INVALID_BYTES: char = '\u{fdd0}';
 
 /// Writes `value` as it would stand to the right of `=`. A struct becomes an inline table.
 pub(crate) fn toml_value(value: &impl Serialize) -> Result<String> {
     let mut text = String::new();
     value.serialize(toml::ser::ValueSerializer::new(&mut text))?;
-    // A single quote may start a literal string, in which an escape would change the value.
+    // A text with a single quote may hold a literal string, where an escape would change the value. Such a text is
+    // returned as it is, even if it has hidden characters.
     if text.contains('\'') {
         return Ok(text);
     }
@@ -47,10 +48,11 @@ fn can_be_literal(text: &str) -> bool {
     !has_trailing_space && !clashes_with_delimiter && !text.contains(is_unsafe_unescaped)
 }
 
-/// Whether a reviewer would not see `character`, or reading the file could drop it or take it for damage.
+/// Whether `character` must be escaped, because a reviewer would not see it or our own reader could mistake it.
 fn is_unsafe_unescaped(character: char) -> bool {
     match character {
         '\n' | '\t' => false,
+        // Reading a file may drop a byte order mark, and may take the marker for damage.
         BYTE_ORDER_MARK | MARKER_OF_INVALID_BYTES => true,
         _ => is_hidden(character),
     }
@@ -67,6 +69,7 @@ fn basic_string(text: &str) -> String {
     if !has_several_lines(text) {
         return format!("\"{escaped}\"");
     }
+    // An editor may trim a space at the end of a line, but not the escape for a space.
     let without_trailing_spaces = escaped.replace(" \n", "\\u0020\n");
     format!("\"\"\"\n{without_trailing_spaces}\"\"\"")
 }
