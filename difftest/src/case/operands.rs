@@ -16,7 +16,8 @@ const MAX_PLAIN_ITEMS: usize = 16;
 /// An input with more levels of containers than this is [`Oddity::Long`].
 const MAX_PLAIN_DEPTH: usize = 5;
 
-/// What makes an operand unusual. A later variant is odder, and an operand is described by the oddest one that applies.
+/// What makes an operand unusual. The variants go from the least odd to the oddest. If several apply, the oddest
+/// counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Oddity {
     /// Nothing about the operand is unusual.
@@ -77,11 +78,13 @@ impl Oddity {
     }
 
     fn of_string(text: &str) -> Oddity {
+        // Only the empty string has no oddest character.
         let of_characters = text.chars().map(Oddity::of_character).max().unwrap_or(Oddity::EmptyString);
         if text.len() > MAX_PLAIN_BYTES { of_characters.max(Oddity::Long) } else { of_characters }
     }
 
-    /// The oddity of `value`. A container is as odd as its oddest item, and is looked into for `depth` levels.
+    /// The oddity of `value`. A container is as odd as its oddest item. One with more than `depth` levels is
+    /// [`Oddity::Long`].
     fn of_value(value: &Value, depth: usize) -> Oddity {
         match value {
             Value::Null => Oddity::Null,
@@ -92,7 +95,7 @@ impl Oddity {
         }
     }
 
-    /// The oddity of a container with these `items`.
+    /// The oddity of a container with these `items`. `depth` is how many levels it may have, counting itself.
     fn of_items(items: &[&Value], depth: usize) -> Oddity {
         if depth == 0 || items.len() > MAX_PLAIN_ITEMS {
             return Oddity::Long;
@@ -136,7 +139,9 @@ pub(crate) struct OperandClass {
     pub of_input: Oddity,
     /// The oddity of the oddest constant in the filter.
     pub of_filter: Oddity,
-    /// The filter with its strings and numbers blanked out. Each whole command line has an outline of its own.
+    /// The filter with its strings and numbers blanked out.
+    ///
+    /// For a whole command line this is its command and its fingerprint, so no two command lines share a class.
     pub outline: String,
 }
 
@@ -144,9 +149,11 @@ impl OperandClass {
     pub fn of(case: &Case) -> OperandClass {
         if let Some(call) = case.as_call() {
             let outline = format!("{} {}", call.command(), call.fingerprint());
+            // The operands of a command line are not examined, so they count as plain.
             return OperandClass { input_type: "text", of_input: Oddity::Plain, of_filter: Oddity::Plain, outline };
         }
         let case = case.summary();
+        // An input that is not JSON is classed with `null`.
         let input = json::parse(&case.input, DEFAULT_MAX_NESTING).unwrap_or(Value::Null);
         OperandClass {
             input_type: type_name(&input),
@@ -161,7 +168,8 @@ impl OperandClass {
         self.of_input.max(self.of_filter)
     }
 
-    /// The input, the constants and the outline of this class, each as a text that can be looked up in a set.
+    /// The three *facets* of this class, each as a text: the input's type and oddity, the filter's oddity, and the
+    /// outline.
     ///
     /// A failure shows something new if one of its facets has not been seen before.
     pub fn facets(&self) -> [String; 3] {
@@ -172,7 +180,8 @@ impl OperandClass {
 
     /// Whether a case of this class is likely to hang, given that a case of the class `hung` did.
     ///
-    /// An odd constant in the case that hung takes the blame. If that case has none, its input takes the blame.
+    /// If the case that hung has an odd constant, we suspect that constant and compare the filters' oddities. Otherwise
+    /// we suspect its input, and compare the inputs' types and oddities.
     pub fn is_like(&self, hung: &OperandClass) -> bool {
         if hung.of_filter != Oddity::Plain {
             return self.of_filter == hung.of_filter;
@@ -193,12 +202,13 @@ fn type_name(value: &Value) -> &'static str {
     }
 }
 
-/// `filter` with `s` for each string and `0` for each digit, and with each run of one character cut down to one.
+/// `filter` with `s` for each string and `0` for each digit. A repeated character is then kept only once, so
+/// `.[12] + "ab"` becomes `.[0] + s`.
 ///
 /// This works on the text, because a filter that does not parse needs an outline too.
 fn outline(filter: &str) -> String {
     let without_escapes = filter.replace(r"\\", "").replace(r#"\""#, "");
-    // Between the quotes, code and the contents of strings take turns.
+    // Splitting at the quotes gives code and the contents of strings in turn, starting with code.
     let code_pieces: Vec<&str> = without_escapes.split('"').step_by(2).collect();
     let without_digits = code_pieces.join("s").replace(|character: char| character.is_ascii_digit(), "0");
     let mut characters: Vec<char> = without_digits.chars().collect();

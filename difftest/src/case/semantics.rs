@@ -1,4 +1,5 @@
-//! The four semantics that have names: the paper, and three releases of jq. Each is a list of amendments for the oracle.
+//! The four semantics that have names: the paper, and three releases of jq. Each is a list of amendments for the
+//! oracle.
 
 use super::version::Version;
 use clap::ValueEnum;
@@ -53,7 +54,8 @@ impl Semantics {
 
     /// Whether a side that calls itself `version` has exactly this semantics.
     ///
-    /// That is true of the [release](Semantics::release), and of the oracle under this name with no further options.
+    /// Two sides do: the [release](Semantics::release) of jq that this semantics describes, and `oracle:NAME` with the
+    /// name of this semantics and no further options.
     pub fn is_called(self, version: &str) -> bool {
         match Version::read(version) {
             Version::Jq { release, .. } => release == self.release(),
@@ -62,7 +64,7 @@ impl Semantics {
         }
     }
 
-    /// Whether the oracle knows exactly what a side does that calls itself `version`.
+    /// Whether the oracle can exactly reproduce a side that calls itself `version`.
     pub fn is_known(version: &str) -> bool {
         matches!(Version::read(version), Version::Oracle(_)) || Semantics::JQS.iter().any(|jq| jq.is_called(version))
     }
@@ -81,7 +83,7 @@ impl Semantics {
         Semantics::Jq17
     }
 
-    /// A release of jq in which `amendment` holds. jq 1.7 is preferred, since every release has its amendments.
+    /// A release of jq in which `amendment` holds. An amendment of jq 1.7 holds in every release, and gives jq 1.7.
     pub fn having(amendment: Amendment) -> Semantics {
         if Semantics::Jq17.amendments().contains(amendment) {
             Semantics::Jq17
@@ -92,7 +94,8 @@ impl Semantics {
         }
     }
 
-    /// What `jq --version` prints in the release that this semantics describes. The paper gets the built-in jq's version.
+    /// What `jq --version` prints in the release that this semantics describes. The paper gets the built-in jq's
+    /// version.
     pub fn release(self) -> &'static str {
         match self {
             Semantics::Jq16 => "jq-1.6",
@@ -103,7 +106,8 @@ impl Semantics {
 
     /// All amendments that can hold in this semantics.
     ///
-    /// Every jq shows `stale-slice`, but only at times, so [`Semantics::settings`] leaves that amendment out.
+    /// For a release of jq these include `stale-slice`. [`Semantics::settings`] leaves that amendment out, because jq
+    /// shows the bug in some runs and not in others.
     pub fn amendments(self) -> Amendments {
         match self {
             Semantics::Paper => Amendments::NONE,

@@ -19,10 +19,10 @@ pub(crate) const fn scaled(mut budget: Budget, steps_factor: u64, depth_factor: 
     budget
 }
 
-/// The budget of an oracle that answers generated cases as a side.
+/// The oracle's budget when it acts as a side and answers generated cases.
 ///
-/// Those cases are chosen to finish within [`Budget::SMALL`]. This budget is far larger, so that they still finish under
-/// another semantics.
+/// Those cases are chosen to finish within [`Budget::SMALL`] under one semantics. This budget is far larger, so that
+/// they also finish under the side's semantics, which may be another.
 pub(crate) const ROOMY: Budget = scaled(Budget::SMALL, 30, 10, 10);
 
 /// All that the oracle needs to compile and run a program. Unlike [`Options`], a setup can be sent to another thread.
@@ -57,6 +57,8 @@ impl Setup {
     }
 
     /// This setup with the semantics of a side that calls itself `version`. The budget stays.
+    ///
+    /// An oracle with valid options gives exactly its own semantics. Any other side gives the nearest named semantics.
     pub fn like(&self, version: &str) -> Setup {
         let settings = match OracleOptions::of_side(version) {
             Some(Ok(options)) => options.settings(),
@@ -67,7 +69,8 @@ impl Setup {
 
     /// The release of jq whose amendments may explain a subject that calls itself `version`.
     ///
-    /// The user's choice comes first. Otherwise it is jq 1.7, unless the subject or the settings point to another release.
+    /// The user's choice comes first. Next comes the subject's own release, if that is jq 1.6 or 1.8. Otherwise it is
+    /// the release that the settings belong to, which is usually jq 1.7.
     pub fn jq_for(&self, version: &str) -> Semantics {
         if let Some(chosen) = self.jq {
             return chosen;
@@ -174,7 +177,9 @@ impl OracleOptions {
         OracleOptions::parse(words).context(format!("the side `{side}`"))
     }
 
-    /// The name of the side that runs the semantics which these options choose. The name has no limits in it.
+    /// The name of the oracle as a side with these options, such as `oracle:paper --amend null-index`.
+    ///
+    /// The name has only the options that choose the semantics.
     pub fn side(&self) -> String {
         let semantics = self.semantics.unwrap_or(Semantics::Paper);
         let changes =

@@ -3,7 +3,8 @@
 use jqsem_oracle::Value;
 use jqsem_spec::support::deep::grow;
 
-/// Roughly the bytes that a value or a key takes in JSON text beside its contents: two quotes or brackets, and a separator.
+/// Roughly the bytes that a value or a key takes in JSON text beside its contents: two quotes or brackets, and a
+/// separator.
 const OVERHEAD_BYTES: usize = 3;
 
 /// The items of an array, or the values of an object. Any other value has no items.
@@ -28,7 +29,8 @@ pub(crate) fn parts(value: &Value) -> Vec<&Value> {
 
 /// `whole` with `new` in place of `part`.
 ///
-/// `part` must be borrowed from `whole`, as its [`parts`] are. It is found by its address, so equal parts elsewhere stay.
+/// `part` must be a reference into `whole`, such as [`parts`] gives. It is found by its address, so an equal value
+/// elsewhere in `whole` is not replaced.
 pub(crate) fn replaced(whole: &Value, part: &Value, new: &Value) -> Value {
     try_replacing(whole, part, new).unwrap_or_else(|| whole.clone())
 }
@@ -60,8 +62,8 @@ fn try_replacing(whole: &Value, part: &Value, new: &Value) -> Option<Value> {
 
 /// Roughly how many of `room` bytes are left once `value` is written as JSON text.
 ///
-/// The result is `None` if `value` does not fit, or has more than `max_depth` levels below it. Measuring stops at that
-/// point, since the text of a value that shares its parts may be far larger than the memory that the value takes.
+/// The result is `None` if `value` does not fit, or has more than `max_depth` levels below it. Measuring stops as soon
+/// as a limit is passed. That matters for a value that shares its parts, whose text may be far larger than its memory.
 pub(crate) fn room_after(value: &Value, room: usize, max_depth: usize) -> Option<usize> {
     let mut room = room.checked_sub(OVERHEAD_BYTES)?;
     match value {
@@ -82,7 +84,7 @@ pub(crate) fn room_after(value: &Value, room: usize, max_depth: usize) -> Option
     Some(room)
 }
 
-/// [`room_after`] for an item of a container that may have `max_depth` levels below it.
+/// [`room_after`] for an item of a container. `max_depth` is the container's limit, so the item gets one level less.
 fn room_after_item(item: &Value, room: usize, max_depth: usize) -> Option<usize> {
     let depth_left = max_depth.checked_sub(1)?;
     grow(|| room_after(item, room, depth_left))
@@ -90,7 +92,8 @@ fn room_after_item(item: &Value, room: usize, max_depth: usize) -> Option<usize>
 
 /// Whether `value` can be written as JSON text and read back unchanged.
 ///
-/// NaN cannot be written. An infinity can be written only if it still has the literal that it came from, such as `1e1000`.
+/// NaN cannot be written. An infinity can be written only if it still has the literal that it came from, such as
+/// `1e1000`.
 pub(crate) fn is_json(value: &Value) -> bool {
     match value {
         Value::Number(number) if number.value.is_nan() => false,

@@ -1,7 +1,7 @@
 //! Reads what a side calls itself, such as `jq-1.8.2` or `oracle:jq-1.7 --amend stale-slice`.
 //!
-//! That text comes from outside: from a command's `--version`, from the user, or from a stored file. A snapshot puts
-//! `command: ` before the version of every side but the oracle and the built-in jq.
+//! That text comes from outside: from a command's `--version`, from the user, or from a stored file. In a snapshot the
+//! text starts with `command: `, except for the oracle and the built-in jq.
 
 /// What the version text of a side tells about the side.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +21,7 @@ pub(crate) enum Version<'t> {
     Other,
 }
 
-/// The parts of `oracle:SEMANTICS OPTIONS…`. They are as they were written, and may be invalid.
+/// The parts of `oracle:SEMANTICS OPTIONS…`. They have not been checked, and may be invalid.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct OracleName<'t> {
     pub semantics: &'t str,

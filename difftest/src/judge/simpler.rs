@@ -1,6 +1,7 @@
 //! Proposes the candidates for shrinking: filters, values and texts that are one change away from a given one.
 //!
-//! Most candidates are simpler than the original, but not all. The shrinker measures them, and tries only the smaller ones.
+//! Most candidates are simpler than the original, but not all. The shrinker measures them, and tries only the smaller
+//! ones.
 
 use crate::case::programs::{subterms, term_of};
 use crate::case::terms::{joined, piped};
@@ -11,9 +12,12 @@ use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_spec::syntax::operators::Complex;
 use std::collections::VecDeque;
 
-/// Only this many of the first items of a container, or characters of a string, are changed one by one.
+/// How many items at the start of a container, or characters at the start of a string, are changed one by one.
 const MAX_PARTS: usize = 40;
-/// A string with more bytes than this is only halved, since each candidate is a copy of nearly all of it.
+/// A value with more levels than this is also cut in half by depth.
+const MAX_UNHALVED_LEVELS: usize = 40;
+/// Single characters are not cut from a string with more bytes than this, since each cut copies nearly the whole
+/// string.
 const MAX_BYTES_FOR_SINGLE_CUTS: usize = 100_000;
 /// At most this many tokens in a row are cut from a text at once.
 const MAX_TOKENS_CUT: usize = 12;
@@ -23,7 +27,9 @@ const SIMPLEST_FILTERS: [&str; 10] = [".", "0", "1", "null", "empty", "[]", "{}"
 /// The further filters that are tried in place of a number.
 const SIMPLE_NUMBERS: [&str; 3] = ["2", "3", "0.5"];
 
-/// `text` with a few tokens in a row cut out, in every way. This shrinks a text that does not parse, and so has no tree.
+/// All texts that result from cutting a few consecutive tokens out of `text`.
+///
+/// These candidates serve for a filter that does not parse, and so has no tree.
 pub(super) fn shorter_texts(text: &str) -> Vec<String> {
     let tokens = tokens(text);
     let mut texts: Vec<String> = Vec::new();
@@ -40,7 +46,7 @@ fn without<T: Clone>(items: &[T], start: usize, count: usize) -> Vec<T> {
     [&items[..start], &items[start + count..]].concat()
 }
 
-/// `term` with one node made simpler, in every way. Changes to the outer nodes come first.
+/// All terms that result from making one node of `term` simpler. Changes to the outer nodes come first.
 pub(super) fn simpler_terms(term: &Term) -> Vec<Term> {
     let mut candidates = simpler_roots(term);
     for (position, child) in term.children.iter().enumerate() {
@@ -59,7 +65,7 @@ pub(super) fn simpler_terms(term: &Term) -> Vec<Term> {
 /// Whether the grammar takes only a string as the child at `position` in `term`.
 fn must_be_string(term: &Term, position: usize) -> bool {
     match term.form {
-        // Text and interpolated filters take turns.
+        // The children at even positions are literal text, and the interpolated filters stand between them.
         Form::Interpolation(_) => position.is_multiple_of(2),
         Form::Step(Step::Quoted, _) => true,
         _ => false,
@@ -74,13 +80,15 @@ fn simpler_roots(term: &Term) -> Vec<Term> {
     }
     candidates.extend(simpler_of_same_kind(term));
     if matches!(term.form, Form::ArrayPattern | Form::ObjectPattern | Form::Alternatives) {
+        // A pattern can be replaced by any one of its variables.
         let variables = subterms(term).into_iter().filter(|part| matches!(part.form, Form::Binder(_)));
         candidates.extend(variables.cloned());
     }
     candidates
 }
 
-/// What can replace a filter of any form: a very simple filter, one of its subfilters, or its two operands joined simply.
+/// What can replace a filter of any form: a very simple filter, one of its subfilters, or its two operands joined by
+/// `,` or `|`.
 fn replacements_for_any_filter(filter: &Term) -> Vec<Term> {
     let mut candidates = parsed(&SIMPLEST_FILTERS);
     let subfilters = subterms(filter).into_iter().filter(|part| part.form.is_filter());
@@ -111,7 +119,8 @@ fn simpler_of_same_kind(term: &Term) -> Vec<Term> {
         (Form::Object | Form::ArrayPattern | Form::ObjectPattern | Form::Alternatives, [_, _, ..]) => {
             (0..count).map(|member| without_children(term, member, 1)).collect()
         }
-        // These children come in pairs: a condition with its branch, or a text with the filter that follows it.
+        // These children come in pairs: a condition with its branch, or a text with the filter that follows it. A pair
+        // can go if there are at least two pairs.
         (Form::If | Form::Interpolation(_), [_, _, _, _, ..]) => {
             (0..count - 1).step_by(2).map(|pair| without_children(term, pair, 2)).collect()
         }
@@ -126,12 +135,15 @@ fn without_children(term: &Term, start: usize, count: usize) -> Term {
     Term::new(term.form.clone(), without(&term.children, start, count))
 }
 
-/// What can replace a step of a path: the step without its `?`, `[]`, `.a`, or a slice with only one of its bounds.
+/// What can replace `term`, which is one step of a path such as `[1:2]?`.
+///
+/// The candidates are the same step without its `?`, the step `[]`, and the step `.a`. A slice can also lose a bound.
 fn simpler_steps(term: &Term) -> Vec<Term> {
     let Form::Step(step, is_optional) = &term.form else { return Vec::new() };
     let form_of = |simpler: Step| Form::Step(simpler, *is_optional);
+    let without_question_mark = Form::Step(step.clone(), false);
     let mut candidates = vec![
-        Term::new(Form::Step(step.clone(), false), &term.children[..]),
+        Term::new(without_question_mark, &term.children[..]),
         Term::leaf(form_of(Step::Each)),
         Term::leaf(form_of(Step::Field("a".into()))),
     ];
@@ -161,7 +173,7 @@ fn halves<T>(items: &[T]) -> impl Iterator<Item = &[T]> {
     [first, second].into_iter().filter(|half| !half.is_empty())
 }
 
-/// `whole` with one part made simpler, in every way. Changes to the outer parts come first.
+/// All values that result from making one part of `whole` simpler. Changes to the outer parts come first.
 ///
 /// A large value has very many candidates, so each is made only when it is asked for.
 pub(super) fn simpler_values(whole: &Value) -> impl Iterator<Item = Value> {
@@ -172,7 +184,7 @@ pub(super) fn simpler_values(whole: &Value) -> impl Iterator<Item = Value> {
     halves_by_depth(whole).into_iter().chain(with_one_part_changed)
 }
 
-/// `whole` and the values inside it, level by level.
+/// `whole` and the values inside it, level by level. Only the first [`MAX_PARTS`] items of each container are visited.
 fn parts_breadth_first(whole: &Value) -> impl Iterator<Item = &Value> {
     let mut pending: VecDeque<&Value> = VecDeque::from([whole]);
     std::iter::from_fn(move || {
@@ -182,11 +194,14 @@ fn parts_breadth_first(whole: &Value) -> impl Iterator<Item = &Value> {
     })
 }
 
-/// The inner and the outer half of the levels of a very deep value. Removing one level at a time would take too long.
+/// Two candidates for a very deep value, where removing one level at a time would take too long.
+///
+/// One is the part that lies halfway down, following the first item of each level. The other is `whole` with `null` in
+/// place of that part.
 fn halves_by_depth(whole: &Value) -> Vec<Value> {
     let first_item_of_each_level = std::iter::successors(Some(whole), |part| items(part).first().copied());
     let levels: Vec<&Value> = first_item_of_each_level.collect();
-    if levels.len() <= MAX_PARTS {
+    if levels.len() <= MAX_UNHALVED_LEVELS {
         return Vec::new();
     }
     let middle = levels[levels.len() / 2];
@@ -210,6 +225,7 @@ fn replacements_for_value(value: &Value) -> Vec<Value> {
         }
         Value::Object(object) => {
             let entries = object.entries();
+            // The loop below reaches only the first entries, so a larger object is also halved.
             if entries.len() > MAX_PARTS {
                 for half in halves(&entries) {
                     candidates.push(half.iter().map(|&(key, item)| (key.clone(), item.clone())).collect());

@@ -1,7 +1,9 @@
 //! Finds the traits that account for the difference between two JSON texts of what should be one value.
 //!
-//! `{"b":1,"a":3}` and `{"a":3.0,"b":1}` differ only in the order of keys and in the format of a number. Such traits also
-//! show inside strings, since `tojson` and interpolation print values into strings.
+//! `{"b":1,"a":3}` and `{"a":3.0,"b":1}` differ only in the order of keys and in the format of a number. Such traits
+//! also show inside strings, since `tojson` and interpolation print values into strings.
+//!
+//! A *numeral* is the text of a number, so `3` and `3.0` are two numerals for one number.
 //!
 //! The functions that give an `Option<Traits>` give `None` if something differs that no trait accounts for.
 
@@ -30,12 +32,13 @@ fn traits_of_texts(expected: &str, got: &str) -> Option<Traits> {
     if expected == got {
         return Some(Traits::new());
     }
-    // This reader also takes `NaN` and `Infinity`, which are not JSON.
+    // `json::parse` also takes `NaN` and `Infinity`, which are not JSON. `json::parse_strictly` does not.
     let expected_value = json::parse(expected, DEFAULT_MAX_NESTING).ok()?;
     let got_value = json::parse(got, DEFAULT_MAX_NESTING).ok()?;
     let mut traits = if json::parse_strictly(got).is_ok() {
         traits_of_numerals(expected, got)
     } else if mentions_non_finite_number(got) {
+        // Printing such a number is the only departure from JSON that a trait accounts for.
         Traits::from([Trait::NonFinite])
     } else {
         return None;
@@ -112,9 +115,10 @@ fn traits_of_strings(expected: &str, got: &str) -> Option<Traits> {
     Some(changes.iter().map(ChangedNumeral::as_trait).collect())
 }
 
-/// The traits in which two strings differ, if each is a whole value as `tojson` prints it.
+/// The traits in which two strings differ, if the contents of each are one JSON value, as `tojson` gives.
 fn traits_of_printed_json(expected: &str, got: &str) -> Option<Traits> {
-    // Spaces and escapes are part of a string's value, so no trait excuses a difference in them.
+    // Here the JSON text is itself a string value, so different spaces or escapes make a different value. No trait
+    // excuses that.
     let has_spaces = |text: &str| text.contains([' ', '\n']);
     let count_escapes = |text: &str| text.matches('\\').count();
     let has_same_layout = has_spaces(expected) == has_spaces(got) && count_escapes(expected) == count_escapes(got);
@@ -126,7 +130,8 @@ fn traits_of_printed_json(expected: &str, got: &str) -> Option<Traits> {
     if traits.is_empty() { None } else { Some(traits) }
 }
 
-/// Whether `text` is JSON that jq would print in exactly this way. `1.5` is, but the `03` in a date is not.
+/// Whether `text` is JSON, and jq would print its value as exactly this text. That holds for `1.5`, but not for the
+/// `03` in a date.
 fn is_as_jq_prints(text: &str) -> bool {
     json::parse_strictly(text).is_ok_and(|value| json::compact(&value) == text)
 }
@@ -143,17 +148,18 @@ impl<'t> ChangedNumeral<'t> {
         if expected == got { None } else { Some(ChangedNumeral { expected, got }) }
     }
 
-    /// Whether both numerals can be the way in which an implementation prints the same number.
+    /// Whether the two numerals are just two ways to print one number. `expected` must be jq's way, and `got` must be
+    /// JSON.
     fn is_respelling(&self) -> bool {
         is_as_jq_prints(self.expected)
             && json::parse_strictly(self.got).is_ok()
             && double(self.expected) == double(self.got)
     }
 
-    /// The trait that accounts for this change, if it is a respelling.
+    /// The trait that accounts for this change. The caller must know that both numerals stand for the same number.
     fn as_trait(&self) -> Trait {
         let as_computed_number = json::compact(&double(self.expected).into());
-        // If jq would not print a computed number in this way, then jq has kept the digits of a literal.
+        // If `expected` is not how jq prints a computed number, then jq must have kept the digits of a literal.
         if self.expected == as_computed_number { Trait::NumberFormat } else { Trait::NumberLiterals }
     }
 }
@@ -213,10 +219,10 @@ fn leading_numeral(text: &str) -> Option<&str> {
     }
     let max_length = text.bytes().take_while(|byte| byte.is_ascii_digit() || b"+-.eE".contains(byte)).count();
     let mut longest_first = (1..=max_length).rev().map(|length| &text[..length]);
-    longest_first.find(|start| start.parse::<f64>().is_ok())
+    longest_first.find(|prefix| prefix.parse::<f64>().is_ok())
 }
 
-/// The value of `numeral` as a finite double.
+/// The value of `numeral` as a double, [`clamped`] to be finite. A text that is no numeral gives NaN.
 fn double(numeral: &str) -> f64 {
     numeral.parse().map_or(f64::NAN, clamped)
 }

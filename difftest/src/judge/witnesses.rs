@@ -1,7 +1,7 @@
 //! Runs the witnesses of the amendments, on the oracle and on other sides.
 //!
-//! Each amendment has a witness: a small case whose result changes when that amendment is applied. What a side gives for
-//! the witness shows whether the side follows the amendment.
+//! Each amendment has a witness: a small case whose result changes when that amendment is applied. What a side gives
+//! for the witness shows whether the side follows the amendment.
 
 use super::comparison::{Likeness, Strictness, compare};
 use crate::case::Case;
@@ -24,9 +24,9 @@ const MAX_OUTPUTS: usize = 100;
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Stance {
-    /// The side gives the result without the amendment.
+    /// The side gives what the oracle gives without the amendment.
     Paper,
-    /// The side gives the result with the amendment.
+    /// The side gives what the oracle gives with the amendment.
     Jq,
     /// The side gives a result of its own.
     Other,
@@ -42,7 +42,7 @@ pub(crate) fn witness(amendment: Amendment) -> Case {
     witness_with(amendment, entry.arguments, filter)
 }
 
-/// The input, the files and the variables of the witness of `amendment`, under these `arguments` and this `filter`.
+/// The witness of `amendment`, with `arguments` and `filter` in place of its own. Without arguments it is a plain case.
 fn witness_with(amendment: Amendment, arguments: &[&str], filter: &str) -> Case {
     let entry = amendment.divergence();
     let (_, input) = entry.witness;
@@ -58,7 +58,8 @@ fn witness_with(amendment: Amendment, arguments: &[&str], filter: &str) -> Case 
     })
 }
 
-/// `arguments` followed by `filter`. The filter goes before any `--jsonargs`, which takes all that follows as its values.
+/// `arguments` followed by `filter`. The filter goes before any `--jsonargs`, which takes all that follows as its
+/// values.
 fn command_line(arguments: &[&str], filter: &str) -> Vec<Bytes> {
     let start_of_values = arguments.iter().position(|argument| *argument == "--jsonargs");
     let mut words = arguments.to_vec();
@@ -70,7 +71,8 @@ fn bytes(text: &str) -> Bytes {
     Bytes::from(text.as_bytes())
 }
 
-/// The witness of `amendment`, rewritten so that it works in every release of jq, if the catalogue has such a spelling.
+/// The text of a case that does the same job as the witness of `amendment`, but has the same result in jq 1.6, 1.7 and
+/// 1.8. The catalogue has such a case only for some amendments.
 pub(crate) fn portable_spelling(amendment: Amendment) -> Option<String> {
     let (arguments, filter) = amendment.portable()?;
     Some(witness_with(amendment, arguments, filter).spelling())
@@ -82,7 +84,8 @@ fn ask_witness(subject: &mut Side, amendment: Amendment) -> io::Result<Observati
     subject.ask_alone(Question::of(&case).up_to(MAX_OUTPUTS))
 }
 
-/// What the oracle gives for the witness of `amendment` under `settings`. Where jq would crash or hang, that is a crash.
+/// What the oracle gives for the witness of `amendment` under `settings`. A run that stops at a hazard is shown as a
+/// crash.
 pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observation {
     let case = witness(amendment);
     let setup = Setup::new(settings.within(ROOMY));
@@ -115,14 +118,16 @@ pub(crate) fn stances(subject: &mut Side, amendments: Amendments) -> io::Result<
 /// The stance of a side that gave `got` for the witness of `amendment`.
 fn stance_of(got: &Observation, amendment: Amendment) -> Stance {
     let [unamended, amended] = without_and_with(amendment);
+    // The value of an uncaught error has no bearing on the stance.
     let tolerated = Traits::from([Trait::ErrorValue]);
     let is_same = |expected: &Observation, strictness: Strictness| {
         compare(expected, got, strictness).tolerating(&tolerated) == Likeness::Same
     };
-    // Some amendments change only the bytes that are printed, so the finest comparison is needed. Some sides have a layout
-    // of their own, so the coarsest comparison is needed too.
+    // Both the finest and the coarsest strictness are tried. Only the finest sees an amendment that changes just the
+    // printed bytes. Only the coarsest can match a side that has a layout of its own.
     let levels = [Strictness::Messages, Strictness::Values];
-    if levels.into_iter().any(|level| is_same(&amended, level) && !is_same(&unamended, level)) {
+    let matches_only_amended = |level: Strictness| is_same(&amended, level) && !is_same(&unamended, level);
+    if levels.into_iter().any(matches_only_amended) {
         return Stance::Jq;
     }
     if levels.into_iter().any(|level| is_same(&unamended, level)) {
@@ -135,7 +140,7 @@ fn stance_of(got: &Observation, amendment: Amendment) -> Stance {
     }
 }
 
-/// The amendments on whose witnesses `subject` may differ from the oracle under `settings`.
+/// Each amendment whose witness may give one result in `subject` and another in the oracle under `settings`.
 pub(super) fn departures(subject: &mut Side, settings: Settings) -> io::Result<Amendments> {
     let mut departures = Amendments::NONE;
     for amendment in Amendments::ALL.iter() {
@@ -147,7 +152,8 @@ pub(super) fn departures(subject: &mut Side, settings: Settings) -> io::Result<A
 }
 
 fn may_depart(subject: &mut Side, amendment: Amendment, settings: Settings) -> io::Result<bool> {
-    // A witness that hangs jq 1.7 might hang the subject too. The subject is not asked, so a difference is not ruled out.
+    // A witness that hangs or crashes jq 1.7 might do the same to the subject. So the subject is not asked, and we
+    // assume that it may differ.
     if on_witness(amendment, Settings::jq()).ending.is_crash() {
         return Ok(true);
     }

@@ -28,15 +28,17 @@ pub(crate) fn features_in(filter: &str) -> BTreeSet<Feature> {
 pub(crate) fn feature_of(term: &Term) -> Option<Feature> {
     match (&term.form, &term.children[..]) {
         (Form::Call(name), arguments) if !BUILTINS.contains(&(name, arguments.len())) => None,
+        // In `.a[1:]` the outermost operation is the last step.
         (Form::Path, [.., last_step]) => feature_of(last_step),
-        // A pattern is rarer than the construct that binds it, so the pattern gives the feature.
+        // Some patterns are rarer than the construct around them, and then the pattern gives the feature. In `reduce`
+        // and `foreach` that is only `?//`. In a plain `as` it is any pattern other than a single variable.
         (Form::Fold(_), [_, pattern, ..]) if pattern.form == Form::Alternatives => feature_of(pattern),
         (Form::Bind, [_, pattern, _]) if !matches!(pattern.form, Form::Binder(_)) => feature_of(pattern),
         _ => form_name(term).map(Feature),
     }
 }
 
-/// The name of the form at the root of `term`, if that form has a name.
+/// The feature name for the form at the root of `term`, if that form has one. Every call has a name, builtin or not.
 fn form_name(term: &Term) -> Option<String> {
     let name = match &term.form {
         Form::Call(name) => return Some(format!("{name}/{}", term.children.len())),
@@ -76,7 +78,8 @@ fn form_name(term: &Term) -> Option<String> {
 
 /// The names of the forms in `filter` other than literals and variables, for the field `constructs` of a report.
 ///
-/// That field is a stored format, and spells some forms differently from their features.
+/// That field is part of a stored format, so its names are fixed. Some differ from the names of the features: the
+/// feature `negation` is the construct `-f`.
 pub(crate) fn constructs_in(filter: &str) -> Vec<String> {
     let Ok(whole) = parse(filter, Precedence::Paper, DEFAULT_MAX_NESTING) else { return Vec::new() };
     let names: BTreeSet<String> = subterms(&whole).into_iter().filter_map(construct_name).collect();

@@ -88,7 +88,7 @@ const GROUPS: &[Group] = &[
     Group { title: "Mathematics", members: Members::All(Kind::Builtin) },
 ];
 
-/// How many ranks are set aside for each group. No group lists this many names.
+/// How many ranks are set aside for each group. This must exceed the number of names in any group.
 const RANKS_PER_GROUP: usize = 100;
 
 /// Where a feature stands in [`GROUPS`].

@@ -1,7 +1,8 @@
-//! Features are the things that `conform` tests one by one: builtins, formats, pieces of syntax, parts of the command line
-//! and traits.
+//! Features are the things that `conform` tests one by one: builtins, formats, pieces of syntax, parts of the command
+//! line and traits.
 //!
-//! A feature is known by its name, such as `limit/2`, `@csv` or `--slurp`. Users type these names, and baselines store them.
+//! A feature is known by its name, such as `limit/2`, `@csv` or `--slurp`. Users type these names, and baselines store
+//! them.
 
 mod detection;
 mod groups;
@@ -13,16 +14,16 @@ pub(crate) use traits::{Trait, Traits};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-/// The name of the feature that covers which texts are programs at all.
+/// The name of the feature that tests which texts a side accepts as programs.
 pub(crate) const GRAMMAR: &str = "grammar";
 
-/// The names of the features of the command line, apart from its flags.
+/// The names of the features of the command line, apart from its flags. Spaces separate the names.
 const COMMAND_LINE: &str = "invocation bundled-flags json-input several-inputs input-files pretty-printing exit-status \
     standard-error environment modules data-imports home-jq";
 
-/// The functions of the C maths library whose last digit differs from one such library to the next.
-const INEXACT: &str = "acos acosh asin asinh atan atan2 atanh cbrt cos cosh erf erfc exp exp10 exp2 expm1 gamma hypot j0 j1 \
-    jn lgamma lgamma_r log log10 log1p log2 pow pow10 sin sinh tan tanh tgamma y0 y1 yn";
+/// The functions of the C maths library whose results can differ in the last digit from one C library to another.
+const INEXACT: &str = "acos acosh asin asinh atan atan2 atanh cbrt cos cosh erf erfc exp exp10 exp2 expm1 gamma \
+    hypot j0 j1 jn lgamma lgamma_r log log10 log1p log2 pow pow10 sin sinh tan tanh tgamma y0 y1 yn";
 
 /// A builtin with its arity, a format, a piece of syntax, a part of the command line, or a trait.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -50,7 +51,7 @@ impl Feature {
         Some((name, arity.parse().ok()?))
     }
 
-    /// The trait, if this feature is a trait.
+    /// The trait that this feature tests, if any. Only the traits in [`Trait::PROBED`] are features.
     pub fn as_trait(&self) -> Option<Trait> {
         Trait::PROBED.into_iter().find(|probed| probed.name() == self.name())
     }
@@ -97,8 +98,8 @@ impl From<&str> for Feature {
 }
 
 impl From<Trait> for Feature {
-    fn from(probed: Trait) -> Feature {
-        probed.name().into()
+    fn from(a_trait: Trait) -> Feature {
+        a_trait.name().into()
     }
 }
 

@@ -7,8 +7,9 @@
 //! ```
 //!
 //! The array is the message, and the filter `jqsem_mark` is `debug` under a name that the program will not redefine.
-//! `CODE` says which site the mark belongs to, and at which [`Moment`] it runs. The world answers with the number of a
-//! visit, and the marks inside `rest` send that number back as their `VISIT`.
+//! `CODE` says which site the mark belongs to, and at which [`Moment`] it runs. The [world](super::watcher) of the run
+//! answers with the number of a visit, which is bound to `$jqsem_mark`. The marks inside `rest` send that variable as
+//! their `VISIT`.
 //!
 //! A mark is a binding because a binding passes its input on unchanged, even inside a path expression.
 
@@ -17,7 +18,8 @@ use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::syntax::operators::Complex;
 
-/// The first item of every message. It is also the name of the filter that sends messages, and of the visit's variable.
+/// The first item of every message. It also names the filter that sends messages, and the variable that holds the
+/// visit.
 const MARK: &str = "jqsem_mark";
 /// The builtin `error`, under a name that the program will not redefine.
 const RAISE_AGAIN: &str = "jqsem_error";
@@ -50,7 +52,8 @@ pub(crate) struct Place {
     pub site: usize,
     /// The visit that the event belongs to, if visits are watched.
     ///
-    /// For [`Event::Entered`] this is the visit of the site's parent, so a site without a parent has none.
+    /// An [`Event::Entered`] comes before its own visit has a number. It carries the visit of the site's parent
+    /// instead, or `None` if the site has no parent.
     pub visit: Option<usize>,
 }
 
@@ -62,7 +65,9 @@ pub(super) enum Moment {
     Raising,
 }
 
-/// The moments, in the order of their declaration. A message's code is `site * MOMENTS.len() + moment`.
+/// The moments, in the order of their declaration, so that `MOMENTS[moment as usize]` is `moment`.
+///
+/// A message's code is `site * MOMENTS.len() + moment`.
 const MOMENTS: [Moment; 3] = [Moment::Entering, Moment::Yielding, Moment::Raising];
 
 /// A mark that is yet to be written into a program.
@@ -102,12 +107,12 @@ impl Mark<'_> {
     }
 }
 
-/// A filter that raises its input as an error. After a mark in a `catch`, it lets the caught error go on its way.
+/// A filter that raises its input as an error. A `catch` that has reported an error uses this to pass the error on.
 pub(super) fn raise_again() -> Term {
     call(RAISE_AGAIN, [])
 }
 
-/// `program`, after the definitions that the marks in it call.
+/// `program`, preceded by the definitions that its marks call.
 pub(super) fn with_definitions_for_marks(program: Term) -> Term {
     let with_error = defined(RAISE_AGAIN, call("error", []), program);
     defined(MARK, call("debug", []), with_error)
@@ -120,7 +125,8 @@ pub(super) struct Message<'v> {
 }
 
 impl<'v> Message<'v> {
-    /// Reads a value that `debug` was given. The result is `None` if the value comes from the program, and not from a mark.
+    /// Reads a value that `debug` was given. The result is `None` if the value comes from the program, and not from a
+    /// mark.
     pub fn read(sent: &'v Value) -> Option<Message<'v>> {
         let Value::Array(items) = sent else { return None };
         let Value::String(first) = items.get(MARK_POSITION)? else { return None };

@@ -3,10 +3,10 @@
 //! The oracle runs a lowered form of a program, in which the user's subfilters are gone. So we rewrite the program:
 //!
 //! 1. [`Trees`] parses the program. Each of its subfilters is a [`Site`].
-//! 2. Each site is wrapped in *marks*. A mark is a small filter that passes a message to `debug`, and leaves its input as
-//!    it is.
-//! 3. [`Watched`] runs the marked program in a world that takes those messages from `debug`, and hands each of them to a
-//!    listener as an [`Event`].
+//! 2. Each site is wrapped in *marks*. A mark is a small filter that passes a message to `debug`, and leaves its input
+//!    as it is.
+//! 3. [`Watched`] runs the marked program in a special *world*, which is what the oracle calls for `input`, `debug` and
+//!    the like. That world hands each message to a listener as an [`Event`].
 //!
 //! A *visit* is one run of a site on one input. Visits are numbered from 0, in the order in which they start.
 
@@ -37,9 +37,10 @@ const BYTES_FACTOR: usize = 1;
 pub(crate) enum Detail {
     /// Only the inputs and the outputs of the program's own subfilters are reported.
     Plain,
-    /// The values of variables are reported too, and so are the subfilters of the builtins that are written in jq.
+    /// Like `Plain`, but the values of variables are reported too. So are the subfilters of those builtins that are
+    /// written in jq.
     VariablesAndBuiltins,
-    /// Errors are reported too, and each event says which visit it belongs to.
+    /// Like `Plain`, but errors are reported too, and each event says which visit it belongs to.
     Visits,
 }
 
@@ -47,7 +48,7 @@ pub(crate) enum Detail {
 pub(crate) struct Watched<'t> {
     /// The subfilters that are watched. [`Place::site`] is a position in this list.
     pub sites: Vec<Site<'t>>,
-    /// The text of the marked program, without any prefix.
+    /// The text of the marked program, without the prefix that [`Watched::set_prefix`] adds.
     source: String,
     setup: Setup,
     /// The marked program, with the latest prefix before it.
@@ -63,7 +64,8 @@ impl<'t> Watched<'t> {
         Watched { sites, program: setup.open(&source), source, setup }
     }
 
-    /// Puts `prefix`, such as some definitions, before the program. It replaces any earlier prefix, and is not watched.
+    /// Puts `prefix`, such as some definitions, before the program, in place of any earlier prefix. A prefix is not
+    /// watched.
     pub fn set_prefix(&mut self, prefix: &str) {
         let current_prefix = self.program.source().strip_suffix(&self.source);
         if current_prefix != Some(prefix) {
@@ -73,7 +75,7 @@ impl<'t> Watched<'t> {
 
     /// Runs the program, and calls `listen` on `state` for each event.
     ///
-    /// Gives the outcome of the run, which is `None` if the program does not compile, and the final state.
+    /// Gives the outcome of the run and the final state. The outcome is `None` if the program does not compile.
     pub fn run<State: Default + 'static>(
         &self,
         scene: &Scene,

@@ -13,17 +13,18 @@ pub(super) const BODY_OF_DEFINITION: usize = 0;
 pub(super) const PATTERN: usize = 1;
 /// The position of the body in `source as pattern | body`.
 const BODY_OF_BINDING: usize = 2;
-/// The position of the update in `reduce source as pattern (start; update)`.
+/// The position of the update in `reduce source as pattern (start; update)`. The extract of a `foreach` follows it.
 const UPDATE_OF_FOLD: usize = 3;
 
 /// What surrounds a node of a program's tree. The default is the scope of the whole program.
 #[derive(Clone, Default)]
 pub(super) struct Scope<'t> {
-    /// The nearest site around the node, within the same definition.
+    /// The position of the nearest site around the node. A site outside the node's own definition does not count.
     pub parent: Option<usize>,
     /// The variables that are bound around the node. They are tracked only under [`Detail::VariablesAndBuiltins`].
     pub variables: Vec<String>,
-    /// The program's own definitions that the node can call. They are tracked only under [`Detail::VariablesAndBuiltins`].
+    /// The program's own definitions that the node can call. They are tracked only under
+    /// [`Detail::VariablesAndBuiltins`].
     pub definitions: Vec<&'t Term>,
     /// Whether the node runs as a path expression.
     pub is_in_path: bool,
@@ -32,7 +33,7 @@ pub(super) struct Scope<'t> {
 }
 
 impl<'t> Scope<'t> {
-    /// The scope of the child at `position` in `term`, where `self` is the scope inside `term`.
+    /// The scope of the child at `position` in `term`. `self` is what all children of `term` have in common.
     pub fn of_child(&self, term: &'t Term, position: usize, detail: Detail) -> Scope<'t> {
         let mut scope = self.clone();
         let is_definition = matches!(term.form, Form::Define(..));
@@ -94,9 +95,10 @@ fn continues_path(term: &Term, position: usize) -> bool {
         Form::Parentheses | Form::Optional | Form::Try | Form::Label(_) | Form::Path => position == 0,
         Form::Bind => position == BODY_OF_BINDING,
         Form::If => {
-            // Conditions and branches take turns, and the last child is always a branch.
+            // Conditions are at even positions and their branches at odd ones. An `else` branch is the last child.
             let is_last = position + 1 == term.children.len();
-            position % 2 == 1 || is_last
+            let is_branch_of_condition = position % 2 == 1;
+            is_branch_of_condition || is_last
         }
         _ => false,
     }

@@ -11,11 +11,12 @@ use std::collections::BTreeSet;
 
 /// A subfilter that is watched, and what surrounds it.
 pub(crate) struct Site<'t> {
-    /// The subfilter. It is borrowed, since copies would take memory by the square of a pipeline's length.
+    /// The subfilter. It is borrowed, since a copy for each site would take quadratic memory in a long pipeline.
     pub term: &'t Term,
     /// The position of the nearest site around this one. The whole program and the body of a definition have no parent.
     pub parent: Option<usize>,
-    /// The variables from outside that the subfilter uses, sorted by name. They are listed only under [`Detail::VariablesAndBuiltins`].
+    /// The variables that the subfilter uses and that are bound outside it, sorted by name. They are listed only under
+    /// [`Detail::VariablesAndBuiltins`].
     pub variables: Vec<String>,
     /// The program's own definitions that the subfilter can call, the outermost first. They are listed only under
     /// [`Detail::VariablesAndBuiltins`].
@@ -90,8 +91,8 @@ impl<'t> Marker<'t> {
         Term::new(term.form.clone(), children)
     }
 
-    /// `subfilter` with the marks of the site numbered `site`: one for its input, one for its outputs, and maybe one for
-    /// its errors.
+    /// `subfilter` with the marks of the site numbered `site`: one for its input, and one for its outputs. Under
+    /// [`Detail::Visits`] a third mark reports its errors.
     fn between_marks(&self, site: usize, subfilter: Term) -> Term {
         let watches_visits = self.detail == Detail::Visits;
         let yielding = Mark { site, moment: Moment::Yielding, sends_visit: watches_visits, variables: &[] };
@@ -114,7 +115,7 @@ fn is_site(term: &Term) -> bool {
     term.form.is_filter() && !only_encloses
 }
 
-/// Whether the child at `position` is a piece of the syntax of `term`, in whose place no marked filter can stand.
+/// Whether the child at `position` in `term` must keep its form, because the grammar allows no marked filter there.
 fn must_stay_unmarked(term: &Term, position: usize) -> bool {
     let child = &term.children[position];
     match term.form {

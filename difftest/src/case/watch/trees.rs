@@ -22,7 +22,7 @@ pub(crate) struct Trees {
 }
 
 impl Trees {
-    /// The trees of `filter`, unless `filter` does not parse under `settings`.
+    /// The trees of `filter`, or `None` if `filter` does not parse under `settings`.
     pub fn of(filter: &str, settings: &Settings, detail: Detail) -> Option<Trees> {
         let program = with_nested_paths(&term_under(filter, settings)?);
         let mut library = Library::default();
@@ -46,7 +46,8 @@ impl Trees {
         }
         marked = with_stand_ins_for_private_builtins(marked);
         marked = with_definitions_for_marks(marked);
-        let whole = after_directives(&self.program, |_unmarked| marked);
+        // The marked filter replaces the main filter, and the program's directives stay in front.
+        let whole = after_directives(&self.program, |_main_filter| marked);
         (whole.to_string(), marker.sites)
     }
 }
@@ -60,9 +61,9 @@ fn main_filter(program: &Term) -> &Term {
     rest
 }
 
-/// `program`, after definitions that replace the builtins which only the prelude may call.
+/// `program`, preceded by stand-ins for the private builtins, which only the prelude may call.
 ///
-/// The marked copies of the prelude's definitions need these, since the copies are part of the program.
+/// A marked copy of a prelude definition is part of the program, so it cannot call the private builtins themselves.
 fn with_stand_ins_for_private_builtins(program: Term) -> Term {
     let with_unrepeatable = defined("_unrepeatable", Term::leaf(Form::Identity), program);
     defined("_fail", call("error", []), with_unrepeatable)
@@ -104,12 +105,12 @@ impl Library {
 /// Whether a copy of the builtin `name` inside a program would work as the builtin does.
 fn can_be_copied(name: &str) -> bool {
     let is_keyword = matches!(name, "true" | "false" | "null");
-    // These builtins read variables that only the prelude has, and mark their results as unrepeatable.
+    // These builtins rely on what only the prelude has: its private variables, or marking a result as unrepeatable.
     let describes_the_implementation = name == "builtins" || name.starts_with("get_");
     !is_keyword && !describes_the_implementation
 }
 
-/// `term`, in which each path has only one step: `.a.b.c` becomes `((.a).b).c`.
+/// `term` with its paths nested, so that each path has only one step: `.a.b.c` becomes `((.a).b).c`.
 fn with_nested_paths(term: &Term) -> Term {
     let children: Vec<Term> = grow(|| term.children.iter().map(with_nested_paths).collect());
     if term.form != Form::Path {

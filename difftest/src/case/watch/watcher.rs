@@ -1,4 +1,5 @@
-//! The world in which a marked program runs. It takes the messages of the marks, and leaves the rest to the case's world.
+//! The world in which a marked program runs. It takes the messages of the marks, and leaves the rest to the case's
+//! world.
 
 use super::marks::{Event, Message, Place};
 use jqsem_oracle::{Value, World};
@@ -48,7 +49,10 @@ impl<State> World for Watcher<State> {
         self.world.is_cancelled()
     }
 
-    /// Answers a mark with the number of a visit. The program's own calls of `debug` pass their input on in silence.
+    /// Tells the listener of a mark's event, and answers with the number of the next visit.
+    ///
+    /// Only an entering mark starts that visit and uses the answer. If the program itself called `debug`, its value is
+    /// passed on and nothing is printed.
     fn answers_debug(&self, sent: &Value) -> Option<Value> {
         let Some(Message { place, event }) = Message::read(sent) else { return Some(sent.clone()) };
         let visit = self.next_visit.get();

@@ -10,7 +10,7 @@ use crate::side::oracle_run::OracleRun;
 use jqsem_oracle::Amendment::{KeyOrder, StaleSlice, UpdatePaths};
 use jqsem_oracle::{Amendments, Budget, Undecided};
 
-/// Which values the errors of a run have.
+/// Where the value of an error comes from, in a run of the oracle.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Messages {
     /// Errors have the values that the base semantics gives them. The paper leaves those values open.
@@ -39,8 +39,9 @@ impl Experiment<'_> {
         self.explainer.settings.amendments
     }
 
-    /// The amendments to add to the base so that the oracle acts as jq. jq shows `stale-slice` only at times, so that
-    /// amendment is left out.
+    /// The amendments to add to the base so that the oracle acts as jq.
+    ///
+    /// `stale-slice` is left out, because jq shows that bug in some runs and not in others.
     pub fn amendments_of_jq(&self) -> Amendments {
         self.explainer.pool_of_jq.members.without(StaleSlice)
     }
@@ -56,7 +57,8 @@ impl Experiment<'_> {
         if messages == Messages::OfJq {
             settings.messages = true;
         }
-        // The audit finds out whether `update-paths` may count as a cause of this case.
+        // `update-paths` may be a cause only of certain updates. The audit makes the run note whether it met such an
+        // update.
         settings.audit_paths = self.adds_update_paths(set);
 
         // The paper's objects have no order, and an implementation that follows the paper prints their keys sorted.
@@ -65,6 +67,7 @@ impl Experiment<'_> {
         let sorts_keys = can_remove_key_order && set.contains(KeyOrder);
         let mut run = self.case.run_printing(&settings, usize::MAX, sorts_keys);
         if can_remove_key_order {
+            // The run never asks about this sorting, so `key-order` has to be counted as touched here.
             run.notes.touched = run.notes.touched.with(KeyOrder);
         }
         run
@@ -78,7 +81,8 @@ impl Experiment<'_> {
     /// How the result of `run` compares with the subject's.
     pub fn likeness(&self, run: &OracleRun) -> Likeness {
         if run.notes.effects.unrepeatable {
-            // No two processes get the same values from the clock, say, so only the types of the outputs can be compared.
+            // The run used something like the clock, which gives each process other values. So only the types of the
+            // outputs can be compared.
             return compare(&by_type(&run.seen), &by_type(self.got), Strictness::Values);
         }
         compare(&run.seen, self.got, self.strictness).tolerating(self.tolerated)

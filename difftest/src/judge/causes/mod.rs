@@ -1,23 +1,24 @@
 //! The search for causes, which every command shares. It says why a subject's result differs from the oracle's.
 //!
 //! The subject is held against a *base* semantics, which is usually the paper. To *switch* an amendment is to add it if
-//! the base lacks it, and to remove it if the base has it. A set of amendments *explains* a case if the oracle, with those
-//! amendments switched, gives exactly the subject's result. The *causes* are a minimal set that explains the case.
+//! the base lacks it, and to remove it if the base has it. A set of amendments *explains* a case if the oracle, with
+//! those amendments switched, gives exactly the subject's result. The *causes* are a minimal set that explains the
+//! case.
 //!
-//! There are far too many sets to try them all. What makes the search feasible is that each run of the oracle reports the
-//! amendments that it *touched*, which are those that it asked about. Switching any other amendment would give the same
-//! run, so no other amendment can be a cause. The method is this:
+//! There are far too many sets to try them all. What makes the search feasible is that each run of the oracle reports
+//! the amendments that it *touched*, which are those that it asked about. Switching an untouched amendment would give
+//! the same run, so only a touched amendment can be a cause. The method is this:
 //!
-//! 1. Compare the subject's result with the oracle's under the base. If they agree, or the subject crashed, or the oracle
-//!    has no answer, there is usually nothing to search for ([`verdict`]).
+//! 1. Compare the subject's result with the oracle's under the base. If they agree, or the subject crashed, or the
+//!    oracle has no answer, there is usually nothing to search for ([`verdict`]).
 //! 2. Find any set that explains the case ([`search`]). A few large sets come first, such as all amendments of jq
-//!    ([`pool`]). If the subject is not a release of jq, it may follow jq in one rule and the paper in another, so small
-//!    sets of touched amendments come next.
+//!    ([`pool`]). A subject that is not a release of jq may follow jq in one rule and the paper in another. For such a
+//!    subject, small sets of touched amendments come next.
 //! 3. Drop the amendments that the explaining run did not touch. Then drop the others one by one, as long as the rest
 //!    still explains the case ([`sets`]).
 //!
-//! A case that no set explains is unexplained. If some set matched as far as the oracle could follow it, the case is
-//! undecided instead.
+//! If no set explains a case, the case is unexplained. There is one exception: if a run matched the subject's result
+//! until the oracle had to give up, the case is undecided.
 
 mod experiment;
 mod pool;
@@ -52,7 +53,7 @@ pub(crate) struct Explainer {
     pub settings: Settings,
     /// The release of jq whose amendments may be added to the base.
     pub jq: Semantics,
-    /// Whether the subject is exactly that release. The oracle then knows its error messages and its crashes too.
+    /// Whether the subject is exactly the release `jq`. The oracle then knows the subject's error messages and crashes.
     pub is_jq_itself: bool,
     /// The amendments of `jq` that the base lacks and that the user has not withheld.
     pool_of_jq: Pool,
@@ -63,7 +64,8 @@ pub(crate) struct Explainer {
 impl Explainer {
     /// An explainer that holds `subject` against the semantics of `setup`.
     ///
-    /// A subject other than jq itself is asked the witness of each amendment, to learn where the search should start.
+    /// Unless the subject is a release of jq, it is run on the witness of each candidate amendment. Its results show
+    /// which amendments the search should try first.
     pub fn new(subject: &mut Side, setup: &Setup) -> io::Result<Explainer> {
         let version = subject.version();
         let jq = setup.jq_for(&version);
@@ -79,12 +81,14 @@ impl Explainer {
         Ok(Explainer { settings: setup.settings, jq, is_jq_itself, pool_of_jq, further_pools: Vec::new() })
     }
 
-    /// Lets `departures` be causes too. They are the amendments on whose witnesses the subject differs from the base.
+    /// Lets `departures` be causes too. A departure is an amendment whose witness gives one result in the subject and
+    /// another under the base.
     ///
-    /// Unlike the amendments of `jq`, they may be in the base, and then explain a case by being removed.
+    /// A departure may be part of the base. It then explains a case by being removed.
     pub fn admit(&mut self, departures: Amendments) {
-        let new = departures - self.pool_of_jq.members;
-        if !new.is_empty() {
+        let is_covered_by_pool_of_jq = (departures - self.pool_of_jq.members).is_empty();
+        if !is_covered_by_pool_of_jq {
+            // The new pool has all departures, even those in the pool of jq, since one case may need both kinds.
             self.further_pools.push(Pool::of_departures(departures, self.settings.amendments));
         }
     }
@@ -105,26 +109,31 @@ impl Explainer {
         verdict::rule(&experiment, base_run)
     }
 
-    /// The hazard that the subject meets on `case`, and the amendment that brings this hazard, unless the base has it.
+    /// The hazard that the subject meets on `case`, and a set with the amendment that brings this hazard.
     ///
-    /// Hazards are known only if the subject is exactly a release of jq. `has_crashed` says whether a side crashed on `case`.
+    /// The set is empty if no amendment brings the hazard, or if the base has that amendment too.
+    ///
+    /// Hazards are known only if the subject is exactly a release of jq. `has_crashed` says whether a side crashed on
+    /// `case`.
     pub fn hazard(&self, case: &Loaded, has_crashed: bool) -> Option<(Hazard, Amendments)> {
         if !self.is_jq_itself {
             return None;
         }
         let release = self.jq.settings().within(self.settings.budget);
         let run = case.run(&release);
-        let hazard = match (run.fatal_hazard(), run.notes.hazard) {
-            (Some(fatal), _) => fatal,
-            // jq may survive a hazard that the oracle runs past, so such a hazard counts only after a crash.
-            (None, Some(passed)) if has_crashed && passed.amendment().is_some() => passed,
-            _ => return None,
+        let hazard = match run.fatal_hazard() {
+            Some(fatal) => fatal,
+            // At some hazards the oracle only makes a note and runs on. jq may survive such a hazard, so it
+            // counts only if a side really crashed.
+            None if has_crashed => noted_hazard_of_other_release(&run)?,
+            None => return None,
         };
-        Some((hazard, cause_of_hazard(hazard, case, release) - self.settings.amendments))
+        let causes = cause_of_hazard(hazard, case, release) - self.settings.amendments;
+        Some((hazard, causes))
     }
 }
 
-/// The amendments among `candidates` on whose witnesses `subject` gives jq's result.
+/// The amendments among `candidates` that `subject` follows, as far as their witnesses show.
 fn amendments_followed_by(subject: &mut Side, candidates: Amendments) -> io::Result<Amendments> {
     let mut followed = Amendments::NONE;
     for (amendment, stance) in stances(subject, candidates)? {
@@ -135,7 +144,17 @@ fn amendments_followed_by(subject: &mut Side, candidates: Amendments) -> io::Res
     Ok(followed)
 }
 
-/// The amendment that makes `case` meet `hazard` under the settings of `release`. The set is empty if jq 1.7 is no different.
+/// The hazard that `run` noted, provided that jq 1.7 lacks this hazard and an amendment of another release brings it.
+///
+/// A noted hazard of jq 1.7 is left to [`Explainer::rule`], which names it in the ruling on the subject's crash.
+fn noted_hazard_of_other_release(run: &OracleRun) -> Option<Hazard> {
+    run.notes.hazard.filter(|hazard| hazard.amendment().is_some())
+}
+
+/// The amendment that makes `case` meet `hazard` under the settings of `release`, as a set with at most one member.
+///
+/// Some hazards always come from the same amendment. For the rest, each amendment that `release` adds to jq 1.7 is
+/// removed in turn, until the hazard goes away. If the hazard never goes away, the set is empty.
 fn cause_of_hazard(hazard: Hazard, case: &Loaded, release: Settings) -> Amendments {
     if let Some(amendment) = hazard.amendment() {
         return Amendments::NONE.with(amendment);

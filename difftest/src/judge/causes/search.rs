@@ -9,14 +9,14 @@ use jqsem_oracle::Amendment::{StaleSlice, UpdatePaths};
 use jqsem_oracle::Amendments;
 use std::collections::{HashSet, VecDeque};
 
-/// How many small sets are tried, for a subject that follows jq in some rules and the paper in others.
+/// The most small sets that are tried from one pool, for a subject that follows jq only in some rules.
 const MAX_SMALL_SETS: usize = 300;
 
 /// How a search ends.
 pub(super) enum Conclusion {
     /// These amendments are the causes.
     Explained(Amendments),
-    /// No set explains the case. But some set matched the subject until its run stopped, for this reason.
+    /// No set explains the case, but one run matched the subject until that run stopped. The text says why it stopped.
     Undecided(String),
     Unexplained,
 }
@@ -28,7 +28,7 @@ pub(super) fn find_causes(experiment: &Experiment<'_>, touched: Amendments) -> C
         Some(explanation) => search.causes_within(explanation),
         None => Amendments::NONE,
     };
-    // An explanation can shrink to no amendments, if jq's error messages alone made the oracle match. That is no cause.
+    // The causes are empty if nothing explains the case, or if jq's error messages alone made the oracle match.
     if !causes.is_empty() {
         return Conclusion::Explained(causes);
     }
@@ -59,7 +59,7 @@ struct Lead {
 /// The state of the search for the causes of one case.
 struct Search<'a> {
     experiment: &'a Experiment<'a>,
-    /// The first reason for which a run that matched the subject so far could not be followed to its end.
+    /// Why the first inconclusive run stopped. A run is inconclusive if it matched the subject as far as it went.
     why_undecided: Option<String>,
 }
 
@@ -92,7 +92,9 @@ impl Search<'_> {
         self.explanation_among_small_sets(pool.members, touched_so_far)
     }
 
-    /// Tries one of a pool's first guesses. jq shows `stale-slice` only at times, so the guess is first tried without it.
+    /// Tries one of a pool's first guesses.
+    ///
+    /// jq shows `stale-slice` in some runs and not in others, so the guess is first tried without that amendment.
     fn attempt_guess(&mut self, guess: Amendments) -> Attempt {
         let attempt = self.attempt(guess.without(StaleSlice));
         let stale_slice_may_matter = guess.contains(StaleSlice) && attempt.touched.contains(StaleSlice);
@@ -112,6 +114,7 @@ impl Search<'_> {
                 if tried.len() >= MAX_SMALL_SETS {
                     return None;
                 }
+                // This adds `amendment`, and any allowed amendment that it requires.
                 let larger = restricted(allowed, lead.set.with(amendment), self.experiment.base());
                 let is_new = tried.insert(larger);
                 if !is_new {
@@ -137,7 +140,7 @@ impl Search<'_> {
         })
     }
 
-    /// Tries `set`. If the run stops for want of an error's value, it is repeated with jq's error messages.
+    /// Tries `set`. If the run stops because it needs the value of an error, it is repeated with jq's error messages.
     fn attempt(&mut self, set: Amendments) -> Attempt {
         let run = self.experiment.run(set, Messages::OfBase);
         let attempt = self.assess(set, &run);
@@ -148,7 +151,8 @@ impl Search<'_> {
         self.assess(set, &run_with_messages)
     }
 
-    /// Says whether `run`, which had `set` switched, explains the case. A run that leaves this open is remembered.
+    /// Says whether `run`, which had `set` switched, explains the case. If the run is inconclusive, this may set
+    /// `why_undecided`.
     fn assess(&mut self, set: Amendments, run: &OracleRun) -> Attempt {
         let mut attempt = Attempt { set, touched: run.notes.touched, explains: false };
         if self.misuses_update_paths(set, run) {
@@ -166,8 +170,8 @@ impl Search<'_> {
 
     /// Whether `run` relies on `update-paths` in a case for which that amendment is not meant.
     ///
-    /// The amendment replaces all of the paper's Table 7, so without this guard it would explain away any mistake in our
-    /// transcription of that table. docs/campaigns.md lists what justifies the amendment.
+    /// The amendment replaces all of the paper's Table 7, so without this guard it would explain away any mistake in
+    /// our transcription of that table. docs/campaigns.md lists what justifies the amendment.
     fn misuses_update_paths(&self, set: Amendments, run: &OracleRun) -> bool {
         let relies_on_it = self.experiment.adds_update_paths(set) && run.notes.touched.contains(UpdatePaths);
         relies_on_it && !run.notes.paths_justified
@@ -179,7 +183,8 @@ impl Search<'_> {
             // We know the error messages of jq, so the repeated run with those messages will decide.
             !needs_error_message(run)
         } else {
-            // A crash of jq's own cannot account for what another implementation gave.
+            // A run that stopped where jq crashes says nothing about another implementation. Any other stop leaves
+            // doubt.
             run.fatal_hazard().is_none()
         }
     }

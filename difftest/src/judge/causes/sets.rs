@@ -3,8 +3,9 @@
 //! Some amendments require another: `update-label` makes no sense without `update-paths`. The functions here see to it
 //! that no amendment is left without the one that it requires.
 //!
-//! Several of them take a set of amendments to switch, and the amendments of the `base` semantics. A member of the set that
-//! is also in `base` stands for the removal of that amendment, and a removal requires nothing.
+//! Several functions take a set of amendments to switch, and the amendments of the `base` semantics. A member of that
+//! set is *added* if `base` lacks it, and *removed* if `base` has it. Only an added amendment needs the one that it
+//! requires.
 
 use jqsem_oracle::{Amendment, Amendments, Settings};
 
@@ -26,14 +27,14 @@ pub(super) fn without_all(amendments: Amendments, removed: Amendments) -> Amendm
     rest
 }
 
-/// `set` without `dropped`, and without the added amendments that require `dropped`.
+/// `set` without `dropped`, and without those of its added amendments that require `dropped`.
 pub(super) fn without(set: Amendments, dropped: Amendment, base: Amendments) -> Amendments {
     let added = set - base;
     let dependants: Amendments = added.iter().filter(|other| other.divergence().requires == Some(dropped)).collect();
     set.without(dropped) - dependants
 }
 
-/// The members of `set` that are `wanted`, and the members of `set` that those require.
+/// The members of `set` that are `wanted`. If an added one among them requires another member, that member stays too.
 pub(super) fn restricted(set: Amendments, wanted: Amendments, base: Amendments) -> Amendments {
     let kept = set & wanted;
     let added = kept - base;
@@ -42,8 +43,8 @@ pub(super) fn restricted(set: Amendments, wanted: Amendments, base: Amendments) 
 
 /// A subset of `set` that still works, and from which no single amendment can be dropped. `set` itself must work.
 ///
-/// `try_set` runs the oracle with a set switched. If that set works, `try_set` gives the amendments that the run touched.
-/// It is never asked about the empty set.
+/// `try_set` decides what works. It runs the oracle with the given set switched, and returns the amendments that the
+/// run touched, or `None` if the set does not work. `try_set` is never called with the empty set.
 pub(crate) fn minimised(
     mut set: Amendments,
     base: Amendments,
@@ -54,7 +55,8 @@ pub(crate) fn minimised(
         let before_pass = set;
         for amendment in broadest_first(before_pass) {
             let smaller = without(set, amendment, base);
-            if smaller == set || smaller.is_empty() {
+            let is_already_dropped = smaller == set;
+            if is_already_dropped || smaller.is_empty() {
                 continue;
             }
             if let Some(touched) = try_set(smaller) {
@@ -67,7 +69,8 @@ pub(crate) fn minimised(
     }
 }
 
-/// The order in which to drop the members of `set`. Where either of two would do, this order keeps the narrower one.
+/// The order in which to drop the members of `set`. If either of two amendments explains a case, the narrower one
+/// stays.
 fn broadest_first(set: Amendments) -> Vec<Amendment> {
     // The oracle lists its amendments from the narrowest to the broadest.
     let mut amendments: Vec<Amendment> = set.iter().collect();

@@ -49,7 +49,7 @@ impl Fixture {
         self.rule_on(&case, &got)
     }
 
-    /// The ruling if the subject had given `got`.
+    /// The ruling on `case`, supposing that the subject gave `got`.
     fn rule_on(&self, case: &Case, got: &Observation) -> Ruling {
         let loaded = Loaded::new(&Question::of(case), &self.setup);
         let base_run = loaded.run(&self.setup.settings);

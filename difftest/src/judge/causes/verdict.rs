@@ -1,7 +1,7 @@
 //! Decides the verdict on one case: when to search for causes, and what to say if there are none.
 //!
-//! The subject's result is first compared with the *base run*, which is the oracle's run under the base semantics. The two
-//! are the same, or they differ, or they are alike up to a point at which one of them stopped.
+//! The subject's result is first compared with the *base run*, which is the oracle's run under the base semantics. The
+//! two are the same, or they differ, or they are alike up to a point at which one of them stopped.
 
 use super::experiment::{Experiment, Messages, why_undecided};
 use super::search::{Conclusion, find_causes};
@@ -12,12 +12,13 @@ use crate::judge::ruling::{Ruling, Verdict};
 use crate::side::oracle_run::OracleRun;
 use jqsem_oracle::{Amendments, Undecided, json};
 
-/// When the base run uses up its budget, an amended run counts only if it finishes on a budget this many times smaller.
-/// Otherwise an amendment could become a cause merely by saving a few steps.
+/// If the base run uses up its budget, the amended runs get that budget divided by this number. With the full budget,
+/// an amendment could become a cause merely by saving a few steps.
 const BUDGET_DIVISOR: usize = 20;
 
 /// The ruling on the subject's result in `experiment`.
 pub(super) fn rule(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
+    // If the subject crashed where the base run stopped at a hazard, the crash gets a ruling and is not left undecided.
     let crashed_at_hazard = experiment.got.ending.is_crash() && base_run.fatal_hazard().is_some();
     match experiment.likeness(base_run) {
         Likeness::Same => rule_on_agreement(base_run),
@@ -36,14 +37,16 @@ fn rule_on_agreement(base_run: &OracleRun) -> Ruling {
 /// The ruling where the subject's result differs from the base run.
 fn rule_on_difference(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     let ending = &experiment.got.ending;
-    // Where spelling is compared, an output that is not JSON may be a mere trait, such as printing NaN.
+    // An output that is not JSON normally counts as a crash. But if spelling is compared, such an output may only show
+    // a trait, such as printing `NaN`.
     let may_be_spelling = ending.is_garbled() && experiment.strictness > Strictness::Values;
     if let Ending::Crashed(crash) = ending
         && !may_be_spelling
     {
         return rule_on_crash(experiment, crash);
     }
-    // A program that does not compile counts as touching every amendment, which gives the search no lead.
+    // If the program does not compile, the base run reports all amendments as touched. That gives the search no lead,
+    // so the search starts from none.
     let touched = if base_run.seen.ending.is_rejected() { Amendments::NONE } else { base_run.notes.touched };
     match find_causes(experiment, touched) {
         Conclusion::Explained(causes) => Ruling::diverge(causes),
@@ -52,13 +55,17 @@ fn rule_on_difference(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruli
     }
 }
 
-/// The ruling on a difference that has no causes. It counts as a crash if the subject's output is unreadable or endless.
+/// The ruling on a difference that has no causes.
+///
+/// It counts as a crash if an output of the subject is not JSON. It also counts as a crash if the subject had to be
+/// stopped for giving too many outputs, on a case that the oracle could decide.
 fn rule_on_unexplained(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     let got = experiment.got;
     if got.outputs.iter().any(|output| json::parse_strictly(output).is_err()) {
         return rule_on_crash(experiment, &CrashKind::NotJson.into());
     }
-    if got.ending == Ending::Cut && base_run.undecided.is_none() {
+    let has_too_many_outputs = got.ending == Ending::Cut && base_run.undecided.is_none();
+    if has_too_many_outputs {
         return rule_on_crash(experiment, &CrashKind::Flooded.into());
     }
     Ruling::new(Verdict::Unexplained, None)
@@ -76,7 +83,8 @@ fn rule_on_unfinished(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruli
 /// The ruling where the base run stopped at the value of an error, which the paper leaves open.
 fn rule_on_open_error_value(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     if let Ending::Crashed(crash) = &experiment.got.ending {
-        // Another subject is blamed for its crash only if the case is known to finish under jq's error messages.
+        // A release of jq is always blamed for its crash. Any other subject is blamed only if the oracle, run as jq,
+        // finishes the case.
         let is_to_blame = experiment.explainer.is_jq_itself || experiment.run_as_jq().seen.ending.is_finished();
         if is_to_blame {
             return rule_on_crash(experiment, crash);
@@ -87,7 +95,7 @@ fn rule_on_open_error_value(experiment: &Experiment<'_>, base_run: &OracleRun) -
 
 /// The ruling where the subject finished, but the base run stopped at `limit`.
 ///
-/// That is a divergence if the paper runs on and on where the amendments of jq end the run quickly.
+/// The case is a divergence if the oracle, run as jq, gives the subject's result on a much smaller budget.
 fn rule_on_exhausted_oracle(experiment: &Experiment<'_>, base_run: &OracleRun, limit: Undecided) -> Ruling {
     let mut quick = *experiment;
     quick.budget.steps /= BUDGET_DIVISOR as u64;
@@ -108,7 +116,10 @@ fn rule_on_exhausted_oracle(experiment: &Experiment<'_>, base_run: &OracleRun, l
     }
 }
 
-/// The ruling on a case that the base run leaves open. A release of jq must still match our semantics of that release.
+/// The ruling on a case that the base run leaves open.
+///
+/// Such a case is undecided, with one exception. If the subject is a release of jq and differs from our semantics of
+/// that release, the case is unexplained.
 fn undecided_unless_jq_differs(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     let explainer = experiment.explainer;
     if explainer.is_jq_itself && differs_from_semantics_of_jq(experiment) {
@@ -118,7 +129,7 @@ fn undecided_unless_jq_differs(experiment: &Experiment<'_>, base_run: &OracleRun
     Ruling::undecided(why_undecided(base_run))
 }
 
-/// Whether the subject's result differs from the oracle's as jq, both without `stale-slice` and with it.
+/// Whether the subject's result differs from both runs of the oracle as jq: without `stale-slice`, and with it.
 fn differs_from_semantics_of_jq(experiment: &Experiment<'_>) -> bool {
     let with_stale_slice = experiment.explainer.pool_of_jq.members;
     experiment.likeness(&experiment.run_as_jq()).differs()
@@ -133,9 +144,10 @@ fn rule_on_crash(experiment: &Experiment<'_>, crash: &Crash) -> Ruling {
     }
     let run = experiment.run_as_jq();
     let release = explainer.jq.settings().within(experiment.budget);
+    // jq computes constants while it compiles, so it can crash on a constant that the run never reaches.
     let known = run.notes.hazard.or_else(|| experiment.case.hazard_in_constants(&release));
     match (known, run.undecided) {
-        // The oracle cannot finish the case as jq either, so the program itself may be endless.
+        // No hazard is known, and the oracle does not finish the case even as jq. So the program itself may be endless.
         (None, Some(why)) => Ruling::undecided(format!("as amended, {why}")),
         _ => Ruling { known, ..Ruling::crash(crash) },
     }

@@ -23,7 +23,7 @@ impl Arrival {
     }
 }
 
-/// The arrivals that were kept, under the position of their site.
+/// The arrivals that were kept for each site. The key is the site's position in [`Watched::sites`].
 pub(super) type Arrivals = BTreeMap<usize, Vec<Arrival>>;
 
 /// Runs `watched` in `scene`, and gives some arrivals for each site that the run reaches.
@@ -32,14 +32,15 @@ pub(super) fn arrivals_in_run(watched: &Watched<'_>, scene: &Scene) -> Arrivals 
     arrivals
 }
 
-/// Keeps the input that `event` brings, in place of the latest input of its class unless that is also the first.
+/// Keeps the input that `event` brings. If two inputs of the same class are already kept, the later of those two is
+/// dropped.
 fn record(arrivals: &mut Arrivals, place: Place, event: Event<'_>) {
     let Event::Entered { input, variables } = event else { return };
     let kept = arrivals.entry(place.site).or_default();
     let class = InputClass::of(input);
     let mut positions_in_class = (0..kept.len()).filter(|i| InputClass::of(&kept[*i].input) == class);
-    if let Some(second) = positions_in_class.nth(1) {
-        kept.remove(second);
+    if let Some(position_of_second) = positions_in_class.nth(1) {
+        kept.remove(position_of_second);
     }
     kept.push(Arrival { input: input.clone(), variables: variables.into_iter().cloned().collect() });
 }
@@ -49,7 +50,7 @@ fn record(arrivals: &mut Arrivals, place: Place, event: Event<'_>) {
 struct InputClass {
     json_type: Discriminant<Value>,
     /// Whether the input is a string that is not ASCII, or a number that is not a natural number. Implementations get
-    /// these wrong more often.
+    /// such inputs wrong more often than other strings and numbers.
     is_tricky: bool,
 }
 

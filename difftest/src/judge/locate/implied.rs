@@ -1,7 +1,7 @@
 //! Finds the filters that a subfilter runs without spelling them out.
 //!
-//! `del(.a)` calls `delpaths`, and `.a += 1` adds. If a subject fails on such an implied filter too, then the defect lies
-//! there, and not in the subfilter that the user wrote.
+//! `del(.a)` calls `delpaths`, and `.a += 1` adds. If a subject fails on such an implied filter too, then the defect
+//! lies there, and not in the subfilter that the user wrote.
 
 use crate::case::programs::subterms;
 use crate::case::terms::{call, joined, parenthesised};
@@ -10,13 +10,14 @@ use jqsem_oracle::definition_of;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 
-/// A builtin whose body is an `if` with at most this many nodes, such as `select`, is little more than that `if`.
+/// If the body of a builtin is an `if` with at most this many nodes, that whole `if` counts as a delegate. `select` is
+/// such a builtin.
 const MAX_SIZE_OF_THIN_CONDITIONAL: usize = 6;
 
-/// The operations that `subfilter` performs at `site` beside giving its outputs.
+/// The operations that `subfilter` performs at `site` without spelling them out.
 ///
-/// In a path expression it finds paths. If it is an update such as `places += operand`, it applies an operator and writes
-/// to the places.
+/// A subfilter `f` inside a path expression implies `path(f)`. An update such as `places += operand` implies both
+/// `places + operand` and `places |= .`.
 pub(super) fn implicit_operations(subfilter: &Term, site: &Site<'_>) -> Vec<Term> {
     let mut operations: Vec<Term> = Vec::new();
     if site.is_in_path {
@@ -41,12 +42,15 @@ fn operator_of_update(form: &Form) -> Option<Operator> {
     }
 }
 
-/// The filters to which `term`, if it calls a builtin, hands on its arguments.
+/// The *delegates* of `term`. If `term` calls a builtin, these are the filters to which the builtin passes its
+/// arguments. For example, `path(.a)` is a delegate of `del(.a)`.
 ///
-/// Their own delegates are followed too, for `depth` levels of definitions in all. Each filter comes after its delegates.
+/// Delegates of delegates are included, through at most `depth` levels of definitions. In the result, each filter comes
+/// after its own delegates.
 pub(super) fn delegates(term: &Term, depth: usize) -> Vec<Term> {
     let Form::Call(name) = &term.form else { return Vec::new() };
     let arguments: &[Term] = &term.children;
+    // `format("csv")` does the work of `@csv`, whatever the depth.
     if let ("format", [Term { form: Form::String(format), .. }]) = (name.as_str(), arguments) {
         return vec![Term::leaf(Form::Format(format.clone()))];
     }
@@ -70,7 +74,9 @@ pub(super) fn delegates(term: &Term, depth: usize) -> Vec<Term> {
     found
 }
 
-/// Whether `part` of a builtin's definition is a call that can be handed the builtin's work. `select` only guards that work.
+/// Whether `part` of a builtin's definition is a call with arguments, and so might do the builtin's work.
+///
+/// A call of `select` does not count, since it only decides whether the work is done.
 fn can_be_delegate(part: &Term) -> bool {
     let has_arguments = !part.children.is_empty();
     has_arguments && matches!(&part.form, Form::Call(name) if name != "select")
@@ -85,7 +91,8 @@ fn substituted(term: &Term, parameters: &[String], arguments: &[Term]) -> Term {
     Term::new(term.form.clone(), children)
 }
 
-/// The position of the parameter that `term` is a use of. A parameter `$name` can be used as `$name` or as `name`.
+/// The position in `parameters` of the parameter that `term` refers to, if any. Both `$name` and `name` can refer to a
+/// parameter `$name`.
 fn parameter_position(term: &Term, parameters: &[String]) -> Option<usize> {
     match &term.form {
         Form::Call(name) | Form::Variable(name) if term.children.is_empty() => {

@@ -1,10 +1,10 @@
 //! Splits a case into its steps, so that a failure can be traced to the smallest step that fails by itself.
 //!
-//! A *step* is a subfilter together with an input that the subfilter really got, made into a case of its own. The steps of
-//! `.[] | length` on `["a"]` include `.[]` on `["a"]`, and `length` on `"a"`. They are found in this way:
+//! A *step* is a subfilter together with an input that the subfilter really got, made into a case of its own. The steps
+//! of `.[] | length` on `["a"]` include `.[]` on `["a"]`, and `length` on `"a"`. They are found in this way:
 //!
 //! 1. The oracle runs the case and is watched. A few inputs are kept for each subfilter ([`arrivals`]).
-//! 2. Each subfilter is joined by the filters that it runs without spelling them out ([`implied`]).
+//! 2. The filters that a subfilter runs without spelling them out are added to the subfilters ([`implied`]).
 //! 3. Each of these filters is given the variables and the definitions that it needs to run alone ([`standalone`]).
 //! 4. The steps are sorted with the smallest first.
 
@@ -24,15 +24,17 @@ use jqsem_oracle::syntax::{Form, Term};
 use standalone::standalone_case;
 use std::collections::HashSet;
 
-/// A case is split into at most this many steps, beside the case itself.
+/// A case is split into at most this many steps, not counting the case itself.
 const MAX_STEPS: usize = 48;
-/// A step is left out if its filter and its input have more bytes than this.
+/// A step is left out if its filter and its input together have more bytes than this.
 const MAX_STEP_BYTES: usize = 4000;
 /// How many levels of builtins that call other builtins are followed.
 const DELEGATION_DEPTH: usize = 3;
-/// The most nodes that a call inside a builtin's definition may have to count as a step.
+/// The depth at which no call inside a builtin is followed.
+const NO_DELEGATION: usize = 0;
+/// A call inside a builtin's definition counts as a step only if it has at most this many nodes.
 const MAX_LIBRARY_CALL_SIZE: usize = 8;
-/// The most nodes that any other subfilter inside a builtin's definition may have to count as a step.
+/// The same limit for a subfilter that is not a call.
 const MAX_LIBRARY_TERM_SIZE: usize = 4;
 
 /// One step of a case.
@@ -52,13 +54,13 @@ struct Rank {
 }
 
 impl Rank {
-    /// The rank of the head of a definition, which comes before every subfilter.
+    /// The rank of a step that tests only the name and the parameters of a definition. It comes before every subfilter.
     const OF_DEFINITION: Rank = Rank { size: 0, role: Role::Subfilter };
-    /// The rank of a subfilter inside a builtin's definition, which comes before even the smallest call of a builtin.
+    /// The rank of a subfilter inside a builtin's definition. It comes before even the smallest call of a builtin.
     const IN_LIBRARY: Rank = Rank { size: 1, role: Role::Delegate };
 }
 
-/// Among steps of the same size, what a builtin is built on comes before the builtin itself.
+/// Orders the steps of one size, so that the delegates of a builtin come before the call of that builtin.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
     /// A filter to which a builtin hands on its work.
@@ -73,10 +75,11 @@ struct Candidate {
     step: Step,
 }
 
-/// The steps of `case`, the smallest first. The last step is `case` itself, and a command line has no other.
+/// The steps of `case`, the smallest first. The last step is `case` itself. It is the only step if `case` is a whole
+/// command line, or if its filter or its input does not parse.
 ///
-/// If the subject refused to compile the case, `was_rejected` is true. The fault may then lie in a subfilter that no input
-/// reaches, so every subfilter becomes a step, with `null` as its input.
+/// `was_rejected` says that the subject refused to compile the case. The fault may then lie in a subfilter that no
+/// input reaches, so every subfilter becomes a step, with `null` as its input.
 pub(crate) fn steps(case: &Case, setup: &Setup, was_rejected: bool) -> Vec<Step> {
     let mut candidates: Vec<Candidate> = Vec::new();
     if let Case::Plain(case) = case
@@ -112,13 +115,15 @@ fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<
     steps
 }
 
-/// Whether `step` is fit to be shown in a report, and compiles by itself. A `break` without its label does not, say.
+/// Whether `step` is fit to be shown in a report, and compiles by itself. For example, a `break` that has lost its
+/// label does not compile.
 fn is_usable(step: &Case, setup: &Setup) -> bool {
     let is_short = step.size() <= MAX_STEP_BYTES;
     is_short && !may_show_environment(step.filter()) && setup.compiles(step.filter()).is_ok()
 }
 
-/// `case` as its own last step. If its filter has no feature at its root, or does not parse, the grammar gets the blame.
+/// `case` as its own last step. If its filter has no feature at its root, or does not parse, the grammar gets the
+/// blame.
 fn whole_as_step(case: &Case) -> Step {
     let feature = term_of(case.filter()).and_then(|whole| feature_of(&whole.without_parentheses()));
     Step { case: case.clone(), feature: feature.unwrap_or(GRAMMAR.into()) }
@@ -133,7 +138,7 @@ fn candidates_from_run(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) -
             candidates.extend(candidates_at(site, &arrivals, case, DELEGATION_DEPTH));
         } else if is_basic_operation(site.term) {
             // The builtins that this site calls are watched themselves, so there is no need to follow its calls.
-            candidates.extend(candidates_at(site, &arrivals, case, 0));
+            candidates.extend(candidates_at(site, &arrivals, case, NO_DELEGATION));
         }
     }
     candidates
@@ -155,7 +160,7 @@ fn candidates_from_text(sites: &[Site<'_>], case: &PlainCase) -> Vec<Candidate> 
     let mut candidates: Vec<Candidate> = Vec::new();
     for site in sites.iter().filter(|site| !site.is_in_library) {
         // What a builtin calls has no bearing on whether a program compiles, so no calls are followed.
-        candidates.extend(candidates_at(site, &[Arrival::of_nulls(site)], case, 0));
+        candidates.extend(candidates_at(site, &[Arrival::of_nulls(site)], case, NO_DELEGATION));
         candidates.extend(site.definitions.iter().copied().map(candidate_for_definition));
     }
     candidates
@@ -168,7 +173,8 @@ fn candidate_for_definition(definition: &Term) -> Candidate {
     Candidate { rank: Rank::OF_DEFINITION, step }
 }
 
-/// The steps at `site`: each filter that the site runs, on each of `arrivals`.
+/// The steps at `site`: each filter that the site runs, on each of `arrivals`. A filter without a feature to blame is
+/// left out.
 fn candidates_at(site: &Site<'_>, arrivals: &[Arrival], case: &PlainCase, delegation_depth: usize) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for RankedFilter { rank, filter } in filters_at(site, delegation_depth) {
@@ -192,6 +198,7 @@ fn filters_at(site: &Site<'_>, delegation_depth: usize) -> Vec<RankedFilter> {
     let subfilter = as_written(site.term);
     let mut filters: Vec<RankedFilter> = Vec::new();
     for filter in delegates(&subfilter, delegation_depth) {
+        // A delegate is ranked by the size of the call that it comes from, so that it is sorted before that call.
         filters.push(RankedFilter { rank: Rank { size: subfilter.size(), role: Role::Delegate }, filter });
     }
     let operations = implicit_operations(&subfilter, site);
@@ -227,7 +234,8 @@ mod tests {
             (r#"format("text")"#, "1", "@text", "1"),
         ] {
             let case = Case::new(filter, input);
-            let steps = steps_as_cases(&case, false);
+            let was_rejected = false;
+            let steps = steps_as_cases(&case, was_rejected);
             assert!(steps.contains(&Case::new(step_filter, step_input)), "{filter}: {steps:?}");
             assert_eq!(steps.last(), Some(&case));
         }

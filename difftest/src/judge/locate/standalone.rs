@@ -10,11 +10,13 @@ use jqsem_oracle::json;
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_spec::syntax::operators::{Complex, Operator};
 
-/// The case that runs `filter` as it would run at `site` on `arrival`. `further` has the further inputs of the whole case.
+/// The case that runs `filter` as it would run at `site` on `arrival`.
+///
+/// `further` has the values that `input` and `inputs` read in the original case.
 pub(super) fn standalone_case(filter: &Term, site: &Site<'_>, arrival: &Arrival, further: &[String]) -> PlainCase {
     let program = bound(bindings(site, arrival), with_definitions(filter, site));
     if is_literal(filter) {
-        // The input makes no difference, so all arrivals give the same step.
+        // A literal ignores its input. With `null` as the input, all arrivals give the same step.
         return PlainCase::new(&program.to_string(), "null");
     }
     let mut case = if is_json(&arrival.input) {
@@ -35,10 +37,12 @@ fn bindings(site: &Site<'_>, arrival: &Arrival) -> Vec<Binding> {
     names_and_values.map(|(name, value)| Binding::of_value(name, value)).collect()
 }
 
-/// `filter`, after those of the definitions around `site` that it calls, directly or through other definitions.
+/// `filter`, with the definitions that it needs put in front. These are the definitions around `site` that `filter`
+/// calls, directly or through other definitions.
 fn with_definitions(filter: &Term, site: &Site<'_>) -> Term {
     let mut program = filter.clone();
-    // A definition can call only those outside it, so going outwards finds all that are needed.
+    // A definition can call only itself and earlier ones, so one pass from the last to the first finds all that are
+    // needed.
     for definition in site.definitions.iter().rev() {
         if let (Form::Define(name, _), [body, _rest]) = (&definition.form, &definition.children[..])
             && has_call(&program, &[name])
@@ -49,7 +53,7 @@ fn with_definitions(filter: &Term, site: &Site<'_>) -> Term {
     program
 }
 
-/// Whether `filter` is made only of constants, arrays and commas.
+/// Whether `filter` is made only of constants, minus signs, arrays, commas and parentheses.
 fn is_literal(filter: &Term) -> bool {
     subterms(filter).into_iter().all(|part| match &part.form {
         Form::Number(_) | Form::String(_) | Form::Negate | Form::Array | Form::Parentheses => true,
