@@ -62,7 +62,7 @@ fn is_special_file(path: &Path) -> bool {
 
 /// Creates a temporary file that can replace the file at `path`.
 ///
-/// It is in the same folder, and has the same permissions apart from those that the umask takes away.
+/// It is in the same folder, and has the same permissions if that file exists.
 fn temporary_file_beside(path: &Path) -> Result<NamedTempFile> {
     let ends_with_slash = path.as_os_str().as_encoded_bytes().ends_with(b"/");
     if path.is_dir() || ends_with_slash {
@@ -72,13 +72,16 @@ fn temporary_file_beside(path: &Path) -> Result<NamedTempFile> {
         Some(parent) if !parent.as_os_str().is_empty() => parent,
         _ => Path::new("."),
     };
-    let permissions = match fs::metadata(path) {
-        Ok(existing) => existing.permissions(),
-        Err(_) => Permissions::from_mode(NEW_FILE_MODE),
-    };
+    let existing = fs::metadata(path).ok().map(|metadata| metadata.permissions());
+    let permissions = existing.clone().unwrap_or(Permissions::from_mode(NEW_FILE_MODE));
     let created = tempfile::Builder::new().prefix(".jqsem").permissions(permissions).tempfile_in(folder);
     // The full error names the temporary file, which means nothing to the user.
-    created.map_err(|error| anyhow!("{}", error.kind()))
+    let file = created.map_err(|error| anyhow!("{}", error.kind()))?;
+    if let Some(existing) = existing {
+        // This gives back what the umask took away. Some file systems refuse it, which is no reason not to write.
+        let _ = file.as_file().set_permissions(existing);
+    }
+    Ok(file)
 }
 
 #[cfg(test)]
@@ -91,14 +94,14 @@ mod tests {
         let file = folder.path().join("file");
         let link = folder.path().join("link");
         fs::write(&file, "old").unwrap();
-        fs::set_permissions(&file, Permissions::from_mode(0o600)).unwrap();
+        fs::set_permissions(&file, Permissions::from_mode(0o662)).unwrap();
         std::os::unix::fs::symlink(&file, &link).unwrap();
 
         write_atomically(&link, "new").unwrap();
 
         assert!(link.is_symlink());
         assert_eq!(fs::read_to_string(&file).unwrap(), "new");
-        assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o600);
+        assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o662);
     }
 
     #[test]

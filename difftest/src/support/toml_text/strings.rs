@@ -6,6 +6,8 @@
 use crate::support::text::{is_hidden, spelled_out};
 use anyhow::Result;
 use serde::Serialize;
+use toml_edit::Formatted;
+use toml_edit::visit_mut::VisitMut;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -16,13 +18,27 @@ const MARKER_OF_INVALID_BYTES: char = '\u{fdd0}';
 pub(crate) fn toml_value(value: &impl Serialize) -> Result<String> {
     let mut text = String::new();
     value.serialize(toml::ser::ValueSerializer::new(&mut text))?;
-    // A text with a single quote may hold a literal string, where an escape would change the value. Such a text is
-    // returned as it is, even if it has hidden characters.
-    if text.contains('\'') {
+    // The serialiser escapes the hidden characters of ASCII, and no others.
+    let is_unescaped = |character: char| is_hidden(character) && !character.is_ascii();
+    if !text.contains(is_unescaped) {
         return Ok(text);
     }
-    // The serialiser has already escaped the hidden ASCII characters that need it.
-    Ok(spelled_out(&text, |character| is_hidden(character) && !character.is_ascii()))
+    // Those may stand in a literal string, where an escape would change the value. So all strings are made basic first.
+    let mut parsed: toml_edit::Value = text.parse()?;
+    BasicStrings.visit_value_mut(&mut parsed);
+    Ok(spelled_out(&parsed.to_string(), is_unescaped))
+}
+
+/// Respells each string in a value as a basic string.
+struct BasicStrings;
+
+impl VisitMut for BasicStrings {
+    fn visit_string_mut(&mut self, string: &mut Formatted<String>) {
+        if let Ok(toml_edit::Value::String(mut basic)) = basic_string(string.value()).parse() {
+            *basic.decor_mut() = string.decor().clone();
+            *string = basic;
+        }
+    }
 }
 
 /// Writes `text` as a quoted key.
@@ -119,5 +135,6 @@ mod tests {
     #[test]
     fn a_value_has_its_hidden_characters_escaped() {
         assert_eq!(toml_value(&["a\u{202e}"]).unwrap(), r#"["a\u202e"]"#);
+        assert_eq!(toml_value(&["it's", "\"\u{202e}"]).unwrap(), r#"["it's", "\"\u202e"]"#);
     }
 }
