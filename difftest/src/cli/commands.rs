@@ -107,6 +107,7 @@ impl Cli {
                 Ok(SUCCESS)
             }
 
+            // These two are handled before the parser runs. They are listed here only for `--help` and completions.
             Cli::Run(_) | Cli::Jq { .. } => unreachable!("these read their own arguments"),
         }
     }
@@ -118,7 +119,7 @@ fn print_schema(out: &mut dyn Write, schema: &Schema) -> Result<Status> {
 }
 
 fn print_completions(out: &mut dyn Write, shell: clap_complete::Shell) -> Result<Status> {
-    // The generator panics if it cannot write, as on a closed pipe, so it writes to a buffer first.
+    // `generate` panics if it cannot write, as on a closed pipe, so we let it write to a buffer.
     let mut script: Vec<u8> = Vec::new();
     clap_complete::generate(shell, &mut parser(), "jqsem", &mut script);
     out.write_all(&script)?;

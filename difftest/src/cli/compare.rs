@@ -1,6 +1,6 @@
 //! The commands that run given cases on some sides: `compare`, `test` and `divergences`.
 
-use super::{BAD_INPUT, Status, print_json, status_of};
+use super::{BAD_INPUT, Status, complain_of_each, print_json, status_of};
 use crate::case::Case;
 use crate::case::inputs::cases_on;
 use crate::case::semantics::Semantics;
@@ -10,7 +10,7 @@ use crate::command::divergences::{catalogue, listings};
 use crate::command::test::Results;
 use crate::report::cases::Batch;
 use crate::side::chosen::SideOptions;
-use crate::support::text::{complain, visible_json};
+use crate::support::text::visible_json;
 use anyhow::Result;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -62,22 +62,24 @@ impl CompareFlags {
             explores: self.explore,
         };
         let batch = self.cases(&request)?;
-        batch.complaints().into_iter().for_each(complain);
+        complain_of_each(batch.complaints());
         let summary = request.run(&batch.cases, &mut |entry| self.print(entry, out))?;
         if !summary.is_conclusive() && !self.json {
             writeln!(out, "INCONCLUSIVE: a pass needs a tenth of the cases decided.")?;
         }
+        // A bad entry in the file of `--batch` does not keep the other cases from running, but it decides the status.
         if !batch.errors.is_empty() {
             return Ok(BAD_INPUT);
         }
         Ok(status_of(summary.is_conclusive() && !summary.has_findings))
     }
 
-    /// The cases in the file of `--batch`, or else those of the filter on each input.
+    /// Reads the cases from the file of `--batch`. Without that flag, the filter makes one case with each input.
     fn cases(&self, request: &Request<'_>) -> Result<Batch> {
         if let Some(path) = &self.batch {
             return Batch::read(path);
         }
+        // Without `--batch` the parser requires a filter, so the default is never used.
         let filter = self.filter.as_deref().unwrap_or(".");
         request.check_filter(filter)?;
         let cases = cases_on(filter, self.file.as_deref(), self.null_input, &request.setup())?;
@@ -85,9 +87,12 @@ impl CompareFlags {
     }
 
     fn print(&self, entry: Entry, out: &mut dyn Write) -> io::Result<()> {
+        if !self.json {
+            return write!(out, "{}", entry.text);
+        }
         match entry.json {
-            _ if !self.json => write!(out, "{}", entry.text),
             Some(json) => writeln!(out, "{}", visible_json(&json)),
+            // A remark that is about no single case has no JSON form.
             None => Ok(()),
         }
     }

@@ -73,7 +73,7 @@ impl ConformFlags {
         if let Some(message) = export_message {
             writeln!(out, "{}", visible(&message))?;
         }
-        // `--export --all` needs no subject, and then there is nothing more to report.
+        // The user may give `--export --all` without a subject. Then nothing was tested, and there is no report.
         if self.subject.is_empty() {
             return Ok(SUCCESS);
         }

@@ -3,8 +3,8 @@
 //! A filter may start with a hyphen, as `-length` does, so our parser lets any word pass where a filter is expected. A
 //! mistyped option such as `--jsno` would then become the filter, and the user would get a puzzling error.
 //!
-//! The command line is therefore first given to a strict parser, which allows no such filters. If the strict parser
-//! finds an unknown option, and that word makes no sense as a filter, the user gets the strict parser's error.
+//! The command line is therefore first given to a strict parser, in which no filter may start with a hyphen. If that
+//! parser finds an unknown option, and the word makes no sense as a filter, the user gets the strict parser's error.
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, Command};
@@ -12,7 +12,7 @@ use jqsem_oracle::Program;
 use std::ffi::OsString;
 use std::path::Path;
 
-/// Returns the error for an unknown option among `words` that `parser` would wrongly take for a filter.
+/// Looks among `words` for an unknown option that `parser` would wrongly take for a filter, and returns its error.
 pub(super) fn unknown_option(parser: Command, words: &[OsString]) -> Option<clap::Error> {
     let command = words.get(1)?.to_str()?;
     let error = strict(parser.clone()).try_get_matches_from(words).err()?;
@@ -22,13 +22,12 @@ pub(super) fn unknown_option(parser: Command, words: &[OsString]) -> Option<clap
     let option = offending_argument(&error)?;
     let word = words.iter().filter_map(|word| word.to_str()).find(|word| holds_option(word, &option))?;
 
-    if looks_like_an_option(word) && !makes_sense_as_a_filter(word, command) {
+    if looks_like_an_option(word) && !makes_sense_as_a_filter_or_file(word, command) {
         return Some(error);
     }
-    // In `law -c f g`, the word `-c` could be a filter. But then `g` would be left over, so `-c` was meant as an
-    // option.
-    let is_single_letter = word.len() == 2;
-    if is_single_letter && has_a_word_too_many(parser, words) {
+    // In `law -c f g`, the word `-c` could be a filter. But `g` would then be left over, so the user meant an option.
+    let is_one_short_option = word.len() == "-c".len();
+    if is_one_short_option && has_a_word_too_many(parser, words) {
         return Some(error);
     }
     None
@@ -47,14 +46,14 @@ fn offending_argument(error: &clap::Error) -> Option<String> {
 
 /// Whether `option` is a part of `word`. For example, `-nc` holds `-c`, and `--depth=3` holds `--depth`.
 fn holds_option(word: &str, option: &str) -> bool {
-    match short_letters(option) {
-        Some(letter) => short_letters(word).is_some_and(|letters| letters.contains(letter)),
+    match letters_of_short_options(option) {
+        Some(letter) => letters_of_short_options(word).is_some_and(|letters| letters.contains(letter)),
         None => word.starts_with(option),
     }
 }
 
-/// Returns the rest of `word` if `word` starts with exactly one hyphen, as short options do.
-fn short_letters(word: &str) -> Option<&str> {
+/// Returns `nc` for `-nc`. Returns `None` unless `word` starts with exactly one hyphen.
+fn letters_of_short_options(word: &str) -> Option<&str> {
     if word.starts_with("--") { None } else { word.strip_prefix('-') }
 }
 
@@ -72,17 +71,17 @@ fn looks_like_an_option(word: &str) -> bool {
 }
 
 /// Whether the user could have meant `word` as a filter or a file for `command`.
-fn makes_sense_as_a_filter(word: &str, command: &str) -> bool {
+fn makes_sense_as_a_filter_or_file(word: &str, command: &str) -> bool {
     if command == "law" {
-        // In a law, any name is a free filter, so compiling proves nothing. But free filters have short names, as in
-        // `--f`.
+        // In a law, any name is a free filter, so even `--jsno` compiles. We go by the look of the word instead. It is
+        // a filter if it has a single hyphen, like `-length`, or a short name, like `--f`.
         const LONGEST_LIKELY_NAME: usize = 2;
         return !word.starts_with("--") || option_name(word).len() <= LONGEST_LIKELY_NAME;
     }
     Path::new(word).exists() || Program::new(word).is_ok()
 }
 
-/// Whether `parser` refuses `words` because of a word that is no option.
+/// Whether `parser` refuses `words` because of a word that does not start with a hyphen, such as a surplus filter.
 fn has_a_word_too_many(parser: Command, words: &[OsString]) -> bool {
     let Err(error) = parser.try_get_matches_from(words) else { return false };
     offending_argument(&error).is_some_and(|word| !word.starts_with('-'))

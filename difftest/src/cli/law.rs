@@ -1,7 +1,8 @@
 //! The flags of `law`, and what the command prints.
 //!
 //! The command has two modes. It checks laws, which come from the command line or from a law file. With `--discover`,
-//! it searches for laws instead. In both modes a *column* is one semantics or subject under which a law is tried.
+//! it searches for laws instead. In both modes a *column* is one semantics or subject under which a law is tried. A
+//! *claim* is a law together with any results that a law file expects of it.
 
 use super::{
     CASE_LIMIT, Jobs, SUCCESS, Status, between, complain_of_each, print_at_once, print_json, progress_bar, status_of,
@@ -127,7 +128,8 @@ impl LawFlags {
         if self.discover.is_empty() {
             self.check(out, &claims, &columns, &effort)
         } else {
-            // For `--discover` there is one claim, which only carries the conditions and the free names of the terms.
+            // `--discover` has exactly one claim, and it is not checked. Its law only supplies the conditions and the
+            // free names that all discovered laws share.
             let frame = claims.remove(0).law;
             self.discover_laws(out, frame, &columns, &effort)
         }
@@ -157,6 +159,7 @@ impl LawFlags {
         match (&self.lhs, &self.rhs) {
             (Some(left), Some(right)) if self.files => Statement::Files([left, right]),
             (Some(left), Some(right)) => Statement::Sides([left, right]),
+            // Without `--file` and without two sides, the parser has required `--discover`.
             _ => Statement::Terms(&self.discover),
         }
     }
@@ -180,6 +183,7 @@ impl LawFlags {
             jobs: self.jobs.count().div_ceil(claims.len()),
             samples,
             files,
+            // Repairs to a refuted law are suggested only for a single law from the command line.
             suggests: self.file.is_none() && self.discover.is_empty(),
             progress: progress_bar("{spinner} {human_pos} instances, {elapsed}")?,
         })
@@ -209,10 +213,10 @@ impl LawFlags {
                 write!(out, "{law}")?;
             }
         }
-        let expected = checked_laws.iter().filter(|law| law.ok).count();
-        let unexpected = checked_laws.len() - expected;
+        let as_expected = checked_laws.iter().filter(|law| law.ok).count();
+        let unexpected = checked_laws.len() - as_expected;
         if self.file.is_some() && !self.json {
-            writeln!(out, "{} as expected, {unexpected} not", counted(expected, "law"))?;
+            writeln!(out, "{} as expected, {unexpected} not", counted(as_expected, "law"))?;
         }
         Ok(status_of(unexpected == 0))
     }
@@ -222,6 +226,7 @@ impl LawFlags {
         let mut print = |text: &str| effort.progress.suspend(|| print_at_once(out, text));
         let result = discover_laws(&self.discover, frame, self.max_length, columns, effort, &mut print);
         effort.progress.finish_and_clear();
+        // The count goes to standard error, since standard output is the law file.
         let laws = counted(result?, "law");
         if interrupt::command_must_stop() {
             complain(format!("{laws} found so far"));

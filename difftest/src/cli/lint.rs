@@ -63,7 +63,7 @@ impl LintFlags {
     /// Checks that each report has a known format and can be written.
     fn check_reports(&self) -> Result<()> {
         for path in &self.report {
-            // Either answer will do. The call fails if the format is neither SARIF nor JSON.
+            // We call this only for its error, which it gives if the format is neither SARIF nor JSON.
             is_sarif(path)?;
             files::check_writable(path)?;
         }
@@ -72,7 +72,7 @@ impl LintFlags {
 
     /// Makes the settings of the run that these flags ask for.
     fn lint(&self) -> Lint {
-        // If no finding is printed or written, the search for warnings can be saved.
+        // If no finding will be printed or written, we save time by looking only for errors, and not for warnings.
         let shows_no_findings = self.list && self.report.is_empty();
         let severity = if shows_no_findings { Severity::Error } else { self.severity };
         Lint { paths: self.paths.clone(), versions: self.jq.clone(), severity, jobs: self.jobs.count() }
@@ -89,8 +89,8 @@ impl LintFlags {
         Ok(())
     }
 
-    /// Prints the findings. In GitHub Actions each is followed by an annotation, which GitHub shows at the finding's
-    /// line.
+    /// Prints the findings. In GitHub Actions, each finding is followed by an annotation, which makes GitHub show the
+    /// finding beside its line of the script.
     fn print_findings(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
         let is_in_github_actions = std::env::var("GITHUB_ACTIONS").is_ok_and(|value| value == "true");
         for finding in &report.findings {

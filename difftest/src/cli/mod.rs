@@ -37,7 +37,7 @@ use std::process::ExitCode;
 /// An exit status.
 type Status = u8;
 const SUCCESS: Status = 0;
-/// The command has a finding, or could show too little to pass.
+/// The command has a finding, or has decided too few cases to pass.
 const FINDING: Status = 1;
 /// The flags or an input were wrong, or a side could not be asked.
 const BAD_INPUT: Status = 2;
@@ -49,6 +49,7 @@ const CASE_LIMIT: u64 = 1 << 50;
 
 /// Runs the `jqsem` command with the arguments of this process.
 pub fn main() -> ExitCode {
+    // The oracle's worker process is this same program, so we note where the program is.
     if let Ok(path) = std::env::current_exe() {
         OWN_COMMAND.get_or_init(|| path);
     }
@@ -63,15 +64,17 @@ pub fn main() -> ExitCode {
 /// Carries out the command line `words`, of which the first is the name of this program.
 fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
     split_shebang_line(&mut words);
-    // The commands that take jq's own arguments bypass our parser, which would swallow a `--` among them.
+    // The first three commands take jq's own arguments. They bypass our parser, which would swallow a `--` among them.
     match command_name(&words) {
         Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
         Some("run") => run::execute(words.split_off(2)),
+        // `snapshot capture` puts a script named `jq` on the PATH, which runs `jqsem record-call SCRIPT ARGUMENTS...`.
         Some(RECORDING_JQ) if words.len() > 2 => {
             let arguments_of_jq = words.split_off(3);
             let script = Path::new(&words[2]);
             record_call(script, arguments_of_jq)
         }
+        // jqsem starts itself as `jqsem oracle-worker FILE` to run the oracle in a process of its own.
         Some(ORACLE_WORKER) if words.len() == 3 => oracle_command::serve(Path::new(&words[2])).map(|()| SUCCESS),
         _ => parse(&words)?.execute(out),
     }
@@ -82,8 +85,8 @@ fn command_name(words: &[OsString]) -> Option<&str> {
     words.get(1)?.to_str()
 }
 
-/// Splits the arguments of a script that starts with `#!/path/to/jqsem run -f`. The kernel passes them as a single
-/// word.
+/// For a script that starts with `#!/path/to/jqsem run -f`, the kernel passes `run -f` as a single word. This function
+/// splits such a word at its spaces.
 fn split_shebang_line(words: &mut Vec<OsString>) {
     if let Some(line) = command_name(words)
         && line.starts_with("run ")
@@ -103,7 +106,8 @@ fn parse(words: &[OsString]) -> Result<Cli> {
 
 /// Tells the user of any error in the `result` of a command, and returns the exit status of the process.
 fn conclude(result: Result<Status>) -> Status {
-    // A lost side or an interrupt comes first, because any error of the command is only its consequence.
+    // If a side has stopped answering or the user has interrupted us, an error in `result` is only a consequence. We
+    // therefore check for those two first.
     if let Some(reason) = interrupt::loss() {
         complain(format!("{reason}\nThe results are incomplete."));
         return BAD_INPUT;
@@ -125,7 +129,7 @@ fn is_broken_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
-/// Returns the exit status of a command that has passed or has not.
+/// Returns the exit status of a command that has run to its end without an error.
 fn status_of(has_passed: bool) -> Status {
     if has_passed { SUCCESS } else { FINDING }
 }
@@ -137,7 +141,7 @@ fn print_json(out: &mut dyn Write, value: &impl serde::Serialize) -> Result<()> 
     Ok(())
 }
 
-/// Prints `text` without leaving it in a buffer, for a command that gives its results bit by bit over a long time.
+/// Prints `text` and flushes the output, so that the user of a slow command sees each result as soon as it is known.
 fn print_at_once(out: &mut dyn Write, text: &str) -> io::Result<()> {
     out.write_all(text.as_bytes())?;
     out.flush()

@@ -68,8 +68,8 @@ pub(super) struct CaptureFlags {
 }
 
 impl CaptureFlags {
-    /// Returns the exit status of the user's command. That command owns standard output, so we write only to standard
-    /// error.
+    /// Runs the user's command, and returns its exit status. Our own messages all go to standard error, so that they do
+    /// not mix with the command's output.
     fn execute(self) -> Result<Status> {
         let session = Session::new(&self.file, &self.subject, &self.sides)?;
         if let Some(warning) = session.other_jq() {
@@ -169,8 +169,8 @@ impl CheckFlags {
         Ok(status_of(table.has_passed()))
     }
 
-    /// Takes the path of the snapshot out of the flags. In `check --accept jq.snap`, the parser has read the path as
-    /// the name of a case to accept, so there the path is the last of the names.
+    /// Takes the path of the snapshot out of the flags. `--accept` swallows all the words after it, as in
+    /// `check --accept jq.snap`. So if `file` is missing, the path is the last value of `--accept`.
     fn take_snapshot_path(&mut self) -> Option<PathBuf> {
         if self.file.is_some() {
             return self.file.take();
@@ -243,8 +243,8 @@ impl RecordFlags {
             Some(path) => Origin::Batch(path),
             None => Origin::Covering { seed: self.seed, language: self.language },
         };
-        // A case that cannot be recorded is left out. The others are still recorded, but the exit status tells of the
-        // gap.
+        // A case that cannot be recorded is an error, and sets the exit status, but the other cases are still recorded.
+        // A problem that is only a warning leaves the status alone.
         let mut status = SUCCESS;
         let mut report_problem = |problem: &dyn Display, is_error: bool| {
             complain(problem);

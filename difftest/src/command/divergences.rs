@@ -41,7 +41,7 @@ pub(crate) struct Listing {
     versions: Vec<&'static str>,
     /// Whether this is a change between releases that the release notes leave out.
     unannounced: bool,
-    /// The rank of this change among the changes that ordinary scripts meet.
+    /// If ordinary scripts meet this change between releases, this is its rank among such changes.
     everyday: Option<usize>,
     /// The command line of the witness, if the witness is more than a filter with an input.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,9 +75,9 @@ struct SubjectStance {
 impl Listing {
     fn of(amendment: Amendment) -> Listing {
         let divergence = amendment.divergence();
-        let (filter, _) = divergence.witness;
+        let (filter, _input) = divergence.witness;
         let case = witness(amendment);
-        let [_, amended_result] = without_and_with(amendment);
+        let [_unamended_result, amended_result] = without_and_with(amendment);
         let result_under = |semantics: Semantics| Observed::as_printed(&on_witness(amendment, semantics.settings()));
         let releases = Semantics::JQS.into_iter().filter(|jq| jq.amendments().contains(amendment));
         Listing {
@@ -103,7 +103,7 @@ impl Listing {
         }
     }
 
-    /// Writes the paragraph that the catalogue has for this divergence.
+    /// Writes the paragraph about this divergence for a terminal.
     fn paragraph(&self) -> String {
         let heading = format!("{}: {}", self.id, self.remarks().join("; "));
         format!("{heading}\n  {}\n    {}\n    {}\n\n", self.account, self.witness_line(), self.results_line())
@@ -141,7 +141,8 @@ impl Listing {
 
     /// Shows the result of the witness without the amendment and with it.
     fn results_line(&self) -> String {
-        // An amendment that holds in only one release is a change from jq 1.7, and not from the paper.
+        // An amendment that holds only in jq 1.6, or only in jq 1.8, says how that release differs from jq 1.7. The
+        // result without the amendment is then that of jq 1.7, and not that of the paper.
         let is_change_between_releases = self.versions.len() == 1;
         let unamended = if is_change_between_releases {
             let name = Semantics::Jq17.name();
@@ -153,8 +154,10 @@ impl Listing {
     }
 }
 
-/// Lists the amendments of `semantics`, with the stance of each of `subjects`. Without a semantics, all amendments are
-/// listed, or those of jq 1.7 if there are subjects. The divergences that the paper itself mentions come first.
+/// Lists the amendments of `semantics`, with the stance of each of `subjects`. The divergences that the paper itself
+/// mentions come first.
+///
+/// If there are subjects, `semantics` defaults to jq 1.7. If there are none, the default is to list every amendment.
 pub(crate) fn listings(semantics: Option<Semantics>, subjects: &[String], sides: &SideOptions) -> Result<Vec<Listing>> {
     let amendments = match semantics {
         Some(semantics) => semantics.amendments(),
@@ -186,7 +189,8 @@ pub(crate) fn catalogue(listings: &[Listing]) -> String {
     divergences + &known_crashes()
 }
 
-/// Writes a paragraph for each known crash: first those of jq 1.7.1, then those that an amendment brings with it.
+/// Writes a paragraph for each known crash. The crashes of jq 1.7.1 come first. Each crash of another release follows,
+/// with the amendment that describes the faulty behaviour.
 fn known_crashes() -> String {
     let mut text = String::new();
     for hazard in Hazard::ALL {

@@ -40,7 +40,7 @@ impl From<&Case> for AcceptedCase {
 }
 
 impl AcceptedCase {
-    /// Returns the witness as a case that a side can run.
+    /// Returns the witness as a case that a side can run: its command line if it has one, and otherwise a plain case.
     pub fn case(&self) -> Case {
         let plain = PlainCase::with_further(&self.filter, &self.input, self.inputs.clone());
         self.call.or(plain)
@@ -76,7 +76,7 @@ pub(crate) fn read_baseline<B: DeserializeOwned>(path: &Path, command: &str, new
     files::parse_toml(path, &text, "baseline", newest_format)
 }
 
-/// Names the command whose baseline `text` is, or returns `None` if `text` is no baseline at all.
+/// Tells whether `diff` or `conform` wrote the baseline `text`. Returns `None` if `text` is no baseline at all.
 fn command_that_wrote(text: &str) -> Option<&'static str> {
     let table: toml::Table = text.parse().ok()?;
     if !table.contains_key("format") {
@@ -89,7 +89,7 @@ fn command_that_wrote(text: &str) -> Option<&'static str> {
 /// The `remark` for [`used_to_pass`] when the subject now declines the cases.
 pub(crate) const UNSUPPORTED: &str = " and are now unsupported";
 
-/// Words the message that `count` cases have regressed, of which `example` is one. The `remark` is empty if the cases
+/// Words the message that `count` cases have regressed, `example` among them. The `remark` is empty if the cases
 /// now fail, and is [`UNSUPPORTED`] if the subject now declines them.
 pub(crate) fn used_to_pass(count: usize, remark: &str, example: &Case) -> String {
     format!("{} that used to pass{remark}, such as {}", counted(count, "case"), example.brief())

@@ -21,14 +21,14 @@ pub(crate) const MAX_FILTER_LENGTH: usize = 100;
 
 /// One step of a run, worded for people, with the steps that it rests on.
 pub(crate) struct Step {
-    /// The first line names the filter. The others give its input and outputs, and any rules and amendments that
-    /// applied.
+    /// The first line has the filter, and the second has its input and outputs. Further lines name any equations and
+    /// amendments that applied.
     pub lines: Vec<String>,
     pub children: Deep<Vec<Step>>,
 }
 
 impl Step {
-    /// Words `derivation` and all of its premises.
+    /// Words `derivation` and all of its premises, which are the derivations that it rests on.
     pub fn of(derivation: &Derivation) -> Step {
         let children = grow(|| derivation.premises.iter().map(Step::of).collect());
         Step { lines: describe(derivation), children: Deep::new(children) }
@@ -53,6 +53,7 @@ impl Step {
 
         let hidden = self.children.len() - shown;
         if hidden > 0 {
+            // Either the depth limit has hidden all the children, or there are too many of them for a terminal.
             let flag = if shown == 0 { "--depth" } else { "--report" };
             *text += &format!("{}└ … {hidden} more ({flag} shows them)\n", margin.other_lines);
         }
@@ -116,7 +117,7 @@ struct StepPair<'d> {
 }
 
 impl<'d> StepPair<'d> {
-    /// Searches this step and all beneath it for the step that the oracle marked as the first change.
+    /// Searches this step and all the steps beneath it for the step that the oracle marked as the first change.
     fn find_first_change(self) -> Option<StepPair<'d>> {
         let mut pending = vec![self];
         while let Some(pair) = pending.pop() {
@@ -143,12 +144,14 @@ impl<'d> StepPair<'d> {
     }
 }
 
-/// Runs `case` under `setup`, and again with the amendments in `causes` switched. Says where the two runs first differ.
+/// Runs `case` twice, and says where the two runs first differ. The *original* run is under `setup`. In the *amended*
+/// run, each amendment in `causes` is switched on if `setup` lacks it, and switched off if `setup` has it.
 pub(crate) fn first_change(case: &PlainCase, setup: &Setup, causes: Amendments) -> Result<String> {
     let Scene { input, world } = Scene::new(&case.input, &case.further, setup.max_nesting)?;
     let program = setup.open(&case.filter);
     let amended_settings = switched(setup.settings, causes);
     let original = program.in_world(world.clone()).explain(&setup.settings, None, input.clone())?;
+    // Given the original settings as well, the oracle marks the first step at which they lead to another result.
     let amended = program.in_world(world).explain(&amended_settings, Some(&setup.settings), input)?;
 
     if original.mir != amended.mir {

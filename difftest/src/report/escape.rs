@@ -65,7 +65,8 @@ fn break_email_addresses(escaped: &str) -> String {
     broken
 }
 
-/// Whether `character` may come last in the name of an e-mail address. A semicolon may, because it ends a reference.
+/// Whether `character` may stand just before the `@` of an e-mail address in escaped text. A semicolon counts, because
+/// the name may end in an escaped character: `a_` has become `a&#95;`.
 fn may_end_a_name(character: char) -> bool {
     character.is_alphanumeric() || ".+-;".contains(character)
 }

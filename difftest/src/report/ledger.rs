@@ -144,12 +144,12 @@ impl Ledger {
         format!("{:08x}", fingerprint as u32)
     }
 
-    /// Returns the part of the fingerprint that the id keeps.
+    /// Returns the part of the fingerprint that the id keeps. A default ledger has an empty id, which counts as 0.
     fn fingerprint(&self) -> u64 {
         u64::from_str_radix(&self.id, 16).unwrap_or(0)
     }
 
-    /// Adds the ledger of another shard of the same campaign. A campaign excuses no cases.
+    /// Adds the ledger of another shard of the same campaign. `excused` is not joined, since only `conform` uses it.
     pub fn join(&mut self, other: &Ledger) {
         // A campaign's fingerprint is the sum of its filters' fingerprints, so the shards add up to the whole.
         self.id = Ledger::id_of(self.fingerprint().wrapping_add(other.fingerprint()));
@@ -162,8 +162,8 @@ impl Ledger {
         !self.failed.contains(number) && !self.excused.contains(number) && !self.untried.contains(number)
     }
 
-    /// Whether a case does worse in the later ledger `now` than in this ledger. The caller gives the `number` of a case
-    /// that `now` has as failed or excused.
+    /// Whether case `number` does worse in the later ledger `now` than in this ledger. The case must be one that `now`
+    /// lists as failed or excused. Failed is worse than excused, and both are worse than passed or untried.
     pub fn is_worse(&self, now: &Ledger, number: u64) -> bool {
         if self.failed.contains(number) {
             return false;
@@ -174,7 +174,7 @@ impl Ledger {
         true
     }
 
-    /// Counts the cases that this ledger has as failed or excused, and that pass in the later ledger `now`.
+    /// Counts the cases that this ledger lists as failed or excused, and that pass in the later ledger `now`.
     pub fn fixed_in(&self, now: &Ledger) -> usize {
         let used_to_fail = self.failed.iter().chain(self.excused.iter());
         used_to_fail.filter(|number| now.passes(*number)).count()

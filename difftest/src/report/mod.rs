@@ -19,11 +19,11 @@ pub(crate) mod test_file;
 
 use crate::support::interrupt;
 
-/// A check may pass only if it decided at least one case in this many.
+/// A check may pass only if it decided at least one out of every so many cases, that is, a tenth of them.
 const MAX_CASES_PER_DECIDED_CASE: usize = 10;
 
-/// Whether a check has shown enough to pass, given that it had `all` cases and reached a verdict on `decided` of them.
-/// A check during which a side stopped answering has never shown enough.
+/// Whether a check has decided enough of its cases to pass. It had `all` cases, and decided `decided` of them.
+/// If a side stopped answering during the check, the answer is always no.
 pub(crate) fn shows_enough(decided: usize, all: usize) -> bool {
     let has_lost_a_side = interrupt::loss().is_some();
     decided > 0 && decided * MAX_CASES_PER_DECIDED_CASE >= all && !has_lost_a_side

@@ -1,8 +1,7 @@
 //! The files that `diff`, `conform` and `merge` write: reports, the baseline, and a file of witnesses.
 //!
-//! A run can take hours, so a command calls [`Outputs::prepare`] before it starts, to learn of any file that could not
-//! be written. After the run, the command calls [`Outputs::update`] for the baseline and [`Outputs::write`] for the
-//! rest.
+//! A run can take hours, so a command first calls [`Outputs::prepare`], which fails if a file cannot be written.
+//! After the run, the command calls [`Outputs::update`] for the baseline and [`Outputs::write`] for the other files.
 
 use super::baseline::Update;
 use super::cases;
@@ -43,12 +42,13 @@ pub(crate) struct Delivered<R> {
 }
 
 impl Outputs {
-    /// Checks that every file can be written, and reads the baseline with `read` if the user named a baseline.
+    /// Checks that every file can be written. If the user named a baseline, this also reads it with `read`.
     /// `has_badge` says whether the command's report can be written as a badge.
     pub fn prepare<B: Default>(&self, has_badge: bool, read: fn(&Path) -> Result<B>) -> Result<Option<B>> {
         self.check_files(if has_badge { Badge::Available } else { Badge::Unavailable })?;
         let Some(path) = &self.baseline else { return Ok(None) };
         if self.update_baseline && is_missing_or_empty(path) {
+            // The first update creates the baseline, and starts from one that accepts nothing.
             return Ok(Some(B::default()));
         }
         read(path).map(Some)
@@ -65,7 +65,7 @@ impl Outputs {
             files::check_writable(path)?;
         }
         if let Some(path) = &self.save {
-            // Witnesses can be added only if the cases that the file already has can be read.
+            // To add witnesses later, we will have to read the cases that are in the file. Check now that we can.
             cases::saved(path)?;
         }
         Ok(())

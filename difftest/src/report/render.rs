@@ -62,7 +62,7 @@ pub(crate) fn check_reports(paths: &[PathBuf], badge: Badge) -> Result<()> {
 /// Writes a report to each of `paths`, with the text that `render` gives for the format of that path.
 pub(crate) fn write_reports(paths: &[PathBuf], render: impl Fn(Format) -> Result<String>) -> Result<()> {
     for path in paths {
-        // If the command has no badge, `check_reports` has refused such a path already.
+        // We can allow a badge here: for a command that has none, `check_reports` has already refused a `.svg` path.
         let format = Format::of(path, Badge::Available)?;
         files::write_atomically(path, &render(format)?)?;
     }
@@ -109,7 +109,8 @@ fn fill(template: &str, escape: fn(&str) -> String, view: Value) -> Result<Strin
     let mut environment = Environment::new();
     environment.set_trim_blocks(true);
     environment.set_keep_trailing_newline(true);
-    // With auto-escaping on, the result of a macro is marked as safe. Its values were escaped inside the macro.
+    // We turn auto-escaping on only because it marks the result of a macro as safe. The values in that result were
+    // escaped inside the macro, and the formatter below must not escape them a second time.
     environment.set_auto_escape_callback(|_| AutoEscape::Html);
     // Every printed value passes through the formatter, so a template cannot forget to escape a value.
     environment.set_formatter(move |out, _, value| {
@@ -117,6 +118,7 @@ fn fill(template: &str, escape: fn(&str) -> String, view: Value) -> Result<Strin
         let escaped = if value.is_safe() { text } else { escape(&text) };
         Ok(out.write_str(&escaped)?)
     });
+    // The HTML templates of all commands share the pieces in `parts`.
     environment.add_template("parts", include_str!("templates/parts.html"))?;
     Ok(environment.render_str(template, view)?)
 }

@@ -73,7 +73,7 @@ struct Heading {
     subject: Option<String>,
     /// The version of the target of `conform`.
     target: Option<String>,
-    /// The rule coverage of `diff`.
+    /// The rule coverage of `diff`. Shards are joined rule by rule, so all must have the same number of rules.
     #[serde(default)]
     coverage: Value,
     /// The subjects of `conform`.
@@ -140,7 +140,7 @@ impl<'p> ShardFile<'p> {
         let mut heading: Heading =
             serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
         files::check_format(path, "report", heading.format, REPORT_FORMAT)?;
-        // Early releases did not write this field, since they always explained by jq 1.7.
+        // Early releases of jqsem did not write this field. They always took the causes from jq 1.7.
         heading.plan.entry("explained_by".into()).or_insert("jq-1.7".into());
         Ok(ShardFile { path, heading, text })
     }
@@ -149,7 +149,7 @@ impl<'p> ShardFile<'p> {
         files::name(self.path)
     }
 
-    /// Fails if this shard comes from another run than the shard `first`.
+    /// Fails unless this shard and the shard `first` come from the same run.
     fn check_same_run(&self, first: &ShardFile<'_>) -> Result<()> {
         for (own, expected) in self.heading.properties().into_iter().zip(first.heading.properties()) {
             ensure!(
@@ -166,7 +166,7 @@ impl<'p> ShardFile<'p> {
         Ok(())
     }
 
-    /// Parses the whole report. Fails if its shard cannot exist, or did not run to the end.
+    /// Parses the whole report. Fails if the report names an impossible shard, such as 3/2, or was stopped early.
     fn complete_report<R: DeserializeOwned>(&self) -> Result<R> {
         let name = self.name();
         let shard = self.heading.shard();

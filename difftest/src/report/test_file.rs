@@ -1,8 +1,8 @@
 //! Writes cases with their results in jq's `.test` format, so that an implementation can run them without jqsem.
 //!
 //! A test is a filter, one input and the expected outputs, each on a line. The format cannot expect an error, and jq's
-//! test runner has habits of its own. A filter is therefore wrapped where that makes the case fit, and a case that
-//! still does not fit is left out with the reason.
+//! test runner has limits of its own. Some cases fit once we wrap their filter in more jq code. A case that still does
+//! not fit is left out, and the user is told why.
 
 use crate::case::Case;
 use crate::case::features::{Trait, Traits};
@@ -23,7 +23,7 @@ const MAX_LINE_BYTES: usize = 4094;
 const MAX_STEPS: u64 = 1_000_000;
 /// The key of the object by which jq represents a `break`. Its value is the number of the label.
 const LABEL_KEY: &str = "__jq";
-/// To see whether the numbers of labels matter to a case, the case is run after this many other labels.
+/// To see whether the numbers of labels matter to a case, we run it once after each of these counts of other labels.
 const EARLIER_LABEL_COUNTS: [usize; 3] = [1, 2, 1000];
 
 /// Why a case cannot be written as a test.
@@ -31,7 +31,9 @@ const EARLIER_LABEL_COUNTS: [usize; 3] = [1, 2, 1000];
 enum Obstacle {
     /// The case is a whole command line, or has further inputs.
     NeedsMoreThanOneInput,
+    /// The filter cannot be put on one line, or some line of the test would be too long.
     DoesNotFitTheLines,
+    /// See [`depends_on_label_numbers`].
     DependsOnLabelNumbers,
 }
 
@@ -74,11 +76,12 @@ fn as_test(case: &Case, expected: &Observation) -> Result<String, Obstacle> {
 
     let mut outputs = expected.outputs.clone();
     if yields_nan_or_infinity(&filter, &case.input) {
-        // A runner would not find such a number equal to the value that it is printed as.
+        // We expect what was printed, such as `null` for NaN, but a runner compares the value before it is printed.
+        // A round trip through JSON turns the value into what was printed.
         filter = format!("({filter}) | tojson | fromjson");
     }
     if matches!(expected.ending, Ending::Error(_)) {
-        // The format cannot expect an error, so the error becomes a last output.
+        // The format cannot expect an error, so the error becomes an output. The `break` makes it the last one.
         filter = format!("label $failed | try ({filter}) catch (\"error\", break $failed)");
         outputs.push("\"error\"".into());
     }
@@ -93,9 +96,11 @@ fn as_test(case: &Case, expected: &Observation) -> Result<String, Obstacle> {
 
 /// Returns `filter` in a spelling that can be the first line of a test, if there is such a spelling.
 fn on_one_line(filter: &str) -> Option<String> {
+    // A runner skips a blank line, and may take a line that starts with `%` for a marker such as `%%FAIL`.
     let looks_like_no_filter = filter.trim().is_empty() || filter.starts_with('%');
-    // A comment would swallow the closing bracket of anything that we wrap around the filter.
-    if !looks_like_no_filter && !filter.contains(['\n', '#', '\0']) {
+    // A line break or a zero byte would end the line. A comment would swallow any code that we put after the filter.
+    let would_end_early = filter.contains(['\n', '#', '\0']);
+    if !looks_like_no_filter && !would_end_early {
         return Some(filter.into());
     }
     let reprinted = parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok()?.to_string();
@@ -116,10 +121,12 @@ fn yields_nan_or_infinity(filter: &str, input: &str) -> bool {
 pub(crate) fn depends_on_label_numbers(filter: &str, input: &str) -> bool {
     let fresh = run_after_labels(0, filter, input);
     let catches_a_break = fresh.notes.touched.contains(Amendment::TryCatchesBreak);
+    // Only a program that runs, and that catches a `break`, gets to see the number of a label.
     if fresh.seen.ending.is_rejected() || !catches_a_break {
         return false;
     }
-    // A case that spells the key may react to any one number, which a few runs would miss.
+    // A case that mentions the key may test for one particular number, as in `. == {__jq: 7}`. The few runs below would
+    // miss that, so we assume that the case depends on the number.
     if filter.contains(LABEL_KEY) || input.contains(LABEL_KEY) {
         return true;
     }
@@ -129,9 +136,10 @@ pub(crate) fn depends_on_label_numbers(filter: &str, input: &str) -> bool {
     })
 }
 
-/// Whether two results differ in anything but the value of an error, which an exported test does not show.
+/// Whether two results differ in a way that an exported test shows. It shows everything except the value of an error.
 fn differ_for_a_test(one: &Observation, other: &Observation) -> bool {
     match compare(one, other, Strictness::Spelling) {
+        // The results differ only by these traits.
         Likeness::Traits(traits) => traits != Traits::from([Trait::ErrorValue]),
         likeness => likeness == Likeness::Different,
     }

@@ -1,10 +1,11 @@
 //! The baseline of `diff`, which lists the divergences and findings that a project accepts for now.
 //!
-//! A baseline holds exactly. A campaign departs from its baseline in any of these ways:
+//! A campaign must match its baseline exactly, so even an improvement fails the run until the baseline is updated. A
+//! campaign *departs* from its baseline in any of these ways:
 //!
 //! - The campaign meets a divergence, or a group of findings, that the baseline does not list.
-//! - A case fails that used to pass, or passes that used to fail. This can be told only if the baseline has a ledger of
-//!   the very same cases.
+//! - A case that used to pass now fails, or the other way round. To tell this, the baseline needs a [`Ledger`] (the
+//!   numbers of the failing cases) from a campaign with the very same cases.
 //! - An entry of the baseline is *stale*, which means that its witness no longer shows the divergence or finding.
 //!
 //! There are three formats, and all are still read. Format 1 has only the total number of findings, and no ledger.
@@ -36,8 +37,8 @@ const FIRST_FORMAT_WITH_UNSUPPORTED: u64 = 3;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Baseline {
     format: u64,
-    /// How many findings a campaign may have, by its [`campaign_key`]. A total stands in for a ledger, as in format 1.
-    /// It is stored only for a campaign that had more findings than it examined.
+    /// How many findings a campaign may have, by its [`campaign_key`]. Such a *total* is stored only for a campaign
+    /// that had no ledger, and that had more findings than its report showed.
     #[serde(default)]
     totals: BTreeMap<String, u64>,
     /// The witness of each accepted divergence, by the name of its amendment.
@@ -67,13 +68,14 @@ pub(super) struct AcceptedFinding {
 }
 
 impl AcceptedFinding {
-    /// Whether this entry accepts `finding`: both must have the same verdict, and fail in the same place.
+    /// Whether this entry accepts `finding`. Both must have the same verdict and the same feature.
     pub fn accepts(&self, finding: &Finding) -> bool {
         if self.verdict != finding.verdict {
             return false;
         }
         match &self.feature {
             Some(feature) => *feature == finding.title(),
+            // An entry of format 1 names no feature, so we go by what its witness is made of.
             None => self.constructs == finding.constructs || self.witness_uses_feature_of(finding),
         }
     }
@@ -86,11 +88,11 @@ impl AcceptedFinding {
 
 /// How the results of single cases have changed since the baseline was written.
 pub(super) struct CaseChanges {
-    /// The numbers of the cases that fail now and did not fail before.
+    /// The numbers of the cases that fail now but did not fail before.
     pub now_failing: Vec<u64>,
     /// The numbers of the cases that are unsupported now and passed before.
     pub now_unsupported: Vec<u64>,
-    /// How many cases pass now that failed before.
+    /// How many cases pass now but failed before.
     pub now_passing: usize,
 }
 
@@ -144,8 +146,8 @@ impl Baseline {
         self.findings.iter().find(|entry| entry.accepts(finding))
     }
 
-    /// Lists the departures that `report` itself shows. Finding the stale entries takes
-    /// [`Baseline::stale_entries`].
+    /// Lists the departures that can be read from `report`. Stale entries are not among them, because the witnesses
+    /// have to run for that: see [`Baseline::stale_entries`].
     pub(super) fn departures(&self, report: &Report) -> Vec<Departure> {
         let mut departures: Vec<Departure> = Vec::new();
         for divergence in &report.divergences {
@@ -172,9 +174,10 @@ impl Baseline {
         self.totals.get(&campaign_key(report)).copied()
     }
 
-    /// Whether `finding` needs no entry of its own. The release that wrote format 1 examined only the first
-    /// `max_findings` failing cases. A group that starts after those cases could not get an entry, so only the total
-    /// can judge it.
+    /// Whether the group `finding` needs no entry of its own, because this baseline's total covers it.
+    ///
+    /// A baseline of format 1 has entries only for the first `max_findings` failing cases. If the first case of a group
+    /// comes later than those, the group never had the chance to get an entry.
     fn is_left_to_the_total(&self, finding: &Finding, report: &Report) -> bool {
         if self.accepted_total(report).is_none() {
             return false;
@@ -196,6 +199,7 @@ impl Baseline {
         let now = report.ledger.as_ref()?;
         let before = self.ledgers.values().find(|ledger| ledger.id == now.id)?;
         let now_failing = now.failed.iter().filter(|number| before.is_worse(now, *number)).collect();
+        // In an older ledger, an unsupported case looks like a passing case, so we cannot tell what has changed.
         let now_unsupported = if self.format >= FIRST_FORMAT_WITH_UNSUPPORTED {
             now.untried.iter().filter(|number| before.passes(*number)).collect()
         } else {
@@ -204,7 +208,9 @@ impl Baseline {
         Some(CaseChanges { now_failing, now_unsupported, now_passing: before.fixed_in(now) })
     }
 
-    /// Judges the number of findings in `report`, for a campaign that cannot be compared case by case.
+    /// Judges the number of findings in `report`, for a campaign that cannot be compared case by case. If this baseline
+    /// has a total, the number must not exceed it. Otherwise the report must show every finding, since a finding that
+    /// was only counted cannot be matched with an entry.
     fn departure_of_total(&self, report: &Report) -> Option<Departure> {
         let total = report.finding_cases();
         let examined = report.examined_cases();
@@ -254,7 +260,8 @@ mod tests {
         toml::from_str(&format!("format = {format}\n{entries}")).unwrap()
     }
 
-    /// Makes a baseline that accepts the findings of `length`, and has a ledger with these `fields` of the same cases.
+    /// Makes a baseline that accepts the findings of `length`. Its ledger has these `fields`, and has the same id as
+    /// the ledger of [`failing_report`].
     fn with_ledger(format: u64, fields: &str) -> Baseline {
         baseline(format, &format!("{LENGTH}[cases]\n'{CAMPAIGN}' = {{ id = '{LEDGER_ID}', {fields} }}"))
     }

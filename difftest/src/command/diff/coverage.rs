@@ -37,7 +37,7 @@ pub(super) fn count_fired(rules: &[RuleCount]) -> usize {
 }
 
 impl Coverage {
-    /// Adds the coverage of another shard of the same campaign.
+    /// Adds the coverage of another shard of the same campaign. The caller must count `fired` anew afterwards.
     pub(super) fn join(&mut self, other: &Coverage) {
         for (rule, same_rule) in self.by_rule.iter_mut().zip(&other.by_rule) {
             rule.cases = rule.cases.saturating_add(same_rule.cases);
@@ -53,7 +53,8 @@ impl Coverage {
 pub(super) struct CoverageCounter {
     /// How many cases reached each rule, in the order of [`Rule::ALL`].
     cases_by_rule: Vec<u64>,
-    /// The builtins that no filter has called yet, written like `limit/2`. They are tracked only in the full language.
+    /// The builtins that no filter has called yet, such as `limit/2`. This is `None` unless the campaign uses the full
+    /// language.
     uncalled_builtins: Option<BTreeSet<String>>,
 }
 
@@ -75,7 +76,7 @@ impl CoverageCounter {
     /// Notes the builtins that `filter` calls.
     pub fn add_filter(&mut self, filter: &str) {
         let Some(uncalled) = &mut self.uncalled_builtins else { return };
-        // Parsing the filter takes time, which can be saved once every builtin has been called.
+        // Once every builtin has been called, there is no need to spend time on parsing the filter.
         if uncalled.is_empty() {
             return;
         }

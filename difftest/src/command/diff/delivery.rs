@@ -23,7 +23,7 @@ use jqsem_oracle::Budget;
 
 /// The report of a campaign cannot be written as a badge.
 const HAS_BADGE: bool = false;
-/// Among the options that a plan stores, these are about the subject. All others are about the oracle.
+/// A plan stores command-line options. These two are about the subject, and the rest are about the oracle.
 const OPTIONS_OF_THE_SUBJECT: [&str; 2] = ["--subject", "--max-heap"];
 
 /// Runs `campaign` on the side that `subject` names, and delivers the report.
@@ -42,8 +42,8 @@ pub(crate) fn run_campaign(
 
 /// Joins `shards`, and delivers the report of the whole campaign.
 ///
-/// The witnesses of a baseline run on `subject`, which the user names. The shards name their subject too, but a report
-/// may come from anywhere, so a command that a report names is never run.
+/// If there is a baseline, its witnesses are run on the `subject` that the user names. The shards name their subject
+/// too, but we never run that command, because a report may come from someone whom the user does not trust.
 pub(crate) fn merge_campaign(
     shards: &Shards<'_>,
     subject: &str,
@@ -59,7 +59,8 @@ fn choose_subject(name: &str, sides: &SideOptions) -> Result<Chosen> {
     sides.choose(name, Workload::Random, &OracleOptions::default())
 }
 
-/// Makes a judge with the oracle that the shards of `report` had. Fails unless `subject` has the version that they ran.
+/// Makes a judge whose oracle has the same options as in the shards of `report`. Fails unless `subject` has the same
+/// version as the subject of the shards.
 fn judge_like_the_shards(report: &Report, subject: &str, sides: &SideOptions) -> Result<Judge> {
     let subject = Side::new(&choose_subject(subject, sides)?);
     let version = subject.version();
@@ -75,8 +76,8 @@ fn judge_like_the_shards(report: &Report, subject: &str, sides: &SideOptions) ->
 /// Picks the oracle's options out of the options that `plan` stores. Each stored option is a flag followed by its
 /// value.
 fn oracle_options_of(plan: &Plan) -> Result<OracleOptions> {
-    let options = plan.options.chunks_exact(2);
-    let of_the_oracle = options.filter(|option| !OPTIONS_OF_THE_SUBJECT.contains(&option[0].as_str()));
+    let flag_value_pairs = plan.options.chunks_exact(2);
+    let of_the_oracle = flag_value_pairs.filter(|pair| !OPTIONS_OF_THE_SUBJECT.contains(&pair[0].as_str()));
     OracleOptions::parse(of_the_oracle.flatten())
 }
 
@@ -94,8 +95,9 @@ fn deliver(
             let departures = all_departures(baseline, &report, make_judge)?;
             report.set_departures(departures);
         } else if report.complete {
-            // An incomplete campaign must not update the baseline, since it would drop entries that still hold.
+            // Only a complete campaign updates the baseline. An incomplete one would drop entries that still hold.
             changes = Some(outputs.update(update_for(baseline, &report)?)?);
+            // The updated baseline accepts everything in the report.
             report.set_departures(Vec::new());
         }
     }
@@ -114,7 +116,7 @@ fn all_departures(
     let mut departures = baseline.departures(report);
     if report.complete {
         let stale = make_judge(report).and_then(|judge| stale_entries(baseline, judge));
-        // An interrupt makes the witnesses fail to run, and the report must still be written.
+        // An interrupt makes `stale` an error. We ignore that error, so that the report is still written.
         if !interrupt::command_must_stop() {
             departures.extend(stale?);
         }

@@ -10,21 +10,22 @@ use std::fmt;
 pub(crate) enum Departure {
     /// The campaign met a divergence that the baseline does not list.
     NewDivergence { id: String },
-    /// The campaign has a group of findings that the baseline does not list. `filter` is that of the group's example.
+    /// The campaign has a group of findings that the baseline does not list. `filter` comes from the group's example.
     NewFinding { verdict: Verdict, filter: String },
-    /// Some cases fail that did not fail when the baseline was written.
+    /// Some cases fail now, but did not fail when the baseline was written.
     NowFailing { count: usize, example: Case },
     /// The subject declines some cases that passed when the baseline was written.
     NowUnsupported { count: usize, example: Case },
-    /// Some cases pass that the baseline has as failing.
+    /// Some cases pass now, but the baseline lists them as failing.
     NowPassing { count: usize },
     /// More cases fail than the total that the baseline accepts.
     TotalRose { accepted: u64, total: u64 },
-    /// Some findings were only counted, and the baseline has no record by which to accept them.
+    /// The report shows only `examined` of its `total` findings, and the baseline has neither a ledger nor a total that
+    /// could accept the rest.
     Unexamined { examined: u64, total: u64 },
     /// The witness of an accepted divergence no longer shows that divergence.
     StaleDivergence { id: String },
-    /// The witness of an accepted finding no longer gets its verdict. `filter` is that of the witness.
+    /// The witness of an accepted finding no longer gets its verdict. `filter` comes from the witness.
     StaleFinding { filter: String },
 }
 

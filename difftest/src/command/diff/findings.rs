@@ -3,8 +3,8 @@
 //! One fault of a subject makes many cases fail. Findings are therefore grouped by their verdict and by the feature of
 //! the smallest step that fails, and each group is shown once, with a shrunk example.
 //!
-//! Reports of early releases name no features, and `merge` still reads them. Their findings are grouped by the
-//! constructs that are left in the shrunk filter, and a group keeps all of its examples.
+//! `merge` also reads reports from early releases of jqsem, whose findings name no feature. Such findings are grouped
+//! by the constructs that are left in the shrunk filter, and such a group keeps all of its examples.
 
 use crate::case::features::constructs_in;
 use crate::judge::ruling::Verdict;
@@ -43,7 +43,7 @@ impl Finding {
         }
     }
 
-    /// Names the place where the cases of this group fail.
+    /// Names this group by its feature, or by its constructs if it has no feature.
     pub(super) fn title(&self) -> String {
         match &self.feature {
             Some(feature) => feature.clone(),
@@ -62,14 +62,15 @@ impl Finding {
     }
 }
 
-/// Crashes are shown before other findings. In an early report, which has no features, all findings rank the same.
+/// Crashes are shown before other findings. The findings of an early report, which have no feature, are all `First`, so
+/// that their order does not depend on their verdict.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Priority {
     First,
     Later,
 }
 
-/// Returns the key under which a report's `finding_counts` has the size of a group.
+/// Returns the key of a group in a report's `finding_counts`, such as `unexplained length/0`.
 pub(super) fn count_key(verdict: Verdict, title: &str) -> String {
     format!("{verdict} {title}")
 }
@@ -90,11 +91,13 @@ pub(super) fn group(
     for finding in chosen {
         let title = finding.title();
         match groups.iter_mut().find(|group| group.verdict == finding.verdict && group.title() == title) {
+            // Only findings without a feature get here, since `chosen` has just one finding for each feature.
             Some(group) => {
                 group.count += 1;
                 group.others.push(finding.example);
             }
             None => {
+                // An early report has no `finding_counts`, so its groups start at 1 and are counted above.
                 let count = finding_counts.get(&count_key(finding.verdict, &title)).copied().unwrap_or(1);
                 groups.push(Finding { count, ..finding });
             }
@@ -104,18 +107,20 @@ pub(super) fn group(
     groups
 }
 
-/// Sorts `candidates` by priority and case number, and keeps only the first for each verdict and feature. Every shard
-/// brings its own example of a feature, and the earliest is the example that an unsharded campaign would have.
+/// Sorts `candidates` by priority and case number, and keeps only the first for each verdict and feature. Candidates
+/// without a feature are all kept.
+///
+/// Several shards may each have an example of the same feature. A campaign without shards would show the earliest.
 fn earliest_of_each_feature(mut candidates: Vec<Finding>) -> Vec<Finding> {
     candidates.sort_by_key(|finding| (finding.priority(), finding.example.case));
     let mut seen: BTreeSet<(Verdict, String)> = BTreeSet::new();
     let mut kept: Vec<Finding> = Vec::new();
     for finding in candidates {
-        let is_first = match &finding.feature {
+        let is_kept = match &finding.feature {
             Some(feature) => seen.insert((finding.verdict, feature.clone())),
             None => true,
         };
-        if is_first {
+        if is_kept {
             kept.push(finding);
         }
     }

@@ -38,7 +38,7 @@ pub(super) fn failing_report(failed: &str, unsupported: &str) -> Report {
     report
 }
 
-/// Adds to `report` that the campaign met the divergence of `amendment`, with an example of `filter`.
+/// Records in `report` that the campaign met the divergence of `amendment` once, in a case with this `filter`.
 pub(super) fn add_divergence(report: &mut Report, amendment: Amendment, filter: &str) {
     report.divergences.push(DivergenceCount::new(amendment, 1, example(Verdict::Diverge, filter, 0)));
 }

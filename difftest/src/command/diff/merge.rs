@@ -1,7 +1,7 @@
 //! Joins the reports of shards into exactly the report that the whole campaign would have given.
 //!
-//! Counts are added up. Where several shards have an example of the same thing, the example is chosen by the same rule
-//! as within a single campaign.
+//! Counts are added up. If several shards have an example of the same divergence or group of findings, we keep the
+//! example that a campaign without shards would have kept.
 
 use super::coverage::count_fired;
 use super::findings::Finding;
@@ -10,7 +10,7 @@ use super::tally::add_counts;
 use jqsem_oracle::{Amendment, Hazard};
 
 impl Report {
-    /// Makes the report of the whole campaign. `shards` must have all of its shards, in order.
+    /// Makes the report of the whole campaign. `shards` must hold the report of every shard, in order.
     pub(crate) fn joined(shards: &[Report]) -> Report {
         let mut whole = Report { shard: None, baseline: None, departures: Vec::new(), ..shards[0].clone() };
         for shard in &shards[1..] {
@@ -24,7 +24,7 @@ impl Report {
         whole
     }
 
-    /// Adds everything in `shard` but its findings, which can be grouped only once all shards are known.
+    /// Adds `shard` to this report, except for the shard's groups of findings. Those are regrouped at the end.
     fn add_shard(&mut self, shard: &Report) {
         add(&mut self.cases, shard.cases);
         add(&mut self.filters, shard.filters);
@@ -68,7 +68,7 @@ fn add(count: &mut u64, more: u64) {
     *count = count.saturating_add(more);
 }
 
-/// Finds the hazard of `crash` in the list of hazards, whose order a report follows.
+/// Returns the position of the hazard of `crash` in [`Hazard::ALL`]. A report lists known crashes in that order.
 fn position_among_hazards(crash: &KnownCrash) -> Option<usize> {
     Hazard::ALL.iter().position(|hazard| {
         let (id, ..) = hazard.description();
@@ -76,7 +76,7 @@ fn position_among_hazards(crash: &KnownCrash) -> Option<usize> {
     })
 }
 
-/// Takes the groups of findings in all `shards` apart, into one finding for each example.
+/// Returns a separate finding for each example of each group in `shards`.
 fn ungrouped_findings(shards: &[Report]) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
     for group in shards.iter().flat_map(|shard| &shard.findings) {

@@ -47,7 +47,7 @@ pub(crate) const DEFAULT_CASES: u64 = 300_000;
 pub(crate) const DEFAULT_MAX_FINDINGS: usize = 50;
 /// A thread takes this many filters at a time, and gives them to its subject as one batch.
 const FILTERS_PER_BATCH: u64 = 64;
-/// After the deadline of a timed campaign, a batch that is still running gets this many seconds to finish.
+/// A batch that is still running at the deadline of a timed campaign gets this many more seconds to finish.
 const SECONDS_TO_FINISH_A_BATCH: f64 = 0.5;
 /// Shrinking may go on for this long after the deadline of a timed campaign.
 const OVERTIME_FOR_SHRINKING: Duration = Duration::from_secs(1);
@@ -67,7 +67,7 @@ pub struct Campaign {
     pub language: Language,
     /// The most nodes that a filter has.
     pub max_size: usize,
-    /// How many findings are shrunk and shown. The other findings are only counted.
+    /// How many groups of findings are shown, each with a shrunk example. Further groups are only counted.
     pub max_findings: usize,
     /// If this is set, the campaign runs every filter of up to this many nodes, and no random filters.
     pub(crate) exhaustive: Option<usize>,
@@ -75,6 +75,7 @@ pub struct Campaign {
     pub(crate) time: Option<Duration>,
     /// If this is set, only this part of the campaign runs.
     pub(crate) shard: Option<Shard>,
+    /// Whether the campaign ends as soon as it has a finding, as `--fail-fast` asks.
     pub(crate) stops_at_a_finding: bool,
     /// The semantics and the limits of the oracle.
     pub(crate) setup: Setup,
@@ -112,7 +113,8 @@ impl Campaign {
     /// Runs the campaign on any kind of side. Each thread calls `make_side` for a side of its own.
     pub(crate) fn run_on(&self, make_side: MakeSide<'_>) -> io::Result<Report> {
         let deadline = self.time.map(|time| Instant::now() + time);
-        // Making an explainer asks the subject many questions, so it is made once and copied for each thread.
+        // A judge's explainer names the causes of differences. To make an explainer, we must ask the subject many
+        // questions, so we make only one, and each thread gets a copy.
         let Judge { explainer, subject, .. } = Judge::new(make_side()?, self.setup.clone())?;
         let make_judge =
             || Ok(Judge { explainer: explainer.clone(), subject: make_side()?, setup: self.setup.clone() });
@@ -121,6 +123,7 @@ impl Campaign {
         let batch_deadline = interrupt::extended(deadline, SECONDS_TO_FINISH_A_BATCH);
         let tally = interrupt::within(batch_deadline, || Runner::new(self, &plan, deadline).run(&make_judge))?;
         if self.time.is_some() {
+            // Only now is it known how many cases fit into the time.
             plan.cases = tally.cases;
         }
 
@@ -149,7 +152,7 @@ impl Campaign {
         }
     }
 
-    /// Counts the cases of all shards together. A timed campaign has no end but its deadline.
+    /// Counts the cases of all shards together. A timed campaign plans `u64::MAX` cases, so only its deadline ends it.
     fn planned_cases(&self) -> u64 {
         if let Some(size) = self.exhaustive {
             return Enumeration::up_to(size).total().saturating_mul(CASES_PER_FILTER);

@@ -1,8 +1,8 @@
 //! The plan of a campaign, which together with the seed fixes every case.
 //!
 //! Filters are numbered from 0, and each filter comes with eight inputs. Filter 0 thus makes the cases 0 to 7, filter 1
-//! the cases 8 to 15, and so on. Any case can be made again from its number, so reports and baselines store only
-//! numbers.
+//! the cases 8 to 15, and so on. Any case can be made again from its number. To record which cases failed, a report or
+//! a baseline therefore needs only their numbers.
 
 use crate::case::semantics::Semantics;
 use crate::case::{Case, Trial};
@@ -46,7 +46,7 @@ fn default_explained_by() -> String {
 }
 
 impl Plan {
-    /// Returns the release of jq whose amendments may be causes.
+    /// Returns the release of jq whose amendments may be causes. If a report names an unknown release, this is jq 1.7.
     pub(super) fn jq(&self) -> Semantics {
         Semantics::named(&self.explained_by).unwrap_or(Semantics::Jq17)
     }
@@ -58,7 +58,8 @@ impl Plan {
 
     /// Returns the source of the filters and inputs of the campaign with this `seed`.
     pub(super) fn trials(&self, seed: u64) -> Trials<'_> {
-        // Someone may have edited the report that this plan was read from, so the sizes are held to the flags' limits.
+        // This plan may come from a report that someone has edited. An `exhaustive` size beyond the limit of its flag
+        // is therefore ignored, and `max_size` is capped.
         let exhaustive_size = self.exhaustive.filter(|size| *size <= MAX_EXHAUSTIVE_SIZE);
         Trials {
             plan: self,
@@ -69,7 +70,7 @@ impl Plan {
         }
     }
 
-    /// Makes the case with this `number` of the campaign with this `seed`.
+    /// Makes case `number` of the campaign with this `seed`. A number beyond the plan gives the default case.
     pub(super) fn case(&self, seed: u64, number: u64) -> Case {
         let trial = self.trials(seed).get(number / CASES_PER_FILTER);
         let position = (number % CASES_PER_FILTER) as usize;
@@ -88,13 +89,15 @@ pub(super) struct Trials<'p> {
 }
 
 impl Trials<'_> {
-    /// Makes the trial of the filter with this number. The last filter gets only as many inputs as the plan has cases
-    /// left.
+    /// Makes the trial of the filter with this number. The last trial may be short: in a plan of 19 cases, the trials
+    /// have 8, 8 and 3 inputs.
     pub fn get(&self, filter_number: u64) -> Trial {
         let mut trial = match &self.enumeration {
             Some(enumeration) => {
+                // The remainder keeps the number within the list, even if the plan comes from an edited report.
                 let filter = enumeration.filter(filter_number % enumeration.total().max(1));
-                Trial::new(filter, exhaustive::INPUTS.map(String::from).into(), &[])
+                let no_further_inputs = &[];
+                Trial::new(filter, exhaustive::INPUTS.map(String::from).into(), no_further_inputs)
             }
             None => seeded(self.seed, filter_number, self.plan.language, self.max_size, self.jq),
         };

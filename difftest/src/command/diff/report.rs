@@ -117,9 +117,8 @@ impl KnownCrash {
     }
 }
 
-/// Ranks the cases that could be the example of a divergence. The least is the best: it has the fewest causes, and
-/// among such cases it comes first in the campaign. The choice is thus the same however the cases are divided among
-/// threads.
+/// Ranks the cases that could be the example of a group. A lower rank is better: the case with fewer causes wins, and
+/// in a tie the earlier case wins. The choice thus does not depend on how the cases are divided among threads.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct ExampleRank {
     pub cause_count: usize,
@@ -138,8 +137,8 @@ fn sum(counts: impl IntoIterator<Item = u64>) -> u64 {
 }
 
 impl Report {
-    /// Whether the campaign decided at least half of its cases and had no finding: every difference was explained, and
-    /// the subject compiled what jq compiles and crashed only in known ways.
+    /// Whether the campaign ran to its end, decided at least half of its cases, and had no finding. A finding is an
+    /// unexplained difference, an unknown crash, or the rejection of a program that jq compiles.
     pub fn passed(&self) -> bool {
         self.passed
     }
@@ -181,7 +180,8 @@ impl Report {
         }
     }
 
-    /// Counts the cases that are findings, whether or not the report shows their group.
+    /// Counts the cases that are findings, whether or not the report shows their group. A known crash has the verdict
+    /// `Crash` but is no finding, so the known crashes are subtracted.
     pub(super) fn finding_cases(&self) -> u64 {
         let failures = sum([self.count(Verdict::Unexplained), self.count(Verdict::Crash), self.wrongly_rejected]);
         let known_crashes = sum(self.known_crashes.iter().map(|crash| crash.count));
@@ -198,7 +198,7 @@ impl Report {
         sum([self.count(Verdict::Agree), self.count(Verdict::Diverge), self.count(Verdict::Unexplained)])
     }
 
-    /// Whether the campaign decided at least half of its cases, and at least one.
+    /// Whether the campaign decided at least half of its cases. A campaign without any cases is not conclusive.
     pub(super) fn is_conclusive(&self) -> bool {
         let needed = self.cases.div_ceil(2).max(1);
         self.decided_cases() >= needed
@@ -209,7 +209,7 @@ impl Report {
         self.findings = findings::group(candidates, self.plan.max_findings, &self.finding_counts);
     }
 
-    /// Records that the campaign was held against a baseline, and departs from the baseline in these ways.
+    /// Records how the campaign departs from its baseline. An empty list says that there is a baseline, and it holds.
     pub(super) fn set_departures(&mut self, departures: Vec<Departure>) {
         self.baseline = Some(departures.iter().map(Departure::to_string).collect());
         self.departures = departures;

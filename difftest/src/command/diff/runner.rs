@@ -16,9 +16,9 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
-/// A batch that the deadline cuts off counts for nothing, so a timed campaign starts with batches of this many filters.
+/// A timed campaign starts with small batches of this many filters, since a batch that is cut off is lost.
 const FILTERS_IN_FIRST_TIMED_BATCH: u64 = 2;
-/// After a batch that took less than this, the next batch is twice as large, up to the usual size.
+/// After a batch that took less than this, the next batch is twice as large, up to [`FILTERS_PER_BATCH`].
 const QUICK_BATCH: Duration = Duration::from_millis(200);
 
 /// The state that the threads of a campaign share.
@@ -29,7 +29,7 @@ pub(super) struct Runner<'c> {
     shard: Shard,
     /// When a timed campaign ends.
     deadline: Option<Instant>,
-    /// When a timed campaign ends if it has findings, which need the last quarter of the time for shrinking.
+    /// The earlier deadline that applies once there is a finding. It leaves the last quarter of the time for shrinking.
     deadline_with_findings: Option<Instant>,
     /// How many of this shard's filters the threads have taken.
     filters_taken: AtomicU64,
@@ -75,8 +75,9 @@ impl<'c> Runner<'c> {
             let filter_numbers = self.take_filters(batch_size);
             let trials: Vec<Trial> = filter_numbers.iter().map(|number| self.trials.get(*number)).collect();
             let result = judge.batch(&trials);
-            // An interrupt makes the batch fail, but the batches before it still go into the report.
-            if trials.is_empty() || interrupt::must_stop() {
+            let is_out_of_filters = trials.is_empty();
+            // An interrupt or the deadline may have made `result` an error. We drop this batch, but keep the tally.
+            if is_out_of_filters || interrupt::must_stop() {
                 break;
             }
             let judged_cases = result?;
@@ -108,7 +109,8 @@ impl<'c> Runner<'c> {
         numbers.take_while(|number| *number < self.plan.filters()).collect()
     }
 
-    /// Turns a `position` among this shard's filters into a number among all filters. Shard 2/8 has 1, 9, 17 and so on.
+    /// Turns a `position` among this shard's filters into a number among all filters. In shard 2/8, the positions 0, 1
+    /// and 2 are the filters 1, 9 and 17.
     fn filter_number(&self, position: u64) -> u64 {
         position.saturating_mul(self.shard.of).saturating_add(self.shard.index - 1)
     }

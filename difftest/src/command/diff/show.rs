@@ -49,7 +49,7 @@ impl Report {
         }
     }
 
-    /// Says what is wrong with the subject, if anything is. With a baseline, only a departure is wrong.
+    /// Says why the campaign fails, if it does. With a baseline, a departure fails it. Without one, any finding does.
     fn reason_for_failure(&self) -> Option<String> {
         match &self.baseline {
             Some(departures) if departures.is_empty() => None,
@@ -87,7 +87,7 @@ impl Report {
         format!("{:.2}%", cases as f64 * 100.0 / self.cases.max(1) as f64)
     }
 
-    /// Names the release of jq that explains the campaign, as in `jq 1.7.1`.
+    /// Names the release of jq whose amendments may be causes, as in `jq 1.7.1`.
     fn release(&self) -> String {
         self.plan.jq().release().replace('-', " ")
     }

@@ -16,13 +16,14 @@ use crate::report::comparison::Comparison;
 use crate::report::ledger::Ledger;
 use crate::support::parallel::map_in_parallel;
 use jqsem_oracle::{Amendment, Hazard};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::io;
 
 /// A function that any thread can call to get a judge of its own.
 pub(super) type MakeJudge<'a> = &'a (dyn Fn() -> io::Result<Judge> + Sync);
 
-/// One case of the campaign. It is only borrowed, since few cases are kept.
+/// A case with its number in the campaign. The case is borrowed, and is cloned only if it becomes an example.
 #[derive(Clone, Copy)]
 struct NumberedCase<'t> {
     number: u64,
@@ -47,7 +48,7 @@ impl Example {
         ExampleRank::of(&self.comparison)
     }
 
-    /// Returns the smallest case that `judge` can find with the same ruling. The result keeps the number of this case.
+    /// Returns the smallest case with the same ruling that `judge` can find. It gets the number of the unshrunk case.
     fn shrink(&self, judge: &mut Judge) -> io::Result<Comparison> {
         Ok(match judge.shrink(&self.case, &self.ruling)? {
             Some((smaller, judged)) => Comparison::new(&smaller, &judged).numbered(self.comparison.case),
@@ -83,11 +84,11 @@ pub(super) struct Tally {
     known_crashes: BTreeMap<Hazard, u64>,
     coverage: CoverageCounter,
     divergences: BTreeMap<Amendment, Group>,
-    /// The example of such a group is the smallest failing step of its first case.
+    /// The groups of findings. The example of each is the smallest failing step of the group's first case.
     findings: BTreeMap<FindingKind, Group>,
     /// The numbers of the cases that are findings.
     failed: Vec<u64>,
-    /// The numbers of the cases that the subject declined, or that it cannot be given.
+    /// The numbers of the cases that the subject declined, or that need something which we cannot give the subject.
     unsupported: Vec<u64>,
     /// The sum of the fingerprints of all trials. A sum does not depend on the order in which the trials ran.
     fingerprint: u64,
@@ -103,7 +104,9 @@ impl Tally {
     }
 
     /// Adds a batch of `trials`, which have these `filter_numbers`. `judged_cases` has an entry for each input of each
-    /// trial, in order. `judge` is needed to locate findings. A thread must add its filters in ascending order.
+    /// trial, in order. `judge` finds the failing step of each finding.
+    ///
+    /// A thread must add its filters in ascending order, so that each group of findings gets its earliest example.
     pub fn add_batch(
         &mut self,
         filter_numbers: &[u64],
@@ -148,6 +151,7 @@ impl Tally {
     fn count_case(&mut self, number: u64, judged: &Judged) {
         self.cases += 1;
         *self.verdicts.entry(judged.ruling.verdict).or_default() += 1;
+        // Only the ruling on a rejected case sets `jq_compiles`.
         if judged.ruling.jq_compiles {
             self.wrongly_rejected += 1;
         }
@@ -179,8 +183,8 @@ impl Tally {
         }
     }
 
-    /// Adds a finding to its group, and returns its kind. `previous_kind` is that of the same filter's previous
-    /// finding.
+    /// Adds a finding to its group, and returns the finding's kind. If an earlier input of the same filter was a
+    /// finding too, `previous_kind` is the kind of the latest such finding.
     fn add_finding(
         &mut self,
         case: NumberedCase<'_>,
@@ -191,7 +195,8 @@ impl Tally {
         self.failed.push(case.number);
         let verdict = judged.ruling.verdict;
 
-        // Locating takes many runs, and the inputs of one filter mostly fail in the same place.
+        // Finding the failing step takes many runs, and a filter mostly fails at the same step on all of its inputs.
+        // So if the verdict is the same as for the previous finding, we assume that the feature is the same too.
         if let Some(kind) = previous_kind
             && kind.verdict == verdict
             && let Some(group) = self.findings.get_mut(&kind)
@@ -200,7 +205,7 @@ impl Tally {
             return Ok(kind);
         }
 
-        let (step, judged_step) = judge.locate(&case.case.clone(), judged)?;
+        let (step, judged_step) = judge.locate(case.case, judged)?;
         let kind = FindingKind { verdict, feature: step.feature };
         let new_group = || Group { count: 0, example: Example::new(case.number, step.case, &judged_step) };
         let group = self.findings.entry(kind.clone()).or_insert_with(new_group);
@@ -252,14 +257,15 @@ impl Tally {
     /// Adds the findings and the divergences to `report`, each with its example shrunk.
     fn add_shrunk_examples(&self, report: &mut Report, jobs: usize, make_judge: MakeJudge<'_>) -> io::Result<()> {
         let shown_kinds = self.findings_to_show(report.plan.max_findings);
-        // The findings are shrunk first, since time may run out.
+        // Time may run out, so the findings come before the divergences in the list of groups to shrink.
         let mut groups: Vec<&Group> = shown_kinds.iter().map(|kind| &self.findings[kind]).collect();
         groups.extend(self.divergences.values());
         let shrunk = map_in_parallel(jobs, &groups, make_judge, |judge, group| group.example.shrink(judge))?;
 
-        let mut finding_examples: Vec<Comparison> =
+        let mut examples: Vec<Comparison> =
             shrunk.into_iter().map(|example| example.with_command(&report.plan.options)).collect();
-        let divergence_examples = finding_examples.split_off(shown_kinds.len());
+        let divergence_examples = examples.split_off(shown_kinds.len());
+        let finding_examples = examples;
 
         let mut findings: Vec<Finding> = Vec::new();
         for (kind, example) in shown_kinds.iter().zip(finding_examples) {
@@ -275,7 +281,11 @@ impl Tally {
     /// Chooses at most `max_findings` groups: the crashes first, and then the groups that the campaign met earliest.
     fn findings_to_show(&self, max_findings: usize) -> Vec<&FindingKind> {
         let mut kinds: Vec<&FindingKind> = self.findings.keys().collect();
-        kinds.sort_by_key(|kind| (kind.verdict != Verdict::Crash, self.findings[kind].example.comparison.case));
+        kinds.sort_by_key(|kind| {
+            let is_crash = kind.verdict == Verdict::Crash;
+            let first_case_number = self.findings[kind].example.comparison.case;
+            (Reverse(is_crash), first_case_number)
+        });
         kinds.truncate(max_findings);
         kinds
     }
@@ -289,7 +299,7 @@ pub(super) fn add_counts<K: Ord + Clone>(counts: &mut BTreeMap<K, u64>, more: &B
     }
 }
 
-/// Adds each group in `more` to the group with the same key in `groups`, which keeps the better of the two examples.
+/// Adds each group in `more` to the group with the same key in `groups`. Of the two examples, the better one is kept.
 fn merge_groups<K: Ord>(groups: &mut BTreeMap<K, Group>, more: BTreeMap<K, Group>) {
     for (key, added) in more {
         let Some(group) = groups.get_mut(&key) else {

@@ -1,7 +1,7 @@
 //! Writes the baseline that accepts exactly what a campaign found, for `--update-baseline`.
 //!
-//! The new baseline is made from the report alone. The old baseline supplies the user's reasons, and shows which
-//! entries the update adds and drops.
+//! The entries of the new baseline all come from the report. The old baseline is needed only to keep the user's
+//! reasons, and to tell the user which entries the update adds and drops.
 
 use super::baseline::{Baseline, NEWEST_FORMAT, campaign_key};
 use super::findings::Finding;
@@ -42,8 +42,8 @@ struct Updater<'u> {
 impl Updater<'_> {
     fn write_opening(&mut self) -> Result<()> {
         writeln!(self.text, "{OPENING_COMMENT}\nformat = {NEWEST_FORMAT}")?;
-        // A report merged from the shards of an early release has no ledger. A total must accept its unexamined
-        // findings.
+        // Findings that were only counted get no entry, and are normally accepted by the ledger. A report merged from
+        // the shards of an early release has no ledger, so we store the total number of findings instead.
         let total = self.report.finding_cases();
         if self.report.ledger.is_none() && total > self.report.examined_cases() {
             writeln!(self.text, "\n[totals]\n{} = {total}", toml_value(&campaign_key(self.report))?)?;
@@ -105,7 +105,7 @@ impl Updater<'_> {
         Ok(())
     }
 
-    /// Notes each entry of the old baseline that the campaign did not meet.
+    /// Notes that an old entry is dropped, for each entry whose divergence or finding the campaign did not meet.
     fn note_dropped_entries(&mut self) {
         for id in self.old.divergences.keys() {
             let was_met = self.report.divergences.iter().any(|divergence| divergence.id == *id);
@@ -121,7 +121,7 @@ impl Updater<'_> {
         }
     }
 
-    /// Notes how the new ledger differs from the old ledger, if both are of the same cases.
+    /// Notes how the new ledger differs from the old ledger, if both ledgers cover the same cases.
     fn note_changed_cases(&mut self) {
         let Some(cases) = self.old.case_changes(self.report) else { return };
         if !cases.now_failing.is_empty() {

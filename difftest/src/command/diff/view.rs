@@ -46,7 +46,7 @@ struct View<'r> {
     findings: Vec<FindingView<'r>>,
     /// How many cases are findings.
     finding_cases: String,
-    /// How many of those cases are in the groups that `findings` has.
+    /// How many of those cases belong to a group that is shown in `findings`.
     examined_cases: String,
     known_crashes: Vec<CrashView<'r>>,
     coverage: &'r Coverage,
@@ -127,7 +127,7 @@ struct DivergenceView<'r> {
     cases: String,
     /// The width of the divergence's bar in the chart of causes, as a percentage.
     width: String,
-    /// Whether there is a baseline that does not accept the divergence.
+    /// Whether the baseline lacks this divergence. Without a baseline, no divergence is new.
     is_new: bool,
     #[serde(flatten)]
     example: ExampleView<'r>,
@@ -199,7 +199,7 @@ struct SectionView<'r> {
 }
 
 impl SectionView<'_> {
-    /// Makes the view of the section that has these `rules`, of which there is at least one.
+    /// Makes the view of the section that has these `rules`. The list must not be empty.
     fn of(rules: &[RuleCount]) -> SectionView<'_> {
         SectionView { name: &rules[0].section, fired: count_fired(rules), rules }
     }

@@ -44,11 +44,14 @@ pub(crate) struct ExplainedRun {
 }
 
 impl ExplainedRun {
-    /// Runs `case` and records its steps in `style`. A run of which no outline can be made is explained in full.
+    /// Runs `case` and records its steps in `style`. If no outline can be made, the style falls back to `Full`.
     pub fn new(case: &PlainCase, setup: &Setup, style: Style) -> Result<ExplainedRun> {
         let program = setup.open(&case.filter);
         let scene = Scene::new(&case.input, &case.further, setup.max_nesting)?;
-        let explanation = program.in_world(scene.world.clone()).explain(&setup.settings, None, scene.input.clone())?;
+        let no_settings_to_compare = None;
+        let program_in_world = program.in_world(scene.world.clone());
+        // An outline needs the explanation too, for the notes and for `--json`.
+        let explanation = program_in_world.explain(&setup.settings, no_settings_to_compare, scene.input.clone())?;
         if style == Style::Outline {
             let outcome = scene.run(&program, &setup.settings)?;
             if let Some(outline) = outline_of(&case.filter, setup, &scene, &outcome) {
@@ -60,7 +63,7 @@ impl ExplainedRun {
         Ok(ExplainedRun { explanation, style: Style::Full, tree })
     }
 
-    /// Returns a sentence for each reason why the tree is not the whole story.
+    /// Returns the warnings to show beneath the tree: that steps are missing, or that the result is undecided.
     fn notes(&self) -> Vec<String> {
         let mut notes: Vec<String> = Vec::new();
         if self.tree.as_ref().is_some_and(|tree| tree.is_cut) {
@@ -72,8 +75,7 @@ impl ExplainedRun {
         notes
     }
 
-    /// Shows the program as HIR and as MIR, which are the same for every input. An outline refers to neither, so for an
-    /// outline the text is empty.
+    /// Shows the program as HIR and as MIR. An outline refers to neither form, so for an outline the text is empty.
     pub fn program_text(&self) -> String {
         match self.style {
             Style::Outline => String::new(),
@@ -115,7 +117,8 @@ fn section(title: &str, lines: &[String]) -> String {
     text
 }
 
-/// Writes the top `depth` levels of the derivation that starts at `step`. The lowest level only counts its premises.
+/// Writes the top `depth` levels of the derivation that starts at `step`. The *premises* of a step are the steps
+/// beneath it. At the lowest level they are left out, and `omitted` has their number.
 fn derivation_as_json(step: &Derivation, depth: u16) -> serde_json::Value {
     let mut premises: Vec<serde_json::Value> = Vec::new();
     if depth > 1 {

@@ -1,6 +1,6 @@
 //! Makes the outline of a run: a tree of the subfilters of the user's own program, each with its input and outputs.
 //!
-//! The program is run again while it is watched. Each time a subfilter gets an input, a *visit* is recorded, and the
+//! We run the program a second time, and watch it. Each time a subfilter gets an input, a *visit* is recorded, and the
 //! outputs that follow are added to that visit. The visits are then turned into a tree, without the trivial subfilters.
 
 use super::Tree;
@@ -14,18 +14,19 @@ use jqsem_oracle::{End, Outcome, Value, json};
 use jqsem_spec::support::deep::{Deep, grow};
 use jqsem_spec::syntax::operators::{Complex, Operator};
 
-/// The recording takes no new visit after the visit with this number.
+/// The recording is full once it has the visit with this number. Later visits are left out.
 const LAST_VISIT: usize = 50_000;
 /// A visit keeps one output more than is shown, so that the outline can tell the reader that there are more.
 const MAX_KEPT_OUTPUTS: usize = MAX_SHOWN_OUTPUTS + 1;
 
-/// Makes the outline of the run of `filter` in `scene`, whose result is known to be `outcome`.
+/// Makes the outline of the run of `filter` in `scene`. `outcome` is the result of an ordinary, unwatched run.
 /// Returns `None` if the program cannot be watched.
 pub(super) fn outline_of(filter: &str, setup: &Setup, scene: &Scene, outcome: &Outcome) -> Option<Tree> {
     let trees = Trees::of(filter, &setup.settings, Detail::Visits)?;
     let watched = Watched::new(&trees, setup);
-    let (_, mut recording) = watched.run(scene, Recording::default(), Recording::record);
-    // The watched run has a budget of its own and may end elsewhere, so the root shows the result of the real run.
+    let (_watched_outcome, mut recording) = watched.run(scene, Recording::default(), Recording::record);
+    // The watched run has a different budget, so it may stop sooner or later than the unwatched run. The root must show
+    // the result that the user really gets, which is `outcome`.
     recording.visits.first_mut()?.outputs = outputs_of(outcome);
     let root = recording.step(&recording.visits[0], &watched.sites);
     Some(Tree { root, is_cut: recording.is_cut })
@@ -33,7 +34,7 @@ pub(super) fn outline_of(filter: &str, setup: &Setup, scene: &Scene, outcome: &O
 
 /// One run of one subfilter on one input.
 struct Visit {
-    /// The position of the subfilter among the sites of the watched program.
+    /// The position of the subfilter in the list of watched subfilters, which are called *sites*.
     site: usize,
     /// The number of the visit during which this visit began.
     parent: Option<usize>,
@@ -70,7 +71,8 @@ impl Recording {
             return;
         }
         let number = self.visits.len();
-        // The body of a definition has no enclosing visit. It belongs to its caller, which is the current visit.
+        // Here `place.visit` is the visit of the enclosing subfilter. The body of a definition has no such visit, so we
+        // put the body beneath its caller, which is the current visit.
         let parent = place.visit.or(self.current);
         if let Some(parent) = parent {
             self.visits[parent].children.push(number);
@@ -87,6 +89,7 @@ impl Recording {
         if visit.outputs.len() < MAX_KEPT_OUTPUTS {
             visit.outputs.push(show());
         }
+        // The output leaves this visit, so the run goes on in the parent.
         self.current = visit.parent;
     }
 
@@ -122,7 +125,7 @@ fn is_pipe(form: &Form) -> bool {
     *form == Form::Binary(Operator::Complex(Complex::Pipe))
 }
 
-/// Words the first outputs of `outcome`, followed by its error if it has an error.
+/// Words the first outputs of `outcome`, followed by any error.
 fn outputs_of(outcome: &Outcome) -> Vec<String> {
     let mut outputs: Vec<String> = outcome.outputs.iter().take(MAX_KEPT_OUTPUTS).map(show_value).collect();
     if let End::Error(value) = &outcome.end {

@@ -1,7 +1,7 @@
 //! Writes explained runs as an HTML page, on which the reader unfolds the steps.
 //!
-//! A tree may be too deep for a template to recurse through. The tree is therefore flattened into a list of rows, each
-//! of which opens a step, closes a step, or is a whole step.
+//! A tree may be too deep for a template to recurse through, so the tree is flattened into a list of rows. A step
+//! without children is one row. A step with children is an opening row, the rows of its children, and a closing row.
 
 use super::ExplainedRun;
 use crate::report::derivation::Step;
@@ -25,6 +25,7 @@ pub(crate) fn derivation_page(filter: &str, runs: &[ExplainedRun]) -> Result<Str
         }
         notes.extend(run.notes());
     }
+    // Runs on several inputs often have the same note.
     notes.dedup();
     html_page(include_str!("templates/derivation.html"), context! { filter, rows, notes })
 }

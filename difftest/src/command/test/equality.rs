@@ -1,12 +1,14 @@
 //! Tells from the printed text of an output whether the output equals the value that a test expects.
 //!
 //! jq's runner compares values with `==`, but we see only what a side prints, and printing loses information. NaN is
-//! printed as `null`, an infinity as the largest double, and a computed number with no more digits than a double has.
+//! printed as `null`, and an infinity is printed as the largest double. A computed number is rounded to the digits of a
+//! double.
 
 use jqsem_oracle::{Value, json};
 use jqsem_spec::support::deep::grow;
 
-/// What the printed text tells about `==`. An array or object gets the greatest of the answers for its members.
+/// What the printed text tells about `==`. The answers are ordered from best to worst, and an array or object gets the
+/// worst answer among its members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Equality {
     Equal,
@@ -27,9 +29,13 @@ fn compare(expected: &Value, printed: &Value) -> Equality {
     grow(|| match (expected, printed) {
         // NaN equals nothing.
         (Value::Number(number), _) if number.value.is_nan() => Equality::Different,
+        // The two numbers are equal as doubles, but that does not settle it.
         (Value::Number(left), Value::Number(right)) if as_printed(left.value) == as_printed(right.value) => {
+            // The largest double and infinity are printed alike.
             let may_be_infinite = left.value.abs() >= f64::MAX;
-            if may_be_infinite || !json::same(expected, printed) { Equality::Unclear } else { Equality::Equal }
+            // For example, 9007199254740993 and 9007199254740992 are the same double.
+            let differ_as_decimals = !json::same(expected, printed);
+            if may_be_infinite || differ_as_decimals { Equality::Unclear } else { Equality::Equal }
         }
         // The printed `null` may stand for NaN.
         (Value::Null, _) if json::same(expected, printed) => Equality::Unclear,
@@ -48,7 +54,7 @@ fn compare(expected: &Value, printed: &Value) -> Equality {
     })
 }
 
-/// Returns the double that jq prints for `number`, which is the largest finite double for an infinity.
+/// Returns the double that jq prints for `number`. An infinity becomes the largest finite double of the same sign.
 fn as_printed(number: f64) -> f64 {
     number.clamp(f64::MIN, f64::MAX)
 }

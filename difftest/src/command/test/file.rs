@@ -83,7 +83,7 @@ impl Line<'_> {
         matches!(self.text.trim_end(), "%%FAIL" | "%%FAIL IGNORE MSG")
     }
 
-    /// Whether the line looks like a later line of an error message of jq's.
+    /// Whether the line looks like the second or a later line of one of jq's error messages.
     fn continues_a_message(&self) -> bool {
         self.text.starts_with("    ") || self.text.starts_with("jq: ")
     }
@@ -132,6 +132,7 @@ impl<'t> Reader<'t> {
         Ok(Test {
             line: filter.number,
             filter: filter.text.into(),
+            // The file gives no input for such a test, but a side needs one.
             input: "null".into(),
             expected: Expected::Rejection,
         })

@@ -1,6 +1,6 @@
 //! Runs one test on a side, and gives the verdict that jq's own runner would give.
 //!
-//! The runner compares each output with the expected value by `==`, and ignores an error after the last expected
+//! jq's runner compares each output with the expected value by `==`, and ignores an error after the last expected
 //! output. Where the printed text of an output does not tell what `==` would say, the side is asked to compare the
 //! values itself.
 
@@ -34,7 +34,8 @@ pub(super) fn run_test(test: &Test, side: &mut Side) -> Result<Outcome> {
 }
 
 fn expect_rejection(test: &Test, side: &mut Side) -> Result<Outcome> {
-    let seen = observe(test, 0, side)?;
+    let expected_count = 0;
+    let seen = observe(test, expected_count, side)?;
     let status = if seen.ending.is_rejected() { Status::Passed } else { Status::Failed };
     Ok(Outcome { status, lines: seen.lines() })
 }
@@ -44,6 +45,7 @@ fn expect_outputs(test: &Test, expected: &[Output], side: &mut Side) -> Result<O
     let mut lines = seen.lines();
     let is_unsupported = matches!(seen.ending, Ending::Unsupported(_));
     let has_the_right_count = seen.ending.is_finished() && seen.outputs.len() == expected.len();
+    // A side that declined the test halfway may lack outputs, but those that it gave must still be right.
     if !has_the_right_count && !is_unsupported {
         return Ok(Outcome { status: Status::Failed, lines });
     }
@@ -68,16 +70,18 @@ fn expect_outputs(test: &Test, expected: &[Output], side: &mut Side) -> Result<O
 fn observe(test: &Test, expected_count: usize, side: &mut Side) -> Result<Observation> {
     let max_outputs = expected_count + 1;
     let mut seen = side.ask_alone(Question::new(&test.filter, &test.input).up_to(max_outputs))?;
-    // We stopped the run ourselves, so the report should not show the stop as a part of the side's result.
+    // If our own limit cut the run off, the report should not show the cut as a part of the side's result.
     if seen.ending == Ending::Cut && seen.outputs.len() == max_outputs {
         seen.ending = Ending::Done;
     }
     Ok(seen)
 }
 
-/// Asks `side` whether the output of `test` at `position` equals the `expected` output. Only a clear no is a denial.
+/// Asks `side` whether the output of `test` at `position` equals the `expected` output. Only the answer `false` counts
+/// as a denial. An error or a missing answer does not.
 fn side_denies_equality(test: &Test, position: usize, expected: &Output, side: &mut Side) -> Result<bool> {
     let quoted = json::compact(&Value::from(expected.text.as_str()));
+    // The line break ends any comment in the filter. `fromjson` makes the side read the expected text as JSON.
     let comparison = format!("({}\n) | . == ({quoted} | fromjson)", test.filter);
     let seen = side.ask_alone(Question::new(&comparison, &test.input).up_to(position + 1))?;
     Ok(seen.outputs.get(position).is_some_and(|answer| answer == "false"))

@@ -1,7 +1,9 @@
 //! `bench` without `--oracle` measures how many cases a second a campaign gets through.
 //!
-//! For the built-in jq, a whole campaign is compared with a script that starts jq for each filter, and with jq running
-//! our batches without any oracle. For a subject that is a command, batches are compared with a process for each case.
+//! The built-in jq is timed in three ways: (a) started anew for each filter, as a script would do it, (b) on our
+//! batches, without any oracle, and (c) in a whole campaign.
+//!
+//! A subject that is a command is timed in two ways: on batches, and with a new process for each case.
 
 use super::{PrintLine, run_jqsem, seconds_for};
 use crate::case::Trial;
@@ -37,19 +39,20 @@ pub(crate) fn time_campaigns(subject: &Chosen, cases: u64, print: PrintLine<'_>)
         return time_batching(subject, batches, print);
     }
 
-    let script = rate_of_a_script(&trials, &campaign)?;
-    print(rate_line("(a) a jq process per filter", script))?;
+    let process_per_filter = rate_with_a_process_per_filter(&trials, &campaign)?;
+    print(rate_line("(a) a jq process per filter", process_per_filter))?;
     let jq_alone = rate_of_answers(subject, &batches)?;
     print(rate_line("(b) jq alone on our batches", jq_alone))?;
     let whole = rate_of_campaign(subject, &campaign, campaign.jobs)?;
     print(rate_line("(c) the whole of diff", whole))?;
 
     let one_job = rate_of_campaign(subject, &campaign, 1)?;
+    // On a machine with two cores, (c) has measured two jobs already.
     let two_jobs = if campaign.jobs == 2 { whole } else { rate_of_campaign(subject, &campaign, 2)? };
     print(rate_line("    diff with one job", one_job))?;
     print(format!(
         "c / a = {:.1}, c / b = {:.0}%, two jobs / one = {:.2}",
-        whole / script,
+        whole / process_per_filter,
         whole * 100.0 / jq_alone,
         two_jobs / one_job
     ))?;
@@ -101,7 +104,7 @@ fn all_trials(campaign: &Campaign) -> Vec<Trial> {
     (0..plan.filters()).map(|number| trials.get(number)).collect()
 }
 
-/// Runs `trial` on the oracle, which tells how a subject is to be asked about each of its cases.
+/// Runs `trial` on the oracle. The oracle's results decide what a subject is asked, such as how many outputs to give.
 fn prepare<'t>(trial: &'t Trial, campaign: &Campaign) -> Prepared<'t> {
     Prepared::new(trial, &campaign.setup, Semantics::Jq17)
 }
@@ -115,12 +118,14 @@ fn in_batches<'t>(trials: &'t [Trial], campaign: &Campaign) -> Vec<Batch<'t>> {
     batches
 }
 
-/// Measures the cases a second of a script that starts the built-in jq once for each filter.
-fn rate_of_a_script(trials: &[Trial], campaign: &Campaign) -> io::Result<f64> {
-    // A script has no oracle to warn it of a program that never ends, so such programs are left out.
+/// Measures how many cases a second the built-in jq answers when it is started anew for each filter.
+fn rate_with_a_process_per_filter(trials: &[Trial], campaign: &Campaign) -> io::Result<f64> {
+    // These processes have no timeout, so we leave out the programs on which jq may not finish.
     let sample: Vec<&Trial> =
         trials.iter().step_by(FILTERS_PER_SAMPLE).filter(|trial| prepare(trial, campaign).is_harmless()).collect();
-    let seconds = seconds_for(|| map_in_parallel(campaign.jobs, &sample, || Ok(()), |(), trial| run_jq_on(trial)))?;
+    let no_state_per_thread = || Ok(());
+    let run_sample = || map_in_parallel(campaign.jobs, &sample, no_state_per_thread, |(), trial| run_jq_on(trial));
+    let seconds = seconds_for(run_sample)?;
     Ok((sample.len() * INPUTS_PER_FILTER) as f64 / seconds)
 }
 
@@ -131,7 +136,7 @@ fn run_jq_on(trial: &Trial) -> io::Result<Vec<u8>> {
     run_jqsem(&["jq", "-c", &filter], &trial.inputs().join("\n"))
 }
 
-/// Measures the cases a second that `subject` answers when nothing is done with its answers.
+/// Measures how many cases a second `subject` answers. The answers are thrown away without being judged.
 fn rate_of_answers(subject: &Chosen, batches: &[Batch<'_>]) -> io::Result<f64> {
     let seconds = seconds_for(|| {
         map_in_parallel(all_cores(), batches, || Ok(Side::new(subject)), |side, batch| side.ask(batch).map(drop))
@@ -140,14 +145,14 @@ fn rate_of_answers(subject: &Chosen, batches: &[Batch<'_>]) -> io::Result<f64> {
     Ok(cases as f64 / seconds)
 }
 
-/// Measures the cases a second of the whole `campaign` on `jobs` threads.
+/// Measures how many cases a second the whole `campaign` gets through on `jobs` threads.
 fn rate_of_campaign(subject: &Chosen, campaign: &Campaign, jobs: usize) -> io::Result<f64> {
     let campaign = Campaign { jobs, ..campaign.clone() };
     let seconds = seconds_for(|| campaign.run_on(&|| Ok(Side::new(subject))))?;
     Ok(campaign.cases as f64 / seconds)
 }
 
-/// Writes a line of the results, for the way of running cases that `title` names.
+/// Writes one line of the results. `title` says how the cases were run.
 fn rate_line(title: &str, cases_per_second: f64) -> String {
     let filters_per_second = cases_per_second / CASES_PER_FILTER as f64;
     format!("{title:<34}{filters_per_second:>9.0} filters/s{cases_per_second:>10.0} cases/s")

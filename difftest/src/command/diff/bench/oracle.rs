@@ -1,7 +1,8 @@
 //! `bench --oracle` compares the speed of the oracle with that of the built-in jq, on a few programs over large data.
 //!
-//! Each program runs as a process under jq, under the paper and under `jq-1.7`. It runs at its full size and at a tenth
-//! of that size, which shows whether the time grows in proportion to the data.
+//! Each program runs in a process of its own on three sides: the built-in jq, the oracle under the paper, and the
+//! oracle under `jq-1.7`. Each side has a *large run*, and a *small run* with a tenth of the data. Together they show
+//! whether the time grows in proportion to the data.
 
 use super::{PrintLine, run_jqsem};
 use anyhow::{Context, Result, ensure};
@@ -9,7 +10,7 @@ use std::time::Instant;
 
 /// Each command runs this many times, and its best time counts.
 const ROUNDS: usize = 5;
-/// The small run of a program has this many times less data than the large run.
+/// The large run of a program has this many times as much data as the small run.
 const SIZE_FACTOR: usize = 10;
 
 /// A program to time.
@@ -122,9 +123,11 @@ fn oracle_heading(title: &str) -> String {
     format!("{title:>13}{:>18}", "10× data: time")
 }
 
-/// The time of the oracle's large run, divided by two other times.
+/// How the time of the oracle's large run compares with two other times.
 struct Ratios {
+    /// The time of the oracle's large run, divided by the time of jq's large run.
     to_jq: f64,
+    /// The time of the oracle's large run, divided by the time of the oracle's small run.
     to_small_run: f64,
 }
 
@@ -163,6 +166,7 @@ impl Benchmark {
             let jq = TimedRun::of(&["jq", "-c", &program], &input)?;
             let paper = TimedRun::of(&["run", "--semantics", "paper", "-c", &program], &input)?;
             let amended = TimedRun::of(&["run", "--semantics", "jq-1.7", "-c", &program], &input)?;
+            // Every benchmark prints something, so an empty output means that the run has failed.
             let all_agree = !jq.output.is_empty() && paper.output == jq.output && amended.output == jq.output;
             ensure!(all_agree, "the oracle and jq print different results");
             best.jq = best.jq.min(jq.seconds);
