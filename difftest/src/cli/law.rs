@@ -37,7 +37,7 @@ Examples:
   jqsem law '.[] |= f' '[.[] | f]' --given 'type == \"array\"' --side-by-side
   jqsem law --files old.jq new.jq --sample data.json --like-sample --strict --semantics jq-1.7
   jqsem law --discover reverse sort length 'map(f)' --given 'type == \"array\"'
-    jqsem law '(f, g) | h' '(f | h), (g | h)' --prove
+  jqsem law '(f, g) | h' '(f | h), (g | h)' --prove
   jqsem law --file laws.toml")]
 pub(super) struct LawFlags {
     #[arg(required_unless_present_any = ["file", "discover"], allow_hyphen_values = true, help = "The left side")]
