@@ -1,7 +1,7 @@
 //! Makes a random filter of a given [`Sort`], to serve as the input or as an argument of a builtin.
 //!
-//! Most sorts have a method that makes a filter for the input at hand. The sorts that need special text, such as dates,
-//! come from the fixed operands of the probes. Every other sort draws on those operands at times too.
+//! There are two ways: to build a filter for the input at hand, or to pick one of the fixed operands in `operands.rs`.
+//! For dates and regular expressions we mostly pick. For the remaining sorts we mostly build.
 
 use super::operands::pool;
 use super::paths::first_item;
@@ -13,12 +13,20 @@ use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Value, json};
 
 const COUNTS: [f64; 6] = [1.0, 2.0, 0.0, 3.0, -1.0, 1.5];
-/// The code points of `a`, `é`, `😀` and NUL, then a surrogate and two numbers that are no code points.
+/// The code points of `a`, `é`, `😀` and NUL, then a surrogate, and then two numbers that are not code points.
 const CODE_POINTS: [f64; 7] = [97.0, 233.0, 128512.0, 0.0, 55296.0, -1.0, 98.5];
 const RECURSION_STEPS: [&str; 3] = [".[]?", "arrays[1:] | select(. != [])", "numbers | select(. < 4) + 1"];
 const EVENT_STREAMS: [&str; 3] = ["tostream", "[[1], 2] | tostream", "[[0], 1], [[1, 0], .], [[1, 0]], [[1]]"];
 /// The most keys in a path that is written as an array.
 const MAX_PATH_LENGTH: usize = 3;
+/// The most rows in a matrix.
+const MAX_ROWS: usize = 2;
+/// The most items in an array of code points.
+const MAX_CODE_POINTS: usize = 3;
+/// The most items in an array for `from_entries`.
+const MAX_ENTRIES: usize = 2;
+/// The most items in an array of paths.
+const MAX_PATHS: usize = 3;
 
 const REGEX_STARTS: [&str; 7] = ["", "", "", "", "^", "\\b", "(?i)"];
 const REGEX_QUANTIFIERS: [&str; 7] = ["", "", "", "+", "*", "?", "*?"];
@@ -26,7 +34,7 @@ const REGEX_QUANTIFIERS: [&str; 7] = ["", "", "", "+", "*", "?", "*?"];
 const REGEX_GROUPS: [&str; 9] = ["_", "_", "_", "(_)", "(?<x>_)", "(?<y>_)?", "(?:z|_)", "(z)?_", "(?=_)"];
 const REGEX_ENDS: [&str; 6] = ["", "", "", "", "$", "|"];
 
-/// Returns the class of regular expressions that has `character`.
+/// Returns a character class that matches `character`, such as `\d` for a digit.
 fn regex_class_of(character: char) -> &'static str {
     if character.is_numeric() {
         "\\d"
@@ -38,12 +46,14 @@ fn regex_class_of(character: char) -> &'static str {
 }
 
 impl Generator<'_, '_> {
-    /// Makes a filter of `sort` that does not depend on an earlier argument.
+    /// Makes a filter of `sort` where no argument comes before it. The input stands in for that argument's output.
     pub(super) fn filter_of_sort(&mut self, sort: Sort, input: &Value, size: usize) -> Drawn {
         self.argument_of_sort(sort, input, input, size)
     }
 
-    /// Makes an argument of `sort`. The argument before this one yields values like `previous_output`.
+    /// Makes an argument of `sort`.
+    ///
+    /// `previous_output` is a sample from the previous argument. Only [`Sort::FilterOnStream`] uses that sample.
     pub(super) fn argument_of_sort(
         &mut self,
         sort: Sort,
@@ -89,15 +99,17 @@ impl Generator<'_, '_> {
             Sort::Events => Drawn::like(snippet(self.dice.pick(&EVENT_STREAMS)), input),
             Sort::PathArray => self.path_array(input, size),
             Sort::PathArrays => self.path_arrays(input, size),
-            Sort::Matrix => self.array_literal(2, |generator| generator.shallow_value_of_kind(Kind::Array)),
-            Sort::CodePoints => self.array_literal(3, |generator| generator.dice.pick(&CODE_POINTS).into()),
-            Sort::Entries => self.array_literal(2, Self::key_value_entry),
+            Sort::Matrix => self.array_literal(MAX_ROWS, |generator| generator.shallow_value_of_kind(Kind::Array)),
+            Sort::CodePoints => {
+                self.array_literal(MAX_CODE_POINTS, |generator| generator.dice.pick(&CODE_POINTS).into())
+            }
+            Sort::Entries => self.array_literal(MAX_ENTRIES, Self::key_value_entry),
             Sort::JsonText => self.json_text(),
             _ => self.filter_of_kind(sort.kind(), input, size),
         }
     }
 
-    /// Mostly picks one of the fixed operands of `sort`. At times it makes a filter for `input` instead.
+    /// Picks one of the fixed operands of `sort`, or at times makes a random filter instead, for variety.
     fn mostly_fixed_operand(&mut self, sort: Sort, input: &Value, size: usize) -> Drawn {
         if self.dice.chance_in_16(1) {
             return self.filter(input, size);
@@ -118,7 +130,9 @@ impl Generator<'_, '_> {
             return Drawn { term: snippet(&format!("{seconds} | todate")), sample: any_string() };
         }
         let operand = self.dice.pick(pool(sort));
-        Drawn { term: snippet(operand), sample: json::parse(operand, MAX_SNIPPET_NESTING).unwrap_or(Value::Null) }
+        // An operand that is not JSON, such as `.[0]`, has no known value. Null stands in for that value.
+        let sample = json::parse(operand, MAX_SNIPPET_NESTING).unwrap_or(Value::Null);
+        Drawn { term: snippet(operand), sample }
     }
 
     /// Makes the literal of an array with at most `max_length` items, each drawn by `draw_item`.
@@ -152,10 +166,10 @@ impl Generator<'_, '_> {
             let paths = call("path", [self.path(input, size).term]);
             return Drawn { term: Term::new(Form::Array, [paths]), sample: Value::Null };
         }
-        self.array_literal(3, |generator| generator.keys_into(input))
+        self.array_literal(MAX_PATHS, |generator| generator.keys_into(input))
     }
 
-    /// Draws an array of keys that is mostly a path into `root`.
+    /// Draws a path into `root` as an array of keys. Now and then a key is an arbitrary value, which may not fit.
     fn keys_into(&mut self, root: &Value) -> Value {
         let mut keys: Vec<Value> = Vec::new();
         let mut reached = root;
@@ -167,6 +181,7 @@ impl Generator<'_, '_> {
             if let Value::Array(items) = reached
                 && self.dice.chance_in_16(13)
             {
+                // The index may lie just past the end.
                 let index = self.dice.below(items.len() + 1);
                 keys.push(index.into());
                 reached = items.get(index).unwrap_or(&Value::Null);
@@ -184,7 +199,7 @@ impl Generator<'_, '_> {
         keys.into()
     }
 
-    /// Draws an object like `{"key": "a", "value": 1}`, in one of the spellings that `from_entries` may accept.
+    /// Draws an object like `{"key": "a", "value": 1}`, or with other field names that `from_entries` may accept.
     fn key_value_entry(&mut self) -> Value {
         let key = if self.dice.chance_in_16(2) { self.scalar() } else { self.key().into() };
         let key_field = self.dice.pick(&["key", "key", "name", "Key", "Name", "k"]);
@@ -206,7 +221,7 @@ impl Generator<'_, '_> {
         self.literal_for(text.into())
     }
 
-    /// Draws a regular expression that mostly matches one to three characters of `text`.
+    /// Draws a regular expression from up to three adjacent characters of `text`, so that it is likely to match.
     fn regex_for(&mut self, text: &str) -> String {
         let start = self.dice.below(text.chars().count());
         let length = 1 + self.dice.below(3);

@@ -7,14 +7,14 @@ use crate::case::terms::call;
 use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Term};
 
-/// A smaller program gets no definitions.
+/// A program that is smaller than this does not start with a definition.
 const MIN_SIZE_WITH_DEFINITIONS: usize = 5;
 const DEFINITION_NAMES: [&str; 4] = ["f", "g", "f", "h"];
 /// A definition at times takes one of these names, which tests that builtins can be shadowed.
 const BUILTIN_NAMES: [&str; 5] = ["length", "empty", "true", "null", "false"];
 const PARAMETER_NAMES: [&str; 2] = ["p", "q"];
 
-/// A method of the generator that makes the filter after a definition. It takes the input and the size.
+/// A method of the generator that makes the `rest` in `def f: body; rest`. Its arguments are `input` and `size`.
 type MakeRest<Maker> = fn(&mut Maker, &Value, usize) -> Drawn;
 
 impl Generator<'_, '_> {
@@ -41,9 +41,11 @@ impl Generator<'_, '_> {
 
         let outer_definitions = self.definitions.clone();
         let outer_variable_count = self.variables.len();
-        // In the body, this name would be a recursive call that may never end. Only the idioms make recursion.
+        // The body must not call an outer definition of the same name and arity. Such a call would mean the new
+        // definition, and the recursion might never end. Only the idioms make recursion.
         self.definitions.retain(|outer| outer.name != name || outer.arity != arity);
         let parameters = self.declare_parameters(arity, input);
+        // A random body might call the builtin that is shadowed, which would be recursion too. A number cannot do so.
         let body =
             if shadows_builtin { self.literal_of_kind(Kind::Number) } else { self.subterm(mode, input, body_size) };
         self.variables.truncate(outer_variable_count);
@@ -59,7 +61,8 @@ impl Generator<'_, '_> {
     fn declare_parameters(&mut self, arity: usize, input: &Value) -> Vec<String> {
         let mut parameters: Vec<String> = Vec::new();
         for &name in &PARAMETER_NAMES[..arity] {
-            // jq lets the body call a parameter `$p` as the filter `p` too.
+            // Every parameter can be called as a filter, since `$p` defines `p` too.
+            // With `Mode::Path`, path expressions may call it as well as ordinary filters.
             self.definitions.push(Definition { name, arity: 0, mode: Mode::Path });
             let is_variable = self.language == Language::Full && self.dice.chance_in_16(6);
             if is_variable {
@@ -80,6 +83,7 @@ impl Generator<'_, '_> {
             return self.pipe(mode, input, size);
         }
         let Definition { name, arity, .. } = self.dice.pick(&callable);
+        // Even a single argument gets only half of the size, so that nested calls become smaller.
         let argument_size = size / arity.max(2);
         let arguments: Vec<Term> = (0..arity).map(|_| self.subterm(mode, input, argument_size).term).collect();
         Drawn::like(call(name, arguments), input)

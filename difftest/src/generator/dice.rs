@@ -5,7 +5,7 @@
 
 use arbitrary::Unstructured;
 
-/// A number below a bound up to this one is drawn from one byte. A larger bound takes two bytes.
+/// [`Dice::below`] reads one byte if its bound is at most this, and otherwise two bytes.
 const MAX_BOUND_OF_ONE_BYTE: usize = 32;
 /// The constant by which SplitMix64 advances its state.
 const SPLITMIX_INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -33,7 +33,7 @@ impl<'source, 'bytes> Dice<'source, 'bytes> {
         usize::from(two_bytes) % bound
     }
 
-    /// Returns true in `times` of 16 draws.
+    /// Returns true with a probability of `times` / 16.
     pub fn chance_in_16(&mut self, times: usize) -> bool {
         // The high numbers succeed, so that a chance fails once the bytes have run out.
         self.below(16) + times >= 16
@@ -44,13 +44,14 @@ impl<'source, 'bytes> Dice<'source, 'bytes> {
         options[self.below(options.len())].clone()
     }
 
-    /// Divides the `size` of a term among its `N` subterms. The term's own node takes 1, and each subterm gets at least
-    /// 1.
+    /// Divides the `size` of a term among its `N` subterms.
+    ///
+    /// The term's root takes one node, and each subterm gets at least one node.
     pub fn split<const N: usize>(&mut self, size: usize) -> [usize; N] {
         let mut sizes = [1; N];
         let mut spare = size.saturating_sub(1 + N);
         for (i, subterm_size) in sizes[..N - 1].iter_mut().enumerate() {
-            // A draw of up to twice the fair share gives the fair share on average.
+            // The fair share is `spare` divided among the remaining subterms. This draw gives that much on average.
             let twice_the_fair_share = spare * 2 / (N - i);
             let share = self.below(twice_the_fair_share + 1).min(spare);
             *subterm_size += share;

@@ -1,8 +1,8 @@
 //! Lists every filter of a small grammar up to a given size, in a fixed order.
 //!
 //! The list is far too long to store, so a filter is built from its number. First we count how many filters there are
-//! of each size. Then the number is narrowed down by those counts: to a size, to a production, and to the size and the
-//! number of each subterm. Combinatorics calls this unranking.
+//! of each size. With those counts, a filter's number tells us its size, then the production at its root, and then the
+//! size and the number of each subterm. Combinatorics calls this unranking.
 
 use super::INPUTS_PER_FILTER;
 
@@ -17,7 +17,7 @@ const HOLE_WITH_VARIABLE: char = 'V';
 /// Marks a hole for a subterm in which the label `$l` is bound.
 const HOLE_WITH_LABEL: char = 'L';
 
-/// The grammar. Each production counts as one node, to which its subterms add theirs.
+/// The grammar. The size of a filter is 1 for its production, plus the sizes of its subterms.
 #[rustfmt::skip]
 const PRODUCTIONS: &[&str] = &[
     ".", "empty", "0", "1", "null", "\"a\"", "[]", "{}", ".[]", ".[0]", ".a", "error", "length", "$x", "break $l",
@@ -28,7 +28,7 @@ const PRODUCTIONS: &[&str] = &[
     "if _ then _ else _ end", "reduce (_) as $x (_; V)", "foreach (_) as $x (_; V)",
 ];
 
-/// The names that are bound where a filter stands.
+/// Says whether the variable `$x` and the label `$l` are bound where a filter stands.
 #[derive(Clone, Copy)]
 struct Scope {
     has_variable: bool,
@@ -132,6 +132,7 @@ impl Enumeration {
     /// Counts the ways to fill `holes` with subterms that have `size` nodes in all.
     fn ways_to_fill(&self, holes: &[Scope], size: usize) -> u64 {
         let [first_hole, later_holes @ ..] = holes else {
+            // With no hole left, there is one way if all nodes are used up, and otherwise none.
             return if size == 0 { 1 } else { 0 };
         };
         let mut ways: u64 = 0;
@@ -156,7 +157,7 @@ impl Enumeration {
         panic!("the number of a filter must be below the count for its size")
     }
 
-    /// Returns the subterms for `holes` that have this `number` among the [ways to fill](Self::ways_to_fill) them.
+    /// Picks the way with this `number` among the [ways to fill](Self::ways_to_fill) `holes`, and returns its subterms.
     fn nth_subterms(&self, holes: &[Scope], size: usize, mut number: u64) -> Vec<String> {
         let [first_hole, later_holes @ ..] = holes else { return Vec::new() };
         for first_size in 1..=size {
@@ -187,9 +188,9 @@ fn with_subterms(production: &str, subterms: &[String]) -> String {
     source
 }
 
-/// Takes one step in finding the group that item `number` lies in, where the next group has `count` items.
+/// Skips a group of `count` items if item `number` lies past that group, and returns whether it did.
 ///
-/// If the item lies past that group, this subtracts `count` from `number` and returns true.
+/// Skipping subtracts `count` from `number`, so that `number` counts from the start of the next group.
 pub(crate) fn skip(number: &mut u64, count: u64) -> bool {
     let is_past = *number >= count;
     if is_past {
@@ -206,7 +207,7 @@ mod tests {
     #[test]
     fn lists_each_small_filter_once_and_all_are_well_formed() {
         let all = Enumeration::up_to(3);
-        // 13 closed leaves; 5 unary forms over them, and a label over those and its `break`.
+        // 13 leaves need no bound name. 5 productions take one of those leaves, and `label` also takes `break $l`.
         assert_eq!((all.of_size(1), all.of_size(2)), (13, 5 * 13 + 14));
         let filters: HashSet<String> = (0..all.total()).map(|number| all.filter(number)).collect();
         assert_eq!(filters.len() as u64, all.total());

@@ -1,6 +1,6 @@
 //! Makes random filters in the paper's subset, with one method for each form of HIR.
 //!
-//! [`Generator::filter`] chooses a production and calls its method, which calls `filter` again for the subterms.
+//! [`Generator::filter`] chooses a production and calls the method for it. That method calls `filter` for its subterms.
 //! `random.rs` explains the arguments `input` and `size`.
 
 use super::productions::Production;
@@ -60,12 +60,18 @@ impl Generator<'_, '_> {
             Production::Update => self.update(input, size),
             Production::Negation => self.negation(input, size),
             Production::PaperBuiltin => self.paper_builtin(input, size),
-            Production::Literal if matches!(input, Value::Null) => self.scalar_literal(),
-            Production::Literal => self.literal(),
+            Production::Literal => self.literal_on(input),
             Production::Idiom => self.idiom(input, size),
             Production::Sugar => self.sugar(input, size),
             Production::LibraryCall => self.library_call(input, size),
         }
+    }
+
+    /// Makes a literal. It is a scalar if `input` is null, and may otherwise be a container too.
+    ///
+    /// Any literal would be valid on any input. The distinction stays because a seed must keep giving the same cases.
+    fn literal_on(&mut self, input: &Value) -> Drawn {
+        if matches!(input, Value::Null) { self.scalar_literal() } else { self.literal() }
     }
 
     /// Makes any filter or a path expression, as `mode` says.
@@ -76,21 +82,21 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Makes a filter of about one node. A choice that is not possible here gives a literal instead.
+    /// Makes a filter of about one node. An arm whose guard fails gives a scalar literal instead.
     pub(super) fn leaf(&mut self, input: &Value) -> Drawn {
         match self.dice.below(16) {
             0..=1 => Drawn::like(identity(), input),
             2..=4 if !self.variables.is_empty() => self.variable(),
             5..=6 if !self.definitions.is_empty() => self.defined_call(Mode::Filter, input, 1),
             7 if !self.labels.is_empty() => Drawn::like(self.break_to_label(), input),
-            8 => self.leaf_that_may_not_yield(input),
+            8 => self.empty_or_error_or_literal(input),
             9..=12 if is_container(input) => self.steps_into_input(input, 1),
             _ => self.scalar_literal(),
         }
     }
 
     /// Makes `empty` or `error` half of the time, and otherwise a literal.
-    fn leaf_that_may_not_yield(&mut self, input: &Value) -> Drawn {
+    fn empty_or_error_or_literal(&mut self, input: &Value) -> Drawn {
         if !self.dice.chance_in_16(8) {
             return self.scalar_literal();
         }
@@ -107,28 +113,29 @@ impl Generator<'_, '_> {
     /// Makes a use of one of the variables in scope. There must be such a variable.
     pub(super) fn variable(&mut self) -> Drawn {
         let chosen = &self.variables[self.dice.below(self.variables.len())];
-        // An inner variable of the same name shadows the chosen one.
+        // If an inner variable has the same name, the name means that inner variable.
         let visible = self.variables.iter().rfind(|variable| variable.name == chosen.name).unwrap_or(chosen);
         Drawn::like(Term::leaf(Form::Variable(visible.name.into())), &visible.sample)
     }
 
     /// Makes a filter that mostly yields values of `kind`.
     pub(super) fn filter_of_kind(&mut self, kind: Kind, input: &Value, size: usize) -> Drawn {
+        // The kind of a filter is known only once the filter is made, so we try up to three filters.
         for attempted_size in [size, size.min(2), 1] {
             let candidate = self.filter(input, attempted_size);
             if Kind::of(&candidate.sample) == kind {
                 return candidate;
             }
-            // A wrong kind is rarely let through, so that type errors are tested too.
-            let is_let_through = self.dice.chance_in_16(1) && self.dice.chance_in_16(4);
-            if is_let_through {
+            // One time in 64 we accept the wrong kind, so that type errors are tested too.
+            let accepts_wrong_kind = self.dice.chance_in_16(1) && self.dice.chance_in_16(4);
+            if accepts_wrong_kind {
                 return candidate;
             }
         }
         self.plain_filter_of_kind(kind, input, size)
     }
 
-    /// Makes `.` or a literal of `kind`, at times followed by a comma and further values of that kind.
+    /// Makes `f`, or at times `f, g`, of `kind`. Here `f` is a literal, or perhaps `.` if `input` is of that kind.
     fn plain_filter_of_kind(&mut self, kind: Kind, input: &Value, size: usize) -> Drawn {
         let uses_input = Kind::of(input) == kind && self.dice.chance_in_16(8);
         let first = if uses_input { Drawn::like(identity(), input) } else { self.literal_of_kind(kind) };
@@ -190,6 +197,7 @@ impl Generator<'_, '_> {
         let mut sample_entries: Vec<(Text, Value)> = Vec::new();
         for _ in 0..entry_count {
             let [key_size, value_size] = self.dice.split(size / entry_count);
+            // The sample uses this name even if the key is computed, since nothing is evaluated.
             let name = self.key();
             let key = if self.dice.chance_in_16(5) { self.computed_key(input, key_size) } else { string_term(name) };
             let value = self.filter(input, value_size);
@@ -205,13 +213,14 @@ impl Generator<'_, '_> {
         Term::new(Form::Parentheses, [key.term])
     }
 
-    /// Chooses an operation that is mostly defined for a left operand of the kind `left`.
+    /// Chooses an operation for a left operand of the kind `left`. Now and then it is one that raises a type error.
     pub(super) fn operation_on(&mut self, left: Kind) -> Operation {
         use Arithmetic::{Add, Divide, Multiply, Subtract};
         let ignores_kinds = self.dice.chance_in_16(1) && self.dice.chance_in_16(8);
         if ignores_kinds {
             return Operation { operator: self.dice.pick(&ARITHMETIC_OPERATORS), right: self.any_kind() };
         }
+        // A number times a string repeats the string.
         let repeats_string = left == Kind::Number && self.dice.chance_in_16(1) && self.dice.chance_in_16(8);
         if repeats_string {
             return Operation { operator: Multiply, right: Kind::String };
@@ -239,6 +248,7 @@ impl Generator<'_, '_> {
         let sample = match (&left.sample, operation.operator) {
             // Dividing a string splits it into an array.
             (Value::String(_), Arithmetic::Divide) => vec![left.sample].into(),
+            // In `null + x` and in `2 * "a"`, the right operand decides the type.
             (Value::Null | Value::Number(_), _) => right.sample,
             _ => left.sample,
         };
@@ -262,7 +272,8 @@ impl Generator<'_, '_> {
             return Drawn { term: self.complex(left.term, connective, right.term), sample: true.into() };
         }
         let comparison = Operator::Cartesian(self.dice.pick(&COMPARISONS));
-        let right = if self.dice.chance_in_16(12) {
+        let compares_same_kind = self.dice.chance_in_16(12);
+        let right = if compares_same_kind {
             self.filter_of_kind(Kind::of(&left.sample), input, right_size)
         } else {
             self.filter(input, right_size)
@@ -288,7 +299,7 @@ impl Generator<'_, '_> {
     /// Makes `f?`, `try f` or `try f catch g`.
     pub(super) fn try_catch(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
         let [body_size, handler_size] = self.dice.split(size);
-        // Most forms have no handler or a small one, so the body gets half of the handler's share.
+        // The handler is mostly absent or a literal, so half of its size goes to the body.
         let body = self.body_that_may_fail(mode, input, body_size + handler_size / 2);
         let term = match self.dice.below(8) {
             0..=2 => Term::new(Form::Optional, [body.term]),
@@ -299,7 +310,7 @@ impl Generator<'_, '_> {
         Drawn { term, sample: body.sample }
     }
 
-    /// Makes the body of a `try`. To make it fail at times, it may be built for another input, or call `error`.
+    /// Makes the body of a `try`. Some bodies are meant to fail: they are built for the wrong input, or call `error`.
     fn body_that_may_fail(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
         let assumed_input = if self.dice.chance_in_16(4) { self.shallow_value() } else { input.clone() };
         let body = self.subterm(mode, &assumed_input, size);
@@ -340,7 +351,8 @@ impl Generator<'_, '_> {
 
         let name = self.dice.pick(&VARIABLE_NAMES);
         let binder = self.declare(name, source.sample);
-        // The update runs on its own outputs, so it gets further if it keeps the kind of the state.
+        // The update runs on its own outputs, so it fails less often if it keeps the kind of the state. A path
+        // expression cannot be made for a given kind.
         let keeps_kind = mode == Mode::Filter && self.dice.chance_in_16(10);
         let update = if keeps_kind {
             self.filter_of_kind(Kind::of(&state), &state, update_size + 1)

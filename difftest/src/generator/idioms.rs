@@ -10,7 +10,7 @@
 //! | `V` | a literal |
 //! | `N` | a number |
 //! | `S`, `L`, `O` | a filter that yields strings, arrays (lists) or objects |
-//! | `U` | a string that may sort differently by UTF-16 units than by code points |
+//! | `U` | a string from a list whose order by UTF-16 units differs from its order by code points |
 
 use super::near_misses::tokens;
 use super::random::{Drawn, Generator, snippet};
@@ -122,7 +122,7 @@ const JQ_1_8_IDIOMS: &[&str] = &[
 
 /// The strings that fill the hole `U`.
 const STRINGS_ORDERED_BY_ENCODING: [&str; 5] = ["\u{ff5e}", "😀", "\u{e000}a", "\u{10000}", "é"];
-/// An idiom has about this many holes, so each hole gets this fraction of the size.
+/// An idiom has about this many holes, so the size of a hole is the idiom's size divided by this number.
 const USUAL_HOLE_COUNT: usize = 4;
 
 static PARSED_PAPER_IDIOMS: LazyLock<Vec<Term>> = LazyLock::new(|| parse_all(PAPER_IDIOMS));
@@ -191,7 +191,8 @@ impl Generator<'_, '_> {
 
     /// Makes a filter from one of the idioms for jq 1.8.
     ///
-    /// These idioms are filled as text. Many are about the grammar, and printing their trees would add parentheses.
+    /// These idioms are never parsed, and their holes are filled in the text. Many of them test the grammar, and the
+    /// printer would spoil those by adding parentheses.
     fn jq_1_8_idiom(&mut self, input: &Value, size: usize) -> Drawn {
         let idiom = self.dice.pick(JQ_1_8_IDIOMS);
         let mut source = String::new();
@@ -201,7 +202,7 @@ impl Generator<'_, '_> {
                 None => source += token,
             }
         }
-        // The name of a call is printed as it is, so a call can carry the text through the printer.
+        // The result must be a term. The printer leaves the name of a call unchanged, so the text poses as such a name.
         Drawn::like(call(&format!("({source})"), []), input)
     }
 

@@ -13,7 +13,7 @@ use jqsem_spec::{Array, Object};
 const SAMPLE_DEPTH: usize = 2;
 /// The most values that are made for `input` and `inputs` to read.
 const MAX_FURTHER_INPUTS: usize = 4;
-/// The most items by which an array of a variant is longer than that of the sample.
+/// An array in a variant may be this many items longer than the same array in the sample.
 const MAX_ADDED_ITEMS: usize = 2;
 /// Most variants fit into this many bytes.
 const USUAL_TEXT_LENGTH: usize = 48;
@@ -25,7 +25,8 @@ enum Variation {
     Same,
     /// The variant has the sample's shape, with other scalars of the same types.
     OtherScalars,
-    /// Keys may also be in reverse order, and each part gets another shape in `chance_in_16` of 16 draws.
+    /// The scalars differ, and keys may be in reverse order. Each part of the value also changes its shape with a
+    /// probability of `chance_in_16` / 16.
     OtherShape { chance_in_16: usize },
 }
 
@@ -41,7 +42,7 @@ const VARIATIONS: [Variation; INPUTS_PER_FILTER] = [
     Variation::OtherShape { chance_in_16: 3 },
 ];
 
-/// Says whether a container of a variant has as many parts as that of the sample.
+/// Says whether a container in a variant keeps the length that it has in the sample.
 #[derive(Clone, Copy, PartialEq)]
 enum Length {
     Kept,
@@ -96,6 +97,7 @@ impl Generator<'_, '_> {
 
     /// Writes a variant of an array. A longer variant repeats the sample's items from the start.
     fn write_array_variant(&mut self, text: &mut String, items: &Array, length: Length, variation: Variation) {
+        // An empty array stays empty, since it has no items to repeat.
         let item_count = if length == Length::Changed && !items.is_empty() {
             self.dice.below(items.len() + MAX_ADDED_ITEMS + 1)
         } else {
@@ -111,7 +113,7 @@ impl Generator<'_, '_> {
         text.push(']');
     }
 
-    /// Writes a variant of an object. A variant of another length lacks one entry.
+    /// Writes a variant of an object. With [`Length::Changed`], one entry is left out.
     fn write_object_variant(&mut self, text: &mut String, object: &Object, length: Length, variation: Variation) {
         let mut entries = object.entries();
         if matches!(variation, Variation::OtherShape { .. }) && self.dice.chance_in_16(6) {

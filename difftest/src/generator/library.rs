@@ -16,11 +16,12 @@ use jqsem_spec::syntax::operators::Complex;
 use std::iter::repeat_n;
 use std::sync::LazyLock;
 
-/// The mathematical functions are so many that they would crowd out the rest. Each other builtin has this weight.
-const WEIGHT_OF_OTHER_BUILTINS: usize = 3;
+/// The weight of a builtin that is not a mathematical function. Those functions have the weight 1, because there are so
+/// many of them that they would crowd out the rest.
+const NON_MATHEMATICAL_WEIGHT: usize = 3;
 /// How many outputs are taken from a builtin that may never end.
 const OUTPUT_LIMIT: &str = "3";
-/// The builtins without arguments that are path expressions.
+/// Some builtins that are path expressions and take no arguments.
 const PATH_BUILTINS: [&str; 7] = ["numbers", "values", "arrays", "scalars", "first", "last", "recurse"];
 
 /// Returns the signatures to draw from for `jq`. Each is repeated as often as its weight says.
@@ -38,14 +39,14 @@ fn weighted_signatures(jq: Semantics) -> &'static [Signature] {
 fn repeated_by_weight(signatures: Vec<Signature>) -> Vec<Signature> {
     let mut repeated: Vec<Signature> = Vec::new();
     for signature in signatures {
-        let weight = if signature.is_mathematical() { 1 } else { WEIGHT_OF_OTHER_BUILTINS };
+        let weight = if signature.is_mathematical() { 1 } else { NON_MATHEMATICAL_WEIGHT };
         repeated.extend(repeat_n(signature, weight));
     }
     repeated
 }
 
-/// Whether the type of `value` is enough to show that it is of `sort`.
-fn is_of_sort(value: &Value, sort: Sort) -> bool {
+/// Whether the type of `value` is all that `sort` asks for. No type suffices for a finer sort, such as a date.
+fn type_suffices_for(value: &Value, sort: Sort) -> bool {
     match sort {
         Sort::Any => true,
         Sort::Number => matches!(value, Value::Number(_)),
@@ -58,10 +59,10 @@ fn is_of_sort(value: &Value, sort: Sort) -> bool {
 }
 
 impl Generator<'_, '_> {
-    /// Makes a call of a builtin that the paper defines. A choice that does not suit `input` gives `length` instead.
+    /// Makes a call of a builtin that the paper defines. An arm whose guard fails gives `length` instead.
     pub(super) fn paper_builtin(&mut self, input: &Value, size: usize) -> Drawn {
-        // Other inputs rarely pass for containers, so that type errors are tested too.
-        let passes_for_container = is_container(input) || self.dice.chance_in_16(1);
+        // Now and then a scalar is treated as a container, so that type errors are tested too.
+        let treats_as_container = is_container(input) || self.dice.chance_in_16(1);
         let length = || Drawn { term: call("length", []), sample: 2.0.into() };
         match self.dice.below(10) {
             0 => self.selection(input, size),
@@ -71,15 +72,16 @@ impl Generator<'_, '_> {
                 Drawn { term: call(name, [stream.term]), sample: stream.sample }
             }
             3 => self.descendants(input),
-            4 if passes_for_container => {
+            4 if treats_as_container => {
                 let key = if matches!(input, Value::Object(_)) { any_string() } else { 0.0.into() };
                 Drawn { term: call("keys", []), sample: vec![key].into() }
             }
-            5 if passes_for_container => Drawn { term: call("add", []), sample: first_item(input) },
-            6 if passes_for_container => {
+            5 if treats_as_container => Drawn { term: call("add", []), sample: first_item(input) },
+            6 if treats_as_container => {
                 let index = self.index_into(input, input, size - 1);
                 Drawn { term: call("has", [index.term]), sample: true.into() }
             }
+            // `in` takes its input as an index: a number into an array, or a string into an object.
             7 if matches!(input, Value::Number(_) | Value::String(_)) => {
                 let kind = if matches!(input, Value::Number(_)) { Kind::Array } else { Kind::Object };
                 let container = self.filter_of_kind(kind, input, size - 1);
@@ -96,7 +98,7 @@ impl Generator<'_, '_> {
         Drawn::like(call("select", [condition]), input)
     }
 
-    /// Makes `error(f)`, but mostly returns `None`, since an error keeps the rest of a filter from running.
+    /// Makes `error(f)` one time in four. Errors are kept rare because they stop the rest of a filter from running.
     fn rare_error_call(&mut self, input: &Value, size: usize) -> Option<Drawn> {
         if !self.dice.chance_in_16(4) {
             return None;
@@ -109,11 +111,11 @@ impl Generator<'_, '_> {
     pub(super) fn library_call(&mut self, input: &Value, size: usize) -> Drawn {
         let signatures = weighted_signatures(self.jq);
         let signature = &signatures[self.dice.below(signatures.len())];
-        // The filter that prepares the input gets as large a share as each argument.
+        // The size is shared equally among the arguments and the filter that may be piped into the call.
         let share = size / (signature.arity() + 1);
 
-        // An input of the wrong sort is rarely kept, so that type errors are tested too.
-        let keeps_input = is_of_sort(input, signature.input) || self.dice.chance_in_16(1);
+        // Now and then we keep an input of the wrong sort, so that type errors are tested too.
+        let keeps_input = type_suffices_for(input, signature.input) || self.dice.chance_in_16(1);
         if keeps_input {
             return self.call_by_signature(signature, input, share);
         }
@@ -138,7 +140,9 @@ impl Generator<'_, '_> {
         Drawn { term: self.comparable_call(signature.name, arguments), sample }
     }
 
-    /// Builds a call of the builtin `name` that ends, and that gives the same outputs in every process.
+    /// Builds a call of the builtin `name` whose outputs two sides can compare.
+    ///
+    /// An endless builtin gets a `limit`. An output that differs between processes is cut down, as in `now | type`.
     fn comparable_call(&self, name: &str, arguments: Vec<Term>) -> Term {
         let plain_call = call(name, arguments);
         if may_never_end(name) {
@@ -150,7 +154,7 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Makes a call of a builtin that is mostly a path expression.
+    /// Makes a call of a builtin for use as a path. Most of these calls are valid path expressions.
     pub(super) fn library_path(&mut self, input: &Value, size: usize) -> Drawn {
         let term = match self.dice.below(6) {
             0..=1 => call("getpath", [self.filter_of_sort(Sort::PathArray, input, size).term]),
@@ -163,6 +167,7 @@ impl Generator<'_, '_> {
             3 => call(self.dice.pick(&PATH_BUILTINS), []),
             _ => self.library_call(input, size).term,
         };
+        // Null stands in for the unknown value at the path.
         Drawn { term, sample: Value::Null }
     }
 }

@@ -1,7 +1,7 @@
 //! Makes the cases that the harness asks. There are four sources of them.
 //!
-//! - Random cases come from a seed or from a fuzzer's bytes. This file is their entry, and [`random`] explains the
-//!   method.
+//! - Random cases come from a seed or from a fuzzer's bytes. This file has the functions that return them, and
+//!   [`random`] explains the method.
 //! - [`exhaustive`] lists every small filter.
 //! - [`probes`] and [`calls`] hold the fixed cases that test one feature each.
 //! - [`explore`] searches for inputs to a given program.
@@ -46,12 +46,12 @@ pub(crate) const INPUTS_PER_FILTER: usize = 8;
 /// How many nodes a random filter may have, unless the user chooses another limit.
 pub(crate) const DEFAULT_MAX_SIZE: usize = 30;
 
-/// The strategy for proptest draws each case from fewer bytes than this.
+/// [`Generated::strategy`] draws each case from fewer bytes than this.
 const PROPTEST_BYTES: usize = 600;
 /// A seeded filter is drawn from this many bytes, plus [`BYTES_PER_NODE`] for each node that the filter may have.
 const BASE_BYTES: usize = 768;
 const BYTES_PER_NODE: usize = 16;
-/// In the full language, one seeded filter in this many is replaced by a near miss.
+/// In the full language, one seeded filter in this many is replaced by a [near miss](near_misses).
 const FILTERS_PER_NEAR_MISS: u64 = 32;
 
 /// Which programs to generate.
@@ -97,7 +97,7 @@ impl<'a> Arbitrary<'a> for Generated {
     }
 }
 
-/// Returns filter `number` of the campaign with `seed`, and its inputs. The filter calls only builtins that `jq` has.
+/// Returns the trial with this `number` in the campaign with `seed`. Its builtins are chosen for the version `jq`.
 pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize, jq: Semantics) -> Trial {
     let filter_seed = dice::seed_of_filter(seed, number);
     let bytes = dice::random_bytes(filter_seed, BASE_BYTES + BYTES_PER_NODE * max_size);

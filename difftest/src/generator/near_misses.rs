@@ -1,6 +1,6 @@
 //! Makes near misses: programs that are one small edit away from a valid program.
 //!
-//! Most near misses must be refused and some must still compile, so they test a parser in both directions.
+//! Most near misses are invalid, and some are still valid. They test both what a parser refuses and what it accepts.
 
 use super::random::Generator;
 use crate::case::programs::may_show_environment;
@@ -14,7 +14,7 @@ const VOCABULARY: &[&str] = &[
     "label", "break", "and", "for", "import", "\"", "\\(", "1", ".5e", "a::b", "nope", ".a", "#", "\r", "\n",
 ];
 
-/// Says which neighbours a character forms a token with.
+/// The class of a character. It decides whether the character forms one token with its neighbours.
 #[derive(Clone, Copy, PartialEq)]
 enum CharacterClass {
     /// A run of these characters is a name or a number.
@@ -36,7 +36,7 @@ impl CharacterClass {
     }
 }
 
-/// Splits any text roughly into jq's tokens. Nothing is dropped, so the tokens join to `text` again.
+/// Splits any text roughly into jq's tokens. Nothing is dropped, so joining the tokens gives back `text`.
 pub(crate) fn tokens(text: &str) -> Vec<&str> {
     let mut tokens: Vec<&str> = Vec::new();
     let mut rest = text;
@@ -67,10 +67,13 @@ fn closing_parenthesis(tokens: &[&str], opening: usize) -> Option<usize> {
 }
 
 impl Generator<'_, '_> {
-    /// Makes a near miss of `filter`. Returns `None` if the edit fails, or if its result is not safe to run.
+    /// Makes a near miss of `filter`.
+    ///
+    /// Returns `None` if the edit fails, or if the near miss could crash jq or show the user's environment.
     pub(super) fn near_miss(&mut self, filter: &str) -> Option<String> {
         let edited = self.with_one_edit(filter)?;
-        // jq computes constants as it parses, so it could crash on a constant before it came to the mistake.
+        // jq computes constants as it parses, so a constant can crash it before it reaches a syntax error. We look for
+        // such constants in the original filter, since the edited one may not parse.
         let settings = self.jq.settings().within(Budget::SMALL);
         let hazard = Program::open(filter, Default::default()).hazard_in_constants(&settings);
         if hazard.is_some() || may_show_environment(&edited) {
@@ -80,6 +83,8 @@ impl Generator<'_, '_> {
     }
 
     /// Removes, inserts, replaces or appends one token of `filter`, or removes one pair of parentheses.
+    ///
+    /// Returns `None` if the `(` that was chosen has no `)`, as can happen inside a string.
     fn with_one_edit(&mut self, filter: &str) -> Option<String> {
         let mut tokens = tokens(filter);
         let position = self.dice.below(tokens.len());

@@ -1,7 +1,8 @@
 //! The fixed operands of each [`Sort`], chosen to break implementations.
 //!
-//! Each operand is jq source, and most are JSON too. In a list, `¦` separates the operands. The plainest operands come
-//! first, because a probe takes the first ones where it needs an ordinary value.
+//! An *operand* serves as the input or as an argument of a builtin or an operator. Each operand is jq source, and most
+//! are JSON too. In a list, `¦` separates the operands. The plainest come first, because a probe that needs an ordinary
+//! value takes it from the start of the list.
 
 use super::sort::{LETTERS, Sort};
 use std::collections::HashMap;

@@ -1,7 +1,9 @@
 //! Makes random indices, path expressions and updates.
 //!
-//! A *step* is one part of a path, such as `.a`, `[0]`, `[]` or `[1:]`. In `f[g]`, the value that is indexed comes from
-//! `f`, but `g` runs on the input of the whole filter. That is why several methods take both `indexed` and `input`.
+//! In this file a *step* is one part of a path, such as `.a`, `[0]`, `[]` or `[1:]`, and not a step of a case.
+//!
+//! In `f[g]`, the value that is indexed comes from `f`, but `g` runs on the input of the whole filter. That is why
+//! several methods take both `indexed` and `input`.
 
 use super::Language;
 use super::random::{Drawn, Generator, Mode, identity};
@@ -11,20 +13,20 @@ use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_spec::syntax::operators::{Cartesian, Complex, Operator};
 
-/// The length that is assumed for drawing positions in a value that has no length.
+/// To draw a position in a value that is neither an array nor a string, we pretend that the value has this length.
 const ASSUMED_LENGTH: usize = 2;
 
-/// A number that is written as an index into an array.
+/// A number literal that serves as an index into an array, such as `1` or `-1`.
 struct Position {
     term: Term,
-    /// The offset from the array's start that the number means, if it is known to lie within the array.
+    /// The same position counted from the array's start. It is `None` if the number was not aimed at an item.
     offset: Option<usize>,
 }
 
 /// A constant index into a value.
 struct ConstantIndex {
     term: Term,
-    /// Whether the index is a number or a string.
+    /// The type of the index: [`Kind::Number`] or [`Kind::String`].
     kind: Kind,
     /// The value at the index, if there is one.
     found: Option<Value>,
@@ -72,7 +74,7 @@ impl Generator<'_, '_> {
         Drawn { term, sample: first_item(input) }
     }
 
-    /// Draws a position in an array of `length` items, or just outside it.
+    /// Draws a position in an array of `length` items. At times it lies just outside, or is an arbitrary number.
     fn position(&mut self, length: usize) -> Position {
         let offset = self.dice.below(length);
         let roll = self.dice.below(16);
@@ -96,7 +98,7 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Draws a number or a string that is mostly an index of `indexed`.
+    /// Draws a number or a string to index `indexed` with. For a container, the index usually finds an item.
     fn constant_index(&mut self, indexed: &Value) -> ConstantIndex {
         if let Value::Array(items) = indexed {
             let position = self.position(items.len());
@@ -110,6 +112,7 @@ impl Generator<'_, '_> {
             let (key, item) = self.dice.pick(&object.entries());
             return ConstantIndex { term: string_term(key), kind: Kind::String, found: Some(item.clone()) };
         }
+        // Null can be indexed by numbers as well as by strings.
         if matches!(indexed, Value::Null) && self.dice.chance_in_16(8) {
             return ConstantIndex { term: self.position(ASSUMED_LENGTH).term, kind: Kind::Number, found: None };
         }
@@ -124,6 +127,7 @@ impl Generator<'_, '_> {
                 let further = self.index_into(indexed, input, size - 2);
                 self.complex(constant.term, Complex::Comma, further.term)
             }
+            // A computed index needs room, unless it can be just a variable, as in `.[$x]`.
             13..=15 if size > 1 || !self.variables.is_empty() => self.filter_of_kind(constant.kind, input, size).term,
             _ => constant.term,
         };
@@ -134,6 +138,7 @@ impl Generator<'_, '_> {
     fn slice_bound(&mut self, length: usize, input: &Value, size: usize) -> Term {
         let roll = self.dice.below(16);
         if roll <= 12 {
+            // A bound can also be `length` itself.
             self.position(length + 1).term
         } else if roll == 13 && self.dice.chance_in_16(8) {
             call("null", [])
@@ -180,6 +185,7 @@ impl Generator<'_, '_> {
     /// Makes one step into `indexed`, at times followed by `?`.
     fn step_into(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
         let roll = self.dice.below(16);
+        // A string allows no step but a slice. For other types, a higher threshold makes slices rarer.
         let is_slice = match indexed {
             Value::String(_) => true,
             Value::Array(_) | Value::Bool(_) | Value::Number(_) => roll >= 12,
@@ -242,7 +248,7 @@ impl Generator<'_, '_> {
             29 => self.descendants_or_first_path(input, size),
             30 if self.language == Language::Full => self.library_path(input, size),
             30 => self.simple_path(input, size),
-            // Any filter may come up, so that invalid paths are tested too.
+            // Now and then we make an arbitrary filter, so that invalid paths are tested too.
             _ => self.filter(input, size),
         }
     }
@@ -259,7 +265,7 @@ impl Generator<'_, '_> {
         Drawn { term: call("first", [paths.term]), sample: Value::Null }
     }
 
-    /// Makes a path expression without operators. It is mostly steps if the input is a container, and otherwise `.`.
+    /// Makes a small path expression. A container mostly gets steps such as `.a[0]`, and a scalar mostly gets `.`.
     fn simple_path(&mut self, input: &Value, size: usize) -> Drawn {
         let has_path_definition = self.definitions.iter().any(|definition| definition.mode == Mode::Path);
         match self.dice.below(32) {
@@ -289,7 +295,7 @@ impl Generator<'_, '_> {
 
     /// Makes `f |= g`, `f = g`, `f //= g` or an arithmetic update such as `f += g`.
     pub(super) fn update(&mut self, input: &Value, size: usize) -> Drawn {
-        // The path gets the larger share, since the rules for updates go by the form of the path.
+        // The path gets the larger share, since the form of the path decides which rule for updates applies.
         let mut sizes = self.dice.split(size);
         sizes.sort_unstable();
         let [right_size, path_size] = sizes;

@@ -11,9 +11,9 @@ use jqsem_spec::syntax::operators::Fold;
 
 /// How many patterns `?//` may join.
 const MAX_ALTERNATIVES: usize = 3;
-/// How deeply the pattern that fits the bound value may nest.
+/// How deeply a pattern may nest if it is made to fit the value that is bound.
 const FITTING_PATTERN_DEPTH: usize = 2;
-/// How deeply the other alternatives may nest.
+/// How deeply a pattern may nest if it is an added alternative, made for some other value.
 const OTHER_PATTERN_DEPTH: usize = 1;
 /// The size of the filter `f` in the pattern `{(f): $x}`.
 const COMPUTED_KEY_SIZE: usize = 3;
@@ -57,7 +57,7 @@ impl Generator<'_, '_> {
         Drawn { term: Term::new(Form::Fold(fold), children), sample }
     }
 
-    /// Makes a pattern for values like `bound`. At times `?//` joins it with patterns for other values.
+    /// Makes a pattern for values like `bound`. At times patterns for other values are added with `?//`.
     fn pattern_with_alternatives(&mut self, bound: &Value) -> Term {
         let mut patterns = vec![self.pattern(bound, FITTING_PATTERN_DEPTH)];
         while patterns.len() < MAX_ALTERNATIVES && self.dice.chance_in_16(4) {
@@ -71,6 +71,8 @@ impl Generator<'_, '_> {
 
     /// Makes a pattern that nests at most `depth` deep, and that mostly fits values like `bound`.
     fn pattern(&mut self, bound: &Value, depth: usize) -> Term {
+        // Now and then the pattern is made for the wrong value, so that it may fail. At depth 0 the pattern is a
+        // variable, which fits every value.
         let is_for_other_value = depth > 0 && self.dice.chance_in_16(2);
         let bound = if is_for_other_value { self.shallow_value() } else { bound.clone() };
         let part_count = 1 + self.dice.below(2);
@@ -109,7 +111,10 @@ impl Generator<'_, '_> {
         Term::new(Form::Entry, [key, self.pattern(&item, depth)])
     }
 
-    /// Makes a computed key that uses no variable, since a key cannot see the variables of its own pattern.
+    /// Makes the `(f)` of the pattern `{(f): $x}`.
+    ///
+    /// A key cannot see the variables of its own pattern, but `self.variables` holds some of them already. So all
+    /// variables are hidden while the key is made.
     fn computed_key_without_variables(&mut self, object: &Object) -> Term {
         let hidden_variables = std::mem::take(&mut self.variables);
         let key = self.computed_key(&Value::Object(object.clone()), COMPUTED_KEY_SIZE);

@@ -1,11 +1,15 @@
-//! A line of probes is a template of filters with a list of inputs. Each filter with its inputs is one probe.
+//! Reads the lines of `probes.txt` and `further.txt`. Each line stands for many probes.
 //!
-//! In `probes.txt` and `further.txt`, a line is written `template ⇐ inputs`. Both a hole of the template and the inputs
-//! are a list of items that `¦` separates. An item is jq source, or one of these abbreviations:
+//! A line has the form `template ⇐ inputs`. For example, `. + ‹1 ¦ 2› ⇐ 3 ¦ null` stands for four probes: the filters
+//! `. + 1` and `. + 2`, each on the inputs `3` and `null`.
 //!
-//! - The letter of a [`Sort`], such as `s`, stands for every operand of that sort. Among the inputs it is written
-//!   `‹s›`.
-//! - A letter in brackets, such as `[s]`, stands for every such operand inside an array.
+//! The part between `‹` and `›` is a hole. A hole holds a list whose items are separated by `¦`, and the inputs are
+//! such a list too. An item is jq source, or one of these abbreviations:
+//!
+//! - The letter of a [`Sort`], such as `s`, stands for all the operands that `operands.rs` has for that sort.
+//! - A letter in brackets, such as `[s]`, stands for the array `[x, 1]` for each of those operands `x`.
+//!
+//! Among the inputs, an abbreviation has `‹` and `›` around it, as in `‹s›` and `‹[s]›`.
 
 use super::operands::{items_of, large_operands, pool};
 use super::sort::Sort;
@@ -14,7 +18,7 @@ use super::templates::Template;
 /// A template of filters, and the inputs that each of those filters runs on.
 pub(super) struct ProbeLine {
     pub filters: Template,
-    /// Each input is jq source that yields the input. Most are plain JSON.
+    /// The inputs as jq source, such as `1` or `[range(70)]`. Most are plain JSON.
     pub inputs: Vec<String>,
     /// Whether the probes use the feature as a path expression. In a file, such a line starts with `!`.
     pub is_about_paths: bool,
@@ -48,14 +52,14 @@ pub(super) fn fillings_of_sort(sort: Sort) -> Vec<String> {
     to_strings(pool(sort))
 }
 
-/// Returns the inputs of `sort`, which include the large operands.
+/// Returns the operands that serve as inputs of `sort`. Unlike the fillings, they include the large operands.
 pub(super) fn inputs_of_sort(sort: Sort) -> Vec<String> {
     to_strings(&[pool(sort), large_operands(sort)].concat())
 }
 
 /// Returns the items of `list` with the abbreviations written out. `operands_of` says what a sort's letter stands for.
 fn expand_list(list: &str, operands_of: fn(Sort) -> Vec<String>) -> Vec<String> {
-    // In a list of operators, `*` is multiplication and not the letter of a sort.
+    // A list that has `+` is a list of operators. There `*` means multiplication, and not the sort `Any`.
     let lists_operators = items_of(list).any(|item| item == "+");
     if lists_operators {
         return items_of(list).map(String::from).collect();
@@ -63,6 +67,7 @@ fn expand_list(list: &str, operands_of: fn(Sort) -> Vec<String>) -> Vec<String> 
     items_of(list).flat_map(|item| expand_item(item, operands_of)).collect()
 }
 
+/// Returns what `item` stands for. An item that is not an abbreviation stands for itself.
 fn expand_item(item: &str, operands_of: fn(Sort) -> Vec<String>) -> Vec<String> {
     let unwrapped = item.trim_start_matches('‹').trim_end_matches('›');
     if let Some(sort) = Sort::from_letter(unwrapped) {
@@ -70,7 +75,8 @@ fn expand_item(item: &str, operands_of: fn(Sort) -> Vec<String>) -> Vec<String> 
     }
     let inside_brackets = unwrapped.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
     if let Some(sort) = inside_brackets.and_then(Sort::from_letter) {
-        return pool(sort).iter().map(|operand| format!("[{operand}, 1]")).collect();
+        // The large operands are never put into arrays, so `operands_of` is not asked here.
+        return fillings_of_sort(sort).iter().map(|operand| format!("[{operand}, 1]")).collect();
     }
     vec![item.into()]
 }

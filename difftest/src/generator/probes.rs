@@ -1,8 +1,8 @@
 //! The probes of each feature: the fixed cases by which `conform` tests that feature.
 //!
 //! The probes of a feature come from its [lines](ProbeLine). Some lines follow from the signature of a builtin, and
-//! others are written in `probes.txt`. The lines in `further.txt` are kept apart, because baselines know probes by
-//! their numbers, and new lines among the old would change those numbers.
+//! others are written in `probes.txt`. Later additions are in `further.txt`. Baselines refer to probes by number, and
+//! adding lines to `probes.txt` would change those numbers.
 
 use super::probe_lines::{ProbeLine, to_strings};
 use super::signature_probes::lines_for;
@@ -17,25 +17,27 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::LazyLock;
 
-/// A line with more combinations of operands than this uses each operand once, and then a sample of this size.
+/// If a line's holes can be filled in more ways than this, we take a sample of this size. See `Template::texts`.
 const MAX_SAMPLED_FILTERS: usize = 200;
-/// For a line with many inputs the sample is smaller, so that it makes at most this many cases.
+/// The most cases that the sample of one line may make. A line with many inputs therefore gets a smaller sample.
 const MAX_SAMPLED_CASES: usize = 1200;
 /// The values that `input` and `inputs` read in a probe.
 const FURTHER_INPUTS: &[&str] = &["2", "30", "400"];
 
-/// One filter that tests a feature, with its inputs.
+/// The probes that share one filter. Each input of the trial makes one probe.
 pub(crate) struct Probe {
     pub trial: Trial,
-    /// Whether the probe uses the feature as a path expression. It then counts only if jq allows that.
+    /// Whether the filter uses the feature as a path expression. Such a probe is asked only if the path is valid in jq.
     pub is_about_paths: bool,
 }
 
+/// The lines of `probes.txt`, by feature.
 static WRITTEN_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("probes.txt")));
+/// The lines of `further.txt`, by feature.
 static FURTHER_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> =
     LazyLock::new(|| sections(include_str!("further.txt")));
 
-/// The signatures that probes are derived from. A builtin whose result depends on the outside world has none.
+/// The signatures that probes are derived from. Builtins that depend on the outside world, such as `now`, are left out.
 static PROBED_SIGNATURES: LazyLock<BTreeMap<Feature, Vec<Signature>>> = LazyLock::new(|| {
     let mut by_feature: BTreeMap<Feature, Vec<Signature>> = BTreeMap::new();
     for signature in signatures::of_jq_1_8() {
@@ -48,9 +50,9 @@ static PROBED_SIGNATURES: LazyLock<BTreeMap<Feature, Vec<Signature>>> = LazyLock
     by_feature
 });
 
-/// Returns the features that have probes and that exist in the jq with these `settings`, the most used first.
+/// Returns the features that have probes and that exist in the jq with these `settings`. The most used come first.
 ///
-/// `probed_elsewhere` adds the features whose probes are not in this module.
+/// The features in `probed_elsewhere` also count as having probes. Their probes are command lines, in `calls.txt`.
 pub(crate) fn features_under(
     settings: &Settings,
     probed_elsewhere: impl Iterator<Item = &'static Feature>,
@@ -80,7 +82,7 @@ fn exists(feature: &Feature, settings: &Settings) -> bool {
     true
 }
 
-/// Returns the probes of `feature` that follow from its signatures, and then those in `probes.txt`.
+/// Returns the probes of `feature`: first those that follow from its signatures, and then those in `probes.txt`.
 pub(crate) fn probes_of(feature: &Feature) -> Vec<Probe> {
     let mut lines: Vec<ProbeLine> = Vec::new();
     if let Some(signatures) = PROBED_SIGNATURES.get(feature) {
@@ -119,7 +121,7 @@ fn probes_of_line(line: &ProbeLine) -> Vec<Probe> {
             is_about_paths: line.is_about_paths,
         };
         probes.push(probe(filter.clone(), json_inputs.clone()));
-        // JSON cannot write NaN or the infinities, so the filter computes such an input itself.
+        // JSON cannot express NaN or the infinities, so such an input moves into the filter, as in `nan | floor`.
         for input in &inputs_beyond_json {
             probes.push(probe(format!("{input} | {filter}"), vec!["null".into()]));
         }
@@ -127,13 +129,13 @@ fn probes_of_line(line: &ProbeLine) -> Vec<Probe> {
     probes
 }
 
-/// Returns the [`json_text`] of `operand`. Many lines share their inputs, so each is computed only once in a thread.
+/// Returns the [`json_text`] of `operand`. Many lines share their inputs, so each thread caches the results.
 fn cached_json_text(operand: &str) -> Option<String> {
     thread_local!(static CACHE: RefCell<HashMap<String, Option<String>>> = RefCell::default());
     CACHE.with_borrow_mut(|cache| cache.entry(operand.into()).or_insert_with(|| json_text(operand)).clone())
 }
 
-/// Returns the value of `operand` as JSON text, or `None` if JSON cannot write that value.
+/// Returns the value of `operand` as JSON text, or `None` if JSON cannot express that value.
 fn json_text(operand: &str) -> Option<String> {
     let is_json_already = serde_json::from_str::<serde::de::IgnoredAny>(operand).is_ok();
     if is_json_already {

@@ -1,7 +1,7 @@
 //! The constructs that a random filter is built from, and how likely each construct is.
 //!
-//! Every filter gets its own random mix of weights, in which some constructs are left out and others are favoured. This
-//! is known as swarm testing. It brings up combinations that one fixed mix would hardly ever make.
+//! Every generated program gets its own random mix of weights, in which some constructs are left out and others are
+//! favoured. This is known as swarm testing. It brings up combinations that one fixed mix would hardly ever make.
 
 use super::Language;
 use super::dice::Dice;
@@ -45,7 +45,7 @@ pub(super) enum Production {
     PaperBuiltin,
     /// A constant, such as `[1, "a"]`
     Literal,
-    /// One of the templates in `idioms.rs`
+    /// One of the idioms in `idioms.rs`
     Idiom,
     /// Syntax that jq has and the paper's subset lacks
     Sugar,
@@ -87,10 +87,10 @@ const BEYOND_THE_PAPER: &[Weighted] = &[
     Weighted { production: Production::LibraryCall, weight: 30 },
 ];
 
-/// A mix multiplies each weight by one of these factors.
+/// A mix multiplies each weight by a factor that is drawn from this list. The factor 0 leaves a production out.
 const FACTORS: [usize; 5] = [1, 0, 1, 0, 4];
 
-/// The weights of the productions for one filter.
+/// The weights of the productions for one program.
 pub(super) struct Mix {
     weights: Vec<Weighted>,
     total_weight: usize,

@@ -10,7 +10,7 @@
 //! pipe. Nothing is evaluated, so a sample is only a guess. Often only its type is right.
 //!
 //! This file has the generator's state. Its methods are in the files beside this one, and `filters.rs` is the place to
-//! start. Many methods draw a number and match on it. There the width of an arm's range is the weight of that arm.
+//! start. Many methods draw a number and match on it. An arm with a wider range is taken more often.
 
 use super::Language;
 use super::dice::Dice;
@@ -23,9 +23,9 @@ use jqsem_oracle::Value;
 use jqsem_oracle::syntax::{Form, Precedence, Term, parse};
 use jqsem_spec::syntax::operators::{Complex, Operator};
 
-/// A filter gets one of these as its [`Generator::awkwardness`].
+/// The [`Generator::awkwardness`] of each filter is drawn from these levels.
 const AWKWARDNESS_LEVELS: [usize; 6] = [0, 0, 0, 1, 1, 5];
-/// How deeply the filters and values that are written in the generator's own source may nest.
+/// The limit on nesting for parsing a snippet, which is a filter or a value written in the generator's own source.
 pub(super) const MAX_SNIPPET_NESTING: usize = 100;
 
 /// A filter that the generator has made.
@@ -42,7 +42,7 @@ impl Drawn {
     }
 }
 
-/// Says what a construct that can stand on either side of `|=`, such as a pipe, must be made of.
+/// Says whether to make an ordinary filter or a path expression. A pipe, for example, can be either.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mode {
     /// Any filters will do.
@@ -63,7 +63,7 @@ pub(super) struct Variable {
 pub(super) struct Definition {
     pub name: &'static str,
     pub arity: usize,
-    /// The mode in which the body was made. Only [`Mode::Path`] lets a path expression call the definition.
+    /// The mode in which the body was made. A path expression calls only definitions with [`Mode::Path`].
     pub mode: Mode,
 }
 
@@ -97,7 +97,7 @@ pub(super) fn snippet(source: &str) -> Term {
 }
 
 impl<'source, 'bytes> Generator<'source, 'bytes> {
-    /// Draws the choices that hold for a whole filter.
+    /// Starts a filter by drawing the choices that hold throughout that filter.
     pub fn new(bytes: &'source mut Unstructured<'bytes>, language: Language, jq: Semantics) -> Self {
         let mut dice = Dice::new(bytes);
         let mix = Mix::draw(&mut dice, language);
@@ -127,7 +127,8 @@ impl<'source, 'bytes> Generator<'source, 'bytes> {
 
     /// Makes a program of at most `max_size` nodes.
     fn program_within(&mut self, input: &Value, max_size: usize) -> Term {
-        // Some constructs bring nodes of their own and overshoot. So we aim low, and lower after each overshoot.
+        // A program can turn out larger than the size that it aims for. So the aim starts at no more than about two
+        // thirds of `max_size`, and shrinks by a third whenever the program is too large.
         let mut aim = 1 + self.dice.below(max_size * 2 / 3 + 1);
         loop {
             let program = self.program(input, aim).term;
@@ -151,7 +152,8 @@ impl<'source, 'bytes> Generator<'source, 'bytes> {
         self.binary(left, Operator::Complex(operator), right)
     }
 
-    /// Puts `term` in parentheses if its own operator could be confused with the `outer` one.
+    /// Prepares `term` to be an operand of `outer`. A binary operation gets parentheses, with two exceptions: a chain
+    /// such as `f | g | h` needs none, and [`Generator::omits_parentheses`] leaves them to the printer.
     fn as_operand(&self, term: Term, outer: Operator) -> Term {
         let Form::Binary(inner) = term.form else { return term };
         let continues_chain = inner == outer && matches!(inner, Operator::Complex(Complex::Pipe | Complex::Comma));

@@ -1,7 +1,7 @@
-//! Derives the lines of probes for a builtin from its signature.
+//! Derives the [lines of probes](ProbeLine) for a builtin from its signature.
 //!
-//! Every builtin is called with the operands of its sorts, on inputs of every type, with arguments that have several
-//! outputs, and as a path expression. Then each argument in turn is made unusual, while the others stay plain.
+//! Every builtin is called in four ways: with the operands of its sorts, on inputs of every type, with arguments that
+//! have two outputs, and as a path expression. Then each argument in turn is made unusual, while the others stay plain.
 
 use super::operands::pool;
 use super::probe_lines::{ProbeLine, fillings_of_sort, inputs_of_sort, to_strings};
@@ -11,11 +11,12 @@ use super::templates::Template;
 
 /// How many outputs a probe takes from a builtin that may never end.
 const OUTPUT_LIMIT: usize = 5;
-/// How many inputs a line gets if the line is about the arguments.
+/// How many inputs a line gets if its purpose is to vary the filter and not the input.
 const FEW_INPUTS: usize = 4;
-/// The inputs for a builtin that takes any input and several arguments. Its arguments make many combinations already.
+/// The inputs for a builtin that takes any input and has several arguments. The list is short, because the arguments
+/// make many combinations already.
 const INPUTS_OF_SEVERAL_TYPES: &[&str] = &["null", "[1,2]", "1", r#"{"a":1}"#];
-/// Arguments that most builtins refuse, by which the error messages are probed.
+/// Arguments that most builtins refuse. They bring out the error messages.
 const LIKELY_WRONG_ARGUMENTS: &[&str] = &["null", "-1", r#""a""#, "[{}]"];
 
 /// Returns the lines of probes for `signature`. Baselines know probes by their numbers, so the order is fixed.
@@ -55,7 +56,7 @@ struct Builtin {
 
 impl Builtin {
     fn new(signature: &Signature) -> Builtin {
-        // Fixed operands cannot follow the type of the input, so they take every type.
+        // An argument is fixed text, so it cannot adapt to the type of each input. We try arguments of every type.
         let widened = |sort: &Sort| if *sort == Sort::LikeInput { Sort::Any } else { *sort };
         let arguments = signature.arguments.iter().map(widened).collect();
         Builtin { name: signature.name, input: signature.input, arguments }
@@ -64,7 +65,7 @@ impl Builtin {
     fn with_operands_of_its_sorts(&self) -> ProbeLine {
         let mut arguments: Vec<Template> =
             self.arguments.iter().map(|sort| Template::hole(fillings_of_sort(*sort))).collect();
-        // A mathematical function with arguments ignores its input, so the input can supply the first argument.
+        // A mathematical function with arguments ignores its input. We pass the input as the first argument.
         if self.input == Sort::Number && !arguments.is_empty() {
             arguments[0] = Template::fixed(".");
         }
@@ -88,9 +89,10 @@ impl Builtin {
         ProbeLine::new(Template::fixed(&self.call_text(two_operands)), self.few_inputs())
     }
 
+    /// Calls the builtin inside `path(…)` and on the left of `|=`.
     fn as_path_expression(&self) -> ProbeLine {
         let call = self.call_text(|sort| match sort {
-            // The builtin passes on the outputs of these arguments, so they must be paths themselves.
+            // A builtin such as `first(f)` passes on the outputs of `f`, so `f` must be a path expression too.
             Sort::Stream | Sort::RecursionStep => ".[]?".into(),
             _ => plainest_operand(sort).into(),
         });

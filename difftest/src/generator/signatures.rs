@@ -1,7 +1,7 @@
 //! The signature of each builtin: the sorts of its input, of its arguments and of its outputs.
 //!
-//! The random generator, the probes and the input search all choose operands by these signatures. A builtin of the
-//! oracle that no table here lists is taken for a mathematical function, which works on numbers only.
+//! The random generator, the probes and the input search all choose operands by these signatures. If the oracle has
+//! a builtin that is in no table here, we assume that it is a mathematical function, which works on numbers only.
 
 use super::sort::Sort::{self, *};
 use jqsem_oracle::builtins;
@@ -12,6 +12,7 @@ pub(super) struct Signature {
     pub name: &'static str,
     pub input: Sort,
     pub arguments: Vec<Sort>,
+    /// A rough guess, from which the generator makes a sample. For example, `min` is said to yield a number.
     pub output: Sort,
 }
 
@@ -26,7 +27,7 @@ impl Signature {
     }
 }
 
-/// A row of the tables below: some sorts, and the builtins that have them.
+/// A row of the tables below. It lists builtins whose signatures differ only in the name.
 struct Row {
     input: Sort,
     arguments: &'static [Sort],
@@ -141,7 +142,7 @@ const NEW_IN_JQ_1_8: &[Row] = &[
 const ONLY_IN_JQ_1_6: &[Row] =
     &[row(Any, &[], Array, "leaf_paths"), row(Any, &[], LikeInput, "recurse_down scalars_or_empty")];
 
-/// Returns the signatures for jq 1.6. They include those of jq 1.7, some of which jq 1.6 must refuse to compile.
+/// Returns the signatures for jq 1.6. The builtins that came with jq 1.7 are included, and jq 1.6 must refuse them.
 pub(super) fn of_jq_1_6() -> Vec<Signature> {
     [of_jq_1_7(), listed_in(ONLY_IN_JQ_1_6)].concat()
 }
@@ -180,10 +181,13 @@ pub(super) fn may_never_end(name: &str) -> bool {
     matches!(name, "repeat" | "while" | "_nwise")
 }
 
-/// For a builtin whose output differs between processes, returns a filter that takes a part that does not differ.
+/// Returns a filter that reduces the output of the builtin `name` to a part that is the same in every process.
+///
+/// Returns `None` if the whole output is the same already.
 pub(super) fn comparable_part(name: &str) -> Option<&'static str> {
     match name {
         "now" | "get_jq_origin" | "get_prog_origin" | "get_search_list" | "builtins" => Some("type"),
+        // jqsem sets this variable itself.
         "env" => Some(".JQSEM"),
         _ => None,
     }

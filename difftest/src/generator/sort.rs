@@ -1,7 +1,7 @@
 //! The sorts of values and filters that builtins work on.
 //!
-//! A sort is finer than a type. `strptime` and `test` both take a string, but a call tests little unless the first gets
-//! a format for dates and the second a regular expression.
+//! A sort is finer than a type. For example, `strptime` and `test` both take a string, but to get past an error
+//! `strptime` needs a format for dates, and `test` needs a regular expression.
 
 use super::values::Kind;
 
@@ -43,11 +43,11 @@ pub(super) enum Sort {
     PathExpression,
     /// A filter with several outputs.
     Stream,
-    /// A filter that runs on the outputs of the argument before it.
+    /// A filter that runs on the outputs of the previous argument, as `g` does in `any(f; g)`.
     FilterOnStream,
     /// A filter that runs on the items of the builtin's input.
     FilterOnItems,
-    /// A filter that yields nothing once it has been repeated often enough.
+    /// A filter that yields nothing after a few repetitions, such as `.[]?`. With such a step, `recurse` ends.
     RecursionStep,
     /// A filter that yields events like those of `tostream`.
     Events,
@@ -69,7 +69,7 @@ pub(super) enum Sort {
     DateText,
 }
 
-/// Every sort that has fixed operands, after the letter that names it in `probes.txt` and `further.txt`.
+/// The letters by which `probes.txt` and `further.txt` name sorts. Every sort but [`Sort::LikeInput`] has a letter.
 pub(super) const LETTERS: &[(&str, Sort)] = &[
     ("*", Sort::Any),
     ("n", Sort::Number),
@@ -110,7 +110,7 @@ impl Sort {
         LETTERS.iter().find(|(letter, _)| *letter == text).map(|(_, sort)| *sort)
     }
 
-    /// Whether an argument of this sort matters as a filter, and not only by the value that it yields.
+    /// Whether an argument of this sort is a filter like the `f` of `map(f)`, and not a value like the `2` of `nth(2)`.
     pub fn is_filter(self) -> bool {
         use Sort::*;
         matches!(
@@ -119,7 +119,7 @@ impl Sort {
         )
     }
 
-    /// Returns the JSON type of a sort that is little more than a type. Any other sort counts as a number.
+    /// Returns the JSON type that this sort stands for. For sorts that are not listed here, the guess is a number.
     pub fn kind(self) -> Kind {
         match self {
             Sort::String => Kind::String,

@@ -9,7 +9,11 @@ use jqsem_oracle::syntax::{Form, Term};
 const FORMATS: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d"];
 const FORMATS_OF_JQ_1_8: &[&str] = &["text", "json", "html", "uri", "csv", "tsv", "sh", "base64", "base64d", "urid"];
 
-/// The numbers of subterms of `if a then b end`, of the same with one `elif`, and of that with an `else` too.
+/// How many subterms each of these forms has:
+///
+/// - `if a then b end`
+/// - `if a then b elif c then d end`
+/// - `if a then b elif c then d else e end`
 const SUBTERM_COUNTS_OF_IF: [usize; 3] = [2, 4, 5];
 
 impl Generator<'_, '_> {
@@ -46,6 +50,7 @@ impl Generator<'_, '_> {
         let subterm_count = self.dice.pick(&SUBTERM_COUNTS_OF_IF);
         let subterm_size = size / subterm_count;
         let mut subterms: Vec<Term> = Vec::with_capacity(subterm_count);
+        // The subterms come in pairs of a condition and its branch. A subterm that is left over is the `else` branch.
         for _ in 0..subterm_count / 2 {
             subterms.push(self.condition(input, subterm_size));
             subterms.push(self.filter(input, subterm_size).term);
@@ -61,7 +66,8 @@ impl Generator<'_, '_> {
     fn interpolation(&mut self, input: &Value, size: usize) -> Term {
         let filter_count = self.dice.pick(&[1, 1, 2]);
         let format = if self.dice.chance_in_16(5) { Some(self.format_name().into()) } else { None };
-        // Texts and filters alternate, with a text at each end. Only the filters need a share of the size.
+        // Texts and filters alternate, with a text at each end. The texts need no share of the size, so each
+        // filter gets the share of two pieces.
         let piece_count = 2 * filter_count + 1;
         let filter_size = size * 2 / piece_count;
         let mut pieces: Vec<Term> = Vec::with_capacity(piece_count);
@@ -75,7 +81,7 @@ impl Generator<'_, '_> {
 
     /// Makes an object with one or two entries that the paper's subset cannot write, such as `{a, $x}`.
     fn object_with_shorthands(&mut self, input: &Value, size: usize) -> Drawn {
-        // `{a}` indexes the input, which fails for most values that are not objects.
+        // `{a}` indexes the input, which fails for most values that are not objects. Now and then we allow that error.
         let may_index_input = matches!(input, Value::Object(_)) || self.dice.chance_in_16(2);
         let entry_count = 1 + self.dice.below(2);
         let mut entries: Vec<Term> = Vec::new();

@@ -1,6 +1,7 @@
 //! Templates of probes: text with holes, where each hole has a list of fillings.
 //!
-//! In a file of probes, a hole is written between `‹` and `›`, and the templates stand in sections that name features.
+//! In a file of probes, `‹` and `›` enclose a hole. The file is divided into sections, and the heading of a section
+//! names the features that its templates test.
 
 use crate::case::features::Feature;
 use crate::support::fingerprint::fingerprint;
@@ -20,8 +21,11 @@ impl Hole {
     ///
     /// Such an operand gets parentheses. Without them the probe would test the grammar instead of the operator.
     fn needs_parentheses(&self, filling: &str) -> bool {
+        // A lone `-` is the operator itself.
         let is_negative = filling.starts_with('-') && filling != "-";
-        is_negative && self.text_before.starts_with(". ")
+        // The probes of an operator have the form `. + ‹operands›`.
+        let follows_operator = self.text_before.starts_with(". ");
+        is_negative && follows_operator
     }
 }
 
@@ -76,8 +80,8 @@ impl Template {
 
     /// Returns the template filled in many ways, the plainest first.
     ///
-    /// Every filling is used at least once. If there are at most `sample_size` combinations, all of them follow.
-    /// Otherwise a fixed sample of that size follows.
+    /// The first texts vary one hole at a time, so that every filling is used. Then come all the combinations, or a
+    /// fixed sample of `sample_size` combinations if there are more than that. No combination comes twice.
     pub fn texts(&self, sample_size: usize) -> Vec<String> {
         let mut combinations = self.combinations_that_vary_one_hole();
         combinations.extend(self.sample_of_combinations(sample_size));
@@ -93,7 +97,7 @@ impl Template {
         texts
     }
 
-    /// Returns each filling of each hole, combined with the first filling of the other holes.
+    /// Returns the combinations in which one hole has any filling, and all the other holes have their first filling.
     fn combinations_that_vary_one_hole(&self) -> Vec<usize> {
         let mut combinations: Vec<usize> = Vec::new();
         let mut place_value = 1;
@@ -114,7 +118,7 @@ impl Template {
         (0..sample_size).map(|i| scattered(i) as usize).collect()
     }
 
-    /// Fills the holes as `combination` says, and turns the visible signs for line ends into real ones.
+    /// Fills the holes as `combination` says, and turns the signs `⏎` and `␍` into a line feed and a carriage return.
     fn text(&self, mut combination: usize) -> String {
         let mut text = String::new();
         for hole in &self.holes {

@@ -1,4 +1,4 @@
-//! Makes random values, and the literals that write them in a filter.
+//! Makes random values, and the literals that stand for those values in a filter.
 //!
 //! Numbers, strings and keys come from short lists, so that two of them are often equal.
 
@@ -41,7 +41,7 @@ const AWKWARD_NUMBERS: &[&str] = &[
     "1e-1000000000",
 ];
 const STRINGS: &[&str] = &["a", "b", "ab", "", "c", "abc", "a,b", "ba", "1", "abab"];
-/// Strings that are not ASCII, need escapes, look like other data, or are too long for an error message to quote whole.
+/// Strings that are not ASCII, need escapes, look like other data, or are so long that an error message cuts them.
 const AWKWARD_STRINGS: &[&str] = &[
     "é",
     "😀",
@@ -107,7 +107,7 @@ pub(super) fn is_container(value: &Value) -> bool {
     matches!(value, Value::Array(_) | Value::Object(_))
 }
 
-/// Returns the sample for a filter of which we know only that it yields strings.
+/// Returns the sample to use when we know only that a filter yields strings.
 pub(super) fn any_string() -> Value {
     "a".into()
 }
@@ -136,7 +136,7 @@ impl Generator<'_, '_> {
         self.dice.pick(strings)
     }
 
-    /// Draws a key for an object.
+    /// Draws a key for an object. At a high awkwardness, the key is now and then any string.
     pub(super) fn key(&mut self) -> &'static str {
         if self.dice.chance_in_16(self.awkwardness / 2) { self.string() } else { self.dice.pick(KEYS) }
     }
@@ -175,7 +175,10 @@ impl Generator<'_, '_> {
         match kind {
             Kind::Null => Value::Null,
             Kind::Bool => self.dice.chance_in_16(8).into(),
-            Kind::Number => json::parse(self.number_text(), 1).unwrap_or(Value::Null),
+            Kind::Number => {
+                let max_nesting = 1;
+                json::parse(self.number_text(), max_nesting).unwrap_or(Value::Null)
+            }
             Kind::String => self.string().into(),
             Kind::Array => self.array_value(depth.saturating_sub(1)),
             Kind::Object => self.object_value(depth.saturating_sub(1)),
