@@ -25,7 +25,7 @@ const MAX_SAMPLED_CASES: usize = 1200;
 const FURTHER_INPUTS: &[&str] = &["2", "30", "400"];
 
 /// The probes that share one filter. Each input of the trial makes one probe.
-pub(crate) struct Probe {
+pub(crate) struct ProbeTrial {
     pub trial: Trial,
     /// Whether the filter uses the feature as a path expression. Such a probe is asked only if the path is valid in jq.
     pub is_about_paths: bool,
@@ -83,7 +83,7 @@ fn exists(feature: &Feature, settings: &Settings) -> bool {
 }
 
 /// Returns the probes of `feature`: first those that follow from its signatures, and then those in `probes.txt`.
-pub(crate) fn probes_of(feature: &Feature) -> Vec<Probe> {
+pub(crate) fn probes_of(feature: &Feature) -> Vec<ProbeTrial> {
     let mut lines: Vec<ProbeLine> = Vec::new();
     if let Some(signatures) = PROBED_SIGNATURES.get(feature) {
         lines.extend(signatures.iter().flat_map(lines_for));
@@ -93,7 +93,7 @@ pub(crate) fn probes_of(feature: &Feature) -> Vec<Probe> {
 }
 
 /// Returns the probes of `feature` that are in `further.txt`.
-pub(crate) fn further_probes_of(feature: &Feature) -> Vec<Probe> {
+pub(crate) fn further_probes_of(feature: &Feature) -> Vec<ProbeTrial> {
     lines_in(&FURTHER_LINES, feature).iter().flat_map(probes_of_line).collect()
 }
 
@@ -102,7 +102,7 @@ fn lines_in(file: &BTreeMap<Feature, Vec<String>>, feature: &Feature) -> Vec<Pro
     lines.iter().map(|line| ProbeLine::parse(line)).collect()
 }
 
-fn probes_of_line(line: &ProbeLine) -> Vec<Probe> {
+fn probes_of_line(line: &ProbeLine) -> Vec<ProbeTrial> {
     let mut json_inputs: Vec<String> = Vec::new();
     let mut inputs_beyond_json: Vec<&str> = Vec::new();
     for input in &line.inputs {
@@ -113,10 +113,10 @@ fn probes_of_line(line: &ProbeLine) -> Vec<Probe> {
     }
 
     let sample_size = MAX_SAMPLED_FILTERS.min(MAX_SAMPLED_CASES / line.inputs.len());
-    let mut probes: Vec<Probe> = Vec::new();
+    let mut probes: Vec<ProbeTrial> = Vec::new();
     for filter in line.filters.texts(sample_size) {
         let further = if reads_inputs(&filter) { to_strings(FURTHER_INPUTS) } else { Vec::new() };
-        let probe = |filter: String, inputs: Vec<String>| Probe {
+        let probe = |filter: String, inputs: Vec<String>| ProbeTrial {
             trial: Trial::new(filter, inputs, &further),
             is_about_paths: line.is_about_paths,
         };

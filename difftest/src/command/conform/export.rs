@@ -6,7 +6,7 @@ use super::suite::Suite;
 use super::suite_id::SuiteId;
 use crate::case::observation::Observation;
 use crate::case::{Case, Trial};
-use crate::generator::probes::Probe;
+use crate::generator::probes::ProbeTrial;
 use crate::judge::pair::{Pair, Tried};
 use crate::report::cases::line_of;
 use crate::report::ledger::Numbers;
@@ -53,7 +53,7 @@ impl Export {
         let failing: Vec<&Numbers> = defects.filter_map(|defect| defect.cases.get(&suite.id)).collect();
         let all = suite.probes.iter().flat_map(|probe| probe.trial.cases.iter().map(move |case| (probe, case.clone())));
         let is_wanted = |number: u64| self.has_all || failing.iter().any(|numbers| numbers.contains(number));
-        let (probes, cases): (Vec<&Probe>, Vec<Case>) =
+        let (probes, cases): (Vec<&ProbeTrial>, Vec<Case>) =
             (0..).zip(all).filter(|(number, _)| is_wanted(*number)).map(|(_, it)| it).unzip();
         let trials: Vec<Trial> = cases.iter().map(Trial::from).collect();
         let sieve = |i: usize, run: &OracleRun| {

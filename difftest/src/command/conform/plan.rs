@@ -8,7 +8,7 @@ use crate::case::semantics::Semantics;
 use crate::case::setup::{Setup, scaled};
 use crate::case::{Case, Trial};
 use crate::generator::calls::{EVERYDAY, features_with_calls};
-use crate::generator::probes::{Probe, features_under};
+use crate::generator::probes::{ProbeTrial, features_under};
 use crate::generator::{INPUTS_PER_FILTER, Language, seeded};
 use jqsem_oracle::{Budget, Settings};
 use schemars::JsonSchema;
@@ -59,7 +59,7 @@ impl Plan {
         let is_selected =
             |trial: &Trial| self.only.is_empty() || features_in(&trial.filter).iter().any(|it| self.selects(it));
         let trials = (number * FILTERS_PER_BLOCK..end).map(trial).filter(is_selected);
-        let probes = trials.map(|trial| Probe { trial, is_about_paths: false }).collect();
+        let probes = trials.map(|trial| ProbeTrial { trial, is_about_paths: false }).collect();
         Suite { id: SuiteId::Random { block: number }, probes }
     }
 
@@ -68,7 +68,7 @@ impl Plan {
         let is_selected = |case: &Case| self.only.is_empty() || case.features().iter().any(|it| self.selects(it));
         let block = |(number, calls): (usize, &[Call])| {
             let cases = calls.iter().cloned().map(Case::of_call).filter(is_selected);
-            let probes = cases.map(|case| Probe { trial: (&case).into(), is_about_paths: false }).collect();
+            let probes = cases.map(|case| ProbeTrial { trial: (&case).into(), is_about_paths: false }).collect();
             Suite { id: SuiteId::Everyday { block: number as u64 }, probes }
         };
         EVERYDAY.chunks(CALLS_PER_BLOCK).enumerate().map(block).filter(|suite| !suite.probes.is_empty()).collect()

@@ -9,7 +9,7 @@ use crate::case::features::{Feature, Trait};
 use crate::case::observation::Ending;
 use crate::case::operands::OperandClass;
 use crate::case::{Case, Trial};
-use crate::generator::probes::Probe;
+use crate::generator::probes::ProbeTrial;
 use crate::judge::comparison::{Fault, Strictness, compare};
 use crate::judge::pair::{Failure, Tried};
 use crate::report::ledger::{Ledger, Numbers};
@@ -65,7 +65,7 @@ impl Suite {
     fn try_open(
         &self,
         examiner: &mut Examiner,
-        probes: &[Probe],
+        probes: &[ProbeTrial],
         open: &[bool],
         hung: &[Case],
     ) -> io::Result<Vec<(usize, Tried)>> {
@@ -78,7 +78,7 @@ impl Suite {
         };
         let (mut positions, mut trials): (Vec<usize>, Vec<Trial>) = Default::default();
         let mut start: usize = 0;
-        for Probe { trial, .. } in probes {
+        for ProbeTrial { trial, .. } in probes {
             let is_asked = |(position, case): &(usize, &Case)| open[*position] && !is_like_a_hang(case);
             let asked: Vec<(usize, &Case)> = (start..).zip(&trial.cases).filter(is_asked).collect();
             positions.extend(asked.iter().map(|(position, _)| position));
