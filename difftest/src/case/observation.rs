@@ -156,13 +156,13 @@ fn values_as_written(text: &str) -> Option<Vec<String>> {
 }
 
 /// Roughly the bytes that it costs to hold `output`.
-pub(crate) fn weight_of_one(output: &str) -> usize {
+pub(crate) fn bytes_to_hold(output: &str) -> usize {
     output.len() + BYTES_PER_OUTPUT
 }
 
 /// Roughly the bytes that it costs to hold `outputs`.
 pub(crate) fn weight(outputs: &[String]) -> usize {
-    outputs.iter().map(|output| weight_of_one(output)).sum()
+    outputs.iter().map(|output| bytes_to_hold(output)).sum()
 }
 
 /// All that a side showed of a case, as far as that side can show it.
@@ -198,7 +198,7 @@ impl Observation {
     pub fn abridge(&mut self, max_bytes: usize) {
         let mut spent: usize = 0;
         for position in 0..self.outputs.len() {
-            spent += weight_of_one(&self.outputs[position]);
+            spent += bytes_to_hold(&self.outputs[position]);
             if spent > max_bytes {
                 let start: String = self.outputs[position].chars().take(CHARACTERS_OF_A_MARK).collect();
                 self.outputs.truncate(position);

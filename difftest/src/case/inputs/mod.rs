@@ -8,7 +8,7 @@ pub(crate) mod reader;
 mod window;
 
 use super::PlainCase;
-use super::observation::weight_of_one;
+use super::observation::bytes_to_hold;
 use super::programs::reads_inputs;
 use super::setup::Setup;
 use crate::support::files;
@@ -28,8 +28,12 @@ pub(crate) fn read_values(path: &Path, setup: &Setup, mut keep: impl FnMut(Value
     let mut bytes: usize = 0;
     while let Some(value) = inputs.next_input()? {
         let text = inputs.last_text();
-        bytes += weight_of_one(&text);
-        ensure!(bytes <= max_bytes, "{} is larger than the limit of {max_bytes} bytes", files::name(path));
+        bytes += bytes_to_hold(&text);
+        ensure!(
+            bytes <= max_bytes,
+            "{} is larger than the limit of {max_bytes} bytes, once it is in memory",
+            files::name(path)
+        );
         keep(value, text);
     }
     Ok(())

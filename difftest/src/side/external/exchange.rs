@@ -3,7 +3,7 @@
 
 use super::ExternalCommand;
 use crate::case::crash::Crash;
-use crate::case::observation::{Ending, weight_of_one};
+use crate::case::observation::{Ending, bytes_to_hold};
 use crate::side::process::{Process, restart};
 use crate::side::stderr::Stderr;
 use crate::support::interrupt;
@@ -138,7 +138,7 @@ struct Stdout {
 /// Reads the lines that are not blank, until `source` ends or fails, or until a limit is reached.
 fn read_lines(source: impl Read, max_lines: usize, max_bytes: u64) -> Stdout {
     // Each line counts for more than its text, so that a flood of short lines reaches the limit too.
-    let overhead_per_line = weight_of_one("") as u64;
+    let overhead_per_line = bytes_to_hold("") as u64;
     let mut reader = BufReader::new(source).take(max_bytes);
     let mut lines: Vec<String> = Vec::new();
     let mut buffer: Vec<u8> = Vec::new();
