@@ -46,14 +46,16 @@ fn regex_class_of(character: char) -> &'static str {
 }
 
 impl Generator<'_, '_> {
-    /// Makes a filter of `sort` where no argument comes before it. The input stands in for that argument's output.
+    /// Makes a filter of `sort` that does not depend on an earlier argument.
     pub(super) fn filter_of_sort(&mut self, sort: Sort, input: &Value, size: usize) -> Drawn {
-        self.argument_of_sort(sort, input, input, size)
+        // With no earlier argument to take a sample from, the input serves as that sample.
+        let previous_output = input;
+        self.argument_of_sort(sort, input, previous_output, size)
     }
 
-    /// Makes an argument of `sort`.
+    /// Makes an argument of `sort`, in a call where it may depend on the argument before it.
     ///
-    /// `previous_output` is a sample from the previous argument. Only [`Sort::FilterOnStream`] uses that sample.
+    /// `previous_output` is a sample of that earlier argument's outputs. Only [`Sort::FilterOnStream`] runs on them.
     pub(super) fn argument_of_sort(
         &mut self,
         sort: Sort,
@@ -62,6 +64,7 @@ impl Generator<'_, '_> {
         size: usize,
     ) -> Drawn {
         match sort {
+            // This sort has no fixed operands to pick from.
             Sort::LikeInput => self.filter_of_kind(Kind::of(input), input, size),
             Sort::Regex
             | Sort::RegexFlags
@@ -91,8 +94,12 @@ impl Generator<'_, '_> {
             Sort::Stream => self.stream(input, size),
             Sort::FilterOnStream => self.filter(previous_output, size),
             Sort::FilterOnItems => self.filter(&first_item(input), size),
+            // With a size of 1, `path` makes only the simplest paths. The extra node lets it make others too.
             Sort::PathExpression => self.path(input, size + 1),
-            Sort::Index => self.index_into(input, input, size),
+            Sort::Index => {
+                let indexed = input;
+                self.index_into(indexed, input, size)
+            }
             Sort::FormatName => Drawn { term: string_term(self.format_name()), sample: any_string() },
             Sort::Count => self.count(input, size),
             Sort::RecursionStep => Drawn::like(snippet(self.dice.pick(&RECURSION_STEPS)), input),
@@ -109,7 +116,9 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Picks one of the fixed operands of `sort`, or at times makes a random filter instead, for variety.
+    /// Picks one of the fixed operands of `sort`, unless one of the chances below makes a random filter for variety.
+    ///
+    /// A regular expression for a string input is the exception: it is more often built from that string than picked.
     fn mostly_fixed_operand(&mut self, sort: Sort, input: &Value, size: usize) -> Drawn {
         if self.dice.chance_in_16(1) {
             return self.filter(input, size);
@@ -151,7 +160,7 @@ impl Generator<'_, '_> {
         self.literal_for(count.into())
     }
 
-    /// Makes `path(f)`, or a literal such as `["a", 0]`.
+    /// Makes `path(f)`, or a literal such as `["a", 0]`. The output of `path(f)` is unknown, so its sample is null.
     fn path_array(&mut self, input: &Value, size: usize) -> Drawn {
         if self.dice.chance_in_16(6) {
             return Drawn { term: call("path", [self.path(input, size).term]), sample: Value::Null };
@@ -160,7 +169,7 @@ impl Generator<'_, '_> {
         self.literal_for(keys)
     }
 
-    /// Makes `[path(f)]`, or a literal such as `[["a", 0], ["b"]]`.
+    /// Makes `[path(f)]`, whose unknown output has the sample null, or a literal such as `[["a", 0], ["b"]]`.
     fn path_arrays(&mut self, input: &Value, size: usize) -> Drawn {
         if self.dice.chance_in_16(6) {
             let paths = call("path", [self.path(input, size).term]);
@@ -212,6 +221,7 @@ impl Generator<'_, '_> {
     fn json_text(&mut self) -> Drawn {
         let mut text = json::compact(&self.shallow_value());
         if self.dice.chance_in_16(3) {
+            // The bound counts bytes and the cut counts characters, so text beyond ASCII stays whole more often.
             let kept_length = self.dice.below(text.len() + 1);
             text = text.chars().take(kept_length).collect();
         }

@@ -1,6 +1,6 @@
 //! Whole command lines: the probes of `calls.txt`, and the everyday corpus of `everyday.txt`.
 //!
-//! Both files write a call as the words that follow `jq` in a shell. The comment at the top of `calls.txt` has the notation.
+//! Both files write a call as the words that follow `jq` in a shell. The top of `calls.txt` explains the notation.
 
 use super::templates::{Template, sections};
 use crate::case::call::{Bytes, Call, HOME_JQ};
@@ -10,8 +10,8 @@ use jqsem_oracle::command::Flag;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-/// Stands for no bytes at all, or for a variable that is not set.
-const NOTHING: &str = "∅";
+/// As the value of a variable, as in `HOME=∅`, this symbol means that the variable is not set.
+const UNSET: &str = "∅";
 
 /// The files of `data.txt`, by their paths.
 static FILES: LazyLock<BTreeMap<&str, Bytes>> = LazyLock::new(|| {
@@ -26,7 +26,7 @@ static PROBES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| secti
 /// The everyday corpus.
 pub(crate) static EVERYDAY: LazyLock<Vec<Call>> = LazyLock::new(everyday_calls);
 
-/// The bytes that `text` stands for. It has a symbol for each byte that would be hard to see.
+/// The bytes that `text` stands for. In the text, symbols replace bytes that would be hard to see, and `∅` is no bytes.
 fn bytes_of(text: &str) -> Bytes {
     let bytes_of_symbol = |symbol: char| match symbol {
         '⏎' => vec![b'\n'],
@@ -52,13 +52,20 @@ fn standard_input(text: &str) -> Bytes {
     }
 }
 
-/// The call whose words are in `line`. It has no standard input yet.
+/// The call whose words are in `line`. The call has no standard input yet.
+///
+/// A word is an argument for jq, and if it names a file of `data.txt`, the call also gets that file. Three forms of
+/// word are not arguments:
+///
+/// - `NAME=value` sets an environment variable. As in a shell, it must come before the first argument.
+/// - `~/.jq=text` gives the call a file `~/.jq` with that text.
+/// - `+name` gives the call a file or a folder of `data.txt`.
 pub(crate) fn call_of(line: &str) -> Call {
     let mut call = Call::default();
     for word in shlex::split(line).expect("the quotes of a probe are closed") {
         match word.split_once('=') {
             Some((name, value)) if call.args.is_empty() && is_name_of_a_variable(name) => {
-                let value = if value == NOTHING { None } else { Some(bytes_of(value)) };
+                let value = if value == UNSET { None } else { Some(bytes_of(value)) };
                 call.env.insert(name.into(), value);
             }
             Some((HOME_JQ, definitions)) => {
@@ -81,6 +88,8 @@ fn is_name_of_a_variable(name: &str) -> bool {
 }
 
 /// Gives `call` the file of `data.txt` with this `name`, or all the files in the folder with this name.
+///
+/// Does nothing if `data.txt` has no such file or folder.
 fn bring_files(call: &mut Call, name: &str) {
     for (path, content) in FILES.iter() {
         let is_named = path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
@@ -108,13 +117,15 @@ fn calls_of_line(line: &str) -> Vec<Call> {
     };
     let template = Template::parse(words, |hole| hole.split('¦').map(|filling| filling.trim().into()).collect());
     let mut all: Vec<Call> = Vec::new();
-    for words in template.texts(usize::MAX) {
-        let call = call_of(&words);
+    let unlimited_sample_size = usize::MAX;
+    for filled_words in template.texts(unlimited_sample_size) {
+        let call = call_of(&filled_words);
         all.extend(inputs.iter().map(|stdin| Call { stdin: stdin.clone(), ..call.clone() }));
     }
     all
 }
 
+/// Reads `everyday.txt`. There a heading `[path]` names the file of `data.txt` that the calls below it get as stdin.
 fn everyday_calls() -> Vec<Call> {
     let mut all: Vec<Call> = Vec::new();
     let mut stdin_of_section: Option<&Bytes> = None;
@@ -132,6 +143,9 @@ fn everyday_calls() -> Vec<Call> {
     all
 }
 
+/// Whether jq reads its standard input in `call`.
+///
+/// Input files take the place of standard input. Under `--null-input`, only `input` and `inputs` read anything.
 fn reads_stdin(call: &Call) -> bool {
     let line = call.line();
     line.files.is_empty() && (!line.has(Flag::NullInput) || calls(&call.filter(), &["input", "inputs"]))

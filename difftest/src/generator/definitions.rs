@@ -14,7 +14,7 @@ const DEFINITION_NAMES: [&str; 4] = ["f", "g", "f", "h"];
 const BUILTIN_NAMES: [&str; 5] = ["length", "empty", "true", "null", "false"];
 const PARAMETER_NAMES: [&str; 2] = ["p", "q"];
 
-/// A method of the generator that makes the `rest` in `def f: body; rest`. Its arguments are `input` and `size`.
+/// A method that makes the `rest` in `def f: body; rest`, given `input` and `size`. `Maker` is always [`Generator`].
 type MakeRest<Maker> = fn(&mut Maker, &Value, usize) -> Drawn;
 
 impl Generator<'_, '_> {
@@ -36,16 +36,17 @@ impl Generator<'_, '_> {
         let [body_size, rest_size] = self.dice.split(size);
         let shadows_builtin = self.dice.chance_in_16(1);
         let name = if shadows_builtin { self.dice.pick(&BUILTIN_NAMES) } else { self.dice.pick(&DEFINITION_NAMES) };
+        // All the builtins in `BUILTIN_NAMES` have arity 0, and only a definition of the same arity shadows them.
         let arity = if shadows_builtin { 0 } else { self.dice.pick(&[0, 1, 1, 2]) };
         let mode = if self.dice.chance_in_16(5) { Mode::Path } else { Mode::Filter };
 
         let outer_definitions = self.definitions.clone();
         let outer_variable_count = self.variables.len();
-        // The body must not call an outer definition of the same name and arity. Such a call would mean the new
-        // definition, and the recursion might never end. Only the idioms make recursion.
+        // While the body is made, we hide any outer definition of the same name and arity. A call of that name would
+        // reach the new definition instead, and the recursion might never end. Only the idioms make recursion.
         self.definitions.retain(|outer| outer.name != name || outer.arity != arity);
         let parameters = self.declare_parameters(arity, input);
-        // A random body might call the builtin that is shadowed, which would be recursion too. A number cannot do so.
+        // If a builtin is shadowed, a random body might call it and so recurse too. That body is therefore a number.
         let body =
             if shadows_builtin { self.literal_of_kind(Kind::Number) } else { self.subterm(mode, input, body_size) };
         self.variables.truncate(outer_variable_count);
@@ -61,11 +62,12 @@ impl Generator<'_, '_> {
     fn declare_parameters(&mut self, arity: usize, input: &Value) -> Vec<String> {
         let mut parameters: Vec<String> = Vec::new();
         for &name in &PARAMETER_NAMES[..arity] {
-            // Every parameter can be called as a filter, since `$p` defines `p` too.
-            // With `Mode::Path`, path expressions may call it as well as ordinary filters.
+            // Every parameter can be called as a filter, since `$p` defines `p` too. We give it `Mode::Path` so that
+            // both ordinary filters and path expressions may call it.
             self.definitions.push(Definition { name, arity: 0, mode: Mode::Path });
             let is_variable = self.language == Language::Full && self.dice.chance_in_16(6);
             if is_variable {
+                // The argument is not known yet, so the input serves as the guess at its value.
                 self.variables.push(Variable { name, sample: input.clone() });
                 parameters.push(format!("${name}"));
             } else {
@@ -77,6 +79,7 @@ impl Generator<'_, '_> {
 
     /// Makes a call of a definition or of a parameter. If none in scope suits `mode`, it makes a pipe instead.
     pub(super) fn defined_call(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
+        // An ordinary filter may call any definition. A path expression may call only other path expressions.
         let suits_mode = |definition: &Definition| mode == Mode::Filter || definition.mode == Mode::Path;
         let callable: Vec<Definition> = self.definitions.iter().copied().filter(suits_mode).collect();
         if callable.is_empty() {

@@ -5,7 +5,8 @@
 
 use arbitrary::Unstructured;
 
-/// [`Dice::below`] reads one byte if its bound is at most this, and otherwise two bytes.
+/// [`Dice::below`] reads one byte if its bound is at most this. For a larger bound, one byte would make some numbers
+/// much likelier than others, so two bytes are read.
 const MAX_BOUND_OF_ONE_BYTE: usize = 32;
 /// The constant by which SplitMix64 advances its state.
 const SPLITMIX_INCREMENT: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -51,7 +52,8 @@ impl<'source, 'bytes> Dice<'source, 'bytes> {
         let mut sizes = [1; N];
         let mut spare = size.saturating_sub(1 + N);
         for (i, subterm_size) in sizes[..N - 1].iter_mut().enumerate() {
-            // The fair share is `spare` divided among the remaining subterms. This draw gives that much on average.
+            // The fair share is `spare` divided among the remaining subterms. A draw between zero and twice the fair
+            // share gives the fair share on average.
             let twice_the_fair_share = spare * 2 / (N - i);
             let share = self.below(twice_the_fair_share + 1).min(spare);
             *subterm_size += share;

@@ -77,6 +77,8 @@ impl Scope {
 }
 
 /// The list of all filters up to some size. A count that is too large for a `u64` is given as `u64::MAX`.
+///
+/// The public methods deal in whole programs, which are the filters in [`Scope::EMPTY`].
 pub(crate) struct Enumeration {
     /// How many filters there are, by their size and then by the index of their scope.
     counts: Vec<[u64; Scope::ALL.len()]>,
@@ -114,7 +116,7 @@ impl Enumeration {
         panic!("the number of a filter must be below the total")
     }
 
-    /// Returns the program with this `number` among those of `size`.
+    /// Returns the program with this `number` in the part of the list whose programs have exactly `size` nodes.
     pub fn sized(&self, size: usize, number: u64) -> String {
         self.nth_filter(size, Scope::EMPTY, number)
     }
@@ -165,8 +167,11 @@ impl Enumeration {
             let ways_of_later = self.ways_to_fill(later_holes, later_size);
             let ways = self.count(first_size, *first_hole).saturating_mul(ways_of_later);
             if number < ways {
-                let mut subterms = self.nth_subterms(later_holes, later_size, number % ways_of_later);
-                subterms.insert(0, self.nth_filter(first_size, *first_hole, number / ways_of_later));
+                // Each filter for the first hole goes with every way to fill the later holes.
+                let first_index = number / ways_of_later;
+                let later_index = number % ways_of_later;
+                let mut subterms = self.nth_subterms(later_holes, later_size, later_index);
+                subterms.insert(0, self.nth_filter(first_size, *first_hole, first_index));
                 return subterms;
             }
             number -= ways;
@@ -188,9 +193,10 @@ fn with_subterms(production: &str, subterms: &[String]) -> String {
     source
 }
 
-/// Skips a group of `count` items if item `number` lies past that group, and returns whether it did.
+/// Helps to find item `number` in a list that is made of groups. `count` is the length of the group at hand.
 ///
-/// Skipping subtracts `count` from `number`, so that `number` counts from the start of the next group.
+/// If the item lies in that group, this returns false. Otherwise it returns true and subtracts `count` from `number`,
+/// so that `number` counts from the start of the next group.
 pub(crate) fn skip(number: &mut u64, count: u64) -> bool {
     let is_past = *number >= count;
     if is_past {

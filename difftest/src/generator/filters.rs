@@ -1,4 +1,4 @@
-//! Makes random filters in the paper's subset, with one method for each form of HIR.
+//! Makes random filters. The forms of the paper's subset are made here, with about one method for each form of HIR.
 //!
 //! [`Generator::filter`] chooses a production and calls the method for it. That method calls `filter` for its subterms.
 //! `random.rs` explains the arguments `input` and `size`.
@@ -82,7 +82,9 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Makes a filter of about one node. An arm whose guard fails gives a scalar literal instead.
+    /// Makes a filter of about one node.
+    ///
+    /// If the draw asks for something impossible, such as a variable when none is in scope, it makes a scalar literal.
     pub(super) fn leaf(&mut self, input: &Value) -> Drawn {
         match self.dice.below(16) {
             0..=1 => Drawn::like(identity(), input),
@@ -113,14 +115,16 @@ impl Generator<'_, '_> {
     /// Makes a use of one of the variables in scope. There must be such a variable.
     pub(super) fn variable(&mut self) -> Drawn {
         let chosen = &self.variables[self.dice.below(self.variables.len())];
-        // If an inner variable has the same name, the name means that inner variable.
+        // If an inner variable shadows the chosen one, the sample must come from that inner variable.
+        // The search always succeeds, since it can find `chosen` itself.
         let visible = self.variables.iter().rfind(|variable| variable.name == chosen.name).unwrap_or(chosen);
         Drawn::like(Term::leaf(Form::Variable(visible.name.into())), &visible.sample)
     }
 
     /// Makes a filter that mostly yields values of `kind`.
     pub(super) fn filter_of_kind(&mut self, kind: Kind, input: &Value, size: usize) -> Drawn {
-        // The kind of a filter is known only once the filter is made, so we try up to three filters.
+        // The kind of a filter is known only once the filter is made, so we try up to three filters. The retries are
+        // small. If all three miss, `plain_filter_of_kind` falls back on a literal or on `.`.
         for attempted_size in [size, size.min(2), 1] {
             let candidate = self.filter(input, attempted_size);
             if Kind::of(&candidate.sample) == kind {
@@ -139,6 +143,7 @@ impl Generator<'_, '_> {
     fn plain_filter_of_kind(&mut self, kind: Kind, input: &Value, size: usize) -> Drawn {
         let uses_input = Kind::of(input) == kind && self.dice.chance_in_16(8);
         let first = if uses_input { Drawn::like(identity(), input) } else { self.literal_of_kind(kind) };
+        // `f, g` needs at least three nodes.
         let has_second = size > 2 && self.dice.chance_in_16(6);
         if !has_second {
             return first;
@@ -172,7 +177,7 @@ impl Generator<'_, '_> {
         Drawn { term: self.complex(left.term, operator, right.term), sample: left.sample }
     }
 
-    /// Makes a filter that yields something to index, followed by steps such as `[0]` or `.a`.
+    /// Makes `f[0]`, `f.a` or the like. The *head* `f` is `.`, or another filter that yields something to index.
     fn indexing(&mut self, input: &Value, size: usize) -> Drawn {
         let [head_size, steps_size] = self.dice.split(size);
         let is_indexable = is_container(input) || matches!(input, Value::String(_));
@@ -192,12 +197,13 @@ impl Generator<'_, '_> {
 
     /// Makes `{a: f, (g): h}`.
     fn object(&mut self, input: &Value, size: usize) -> Drawn {
+        // Each entry needs two nodes, for its key and its value.
         let entry_count = 1 + self.dice.below((size / 2).min(MAX_OBJECT_ENTRIES));
         let mut entries: Vec<Term> = Vec::new();
         let mut sample_entries: Vec<(Text, Value)> = Vec::new();
         for _ in 0..entry_count {
             let [key_size, value_size] = self.dice.split(size / entry_count);
-            // The sample uses this name even if the key is computed, since nothing is evaluated.
+            // The value of a computed key is unknown, so the sample has `name` as its key in either case.
             let name = self.key();
             let key = if self.dice.chance_in_16(5) { self.computed_key(input, key_size) } else { string_term(name) };
             let value = self.filter(input, value_size);
@@ -235,6 +241,7 @@ impl Generator<'_, '_> {
             Kind::Array => Operation { operator: self.dice.pick(&[Add, Subtract]), right: Kind::Array },
             Kind::Object => Operation { operator: self.dice.pick(&[Add, Multiply]), right: Kind::Object },
             Kind::Null => Operation { operator: Add, right: self.any_kind() },
+            // The only arithmetic that succeeds on a boolean is adding null.
             Kind::Bool => Operation { operator: Add, right: Kind::Null },
         }
     }
@@ -283,6 +290,7 @@ impl Generator<'_, '_> {
 
     /// Makes a condition for `if` or `select`.
     pub(super) fn condition(&mut self, input: &Value, size: usize) -> Term {
+        // A test such as `f < g` needs at least three nodes.
         let is_test = size > 2 && self.dice.chance_in_16(10);
         if is_test { self.test(input, size).term } else { self.filter(input, size).term }
     }
@@ -299,7 +307,7 @@ impl Generator<'_, '_> {
     /// Makes `f?`, `try f` or `try f catch g`.
     pub(super) fn try_catch(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
         let [body_size, handler_size] = self.dice.split(size);
-        // The handler is mostly absent or a literal, so half of its size goes to the body.
+        // The handler is mostly absent or a literal, so the body also gets half of `handler_size`.
         let body = self.body_that_may_fail(mode, input, body_size + handler_size / 2);
         let term = match self.dice.below(8) {
             0..=2 => Term::new(Form::Optional, [body.term]),
@@ -351,8 +359,8 @@ impl Generator<'_, '_> {
 
         let name = self.dice.pick(&VARIABLE_NAMES);
         let binder = self.declare(name, source.sample);
-        // The update runs on its own outputs, so it fails less often if it keeps the kind of the state. A path
-        // expression cannot be made for a given kind.
+        // The update runs on its own outputs, so it fails less often if it keeps the kind of the state. We can aim for
+        // that only in `Mode::Filter`, because `filter_of_kind` does not make path expressions.
         let keeps_kind = mode == Mode::Filter && self.dice.chance_in_16(10);
         let update = if keeps_kind {
             self.filter_of_kind(Kind::of(&state), &state, update_size + 1)
@@ -369,7 +377,8 @@ impl Generator<'_, '_> {
     pub(super) fn label(&mut self, mode: Mode, input: &Value, size: usize) -> Drawn {
         let name = self.dice.pick(&LABEL_NAMES);
         self.labels.push(name);
-        let Drawn { term: mut body, sample } = self.subterm(mode, input, size.max(2) - 1);
+        let body_size = size.saturating_sub(1).max(1);
+        let Drawn { term: mut body, sample } = self.subterm(mode, input, body_size);
         if self.dice.chance_in_16(5) {
             let exit = self.break_to_label();
             let after_exit = self.subterm(mode, input, 1);

@@ -1,6 +1,7 @@
 //! Makes filters from idioms: shapes that independent random choices would hardly ever put together.
 //!
-//! An idiom is jq source in which a capital letter is a hole. Each hole is filled with a random subterm of its own.
+//! An idiom is jq source in which these capital letters, standing alone, are holes. Each hole is filled with a random
+//! subterm of its own.
 //!
 //! | hole | what fills it |
 //! |---|---|
@@ -62,7 +63,7 @@ const PAPER_IDIOMS: &[&str] = &[
     "reduce A as $k (V, V; [., $k])",
 ];
 
-/// Idioms that start with a definition. In the paper's subset, only a whole program can do that.
+/// Idioms that start with a definition. The paper's subset allows a definition only at the start of a whole program.
 const DEFINING_IDIOMS: &[&str] = &[
     "def r: if . < 4 then ., (. + 1 | r) else A end; 0 | r",
     "def r(s): s, (.[]? | r(s)); r(A)",
@@ -191,8 +192,8 @@ impl Generator<'_, '_> {
 
     /// Makes a filter from one of the idioms for jq 1.8.
     ///
-    /// These idioms are never parsed, and their holes are filled in the text. Many of them test the grammar, and the
-    /// printer would spoil those by adding parentheses.
+    /// Many of these idioms test the grammar. If we parsed and printed such an idiom, the printer would spoil the test
+    /// by adding parentheses. So the idioms stay text, and their holes are filled in the text.
     fn jq_1_8_idiom(&mut self, input: &Value, size: usize) -> Drawn {
         let idiom = self.dice.pick(JQ_1_8_IDIOMS);
         let mut source = String::new();
@@ -202,12 +203,14 @@ impl Generator<'_, '_> {
                 None => source += token,
             }
         }
-        // The result must be a term. The printer leaves the name of a call unchanged, so the text poses as such a name.
+        // We must return a term, but the text must reach jq unchanged. So the text poses as the name of a call, which
+        // the printer copies as it is.
         Drawn::like(call(&format!("({source})"), []), input)
     }
 
     /// Copies `idiom`, with a random subterm in place of each hole.
     fn with_holes_filled(&mut self, idiom: &Term, input: &Value, hole_size: usize) -> Term {
+        // The parser has read a hole such as `A` as a call of a filter with that name.
         if let Form::Call(name) = &idiom.form
             && let Some(hole) = Hole::named(name)
         {

@@ -26,7 +26,7 @@ enum Variation {
     /// The variant has the sample's shape, with other scalars of the same types.
     OtherScalars,
     /// The scalars differ, and keys may be in reverse order. Each part of the value also changes its shape with a
-    /// probability of `chance_in_16` / 16.
+    /// probability of `chance_in_16` / 16: it becomes an unrelated value, or a container of another length.
     OtherShape { chance_in_16: usize },
 }
 
@@ -42,11 +42,11 @@ const VARIATIONS: [Variation; INPUTS_PER_FILTER] = [
     Variation::OtherShape { chance_in_16: 3 },
 ];
 
-/// Says whether a container in a variant keeps the length that it has in the sample.
+/// Says whether a container in a variant keeps the length that it has in the sample, or may get another length.
 #[derive(Clone, Copy, PartialEq)]
 enum Length {
     Kept,
-    Changed,
+    MayChange,
 }
 
 impl Generator<'_, '_> {
@@ -80,11 +80,12 @@ impl Generator<'_, '_> {
             Variation::OtherScalars => false,
             Variation::OtherShape { chance_in_16 } => self.dice.chance_in_16(chance_in_16),
         };
-        // Half of the changes of shape give an unrelated value. The other half change the length of a container.
+        // Half of the changes of shape give an unrelated value. The other half let the length change, which has no
+        // effect on a scalar.
         if changes_shape && self.dice.chance_in_16(8) {
             return json::write_compact(text, &self.shallow_value());
         }
-        let length = if changes_shape { Length::Changed } else { Length::Kept };
+        let length = if changes_shape { Length::MayChange } else { Length::Kept };
         match sample {
             Value::Bool(_) => text.push_str(self.dice.pick(&["false", "true"])),
             Value::Number(_) => text.push_str(self.number_text()),
@@ -98,7 +99,7 @@ impl Generator<'_, '_> {
     /// Writes a variant of an array. A longer variant repeats the sample's items from the start.
     fn write_array_variant(&mut self, text: &mut String, items: &Array, length: Length, variation: Variation) {
         // An empty array stays empty, since it has no items to repeat.
-        let item_count = if length == Length::Changed && !items.is_empty() {
+        let item_count = if length == Length::MayChange && !items.is_empty() {
             self.dice.below(items.len() + MAX_ADDED_ITEMS + 1)
         } else {
             items.len()
@@ -113,13 +114,13 @@ impl Generator<'_, '_> {
         text.push(']');
     }
 
-    /// Writes a variant of an object. With [`Length::Changed`], one entry is left out.
+    /// Writes a variant of an object. With [`Length::MayChange`], one entry is left out, if the object has any.
     fn write_object_variant(&mut self, text: &mut String, object: &Object, length: Length, variation: Variation) {
         let mut entries = object.entries();
         if matches!(variation, Variation::OtherShape { .. }) && self.dice.chance_in_16(6) {
             entries.reverse();
         }
-        if length == Length::Changed && !entries.is_empty() {
+        if length == Length::MayChange && !entries.is_empty() {
             entries.remove(0);
         }
         text.push('{');

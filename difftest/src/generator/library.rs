@@ -16,8 +16,8 @@ use jqsem_spec::syntax::operators::Complex;
 use std::iter::repeat_n;
 use std::sync::LazyLock;
 
-/// The weight of a builtin that is not a mathematical function. Those functions have the weight 1, because there are so
-/// many of them that they would crowd out the rest.
+/// The mathematical functions are so many that they would crowd out the other builtins. So a mathematical function
+/// has the weight 1, and any other builtin has this weight.
 const NON_MATHEMATICAL_WEIGHT: usize = 3;
 /// How many outputs are taken from a builtin that may never end.
 const OUTPUT_LIMIT: &str = "3";
@@ -45,7 +45,9 @@ fn repeated_by_weight(signatures: Vec<Signature>) -> Vec<Signature> {
     repeated
 }
 
-/// Whether the type of `value` is all that `sort` asks for. No type suffices for a finer sort, such as a date.
+/// Whether the type of `value` alone shows that the value suits `sort`.
+///
+/// The answer is always no for a finer sort. For example, being a string does not make a value a date.
 fn type_suffices_for(value: &Value, sort: Sort) -> bool {
     match sort {
         Sort::Any => true,
@@ -59,11 +61,11 @@ fn type_suffices_for(value: &Value, sort: Sort) -> bool {
 }
 
 impl Generator<'_, '_> {
-    /// Makes a call of a builtin that the paper defines. An arm whose guard fails gives `length` instead.
+    /// Makes a call of a builtin that the paper defines. If the builtin drawn does not suit `input`, it calls `length`.
     pub(super) fn paper_builtin(&mut self, input: &Value, size: usize) -> Drawn {
         // Now and then a scalar is treated as a container, so that type errors are tested too.
         let treats_as_container = is_container(input) || self.dice.chance_in_16(1);
-        let length = || Drawn { term: call("length", []), sample: 2.0.into() };
+        let length_call = || Drawn { term: call("length", []), sample: 2.0.into() };
         match self.dice.below(10) {
             0 => self.selection(input, size),
             1..=2 => {
@@ -78,7 +80,8 @@ impl Generator<'_, '_> {
             }
             5 if treats_as_container => Drawn { term: call("add", []), sample: first_item(input) },
             6 if treats_as_container => {
-                let index = self.index_into(input, input, size - 1);
+                let indexed = input;
+                let index = self.index_into(indexed, input, size - 1);
                 Drawn { term: call("has", [index.term]), sample: true.into() }
             }
             // `in` takes its input as an index: a number into an array, or a string into an object.
@@ -87,8 +90,8 @@ impl Generator<'_, '_> {
                 let container = self.filter_of_kind(kind, input, size - 1);
                 Drawn { term: call("in", [container.term]), sample: true.into() }
             }
-            8 => self.rare_error_call(input, size).unwrap_or_else(length),
-            _ => length(),
+            8 => self.rare_error_call(input, size).unwrap_or_else(length_call),
+            _ => length_call(),
         }
     }
 
@@ -98,7 +101,9 @@ impl Generator<'_, '_> {
         Drawn::like(call("select", [condition]), input)
     }
 
-    /// Makes `error(f)` one time in four. Errors are kept rare because they stop the rest of a filter from running.
+    /// Makes `error(f)` one time in four, and otherwise returns `None`.
+    ///
+    /// Errors are kept rare because they stop the rest of a filter from running.
     fn rare_error_call(&mut self, input: &Value, size: usize) -> Option<Drawn> {
         if !self.dice.chance_in_16(4) {
             return None;
@@ -114,7 +119,7 @@ impl Generator<'_, '_> {
         // The size is shared equally among the arguments and the filter that may be piped into the call.
         let share = size / (signature.arity() + 1);
 
-        // Now and then we keep an input of the wrong sort, so that type errors are tested too.
+        // We keep an input that suits the builtin. Now and then we keep any input, so that type errors are tested too.
         let keeps_input = type_suffices_for(input, signature.input) || self.dice.chance_in_16(1);
         if keeps_input {
             return self.call_by_signature(signature, input, share);
@@ -154,7 +159,7 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Makes a call of a builtin for use as a path. Most of these calls are valid path expressions.
+    /// Makes a call of a builtin for use as a path. The last arm calls any builtin, so its path is often invalid.
     pub(super) fn library_path(&mut self, input: &Value, size: usize) -> Drawn {
         let term = match self.dice.below(6) {
             0..=1 => call("getpath", [self.filter_of_sort(Sort::PathArray, input, size).term]),

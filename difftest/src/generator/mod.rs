@@ -80,7 +80,8 @@ impl Generated {
         let mut generator = Generator::new(bytes, language, Semantics::Jq17);
         let input_count = 1;
         let trial = generator.trial(DEFAULT_MAX_SIZE, input_count);
-        Generated { input: trial.inputs().remove(0), filter: trial.filter }
+        let only_input = trial.inputs().remove(0);
+        Generated { filter: trial.filter, input: only_input }
     }
 
     /// Returns a proptest strategy for cases in `language`.
@@ -97,7 +98,7 @@ impl<'a> Arbitrary<'a> for Generated {
     }
 }
 
-/// Returns the trial with this `number` in the campaign with `seed`. Its builtins are chosen for the version `jq`.
+/// Returns the trial with this `number` in the campaign with `seed`. `jq` is the version whose builtins it may call.
 pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize, jq: Semantics) -> Trial {
     let filter_seed = dice::seed_of_filter(seed, number);
     let bytes = dice::random_bytes(filter_seed, BASE_BYTES + BYTES_PER_NODE * max_size);

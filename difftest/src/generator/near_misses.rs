@@ -72,8 +72,8 @@ impl Generator<'_, '_> {
     /// Returns `None` if the edit fails, or if the near miss could crash jq or show the user's environment.
     pub(super) fn near_miss(&mut self, filter: &str) -> Option<String> {
         let edited = self.with_one_edit(filter)?;
-        // jq computes constants as it parses, so a constant can crash it before it reaches a syntax error. We look for
-        // such constants in the original filter, since the edited one may not parse.
+        // jq computes constants as it parses, so a constant can crash jq even in a program with a syntax error. The
+        // oracle finds such constants only in a program that parses, so we ask it about the filter before the edit.
         let settings = self.jq.settings().within(Budget::SMALL);
         let hazard = Program::open(filter, Default::default()).hazard_in_constants(&settings);
         if hazard.is_some() || may_show_environment(&edited) {
@@ -96,8 +96,10 @@ impl Generator<'_, '_> {
             }
             (2..=3, _) => tokens.insert(position, new_token),
             (4, _) => tokens[position] = new_token,
+            // The remaining draws remove the next pair of parentheses. If no `(` follows, they append a token instead.
             (_, Some(opening)) => {
                 let closing = closing_parenthesis(&tokens, opening)?;
+                // Spaces keep the neighbouring tokens apart.
                 tokens[opening] = " ";
                 tokens[closing] = " ";
             }

@@ -43,7 +43,7 @@ const OBJECTS: &str = r#"
 
 const BOOLEANS: &str = "true ¦ false";
 
-/// The first operands of [`Sort::Container`]. All the arrays and objects follow them.
+/// [`Sort::Container`] starts with these operands, so that its two plainest are an array and an object.
 const PLAIN_CONTAINERS: &str = r#"[1,2,3] ¦ {"a":1,"b":2}"#;
 
 const COUNTS: &str = "1 ¦ 2 ¦ 0 ¦ 3 ¦ -1 ¦ 5 ¦ 1.5 ¦ -2 ¦ 0.5 ¦ 40 ¦ -0.5";
@@ -178,6 +178,7 @@ const LONG_SORTABLE_ARRAYS: &[&str] = &[
 /// Returns the lists that hold the operands of `sort`.
 fn lists_of(sort: Sort) -> &'static [&'static str] {
     match sort {
+        // `LikeInput` is never asked for. It is listed only to make the match complete.
         Sort::Any | Sort::LikeInput => &[ANY_VALUES],
         Sort::Number => &[NUMBERS],
         Sort::String => &[STRINGS],
@@ -217,10 +218,13 @@ pub(super) fn items_of(list: &str) -> impl Iterator<Item = &str> {
     list.split('¦').map(str::trim)
 }
 
-/// Returns the operands of `sort`. The sort must not be [`Sort::LikeInput`], whose operands depend on the input.
+/// Returns the operands of `sort`, except the [large ones](large_operands).
+///
+/// The sort must not be [`Sort::LikeInput`], whose operands depend on the input.
 pub(super) fn pool(sort: Sort) -> &'static [&'static str] {
     static POOLS: LazyLock<HashMap<Sort, Vec<&str>>> = LazyLock::new(|| {
         let operands_of = |sort: Sort| lists_of(sort).iter().copied().flat_map(items_of).collect();
+        // `LETTERS` serves here as the list of all sorts but `LikeInput`.
         LETTERS.iter().map(|&(_, sort)| (sort, operands_of(sort))).collect()
     });
     &POOLS[&sort]

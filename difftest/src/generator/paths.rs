@@ -54,7 +54,7 @@ pub(super) fn first_item(container: &Value) -> Value {
     first.cloned().unwrap_or(Value::Null)
 }
 
-/// Whether `key` is a plain word, which can be written as `.key`.
+/// Whether `key` is a word of lowercase letters. Such a key can safely be written as `.key`.
 fn is_plain_word(key: &str) -> bool {
     !key.is_empty() && key.bytes().all(|byte| byte.is_ascii_lowercase())
 }
@@ -65,7 +65,7 @@ impl Generator<'_, '_> {
         Drawn { term: Term::new(Form::Path, [identity(), required_step(Step::Each, [])]), sample: first_item(input) }
     }
 
-    /// Makes `..`, which the paper's subset writes as `recurse(.[]?)`.
+    /// Makes `..`. The paper's subset lacks that syntax, so there it makes `recurse(.[]?)` instead.
     pub(super) fn descendants(&self, input: &Value) -> Drawn {
         let term = match self.language {
             Language::Full => Term::leaf(Form::Descendants),
@@ -76,6 +76,8 @@ impl Generator<'_, '_> {
 
     /// Draws a position in an array of `length` items. At times it lies just outside, or is an arbitrary number.
     fn position(&mut self, length: usize) -> Position {
+        // An awkward number needs neither of these two draws. They come first all the same, since moving them would
+        // change the cases of a seed.
         let offset = self.dice.below(length);
         let roll = self.dice.below(16);
         if self.dice.chance_in_16(self.awkwardness) {
@@ -84,6 +86,7 @@ impl Generator<'_, '_> {
         match roll {
             0..=10 => Position { term: number_term(&offset.to_string()), offset: Some(offset) },
             11..=13 => {
+                // In an empty array the difference is 0, but `-0` would not count from the end.
                 let from_end = (length - offset).max(1);
                 Position { term: number_term(&format!("-{from_end}")), offset: Some(offset) }
             }
@@ -123,11 +126,12 @@ impl Generator<'_, '_> {
     pub(super) fn index_into(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
         let constant = self.constant_index(indexed);
         let term = match self.dice.below(16) {
+            // Several indices, as in `.[0, 1]`, need more than one node.
             10..=12 if size > 1 => {
                 let further = self.index_into(indexed, input, size - 2);
                 self.complex(constant.term, Complex::Comma, further.term)
             }
-            // A computed index needs room, unless it can be just a variable, as in `.[$x]`.
+            // A computed index is worth making if it may have several nodes, or if it can be a variable, as in `.[$x]`.
             13..=15 if size > 1 || !self.variables.is_empty() => self.filter_of_kind(constant.kind, input, size).term,
             _ => constant.term,
         };
@@ -138,7 +142,7 @@ impl Generator<'_, '_> {
     fn slice_bound(&mut self, length: usize, input: &Value, size: usize) -> Term {
         let roll = self.dice.below(16);
         if roll <= 12 {
-            // A bound can also be `length` itself.
+            // We add 1 because a bound, unlike an index, can be `length` itself.
             self.position(length + 1).term
         } else if roll == 13 && self.dice.chance_in_16(8) {
             call("null", [])
@@ -169,6 +173,7 @@ impl Generator<'_, '_> {
     /// Makes the step `.a`, `."a"` or `[f]`.
     fn index_step(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
         let Drawn { term: index, sample } = self.index_into(indexed, input, size);
+        // Only a string literal has the short forms `.a` and `."a"`, and the paper's subset lacks the second.
         let Form::String(key) = &index.form else {
             return Drawn { term: required_step(Step::Index, [index]), sample };
         };
@@ -185,13 +190,14 @@ impl Generator<'_, '_> {
     /// Makes one step into `indexed`, at times followed by `?`.
     fn step_into(&mut self, indexed: &Value, input: &Value, size: usize) -> Drawn {
         let roll = self.dice.below(16);
-        // A string allows no step but a slice. For other types, a higher threshold makes slices rarer.
+        // A string allows no step but a slice. For other types, a higher threshold makes slices rarer. On a boolean or
+        // a number every step fails, so their threshold is arbitrary.
         let is_slice = match indexed {
             Value::String(_) => true,
             Value::Array(_) | Value::Bool(_) | Value::Number(_) => roll >= 12,
             Value::Null => roll >= 14,
             Value::Object(_) => roll >= 15,
-            _ => false,
+            Value::Unspecified => false,
         };
         let mut step = match roll {
             _ if is_slice => self.slice_step(indexed, input, size),
@@ -247,6 +253,7 @@ impl Generator<'_, '_> {
             28 => self.label_or_fold_path(input, size),
             29 => self.descendants_or_first_path(input, size),
             30 if self.language == Language::Full => self.library_path(input, size),
+            // The paper's subset lacks the builtins that `library_path` calls.
             30 => self.simple_path(input, size),
             // Now and then we make an arbitrary filter, so that invalid paths are tested too.
             _ => self.filter(input, size),
@@ -270,9 +277,11 @@ impl Generator<'_, '_> {
         let has_path_definition = self.definitions.iter().any(|definition| definition.mode == Mode::Path);
         match self.dice.below(32) {
             0..=19 if is_container(input) => self.steps_into_input(input, size),
+            // These draws step into a scalar too, which tests paths through null and paths that fail.
             20..=25 => self.steps_into_input(input, size),
             29 => Drawn::like(call("empty", []), input),
             30 if has_path_definition => self.defined_call(Mode::Path, input, 1),
+            // A leaf is often not a valid path.
             31 => self.leaf(input),
             _ => Drawn::like(identity(), input),
         }
@@ -302,6 +311,7 @@ impl Generator<'_, '_> {
 
         let path = self.path(input, path_size);
         let old = path.sample;
+        // The right side of `|=` runs on the old value. The right sides of the other operators run on the input.
         let (operator, right) = match self.dice.below(16) {
             0..=8 => (Complex::Update, self.replacement(&old, right_size)),
             9..=10 => (Complex::Assign, self.filter(input, right_size).term),

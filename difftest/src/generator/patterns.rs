@@ -71,8 +71,8 @@ impl Generator<'_, '_> {
 
     /// Makes a pattern that nests at most `depth` deep, and that mostly fits values like `bound`.
     fn pattern(&mut self, bound: &Value, depth: usize) -> Term {
-        // Now and then the pattern is made for the wrong value, so that it may fail. At depth 0 the pattern is a
-        // variable, which fits every value.
+        // Now and then the pattern is made for the wrong value, so that it may fail. That would be pointless at
+        // depth 0, where the pattern is a variable and fits every value.
         let is_for_other_value = depth > 0 && self.dice.chance_in_16(2);
         let bound = if is_for_other_value { self.shallow_value() } else { bound.clone() };
         let part_count = 1 + self.dice.below(2);
@@ -103,6 +103,7 @@ impl Generator<'_, '_> {
         let name = self.dice.pick(&["a", "b", "c"]);
         let item = object.get(name).cloned().unwrap_or(Value::Null);
         let key = match self.dice.below(8) {
+            // `$a` is a whole entry. The other arms give only a key, which gets its pattern below.
             0..=1 => return Term::new(Form::Entry, [self.declare(name, item)]),
             2 => self.declare(name, item.clone()),
             3 => self.computed_key_without_variables(object),
@@ -113,8 +114,8 @@ impl Generator<'_, '_> {
 
     /// Makes the `(f)` of the pattern `{(f): $x}`.
     ///
-    /// A key cannot see the variables of its own pattern, but `self.variables` holds some of them already. So all
-    /// variables are hidden while the key is made.
+    /// The key must not use the variables of its own pattern. `self.variables` holds some of those already, and does
+    /// not tell them from the outer variables. So all variables are hidden while the key is made.
     fn computed_key_without_variables(&mut self, object: &Object) -> Term {
         let hidden_variables = std::mem::take(&mut self.variables);
         let key = self.computed_key(&Value::Object(object.clone()), COMPUTED_KEY_SIZE);

@@ -9,7 +9,7 @@
 //! - The letter of a [`Sort`], such as `s`, stands for all the operands that `operands.rs` has for that sort.
 //! - A letter in brackets, such as `[s]`, stands for the array `[x, 1]` for each of those operands `x`.
 //!
-//! Among the inputs, an abbreviation has `‹` and `›` around it, as in `‹s›` and `‹[s]›`.
+//! The list of inputs is not inside a hole, so there each abbreviation gets its own `‹` and `›`, as in `⇐ 1 ¦ ‹s›`.
 
 use super::operands::{items_of, large_operands, pool};
 use super::sort::Sort;
@@ -30,7 +30,7 @@ impl ProbeLine {
         ProbeLine { filters, inputs, is_about_paths: false }
     }
 
-    /// Reads a line of a file of probes. A line without inputs has the input `null`.
+    /// Reads a line of a file of probes. If the line names no inputs, its one input is `null`.
     pub fn parse(line: &str) -> ProbeLine {
         let is_about_paths = line.starts_with('!');
         let line = line.trim_start_matches('!');
@@ -59,7 +59,8 @@ pub(super) fn inputs_of_sort(sort: Sort) -> Vec<String> {
 
 /// Returns the items of `list` with the abbreviations written out. `operands_of` says what a sort's letter stands for.
 fn expand_list(list: &str, operands_of: fn(Sort) -> Vec<String>) -> Vec<String> {
-    // A list that has `+` is a list of operators. There `*` means multiplication, and not the sort `Any`.
+    // In a list of operators, `*` means multiplication and must not be expanded as the letter of `Sort::Any`. We know
+    // such a list by its item `+`.
     let lists_operators = items_of(list).any(|item| item == "+");
     if lists_operators {
         return items_of(list).map(String::from).collect();
@@ -75,7 +76,7 @@ fn expand_item(item: &str, operands_of: fn(Sort) -> Vec<String>) -> Vec<String> 
     }
     let inside_brackets = unwrapped.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
     if let Some(sort) = inside_brackets.and_then(Sort::from_letter) {
-        // The large operands are never put into arrays, so `operands_of` is not asked here.
+        // For inputs, `operands_of` would include the large operands. We use the fillings to keep those out of arrays.
         return fillings_of_sort(sort).iter().map(|operand| format!("[{operand}, 1]")).collect();
     }
     vec![item.into()]

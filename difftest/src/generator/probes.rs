@@ -1,8 +1,8 @@
 //! The probes of each feature: the fixed cases by which `conform` tests that feature.
 //!
 //! The probes of a feature come from its [lines](ProbeLine). Some lines follow from the signature of a builtin, and
-//! others are written in `probes.txt`. Later additions are in `further.txt`. Baselines refer to probes by number, and
-//! adding lines to `probes.txt` would change those numbers.
+//! others are written in `probes.txt`. New lines go into `further.txt`, whose probes are numbered apart. The reason is
+//! that baselines refer to probes by number, and a new line in `probes.txt` would change those numbers.
 
 use super::probe_lines::{ProbeLine, to_strings};
 use super::signature_probes::lines_for;
@@ -17,12 +17,12 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::LazyLock;
 
-/// If a line's holes can be filled in more ways than this, we take a sample of this size. See `Template::texts`.
+/// If a line's holes can be filled in very many ways, we take a sample of at most this size. See `Template::texts`.
 const MAX_SAMPLED_FILTERS: usize = 200;
 /// The most cases that the sample of one line may make. A line with many inputs therefore gets a smaller sample.
 const MAX_SAMPLED_CASES: usize = 1200;
 /// The values that `input` and `inputs` read in a probe.
-const FURTHER_INPUTS: &[&str] = &["2", "30", "400"];
+const VALUES_TO_READ: &[&str] = &["2", "30", "400"];
 
 /// The probes that share one filter. Each input of the trial makes one probe.
 pub(crate) struct ProbeTrial {
@@ -42,8 +42,10 @@ static PROBED_SIGNATURES: LazyLock<BTreeMap<Feature, Vec<Signature>>> = LazyLock
     let mut by_feature: BTreeMap<Feature, Vec<Signature>> = BTreeMap::new();
     for signature in signatures::of_jq_1_8() {
         let feature = Feature::from(format!("{}/{}", signature.name, signature.arity()).as_str());
-        let depends_on_world = feature.group() == "The world" || comparable_part(signature.name).is_some();
-        if !depends_on_world {
+        // "The world" is the title of the group that has `input`, `debug`, `halt` and the like.
+        let has_effects = feature.group() == "The world";
+        let differs_between_processes = comparable_part(signature.name).is_some();
+        if !has_effects && !differs_between_processes {
             by_feature.entry(feature).or_default().push(signature);
         }
     }
@@ -75,7 +77,8 @@ fn exists(feature: &Feature, settings: &Settings) -> bool {
     }
     let is_format = feature.name().starts_with('@');
     if is_format {
-        // An unknown format compiles, and fails when it runs. Every known format accepts a string or an array.
+        // Even an unknown format compiles, so we must run it. A known format gives an output for `""` or for `[]`,
+        // while an unknown format fails on both.
         let program = Program::open(&format!("(\"\", []) | {feature}?"), Default::default());
         return program.run(settings, Value::Null).is_ok_and(|outcome| !outcome.outputs.is_empty());
     }
@@ -115,15 +118,15 @@ fn probes_of_line(line: &ProbeLine) -> Vec<ProbeTrial> {
     let sample_size = MAX_SAMPLED_FILTERS.min(MAX_SAMPLED_CASES / line.inputs.len());
     let mut probes: Vec<ProbeTrial> = Vec::new();
     for filter in line.filters.texts(sample_size) {
-        let further = if reads_inputs(&filter) { to_strings(FURTHER_INPUTS) } else { Vec::new() };
-        let probe = |filter: String, inputs: Vec<String>| ProbeTrial {
-            trial: Trial::new(filter, inputs, &further),
+        let values_to_read = if reads_inputs(&filter) { to_strings(VALUES_TO_READ) } else { Vec::new() };
+        let probe_trial = |filter: String, inputs: Vec<String>| ProbeTrial {
+            trial: Trial::new(filter, inputs, &values_to_read),
             is_about_paths: line.is_about_paths,
         };
-        probes.push(probe(filter.clone(), json_inputs.clone()));
+        probes.push(probe_trial(filter.clone(), json_inputs.clone()));
         // JSON cannot express NaN or the infinities, so such an input moves into the filter, as in `nan | floor`.
         for input in &inputs_beyond_json {
-            probes.push(probe(format!("{input} | {filter}"), vec!["null".into()]));
+            probes.push(probe_trial(format!("{input} | {filter}"), vec!["null".into()]));
         }
     }
     probes
@@ -138,6 +141,7 @@ fn cached_json_text(operand: &str) -> Option<String> {
 /// Returns the value of `operand` as JSON text, or `None` if JSON cannot express that value.
 fn json_text(operand: &str) -> Option<String> {
     let is_json_already = serde_json::from_str::<serde::de::IgnoredAny>(operand).is_ok();
+    // JSON is kept as it is written, so that a spelling such as `1.10` survives.
     if is_json_already {
         return Some(operand.into());
     }

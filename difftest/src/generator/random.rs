@@ -25,7 +25,7 @@ use jqsem_spec::syntax::operators::{Complex, Operator};
 
 /// The [`Generator::awkwardness`] of each filter is drawn from these levels.
 const AWKWARDNESS_LEVELS: [usize; 6] = [0, 0, 0, 1, 1, 5];
-/// The limit on nesting for parsing a snippet, which is a filter or a value written in the generator's own source.
+/// How deeply a snippet may nest. A *snippet* is a filter or a value that is written in the generator's own source.
 pub(super) const MAX_SNIPPET_NESTING: usize = 100;
 
 /// A filter that the generator has made.
@@ -63,7 +63,9 @@ pub(super) struct Variable {
 pub(super) struct Definition {
     pub name: &'static str,
     pub arity: usize,
-    /// The mode in which the body was made. A path expression calls only definitions with [`Mode::Path`].
+    /// The mode that the body was drawn for. A parameter has no body, and always gets [`Mode::Path`].
+    ///
+    /// A path expression calls only definitions with [`Mode::Path`].
     pub mode: Mode,
 }
 
@@ -152,8 +154,10 @@ impl<'source, 'bytes> Generator<'source, 'bytes> {
         self.binary(left, Operator::Complex(operator), right)
     }
 
-    /// Prepares `term` to be an operand of `outer`. A binary operation gets parentheses, with two exceptions: a chain
-    /// such as `f | g | h` needs none, and [`Generator::omits_parentheses`] leaves them to the printer.
+    /// Prepares `term` to be an operand of `outer`. A binary operation gets parentheses, with two exceptions:
+    ///
+    /// - It gets none if it continues a chain of `|` or of `,`, as in `f | g | h`.
+    /// - It gets none under [`Generator::omits_parentheses`]. The printer still adds those that the grammar needs.
     fn as_operand(&self, term: Term, outer: Operator) -> Term {
         let Form::Binary(inner) = term.form else { return term };
         let continues_chain = inner == outer && matches!(inner, Operator::Complex(Complex::Pipe | Complex::Comma));

@@ -30,7 +30,8 @@ pub(super) fn lines_for(signature: &Signature) -> Vec<ProbeLine> {
     ];
     for (position, sort) in builtin.arguments.iter().enumerate() {
         lines.push(builtin.with_unusual_stream_at(position));
-        if !sort.is_filter() {
+        let takes_value = !sort.is_filter();
+        if takes_value {
             lines.push(builtin.with_any_value_at(position));
             lines.push(builtin.with_wrong_value_at(position));
         }
@@ -56,17 +57,21 @@ struct Builtin {
 
 impl Builtin {
     fn new(signature: &Signature) -> Builtin {
-        // An argument is fixed text, so it cannot adapt to the type of each input. We try arguments of every type.
+        // An argument of the sort `LikeInput` should have the type of the input, but one filter runs on inputs of many
+        // types. So that sort is widened to `Any`, whose operands include a value of each type.
         let widened = |sort: &Sort| if *sort == Sort::LikeInput { Sort::Any } else { *sort };
         let arguments = signature.arguments.iter().map(widened).collect();
         Builtin { name: signature.name, input: signature.input, arguments }
     }
 
+    /// Calls the builtin as it is meant to be used, with inputs and arguments of the sorts in its signature.
     fn with_operands_of_its_sorts(&self) -> ProbeLine {
         let mut arguments: Vec<Template> =
             self.arguments.iter().map(|sort| Template::hole(fillings_of_sort(*sort))).collect();
-        // A mathematical function with arguments ignores its input. We pass the input as the first argument.
-        if self.input == Sort::Number && !arguments.is_empty() {
+        // A mathematical function with arguments, such as `pow(a; b)`, ignores its input, so all the inputs of this
+        // line would give the same result. To make the inputs count, the first argument becomes `.`, as in `pow(.; b)`.
+        let is_mathematical = self.input == Sort::Number;
+        if is_mathematical && !arguments.is_empty() {
             arguments[0] = Template::fixed(".");
         }
         let inputs = if self.input == Sort::Any && arguments.len() > 1 {
@@ -107,11 +112,12 @@ impl Builtin {
         ProbeLine::new(self.call_with_hole_at(position, streams), self.few_inputs())
     }
 
+    /// Makes one argument a value of each type in turn. The call is not under `try`, so an error ends the run.
     fn with_any_value_at(&self, position: usize) -> ProbeLine {
         ProbeLine::new(self.call_with_hole_at(position, fillings_of_sort(Sort::Any)), self.few_inputs())
     }
 
-    /// Shows the error messages for one argument.
+    /// Makes one argument a value that is likely to be refused. The call is under `try`, which shows the error message.
     fn with_wrong_value_at(&self, position: usize) -> ProbeLine {
         let mut filters = Template::fixed("try ");
         filters.append(self.call_with_hole_at(position, to_strings(LIKELY_WRONG_ARGUMENTS)));

@@ -1,7 +1,8 @@
 //! The signature of each builtin: the sorts of its input, of its arguments and of its outputs.
 //!
-//! The random generator, the probes and the input search all choose operands by these signatures. If the oracle has
-//! a builtin that is in no table here, we assume that it is a mathematical function, which works on numbers only.
+//! The random generator, the probes and the input search all choose operands by these signatures. The tables here
+//! leave out the many mathematical functions, which work on numbers only. Any builtin of the oracle that is in no table
+//! is taken to be such a function.
 
 use super::sort::Sort::{self, *};
 use jqsem_oracle::builtins;
@@ -142,7 +143,9 @@ const NEW_IN_JQ_1_8: &[Row] = &[
 const ONLY_IN_JQ_1_6: &[Row] =
     &[row(Any, &[], Array, "leaf_paths"), row(Any, &[], LikeInput, "recurse_down scalars_or_empty")];
 
-/// Returns the signatures for jq 1.6. The builtins that came with jq 1.7 are included, and jq 1.6 must refuse them.
+/// Returns the signatures to try on jq 1.6: those of jq 1.7, plus those that only jq 1.6 has.
+///
+/// Some builtins of jq 1.7 do not exist in jq 1.6. A call of such a builtin tests that it is refused.
 pub(super) fn of_jq_1_6() -> Vec<Signature> {
     [of_jq_1_7(), listed_in(ONLY_IN_JQ_1_6)].concat()
 }
@@ -183,11 +186,11 @@ pub(super) fn may_never_end(name: &str) -> bool {
 
 /// Returns a filter that reduces the output of the builtin `name` to a part that is the same in every process.
 ///
-/// Returns `None` if the whole output is the same already.
+/// Returns `None` if the output needs no reducing, as is true of most builtins.
 pub(super) fn comparable_part(name: &str) -> Option<&'static str> {
     match name {
         "now" | "get_jq_origin" | "get_prog_origin" | "get_search_list" | "builtins" => Some("type"),
-        // jqsem sets this variable itself.
+        // jqsem sets the variable `JQSEM` itself, so its value does not depend on the user's environment.
         "env" => Some(".JQSEM"),
         _ => None,
     }

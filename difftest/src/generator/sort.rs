@@ -119,7 +119,9 @@ impl Sort {
         )
     }
 
-    /// Returns the JSON type that this sort stands for. For sorts that are not listed here, the guess is a number.
+    /// Returns the JSON type of a plain sort, such as `String` or `Bool`.
+    ///
+    /// The last arm is meant for [`Sort::Number`]. Callers deal with the finer sorts, such as `Regex`, beforehand.
     pub fn kind(self) -> Kind {
         match self {
             Sort::String => Kind::String,

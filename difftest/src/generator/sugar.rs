@@ -17,7 +17,7 @@ const FORMATS_OF_JQ_1_8: &[&str] = &["text", "json", "html", "uri", "csv", "tsv"
 const SUBTERM_COUNTS_OF_IF: [usize; 3] = [2, 4, 5];
 
 impl Generator<'_, '_> {
-    /// Makes a filter whose root lies outside the paper's subset.
+    /// Makes a filter with syntax that the paper's subset lacks.
     pub(super) fn sugar(&mut self, input: &Value, size: usize) -> Drawn {
         match self.dice.below(17) {
             0..=1 => self.definition(input, size, Self::filter),
@@ -66,8 +66,8 @@ impl Generator<'_, '_> {
     fn interpolation(&mut self, input: &Value, size: usize) -> Term {
         let filter_count = self.dice.pick(&[1, 1, 2]);
         let format = if self.dice.chance_in_16(5) { Some(self.format_name().into()) } else { None };
-        // Texts and filters alternate, with a text at each end. The texts need no share of the size, so each
-        // filter gets the share of two pieces.
+        // Texts and filters alternate, with a text at each end. The size is divided among all these pieces, and each
+        // filter also takes the share of the text before it.
         let piece_count = 2 * filter_count + 1;
         let filter_size = size * 2 / piece_count;
         let mut pieces: Vec<Term> = Vec::with_capacity(piece_count);
@@ -81,7 +81,8 @@ impl Generator<'_, '_> {
 
     /// Makes an object with one or two entries that the paper's subset cannot write, such as `{a, $x}`.
     fn object_with_shorthands(&mut self, input: &Value, size: usize) -> Drawn {
-        // `{a}` indexes the input, which fails for most values that are not objects. Now and then we allow that error.
+        // `{a}` means `{a: .a}`, so it suits an input that is an object. Now and then we make it for another input too,
+        // to test the error.
         let may_index_input = matches!(input, Value::Object(_)) || self.dice.chance_in_16(2);
         let entry_count = 1 + self.dice.below(2);
         let mut entries: Vec<Term> = Vec::new();

@@ -21,9 +21,9 @@ impl Hole {
     ///
     /// Such an operand gets parentheses. Without them the probe would test the grammar instead of the operator.
     fn needs_parentheses(&self, filling: &str) -> bool {
-        // A lone `-` is the operator itself.
+        // A hole may also list operators, and there a lone `-` means subtraction.
         let is_negative = filling.starts_with('-') && filling != "-";
-        // The probes of an operator have the form `. + ‹operands›`.
+        // The probes of an operator have a form like `. + ‹operands›`, so we know them by the `. ` at their start.
         let follows_operator = self.text_before.starts_with(". ");
         is_negative && follows_operator
     }
@@ -113,7 +113,7 @@ impl Template {
         if total <= sample_size {
             return (0..total).collect();
         }
-        // A hash scatters the sample, and is the same in every release.
+        // The sample must look random and yet be the same in every release, so we take hashes of 0, 1, 2 and so on.
         let scattered = |i: usize| fingerprint(&[&i.to_string()]) % total as u64;
         (0..sample_size).map(|i| scattered(i) as usize).collect()
     }
@@ -146,7 +146,9 @@ fn features_of_heading(line: &str) -> Option<Vec<Feature>> {
     Some(names.split(' ').map(Feature::from).collect())
 }
 
-/// Reads a file of probes, and returns the lines of each feature. The feature's name replaces each `◊` in its lines.
+/// Reads a file of probes, and returns the lines of each feature.
+///
+/// In those lines, each `◊` is replaced by the feature's name. A builtin's name is used without its arity.
 pub(super) fn sections(file: &str) -> BTreeMap<Feature, Vec<String>> {
     let mut lines_by_feature: BTreeMap<Feature, Vec<String>> = BTreeMap::new();
     let mut current_features: Vec<Feature> = Vec::new();

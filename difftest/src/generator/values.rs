@@ -73,9 +73,9 @@ const ALL_KINDS: &[Kind] = {
     &[Number, Number, Number, Number, String, String, Null, Bool, Array, Array, Array, Object, Object]
 };
 
-/// The lengths of a container that holds only scalars.
+/// The lengths to draw from for a container that holds only scalars.
 const SHALLOW_LENGTHS: &[usize] = &[1, 2, 2, 0];
-/// The lengths of a container that may hold containers.
+/// The lengths to draw from for a container that may hold containers.
 const NESTED_LENGTHS: &[usize] = &[2, 1, 3, 2, 3, 4, 2, 0];
 
 /// One of the six types of JSON.
@@ -97,7 +97,7 @@ impl Kind {
             Value::String(_) => Kind::String,
             Value::Array(_) => Kind::Array,
             Value::Object(_) => Kind::Object,
-            _ => Kind::Null,
+            Value::Null | Value::Unspecified => Kind::Null,
         }
     }
 }
@@ -136,7 +136,7 @@ impl Generator<'_, '_> {
         self.dice.pick(strings)
     }
 
-    /// Draws a key for an object. At a high awkwardness, the key is now and then any string.
+    /// Draws a key for an object. It mostly comes from [`KEYS`], but at a high awkwardness it may be any string.
     pub(super) fn key(&mut self) -> &'static str {
         if self.dice.chance_in_16(self.awkwardness / 2) { self.string() } else { self.dice.pick(KEYS) }
     }
@@ -176,6 +176,7 @@ impl Generator<'_, '_> {
             Kind::Null => Value::Null,
             Kind::Bool => self.dice.chance_in_16(8).into(),
             Kind::Number => {
+                // The parser asks for a limit on nesting, which a number cannot reach.
                 let max_nesting = 1;
                 json::parse(self.number_text(), max_nesting).unwrap_or(Value::Null)
             }
