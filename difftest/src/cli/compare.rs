@@ -92,7 +92,7 @@ impl CompareFlags {
         }
         match entry.json {
             Some(json) => writeln!(out, "{}", visible_json(&json)),
-            // A remark that is about no single case has no JSON form.
+            // A remark, such as how many other inputs `--explore` tried, has no JSON form.
             None => Ok(()),
         }
     }

@@ -4,7 +4,8 @@
 //! mistyped option such as `--jsno` would then become the filter, and the user would get a puzzling error.
 //!
 //! The command line is therefore first given to a strict parser, in which no filter may start with a hyphen. If that
-//! parser finds an unknown option, and the word makes no sense as a filter, the user gets the strict parser's error.
+//! parser finds an unknown option, the user gets its error in two cases: the word makes no sense as a filter, or taking
+//! a short option such as `-c` for the filter would leave another word over.
 
 use clap::error::{ContextKind, ErrorKind};
 use clap::{Arg, Command};
@@ -20,6 +21,7 @@ pub(super) fn unknown_option(parser: Command, words: &[OsString]) -> Option<clap
         return None;
     }
     let option = offending_argument(&error)?;
+    // The error names only the option, such as `-c`. We need the whole word that the user typed, such as `-nc`.
     let word = words.iter().filter_map(|word| word.to_str()).find(|word| holds_option(word, &option))?;
 
     if looks_like_an_option(word) && !makes_sense_as_a_filter_or_file(word, command) {

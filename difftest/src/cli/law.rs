@@ -112,6 +112,7 @@ pub(super) struct LawFlags {
 impl LawFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let request = self.request();
+        // There is always at least one column. Where a single setup is needed, we use that of the first column.
         let columns = request.columns()?;
         let mut claims = request.claims(&columns)?;
         for claim in &claims {
@@ -128,10 +129,10 @@ impl LawFlags {
         if self.discover.is_empty() {
             self.check(out, &claims, &columns, &effort)
         } else {
-            // `--discover` has exactly one claim, and it is not checked. Its law only supplies the conditions and the
-            // free names that all discovered laws share.
+            // With `--discover`, `claims` has exactly one claim, which is never checked. Its law is only a *frame*: it
+            // supplies the conditions and the free names that all discovered laws share.
             let frame = claims.remove(0).law;
-            self.discover_laws(out, frame, &columns, &effort)
+            self.print_discovered_laws(out, frame, &columns, &effort)
         }
     }
 
@@ -222,12 +223,18 @@ impl LawFlags {
     }
 
     /// Searches for laws under the conditions of `frame`, and prints each law as soon as it is found.
-    fn discover_laws(&self, out: &mut dyn Write, frame: Law, columns: &[Column], effort: &Effort) -> Result<Status> {
+    fn print_discovered_laws(
+        &self,
+        out: &mut dyn Write,
+        frame: Law,
+        columns: &[Column],
+        effort: &Effort,
+    ) -> Result<Status> {
         let mut print = |text: &str| effort.progress.suspend(|| print_at_once(out, text));
         let result = discover_laws(&self.discover, frame, self.max_length, columns, effort, &mut print);
         effort.progress.finish_and_clear();
-        // The count goes to standard error, since standard output is the law file.
         let laws = counted(result?, "law");
+        // `complain` prints on standard error. The count must go there, since standard output is the law file.
         if interrupt::command_must_stop() {
             complain(format!("{laws} found so far"));
         } else {

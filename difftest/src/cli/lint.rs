@@ -57,6 +57,7 @@ impl LintFlags {
             self.print_findings(out, &report)?;
         }
         self.print_remarks(out, &report)?;
+        // `--list` shows no findings, so none of them makes it fail.
         Ok(if self.list { SUCCESS } else { status_of(report.findings.is_empty()) })
     }
 
@@ -72,7 +73,8 @@ impl LintFlags {
 
     /// Makes the settings of the run that these flags ask for.
     fn lint(&self) -> Lint {
-        // If no finding will be printed or written, we save time by looking only for errors, and not for warnings.
+        // `--list` prints no findings, and without a report none are written either. We then save time by looking only
+        // for errors, and not for warnings.
         let shows_no_findings = self.list && self.report.is_empty();
         let severity = if shows_no_findings { Severity::Error } else { self.severity };
         Lint { paths: self.paths.clone(), versions: self.jq.clone(), severity, jobs: self.jobs.count() }

@@ -69,6 +69,7 @@ fn execute(mut words: Vec<OsString>, out: &mut dyn Write) -> Result<Status> {
         Some("jq") => jqsem_libjq::run_command(words.split_off(2)),
         Some("run") => run::execute(words.split_off(2)),
         // `snapshot capture` puts a script named `jq` on the PATH, which runs `jqsem record-call SCRIPT ARGUMENTS...`.
+        // The guards of this arm and the next leave a malformed line to our parser, which reports an unknown command.
         Some(RECORDING_JQ) if words.len() > 2 => {
             let arguments_of_jq = words.split_off(3);
             let script = Path::new(&words[2]);
@@ -106,12 +107,13 @@ fn parse(words: &[OsString]) -> Result<Cli> {
 
 /// Tells the user of any error in the `result` of a command, and returns the exit status of the process.
 fn conclude(result: Result<Status>) -> Status {
-    // If a side has stopped answering or the user has interrupted us, an error in `result` is only a consequence. We
-    // therefore check for those two first.
+    // If a side has stopped answering or the user has interrupted us, `result` is incomplete, and an error in it is
+    // only a consequence. We therefore check for those two first.
     if let Some(reason) = interrupt::loss() {
         complain(format!("{reason}\nThe results are incomplete."));
         return BAD_INPUT;
     }
+    // No side was lost, so the only reason left for the command to stop is a signal.
     if interrupt::command_must_stop() {
         return INTERRUPTED;
     }

@@ -1,4 +1,7 @@
-//! `run`: the oracle in the place of the jq command.
+//! The flags of `run`, which lets the oracle stand in for the `jq` command.
+//!
+//! The command line mixes jq's options with ours, such as `--semantics`. The oracle's parser reads jq's options as jq
+//! does, and sets the others aside as *foreign*. Only the foreign options go to clap.
 
 use super::Status;
 use crate::case::setup::OracleOptions;
@@ -38,9 +41,10 @@ pub(super) struct RunFlags {
     oracle: OracleOptions,
 }
 
-/// Runs `jqsem run` with these `words`. jq's options are read as jq reads them, and only the others by clap.
+/// Carries out `jqsem run`. `words` are the arguments that follow `run`.
 pub(super) fn execute(words: Vec<OsString>) -> Result<Status> {
     let our_parser = RunFlags::augment_args(clap::Command::new("jqsem run").no_binary_name(true));
+    // To set a foreign option aside, the oracle's parser must know whether the next word is the option's value.
     let line = command::parse_beside(words, &|word| takes_a_value(&our_parser, word));
     if let Some(misuse) = &line.misuse {
         bail!("{misuse}");
@@ -49,7 +53,9 @@ pub(super) fn execute(words: Vec<OsString>) -> Result<Status> {
 
     let setup = flags.oracle.setup(budget_of_a_command());
     let mut invocation = Surroundings::of_this_process().invocation(&line, &setup);
+    // Outputs are printed while the program runs, and are not collected for the end.
     invocation.streams = Some(Rc::new(Terminal::open()?));
+    // clap has checked the foreign options above, so the oracle must not refuse them as jq would.
     invocation.allows_foreign_options = true;
     invocation.goes_past_errors = flags.whole_stream;
     Ok(command::run(&invocation)?.ending.status())

@@ -243,8 +243,8 @@ impl RecordFlags {
             Some(path) => Origin::Batch(path),
             None => Origin::Covering { seed: self.seed, language: self.language },
         };
-        // A case that cannot be recorded is an error, and sets the exit status, but the other cases are still recorded.
-        // A problem that is only a warning leaves the status alone.
+        // `record` tells us of each problem, and then goes on with the other cases. We print every problem. An error,
+        // such as a case that cannot be recorded, also sets the exit status. A warning does not.
         let mut status = SUCCESS;
         let mut report_problem = |problem: &dyn Display, is_error: bool| {
             complain(problem);

@@ -37,11 +37,12 @@ pub(crate) struct Listing {
     intermittent: bool,
     /// A link to the matter in jq's own repository.
     upstream: Option<&'static str>,
-    /// The names of the semantics in which the amendment holds.
+    /// The names of the semantics in which the amendment holds. An amendment that holds only in jq 1.6, or only in
+    /// jq 1.8, is a *change between releases*: it says how that release differs from jq 1.7.
     versions: Vec<&'static str>,
     /// Whether this is a change between releases that the release notes leave out.
     unannounced: bool,
-    /// If ordinary scripts meet this change between releases, this is its rank among such changes.
+    /// For a change between releases that ordinary scripts meet: its rank among all such changes.
     everyday: Option<usize>,
     /// The command line of the witness, if the witness is more than a filter with an input.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -54,7 +55,8 @@ pub(crate) struct Listing {
     input: Json,
     /// The result of the witness under the paper.
     paper: Observed,
-    /// The result of the witness once the amendment is applied.
+    /// The result of the witness with the amendment. A change between releases is added to jq 1.7, and any other
+    /// amendment is added to the paper.
     jq: Observed,
     /// The result of the witness under each release of jq, by the name of its semantics.
     results: BTreeMap<&'static str, Observed>,
@@ -141,8 +143,7 @@ impl Listing {
 
     /// Shows the result of the witness without the amendment and with it.
     fn results_line(&self) -> String {
-        // An amendment that holds only in jq 1.6, or only in jq 1.8, says how that release differs from jq 1.7. The
-        // result without the amendment is then that of jq 1.7, and not that of the paper.
+        // A change between releases amends jq 1.7 and not the paper, so jq 1.7 gives the result without it.
         let is_change_between_releases = self.versions.len() == 1;
         let unamended = if is_change_between_releases {
             let name = Semantics::Jq17.name();
@@ -189,8 +190,8 @@ pub(crate) fn catalogue(listings: &[Listing]) -> String {
     divergences + &known_crashes()
 }
 
-/// Writes a paragraph for each known crash. The crashes of jq 1.7.1 come first. Each crash of another release follows,
-/// with the amendment that describes the faulty behaviour.
+/// Writes a paragraph for each known crash. The crashes of jq 1.7.1 come first, each with its witness. Those of other
+/// releases follow, each with the amendment that describes the faulty behaviour.
 fn known_crashes() -> String {
     let mut text = String::new();
     for hazard in Hazard::ALL {

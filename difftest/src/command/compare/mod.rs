@@ -1,4 +1,7 @@
-//! `compare`: runs a user's own cases on the oracle and a subject, or on two subjects.
+//! `compare` runs the user's own cases on two sides, and gives a verdict on each case.
+//!
+//! With one subject, the other side is the oracle. With two subjects, they are compared with each other, and
+//! `--explore` can search for another input on which they differ. The results are passed on one by one, as entries.
 
 mod show;
 
@@ -21,23 +24,25 @@ use anyhow::{Context, Result, bail, ensure};
 use jqsem_oracle::{Budget, Settings};
 use std::io;
 
-/// This many cases go to a subject at once.
+/// A subject that is held against the oracle is asked this many cases at once.
 const CASES_PER_BATCH: usize = 64;
 
-/// What there is to say of one case, in both forms.
+/// A piece of the command's output: the result of one case, or a remark about a search for other inputs.
 pub(crate) struct Entry {
+    /// The entry as text for a terminal.
     pub text: String,
-    /// Absent for a remark that is about no single case.
+    /// The entry as a line of JSON. A remark has no JSON form.
     pub json: Option<String>,
 }
 
-/// Takes each entry as soon as it is known.
+/// A function that is given each entry as soon as the entry is known.
 type Sink<'a> = &'a mut dyn FnMut(Entry) -> io::Result<()>;
 
-/// The sum of all verdicts.
+/// What the exit status needs to know about the verdicts of all cases.
 #[derive(Default)]
 pub(crate) struct Summary {
     pub has_findings: bool,
+    /// How many of the cases got a verdict other than `Undecided`.
     decided: usize,
     cases: usize,
 }
@@ -49,7 +54,9 @@ impl Summary {
     }
 
     fn count(&mut self, verdict: Verdict) {
-        self.decided += usize::from(verdict != Verdict::Undecided);
+        if verdict != Verdict::Undecided {
+            self.decided += 1;
+        }
         self.cases += 1;
     }
 }
@@ -62,22 +69,24 @@ pub(crate) struct Request<'r> {
     pub oracle: &'r OracleOptions,
     /// Whether to show the step at which an amendment first changes the result.
     pub explains: bool,
-    /// Whether to look for another input where two subjects agree.
+    /// Whether, if two subjects agree on the given inputs, to search for an input on which they differ.
     pub explores: bool,
 }
 
 impl Request<'_> {
+    /// Returns the semantics, the limits and the module folders of the oracle.
     pub fn setup(&self) -> Setup {
         Setup { search_path: self.sides.search_path(), ..self.oracle.setup(Budget::default()) }
     }
 
-    /// Fails on a filter that the oracle could not run, if the oracle is one of the two sides.
+    /// Checks that the oracle can compile `filter`. With two subjects the oracle is no side, so any filter passes.
     pub fn check_filter(&self, filter: &str) -> Result<()> {
         if self.subjects.len() > 1 {
             return Ok(());
         }
-        // A subject may be a newer jq, and an amendment may then explain why only that compiles the filter.
         let setup = self.setup();
+        // Any subject but the built-in jq may be a newer jq. So we also allow a filter that compiles only in jq 1.8,
+        // since an amendment may explain why the subject compiles it and the oracle does not.
         let may_be_newer = self.subjects.iter().any(|name| name != BUILTIN);
         if may_be_newer && setup.under(Settings::jq_1_8()).compiles(filter).is_ok() {
             return Ok(());
@@ -85,6 +94,7 @@ impl Request<'_> {
         setup.compiles(filter).context("the filter")
     }
 
+    /// Runs `cases` on both sides, and gives `sink` an entry for each case.
     pub fn run(&self, cases: &[Case], sink: Sink<'_>) -> Result<Summary> {
         let choose = |name: &str| self.sides.choose(name, Workload::Own, self.oracle);
         match self.subjects {
@@ -95,12 +105,13 @@ impl Request<'_> {
             }
             [first, second] => {
                 ensure!(!self.oracle.chooses_semantics() && !self.explains, "with two subjects the oracle is no side");
-                self.two_sides([&choose(first)?, &choose(second)?], cases, sink)
+                self.between_subjects([&choose(first)?, &choose(second)?], cases, sink)
             }
             _ => bail!("`compare` takes one --subject or two"),
         }
     }
 
+    /// Holds `subject` against the oracle on each of `cases`.
     fn against_oracle(&self, subject: &Chosen, cases: &[Case], sink: Sink<'_>) -> Result<Summary> {
         let mut judge = Judge::new(Side::new(subject), self.setup())?;
         let mut summary = Summary::default();
@@ -109,11 +120,12 @@ impl Request<'_> {
             for (case, judged) in batch.iter().zip(judge.batch(&trials)?) {
                 let ruling = &judged.ruling;
                 summary.count(ruling.verdict);
-                // A user's own case that crashes jq is worth knowing of, even where the crash is a known one.
+                // A campaign excuses a known crash of jq. But this case is the user's own, so here any crash counts.
                 summary.has_findings |= ruling.is_finding() || ruling.known.is_some();
 
                 let comparison = Comparison::new(case, &judged);
                 let mut text = show::comparison(&judge, &judged, &comparison);
+                // Only a case that diverges has amendments to show, and only a plain case has a derivation.
                 if self.explains
                     && ruling.verdict == Verdict::Diverge
                     && let Some(plain) = case.as_plain()
@@ -129,14 +141,16 @@ impl Request<'_> {
         Ok(summary)
     }
 
-    fn two_sides(&self, chosen: [&Chosen; 2], cases: &[Case], sink: Sink<'_>) -> Result<Summary> {
+    /// Compares the two `chosen` subjects with each other. Consecutive cases of one filter are explored together.
+    fn between_subjects(&self, chosen: [&Chosen; 2], cases: &[Case], sink: Sink<'_>) -> Result<Summary> {
         let pair = Pair::new(chosen, &self.setup());
         let mut sides = TwoSides { pair, referee: None, summary: Summary::default(), sink };
         for cases_of_one_filter in cases.chunk_by(|left, right| left.filter() == right.filter()) {
             let mut do_all_agree = true;
             for case in cases_of_one_filter {
                 let title = if cases.len() > 1 { show::title(case) } else { String::new() };
-                do_all_agree &= sides.contrast(case, &title)? == Verdict::Agree;
+                let verdict = sides.run_case(case, &title)?;
+                do_all_agree &= verdict == Verdict::Agree;
             }
             if self.explores && do_all_agree {
                 self.explore(chosen, cases_of_one_filter, &mut sides)?;
@@ -145,17 +159,20 @@ impl Request<'_> {
         Ok(sides.summary)
     }
 
-    /// Looks for an input like those of `cases`, which have one filter, on which the sides differ.
+    /// Searches for an input on which the sides differ. All of `cases` have the same filter, and their inputs are the
+    /// samples from which the search starts.
     fn explore(&self, chosen: [&Chosen; 2], cases: &[Case], sides: &mut TwoSides<'_>) -> Result<()> {
         let samples: Vec<String> = cases.iter().filter_map(Case::as_plain).map(PlainCase::as_sample).collect();
+        // Only plain cases give samples, so there are none if all the cases are whole command lines.
         if samples.is_empty() {
             let text = "no other input was tried: `snapshot check --explore` does that for a command line\n".into();
             return Ok((sides.sink)(Entry { text, json: None })?);
         }
         let explored = explore_pair(chosen, &self.setup(), cases[0].filter(), &samples, all_cores())?;
+        // Either text continues the entries before it, which say that the sides agree on the user's inputs.
         if let Some(found) = explored.found {
             let title = format!("but not on {}\n", visible(&found.inputs_on_one_line()));
-            sides.contrast(&found.into(), &title)?;
+            sides.run_case(&found.into(), &title)?;
         } else {
             let text = format!("and on {} of the same shape\n", counted(explored.tried, "other input"));
             (sides.sink)(Entry { text, json: None })?;
@@ -167,16 +184,18 @@ impl Request<'_> {
 /// A comparison of two subjects that is under way.
 struct TwoSides<'s> {
     pair: Pair,
+    /// Names the causes of differences. It is costly to make, so it is `None` until the sides first differ.
     referee: Option<Referee>,
     summary: Summary,
     sink: Sink<'s>,
 }
 
 impl TwoSides<'_> {
-    /// Runs `case` on both sides, and gives the sink its entry under `title`.
-    fn contrast(&mut self, case: &Case, title: &str) -> Result<Verdict> {
+    /// Runs `case` on both sides, counts its verdict, and gives the sink an entry that starts with `title`.
+    fn run_case(&mut self, case: &Case, title: &str) -> Result<Verdict> {
         let contrast = Contrast::new(&mut self.pair, &mut self.referee, case)?;
         self.summary.count(contrast.verdict);
+        // Between two subjects, every verdict but `Agree` is a finding, even a difference whose cause is known.
         self.summary.has_findings |= contrast.verdict != Verdict::Agree;
         let text = format!("{title}{}", show::contrast(&contrast));
         (self.sink)(Entry { text, json: Some(serde_json::to_string(&contrast)?) })?;

@@ -1,4 +1,7 @@
-//! What `compare` says of a case, as text for people.
+//! Words the result of one case of `compare` for a terminal.
+//!
+//! A [`Comparison`] is the result of a subject against the oracle, and a [`Contrast`] is the result of two subjects.
+//! Both are shown as the verdict, an account of each cause, and then what the sides gave.
 
 use crate::case::Case;
 use crate::case::observation::Ending;
@@ -10,7 +13,7 @@ use crate::report::observed::Observed;
 use crate::support::text::{self, abridged, visible};
 use jqsem_oracle::{Amendment, Hazard};
 
-/// The line that tells one case from the others of a batch.
+/// Writes the line that names `case`. It is needed only if there are several cases.
 pub(super) fn title(case: &Case) -> String {
     let [what_runs, what_it_reads] = match case {
         Case::Plain(plain) => [plain.filter.clone(), abridged(&plain.inputs_on_one_line())],
@@ -19,9 +22,10 @@ pub(super) fn title(case: &Case) -> String {
     format!("{}   on {}\n", visible(&what_runs), visible(&what_it_reads))
 }
 
-/// The verdict on a subject against the oracle, an account of each cause, and the results.
+/// Shows the result of a subject against the oracle. `comparison` is the report's form of `judged`.
 pub(super) fn comparison(judge: &Judge, judged: &Judged, comparison: &Comparison) -> String {
     let ruling = &judged.ruling;
+    // The verdict is followed by the causes. If there are none, a reason may follow, as for an undecided case.
     let details = match &ruling.reason {
         Some(reason) if ruling.causes.is_empty() => reason.clone(),
         _ => comparison.causes.join(", "),
@@ -37,24 +41,28 @@ pub(super) fn comparison(judge: &Judge, judged: &Judged, comparison: &Comparison
     if let Some((id, account, _)) = ruling.known.map(Hazard::description) {
         text += &format!("  {id} (a known crash): {account}\n");
     }
+    // Only a case that the subject rejected has `jq_compiles`. The rejection is a finding if jq compiles the filter.
     if let Some(jq_compiles) = comparison.jq_compiles {
         let release = judge.explainer.jq.release().replace('-', " ");
         text += &format!("  {release} {}\n", if jq_compiles { "compiles it" } else { "does not take it either" });
     }
 
-    let of_oracle = result_lines(&comparison.oracle, &judged.run.seen.ending, &judged.got.ending);
+    let oracle_ending = &judged.run.seen.ending;
+    let subject_ending = &judged.got.ending;
+    let of_oracle = result_lines(&comparison.oracle, oracle_ending, subject_ending);
     if ruling.verdict == Verdict::Agree {
         return text + &indented(&of_oracle);
     }
-    let of_subject = result_lines(&comparison.subject, &judged.got.ending, &judged.run.seen.ending);
+    let of_subject = result_lines(&comparison.subject, subject_ending, oracle_ending);
     text + &text::diff(("oracle", &of_oracle), (&judge.subject.version(), &of_subject))
 }
 
-/// The lines that stand for a `result` with this `ending`, beside a side that has the `other_ending`.
+/// Words the `result` of one side, which ended with `ending`. `other_ending` is how the other side ended.
 fn result_lines(result: &Observed, ending: &Ending, other_ending: &Ending) -> Vec<String> {
     let mut lines = result.lines();
     match (ending, other_ending) {
-        // The value of an error can only be the difference if both sides show one. It replaces the line "error".
+        // The values of errors can be compared only if both sides show them. In that case, we replace the last line,
+        // which is a bare `error`, with a line that has the value.
         (Ending::Error(Some(value)), Ending::Error(Some(_))) => {
             lines.pop();
             lines.push(format!("error({value})"));
@@ -68,7 +76,7 @@ fn result_lines(result: &Observed, ending: &Ending, other_ending: &Ending) -> Ve
     lines
 }
 
-/// The verdict on two subjects, an account of each cause, and the results.
+/// Shows the result of two subjects. What they gave is shown once if it reads the same, and otherwise as a diff.
 pub(super) fn contrast(contrast: &Contrast) -> String {
     let details: Vec<&str> = contrast.causes.iter().copied().chain(contrast.reason.as_deref()).collect();
     let mut text = verdict_line(contrast.verdict, &details.join(", "));

@@ -6,6 +6,8 @@
 //! - The campaign meets a divergence, or a group of findings, that the baseline does not list.
 //! - A case that used to pass now fails, or the other way round. To tell this, the baseline needs a [`Ledger`] (the
 //!   numbers of the failing cases) from a campaign with the very same cases.
+//! - Without such a ledger, there are more findings than the baseline's *total* allows. If there is no total either,
+//!   the report must show every finding.
 //! - An entry of the baseline is *stale*, which means that its witness no longer shows the divergence or finding.
 //!
 //! There are three formats, and all are still read. Format 1 has only the total number of findings, and no ledger.
@@ -37,8 +39,8 @@ const FIRST_FORMAT_WITH_UNSUPPORTED: u64 = 3;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Baseline {
     format: u64,
-    /// How many findings a campaign may have, by its [`campaign_key`]. Such a *total* is stored only for a campaign
-    /// that had no ledger, and that had more findings than its report showed.
+    /// How many findings a campaign may have, by its [`campaign_key`]. Such a total is stored only for a campaign that
+    /// had no ledger, and that had more findings than its report showed.
     #[serde(default)]
     totals: BTreeMap<String, u64>,
     /// The witness of each accepted divergence, by the name of its amendment.
@@ -68,14 +70,15 @@ pub(super) struct AcceptedFinding {
 }
 
 impl AcceptedFinding {
-    /// Whether this entry accepts `finding`. Both must have the same verdict and the same feature.
+    /// Whether this entry accepts `finding`. Both must have the same verdict, and fail in the same place.
     pub fn accepts(&self, finding: &Finding) -> bool {
         if self.verdict != finding.verdict {
             return false;
         }
         match &self.feature {
             Some(feature) => *feature == finding.title(),
-            // An entry of format 1 names no feature, so we go by what its witness is made of.
+            // An entry of format 1 names no feature. It accepts a finding that has the same constructs, and also a
+            // finding whose feature occurs in the entry's witness.
             None => self.constructs == finding.constructs || self.witness_uses_feature_of(finding),
         }
     }
@@ -182,6 +185,7 @@ impl Baseline {
         if self.accepted_total(report).is_none() {
             return false;
         }
+        // Only the report's ledger tells which failing cases came first. Without it, every group needs an entry.
         let Some(ledger) = &report.ledger else { return false };
         let last_examined = ledger.failed.iter().nth(report.plan.max_findings.saturating_sub(1));
         match (finding.example.case, last_examined) {
@@ -191,15 +195,18 @@ impl Baseline {
     }
 
     /// Compares `report` with this baseline case by case. Returns `None` if the campaign was stopped early, or if the
-    /// baseline has no ledger of the same cases.
+    /// report and the baseline do not both have a ledger of the same cases.
     pub(super) fn case_changes(&self, report: &Report) -> Option<CaseChanges> {
         if !report.complete {
             return None;
         }
         let now = report.ledger.as_ref()?;
+        // We go by the id and not by the campaign's key, since only equal ids show that the cases are the same.
         let before = self.ledgers.values().find(|ledger| ledger.id == now.id)?;
+        // `before.is_worse(now, number)` asks whether the case does worse in `now` than it did in `before`.
         let now_failing = now.failed.iter().filter(|number| before.is_worse(now, *number)).collect();
-        // In an older ledger, an unsupported case looks like a passing case, so we cannot tell what has changed.
+        // A ledger lists the unsupported cases as `untried`. Format 2 lacks that list, so there we cannot tell whether
+        // a case used to pass or was unsupported already.
         let now_unsupported = if self.format >= FIRST_FORMAT_WITH_UNSUPPORTED {
             now.untried.iter().filter(|number| before.passes(*number)).collect()
         } else {

@@ -37,7 +37,8 @@ pub(super) fn count_fired(rules: &[RuleCount]) -> usize {
 }
 
 impl Coverage {
-    /// Adds the coverage of another shard of the same campaign. The caller must count `fired` anew afterwards.
+    /// Adds the coverage of another shard of the same campaign. This leaves `fired` out of date, so after the last
+    /// shard the caller must set it with [`count_fired`].
     pub(super) fn join(&mut self, other: &Coverage) {
         for (rule, same_rule) in self.by_rule.iter_mut().zip(&other.by_rule) {
             rule.cases = rule.cases.saturating_add(same_rule.cases);

@@ -23,7 +23,7 @@ use jqsem_oracle::Budget;
 
 /// The report of a campaign cannot be written as a badge.
 const HAS_BADGE: bool = false;
-/// A plan stores command-line options. These two are about the subject, and the rest are about the oracle.
+/// Of the command-line options that a plan stores, these two are about the subject. All others are about the oracle.
 const OPTIONS_OF_THE_SUBJECT: [&str; 2] = ["--subject", "--max-heap"];
 
 /// Runs `campaign` on the side that `subject` names, and delivers the report.
@@ -37,13 +37,13 @@ pub(crate) fn run_campaign(
     interrupt::listen();
     let subject = choose_subject(subject, sides)?;
     let report = campaign.run_on(&|| Ok(Side::new(&subject)))?;
-    deliver(report, baseline, outputs, |_| Ok(Judge::new(Side::new(&subject), campaign.setup.clone())?))
+    deliver(report, baseline, outputs, |_report| Ok(Judge::new(Side::new(&subject), campaign.setup.clone())?))
 }
 
 /// Joins `shards`, and delivers the report of the whole campaign.
 ///
-/// If there is a baseline, its witnesses are run on the `subject` that the user names. The shards name their subject
-/// too, but we never run that command, because a report may come from someone whom the user does not trust.
+/// To check a baseline, we run its witnesses on the `subject` that the user names. The shards name their subject too,
+/// but we never run that command, because a report may come from someone whom the user does not trust.
 pub(crate) fn merge_campaign(
     shards: &Shards<'_>,
     subject: &str,
@@ -55,6 +55,7 @@ pub(crate) fn merge_campaign(
     deliver(report, baseline, outputs, |report| judge_like_the_shards(report, subject, sides))
 }
 
+/// Chooses the side with this `name` as the subject. If that side is an oracle, it runs with its default limits.
 fn choose_subject(name: &str, sides: &SideOptions) -> Result<Chosen> {
     sides.choose(name, Workload::Random, &OracleOptions::default())
 }
@@ -101,13 +102,15 @@ fn deliver(
             report.set_departures(Vec::new());
         }
     }
+    // Whether the report passes is decided anew, now that its departures are known.
     report.conclude();
     let witnesses = report.findings.iter().flat_map(Finding::examples).map(Comparison::case);
     outputs.write(|format| report.render(format), witnesses)?;
     Ok(Delivered { report, changes })
 }
 
-/// Lists every way in which `report` departs from `baseline`. After an interruption, stale entries are not looked for.
+/// Lists every way in which `report` departs from `baseline`. Stale entries are looked for only if the campaign ran to
+/// its end.
 fn all_departures(
     baseline: &Baseline,
     report: &Report,
@@ -116,7 +119,8 @@ fn all_departures(
     let mut departures = baseline.departures(report);
     if report.complete {
         let stale = make_judge(report).and_then(|judge| stale_entries(baseline, judge));
-        // An interrupt makes `stale` an error. We ignore that error, so that the report is still written.
+        // Ctrl-C or the loss of the subject may stop the whole command while the witnesses run. `stale` then means
+        // nothing, and may be an error. We drop it, so that the report is still written. No deadline applies here.
         if !interrupt::command_must_stop() {
             departures.extend(stale?);
         }

@@ -57,13 +57,14 @@ impl Finding {
         std::iter::once(&self.example).chain(&self.others)
     }
 
+    /// Crashes are shown before other findings, except in an early report. There no finding has a feature, so all
+    /// findings get the same priority, and their order does not depend on their verdict.
     fn priority(&self) -> Priority {
         if self.verdict == Verdict::Crash || self.feature.is_none() { Priority::First } else { Priority::Later }
     }
 }
 
-/// Crashes are shown before other findings. The findings of an early report, which have no feature, are all `First`, so
-/// that their order does not depend on their verdict.
+/// Which groups are shown first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Priority {
     First,
@@ -75,8 +76,9 @@ pub(super) fn count_key(verdict: Verdict, title: &str) -> String {
     format!("{verdict} {title}")
 }
 
-/// Chooses at most `max_findings` of `candidates`, each of which has one example, and groups them. Crashes come first
-/// in the result, and then the largest groups. `finding_counts` has the number of cases in each group.
+/// Chooses at most `max_findings` of `candidates`, each of which has one example, and groups them. The choice prefers
+/// crashes, and then early cases. The result is in another order: crashes first, and then the largest groups.
+/// `finding_counts` has the number of cases in each group.
 pub(super) fn group(
     candidates: Vec<Finding>,
     max_findings: usize,
@@ -84,20 +86,20 @@ pub(super) fn group(
 ) -> Vec<Finding> {
     let mut chosen = earliest_of_each_feature(candidates);
     chosen.truncate(max_findings);
-    // The first finding of a group becomes its main example, which should be the shortest.
+    // In the loop below, the first finding of a group gives the main example, so we put the shortest findings first.
     chosen.sort_by_key(|finding| finding.example.filter.len() + finding.example.input().len());
 
     let mut groups: Vec<Finding> = Vec::new();
     for finding in chosen {
         let title = finding.title();
         match groups.iter_mut().find(|group| group.verdict == finding.verdict && group.title() == title) {
-            // Only findings without a feature get here, since `chosen` has just one finding for each feature.
+            // Only findings without a feature get here, since `chosen` has no verdict and feature twice.
             Some(group) => {
                 group.count += 1;
                 group.others.push(finding.example);
             }
             None => {
-                // An early report has no `finding_counts`, so its groups start at 1 and are counted above.
+                // An early report has no `finding_counts`, so its groups start at 1 and grow in the arm above.
                 let count = finding_counts.get(&count_key(finding.verdict, &title)).copied().unwrap_or(1);
                 groups.push(Finding { count, ..finding });
             }

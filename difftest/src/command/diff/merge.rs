@@ -17,6 +17,7 @@ impl Report {
             whole.add_shard(shard);
         }
         whole.coverage.fired = count_fired(&whole.coverage.by_rule);
+        // A report lists divergences in the order of the amendments, and crashes in that of the hazards.
         whole.divergences.sort_by_key(|divergence| Amendment::from_id(&divergence.id));
         whole.known_crashes.sort_by_key(position_among_hazards);
         whole.set_findings(ungrouped_findings(shards));
@@ -76,7 +77,8 @@ fn position_among_hazards(crash: &KnownCrash) -> Option<usize> {
     })
 }
 
-/// Returns a separate finding for each example of each group in `shards`.
+/// Returns a separate finding for each example of each group in `shards`. The sizes of the groups are not lost:
+/// regrouping takes them from the report's `finding_counts`, or counts the examples if the report is an early one.
 fn ungrouped_findings(shards: &[Report]) -> Vec<Finding> {
     let mut findings: Vec<Finding> = Vec::new();
     for group in shards.iter().flat_map(|shard| &shard.findings) {

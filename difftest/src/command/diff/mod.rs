@@ -79,7 +79,8 @@ pub struct Campaign {
     pub(crate) stops_at_a_finding: bool,
     /// The semantics and the limits of the oracle.
     pub(crate) setup: Setup,
-    /// The options with which `jqsem compare` runs a single case on the same subject and semantics.
+    /// The options with which `jqsem compare` runs a single case on the same subject and semantics. The report uses
+    /// them to give each example a command that reproduces it.
     pub(crate) options: Vec<String>,
     pub(crate) progress: ProgressBar,
 }
@@ -120,6 +121,7 @@ impl Campaign {
             || Ok(Judge { explainer: explainer.clone(), subject: make_side()?, setup: self.setup.clone() });
 
         let mut plan = self.plan(explainer.jq);
+        // The runner starts no batch after `deadline`. A batch that is under way is cut off at `batch_deadline`.
         let batch_deadline = interrupt::extended(deadline, SECONDS_TO_FINISH_A_BATCH);
         let tally = interrupt::within(batch_deadline, || Runner::new(self, &plan, deadline).run(&make_judge))?;
         if self.time.is_some() {
@@ -129,6 +131,7 @@ impl Campaign {
 
         let mut report = Report::empty(self.seed, subject.version(), plan, self.shard);
         if self.stops_at_a_finding && tally.has_findings() {
+            // The finding has ended the campaign, so some of the planned cases may not have run.
             report.complete = false;
         }
         self.progress.set_message("shrinking");

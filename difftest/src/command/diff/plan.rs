@@ -96,6 +96,7 @@ impl Trials<'_> {
             Some(enumeration) => {
                 // The remainder keeps the number within the list, even if the plan comes from an edited report.
                 let filter = enumeration.filter(filter_number % enumeration.total().max(1));
+                // Further inputs are what `input` and `inputs` read. The cases of an exhaustive campaign have none.
                 let no_further_inputs = &[];
                 Trial::new(filter, exhaustive::INPUTS.map(String::from).into(), no_further_inputs)
             }

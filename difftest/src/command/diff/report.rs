@@ -209,7 +209,7 @@ impl Report {
         self.findings = findings::group(candidates, self.plan.max_findings, &self.finding_counts);
     }
 
-    /// Records how the campaign departs from its baseline. An empty list says that there is a baseline, and it holds.
+    /// Records how the campaign departs from its baseline. The list is empty if the campaign matches it.
     pub(super) fn set_departures(&mut self, departures: Vec<Departure>) {
         self.baseline = Some(departures.iter().map(Departure::to_string).collect());
         self.departures = departures;
@@ -222,7 +222,7 @@ impl Report {
         }
         self.stopped_by = interrupt::loss().map(String::from);
         let is_acceptable = match &self.baseline {
-            Some(departures) => departures.is_empty(),
+            Some(messages_of_departures) => messages_of_departures.is_empty(),
             None => self.finding_cases() == 0,
         };
         self.passed = self.complete && self.is_conclusive() && is_acceptable;

@@ -16,7 +16,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
-/// A timed campaign starts with small batches of this many filters, since a batch that is cut off is lost.
+/// A batch that the deadline cuts off is lost. A timed campaign thus starts with batches of only this many filters.
 const FILTERS_IN_FIRST_TIMED_BATCH: u64 = 2;
 /// After a batch that took less than this, the next batch is twice as large, up to [`FILTERS_PER_BATCH`].
 const QUICK_BATCH: Duration = Duration::from_millis(200);
@@ -54,10 +54,12 @@ impl<'c> Runner<'c> {
 
     /// Runs the cases of this shard, and returns their tally. Each thread calls `make_judge` for a judge of its own.
     pub fn run(&self, make_judge: MakeJudge<'_>) -> io::Result<Tally> {
+        // Only a campaign without a time limit knows how many cases it will run.
         if self.campaign.time.is_none() {
             self.campaign.progress.set_length(self.plan.cases.div_ceil(self.shard.of));
         }
-        let tallies = in_parallel(self.campaign.jobs, |has_failed| self.run_thread(make_judge()?, has_failed))?;
+        let tallies =
+            in_parallel(self.campaign.jobs, |another_has_failed| self.run_thread(make_judge()?, another_has_failed))?;
         let mut total = Tally::new(self.plan);
         for tally in tallies {
             total.merge(tally);
@@ -65,19 +67,20 @@ impl<'c> Runner<'c> {
         Ok(total)
     }
 
-    /// Judges one batch after another until the campaign is over, or until another thread has failed.
+    /// Judges one batch after another until the campaign is over, or until another thread has ended with an error.
     fn run_thread(&self, mut judge: Judge, another_has_failed: &AtomicBool) -> io::Result<Tally> {
         let mut tally = Tally::new(self.plan);
         let mut batch_size =
             if self.campaign.time.is_some() { FILTERS_IN_FIRST_TIMED_BATCH } else { FILTERS_PER_BATCH };
-        while !another_has_failed.load(Relaxed) && !self.should_stop() {
+        while !another_has_failed.load(Relaxed) && !self.ends_early() {
             let start = Instant::now();
             let filter_numbers = self.take_filters(batch_size);
             let trials: Vec<Trial> = filter_numbers.iter().map(|number| self.trials.get(*number)).collect();
             let result = judge.batch(&trials);
             let is_out_of_filters = trials.is_empty();
-            // An interrupt or the deadline may have made `result` an error. We drop this batch, but keep the tally.
-            if is_out_of_filters || interrupt::must_stop() {
+            // If the batch was cut off, `result` means nothing and may be an error. We drop it, but keep the tally.
+            let may_be_cut_off = interrupt::must_stop();
+            if is_out_of_filters || may_be_cut_off {
                 break;
             }
             let judged_cases = result?;
@@ -93,8 +96,8 @@ impl<'c> Runner<'c> {
         Ok(tally)
     }
 
-    /// Whether the campaign must end now, even though it may have filters left.
-    fn should_stop(&self) -> bool {
+    /// Whether no further batch may start, even if filters are left. The reason is `--fail-fast` or `--time`.
+    fn ends_early(&self) -> bool {
         if self.has_findings.load(Relaxed) {
             self.campaign.stops_at_a_finding || interrupt::has_passed(self.deadline_with_findings)
         } else {

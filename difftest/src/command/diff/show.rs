@@ -22,6 +22,7 @@ impl fmt::Display for Report {
         writeln!(out, "\n{}", self.scope())?;
         self.write_verdicts(out)?;
         self.write_coverage(out)?;
+        // The field `baseline` does not hold the baseline itself, but a message for each departure from it.
         for departure in self.baseline.iter().flatten() {
             writeln!(out, "baseline: {}", visible(departure))?;
         }
@@ -135,7 +136,8 @@ impl Report {
             writeln!(out, "  {} {}: {}", rule.section, rule.equation, rule.rule)?;
         }
         if unreached.len() > MAX_NAMED_RULES {
-            let unnamed = self.coverage.rules.saturating_sub(self.coverage.fired + MAX_NAMED_RULES);
+            let fired_or_named = self.coverage.fired + MAX_NAMED_RULES;
+            let unnamed = self.coverage.rules.saturating_sub(fired_or_named);
             writeln!(out, "  and {unnamed} more")?;
         }
         Ok(())
@@ -146,6 +148,7 @@ impl Report {
         for (verdict, cases) in &self.verdicts {
             write!(out, "  {verdict:<12}{:>11} {:>8}", count(*cases), self.share(*cases))?;
             if *verdict == Verdict::Rejected && self.wrongly_rejected > 0 {
+                // This says how many of the rejections are findings, as in `jq 1.7.1 compiles 12`.
                 write!(out, "  {} compiles {}", self.release(), count(self.wrongly_rejected))?;
             }
             writeln!(out)?;

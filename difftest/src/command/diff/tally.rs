@@ -48,7 +48,7 @@ impl Example {
         ExampleRank::of(&self.comparison)
     }
 
-    /// Returns the smallest case with the same ruling that `judge` can find. It gets the number of the unshrunk case.
+    /// Has `judge` shrink this example to a smaller case with the same ruling. The result keeps this example's number.
     fn shrink(&self, judge: &mut Judge) -> io::Result<Comparison> {
         Ok(match judge.shrink(&self.case, &self.ruling)? {
             Some((smaller, judged)) => Comparison::new(&smaller, &judged).numbered(self.comparison.case),
@@ -239,6 +239,7 @@ impl Tally {
         report.filters = self.filters;
         report.with_output = self.with_output;
         report.wrongly_rejected = self.wrongly_rejected;
+        // The empty report has a zero for every verdict. This replaces the zeros of the verdicts that occurred.
         report.verdicts.extend(self.verdicts);
         for (hazard, count) in self.known_crashes {
             report.known_crashes.push(KnownCrash::new(hazard, count));
@@ -257,7 +258,7 @@ impl Tally {
     /// Adds the findings and the divergences to `report`, each with its example shrunk.
     fn add_shrunk_examples(&self, report: &mut Report, jobs: usize, make_judge: MakeJudge<'_>) -> io::Result<()> {
         let shown_kinds = self.findings_to_show(report.plan.max_findings);
-        // Time may run out, so the findings come before the divergences in the list of groups to shrink.
+        // Time may run out before every group is shrunk. The findings matter more, so they come first in the list.
         let mut groups: Vec<&Group> = shown_kinds.iter().map(|kind| &self.findings[kind]).collect();
         groups.extend(self.divergences.values());
         let shrunk = map_in_parallel(jobs, &groups, make_judge, |judge, group| group.example.shrink(judge))?;
@@ -299,7 +300,7 @@ pub(super) fn add_counts<K: Ord + Clone>(counts: &mut BTreeMap<K, u64>, more: &B
     }
 }
 
-/// Adds each group in `more` to the group with the same key in `groups`. Of the two examples, the better one is kept.
+/// Adds each group in `more` to the group with the same key in `groups`. The example with the better rank is kept.
 fn merge_groups<K: Ord>(groups: &mut BTreeMap<K, Group>, more: BTreeMap<K, Group>) {
     for (key, added) in more {
         let Some(group) = groups.get_mut(&key) else {

@@ -48,11 +48,13 @@ impl ExplainedRun {
     pub fn new(case: &PlainCase, setup: &Setup, style: Style) -> Result<ExplainedRun> {
         let program = setup.open(&case.filter);
         let scene = Scene::new(&case.input, &case.further, setup.max_nesting)?;
-        let no_settings_to_compare = None;
         let program_in_world = program.in_world(scene.world.clone());
+        // Given a second set of settings, the oracle would mark the step at which they first change the result.
+        let no_settings_to_compare = None;
         // An outline needs the explanation too, for the notes and for `--json`.
         let explanation = program_in_world.explain(&setup.settings, no_settings_to_compare, scene.input.clone())?;
         if style == Style::Outline {
+            // This ordinary run gives the result that the root of the outline shows.
             let outcome = scene.run(&program, &setup.settings)?;
             if let Some(outline) = outline_of(&case.filter, setup, &scene, &outcome) {
                 return Ok(ExplainedRun { explanation, style, tree: Some(outline) });

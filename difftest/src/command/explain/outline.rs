@@ -1,6 +1,6 @@
 //! Makes the outline of a run: a tree of the subfilters of the user's own program, each with its input and outputs.
 //!
-//! We run the program a second time, and watch it. Each time a subfilter gets an input, a *visit* is recorded, and the
+//! We run the program once more, and watch it. Each time a subfilter gets an input, a *visit* is recorded, and the
 //! outputs that follow are added to that visit. The visits are then turned into a tree, without the trivial subfilters.
 
 use super::Tree;
@@ -71,8 +71,8 @@ impl Recording {
             return;
         }
         let number = self.visits.len();
-        // Here `place.visit` is the visit of the enclosing subfilter. The body of a definition has no such visit, so we
-        // put the body beneath its caller, which is the current visit.
+        // The new visit has only just begun, so `place.visit` is still the visit of the enclosing subfilter. The body
+        // of a definition has no enclosing visit. We put such a body beneath its caller, which is the current visit.
         let parent = place.visit.or(self.current);
         if let Some(parent) = parent {
             self.visits[parent].children.push(number);

@@ -25,7 +25,7 @@ pub(crate) fn derivation_page(filter: &str, runs: &[ExplainedRun]) -> Result<Str
         }
         notes.extend(run.notes());
     }
-    // Runs on several inputs often have the same note.
+    // Runs on several inputs often have the same note. A note that directly repeats the previous note is dropped.
     notes.dedup();
     html_page(include_str!("templates/derivation.html"), context! { filter, rows, notes })
 }

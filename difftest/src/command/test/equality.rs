@@ -27,7 +27,7 @@ pub(super) fn compare_printed(expected: &Value, printed: &str) -> Equality {
 
 fn compare(expected: &Value, printed: &Value) -> Equality {
     grow(|| match (expected, printed) {
-        // NaN equals nothing.
+        // An expected NaN can never be met, since by `==` NaN equals nothing.
         (Value::Number(number), _) if number.value.is_nan() => Equality::Different,
         // The two numbers are equal as doubles, but that does not settle it.
         (Value::Number(left), Value::Number(right)) if as_printed(left.value) == as_printed(right.value) => {
@@ -37,7 +37,7 @@ fn compare(expected: &Value, printed: &Value) -> Equality {
             let differ_as_decimals = !json::same(expected, printed);
             if may_be_infinite || differ_as_decimals { Equality::Unclear } else { Equality::Equal }
         }
-        // The printed `null` may stand for NaN.
+        // `null` is expected and printed, but the value behind the printed text may be NaN.
         (Value::Null, _) if json::same(expected, printed) => Equality::Unclear,
         (Value::Array(left), Value::Array(right)) if left.len() == right.len() => {
             let items = left.iter().zip(right.iter());

@@ -34,6 +34,7 @@ pub(super) fn run_test(test: &Test, side: &mut Side) -> Result<Outcome> {
 }
 
 fn expect_rejection(test: &Test, side: &mut Side) -> Result<Outcome> {
+    // A filter that does not compile has no outputs.
     let expected_count = 0;
     let seen = observe(test, expected_count, side)?;
     let status = if seen.ending.is_rejected() { Status::Passed } else { Status::Failed };
@@ -44,9 +45,9 @@ fn expect_outputs(test: &Test, expected: &[Output], side: &mut Side) -> Result<O
     let seen = observe(test, expected.len(), side)?;
     let mut lines = seen.lines();
     let is_unsupported = matches!(seen.ending, Ending::Unsupported(_));
-    let has_the_right_count = seen.ending.is_finished() && seen.outputs.len() == expected.len();
+    let finished_with_the_right_count = seen.ending.is_finished() && seen.outputs.len() == expected.len();
     // A side that declined the test halfway may lack outputs, but those that it gave must still be right.
-    if !has_the_right_count && !is_unsupported {
+    if !finished_with_the_right_count && !is_unsupported {
         return Ok(Outcome { status: Status::Failed, lines });
     }
 
@@ -70,7 +71,8 @@ fn expect_outputs(test: &Test, expected: &[Output], side: &mut Side) -> Result<O
 fn observe(test: &Test, expected_count: usize, side: &mut Side) -> Result<Observation> {
     let max_outputs = expected_count + 1;
     let mut seen = side.ask_alone(Question::new(&test.filter, &test.input).up_to(max_outputs))?;
-    // If our own limit cut the run off, the report should not show the cut as a part of the side's result.
+    // If our own limit cut the run off, the report should not show the cut as a part of the side's result. Calling the
+    // run `Done` cannot make the test pass, since the run has one output too many.
     if seen.ending == Ending::Cut && seen.outputs.len() == max_outputs {
         seen.ending = Ending::Done;
     }

@@ -1,7 +1,7 @@
 //! `bench` without `--oracle` measures how many cases a second a campaign gets through.
 //!
 //! The built-in jq is timed in three ways: (a) started anew for each filter, as a script would do it, (b) on our
-//! batches, without any oracle, and (c) in a whole campaign.
+//! batches, whose answers are not judged, and (c) in a whole campaign.
 //!
 //! A subject that is a command is timed in two ways: on batches, and with a new process for each case.
 
@@ -23,7 +23,7 @@ use std::io;
 
 /// Starting a process for every filter would take very long, so only one filter in this many is timed that way.
 const FILTERS_PER_SAMPLE: usize = 50;
-/// Likewise, only one batch in this many is timed with a process for each case.
+/// Likewise, a process for each case is timed on only the first batches: their number is the total divided by this.
 const BATCHES_PER_SAMPLE: usize = 5;
 
 /// The cases that a subject is asked at once.
@@ -47,7 +47,7 @@ pub(crate) fn time_campaigns(subject: &Chosen, cases: u64, print: PrintLine<'_>)
     print(rate_line("(c) the whole of diff", whole))?;
 
     let one_job = rate_of_campaign(subject, &campaign, 1)?;
-    // On a machine with two cores, (c) has measured two jobs already.
+    // (c) ran one job for each core. So on a machine with two cores, it has measured two jobs already.
     let two_jobs = if campaign.jobs == 2 { whole } else { rate_of_campaign(subject, &campaign, 2)? };
     print(rate_line("    diff with one job", one_job))?;
     print(format!(
