@@ -18,15 +18,16 @@ use crate::support::interrupt;
 use jqsem_oracle::json::{self, JsonRules};
 use std::io;
 
-/// When it is asked alone, a subject may give this many more outputs than it may within a batch.
+/// A subject that is asked one case alone may give this many more outputs than it may give within a batch.
 const SURPLUS_ALONE: usize = 20_000;
 
-/// Of a result that only goes into a report, at least this many bytes are kept.
+/// A result that only goes into a report is abridged to an eighth of the budget's bytes, but to no fewer than these.
 const MIN_KEPT_BYTES: usize = 1 << 16;
 
 /// Shrinking a crash gets few tries, because each may cost a whole timeout.
 const EFFORT_ON_A_CRASH: Effort = Effort::one_at_a_time(99);
 
+/// One subject, with all that is needed to rule on its results.
 pub(crate) struct Judge {
     pub explainer: Explainer,
     pub subject: Side,
@@ -67,15 +68,17 @@ impl Judge {
         self.judge(&trials, OnFinding::Trust)
     }
 
+    /// Judges `case` with no other case in its batch.
     pub fn alone(&mut self, case: &Case) -> io::Result<Judged> {
         Ok(self.unconfirmed([case])?.remove(0))
     }
 
-    /// The smallest step of `case` that by itself gets a ruling like that of the `whole` case.
+    /// The smallest step of `case` that by itself gets a ruling like the one in `whole`, which is `case` as judged.
     ///
-    /// That is the whole case if no smaller step does, or if time is up.
+    /// If no smaller step gets such a ruling, or if time is up, the step is `case` itself.
     pub fn locate(&mut self, case: &Case, whole: Judged) -> io::Result<(Step, Judged)> {
         let verdict = whole.ruling.verdict;
+        // The oracle splits the case under the semantics of jq, so each step has an input that it gets in jq.
         let as_jq = self.setup.under(self.explainer.jq.settings().within(self.setup.settings.budget));
         let mut steps = steps(case, &as_jq, verdict == Verdict::Rejected);
         let whole_step = steps.pop().expect("the last step is the whole case");
@@ -87,6 +90,7 @@ impl Judge {
         let steps_at_once = if verdict == Verdict::Unexplained { usize::MAX } else { 1 };
         for batch in steps.chunks(steps_at_once) {
             let results = self.unconfirmed(batch.iter().map(|step| &step.case));
+            // This check comes before `results?`, because an interrupt makes the batch fail, and that is no error here.
             if interrupt::must_stop() {
                 break;
             }
@@ -99,7 +103,7 @@ impl Judge {
         Ok((whole_step, whole))
     }
 
-    /// The smallest case near `case` that still gets a ruling like `ruling`. Nothing, if there is no smaller one.
+    /// Shrinks `case` for as long as it gets a ruling like `ruling`. Gives `None` if no smaller case gets one.
     pub fn shrink(&mut self, case: &Case, ruling: &Ruling) -> io::Result<Option<(Case, Judged)>> {
         let effort = if ruling.verdict == Verdict::Crash { EFFORT_ON_A_CRASH } else { Effort::THOROUGH };
         let mut last_judged: Option<Judged> = None;
@@ -111,10 +115,12 @@ impl Judge {
         Ok(last_judged.map(|judged| (least, judged)))
     }
 
-    /// The position and the result of the first of `cases` that gets a ruling like `ruling`, also when it runs alone.
+    /// The position and the result of the first of `cases` that gets a ruling like `ruling`, both within their batch
+    /// and when it runs alone.
     fn first_like(&mut self, cases: &[Case], ruling: &Ruling) -> io::Result<Option<(usize, Judged)>> {
         for (position, mut judged) in self.unconfirmed(cases)?.into_iter().enumerate() {
-            if judged.ruling.is_like(ruling) && cases.len() > 1 {
+            let has_run_alone = cases.len() == 1;
+            if judged.ruling.is_like(ruling) && !has_run_alone {
                 judged = self.alone(&cases[position])?;
             }
             if judged.ruling.is_like(ruling) {
@@ -142,7 +148,9 @@ impl Judge {
         Ok(all)
     }
 
-    /// Rules on what the subject gave for `question` within a batch, and asks it again where that is not enough.
+    /// Rules on `got`, which the subject gave for `question` within a batch.
+    ///
+    /// The subject is asked again, alone, if the batch cut an answer that should end, or to confirm a finding.
     fn judge_answer(
         &mut self,
         case: PreparedCase<'_>,
@@ -151,6 +159,7 @@ impl Judge {
         mut got: Observation,
         on_finding: OnFinding,
     ) -> io::Result<Judged> {
+        // A case that may not end is meant to be cut, so it gets no more room when it runs alone.
         let surplus = if question.may_not_end { 0 } else { SURPLUS_ALONE };
         let question_alone = question.up_to(question.max_outputs + surplus);
         if got.ending == Ending::Cut && !question.may_not_end {
@@ -162,10 +171,12 @@ impl Judge {
             ruling = self.rule(&case, refusal_of_jq, &got);
         }
 
-        // A flood of outputs is not kept beyond the ruling.
+        // A flood of outputs is not kept beyond the ruling. A result that agrees or diverges is no flood, since the
+        // oracle gave it too.
         if !matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
             got.abridge((self.setup.settings.budget.bytes / 8).max(MIN_KEPT_BYTES));
         }
+        // An answer that was cut even when it ran alone keeps only as many outputs as a batch allows.
         if got.ending == Ending::Cut {
             got.outputs.truncate(question.max_outputs);
             got.outputs.shrink_to_fit();
@@ -195,13 +206,15 @@ impl Judge {
         self.explainer.rule(&case.loaded, &case.run, got, strictness, &Traits::new())
     }
 
-    /// The options of a command line are about its bytes, so all of those count for the verdict.
+    /// The ruling on a command line. Many options change only how results are printed, so the verdict is reached at the
+    /// finest strictness.
     fn rule_on_all_it_printed(&self, case: &PreparedCase<'_>, got: &Observation) -> Ruling {
         let mut ruling = self.rule_at(Strictness::Messages, case, got);
         if ruling.verdict == Verdict::Unexplained && ruling.reason.is_none() {
             ruling.reason = compare(&case.run.seen, got, Strictness::Messages).traits_in_words();
         }
-        // Every command names the causes of the coarsest difference.
+        // Every command of jqsem is to name the same causes, which are those of the coarsest strictness that sees the
+        // difference. If that strictness finds no causes, those of the finest stay.
         if ruling.verdict == Verdict::Diverge
             && let Some(coarsest) = Strictness::coarsest_that_sees(&case.run.seen, got)
             && let coarse @ Ruling { verdict: Verdict::Diverge, .. } = self.rule_at(coarsest, case, got)
@@ -211,14 +224,16 @@ impl Judge {
         ruling
     }
 
-    /// The ruling if the subject, jq or the oracle's own semantics refuses the program. It is absent where the results
-    /// are to be compared all the same.
+    /// The ruling on a case that someone refuses to compile, or `None` if the results are to be compared as usual.
+    ///
+    /// Three may refuse: the subject, the oracle under the base semantics, and the oracle as jq (`refusal_of_jq`).
     fn rule_on_compiling(
         &self,
         case: &PreparedCase<'_>,
         refusal_of_jq: Option<&Refusal>,
         got: &Observation,
     ) -> Option<Ruling> {
+        // Here an exit status that looks like a refusal is the program's own result.
         if self.halts_like_a_refusal(case) {
             return None;
         }
@@ -231,10 +246,12 @@ impl Judge {
         match (&case.run.seen.ending, refusal_of_jq) {
             // The subject has taken an input that is not JSON.
             (Ending::Rejected(why), _) if !case.loaded.has_input() => Some(wrongly_compiled(why, got)),
+            // The oracle cannot tell whether jq compiles the program.
             (Ending::Rejected(_), Some(Refusal::BeyondOurLimits(why))) => Some(Ruling::undecided(why)),
-            // The subject has taken a program that both jq and the oracle's semantics refuse.
+            // The subject has taken a program that both jq and the base semantics refuse.
             (Ending::Rejected(why), Some(Refusal::Wrong(_))) => Some(wrongly_compiled(why, got)),
-            // Only jq refuses. Another implementation may take all that the paper does, but jq itself must not.
+            // Only the oracle as jq refuses. Another implementation may take any program that the base semantics takes.
+            // But if the subject is jq itself, and has run the program to its end, it contradicts our semantics of jq.
             (_, Some(refusal)) if self.explainer.is_jq_itself && got.ending.is_finished() => Some(match refusal {
                 Refusal::Wrong(why) => wrongly_compiled(why, got),
                 Refusal::BeyondOurLimits(why) => Ruling::undecided(why),
@@ -243,14 +260,15 @@ impl Judge {
         }
     }
 
-    /// Whether a command line compiles and then exits with the status of one that does not, as by `halt_error(3)`.
+    /// Whether `case` is a command line whose program compiles, but then exits with the status that means "does not
+    /// compile". `halt_error(3)` does that.
     fn halts_like_a_refusal(&self, case: &PreparedCase<'_>) -> bool {
         let seen = &case.run.seen;
         seen.printed.is_some() && seen.ending.is_rejected() && case.loaded.refusal(&self.setup.settings).is_none()
     }
 }
 
-/// The ruling on a subject that `got` past a program which is wrong for the reason `why`.
+/// The ruling on a subject that gave `got`, where it should have refused the case for the reason `why`.
 fn wrongly_compiled(why: &str, got: &Observation) -> Ruling {
     match &got.ending {
         Ending::Crashed(crash) => Ruling::crash(crash),

@@ -1,7 +1,7 @@
 //! The one comparison of two observations.
 //!
-//! It goes in three steps: whether the outputs are alike one by one, whether the runs end alike, and for command lines
-//! whether the bytes are the same. A difference that is only one of form, such as the order of keys, is named as a trait.
+//! It asks three things: whether the outputs are alike one by one, whether the runs end alike, and for command lines
+//! whether the bytes are the same. A mere difference of form, such as the order of keys, is named as a trait.
 
 use super::spelling::texts_alike;
 use crate::case::features::{Trait, Traits};
@@ -14,7 +14,8 @@ use std::fmt;
 /// Only the start of a side's standard error is kept, so no more than this is compared.
 const COMPARED_MESSAGE_BYTES: usize = 250;
 
-/// Standard error with one of these words, in any case of letters, is taken for a diagnostic of the implementation's own.
+/// If standard error has one of these words, in upper or lower case, it is taken for a *diagnostic*: a message that the
+/// implementation wrote, and not the jq program.
 const SIGNS_OF_A_DIAGNOSTIC: [&str; 4] = ["jq:", "jqsem:", "error", "failed"];
 
 /// How much of an observation counts. Each level includes those before it.
@@ -26,7 +27,8 @@ pub(crate) enum Strictness {
     Spelling,
     /// Of a command line, every byte of its standard output and its exit status.
     Bytes,
-    /// Whether a command line writes to standard error, and what its program writes there. A diagnostic may have any wording.
+    /// Whether a command line writes to standard error, and what its program writes there. A diagnostic may have any
+    /// wording.
     Messages,
 }
 
@@ -44,13 +46,13 @@ pub(crate) enum Likeness {
     Same,
     /// They are alike as far as both go, but one of them might have gone on.
     SoFar,
-    /// These traits account for all that differs. [`Strictness::Values`] never gives this.
+    /// These traits account for all that differs. A comparison at [`Strictness::Values`] never finds traits.
     Traits(Traits),
     Different,
 }
 
 impl Likeness {
-    /// This likeness, where the traits that are `tolerated` make no difference.
+    /// This likeness without the `tolerated` traits. If no other trait differs, the observations count as the same.
     pub fn tolerating(self, tolerated: &Traits) -> Likeness {
         let Likeness::Traits(traits) = self else { return self };
         if traits.is_subset(tolerated) { Likeness::Same } else { Likeness::Traits(&traits - tolerated) }
@@ -97,10 +99,11 @@ impl Fault {
         let is_unreadable = |output: &String| json::parse(output, DEFAULT_MAX_NESTING).is_err();
         match (&expected.ending, &got.ending) {
             (_, Ending::Rejected(_)) => Fault::Rejected,
-            // Garbled output is only a crash if even jq's liberal reader cannot read it, which is checked below.
-            // Printing `NaN` is merely wrong.
+            // Garbled output, which is not JSON, is left to the last two arms. It is a crash only if even jq's liberal
+            // reader cannot read it, so printing `NaN` is merely wrong.
             (_, Ending::Crashed(_)) if !got.ending.is_garbled() => Fault::Crash,
-            // A command line that fails may well have refused the program, with a status of its own.
+            // A command line that fails may well have refused the program, only with another exit status than jq's. So
+            // it is not said to have accepted the program.
             (Ending::Rejected(_), Ending::Error(_)) if got.printed.is_some() => Fault::Wrong,
             (Ending::Rejected(_), _) => Fault::Accepted,
             _ if got.outputs.iter().any(is_unreadable) => Fault::Crash,
@@ -109,18 +112,20 @@ impl Fault {
     }
 }
 
+/// How alike `got` is to `expected`, where only what `strictness` names counts. Any two crashes count as the same.
 pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Strictness) -> Likeness {
     if expected.ending.is_crash() && got.ending.is_crash() {
         return Likeness::Same;
     }
     let mut traits_of_processes = Traits::new();
     if let (Some(expected_process), Some(got_process)) = (&expected.printed, &got.printed) {
-        // An oracle that gave up may have stopped anywhere in its text, where that cannot be cut into outputs.
+        // An oracle that gave up may have stopped in the middle of an output. Such text cannot be split into outputs,
+        // so it is compared as bytes.
         if expected.ending.is_open() && got_process.stdout.starts_with(&expected_process.stdout) {
             return Likeness::SoFar;
         }
         traits_of_processes = process_traits(expected_process, got_process, strictness);
-        // Most command lines print the same bytes, and then those need not be parsed.
+        // Most often both processes print the same bytes and end alike. Their outputs then need not be parsed.
         if traits_of_processes.is_empty() && expected.ending == got.ending {
             return Likeness::Same;
         }
@@ -144,6 +149,8 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
         return Likeness::Different;
     }
     if have_different_error_values(&expected.ending, &got.ending) {
+        // `Values` knows no traits, so there this is a plain difference. The finer levels name it as a trait, which a
+        // caller can then tolerate.
         if strictness == Strictness::Values {
             return Likeness::Different;
         }
@@ -151,19 +158,20 @@ pub(crate) fn compare(expected: &Observation, got: &Observation, strictness: Str
     }
 
     if strictness >= Strictness::Bytes {
-        // Any other trait changes the bytes too, so a difference in layout can only be seen without one.
+        // `Layout` only says that the bytes differ. A trait that was found above, such as key order, may be the reason
+        // for that, so `Layout` is named only if no trait was found above.
         let hides_layout = !traits.is_empty();
         traits.extend(traits_of_processes.into_iter().filter(|found| *found != Trait::Layout || !hides_layout));
     }
     if traits.is_empty() { Likeness::Same } else { Likeness::Traits(traits) }
 }
 
-/// Whether one process printed lines of text, and the other JSON values.
+/// Whether one process printed lines of text, and the other printed JSON values. Printing nothing counts as neither.
 fn is_text_against_values(expected: &Outputs<'_>, got: &Outputs<'_>) -> bool {
     expected.are_lines != got.are_lines && !expected.texts.is_empty() && !got.texts.is_empty()
 }
 
-/// The traits in which the outputs differ as far as both lists go. Nothing, if they differ in more than traits.
+/// The traits in which the outputs differ, as far as both lists go. It is `None` if anything but traits differs.
 fn output_traits(expected: &[String], got: &[String], strictness: Strictness) -> Option<Traits> {
     let mut traits = Traits::new();
     for (expected, got) in expected.iter().zip(got) {
@@ -190,11 +198,12 @@ fn are_same_value(expected: &str, got: &str) -> bool {
 
 /// Whether a run that was not followed to its end could still have given what the other did.
 ///
-/// `surplus` compares the number of outputs that we got with the number that we expected.
+/// `surplus` is `Greater` if we got more outputs than we expected, and `Less` if we got fewer.
 fn may_yet_agree(expected: &Ending, got: &Ending, surplus: std::cmp::Ordering) -> bool {
     match (expected.is_open(), got.is_open()) {
         (true, true) => true,
-        // A side that crashed may have lost some of its outputs.
+        // A side that has ended must have given at least as many outputs as the open side. But if `got` is a crash,
+        // some of its outputs may have been lost.
         (true, false) => surplus.is_ge() || got.is_crash(),
         (false, true) => surplus.is_le(),
         (false, false) => false,
@@ -206,11 +215,13 @@ fn end_alike(expected: &Observation, got: &Observation, strictness: Strictness) 
     match (&expected.ending, &got.ending) {
         (Ending::Done, Ending::Done) | (Ending::Error(_), Ending::Error(_)) => true,
         (Ending::Rejected(_), Ending::Rejected(_)) => true,
-        // A process tells these two apart by its status alone, which is a trait.
+        // For a process, an error and a refusal differ only in the exit status. That is a trait, which
+        // `process_traits` finds.
         (Ending::Error(_), Ending::Rejected(_)) | (Ending::Rejected(_), Ending::Error(_)) => {
             expected.printed.is_some() && got.printed.is_some()
         }
-        // NaN is no JSON, but printing it is a trait.
+        // A side that prints `NaN` ends as garbled, since that is not JSON. Above `Values`, printing it is only a
+        // trait, so the side counts as having finished.
         (expected, got) => expected.is_finished() && got.is_garbled() && strictness > Strictness::Values,
     }
 }
@@ -237,10 +248,13 @@ fn process_traits(expected: &Printed, got: &Printed, strictness: Strictness) -> 
     traits
 }
 
-/// A process has one standard error for its diagnostics and for what its program writes, so we go by the words there.
+/// Whether two processes wrote alike to standard error.
+///
+/// Any message matches a diagnostic, but what the jq program writes must match exactly. Both go to the same stream, so
+/// they are told apart by [`SIGNS_OF_A_DIAGNOSTIC`].
 fn messages_alike(expected: &Printed, got: &Printed) -> bool {
     if expected.status == i32::from(BAD_USAGE) {
-        // It is no fault to explain bad usage where the expected side is silent.
+        // Bad usage may be explained in any words. The only fault is to be silent where the expected side explains it.
         return expected.stderr.is_empty() || !got.stderr.is_empty();
     }
     let lower_case = expected.stderr.to_lowercase();
@@ -250,7 +264,10 @@ fn messages_alike(expected: &Printed, got: &Printed) -> bool {
     expected.stderr.bytes().take(COMPARED_MESSAGE_BYTES).eq(got.stderr.bytes().take(COMPARED_MESSAGE_BYTES))
 }
 
-/// `seen` with only the type of each output. This is all that counts of a run whose values no two processes share.
+/// `seen` with each output replaced by the name of its type, and without the value of its error.
+///
+/// Only this much can be compared of a run that gives other values in every process, as `now` does. An output that is
+/// not JSON stays as it is.
 pub(crate) fn by_type(seen: &Observation) -> Observation {
     let outputs = seen.all_outputs();
     let type_of = |text: &String| match json::parse_strictly(text) {

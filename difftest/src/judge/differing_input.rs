@@ -1,6 +1,8 @@
-//! Looks for an input on which two sides differ in one filter. The input has the shape of the user's own samples.
+//! Looks for an input on which two sides give different results for one filter. The input must have the shape of the
+//! user's own inputs, which are called *samples*. The inputs that are made from them are called samples too.
 //!
-//! It first tries the samples with a part left out or emptied, then runs the input search, and shrinks what it finds.
+//! First the user's samples are tried, each with a *gap*: a missing key or an emptied array. If none shows a
+//! difference, the input search runs. The sample that is found either way is then shrunk.
 
 use super::pair::{Pair, if_repeatable};
 use super::shrink::{Effort, shrink};
@@ -16,16 +18,20 @@ use std::io;
 
 /// The search ends after this many generations of inputs.
 const MAX_GENERATIONS: usize = 16;
-/// It also ends after this many generations in a row that take no new way through the filter.
+/// The search also ends after this many generations in a row that take no new way through the filter.
 const MAX_BARREN_GENERATIONS: u32 = 3;
-const TASKS_PER_GENERATION: usize = 48;
+/// A generation consists of several tasks, each of which makes about this many inputs.
+const INPUTS_PER_TASK: usize = 48;
 /// Of each sample, this many versions with a gap are tried.
 const GAPS_PER_SAMPLE: usize = 50;
+/// The seed of the search is fixed, so that every run tries the same inputs.
+const SEED: u64 = 0;
 
 /// What the search came to.
 pub(crate) struct Explored {
-    /// How many inputs it tried.
+    /// How many inputs were tried.
     pub tried: u64,
+    /// The filter with a small input on which the sides differ.
     pub found: Option<PlainCase>,
 }
 
@@ -40,7 +46,7 @@ pub(crate) fn explore_pair(
     let setup = setup.under(setup.settings.within(ROOMY));
     let new_pair = || Ok(Pair::new(chosen, &setup));
     let programs = chosen.map(|side| (filter, setup.like(&side.version())));
-    let mut exploration = Exploration::new(&programs, samples, Shape::WithGaps, 0);
+    let mut exploration = Exploration::new(&programs, samples, Shape::WithGaps, SEED);
 
     let mut total = try_samples(&mut new_pair()?, filter, samples_with_gaps(&exploration.shapes(), filter))?;
     let mut generations: usize = 0;
@@ -48,9 +54,10 @@ pub(crate) fn explore_pair(
         && generations < MAX_GENERATIONS
         && exploration.generations_without_gain < MAX_BARREN_GENERATIONS
     {
+        // A task may put jq source before the filter, as a law does to define its free filters. Here none is needed.
         let no_prefix = |_: &mut _| (String::new(), ());
         let try_task = |pair: &mut Pair, (), inputs: Vec<String>| try_samples(pair, filter, inputs);
-        for attempt in exploration.generation(jobs, TASKS_PER_GENERATION, new_pair, no_prefix, try_task)? {
+        for attempt in exploration.generation(jobs, INPUTS_PER_TASK, new_pair, no_prefix, try_task)? {
             total.tried += attempt.tried;
             total.differing = total.differing.or(attempt.differing);
         }
@@ -66,7 +73,7 @@ fn samples_with_gaps(samples: &[Value], filter: &str) -> Vec<String> {
     let with_gaps = samples.iter().flat_map(|sample| with_gaps(sample, GAPS_PER_SAMPLE));
     let mut texts: Vec<String> = with_gaps.map(|value| json::compact(&value)).collect();
     if reads_inputs(filter) {
-        // Such a sample is the array of all inputs, and a case needs at least one.
+        // For such a filter a sample is the array of all its inputs, and a case needs at least one input.
         texts.retain(|text| text != "[]");
     }
     texts
@@ -86,11 +93,12 @@ fn try_samples(pair: &mut Pair, filter: &str, mut samples: Vec<String>) -> io::R
     Ok(Attempt { tried: samples.len() as u64, differing: position.map(|position| samples[position].clone()) })
 }
 
-/// The position of the first of `samples` on which the sides differ, also when that runs alone.
+/// The position of the first of `samples` on which the sides differ, both within a batch and when its case runs alone.
 fn first_difference(pair: &mut Pair, filter: &str, samples: &[String]) -> io::Result<Option<usize>> {
     let is_stream = reads_inputs(filter);
     let cases: Vec<Case> =
         samples.iter().map(|sample| PlainCase::of_sample(filter, sample, is_stream).into()).collect();
+    // If the filter reads further inputs, each case is a trial of its own. Otherwise all the cases form one trial.
     let results = if is_stream {
         pair.try_each(&cases, &if_repeatable)?
     } else {
@@ -108,12 +116,13 @@ fn first_difference(pair: &mut Pair, filter: &str, samples: &[String]) -> io::Re
     Ok(None)
 }
 
-/// The smallest sample near `sample` on which the sides still differ, and which still has one of the `shapes`.
+/// Shrinks `sample` for as long as the sides differ on it, and it has one of the `shapes`.
 fn shrunk(pair: &mut Pair, filter: &str, sample: String, shapes: &[Value]) -> io::Result<String> {
     let has_a_shape = |text: &str| {
         let Ok(value) = json::parse(text, usize::MAX) else { return false };
         shapes.iter().any(|shape| Shape::WithGaps.admits(shape, &value))
     };
+    // The filter is left out of the specimen, so that only the sample shrinks.
     let start = Specimen { filters: Vec::new(), values: vec![sample] };
     let mut least = shrink(start, Effort::THOROUGH, |candidates| {
         let positions: Vec<usize> = (0..candidates.len()).filter(|i| has_a_shape(&candidates[*i].values[0])).collect();

@@ -1,7 +1,7 @@
 //! Whether two observations are the same, and if not: why, where, and on what smallest case.
 //!
-//! [`against_oracle`] holds one side against a semantics, and [`pair`] holds two sides against each other. Both use the one
-//! [`comparison`], the one search for [`causes`], and the one way to [`shrink`].
+//! [`against_oracle`] holds one side against a semantics. [`pair`] puts cases to two sides, and [`referee`] rules on
+//! their answers. There is only one [`comparison`], one search for [`causes`], and one way to [`shrink`].
 
 pub(crate) mod against_oracle;
 pub(crate) mod causes;

@@ -19,19 +19,19 @@ use jqsem_oracle::Amendment;
 use std::io;
 use std::rc::Rc;
 
-/// A case on which the oracle gives this many outputs is not asked.
+/// The oracle is stopped once it has given this many outputs for a plain case. The sides are not asked such a case.
 const MAX_OUTPUTS: usize = 5000;
 
-/// Beyond the oracle's outputs, a side may give this many before it is stopped.
+/// A side is stopped once it has given this many more outputs than the oracle.
 const SURPLUS: usize = 100;
 
-/// Of a wrong answer, this many bytes are kept beside twice the size of the right one.
+/// A wrong answer is abridged to twice the size of the right answer, plus this many bytes.
 const KEPT_SURPLUS_BYTES: usize = 1 << 16;
 
 pub(crate) struct Pair {
     /// The target and the subject.
     pub sides: [Side; 2],
-    /// How the oracle runs, which is under the semantics of the target.
+    /// The setup of the oracle. It has the semantics of the target.
     pub setup: Setup,
 }
 
@@ -40,9 +40,9 @@ pub(crate) struct Pair {
 pub(crate) struct Failure {
     pub case: Case,
     pub kind: Fault,
-    /// The traits that account for all of the difference. It is empty if more than traits differs.
+    /// The traits that account for all of the difference. There are none if anything but traits differs.
     pub traits: Traits,
-    /// The known trait of the subject that the failure is put down to, if it is put down to one.
+    /// A known trait of the subject that accounts for the failure. `conform` fills this in later.
     pub excuse: Option<Trait>,
     pub expected: Observation,
     pub got: Observation,
@@ -51,9 +51,9 @@ pub(crate) struct Failure {
 /// How a case went.
 #[derive(Clone)]
 pub(crate) enum Tried {
-    /// The target has no answer that the subject could be held to.
+    /// The case does not count, mostly because the target has no answer that the subject could be held to.
     Void,
-    /// The subject was not asked.
+    /// The case would count, but the subject did not run it, as when too many cases before it had hung.
     Untried,
     /// The subject declined the case, or cannot be given it.
     Unsupported,
@@ -69,6 +69,9 @@ impl Tried {
         }
     }
 
+    /// How `case` went, if the target gave `expected` and the subject gave `got`.
+    ///
+    /// The value of an uncaught error is not held against the subject.
     fn of(case: Case, expected: Observation, mut got: Observation) -> Tried {
         match got.ending {
             Ending::NotTried => return Tried::Untried,
@@ -79,19 +82,20 @@ impl Tried {
             match compare(&expected, &got, Strictness::Messages).tolerating(&[Trait::ErrorValue].into()) {
                 Likeness::Same => return Tried::Passed,
                 Likeness::Traits(traits) => (Fault::Wrong, traits),
+                // The target has ended, so a subject that had to be stopped fails even if it was alike so far.
                 Likeness::SoFar | Likeness::Different => (Fault::of(&expected, &got), Traits::new()),
             };
-        // Only a flood is cut, since the search for causes needs the whole answer.
+        // The search for causes needs the whole answer, so this limit is high enough to cut only a flood of outputs.
         got.abridge(KEPT_SURPLUS_BYTES + 2 * weight(&expected.outputs));
         Tried::Failed(Box::new(Failure { case, kind, traits, excuse: None, expected, got }))
     }
 }
 
 /// Decides which cases are worth asking. It gets the position of a trial, and the oracle's run on one of that trial's
-/// cases. To keep the case from being asked, it gives the result to record instead.
+/// cases. It gives `None` to let the case through. Otherwise the case is not asked, and the sieve gives its result.
 pub(crate) type Sieve<'s> = &'s dyn Fn(usize, &OracleRun) -> Option<Tried>;
 
-/// The sieve that lets through every case on which two processes can agree.
+/// The sieve that holds back only a case whose results change from process to process, as those of `now` do.
 pub(crate) fn if_repeatable(_trial: usize, run: &OracleRun) -> Option<Tried> {
     run.notes.effects.unrepeatable.then_some(Tried::Void)
 }
@@ -153,7 +157,8 @@ impl Pair {
         self.ask_target(planned)
     }
 
-    /// Runs the oracle on every case. Gives a first result for every case, and the list of the cases to ask.
+    /// Runs the oracle on every case. Gives a result for every case, and the list of the cases to ask. The result of a
+    /// case in that list is only provisional.
     fn plan<'t>(&self, trials: &'t [Trial], sieve: Sieve<'_>) -> (Vec<Tried>, Vec<Planned<'t>>) {
         let mut results: Vec<Tried> = Vec::new();
         let mut planned: Vec<Planned<'t>> = Vec::new();
@@ -161,8 +166,10 @@ impl Pair {
             let program = Rc::new(self.setup.open(&trial.filter));
             for (case_position, case) in trial.cases.iter().enumerate() {
                 let loaded = Loaded::sharing(&program, &Question::of(case), &self.setup);
-                let run = loaded.run_printing(&self.setup.settings, MAX_OUTPUTS, false);
-                // A filter that does not compile does the same on every input.
+                // The oracle prints the keys of an object in its own order, as the target would.
+                let sorts_keys = false;
+                let run = loaded.run_printing(&self.setup.settings, MAX_OUTPUTS, sorts_keys);
+                // A filter that does not compile does the same on every input, so only its first case is asked.
                 let is_repetition = run.seen.ending.is_rejected() && case_position > 0;
                 if is_repetition || !self.has_a_steady_answer(&run) {
                     results.push(Tried::Void);
@@ -182,13 +189,14 @@ impl Pair {
 
     /// Whether the target can be expected to finish a case with this `run`, and to give the same every time.
     fn has_a_steady_answer(&self, run: &OracleRun) -> bool {
-        // Where a slice may be stale, jq's answer depends on what else it has run. A program that does not compile
-        // counts as touching every amendment, but runs no slice.
+        // If a run touches the amendment `stale-slice`, jq's answer depends on what else jq has run. A program that
+        // does not compile is exempt: it counts as touching every amendment, but runs no slice.
         let may_be_stale = !run.seen.ending.is_rejected() && run.notes.touched.contains(Amendment::StaleSlice);
-        let is_within_reach = self.sides[0].unmet_need(&run.notes).is_none();
-        run.notes.hazard.is_none() && !may_be_stale && !run.seen.ending.is_open() && is_within_reach
+        let target_can_run_it = self.sides[0].unmet_need(&run.notes).is_none();
+        run.notes.hazard.is_none() && !may_be_stale && !run.seen.ending.is_open() && target_can_run_it
     }
 
+    /// The question that puts `case` to a side. The oracle's `run` tells whether the case can share a process.
     fn question<'t>(&self, case: &'t Case, run: &OracleRun) -> Question<'t> {
         let is_apart = run.seen.ending.is_rejected();
         let can_share = !is_apart && keeps_to_itself(&run.notes);
@@ -205,6 +213,7 @@ impl Pair {
         for (Planned { position, case, question }, answer) in planned.into_iter().zip(answers) {
             let expected = in_full(target, &question, answer)?;
             if expected.ending.is_finished() || expected.ending.is_rejected() {
+                // So far the oracle has said whether the filter compiles. From here on the target's word counts.
                 let question = Question { is_apart: expected.ending.is_rejected(), ..question };
                 expectations.push(Expectation { position, question, case: case.clone(), expected });
             }
@@ -213,7 +222,9 @@ impl Pair {
     }
 }
 
-/// The whole answer of `side` to `question`. A batch that ran out of room has cut `seen` short, and then we ask again.
+/// The whole answer of `side` to `question`, given that the side answered `seen` within a batch.
+///
+/// If `seen` was cut before the question's own limit, the batch ran out of room, so the side is asked again alone.
 fn in_full(side: &mut Side, question: &Question<'_>, seen: Observation) -> io::Result<Observation> {
     let is_cut_short = seen.ending == Ending::Cut && seen.outputs.len() < question.max_outputs;
     if is_cut_short { side.ask_alone(*question) } else { Ok(seen) }

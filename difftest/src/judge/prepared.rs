@@ -1,4 +1,5 @@
-//! The oracle's side of a trial. It comes first, since it decides how much a subject may safely be asked for.
+//! Runs the oracle on the cases of a trial before a subject is asked. The oracle's runs decide how many outputs the
+//! subject may safely be asked for.
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
@@ -9,10 +10,11 @@ use crate::side::subject::Question;
 use jqsem_oracle::{Settings, Undecided};
 use std::rc::Rc;
 
-/// Of a stream that the oracle could not finish, this many outputs are compared.
+/// Of a stream that the oracle could not finish, at most this many outputs are compared.
 const OPEN_ENDED_OUTPUTS: usize = 64;
 
-/// Within a batch, a subject may give twice the oracle's outputs and this many more. A batch holds all its answers at once.
+/// Within a batch, a subject may give twice the oracle's outputs and this many more. The limit is low because all the
+/// answers of a batch are in memory at once.
 const SURPLUS_IN_A_BATCH: usize = 200;
 
 /// A case that the oracle has run.
@@ -41,18 +43,20 @@ impl<'t> Prepared<'t> {
             cases.push(PreparedCase { case, run: loaded.run(&setup.settings), loaded });
         }
         let jq = jq.settings().within(setup.settings.budget);
+        // All cases have the same filter, so the first speaks for them all.
         let refusal_of_jq = cases.first().and_then(|first| first.loaded.refusal(&jq));
         Prepared { cases, refusal_of_jq, jq }
     }
 
-    /// How many outputs jq gives for `case`, if it is sure to finish.
+    /// How many outputs the oracle gives for `case` when it runs as jq. It is `None` unless that run finishes, and
+    /// meets no hazard.
     fn outputs_of_jq(&self, case: &Loaded) -> Option<usize> {
         let run = case.run(&self.jq);
         let finishes = run.notes.hazard.is_none() && run.seen.ending.is_finished();
         finishes.then_some(run.seen.outputs.len())
     }
 
-    /// Whether jq is sure to finish on every case.
+    /// Whether jq is sure to finish on every case, with no hazard while it compiles or while it runs.
     pub fn is_harmless(&self) -> bool {
         let finishes =
             |case: &Loaded| case.hazard_in_constants(&self.jq).is_none() && self.outputs_of_jq(case).is_some();
@@ -66,18 +70,20 @@ impl<'t> Prepared<'t> {
 
     fn question(&self, PreparedCase { case, loaded, run }: &PreparedCase<'t>) -> Question<'t> {
         let outputs_so_far = run.seen.outputs.len();
+        // Stopping at the value of an error, which the paper leaves open, is no sign that the case is endless.
         let has_run_out = run.undecided.is_some_and(|why| why != Undecided::ErrorValue);
+        // A run is also rejected if its input is not JSON, and jq would do no better on that.
         let only_jq_compiles = run.seen.ending.is_rejected() && self.refusal_of_jq.is_none() && loaded.has_input();
-        // Where the oracle's own run says nothing of the end, a run as jq may.
-        let all_outputs =
+        // In both situations `run` does not tell how many outputs there are in all, but a run as jq may tell.
+        let total_outputs =
             if has_run_out || only_jq_compiles { self.outputs_of_jq(loaded) } else { Some(outputs_so_far) };
-        let max_outputs = match all_outputs {
+        let max_outputs = match total_outputs {
             Some(count) => 2 * count + SURPLUS_IN_A_BATCH,
             None => outputs_so_far.min(OPEN_ENDED_OUTPUTS),
         };
         Question {
             max_outputs,
-            may_not_end: all_outputs.is_none(),
+            may_not_end: total_outputs.is_none(),
             is_apart: self.refusal_of_jq.is_some(),
             ..Question::of(case)
         }

@@ -1,7 +1,8 @@
 //! The ruling on two sides, neither of which need be the oracle.
 //!
-//! The oracle plays the side whose semantics it knows. The causes of a difference are the amendments that turn the
-//! oracle's result into that of the other side.
+//! The oracle *plays* one of the sides, if possible one whose semantics it knows: it runs the case under the semantics
+//! of that side. The causes of a difference are the amendments that turn the oracle's result into that of the *other*
+//! side.
 
 use super::causes::Explainer;
 use super::comparison::{Fault, Likeness, Strictness, compare};
@@ -23,15 +24,17 @@ use std::io;
 pub(crate) struct Referee {
     /// Explains the side that the oracle does not play.
     explainer: Explainer,
-    /// Under the semantics of the side that the oracle plays.
+    /// The setup of the oracle. It has the semantics of the side that the oracle plays.
     setup: Setup,
     /// The position of the side that the oracle plays, 0 or 1.
     played: usize,
 }
 
-/// The position of the side that the oracle is to play, of two that call themselves `versions`.
+/// The position of the side that the oracle is to play, given the version that each side reports.
 ///
-/// If it knows both, it plays the one with fewer amendments, so that the causes do not depend on which comes first.
+/// If the oracle knows only one side, it plays that side. If it knows both, and the amendments of one are a proper
+/// subset of the other's, it plays the side with fewer, so that the order of the sides does not change the causes.
+/// Otherwise it plays the first.
 fn side_to_play([first, second]: &[String; 2], setup: &Setup) -> usize {
     let of_first = setup.like(first).settings.amendments;
     let of_second = setup.like(second).settings.amendments;
@@ -40,14 +43,18 @@ fn side_to_play([first, second]: &[String; 2], setup: &Setup) -> usize {
 }
 
 impl Referee {
-    /// Asks one of the `sides` about the witnesses of the amendments. `setup` gives the limits.
+    /// A referee for `sides`, within the limits of `setup`.
+    ///
+    /// The side that the oracle does not play may be run on the witnesses of the amendments, to learn which it follows.
     pub fn between(sides: [&mut Side; 2], setup: &Setup) -> io::Result<Referee> {
         let versions = sides.each_ref().map(|side| side.version());
         let played = side_to_play(&versions, setup);
         let setup = setup.like(&versions[played]);
         let other: &mut Side = sides[1 - played];
         let mut explainer = Explainer::new(other, &setup)?;
-        // Adding the amendments of its release is enough only if the other side is that release, and lacks none of ours.
+        // So far the explainer can only add the amendments of one release of jq. That is not enough if the other side
+        // is not exactly that release, or if the played side has amendments that the release lacks. Then any amendment
+        // on whose witness the two sides differ may be a cause too.
         let lacking = setup.settings.amendments - explainer.jq.amendments();
         if !explainer.is_jq_itself || !lacking.is_empty() {
             explainer.admit(departures(other, setup.settings)? - setup.withheld);
@@ -58,13 +65,14 @@ impl Referee {
     /// The ruling on what the two sides showed of `case`.
     ///
     /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it.
-    /// If there are none, a second search ignores the traits that are `tolerated`, and looks for causes of the rest.
+    /// If that difference has no causes, a second search runs at `strictness`, and ignores the `tolerated` traits.
     pub fn rule(&self, case: &Case, seen: [&Observation; 2], strictness: Strictness, tolerated: &Traits) -> Ruling {
         let ruling = self.rule_by_results(case, seen, strictness, tolerated);
         if !self.explainer.is_jq_itself || matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
             return ruling;
         }
-        // At a hazard jq may do anything, so whatever it did there is that known crash.
+        // The other side is a release of jq, and its result is not accounted for. If the case meets a hazard, that
+        // release may do anything, so even a wrong result counts as the known crash.
         let has_crashed = ruling.verdict == Verdict::Crash;
         match self.explainer.hazard(&self.load(case), has_crashed) {
             Some((hazard, causes)) => Ruling { verdict: Verdict::Crash, known: Some(hazard), causes, ..ruling },
@@ -76,6 +84,7 @@ impl Referee {
         Loaded::new(&Question::of(case), &self.setup)
     }
 
+    /// The ruling from the two results alone, without regard to hazards.
     fn rule_by_results(
         &self,
         case: &Case,
@@ -86,12 +95,18 @@ impl Referee {
         let likeness = compare(seen[0], seen[1], strictness);
         let played = seen[self.played];
         let other = seen[1 - self.played];
-        // Any two crashes compare as the same, which is no agreement. If only the other side is garbled, the search for
-        // causes comes first, since an amendment may explain why it prints NaN.
-        if let Some(crash) = first_crash(seen)
-            && (likeness == Likeness::Same || (likeness == Likeness::Different && !other.ending.is_garbled()))
-        {
-            return Ruling::crash(crash);
+        if let Some(crash) = first_crash(seen) {
+            let crash_decides = match likeness {
+                // Any two crashes compare as the same, but that is no agreement.
+                Likeness::Same => true,
+                // If the other side merely printed what is not JSON, such as `NaN`, an amendment may yet explain that.
+                Likeness::Different => !other.ending.is_garbled(),
+                // Either the side that did not crash stopped early, or the "crash" is only the trait of printing `NaN`.
+                Likeness::SoFar | Likeness::Traits(_) => false,
+            };
+            if crash_decides {
+                return Ruling::crash(crash);
+            }
         }
         if likeness == Likeness::Same {
             return Ruling::new(Verdict::Agree, None);
@@ -101,8 +116,10 @@ impl Referee {
         }
         let mut ruling = match self.divergence(case, played, other, strictness, tolerated) {
             Some(divergence) => divergence,
+            // If the played side stopped early, its last line says why.
             None if likeness == Likeness::SoFar => Ruling::undecided(played.lines().pop().unwrap_or_default()),
             None if likeness == Likeness::Different => without_causes(Fault::of(seen[0], seen[1])),
+            // Only traits differ. They become the reason below.
             None => Ruling::new(Verdict::Unexplained, None),
         };
         ruling.reason = likeness.traits_in_words().or(ruling.reason);
@@ -121,7 +138,7 @@ impl Referee {
         let loaded = self.load(case);
         let run = loaded.run(&self.setup.settings);
         let divergence_at = |strictness: Strictness, tolerated: &Traits| {
-            // Amendments to the oracle say nothing unless it does give what the played side gave.
+            // If the oracle does not reproduce the played side, amending the oracle says nothing about the two sides.
             if compare(&run.seen, played, strictness).tolerating(tolerated).differs() {
                 return None;
             }
@@ -146,7 +163,7 @@ fn first_crash(seen: [&Observation; 2]) -> Option<&Crash> {
 /// The ruling on a difference of this kind that no amendments explain.
 fn without_causes(fault: Fault) -> Ruling {
     match fault {
-        // A side that died has had its ruling, so this one printed something unreadable.
+        // `rule_by_results` has already ruled on a side that died. So here a side printed something unreadable.
         Fault::Crash => Ruling::crash(&CrashKind::NotJson.into()),
         Fault::Rejected | Fault::Accepted => Ruling::new(Verdict::Rejected, None),
         Fault::Wrong | Fault::Missing => Ruling::new(Verdict::Unexplained, None),

@@ -40,11 +40,11 @@ pub(crate) struct Ruling {
     pub verdict: Verdict,
     /// The amendments that explain the difference.
     pub causes: Amendments,
-    /// For people: why the case is undecided or rejected, or how the subject crashed.
+    /// A remark for people, such as why the case is undecided or rejected, or how the subject crashed.
     pub reason: Option<String>,
     /// For a crash of jq itself, the known hazard that it met.
     pub known: Option<Hazard>,
-    /// For a rejection, whether jq compiles the program.
+    /// For a rejection, whether jq both compiles the program and reads the input.
     pub jq_compiles: bool,
 }
 
@@ -65,7 +65,7 @@ impl Ruling {
         Ruling { causes, ..Ruling::new(Verdict::Diverge, None) }
     }
 
-    /// Whether the ruling makes a campaign fail.
+    /// Whether the ruling makes a campaign fail. A crash at a known hazard does not.
     pub fn is_finding(&self) -> bool {
         match self.verdict {
             Verdict::Unexplained | Verdict::Crash => self.known.is_none(),
@@ -74,7 +74,8 @@ impl Ruling {
         }
     }
 
-    /// Whether two rulings are the same but for the wording of their reasons. Shrinking keeps this.
+    /// Whether two rulings are the same but for the wording of their reasons. A shrunk case must get a ruling like that
+    /// of the original.
     pub fn is_like(&self, other: &Ruling) -> bool {
         self.verdict == other.verdict
             && self.causes == other.causes

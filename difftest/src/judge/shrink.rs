@@ -1,27 +1,31 @@
 //! The one shrinker. It makes something smaller, one change at a time, for as long as that keeps a property.
 //!
-//! What can be shrunk says what its neighbours are: the smaller things that are one change away. The shrinker moves to
-//! the first neighbour that has the property, and stops where none has.
+//! A [`Shrinkable`] thing lists its *neighbours*, which are the smaller things that are one change away. The shrinker
+//! moves to the first neighbour that has the property, and stops when no neighbour has it.
 
 use crate::support::interrupt;
 use std::collections::HashSet;
 use std::io;
 
-/// Shrinking ends once its candidates add up to this many bytes, beside [`TRIES_OF_A_LARGE_START`] times the start.
+/// Shrinking ends once the candidates that were tried add up to this many bytes, plus the allowance below.
 const MAX_BYTES_TRIED: usize = 50 << 20;
+/// The allowance is this many times the size of the start, so that even a huge start gets some tries.
 const TRIES_OF_A_LARGE_START: usize = 20;
+/// A batch of large candidates is kept to about this many bytes. It still has at least one candidate.
 const MAX_BYTES_OF_A_BATCH: usize = 1 << 20;
 
 pub(crate) trait Shrinkable: Clone {
     /// Gives `visit` the neighbours, the most promising first. Each is smaller by a measure that cannot fall for ever.
     ///
-    /// They come as an iterator, because those of a large value are too many to hold at once.
+    /// The neighbours come as an iterator, because a large value has too many to hold at once.
     fn with_neighbours<R>(&self, visit: impl FnOnce(&mut dyn Iterator<Item = Self>) -> R) -> R;
 
-    /// Whether some release of jq compiles its programs. If that holds at the start, shrinking keeps it.
+    /// Whether each filter in `self` compiles under some semantics. If the start compiles, then only neighbours that
+    /// compile are tried.
     fn compiles(&self) -> bool;
 
-    /// Whether its results could show the user's environment. No such neighbour is tried, since it might go into a report.
+    /// Whether the results of `self` could show the user's environment. No such neighbour is tried, since its results
+    /// might go into a report.
     fn may_show_environment(&self) -> bool;
 
     fn bytes(&self) -> usize;
@@ -90,7 +94,7 @@ impl<F> Shrinker<F> {
             && (!self.must_compile || candidate.compiles())
     }
 
-    /// The first of `neighbours` that has the property. Each has about `bytes`.
+    /// The first of `neighbours` that has the property. `bytes` is roughly the size of one neighbour.
     fn first_among<S>(&mut self, neighbours: &mut dyn Iterator<Item = S>, bytes: usize) -> io::Result<Option<S>>
     where
         S: Shrinkable,
@@ -108,7 +112,7 @@ impl<F> Shrinker<F> {
                 Err(_) if interrupt::must_stop() => break,
                 found => found?,
             };
-            // Nothing is known of the candidates after the one that was found.
+            // Nothing is known of the candidates after the one that was found, so those do not count as tried.
             let judged = found.map_or(batch.len(), |position| position + 1);
             for candidate in &batch[..judged] {
                 self.tried.insert(candidate.fingerprint());

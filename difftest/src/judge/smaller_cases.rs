@@ -1,4 +1,5 @@
-//! How a case shrinks. A command line loses options, files and variables, and gets a simpler filter and shorter data.
+//! How a case shrinks. A plain case shrinks as a [`Specimen`]. A command line loses options, files and environment
+//! variables, and gets a simpler filter and shorter data.
 
 use super::shrink::Shrinkable;
 use super::simpler::simpler_values;
@@ -13,13 +14,14 @@ use jqsem_oracle::{DEFAULT_MAX_NESTING, Options, Value, json};
 use std::ffi::OsString;
 use std::ops::Range;
 
-/// The longest option is one with a name and a value.
+/// The longest options take a name and a value, as in `--arg name value`.
 const MAX_WORDS_OF_AN_OPTION: usize = 3;
 
-/// Data is cut into at most this many lines or characters, each of which is left out in turn.
+/// If data has at most this many lines or characters, each of them is left out in turn. Of a row of JSON values, the
+/// first this many are changed in turn.
 const MAX_CUTS: usize = 24;
 
-/// Of the simpler values for a piece of data, only this many are tried. Each try costs processes.
+/// Only this many simpler values are tried in place of one JSON value, because each try starts processes.
 const MAX_SIMPLER_VALUES: usize = 40;
 
 impl Shrinkable for Case {
@@ -33,6 +35,7 @@ impl Shrinkable for Case {
 
     fn compiles(&self) -> bool {
         let mut options = Options::default();
+        // To compile, the filter needs only the names of the variables that the command line binds, so each is `null`.
         if let Some(line) = self.as_call().map(Call::line) {
             options.variables = line.bindings.iter().map(|binding| (line.text(binding.name_at), Value::Null)).collect();
         }
@@ -41,8 +44,13 @@ impl Shrinkable for Case {
 
     fn may_show_environment(&self) -> bool {
         let Case::Command(command) = self else { return Specimen::from(self.summary()).may_show_environment() };
+        // A variable shows the user's own value if it is set on this machine, and the call does not override it.
         let is_the_users = |name: &String| !command.call.env.contains_key(name) && std::env::var_os(name).is_some();
-        environment_variables_read(self.filter()).is_none_or(|names| names.iter().any(is_the_users))
+        match environment_variables_read(self.filter()) {
+            Some(names) => names.iter().any(is_the_users),
+            // The filter may read any variable.
+            None => true,
+        }
     }
 
     fn bytes(&self) -> usize {
@@ -60,10 +68,10 @@ impl Shrinkable for Case {
     }
 }
 
-/// What every step of shrinking a call lowers. A later field only decides where the earlier ones are equal.
+/// The size of a call, which every change must lower. `bytes` decides only if `parts` are equal.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Measure {
-    /// The words, files and variables of the call, and the nodes of its filter.
+    /// The words, files and environment variables of the call, and the nodes of its filter.
     parts: usize,
     bytes: usize,
 }
@@ -77,13 +85,14 @@ impl Measure {
 
 /// The calls that are one change away from `call`, and smaller.
 ///
-/// They come kind by kind, with the fewest and boldest changes first, and within each kind the smallest first.
+/// They come by kind of change, starting with the kinds that remove the most and have the fewest candidates. Within
+/// each kind the smallest call comes first.
 fn smaller_calls(call: &Call) -> Vec<Call> {
     let line = call.line();
     let own_measure = Measure::of(call);
     let kinds = [
         with_fewer_words(call, &line),
-        with_less_around_it(call, &line),
+        without_a_module_or_variable(call, &line),
         with_a_simpler_filter(call, &line),
         with_less_data(call, &line),
     ];
@@ -100,6 +109,7 @@ fn smaller_calls(call: &Call) -> Vec<Call> {
 fn with_fewer_words(call: &Call, line: &CommandLine) -> Vec<Call> {
     let mut changed: Vec<Vec<Bytes>> = Vec::new();
     for (at, word) in call.args.iter().enumerate() {
+        // Every short run of words is cut. Below, `with_args` rejects the cuts that tear an option apart.
         for end in (at + 1..=at + MAX_WORDS_OF_AN_OPTION).filter(|end| *end <= call.args.len()) {
             changed.push(without(&call.args, at..end));
         }
@@ -115,9 +125,10 @@ fn with_fewer_words(call: &Call, line: &CommandLine) -> Vec<Call> {
     changed.into_iter().filter_map(|args| with_args(call, line, args)).collect()
 }
 
-/// `call` with fewer `args`, and without the files that those no longer name.
+/// `call` with the shorter `args` in place of its own, and without the files that `args` no longer name.
 ///
-/// Nothing, if the filter has gone, or if a word that stays has got another role, as when the value of an option becomes a file.
+/// It is `None` if the filter has gone, or if a remaining word has got another role. For example, the value of a
+/// removed option must not become the name of a file.
 fn with_args(call: &Call, line: &CommandLine, args: Vec<Bytes>) -> Option<Call> {
     let mut changed = Call { args, ..call.clone() };
     let new_line = changed.line();
@@ -129,6 +140,7 @@ fn with_args(call: &Call, line: &CommandLine, args: Vec<Bytes>) -> Option<Call> 
         && new_line.misuse == line.misuse
         && new_line.foreign == line.foreign
         && new_files.iter().all(|name| old_files.contains(name));
+    // A file that was never named is a module, and stays.
     changed.files.retain(|name, _| new_files.contains(name) || !old_files.contains(name));
     keeps_its_roles.then_some(changed)
 }
@@ -143,8 +155,9 @@ fn names_of_files(call: &Call, line: &CommandLine) -> Vec<Bytes> {
     line.data_files().into_iter().chain(line.program_file()).map(|at| call.args[at].clone()).collect()
 }
 
-/// `call` without one of its modules, or without one of its variables.
-fn with_less_around_it(call: &Call, line: &CommandLine) -> Vec<Call> {
+/// `call` without one of its modules, or without one of its environment variables. Any file that no word of the call
+/// names is taken for a module.
+fn without_a_module_or_variable(call: &Call, line: &CommandLine) -> Vec<Call> {
     let mut changed: Vec<Call> = Vec::new();
     let named = names_of_files(call, line);
     for name in call.files.keys().filter(|name| !named.contains(name)) {
@@ -152,9 +165,9 @@ fn with_less_around_it(call: &Call, line: &CommandLine) -> Vec<Call> {
         smaller.files.remove(name);
         changed.push(smaller);
     }
-    // Without its own value for a variable that we have too, the call would depend on this machine.
-    let our_variables = subjects_environment();
-    for name in call.env.keys().filter(|name| !our_variables.contains_key(*name)) {
+    // A variable that subjects also inherit from us must stay. Otherwise the call would see this machine's value.
+    let inherited = subjects_environment();
+    for name in call.env.keys().filter(|name| !inherited.contains_key(*name)) {
         let mut smaller = call.clone();
         smaller.env.remove(name);
         changed.push(smaller);
@@ -171,9 +184,10 @@ fn with_a_simpler_filter(call: &Call, line: &CommandLine) -> Vec<Call> {
             Some(_) => smaller.files.get_mut(&call.args[at]),
             None => smaller.args.get_mut(at),
         };
+        // The call may name a program file that it does not have. Then there is no filter to replace.
         let Some(place) = place else { break };
         *place = filter.as_bytes().into();
-        // A filter that starts with a minus may be taken for an option.
+        // A filter that starts with a minus may be taken for an option, so the word must still be read as the filter.
         if smaller.line().filter == Some(at) {
             changed.push(smaller);
         }
@@ -196,7 +210,7 @@ fn with_less_data(call: &Call, line: &CommandLine) -> Vec<Call> {
     }
     let bound_words = line.bindings.iter().filter(|binding| !binding.source.is_file()).map(|binding| binding.value_at);
     for at in bound_words.chain(line.positional.iter().map(|operand| operand.at)) {
-        // An argument that came to start with a minus might be taken for an option.
+        // A shorter word that starts with a minus is not used, since it might be taken for an option.
         for word in smaller_data(&call.args[at]).into_iter().filter(|word| !word.starts_with(b"-")) {
             let mut smaller = call.clone();
             smaller.args[at] = word;
@@ -218,7 +232,7 @@ fn smaller_data(data: &[u8]) -> Vec<Bytes> {
     smaller.into_iter().map(Bytes::from).collect()
 }
 
-/// The characters of `data`, and each of its bytes that is part of none.
+/// `data` split into its characters. Each byte that is not valid UTF-8 counts as a character too.
 fn characters_of(data: &[u8]) -> Vec<&[u8]> {
     let mut characters: Vec<&[u8]> = Vec::new();
     for chunk in data.utf8_chunks() {
@@ -228,7 +242,7 @@ fn characters_of(data: &[u8]) -> Vec<&[u8]> {
     characters
 }
 
-/// Each half of `parts`, and if they are few, all of them but one.
+/// The texts that `parts` make when some are left out: either half, or any single part if there are few parts.
 fn with_a_part_left_out(parts: &[&[u8]]) -> Vec<Vec<u8>> {
     let (first_half, second_half) = parts.split_at(parts.len() / 2);
     let mut shorter: Vec<Vec<u8>> = vec![first_half.concat(), second_half.concat()];
@@ -238,7 +252,9 @@ fn with_a_part_left_out(parts: &[&[u8]]) -> Vec<Vec<u8>> {
     shorter
 }
 
-/// If `data` is a row of JSON values: that row in its compact form, without one value, or with one value simpler.
+/// Simpler versions of `data`, or `None` if it is not a row of JSON values.
+///
+/// The first version is the same row in compact form. Each of the others also lacks one value, or has one simpler.
 fn with_a_simpler_value(data: &[u8]) -> Option<Vec<Vec<u8>>> {
     let text = str::from_utf8(data).ok()?;
     let values: Vec<Value> = json::Reader::new(text, DEFAULT_MAX_NESTING).collect::<Result<_, _>>().ok()?;

@@ -9,25 +9,28 @@ use jqsem_oracle::syntax::Term;
 use jqsem_oracle::{Budget, DEFAULT_MAX_NESTING, Options, Program, Settings, Value, json};
 use std::collections::BTreeSet;
 
-/// If its values have no more bytes than this, all neighbours of a specimen are made and then tried in order of size.
+/// If the values of a specimen have at most this many bytes, all its neighbours are made and then sorted by size.
 const SMALL_BYTES: usize = 2000;
 
-/// Of the outputs of each subterm, this many are tried as inputs, unless they are long.
+/// Of the outputs of each subterm, the first this many are tried as inputs.
 const OUTPUTS_OF_A_SUBTERM: usize = 3;
+/// An output with this many bytes or more is not tried as an input.
 const MAX_OUTPUT_BYTES: usize = 200;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Specimen {
     pub filters: Vec<String>,
-    /// Each is JSON text.
+    /// Each value is held as JSON text.
     pub values: Vec<String>,
 }
 
-/// What every step of shrinking lowers. A later field only decides where the earlier ones are equal.
+/// The size of a specimen, which every change must lower. A later field decides only if the earlier ones are equal.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Measure {
+    /// The nodes of all the filters.
     nodes: usize,
     bytes: usize,
+    /// The filters and the values. Of two specimens of one size, the earlier in the order of texts counts as smaller.
     texts: Vec<String>,
 }
 
@@ -62,17 +65,19 @@ impl Specimen {
         })
     }
 
-    /// `parsed` has each of the specimen's values, if that is JSON.
+    /// `parsed` has the specimen's values in order, with `None` for a text that is not JSON.
     fn with_one_value_simpler<'s>(&'s self, parsed: &'s [Option<Value>]) -> impl Iterator<Item = Specimen> + 's {
         parsed.iter().enumerate().flat_map(move |(position, value)| {
             value.iter().flat_map(simpler_values).map(move |simpler| self.with_value(position, &simpler))
         })
     }
 
-    /// For one filter on one input: each subterm on each value that some subterm yields.
+    /// Specimens that pair a subterm of the filter with a value that some subterm yields on the input. There are none
+    /// unless `self` is one filter with one input.
     ///
-    /// This gets rid of the parts of a filter that only prepare data, which no single change can remove.
-    fn subterms_on_their_inputs(&self) -> Vec<Specimen> {
+    /// This gets rid of the parts of a filter that only prepare data: `[1, 2] | .[0] + 1` gives `.[0] + 1` on `[1,2]`.
+    /// Changing only the filter, or only the input, cannot do that.
+    fn subterms_on_yielded_values(&self) -> Vec<Specimen> {
         let ([filter], [input]) = (&self.filters[..], &self.values[..]) else { return Vec::new() };
         let Some(whole) = term_of(filter) else { return Vec::new() };
         let Ok(input) = json::parse(input, DEFAULT_MAX_NESTING) else { return Vec::new() };
@@ -82,6 +87,7 @@ impl Specimen {
         whole.for_each(&mut |part| {
             let Some(program) = as_program(part) else { return };
             yielded.extend(short_outputs(&program, &input));
+            // Every subterm supplies values, but only one that combines several parts is tried as the filter.
             if part.children.len() > 1 {
                 subterms.push(program.source().into());
             }
@@ -108,12 +114,12 @@ fn short_outputs(program: &Program, input: &Value) -> Vec<String> {
     texts.filter(|text| text.len() < MAX_OUTPUT_BYTES).collect()
 }
 
-/// The number of nodes in the tree of `filter`, or else its length.
+/// The number of nodes in the tree of `filter`. If `filter` does not parse, its length in bytes stands in.
 pub(super) fn nodes_of(filter: &str) -> usize {
     term_of(filter).map_or(filter.len(), |term| term.size())
 }
 
-/// The texts that are one change away from `filter`, which need not be a program.
+/// The texts that are one change away from `filter`. If `filter` does not parse, tokens are cut from it.
 pub(super) fn simpler_filters(filter: &str) -> Vec<String> {
     match term_of(filter) {
         Some(whole) => simpler_terms(&whole).iter().map(Term::to_string).collect(),
@@ -121,7 +127,9 @@ pub(super) fn simpler_filters(filter: &str) -> Vec<String> {
     }
 }
 
-/// Whether `filter` compiles with `options` under some semantics. The paper's takes all that jq 1.7 does.
+/// Whether `filter` compiles with `options` under some semantics.
+///
+/// jq 1.7 need not be tried, since the semantics `paper` compiles every filter that jq 1.7 compiles.
 pub(super) fn compiles_somewhere(filter: &str, options: Options) -> bool {
     let program = Program::open(filter, options);
     [Settings::paper(), Settings::jq_1_8(), Settings::jq_1_6()]
@@ -136,10 +144,12 @@ impl Shrinkable for Specimen {
         let by_values = self.with_one_value_simpler(&parsed);
         let own_measure = self.measure();
         if self.values.iter().map(String::len).sum::<usize>() > SMALL_BYTES {
+            // Large values have too many neighbours to sort, so each is made only when it is needed. The values shrink
+            // before the filters, which makes all later tries cheaper.
             return visit(&mut by_values.chain(by_filters).filter(|changed| changed.measure() < own_measure));
         }
         let mut neighbours: Vec<(Measure, Specimen)> = Vec::new();
-        for changed in by_filters.chain(by_values).chain(self.subterms_on_their_inputs()) {
+        for changed in by_filters.chain(by_values).chain(self.subterms_on_yielded_values()) {
             let measure = changed.measure();
             if measure < own_measure {
                 neighbours.push((measure, changed));
@@ -174,7 +184,8 @@ impl From<&PlainCase> for Specimen {
 }
 
 impl From<Specimen> for PlainCase {
-    /// The specimen must have come from a plain case. Its further inputs go if its filter no longer reads them.
+    /// The specimen must have come from a plain case, so its first value is the input and the rest are further inputs.
+    /// The further inputs are dropped if the filter no longer reads them.
     fn from(Specimen { filters, values }: Specimen) -> PlainCase {
         let further = if reads_inputs(&filters[0]) { values[1..].into() } else { Vec::new() };
         PlainCase::with_further(&filters[0], &values[0], further)

@@ -90,6 +90,7 @@ pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observatio
     let case = witness(amendment);
     let setup = Setup::new(settings.within(ROOMY));
     let run = Loaded::new(&Question::of(&case), &setup).run(&setup.settings);
+    // This is wider than `fatal_hazard`. At a hang, the oracle may only note the hazard and then run out of budget.
     let stopped_at_hazard = run.undecided.is_some() && run.notes.hazard.is_some();
     if stopped_at_hazard { Crash::other("a hang or a crash").into() } else { run.seen }
 }

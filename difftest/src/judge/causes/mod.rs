@@ -109,24 +109,27 @@ impl Explainer {
         verdict::rule(&experiment, base_run)
     }
 
-    /// The hazard that the subject meets on `case`, and a set with the amendment that brings this hazard.
+    /// For a ruling on two sides: the hazard that the subject meets on `case`, and its cause as a set.
     ///
-    /// The set is empty if no amendment brings the hazard, or if the base has that amendment too.
+    /// The cause is the amendment that brings the hazard. The set is empty if no amendment does, or if the base has
+    /// that amendment too.
     ///
-    /// Hazards are known only if the subject is exactly a release of jq. `has_crashed` says whether a side crashed on
-    /// `case`.
+    /// Hazards are known only if the subject is exactly a release of jq. The oracle then runs `case` as that release.
+    /// `has_crashed` says whether either side really crashed on `case`.
     pub fn hazard(&self, case: &Loaded, has_crashed: bool) -> Option<(Hazard, Amendments)> {
         if !self.is_jq_itself {
             return None;
         }
         let release = self.jq.settings().within(self.settings.budget);
         let run = case.run(&release);
-        let hazard = match run.fatal_hazard() {
-            Some(fatal) => fatal,
-            // At some hazards the oracle only makes a note and runs on. jq may survive such a hazard, so it
-            // counts only if a side really crashed.
-            None if has_crashed => noted_hazard_of_other_release(&run)?,
-            None => return None,
+        let hazard = match (run.fatal_hazard(), run.notes.hazard) {
+            // The release has no result at a fatal hazard, so that counts whatever the sides did.
+            (Some(fatal), _) => fatal,
+            // jq may survive a hazard that the oracle only notes, so that counts only after a real crash. It must also
+            // come from an amendment of jq 1.6 or 1.8, which then is the cause of the crash. A noted hazard of jq 1.7
+            // has no such amendment. Only a ruling against the oracle names one of those, in `Explainer::rule`.
+            (None, Some(noted)) if has_crashed && noted.amendment().is_some() => noted,
+            (None, _) => return None,
         };
         let causes = cause_of_hazard(hazard, case, release) - self.settings.amendments;
         Some((hazard, causes))
@@ -142,13 +145,6 @@ fn amendments_followed_by(subject: &mut Side, candidates: Amendments) -> io::Res
         }
     }
     Ok(followed)
-}
-
-/// The hazard that `run` noted, provided that jq 1.7 lacks this hazard and an amendment of another release brings it.
-///
-/// A noted hazard of jq 1.7 is left to [`Explainer::rule`], which names it in the ruling on the subject's crash.
-fn noted_hazard_of_other_release(run: &OracleRun) -> Option<Hazard> {
-    run.notes.hazard.filter(|hazard| hazard.amendment().is_some())
 }
 
 /// The amendment that makes `case` meet `hazard` under the settings of `release`, as a set with at most one member.

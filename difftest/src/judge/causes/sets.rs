@@ -56,6 +56,7 @@ pub(crate) fn minimised(
         for amendment in broadest_first(before_pass) {
             let smaller = without(set, amendment, base);
             let is_already_dropped = smaller == set;
+            // The empty set would only run the base semantics, and that is what the set is to differ from.
             if is_already_dropped || smaller.is_empty() {
                 continue;
             }
@@ -63,6 +64,7 @@ pub(crate) fn minimised(
                 set = restricted(smaller, touched, base);
             }
         }
+        // Another pass is of no use if this one dropped nothing, or if only the empty set is left to try.
         if set == before_pass || set.len() == 1 {
             return set;
         }
