@@ -96,7 +96,7 @@ pub(super) enum Forecast {
     CanShare,
     /// The case needs a process of its own, or the oracle cannot tell.
     Alone,
-    /// Even the real jq is likely to hang, crash or run out of memory: the case meets a hazard, or may not end.
+    /// The case meets a hazard or may never end, so even the real jq is likely to hang, crash or run out of memory.
     RunsAway,
 }
 
@@ -105,7 +105,8 @@ pub(super) fn forecasts(questions: &[Question<'_>], jq: Semantics) -> Vec<Foreca
     let settings = jq.settings().within(Budget::SMALL);
     let mut forecasts = Vec::with_capacity(questions.len());
     for group in grouped(questions) {
-        // The filter is parsed lazily, because for most questions `shares_under` already has the oracle's forecast.
+        // The filter is parsed lazily, because most questions need no run here. Their `shares_under` says that the
+        // oracle has already run them under this release.
         let program = LazyCell::new(|| Program::open(group.filter, Default::default()));
         for question in group.questions {
             if question.shares_under == Some(jq) && fits_a_shared_program(question) {

@@ -42,7 +42,8 @@ impl BuiltinJq {
         BuiltinJq { allowance, worker: None }
     }
 
-    /// Puts `questions` to the worker, and appends its answers to `answers`. If it dies, unconfirmed ones are dropped.
+    /// Puts `questions` to the worker, and appends its answers to `answers`. If the worker dies, only the answers that
+    /// it has confirmed with [`ReplyFrame::HeapIntact`] are appended.
     fn ask(
         &mut self,
         questions: &[Question<'_>],
@@ -80,6 +81,7 @@ impl BuiltinJq {
             return Ok(());
         }
         for suspect in suspects {
+            // If the worker survives, `ask` has appended the answer.
             let attempt = self.ask(&[*suspect], Compilation::Separate, answers)?;
             if let Attempt::WorkerDied(crash) = attempt {
                 answers.push(crash.into());
@@ -188,7 +190,7 @@ fn start_worker(allowance: &Allowance) -> io::Result<Process> {
     command.arg(allowance.time.as_millis().to_string());
     command.arg(allowance.bytes.to_string());
     command.arg("--").args(&allowance.search_path);
-    // Unlike a command, which may have a garbage collector, the worker needs no more than the default cap.
+    // A command's cap has a floor, for the sake of garbage collectors. jq has none of those, so its cap needs no floor.
     let min_heap_bytes = 0;
     Process::start(&mut command, None, allowance.heap(min_heap_bytes))
 }

@@ -1,4 +1,5 @@
-//! Runs a call on a side that has no command line. We read the inputs and print the outputs, and it only runs the filter.
+//! Runs a call on a side that cannot be given the command line. The side only runs the filter on values. We do the
+//! rest of what jq's command does: we read the inputs, print the outputs and work out the exit status.
 
 use super::evaluator::Evaluator;
 use super::stage::Staged;
@@ -18,7 +19,7 @@ use std::io;
 pub(super) enum Variables {
     /// We bind them in the filter, which any side can take.
     InFilter,
-    /// They go beside the filter, as does the environment. A side that cannot take them declines the case.
+    /// They go beside the filter, in the question. A side that cannot take them declines the case.
     InRequest,
 }
 
@@ -57,6 +58,7 @@ pub(super) fn run_by_values(
             Ending::Rejected(why) => {
                 return Ok(Printed { status: DOES_NOT_COMPILE.into(), stderr: why, ..Printed::default() }.into());
             }
+            // These questions have the default limit on outputs, which only a flood reaches.
             Ending::Cut => return Ok(Crash::from(CrashKind::Flooded).into()),
             ending => return Ok(ending.into()),
         }
@@ -64,7 +66,7 @@ pub(super) fn run_by_values(
     Ok(transcript.into_printed(staged).into())
 }
 
-/// Whether the call uses modules, or asks for a way of printing that would only test our own printer.
+/// Whether the call may use modules, or asks for a way of printing that would only test our own printer.
 fn needs_a_command_line(call: &Call, staged: &Staged) -> bool {
     let line = &staged.line;
     let has_modules = call.folder.is_some() || staged.home().is_some() || !line.search_path.is_empty();
@@ -76,15 +78,19 @@ fn runs_as_a_plain_case(side: &dyn Evaluator, call: &Call, filter: &str) -> bool
     let lacks_inputs = reads_inputs(filter) && !side.accepts(Need::Inputs);
     // A side without a command line has no files to name, and no exit status or standard error to halt with.
     let needs_a_process = calls(filter, &["input_filename", "halt_error"]);
-    !lacks_inputs && !needs_a_process && call.env.is_empty()
+    let has_own_environment = !call.env.is_empty();
+    !lacks_inputs && !needs_a_process && !has_own_environment
 }
 
 /// What jq's command would have printed for the runs so far.
 struct Transcript {
     printer: Printer,
     stdout: String,
+    /// This decides the exit status under `-e`. It is absent until there is an output.
     last_output_was_true: Option<bool>,
+    /// Every failed run leaves a message on standard error.
     has_any_run_failed: bool,
+    /// Only a failure of the last run shows in the exit status.
     has_last_run_failed: bool,
 }
 
@@ -103,6 +109,7 @@ impl Transcript {
         for output in &run.outputs {
             let value = json::parse(output, usize::MAX).ok();
             let printed = value.and_then(|value| self.printer.printed(&value).ok());
+            // An output that we cannot parse or print stays as the side gave it.
             self.stdout += printed.as_ref().unwrap_or(output);
             self.last_output_was_true = Some(output != "null" && output != "false");
         }
@@ -118,6 +125,7 @@ impl Transcript {
         } else {
             0
         };
+        // We do not have the side's own messages, so one word shows that there would have been some.
         let stderr = if self.has_any_run_failed { "error" } else { "" };
         Printed { stdout: self.stdout.into_bytes().into(), stderr: stderr.into(), status: status.into() }
     }

@@ -27,7 +27,8 @@ pub(super) fn answer_call(
     expected_bytes: usize,
 ) -> io::Result<Observation> {
     let is_ours = chosen.as_deref().is_some_and(Chosen::is_ours);
-    if let Some(why) = objection(call, if is_ours { Executable::Jqsem } else { Executable::Unknown }) {
+    let executable = if is_ours { Executable::Jqsem } else { Executable::Unknown };
+    if let Some(why) = objection(call, executable) {
         return Ok(Ending::Unsupported(why).into());
     }
     let staged = match Staged::new(call) {
@@ -35,6 +36,7 @@ pub(super) fn answer_call(
         Err(error) => return Ok(Crash::other(format!("could not be given its files: {error}")).into()),
     };
     let Some(chosen) = chosen else { return run_by_values(evaluator, call, &staged, Variables::InFilter) };
+    // A request to an adapter carries only the call's own files, so the call must need none from the user's project.
     if let Backend::Adapter(adapter) = &mut chosen.backend
         && adapter.takes_command_lines()
         && call.is_self_contained()
@@ -50,9 +52,13 @@ pub(super) fn answer_call(
     match chosen.command() {
         Some(words) => {
             let command = command_of(&words, call, &staged, is_ours);
-            Ok(launch(command, &staged, &limits).map_or_else(Observation::from, Observation::from))
+            match launch(command, &staged, &limits) {
+                Ok(printed) => Ok(printed.into()),
+                Err(crash) => Ok(crash.into()),
+            }
         }
-        // `conform` is to test an adapter's filters even if it takes no variables. A user's own call stays as it is.
+        // Only an adapter has no command. A probe gets its variables bound in its filter, so that it also tests an
+        // adapter that takes no variables. The filter of a user's own call is passed as the user wrote it.
         None if chosen.allowance.is_probing => run_by_values(evaluator, call, &staged, Variables::InFilter),
         None => run_by_values(evaluator, call, &staged, Variables::InRequest),
     }
@@ -69,6 +75,7 @@ fn probe_on_oracle(staged: &Staged, setup: &Setup) -> Observation {
 /// A user's own call gets the large budget of `jqsem run`, and so needs the limits of a process too.
 fn on_oracle(staged: &Staged, options: &OracleOptions, limits: &Limits<'_>) -> Observation {
     let command = OracleCommand { staged, setup: &options.setup(budget_of_a_command()), manner: Manner::default() };
+    // Those limits take a worker. A program that uses jqsem as a library has none, so there only the budget applies.
     let outcome = if OWN_COMMAND.get().is_some() { command.run_in_worker(limits) } else { command.run() };
     match outcome {
         Ok(outcome) => OracleRun::from(outcome).as_a_side(),
@@ -76,13 +83,13 @@ fn on_oracle(staged: &Staged, options: &OracleOptions, limits: &Limits<'_>) -> O
     }
 }
 
-/// The side's own `words`, followed by the arguments of the call, with the call's variables.
+/// The side's own `words`, followed by the arguments of the call, with the call's environment variables.
 fn command_of(words: &[OsString], call: &Call, staged: &Staged, is_ours: bool) -> Command {
     let mut command = Command::new(&words[0]);
     command.args(&words[1..]).args(&staged.line.words);
     for (name, value) in &call.env {
         match value {
-            // Another side may be a script, which needs our PATH to find its interpreter.
+            // A user's command may be a script, which needs our PATH, not the call's, to find its interpreter.
             _ if name == "PATH" && !is_ours => continue,
             Some(value) => command.env(name, os(value)),
             None => command.env_remove(name),

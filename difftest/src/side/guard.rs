@@ -27,14 +27,18 @@ pub(super) enum Executable {
 /// Why `call` must not be given to a side, if it must not.
 pub(super) fn objection(call: &Call, executable: Executable) -> Option<String> {
     let line = call.line();
+    // An option that jq does not have could mean anything to another implementation.
     if let Some(option) = line.strange_option()
         && !has_only_meaningless_options(&line)
     {
         return Some(format!("it has the option {option}"));
     }
     for (name, value) in &call.env {
+        // A variable without a value is only removed.
         let Some(value) = value else { continue };
+        // The side would inherit our own value anyway, so that value adds no risk.
         let is_our_own_value = std::env::var_os(name) == Some(os(value));
+        // A value with a NUL byte is refused under any name, since no process can be given it.
         if value.contains(&0) || (is_risky(name, executable) && !is_our_own_value) {
             return Some(format!("it sets {name}, which could make the side run something"));
         }
@@ -42,11 +46,15 @@ pub(super) fn objection(call: &Call, executable: Executable) -> Option<String> {
     None
 }
 
+/// Whether `line` has options that are not jq's, and all of them are among [`MEANINGLESS_OPTIONS`].
+///
+/// A line can be strange without any such option: jq takes the filter `-length` for options, `-h` among them.
 fn has_only_meaningless_options(line: &CommandLine) -> bool {
     let is_meaningless = |option: &std::ffi::OsString| MEANINGLESS_OPTIONS.iter().any(|known| option == known);
     !line.foreign.is_empty() && line.foreign.iter().all(is_meaningless)
 }
 
+/// Whether setting the variable `name` could make `executable` load code. A malformed name counts as risky too.
 fn is_risky(name: &str, executable: Executable) -> bool {
     let is_malformed = name.is_empty() || name.contains(['=', '\0']);
     let reaches_the_loader = LOADER_PREFIXES.iter().any(|prefix| name.starts_with(prefix));

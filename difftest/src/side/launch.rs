@@ -10,7 +10,7 @@ use std::io::Read;
 use std::process::Command;
 use std::time::Duration;
 
-/// What a call of any size may use. Its own data adds to each.
+// Even the smallest call gets these limits. They grow with the size of its data, at the three rates below.
 const BASE_SECONDS: u64 = 10;
 const BASE_HEAP_BYTES: u64 = 2 << 30;
 const BASE_OUTPUT_BYTES: u64 = 64 << 20;
@@ -22,7 +22,7 @@ const HEAP_PER_BYTE: u64 = 60;
 /// A byte of data may become this many bytes of output, as by indenting.
 const OUTPUT_PER_BYTE: u64 = 8;
 
-/// A probe that is a command line gets this many times as long as one that shares a process.
+/// A probe that is a command line gets this many times the time limit of a probe that is a plain case.
 const SLOWDOWN_OF_A_PROBE: u32 = 3;
 
 /// What a process may spend on one call.
@@ -30,7 +30,7 @@ pub(super) struct Limits<'a> {
     time: Duration,
     heap_bytes: u64,
     output_bytes: u64,
-    /// That of the side, if the process is a side's.
+    /// The side's allowance, once [`Limits::for_side`] has set it. It decides whether `time` is processor time.
     allowance: Option<&'a Allowance>,
 }
 
@@ -46,7 +46,8 @@ impl<'a> Limits<'a> {
         }
     }
 
-    /// These limits for a side with this `allowance`. A `timeout` of the user's own replaces our time.
+    /// Adapts these limits to a side with this `allowance`. The user's `timeout`, if any, is the time limit.
+    /// Otherwise the time of a probe comes from the allowance, and any other call keeps the time for its size.
     pub fn for_side(self, allowance: &'a Allowance, timeout: Option<Duration>) -> Limits<'a> {
         let usual_time = if allowance.is_probing { allowance.time * SLOWDOWN_OF_A_PROBE } else { self.time };
         Limits {
@@ -58,14 +59,17 @@ impl<'a> Limits<'a> {
     }
 }
 
-/// Starts `command` with the folder, the home and the standard input of `staged`, and waits for it to exit.
+/// Starts `command` with the standard input of `staged`, and waits for it to exit.
+///
+/// The command runs in the call's folder if the folder matters to the call, and otherwise in ours. It gets the home
+/// folder that has the call's `~/.jq`, unless `command` already sets or removes `HOME`.
 pub(super) fn launch(mut command: Command, staged: &Staged, limits: &Limits<'_>) -> Result<Printed, Crash> {
     if !staged.is_portable {
         command.current_dir(staged.folder());
     }
-    let has_own_home = command.get_envs().any(|(name, _)| name == "HOME");
+    let command_decides_home = command.get_envs().any(|(name, _)| name == "HOME");
     if let Some(home) = staged.home()
-        && !has_own_home
+        && !command_decides_home
     {
         command.env("HOME", home);
     }
@@ -86,5 +90,7 @@ pub(super) fn launch(mut command: Command, staged: &Staged, limits: &Limits<'_>)
     let Some(status) = process.wait().and_then(|status| status.code()) else {
         return Err(process.diagnose_failure());
     };
-    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr: process.kill_and_read_stderr().start(), status })
+    // The process has exited, so there is nothing left to kill. We keep only the first bytes of its standard error.
+    let stderr = process.kill_and_read_stderr().start();
+    Ok(Printed { stdout: staged.with_own_names(stdout).into(), stderr, status })
 }

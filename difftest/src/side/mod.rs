@@ -38,7 +38,7 @@ use subject::{Need, Question, Subject};
 /// A side for one thread.
 pub(crate) struct Side {
     evaluator: Box<dyn Evaluator>,
-    /// What the user named. It is absent for a subject in Rust, which has no command line.
+    /// The side as the user named it, from which `evaluator` was made. [`Side::of_evaluator`] leaves it absent.
     chosen: Option<Chosen>,
 }
 
@@ -75,7 +75,7 @@ impl Side {
         self.evaluator.version()
     }
 
-    /// What a run of the oracle with these `notes` needed, and this side cannot be given.
+    /// Names something that a case needs and that this side cannot be given. `notes` are from the oracle's run of it.
     pub fn unmet_need(&self, notes: &Notes) -> Option<&'static str> {
         if notes.effects.inputs && !self.evaluator.accepts(Need::Inputs) {
             Some("further inputs")
@@ -96,7 +96,9 @@ impl Side {
         let mut shared_answers = self.run_batch(&shared)?.into_iter();
 
         let mut answers: Vec<Observation> = Vec::with_capacity(questions.len());
-        for group in questions.chunk_by(are_apart_together) {
+        // A group has several questions only if they have the same filter that must stay apart. Any other question is
+        // a group by itself, so `first` is then the whole group.
+        for group in questions.chunk_by(have_same_apart_filter) {
             let first = &group[0];
             if let Some(call) = first.call {
                 answers.push(answer_call(self.evaluator.as_mut(), self.chosen.as_mut(), call, first.expected_bytes)?);
@@ -115,7 +117,7 @@ impl Side {
         Ok(self.ask(&[question])?.remove(0))
     }
 
-    /// What the side shows of a user's own case.
+    /// What the side shows of a user's own case. A side that takes no further inputs declines a case with any.
     pub fn observe(&mut self, case: &Case) -> io::Result<Observation> {
         let question = Question::of(case);
         if !question.inputs.is_empty() && !self.evaluator.accepts(Need::Inputs) {
@@ -124,6 +126,7 @@ impl Side {
         self.ask_alone(question)
     }
 
+    /// Puts plain cases to the evaluator as one batch, and checks that each gets an answer.
     fn run_batch(&mut self, questions: &[Question<'_>]) -> io::Result<Vec<Observation>> {
         let answers = match questions {
             [] => Vec::new(),
@@ -139,7 +142,7 @@ impl Side {
 }
 
 /// Whether two questions are plain cases of the same filter, which must stay apart from other filters.
-fn are_apart_together(left: &Question<'_>, right: &Question<'_>) -> bool {
+fn have_same_apart_filter(left: &Question<'_>, right: &Question<'_>) -> bool {
     let is_apart = |question: &Question<'_>| question.is_apart && question.call.is_none();
     is_apart(left) && is_apart(right) && left.filter == right.filter
 }

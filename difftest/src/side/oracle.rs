@@ -17,7 +17,7 @@ use std::rc::Rc;
 
 /// A case that is ready for any number of runs of the oracle, under any settings.
 pub(crate) enum Loaded {
-    /// A plain case. Its scene is an error if an input is not JSON.
+    /// A plain case: its program, and its parsed inputs. The error is that of an input that is not JSON.
     Filter(Rc<Program>, Result<Scene, SourceError>),
     /// A command line. It is an error if its files could not be put in place.
     Call(Result<Box<Staged>>, Setup),
@@ -25,6 +25,7 @@ pub(crate) enum Loaded {
 
 /// Why the oracle does not compile a program, with the message that says so.
 pub(crate) enum Refusal {
+    /// The program has a fault, such as bad syntax or an undefined name.
     Wrong(String),
     /// The program is too large or too deep for the oracle, which says nothing of jq.
     BeyondOurLimits(String),
@@ -35,7 +36,8 @@ impl Loaded {
         Loaded::sharing(&Rc::new(setup.open(question.filter)), question, setup)
     }
 
-    /// As [`Loaded::new`], where `program` is the question's filter. Cases that share a program compile it once.
+    /// Like [`Loaded::new`], but takes the question's filter as an opened `program`, so that several cases can compile
+    /// it once. A command line does not use `program`.
     pub fn sharing(program: &Rc<Program>, question: &Question<'_>, setup: &Setup) -> Loaded {
         match question.call {
             Some(call) => Loaded::Call(Staged::new(call).map(Box::new), setup.clone()),
@@ -43,17 +45,20 @@ impl Loaded {
         }
     }
 
+    /// A run with no limit on outputs, which prints the keys of objects as the case itself would.
     pub fn run(&self, settings: &Settings) -> OracleRun {
-        self.run_printing(settings, usize::MAX, false)
+        let sorts_keys = false;
+        self.run_printing(settings, usize::MAX, sorts_keys)
     }
 
-    /// A run that prints objects with sorted keys if it `sorts_keys`. A plain case is cut after `max_outputs`.
+    /// Like [`Loaded::run`], but sorts keys if `sorts_keys` is set, and cuts a plain case after `max_outputs`.
     pub fn run_printing(&self, settings: &Settings, max_outputs: usize, sorts_keys: bool) -> OracleRun {
         match self {
             Loaded::Filter(program, Ok(scene)) => run_filter(program, scene, settings, max_outputs, sorts_keys),
             Loaded::Filter(_, Err(error)) => error.into(),
             Loaded::Call(Ok(staged), setup) => {
-                // The paper has no command, so no amendment could explain what a lenient one does differently.
+                // Under the paper's semantics, the command is usually lenient: it takes flags and files that jq
+                // refuses. No amendment could explain such a difference from jq, so here the command is strict.
                 let manner = Manner { sorts_keys, is_never_lenient: true };
                 let command = OracleCommand { staged, setup: &setup.under(*settings), manner };
                 match command.run() {
@@ -65,13 +70,15 @@ impl Loaded {
         }
     }
 
-    /// Why the program does not compile under `settings`, if it does not.
+    /// Why the program does not compile under `settings`. There is no refusal if it compiles, or if a call fails before
+    /// it gets as far as compiling.
     pub fn refusal(&self, settings: &Settings) -> Option<Refusal> {
         let compiled = match self {
             Loaded::Filter(program, _) => program.compiles(settings),
             // Only the command knows the variables and the modules of a call.
             Loaded::Call(staged, setup) => {
                 let mut invocation = staged.as_ref().ok()?.invocation(&setup.under(*settings));
+                // The command is strict here, as it is in `run_printing`.
                 invocation.is_lenient = false;
                 open_program(&invocation).ok()?.compiles(settings)
             }
@@ -84,12 +91,12 @@ impl Loaded {
         })
     }
 
-    /// Whether the input of the case could be read.
+    /// Whether the inputs of a plain case are JSON. A call always passes, since it reads its inputs only as it runs.
     pub fn has_input(&self) -> bool {
         !matches!(self, Loaded::Filter(_, Err(_)))
     }
 
-    /// The hazard that jq meets while it computes the constants of the program.
+    /// The hazard that jq meets while it computes the constants of the program. Only plain cases are examined.
     pub fn hazard_in_constants(&self, settings: &Settings) -> Option<Hazard> {
         match self {
             Loaded::Filter(program, _) => program.hazard_in_constants(settings),
@@ -108,6 +115,7 @@ pub(crate) fn run_filter(
 ) -> OracleRun {
     let mut seen = Observation::from(if max_outputs == 0 { Ending::Cut } else { Ending::Done });
     let mut keep_and_go_on = |item: Item| {
+        // With a limit of zero, the run is cut from the start, and even its first item is dropped.
         if seen.ending == Ending::Cut {
             return false;
         }
@@ -124,6 +132,7 @@ pub(crate) fn run_filter(
     let ended = program.in_world(scene.world.clone()).stream(settings, scene.input.clone(), &mut keep_and_go_on);
     match ended {
         Err(error) => (&error).into(),
+        // The oracle gave up. That matters only if the run was not cut, since a cut run has all that was asked for.
         Ok((Some(why), notes)) if seen.ending != Ending::Cut => {
             seen.ending = Ending::Unsupported(why.to_string());
             OracleRun { seen, undecided: Some(why), notes }
@@ -165,6 +174,7 @@ impl Evaluator for Oracle {
     fn run(&mut self, question: &Question<'_>) -> io::Result<Observation> {
         let program = self.program_of(question.filter);
         let case = Loaded::sharing(&program, question, &self.setup);
-        Ok(case.run_printing(&self.setup.settings, question.max_outputs, false).as_a_side())
+        let sorts_keys = false;
+        Ok(case.run_printing(&self.setup.settings, question.max_outputs, sorts_keys).as_a_side())
     }
 }

@@ -21,7 +21,8 @@ use std::rc::Rc;
 use std::sync::OnceLock;
 use tempfile::NamedTempFile;
 
-/// The `jqsem` command, if that is what is running. A program that uses the library has no worker to start.
+/// The path of the running `jqsem` command, which is started again as the worker. It stays unset in a program that
+/// uses jqsem as a library, so such a program has no worker.
 pub(crate) static OWN_COMMAND: OnceLock<PathBuf> = OnceLock::new();
 
 /// The hidden subcommand of `jqsem` that is the worker.
@@ -42,14 +43,16 @@ pub(super) struct OracleCommand<'c> {
 }
 
 impl OracleCommand<'_> {
-    /// The call's own time zone, which is absent if the call has no `TZ`.
+    /// The value of `TZ` in the environment of the call.
     fn zone(&self) -> Option<&String> {
         self.staged.surroundings.environment.get("TZ")
     }
 
-    /// Runs the call within the budget of its setup. A crash is that of a worker.
+    /// Runs the call within the budget of its setup. It runs in this process, unless its time zone differs from ours.
+    /// Then it needs a worker, and only then can the result be a crash.
     pub fn run(&self) -> Result<Outcome, Crash> {
-        if self.zone() != std::env::var("TZ").ok().as_ref() {
+        let our_zone = std::env::var("TZ").ok();
+        if self.zone() != our_zone.as_ref() {
             return self.run_in_worker(&Limits::for_size(self.staged.bytes));
         }
         let mut invocation = self.staged.invocation(self.setup);
@@ -58,7 +61,7 @@ impl OracleCommand<'_> {
         Ok(Outcome { stdout: self.staged.with_own_names(outcome.stdout), ..outcome })
     }
 
-    /// Runs the call within `limits` too.
+    /// Runs the call in a worker process, within both the budget of its setup and `limits`.
     pub fn run_in_worker(&self, limits: &Limits<'_>) -> Result<Outcome, Crash> {
         let Some(program) = OWN_COMMAND.get() else {
             return Err(Crash::other("needs the jqsem command for this call, and not only the library"));
@@ -67,19 +70,21 @@ impl OracleCommand<'_> {
         let mailbox = self.write_request().map_err(failed)?;
         let mut worker = Command::new(program);
         worker.arg(ORACLE_WORKER).arg(mailbox.path());
-        // The other variables of the call reach the program as data, so none of them can make the worker load code.
+        // Of the call's environment, only `TZ` is set on the worker. The rest goes in the request, where no variable
+        // can make the worker load code.
         match self.zone() {
             Some(zone) => worker.env("TZ", zone),
             None => worker.env_remove("TZ"),
         };
         let printed = launch(worker, self.staged, limits)?;
+        // This is the status of the worker itself. The status of the call is in the reply.
         if printed.status != 0 {
             return Err(failed(anyhow::anyhow!("it ended with status {}: {}", printed.status, printed.stderr.trim())));
         }
         read_outcome(mailbox.path(), printed.stdout.to_vec(), printed.stderr).map_err(failed)
     }
 
-    /// A file with the request. The worker replaces that by its reply.
+    /// Writes the request to a new file, the mailbox. The worker will overwrite that file with its reply.
     fn write_request(&self) -> Result<NamedTempFile> {
         let request = Request {
             words: self.staged.line.words.clone(),

@@ -1,4 +1,6 @@
-//! What the harness and the oracle's worker tell each other, as JSON. Both are the same executable, so this has no version.
+//! What the harness and the oracle's worker tell each other, as JSON.
+//!
+//! Both are the same executable, so the format needs no version number.
 
 use anyhow::{Context, Result};
 use jqsem_oracle::command::{Ending, Invocation};
@@ -37,6 +39,7 @@ impl Manner {
     }
 }
 
+/// The oracle's [`Settings`] in a form that can be serialised. Amendments and errata go by their ids.
 #[derive(Serialize, Deserialize)]
 pub(super) struct SentSettings {
     amendments: Vec<String>,
@@ -64,6 +67,7 @@ impl SentSettings {
         }
     }
 
+    /// The inverse of [`SentSettings::of`].
     pub fn received(&self) -> Result<Settings> {
         let mut budget = Budget::default();
         budget.steps = self.max_steps;
@@ -81,7 +85,9 @@ impl SentSettings {
     }
 }
 
-/// The outcome of a call, apart from what it printed. That goes to the worker's own streams.
+/// How a call ended, and the oracle's [`Notes`] on it. Of the effects in those notes, only `unrepeatable` is sent.
+///
+/// What the call prints is not in the reply, but goes to the worker's own standard output and standard error.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Reply {
     ending: SentEnding,
@@ -113,6 +119,7 @@ impl Reply {
             Ending::Undecided(Undecided::Depth(limit)) => SentEnding::OutOfDepth(limit),
             Ending::Undecided(Undecided::Size(limit)) => SentEnding::OutOfBytes(limit),
             Ending::Undecided(Undecided::ErrorValue) => SentEnding::OpenErrorValue,
+            // This is `Undecided::Cancelled`, since a hazard comes as `Ending::Hazard`.
             Ending::Undecided(_) => SentEnding::Cancelled,
         };
         Reply {

@@ -5,7 +5,7 @@ use crate::case::observation::{Ending, Observation, Printed};
 use jqsem_oracle::command::Outcome;
 use jqsem_oracle::{Amendments, ErrorKind, Hazard, Notes, SourceError, Undecided};
 
-/// Whether an error says that a program is wrong, and not that the program is beyond our limits.
+/// Whether an error of this `kind` means that the program is wrong. The other kinds mean that it is beyond our limits.
 pub(crate) fn is_refusal(kind: ErrorKind) -> bool {
     matches!(kind, ErrorKind::Syntax | ErrorKind::Unbound | ErrorKind::Module)
 }
@@ -24,7 +24,7 @@ impl OracleRun {
         OracleRun { seen: Ending::Unsupported(why).into(), undecided: None, notes: Notes::default() }
     }
 
-    /// The hazard at which the run stopped, since the jq in force has no result there.
+    /// The hazard that stopped the run, if any. The release of jq that the oracle follows crashes or hangs there.
     pub fn fatal_hazard(&self) -> Option<Hazard> {
         match self.undecided {
             Some(Undecided::Hazard(hazard)) => Some(hazard),
@@ -39,7 +39,7 @@ impl OracleRun {
         }
         let mut seen = self.seen.clone();
         if self.undecided.is_some() {
-            // A command line that has not exited has no result that anyone could store.
+            // The oracle gave up part of the way, so the bytes and the exit status of a call are not jq's result.
             seen.printed = None;
         }
         seen
@@ -51,7 +51,7 @@ impl From<&SourceError> for OracleRun {
     fn from(error: &SourceError) -> OracleRun {
         let message = error.message.clone();
         let ending = if is_refusal(error.kind) { Ending::Rejected(message) } else { Ending::Unsupported(message) };
-        // Any amendment may be the one under which the program compiles.
+        // Only a touched amendment can be named as a cause. Any amendment might make the program compile, so all count.
         let mut notes = Notes::default();
         notes.touched = Amendments::ALL;
         OracleRun { seen: ending.into(), undecided: None, notes }

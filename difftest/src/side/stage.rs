@@ -1,6 +1,7 @@
 //! Puts the files of a call in place, so that a side can run the call.
 //!
-//! A call is data. Its files go into a temporary folder, which no name can climb out of, and none of them is executed.
+//! A call carries the contents of its files. We write copies of them into a temporary folder, and execute none of them.
+//! No file's name can lead out of that folder, even with `..`.
 
 use super::surroundings::Surroundings;
 use crate::case::call::{Bytes, Call, HOME_JQ, os};
@@ -33,7 +34,7 @@ pub(crate) struct Staged {
 }
 
 impl Staged {
-    /// Files keep their relative names where they can.
+    /// Writes copies of the files of `call`, and points its arguments to them. A relative name stays where it can.
     pub fn new(call: &Call) -> Result<Staged> {
         let mut line = call.line();
         let scratch = tempfile::Builder::new().prefix("jqsem").tempdir()?;
@@ -42,7 +43,8 @@ impl Staged {
         let copies = Copies::with_room_for(names, scratch.path())?;
         copies.write(call)?;
 
-        // A call that ran in the user's project runs there again, so it needs the full path of each copy.
+        // A name is replaced by the full path of its copy if it would lead elsewhere. That holds for an absolute name,
+        // and for every name of a call that runs in the user's project and not among the copies.
         let runs_in_project = call.folder.is_some();
         let mut has_renamed_a_file = false;
         for at in copied_words.iter().copied() {
@@ -56,6 +58,7 @@ impl Staged {
 
         let stdin = write_stdin(call, scratch.path())?;
         let folder = match &call.folder {
+            // `call.home` is the user's project, and has nothing to do with the home folder below.
             Some(folder) => call.home.join(folder),
             None => copies.of_relative_names.clone(),
         };
@@ -88,7 +91,7 @@ impl Staged {
         self.surroundings.invocation(&self.line, setup)
     }
 
-    /// `stdout`, with each file under the name that the call gave it.
+    /// `stdout` without the prefixes that staging added, so that `input_filename` shows the call's own names.
     pub fn with_own_names(&self, stdout: Vec<u8>) -> Vec<u8> {
         let mut text = match String::from_utf8(stdout) {
             Ok(text) => text,
@@ -101,7 +104,10 @@ impl Staged {
     }
 }
 
-/// The positions of the words that name a file which is to be found among the copies, or else nowhere.
+/// The positions of the words that name a file which the side must look for among the copies.
+///
+/// Every data file is such a file. If the call has no copy of it, the side must find it missing. The file of `-f` is
+/// one too, unless it is to be read from the user's project.
 fn words_naming_copies(call: &Call, line: &CommandLine) -> Vec<usize> {
     let mut positions = line.data_files();
     if let Some(at) = line.program_file()
@@ -112,19 +118,23 @@ fn words_naming_copies(call: &Call, line: &CommandLine) -> Vec<usize> {
     positions
 }
 
-/// Gives a full path to each folder of modules, and to a program's file that lies in the user's project.
+/// Makes each folder of `-L` lead to its copy, or to the user's project if the call has no copy of it. Makes the file
+/// of `-f` lead to the project too, unless it is among `copied_words`.
 fn point_to_programs(call: &Call, line: &mut CommandLine, copies: &Copies, copied_words: &[usize]) {
     let mut words = line.search_path.clone();
     if let Some(at) = line.program_file()
         && !copied_words.contains(&at)
     {
+        // The file is no folder, but its word is rewritten in the same way.
         words.push(SearchFolder { at, option_length: 0 });
     }
+    let project = &call.home;
+    let runs_in_project = call.folder.is_some();
     for SearchFolder { at, option_length } in words {
         let (option, name) = call.args[at].split_at(option_length);
         let path = if !call.has_copy_of(name) {
-            call.home.join(os(name))
-        } else if call.folder.is_some() {
+            project.join(os(name))
+        } else if runs_in_project {
             copies.path_of(name)
         } else {
             // The call runs among the copies, where the name works as it is.
@@ -148,7 +158,8 @@ struct Copies {
 }
 
 impl Copies {
-    /// Both folders lie deeper in `scratch` than any of `names` has `..`, so that no name climbs out of `scratch`.
+    /// Nests both folders so deep that none of `names` climbs out of `scratch`. If the name with the most `..` is
+    /// `../../a.json`, the folders are `here/in/in` and `root/in/in`.
     fn with_room_for<'n>(names: impl Iterator<Item = &'n Bytes>, scratch: &Path) -> Result<Copies> {
         let climbs =
             |name: &Bytes| Path::new(&os(name)).components().filter(|part| *part == Component::ParentDir).count();
@@ -168,7 +179,8 @@ impl Copies {
         folder.join(os(&name[slashes..]))
     }
 
-    /// What [`Copies::path_of`] puts in front of names. A relative name gains a slash too, and an absolute one has its own.
+    /// What [`Copies::path_of`] puts in front of names. The prefix of a relative name ends in a slash. That of an
+    /// absolute name does not, since the slash belongs to the name.
     fn prefixes(&self) -> Vec<PathBuf> {
         let with_slash = self.of_relative_names.join("");
         vec![with_slash, self.of_absolute_names.clone()]

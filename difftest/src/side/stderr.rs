@@ -25,7 +25,7 @@ pub(crate) struct Stderr {
     head: Vec<u8>,
     /// The last bytes, up to [`TAIL_BYTES`].
     tail: Vec<u8>,
-    /// Whether the child wrote more than `tail` holds.
+    /// Whether the child wrote more than `tail` holds, so that earlier bytes were dropped from it.
     is_tail_partial: bool,
 }
 

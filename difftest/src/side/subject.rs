@@ -12,7 +12,7 @@ use std::time::Duration;
 /// Even a case that is expected to end is stopped after this many outputs.
 const DEFAULT_MAX_OUTPUTS: usize = 1_000_000;
 
-/// The limit on the bytes that a case prints is its default cap on the heap, divided by this.
+/// The limit on the bytes that a case prints is [`Allowance::bytes`], divided by this.
 pub(super) const HEAP_PER_OUTPUT_BYTE: u64 = 8;
 
 /// A report shows at most this much of what a side calls itself.
@@ -100,9 +100,9 @@ pub struct Question<'a> {
     /// How many bytes `call` is known to print. The limits on its time and its output grow with this.
     pub(crate) expected_bytes: usize,
     /// Whether the filter must be kept apart from others because jq does not compile it. In a shared program it would
-    /// make the whole program fail, or break out of its parentheses.
+    /// make the whole program fail, or break out of its parentheses, as `1) + (2` does.
     pub(crate) is_apart: bool,
-    /// If the oracle has already found that this case can share a process, the release of jq that it ran the case as.
+    /// A release of jq under which the oracle has already run this case, and found that it can share a process.
     pub(crate) shares_under: Option<Semantics>,
     /// The variables that a command line binds: the name of each, and its value as JSON text.
     pub(crate) variables: &'a [(String, String)],
@@ -147,13 +147,15 @@ pub(crate) struct Allowance {
     pub time: Duration,
     /// Whether `time` is only our default for generated cases, which may be adapted to the side's speed.
     pub is_default_time: bool,
-    /// The default cap on the heap. The limits on output are derived from it.
+    /// The default cap on the heap, before [`Allowance::heap`] raises it to the floor for the kind of side.
+    /// The limits on the output of plain cases are derived from this figure, whatever the cap turns out to be.
     pub bytes: u64,
     /// The cap on the heap that the user has set, which overrides every default.
     pub max_heap: Option<u64>,
     /// The folders in which the side looks for modules.
     pub search_path: Vec<String>,
-    /// Once this many cases of a batch have hung, the rest of that batch is not tried.
+    /// Once a command or an adapter has run out of time or memory on this many cases of a batch, the rest of that batch
+    /// is not tried.
     pub max_hangs: usize,
     /// Whether the cases are the probes of `conform`. For those `time` is processor time, so that a busy machine does
     /// not make a side look hung.
@@ -166,7 +168,7 @@ impl Allowance {
         self.max_heap.unwrap_or(self.bytes.max(min_bytes))
     }
 
-    /// The most that a process may print in answer to one request.
+    /// The most that one process of a command may print for plain cases, and the most that an adapter's reply may have.
     pub(super) fn max_output_bytes(&self) -> u64 {
         self.bytes / HEAP_PER_OUTPUT_BYTE
     }

@@ -11,9 +11,12 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+/// What the oracle's command has in place of an operating system: either that of this process, or that of a call.
 #[derive(Clone)]
 pub(crate) struct Surroundings {
+    /// The working folder and the standard input.
     pub places: Places,
+    /// Where the command looks for `~/.jq`.
     pub home: Home,
     pub environment: BTreeMap<String, String>,
 }
@@ -45,7 +48,8 @@ impl System for Surroundings {
     }
 
     fn is_interactive(&self) -> bool {
-        self.places.stdin.is_none() && io::stdin().is_terminal() && io::stdout().is_terminal()
+        let reads_our_own_stdin = self.places.stdin.is_none();
+        reads_our_own_stdin && io::stdin().is_terminal() && io::stdout().is_terminal()
     }
 
     fn now(&self) -> f64 {

@@ -8,12 +8,13 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
 
-/// The oracle takes about a second for this many steps.
+/// The spinner appears after this many steps, which take the oracle about a second.
 const STEPS_BEFORE_PROGRESS: u64 = 30_000_000;
 
 pub(crate) struct Terminal {
     /// A handle of our own, since the standard one would search every write for line ends.
     stdout: File,
+    /// Whether standard output is a terminal. If so, an output would mix with the spinner.
     is_terminal: bool,
     /// Shows on standard error that a long run is still going.
     spinner: RefCell<Option<ProgressBar>>,

@@ -1,4 +1,4 @@
-//! A call taken apart into its filter, its variables and its inputs, for those who cannot run a command line.
+//! A call taken apart into its filter, its variables and its inputs, for code that cannot use a whole command line.
 
 use super::stage::Staged;
 use crate::case::PlainCase;
@@ -19,11 +19,12 @@ pub(crate) struct Unpacked {
     pub variables: Vec<Variable>,
     /// Each input as JSON text. Under `-n` the first is `null`.
     pub inputs: Vec<String>,
+    /// Whether the call has `-n`.
     has_null_input: bool,
 }
 
 impl Unpacked {
-    /// The oracle's command reads the variables and the inputs, under the semantics of `setup`.
+    /// Takes `staged` apart. Its variables and inputs are read as the oracle's command reads them under `setup`.
     pub fn of(staged: &Staged, setup: &Setup) -> Result<Unpacked, Fault> {
         let invocation = staged.invocation(setup);
         let source = command::program_text(&invocation)?.text;
@@ -35,11 +36,13 @@ impl Unpacked {
         if has_null_input {
             inputs.push("null".into());
         }
+        // Under `-n`, jq reads its input only if the program asks for it.
         if !has_null_input || reads_inputs(&source) {
             let mut reader = command::inputs(&invocation);
             while let Some(input) = reader.next_input()? {
                 inputs.push(json::compact(&input));
             }
+            // jq complains of a file that it cannot open, and goes on. A list of inputs could not show that complaint.
             if let Some(fault) = reader.skipped_files().first() {
                 return Err(fault.clone());
             }
@@ -47,13 +50,15 @@ impl Unpacked {
         Ok(Unpacked { source, variables, inputs, has_null_input })
     }
 
-    /// The program with its variables bound in it, so that it needs no command line. Nothing, if that would change it.
+    /// The program with its variables bound in it, as in `"1" as $a | $a`, so that it needs no command line.
+    ///
+    /// There is no such filter if binding could change what the program does.
     pub fn closed_filter(&self) -> Option<String> {
         if self.variables.is_empty() {
             return Some(self.source.clone());
         }
         let whole = term_of(&self.source)?;
-        // A tree prints on one line, which `$__loc__` would notice.
+        // The result is printed from the syntax tree on one line, which would change the line that `$__loc__` gives.
         if self.source.contains('\n') && has_part(&whole, |part| part.form == Form::Location) {
             return None;
         }
@@ -68,6 +73,7 @@ impl Unpacked {
             return self.inputs.chunks(1).collect();
         }
         if self.has_null_input {
+            // Under `-n` the program runs only once.
             return vec![&self.inputs];
         }
         // Each run starts at the first input that the runs before it have left. Only the oracle can tell which that is.
@@ -77,7 +83,9 @@ impl Unpacked {
         let mut runs: Vec<&[String]> = Vec::new();
         let mut rest: &[String] = &self.inputs;
         while !rest.is_empty() {
-            let (run, later) = rest.split_at(inputs_taken(&program, rest, setup).unwrap_or(rest.len()));
+            // If the oracle cannot tell either, this run gets all the inputs that are left.
+            let taken = inputs_taken(&program, rest, setup).unwrap_or(rest.len());
+            let (run, later) = rest.split_at(taken);
             runs.push(run);
             rest = later;
         }
@@ -85,7 +93,7 @@ impl Unpacked {
     }
 }
 
-/// How many of `inputs` one run of `program` takes, the first included. Nothing, if the oracle cannot run it.
+/// How many of `inputs` one run of `program` takes, the first included, if the oracle can finish that run.
 fn inputs_taken(program: &Program, inputs: &[String], setup: &Setup) -> Option<usize> {
     let first = json::parse(&inputs[0], setup.max_nesting).ok()?;
     let counter = Rc::new(InputCounter { further: inputs[1..].into(), taken: Cell::new(0) });
@@ -101,9 +109,9 @@ struct InputCounter {
 }
 
 impl World for InputCounter {
-    fn input(&self, asked: usize) -> Option<Result<Value, String>> {
-        let text = self.further.get(asked)?;
-        self.taken.set(asked + 1);
+    fn input(&self, position: usize) -> Option<Result<Value, String>> {
+        let text = self.further.get(position)?;
+        self.taken.set(position + 1);
         Some(json::parse(text, usize::MAX).map_err(|error| error.message))
     }
 }
@@ -114,7 +122,10 @@ fn uses_variable(source: &str, name: &str) -> bool {
     has_part(&whole, |part| matches!(&part.form, Form::Variable(used) if used == name))
 }
 
-/// The plain cases that `call` runs. There are none if the program could tell them from the call.
+/// The plain cases that `call` amounts to, one for each run of its program.
+///
+/// There are none if the call cannot be taken apart, if its program does not compile by itself, or if the program
+/// could notice the change. For example, a plain case does not have the call's environment variables.
 pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<PlainCase> {
     if !call.env.is_empty() {
         return Vec::new();
@@ -122,7 +133,7 @@ pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<PlainCase> {
     let Ok(staged) = Staged::new(call) else { return Vec::new() };
     let Ok(unpacked) = Unpacked::of(&staged, setup) else { return Vec::new() };
     let Some(filter) = unpacked.closed_filter() else { return Vec::new() };
-    // A plain case has its inputs on other lines of another file.
+    // A plain case does not keep the file and the line that each input came from.
     let sees_its_place = calls(&filter, &["input_filename", "input_line_number"]);
     if sees_its_place || setup.compiles(&filter).is_err() {
         return Vec::new();

@@ -27,7 +27,7 @@ const TIME_TO_START: Duration = Duration::from_secs(30);
 
 const MAX_GREETING_BYTES: u64 = 64 << 10;
 
-/// The lowest default cap on an adapter's heap.
+/// The floor under an adapter's default cap on the heap.
 const MIN_HEAP_BYTES: u64 = 2 << 30;
 
 pub(crate) struct Adapter {
@@ -103,7 +103,8 @@ impl Adapter {
         }
     }
 
-    /// The environment that a command would find, if `filter` may read it and the adapter can be given it.
+    /// The environment for a question that brings none of its own. It is the one that a command would inherit from us.
+    /// It is sent only if the adapter accepts `env` and `filter` may read it.
     fn usual_environment(&self, filter: &str) -> Option<BTreeMap<String, String>> {
         if !self.lists("env") {
             return None;
@@ -159,6 +160,7 @@ impl Evaluator for Adapter {
             return Ok(Ending::Unsupported(format!("the adapter does not accept `{field}`")).into());
         }
         if question.max_outputs == 0 {
+            // The limit on outputs is reached before the case starts.
             return Ok(Ending::Cut.into());
         }
         let usual_environment = self.usual_environment(question.filter);

@@ -26,7 +26,8 @@ pub(crate) const BUILTIN: &str = "builtin";
 /// The permission bits that let the owner, the group or anyone else execute a file.
 const EXECUTE_BITS: u32 = 0o111;
 
-/// Whether `name` names the built-in jq or the oracle. Only these two are run merely because a stored file names them.
+/// Whether `name` names the built-in jq or the oracle. We run these two when a stored file names them, but any other
+/// side only when the user does.
 pub(crate) fn is_ours(name: &str) -> bool {
     name == BUILTIN || matches!(OracleOptions::of_side(name), Some(Ok(_)))
 }
@@ -48,7 +49,8 @@ pub(crate) struct Chosen {
     pub name: String,
     pub backend: Backend,
     pub(super) allowance: Allowance,
-    /// The time limit that the user has set with `--timeout`.
+    /// The time limit that the user has set with `--timeout`. `allowance` has it too, but there a default may stand in
+    /// its place, and whole command lines have a default of their own.
     pub(super) timeout: Option<Duration>,
 }
 

@@ -39,9 +39,15 @@ pub(crate) enum Workload {
     Probes { max_hangs: usize },
 }
 
-/// The time and the heap that one case gets unless the user says otherwise.
+/// The figures from which the limits on one case start, unless the user sets limits.
+///
+/// The help of the flags gives rounder figures, since it describes the limits that a command ends up with.
 struct DefaultLimits {
+    /// For generated cases, a command that is slow to start gets more (`external/first_runs.rs`).
     time: Duration,
+    /// The cap on the heap of the built-in jq's worker. Other processes have a floor under their cap: 1G for a command
+    /// (`external/exchange.rs`), and 2G for an adapter (`adapter/mod.rs`) or a whole command line (`launch.rs`).
+    /// The floors do not raise the limits on output that are derived from this figure.
     bytes: u64,
 }
 
@@ -80,7 +86,8 @@ impl SideOptions {
         self.library_path.iter().map(|folder| absolute_if_possible(folder)).collect()
     }
 
-    /// The flags that a suggested command must repeat. That is only `--max-heap`, without which a side may not start.
+    /// The flags that a command must repeat when a report suggests it. That is only `--max-heap`, since some sides
+    /// cannot start under the default cap.
     pub fn words(&self) -> Vec<String> {
         match self.max_heap {
             Some(bytes) => vec!["--max-heap".into(), heap_size_text(bytes)],

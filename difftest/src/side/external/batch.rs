@@ -23,7 +23,7 @@ const MAX_FILTERS_PER_PROCESS: usize = 64;
 /// A command that stops at its first error gets short programs, since it would seldom reach the end of a long one.
 const MAX_FILTERS_UNTIL_AN_ERROR: usize = 4;
 
-/// The outputs that we hold for one batch may take the side's default cap on the heap, divided by this.
+/// The limit on the outputs that we hold for one batch is the `bytes` of the side's allowance, divided by this.
 const HEAP_PER_HELD_BYTE: u64 = 2;
 
 /// The cases that a dead process left unanswered are split into this many parts.

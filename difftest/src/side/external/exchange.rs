@@ -12,7 +12,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
-/// By default a command gets at least this much heap, since a garbage collector reserves far more than it uses.
+/// The floor under a command's default cap on the heap. A garbage collector reserves far more than it uses.
 const MIN_HEAP_BYTES: u64 = 1 << 30;
 
 /// jq's exit status for bad usage, which includes input that it cannot read.

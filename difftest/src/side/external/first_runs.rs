@@ -44,6 +44,7 @@ pub(crate) fn try_out_command(text: &str, allowance: Allowance) -> Result<Extern
     if command.allowance.is_default_time {
         fit_time_limits(&mut command, started.elapsed());
     }
+    // The first run ended within `time`, the limit before fitting, and the runs below are just as small.
     command.version = Some(ask_version(&command, time)?);
     command.ambiguous_status = find_ambiguous_status(&command, time)?;
     choose_batching(&mut command, time)?;

@@ -21,7 +21,7 @@ use std::time::Duration;
 /// The size of the buffer at each end of the worker's pipes.
 pub(super) const BUFFER_BYTES: usize = 64 << 10;
 
-/// Compiling a shared program may take this many times as long as one case.
+/// Compiling a shared program may take this many times the time limit of a job.
 pub(super) const COMPILATION_TIME_FACTOR: u32 = 4;
 
 /// With more filters than this in one program, jq's compiler takes more time per filter.
@@ -49,7 +49,8 @@ pub(crate) fn serve(time: Duration, bytes: u64, search_path: Vec<String>) -> io:
 
 struct Worker {
     replies: BufWriter<File>,
-    /// The processor time that one job may take.
+    /// The processor time that all the cases of one job may take together. If they take longer, the worker dies, and
+    /// the harness asks them again one by one. So each case can still have all of this time.
     time: Duration,
     /// The most that one case may print.
     max_output_bytes: u64,
@@ -83,7 +84,8 @@ impl Worker {
         limits::limit_processor_time(self.time);
         match Jq::compile_with(&job.filter, &self.search_path) {
             Ok(mut jq) => {
-                self.answer_job(&mut jq, None, job)?;
+                let filter_number = None;
+                self.answer_job(&mut jq, filter_number, job)?;
                 drop(jq);
             }
             Err(message) => {
