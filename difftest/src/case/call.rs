@@ -15,21 +15,24 @@ use std::sync::Arc;
 /// Content that need not be UTF-8, and that is cheap to copy.
 pub(crate) type Bytes = Arc<[u8]>;
 
-/// The name that `~/.jq` has among a call's files. It is a file of definitions for every program, or a folder of modules.
+/// The name under which a call's files hold the user's `~/.jq`. That is either a file of definitions, which jq gives to
+/// every program, or a folder of modules.
 pub(crate) const HOME_JQ: &str = "~/.jq";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Call {
     /// The words after `jq`.
     pub args: Vec<Bytes>,
-    /// The folder in which the call ran, relative to `home`. It is kept only if the program may look for modules there.
+    /// The folder in which a recorded call ran, relative to `home`. The folder is kept only if the
+    /// program may look for modules there.
     pub folder: Option<String>,
     pub stdin: Option<Bytes>,
     /// The content of each file that the call reads, by the path under which the call finds the file.
     pub files: BTreeMap<Bytes, Bytes>,
     /// The environment variables that the call reads. A variable without a value was not set.
     pub env: BTreeMap<String, Option<Bytes>>,
-    /// The user's project, which has the programs and modules that are not among `files`. It is empty if there are none.
+    /// The folder of the snapshot that holds the call, and not `$HOME`. From there we reach the programs and modules
+    /// of the user's project that are not among `files`. The path is empty if the call uses no project.
     pub home: PathBuf,
 }
 
@@ -49,7 +52,7 @@ impl Call {
         command::parse(self.args.iter().map(|word| os(word)).collect())
     }
 
-    /// The arguments, parsed. It fails if every jq would refuse them.
+    /// Like [`Call::line`], but fails if every jq would refuse the arguments.
     pub fn checked_line(&self) -> Result<CommandLine> {
         let line = self.line();
         match &line.misuse {
@@ -62,8 +65,8 @@ impl Call {
     pub fn filter(&self) -> String {
         let line = self.line();
         let text = match (line.program_file(), line.filter) {
-            (Some(at), _) => self.files.get(&self.args[at]),
-            (None, Some(at)) => self.args.get(at),
+            (Some(position_of_file_name), _) => self.files.get(&self.args[position_of_file_name]),
+            (None, Some(position_of_filter)) => self.args.get(position_of_filter),
             (None, None) => None,
         };
         text.map_or(".".into(), |text| json::repaired(text))
@@ -75,7 +78,7 @@ impl Call {
         all_quoted(["jq".into()].into_iter().chain(words))
     }
 
-    /// The call as it would be typed in a shell, after the variables that it sets.
+    /// Like [`Call::command`], with the variables that are set in front, as in `TZ=UTC jq .`.
     pub fn command_with_variables(&self) -> String {
         let mut command = String::new();
         for (name, value) in &self.env {
@@ -103,7 +106,7 @@ impl Call {
         self.args.iter().chain(&self.stdin).chain(self.files.values()).chain(self.env.values().flatten())
     }
 
-    /// The bytes of all its [parts](Call::parts).
+    /// The total length of the call's [parts](Call::parts), in bytes.
     pub fn bytes(&self) -> usize {
         self.parts().map(|part| part.len()).sum()
     }
@@ -118,12 +121,12 @@ impl Call {
         self.home.as_os_str().is_empty()
     }
 
-    /// Whether `path` is one of the call's files, or a folder with one of them.
+    /// Whether `path` is one of the call's files, or a folder that contains one of them.
     pub fn has_copy_of(&self, path: &[u8]) -> bool {
         self.files.keys().any(|name| Path::new(&os(name)).starts_with(os(path)))
     }
 
-    /// The environment that every subject gets, with the variables of this call as they were when it ran.
+    /// The environment for this call: the one that every subject gets, with each variable in `env` set or removed.
     pub fn environment(&self) -> BTreeMap<String, String> {
         let mut environment = subjects_environment();
         for (name, value) in &self.env {

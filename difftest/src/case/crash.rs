@@ -3,7 +3,9 @@
 use jqsem_oracle::Hazard;
 use std::fmt;
 
-/// How a side died, hung or garbled its output. It displays as the rest of a sentence that starts with "the subject".
+/// How a side died, hung or garbled its output.
+///
+/// A crash displays as words that can follow "the subject", such as "flooded its output".
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Crash {
     pub kind: CrashKind,
@@ -19,7 +21,7 @@ pub(crate) enum CrashKind {
     NotJson,
     /// The side printed more than any right answer could be.
     Flooded,
-    /// The oracle plays a release of jq that crashes or hangs here.
+    /// The side is the oracle, and the release of jq that it imitates would crash or hang on this case.
     Hazard(Hazard),
     /// Any other failure, described for people. No code may depend on the words.
     Other(String),

@@ -1,5 +1,6 @@
-//! What is asked and what is seen: a case with its world, an observation, and what can be told of a program from its text.
+//! Defines a case, which is what a side is asked, and an observation, which is what the side shows in answer.
 //!
+//! This folder also sets up the oracle for a case, and examines programs and values.
 //! Nothing here starts a process or decides a verdict.
 
 pub(crate) mod call;
@@ -31,7 +32,7 @@ use std::sync::Arc;
 /// A standard input of this many bytes or more does not go into the summary of a call.
 const MAX_SUMMARY_BYTES: usize = 10_000;
 
-/// What each word, file and variable of a call adds to its size, beside its bytes.
+/// In [`Case::size`], each [part](Call::parts) of a call counts as its length plus this much.
 const SIZE_OF_A_PART: usize = 8;
 
 /// Something that a side can be asked to run.
@@ -43,6 +44,7 @@ pub(crate) enum Case {
     Command(Arc<CommandCase>),
 }
 
+/// A call, with its summary worked out in advance.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CommandCase {
     pub call: Call,
@@ -75,10 +77,10 @@ impl Case {
         }
     }
 
-    /// The `filter`, `input` and `inputs` that stored files have for every case. A plain case is its own summary.
+    /// The case as a filter with its inputs, which stored files record for every case. A plain case is its own summary.
     ///
-    /// That of a command line has its program, and its standard input if that is one small value, or else `null`.
-    /// It only describes the case, and must not be run in its place.
+    /// The summary of a command line only describes the case, and must not be run in its place. Its filter is the
+    /// call's program. Its input is the call's standard input if that is one small JSON value, and otherwise `null`.
     pub fn summary(&self) -> &PlainCase {
         match self {
             Case::Plain(plain) => plain,
@@ -91,7 +93,7 @@ impl Case {
         &self.summary().filter
     }
 
-    /// Whether the case may run in a batch, where other cases could change its result.
+    /// Whether the case may run in one process with other cases. A command line needs a process of its own.
     pub fn may_share_a_process(&self) -> bool {
         matches!(self, Case::Plain(_))
     }
@@ -114,7 +116,7 @@ impl Case {
         self.filter().len() + data
     }
 
-    /// What the case runs, for people: the filter, or the whole command line.
+    /// What the case runs, without its input: the filter, or the whole command line.
     pub fn spelling(&self) -> String {
         match self {
             Case::Plain(plain) => plain.filter.clone(),
@@ -122,7 +124,7 @@ impl Case {
         }
     }
 
-    /// What the case runs and what that reads, each on one line for people.
+    /// Two texts for people: first the filter or the command line, and then its input in brief.
     pub fn shown(&self) -> [String; 2] {
         match self {
             Case::Plain(plain) => [plain.filter.clone(), abridged(&plain.input)],
@@ -130,7 +132,7 @@ impl Case {
         }
     }
 
-    /// The case on one line, for people.
+    /// One text for a message: the filter with its input in brief, or else the command line alone.
     pub fn brief(&self) -> String {
         match self {
             Case::Plain(plain) => format!("{}   on {}", plain.filter, abridged(&plain.input)),
@@ -138,7 +140,8 @@ impl Case {
         }
     }
 
-    /// The case as a shell command, for people. That of a command line leaves out its input, files and variables.
+    /// The case as a shell command, for people. A plain case gets its inputs through a pipe. A call is shown without
+    /// its standard input, files and variables.
     pub fn jq_command(&self) -> String {
         match self {
             Case::Plain(plain) => {
@@ -168,7 +171,7 @@ impl From<PlainCase> for Case {
     }
 }
 
-/// Cases of both kinds are in the order of their filters and inputs.
+/// Cases are ordered by their summaries. If those are equal, a plain case comes first, and calls compare as calls.
 impl Ord for Case {
     fn cmp(&self, other: &Case) -> Ordering {
         (self.summary(), self.as_call()).cmp(&(other.summary(), other.as_call()))
@@ -182,6 +185,8 @@ impl PartialOrd for Case {
 }
 
 /// Cases that differ only in their first input, so that their filter is compiled once for all of them.
+///
+/// A command line is always the only case of its trial.
 #[derive(Clone, Debug)]
 pub(crate) struct Trial {
     pub filter: String,
@@ -204,6 +209,7 @@ impl Trial {
     pub fn fingerprint(&self) -> u64 {
         let mut texts: Vec<&str> = vec![&self.filter];
         texts.extend(self.cases.iter().map(|case| case.summary().input.as_str()));
+        // All cases have the same further inputs, and a call is alone in its trial, so the first case gives the rest.
         let Some(first) = self.cases.first() else { return fingerprint(&texts) };
         texts.extend(first.summary().further.iter().map(String::as_str));
         fingerprint(&texts) ^ first.as_call().map_or(0, Call::fingerprint)

@@ -8,11 +8,11 @@ use jqsem_oracle::command::DOES_NOT_COMPILE;
 use jqsem_oracle::json;
 use std::borrow::Cow;
 
-/// What holding an output costs beside its text, so that a flood of short outputs counts too.
+/// Roughly the memory that an output takes in addition to its text. Counting it makes many short outputs add up too.
 const BYTES_PER_OUTPUT: usize = 64;
 
-/// How many characters of the first dropped output stay, to show where an observation was abridged.
-const CHARACTERS_OF_A_MARK: usize = 200;
+/// [`Observation::abridge`] keeps this many characters of the first output that does not fit.
+const CHARACTERS_KEPT_AT_THE_CUT: usize = 200;
 
 /// How a run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,10 +22,10 @@ pub(crate) enum Ending {
     Error(Option<String>),
     /// The side was stopped once it had given as many outputs as we asked for.
     Cut,
-    /// The program did not compile, for this reason.
+    /// The program did not compile. The text says why, and may be empty.
     Rejected(String),
     Crashed(Crash),
-    /// The side has no answer, for this reason. That is not held against it.
+    /// The side has no answer, which does not count as a failure. The text says why.
     Unsupported(String),
     /// The case was not run, because too many cases before it in its batch had hung.
     NotTried,
@@ -60,7 +60,7 @@ impl Ending {
         matches!(self, Ending::Rejected(_))
     }
 
-    /// A line for people, unless the run ended in the usual way.
+    /// This ending as a line for people. [`Ending::Done`] needs no line.
     fn line(&self) -> Option<String> {
         match self {
             Ending::Done => None,
@@ -87,7 +87,8 @@ pub(crate) struct Printed {
 impl Printed {
     /// The lines that stand for this result in a diff against `other`.
     ///
-    /// A missing line end and the exit status get a line only where `other` differs in them.
+    /// These are the lines of standard output. A note on a missing last line end, or on the exit status, is added only
+    /// if `other` differs in that respect.
     pub fn lines_beside(&self, other: &Printed) -> Vec<String> {
         let mut lines: Vec<String> = self.stdout.split(|byte| *byte == b'\n').map(from_bytes).collect();
         if self.ends_its_last_line() {
@@ -107,6 +108,8 @@ impl Printed {
     }
 
     /// How the run ended, as far as an exit status tells.
+    ///
+    /// A program that has printed something must have compiled, whatever its exit status is.
     fn ending(&self) -> Ending {
         if self.status == 0 {
             Ending::Done
@@ -138,7 +141,7 @@ impl Outputs<'_> {
     }
 }
 
-/// The JSON values in `text`, each as it was written, unless `text` is something other than a row of values.
+/// The JSON values in `text`, each as it was written. The result is `None` if `text` is not a sequence of JSON values.
 fn values_as_written(text: &str) -> Option<Vec<String>> {
     let mut reader = json::Reader::new(text, usize::MAX);
     let mut values: Vec<String> = Vec::new();
@@ -146,11 +149,13 @@ fn values_as_written(text: &str) -> Option<Vec<String>> {
     while let Some(read) = reader.next() {
         read.ok()?;
         let written = text.get(start..reader.offset()).unwrap_or("").trim();
-        // jq's reader also takes `007` and `nan`, which under `-r` are likelier to be text.
+        // The reader above is jq's, and also takes `007` and `nan`. Those are more likely to be strings that `-r` has
+        // printed, so we insist on strict JSON.
         json::parse_strictly(written).ok()?;
         values.push(written.into());
         start = reader.offset();
     }
+    // White space alone is text too, such as the empty line that `-r` prints for `""`.
     let is_only_spaces = values.is_empty() && !text.is_empty();
     if is_only_spaces { None } else { Some(values) }
 }
@@ -168,7 +173,8 @@ pub(crate) fn weight(outputs: &[String]) -> usize {
 /// All that a side showed of a case, as far as that side can show it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Observation {
-    /// The outputs of a plain case, each as JSON text. [`Observation::all_outputs`] has those of any case.
+    /// The outputs of a plain case, each as JSON text. For a command line this is empty, and `printed` has the output.
+    /// [`Observation::all_outputs`] works for both kinds of case.
     pub outputs: Vec<String>,
     pub ending: Ending,
     /// What a command line printed, if it ran to its exit.
@@ -194,13 +200,13 @@ impl Observation {
         self.all_outputs().texts
     }
 
-    /// Drops the outputs that do not fit in `max_bytes`, and leaves the start of the first of them as a mark.
+    /// Keeps the outputs that fit in `max_bytes`. The next output is cut short and ends in `…`; the rest are dropped.
     pub fn abridge(&mut self, max_bytes: usize) {
         let mut spent: usize = 0;
         for position in 0..self.outputs.len() {
             spent += bytes_to_hold(&self.outputs[position]);
             if spent > max_bytes {
-                let start: String = self.outputs[position].chars().take(CHARACTERS_OF_A_MARK).collect();
+                let start: String = self.outputs[position].chars().take(CHARACTERS_KEPT_AT_THE_CUT).collect();
                 self.outputs.truncate(position);
                 self.outputs.push(format!("{start}…"));
                 self.outputs.shrink_to_fit();
@@ -209,7 +215,7 @@ impl Observation {
         }
     }
 
-    /// A line for each output, and one for an ending that is not the usual one.
+    /// For people: a line for each output of a plain case, and then a line for any ending but [`Ending::Done`].
     pub fn lines(&self) -> Vec<String> {
         let outputs = self.outputs.iter().map(|text| without_spaces(text));
         outputs.chain(self.ending.line()).collect()

@@ -83,8 +83,8 @@ impl Oddity {
         if text.len() > MAX_PLAIN_BYTES { of_characters.max(Oddity::Long) } else { of_characters }
     }
 
-    /// The oddity of `value`. A container is as odd as its oddest item. One with more than `depth` levels is
-    /// [`Oddity::Long`].
+    /// The oddity of `value`. A container is as odd as its oddest item, but is [`Oddity::Long`] if it has too many
+    /// items or more than `depth` levels.
     fn of_value(value: &Value, depth: usize) -> Oddity {
         match value {
             Value::Null => Oddity::Null,

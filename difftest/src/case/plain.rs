@@ -8,7 +8,7 @@ pub(crate) struct PlainCase {
     pub filter: String,
     /// The input, as JSON text.
     pub input: String,
-    /// What `input` and `inputs` yield, each as JSON text.
+    /// The further inputs, which the builtins `input` and `inputs` read. Each is JSON text.
     pub further: Vec<String>,
 }
 
@@ -21,9 +21,11 @@ impl PlainCase {
         PlainCase { filter: filter.into(), input: input.into(), further }
     }
 
-    /// The case of `filter` on a sample, which is the one value that the input search varies.
+    /// The case of `filter` on a *sample*. A sample packs all inputs of a case into one JSON value, so that a search
+    /// for inputs has only one value to vary.
     ///
-    /// A sample is the input itself. If the filter reads inputs and so `is_stream`, it is the array of all inputs.
+    /// `is_stream` says whether the filter reads further inputs. If so, the sample is the array of all inputs.
+    /// Otherwise the sample is the input itself, and so is a sample that is not an array with items.
     pub fn of_sample(filter: &str, sample: &str, is_stream: bool) -> PlainCase {
         let items = if is_stream { array_items(sample) } else { Vec::new() };
         match items.split_first() {
@@ -34,7 +36,7 @@ impl PlainCase {
         }
     }
 
-    /// The opposite of [`PlainCase::of_sample`].
+    /// The inputs of this case as a sample. This is the inverse of [`PlainCase::of_sample`].
     pub fn as_sample(&self) -> String {
         if reads_inputs(&self.filter) { format!("[{}]", self.inputs_joined(",")) } else { self.input.clone() }
     }

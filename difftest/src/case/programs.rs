@@ -8,13 +8,13 @@ use std::collections::BTreeSet;
 /// The form of `left | right`.
 const PIPE: Form = Form::Binary(Operator::Complex(Complex::Pipe));
 
-/// The tree of `filter` by the grammar of jq 1.7, or else by that of jq 1.8.
+/// The tree of `filter` by the grammar of jq 1.7. If that grammar refuses `filter`, the grammar of jq 1.8 is tried.
 pub(crate) fn term_of(filter: &str) -> Option<Term> {
     let by_jq_1_7 = parse(filter, Precedence::Jq, DEFAULT_MAX_NESTING).ok();
     by_jq_1_7.or_else(|| parse_newer(filter, DEFAULT_MAX_NESTING).ok())
 }
 
-/// The tree of `filter` by the grammar that the amendments in `settings` choose.
+/// The tree of `filter` by the grammar that the amendments in `settings` choose: jq 1.8's, jq 1.7's or the paper's.
 pub(crate) fn term_under(filter: &str, settings: &Settings) -> Option<Term> {
     if settings.amendments.contains(Amendment::BindingPrecedence) {
         parse_newer(filter, DEFAULT_MAX_NESTING).ok()
@@ -54,21 +54,30 @@ pub(crate) fn reads_inputs(filter: &str) -> bool {
     calls(filter, &["input", "inputs"])
 }
 
-/// Whether `filter` may read any environment variable at all.
+/// Whether `filter` may read at least one environment variable.
 pub(crate) fn reads_environment(filter: &str) -> bool {
     environment_variables_read(filter).is_none_or(|names| !names.is_empty())
 }
 
-/// The names of the environment variables that `filter` reads. Nothing, if it may read any, as `env | keys` does.
+/// The names of the environment variables that `filter` reads.
+///
+/// The result is `None` if the names cannot be told, as in `env | keys`. The filter may then read every variable.
 pub(crate) fn environment_variables_read(filter: &str) -> Option<BTreeSet<String>> {
-    environment_variables_read_with(filter, &|_| None)
+    environment_variables_read_with(filter, &no_argument)
 }
 
-/// As [`environment_variables_read`], for a filter such as `$ENV[$name]`. `argument` gives the value of a `--arg`.
+/// Looks up a `--arg` for a filter that was given none.
+fn no_argument(_name: &str) -> Option<String> {
+    None
+}
+
+/// Like [`environment_variables_read`], but can also tell which variable `$ENV[$name]` reads if `--arg` has set
+/// `$name`. `argument` takes the name of a `--arg` and gives its value.
 pub(crate) fn environment_variables_read_with(
     filter: &str,
     argument: &dyn Fn(&str) -> Option<String>,
 ) -> Option<BTreeSet<String>> {
+    // Searching the text is far cheaper than parsing, and settles most programs.
     if !filter.contains("env") && !filter.contains("$ENV") {
         return Some(BTreeSet::new());
     }
@@ -90,7 +99,7 @@ pub(crate) fn may_show_environment(filter: &str) -> bool {
     names.iter().any(|name| is_set_by_user(name))
 }
 
-/// Whether the environment has a variable `name` that is not one of jqsem's own.
+/// Whether our environment has the variable `name`. Names that start with `JQSEM` are jqsem's own, and do not count.
 fn is_set_by_user(name: &str) -> bool {
     !name.starts_with("JQSEM") && std::env::var_os(name).is_some()
 }
@@ -122,11 +131,12 @@ struct Lookups<'a> {
 }
 
 impl Lookups<'_> {
-    /// `NAME`, if `term` starts like `env.NAME`, `env | .NAME` or `env | has("NAME")`.
+    /// Gives `NAME` if `term` starts like `env.NAME`, `env | .NAME` or `env | has("NAME")`, or the same with `$ENV`.
     fn name_read_by(&self, term: &Term) -> Option<String> {
         match &term.children[..] {
             [start, first_step, ..] if term.form == Form::Path && is_environment(start) => self.key_of_step(first_step),
             [left, right] if term.form == PIPE && is_environment(left) => {
+                // `env | a | b` groups as `env | (a | b)`, and only `a` gets the environment.
                 let next_stage = if right.form == PIPE { &right.children[0] } else { right };
                 self.key_read_from_input(next_stage)
             }
@@ -134,7 +144,7 @@ impl Lookups<'_> {
         }
     }
 
-    /// `KEY`, if `term` starts like `.KEY` or is `has("KEY")`.
+    /// Gives `KEY` if `term` starts like `.KEY` or is `has("KEY")`.
     fn key_read_from_input(&self, term: &Term) -> Option<String> {
         match (&term.form, &term.children[..]) {
             (Form::Path, [start, first_step, ..]) if start.form == Form::Identity => self.key_of_step(first_step),
@@ -143,7 +153,7 @@ impl Lookups<'_> {
         }
     }
 
-    /// `KEY`, if `step` is the part of a path that is written `.KEY`, `."KEY"` or `["KEY"]`.
+    /// Gives `KEY` if `step` is the part of a path that is written `.KEY`, `."KEY"` or `["KEY"]`.
     fn key_of_step(&self, step: &Term) -> Option<String> {
         match (&step.form, &step.children[..]) {
             (Form::Step(Step::Field(key), _), _) => Some(key.clone()),

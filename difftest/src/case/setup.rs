@@ -58,7 +58,8 @@ impl Setup {
 
     /// This setup with the semantics of a side that calls itself `version`. The budget stays.
     ///
-    /// An oracle with valid options gives exactly its own semantics. Any other side gives the nearest named semantics.
+    /// If the side is an oracle with valid options, we take exactly its semantics. For any other side we take the
+    /// nearest of the four named semantics.
     pub fn like(&self, version: &str) -> Setup {
         let settings = match OracleOptions::of_side(version) {
             Some(Ok(options)) => options.settings(),
@@ -70,7 +71,8 @@ impl Setup {
     /// The release of jq whose amendments may explain a subject that calls itself `version`.
     ///
     /// The user's choice comes first. Next comes the subject's own release, if that is jq 1.6 or 1.8. Otherwise it is
-    /// the release that the settings belong to, which is usually jq 1.7.
+    /// the release that the settings belong to, which is usually jq 1.7. A subject that seems to be jq 1.7 decides
+    /// nothing, because [`Semantics::for_version`] gives jq 1.7 for every unknown subject too.
     pub fn jq_for(&self, version: &str) -> Semantics {
         if let Some(chosen) = self.jq {
             return chosen;

@@ -1,4 +1,4 @@
-//! Building filters as trees. This is the one place where variables are bound into a filter.
+//! Builds filters as trees, and binds variables to given values in front of a filter, as in `1 as $x | …`.
 
 use super::values::is_json;
 use jqsem_oracle::syntax::{Form, Step, Term};
@@ -33,7 +33,8 @@ pub(crate) fn variable(name: &str) -> Term {
 
 /// `.["key"]`
 pub(crate) fn member(key: &str) -> Term {
-    let step = Term::new(Form::Step(Step::Index, false), [Term::leaf(Form::String(key.into()))]);
+    let has_question_mark = false;
+    let step = Term::new(Form::Step(Step::Index, has_question_mark), [Term::leaf(Form::String(key.into()))]);
     Term::new(Form::Path, [Term::leaf(Form::Identity), step])
 }
 
@@ -104,6 +105,7 @@ pub(crate) fn constant(value: &Value) -> Term {
 
 /// A filter that yields `number` without its sign.
 fn magnitude(number: &Value) -> Term {
+    // The caller has dealt with NaN, so a number that JSON cannot hold is an infinity.
     if !is_json(number) {
         return call("infinite", []);
     }
@@ -117,15 +119,15 @@ fn entry(key: &str, item: &Value) -> Term {
     Term::new(Form::Entry, [quoted_key, constant(item)])
 }
 
-/// `first, second, …`, unless there are no `items`.
+/// The `items` joined by commas, or `None` if there are no items.
 fn comma_separated(items: &[Term]) -> Option<Term> {
     items.iter().cloned().reduce(|earlier, item| joined(earlier, Complex::Comma, item))
 }
 
 /// The text of a filter that yields `value`, and that can stand anywhere in a larger filter.
 ///
-/// That is the value's JSON text. A negative number gets parentheses, and what JSON cannot hold is spelled with `nan`
-/// and `infinite`.
+/// Usually that is the value's JSON text. There are two exceptions: a negative number gets parentheses, and a number
+/// that JSON cannot hold is spelled `nan` or `infinite`, even inside an array or an object.
 pub(crate) fn literal(value: &Value) -> String {
     grow(|| match value {
         Value::Number(number) if number.value.is_sign_negative() && !number.value.is_nan() => {

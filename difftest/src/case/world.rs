@@ -1,4 +1,7 @@
-//! The world in which the oracle runs a plain case. It shows the program what a jq process would find.
+//! The world in which the oracle runs a plain case.
+//!
+//! A *world* gives a program all that lies beyond its input: further inputs, the environment and the clock. This world
+//! gives what a jq process would find.
 
 use super::PlainCase;
 use crate::support::interrupt;
@@ -8,7 +11,7 @@ use std::rc::Rc;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
-/// The variables that every subject finds in its environment, beside ours. Generated cases read only these.
+/// The variables that we add to our own environment for every subject. Generated cases read no variable of the user's.
 pub(crate) const ADDED_VARIABLES: [(&str, &str); 2] = [("JQSEM", "é=1 \"b\""), ("NO_COLOR", "1")];
 
 /// The environment of this process.
@@ -30,6 +33,8 @@ pub(crate) fn clock() -> f64 {
 }
 
 /// The world of a command that finds the inputs of a case on its standard input, each followed by a line end.
+///
+/// In its methods, `asked` is how often the program has asked for a further input so far.
 struct StandardInput {
     /// The inputs after the first. They are kept as JSON text, which takes far less memory than a value.
     further: Vec<String>,
@@ -56,11 +61,11 @@ impl World for StandardInput {
     }
 
     fn position(&self, asked: usize) -> (Option<String>, usize) {
-        let inputs_taken = asked.min(self.further.len());
-        (Some("<stdin>".into()), self.last_lines[inputs_taken])
+        let further_inputs_read = asked.min(self.further.len());
+        (Some("<stdin>".into()), self.last_lines[further_inputs_read])
     }
 
-    /// jq closes its input when it finds the end for the second time.
+    /// jq closes its input once the program has asked twice in vain, after the last further input.
     fn is_closed(&self, asked: usize) -> bool {
         asked > self.further.len() + 1
     }
@@ -90,17 +95,19 @@ pub(crate) struct Scene {
 impl Scene {
     /// Fails if `input` or one of the `further` inputs is not JSON.
     pub fn new(input: &str, further: &[String], max_nesting: usize) -> Result<Scene, SourceError> {
+        // The further inputs are only checked here. Each is parsed again when the program asks for it.
         for text in further {
             json::parse(text, max_nesting)?;
         }
         Ok(Scene { input: json::parse(input, max_nesting)?, world: Rc::new(StandardInput::new(input, further)) })
     }
 
-    /// The scene of a sample, as [`PlainCase::of_sample`] reads that.
+    /// The scene with the inputs in `sample`. [`PlainCase::of_sample`] explains `sample` and `is_stream`.
     pub fn of_sample(sample: &str, is_stream: bool, max_nesting: usize) -> Result<Scene, SourceError> {
         if !is_stream {
             return Scene::new(sample, &[], max_nesting);
         }
+        // The case serves only to split the sample into inputs, so it needs no filter.
         let case = PlainCase::of_sample("", sample, is_stream);
         Scene::new(&case.input, &case.further, max_nesting)
     }

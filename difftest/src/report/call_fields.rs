@@ -55,7 +55,9 @@ impl CallFields {
         fields
     }
 
-    /// The command line in these fields. If there is none, the case is the `plain` one that the fields beside them give.
+    /// The case that a stored entry stands for: the command line in these fields if they hold one, or else `plain`.
+    ///
+    /// The caller makes `plain` from the entry's other fields, which are its filter and inputs.
     pub fn or(&self, plain: PlainCase) -> Case {
         let Some(args) = &self.args else { return plain.into() };
         let stdin = match &self.stdin_bytes {

@@ -15,7 +15,7 @@ use serde_json::value::RawValue;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-/// The newest format of a case. A case without a `format` has this one.
+/// The newest format of a case. A case that states no `format` is read in this format.
 const FORMAT: u64 = 1;
 
 const FIELDS_OF_EVERY_CASE: [&str; 5] = ["format", "filter", "input", "inputs", "exact_input"];
@@ -24,7 +24,7 @@ const FIELDS_OF_A_CALL: [&str; 6] = ["args", "stdin", "stdin_bytes", "files", "e
 /// The warning about unknown fields names no more than this many.
 const MAX_NAMED_FIELDS: usize = 20;
 
-/// The fields that every case has, as they are read.
+/// The fields of an entry that make up a plain case, in the form in which they are read from a file.
 #[derive(serde::Deserialize)]
 struct ReadCase {
     format: Option<u64>,
@@ -41,13 +41,15 @@ impl ReadCase {
     fn into_plain(self, path: &Path) -> Result<PlainCase> {
         files::check_format(path, "case", self.format.or(Some(FORMAT)), FORMAT)?;
         let input = self.exact_input.unwrap_or_else(|| self.input.get().into());
+        // Reading the file has checked `input` already, so only the text of `exact_input` can fail here.
         json::parse(&input, usize::MAX).with_context(|| format!("{}: `exact_input`", files::name(path)))?;
         let further = self.inputs.iter().map(|more| more.get().into()).collect();
         Ok(PlainCase { filter: self.filter, input, further })
     }
 }
 
-/// An entry is meant as a command line if it can be read as this. Otherwise its `args` or `stdin` is only a user's note.
+/// An entry is meant as a command line if it has both of these fields, with these types. In any other entry, a field
+/// named `args` or `stdin` is only a user's note.
 #[derive(serde::Deserialize)]
 struct SignsOfACall {
     #[serde(rename = "args")]
@@ -60,9 +62,9 @@ struct SignsOfACall {
 #[derive(Default)]
 pub(crate) struct Batch {
     pub cases: Vec<Case>,
-    /// An error for each entry that is no case.
+    /// An error for each entry that is not a valid case.
     pub errors: Vec<anyhow::Error>,
-    /// Names the fields that had no effect. Those are allowed, so that cases can carry notes.
+    /// A warning that names any unknown fields. Such fields are not errors, so that cases can carry notes.
     pub warning: Option<String>,
 }
 
@@ -74,13 +76,16 @@ impl Batch {
         Ok(batch)
     }
 
-    /// Each entry is read several times: for the fields of every case, for those of a call, and for the names of all.
+    /// Each entry is parsed in four ways: as a plain case, as a command line, for the signs that it is meant as a
+    /// command line, and for the names of its fields.
     fn read_even_if_empty(path: &Path) -> Result<Batch> {
         let entries = Entries::read(path)?;
         let mut batch = Batch::default();
         let mut unknown_fields: BTreeSet<String> = BTreeSet::new();
         let calls = entries.as_json::<CallFields>().zip(entries.as_json::<SignsOfACall>());
+        // A fault in the fields of a command line counts only if the entry is meant as a command line.
         let calls = calls.map(|(fields, signs)| if signs.is_ok() { fields.map(Some) } else { Ok(None) });
+        // An entry that is not an object has no names. Its error comes from parsing it as a plain case.
         let names = entries.as_json::<BTreeMap<String, IgnoredAny>>().map(Result::unwrap_or_default);
         for ((read, call), names) in entries.as_json::<ReadCase>().zip(calls).zip(names) {
             let call = match call {
@@ -92,7 +97,10 @@ impl Batch {
             };
             unknown_fields.extend(unknown_among(names.into_keys().collect(), call.as_ref()));
             match read.and_then(|read| read.into_plain(path)) {
-                Ok(plain) => batch.cases.push(call.unwrap_or_default().or(plain)),
+                Ok(plain) => batch.cases.push(match call {
+                    Some(call) => call.or(plain),
+                    None => plain.into(),
+                }),
                 Err(error) => batch.errors.push(error),
             }
         }
@@ -108,9 +116,10 @@ impl Batch {
     }
 }
 
-/// Those of the `names` of an entry's fields that have no effect. `call` is the command line of the entry, if it has one.
+/// Picks the unknown fields from `names`, which lists all fields of one entry. `call` is the entry's command line, if
+/// the entry has one.
 fn unknown_among(mut names: BTreeSet<String>, call: Option<&CallFields>) -> BTreeSet<String> {
-    // `conform --export` writes a format, and the result that it expects.
+    // `conform --export` writes both `format` and `expected`. We ignore `expected`, but do not warn of our own field.
     if names.contains("format") {
         names.remove("expected");
     }
@@ -131,7 +140,9 @@ fn warning_about(fields: &BTreeSet<String>, path: &Path) -> String {
     )
 }
 
-/// The cases in the file at `path`, which need not exist. It fails on a bad entry, which adding to the file would hide.
+/// The cases in the file at `path`, or no cases if there is no such file.
+///
+/// A bad entry is an error here, so that we never add cases to a damaged file.
 pub(crate) fn saved(path: &Path) -> Result<Vec<Case>> {
     if !path.is_file() {
         return Ok(Vec::new());
@@ -143,7 +154,7 @@ pub(crate) fn saved(path: &Path) -> Result<Vec<Case>> {
     }
 }
 
-/// Adds those of `cases` that the file at `path` lacks.
+/// Appends `cases` to the file at `path`, leaving out any case that the file already has.
 pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Case>) -> Result<()> {
     let mut known = saved(path)?;
     let mut text = if path.is_file() { files::read_text(path)? } else { String::new() };
@@ -160,7 +171,7 @@ pub(crate) fn add(path: &Path, cases: impl Iterator<Item = Case>) -> Result<()> 
     files::write_atomically(path, &text)
 }
 
-/// A case as it is written. Its inputs keep their spelling.
+/// A case in the form in which it is written to a file. Its inputs keep their spelling, such as `1.10`.
 #[derive(serde::Serialize)]
 struct WrittenCase<'c> {
     format: u64,
@@ -178,7 +189,7 @@ fn as_written(input: &str) -> Result<&RawValue> {
     serde_json::from_str(input).ok().with_context(|| format!("the input {input} is not JSON"))
 }
 
-/// `case` as a line of a file of cases, with the result that is `expected` of it.
+/// `case` as a line of a file of cases. If `expected` is given, the line also states that result.
 pub(crate) fn line_of(case: &Case, expected: Option<&Observed>) -> Result<String> {
     let PlainCase { filter, input, further } = case.summary();
     let written = WrittenCase {

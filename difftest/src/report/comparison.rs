@@ -47,7 +47,7 @@ pub(crate) struct Comparison {
     pub command: Option<String>,
 }
 
-/// The `exact` text of an input, unless its `readable` form is the same.
+/// The value for the field `exact_input`: the `exact` text of an input if its `readable` form differs, or else `None`.
 fn if_different(exact: String, readable: &Json) -> Option<String> {
     (exact != readable.get()).then_some(exact)
 }
@@ -80,6 +80,7 @@ impl Comparison {
         self.exact_input.as_deref().unwrap_or(self.input.get())
     }
 
+    /// The case that was compared. The field `case` is something else: the number of a generated case.
     pub fn case(&self) -> Case {
         let further = self.inputs.iter().map(|more| more.get().into()).collect();
         self.call.or(PlainCase::with_further(&self.filter, self.input(), further))
@@ -96,16 +97,17 @@ impl Comparison {
         }
     }
 
-    /// This comparison as an example in a report, shrunk from the generated case with the number `case`.
+    /// Prepares this comparison as an example in a report. `case` is the number of the generated case behind it.
     ///
-    /// No value in a report is deeper than every JSON reader can follow.
+    /// This also cuts off the deepest levels of the input and the outputs, if common JSON readers would refuse them.
+    /// The fields `exact_input` and `exact_outputs` then have the whole texts.
     pub fn numbered(self, case: Option<u64>) -> Comparison {
         let input = portable_text(self.input.get());
         let exact_input = if_different(self.input().into(), &input);
         Comparison { case, input, exact_input, oracle: self.oracle.shallow(), subject: self.subject.shallow(), ..self }
     }
 
-    /// This comparison with the command that shows it again, which gives `options` to `jqsem compare`.
+    /// Adds the shell command that reproduces this comparison. That command runs `jqsem compare` with `options`.
     pub fn with_command(self, options: &[String]) -> Comparison {
         Comparison { command: Some(command_for(&self.case(), options)), ..self }
     }

@@ -18,7 +18,7 @@ use std::io;
 pub(crate) struct Contrast {
     pub filter: String,
     pub input: Json,
-    /// What `input` and `inputs` yield.
+    /// The further inputs, which the builtins `input` and `inputs` read.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub inputs: Vec<Json>,
     #[serde(flatten)]
@@ -26,7 +26,7 @@ pub(crate) struct Contrast {
     pub verdict: Verdict,
     /// The ids of the amendments that explain the difference.
     pub causes: Vec<&'static str>,
-    /// Why the case is undecided, or the traits in which alone the results differ.
+    /// Why the case is undecided, or the names of the traits if the results differ only by traits.
     pub reason: Option<String>,
     /// What each subject calls itself.
     pub subjects: [String; 2],
@@ -36,15 +36,18 @@ pub(crate) struct Contrast {
 impl Contrast {
     /// Runs `case` on both sides of `pair`.
     ///
-    /// Making a referee takes many cases, so one is made only at the first difference. It is kept in `referee`.
+    /// A referee gives the verdict. Making one costs many cases, so we wait until the sides first differ or crash.
+    /// `referee` is `None` until then, and afterwards keeps the referee for later calls.
     pub fn new(pair: &mut Pair, referee: &mut Option<Referee>, case: &Case) -> io::Result<Contrast> {
         let [first, second] = pair.observe(case)?;
+        // Two crashes are no agreement, even if they are alike.
         let do_agree = compare(&first, &second, Strictness::Messages) == Likeness::Same && !first.ending.is_crash();
         if !do_agree && referee.is_none() {
             *referee = Some(Referee::between(pair.sides.each_mut(), &pair.setup)?);
         }
+        let tolerated_traits = Traits::new();
         let ruling = match referee {
-            Some(referee) => referee.rule(case, [&first, &second], Strictness::Messages, &Traits::new()),
+            Some(referee) => referee.rule(case, [&first, &second], Strictness::Messages, &tolerated_traits),
             None => Ruling::new(Verdict::Agree, None),
         };
         let PlainCase { filter, input, further } = case.summary();
@@ -55,14 +58,14 @@ impl Contrast {
             call: CallFields::of(case),
             verdict: ruling.verdict,
             causes: ruling.causes.ids(),
-            // The result of the side that crashed says how it did.
+            // A crash needs no reason here, since `results` already describes it.
             reason: if ruling.verdict == Verdict::Crash { None } else { ruling.reason },
             subjects: pair.sides.each_ref().map(Side::version),
             results: [&first, &second].map(Observed::as_printed),
         })
     }
 
-    /// The input and the further ones, with spaces between them.
+    /// The input and the further inputs, with spaces between them.
     pub fn all_inputs(&self) -> String {
         self.inputs.iter().fold(self.input.get().into(), |all, more| all + " " + more.get())
     }

@@ -44,6 +44,7 @@ impl Step {
     fn draw_into(&self, text: &mut String, margin: &Margin, depth: u16) {
         self.draw_own_lines(text, margin);
 
+        // `depth` counts this step's own level, so at 1 no level is left for the children.
         let shown = if depth > 1 { self.children.len().min(MAX_SHOWN_CHILDREN) } else { 0 };
         for (i, child) in self.children[..shown].iter().enumerate() {
             let is_last = i + 1 == self.children.len();

@@ -19,7 +19,7 @@ pub(crate) mod test_file;
 
 use crate::support::interrupt;
 
-/// A check may pass only if it decided at least one out of every so many cases, that is, a tenth of them.
+/// A check may pass only if it decided at least a tenth of its cases.
 const MAX_CASES_PER_DECIDED_CASE: usize = 10;
 
 /// Whether a check has decided enough of its cases to pass. It had `all` cases, and decided `decided` of them.

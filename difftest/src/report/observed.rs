@@ -1,4 +1,4 @@
-//! An observation in the form in which reports have it.
+//! Turns an observation into the form that reports store, and words that form for people.
 
 use crate::case::observation::{Ending, Observation};
 use crate::support::stored_json::{Json, all_compacted, portable, portable_text, without_spaces};
@@ -33,14 +33,16 @@ pub(crate) struct Observed {
     status: Option<i32>,
 }
 
-/// The `exact` texts of some outputs, unless the `readable` forms of all are the same as those.
+/// The value for the field `exact_outputs`: all the `exact` texts if any differs from its `readable` form, or else
+/// `None`.
 fn if_different(exact: Vec<String>, readable: &[Json]) -> Option<Vec<String>> {
     let differs = readable.iter().zip(&exact).any(|(readable, exact)| readable.get() != exact);
     differs.then_some(exact)
 }
 
 impl Observed {
-    /// `outputs` has those of `seen` in a form that any JSON reader takes, and `exact` has them without loss.
+    /// The caller gives the outputs of `seen` twice: in `outputs` as portable JSON, and in `exact` as texts without
+    /// loss. The field `ending` is left empty, since only [`Observed::as_printed`] fills it.
     fn new(outputs: Vec<Json>, exact: Vec<String>, seen: &Observation) -> Observed {
         let printed = seen.printed.as_deref();
         Observed {
@@ -85,7 +87,8 @@ impl Observed {
         Observed { ending, ..Observed::new(outputs, exact, seen) }
     }
 
-    /// The same, with no output deeper than every JSON reader can follow.
+    /// Cuts off the deepest levels of any output that common JSON readers would refuse. `exact_outputs` then has the
+    /// whole texts.
     pub fn shallow(self) -> Observed {
         let whole: Vec<String> = self.outputs.iter().map(|output| output.get().into()).collect();
         let outputs: Vec<Json> = whole.iter().map(|text| portable_text(text)).collect();
@@ -93,7 +96,8 @@ impl Observed {
         Observed { outputs, exact_outputs, ..self }
     }
 
-    /// For people: a line for each output or line of standard output, and then how the run ended.
+    /// The result as lines for people. A command line gives its standard output, and a plain case gives a line for each
+    /// output. Any remarks on how the run ended come last.
     pub fn lines(&self) -> Vec<String> {
         if let Some(stdout) = &self.stdout {
             let lines = stdout.split_inclusive('\n').map(with_visible_line_ends);
@@ -112,7 +116,7 @@ impl Observed {
         lines
     }
 
-    /// What a command line showed beside its standard output.
+    /// Remarks on a command line's exit status, if that is not 0, and on its standard error, if that is not empty.
     fn remarks_on_process(&self) -> Vec<String> {
         let mut remarks: Vec<String> = Vec::new();
         if let Some(status) = self.status.filter(|status| *status != 0) {
@@ -124,7 +128,7 @@ impl Observed {
         remarks
     }
 
-    /// For people: all of it on one line, which is not too long.
+    /// The whole result on one line for people, cut short if it is long.
     pub fn brief(&self) -> String {
         let remarks = self.remarks_on_process();
         let whole = match &self.stdout {

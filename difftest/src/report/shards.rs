@@ -140,7 +140,8 @@ impl<'p> ShardFile<'p> {
         let mut heading: Heading =
             serde_json::from_str(&text).with_context(|| format!("{} is not a JSON report", files::name(path)))?;
         files::check_format(path, "report", heading.format, REPORT_FORMAT)?;
-        // Early releases of jqsem did not write this field. They always took the causes from jq 1.7.
+        // Early releases of jqsem did not write `explained_by`. They always took the causes from jq 1.7, so we fill
+        // that in.
         heading.plan.entry("explained_by".into()).or_insert("jq-1.7".into());
         Ok(ShardFile { path, heading, text })
     }

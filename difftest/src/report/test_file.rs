@@ -139,7 +139,7 @@ pub(crate) fn depends_on_label_numbers(filter: &str, input: &str) -> bool {
 /// Whether two results differ in a way that an exported test shows. It shows everything except the value of an error.
 fn differ_for_a_test(one: &Observation, other: &Observation) -> bool {
     match compare(one, other, Strictness::Spelling) {
-        // The results differ only by these traits.
+        // The results differ only by traits. A test shows that, unless the only trait is the value of an error.
         Likeness::Traits(traits) => traits != Traits::from([Trait::ErrorValue]),
         likeness => likeness == Likeness::Different,
     }
@@ -147,6 +147,7 @@ fn differ_for_a_test(one: &Observation, other: &Observation) -> bool {
 
 /// Runs `filter` as jq would after it has entered `label_count` other labels.
 fn run_after_labels(label_count: usize, filter: &str, input: &str) -> OracleRun {
+    // The line break ends any comment in `filter`, which would otherwise swallow the closing parenthesis.
     run_as_jq(&format!("(range({label_count}) | label $l | empty), ({filter}\n)"), input)
 }
 

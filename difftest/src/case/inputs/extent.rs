@@ -1,6 +1,6 @@
 //! Finds where the text of a JSON value ends, without parsing it.
 
-/// Follows the bytes of one string, array or object.
+/// Finds the end of one string, array or object, by keeping track of its quotes and brackets byte by byte.
 #[derive(Default)]
 pub(super) struct Brackets {
     depth: usize,
@@ -9,12 +9,12 @@ pub(super) struct Brackets {
 }
 
 impl Brackets {
-    /// Whether a value that starts with `byte` is one that this can follow. Any other value is a word, such as `1.5`.
+    /// Whether `byte` starts a string, an array or an object. Any other value is a *word*, such as `1.5` or `null`.
     pub fn can_start_with(byte: u8) -> bool {
         matches!(byte, b'"' | b'[' | b'{')
     }
 
-    /// Takes the next byte, and says whether that is the last of the value.
+    /// Takes the next byte, and says whether it is the last byte of the value.
     pub fn is_closed_by(&mut self, byte: u8) -> bool {
         if self.is_after_backslash {
             self.is_after_backslash = false;
@@ -38,7 +38,7 @@ pub(super) fn ends_a_word(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | b'\r' | b'\n') || Brackets::can_start_with(byte) || is_out_of_place(byte)
 }
 
-/// Whether `byte` has a meaning only inside a container. jq blames such a byte on the word before it.
+/// Whether `byte` has a meaning only inside a container, and so is an error between two top-level values.
 pub(super) fn is_out_of_place(byte: u8) -> bool {
     matches!(byte, b',' | b':' | b']' | b'}')
 }

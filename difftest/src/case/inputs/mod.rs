@@ -1,6 +1,6 @@
 //! Reads users' inputs from files as people really save them: in UTF-16, with byte-order marks, or joined end to end.
 //!
-//! jq itself is stricter. Its own way to read is part of the oracle's command.
+//! jq itself is stricter. The reader that imitates jq exactly is in `jqsem_oracle::command`.
 
 mod extent;
 pub(crate) mod places;
@@ -20,8 +20,11 @@ use reader::LenientInputs;
 use std::io::IsTerminal;
 use std::path::Path;
 
-/// Gives `keep` each value in the file at `path`, with its text as it was written.
+/// Calls `keep` with each value in the file at `path`, and with the text in which that value was written.
+///
+/// Fails if the values together pass the limit on bytes.
 pub(crate) fn read_values(path: &Path, setup: &Setup, mut keep: impl FnMut(Value, String)) -> Result<()> {
+    // A budget that is larger than the default raises the limit on the file, but a smaller one does not lower it.
     let max_bytes = setup.settings.budget.bytes.max(Budget::default().bytes);
     let format = InputFormat { is_raw: false, is_slurped: false, max_bytes, max_nesting: setup.max_nesting };
     let mut inputs = LenientInputs::new(vec![path.into()], format, Places::of_this_process());
@@ -39,9 +42,10 @@ pub(crate) fn read_values(path: &Path, setup: &Setup, mut keep: impl FnMut(Value
     Ok(())
 }
 
-/// The cases of a command that takes `FILTER [FILE]` and `-n`, with each input as it was written.
+/// The cases for a command that takes `FILTER [FILE]`. Without a `file`, the values come from standard input.
 ///
-/// Each value is a case, unless the filter reads inputs itself. Then there is one case, which has them all.
+/// Usually each value is the input of a case of its own. A filter that calls `input` or `inputs` gets only one case,
+/// which has all the values. `is_null` stands for `-n`: the input is then `null`, and any values are further inputs.
 pub(crate) fn cases_on(filter: &str, file: Option<&Path>, is_null: bool, setup: &Setup) -> Result<Vec<PlainCase>> {
     let path = file.unwrap_or(Path::new("-"));
     let is_stream = reads_inputs(filter);
@@ -49,7 +53,8 @@ pub(crate) fn cases_on(filter: &str, file: Option<&Path>, is_null: bool, setup: 
     if is_null {
         texts.push("null".into());
     }
-    // Under `-n`, nobody expects to type the further inputs.
+    // Under `-n` we read values only if the filter asks for them. Even then we do not wait at a terminal, since a user
+    // of `-n` does not expect to type any input.
     let has_data = file.is_some() || !std::io::stdin().is_terminal();
     if !is_null || (is_stream && has_data) {
         read_values(path, setup, |_, text| texts.push(text))?;

@@ -6,11 +6,12 @@ use jqsem_oracle::command::{Decoding, Fault, is_stdin};
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+/// Says where to find the files that a command line names.
 #[derive(Clone, Debug)]
 pub(crate) struct Places {
     /// The folder that relative names start from. It is empty for the working directory.
     pub folder: PathBuf,
-    /// The file that stands for standard input. It is absent for the real one.
+    /// The file that stands for standard input. If this is `None`, our own standard input is read.
     pub stdin: Option<PathBuf>,
 }
 
@@ -36,18 +37,19 @@ impl Places {
     }
 }
 
-/// `error` as the command reports it.
+/// Turns `error` into the fault by which the oracle's `jq` command reports a file that it cannot use.
 pub(crate) fn unusable(error: anyhow::Error) -> Fault {
     Fault::Unusable(format!("{error:#}"))
 }
 
-/// The content of `file` in UTF-8. A file in UTF-16 is read whole, and any other as it comes.
+/// The content of `file` in UTF-8. A file in UTF-16 is converted all at once. Any other file is passed on unchanged.
 fn in_utf_8(name: &Path, file: Box<dyn Read>, max_bytes: usize) -> Result<Box<dyn Read>> {
     let mut file = BufReader::new(file);
-    // This looks only at the bytes that have arrived, since a pipe may have no second byte for a long time.
+    // We do not wait until two bytes have arrived, since a pipe may send no second byte for a long time.
     let start = file.fill_buf().with_context(|| format!("cannot read {}", files::name(name)))?;
     match start {
         [] => Ok(Box::new(std::io::empty())),
+        // UTF-16 starts with a byte-order mark (FE FF or FF FE), or has a zero byte in its first ASCII character.
         [0 | 0xFE | 0xFF, ..] | [_, 0, ..] => Ok(Box::new(Cursor::new(files::text_of(name, file, max_bytes)?))),
         _ => Ok(Box::new(file)),
     }

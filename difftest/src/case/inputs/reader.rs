@@ -14,9 +14,11 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// jq reads up to this many bytes of a line at once.
 const JQS_BUFFER_BYTES: usize = 4095;
 
-/// Roughly what one part of a value takes in memory. The limit on an input's bytes limits its parts through this.
+/// Roughly the memory that one part of a value takes, such as an item of an array. An input may have no more parts than
+/// fit in the limit on its bytes.
 const BYTES_PER_PART: usize = 64;
 
+/// The inputs in a list of files. Unlike jq, this reader accepts UTF-16, and a byte-order mark before any value.
 pub(crate) struct LenientInputs {
     format: InputFormat,
     places: Places,
@@ -24,9 +26,11 @@ pub(crate) struct LenientInputs {
     waiting: VecDeque<PathBuf>,
     /// What `input_filename` gives.
     file_name: Option<String>,
+    /// The file that is being read.
     window: Window,
     /// Under `-s`, the bytes that have gone into the one input.
     slurped_bytes: usize,
+    /// Under `-s`, whether the one input has been given out.
     has_slurped: bool,
 }
 
@@ -43,7 +47,7 @@ impl LenientInputs {
         }
     }
 
-    /// The last value, as it was written.
+    /// The text of the value that was read most recently.
     pub fn last_text(&self) -> String {
         json::repaired(self.window.piece())
     }
@@ -82,6 +86,7 @@ impl LenientInputs {
         let is_slurped = self.format.is_slurped;
         let mut text = String::new();
         while self.window.peek(0)?.is_some() || self.open_next()? {
+            // Under `-s` a line end does not stop us, so the whole file is taken and `has_line_end` is false.
             let length = self.window.length_until(|byte| byte == b'\n' && !is_slurped)?;
             let has_line_end = self.window.peek(length)?.is_some();
             text += self.take_text(length)?;
@@ -90,6 +95,7 @@ impl LenientInputs {
                 return Ok(Some(text));
             }
         }
+        // All files have ended. Under `-s` there is always one input, even if it is the empty string.
         Ok(if text.is_empty() && !is_slurped { None } else { Some(text) })
     }
 
@@ -102,6 +108,7 @@ impl LenientInputs {
             if next != Some(BYTE_ORDER_MARK[0]) {
                 return Ok(next);
             }
+            // Peeking makes the window read far enough to hold a whole mark.
             self.window.peek(BYTE_ORDER_MARK.len() - 1)?;
             if !self.window.ahead().starts_with(BYTE_ORDER_MARK) {
                 return Ok(next);
@@ -115,12 +122,14 @@ impl LenientInputs {
         if Brackets::can_start_with(first_byte) {
             let mut brackets = Brackets::default();
             let length = self.window.length_until(|byte| brackets.is_closed_by(byte))?;
+            // `length` leaves out the closing quote or bracket, which is missing if the file has ended first.
             let is_closed = self.window.peek(length)?.is_some();
             return Ok(length + usize::from(is_closed));
         }
         let length = self.window.length_until(ends_a_word)?;
-        let has_stray_mark = self.window.peek(length)?.is_some_and(is_out_of_place);
-        Ok(length + usize::from(has_stray_mark))
+        // In `1,` jq blames the comma on the word before it. To do the same, we parse such a byte along with the word.
+        let has_stray_byte = self.window.peek(length)?.is_some_and(is_out_of_place);
+        Ok(length + usize::from(has_stray_byte))
     }
 
     fn parse_value(&mut self, first_byte: u8) -> Result<Value, Fault> {
@@ -133,13 +142,14 @@ impl LenientInputs {
         match parsed {
             Some(Ok(value)) => Ok(value),
             Some(Err(mut error)) => {
-                // The error's place counts from the start of the value, and is to count from that of the file.
+                // The parser has counted from the start of the value. The message must count from the file's start.
                 if error.line == 1 {
                     error.column += column;
                 }
                 error.line += line_ends;
                 Err(Fault::Malformed(format!("{name}: {error}")))
             }
+            // The parser has found neither a value nor an error in the text.
             None => {
                 let place = format!("line {}, column {}", line_ends + 1, column + 1);
                 Err(Fault::Malformed(format!("{name}: {place}: bad JSON: Unfinished JSON term")))
@@ -147,7 +157,7 @@ impl LenientInputs {
         }
     }
 
-    /// The next value. After a fault there are no more.
+    /// The next value. If that value cannot be parsed, the rest of this file and all later files are skipped.
     fn next_value(&mut self) -> Result<Option<Value>, Fault> {
         loop {
             if let Some(first_byte) = self.first_byte_of_value()? {
@@ -188,10 +198,13 @@ impl Inputs for LenientInputs {
         }
     }
 
-    /// jq reads a whole line at a time, so it has counted the line end that follows a value.
+    /// The file and the line that jq would report.
+    ///
+    /// jq reads a whole line at a time, if the line fits its buffer. So it has already counted the line end that
+    /// follows a value, and we add one. Under `-R` we add nothing, since we have already taken that line end.
     fn position(&self) -> Position {
-        let line_ends_soon = self.window.ahead().iter().take(JQS_BUFFER_BYTES).any(|byte| *byte == b'\n');
-        let has_read_line_end = line_ends_soon && !self.format.is_raw;
-        Position { file: self.file_name.clone(), line: self.window.place.line_ends + usize::from(has_read_line_end) }
+        let is_line_end_near = self.window.ahead().iter().take(JQS_BUFFER_BYTES).any(|byte| *byte == b'\n');
+        let is_jq_a_line_ahead = is_line_end_near && !self.format.is_raw;
+        Position { file: self.file_name.clone(), line: self.window.place.line_ends + usize::from(is_jq_a_line_ahead) }
     }
 }

@@ -1,4 +1,7 @@
-//! A window onto one file. It holds the piece that was last taken and what has been read ahead, and nothing before.
+//! A window onto one file, which lets us read the file without holding all of it.
+//!
+//! The caller looks ahead to find where a value or a line ends, and then *takes* those bytes. The bytes that were taken
+//! last are the *piece*. Whenever the window reads more of the file, it forgets all that has been taken.
 
 use jqsem_oracle::command::Fault;
 use std::io::Read;
@@ -21,12 +24,12 @@ pub(super) struct Window {
     pub name: String,
     /// The place at which the last piece ends.
     pub place: Place,
-    /// Absent once the file has ended.
+    /// The rest of the file. This is `None` once the file has ended.
     source: Option<Box<dyn Read>>,
     bytes: Vec<u8>,
     /// Where the last piece lies in `bytes`.
     piece: Range<usize>,
-    /// The most bytes that a piece may have.
+    /// The window refuses to read on if it holds more than this many bytes that have not been taken.
     max_bytes: usize,
 }
 
@@ -45,7 +48,8 @@ impl Window {
         &self.bytes[self.piece.end..]
     }
 
-    /// The byte that lies `offset` bytes after the last piece, unless the file ends first.
+    /// The byte at `offset`, where 0 is the first byte after the last piece. This reads more of the file if need be,
+    /// and gives `None` if the file ends first.
     pub fn peek(&mut self, offset: usize) -> Result<Option<u8>, Fault> {
         while offset >= self.ahead().len() && self.source.is_some() {
             self.read_more()?;
@@ -77,7 +81,8 @@ impl Window {
         Fault::Unusable(format!("{name} is larger than the limit of {max_bytes} bytes (--max-bytes raises it)"))
     }
 
-    /// How many bytes come before the first of which `is_end` is true, or else before the end of the file.
+    /// Counts the bytes from the last piece up to the first byte that `is_end` accepts, or up to the end of the file.
+    /// The accepted byte is not counted, and nothing is taken.
     pub fn length_until(&mut self, mut is_end: impl FnMut(u8) -> bool) -> Result<usize, Fault> {
         let mut length: usize = 0;
         while self.peek(length)?.is_some() {
