@@ -2,6 +2,7 @@
 //!
 //! There are three reasons to stop: the user sends Ctrl-C or SIGTERM, a side can no longer be asked, or a deadline
 //! passes. The first two stop the whole command. A deadline stops only the threads that work under it.
+//! [`must_stop`] is true for any of the three reasons, and [`command_must_stop`] only for the first two.
 //!
 //! Nothing is stopped by force. The work polls [`must_stop`] or [`check`] and returns by itself, so that a command can
 //! still end its subjects and write its report. The answer of a side that was cut off means nothing, so code that runs
@@ -50,13 +51,18 @@ pub(crate) fn loss() -> Option<&'static str> {
     LOSS_REASON.get().map(String::as_str)
 }
 
-/// Whether the whole command must stop, because of a signal or a lost side.
+/// Whether the whole command must stop, because of a signal or a lost side. Unlike [`must_stop`], it ignores deadlines.
+///
+/// A command asks this to learn whether it was interrupted. Work that ends at its deadline has ended as planned.
 pub(crate) fn command_must_stop() -> bool {
+    // A command that has not called `listen` cannot report on unfinished work, so a lost side does not stop it here.
     let stops_for_lost_side = loss().is_some() && IS_LISTENING.load(Relaxed);
     IS_SIGNALLED.load(Relaxed) || stops_for_lost_side
 }
 
 /// Whether the work of this thread must stop: the whole command is stopping, or the thread's deadline has passed.
+///
+/// A loop asks this to learn whether to go on.
 pub(crate) fn must_stop() -> bool {
     command_must_stop() || has_passed(DEADLINE.get())
 }

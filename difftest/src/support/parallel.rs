@@ -11,7 +11,7 @@ pub(crate) fn all_cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Calls `work` once on each of `jobs` threads, but on at least one. Returns all their results, or else one error.
+/// Calls `work` once on each of `jobs` threads, where 0 counts as 1. Returns all their results, or else one error.
 ///
 /// `work` is given a flag that becomes true as soon as any thread fails, so that the other threads can stop early.
 pub(crate) fn in_parallel<T: Send>(

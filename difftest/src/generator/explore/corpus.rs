@@ -62,10 +62,12 @@ impl Corpus {
                 return Some(candidate);
             }
         }
+        // Every candidate was invalid or passed over, so the first is taken after all.
         candidates.into_iter().flatten().next()
     }
 
-    /// Draws one entry. A quarter of the time it is the task's latest find, if there is one.
+    /// Draws one entry. A quarter of the time it is the task's latest find, if there is one. Otherwise it comes from
+    /// the corpus, or from the task's finds while the corpus is empty.
     fn candidate<'entry>(&'entry self, found_by_task: &'entry [Entry], rng: &mut Rng) -> Option<&'entry Entry> {
         if !found_by_task.is_empty() && rng.one_in(4) {
             return found_by_task.last();

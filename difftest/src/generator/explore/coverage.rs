@@ -62,7 +62,7 @@ impl ValueClass {
             Value::Object(object) if object.is_empty() => ValueClass::EmptyObject,
             Value::Object(object) if object.len() == 1 => ValueClass::ObjectOfOne,
             Value::Object(_) => ValueClass::LargerObject,
-            _ => ValueClass::Null,
+            Value::Null | Value::Unspecified => ValueClass::Null,
         }
     }
 }
@@ -77,12 +77,13 @@ enum OutputCount {
 }
 
 /// Grades how the operands of a comparison relate. Equal operands get 0. Unequal numbers get the grade of their
-/// distance, from a second range of grades if `left` is the smaller. Other unequal operands get no grade.
+/// distance, plus [`DISTANCE_GRADES`] if `left` is the smaller. Other unequal operands get no grade.
 ///
 /// The grades reward an input that brings two numbers closer, which leads the search to the boundary of a test.
 fn comparison_grade(left: &Value, right: &Value) -> Option<u32> {
     let (Value::Number(left), Value::Number(right)) = (left, right) else {
-        // A value that is too large to be an input counts as unequal, since comparing it could take too long.
+        // Comparing two huge values could take too long, so a `left` that is too large to be an input counts as
+        // unequal. `right` needs no such check, since a comparison ends when the smaller value does.
         let are_equal = fits(left) && json::same(left, right);
         return are_equal.then_some(0);
     };
@@ -117,6 +118,7 @@ impl SiteCoverage {
 
     /// Notes how often the site ran for one input of the program, and how many outputs it had in all.
     pub fn note_counts(&mut self, runs: u32, outputs: u32) {
+        // A site that never ran must have no bit set, since `has_run` relies on that.
         if runs == 0 {
             return;
         }

@@ -28,7 +28,8 @@ const REGEX_SEED: u64 = 1;
 /// Guesses two inputs with the keys and items that `filter` reads. The first is meant to pass the filter's tests, and
 /// the second to fail them.
 ///
-/// The inputs have a string at each of `string_keys`, whatever the filter does with the values there.
+/// `string_keys` are top-level keys whose values are known to be strings, such as `$x` for a variable from `--arg`.
+/// Both inputs have a string at each of these keys, whatever the filter does with the values there.
 pub(crate) fn expected_inputs(filter: &Term, string_keys: &[String]) -> [Value; 2] {
     let mut walk = Walk::default();
     let root = walk.slots.fresh();
@@ -95,6 +96,7 @@ impl<'term> Walk<'term> {
             }
             (Form::Object, entries) => self.follow_object(entries, input),
             (Form::Call(name) | Form::Format(name), _) => self.follow_call(term, name, input),
+            // Only the body is followed. The handler of a `try` runs on an error, and not on the input.
             (Form::Parentheses | Form::Optional | Form::Try | Form::Label(_), [body, ..]) => self.follow(body, input),
             (Form::If, [condition, first_branch, rest @ ..]) => {
                 self.follow(condition, input);
@@ -194,7 +196,10 @@ impl<'term> Walk<'term> {
     /// Notes what `pattern` reads from the values in `bound`, and gives its variables their slots.
     fn bind(&mut self, pattern: &'term Term, bound: SlotId) {
         let bound_by_children = match (&pattern.form, &pattern.children[..]) {
-            (Form::Binder(name), _) => return self.variables.push(Variable { name, slot: bound }),
+            (Form::Binder(name), _) => {
+                self.variables.push(Variable { name, slot: bound });
+                return;
+            }
             (Form::Entry, [Term { form: Form::String(key) | Form::Binder(key), .. }, ..]) => {
                 self.slots.field_of(bound, key)
             }
@@ -242,7 +247,7 @@ impl<'term> Walk<'term> {
                 self.follow(mapping, entries);
                 input
             }
-            // For `keys`, the slot of the outputs is wrong. What counts is that the input is noted as an object.
+            // `keys` yields no entries, but is treated as `to_entries` so that its input is noted as an object.
             ("to_entries" | "keys" | "keys_unsorted", _) => {
                 let entries = self.slots.entries_of(input);
                 self.slots.array_of(entries)
@@ -304,7 +309,7 @@ enum ArrayBuiltin {
 
 impl ArrayBuiltin {
     fn named(name: &str, arity: usize) -> Option<ArrayBuiltin> {
-        // With more arguments than are listed here, `first`, `any` and others work on a stream and not on an array.
+        // The arity matters: `first(f)` and `any(f; g)` work on the outputs of `f`, and not on an array.
         match (name, arity) {
             ("sort" | "sort_by" | "unique" | "unique_by" | "reverse" | "flatten", 0..=1) => {
                 Some(ArrayBuiltin::Rearranges)
@@ -339,6 +344,7 @@ fn constant_value(term: &Term) -> Option<Value> {
 /// Notes that the values in `slot` are an operand of `operator`. `other` is the other operand, if that is a constant.
 fn note_operand(slot: &mut Slot, operator: Cartesian, other: Option<Value>) {
     match (operator, other) {
+        // `!=` is treated as `==`. The two examples then swap roles, but the test still holds for only one of them.
         (Cartesian::Equal | Cartesian::NotEqual, other) => slot.passing.extend(other),
         // `. + "s"` appends to a string, and `. / ","` splits a string.
         (Cartesian::Math(Arithmetic::Add | Arithmetic::Divide), Some(Value::String(_))) => {
@@ -383,6 +389,7 @@ fn typical_input(call: &Term, name: &str) -> Option<Value> {
         ("fromjson", _) => Some(r#"{"a":1}"#.into()),
         ("base64d", _) => Some("YQ==".into()),
         (_, [Sort::DateText, ..]) => Some(EXAMPLE_DATE.into()),
+        // A broken-down time is an array, but the result must be a scalar, so seconds take its place.
         (_, [Sort::Seconds | Sort::BrokenDownTime, ..]) => Some(EXAMPLE_SECONDS.into()),
         (_, [Sort::String | Sort::TextToMatch, ..]) => Some(PLACEHOLDER_TEXT.into()),
         (_, [Sort::Number]) => Some(PLACEHOLDER_NUMBER.into()),

@@ -69,6 +69,7 @@ fn random_key(object: &Object, rng: &mut Rng) -> Option<Value> {
 impl Hint<'_> {
     /// Returns `program_input` with a change that may make the subfilter behave differently, if one is found.
     pub fn apply(&self, program_input: &Value, material: &Material, rng: &mut Rng) -> Option<Value> {
+        // A program can compute values that are far larger than any input. Working with those could take too long.
         let is_within_budget = fits(&self.visit.input) && self.visit.operands.iter().flatten().all(fits);
         if !is_within_budget {
             return None;
@@ -96,6 +97,8 @@ impl Hint<'_> {
         let starts_with_identity = self.term.children[0].form == Form::Identity;
         let container = if starts_with_identity { input } else { self.operand(0)? };
         let computed_keys = if starts_with_identity { &operands[..] } else { &operands[1..] };
+        // A watched path has only one step. Its key is written out, as in `.a`, or computed, as in `.[$k]`.
+        // For a step without a key, such as `.[]`, null takes the place of the key.
         let key = match written_key(self.term.children.last()?) {
             Some(key) => key.into(),
             None => rng.choice(computed_keys).cloned().flatten().unwrap_or(Value::Null),
@@ -155,9 +158,10 @@ impl Hint<'_> {
         Some(Wish { seen: input.clone(), wanted: containing(input, argument, material, rng) })
     }
 
-    /// Draws one of the builtin's arguments, and returns its latest output.
+    /// Draws one of the builtin's arguments, and returns its latest output, if there is one.
     ///
-    /// A quarter of the time it returns `None` anyway, so that a builtin with arguments also gets wishes for a sort.
+    /// On `None`, the caller wishes for an input of a fitting sort. A builtin with arguments should get that wish too,
+    /// so a quarter of the time the result is `None` although there is an output.
     fn random_argument(&self, rng: &mut Rng) -> Option<&Value> {
         let argument = rng.choice(&self.visit.operands)?.as_ref()?;
         if rng.one_in(4) { None } else { Some(argument) }
@@ -177,7 +181,7 @@ fn wish_for_key_of(reader: &Term, container: &Value, material: &Material, rng: &
     Wish { seen: container.clone(), wanted: with_key(container, &key, material, rng) }
 }
 
-/// Changes `container` to suit `key`. If it is not an object or an array as needed, a new one takes its place.
+/// Changes `container` to suit `key`. A `container` of the wrong type is replaced by a new object or array.
 ///
 /// - For a string, an object gets a new item at that key.
 /// - For a small number, an array is resized so that the index falls just inside or just outside its end.

@@ -133,8 +133,10 @@ impl Material {
         match &node.form {
             Form::String(text) if fits(&text.as_str().into()) => collect(&mut self.strings, text.clone()),
             Form::Number(text) => self.add_number(text),
+            // The first child of a path is its head, and the rest are its steps.
             Form::Path => self.add_path(&node.children[1..]),
             Form::Step(..) => self.add_key(constant_key(node)),
+            // An entry mentions the key `a` both in `{a: 1}` and in the pattern `{$a}`.
             Form::Entry => {
                 if let Form::String(key) | Form::Binder(key) = &node.children[0].form {
                     collect(&mut self.keys, key.clone());
@@ -198,6 +200,7 @@ impl Material {
     /// Draws a length or a depth. It is mostly at or just above a number that a program mentions.
     pub(super) fn count(&self, rng: &mut Rng) -> usize {
         let count = self.number(rng).abs() + f64::from(rng.u8(0..3));
+        // A number that is too large to be a length gives way to a small one.
         if count <= MAX_LENGTH { count as usize } else { rng.usize(..6) }
     }
 

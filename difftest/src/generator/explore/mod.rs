@@ -5,7 +5,8 @@
 //! example, a run that compares `.a` with 7 gives the hint to put 7 at `.a`. An input that gains coverage joins the
 //! corpus. (A *watched run* records the values that each subfilter gets and yields.)
 //!
-//! The search itself judges nothing. Its caller compares the two sides on the inputs that the tasks make.
+//! The search itself judges nothing. Its caller examines the inputs that the tasks make, for example by comparing two
+//! sides on them.
 //!
 //! Tasks share nothing until their generation ends, so the result does not depend on how many threads run them. Each
 //! input, each task and the corpus have a budget of bytes, so no program can make the search run out of memory.
@@ -63,7 +64,7 @@ const SHAPE_SAMPLE_WIDTH: usize = 200;
 ///
 /// Values cannot be sent between threads, so inputs are stored as JSON text.
 pub(crate) struct Exploration {
-    /// The one or two sides, followed by any conditions: filters that should yield true for an input.
+    /// The sides, followed by any conditions, as they were given to [`Exploration::new`].
     programs: Vec<Prepared>,
     /// Whether a program calls `input` or `inputs`. An input of the search is then the array of all values to be read.
     is_stream: bool,
@@ -125,11 +126,15 @@ fn shape_samples(samples: &[String], rng: &mut Rng) -> Vec<String> {
 }
 
 impl Exploration {
-    /// Starts a search. The first two `programs` are the sides, and any further one is a condition on the inputs.
+    /// Starts a search.
+    ///
+    /// `programs` is either a single side, or two sides followed by any number of conditions. A *condition* is a filter
+    /// that should yield true for an input. The search prefers to build on inputs that meet all conditions.
     ///
     /// `samples` are the user's own inputs as JSON text, and `shape` says how closely new inputs must keep to them.
     pub fn new(programs: &[(&str, Setup)], samples: &[String], shape: Shape, seed: u64) -> Exploration {
         let is_stream = programs.iter().any(|(source, _)| reads_inputs(source));
+        // A program that does not parse has no term, so it adds no material and no guesses.
         let terms: Vec<Term> =
             programs.iter().filter_map(|(source, setup)| term_under(source, &setup.settings)).collect();
         let mut material = Material::default();
@@ -140,13 +145,16 @@ impl Exploration {
         let mut rng = Rng::with_seed(seed);
         let mut starts = starting_excerpts(samples, &mut rng);
         let shape_samples = shape_samples(samples, &mut rng);
-        // A guess ignores the samples, so it suits only a free shape. It is one value, so it does not suit a stream.
+        // The corpus also starts with inputs that are guessed from the text of the programs. A guess ignores the
+        // samples, so it suits only a free shape. It is one value, so it does not suit a stream.
         if shape == Shape::Free && !is_stream {
-            let no_string_keys: &[String] = &[];
-            let guesses = terms.iter().flat_map(|term| expected_inputs(term, no_string_keys));
+            // `expected_inputs` can force the values at some keys to be strings. Here any type will do at every key.
+            let keys_forced_to_strings: &[String] = &[];
+            let guesses = terms.iter().flat_map(|term| expected_inputs(term, keys_forced_to_strings));
             starts.extend(guesses.filter(fits).map(|guess| Entry::starting(&guess)));
         }
 
+        // No program is dropped here: if a source does not parse, `Prepared::new` puts `.` in its place.
         let programs: Vec<Prepared> =
             programs.iter().filter_map(|(source, setup)| Prepared::new(source, setup)).collect();
         let coverage = Coverage::empty(programs.iter().map(Prepared::site_count));
@@ -166,13 +174,13 @@ impl Exploration {
     }
 
     /// Returns the samples to give to [`Shape::admits`]. An input must keep to one of them, unless the shape is free.
-    ///
-    /// Only under [`Shape::Exact`] may an input have contents in a container that is empty in all samples.
     pub fn shapes(&self) -> Vec<Value> {
         let samples = || -> Vec<Value> { self.shape_samples.iter().filter_map(|text| parsed(text)).collect() };
         match self.shape {
             Shape::Free => Vec::new(),
+            // If all samples have `[]` at some place, they do not show what belongs there. A wildcard admits anything.
             Shape::Exact => all_left_open(&samples()),
+            // These samples get no wildcards, because a caller also makes inputs of them, and a wildcard is not JSON.
             Shape::WithGaps => samples(),
         }
     }
@@ -186,8 +194,8 @@ impl Exploration {
     ///
     /// - `new_state` makes whatever `examine` needs on one thread.
     /// - `bind` is called at the start of a task, and returns two things. The first is jq source to put before each
-    ///   program, such as definitions of a law's free filters. The second is passed on to `examine`.
-    /// - `examine` gets the inputs that a task has made, and returns the task's result.
+    ///   program, such as definitions of a law's free filters. The second is whatever `examine` needs to know of them.
+    /// - `examine` gets the thread's state, that second thing, and the task's inputs. It returns the task's result.
     ///
     /// Once the work is told to stop, the remaining tasks are skipped and have no result.
     pub fn generation<State, Bound, Examined: Send>(
@@ -225,10 +233,11 @@ impl Exploration {
 
     /// Takes in the gains of the finished tasks, and returns the results of those tasks.
     fn end_generation<Examined>(&mut self, tasks: impl Iterator<Item = Finished<Examined>>) -> Vec<Examined> {
+        // The generation counts as one without a gain, until a task below turns out to have gained something.
         self.generations_without_gain += 1;
         let mut results: Vec<Examined> = Vec::new();
         for Finished { examined, gains } in tasks {
-            // An earlier task of this generation may have gained the same coverage.
+            // An earlier task of this generation may have gained the same coverage. The later task then adds nothing.
             if self.coverage.lacks_any_of(&gains.coverage) {
                 self.coverage.add(&gains.coverage);
                 self.corpus.extend(gains.entries);
@@ -249,7 +258,7 @@ impl Exploration {
         watcher.run(input).coverage.control_flow()
     }
 
-    /// Returns, for each of the two sides, the largest parts that have never run.
+    /// Returns, for each side, the largest parts that have never run. The search must have two sides.
     ///
     /// It first runs the batches in `more`, until every part is reached or no batch is left. A batch has two things:
     /// jq source to put before each program, and a list of inputs.

@@ -113,7 +113,7 @@ impl Material {
             fraction,
             0.0,
         ]);
-        // An infinity becomes 0, because JSON cannot write it. -0 becomes 0 too: it compares equal to 0.0 here.
+        // An infinity becomes 0, because JSON cannot write it. The test `== 0.0` holds for -0, which becomes 0 too.
         let becomes_zero = !changed.is_finite() || changed == 0.0;
         Value::from(if becomes_zero { 0.0 } else { changed })
     }
@@ -154,7 +154,7 @@ impl Material {
         let existing_item = rng.choice(&items).cloned();
         match (rng.u8(0..8), existing_item) {
             (0..=1, Some(_)) => {
-                // `position` is a gap between items and may be the end, so the item before it goes, or else the first.
+                // `position` may be one past the last item, so the item before it is removed. At 0, the first item is.
                 items.remove(position.saturating_sub(1));
             }
             (2, Some(item)) => items.insert(position, item),

@@ -13,7 +13,7 @@ use std::mem::discriminant;
 const MAX_MODEL_ITEMS: usize = 200;
 /// The most items that [`all_left_open`] looks at among the arrays that the samples have at one place.
 const MAX_PEER_ITEMS: usize = 1000;
-/// An object in a sample admits every object if it has [`Value::Unspecified`] at this key.
+/// The key at which an object in a sample holds its wildcard, [`Value::Unspecified`]. It then admits every object.
 const WILDCARD_KEY: &str = "";
 
 /// How closely inputs keep to the samples.
@@ -24,7 +24,8 @@ pub(crate) enum Shape {
     /// An input has the keys and the types of a sample. An array may have any number of items, each like some item of
     /// the sample's array.
     Exact,
-    /// As [`Shape::Exact`], but a key may also be missing or hold null. The key of a variable, such as `$x`, may not.
+    /// As [`Shape::Exact`], but an input may have *gaps*: keys that are missing or hold null. A key that stands for a
+    /// variable, such as `$x`, is never a gap.
     WithGaps,
 }
 
@@ -73,7 +74,7 @@ impl Shape {
     }
 }
 
-/// Returns the `samples` with a wildcard in each container that is empty in all of them.
+/// Returns the `samples` with a wildcard, [`Value::Unspecified`], in each container that is empty in all of them.
 ///
 /// Such a container says nothing about its contents, so it should admit any contents.
 pub(crate) fn all_left_open(samples: &[Value]) -> Vec<Value> {
@@ -111,6 +112,7 @@ fn object_left_open(object: &Object, peers: &[&Value]) -> Value {
             peer_objects.push(peer_object);
         }
     }
+    // `object` is tested by itself, because `MAX_PEER_ITEMS` may have kept it out of the peers.
     if object.is_empty() && peer_objects.iter().all(|peer| peer.is_empty()) {
         return Value::from_iter([(WILDCARD_KEY.into(), Value::Unspecified)]);
     }
@@ -118,7 +120,7 @@ fn object_left_open(object: &Object, peers: &[&Value]) -> Value {
     object.entries().into_iter().map(|(key, item)| (key.clone(), left_open(item, &peers_at(key)))).collect()
 }
 
-/// Returns at most `max_count` copies of `value`, each with one gap: a missing key or an emptied array.
+/// Returns at most `max_count` copies of `value`, each with one key removed or one array emptied.
 pub(crate) fn with_gaps(value: &Value, max_count: usize) -> Vec<Value> {
     let mut copies: Vec<Value> = Vec::new();
     for part in parts(value) {
@@ -132,7 +134,7 @@ pub(crate) fn with_gaps(value: &Value, max_count: usize) -> Vec<Value> {
     copies
 }
 
-/// Returns the copies of `container` that have one gap at the top level. The key of a variable is never removed.
+/// Like [`with_gaps`], but changes only the top level of `container`. The key of a variable is never removed.
 fn with_own_gap(container: &Value) -> Vec<Value> {
     match container {
         Value::Object(object) => {

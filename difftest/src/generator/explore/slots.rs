@@ -71,7 +71,7 @@ impl Slot {
         if let Some(typical) = &self.typical {
             return typical.clone();
         }
-        // Another value of the same type is likely to fail the test without causing an error.
+        // No typical value is known. A changed passing value keeps its type, so it should fail without an error.
         match passing.first() {
             Some(Value::Number(number)) => (number.value + 1.0).into(),
             Some(Value::Bool(truth)) => (!truth).into(),

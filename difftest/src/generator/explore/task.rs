@@ -2,7 +2,7 @@
 //!
 //! A task repeats these steps. It chooses a parent from the corpus, and watches the programs run on that parent. It
 //! then makes several children of the parent, each by a hint from that run, by random mutations, or by both. Last, it
-//! runs the programs on the children to see which of them gain coverage.
+//! watches the programs run on some or all of the children, to see which of them gain coverage.
 
 use super::chance::Chance;
 use super::corpus::{Entry, MAX_ENTRY_BYTES};
@@ -20,7 +20,8 @@ use jqsem_oracle::{Value, json};
 const CHILDREN_PER_PARENT: usize = 8;
 /// A task ends early once its inputs have more bytes than this.
 const MAX_TASK_BYTES: usize = 2 << 20;
-/// The budget of events for a task's watched runs is this number times the number of inputs that it should make.
+/// A task also ends early once its watched runs have had more events than this for each input that it should make.
+/// An *event* is one thing that a subfilter does, such as yielding an output, so events measure work.
 const MAX_EVENTS_PER_INPUT: u64 = 3000;
 /// Each generation without a gain halves the share of inputs that are watched, but at most this many times.
 const MAX_HALVINGS: u32 = 3;
@@ -118,11 +119,13 @@ impl<'task> Task<'task> {
     fn child(&mut self, parent: &Value, donor: &Value, hint: Option<&Hint<'_>>) -> Option<Value> {
         let material = &self.search.material;
         let hinted = hint.and_then(|hint| hint.apply(parent, material, &mut self.rng));
+        // If no hint has changed the parent, at least one mutation must.
         let needed_mutations = if hinted.is_some() { 0 } else { 1 };
         let mutations = needed_mutations + self.rng.pick(&EXTRA_MUTATIONS);
 
         let mut child = hinted.unwrap_or_else(|| parent.clone());
         for _ in 0..mutations {
+            // The size is checked before each mutation too, so that no work is spent on an oversized value.
             if !fits(&child) {
                 return None;
             }
@@ -147,7 +150,7 @@ impl<'task> Task<'task> {
 
     /// Adds `input` to the task's inputs, and may measure its coverage.
     fn record(&mut self, input: String) {
-        // Watching is slow. When nothing has been gained for a while, the time is better spent on more inputs.
+        // Watching is slow, so while nothing is gained, only a share of the inputs is watched.
         let inputs_per_watched_run: u32 = 1 << self.search.generations_without_gain.min(MAX_HALVINGS);
         let is_watched = self.rng.u32(..inputs_per_watched_run) == 0;
         if is_watched {

@@ -113,6 +113,7 @@ impl Trace {
         let [left_site, right_site] = self.outline.children[site][..] else { return };
         let Some(left) = &self.sites[left_site].latest_output else { return };
         let Some(right) = &self.sites[right_site].latest_output else { return };
+        // The coverage is changed in a copy, because `left` and `right` still borrow `self.sites`.
         let mut coverage = self.sites[site].coverage;
         coverage.note_comparison(left, right);
         self.sites[site].coverage = coverage;

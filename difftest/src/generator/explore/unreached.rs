@@ -19,11 +19,11 @@ pub(crate) struct Unreached {
 
 /// Describes the unreached `parts` of one side, given the unreached parts of the other side.
 pub(super) fn described(parts: &[&Term], parts_of_other_side: &[&Term]) -> Vec<Unreached> {
-    let own: Vec<Term> = parts.iter().map(|part| part.without_parentheses()).collect();
-    let others: Vec<Term> = parts_of_other_side.iter().map(|part| part.without_parentheses()).collect();
+    let bare_parts: Vec<Term> = parts.iter().map(|part| part.without_parentheses()).collect();
+    let bare_others: Vec<Term> = parts_of_other_side.iter().map(|part| part.without_parentheses()).collect();
     let mut described: Vec<Unreached> = Vec::new();
-    for (part, bare_part) in parts.iter().zip(&own) {
-        let is_own = occurrences(bare_part, &own) > occurrences(bare_part, &others);
+    for (part, bare_part) in parts.iter().zip(&bare_parts) {
+        let is_own = occurrences(bare_part, &bare_parts) > occurrences(bare_part, &bare_others);
         described.push(Unreached { term: as_written(part), is_own });
     }
     described
@@ -72,20 +72,21 @@ fn is_blocked_by_siblings(part: &Term, parent: &Term) -> bool {
     let earlier_children = &children[..position];
     let first = &children[0];
     match &parent.form {
-        // A constant condition decides the same for every input. No condition comes before position 0, so there the
-        // first condition is tested.
+        // A constant condition decides the same for every input, so it blocks the parts after it. A part at position 0
+        // has no earlier condition, and counts as blocked if the first condition is constant.
         Form::If if position == 0 => ignores_input(first),
         Form::If => {
             // Conditions and branches alternate, so every second child is a condition.
             let mut earlier_conditions = earlier_children.iter().step_by(2);
             earlier_conditions.any(ignores_input)
         }
-        // The second child runs only if the first fails (`try`), or only if it does not (`,`). In these cases the
-        // input is taken to have no say in that.
+        // In `try f catch g`, `g` runs only if `f` fails. In `f, g`, it runs only if `f` does not fail. The input is
+        // taken to have no say in whether `f` fails if `f` is of one of these three kinds.
         Form::Try | Form::Binary(Operator::Complex(Complex::Comma)) => {
             cannot_fail(first) || ignores_input(first) || never_yields(first)
         }
-        // The truth of the first child's outputs decides whether the second runs. In these cases no input changes it.
+        // In `f // g`, `f and g` and `f or g`, the truth of the outputs of `f` decides whether `g` runs. No input
+        // changes that truth if `f` is of one of these three kinds.
         Form::Binary(Operator::Complex(Complex::Alternative | Complex::And | Complex::Or)) => {
             is_always_true(first) || ignores_input(first) || never_yields(first)
         }
@@ -117,6 +118,7 @@ fn ignores_input(term: &Term) -> bool {
         (Form::Identity | Form::Descendants | Form::Variable(_) | Form::Format(_), _) => false,
         // The shorthand `{a}` reads the input.
         (Form::Entry, [_]) => false,
+        // In `f | g`, only `f` sees the input.
         (Form::Binary(Operator::Complex(Complex::Pipe)), [first, _]) => ignores_input(first),
         (_, children) => children.iter().all(ignores_input),
     })

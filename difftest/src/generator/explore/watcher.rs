@@ -10,7 +10,7 @@ use crate::case::world::Scene;
 use jqsem_oracle::{End, Outcome, Value, json};
 use std::rc::Rc;
 
-/// How many programs at the start of the list are sides. Any further programs are conditions on the inputs.
+/// At most this many programs at the start of the list are sides. Any further programs are conditions on the inputs.
 const SIDES: usize = 2;
 
 /// A program of the search, in a form that threads can share.
@@ -23,6 +23,7 @@ impl Prepared {
     /// Prepares `source` for watching.
     ///
     /// A source that does not parse is replaced by `.`, so that the later programs keep their positions in the list.
+    /// Since `.` always parses, the result is never `None`.
     pub fn new(source: &str, setup: &Setup) -> Option<Prepared> {
         let trees_of = |source: &str| Trees::of(source, &setup.settings, Detail::Plain);
         let trees = trees_of(source).or_else(|| trees_of("."))?;
@@ -125,7 +126,7 @@ impl<'programs> Watcher<'programs> {
 
     /// Sets up a run that reads the JSON text `input`. Returns `None` if the text cannot be read.
     fn scene_of(&self, input: &str) -> Option<Scene> {
-        let max_nesting = usize::MAX;
-        Scene::of_sample(input, self.is_stream, max_nesting).ok()
+        let unlimited_nesting = usize::MAX;
+        Scene::of_sample(input, self.is_stream, unlimited_nesting).ok()
     }
 }

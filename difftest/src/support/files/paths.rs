@@ -46,7 +46,7 @@ pub(crate) fn relative(from: &Path, to: &Path) -> PathBuf {
 
 /// The absolute path of the folder that holds the file at `path`. The folder must exist, but the file need not.
 pub(crate) fn folder_of(path: &Path) -> Result<PathBuf> {
-    // Following links fails for a file that does not exist yet.
+    // `canonicalize` fails for a file that does not exist yet. Then only the links in its folder are followed, below.
     let absolute = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let folder = absolute.parent().unwrap_or(&absolute);
     Ok(folder.canonicalize()?)

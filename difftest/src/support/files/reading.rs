@@ -63,6 +63,8 @@ pub(crate) fn read_large_text(path: &Path) -> Result<String> {
 }
 
 /// Like [`read_text`], but reads a JSON input from the open `source`. `path` names the source in messages.
+///
+/// `max_bytes` is the value of the flag `--max-bytes`.
 pub(crate) fn text_of(path: &Path, source: impl Read, max_bytes: usize) -> Result<String> {
     let bytes = read_up_to(Limit::FromFlag(max_bytes), path, source)?;
     valid_text(path, bytes)

@@ -1,7 +1,8 @@
 //! Writes files so that no reader ever sees half of one.
 //!
 //! The text goes to a temporary file in the same folder, which is then renamed to the real name. If the path is a
-//! symbolic link, the file that the link leads to is replaced, and the link stays.
+//! symbolic link, the file that the link leads to is replaced, and the link stays. The one exception is a device or
+//! a pipe, which is written in place.
 
 use super::paths::{name, resolved};
 use anyhow::{Context, Result, anyhow, bail};
@@ -21,7 +22,8 @@ pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<()> {
 
 /// Fails if the file at `path` could not be written. A command calls this before it starts on long work.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
-    // The check is to create a temporary file, which is deleted at once. A special file is written without one.
+    // The check is to create the temporary file that writing needs, and to delete it at once. Writing to a special
+    // file needs no temporary file, so a special file passes unchecked.
     if !is_special_file(path) {
         temporary_file_beside(&resolved(path)).with_context(|| format!("cannot write {}", name(path)))?;
     }
@@ -75,10 +77,11 @@ fn temporary_file_beside(path: &Path) -> Result<NamedTempFile> {
     let existing = fs::metadata(path).ok().map(|metadata| metadata.permissions());
     let permissions = existing.clone().unwrap_or(Permissions::from_mode(NEW_FILE_MODE));
     let created = tempfile::Builder::new().prefix(".jqsem").permissions(permissions).tempfile_in(folder);
-    // The full error names the temporary file, which means nothing to the user.
+    // Only the kind of error is kept, because the full error names the temporary file, which the user never sees.
     let file = created.map_err(|error| anyhow!("{}", error.kind()))?;
     if let Some(existing) = existing {
-        // This gives back what the umask took away. Some file systems refuse it, which is no reason not to write.
+        // The umask may have removed some permissions when the file was created, so they are set a second time.
+        // Some file systems refuse that. The error is ignored, since the file can still be written.
         let _ = file.as_file().set_permissions(existing);
     }
     Ok(file)

@@ -11,7 +11,7 @@ pub(crate) type Json = Box<RawValue>;
 /// A limit on nesting that is so high that it is never reached.
 pub(super) const ANY_DEPTH: usize = usize::MAX;
 
-/// Prints `value` as `jq -c` does.
+/// Stores `value` as `jq -c` prints it. To store a text with its own spelling, use [`json_from`].
 pub(crate) fn json_of(value: &Value) -> Json {
     RawValue::from_string(json::compact(value)).expect("the oracle writes JSON")
 }

@@ -1,7 +1,8 @@
 //! Converts between jq's values and the JSON that reports, batches and snapshots store.
 //!
 //! The order of keys and the spelling of numbers are part of a result, and parsing and printing a value could change
-//! both. A stored value is therefore kept as text, from which only the white space is removed.
+//! both. A stored value is therefore kept as text, from which only the white space is removed. The exception is a
+//! value in a report that common JSON readers would refuse, which `portability.rs` changes.
 
 mod exact;
 mod portability;

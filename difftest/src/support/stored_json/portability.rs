@@ -12,7 +12,9 @@ use jqsem_spec::support::deep::grow;
 /// Common readers stop at 128 levels, and the report's own structure takes a few of those.
 const MAX_DEPTH_IN_REPORT: usize = 120;
 
-/// Stores `value`, with its numbers clamped to the range of a double. Deep nesting is left as it is.
+/// Stores `value`, with its numbers clamped to the range of a double.
+///
+/// Deep nesting is left as it is. [`portable_text`] cuts that off, once the value goes into a report of many cases.
 pub(crate) fn portable(value: &Value) -> Json {
     json_of(&nearest_portable(value, ANY_DEPTH))
 }

@@ -19,6 +19,7 @@ const GAP_BEFORE_COMMENT: &str = "  ";
 ///
 /// `naming_keys` are the keys whose values identify an entry of an array of tables, such as the `name` of a `[[case]]`.
 pub(crate) fn rewrite_toml(path: &Path, text: &str, naming_keys: &[&str]) -> Result<()> {
+    // The file may be a snapshot, so it is read with the limit for large files.
     let old_text = if path.is_file() { files::read_large_text(path)? } else { String::new() };
     let commented = carry_over_comments(&old_text, text, naming_keys);
     let commented = commented.with_context(|| format!("cannot keep the comments of {}", files::name(path)))?;
@@ -70,7 +71,7 @@ fn pair_up<'outline>(old: &'outline Outline<'_>, new: &'outline Outline<'_>) -> 
     }
     let mut pairs: Vec<Pair<'_>> = Vec::new();
     for new_statement in &new.statements {
-        // Two new entries may have the same name. Removing the old statement gives its comments to only the first.
+        // Two new entries may have the same name. Only the first gets the comments, since a match is removed.
         if let Some(old_statement) = unpaired.remove(&new_statement.address) {
             pairs.push(Pair { old: old_statement, new: new_statement });
         }

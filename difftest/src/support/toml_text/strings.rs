@@ -18,12 +18,12 @@ const MARKER_OF_INVALID_BYTES: char = '\u{fdd0}';
 pub(crate) fn toml_value(value: &impl Serialize) -> Result<String> {
     let mut text = String::new();
     value.serialize(toml::ser::ValueSerializer::new(&mut text))?;
-    // The serialiser escapes the hidden characters of ASCII, and no others.
+    // The serialiser escapes only the hidden characters of ASCII, so any others must be escaped here.
     let is_unescaped = |character: char| is_hidden(character) && !character.is_ascii();
     if !text.contains(is_unescaped) {
         return Ok(text);
     }
-    // Those may stand in a literal string, where an escape would change the value. So all strings are made basic first.
+    // An escape does not work in a literal string, so all strings are first made basic.
     let mut parsed: toml_edit::Value = text.parse()?;
     BasicStrings.visit_value_mut(&mut parsed);
     Ok(spelled_out(&parsed.to_string(), is_unescaped))
@@ -58,8 +58,10 @@ fn has_several_lines(text: &str) -> bool {
 
 /// Whether `text` is safe in a literal string, where nothing can be escaped.
 fn can_be_literal(text: &str) -> bool {
+    // An editor may trim the white space at the end of a line.
     let has_trailing_space = text.contains(" \n") || text.contains("\t\n");
     let delimiter = if has_several_lines(text) { "'''" } else { "'" };
+    // A quote at the end of the text would run into the closing delimiter.
     let clashes_with_delimiter = text.contains(delimiter) || text.ends_with('\'');
     !has_trailing_space && !clashes_with_delimiter && !text.contains(is_unsafe_unescaped)
 }
