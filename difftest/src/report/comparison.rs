@@ -17,8 +17,8 @@ pub(crate) struct Comparison {
     pub filter: String,
     #[serde(deserialize_with = "compacted")]
     input: Json,
-    /// The input as it was written, if `input` differs from that. `input` has jq's spelling of numbers and strings, null
-    /// in place of NaN, and the largest double in place of any larger number.
+    /// The input as it was written, if `input` differs from that. `input` has jq's spelling of numbers and strings,
+    /// null in place of NaN, and the largest double in place of any larger number.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     exact_input: Option<String>,
     /// What `input` and `inputs` yield.
