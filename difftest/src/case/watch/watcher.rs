@@ -33,6 +33,10 @@ impl<State> World for Watcher<State> {
         self.world.input(asked)
     }
 
+    fn is_closed(&self, asked: usize) -> bool {
+        self.world.is_closed(asked)
+    }
+
     fn position(&self, asked: usize) -> (Option<String>, usize) {
         self.world.position(asked)
     }
