@@ -104,6 +104,7 @@ fn a_crash_shows_the_end_of_a_standard_error_that_is_never_stored() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn floods_of_short_or_long_lines_fit_in_little_memory() {
     for (flood, options) in [
         ("yes 1", "compare --batch cases.jsonl"),

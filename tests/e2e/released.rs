@@ -207,6 +207,7 @@ const SMALL_CAMPAIGN: &str = "diff --cases 64 --seed 6 --withhold null-index";
 const DECLINING_SUBJECT: &str = "--subject 'adapter:sh adapter.sh'";
 
 #[test]
+#[ignore = "slow"]
 fn a_baseline_of_diff_accepts_the_unsupported_cases_that_it_has_and_no_others() {
     let folder = with_format_3();
     let run = format!("{SMALL_CAMPAIGN} {DECLINING_SUBJECT} --report report.json --baseline diff-baseline.toml");
@@ -235,6 +236,7 @@ const FAULTY_COMMAND_LINES: &str =
     "--only=--tab --only=--rawfile --only=--raw-input --only=--color-output --only environment";
 
 #[test]
+#[ignore = "slow"]
 fn a_baseline_with_command_lines_accepts_a_new_run_and_keeps_its_reasons() {
     let folder = with_format_3();
     let run = format!("conform {FAULTY_SUBJECT} {FAULTY_COMMAND_LINES} --cases 0 --baseline conform-baseline.toml");

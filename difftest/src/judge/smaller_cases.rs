@@ -89,6 +89,10 @@ impl Measure {
 /// each kind the smallest call comes first.
 fn smaller_calls(call: &Call) -> Vec<Call> {
     let line = call.line();
+    if line.misuse.is_some() {
+        // jq refuses the line before it reads anything, and the words after the mistake have no clear roles.
+        return Vec::new();
+    }
     let own_measure = Measure::of(call);
     let kinds = [
         with_fewer_words(call, &line),
@@ -137,7 +141,7 @@ fn with_args(call: &Call, line: &CommandLine, args: Vec<Bytes>) -> Option<Call> 
     let keeps_its_roles = changed.filter() == call.filter()
         && new_line.filter.is_some() == line.filter.is_some()
         && bindings_of(&new_line).iter().all(|binding| bindings_of(line).contains(binding))
-        && new_line.misuse == line.misuse
+        && new_line.misuse.is_none()
         && new_line.foreign == line.foreign
         && new_files.iter().all(|name| old_files.contains(name));
     // A file that was never named is a module, and stays.

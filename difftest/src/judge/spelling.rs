@@ -122,8 +122,11 @@ fn traits_of_printed_json(expected: &str, got: &str) -> Option<Traits> {
     let has_spaces = |text: &str| text.contains([' ', '\n']);
     let count_escapes = |text: &str| text.matches('\\').count();
     let has_same_layout = has_spaces(expected) == has_spaces(got) && count_escapes(expected) == count_escapes(got);
-    // If jq would not print a value as `expected`, then that string did not come from printing a value.
-    if !has_same_layout || !is_as_jq_prints(expected) {
+    if !has_same_layout {
+        return None;
+    }
+    // A string that jq itself would print differently did not come from `tojson`. It only happens to be JSON.
+    if !is_as_jq_prints(expected) {
         return None;
     }
     let traits = traits_of_texts(expected, got)?;

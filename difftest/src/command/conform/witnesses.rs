@@ -10,6 +10,7 @@ use crate::judge::comparison::Fault;
 use crate::judge::locate::steps;
 use crate::judge::pair::{Failure, Tried};
 use crate::judge::shrink::{Effort, shrink};
+use crate::report::observed::Observed;
 use crate::support::interrupt;
 use std::io;
 
@@ -22,6 +23,11 @@ fn prints_alike(first: &Failure, new: &Failure) -> bool {
     let statuses =
         |failure: &Failure| [&failure.expected, &failure.got].map(|seen| Some(seen.printed.as_ref()?.status));
     first.expected.printed.is_none() || (statuses(first) == statuses(new) && first.traits == new.traits)
+}
+
+/// Whether the two results still differ once a report has cut each down to a line.
+fn shows_its_difference(failure: &Failure) -> bool {
+    Observed::as_printed(&failure.expected).brief() != Observed::as_printed(&failure.got).brief()
 }
 
 /// How hard to try to shrink `witness`.
@@ -63,6 +69,7 @@ impl Examiner {
             && !has.difference(&had).any(|feature| self.known.is_defective(feature, first.kind))
             && !new.case.filter().trim().is_empty()
             && prints_alike(first, new)
+            && (shows_its_difference(new) || !shows_its_difference(first))
             && self.causes(new) == blame.causes;
         Ok(is_like && !self.lies_elsewhere(new, &blame.feature)?)
     }

@@ -120,7 +120,7 @@ fn all_departures(
     if report.complete {
         let stale = make_judge(report).and_then(|judge| stale_entries(baseline, judge));
         // Ctrl-C or the loss of the subject may stop the whole command while the witnesses run. `stale` then means
-        // nothing, and may be an error. We drop it, so that the report is still written. No deadline applies here.
+        // nothing, and may be an error. We drop it, so that the report is still written.
         if !interrupt::command_must_stop() {
             departures.extend(stale?);
         }

@@ -63,6 +63,7 @@ impl View<'_> {
             headline: report.headline(),
             scope: report.scope(),
             subject: &report.subject,
+            // The JSON field `baseline` has the message of each departure, also in a report that was read from a file.
             departures: report.baseline.as_deref().unwrap_or_default(),
             verdicts: report.verdicts.keys().map(|verdict| VerdictView::of(*verdict, report)).collect(),
             divergences: divergences.into_iter().map(|divergence| DivergenceView::of(divergence, report)).collect(),

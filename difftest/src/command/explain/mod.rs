@@ -1,8 +1,8 @@
 //! `explain` shows how a program gets its result on the oracle, as a tree of steps.
 //!
 //! By default the tree is an outline, whose steps are the subfilters of the user's own program. With `--full` the tree
-//! is the derivation, whose steps are the rules of the paper. Either tree can be drawn as text or written as an HTML
-//! page.
+//! has a step for each rule of the paper. The output calls either tree a derivation, and it can be drawn as text or
+//! written as an HTML page.
 
 mod outline;
 pub(crate) mod page;

@@ -12,7 +12,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
-/// The floor under a command's default cap on the heap. A garbage collector reserves far more than it uses.
+/// Unless the user sets a cap, a command may have at least this much heap. A garbage collector reserves far more than
+/// it uses.
 const MIN_HEAP_BYTES: u64 = 1 << 30;
 
 /// jq's exit status for bad usage, which includes input that it cannot read.
@@ -30,8 +31,8 @@ const SIGNS_OF_A_PANIC: [&str; 2] = ["panic:", "fatal error:"];
 pub(super) enum Limits {
     /// The process runs one case, and is stopped after `max_lines` outputs or after `time`.
     Single { max_lines: usize, time: Duration },
-    /// The process runs many cases, and is stopped after `time` by the clock. Even probes get no limit on processor
-    /// time here: if a busy machine makes the time run out, the cases are only asked again in smaller parts.
+    /// The process runs many cases, and is stopped after `time` by the clock. On a busy machine that may come too soon,
+    /// which does no harm: the cases are then asked again in smaller parts.
     Shared { time: Duration },
 }
 
@@ -75,7 +76,9 @@ impl Exchange {
         let exit = if stdout.is_cut { Exit::Cut } else { process.wait().map_or(Exit::TimedOut, Exit::ByItself) };
         let stderr = process.kill_and_read_stderr();
         interrupt::check()?;
-        Ok(Exchange { lines: stdout.lines, stderr, exit, crash: process.diagnose_failure() })
+        // Only `ending` decides whether this was a crash. The process is gone by then, so it is described now.
+        let crash = process.diagnose_failure();
+        Ok(Exchange { lines: stdout.lines, stderr, exit, crash })
     }
 
     /// The exit status, unless the process was killed.
