@@ -76,7 +76,7 @@ fn looks_like_an_option(word: &str) -> bool {
 fn makes_sense_as_a_filter_or_file(word: &str, command: &str) -> bool {
     if command == "law" {
         // In a law, any name is a free filter, so even `--jsno` compiles. We go by the look of the word instead. It is
-        // a filter if it has a single hyphen, like `-length`, or a short name, like `--f`.
+        // a filter if it has a single hyphen, like `-length`, or if its name is short: `--f` is `f` negated twice.
         const LONGEST_LIKELY_NAME: usize = 2;
         return !word.starts_with("--") || option_name(word).len() <= LONGEST_LIKELY_NAME;
     }

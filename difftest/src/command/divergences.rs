@@ -42,7 +42,7 @@ pub(crate) struct Listing {
     versions: Vec<&'static str>,
     /// Whether this is a change between releases that the release notes leave out.
     unannounced: bool,
-    /// For a change between releases that ordinary scripts meet: its rank among all such changes.
+    /// For a change between releases that ordinary scripts meet: its place among those, counted from the most frequent.
     everyday: Option<usize>,
     /// The command line of the witness, if the witness is more than a filter with an input.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -143,7 +143,8 @@ impl Listing {
 
     /// Shows the result of the witness without the amendment and with it.
     fn results_line(&self) -> String {
-        // A change between releases amends jq 1.7 and not the paper, so jq 1.7 gives the result without it.
+        // An amendment of jq 1.7 holds in all three releases, so one that holds in only one is a change between releases.
+        // Such a change amends jq 1.7 and not the paper, so jq 1.7 gives the result without it.
         let is_change_between_releases = self.versions.len() == 1;
         let unamended = if is_change_between_releases {
             let name = Semantics::Jq17.name();
@@ -151,7 +152,7 @@ impl Listing {
         } else {
             format!("paper: {}", visible(&self.paper.brief()))
         };
-        format!("{unamended}   jq: {}", self.jq.brief())
+        format!("{unamended}   jq: {}", visible(&self.jq.brief()))
     }
 }
 

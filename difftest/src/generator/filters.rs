@@ -360,7 +360,8 @@ impl Generator<'_, '_> {
         let name = self.dice.pick(&VARIABLE_NAMES);
         let binder = self.declare(name, source.sample);
         // The update runs on its own outputs, so it fails less often if it keeps the kind of the state. We can aim for
-        // that only in `Mode::Filter`, because `filter_of_kind` does not make path expressions.
+        // that only in `Mode::Filter`, because `filter_of_kind` does not make path expressions. Such an update may have one
+        // node more. Changing that would change the cases of every seed.
         let keeps_kind = mode == Mode::Filter && self.dice.chance_in_16(10);
         let update = if keeps_kind {
             self.filter_of_kind(Kind::of(&state), &state, update_size + 1)

@@ -48,8 +48,13 @@ fn traits_of_texts(expected: &str, got: &str) -> Option<Traits> {
 }
 
 fn mentions_non_finite_number(text: &str) -> bool {
-    let lower_case = text.to_lowercase();
+    let lower_case = outside_strings(text).to_lowercase();
     lower_case.contains("inf") || lower_case.contains("nan")
+}
+
+/// The JSON `text` without its strings and keys.
+fn outside_strings(text: &str) -> String {
+    characters(text).filter(|(_, _, is_in_string)| !is_in_string).map(|(_, character, _)| character).collect()
 }
 
 /// The traits in which two JSON texts spell their numbers differently, supposing that they have the same numbers.
@@ -118,8 +123,9 @@ fn traits_of_strings(expected: &str, got: &str) -> Option<Traits> {
 /// The traits in which two strings differ, if the contents of each are one JSON value, as `tojson` gives.
 fn traits_of_printed_json(expected: &str, got: &str) -> Option<Traits> {
     // Here the JSON text is itself a string value, so different spaces or escapes make a different value. No trait
-    // excuses that.
-    let has_spaces = |text: &str| text.contains([' ', '\n']);
+    // excuses that. jq prints no spaces between tokens, so any such space is a difference. Another way to escape a
+    // character usually shows in the number of backslashes.
+    let has_spaces = |text: &str| outside_strings(text).contains([' ', '\n']);
     let count_escapes = |text: &str| text.matches('\\').count();
     let has_same_layout = has_spaces(expected) == has_spaces(got) && count_escapes(expected) == count_escapes(got);
     if !has_same_layout {
@@ -251,6 +257,8 @@ mod tests {
             ("[null]", "[NaN]", Some(vec![Trait::NonFinite])),
             (r#""2015-03""#, r#""2015-3""#, None),
             (r#""[1,2]""#, r#""[1, 2]""#, None),
+            (r#""{\"b\":\"x y\",\"a\":1}""#, r#""{\"a\": 1, \"b\": \"x y\"}""#, None),
+            (r#"{"info":1}"#, r#"{"info":01}"#, None),
             ("[1,2]", "[2,1]", None),
             ("0.1", "0.10000000000000002", None),
         ] {

@@ -19,7 +19,8 @@ const MAX_SHOWN_CHILDREN: usize = 20;
 /// A step shows at most this many characters of its filter.
 pub(crate) const MAX_FILTER_LENGTH: usize = 100;
 
-/// One step of a run, worded for people, with the steps that it rests on.
+/// A node of a derivation, worded for people, with the nodes that it rests on. The output of `explain` calls such a
+/// node a step. It is not the step of the glossary, which is a case of its own.
 pub(crate) struct Step {
     /// The first line has the filter, and the second has its input and outputs. Further lines name any equations and
     /// amendments that applied.

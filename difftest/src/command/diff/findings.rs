@@ -57,10 +57,13 @@ impl Finding {
         std::iter::once(&self.example).chain(&self.others)
     }
 
-    /// Crashes are shown before other findings, except in an early report. There no finding has a feature, so all
-    /// findings get the same priority, and their order does not depend on their verdict.
+    /// Crashes are shown before other findings.
     fn priority(&self) -> Priority {
-        if self.verdict == Verdict::Crash || self.feature.is_none() { Priority::First } else { Priority::Later }
+        if self.feature.is_none() {
+            // Only the findings of an early report lack a feature. They all get one priority, and so keep their order.
+            return Priority::First;
+        }
+        if self.verdict == Verdict::Crash { Priority::First } else { Priority::Later }
     }
 }
 

@@ -28,7 +28,8 @@ pub(super) fn find_causes(experiment: &Experiment<'_>, touched: Amendments) -> C
         Some(explanation) => search.causes_within(explanation),
         None => Amendments::NONE,
     };
-    // The causes are empty if nothing explains the case, or if jq's error messages alone made the oracle match.
+    // The causes are empty if no set was found. They are also empty if the oracle matched only because it was given jq's
+    // error messages. No amendment explains the difference then, so the case does not count as explained.
     if !causes.is_empty() {
         return Conclusion::Explained(causes);
     }
@@ -114,8 +115,9 @@ impl Search<'_> {
                 if tried.len() >= MAX_SMALL_SETS {
                     return None;
                 }
-                // This adds `amendment`, and any allowed amendment that it requires.
-                let larger = restricted(allowed, lead.set.with(amendment), self.experiment.base());
+                // Taking the wanted amendments out of the allowed ones brings along any that they require.
+                let wanted = lead.set.with(amendment);
+                let larger = restricted(allowed, wanted, self.experiment.base());
                 let is_new = tried.insert(larger);
                 if !is_new {
                     continue;
