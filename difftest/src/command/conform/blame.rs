@@ -117,8 +117,9 @@ impl Examiner {
 
     /// `failure` as that of a plain case, if it is one of a command line whose filter fails by itself.
     pub fn beneath(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
-        let Some(call) = failure.case.as_call().filter(|_| failure.excuse.is_none()) else { return Ok(None) };
-        if !failure.case.features().is_disjoint(&self.known.missing) || failure.traits.contains(&Trait::Messages) {
+        let Some(call) = failure.case.as_call() else { return Ok(None) };
+        let uses_a_missing_feature = !failure.case.features().is_disjoint(&self.known.missing);
+        if failure.excuse.is_some() || uses_a_missing_feature || failure.traits.contains(&Trait::Messages) {
             return Ok(None);
         }
         let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
@@ -147,11 +148,12 @@ impl Examiner {
         let tried = self.try_steps(&traces, &Vec::from_iter(&traced))?;
         let mut blames: Vec<Blame> = Vec::new();
         for ((failure, trace), position) in traced.iter().zip(&traces).zip(&chosen) {
-            let Some((whole, parts)) = trace.split_last().filter(|_| failure.case.as_plain().is_some()) else {
+            let (Case::Plain(_), Some((whole, parts))) = (&failure.case, trace.split_last()) else {
                 blames.push(self.blame_call(failure, owner));
                 continue;
             };
-            let owner = owner.filter(|_| failures[*position].case.as_plain().is_some());
+            // The filter of a command line is no probe of the flag that owns the suite.
+            let owner = if failures[*position].case.as_plain().is_some() { owner } else { None };
             let failed = || parts.iter().filter_map(|step| Some((step, tried.get(&step.case)?.failure()?)));
             // Another kind of failure in a step is another defect.
             let is_cause =

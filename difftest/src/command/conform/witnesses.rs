@@ -111,7 +111,10 @@ impl Examiner {
             }
             Ok(None)
         })?;
-        let Some(least) = least.filter(|_| !interrupt::must_stop()) else { return Ok(first.clone()) };
+        let Some(least) = least else { return Ok(first.clone()) };
+        if interrupt::must_stop() {
+            return Ok(first.clone());
+        }
         Ok(if self.try_one(&least.case)?.failure().is_some() { least } else { first.clone() })
     }
 }
