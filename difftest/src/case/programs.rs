@@ -42,6 +42,11 @@ pub(crate) fn has_call(term: &Term, names: &[&str]) -> bool {
     has_part(term, |part| matches!(&part.form, Form::Call(name) if names.contains(&name.as_str())))
 }
 
+/// Whether `term` mentions the variable `name`.
+pub(crate) fn has_variable(term: &Term, name: &str) -> bool {
+    has_part(term, |part| matches!(&part.form, Form::Variable(used) if used == name))
+}
+
 /// Whether the program `filter` calls a filter with one of `names`, at any arity.
 pub(crate) fn calls(filter: &str, names: &[&str]) -> bool {
     // Searching the text is far cheaper than parsing, and settles most programs.

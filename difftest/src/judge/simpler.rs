@@ -42,7 +42,7 @@ pub(super) fn shorter_texts(text: &str) -> Vec<String> {
 }
 
 /// `items` without the `count` items from position `start` on.
-fn without<T: Clone>(items: &[T], start: usize, count: usize) -> Vec<T> {
+pub(super) fn without<T: Clone>(items: &[T], start: usize, count: usize) -> Vec<T> {
     [&items[..start], &items[start + count..]].concat()
 }
 

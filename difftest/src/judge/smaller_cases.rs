@@ -2,7 +2,7 @@
 //! variables, and gets a simpler filter and shorter data.
 
 use super::shrink::Shrinkable;
-use super::simpler::simpler_values;
+use super::simpler::{simpler_values, without};
 use super::specimen::{Specimen, compiles_somewhere, nodes_of, simpler_filters};
 use crate::case::call::{Bytes, Call};
 use crate::case::programs::environment_variables_read;
@@ -12,7 +12,6 @@ use crate::support::fingerprint::fingerprint_of_bytes;
 use jqsem_oracle::command::CommandLine;
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Options, Value, json};
 use std::ffi::OsString;
-use std::ops::Range;
 
 /// The longest options take a name and a value, as in `--arg name value`.
 const MAX_WORDS_OF_AN_OPTION: usize = 3;
@@ -114,14 +113,14 @@ fn with_fewer_words(call: &Call, line: &CommandLine) -> Vec<Call> {
     let mut changed: Vec<Vec<Bytes>> = Vec::new();
     for (at, word) in call.args.iter().enumerate() {
         // Every short run of words is cut. Below, `with_args` rejects the cuts that tear an option apart.
-        for end in (at + 1..=at + MAX_WORDS_OF_AN_OPTION).filter(|end| *end <= call.args.len()) {
-            changed.push(without(&call.args, at..end));
+        for count in 1..=MAX_WORDS_OF_AN_OPTION.min(call.args.len() - at) {
+            changed.push(without(&call.args, at, count));
         }
         let is_bundle = word.len() > "-n".len() && word[0] == b'-' && word[1..].iter().all(u8::is_ascii_alphabetic);
         if is_bundle {
             for letter in 1..word.len() {
                 let mut args = call.args.clone();
-                args[at] = without(word, letter..letter + 1).into();
+                args[at] = without(word, letter, 1).into();
                 changed.push(args);
             }
         }
@@ -251,7 +250,7 @@ fn with_a_part_left_out(parts: &[&[u8]]) -> Vec<Vec<u8>> {
     let (first_half, second_half) = parts.split_at(parts.len() / 2);
     let mut shorter: Vec<Vec<u8>> = vec![first_half.concat(), second_half.concat()];
     if parts.len() <= MAX_CUTS {
-        shorter.extend((0..parts.len()).map(|position| without(parts, position..position + 1).concat()));
+        shorter.extend((0..parts.len()).map(|position| without(parts, position, 1).concat()));
     }
     shorter
 }
@@ -265,7 +264,7 @@ fn with_a_simpler_value(data: &[u8]) -> Option<Vec<Vec<u8>>> {
     let texts: Vec<String> = values.iter().map(json::compact).collect();
     let mut rows: Vec<Vec<String>> = vec![texts.clone()];
     for (position, value) in values.iter().enumerate().take(MAX_CUTS) {
-        rows.push(without(&texts, position..position + 1));
+        rows.push(without(&texts, position, 1));
         for simpler in simpler_values(value).take(MAX_SIMPLER_VALUES) {
             let mut row = texts.clone();
             row[position] = json::compact(&simpler);
@@ -273,10 +272,6 @@ fn with_a_simpler_value(data: &[u8]) -> Option<Vec<Vec<u8>>> {
         }
     }
     Some(rows.into_iter().map(|row| row.join(" ").into_bytes()).collect())
-}
-
-fn without<T: Clone>(items: &[T], left_out: Range<usize>) -> Vec<T> {
-    [&items[..left_out.start], &items[left_out.end..]].concat()
 }
 
 #[cfg(test)]

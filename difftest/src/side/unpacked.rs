@@ -3,7 +3,7 @@
 use super::stage::Staged;
 use crate::case::PlainCase;
 use crate::case::call::Call;
-use crate::case::programs::{calls, has_part, reads_inputs, term_of};
+use crate::case::programs::{calls, has_part, has_variable, reads_inputs, term_of};
 use crate::case::setup::Setup;
 use crate::case::terms::{Binding, after_directives, bound};
 use jqsem_oracle::command::{self, Fault, Flag, Variable};
@@ -29,7 +29,8 @@ impl Unpacked {
         let invocation = staged.invocation(setup);
         let source = command::program_text(&invocation)?.text;
         let mut variables = command::variables(&invocation)?;
-        variables.retain(|variable| uses_variable(&source, &variable.name));
+        let tree = term_of(&source);
+        variables.retain(|variable| tree.as_ref().is_some_and(|tree| has_variable(tree, &variable.name)));
 
         let has_null_input = staged.line.has(Flag::NullInput);
         let mut inputs: Vec<String> = Vec::new();
@@ -80,11 +81,13 @@ impl Unpacked {
         let mut options = setup.options();
         options.variables = self.variables.iter().map(|bound| (bound.name.clone(), bound.value.clone())).collect();
         let program = Program::open(&self.source, options);
+        let inputs: Rc<[String]> = self.inputs.as_slice().into();
         let mut runs: Vec<&[String]> = Vec::new();
         let mut rest: &[String] = &self.inputs;
         while !rest.is_empty() {
+            let start = inputs.len() - rest.len();
             // If the oracle cannot tell either, this run gets all the inputs that are left.
-            let taken = inputs_taken(&program, rest, setup).unwrap_or(rest.len());
+            let taken = inputs_taken(&program, &inputs, start, setup).unwrap_or(rest.len());
             let (run, later) = rest.split_at(taken);
             runs.push(run);
             rest = later;
@@ -93,10 +96,12 @@ impl Unpacked {
     }
 }
 
-/// How many of `inputs` one run of `program` takes, the first included, if the oracle can finish that run.
-fn inputs_taken(program: &Program, inputs: &[String], setup: &Setup) -> Option<usize> {
-    let first = json::parse(&inputs[0], setup.max_nesting).ok()?;
-    let counter = Rc::new(InputCounter { further: inputs[1..].into(), taken: Cell::new(0) });
+/// How many inputs one run of `program` takes, if it gets `inputs[start]` as `.`. That first input counts too.
+///
+/// It is `None` if the oracle cannot finish the run.
+fn inputs_taken(program: &Program, inputs: &Rc<[String]>, start: usize, setup: &Setup) -> Option<usize> {
+    let first = json::parse(&inputs[start], setup.max_nesting).ok()?;
+    let counter = Rc::new(InputCounter { inputs: inputs.clone(), first_further: start + 1, taken: Cell::new(0) });
     let outcome = program.in_world(counter.clone()).run(&setup.settings, first).ok()?;
     let is_decided = !matches!(outcome.end, End::Undecided(_));
     is_decided.then(|| 1 + counter.taken.get())
@@ -104,22 +109,19 @@ fn inputs_taken(program: &Program, inputs: &[String], setup: &Setup) -> Option<u
 
 /// A world that has only further inputs, and counts how many a run takes.
 struct InputCounter {
-    further: Vec<String>,
+    /// All the inputs of the call. Every run shares them, since a call may have as many runs as inputs.
+    inputs: Rc<[String]>,
+    /// The position of the input that this run gets when it first asks for one.
+    first_further: usize,
     taken: Cell<usize>,
 }
 
 impl World for InputCounter {
-    fn input(&self, position: usize) -> Option<Result<Value, String>> {
-        let text = self.further.get(position)?;
-        self.taken.set(position + 1);
+    fn input(&self, asked: usize) -> Option<Result<Value, String>> {
+        let text = self.inputs.get(self.first_further + asked)?;
+        self.taken.set(asked + 1);
         Some(json::parse(text, usize::MAX).map_err(|error| error.message))
     }
-}
-
-/// Whether `source` is a program that mentions the variable `name`.
-fn uses_variable(source: &str, name: &str) -> bool {
-    let Some(whole) = term_of(source) else { return false };
-    has_part(&whole, |part| matches!(&part.form, Form::Variable(used) if used == name))
 }
 
 /// The plain cases that `call` amounts to, one for each run of its program.

@@ -5,7 +5,7 @@ use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
 use crate::case::observation::{Ending, Observation};
-use crate::case::programs::{environment_variables_read, has_call, has_part, term_of};
+use crate::case::programs::{environment_variables_read, has_call, has_part, has_variable, term_of};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::terms::{
@@ -120,13 +120,12 @@ struct Wrapped<'f> {
 impl CalledFilter<'_> {
     /// The filter `term` as a function of one object, unless it needs more of a process than such an object can hold.
     fn as_function(&self, term: &Term) -> Option<String> {
-        let uses = |name: &str| has_part(term, |part| matches!(&part.form, Form::Variable(used) if used == name));
         let needs_a_process = has_call(term, &["input", "input_filename", "halt", "halt_error"]);
-        if needs_a_process || uses("ARGS") || (!self.is_null && has_call(term, &["inputs"])) {
+        if needs_a_process || has_variable(term, "ARGS") || (!self.is_null && has_call(term, &["inputs"])) {
             return None;
         }
         let mut bindings: Vec<Binding> = Vec::new();
-        for (name, value, _) in self.variables.iter().filter(|(name, ..)| uses(name)) {
+        for (name, value, _) in self.variables.iter().filter(|(name, ..)| has_variable(term, name)) {
             let value = value.as_ref().map_or_else(|| member(&format!("${name}")), constant);
             bindings.push(Binding { name: name.clone(), value });
         }

@@ -154,9 +154,7 @@ impl Exploration {
             starts.extend(guesses.filter(fits).map(|guess| Entry::starting(&guess)));
         }
 
-        // No program is dropped here: if a source does not parse, `Prepared::new` puts `.` in its place.
-        let programs: Vec<Prepared> =
-            programs.iter().filter_map(|(source, setup)| Prepared::new(source, setup)).collect();
+        let programs: Vec<Prepared> = programs.iter().map(|(source, setup)| Prepared::new(source, setup)).collect();
         let coverage = Coverage::empty(programs.iter().map(Prepared::site_count));
         let corpus = Corpus::new(starts);
         Exploration {

@@ -23,11 +23,10 @@ impl Prepared {
     /// Prepares `source` for watching.
     ///
     /// A source that does not parse is replaced by `.`, so that the later programs keep their positions in the list.
-    /// Since `.` always parses, the result is never `None`.
-    pub fn new(source: &str, setup: &Setup) -> Option<Prepared> {
+    pub fn new(source: &str, setup: &Setup) -> Prepared {
         let trees_of = |source: &str| Trees::of(source, &setup.settings, Detail::Plain);
-        let trees = trees_of(source).or_else(|| trees_of("."))?;
-        Some(Prepared { trees, setup: setup.clone() })
+        let trees = trees_of(source).or_else(|| trees_of(".")).expect("`.` parses");
+        Prepared { trees, setup: setup.clone() }
     }
 
     pub fn site_count(&self) -> usize {
