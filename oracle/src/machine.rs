@@ -261,7 +261,7 @@ impl Semantics for Machine<'_> {
             return fold::by_name(self, phi, c, v, l, x, f);
         }
         let c = c.clone();
-        folds::with_one_state(phi, v, l, move |h, state| self.eval(f, &c.with(x, h), state), |v| v)
+        folds::with_one_state(self, phi, v, l, move |h, state| self.eval(f, &c.with(x, h), state), |v| v)
     }
 
     fn update_with_filter<'a>(&'a self, f: &'a Mir, g: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
@@ -342,6 +342,7 @@ impl Host for Machine<'_> {
     }
 
     fn module_metadata(&self, name: &str) -> Result<Value, String> {
+        let name = modules::name_in_c(name, || self.amends(Amendment::NulRefused))?;
         modules::describe(name, self.options, !self.amends(Amendment::ModuleLoading))
     }
 
@@ -360,7 +361,7 @@ impl Host for Machine<'_> {
     }
 
     fn json_depth(&self, at_most: usize) -> usize {
-        jq_1_8::natives::json_depth(self, at_most)
+        jq_1_8::natives::printing_depth(self, at_most)
     }
 
     fn marks_unmatched_groups(&self) -> bool {

@@ -1,6 +1,6 @@
 //! A program, and its lowered form under each choice of the amendments to syntax.
 
-use crate::amendments::{constant_folding, lowering};
+use crate::amendments::{constant_folding, jq_1_8, lowering};
 use crate::compile::lean::{InLean, export};
 use crate::compile::linking::loses_a_definition;
 use crate::compile::lowered::Lowered;
@@ -167,6 +167,12 @@ impl Program {
             }
         }
         None
+    }
+
+    /// What jq runs into while it reports `error`, for which this program does not compile.
+    #[doc(hidden)]
+    pub fn hazard_in_reporting(&self, error: &SourceError, settings: &Settings) -> Option<Hazard> {
+        jq_1_8::only_1_8_0::hazard_in_reporting(error, &self.source, settings.amendments)
     }
 
     /// Whether the HIR satisfies §3.1 by the paper's own check, which is independent of the oracle's scoping.

@@ -3,6 +3,7 @@
 //! This folder also sets up the oracle for a case, and examines programs and values.
 //! Nothing here starts a process or decides a verdict.
 
+pub(crate) mod build;
 pub(crate) mod call;
 pub(crate) mod crash;
 pub(crate) mod features;

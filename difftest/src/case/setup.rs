@@ -6,7 +6,7 @@ use super::semantics::Semantics;
 use super::version::{OracleName, Version};
 use anyhow::{Context, Result, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, FromArgMatches};
+use clap::{Args, FromArgMatches, ValueEnum};
 use jqsem_oracle::{
     Amendment, Amendments, Budget, DEFAULT_MAX_NESTING, Erratum, Options, Program, Settings, SourceError,
 };
@@ -59,28 +59,13 @@ impl Setup {
     /// This setup with the semantics of a side that calls itself `version`. The budget stays.
     ///
     /// If the side is an oracle with valid options, we take exactly its semantics. For any other side we take the
-    /// nearest of the four named semantics.
+    /// named semantics that it claims.
     pub fn like(&self, version: &str) -> Setup {
         let settings = match OracleOptions::of_side(version) {
             Some(Ok(options)) => options.settings(),
             Some(Err(_)) | None => Semantics::for_version(version).settings(),
         };
         self.under(settings.within(self.settings.budget))
-    }
-
-    /// The release of jq whose amendments may explain a subject that calls itself `version`.
-    ///
-    /// The user's choice comes first. Next comes the subject's own release, if that is jq 1.6 or 1.8. Otherwise it is
-    /// the release that the settings belong to, which is usually jq 1.7. A subject that seems to be jq 1.7 decides
-    /// nothing, because [`Semantics::for_version`] gives jq 1.7 for every unknown subject too.
-    pub fn jq_for(&self, version: &str) -> Semantics {
-        if let Some(chosen) = self.jq {
-            return chosen;
-        }
-        match Semantics::for_version(version) {
-            of_subject @ (Semantics::Jq16 | Semantics::Jq18) => of_subject,
-            Semantics::Paper | Semantics::Jq17 => Semantics::jq_of(&self.settings),
-        }
     }
 
     /// The options with which the oracle opens a program.
@@ -108,7 +93,7 @@ fn amendment_parser() -> impl TypedValueParser<Value = Amendment> {
 }
 
 fn jq_parser() -> impl TypedValueParser<Value = Semantics> {
-    let names = PossibleValuesParser::new(Semantics::JQS.map(Semantics::name));
+    let names = PossibleValuesParser::new(Semantics::JQS.iter().filter_map(Semantics::to_possible_value));
     names.try_map(|name| Semantics::named(&name).ok_or("no such jq"))
 }
 
@@ -127,7 +112,7 @@ pub(crate) struct OracleOptions {
     /// Apply one amendment, and any that it requires; `jqsem divergences` lists them
     #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
     amend: Vec<Amendment>,
-    /// The jq whose amendments may explain a subject [default: jq-1.7, unless the subject calls itself jq 1.6 or 1.8]
+    /// The jq whose amendments may explain a subject [default: the release that it behaves as, or else that it claims, or else jq-1.7]
     #[arg(long, value_name = "JQ", value_parser = jq_parser())]
     explain_by: Option<Semantics>,
     /// Do not let this amendment explain anything

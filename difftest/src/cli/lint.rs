@@ -2,11 +2,12 @@
 
 use super::{Jobs, SUCCESS, Status, print_json, status_of};
 use crate::case::semantics::Semantics;
-use crate::command::lint::configuration::version_named;
 use crate::command::lint::finding::Severity;
 use crate::command::lint::run::{Lint, Report};
 use crate::command::lint::show::is_sarif;
+use crate::command::lint::versions::version_named;
 use crate::support::files;
+use crate::support::text::visible;
 use anyhow::Result;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -24,7 +25,7 @@ pub(super) struct LintFlags {
     /// Files, or folders to search
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
-    /// A version that the scripts must run on; may be repeated [default: 1.6, 1.7 and 1.8]
+    /// A version that the scripts must run on: 1.6, 1.7.0, 1.7.1 (or 1.7), 1.8.0, 1.8.1 or 1.8.2 (or 1.8); may be repeated [default: 1.6, 1.7 and 1.8]
     #[arg(long, value_name = "VERSION", value_parser = version_named, value_delimiter = ',')]
     jq: Vec<Semantics>,
     /// The least severity to show
@@ -47,6 +48,9 @@ impl LintFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         self.check_reports()?;
         let report = self.lint().run()?;
+        for warning in &report.configuration_warnings {
+            writeln!(io::stderr(), "jqsem: warning: {}", visible(warning))?;
+        }
         for path in &self.report {
             report.write_report(path)?;
         }

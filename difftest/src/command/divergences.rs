@@ -37,9 +37,15 @@ pub(crate) struct Listing {
     intermittent: bool,
     /// A link to the matter in jq's own repository.
     upstream: Option<&'static str>,
-    /// The names of the semantics in which the amendment holds. An amendment that holds only in jq 1.6, or only in
-    /// jq 1.8, is a *change between releases*: it says how that release differs from jq 1.7.
+    /// Those of `jq-1.6`, `jq-1.7` and `jq-1.8` in which the amendment holds. If it holds in none of the three, this is
+    /// the same as `releases`.
     versions: Vec<&'static str>,
+    /// The names of all releases in which the amendment holds. An amendment that jq 1.7.1 lacks is a *change between
+    /// releases*: it says how these releases differ from that one.
+    releases: Vec<&'static str>,
+    /// Whether this is a change between releases.
+    #[serde(skip)]
+    is_change: bool,
     /// Whether this is a change between releases that the release notes leave out.
     unannounced: bool,
     /// For a change between releases that ordinary scripts meet: its place among those, counted from the most frequent.
@@ -81,7 +87,8 @@ impl Listing {
         let case = witness(amendment);
         let [_unamended_result, amended_result] = without_and_with(amendment);
         let result_under = |semantics: Semantics| Observed::as_printed(&on_witness(amendment, semantics.settings()));
-        let releases = Semantics::JQS.into_iter().filter(|jq| jq.amendments().contains(amendment));
+        let releases = names_of_those_having(amendment, &Semantics::JQS);
+        let series = names_of_those_having(amendment, &Semantics::SERIES);
         Listing {
             id: divergence.id,
             listed: divergence.listed,
@@ -91,7 +98,9 @@ impl Listing {
             jq_bug: divergence.is_jq_bug,
             intermittent: divergence.is_intermittent,
             upstream: divergence.upstream,
-            versions: releases.map(Semantics::name).collect(),
+            versions: if series.is_empty() { releases.clone() } else { series },
+            releases,
+            is_change: !Semantics::Jq17.amendments().contains(amendment),
             unannounced: divergence.is_unannounced,
             everyday: amendment.everyday_rank(),
             command: case.as_call().map(|call| call.command()),
@@ -118,7 +127,11 @@ impl Listing {
             remarks.push(format!("listed in {section}"));
         }
         remarks.push(format!("replaces {}", self.replaces));
-        remarks.push(format!("in {}", self.versions.join(" and ")));
+        remarks.push(match self.releases[..] {
+            [] => "in some builds".into(),
+            _ if self.is_change => format!("in {}", self.releases.join(", ")),
+            _ => "in every release".into(),
+        });
         if let Some(required) = self.requires {
             remarks.push(format!("requires {required}"));
         }
@@ -143,10 +156,8 @@ impl Listing {
 
     /// Shows the result of the witness without the amendment and with it.
     fn results_line(&self) -> String {
-        // An amendment of jq 1.7 holds in all three releases, so one that holds in only one is a change between releases.
-        // Such a change amends jq 1.7 and not the paper, so jq 1.7 gives the result without it.
-        let is_change_between_releases = self.versions.len() == 1;
-        let unamended = if is_change_between_releases {
+        // A change between releases amends jq 1.7 and not the paper, so jq 1.7 gives the result without it.
+        let unamended = if self.is_change {
             let name = Semantics::Jq17.name();
             format!("{name}: {}", visible(&self.results[name].brief()))
         } else {
@@ -154,6 +165,10 @@ impl Listing {
         };
         format!("{unamended}   jq: {}", visible(&self.jq.brief()))
     }
+}
+
+fn names_of_those_having(amendment: Amendment, releases: &[Semantics]) -> Vec<&'static str> {
+    releases.iter().filter(|jq| jq.amendments().contains(amendment)).map(|jq| jq.name()).collect()
 }
 
 /// Lists the amendments of `semantics`, with the stance of each of `subjects`. The divergences that the paper itself

@@ -98,12 +98,12 @@ impl<'a> Arbitrary<'a> for Generated {
     }
 }
 
-/// Returns the trial with this `number` in the campaign with `seed`. `jq` is the version whose builtins it may call.
+/// Returns the trial with this `number` in the campaign with `seed`. It may call the builtins of the series of `jq`.
 pub(crate) fn seeded(seed: u64, number: u64, language: Language, max_size: usize, jq: Semantics) -> Trial {
     let filter_seed = dice::seed_of_filter(seed, number);
     let bytes = dice::random_bytes(filter_seed, BASE_BYTES + BYTES_PER_NODE * max_size);
     let mut bytes = Unstructured::new(&bytes);
-    let mut generator = Generator::new(&mut bytes, language, jq);
+    let mut generator = Generator::new(&mut bytes, language, jq.series());
     let trial = generator.trial(max_size, INPUTS_PER_FILTER);
 
     let wants_near_miss = language == Language::Full && filter_seed.is_multiple_of(FILTERS_PER_NEAR_MISS);

@@ -248,6 +248,8 @@ impl Judge {
             (Ending::Rejected(why), _) if !case.loaded.has_input() => Some(wrongly_compiled(why, got)),
             // The oracle cannot tell whether jq compiles the program.
             (Ending::Rejected(_), Some(Refusal::BeyondOurLimits(why))) => Some(Ruling::undecided(why)),
+            // A build of jq may crash as it reports the error. The explainer knows whether that is one of its hazards.
+            (Ending::Rejected(_), _) if self.explainer.is_jq_itself && has_died(got) => None,
             // The subject has taken a program that both jq and the base semantics refuse.
             (Ending::Rejected(why), Some(Refusal::Wrong(_))) => Some(wrongly_compiled(why, got)),
             // Only the oracle as jq refuses. Another implementation may take any program that the base semantics takes.
@@ -266,6 +268,11 @@ impl Judge {
         let seen = &case.run.seen;
         seen.printed.is_some() && seen.ending.is_rejected() && case.loaded.refusal(&self.setup.settings).is_none()
     }
+}
+
+/// Whether a side died or hung, and did not merely print what is not JSON.
+fn has_died(got: &Observation) -> bool {
+    got.ending.is_crash() && !got.ending.is_garbled()
 }
 
 /// The ruling on a subject that gave `got`, where it should have refused the case for the reason `why`.

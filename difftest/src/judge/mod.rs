@@ -10,6 +10,7 @@ pub(crate) mod differing_input;
 pub(crate) mod locate;
 pub(crate) mod pair;
 pub(crate) mod prepared;
+pub(crate) mod recognition;
 pub(crate) mod referee;
 pub(crate) mod ruling;
 pub(crate) mod shrink;

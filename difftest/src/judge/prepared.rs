@@ -1,7 +1,7 @@
 //! Runs the oracle on the cases of a trial before a subject is asked. The oracle's runs decide how many outputs the
 //! subject may safely be asked for.
 
-use crate::case::semantics::Semantics;
+use crate::case::build::Build;
 use crate::case::setup::Setup;
 use crate::case::{Case, Trial};
 use crate::side::oracle::{Loaded, Refusal};
@@ -35,7 +35,7 @@ pub(crate) struct Prepared<'t> {
 }
 
 impl<'t> Prepared<'t> {
-    pub fn new(trial: &'t Trial, setup: &Setup, jq: Semantics) -> Prepared<'t> {
+    pub fn new(trial: &'t Trial, setup: &Setup, jq: Build) -> Prepared<'t> {
         let program = Rc::new(setup.open(&trial.filter));
         let mut cases: Vec<PreparedCase<'t>> = Vec::with_capacity(trial.cases.len());
         for case in &trial.cases {

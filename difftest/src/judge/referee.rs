@@ -6,9 +6,11 @@
 
 use super::causes::Explainer;
 use super::comparison::{Fault, Likeness, Strictness, compare};
+use super::recognition::recognise;
 use super::ruling::{Ruling, Verdict};
 use super::witnesses::departures;
 use crate::case::Case;
+use crate::case::build::Build;
 use crate::case::crash::{Crash, CrashKind};
 use crate::case::features::Traits;
 use crate::case::observation::{Ending, Observation};
@@ -30,33 +32,52 @@ pub(crate) struct Referee {
     played: usize,
 }
 
-/// The position of the side that the oracle is to play, given the version that each side reports.
+/// How the oracle would play a side.
+struct Role {
+    setup: Setup,
+    /// Whether the oracle then gives exactly the side's results.
+    is_exact: bool,
+}
+
+impl Role {
+    /// The role of `side`, within the limits of `setup`.
+    fn of(side: &mut Side, setup: &Setup) -> io::Result<Role> {
+        let recognised = recognise(side)?.map(Build::settings);
+        if let Some(settings) = side.settings().or(recognised) {
+            return Ok(Role { setup: setup.under(settings.within(setup.settings.budget)), is_exact: true });
+        }
+        let version = side.version();
+        let claimed = Semantics::for_version(&version).series();
+        let settings = claimed.settings().within(setup.settings.budget);
+        Ok(Role { setup: setup.under(settings), is_exact: claimed.is_called(&version) })
+    }
+}
+
+/// The position of the side that the oracle is to play.
 ///
 /// If the oracle knows only one side, it plays that side. If it knows both, and the amendments of one are a proper
 /// subset of the other's, it plays the side with fewer, so that the order of the sides does not change the causes.
 /// Otherwise it plays the first.
-fn side_to_play([first, second]: &[String; 2], setup: &Setup) -> usize {
-    let of_first = setup.like(first).settings.amendments;
-    let of_second = setup.like(second).settings.amendments;
+fn side_to_play([first, second]: &[Role; 2]) -> usize {
+    let of_first = first.setup.settings.amendments;
+    let of_second = second.setup.settings.amendments;
     let second_has_fewer = of_second != of_first && (of_second - of_first).is_empty();
-    if Semantics::is_known(second) && (second_has_fewer || !Semantics::is_known(first)) { 1 } else { 0 }
+    if second.is_exact && (second_has_fewer || !first.is_exact) { 1 } else { 0 }
 }
 
 impl Referee {
     /// A referee for `sides`, within the limits of `setup`.
     ///
-    /// The side that the oracle does not play may be run on the witnesses of the amendments, to learn which it follows.
+    /// The sides may be run on the witnesses of the amendments, to learn which they follow.
     pub fn between(sides: [&mut Side; 2], setup: &Setup) -> io::Result<Referee> {
-        let versions = sides.each_ref().map(|side| side.version());
-        let played = side_to_play(&versions, setup);
-        let setup = setup.like(&versions[played]);
+        let roles = [Role::of(sides[0], setup)?, Role::of(sides[1], setup)?];
+        let played = side_to_play(&roles);
+        let setup = roles[played].setup.clone();
         let other: &mut Side = sides[1 - played];
         let mut explainer = Explainer::new(other, &setup)?;
-        // So far the explainer can only add the amendments of one release of jq. That is not enough if the other side
-        // is not exactly that release, or if the played side has amendments that the release lacks. Then any amendment
-        // on whose witness the two sides differ may be a cause too.
-        let lacking = setup.settings.amendments - explainer.jq.amendments();
-        if !explainer.is_jq_itself || !lacking.is_empty() {
+        // So far the explainer knows only the amendments of one build of jq. If the other side is not exactly that
+        // build, any amendment on whose witness the two sides differ may be a cause too.
+        if !explainer.is_jq_itself {
             explainer.admit(departures(other, setup.settings)? - setup.withheld);
         }
         Ok(Referee { explainer, setup, played })
@@ -71,8 +92,8 @@ impl Referee {
         if !self.explainer.is_jq_itself || matches!(ruling.verdict, Verdict::Agree | Verdict::Diverge) {
             return ruling;
         }
-        // The other side is a release of jq, and its result is not accounted for. If the case meets a hazard, that
-        // release may do anything, so even a wrong result counts as the known crash.
+        // The other side is a build of jq, and its result is not accounted for. If the case meets a hazard, that
+        // build may do anything, so even a wrong result counts as the known crash.
         let has_crashed = ruling.verdict == Verdict::Crash;
         match self.explainer.hazard(&self.load(case), has_crashed) {
             Some((hazard, causes)) => Ruling { verdict: Verdict::Crash, known: Some(hazard), causes, ..ruling },

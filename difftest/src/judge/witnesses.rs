@@ -18,7 +18,7 @@ use jqsem_oracle::{Amendment, Amendments, Settings};
 use std::io;
 
 /// A side is stopped once it has given this many outputs for a witness.
-const MAX_OUTPUTS: usize = 100;
+pub(super) const MAX_OUTPUTS: usize = 100;
 
 /// Whose result a side gives for the witness of an amendment.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
@@ -71,8 +71,8 @@ fn bytes(text: &str) -> Bytes {
     Bytes::from(text.as_bytes())
 }
 
-/// The text of a case that does the same job as the witness of `amendment`, but has the same result in jq 1.6, 1.7 and
-/// 1.8. The catalogue has such a case only for some amendments.
+/// The text of a case that does the same job as the witness of `amendment`, but has the same result in every release of
+/// jq. The catalogue has such a case only for some amendments.
 pub(crate) fn portable_spelling(amendment: Amendment) -> Option<String> {
     let (arguments, filter) = amendment.portable()?;
     Some(witness_with(amendment, arguments, filter).spelling())
@@ -97,10 +97,14 @@ pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observatio
 
 /// What the oracle gives for the witness of `amendment`, first without the amendment and then with it.
 ///
-/// An amendment of jq 1.7 is added to the paper. An amendment of another release is added to jq 1.7.
+/// An amendment of jq 1.7 is added to the paper. An amendment of another release is added to jq 1.7, which first
+/// gets any amendment that this one requires.
 pub(crate) fn without_and_with(amendment: Amendment) -> [Observation; 2] {
     let amends_paper = Semantics::Jq17.amendments().contains(amendment);
-    let base = if amends_paper { Settings::paper() } else { Settings::jq() };
+    let mut base = if amends_paper { Settings::paper() } else { Settings::jq() };
+    if !amends_paper && let Some(required) = amendment.divergence().requires {
+        base.amendments = base.amendments.with(required);
+    }
     let mut amended = base;
     amended.amendments = base.amendments.with(amendment).with_required();
     [on_witness(amendment, base), on_witness(amendment, amended)]

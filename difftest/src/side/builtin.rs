@@ -18,6 +18,7 @@ use super::worker::{BUFFER_BYTES, COMPILATION_TIME_FACTOR};
 use crate::case::crash::Crash;
 use crate::case::observation::{Ending, Observation};
 use crate::support::interrupt;
+use jqsem_oracle::Settings;
 use std::io::{self, BufReader};
 use std::process::Command;
 use std::time::Duration;
@@ -94,6 +95,10 @@ impl BuiltinJq {
 impl Evaluator for BuiltinJq {
     fn version(&self) -> String {
         jqsem_libjq::VERSION.into()
+    }
+
+    fn settings(&self) -> Option<Settings> {
+        Some(Settings::jq())
     }
 
     fn accepts(&self, _: Need) -> bool {

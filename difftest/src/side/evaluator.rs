@@ -3,6 +3,7 @@
 use super::subject::{self, Answer, Need, Question, Subject};
 use crate::case::crash::{Crash, CrashKind};
 use crate::case::observation::{Ending, Observation};
+use jqsem_oracle::Settings;
 use std::{fmt, io};
 
 /// Something that runs plain cases. This is the harness's own form of the public [`Subject`], with typed crashes.
@@ -14,6 +15,11 @@ pub(crate) trait Evaluator {
 
     /// Whether the side can be given what a case needs beyond its filter and its input.
     fn accepts(&self, need: Need) -> bool;
+
+    /// The semantics of the side, if the side is ours and we know it without asking.
+    fn settings(&self) -> Option<Settings> {
+        None
+    }
 
     /// Runs one case by itself.
     fn run(&mut self, question: &Question<'_>) -> io::Result<Observation>;

@@ -31,15 +31,16 @@ use crate::support::interrupt;
 use calls::answer_call;
 use chosen::{Backend, Chosen};
 use evaluator::Evaluator;
-use jqsem_oracle::Notes;
+use jqsem_oracle::{Notes, Settings};
 use std::io;
-use subject::{Need, Question, Subject};
+use subject::{Need, Question, Recognition, Subject};
 
 /// A side for one thread.
 pub(crate) struct Side {
     evaluator: Box<dyn Evaluator>,
     /// The side as the user named it, from which `evaluator` was made. [`Side::of_evaluator`] leaves it absent.
     chosen: Option<Chosen>,
+    pub recognition: Recognition,
 }
 
 /// Each thread calls this for a side of its own.
@@ -53,12 +54,12 @@ impl From<Box<dyn Subject>> for Side {
 
 impl Side {
     pub fn new(chosen: &Chosen) -> Side {
-        Side { evaluator: chosen.evaluator(), chosen: Some(chosen.clone()) }
+        Side { evaluator: chosen.evaluator(), chosen: Some(chosen.clone()), recognition: chosen.recognition.clone() }
     }
 
     /// A side that only runs filters, and has no command line.
     pub fn of_evaluator(evaluator: impl Evaluator + 'static) -> Side {
-        Side { evaluator: Box::new(evaluator), chosen: None }
+        Side { evaluator: Box::new(evaluator), chosen: None, recognition: Recognition::default() }
     }
 
     /// Whether the side reads its arguments and prints its results itself.
@@ -73,6 +74,16 @@ impl Side {
     /// What the side calls itself, such as `jq-1.7.1`.
     pub fn version(&self) -> String {
         self.evaluator.version()
+    }
+
+    /// The semantics of the built-in jq or of the oracle. That of any other side must be found out by asking it.
+    pub fn settings(&self) -> Option<Settings> {
+        self.evaluator.settings()
+    }
+
+    /// Whether the side is stopped if it hangs or exhausts memory. A subject in Rust is not, since it runs in our process.
+    pub fn has_limits(&self) -> bool {
+        self.chosen.is_some()
     }
 
     /// Names something that a case needs and that this side cannot be given. `notes` are from the oracle's run of it.

@@ -131,7 +131,11 @@ pub(crate) fn run_filter(
     };
     let ended = program.in_world(scene.world.clone()).stream(settings, scene.input.clone(), &mut keep_and_go_on);
     match ended {
-        Err(error) => (&error).into(),
+        Err(error) => {
+            let mut run = OracleRun::from(&error);
+            run.notes.hazard = program.hazard_in_reporting(&error, settings);
+            run
+        }
         // The oracle gave up. That matters only if the run was not cut, since a cut run has all that was asked for.
         Ok((Some(why), notes)) if seen.ending != Ending::Cut => {
             seen.ending = Ending::Unsupported(why.to_string());
@@ -165,6 +169,10 @@ impl Oracle {
 impl Evaluator for Oracle {
     fn version(&self) -> String {
         self.name.clone()
+    }
+
+    fn settings(&self) -> Option<Settings> {
+        Some(self.setup.settings)
     }
 
     fn accepts(&self, _: Need) -> bool {

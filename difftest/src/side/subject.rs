@@ -2,11 +2,13 @@
 //!
 //! Every other kind of side is asked the same [`Question`]. The limits under which a side runs are here too.
 
+use crate::case::build::Build;
 use crate::case::call::Call;
 use crate::case::semantics::Semantics;
 use crate::case::{Case, PlainCase};
 use std::collections::BTreeMap;
 use std::io;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// Even a case that is expected to end is stopped after this many outputs.
@@ -139,6 +141,10 @@ impl<'a> Question<'a> {
         Question { max_outputs, ..self }
     }
 }
+
+/// Which build of jq a side has turned out to be, or `None` if it is no build of jq. This is empty until the side has
+/// been asked. All threads that run the side share it, so that the side is asked only once.
+pub(crate) type Recognition = Arc<OnceLock<Option<Build>>>;
 
 /// What one case may cost a side before that counts as a crash, and where the side may look for modules.
 #[derive(Clone, Debug)]

@@ -3,12 +3,13 @@
 use super::entry::Divergence;
 use super::portable::{CALLS, EVERYDAY, FILTERS};
 use crate::run::amendment::{Amendment, Amendments};
-use crate::run::dialect::JQ_1_7;
+use crate::run::dialect::JQ_1_7_1;
 use std::sync::LazyLock;
 
 const FILES: &[&[(Amendment, Divergence)]] = &[
     super::arithmetic::ENTRIES,
     super::bounds::ENTRIES,
+    super::builds::ENTRIES,
     super::command_line::ENTRIES,
     super::constant_folding::ENTRIES,
     super::container_indices::ENTRIES,
@@ -19,9 +20,12 @@ const FILES: &[&[(Amendment, Divergence)]] = &[
     super::jq_1_6::grammar::ENTRIES,
     super::jq_1_6::natives::ENTRIES,
     super::jq_1_6::values::ENTRIES,
+    super::jq_1_7_0::ENTRIES,
+    super::jq_1_8::before_1_8_2::ENTRIES,
     super::jq_1_8::builtins::ENTRIES,
     super::jq_1_8::limits::ENTRIES,
     super::jq_1_8::natives::ENTRIES,
+    super::jq_1_8::only_1_8_0::ENTRIES,
     super::jq_1_8::wording::ENTRIES,
     super::key_order::ENTRIES,
     super::labels::ENTRIES,
@@ -63,7 +67,7 @@ impl Amendment {
         EVERYDAY.iter().position(|listed| *listed == self)
     }
 
-    /// Arguments and a filter that do the work of its witness, and give the same on jq 1.6, 1.7 and 1.8.
+    /// Arguments and a filter that do the work of its witness, and give the same on every release of jq.
     pub fn portable(self) -> Option<(&'static [&'static str], &'static str)> {
         if let Some((_, filter)) = FILTERS.iter().find(|(amendment, _)| *amendment == self) {
             return Some((self.divergence().arguments, filter));
@@ -76,7 +80,13 @@ impl Amendment {
 impl Amendments {
     /// Those that always hold of jq 1.7.1.
     pub fn jq() -> Amendments {
-        JQ_1_7.amendments
+        JQ_1_7_1
+    }
+
+    /// Those that come of the compiler or the C library, so that two builds of one release may differ in them.
+    #[doc(hidden)]
+    pub fn of_builds() -> Amendments {
+        Amendments::ALL.iter().filter(|amendment| amendment.divergence().depends_on_build).collect()
     }
 
     /// These, and the amendments that they require.

@@ -1,4 +1,4 @@
-//! How the commands of jq 1.6 and 1.8 differ from that of 1.7. Their code is in [`crate::command`].
+//! How the commands of other releases differ from that of jq 1.7.1. Their code is in [`crate::command`].
 
 use super::entry::entries;
 use crate::json::JsonRules;
@@ -46,16 +46,33 @@ entries! {
     UncheckedArguments "unchecked-arguments" replaces "--jsonargs", arguments: &["-c", "--jsonargs", "1", "{"];
         "What follows `--jsonargs` need not be JSON as long as the program does not look at it."
         "2" on "null"
+
+    LeadingDashes "leading-dashes" replaces "the reading of options", arguments: &["-r", "--"];
+        "`--` cannot stand before the filter. jq 1.6 refuses that too, under `missing-flags`."
+        ".a" on r#"{"a":"b"}"#
+    WhiteColours "white-colours" replaces "--color-output", arguments: &["-C", "-c"];
+        "Booleans, numbers and brackets are white, and not in the terminal's own colour."
+        "." on "1"
+
+    LateEnd "late-end" replaces "the reading of inputs", is_unannounced: true, arguments: &["-c", "-s"];
+        "The end of the input is noticed only after its file is closed. jq 1.8.2 does that too, under `input-pieces`."
+        "." on "1{"
 }
 
 /// The amendments that [`json_rules`] depends on.
-pub(crate) const JSON_AMENDMENTS: [Amendment; 5] = [JsonDepth, NanPayload, JsonMessages, JsonWords, StreamChecks];
+pub(crate) const JSON_AMENDMENTS: [Amendment; 8] =
+    [JsonDepth, ShallowPrinting, NanPayload, JsonMessages, JsonWords, ControlCharacters, NullByLength, StreamChecks];
 
 /// How JSON is read under `amendments`, by the command and by `fromjson`.
 #[doc(hidden)]
 pub fn json_rules(amendments: Amendments) -> JsonRules {
+    let shallow = JsonRules::JQ_1_7.max_depth;
+    let max_depth = if amendments.contains(JsonDepth) { 10_000 } else { shallow };
     JsonRules {
-        max_depth: if amendments.contains(JsonDepth) { 10_000 } else { JsonRules::JQ_1_7.max_depth },
+        max_depth,
+        max_printed_depth: if amendments.contains(ShallowPrinting) { shallow } else { max_depth },
+        takes_control_characters: amendments.contains(ControlCharacters),
+        tells_null_by_length: amendments.contains(NullByLength),
         refuses_nan_payloads: amendments.contains(NanPayload),
         has_newer_messages: amendments.contains(JsonMessages),
         has_older_words: amendments.contains(JsonWords),

@@ -9,7 +9,7 @@ use jqsem_spec::Semantics;
 #[non_exhaustive]
 pub struct Divergence {
     pub id: &'static str,
-    /// The rule of the paper that it replaces, or the part of jq 1.7.
+    /// The rule of the paper that it replaces, or the part of jq 1.7.1.
     pub replaces: &'static str,
     /// Where the paper says that it differs from jq, if it does.
     pub listed: Option<&'static str>,
@@ -24,6 +24,8 @@ pub struct Divergence {
     pub is_intermittent: bool,
     /// For a change between releases: whether the release notes leave it out.
     pub is_unannounced: bool,
+    /// Whether it comes of the compiler or the C library, so that another build of the same release may differ.
+    pub depends_on_build: bool,
     /// Where the witness is a whole command line: the words before its filter. Its input is then any text.
     pub arguments: &'static [&'static str],
     /// The names and contents of the files that such a witness reads.
@@ -43,6 +45,7 @@ pub(super) const PLAIN: Divergence = Divergence {
     upstream: None,
     is_intermittent: false,
     is_unannounced: false,
+    depends_on_build: false,
     arguments: &[],
     files: &[],
     environment: &[],

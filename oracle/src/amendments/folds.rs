@@ -21,6 +21,10 @@ entries! {
     ForeachSecondInit "foreach-second-init" replaces "fold-second-init", requires: Some(FoldSecondInit);
         "`foreach` runs its stream on the input for every initial state. `reduce` still does not."
         "foreach .[] as $x (0, 10; . + $x)" on "[1,2]"
+    FoldKeepsState "fold-keeps-state" replaces "fold-state", requires: Some(FoldState),
+        upstream: Some("https://github.com/jqlang/jq/pull/3349");
+        "If a step of `reduce` or `foreach` has no output, the state stays as it was, and does not become null."
+        "reduce .[] as $x (0; select($x > 1) | . + $x)" on "[2,1]"
 }
 
 /// What flows through a fold: a value, perhaps with more beside it.
@@ -48,27 +52,51 @@ pub(crate) fn has_one_state(m: &Run) -> bool {
     m.amends(FoldState)
 }
 
+/// The variable in which jq keeps the state of a fold.
+struct StateVariable {
+    /// A step takes the state out, and each of its outputs puts a new one in.
+    state: Cell<Option<Value>>,
+    /// A copy of the state that was last taken out. It is made only under `fold-keeps-state`.
+    copy: Cell<Option<Value>>,
+}
+
+impl StateVariable {
+    fn take(&self, m: &Run) -> Value {
+        let state = match self.state.take() {
+            Some(state) => state,
+            None if m.amends(FoldKeepsState) => self.copy.take().unwrap_or(Value::Null),
+            None => Value::Null,
+        };
+        if m.is_on(FoldKeepsState) {
+            self.copy.set(Some(state.clone()));
+        }
+        state
+    }
+}
+
 /// `alone` makes an output of a state that no step has just yielded.
 pub(crate) fn with_one_state<'a, H: 'a, T: Carries + 'a>(
+    m: &'a Run,
     phi: Fold,
     init: Value,
     items: Results<'a, H>,
     mut step: impl FnMut(H, Value) -> Results<'a, T> + 'a,
     alone: impl FnOnce(Value) -> T + 'a,
 ) -> Results<'a, T> {
-    let state = Rc::new(Cell::new(init.clone()));
-    let last = state.clone();
+    let variable = Rc::new(StateVariable { state: Cell::new(Some(init.clone())), copy: Cell::new(None) });
+    let last = variable.clone();
     let steps = move || {
         and_then(items, move |h| {
-            let (outputs, state) = (step(h, state.replace(Value::Null)), state.clone());
+            let outputs = step(h, variable.take(m));
+            let variable = variable.clone();
             and_then(outputs, move |y: T| {
-                state.set(y.value().clone());
+                variable.state.set(Some(y.value().clone()));
                 if phi == Fold::Reduce { Stream::empty() } else { Stream::one(Ok(y)) }
             })
         })
     };
     match phi {
-        Fold::Reduce => steps().plus(move || Stream::one(Ok(alone(last.replace(Value::Null))))),
+        Fold::Reduce => steps().plus(move || Stream::one(Ok(alone(last.take(m))))),
         Fold::Foreach => steps(),
         Fold::For => Stream::one(Ok(alone(init))).plus(steps),
     }

@@ -56,6 +56,7 @@ impl Choices for Rewriter {
             Choice::TermSuffixes => self.amends(TermSuffixes),
             Choice::FoldSource => self.amends(FoldSource),
             Choice::ContinuedComments => self.amends(ContinuedComments),
+            Choice::NulRefused => self.amends(NulRefused),
             Choice::As16(older) => self.amends(jq_1_6::grammar::deciding(older)),
         }
     }

@@ -4,6 +4,7 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod bounds;
+mod builds;
 mod catalogue;
 pub(crate) mod command_line;
 pub(crate) mod constant_folding;
@@ -12,6 +13,7 @@ pub(crate) mod entry;
 pub(crate) mod folds;
 pub(crate) mod grammar;
 pub(crate) mod jq_1_6;
+pub(crate) mod jq_1_7_0;
 pub(crate) mod jq_1_8;
 pub(crate) mod key_order;
 pub(crate) mod labels;

@@ -1,7 +1,8 @@
 //! The paper's numbers are doubles, however they were written.
 
 use super::entry::entries;
-use crate::json::{compare_exactly, reread_as_jq, spelling};
+use super::{jq_1_6, jq_1_7_0};
+use crate::json::{compare_exactly, rounded_to, spelling};
 use crate::run::costs::affords_writing;
 use crate::run::state::Run;
 use jqsem_spec::support::deep::grow;
@@ -46,8 +47,14 @@ pub(crate) fn order(m: &Run, l: &Number, r: &Number) -> Option<Ordering> {
 /// The literal `n` with the double that jq takes it for, if that is another one.
 #[inline]
 pub(crate) fn reread(m: &Run, n: &Number) -> Option<Number> {
-    let rounded = || spelling(n).and_then(|_| reread_as_jq(n)).filter(|_| m.amends(NumberLiteral));
-    super::jq_1_6::values::as_double(m, n).or_else(rounded)
+    jq_1_6::values::as_double(m, n).or_else(|| jq_1_7_0::reread(m, n)).or_else(|| with_17_digits(m, n))
+}
+
+/// jq rounds a literal to 17 digits before it takes the nearest double.
+#[inline]
+fn with_17_digits(m: &Run, n: &Number) -> Option<Number> {
+    let rounded = rounded_to(17, n)?;
+    (rounded.value != n.value && m.amends(NumberLiteral)).then_some(rounded)
 }
 
 /// A value that comes from JSON text.
@@ -58,6 +65,7 @@ pub(crate) fn as_read(m: &Run, v: Value) -> Value {
 /// A value as JSON text can hold it: an infinity becomes the largest double.
 pub(crate) fn as_written(m: &Run, v: Value) -> Value {
     let written = |n: &Number| {
+        jq_1_7_0::note_printing(m, n);
         let kept = if spelling(n).is_some() { m.amends(NumberLiteral) } else { !n.value.is_infinite() };
         (!kept).then(|| n.value.clamp(f64::MIN, f64::MAX).into())
     };

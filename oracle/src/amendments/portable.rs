@@ -97,6 +97,8 @@ pub(super) const FILTERS: &[(Amendment, &str)] = &[
     (TonumberStrict, "fromjson"),
     (DateFields, ". + [0, 0, 0, 0, 0] | mktime"),
     (DateNormalised, r#"mktime | strftime("%F %a")"#),
+    (FoldKeepsState, "reduce .[] as $x (0; if $x > 1 then . + $x else . end)"),
+    (RtrimstrEmpty, r#""" as $suffix | if $suffix == "" then . else rtrimstr($suffix) end"#),
 ];
 
 /// What to write in place of a witness's arguments and filter.
@@ -107,6 +109,7 @@ pub(super) const CALLS: &[(Amendment, &[&str], &str)] = &[
     (HaltContinues, &["-c", "-n"], "inputs | ., halt"),
     (StreamChecks, &["-c", "--stream", "--stream-errors"], "."),
     (OptionBundles, &["-c"], "."),
+    (LeadingDashes, &["-r"], ".a"),
     (IndentZero, &["-c"], "."),
     (IndentDigits, &["--indent", "1"], "."),
     (LinkOrder, &["-c", "-L", "."], r#"include "m"; include "a"; h"#),

@@ -1,6 +1,6 @@
-//! Which builtins there are, and by which definition, given the amendments of jq 1.6 and 1.8 in force.
+//! Which builtins there are, and by which definition, given the amendments in force.
 
-use super::{jq_1_6, jq_1_8};
+use super::{builds, jq_1_6, jq_1_8};
 use crate::library::prelude::{Entry, Provision, entries_of, names_with};
 use crate::run::amendment::Amendment;
 use crate::run::settings::Settings;
@@ -10,7 +10,14 @@ static DEFINED: LazyLock<Vec<(Amendment, Entry)>> = LazyLock::new(|| {
     let entries = |(amendment, source): &(Amendment, &str)| {
         entries_of(&format!("{source} .")).into_iter().map(|entry| (*amendment, entry)).collect::<Vec<_>>()
     };
-    jq_1_8::builtins::DEFINITIONS.iter().chain(jq_1_6::builtins::DEFINITIONS).flat_map(entries).collect()
+    // Where two amendments define one builtin, the earlier definition wins.
+    let tables = [
+        jq_1_8::before_1_8_2::DEFINITIONS,
+        jq_1_8::builtins::DEFINITIONS,
+        jq_1_6::builtins::DEFINITIONS,
+        builds::DEFINITIONS,
+    ];
+    tables.into_iter().flatten().flat_map(entries).collect()
 });
 
 fn removal_of(name: &str, arity: usize) -> Option<Amendment> {

@@ -2,7 +2,7 @@
 
 use super::release::Release;
 use crate::json;
-use crate::run::amendment::Amendment::{ColourResets, OldColours};
+use crate::run::amendment::Amendment::{ColourResets, OldColours, WhiteColours};
 use jqsem_spec::Value;
 use jqsem_spec::support::deep::grow;
 
@@ -41,8 +41,10 @@ impl Kind {
         match self {
             Kind::Null if release.amends(OldColours) => "1;30",
             Kind::Null => "0;90",
+            Kind::False | Kind::True | Kind::Number if release.amends(WhiteColours) => "0;37",
             Kind::False | Kind::True | Kind::Number => "0;39",
             Kind::String => "0;32",
+            Kind::Array | Kind::Object if release.amends(WhiteColours) => "1;37",
             Kind::Array | Kind::Object => "1;39",
             Kind::Key if release.amends(OldColours) => "34;1",
             Kind::Key => "1;34",

@@ -86,6 +86,7 @@ impl Execution<'_> {
             self.console.complain(&format!("{}: {error}", self.name_of_program()))?;
             // Any amendment may be the one under which the program compiles.
             self.notes.touched = Amendments::ALL;
+            self.notes.hazard = program.hazard_in_reporting(&error, &self.invocation.settings);
             return Ok(DOES_NOT_COMPILE);
         }
 

@@ -51,7 +51,10 @@ impl<'l> Invocation<'l> {
     pub(super) fn json_rules(&self) -> JsonRules {
         let rules = self.release.json_rules();
         let has_jqs_depth = !self.is_lenient && self.max_nesting == DEFAULT_MAX_NESTING;
-        if has_jqs_depth { rules } else { JsonRules { max_depth: self.max_nesting, ..rules } }
+        if has_jqs_depth {
+            return rules;
+        }
+        JsonRules { max_depth: self.max_nesting, max_printed_depth: self.max_nesting, ..rules }
     }
 
     /// The most bytes that one input may have, and that the outcome may hold. A small budget for runs does not lower it.

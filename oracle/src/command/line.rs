@@ -6,6 +6,7 @@ use crate::json;
 use crate::run::amendment::{Amendment, Amendments};
 use std::collections::BTreeSet;
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 /// The names under which a process finds its own standard input.
 const NAMES_OF_STDIN: [&str; 3] = ["-", "/dev/stdin", "/dev/fd/0"];
@@ -179,13 +180,25 @@ impl CommandLine {
 
     /// The positions of the words that name a file of data. Standard input and `/dev/null` are no files.
     pub fn data_files(&self) -> Vec<usize> {
-        let is_file = |name: &str| !is_stdin(name) && name != "/dev/null";
-        self.data_names().filter(|at| is_file(&self.text(*at))).collect()
+        self.data_names().filter(|at| !self.is_stdin_at(*at) && self.words[*at] != "/dev/null").collect()
     }
 
     /// Whether the line names standard input as one of its files.
     pub fn names_stdin(&self) -> bool {
-        self.data_names().any(|at| is_stdin(&self.text(at)))
+        self.data_names().any(|at| self.is_stdin_at(at))
+    }
+
+    fn is_stdin_at(&self, at: usize) -> bool {
+        is_stdin(&self.path(at).to_string_lossy())
+    }
+
+    /// The path of the file that the word at this position names.
+    ///
+    /// To jq, `-` is standard input only among the input files. As the file of a variable or of the program, it is a
+    /// file like any other.
+    pub fn path(&self, at: usize) -> PathBuf {
+        let is_ordinary_hyphen = self.words[at] == "-" && !self.files.contains(&at);
+        if is_ordinary_hyphen { "./-".into() } else { self.words[at].clone().into() }
     }
 
     /// The positions of the words that name what inputs or variables are read from.

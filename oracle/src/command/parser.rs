@@ -5,7 +5,7 @@
 use super::flag::Flag;
 use super::line::{Binding, CommandLine, Layout, Positional, Quirk, SearchFolder, Source, Taken};
 use crate::program::Program;
-use crate::run::amendment::Amendment::{ArgfileFlag, IndentDigits, MissingFlags, OptionBundles};
+use crate::run::amendment::Amendment::{ArgfileFlag, IndentDigits, LeadingDashes, MissingFlags, OptionBundles};
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 
@@ -96,6 +96,7 @@ impl Parser<'_> {
             self.are_options_over = true;
             if self.line.filter.is_none() {
                 self.note(at, Taken::Without(MissingFlags));
+                self.note(at, Taken::Without(LeadingDashes));
             }
             return 1;
         }
@@ -304,18 +305,28 @@ mod tests {
 
     #[test]
     fn each_release_takes_its_own_options() {
-        let releases = [Settings::jq_1_6(), Settings::jq(), Settings::jq_1_8()];
+        let releases = [Settings::jq_1_6(), Settings::jq_1_7_0(), Settings::jq(), Settings::jq_1_8()];
         for (words, is_taken) in [
-            ("-nc .", [true, true, true]),
-            ("-cc .", [false, false, true]),
-            ("--argfile a b .", [true, false, false]),
-            ("--raw-output0 .", [false, true, true]),
-            ("-- .", [false, true, true]),
-            ("--indent 1x .", [true, true, false]),
-            ("-keys", [false, false, false]),
+            ("-nc .", [true, true, true, true]),
+            ("-cc .", [false, false, false, true]),
+            ("--argfile a b .", [true, false, false, false]),
+            ("--raw-output0 .", [false, true, true, true]),
+            ("-- .", [false, false, true, true]),
+            ("--indent 1x .", [true, true, true, false]),
+            ("-keys", [false, false, false, false]),
         ] {
             let line = parsed(words);
             assert_eq!(releases.map(|jq| line.refused_under(jq.amendments).is_none()), is_taken, "{words}");
+        }
+    }
+
+    #[test]
+    fn a_hyphen_is_standard_input_only_among_the_inputs() {
+        for (words, files, names_stdin) in
+            [(". a -", "a", true), ("--slurpfile v - .", "-", false), ("--rawfile v /dev/stdin . /dev/null", "", true)]
+        {
+            let line = parsed(words);
+            assert_eq!((texts(&line, line.data_files()), line.names_stdin()), (files.into(), names_stdin), "{words}");
         }
     }
 

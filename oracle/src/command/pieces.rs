@@ -7,7 +7,7 @@ use super::line::is_stdin;
 use super::outcome::Fault;
 use super::release::Release;
 use super::system::{Decoding, Position, System, name_in_messages};
-use crate::run::amendment::Amendment::{InputPieces, LastPosition};
+use crate::run::amendment::Amendment::{InputPieces, LastPosition, LateEnd};
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -15,8 +15,8 @@ use std::rc::Rc;
 
 /// The most bytes in a piece.
 const ROOM: usize = 4095;
-/// The same for jq 1.8, which keeps some of its buffer free to finish a character.
-const ROOM_IN_1_8: usize = 4091;
+/// The same for jq 1.8.2, which keeps some of its buffer free to finish a character.
+const ROOM_IN_1_8_2: usize = 4091;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -75,7 +75,8 @@ impl Pieces {
         if !self.waiting.is_empty() {
             return false;
         }
-        self.file.is_none() || (self.is_at_end_of_file && !self.release.amends(InputPieces))
+        let reads_once_more = || self.release.amends(InputPieces) || self.release.amends(LateEnd);
+        self.file.is_none() || (self.is_at_end_of_file && !reads_once_more())
     }
 
     fn close(&mut self) {
@@ -111,7 +112,7 @@ impl Pieces {
     fn read_from_file(&mut self, piece: &mut Vec<u8>) -> io::Result<()> {
         let Some(file) = &mut self.file else { return Ok(()) };
         let finishes_characters = self.release.amends(InputPieces);
-        let room = if finishes_characters { ROOM_IN_1_8 } else { ROOM };
+        let room = if finishes_characters { ROOM_IN_1_8_2 } else { ROOM };
         file.take(room as u64).read_until(b'\n', piece)?;
         if piece.ends_with(b"\n") {
             self.position.line += 1;

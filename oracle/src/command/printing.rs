@@ -56,7 +56,7 @@ impl Printer {
             sorts_keys: line.has(Flag::SortKeys) || invocation.sorts_keys,
             indent,
             terminator,
-            max_depth: if invocation.is_lenient { usize::MAX } else { invocation.json_rules().max_depth },
+            max_depth: if invocation.is_lenient { usize::MAX } else { invocation.json_rules().max_printed_depth },
             chosen_codes: chosen_codes(colours, release),
             release: release.clone(),
         }

@@ -121,7 +121,7 @@ impl JqInputs {
     fn read_piece_of_json(&mut self) -> Result<(), Fault> {
         self.read_piece()?;
         self.count_parts()?;
-        // Before 1.8, jq takes a piece without a line end for a C string, which ends at its first NUL.
+        // Before 1.8.2, jq takes a piece without a line end for a C string, which ends at its first NUL.
         if !self.mode.is_variable
             && !self.piece.ends_with(b"\n")
             && let Some(nul) = self.piece.iter().position(|byte| *byte == 0)

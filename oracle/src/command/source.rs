@@ -6,7 +6,7 @@ use super::outcome::Fault;
 use super::system::{Decoding, Home, name_in_messages};
 use crate::compile::options::Options;
 use crate::json;
-use crate::run::amendment::Amendment::ContinuedComments;
+use crate::run::amendment::Amendment::{ContinuedComments, NulRefused};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -34,7 +34,8 @@ pub fn program_text(invocation: &Invocation<'_>) -> Result<ProgramText, Fault> {
         options.origin = options.folder.clone();
         return Ok(ProgramText { text: line.text(at), options });
     }
-    let name = Path::new(&line.words[at]);
+    // A lenient command reads its program from standard input under `-f -`, which no jq does.
+    let name: &Path = &if invocation.is_lenient { line.words[at].clone().into() } else { line.path(at) };
     options.origin = absolute(invocation, &Path::new(".").join(name.parent().unwrap_or(name)));
     Ok(ProgramText { text: text_of_file(invocation, name)?, options })
 }
@@ -96,7 +97,14 @@ fn read_exactly(invocation: &Invocation<'_>, name: &Path) -> Result<String, Faul
     if bytes.len() > MAX_PROGRAM_BYTES {
         return Err(Fault::Unusable(format!("{shown_name} is larger than the limit of {MAX_PROGRAM_BYTES} bytes")));
     }
-    Ok(json::repaired(&bytes))
+    let mut text = json::repaired(&bytes);
+    if let Some(nul) = text.find('\0') {
+        if invocation.release.amends(NulRefused) {
+            return Err(Fault::Unusable(format!("the program in {shown_name} holds a NUL")));
+        }
+        text.truncate(nul);
+    }
+    Ok(text)
 }
 
 /// What follows the three lines by which a shell script hands itself to jq, if `text` starts with those:

@@ -69,8 +69,6 @@ fn value_of_word(invocation: &Invocation<'_>, source: Source, at: usize) -> Resu
         Source::Json => {
             json::parse(&line.text(at), invocation.max_nesting).map_err(|error| Fault::Malformed(error.to_string()))
         }
-        Source::RawFile | Source::JsonFile | Source::ArgFile => {
-            value_of_file(invocation, line.words[at].clone().into(), source)
-        }
+        Source::RawFile | Source::JsonFile | Source::ArgFile => value_of_file(invocation, line.path(at), source),
     }
 }

@@ -89,6 +89,15 @@ pub(super) fn folders(options: &Options, metadata: &Object, origin: &Path) -> Ve
     written.iter().filter_map(expanded).collect()
 }
 
+/// As much of the `name` of a module as C sees. `refuses_nul` is asked only if that is not all of it.
+pub(crate) fn name_in_c(name: &str, refuses_nul: impl FnOnce() -> bool) -> Result<&str, String> {
+    match name.split_once('\0') {
+        None => Ok(name),
+        Some(_) if refuses_nul() => Err("Module path contains a NUL byte".into()),
+        Some((before_nul, _)) => Ok(before_nul),
+    }
+}
+
 /// The file that `name` stands for. The messages are jq's, since `modulemeta` raises them.
 pub(super) fn find(name: &str, ending: &str, folders: &[PathBuf]) -> Result<PathBuf, String> {
     let parts: Vec<&str> = name.split('/').collect();

@@ -384,6 +384,7 @@ impl Resolver<'_> {
         }
         let metadata = modules::metadata(term).map_err(|message| place.error(ErrorKind::Syntax, message))?;
         let Form::Import(name, alias) = &term.form else { return Ok(()) };
+        let name = modules::name_in_c(name, || self.choices.grammar(Choice::NulRefused)).map_err(refusal)?;
         let variable = alias.as_ref().and_then(|alias| alias.strip_prefix('$'));
         let origin = self.file.path.as_ref().and_then(|path| Path::new(path).parent());
         let folders = modules::folders(self.options, &metadata, origin.unwrap_or(Path::new(&self.options.origin)));

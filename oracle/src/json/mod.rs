@@ -7,7 +7,7 @@ mod repair;
 mod scanner;
 mod write;
 
-pub(crate) use number::{compare_exactly, parse_number, reread_as_jq, spelling, with_sign};
+pub(crate) use number::{compare_exactly, has_long_exponent, parse_number, rounded_to, spelling, with_sign};
 #[doc(hidden)]
 pub use read::{JsonRules, parse_as_jq};
 pub(crate) use read::{Origin, unescape};

@@ -65,10 +65,17 @@ impl Decimal {
 
     /// The written number that this is, whose double is `value`.
     fn spelling_out(&self, value: f64) -> Number {
-        let (adjusted, mut canonical, mut as_double) = (self.point() - 1, String::new(), String::new());
-        self.write(&mut canonical, (self.exponent > 0 || adjusted < -6).then(|| format!("E{adjusted:+}")));
+        let mut canonical = String::new();
+        self.write_canonically(&mut canonical);
+        let mut as_double = String::new();
         write_double(&mut as_double, value);
         written(value, (canonical != as_double).then(|| canonical.into()))
+    }
+
+    /// Writes this as jq prints a written number.
+    fn write_canonically(&self, out: &mut String) {
+        let adjusted = self.point() - 1;
+        self.write(out, (self.exponent > 0 || adjusted < -6).then(|| format!("E{adjusted:+}")));
     }
 
     /// Writes the digits around a point, or with the exponent that `scientific` gives.
@@ -102,6 +109,9 @@ pub(crate) fn with_sign(n: &Number, is_negative: bool) -> Option<Number> {
 /// The limits of jq's decimals: on the exponent of the first digit, and on that of the last.
 const MAX_EXPONENT: i64 = 999_999_999;
 const MIN_EXPONENT: i64 = -1_147_483_646;
+
+/// The shortest decimal of a double has no more digits than these.
+const MAX_DIGITS_OF_A_DOUBLE: usize = 17;
 
 fn written(value: f64, spelling: Option<Box<str>>) -> Number {
     Number { value, literal: Some(Rc::new(Literal { spelling })) }
@@ -143,10 +153,19 @@ fn prints_as_written(text: &str) -> bool {
     plain && (!whole.starts_with('0') || whole == "0" && !fraction.starts_with("000"))
 }
 
-/// jq rounds a literal to 17 digits before it takes the nearest double. Returns that double where it differs.
-pub(crate) fn reread_as_jq(n: &Number) -> Option<Number> {
-    let decimal = Decimal::parse(spelling(n)?).filter(|decimal| decimal.digits.len() > 17)?;
-    let (kept, rest) = decimal.digits.split_at(17);
+/// jq rounds a written number to at most so many `digits` before it takes the nearest double.
+///
+/// Gives `n` with that double, if `n` has more digits. It keeps the way in which it was written.
+pub(crate) fn rounded_to(digits: usize, n: &Number) -> Option<Number> {
+    n.literal.as_ref()?;
+    if !may_have_more_than(digits, n) {
+        return None;
+    }
+    let decimal = Decimal::of(n);
+    if decimal.digits.len() <= digits {
+        return None;
+    }
+    let (kept, rest) = decimal.digits.split_at(digits);
     let kept: u64 = kept.parse().ok()?;
     let round_up = match rest.trim_end_matches('0').cmp("5") {
         Ordering::Equal => kept % 2 == 1,
@@ -154,7 +173,31 @@ pub(crate) fn reread_as_jq(n: &Number) -> Option<Number> {
     };
     let rounded: f64 =
         format!("{}e{}", kept + u64::from(round_up), decimal.exponent + rest.len() as i64).parse().ok()?;
-    (rounded != n.value.abs()).then(|| Number { value: rounded.copysign(n.value), literal: n.literal.clone() })
+    let value = rounded.copysign(n.value);
+    if spelling(n).is_some() {
+        return Some(Number { value, literal: n.literal.clone() });
+    }
+    // Until now the number was printed as its double. The new double would print otherwise.
+    let mut text = String::new();
+    decimal.write_canonically(&mut text);
+    Some(written(value, Some(text.into())))
+}
+
+/// A quick test that spares most numbers the work of [`rounded_to`].
+#[inline]
+fn may_have_more_than(digits: usize, n: &Number) -> bool {
+    match spelling(n) {
+        Some(text) => text.len() > digits,
+        None if digits >= MAX_DIGITS_OF_A_DOUBLE || !n.value.is_finite() => false,
+        None if n.value.fract() == 0.0 && n.value.abs() < 1e15 => false,
+        None => ryu::Buffer::new().format_finite(n.value).len() > digits,
+    }
+}
+
+/// Whether `n` is printed with a point and with ten digits in its exponent.
+pub(crate) fn has_long_exponent(n: &Number) -> bool {
+    let Some((mantissa, exponent)) = spelling(n).and_then(|text| text.split_once('E')) else { return false };
+    mantissa.contains('.') && exponent.trim_start_matches(['-', '+']).len() >= 10
 }
 
 /// Compares two numbers, neither NaN, by the decimals that they print as.

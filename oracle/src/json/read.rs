@@ -9,12 +9,18 @@ use std::collections::HashSet;
 /// Where the readers of jq's releases differ.
 #[derive(Clone, Copy, Default)]
 pub struct JsonRules {
-    /// How deeply it reads and prints.
+    /// How deeply it reads.
     pub max_depth: usize,
+    pub max_printed_depth: usize,
     pub refuses_nan_payloads: bool,
     pub has_newer_messages: bool,
-    /// As jq 1.6: no `nan`, two more control characters in strings, and a record separator at any time.
+    /// As jq 1.6: no `nan`, two more control characters in strings, a form feed or a vertical tab before a number, and
+    /// a record separator at any time.
     pub has_older_words: bool,
+    /// As jq 1.7.0: a string may hold U+0000 and U+001F.
+    pub takes_control_characters: bool,
+    /// As jq 1.7.0: a word that starts with `n` must be `null`, unless it has three bytes as `nan` does.
+    pub tells_null_by_length: bool,
     /// Whether `--stream` lets a container stand for a key.
     pub takes_any_key: bool,
 }
@@ -22,14 +28,17 @@ pub struct JsonRules {
 impl JsonRules {
     pub const JQ_1_7: JsonRules = JsonRules {
         max_depth: 256,
+        max_printed_depth: 256,
         refuses_nan_payloads: false,
         has_newer_messages: false,
         has_older_words: false,
+        takes_control_characters: false,
+        tells_null_by_length: false,
         takes_any_key: false,
     };
 
     pub(super) fn origin(self) -> Origin {
-        if self.has_older_words { Origin::OlderJson } else { Origin::Json }
+        if self.has_older_words || self.takes_control_characters { Origin::OlderJson } else { Origin::Json }
     }
 
     pub fn has_nan_payload(number: &str) -> bool {
@@ -231,7 +240,12 @@ impl<'t> Reader<'t> {
 pub(super) fn word_value(word: &str, rules: JsonRules, is_strict: bool, stale: &mut u8) -> Result<Value, &'static str> {
     let stale = std::mem::replace(stale, word.as_bytes().get(1).copied().unwrap_or(0));
     let numeral = word.split('\0').next().unwrap_or("");
+    let numeral = if rules.has_older_words { numeral.trim_start_matches(['\x0b', '\x0c']) } else { numeral };
     match word.as_bytes() {
+        [b'n', _, _] if rules.tells_null_by_length => {
+            parse_number(numeral).map(Value::Number).ok_or("Invalid numeric literal")
+        }
+        [b'n', ..] if rules.tells_null_by_length && word != "null" => Err("Invalid literal"),
         b"n" if stale == b'u' && !rules.has_newer_messages => Err("Invalid literal"),
         [b'\'', ..] if rules.has_newer_messages => Err("Invalid string literal; expected \", but got '"),
         b"null" => Ok(Value::Null),

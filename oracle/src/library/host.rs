@@ -151,7 +151,7 @@ impl dyn Host + '_ {
     }
 
     /// Gives up on an operand that aborts jq.
-    pub(super) fn assertion<T>(&self) -> Result<T, Exception> {
+    pub fn assertion<T>(&self) -> Result<T, Exception> {
         self.note_hazard(Hazard::TypeAssertion);
         error()
     }

@@ -2,7 +2,7 @@
 
 use super::host::{Body::Values, Host, Native};
 use crate::json::repaired;
-use crate::run::amendment::Amendment::EmptyMatches;
+use crate::run::amendment::Amendment::{EmptyMatches, RegexDepth};
 use crate::run::hazard::Hazard;
 use jqsem_spec::support::meter;
 use jqsem_spec::{Exception, Text, Value, ValueResult, error};
@@ -10,6 +10,7 @@ use onig::{MatchParam, Regex, RegexOptions, Region, SearchOptions, Syntax};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::{Mutex, PoisonError};
 
 pub(super) const NATIVES: &[Native] = &[("_match_impl", 3, Values(|m, v, xs| matches(m, v, &xs[0], &xs[1], &xs[2])))];
 
@@ -19,24 +20,57 @@ struct Pattern {
     names: Vec<Option<String>>,
 }
 
-/// Compiling takes far longer than matching, and programs use few patterns many times.
-fn compiled(source: &str, options: RegexOptions) -> Result<Rc<Pattern>, onig::Error> {
-    thread_local!(static KNOWN: RefCell<HashMap<(String, u32), Rc<Pattern>>> = RefCell::default());
-    meter::add_steps(source.len() as u64 / 4);
-    KNOWN.with_borrow_mut(|known| {
-        let key = (source.to_string(), options.bits());
-        if let Some(pattern) = known.get(&key) {
-            return Ok(pattern.clone());
-        } else if known.len() >= 256 {
-            known.clear();
-        }
-        let regex = Regex::with_options(source, options, Syntax::perl_ng())?;
+/// How deeply Oniguruma's parser may nest under `regex-depth`. A group takes two levels.
+const LOW_DEPTH_LIMIT: u32 = 1024;
+/// A shorter pattern cannot reach that limit.
+const LONG_PATTERN_BYTES: usize = 500;
+
+/// Compiles a pattern so long that the limit on its depth matters.
+#[allow(unsafe_code, reason = "the safe binding lacks this limit")]
+fn compile_long(source: &str, options: RegexOptions, has_low_limit: bool) -> Result<Regex, onig::Error> {
+    // The limit holds for the whole process, so long patterns take turns.
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    // SAFETY: the call only sets a number. Zero stands for the usual limit.
+    let set_limit = |limit: u32| unsafe { onig_sys::onig_set_parse_depth_limit(limit) };
+    set_limit(if has_low_limit { LOW_DEPTH_LIMIT } else { 0 });
+    let regex = Regex::with_options(source, options, Syntax::perl_ng());
+    set_limit(0);
+    regex
+}
+
+impl Pattern {
+    fn new(regex: Regex) -> Rc<Pattern> {
         let mut names: Vec<Option<String>> = vec![None; regex.captures_len() + 1];
         regex.foreach_name(|name, groups| {
             groups.iter().for_each(|group| names[*group as usize] = Some(name.into()));
             true
         });
-        Ok(known.entry(key).or_insert(Rc::new(Pattern { regex, names })).clone())
+        Rc::new(Pattern { regex, names })
+    }
+}
+
+/// Compiling takes far longer than matching, and programs use few patterns many times.
+fn compiled(m: &dyn Host, source: &str, options: RegexOptions) -> Result<Rc<Pattern>, onig::Error> {
+    /// The source, the options, and whether the low limit on depth holds.
+    type Key = (String, u32, bool);
+    thread_local!(static KNOWN: RefCell<HashMap<Key, Rc<Pattern>>> = RefCell::default());
+    meter::add_steps(source.len() as u64 / 4);
+    let is_long = source.len() >= LONG_PATTERN_BYTES;
+    let has_low_limit = is_long && m.amends(RegexDepth);
+    KNOWN.with_borrow_mut(|known| {
+        let key = (source.to_string(), options.bits(), has_low_limit);
+        if let Some(pattern) = known.get(&key) {
+            return Ok(pattern.clone());
+        } else if known.len() >= 256 {
+            known.clear();
+        }
+        let regex = if is_long {
+            compile_long(source, options, has_low_limit)?
+        } else {
+            Regex::with_options(source, options, Syntax::perl_ng())?
+        };
+        Ok(known.entry(key).or_insert(Pattern::new(regex)).clone())
     })
 }
 
@@ -115,7 +149,7 @@ fn matches(m: &dyn Host, v: &Value, source: &Value, flags: &Value, only_tests: &
     let Value::String(source) = source else { return m.mistyped(source, "is not a string") };
     let (options, is_global) = options(m, flags)?;
     let pattern =
-        compiled(source, options).or_else(|bad| m.fail(|| format!("Regex failure: {}", bad.description())))?;
+        compiled(m, source, options).or_else(|bad| m.fail(|| format!("Regex failure: {}", bad.description())))?;
     let (mut region, mut start, mut found): (Region, usize, Vec<Value>) = (Region::new(), 0, Vec::new());
     meter::add_steps(text.len() as u64 / 64);
     if matches!(only_tests, Value::Bool(true)) {

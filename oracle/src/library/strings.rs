@@ -3,6 +3,7 @@
 use super::host::{Body::Values, Host, Native};
 use super::integers::c_int;
 use crate::json::{JsonRules, parse_as_jq};
+use crate::run::amendment::Amendment::{ControlCharacters, JsonWords, NullByLength};
 use jqsem_spec::Value::{self, *};
 use jqsem_spec::support::meter;
 use jqsem_spec::syntax::operators::Arithmetic;
@@ -91,6 +92,8 @@ pub(super) const NATIVES: &[Native] = &[
             Ok(byte_offsets(m, text, part)?.into_iter().map(Value::from).collect())
         }),
     ),
+    // The value that `toboolean` looks at. An amendment may shorten a string.
+    ("_converted", 0, Values(|_, v, _| Ok(v.clone()))),
     (
         "_trimmed",
         2,
@@ -131,9 +134,17 @@ fn parsed(m: &dyn Host, text: &str) -> ValueResult {
     if !affords_values(m, text) {
         return error();
     }
-    let rules =
-        JsonRules { has_older_words: m.amends(crate::run::amendment::Amendment::JsonWords), ..JsonRules::JQ_1_7 };
-    parse_as_jq(text, rules).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
+    parse_as_jq(text, rules_before_1_8(m, text)).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
+}
+
+/// The rules by which the JSON `text` is read, as far as jq 1.6 and 1.7.0 have their own.
+pub(crate) fn rules_before_1_8(m: &dyn Host, text: &str) -> JsonRules {
+    JsonRules {
+        has_older_words: m.amends(JsonWords),
+        takes_control_characters: text.contains(['\0', '\x1f']) && m.amends(ControlCharacters),
+        tells_null_by_length: text.contains('n') && m.amends(NullByLength),
+        ..JsonRules::JQ_1_7
+    }
 }
 
 fn implode(m: &dyn Host, v: &Value) -> ValueResult {

@@ -4,50 +4,64 @@ use super::bits::Bits;
 use std::ops::{BitAnd, BitOr, Sub};
 
 macro_rules! amendments {
-    (jq_1_7: $($name:ident)+; jq_1_8: $($newer:ident)+; jq_1_6: $($older:ident)+;) => {
+    ($($(#[$account:meta])* $group:ident: $($name:ident)+;)+) => {
         /// A named replacement for one rule of the paper. [`Amendment::divergence`] gives its account.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Amendment {
-            $($name,)+
-            $($newer,)+
-            $($older,)+
+            $($($name,)+)+
         }
 
         impl Amendment {
-            pub const ALL: &[Amendment] = &[$(Amendment::$name,)+ $(Amendment::$newer,)+ $(Amendment::$older,)+];
+            pub const ALL: &[Amendment] = &[$($(Amendment::$name,)+)+];
 
-            /// Those that take jq 1.7 back to 1.6.
-            pub(crate) const ONLY_IN_1_6: &[Amendment] = &[$(Amendment::$older,)+];
-            /// Those that came with jq 1.8. They amend jq 1.7, whose builtins the paper does not define.
-            pub(crate) const NEW_IN_1_8: &[Amendment] = &[$(Amendment::$newer,)+];
+            $($(#[$account])* pub(crate) const $group: &[Amendment] = &[$(Amendment::$name,)+];)+
         }
     };
 }
 
 // Where two would each explain a case, the classifier keeps the earlier one. So the broadest come last.
 amendments! {
-    jq_1_7:
+    /// These take the paper to jq 1.7.1. Each later group amends that release.
+    OF_1_7_1:
     NullIndex IndexRange IndexNonfinite IndexByArray IndexByObject SliceNullBound SliceRounding KeyOrder StringRepeat
     RemainderRange NanOrder NumberLiteral SliceEquality Precedence LiteralKeywords SyntaxCalls CartesianOrder PathOrder
     AssignOperand TryStops TryCatchesBreak LabelScope FoldState FoldSecondInit UpdateFirstOutput UpdateRootEmpty
     UpdateNull UpdatePadsArray UpdateDeleteIndex UpdateSliceNull UpdateReversedSlice UpdateStringSlice UpdateUntouched
     UpdateTryScope UpdateAlternative StaleSlice ConstantFolding UpdateTryKeeps UpdateLabel UpdateFold UpdateNested
     UpdateLateCheck UpdateIdenticalValue UpdatePaths;
-    jq_1_8:
+    /// These take it to jq 1.8.2, together with `LATE_IN_1_8`.
+    NEW_IN_1_8:
     BindingPrecedence NegationPrecedence OperandDefinitions TermSuffixes FoldSource ObjectValues CarriageReturn
     ContinuedComments NegatedLiterals ForeachSecondInit RepeatLimit RemainderClamp TrimBuiltins AddStream SkipBuiltin
     ToBoolean UriDecoding NumberFlags RemovedBuiltins LastEmpty LimitNegative NthFraction TrimstrTypes SplitsSlices
     UniqueTypes BsearchBisection EntriesLabel IndicesCodePoints TonumberStrict UnmatchedGroups DateFields DateNormalised
     LastPosition NanPayload JsonMessages JsonDepth DepthLimits IndexLimit SafeDeletion IndexMessage
     QuotedValues OptionBundles IndentZero IndentDigits ColourResets InputPieces LinkOrder;
-    jq_1_6:
+    /// These take it back to jq 1.6.
+    OF_1_6:
     ElseRequired DottedBrackets KeywordVariables ObjectKeys ExponentFields EmptyProgram CommentReturn MissingBuiltins
     DeprecatedBuiltins LimitZero NthPastEnd AnyOverrun InSource PathsRoot SubRecursion WalkObjects TransposeArrays
     BsearchTarget StreamBuiltins HiddenTries UriMarks ImplodeUnchecked IndicesDisjoint ContainsNul StderrJson MktimeLocal
     DateErrors ZeroExtremes EmptyMatches JsonWords ModuleLoading FractionalIndex SliceErrors SetpathErrors RepeatOnce RemainderCast
     NullError CatchObject ArgfileFlag MissingFlags StatusOfLastInput ParseErrorStatus HaltContinues OldColours
     StreamChecks UncheckedArguments DoubleNumbers NumericFolding ImmediateDeletion TryDownstream;
+    /// Only jq 1.7.0 has these.
+    ONLY_IN_1_7_0:
+    SixteenDigits ControlCharacters NullByLength DecimalOverflows LeadingDashes WhiteColours;
+    /// Only jq 1.8.0 has these.
+    ONLY_IN_1_8_0:
+    FoldKeepsState FreedFormat ErrorAtLineEnd;
+    /// jq 1.8.0 and 1.8.1 have these, and 1.8.2 does not.
+    BEFORE_1_8_2:
+    RtrimstrEmpty ConversionsNul UridBytes WholeCharacters ShallowPrinting UncheckedOperands LateEnd;
+    /// jq 1.8.1 brought the first of these, and 1.8.2 the second.
+    LATE_IN_1_8:
+    RegexDepth NulRefused;
+    /// No release has this in every build.
+    #[expect(dead_code, reason = "so no release lists this group")]
+    OF_SOME_BUILDS:
+    Pow10Built;
 }
 
 /// A set of amendments.
@@ -56,13 +70,20 @@ pub struct Amendments(Bits<{ Amendment::ALL.len().div_ceil(64) }>);
 
 impl Amendments {
     pub const NONE: Amendments = Amendments(Bits::NONE);
-    pub const ALL: Amendments = Amendments::NONE.changed(Amendment::ALL, &[]);
+    pub const ALL: Amendments = Amendments::NONE.with_all(Amendment::ALL);
 
-    pub(super) const fn changed(mut self, added: &[Amendment], dropped: &[Amendment]) -> Amendments {
-        let mut i = 0;
-        while i < added.len() + dropped.len() {
-            self = if i < added.len() { self.with(added[i]) } else { self.without(dropped[i - added.len()]) };
-            i += 1;
+    pub(super) const fn with_all(mut self, mut added: &[Amendment]) -> Amendments {
+        while let [first, rest @ ..] = added {
+            self = self.with(*first);
+            added = rest;
+        }
+        self
+    }
+
+    pub(super) const fn without_all(mut self, mut dropped: &[Amendment]) -> Amendments {
+        while let [first, rest @ ..] = dropped {
+            self = self.without(*first);
+            dropped = rest;
         }
         self
     }

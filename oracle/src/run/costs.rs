@@ -42,11 +42,15 @@ pub(crate) fn affords_writing(m: &Run, v: &Value) -> bool {
     weigh(m, v, 0, &mut 0)
 }
 
+fn prints_deeply(m: &Run) -> bool {
+    m.is_on(Amendment::JsonDepth) && !m.is_on(Amendment::ShallowPrinting)
+}
+
 fn weigh(m: &Run, v: &Value, depth: usize, bytes: &mut usize) -> bool {
     meter::add_steps(1);
     *bytes += 2 + if let Value::String(text) = v { text.len() } else { 0 };
     m.inspect(v);
-    if depth > JsonRules::JQ_1_7.max_depth && !m.is_on(Amendment::JsonDepth) {
+    if depth > JsonRules::JQ_1_7.max_printed_depth && !prints_deeply(m) {
         m.note_hazard(Hazard::DeepOutput);
     }
     m.affords(*bytes as f64)

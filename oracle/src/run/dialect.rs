@@ -1,28 +1,30 @@
-//! A semantics as data. The grammar and the library are what its amendments make them.
+//! Each release of jq as a list of amendments. Its grammar and its library are what those make them.
 
 use super::amendment::{Amendment, Amendment::*, Amendments};
 
-pub(crate) struct Dialect {
-    pub amendments: Amendments,
-    /// Whether errors carry jq's messages.
-    pub messages: bool,
-    /// Whether the grammar takes only what jq takes.
-    pub is_strict: bool,
-}
+/// `stale-slice` is left out, because jq shows that bug in some runs and not in others.
+pub(crate) const JQ_1_7_1: Amendments = Amendments::NONE.with_all(Amendment::OF_1_7_1).without(StaleSlice);
 
-pub(crate) const PAPER: Dialect = Dialect { amendments: Amendments::NONE, messages: false, is_strict: false };
+pub(super) const JQ_1_6: Amendments = JQ_1_7_1.with_all(Amendment::OF_1_6);
 
-pub(crate) const JQ_1_7: Dialect = Dialect {
-    amendments: Amendments::ALL
-        .changed(&[], Amendment::NEW_IN_1_8)
-        .changed(&[], Amendment::ONLY_IN_1_6)
-        .without(StaleSlice),
-    messages: true,
-    is_strict: true,
-};
+/// jq 1.7.0 still does two things as jq 1.6 does.
+pub(super) const JQ_1_7_0: Amendments =
+    JQ_1_7_1.with_all(Amendment::ONLY_IN_1_7_0).with_all(&[PathsRoot, CommentReturn]);
 
-pub(crate) const JQ_1_6: Dialect =
-    Dialect { amendments: JQ_1_7.amendments.changed(Amendment::ONLY_IN_1_6, &[]), ..JQ_1_7 };
+pub(super) const JQ_1_8_2: Amendments = JQ_1_7_1.with_all(Amendment::NEW_IN_1_8).with_all(Amendment::LATE_IN_1_8);
 
-pub(crate) const JQ_1_8: Dialect =
-    Dialect { amendments: JQ_1_7.amendments.changed(Amendment::NEW_IN_1_8, &[]), ..JQ_1_7 };
+const NEW_IN_1_8_2: &[Amendment] = &[
+    RemainderClamp,
+    EntriesLabel,
+    DepthLimits,
+    SafeDeletion,
+    IndexMessage,
+    QuotedValues,
+    InputPieces,
+    LinkOrder,
+    NulRefused,
+];
+
+pub(super) const JQ_1_8_1: Amendments = JQ_1_8_2.without_all(NEW_IN_1_8_2).with_all(Amendment::BEFORE_1_8_2);
+
+pub(super) const JQ_1_8_0: Amendments = JQ_1_8_1.without(RegexDepth).with_all(Amendment::ONLY_IN_1_8_0);

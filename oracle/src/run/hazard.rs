@@ -22,6 +22,10 @@ pub enum Hazard {
     InvalidArgument,
     HaltDoubleFree,
     LostDefinition,
+    NanOverflow,
+    LiteralOverflow,
+    UseAfterFree,
+    LocationAssertion,
 }
 
 impl Hazard {
@@ -48,6 +52,10 @@ impl Hazard {
         (Hazard::InvalidArgument, Amendment::UncheckedArguments),
         (Hazard::HaltDoubleFree, Amendment::HaltContinues),
         (Hazard::LostDefinition, Amendment::LinkOrder),
+        (Hazard::NanOverflow, Amendment::DecimalOverflows),
+        (Hazard::LiteralOverflow, Amendment::DecimalOverflows),
+        (Hazard::UseAfterFree, Amendment::FreedFormat),
+        (Hazard::LocationAssertion, Amendment::ErrorAtLineEnd),
     ];
 
     /// The amendment that brings it, unless jq 1.7.1 has it.
@@ -134,6 +142,28 @@ impl Hazard {
                 "A definition that only a module of a module calls is dropped, so the program hangs or crashes \
                  (https://github.com/jqlang/jq/issues/3570).",
                 "",
+            ),
+            Hazard::NanOverflow => (
+                "nan-overflow",
+                "Comparing a NaN that was written with more than three digits after it overwrites the stack \
+                 (CVE-2023-50268).",
+                "\"NaN1234\" | fromjson == 1",
+            ),
+            Hazard::LiteralOverflow => (
+                "literal-overflow",
+                "Printing a negative number with ten digits in its exponent writes one byte past its buffer \
+                 (CVE-2023-50246).",
+                "\"-1.5E-1000000001\" | fromjson",
+            ),
+            Hazard::UseAfterFree => (
+                "use-after-free",
+                "`strftime` and `strflocaltime` read an empty format after they have freed it (CVE-2025-49014).",
+                "0 | strftime(\"a\" | ltrimstr(\"a\"))",
+            ),
+            Hazard::LocationAssertion => (
+                "location-assertion",
+                "A program that breaks off just before its last line end fails an assertion.",
+                "1 +\n",
             ),
         }
     }

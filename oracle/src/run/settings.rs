@@ -2,7 +2,7 @@
 
 use super::amendment::Amendments;
 use super::budget::Budget;
-use super::dialect::{Dialect, JQ_1_6, JQ_1_7, JQ_1_8, PAPER};
+use super::dialect::{JQ_1_6, JQ_1_7_0, JQ_1_7_1, JQ_1_8_0, JQ_1_8_1, JQ_1_8_2};
 use super::errata::Erratum;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,29 +21,50 @@ pub struct Settings {
 }
 
 impl Settings {
-    fn of(dialect: &Dialect) -> Settings {
-        let Dialect { amendments, messages, is_strict } = *dialect;
-        Settings { amendments, messages, budget: Budget::default(), audit_paths: false, as_printed: 0, is_strict }
-    }
-
     /// The paper, with its errata corrected.
     pub fn paper() -> Settings {
-        Settings::of(&PAPER)
+        Settings {
+            amendments: Amendments::NONE,
+            messages: false,
+            budget: Budget::default(),
+            audit_paths: false,
+            as_printed: 0,
+            is_strict: false,
+        }
+    }
+
+    fn of_release(amendments: Amendments) -> Settings {
+        Settings { amendments, messages: true, is_strict: true, ..Settings::paper() }
     }
 
     /// The paper, amended to behave as jq 1.7.1.
     pub fn jq() -> Settings {
-        Settings::of(&JQ_1_7)
+        Settings::of_release(JQ_1_7_1)
     }
 
     /// The paper, amended to behave as jq 1.6.
     pub fn jq_1_6() -> Settings {
-        Settings::of(&JQ_1_6)
+        Settings::of_release(JQ_1_6)
+    }
+
+    /// The paper, amended to behave as jq 1.7.0, which calls itself `jq-1.7`.
+    pub fn jq_1_7_0() -> Settings {
+        Settings::of_release(JQ_1_7_0)
+    }
+
+    /// The paper, amended to behave as jq 1.8.0.
+    pub fn jq_1_8_0() -> Settings {
+        Settings::of_release(JQ_1_8_0)
+    }
+
+    /// The paper, amended to behave as jq 1.8.1.
+    pub fn jq_1_8_1() -> Settings {
+        Settings::of_release(JQ_1_8_1)
     }
 
     /// The paper, amended to behave as jq 1.8.2.
     pub fn jq_1_8() -> Settings {
-        Settings::of(&JQ_1_8)
+        Settings::of_release(JQ_1_8_2)
     }
 
     /// These settings, with another budget.

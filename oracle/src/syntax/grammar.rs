@@ -22,6 +22,8 @@ pub(crate) enum Choice {
     FoldSource,
     /// A backslash carries a comment over to the next line.
     ContinuedComments,
+    /// The name of a module cannot hold a NUL. Otherwise the name ends there.
+    NulRefused,
     As16(Older),
 }
 

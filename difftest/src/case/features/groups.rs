@@ -85,8 +85,10 @@ const GROUPS: &[Group] = &[
         members: Members::Builtins("tostream fromstream truncate_stream INDEX JOIN IN _nwise"),
     },
     // This group comes last, so it gets the builtins that no other group lists.
-    Group { title: "Mathematics", members: Members::All(Kind::Builtin) },
+    Group { title: MATHEMATICS, members: Members::All(Kind::Builtin) },
 ];
+
+const MATHEMATICS: &str = "Mathematics";
 
 /// How many ranks are set aside for each group. This must exceed the number of names in any group.
 const RANKS_PER_GROUP: usize = 100;
@@ -120,6 +122,11 @@ impl Feature {
     /// The title of the group that this feature belongs to.
     pub fn group(&self) -> &'static str {
         self.standing().title
+    }
+
+    /// Whether this is one of the rarer functions of the C maths library, which not every such library has.
+    pub fn is_mathematical(&self) -> bool {
+        self.group() == MATHEMATICS
     }
 
     fn standing(&self) -> Standing {

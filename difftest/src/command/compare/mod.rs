@@ -27,7 +27,7 @@ use std::io;
 /// A subject that is held against the oracle is asked this many cases at once.
 const CASES_PER_BATCH: usize = 64;
 
-/// A piece of the command's output: the result of one case, or a remark about a search for other inputs.
+/// A piece of the command's output: the result of one case, or a remark about the subject or about a search.
 pub(crate) struct Entry {
     /// The entry as text for a terminal.
     pub text: String,
@@ -114,6 +114,10 @@ impl Request<'_> {
     /// Holds `subject` against the oracle on each of `cases`.
     fn against_oracle(&self, subject: &Chosen, cases: &[Case], sink: Sink<'_>) -> Result<Summary> {
         let mut judge = Judge::new(Side::new(subject), self.setup())?;
+        if judge.explainer.jq.is_mixture() {
+            let text = format!("The subject is no release of jq. It behaves as {}.\n", judge.explainer.jq);
+            sink(Entry { text, json: None })?;
+        }
         let mut summary = Summary::default();
         for batch in cases.chunks(CASES_PER_BATCH) {
             let trials: Vec<Trial> = batch.iter().map(Trial::from).collect();

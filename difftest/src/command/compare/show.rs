@@ -43,7 +43,7 @@ pub(super) fn comparison(judge: &Judge, judged: &Judged, comparison: &Comparison
     }
     // Only a case that the subject rejected has `jq_compiles`. The rejection is a finding if jq compiles the filter.
     if let Some(jq_compiles) = comparison.jq_compiles {
-        let release = judge.explainer.jq.release().replace('-', " ");
+        let release = judge.explainer.jq;
         text += &format!("  {release} {}\n", if jq_compiles { "compiles it" } else { "does not take it either" });
     }
 

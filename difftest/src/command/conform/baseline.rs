@@ -7,6 +7,7 @@ use super::report::{ConformanceReport, Status, SubjectReport};
 use super::suite_id::SuiteId;
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
+use crate::case::semantics::Semantics;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Tried;
 use crate::report::baseline::{AcceptedCase, UNSUPPORTED, read_baseline, used_to_pass};
@@ -117,7 +118,7 @@ impl Replayer<'_> {
         let known = Knowledge { traits: Trait::PROBED.into_iter().filter(is_shown).collect(), ..Knowledge::default() };
         let examiner = match self.examiner.take() {
             Some(examiner) => examiner,
-            None => Examiner::new(self.sides, setup_for(&self.report.target), known)?,
+            None => Examiner::new(self.sides, setup_for(self.report.true_target()), known)?,
         };
         self.examiner.insert(examiner).try_one(case)
     }
@@ -136,7 +137,12 @@ impl Baseline {
     }
 
     pub fn check_target(&self, target: &str) -> Result<()> {
-        let semantics = |version: &str| setup_for(version).settings;
+        // A baseline serves for a whole series of jq. A case whose answer has changed within it shows as a departure.
+        let semantics = |version: &str| {
+            let settings = setup_for(version).settings;
+            let release = Semantics::JQS.into_iter().find(|jq| jq.settings().within(settings.budget) == settings);
+            release.map_or(settings, |release| release.series().settings().within(settings.budget))
+        };
         ensure!(
             semantics(&self.target) == semantics(target),
             "the baseline is for the target {}, not {target}",
@@ -164,7 +170,9 @@ impl Baseline {
         });
         if let Some(status) = shown {
             return Ok(status);
-        } else if !replayer.report.plan.selects(&entry.feature) {
+        } else if !replayer.report.plan.selects(&entry.feature)
+            || replayer.report.subjects[0].unbuilt.contains(&entry.feature)
+        {
             return Ok(find(&|it| entry.is_like(it)).unwrap_or(EntryStatus::Unseen));
         } else if entry.kind == Fault::Missing {
             return Ok(find(&|it| entry.is_like(it)).unwrap_or(EntryStatus::Fixed));
@@ -234,7 +242,8 @@ impl Baseline {
         }
         apart.retain(|_, numbers| !numbers.is_empty());
         let first = apart.iter().min_by_key(|(suite, _)| !suite.has_probes());
-        let Some(case) = first.and_then(|(suite, it)| Some(report.plan.case(&report.target, suite, it.iter().next()?)))
+        let Some(case) =
+            first.and_then(|(suite, it)| Some(report.plan.case(report.true_target(), suite, it.iter().next()?)))
         else {
             return Ok(None);
         };
@@ -312,7 +321,7 @@ impl Baseline {
         }
         let statuses = self.annotate(report, sides)?;
         let found = &report.subjects[0];
-        let case = |suite: &SuiteId, number: u64| report.plan.case(&report.target, suite, number);
+        let case = |suite: &SuiteId, number: u64| report.plan.case(report.true_target(), suite, number);
         let with_status = |wanted: EntryStatus| {
             self.defects.iter().zip(&statuses).filter(move |(_, status)| **status == wanted).map(|(entry, _)| entry)
         };

@@ -180,7 +180,7 @@ impl Defects {
             Defect {
                 causes: best.causes.ids().into_iter().map(String::from).collect(),
                 class,
-                as_in: (best.is_later && best.witness.kind != Fault::Missing).then(|| Semantics::Jq18.release().into()),
+                as_in: (best.is_later && best.witness.kind != Fault::Missing).then(|| Semantics::Jq18.version().into()),
                 breaks,
                 more: witnesses.iter().skip(1).map(|it| FurtherWitness::of(it, options)).collect(),
                 ..Defect::of(best.feature.clone(), witnesses.first().unwrap_or(&best.witness), cases, options)

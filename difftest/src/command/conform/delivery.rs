@@ -85,7 +85,7 @@ pub(crate) fn list_features(run: &Conformance, target: &str, sides: &SideOptions
         let probes: usize = Suite::all_of(&feature).iter().map(|suite| suite.cases().count()).sum();
         vec![feature.to_string(), feature.group().into(), counted(probes, "probe")]
     };
-    Ok(features_of(&report.target).into_iter().filter(|it| report.plan.selects(it)).map(row).collect())
+    Ok(features_of(report.true_target()).into_iter().filter(|it| report.plan.selects(it)).map(row).collect())
 }
 
 /// A command that a report names is never run: the user names the `target` and the `subject`.

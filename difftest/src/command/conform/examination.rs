@@ -9,11 +9,13 @@ use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectR
 use super::suite::Suite;
 use super::suite_id::SuiteId;
 use super::trying::{BlamedCases, SuiteResult};
+use super::unbuilt::unbuilt_on_one_side;
 use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::case::setup::{ROOMY, Setup};
 use crate::generator::calls::call_of;
 use crate::judge::comparison::Fault;
+use crate::judge::recognition::recognise;
 use crate::judge::referee::Referee;
 use crate::report::shards::Shard;
 use crate::side::MakeSide;
@@ -59,8 +61,8 @@ pub(super) fn examine(
     name: &str,
     sides: [MakeSide<'_>; 2],
 ) -> io::Result<SubjectReport> {
-    let setup = setup_for(&whole.target);
-    let features = features_of(&whole.target);
+    let setup = setup_for(whole.true_target());
+    let features = features_of(whole.true_target());
     let mut run = Examination { options, plan: &whole.plan, sides, setup, features, known: Knowledge::default() };
     let mut found = Findings {
         defects: Defects::default(),
@@ -80,6 +82,7 @@ pub(super) fn examine(
 
 impl Examination<'_> {
     fn all(&mut self, found: &mut Findings) -> io::Result<()> {
+        self.learn_build(&mut found.report)?;
         self.learn_traits()?;
         let missing = self.find_missing(found)?;
         let hanging = self.probe(&missing, found)?;
@@ -106,8 +109,26 @@ impl Examination<'_> {
         })
     }
 
-    fn learn_traits(&mut self) -> io::Result<()> {
+    /// Finds out which build of jq the subject is, if any, and which builtins depend on how the sides were built.
+    fn learn_build(&mut self, report: &mut SubjectReport) -> io::Result<()> {
         self.options.progress.set_message("looking around");
+        let mut subject = self.sides[1]()?;
+        if let Some(build) = recognise(&mut subject)? {
+            report.explained_by = Some(build.release.name().into());
+            report.amendments = build.stored_changes();
+            self.known.is_a_build_of_jq = true;
+        }
+        self.known.unbuilt = unbuilt_on_one_side([&mut self.sides[0]()?, &mut subject], &self.features)?;
+        report.unbuilt = self.known.unbuilt.iter().filter(|feature| self.plan.selects(feature)).cloned().collect();
+        Ok(())
+    }
+
+    /// Whether `feature` gets its own probes.
+    fn tests(&self, feature: &Feature) -> bool {
+        self.plan.selects(feature) && !self.known.unbuilt.contains(feature)
+    }
+
+    fn learn_traits(&mut self) -> io::Result<()> {
         let controls =
             ["+one.json -n true", "~/.jq='def f: 1;' -n '$ENV.HOME[-2:] == \"/~\"'"].map(call_of).map(Case::of_call);
         let works =
@@ -124,8 +145,7 @@ impl Examination<'_> {
     }
 
     fn find_missing(&mut self, found: &mut Findings) -> io::Result<Vec<Feature>> {
-        let may_lack =
-            |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.plan.selects(it);
+        let may_lack = |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.tests(it);
         let asked: Vec<&Feature> = self.features.iter().filter(may_lack).collect();
         let lacks = self.each(&asked, |examiner, &feature| {
             let lack = Suite::all_of(feature)[0].lack(examiner)?;
@@ -150,6 +170,7 @@ impl Examination<'_> {
         }
         self.known.avoided =
             missing.iter().chain(self.features.iter().filter(|it| self.plan.skips(it))).cloned().collect();
+        self.known.avoided.extend(self.known.unbuilt.clone());
         self.known.missing = missing.iter().cloned().collect();
         Ok(missing)
     }
@@ -158,7 +179,7 @@ impl Examination<'_> {
     fn probe(&mut self, missing: &[Feature], found: &mut Findings) -> io::Result<Vec<Feature>> {
         self.options.progress.set_message("probing");
         let probed: Vec<Feature> =
-            self.features.iter().filter(|it| self.plan.selects(it) && !missing.contains(it)).cloned().collect();
+            self.features.iter().filter(|it| self.tests(it) && !missing.contains(it)).cloned().collect();
         let all: Vec<Vec<SuiteResult>> = self.each(&probed, |examiner, feature| {
             Suite::all_of(feature).iter().map(|suite| suite.run(examiner)).collect()
         })?;

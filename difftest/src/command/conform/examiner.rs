@@ -26,11 +26,15 @@ pub(super) struct Knowledge {
     pub traits: Traits,
     /// Absent where no causes are wanted.
     pub referee: Option<Referee>,
-    /// No case that uses one of these is tried: they are missing, or skipped, or hang.
+    /// No case that uses one of these is tried: they are missing, skipped or unbuilt, or they hang.
     pub avoided: BTreeSet<Feature>,
     /// The features that have a defect of their own, and its kind.
     pub defective: BTreeSet<(Feature, Fault)>,
     pub missing: BTreeSet<Feature>,
+    /// The builtins that only one of the two sides was built without.
+    pub unbuilt: BTreeSet<Feature>,
+    /// Whether the witnesses of the amendments show it to be jq itself, and not another implementation.
+    pub is_a_build_of_jq: bool,
     /// Whether it does not work from another folder, as a command line with files must.
     pub stays_put: bool,
     /// Whether it sets a home folder of its own, so that it cannot be given a `~/.jq`.
@@ -101,8 +105,35 @@ impl Examiner {
         let is_avoided: Vec<bool> = trials.iter().map(|trial| self.known.avoids(trial)).collect();
         let mut results =
             self.pair.try_all(trials, &|i, run| sieve(i, run).or(is_avoided[i].then_some(Tried::Untried)))?;
+        for result in &mut results {
+            if result.failure().is_some_and(|failure| self.comes_of_a_build(failure)) {
+                *result = Tried::Passed;
+            }
+        }
         self.excuse(&mut results)?;
         Ok(results)
+    }
+
+    /// Whether the target might give the subject's result too, had it another compiler or another C library.
+    fn comes_of_a_build(&self, failure: &Failure) -> bool {
+        if failure.kind != Fault::Wrong {
+            return false;
+        }
+        if self.known.is_a_build_of_jq && is_last_digit(failure) {
+            return true;
+        }
+        if !failure.case.features().iter().any(Feature::is_mathematical) {
+            return false;
+        }
+        let mut without = self.pair.setup.settings;
+        without.amendments = without.amendments - Amendments::of_builds();
+        let with = switched(without, Amendments::of_builds());
+        let [one, other] = [without, with].map(|settings| self.on_oracle(&failure.case, &settings).seen);
+        let gives = |run: &Observation, seen: &Observation| self.known.is_alike(run, seen) == Likeness::Same;
+        let are_the_two_answers = |target: &Observation, subject: &Observation| {
+            gives(target, &failure.expected) && gives(subject, &failure.got)
+        };
+        one != other && (are_the_two_answers(&one, &other) || are_the_two_answers(&other, &one))
     }
 
     /// Whether all is alike up to where the run looks at the message of an error.

@@ -66,8 +66,8 @@ impl Export {
 
     /// Writes the file, and says what it has.
     pub(super) fn write(&self, report: &ConformanceReport, target: &Chosen, jobs: usize) -> Result<String> {
-        let (plan, setup) = (&report.plan, setup_for(&report.target));
-        let features = features_of(&report.target).into_iter().filter(|it| plan.selects(it));
+        let (plan, setup) = (&report.plan, setup_for(report.true_target()));
+        let features = features_of(report.true_target()).into_iter().filter(|it| plan.selects(it));
         let mut suites: Vec<Suite> = features.flat_map(|it| Suite::all_of(&it)).chain(plan.everyday()).collect();
         let ran: BTreeSet<u64> =
             report.subjects.iter().flat_map(|it| it.suites.keys()).filter_map(SuiteId::random_block).collect();

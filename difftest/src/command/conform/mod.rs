@@ -19,11 +19,14 @@ mod suite;
 mod suite_id;
 mod symptoms;
 mod trying;
+mod unbuilt;
 mod update;
 mod witnesses;
 
+use crate::case::semantics::Semantics;
 use crate::case::setup::OracleOptions;
 use crate::generator::DEFAULT_MAX_SIZE;
+use crate::judge::recognition::recognise;
 use crate::report::shards::Shard;
 use crate::side::Side;
 use crate::side::chosen::{Chosen, SideOptions, Workload};
@@ -96,7 +99,9 @@ impl Conformance {
     /// It fails if a feature is named that `target` lacks.
     fn empty_report(&self, target: &Chosen) -> io::Result<ConformanceReport> {
         let version = target.version();
-        let features = features_of(&version);
+        let target_release = recognise(&mut Side::new(target))?.map(|build| build.release);
+        let misnamed = target_release.filter(|release| *release != Semantics::for_version(&version));
+        let features = features_of(misnamed.map_or(version.as_str(), |release| release.version()));
         if let Some(word) =
             self.only.iter().chain(&self.skip).find(|word| !features.iter().any(|it| it.is_named_by(word)))
         {
@@ -116,6 +121,8 @@ impl Conformance {
         if !features.iter().any(|feature| plan.selects(feature)) {
             return Err(io::Error::other("--only and --skip leave no feature to test"));
         }
-        Ok(ConformanceReport::empty(&target.name, &version, plan, self.shard))
+        let mut report = ConformanceReport::empty(&target.name, &version, plan, self.shard);
+        report.target_behaves_as = misnamed.map(|release| release.version().into());
+        Ok(report)
     }
 }

@@ -12,7 +12,7 @@ use crate::support::interrupt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The result of `conform`. It prints as a summary, and serialises as the JSON report.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -27,6 +27,9 @@ pub struct ConformanceReport {
     pub(crate) passed: bool,
     /// The version that the target states.
     pub(crate) target: String,
+    /// If the target behaves as another release of jq than it states: the version of that release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) target_behaves_as: Option<String>,
     /// The target as it was written.
     pub(crate) target_side: String,
     pub(crate) plan: Plan,
@@ -45,6 +48,16 @@ pub(crate) struct SubjectReport {
     /// The side as it was written.
     pub name: String,
     pub version: String,
+    /// If the subject is a build of jq: the release that it behaves as, or is nearest to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub explained_by: Option<String>,
+    /// If the subject is a mixture of releases: all its amendments beyond those of jq 1.7.1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub amendments: Option<Vec<String>>,
+    /// The builtins that are untested because only the target, or only the subject, was built without them.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    #[schemars(with = "BTreeSet<String>")]
+    pub unbuilt: BTreeSet<Feature>,
     /// The share of features that conform. Missing ones count, and untested ones do not.
     pub score: f64,
     pub features: Vec<FeatureResult>,
@@ -230,6 +243,11 @@ impl ConformanceReport {
         self.subjects.iter().flat_map(|subject| &subject.defects).map(|defect| defect.feature.name())
     }
 
+    /// The version that says which features the target has, and under which semantics the oracle foresees its answers.
+    pub(super) fn true_target(&self) -> &str {
+        self.target_behaves_as.as_deref().unwrap_or(&self.target)
+    }
+
     pub(super) fn empty(side: &str, version: &str, plan: Plan, shard: Option<Shard>) -> ConformanceReport {
         let (kind, target, target_side) = ("conformance".into(), version.into(), side.into());
         ConformanceReport {
@@ -237,6 +255,7 @@ impl ConformanceReport {
             kind,
             passed: false,
             target,
+            target_behaves_as: None,
             target_side,
             plan,
             shard,

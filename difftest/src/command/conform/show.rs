@@ -2,6 +2,8 @@
 
 use super::defect::{Defect, FurtherWitness};
 use super::report::{ConformanceReport, Everyday, FeatureResult, Status, SubjectReport};
+use crate::case::build::Build;
+use crate::case::semantics::Semantics;
 use crate::judge::comparison::Fault;
 use crate::report::render::{Format, Templates};
 use crate::support::text::{abridged, count, counted, cut_to, visible};
@@ -83,19 +85,27 @@ impl SubjectReport {
         let probes: u64 = self.features.iter().map(|feature| feature.counts.cases).fold(0, u64::saturating_add);
         let others = self.random.untried.saturating_add(self.everyday.map_or(0, |it| it.untried));
         let untried = self.features.iter().map(|feature| feature.counts.untried).fold(others, u64::saturating_add);
-        format!(
-            "{} and {} tried, {} untried",
-            counted(probes, "probe"),
-            counted(self.random.cases, "random case"),
-            count(untried)
-        )
+        let tried = format!("{} and {} tried", counted(probes, "probe"), counted(self.random.cases, "random case"));
+        match self.unstated_build() {
+            Some(build) => format!("{tried}, {} untried; it behaves as {build}", count(untried)),
+            None => format!("{tried}, {} untried", count(untried)),
+        }
+    }
+
+    /// The build of jq that the subject behaves as, unless its version says as much.
+    fn unstated_build(&self) -> Option<Build> {
+        let build = Build::from_stored(self.explained_by.as_deref()?, self.amendments.as_deref());
+        let is_stated = Semantics::is_known(&self.version) && build.is(Semantics::for_version(&self.version));
+        (!is_stated).then_some(build)
     }
 
     /// A title and the features under it, for each list that is not empty.
     fn gaps(&self) -> Vec<(&'static str, String)> {
+        let is_unbuilt = |feature: &&FeatureResult| self.unbuilt.contains(&feature.id);
         let lists = [
             ("Missing", names(self.with_status(Status::Missing))),
-            ("Untested", names(self.with_status(Status::Untested))),
+            ("Untested", names(self.with_status(Status::Untested).filter(|feature| !is_unbuilt(feature)))),
+            ("Untested, since that depends on how jq was built", names(self.features.iter().filter(is_unbuilt))),
             ("Partly untried, after hangs", names(self.features.iter().filter(|feature| feature.hangs))),
         ];
         lists.into_iter().filter(|(_, features)| !features.is_empty()).collect()
@@ -133,6 +143,9 @@ impl ConformanceReport {
 
     /// The summary, with at most `shown` defects of each subject.
     pub(crate) fn summarise(&self, out: &mut dyn fmt::Write, shown: usize) -> fmt::Result {
+        if let Some(version) = &self.target_behaves_as {
+            writeln!(out, "The target calls itself {}, but behaves as {}.", visible(&self.target), visible(version))?;
+        }
         for subject in &self.subjects {
             writeln!(out, "{}\n{}", visible(&subject.standing(&self.target)), subject.scope())?;
             let defects = subject.worth_reading();

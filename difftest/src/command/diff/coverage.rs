@@ -63,7 +63,7 @@ impl CoverageCounter {
     pub fn new(plan: &Plan) -> CoverageCounter {
         let mut counter = CoverageCounter { cases_by_rule: vec![0; Rule::ALL.len()], uncalled_builtins: None };
         if plan.language == Language::Full {
-            let builtins = builtins_under(&plan.jq().settings()).into_iter();
+            let builtins = builtins_under(&plan.jq().release.settings()).into_iter();
             counter.uncalled_builtins = Some(builtins.map(|(name, arity)| format!("{name}/{arity}")).collect());
         }
         counter

@@ -3,6 +3,7 @@
 use super::Campaign;
 use super::findings::{Finding, example};
 use super::report::{DivergenceCount, Report};
+use crate::case::build::Build;
 use crate::case::semantics::Semantics;
 use crate::judge::ruling::Verdict;
 use crate::report::ledger::{Ledger, Numbers};
@@ -24,7 +25,7 @@ pub(super) fn clean_report() -> Report {
 pub(super) fn failing_report(failed: &str, unsupported: &str) -> Report {
     let failed = Numbers::try_from(failed.to_string()).unwrap();
     let untried = Numbers::try_from(unsupported.to_string()).unwrap();
-    let plan = Campaign { cases: CASES, ..Campaign::default() }.plan(Semantics::Jq17);
+    let plan = Campaign { cases: CASES, ..Campaign::default() }.plan(Build::of(Semantics::Jq17));
     let mut report = Report::empty(0, "subject".into(), plan, None);
     report.cases = CASES;
     report.verdicts.insert(Verdict::Agree, CASES - failed.len() - untried.len());

@@ -25,7 +25,7 @@ mod tally;
 mod update;
 mod view;
 
-use crate::case::semantics::Semantics;
+use crate::case::build::Build;
 use crate::case::setup::Setup;
 use crate::generator::exhaustive::Enumeration;
 use crate::generator::{DEFAULT_MAX_SIZE, Language};
@@ -113,7 +113,6 @@ impl Campaign {
 
     /// Runs the campaign on any kind of side. Each thread calls `make_side` for a side of its own.
     pub(crate) fn run_on(&self, make_side: MakeSide<'_>) -> io::Result<Report> {
-        let deadline = self.time.map(|time| Instant::now() + time);
         // A judge's explainer names the causes of differences. To make an explainer, we must ask the subject many
         // questions, so we make only one, and each thread gets a copy.
         let Judge { explainer, subject, .. } = Judge::new(make_side()?, self.setup.clone())?;
@@ -121,6 +120,7 @@ impl Campaign {
             || Ok(Judge { explainer: explainer.clone(), subject: make_side()?, setup: self.setup.clone() });
 
         let mut plan = self.plan(explainer.jq);
+        let deadline = self.time.map(|time| Instant::now() + time);
         // The runner starts no batch after `deadline`. A batch that is under way is cut off at `batch_deadline`.
         let batch_deadline = interrupt::extended(deadline, SECONDS_TO_FINISH_A_BATCH);
         let tally = interrupt::within(batch_deadline, || Runner::new(self, &plan, deadline).run(&make_judge))?;
@@ -141,8 +141,8 @@ impl Campaign {
         report
     }
 
-    /// Makes the plan of this campaign, in which the amendments of the release `jq` may be causes.
-    fn plan(&self, jq: Semantics) -> Plan {
+    /// Makes the plan of this campaign, in which the amendments of the build `jq` may be causes.
+    fn plan(&self, jq: Build) -> Plan {
         Plan {
             cases: self.planned_cases(),
             language: self.language,
@@ -150,7 +150,8 @@ impl Campaign {
             exhaustive: self.exhaustive,
             max_findings: self.max_findings,
             options: self.options.clone(),
-            explained_by: jq.name().into(),
+            explained_by: jq.release.name().into(),
+            amendments: jq.stored_changes(),
             generator: env!("CARGO_PKG_VERSION").into(),
         }
     }

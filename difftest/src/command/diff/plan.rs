@@ -4,6 +4,7 @@
 //! the cases 8 to 15, and so on. Any case can be made again from its number. To record which cases failed, a report or
 //! a baseline therefore needs only their numbers.
 
+use crate::case::build::Build;
 use crate::case::semantics::Semantics;
 use crate::case::{Case, Trial};
 use crate::generator::exhaustive::{self, Enumeration};
@@ -36,6 +37,10 @@ pub(crate) struct Plan {
     /// The release of jq whose amendments may be causes.
     #[serde(default = "default_explained_by")]
     pub explained_by: String,
+    /// If the subject is no release of jq but a mixture of releases: all its amendments beyond those of jq 1.7.1. These
+    /// may then be causes, and `explained_by` is only the nearest release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub amendments: Option<Vec<String>>,
     /// The release of jqsem that generated the cases.
     pub generator: String,
 }
@@ -46,9 +51,9 @@ fn default_explained_by() -> String {
 }
 
 impl Plan {
-    /// Returns the release of jq whose amendments may be causes. If a report names an unknown release, this is jq 1.7.
-    pub(super) fn jq(&self) -> Semantics {
-        Semantics::named(&self.explained_by).unwrap_or(Semantics::Jq17)
+    /// Returns the build of jq whose amendments may be causes. If a report names an unknown release, this is jq 1.7.
+    pub(super) fn jq(&self) -> Build {
+        Build::from_stored(&self.explained_by, self.amendments.as_deref())
     }
 
     /// Counts the filters of all shards together.
@@ -64,7 +69,7 @@ impl Plan {
         Trials {
             plan: self,
             seed,
-            jq: self.jq(),
+            jq: self.jq().release,
             max_size: self.max_size.min(MAX_FILTER_SIZE),
             enumeration: exhaustive_size.map(Enumeration::up_to),
         }
@@ -110,13 +115,14 @@ impl Trials<'_> {
 
 #[cfg(test)]
 mod tests {
+    use crate::case::build::Build;
     use crate::case::semantics::Semantics;
     use crate::command::diff::Campaign;
 
     #[test]
     fn eight_cases_share_a_filter_and_the_last_filter_gets_the_rest() {
         for (cases, inputs_by_filter) in [(1, vec![1]), (8, vec![8]), (19, vec![8, 8, 3])] {
-            let plan = Campaign { cases, ..Campaign::default() }.plan(Semantics::Jq17);
+            let plan = Campaign { cases, ..Campaign::default() }.plan(Build::of(Semantics::Jq17));
             let trials = Vec::from_iter((0..plan.filters()).map(|number| plan.trials(5).get(number)));
             assert_eq!(Vec::from_iter(trials.iter().map(|trial| trial.cases.len())), inputs_by_filter);
             for (number, case) in (0..).zip(trials.iter().flat_map(|trial| trial.cases.clone())) {

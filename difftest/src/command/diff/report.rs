@@ -232,12 +232,13 @@ impl Report {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::case::build::Build;
     use crate::case::semantics::Semantics;
     use crate::command::diff::Campaign;
 
     /// Makes the report of a campaign whose cases got these `verdicts`.
     fn report_of(verdicts: &[Verdict]) -> Report {
-        let plan = Campaign::default().plan(Semantics::Jq17);
+        let plan = Campaign::default().plan(Build::of(Semantics::Jq17));
         let mut report = Report::empty(0, "subject".into(), plan, None);
         report.cases = verdicts.len() as u64;
         for verdict in verdicts {

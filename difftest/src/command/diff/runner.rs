@@ -122,6 +122,7 @@ impl<'c> Runner<'c> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::case::build::Build;
     use crate::case::semantics::Semantics;
 
     #[test]
@@ -133,7 +134,7 @@ mod tests {
             ("8/8", [vec![], vec![], vec![]]),
         ] {
             let campaign = Campaign { cases: 50, shard: shard.parse().ok(), ..Campaign::default() };
-            let plan = campaign.plan(Semantics::Jq17);
+            let plan = campaign.plan(Build::of(Semantics::Jq17));
             let runner = Runner::new(&campaign, &plan, None);
             for batch in batches {
                 assert_eq!(runner.take_filters(3), batch, "{shard}");

@@ -79,7 +79,9 @@ impl Report {
                 None => "stopped early".into(),
             });
         }
-        parts.push(format!("explained by {}", visible(&self.plan.explained_by)));
+        let jq = self.plan.jq();
+        let explained_by = if jq.is_mixture() { jq.to_string() } else { visible(&self.plan.explained_by) };
+        parts.push(format!("explained by {explained_by}"));
         format!("{}: {}", visible(&self.subject), parts.join(", "))
     }
 
@@ -89,8 +91,8 @@ impl Report {
     }
 
     /// Names the release of jq whose amendments may be causes, as in `jq 1.7.1`.
-    fn release(&self) -> String {
-        self.plan.jq().release().replace('-', " ")
+    fn release(&self) -> &'static str {
+        self.plan.jq().release.release()
     }
 
     fn write_divergences(&self, out: &mut Formatter<'_>) -> fmt::Result {

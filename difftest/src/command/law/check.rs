@@ -234,7 +234,7 @@ impl Column {
 
     /// The status that a law file expects here.
     fn expected(&self, entry: &Claim, found: Status) -> Option<Status> {
-        match (self.semantics, entry.expected?, entry.expected_of_newer) {
+        match (self.semantics.series(), entry.expected?, entry.expected_of_newer) {
             (Semantics::Jq18, _, Some(newer)) => Some(newer),
             _ if !self.is_binding => Some(found),
             (Semantics::Paper, [paper, _], _) => Some(paper),

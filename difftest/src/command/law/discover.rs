@@ -121,7 +121,7 @@ fn written(law: &Law, outcomes: &[(&Column, Outcome)]) -> Result<String> {
     fields.push(("expect", "\"holds\"".into()));
     let mut before = Status::Holds;
     for (column, outcome) in outcomes.iter().skip(1).filter(|(column, _)| column.subject.is_none()) {
-        let key = if column.semantics == Semantics::Jq18 { "expect-jq-1-8" } else { "expect-jq" };
+        let key = if column.semantics.series() == Semantics::Jq18 { "expect-jq-1-8" } else { "expect-jq" };
         let causes = if outcome.broken_by.is_empty() {
             "".into()
         } else {

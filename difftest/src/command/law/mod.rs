@@ -21,6 +21,8 @@ mod tally;
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::{OracleOptions, ROOMY, Setup};
+use crate::judge::recognition::recognise;
+use crate::side::Side;
 use crate::side::chosen::{SideOptions, Workload};
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
@@ -105,7 +107,9 @@ impl Request<'_> {
             let sides = SideOptions { library_path: self.search_path(), ..self.sides.clone() };
             let subject = sides.choose(name, Workload::Random, self.oracle)?;
             let title = subject.version();
-            let like = self.on_oracle(Semantics::for_version(&title));
+            let recognised = recognise(&mut Side::new(&subject))?;
+            let like =
+                self.on_oracle(recognised.map_or(Semantics::for_version(&title).series(), |build| build.release));
             let column = Column { title, runner: subject.words(), subject: Some(subject), is_binding: true, ..like };
             columns.insert(columns.len().min(2), column);
         }

@@ -14,6 +14,7 @@ use crate::case::{Case, PlainCase};
 use crate::generator::explore::mutate::WRITTEN_NUMBERS;
 use crate::generator::explore::shape::Shape;
 use crate::judge::comparison::{Likeness, Strictness, compare};
+use crate::judge::recognition::recognise;
 use crate::judge::specimen::Specimen;
 use crate::side::Side;
 use crate::side::subject::Question;
@@ -419,8 +420,10 @@ impl Observer {
     ) -> io::Result<bool> {
         let Some(subject) = &mut self.subject else { return Ok(true) };
         // A side shows no more than its outputs and its ending here. Only of a release of jq does the oracle know the rest.
-        let version = subject.version();
-        let is_known = Semantics::JQS.iter().any(|jq| jq.is_called(&version));
+        let is_known = match recognise(subject)? {
+            Some(build) => !build.is_mixture(),
+            None => Semantics::SERIES.iter().any(|jq| jq.is_called(&subject.version())),
+        };
         let mut answers = |side: &str| {
             let asked = waiting.iter().filter(|it| it.is_worth_asking);
             let cases: Vec<Case> = asked

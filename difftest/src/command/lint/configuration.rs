@@ -1,6 +1,6 @@
 //! `.jqsem.toml`, and the comments that silence a finding.
 
-use super::finding::number_of;
+use super::versions::version_named;
 use crate::case::semantics::Semantics;
 use crate::scripts::script::Script;
 use crate::support::files;
@@ -22,16 +22,9 @@ struct WrittenConfiguration {
 
 pub(super) struct Configuration {
     pub versions: Vec<Semantics>,
+    /// What the user should mend in the file, though it can be used as it is.
+    pub warnings: Vec<String>,
     excluded: Gitignore,
-}
-
-/// Takes `1.7`, `1.7.1` and `jq-1.7`.
-pub(crate) fn version_named(name: &str) -> Result<Semantics, String> {
-    let is_it = |jq: &Semantics| {
-        let rest = name.trim_start_matches("jq-").strip_prefix(number_of(*jq));
-        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    };
-    Semantics::JQS.into_iter().find(is_it).ok_or(format!("`{name}` is none of the versions 1.6, 1.7 and 1.8"))
 }
 
 impl Configuration {
@@ -40,22 +33,31 @@ impl Configuration {
         let outside = path.ancestors().find(|folder| folder.join(".git").exists()).and_then(Path::parent);
         let mut folders = path.ancestors().take_while(|folder| Some(*folder) != outside);
         let Some(folder) = folders.find(|folder| folder.join(NAME).is_file()) else {
-            return Ok(Configuration { versions: Vec::new(), excluded: Gitignore::empty() });
+            return Ok(Configuration { versions: Vec::new(), warnings: Vec::new(), excluded: Gitignore::empty() });
         };
         let file = folder.join(NAME);
         let written: WrittenConfiguration =
             toml::from_str(&files::read_text(&file)?).with_context(|| files::name(&file))?;
         files::check_format(&file, "configuration", written.format.or(Some(1)), 1)?;
 
-        let versions = written.jq.iter().map(|name| version_named(name).map_err(anyhow::Error::msg));
+        let mut versions: Vec<Semantics> = Vec::new();
+        let mut warnings: Vec<String> = Vec::new();
+        for name in &written.jq {
+            match version_named(name) {
+                Ok(release) => versions.push(release),
+                // Earlier releases of jqsem took any third number, and a file that they read must still be read.
+                Err(unknown) => {
+                    let Some(series) = unknown.series else { return Err(unknown).context(files::name(&file)) };
+                    warnings.push(format!("{}: {unknown}, so {} is checked", files::name(&file), series.release()));
+                    versions.push(series);
+                }
+            }
+        }
         let mut excluded = GitignoreBuilder::new(folder);
         for pattern in &written.exclude {
             excluded.add_line(None, pattern).with_context(|| files::name(&file))?;
         }
-        Ok(Configuration {
-            versions: versions.collect::<Result<_>>().with_context(|| files::name(&file))?,
-            excluded: excluded.build()?,
-        })
+        Ok(Configuration { versions, warnings, excluded: excluded.build()? })
     }
 
     pub fn excludes(&self, absolute: &Path) -> bool {

@@ -2,6 +2,7 @@
 
 use super::finding::Fault;
 use super::holes::Filled;
+use super::versions::named;
 use crate::case::semantics::Semantics;
 use crate::judge::causes::switched;
 use jqsem_oracle::{
@@ -61,7 +62,7 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
     match account {
         Some((cause, account)) if jq.amendments().contains(cause) => account.into(),
         Some((cause, account)) => {
-            format!("only {} has this. {account}", super::finding::named(&[Semantics::having(cause)]))
+            format!("only {} has this. {account}", named(&[Semantics::having(cause)]))
         }
         None => error.message.clone(),
     }

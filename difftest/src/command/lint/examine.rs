@@ -59,11 +59,15 @@ impl Outcome {
     }
 
     fn add(&mut self, fault: Fault) {
-        match self.faults.iter_mut().find(|known| (known.offset, known.cause()) == (fault.offset, fault.cause())) {
-            Some(known) => known
-                .versions
-                .extend(fault.versions.iter().filter(|jq| !known.versions.contains(jq)).collect::<Vec<_>>()),
-            None => self.faults.push(fault),
+        // Two releases may refuse the same word under amendments of different names.
+        let is_same = |known: &&mut Fault| {
+            known.offset == fault.offset && (known.cause() == fault.cause() || known.message == fault.message)
+        };
+        let Some(known) = self.faults.iter_mut().find(is_same) else { return self.faults.push(fault) };
+        for jq in fault.versions {
+            if !known.versions.contains(&jq) {
+                known.versions.push(jq);
+            }
         }
     }
 }
@@ -239,8 +243,8 @@ impl Inspection<'_> {
             is_open: false,
             is_doubtful: call.doubt.is_some(),
         };
-        self.compile(&source, &Semantics::JQS, outcome);
-        outcome.faults.retain(|fault| fault.amendment.is_none() && fault.versions.len() == Semantics::JQS.len());
+        self.compile(&source, &Semantics::SERIES, outcome);
+        outcome.faults.retain(|fault| fault.amendment.is_none() && fault.versions.len() == Semantics::SERIES.len());
         outcome.faults.iter_mut().for_each(|fault| fault.versions = self.versions.into());
     }
 

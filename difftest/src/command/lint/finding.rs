@@ -1,5 +1,6 @@
 //! What `lint` finds.
 
+use super::versions::{named, number_of};
 use crate::case::semantics::Semantics;
 use crate::scripts::script::Script;
 use jqsem_oracle::Amendment;
@@ -60,25 +61,6 @@ pub(crate) struct Finding {
     pub help: Option<String>,
     #[serde(skip)]
     pub source_line: String,
-}
-
-/// `1.6` for jq 1.6.
-pub(crate) fn number_of(jq: Semantics) -> &'static str {
-    match jq {
-        Semantics::Jq16 => "1.6",
-        Semantics::Jq17 => "1.7",
-        Semantics::Jq18 => "1.8",
-        Semantics::Paper => jq.name(),
-    }
-}
-
-/// `jq 1.6 and 1.7`
-pub(super) fn named(versions: &[Semantics]) -> String {
-    let numbers: Vec<&str> = versions.iter().copied().map(number_of).collect();
-    match &numbers[..] {
-        [earlier @ .., last] if !earlier.is_empty() => format!("jq {} and {last}", earlier.join(", ")),
-        _ => format!("jq {}", numbers.concat()),
-    }
 }
 
 fn help_for(amendment: Amendment) -> Option<String> {

@@ -7,4 +7,5 @@ pub(crate) mod finding;
 mod holes;
 pub(crate) mod run;
 pub(crate) mod show;
+pub(crate) mod versions;
 mod warnings;

@@ -11,12 +11,12 @@ use crate::support::parallel::map_in_parallel;
 use crate::support::text::{abridged, all_quoted};
 use anyhow::{Context, Result};
 use jqsem_oracle::command::Flag;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 pub(crate) struct Lint {
     pub paths: Vec<PathBuf>,
-    /// None means those of the configuration, or else all.
+    /// None means those of the configuration, or else the last release of each series.
     pub versions: Vec<Semantics>,
     /// The least that is shown.
     pub severity: Severity,
@@ -47,6 +47,8 @@ pub(crate) struct Report {
     pub silenced: usize,
     /// Each file that could not be read, with the reason.
     pub skipped_files: Vec<String>,
+    /// What the user should mend in a `.jqsem.toml`.
+    pub configuration_warnings: BTreeSet<String>,
     /// How many calls would succeed under jq 1.6 on an empty input, since they have `-e`.
     pub lenient_tests: usize,
 }
@@ -106,16 +108,23 @@ impl Report {
 }
 
 impl Lint {
-    /// Each file by its way from the working directory, with its versions.
-    fn files(&self) -> Result<BTreeMap<PathBuf, Vec<Semantics>>> {
+    /// Each file by its way from the working directory, with its versions. The configurations add to `warnings`.
+    fn files(&self, warnings: &mut BTreeSet<String>) -> Result<BTreeMap<PathBuf, Vec<Semantics>>> {
         let here = std::env::current_dir()?.canonicalize()?;
         let mut all: BTreeMap<PathBuf, Vec<Semantics>> = BTreeMap::new();
         for path in &self.paths {
             let root = path.canonicalize().with_context(|| format!("cannot read {}", path.display()))?;
             let configuration = Configuration::of(&root)?;
-            let chosen = [&self.versions, &configuration.versions].into_iter().find(|versions| !versions.is_empty());
-            let versions: Vec<Semantics> =
-                Semantics::JQS.into_iter().filter(|jq| chosen.is_none_or(|it| it.contains(jq))).collect();
+            let chosen: &[Semantics] = if !self.versions.is_empty() {
+                &self.versions
+            } else if !configuration.versions.is_empty() {
+                warnings.extend(configuration.warnings.clone());
+                &configuration.versions
+            } else {
+                &Semantics::SERIES
+            };
+            // This puts the oldest first, and drops repetitions.
+            let versions: Vec<Semantics> = Semantics::JQS.into_iter().filter(|jq| chosen.contains(jq)).collect();
             let found = files_below(&root).into_iter().filter(|file| !configuration.excludes(file));
             all.extend(found.map(|file| (files::relative(&here, &file), versions.clone())));
         }
@@ -144,8 +153,9 @@ impl Lint {
     }
 
     pub fn run(&self) -> Result<Report> {
-        let files = Vec::from_iter(self.files()?);
+        let mut report = Report::default();
+        let files = Vec::from_iter(self.files(&mut report.configuration_warnings)?);
         let each = map_in_parallel(self.jobs, &files, || Ok(()), |(), (path, versions)| Ok(self.file(path, versions)))?;
-        Ok(each.into_iter().fold(Report::default(), Report::absorb))
+        Ok(each.into_iter().fold(report, Report::absorb))
     }
 }

@@ -1,6 +1,7 @@
 //! Inputs of the shape that a filter expects, on which the releases give different results.
 
-use super::finding::{Fault, Severity, named};
+use super::finding::{Fault, Severity};
+use super::versions::named;
 use crate::case::Case;
 use crate::case::call::{Bytes, Call};
 use crate::case::features::feature_of;
@@ -30,13 +31,14 @@ use jqsem_oracle::{Amendment, Amendments, Budget, Program, Settings, Value, json
 use std::collections::BTreeMap;
 
 /// What would show on nearly every call of some builtin, or only in the wording of an error.
-const PERVASIVE: [Amendment; 9] = {
+const PERVASIVE: [Amendment; 10] = {
     use Amendment::*;
     [
         DoubleNumbers,
         NegatedLiterals,
         IndexMessage,
         QuotedValues,
+        WholeCharacters,
         JsonMessages,
         UniqueTypes,
         SliceErrors,
@@ -46,7 +48,7 @@ const PERVASIVE: [Amendment; 9] = {
 };
 
 /// The features that an amendment bears on, beside the builtins that it replaces.
-const SYNTAX: [(Amendment, &[&str]); 11] = {
+const SYNTAX: [(Amendment, &[&str]); 12] = {
     use Amendment::*;
     [
         (TryDownstream, &["?", "try"]),
@@ -60,6 +62,7 @@ const SYNTAX: [(Amendment, &[&str]); 11] = {
         (EmptyMatches, &["match", "scan", "splits", "capture"]),
         (UnmatchedGroups, &["match", "capture", "scan"]),
         (MktimeLocal, &["fromdateiso8601"]),
+        (FoldKeepsState, &["reduce", "foreach"]),
     ]
 };
 
@@ -83,6 +86,22 @@ fn quiet(jq: Semantics) -> Settings {
     let mut settings = jq.settings().within(Budget::SMALL);
     settings.amendments = settings.amendments - PERVASIVE.into_iter().collect();
     settings
+}
+
+/// The amendments that some of `versions` have and others lack, apart from the pervasive ones.
+fn changes_among(versions: &[Semantics]) -> Amendments {
+    let mut of_any = Amendments::NONE;
+    let mut of_all = Amendments::ALL;
+    for jq in versions {
+        of_any = of_any | quiet(*jq).amendments;
+        of_all = of_all & quiet(*jq).amendments;
+    }
+    of_any - of_all
+}
+
+/// `causes` without those that are there only because another one requires them.
+fn without_required(causes: Amendments) -> Amendments {
+    causes - causes.iter().filter_map(|cause| cause.divergence().requires).collect()
 }
 
 fn bears_on(amendment: Amendment, term: &Term) -> bool {
@@ -154,9 +173,9 @@ impl CalledFilter<'_> {
 
     /// A warning for each cause that a plausible input shows.
     pub fn warnings(&self, versions: &[Semantics]) -> Vec<Fault> {
-        let changes = Amendments::ALL - Semantics::Jq17.amendments() - PERVASIVE.into_iter().collect();
+        let changes = changes_among(versions);
         let is_affected = |term: &Term| has_part(term, |part| changes.iter().any(|change| bears_on(change, part)));
-        let term = term_of(&self.filter.text).filter(|term| versions.len() > 1 && is_affected(term));
+        let term = term_of(&self.filter.text).filter(is_affected);
         let Some(term) = term else { return Vec::new() };
         let Some(source) = self.as_function(&term) else { return Vec::new() };
         let trial =
@@ -182,7 +201,7 @@ impl Wrapped<'_> {
             let gives_it = |set: Amendments| {
                 self.observe(input, &switched(base, set)).filter(|it| !differ(it, &wanted)).map(|_| set)
             };
-            causes = causes | minimised(between, base.amendments | Amendments::jq(), gives_it);
+            causes = causes | without_required(minimised(between, base.amendments | Amendments::jq(), gives_it));
         }
         causes
     }
@@ -291,7 +310,7 @@ impl Wrapped<'_> {
         Some(Fault {
             offset: self.called.filter.origin(self.place(cause, input)?),
             severity: Severity::Warning,
-            versions: vec![Semantics::having(cause)],
+            versions: self.versions.iter().copied().filter(|jq| jq.amendments().contains(cause)).collect(),
             amendment: Some(cause),
             kind: "",
             message: format!("{} It shows {on}.", cause.divergence().account),

@@ -14,6 +14,9 @@ pub(super) enum Equality {
     Equal,
     /// The text could have come from an equal value or from a different value.
     Unclear,
+    /// Two numbers differ only past their sixteenth digit. They are equal to a side that rounds the expected number as
+    /// it reads it, as jq 1.7.0 does.
+    Close,
     Different,
 }
 
@@ -37,6 +40,7 @@ fn compare(expected: &Value, printed: &Value) -> Equality {
             let differ_as_decimals = !json::same(expected, printed);
             if may_be_infinite || differ_as_decimals { Equality::Unclear } else { Equality::Equal }
         }
+        (Value::Number(left), Value::Number(right)) if are_close(left.value, right.value) => Equality::Close,
         // `null` is expected and printed, but the value behind the printed text may be NaN.
         (Value::Null, _) if json::same(expected, printed) => Equality::Unclear,
         (Value::Array(left), Value::Array(right)) if left.len() == right.len() => {
@@ -59,6 +63,11 @@ fn as_printed(number: f64) -> f64 {
     number.clamp(f64::MIN, f64::MAX)
 }
 
+/// Whether `printed` may be `expected`, rounded to sixteen digits.
+fn are_close(expected: f64, printed: f64) -> bool {
+    (expected - printed).abs() <= printed.abs() * 1e-15
+}
+
 /// Combines the answers for the members of an array or object.
 fn worst(members: impl Iterator<Item = Equality>) -> Equality {
     members.max().unwrap_or(Equality::Equal)
@@ -78,6 +87,7 @@ mod tests {
             ("[1,null]", "[1,null]", Equality::Unclear),
             ("1e1000", "1.7976931348623157e+308", Equality::Unclear),
             ("9007199254740993", "9007199254740992", Equality::Unclear),
+            ("13911860366432382", "13911860366432380", Equality::Close),
             ("1", "2", Equality::Different),
             ("nan", "null", Equality::Different),
             ("[null,1]", "[null,2]", Equality::Different),

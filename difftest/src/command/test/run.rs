@@ -55,8 +55,13 @@ fn expect_outputs(test: &Test, expected: &[Output], side: &mut Side) -> Result<O
         match compare_printed(&output.value, printed) {
             Equality::Equal => {}
             Equality::Different => return Ok(Outcome { status: Status::Failed, lines }),
+            Equality::Close => {
+                if side_finds_equal(test, position, output, side)? != Some(true) {
+                    return Ok(Outcome { status: Status::Failed, lines });
+                }
+            }
             Equality::Unclear => {
-                if side_denies_equality(test, position, output, side)? {
+                if side_finds_equal(test, position, output, side)? == Some(false) {
                     lines[position] += "   (as printed; the value is not equal)";
                     return Ok(Outcome { status: Status::Failed, lines });
                 }
@@ -79,12 +84,12 @@ fn observe(test: &Test, expected_count: usize, side: &mut Side) -> Result<Observ
     Ok(seen)
 }
 
-/// Asks `side` whether the output of `test` at `position` equals the `expected` output. Only the answer `false` counts
-/// as a denial. An error or a missing answer does not.
-fn side_denies_equality(test: &Test, position: usize, expected: &Output, side: &mut Side) -> Result<bool> {
+/// Asks `side` whether the output of `test` at `position` equals the `expected` output. The result is `None` if the side
+/// gives an error or no answer.
+fn side_finds_equal(test: &Test, position: usize, expected: &Output, side: &mut Side) -> Result<Option<bool>> {
     let quoted = json::compact(&Value::from(expected.text.as_str()));
     // The line break ends any comment in the filter. `fromjson` makes the side read the expected text as JSON.
     let comparison = format!("({}\n) | . == ({quoted} | fromjson)", test.filter);
     let seen = side.ask_alone(Question::new(&comparison, &test.input).up_to(position + 1))?;
-    Ok(seen.outputs.get(position).is_some_and(|answer| answer == "false"))
+    Ok(seen.outputs.get(position).and_then(|answer| answer.parse().ok()))
 }

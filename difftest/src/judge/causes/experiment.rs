@@ -39,7 +39,7 @@ impl Experiment<'_> {
         self.explainer.settings.amendments
     }
 
-    /// The amendments to add to the base so that the oracle acts as jq.
+    /// The amendments to switch in the base so that the oracle acts as jq.
     ///
     /// `stale-slice` is left out, because jq shows that bug in some runs and not in others.
     pub fn amendments_of_jq(&self) -> Amendments {

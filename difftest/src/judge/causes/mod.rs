@@ -31,8 +31,10 @@ mod verdict;
 pub(crate) use sets::{minimised, switched};
 
 use super::comparison::Strictness;
+use super::recognition::recognise;
 use super::ruling::Ruling;
 use super::witnesses::{Stance, stances};
+use crate::case::build::Build;
 use crate::case::features::Traits;
 use crate::case::observation::Observation;
 use crate::case::semantics::Semantics;
@@ -51,11 +53,12 @@ use std::io;
 pub(crate) struct Explainer {
     /// The base semantics, which the subject is held against, and the budget of each run.
     pub settings: Settings,
-    /// The release of jq whose amendments may be added to the base.
-    pub jq: Semantics,
-    /// Whether the subject is exactly the release `jq`. The oracle then knows the subject's error messages and crashes.
+    /// The build of jq whose amendments may be added to the base.
+    pub jq: Build,
+    /// Whether the subject is exactly the build `jq`. The oracle then knows the subject's error messages and crashes.
     pub is_jq_itself: bool,
-    /// The amendments of `jq` that the base lacks and that the user has not withheld.
+    /// The amendments of `jq` that the base lacks and that the user has not withheld. If the subject is jq itself, the
+    /// pool also has the amendments of the base that `jq` lacks.
     pool_of_jq: Pool,
     /// Further amendments that may be causes. They are searched only if those of `jq` explain nothing.
     further_pools: Vec<Pool>,
@@ -64,16 +67,21 @@ pub(crate) struct Explainer {
 impl Explainer {
     /// An explainer that holds `subject` against the semantics of `setup`.
     ///
-    /// Unless the subject is a release of jq, it is run on the witness of each candidate amendment. Its results show
+    /// Unless the subject is a build of jq, it is run on the witness of each candidate amendment. Its results show
     /// which amendments the search should try first.
     pub fn new(subject: &mut Side, setup: &Setup) -> io::Result<Explainer> {
+        let recognised = recognise(subject)?;
         let version = subject.version();
-        let jq = setup.jq_for(&version);
-        let is_jq_itself = jq.is_called(&version);
+        let jq = jq_to_explain_by(setup, recognised, &version);
+        let is_jq_itself = match recognised {
+            Some(build) => build == jq,
+            None => jq.release.is_called(&version),
+        };
         let base = setup.settings.amendments;
         let candidates = without_all(jq.amendments(), setup.withheld) - base;
         let pool_of_jq = if is_jq_itself {
-            Pool::for_jq_itself(candidates, base)
+            let surplus = base - jq.amendments() - setup.withheld;
+            Pool::for_jq_itself(candidates | surplus, base)
         } else {
             let followed = amendments_followed_by(subject, candidates)?;
             Pool::for_other_subject(candidates, followed, base)
@@ -114,7 +122,7 @@ impl Explainer {
     /// The cause is the amendment that brings the hazard. The set is empty if no amendment does, or if the base has
     /// that amendment too.
     ///
-    /// Hazards are known only if the subject is exactly a release of jq. The oracle then runs `case` as that release.
+    /// Hazards are known only if the subject is a build of jq. The oracle then runs `case` as that build.
     /// `has_crashed` says whether either side really crashed on `case`.
     pub fn hazard(&self, case: &Loaded, has_crashed: bool) -> Option<(Hazard, Amendments)> {
         if !self.is_jq_itself {
@@ -126,13 +134,33 @@ impl Explainer {
             // The release has no result at a fatal hazard, so that counts whatever the sides did.
             (Some(fatal), _) => fatal,
             // jq may survive a hazard that the oracle only notes, so that counts only after a real crash. It must also
-            // come from an amendment of jq 1.6 or 1.8, which then is the cause of the crash. A noted hazard of jq 1.7
+            // come from a change between releases, which then is the cause of the crash. A noted hazard of jq 1.7.1
             // has no such amendment. Only a ruling against the oracle names one of those, in `Explainer::rule`.
             (None, Some(noted)) if has_crashed && noted.amendment().is_some() => noted,
             (None, _) => return None,
         };
         let causes = cause_of_hazard(hazard, case, release) - self.settings.amendments;
         Some((hazard, causes))
+    }
+}
+
+/// The build of jq whose amendments may explain a subject that calls itself `version`, and that the witnesses have
+/// `recognised` as a build or not.
+fn jq_to_explain_by(setup: &Setup, recognised: Option<Build>, version: &str) -> Build {
+    if let Some(chosen) = setup.jq {
+        return recognised.filter(|build| build.is(chosen)).unwrap_or(Build::of(chosen));
+    }
+    let of_base = Semantics::jq_of(&setup.settings);
+    match recognised {
+        // jq 1.7.1 is the default subject, so it gives way to a base of another series. The cases of a campaign are
+        // then made for the series that the user has named.
+        Some(build) if build.is(Semantics::Jq17) && of_base.series() != Semantics::Jq17 => Build::of(of_base),
+        Some(build) => build,
+        None => match Semantics::for_version(version).series() {
+            claimed @ (Semantics::Jq16 | Semantics::Jq18) => Build::of(claimed),
+            // Every unknown subject counts as jq 1.7, so that claim decides nothing.
+            _ => Build::of(of_base),
+        },
     }
 }
 

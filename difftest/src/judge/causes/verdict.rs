@@ -123,7 +123,8 @@ fn rule_on_exhausted_oracle(experiment: &Experiment<'_>, base_run: &OracleRun, l
 fn undecided_unless_jq_differs(experiment: &Experiment<'_>, base_run: &OracleRun) -> Ruling {
     let explainer = experiment.explainer;
     if explainer.is_jq_itself && differs_from_semantics_of_jq(experiment) {
-        let reason = format!("the paper leaves this open, but the semantics {} does not match", explainer.jq.name());
+        let reason =
+            format!("the paper leaves this open, but the semantics {} does not match", explainer.jq.release.name());
         return Ruling::new(Verdict::Unexplained, Some(reason));
     }
     Ruling::undecided(why_undecided(base_run))

@@ -13,7 +13,7 @@ use super::builtin::BuiltinJq;
 use super::evaluator::Evaluator;
 use super::external::ExternalCommand;
 use super::oracle::Oracle;
-use super::subject::Allowance;
+use super::subject::{Allowance, Recognition};
 use crate::case::setup::{OracleOptions, Setup};
 use std::ffi::OsString;
 use std::os::unix::fs::PermissionsExt;
@@ -52,6 +52,7 @@ pub(crate) struct Chosen {
     /// The time limit that the user has set with `--timeout`. `allowance` has it too, but there a default may stand in
     /// its place, and whole command lines have a default of their own.
     pub(super) timeout: Option<Duration>,
+    pub(super) recognition: Recognition,
 }
 
 impl Chosen {
@@ -100,7 +101,7 @@ impl Chosen {
         match &self.backend {
             Backend::Builtin => Box::new(BuiltinJq::new(self.allowance.clone())),
             Backend::Oracle(setup, options) => Box::new(Oracle::new(setup.clone(), options.side())),
-            Backend::Command(command) => command.clone(),
+            Backend::Command(command) => Box::new(command.sharing(&self.recognition)),
             Backend::Adapter(adapter) => adapter.clone(),
         }
     }

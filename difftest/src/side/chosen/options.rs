@@ -6,7 +6,7 @@ use crate::case::setup::{OracleOptions, ROOMY, Setup};
 use crate::side::adapter::try_out_adapter;
 use crate::side::evaluator::Unusable;
 use crate::side::external::try_out_command;
-use crate::side::subject::Allowance;
+use crate::side::subject::{Allowance, Recognition};
 use anyhow::{Result, anyhow, ensure};
 use jqsem_oracle::Budget;
 use std::time::Duration;
@@ -114,7 +114,7 @@ impl SideOptions {
         } else {
             try_out(name, allowance.clone()).map_err(|failure| with_advice_on_the_heap(failure, name, &allowance))?
         };
-        Ok(Chosen { name: name.into(), backend, allowance, timeout: self.timeout })
+        Ok(Chosen { name: name.into(), backend, allowance, timeout: self.timeout, recognition: Recognition::default() })
     }
 
     fn allowance(&self, side_name: &str, workload: Workload) -> Allowance {

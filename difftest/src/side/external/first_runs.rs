@@ -8,7 +8,7 @@ use super::{Batching, ExternalCommand};
 use crate::case::observation::{Ending, Observation};
 use crate::side::evaluator::Unusable;
 use crate::side::process::command_words;
-use crate::side::subject::{Allowance, Question, shortened_version};
+use crate::side::subject::{Allowance, Question, Recognition, shortened_version};
 use anyhow::{Context, Result, bail};
 use std::collections::HashMap;
 use std::io;
@@ -34,6 +34,7 @@ pub(crate) fn try_out_command(text: &str, allowance: Allowance) -> Result<Extern
         batching: Batching::None,
         allowance,
         version: None,
+        recognition: Recognition::default(),
         short_time: time,
         ambiguous_status: None,
         rejections: HashMap::new(),

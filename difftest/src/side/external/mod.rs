@@ -17,7 +17,7 @@ mod single;
 pub(super) use first_runs::try_out_command;
 
 use super::evaluator::Evaluator;
-use super::subject::{Allowance, Need, Question};
+use super::subject::{Allowance, Need, Question, Recognition};
 use crate::case::observation::Observation;
 use crate::case::semantics::Semantics;
 use std::collections::HashMap;
@@ -47,6 +47,7 @@ pub(crate) struct ExternalCommand {
     allowance: Allowance,
     /// The first line that `--version` prints. It is absent until the command has shown that it works.
     version: Option<String>,
+    recognition: Recognition,
     /// The time limit for two kinds of run that are not worth a long wait. One is a shared process, whose cases can be
     /// asked again. The other is a case that is expected to hang the real jq too.
     short_time: Duration,
@@ -58,9 +59,17 @@ pub(crate) struct ExternalCommand {
 }
 
 impl ExternalCommand {
+    /// A copy of this command that learns from `recognition` which build of jq it is.
+    pub(super) fn sharing(&self, recognition: &Recognition) -> ExternalCommand {
+        ExternalCommand { recognition: recognition.clone(), ..self.clone() }
+    }
+
     /// The release of jq under which the oracle forecasts what this command will do.
     fn closest_jq(&self) -> Semantics {
-        Semantics::for_version(self.version.as_deref().unwrap_or_default())
+        match self.recognition.get() {
+            Some(Some(build)) => build.release,
+            _ => Semantics::for_version(self.version.as_deref().unwrap_or_default()),
+        }
     }
 }
 

@@ -32,14 +32,15 @@ entries! {
     DateErrors "date-errors" replaces "gmtime/0, strftime/1", is_unannounced: true;
         "A time out of range has a misspelt message, and crashes `strftime` and `todate`."
         "try gmtime catch ." on "1e100"
-    ZeroExtremes "zero-extremes" replaces "fmax/2, fmin/2", is_unannounced: true, arguments: &["-c"];
+    ZeroExtremes "zero-extremes" replaces "fmax/2, fmin/2", is_unannounced: true, depends_on_build: true,
+        arguments: &["-c"];
         "Of 0 and −0, `fmax` and `fmin` give the other one. This comes of the compiler that built the release."
         "fmax(-.; .)" on "0"
     EmptyMatches "empty-matches" replaces "match/2";
         "An empty match has no groups, may be found more than once, and is not looked for at the end after another."
         r#"[match("a*"; "g").offset]"# on r#""a""#
     JsonWords "json-words" replaces "the reading of JSON";
-        "`nan` is no JSON, though `NaN` is. A string may hold U+0000 and U+001F, and U+001E parts two inputs."
+        "`nan` is no JSON, though `NaN` is. A string may hold U+0000 and U+001F, a form feed may precede a number, and U+001E parts two inputs."
         "fromjson | isnan" on r#""nan""#
 }
 

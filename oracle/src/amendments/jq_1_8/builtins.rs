@@ -57,8 +57,9 @@ pub(crate) const DEFINITIONS: &[(Amendment, &str)] = &[
     (SkipBuiltin, "def skip($count; f): _skipping($count; f);"),
     (
         ToBoolean,
-        r#"def toboolean: if . == true or . == "true" then true elif . == false or . == "false" then false
-           else _mistyped("cannot be parsed as a boolean") end;"#,
+        r#"def toboolean: _converted as $v
+           | if $v == true or $v == "true" then true elif $v == false or $v == "false" then false
+             else _mistyped("cannot be parsed as a boolean") end;"#,
     ),
     (NumberFlags, "def have_decnum: true; def have_literal_numbers: true;"),
     (LastEmpty, "def last(f): reduce f as $x ([]; [$x]) | .[] as $last | $last;"),

@@ -1,4 +1,4 @@
-//! Errors where jq 1.7 overflows its stack, exhausts memory or hangs.
+//! Errors where jq 1.7 overflows its stack, exhausts memory, hangs or reads only a part of a text.
 
 use crate::amendments::entry::entries;
 use crate::run::state::Run;
@@ -21,6 +21,12 @@ entries! {
         files: &[("a.jq", "def p(a; b): [a, b]; def p(a): p(a; 0);"), ("m.jq", "include \"a\"; def h: p(1);")];
         "jq 1.8.2 links a module before those that it imports, and so drops definitions that those still call."
         r#"include "m"; h"# on "null"
+    RegexDepth "regex-depth" replaces "the reading of regular expressions";
+        "A regular expression may nest about 500 groups, not 2,000."
+        r#"test("(" * 600 + ")" * 600)"# on r#""a""#
+    NulRefused "nul-refused" replaces "the reading of programs";
+        "A NUL in the file of a program, or in the name of a module, is an error. It used to end the text."
+        "try modulemeta catch ." on r#""none\u0000""#
 }
 
 const MAX_DEPTH: usize = 10_000;

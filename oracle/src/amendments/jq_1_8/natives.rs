@@ -1,10 +1,13 @@
 //! The native builtins that jq 1.8 computes otherwise.
 
+use super::{before_1_8_2, only_1_8_0};
 use crate::amendments::entry::entries;
+use crate::amendments::jq_1_7_0;
 use crate::json::{JsonRules, parse_as_jq, parse_number, with_sign};
 use crate::library::dates::{self, Fields};
 use crate::library::host::Host;
-use crate::library::strings::{affords_values, byte_offsets};
+use crate::library::strings::{affords_values, byte_offsets, rules_before_1_8};
+use crate::run::hazard::Hazard;
 use crate::run::state::Run;
 use jqsem_spec::{Value, ValueResult, error};
 
@@ -44,8 +47,15 @@ entries! {
         r#""[" * 300 + "]" * 300 | fromjson | length"# on "null"
 }
 
-pub(crate) fn json_depth(m: &Run, at_most: usize) -> usize {
+/// How deeply a JSON text is read, which has `at_most` so many levels.
+fn reading_depth(m: &Run, at_most: usize) -> usize {
     if at_most > JsonRules::JQ_1_7.max_depth && m.amends(JsonDepth) { 10_000 } else { JsonRules::JQ_1_7.max_depth }
+}
+
+/// How deeply a value is printed, which has `at_most` so many levels.
+pub(crate) fn printing_depth(m: &Run, at_most: usize) -> usize {
+    let shallow = JsonRules::JQ_1_7.max_printed_depth;
+    if at_most > shallow && m.amends(ShallowPrinting) { shallow } else { reading_depth(m, at_most) }
 }
 
 pub(crate) fn marks_unmatched_groups(m: &Run) -> bool {
@@ -74,36 +84,62 @@ pub(crate) fn instead(m: &dyn Host, name: &str, v: &Value, arguments: &[Value]) 
         }
         ("_strindices", Value::String(text), [Value::String(_)]) if text.is_ascii() => None,
         ("_strindices", _, [part]) => m.amends(IndicesCodePoints).then(|| positions(m, v, part)),
-        ("tonumber", Value::String(text), _) => m.amends(TonumberStrict).then(|| {
-            let number = parse_number(text).filter(|_| !JsonRules::has_nan_payload(text));
-            number.map_or_else(|| m.mistyped(v, "cannot be parsed as a number"), |n| Ok(m.as_read(Value::Number(n))))
-        }),
+        ("tonumber", Value::String(text), _) => {
+            jq_1_7_0::note_reading(m, text);
+            m.amends(TonumberStrict).then(|| bare_number(m, v, before_1_8_2::converted(m, text)))
+        }
+        ("_converted", Value::String(text), _) => Some(Ok(before_1_8_2::converted(m, text).into())),
         ("fromjson", Value::String(text), _) => Some(parsed(m, text)),
         ("mktime", Value::Array(_), _) => m.amends(DateFields).then(|| dates::seconds(m, v, Fields::Any)),
-        ("strftime" | "strflocaltime", _, [format]) => {
-            let fields = if m.amends(DateFields) { Fields::Any } else { Fields::Eight };
-            let is_normalised = m.amends(DateNormalised);
-            Some(dates::formatted(m, v, format, name == "strflocaltime", fields, is_normalised))
-        }
+        ("strftime" | "strflocaltime", _, [format]) => Some(formatted(m, v, format, name == "strflocaltime")),
         _ => None,
     }
+}
+
+/// `tonumber` on the string `v`, of which it looks at `text`.
+fn bare_number(m: &dyn Host, v: &Value, text: &str) -> ValueResult {
+    match parse_number(text) {
+        Some(n) if !JsonRules::has_nan_payload(text) => Ok(m.as_read(Value::Number(n))),
+        _ => m.mistyped(v, "cannot be parsed as a number"),
+    }
+}
+
+fn formatted(m: &dyn Host, v: &Value, format: &Value, is_local: bool) -> ValueResult {
+    let fields = if m.amends(DateFields) { Fields::Any } else { Fields::Eight };
+    let is_normalised = m.amends(DateNormalised);
+    let is_out_of_range = is_local && matches!(v, Value::Number(_)) && dates::broken_down(m, v, true).is_err();
+    let mut time = v.clone();
+    if is_out_of_range && is_normalised && m.amends(UncheckedOperands) {
+        // jq takes its own error for the time. Without assertions, it finds no fields in that, and goes on.
+        time = Vec::new().into();
+        if let Value::String(_) = format {
+            m.note_hazard(Hazard::TypeAssertion);
+        }
+    }
+    let text = dates::formatted(m, &time, format, is_local, fields, is_normalised)?;
+    only_1_8_0::note_format(m, format);
+    Ok(text)
 }
 
 fn parsed(m: &dyn Host, text: &str) -> ValueResult {
     if !affords_values(m, text) {
         return error();
     }
+    jq_1_7_0::note_reading(m, text);
     let rules = JsonRules {
-        max_depth: json_depth(m, text.len()),
+        max_depth: reading_depth(m, text.len()),
         refuses_nan_payloads: text.contains(['a', 'A']) && m.amends(NanPayload),
         has_newer_messages: text.contains(['\'', 'n']) && m.amends(JsonMessages),
-        has_older_words: m.amends(JsonWords),
-        takes_any_key: false,
+        ..rules_before_1_8(m, text)
     };
     parse_as_jq(text, rules).map(|v| m.as_read(v)).or_else(|message| m.fail(|| message))
 }
 
 fn positions(m: &dyn Host, v: &Value, part: &Value) -> ValueResult {
+    let are_strings = matches!((v, part), (Value::String(_), Value::String(_)));
+    if !are_strings && m.amends(UncheckedOperands) {
+        return m.assertion();
+    }
     let Value::String(text) = v else { return m.mistyped(v, "cannot be searched, as it is not a string") };
     let Value::String(part) = part else { return m.mistyped(part, "is not a string") };
     let (mut byte, mut count): (usize, usize) = (0, 0);
@@ -115,7 +151,8 @@ fn positions(m: &dyn Host, v: &Value, part: &Value) -> ValueResult {
 }
 
 fn uri_decoded(m: &dyn Host, text: &str) -> ValueResult {
-    let mut pieces = text.split('%');
+    let seen = before_1_8_2::to_decode(m, text);
+    let mut pieces = seen.split('%');
     let mut bytes: Vec<u8> = pieces.next().unwrap_or("").into();
     let is_valid = pieces.all(|piece| {
         let digits = piece.get(..2).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));

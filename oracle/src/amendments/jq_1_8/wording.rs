@@ -15,17 +15,37 @@ entries! {
         "try -. catch ." on r#""a string of some length""#
 }
 
+const DOTS: &str = "...";
+
 /// `v` as a message quotes it, in which jq 1.7 has room for `bytes`.
 pub(crate) fn quoted(m: &Run, v: &Value, bytes: usize) -> String {
     let text = beginning(v, LONG);
-    if text.len() <= bytes || !m.amends(QuotedValues) {
-        return abridged(v, bytes);
-    } else if text.len() <= LONG {
+    if text.len() <= bytes {
+        return text;
+    }
+    if m.amends(QuotedValues) {
+        return cut_and_closed(text);
+    }
+    let room = bytes - DOTS.len();
+    if !text.is_char_boundary(room) && m.amends(WholeCharacters) {
+        return format!("{}{DOTS}", whole_characters(&text, room));
+    }
+    abridged(v, bytes)
+}
+
+/// The JSON `text` as jq 1.8.2 quotes it.
+fn cut_and_closed(text: String) -> String {
+    if text.len() <= LONG {
         return text;
     }
     let closer = ["\"\"", "[]", "{}"].iter().find(|pair| text.starts_with(&pair[..1])).map_or("", |pair| &pair[1..]);
-    let cut = (0..=LONG - 3 - closer.len()).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
-    format!("{}...{closer}", &text[..cut])
+    format!("{}{DOTS}{closer}", whole_characters(&text, LONG - DOTS.len() - closer.len()))
+}
+
+/// The characters at the start of `text` that fit into `bytes`.
+fn whole_characters(text: &str, bytes: usize) -> &str {
+    let cut = (0..=bytes).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+    &text[..cut]
 }
 
 pub(crate) fn cannot_index(m: &Run, v: &Value, key: &Value) -> Option<String> {

@@ -75,7 +75,12 @@ fn nested_update<'a, M: Walker>(
 ) -> ValueResult {
     let Progress { document, deletions, .. } = write_each(m, f, right, c, Spot::at_root(v, true))?;
     let document = document.unwrap_or(Value::Null);
-    if right.is_assignment || deletes_at_once(m) {
+    if right.is_assignment {
+        return Ok(document);
+    }
+    if deletes_at_once(m) {
+        // That amendment requires `update-paths`, so no run without the mechanism gets this result.
+        m.guard().justify();
         return Ok(document);
     }
     let state: Value = [document].into_iter().chain(deletions.map(Value::from)).collect();
@@ -95,7 +100,13 @@ fn write_each<'a, M: Walker>(
         Progress { document: Some(root.value.clone()), deletions: Some(Vec::new()), write_failed: false };
     let mut trails = walk.trails(f, c, root);
     while let Some(trail) = trails.next() {
+        // jq's updates are folds, so under `fold-keeps-state` a step that gets no result loses nothing.
+        let copy = m.is_on(FoldKeepsState).then(|| progress.clone());
         let step = trail.and_then(|trail| update_once(m, &walk, &trail, right, &mut progress));
+        let may_go_on = step.is_ok() || m.alternatives.are_used;
+        if may_go_on && progress.document.is_none() && m.amends(FoldKeepsState) {
+            progress = Progress { write_failed: progress.write_failed, ..copy.unwrap_or_default() };
+        }
         let Err(e) = step else { continue };
         if !m.alternatives.retry_since(began, &e) {
             if progress.write_failed && walk.is_audited() {

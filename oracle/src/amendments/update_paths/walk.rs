@@ -148,7 +148,7 @@ impl<'a, M: Walker> Walk<'a, M> {
                 let step = move |item: Spot, state: Value| {
                     this.walk(f, &context.with(x, item.value.clone()), item.holding(state))
                 };
-                with_one_state(*phi, at.value.clone(), self.walk(xs, c, at.clone()), step, move |v| at.holding(v))
+                with_one_state(m, *phi, at.value.clone(), self.walk(xs, c, at.clone()), step, move |v| at.holding(v))
             }
             Mir::If(x, f, g) => self.walk(if m.bool(c.value(x)) { f } else { g }, c, at),
             Mir::Label(x, f) => self.requiring(UpdateLabel, at, |at| labels::label(m, x, c, |c| self.walk(f, c, at))),

@@ -7,6 +7,7 @@
 
 use super::{PrintLine, run_jqsem, seconds_for};
 use crate::case::Trial;
+use crate::case::build::Build;
 use crate::case::semantics::Semantics;
 use crate::command::diff::plan::CASES_PER_FILTER;
 use crate::command::diff::{Campaign, FILTERS_PER_BATCH};
@@ -99,14 +100,14 @@ fn remove_runaway_cases(subject: &Chosen, batches: &mut [Batch<'_>]) -> io::Resu
 
 /// Generates every filter of `campaign` with its inputs.
 fn all_trials(campaign: &Campaign) -> Vec<Trial> {
-    let plan = campaign.plan(Semantics::Jq17);
+    let plan = campaign.plan(Build::of(Semantics::Jq17));
     let trials = plan.trials(campaign.seed);
     (0..plan.filters()).map(|number| trials.get(number)).collect()
 }
 
 /// Runs `trial` on the oracle. The oracle's results decide what a subject is asked, such as how many outputs to give.
 fn prepare<'t>(trial: &'t Trial, campaign: &Campaign) -> Prepared<'t> {
-    Prepared::new(trial, &campaign.setup, Semantics::Jq17)
+    Prepared::new(trial, &campaign.setup, Build::of(Semantics::Jq17))
 }
 
 /// Divides the cases of `trials` into the batches that `campaign` would give its subject.
