@@ -61,46 +61,104 @@ fn exact_result(line: &str, jq: &str) -> String {
     if parts.is_empty() { "nothing".into() } else { parts.join(", ") }
 }
 
+/// A line of `divergences --json` that is about a change between releases.
+struct Change<'l> {
+    entry: Value,
+    line: &'l str,
+}
+
+impl Change<'_> {
+    fn is_in(&self, release: &str) -> bool {
+        items(&self.entry["releases"]).iter().any(|name| name == release)
+    }
+
+    /// Whether some of `releases` have this change, and others lack it.
+    fn parts(&self, releases: &[Release]) -> bool {
+        releases.iter().any(|it| self.is_in(it.name)) && !releases.iter().all(|it| self.is_in(it.name))
+    }
+
+    fn example(&self) -> String {
+        // The JSON has lost the spelling of the input.
+        let (filter, input) = jqsem_oracle::Amendment::from_id(text(&self.entry["id"])).unwrap().divergence().witness;
+        format!("{} on {}", cell(self.entry["command"].as_str().unwrap_or(filter)), cell(input))
+    }
+
+    /// Its row in a table that has a column for each of `releases`.
+    fn row(&self, releases: &[Release]) -> String {
+        let entry = &self.entry;
+        let id = text(&entry["id"]);
+        let dagger = if entry["unannounced"] == true { " †" } else { "" };
+        let having: Vec<&str> = releases.iter().filter(|it| self.is_in(it.name)).map(|it| it.heading).collect();
+        let mut cells = vec![
+            format!("[{id}]({}){dagger}", file_of(id)),
+            format!("**{}:** {}", having.join(", "), text(&entry["account"]).replace('|', "\\|")),
+            self.example(),
+        ];
+        cells.extend(releases.iter().map(|release| exact_result(self.line, release.name)));
+        cells.push(entry["portable"].as_str().map_or(String::new(), cell));
+        format!("| {} |\n", cells.join(" | "))
+    }
+}
+
+struct Release {
+    name: &'static str,
+    heading: &'static str,
+}
+
+const fn release(name: &'static str, heading: &'static str) -> Release {
+    Release { name, heading }
+}
+
+const SERIES: &[Release] = &[release("jq-1.6", "1.6"), release("jq-1.7", "1.7"), release("jq-1.8", "1.8")];
+const WITHIN_1_7: &[Release] = &[release("jq-1.7.0", "1.7.0"), release("jq-1.7", "1.7.1")];
+const WITHIN_1_8: &[Release] =
+    &[release("jq-1.8.0", "1.8.0"), release("jq-1.8.1", "1.8.1"), release("jq-1.8", "1.8.2")];
+
+/// A section with a row for each of `changes` that parts `releases`, and that `is_wanted`.
+fn section(title: &str, releases: &[Release], changes: &[Change], is_wanted: impl Fn(&Change) -> bool) -> String {
+    let headings: Vec<&str> = releases.iter().map(|release| release.heading).collect();
+    let mut section = format!("\n## {title}\n\n");
+    section += &format!("| change | what differs | example | {} | the same on every release |\n", headings.join(" | "));
+    section += &format!("|{}\n", "---|".repeat(releases.len() + 4));
+    for change in changes.iter().filter(|change| change.parts(releases) && is_wanted(change)) {
+        section += &change.row(releases);
+    }
+    section
+}
+
 #[test]
 fn the_page_of_changes_between_releases_is_current() {
     let listing = jqsem("divergences --json").exits(0).out;
-    let mut changes: Vec<(Value, &str)> =
-        listing.lines().map(|line| (serde_json::from_str(line).unwrap(), line)).collect();
-    changes.retain(|(entry, _)| items(&entry["versions"]).len() == 1);
-    changes.sort_by_key(|(entry, _)| entry["everyday"].as_u64());
-    let mut page = String::new();
-    let sections = [
-        ("Everyday changes", true, ""),
-        ("Other changes from 1.6 to 1.7", false, "jq-1.6"),
-        ("Other changes from 1.7 to 1.8", false, "jq-1.8"),
-    ];
-    for (title, is_everyday, only) in sections {
-        page += &format!(
-            "\n## {title}\n\n| change | what differs from 1.7 | example | 1.6 | 1.7 | 1.8 | the same on all three |\n|---|---|---|---|---|---|---|\n"
-        );
-        for (entry, line) in changes.iter().filter(|(entry, _)| entry["everyday"].is_u64() == is_everyday) {
-            let (id, jq) = (text(&entry["id"]), text(&entry["versions"][0]));
-            let (filter, input) = jqsem_oracle::Amendment::from_id(id).unwrap().divergence().witness;
-            let results = ["jq-1.6", "jq-1.7", "jq-1.8"].map(|jq| exact_result(line, jq)).join(" | ");
-            let (mark, example) =
-                (if entry["unannounced"] == true { " †" } else { "" }, entry["command"].as_str().unwrap_or(filter));
-            let portable = entry["portable"].as_str().map_or(String::new(), cell);
-            if jq.contains(only) {
-                let account = text(&entry["account"]).replace('|', "\\|");
-                page += &format!(
-                    "| [{id}]({}){mark} | **{}:** {account} | {} on {} | {results} | {portable} |\n",
-                    file_of(id),
-                    &jq[3..],
-                    cell(example),
-                    cell(input)
-                );
-            }
-        }
+    let mut changes: Vec<Change> =
+        listing.lines().map(|line| Change { entry: serde_json::from_str(line).unwrap(), line }).collect();
+    changes.sort_by_key(|change| change.entry["everyday"].as_u64());
+    let is_everyday = |change: &Change| change.entry["everyday"].is_u64();
+    let mut page = [
+        section("Everyday changes", SERIES, &changes, is_everyday),
+        section("Other changes from 1.6 to 1.7", SERIES, &changes, |it| !is_everyday(it) && it.is_in("jq-1.6")),
+        section("Other changes from 1.7 to 1.8", SERIES, &changes, |it| !is_everyday(it) && it.is_in("jq-1.8")),
+        section("Changes within 1.7", WITHIN_1_7, &changes, |_| true),
+        section("Changes within 1.8", WITHIN_1_8, &changes, |_| true),
+    ]
+    .concat();
+
+    page += "\n## Only in some builds\n\n| amendment | what differs | example |\n|---|---|---|\n";
+    for change in changes.iter().filter(|change| items(&change.entry["releases"]).is_empty()) {
+        let (id, account) = (text(&change.entry["id"]), text(&change.entry["account"]));
+        page += &format!("| [{id}]({}) | {account} | {} |\n", file_of(id), change.example());
     }
-    page += "\n## Crashes and hangs\n\nBeside [those of 1.7](divergences.md#known-crashes-of-jq-171), which 1.6 mostly shares:\n\n";
-    page += "| hazard | comes with | what happens |\n|---|---|---|\n";
+
+    page += "\n## Crashes and hangs\n\n";
+    page += "These come on top of [those of 1.7.1](divergences.md#known-crashes-of-jq-171), which 1.6 and 1.7.0 mostly share.\n";
+    page +=
+        "Of those, 1.8.0 and 1.8.1 still have `nan-deletion`, `deep-output`, `double-free` and `type-assertion`.\n\n";
+    page += "| hazard | release | comes with | what happens |\n|---|---|---|---|\n";
     for (hazard, amendment) in jqsem_oracle::Hazard::AMENDED {
-        page += &format!("| {} | {} | {} |\n", hazard.description().0, amendment.id(), hazard.description().1);
+        let (id, account, _) = hazard.description();
+        let change = changes.iter().find(|change| change.entry["id"] == amendment.id()).unwrap();
+        let releases = [&SERIES[0]].into_iter().chain(WITHIN_1_7).chain(WITHIN_1_8);
+        let having: Vec<&str> = releases.filter(|it| change.is_in(it.name)).map(|it| it.heading).collect();
+        page += &format!("| {id} | {} | {} | {account} |\n", having.join(", "), amendment.id());
     }
     keep_current("versions.md", &page);
 }

@@ -11,7 +11,10 @@ fn pick<'w>(rng: &mut Rng, words: &[&'w str]) -> &'w str {
 fn some_text(rng: &mut Rng) -> String {
     let values =
         ["1", "null", "false", "\"é\"", "[1,[2]]", "{\"b\":1,\"a\":[]}", "[]", "{}", "2.50", "\"a\\nb\"", "nan"];
-    let faults = ["[", "]", "{", "}", ",", ":", "\"", "tru", "x", "[1,", "{\"a\":", "\u{1e}", "\u{1e}", "\0", "'"];
+    let faults = [
+        "[", "]", "{", "}", ",", ":", "\"", "tru", "x", "[1,", "{\"a\":", "\u{1e}", "\u{1e}", "\0", "'", "nul", "nan0",
+        "\u{c}", "\u{1f}",
+    ];
     let piece = |rng: &mut Rng| {
         if rng.u8(..100) == 0 {
             return "[".repeat(rng.usize(255..259)) + &"]".repeat(257);
@@ -62,6 +65,7 @@ fn command_line(rng: &mut Rng) -> String {
         "--rawfile v b",
         "--argfile v a",
         "--slurpfile v none",
+        "--rawfile v -",
         "--args",
         "--jsonargs",
         "-L .",
@@ -146,6 +150,14 @@ fn it_is_that_of_jq_1_8() {
 #[ignore = "needs an ordinary build of jq"]
 fn it_is_that_of_jq_1_6() {
     assert_alike(&ordinary_jq("1.6"), "oracle:jq-1.6");
+}
+
+#[test]
+#[ignore = "needs an ordinary build of jq"]
+fn it_is_that_of_each_patch_release() {
+    for release in ["1.7.0", "1.8.0", "1.8.1"] {
+        assert_alike(&ordinary_jq(release), &format!("oracle:jq-{release}"));
+    }
 }
 
 #[test]

@@ -31,6 +31,7 @@ mod proofs;
 mod properties;
 mod rejections;
 mod released;
+mod releases;
 mod reports;
 mod run;
 mod shards;

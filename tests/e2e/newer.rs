@@ -1,7 +1,7 @@
-//! jq 1.6 and 1.8 as further semantics.
+//! The releases other than jq 1.7.1, as further semantics.
 
 use crate::common::*;
-use jqsem_oracle::{Amendment, Amendments, Hazard, Settings};
+use jqsem_oracle::{Amendment, Amendments, Hazard, Program, Settings};
 use serde_json::{Value, json};
 
 fn changes(settings: Settings) -> Vec<Amendment> {
@@ -42,7 +42,8 @@ fn shown(result: &Value) -> Value {
 
 /// What the release printed for each witness is in the corpus. `RECORD=1` takes it from the release again.
 fn assert_recorded(version: &str, release: &str, settings: Settings) {
-    let (changes, side) = (changes(settings), format!("oracle:jq-{version}"));
+    let side = format!("oracle:jq-{version}");
+    let changes = changes(settings);
     let cases: Vec<Value> = changes.iter().copied().map(witness).collect();
     if std::env::var_os("RECORD").is_some() {
         let real = compared(&cases, [&ordinary_jq(release), &side]);
@@ -58,18 +59,36 @@ fn assert_recorded(version: &str, release: &str, settings: Settings) {
     let recorded = corpus(&format!("jq-{version}.jsonl"));
     assert_eq!(recorded.len(), changes.len());
     for ((change, recorded), ours) in changes.iter().zip(recorded).zip(compared(&cases, ["builtin", &side])) {
-        let is_hazard = ours["results"][1].to_string().contains("known hazard");
+        // At this one's hazard the oracle goes on, as jq does if it is lucky.
+        let may_crash = *change == Amendment::DecimalOverflows;
+        let is_hazard = may_crash || ours["results"][1].to_string().contains("known hazard");
         assert!(
             is_hazard || json!({"change": change.id(), "gives": shown(&ours["results"][1])}) == recorded,
             "{ours} {recorded}"
         );
-        // The first two hang jq 1.7, or exhaust its memory. The third differs on standard error alone.
-        if !matches!(change, Amendment::SafeDeletion | Amendment::IndexLimit | Amendment::StderrJson) {
+        if !NO_CAUSE_AGAINST_1_7.contains(change) {
             let causes = Amendments::NONE.with(*change).with_required() - Amendments::jq();
             assert_eq!(ours["causes"], json!(causes.ids()), "{ours}");
         }
     }
 }
+
+/// The changes whose witnesses are not explained by them, when they are compared with jq 1.7.1.
+const NO_CAUSE_AGAINST_1_7: [Amendment; 9] = [
+    // These hang or crash jq 1.7.1, or exhaust its memory.
+    Amendment::SafeDeletion,
+    Amendment::IndexLimit,
+    Amendment::UncheckedOperands,
+    // This differs on standard error alone.
+    Amendment::StderrJson,
+    // These bring only a hazard.
+    Amendment::DecimalOverflows,
+    Amendment::FreedFormat,
+    Amendment::ErrorAtLineEnd,
+    // These keep a part of what jq 1.7.1 does, so they differ only from jq 1.8.2.
+    Amendment::ConversionsNul,
+    Amendment::ShallowPrinting,
+];
 
 #[test]
 fn every_change_gives_what_jq_1_8_gives_and_is_the_one_cause() {
@@ -82,12 +101,28 @@ fn every_change_gives_what_jq_1_6_gives_and_is_the_one_cause() {
 }
 
 #[test]
+fn every_change_gives_what_a_patch_release_gives_and_is_the_one_cause() {
+    assert_recorded("1.7.0", "1.7.0", Settings::jq_1_7_0());
+    assert_recorded("1.8.0", "1.8.0", Settings::jq_1_8_0());
+    assert_recorded("1.8.1", "1.8.1", Settings::jq_1_8_1());
+}
+
+#[test]
+fn what_jq_1_8_2_took_back_is_the_one_cause_against_that_release() {
+    let changes =
+        [Amendment::ConversionsNul, Amendment::ShallowPrinting, Amendment::RtrimstrEmpty, Amendment::UridBytes];
+    for (change, ours) in changes.iter().zip(compared(&changes.map(witness), ["oracle:jq-1.8", "oracle:jq-1.8.1"])) {
+        assert_eq!(ours["causes"], json!([change.id()]), "{ours}");
+    }
+}
+
+#[test]
 #[ignore = "needs an ordinary build of jq"]
 fn every_portable_spelling_gives_the_same_on_all_releases() {
     let cases: Vec<Value> =
         Amendment::ALL.iter().filter_map(|change| Some(case(*change, change.portable()?))).collect();
     assert!(cases.len() > 50);
-    for release in ["1.6", "1.8.2"] {
+    for release in ["1.6", "1.7.0", "1.8.0", "1.8.1", "1.8.2"] {
         for (case, it) in cases.iter().zip(compared(&cases, ["builtin", &ordinary_jq(release)])) {
             assert_eq!(shown(&it["results"][0]), shown(&it["results"][1]), "{case}");
             assert!(matches!(it["results"][0]["status"].as_i64(), Some(0 | 5)), "{case}");
@@ -101,7 +136,10 @@ fn each_hazard_of_jq_1_6_is_real() {
     let jq = ordinary_jq("1.6");
     // This build has no assertions, and without them a slice from NaN happens to work.
     let is_shown = |hazard: &Hazard| !hazard.description().2.is_empty() && *hazard != Hazard::NanSlice;
-    for (hazard, amendment) in Hazard::AMENDED.iter().filter(|(hazard, _)| is_shown(hazard)) {
+    let is_of_1_6 = |amendment: &Amendment| Settings::jq_1_6().amendments.contains(*amendment);
+    for (hazard, amendment) in
+        Hazard::AMENDED.iter().filter(|(hazard, amendment)| is_shown(hazard) && is_of_1_6(amendment))
+    {
         let sides =
             ["compare", "--json", "--timeout", "1s", "--subject", "builtin", "--subject", &jq, hazard.description().2];
         let compared = piped("null", &sides).exits(1).json().remove(0);
@@ -111,6 +149,32 @@ fn each_hazard_of_jq_1_6_is_real() {
             "{compared}"
         );
     }
+}
+
+#[test]
+fn each_hazard_of_a_patch_release_is_met_by_its_witness_there_and_nowhere_else() {
+    let releases = [Settings::jq_1_7_0(), Settings::jq(), Settings::jq_1_8_0(), Settings::jq_1_8_1()];
+    for (hazard, is_met) in [
+        (Hazard::NanOverflow, [true, false, false, false]),
+        (Hazard::LiteralOverflow, [true, false, false, false]),
+        (Hazard::UseAfterFree, [false, false, true, false]),
+        (Hazard::LocationAssertion, [false, false, true, false]),
+    ] {
+        let program = Program::open(hazard.description().2, Default::default());
+        let meets = |settings: Settings| match program.run(&settings, jqsem_oracle::Value::Null) {
+            Ok(outcome) => outcome.notes.hazard == Some(hazard),
+            Err(error) => program.hazard_in_reporting(&error, &settings) == Some(hazard),
+        };
+        assert_eq!(releases.map(meets), is_met, "{hazard:?}");
+    }
+}
+
+/// The other hazards of the patch releases show only in a build with assertions, or under a checker of memory.
+#[test]
+#[ignore = "needs an ordinary build of jq"]
+fn a_long_nan_crashes_jq_1_7_0() {
+    let compare = ["compare", "--json", "--subject", &ordinary_jq("1.7.0"), Hazard::NanOverflow.description().2];
+    assert_eq!(piped("null", &compare).exits(1).json()[0]["known_crash"], "nan-overflow");
 }
 
 #[test]
@@ -177,7 +241,7 @@ fn a_campaign_against_jq_1_8_meets_its_changes_and_leaves_nothing_unexplained() 
     // A divergence is from the paper, on a program that compiles.
     let (refusals, messages) = (["operand-definitions", "removed-builtins"], ["quoted-values"]);
     let as_the_paper = ["object-values", "carriage-return", "safe-deletion"];
-    let beyond_the_budgets = ["depth-limits"];
+    let beyond_the_budgets = ["depth-limits", "regex-depth"];
     let mut expected = [&refusals[..], &messages, &as_the_paper, &beyond_the_budgets].concat();
     expected.sort_unstable();
     unmet.sort_unstable();

@@ -204,12 +204,9 @@ mod tests {
     }
 
     #[test]
-    fn each_release_has_what_its_amendments_require_and_each_amendment_has_a_release() {
-        let mut all = Amendments::NONE;
+    fn each_release_has_what_its_amendments_require() {
         for release in Semantics::JQS {
             assert_eq!(release.amendments().with_required(), release.amendments(), "{release:?}");
-            all = all | release.amendments();
         }
-        assert_eq!(all | Amendments::of_builds(), Amendments::ALL);
     }
 }

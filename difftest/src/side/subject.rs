@@ -104,6 +104,8 @@ pub struct Question<'a> {
     /// Whether the filter must be kept apart from others because jq does not compile it. In a shared program it would
     /// make the whole program fail, or break out of its parentheses, as `1) + (2` does.
     pub(crate) is_apart: bool,
+    /// Whether the case either ends at once or hangs, and is asked only to learn which. It is not worth a long wait.
+    pub(crate) tests_for_a_hang: bool,
     /// A release of jq under which the oracle has already run this case, and found that it can share a process.
     pub(crate) shares_under: Option<Semantics>,
     /// The variables that a command line binds: the name of each, and its value as JSON text.
@@ -124,6 +126,7 @@ impl<'a> Question<'a> {
             call: None,
             expected_bytes: 0,
             is_apart: false,
+            tests_for_a_hang: false,
             shares_under: None,
             variables: &[],
             environment: None,

@@ -1,5 +1,6 @@
 //! l ⊙ r, where jq computes with C's integers.
 
+use super::builds;
 use super::entry::entries;
 use super::jq_1_6::values as older;
 use crate::library::integers::TWO_TO_31;
@@ -36,15 +37,18 @@ pub(crate) fn result(run: &Run, l: &Value, op: Arithmetic, r: &Value) -> Option<
 }
 
 fn repeat(run: &Run, text: &str, count: f64) -> Option<ValueResult> {
+    let is_too_long = text.len() as f64 * count.min(TWO_TO_31 - 1.0).trunc() >= TWO_TO_31 - 9.0 && !count.is_nan();
+    if (is_too_long || (text.is_empty() && count > 1e6)) && run.amends(RepeatLimit) {
+        return Some(if is_too_long { run.fail(|| "Repeat string result too long") } else { Ok("".into()) });
+    }
+    if builds::repeats_to_null(run, count) {
+        return Some(Ok(Value::Null));
+    }
     match older::repetitions(run, count) {
         Some(None) => return Some(Ok(Value::Null)),
         Some(Some(1.0)) => return Some(Ok(text.into())),
         Some(Some(_)) => return Some(run.crash(Hazard::HugeRepeat)),
         None => {}
-    }
-    let is_too_long = text.len() as f64 * count.min(TWO_TO_31 - 1.0).trunc() >= TWO_TO_31 - 9.0 && !count.is_nan();
-    if (is_too_long || (text.is_empty() && count > 1e6)) && run.amends(RepeatLimit) {
-        return Some(if is_too_long { run.fail(|| "Repeat string result too long") } else { Ok("".into()) });
     }
     // Past 2³¹ jq repeats no times, but reserves the length times −2³¹, which wraps to zero only if it is even.
     let overflows = count >= TWO_TO_31;

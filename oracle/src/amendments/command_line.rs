@@ -55,7 +55,7 @@ entries! {
         "." on "1"
 
     LateEnd "late-end" replaces "the reading of inputs", is_unannounced: true, arguments: &["-c", "-s"];
-        "The end of the input is noticed only after its file is closed. jq 1.8.2 does that too, under `input-pieces`."
+        "The input ends only once its last file is closed. So under `-s`, an unfinished last value leaves no output."
         "." on "1{"
 }
 

@@ -12,7 +12,7 @@ use super::system::name_in_messages;
 use super::variables::variables;
 use crate::json;
 use crate::program::{Program, Situated};
-use crate::run::amendment::Amendment::{HaltContinues, IndentDigits, ParseErrorStatus};
+use crate::run::amendment::Amendment::{HaltContinues, IndentDigits, ParseErrorIgnored, ParseErrorStatus};
 use crate::run::amendment::Amendments;
 use crate::run::hazard::Hazard;
 use crate::run::outcome::{Item, Notes, Undecided};
@@ -124,7 +124,7 @@ impl Execution<'_> {
                     self.console.complain(&format!("ignoring {problem}"))?;
                     continue;
                 }
-                Err(Fault::Malformed(problem)) => return self.refuse_input(&problem),
+                Err(Fault::Malformed(problem)) => return self.refuse_input(&problem, turns),
                 Err(fault) => return Err(fault.into()),
             };
             let turn = self.run_on(program, input)?;
@@ -146,9 +146,13 @@ impl Execution<'_> {
     }
 
     /// Says that an input is not JSON, and gives the exit status for that.
-    fn refuse_input(&self, problem: &str) -> Result<u8, Stop> {
+    fn refuse_input(&self, problem: &str, mut turns: Turns) -> Result<u8, Stop> {
         let complaint = self.console.inputs.borrow().complaint(problem);
         self.console.complain(&complaint)?;
+        if self.invocation.release.amends(ParseErrorIgnored) {
+            turns.add(Turn::default());
+            return Ok(self.status_after(&turns));
+        }
         Ok(if self.invocation.release.amends(ParseErrorStatus) { NOT_JSON_IN_1_6 } else { FAILED })
     }
 

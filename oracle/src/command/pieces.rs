@@ -75,8 +75,7 @@ impl Pieces {
         if !self.waiting.is_empty() {
             return false;
         }
-        let reads_once_more = || self.release.amends(InputPieces) || self.release.amends(LateEnd);
-        self.file.is_none() || (self.is_at_end_of_file && !reads_once_more())
+        self.file.is_none() || (self.is_at_end_of_file && !self.release.amends(LateEnd))
     }
 
     fn close(&mut self) {

@@ -13,6 +13,13 @@ pub(super) enum Folded {
     Left,
 }
 
+/// Whether `f op g` compares two numbers as they are written. The compiler then gets what a run would, and whether all
+/// digits count is up to `double-numbers`.
+pub(super) fn compares_written_numbers(f: &Hir, op: Cartesian, g: &Hir) -> bool {
+    let is_written = |operand: &Hir| matches!(bare(operand), Hir::Number(n) if n.literal.is_some());
+    !matches!(op, Cartesian::Math(_)) && is_written(f) && is_written(g)
+}
+
 /// `is_null` tells the constant `null`.
 pub(super) fn folded(f: &Hir, op: Cartesian, g: &Hir, is_null: impl Fn(&Hir) -> bool) -> Folded {
     let is_sum = op == Cartesian::Math(Arithmetic::Add);

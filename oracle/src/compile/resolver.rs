@@ -1,7 +1,7 @@
 //! Turns a term into HIR: resolves its names, and loads the builtins and modules that it uses.
 
 use super::constants::is_constant;
-use super::folding::{Folded, folded};
+use super::folding::{Folded, compares_written_numbers, folded};
 use super::hir::{bind, global, index, native, pipe, string};
 use super::linking::Links;
 use super::modules;
@@ -172,7 +172,7 @@ impl Resolver<'_> {
     /// f ∘ g. Between constants, jq 1.6 computes other things than 1.7 does.
     fn operation(&mut self, f: Hir, op: Cartesian, g: Hir, term: &Term) -> Resolving {
         let are_constants = !self.scope.is_prelude && self.is_constant(&g) && self.is_constant(&f);
-        if !are_constants || !self.is_older(Older::NumericFolding) {
+        if !are_constants || compares_written_numbers(&f, op, &g) || !self.is_older(Older::NumericFolding) {
             return Ok(self.cartesian(f, op, g));
         }
         let null = self.null()?;

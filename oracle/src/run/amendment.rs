@@ -30,7 +30,7 @@ amendments! {
     UpdateNull UpdatePadsArray UpdateDeleteIndex UpdateSliceNull UpdateReversedSlice UpdateStringSlice UpdateUntouched
     UpdateTryScope UpdateAlternative StaleSlice ConstantFolding UpdateTryKeeps UpdateLabel UpdateFold UpdateNested
     UpdateLateCheck UpdateIdenticalValue UpdatePaths;
-    /// These take it to jq 1.8.2, together with `LATE_IN_1_8`.
+    /// These take it to jq 1.8.2, together with `ALSO_IN_1_8`.
     NEW_IN_1_8:
     BindingPrecedence NegationPrecedence OperandDefinitions TermSuffixes FoldSource ObjectValues CarriageReturn
     ContinuedComments NegatedLiterals ForeachSecondInit RepeatLimit RemainderClamp TrimBuiltins AddStream SkipBuiltin
@@ -54,14 +54,14 @@ amendments! {
     FoldKeepsState FreedFormat ErrorAtLineEnd;
     /// jq 1.8.0 and 1.8.1 have these, and 1.8.2 does not.
     BEFORE_1_8_2:
-    RtrimstrEmpty ConversionsNul UridBytes WholeCharacters ShallowPrinting UncheckedOperands LateEnd;
-    /// jq 1.8.1 brought the first of these, and 1.8.2 the second.
-    LATE_IN_1_8:
-    RegexDepth NulRefused;
-    /// No release has this in every build.
+    RtrimstrEmpty ConversionsNul UridBytes WholeCharacters ShallowPrinting UncheckedOperands;
+    /// jq 1.8.2 has these too. They stand here so that the amendments above keep their numbers.
+    ALSO_IN_1_8:
+    LateEnd RegexDepth NulRefused;
+    /// No release has these in every build.
     #[expect(dead_code, reason = "so no release lists this group")]
     OF_SOME_BUILDS:
-    Pow10Built;
+    Pow10Built RepeatFraction CatchSkipsBreak ParseErrorIgnored;
 }
 
 /// A set of amendments.

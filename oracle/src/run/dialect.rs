@@ -11,7 +11,7 @@ pub(super) const JQ_1_6: Amendments = JQ_1_7_1.with_all(Amendment::OF_1_6);
 pub(super) const JQ_1_7_0: Amendments =
     JQ_1_7_1.with_all(Amendment::ONLY_IN_1_7_0).with_all(&[PathsRoot, CommentReturn]);
 
-pub(super) const JQ_1_8_2: Amendments = JQ_1_7_1.with_all(Amendment::NEW_IN_1_8).with_all(Amendment::LATE_IN_1_8);
+pub(super) const JQ_1_8_2: Amendments = JQ_1_7_1.with_all(Amendment::NEW_IN_1_8).with_all(Amendment::ALSO_IN_1_8);
 
 const NEW_IN_1_8_2: &[Amendment] = &[
     RemainderClamp,

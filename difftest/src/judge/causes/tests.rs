@@ -144,6 +144,9 @@ fn a_result_that_no_semantics_gives_is_a_finding_unless_it_is_a_known_crash() {
         ("1 + 1", hang.clone(), Verdict::Crash, None),
         ("[1] | .[1e1000 - 1e1000] |= empty", hang.clone(), Verdict::Crash, Some(Hazard::NanDeletion)),
         ("def f: f; f", hang.clone(), Verdict::Undecided, None),
+        // A build without assertions gives garbage there, but that excuses no wrong output before it.
+        ("0 | strftime({})", finished_with(r#""\u0001""#), Verdict::Crash, Some(Hazard::TypeAssertion)),
+        ("1, (0 | strftime({}))", finished_with("2"), Verdict::Unexplained, None),
     ] {
         let ruling = fixture.rule_on(&Case::new(filter, "null"), &got);
         assert_eq!(ruling.verdict, verdict, "{filter}");

@@ -10,7 +10,7 @@ use crate::case::observation::Ending;
 use crate::judge::comparison::{Likeness, Strictness};
 use crate::judge::ruling::{Ruling, Verdict};
 use crate::side::oracle_run::OracleRun;
-use jqsem_oracle::{Amendments, Undecided, json};
+use jqsem_oracle::{Amendments, Hazard, Undecided, json};
 
 /// If the base run uses up its budget, the amended runs get that budget divided by this number. With the full budget,
 /// an amendment could become a cause merely by saving a few steps.
@@ -68,7 +68,25 @@ fn rule_on_unexplained(experiment: &Experiment<'_>, base_run: &OracleRun) -> Rul
     if has_too_many_outputs {
         return rule_on_crash(experiment, &CrashKind::Flooded.into());
     }
+    if has_gone_past_an_assertion(experiment) {
+        let garbage = Crash::other("went on where a build with assertions aborts");
+        return Ruling { known: Some(Hazard::TypeAssertion), ..Ruling::crash(&garbage) };
+    }
     Ruling::new(Verdict::Unexplained, None)
+}
+
+/// Whether the subject is jq, and gave the right outputs up to an operand of the wrong type that jq only asserts on.
+///
+/// A build without assertions then takes the memory of that operand for a string, so it may give anything.
+fn has_gone_past_an_assertion(experiment: &Experiment<'_>) -> bool {
+    if !experiment.explainer.is_jq_itself {
+        return false;
+    }
+    let mut run = experiment.run_as_jq();
+    // The oracle raises an error without a value there. If the program catches that, the oracle gives up.
+    let has_stopped = run.seen.ending == Ending::Error(None) || run.undecided == Some(Undecided::ErrorValue);
+    run.seen.ending = Ending::Cut;
+    run.notes.hazard == Some(Hazard::TypeAssertion) && has_stopped && experiment.likeness(&run) == Likeness::SoFar
 }
 
 /// The ruling where the base run or the subject stopped early, and the two are alike up to that point.

@@ -70,7 +70,7 @@ impl Witness {
     fn question(&self) -> Question<'_> {
         // A filter that the side may refuse would make it refuse every other filter of the batch.
         let is_apart = self.holds_in_any_release(|run| run.seen.ending.is_rejected());
-        Question { is_apart, ..Question::of(&self.case).up_to(MAX_OUTPUTS) }
+        Question { is_apart, tests_for_a_hang: self.is_dangerous(), ..Question::of(&self.case).up_to(MAX_OUTPUTS) }
     }
 }
 
@@ -87,8 +87,8 @@ pub(super) fn ask(side: &mut Side, witnesses: Vec<Witness>) -> io::Result<Vec<Ev
     Ok(witnesses.into_iter().zip(answers).map(|(witness, answer)| Evidence { witness, answer }).collect())
 }
 
-/// How a run of the oracle relates to an answer.
-#[derive(Clone, Copy, PartialEq)]
+/// How a run of the oracle relates to an answer. The best fit comes first.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Fit {
     /// The results are the same, or the side crashed where the run meets a hazard.
     Same,
@@ -96,16 +96,6 @@ pub(super) enum Fit {
     /// assertions may give anything at a hazard.
     Possible,
     Contradicts,
-}
-
-impl Fit {
-    pub fn penalty(self) -> usize {
-        match self {
-            Fit::Same => 0,
-            Fit::Possible => 1,
-            Fit::Contradicts => 2,
-        }
-    }
 }
 
 impl Evidence {

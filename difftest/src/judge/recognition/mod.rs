@@ -5,7 +5,7 @@
 //!
 //! 1. Ask the side every witness on which no release can crash or hang.
 //! 2. Take the release that gives the most of those answers. If it gives them all, the side is that release.
-//! 3. Otherwise switch the amendments whose witnesses disagree, for as long as that brings the oracle nearer.
+//! 3. Otherwise switch each amendment whose witness disagrees, if the oracle then gives the answer to that witness.
 //! 4. If the oracle then gives every answer, the side is a mixture of releases. Only now is it asked the dangerous
 //!    witnesses too, since no release tells us its answers to those.
 
@@ -24,6 +24,9 @@ use std::io;
 /// Every release has this bug, and no other implementation has copied it. So its witness is asked first, and spares
 /// those others the rest.
 const TELLTALE: Amendment = Amendment::SliceEquality;
+
+/// How often the witnesses are gone through to fit a mixture.
+const ROUNDS: usize = 3;
 
 /// The build of jq that `side` behaves as. It is `None` if some witness gets an answer that no release accounts for.
 pub(crate) fn recognise(side: &mut Side) -> io::Result<Option<Build>> {
@@ -81,41 +84,28 @@ fn accounts_for(settings: Settings, evidence: &[Evidence]) -> bool {
     evidence.iter().all(|item| item.fit(settings) != Fit::Contradicts)
 }
 
-/// How far the oracle under `settings` is from giving every answer. Zero is best.
-fn misfit(settings: Settings, evidence: &[Evidence]) -> usize {
-    evidence.iter().map(|item| item.fit(settings).penalty()).sum()
-}
-
 fn nearest_release(evidence: &[Evidence], claimed: Semantics) -> Semantics {
-    let distance = |release: &Semantics| (misfit(release.settings(), evidence), *release != claimed);
+    let unfit = |release: &Semantics| evidence.iter().filter(|item| item.fit(release.settings()) != Fit::Same).count();
+    let distance = |release: &Semantics| (unfit(release), *release != claimed);
     Semantics::JQS.into_iter().min_by_key(distance).expect("there are releases")
 }
 
-/// `settings` with changes between releases switched one at a time, until no switch fits the evidence better.
+/// `settings` with each change between releases switched whose own witness then fits better.
+///
+/// A witness may depend on other amendments too, so one switch can call for another. That is why there are several
+/// rounds.
 fn fitted(mut settings: Settings, evidence: &[Evidence]) -> Settings {
-    loop {
-        let before = settings;
-        for suspect in suspects(settings, evidence).iter() {
-            let other = with_switched(settings, suspect);
-            if misfit(other, evidence) < misfit(settings, evidence) {
+    let of_every_release = Semantics::Jq17.amendments();
+    for _ in 0..ROUNDS {
+        for item in evidence.iter().filter(|item| !of_every_release.contains(item.amendment())) {
+            let fit = item.fit(settings);
+            let other = with_switched(settings, item.amendment());
+            if fit != Fit::Same && item.fit(other) < fit {
                 settings = other;
             }
         }
-        if settings == before {
-            return settings;
-        }
     }
-}
-
-/// The changes that are worth switching: those whose witnesses do not fit `settings`, and those that require them.
-fn suspects(settings: Settings, evidence: &[Evidence]) -> Amendments {
-    let unfit: Amendments =
-        evidence.iter().filter(|item| item.fit(settings) != Fit::Same).map(Evidence::amendment).collect();
-    let is_suspect = |change: &Amendment| {
-        unfit.contains(*change) || change.divergence().requires.is_some_and(|required| unfit.contains(required))
-    };
-    let changes = Amendments::ALL - Semantics::Jq17.amendments();
-    changes.iter().filter(is_suspect).collect()
+    settings
 }
 
 /// `settings` without `change` if they have it. Otherwise they get it, and the amendment that it requires.

@@ -55,6 +55,7 @@ fn a_mixture_gets_exactly_its_amendments() {
         (Jq17, vec![ElseRequired, TrimBuiltins], "jq 1.7.1 with trim-builtins, else-required"),
         (Jq17, vec![TonumberStrict, ConversionsNul], "jq 1.7.1 with tonumber-strict, conversions-nul"),
         (Jq16, vec![DoubleNumbers, LimitZero], "jq 1.6 without limit-zero, double-numbers"),
+        (Jq16, vec![JsonWords, ControlCharacters], "jq 1.6 with control-characters, and without json-words"),
         (Jq181, vec![RtrimstrEmpty, IndexMessage], "jq 1.8.1 with index-message, and without rtrimstr-empty"),
     ] {
         let build = recognised(release_but_for(release, &toggled), "jq-1.6").unwrap();

@@ -36,14 +36,17 @@ pub(crate) fn try_out_command(text: &str, allowance: Allowance) -> Result<Extern
         version: None,
         recognition: Recognition::default(),
         short_time: time,
+        start_up_time: time,
         ambiguous_status: None,
         rejections: HashMap::new(),
     };
 
     let started = Instant::now();
     check_that_it_works(&mut command, text)?;
+    let first_run = started.elapsed();
+    command.start_up_time = SHORT_TIME_BASE + first_run * SHORT_TIME_FACTOR;
     if command.allowance.is_default_time {
-        fit_time_limits(&mut command, started.elapsed());
+        fit_time_limits(&mut command, first_run);
     }
     // The first run ended within `time`, the limit before fitting, and the runs below are just as small.
     command.version = Some(ask_version(&command, time)?);
@@ -72,7 +75,7 @@ fn check_that_it_works(command: &mut ExternalCommand, text: &str) -> Result<()> 
 fn fit_time_limits(command: &mut ExternalCommand, first_run: Duration) {
     let time = command.allowance.time.max(first_run * TIME_FACTOR);
     command.allowance.time = time;
-    command.short_time = time.min(SHORT_TIME_BASE + first_run * SHORT_TIME_FACTOR);
+    command.short_time = time.min(command.start_up_time);
 }
 
 fn ask_version(command: &ExternalCommand, time: Duration) -> io::Result<String> {

@@ -51,6 +51,8 @@ pub(crate) struct ExternalCommand {
     /// The time limit for two kinds of run that are not worth a long wait. One is a shared process, whose cases can be
     /// asked again. The other is a case that is expected to hang the real jq too.
     short_time: Duration,
+    /// How long a case that ends at once may take. Unlike `short_time`, this is short whatever limit the user has set.
+    start_up_time: Duration,
     /// The exit status with which the command rejects a program, if that is 1 or 5. We take those two for an error at
     /// run time, so such a command needs a second run to tell a rejection from an error.
     ambiguous_status: Option<i32>,

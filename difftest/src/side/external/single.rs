@@ -55,6 +55,9 @@ fn run_question(command: &ExternalCommand, question: &Question<'_>) -> io::Resul
 /// The time limit for `question`. A generated case that is expected to hang gets the short limit, unless the user has
 /// set a limit.
 fn time_for(command: &ExternalCommand, question: &Question<'_>) -> Duration {
+    if question.tests_for_a_hang {
+        return command.start_up_time;
+    }
     if command.allowance.is_default_time && forecasts(&[*question], command.closest_jq()) == [Forecast::RunsAway] {
         return command.short_time;
     }

@@ -1,5 +1,6 @@
 //! How jq 1.6 raises and catches, and what that does to an update.
 
+use crate::amendments::builds;
 use crate::amendments::entry::entries;
 use crate::amendments::labels::catchable;
 use crate::run::state::Run;
@@ -33,6 +34,9 @@ pub(crate) fn is_silent(m: &Run, v: &Value) -> bool {
 pub(crate) fn in_handler(m: &Run, g: &Mir, e: &Value) -> Option<Exception> {
     let is_object = matches!(e, Value::String(text) if &**text == "object");
     let has_handler = !matches!(g, Mir::Call(Callee::EMPTY, _));
+    if has_handler && builds::skips_handler(m, e) {
+        return Some(Exception::Error(e.clone()));
+    }
     let fails = is_object && has_handler && m.amends(CatchObject);
     fails.then(|| m.fail::<(), _>(|| "Cannot index string with string \"__jq\"").err()).flatten()
 }

@@ -14,7 +14,7 @@ entries! {
         "@uri" on r#""(a)!""#
     ImplodeUnchecked "implode-unchecked" replaces "implode/0";
         "`implode` crashes on what is no code point."
-        "implode" on r#"[[]]"#
+        "try implode catch ." on r#"[[]]"#
     IndicesDisjoint "indices-disjoint" replaces "indices/1, index/1, rindex/1";
         "Matches in a string do not overlap, and the search for an empty string never ends."
         r#"indices("aa")"# on r#""aaa""#

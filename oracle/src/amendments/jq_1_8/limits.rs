@@ -12,7 +12,7 @@ entries! {
         "getpath([range(10001) | 0])" on "null"
     IndexLimit "index-limit" replaces "§4.5 v[i] ⊨ f";
         "Writing at an index from 2²⁹ on is an error."
-        ".[536870912] = 1" on "[]"
+        "try (.[536870912] = 1) catch ." on "[]"
     SafeDeletion "safe-deletion" replaces "delpaths/1";
         "Deleting at NaN deletes nothing, where it used to hang, and a bad slice no longer corrupts the heap."
         "del(.[nan])" on "[1]"
@@ -24,9 +24,10 @@ entries! {
     RegexDepth "regex-depth" replaces "the reading of regular expressions";
         "A regular expression may nest about 500 groups, not 2,000."
         r#"test("(" * 600 + ")" * 600)"# on r#""a""#
-    NulRefused "nul-refused" replaces "the reading of programs";
+    NulRefused "nul-refused" replaces "the reading of programs", arguments: &["-n", "-f"],
+        files: &[("nul.jq", "1\0 + 2")];
         "A NUL in the file of a program, or in the name of a module, is an error. It used to end the text."
-        "try modulemeta catch ." on r#""none\u0000""#
+        "nul.jq" on "null"
 }
 
 const MAX_DEPTH: usize = 10_000;
