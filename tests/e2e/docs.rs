@@ -83,6 +83,15 @@ impl Change<'_> {
         format!("{} on {}", cell(self.entry["command"].as_str().unwrap_or(filter)), cell(input))
     }
 
+    /// What the witness gives in `release`. If a hazard may get in the way of that result, the hazard is named too.
+    fn result(&self, release: &Release) -> String {
+        let result = exact_result(self.line, release.name);
+        match self.entry["hazards"][release.name].as_str() {
+            Some(hazard) if result != "a hang or a crash" => format!("{result}, past the hazard {hazard}"),
+            _ => result,
+        }
+    }
+
     /// Its row in a table that has a column for each of `releases`.
     fn row(&self, releases: &[Release]) -> String {
         let entry = &self.entry;
@@ -94,7 +103,7 @@ impl Change<'_> {
             format!("**{}:** {}", having.join(", "), text(&entry["account"]).replace('|', "\\|")),
             self.example(),
         ];
-        cells.extend(releases.iter().map(|release| exact_result(self.line, release.name)));
+        cells.extend(releases.iter().map(|release| self.result(release)));
         cells.push(entry["portable"].as_str().map_or(String::new(), cell));
         format!("| {} |\n", cells.join(" | "))
     }

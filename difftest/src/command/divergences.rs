@@ -5,7 +5,7 @@
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::OracleOptions;
-use crate::judge::witnesses::{Stance, on_witness, portable_spelling, stances, without_and_with, witness};
+use crate::judge::witnesses::{Stance, on_witness, portable_spelling, run_witness, stances, without_and_with, witness};
 use crate::report::observed::Observed;
 use crate::side::Side;
 use crate::side::chosen::{SideOptions, Workload};
@@ -66,6 +66,9 @@ pub(crate) struct Listing {
     jq: Observed,
     /// The result of the witness under each release of jq, by the name of its semantics.
     results: BTreeMap<&'static str, Observed>,
+    /// The hazard that the witness meets, for each release in which it meets one.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    hazards: BTreeMap<&'static str, &'static str>,
     /// The stance of each subject that the user named.
     subjects: Vec<SubjectStance>,
 }
@@ -110,6 +113,7 @@ impl Listing {
             paper: result_under(Semantics::Paper),
             jq: Observed::as_printed(&amended_result),
             results: BTreeMap::from(Semantics::JQS.map(|jq| (jq.name(), result_under(jq)))),
+            hazards: hazards_of_witness(amendment),
             subjects: Vec::new(),
         }
     }
@@ -165,6 +169,14 @@ impl Listing {
         };
         format!("{unamended}   jq: {}", visible(&self.jq.brief()))
     }
+}
+
+fn hazards_of_witness(amendment: Amendment) -> BTreeMap<&'static str, &'static str> {
+    let hazard_in = |jq: Semantics| {
+        let (id, ..) = run_witness(amendment, jq.settings()).notes.hazard?.description();
+        Some((jq.name(), id))
+    };
+    Semantics::JQS.into_iter().filter_map(hazard_in).collect()
 }
 
 fn names_of_those_having(amendment: Amendment, releases: &[Semantics]) -> Vec<&'static str> {

@@ -13,6 +13,7 @@ use crate::case::semantics::Semantics;
 use crate::case::setup::{ROOMY, Setup};
 use crate::side::Side;
 use crate::side::oracle::Loaded;
+use crate::side::oracle_run::OracleRun;
 use crate::side::subject::Question;
 use jqsem_oracle::{Amendment, Amendments, Settings};
 use std::io;
@@ -84,12 +85,17 @@ fn ask_witness(subject: &mut Side, amendment: Amendment) -> io::Result<Observati
     subject.ask_alone(Question::of(&case).up_to(MAX_OUTPUTS))
 }
 
+/// The oracle's run of the witness of `amendment` under `settings`.
+pub(crate) fn run_witness(amendment: Amendment, settings: Settings) -> OracleRun {
+    let case = witness(amendment);
+    let setup = Setup::new(settings.within(ROOMY));
+    Loaded::new(&Question::of(&case), &setup).run(&setup.settings)
+}
+
 /// What the oracle gives for the witness of `amendment` under `settings`. A run that stops at a hazard is shown as a
 /// crash.
 pub(crate) fn on_witness(amendment: Amendment, settings: Settings) -> Observation {
-    let case = witness(amendment);
-    let setup = Setup::new(settings.within(ROOMY));
-    let run = Loaded::new(&Question::of(&case), &setup).run(&setup.settings);
+    let run = run_witness(amendment, settings);
     // This is wider than `fatal_hazard`. At a hang, the oracle may only note the hazard and then run out of budget.
     let stopped_at_hazard = run.undecided.is_some() && run.notes.hazard.is_some();
     if stopped_at_hazard { Crash::other("a hang or a crash").into() } else { run.seen }

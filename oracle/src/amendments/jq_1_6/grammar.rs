@@ -22,7 +22,7 @@ entries! {
     EmptyProgram "empty-program" replaces "the grammar of programs", is_unannounced: true;
         "A program that is empty, or has only definitions, means `.`."
         "def f: 2;" on "1"
-    CommentReturn "comment-return" replaces "the grammar of comments", is_unannounced: true;
+    CommentReturn "comment-return" replaces "the grammar of comments";
         "A carriage return ends a comment, and is then an error."
         "1 # a\r\n" on "null"
     NumericFolding "numeric-folding" replaces "constant-folding";

@@ -25,7 +25,7 @@ entries! {
         r#"reduce range(300) as $i (0; [.]) | tojson | length"# on "null"
     UncheckedOperands "unchecked-operands" replaces "indices-code-points, date-normalised",
         requires: Some(IndicesCodePoints), is_jq_bug: true;
-        "`_strindices` of what is no string, and `strflocaltime` of a time out of range, still fail an assertion."
+        "`_strindices` of what is no string, and `strflocaltime` of a time out of range, still fail an assertion. A build without assertions takes that time for the end of 1899."
         r#"strflocaltime("%Y")"# on "1e100"
 }
 
