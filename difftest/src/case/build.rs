@@ -32,12 +32,12 @@ impl Build {
     /// The amendments that this build has and its release lacks. Those that depend on how jq was compiled are left out
     /// here and below, since they do not tell releases apart.
     fn extra(self) -> Amendments {
-        self.changes - self.release.amendments() - Amendments::of_builds()
+        self.changes - self.release.amendments() - Amendments::build_dependent()
     }
 
     /// The amendments that its release has and this build lacks.
     fn lacking(self) -> Amendments {
-        Build::of(self.release).changes - self.changes - Amendments::of_builds()
+        Build::of(self.release).changes - self.changes - Amendments::build_dependent()
     }
 
     pub fn is_mixture(self) -> bool {

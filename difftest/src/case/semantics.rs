@@ -75,11 +75,14 @@ impl Semantics {
         }
     }
 
-    /// What `jq --version` prints in the release. The paper gets the version of the built-in jq.
+    /// The version that names this release beyond doubt. The paper gets the version of the built-in jq.
+    ///
+    /// It is what `jq --version` prints, except for jq 1.7.0. That prints `jq-1.7`, but so do Debian's and Ubuntu's builds
+    /// of jq 1.7.1, so we take `jq-1.7` for the series.
     pub fn version(self) -> &'static str {
         match self {
             Jq16 => "jq-1.6",
-            Jq170 => "jq-1.7",
+            Jq170 => "jq-1.7.0",
             Paper | Jq17 => jqsem_libjq::VERSION,
             Jq180 => "jq-1.8.0",
             Jq181 => "jq-1.8.1",
@@ -114,7 +117,7 @@ impl Semantics {
         }
     }
 
-    /// Whether `version` is exactly what this release of jq calls itself.
+    /// Whether `version` is the [version](Semantics::version) of this release of jq.
     pub fn is_called(self, version: &str) -> bool {
         matches!(Version::read(version), Version::Jq { release, .. } if release == self.version())
     }
@@ -171,7 +174,8 @@ mod tests {
             ("jq-1.5", Jq16, false),
             ("jq-1.6", Jq16, true),
             ("jq-1.6-159-apple-gcff5336-dirty", Jq16, false),
-            ("jq-1.7", Jq170, true),
+            ("jq-1.7", Jq17, false),
+            ("jq-1.7.0", Jq170, true),
             ("command: jq-1.7.1", Jq17, true),
             ("jq-1.7.1-apple", Jq17, false),
             ("jq-1.8.1", Jq181, true),

@@ -112,7 +112,7 @@ pub(crate) struct OracleOptions {
     /// Apply one amendment, and any that it requires; `jqsem divergences` lists them
     #[arg(long, value_name = "ID", value_parser = amendment_parser(), hide_possible_values = true)]
     amend: Vec<Amendment>,
-    /// The jq whose amendments may explain a subject [default: the release that it behaves as, or else that it claims, or else jq-1.7]
+    /// The jq whose amendments may explain a subject [default: the release that it behaves as, or else the series that it claims, or else jq-1.7]
     #[arg(long, value_name = "JQ", value_parser = jq_parser())]
     explain_by: Option<Semantics>,
     /// Do not let this amendment explain anything

@@ -13,6 +13,7 @@ pub(crate) mod prepared;
 pub(crate) mod recognition;
 pub(crate) mod referee;
 pub(crate) mod ruling;
+pub(crate) mod sets;
 pub(crate) mod shrink;
 mod simpler;
 mod smaller_cases;

@@ -10,7 +10,6 @@ use super::recognition::recognise;
 use super::ruling::{Ruling, Verdict};
 use super::witnesses::departures;
 use crate::case::Case;
-use crate::case::build::Build;
 use crate::case::crash::{Crash, CrashKind};
 use crate::case::features::Traits;
 use crate::case::observation::{Ending, Observation};
@@ -19,6 +18,7 @@ use crate::case::setup::Setup;
 use crate::side::Side;
 use crate::side::oracle::Loaded;
 use crate::side::subject::Question;
+use jqsem_oracle::Settings;
 use std::io;
 
 /// What is known of two sides.
@@ -42,14 +42,20 @@ struct Role {
 impl Role {
     /// The role of `side`, within the limits of `setup`.
     fn of(side: &mut Side, setup: &Setup) -> io::Result<Role> {
-        let recognised = recognise(side)?.map(Build::settings);
-        if let Some(settings) = side.settings().or(recognised) {
-            return Ok(Role { setup: setup.under(settings.within(setup.settings.budget)), is_exact: true });
-        }
+        let role = |settings: Settings, is_exact: bool| Role {
+            setup: setup.under(settings.within(setup.settings.budget)),
+            is_exact,
+        };
         let version = side.version();
+        if let Some(settings) = side.settings() {
+            // An oracle with an unknown version stands in for the side that recorded a snapshot, and is only a guess at it.
+            return Ok(role(settings, Semantics::is_known(&version)));
+        }
+        if let Some(build) = recognise(side)? {
+            return Ok(role(build.settings(), true));
+        }
         let claimed = Semantics::for_version(&version).series();
-        let settings = claimed.settings().within(setup.settings.budget);
-        Ok(Role { setup: setup.under(settings), is_exact: claimed.is_called(&version) })
+        Ok(role(claimed.settings(), claimed.is_called(&version)))
     }
 }
 

@@ -6,7 +6,7 @@
 use crate::case::PlainCase;
 use crate::case::setup::Setup;
 use crate::case::world::Scene;
-use crate::judge::causes::switched;
+use crate::judge::sets::switched;
 use crate::support::text::{self, cut_to, visible};
 use anyhow::Result;
 use jqsem_oracle::{Amendments, Derivation};

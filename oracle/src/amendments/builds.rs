@@ -1,4 +1,4 @@
-//! What no release has in every build.
+//! Behaviour that only some builds of jq have.
 //!
 //! Some of it comes of the C library. The rest came after jq 1.6 and was gone by 1.7. It is here because macOS has
 //! shipped a build from that time, `jq-1.6-159-apple`, which is jq's commit cff5336.

@@ -85,7 +85,7 @@ impl Amendments {
 
     /// Those that come of the compiler or the C library, so that two builds of one release may differ in them.
     #[doc(hidden)]
-    pub fn of_builds() -> Amendments {
+    pub fn build_dependent() -> Amendments {
         Amendments::ALL.iter().filter(|amendment| amendment.divergence().depends_on_build).collect()
     }
 

@@ -8,7 +8,7 @@ entries! {
     OptionBundles "option-bundles" replaces "the reading of options", arguments: &["-cc"];
         "A bundle of options may repeat a letter or end in `L`, and `--library-path` and `--binary` are known."
         "." on "[1]"
-    IndentZero "indent-zero" replaces "--indent", arguments: &["--indent", "0"];
+    IndentZero "indent-zero" replaces "--indent", arguments: &["-M", "--indent", "0"];
         "`--indent 0` breaks lines, where it used to mean `-c`."
         "." on "[1]"
     IndentDigits "indent-digits" replaces "--indent", is_unannounced: true, arguments: &["--indent", "1x"];
@@ -36,7 +36,7 @@ entries! {
         "." on "{"
     HaltContinues "halt-continues" replaces "halt/0, halt_error/1", arguments: &["-c"];
         "`halt` and `halt_error` end only the run on one input, and the next one is read."
-        "., halt" on "1 2"
+        "., halt, 3" on "1 2"
     OldColours "old-colours" replaces "--color-output", arguments: &["-C", "-c"];
         "Null is bold black, and `JQ_COLORS` cannot set the colour of keys."
         "." on "null"

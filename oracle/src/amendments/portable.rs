@@ -106,7 +106,7 @@ pub(super) const CALLS: &[(Amendment, &[&str], &str)] = &[
     (ArgfileFlag, &["-c", "--slurpfile", "a", "a.json"], "$a[0]"),
     (MissingFlags, &["-j"], r#". + "\u0000""#),
     (StatusOfLastInput, &["-e", "-n"], "inputs | select(. == 1)"),
-    (HaltContinues, &["-c", "-n"], "inputs | ., halt"),
+    (HaltContinues, &["-c", "-n"], "inputs | ., halt, 3"),
     (StreamChecks, &["-c", "--stream", "--stream-errors"], "."),
     (OptionBundles, &["-c"], "."),
     (LeadingDashes, &["-r"], ".a"),

@@ -13,8 +13,8 @@ pub(super) enum Folded {
     Left,
 }
 
-/// Whether `f op g` compares two numbers as they are written. The compiler then gets what a run would, and whether all
-/// digits count is up to `double-numbers`.
+/// Whether `f op g` compares two numbers as they are written. Folding that gives the same result as running it, so
+/// it is left to the run, where `double-numbers` decides how many digits count.
 pub(super) fn compares_written_numbers(f: &Hir, op: Cartesian, g: &Hir) -> bool {
     let is_written = |operand: &Hir| matches!(bare(operand), Hir::Number(n) if n.literal.is_some());
     !matches!(op, Cartesian::Math(_)) && is_written(f) && is_written(g)

@@ -31,7 +31,8 @@ fn compile_long(source: &str, options: RegexOptions, has_low_limit: bool) -> Res
     // The limit holds for the whole process, so long patterns take turns.
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    // SAFETY: the call only sets a number. Zero stands for the usual limit.
+    // SAFETY: the call only sets a number, where zero stands for the usual limit. Another thread may read that number
+    // meanwhile for a short pattern, but such a pattern is within either limit.
     let set_limit = |limit: u32| unsafe { onig_sys::onig_set_parse_depth_limit(limit) };
     set_limit(if has_low_limit { LOW_DEPTH_LIMIT } else { 0 });
     let regex = Regex::with_options(source, options, Syntax::perl_ng());

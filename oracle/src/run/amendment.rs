@@ -20,7 +20,8 @@ macro_rules! amendments {
     };
 }
 
-// Where two would each explain a case, the classifier keeps the earlier one. So the broadest come last.
+// Where two would each explain a case, the classifier keeps the earlier one. So within a group the broadest come last.
+// A new group goes at the end, so that the causes of known cases stay as they are.
 amendments! {
     /// These take the paper to jq 1.7.1. Each later group amends that release.
     OF_1_7_1:
@@ -30,7 +31,7 @@ amendments! {
     UpdateNull UpdatePadsArray UpdateDeleteIndex UpdateSliceNull UpdateReversedSlice UpdateStringSlice UpdateUntouched
     UpdateTryScope UpdateAlternative StaleSlice ConstantFolding UpdateTryKeeps UpdateLabel UpdateFold UpdateNested
     UpdateLateCheck UpdateIdenticalValue UpdatePaths;
-    /// These take it to jq 1.8.2, together with `ALSO_IN_1_8`.
+    /// These take it to jq 1.8.2.
     NEW_IN_1_8:
     BindingPrecedence NegationPrecedence OperandDefinitions TermSuffixes FoldSource ObjectValues CarriageReturn
     ContinuedComments NegatedLiterals ForeachSecondInit RepeatLimit RemainderClamp TrimBuiltins AddStream SkipBuiltin
@@ -55,7 +56,7 @@ amendments! {
     /// jq 1.8.0 and 1.8.1 have these, and 1.8.2 does not.
     BEFORE_1_8_2:
     RtrimstrEmpty ConversionsNul UridBytes WholeCharacters ShallowPrinting UncheckedOperands;
-    /// jq 1.8.2 has these too. They stand here so that the amendments above keep their numbers.
+    /// jq 1.8.2 has these too, beside `NEW_IN_1_8`.
     ALSO_IN_1_8:
     LateEnd RegexDepth NulRefused;
     /// No release has these in every build.

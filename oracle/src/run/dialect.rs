@@ -7,7 +7,7 @@ pub(crate) const JQ_1_7_1: Amendments = Amendments::NONE.with_all(Amendment::OF_
 
 pub(super) const JQ_1_6: Amendments = JQ_1_7_1.with_all(Amendment::OF_1_6);
 
-/// jq 1.7.0 still does two things as jq 1.6 does.
+/// jq 1.7.0 shares two amendments with jq 1.6.
 pub(super) const JQ_1_7_0: Amendments =
     JQ_1_7_1.with_all(Amendment::ONLY_IN_1_7_0).with_all(&[PathsRoot, CommentReturn]);
 

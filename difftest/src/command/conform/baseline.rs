@@ -137,7 +137,7 @@ impl Baseline {
     }
 
     pub fn check_target(&self, target: &str) -> Result<()> {
-        // A baseline serves for a whole series of jq. A case whose answer has changed within it shows as a departure.
+        // A baseline serves for a whole series of jq. If an answer has changed within the series, that case fails it.
         let semantics = |version: &str| {
             let settings = setup_for(version).settings;
             let release = Semantics::JQS.into_iter().find(|jq| jq.settings().within(settings.budget) == settings);

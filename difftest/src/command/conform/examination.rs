@@ -116,7 +116,6 @@ impl Examination<'_> {
         if let Some(build) = recognise(&mut subject)? {
             report.explained_by = Some(build.release.name().into());
             report.amendments = build.stored_changes();
-            self.known.is_a_build_of_jq = true;
         }
         self.known.unbuilt = unbuilt_on_one_side([&mut self.sides[0]()?, &mut subject], &self.features)?;
         report.unbuilt = self.known.unbuilt.iter().filter(|feature| self.plan.selects(feature)).cloned().collect();

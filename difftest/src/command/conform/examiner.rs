@@ -6,10 +6,10 @@ use crate::case::observation::{Ending, Observation};
 use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::case::{Case, PlainCase, Trial};
-use crate::judge::causes::switched;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::{Failure, Pair, Sieve, Tried, if_repeatable};
 use crate::judge::referee::Referee;
+use crate::judge::sets::switched;
 use crate::judge::spelling::differing_numbers;
 use crate::side::MakeSide;
 use crate::side::oracle::Loaded;
@@ -33,8 +33,6 @@ pub(super) struct Knowledge {
     pub missing: BTreeSet<Feature>,
     /// The builtins that only one of the two sides was built without.
     pub unbuilt: BTreeSet<Feature>,
-    /// Whether the witnesses of the amendments show it to be jq itself, and not another implementation.
-    pub is_a_build_of_jq: bool,
     /// Whether it does not work from another folder, as a command line with files must.
     pub stays_put: bool,
     /// Whether it sets a home folder of its own, so that it cannot be given a `~/.jq`.
@@ -116,18 +114,12 @@ impl Examiner {
 
     /// Whether the target might give the subject's result too, had it another compiler or another C library.
     fn comes_of_a_build(&self, failure: &Failure) -> bool {
-        if failure.kind != Fault::Wrong {
-            return false;
-        }
-        if self.known.is_a_build_of_jq && is_last_digit(failure) {
-            return true;
-        }
-        if !failure.case.features().iter().any(Feature::is_mathematical) {
+        if failure.kind != Fault::Wrong || !failure.case.features().iter().any(Feature::is_mathematical) {
             return false;
         }
         let mut without = self.pair.setup.settings;
-        without.amendments = without.amendments - Amendments::of_builds();
-        let with = switched(without, Amendments::of_builds());
+        without.amendments = without.amendments - Amendments::build_dependent();
+        let with = switched(without, Amendments::build_dependent());
         let [one, other] = [without, with].map(|settings| self.on_oracle(&failure.case, &settings).seen);
         let gives = |run: &Observation, seen: &Observation| self.known.is_alike(run, seen) == Likeness::Same;
         let are_the_two_answers = |target: &Observation, subject: &Observation| {

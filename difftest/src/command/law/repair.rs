@@ -7,7 +7,7 @@ use super::samples::Samples;
 use super::search::Search;
 use super::tally::Status;
 use crate::case::setup::Setup;
-use crate::judge::causes::minimised;
+use crate::judge::sets::minimised;
 use crate::judge::specimen::Specimen;
 use crate::support::interrupt;
 use jqsem_oracle::Amendments;

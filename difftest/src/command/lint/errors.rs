@@ -4,7 +4,7 @@ use super::finding::Fault;
 use super::holes::Filled;
 use super::versions::named;
 use crate::case::semantics::Semantics;
-use crate::judge::causes::switched;
+use crate::judge::sets::switched;
 use jqsem_oracle::{
     Amendment, Amendments, ErrorKind, Hazard, Options, Program, Settings, SourceError, Undefined, Value,
 };

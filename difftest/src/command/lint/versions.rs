@@ -36,7 +36,7 @@ impl std::error::Error for UnknownVersion {}
 
 /// The release that a user means by `written`, such as `1.7`, `1.7.0` or `jq-1.8.1`.
 ///
-/// What follows the numbers is passed over, so `1.7.x` is `1.7`, and `1.7.1-apple` is `1.7.1`.
+/// In the third part only the leading digits count, so `1.7.x` is `1.7`, and `1.7.1-apple` is `1.7.1`.
 pub(crate) fn version_named(written: &str) -> Result<Semantics, UnknownVersion> {
     let unknown = |series: Option<Semantics>| UnknownVersion { written: written.into(), series };
     let mut parts = written.trim_start_matches("jq-").splitn(3, '.');

@@ -1,10 +1,10 @@
 //! Runs the oracle on one case with some amendments switched, and compares each run with the subject's result.
 
 use super::Explainer;
-use super::sets::switched;
 use crate::case::features::Traits;
 use crate::case::observation::{Ending, Observation};
 use crate::judge::comparison::{Likeness, Strictness, by_type, compare};
+use crate::judge::sets::switched;
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
 use jqsem_oracle::Amendment::{KeyOrder, StaleSlice, UpdatePaths};

@@ -15,7 +15,7 @@
 //!    ([`pool`]). A subject that is not a release of jq may follow jq in one rule and the paper in another. For such a
 //!    subject, small sets of touched amendments come next.
 //! 3. Drop the amendments that the explaining run did not touch. Then drop the others one by one, as long as the rest
-//!    still explains the case ([`sets`]).
+//!    still explains the case ([`sets`](super::sets)).
 //!
 //! If no set explains a case, the case is unexplained. There is one exception: if a run matched the subject's result
 //! until the oracle had to give up, the case is undecided.
@@ -23,16 +23,14 @@
 mod experiment;
 mod pool;
 mod search;
-mod sets;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
-pub(crate) use sets::{minimised, switched};
-
 use super::comparison::Strictness;
 use super::recognition::recognise;
 use super::ruling::Ruling;
+use super::sets::{switched, without_all};
 use super::witnesses::{Stance, stances};
 use crate::case::build::Build;
 use crate::case::features::Traits;
@@ -45,7 +43,6 @@ use crate::side::oracle_run::OracleRun;
 use experiment::Experiment;
 use jqsem_oracle::{Amendments, Hazard, Settings};
 use pool::Pool;
-use sets::without_all;
 use std::io;
 
 /// Gives rulings on the results of one subject. It holds what is known of that subject before any case is run.
@@ -144,8 +141,9 @@ impl Explainer {
     }
 }
 
-/// The build of jq whose amendments may explain a subject that calls itself `version`, and that the witnesses have
-/// `recognised` as a build or not.
+/// The build of jq whose amendments may explain a subject that calls itself `version`.
+///
+/// `recognised` is the build that the witnesses have shown the subject to be, if any.
 fn jq_to_explain_by(setup: &Setup, recognised: Option<Build>, version: &str) -> Build {
     if let Some(chosen) = setup.jq {
         return recognised.filter(|build| build.is(chosen)).unwrap_or(Build::of(chosen));

@@ -1,6 +1,6 @@
 //! Says which amendments may be causes, and which sets of them the search tries first.
 
-use super::sets::without;
+use crate::judge::sets::without;
 use jqsem_oracle::{Amendment, Amendments};
 
 /// The amendments that change how a program is compiled. Trying them costs more, since the program must be compiled

@@ -2,8 +2,8 @@
 
 use super::experiment::{Experiment, Messages, needs_error_message, why_undecided};
 use super::pool::Pool;
-use super::sets::{minimised, restricted};
 use crate::judge::comparison::Likeness;
+use crate::judge::sets::{minimised, restricted};
 use crate::side::oracle_run::OracleRun;
 use jqsem_oracle::Amendment::{StaleSlice, UpdatePaths};
 use jqsem_oracle::Amendments;

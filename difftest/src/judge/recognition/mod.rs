@@ -1,7 +1,7 @@
 //! Tells which build of jq a side is, by what it gives for the witnesses of the amendments.
 //!
 //! What a side calls itself cannot be trusted: builds from between two releases keep the name of the earlier one, and
-//! other implementations borrow the name of a release. So `--version` only breaks a tie. The method is this:
+//! other implementations borrow the name of a release. So here `--version` only breaks a tie. The method is this:
 //!
 //! 1. Ask the side every witness on which no release can crash or hang.
 //! 2. Take the release that gives the most of those answers. If it gives them all, the side is that release.
@@ -13,7 +13,7 @@ mod evidence;
 #[cfg(test)]
 mod tests;
 
-use super::causes::switched;
+use super::sets::switched;
 use crate::case::build::Build;
 use crate::case::semantics::Semantics;
 use crate::side::Side;

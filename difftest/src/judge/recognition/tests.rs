@@ -5,7 +5,7 @@ use crate::case::build::Build;
 use crate::case::observation::Observation;
 use crate::case::semantics::Semantics::{self, *};
 use crate::case::setup::{ROOMY, Setup};
-use crate::judge::causes::switched;
+use crate::judge::sets::switched;
 use crate::side::Side;
 use crate::side::evaluator::Evaluator;
 use crate::side::oracle::Oracle;

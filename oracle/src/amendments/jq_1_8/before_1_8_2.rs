@@ -29,7 +29,7 @@ entries! {
         r#"strflocaltime("%Y")"# on "1e100"
 }
 
-/// The end of the slice counts from the end of the text, and −0 is the start.
+/// These releases slice up to minus the length of the suffix. For an empty suffix that is 0, so nothing is left.
 pub(crate) const DEFINITIONS: &[(Amendment, &str)] = &[(
     RtrimstrEmpty,
     "def rtrimstr($end): if endswith($end) == false then . else ($end | length | -.) as $upto | .[:$upto] end;",

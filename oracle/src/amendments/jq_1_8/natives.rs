@@ -47,12 +47,12 @@ entries! {
         r#""[" * 300 + "]" * 300 | fromjson | length"# on "null"
 }
 
-/// How deeply a JSON text is read, which has `at_most` so many levels.
+/// The limit on depth for reading a JSON text whose own depth is `at_most` or less.
 fn reading_depth(m: &Run, at_most: usize) -> usize {
     if at_most > JsonRules::JQ_1_7.max_depth && m.amends(JsonDepth) { 10_000 } else { JsonRules::JQ_1_7.max_depth }
 }
 
-/// How deeply a value is printed, which has `at_most` so many levels.
+/// The limit on depth for printing a value whose own depth is `at_most` or less.
 pub(crate) fn printing_depth(m: &Run, at_most: usize) -> usize {
     let shallow = JsonRules::JQ_1_7.max_printed_depth;
     if at_most > shallow && m.amends(ShallowPrinting) { shallow } else { reading_depth(m, at_most) }

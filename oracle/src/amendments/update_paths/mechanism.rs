@@ -79,7 +79,7 @@ fn nested_update<'a, M: Walker>(
         return Ok(document);
     }
     if deletes_at_once(m) {
-        // That amendment requires `update-paths`, so no run without the mechanism gets this result.
+        // `immediate-deletion` requires `update-paths`, so no run without the mechanism gets this result.
         m.guard().justify();
         return Ok(document);
     }
