@@ -87,8 +87,8 @@ pub(super) fn ask(side: &mut Side, witnesses: Vec<Witness>) -> io::Result<Vec<Ev
     Ok(witnesses.into_iter().zip(answers).map(|(witness, answer)| Evidence { witness, answer }).collect())
 }
 
-/// How a run of the oracle relates to an answer. The best fit comes first.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+/// How a run of the oracle relates to an answer.
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Fit {
     /// The results are the same, or the side crashed where the run meets a hazard.
     Same,

@@ -90,7 +90,7 @@ fn nearest_release(evidence: &[Evidence], claimed: Semantics) -> Semantics {
     Semantics::JQS.into_iter().min_by_key(distance).expect("there are releases")
 }
 
-/// `settings` with each change between releases switched whose own witness then fits better.
+/// `settings` with each change between releases switched whose own witness then gives the answer of the side.
 ///
 /// A witness may depend on other amendments too, so one switch can call for another. That is why there are several
 /// rounds.
@@ -98,9 +98,8 @@ fn fitted(mut settings: Settings, evidence: &[Evidence]) -> Settings {
     let of_every_release = Semantics::Jq17.amendments();
     for _ in 0..ROUNDS {
         for item in evidence.iter().filter(|item| !of_every_release.contains(item.amendment())) {
-            let fit = item.fit(settings);
             let other = with_switched(settings, item.amendment());
-            if fit != Fit::Same && item.fit(other) < fit {
+            if item.fit(settings) != Fit::Same && item.fit(other) == Fit::Same {
                 settings = other;
             }
         }
