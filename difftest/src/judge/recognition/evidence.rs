@@ -103,6 +103,10 @@ impl Evidence {
         self.witness.amendment
     }
 
+    pub fn sides_with_a_release(&self) -> bool {
+        Semantics::JQS.iter().any(|release| self.fit(release.settings()) == Fit::Same)
+    }
+
     pub fn fit(&self, settings: Settings) -> Fit {
         let run = self.witness.run(settings);
         let meets_hazard = run.notes.hazard.is_some();

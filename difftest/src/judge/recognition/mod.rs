@@ -90,7 +90,7 @@ fn nearest_release(evidence: &[Evidence], claimed: Semantics) -> Semantics {
     Semantics::JQS.into_iter().min_by_key(distance).expect("there are releases")
 }
 
-/// `settings` with each change between releases switched whose own witness then gives the answer of the side.
+/// `settings` with each change between releases switched that its own witness speaks for.
 ///
 /// A witness may depend on other amendments too, so one switch can call for another. That is why there are several
 /// rounds.
@@ -99,12 +99,22 @@ fn fitted(mut settings: Settings, evidence: &[Evidence]) -> Settings {
     for _ in 0..ROUNDS {
         for item in evidence.iter().filter(|item| !of_every_release.contains(item.amendment())) {
             let other = with_switched(settings, item.amendment());
-            if item.fit(settings) != Fit::Same && item.fit(other) == Fit::Same {
+            if speaks_for(item, other, settings) {
                 settings = other;
             }
         }
     }
     settings
+}
+
+/// Whether `item` is a reason to take `other` in place of `current`.
+fn speaks_for(item: &Evidence, other: Settings, current: Settings) -> bool {
+    match (item.fit(current), item.fit(other)) {
+        (Fit::Possible | Fit::Contradicts, Fit::Same) => true,
+        // A build that damages its memory need not crash. It may give the answer of a release that is free of the bug.
+        (Fit::Contradicts, Fit::Possible) => item.sides_with_a_release(),
+        _ => false,
+    }
 }
 
 /// `settings` without `change` if they have it. Otherwise they get it, and the amendment that it requires.
