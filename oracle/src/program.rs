@@ -101,6 +101,11 @@ impl Program {
         if is_known { Ok(()) } else { self.lowered(settings).map(drop) }
     }
 
+    /// The amendments that were asked about while it was compiled.
+    pub(crate) fn touched_by_compiling(&self, settings: &Settings) -> Amendments {
+        self.lowered(settings).map_or(Amendments::ALL, |lowered| lowered.notes.touched)
+    }
+
     /// The files of the modules and data that it imports.
     pub fn imports(&self, settings: &Settings) -> Result<Vec<PathBuf>, SourceError> {
         Ok(self.lowered(settings)?.hir.files.clone())

@@ -243,3 +243,17 @@ fn each_patch_release_gives_what_its_semantics_gives() {
             .says("100%");
     }
 }
+
+#[test]
+fn a_program_that_gets_no_input_differs_by_what_made_it_compile() {
+    let folder = Folder::new();
+    folder.jqsem("snapshot add s.snap -- trim").exits(0);
+    folder.jqsem("snapshot check s.snap --subject oracle:jq-1.8.1").exits(1).says(", by trim-builtins\n");
+}
+
+#[test]
+fn a_fault_of_a_patch_release_is_not_blamed_on_a_later_series() {
+    let folder = Folder::new();
+    folder.write("a.jq", ".a # note\r\n");
+    folder.jqsem("lint --jq 1.7.0 --jq 1.7.1").exits(1).says("error[comment-return]: this fails on jq 1.7.0:");
+}

@@ -53,7 +53,7 @@ pub(crate) fn minimised(
     // An amendment that was needed may no longer be needed once another is gone, so one pass is not enough.
     loop {
         let before_pass = set;
-        for amendment in broadest_first(before_pass) {
+        for amendment in broadest_first(before_pass, base) {
             let smaller = without(set, amendment, base);
             let is_already_dropped = smaller == set;
             // The empty set would only run the base semantics, and that is what the set is to differ from.
@@ -73,10 +73,14 @@ pub(crate) fn minimised(
 
 /// The order in which to drop the members of `set`. If either of two amendments explains a case, the narrower one
 /// stays.
-fn broadest_first(set: Amendments) -> Vec<Amendment> {
+fn broadest_first(set: Amendments, base: Amendments) -> Vec<Amendment> {
     // The oracle lists its amendments from the narrowest to the broadest.
     let mut amendments: Vec<Amendment> = set.iter().collect();
     amendments.reverse();
+    // Removing an amendment also removes those that require it, so that is broader than removing only those.
+    let removed = set & base;
+    let required: Amendments = removed.iter().filter_map(|amendment| amendment.divergence().requires).collect();
+    amendments.sort_by_key(|amendment| !(required & removed).contains(*amendment));
     amendments
 }
 
@@ -124,6 +128,14 @@ mod tests {
             };
             assert_eq!(minimised(all, base, try_set), set_of(&expected), "{sufficient_sets:?}");
         }
+    }
+
+    #[test]
+    fn an_amendment_is_not_blamed_for_what_the_one_that_requires_it_does() {
+        use Amendment::{RtrimstrEmpty, TrimstrTypes};
+        let base = set_of(&[TrimstrTypes, RtrimstrEmpty]);
+        let try_set = |set: Amendments| (!without_all(base, set).contains(RtrimstrEmpty)).then_some(Amendments::ALL);
+        assert_eq!(minimised(base, base, try_set), set_of(&[RtrimstrEmpty]));
     }
 
     #[test]

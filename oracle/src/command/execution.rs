@@ -90,6 +90,8 @@ impl Execution<'_> {
             return Ok(DOES_NOT_COMPILE);
         }
 
+        // Every run notes these too, but there may be no input to run on.
+        self.notes.touched = program.touched_by_compiling(&self.invocation.settings);
         let status = self.run_on_all_inputs(&program.in_world(self.console.clone()));
         if let Some(fault) = self.console.fatal_fault.take() {
             return Err(fault.into());

@@ -43,8 +43,10 @@ fn cause_of(program: &Program, settings: Settings, error: &SourceError) -> Optio
         (_, ErrorKind::Syntax) => false,
         _ => other != *error,
     };
-    let mut changes = (Amendments::ALL - Semantics::Jq17.amendments()).iter();
-    changes
+    let changes = Amendments::ALL - Semantics::Jq17.amendments();
+    // What this release does otherwise than jq 1.7.1 is a nearer cause than what some other release added.
+    let mut own_first = (changes & settings.amendments).iter().chain((changes - settings.amendments).iter());
+    own_first
         .find(|change| program.compiles(&switched(settings, Amendments::NONE.with(*change))).err().is_none_or(is_past))
 }
 
@@ -62,7 +64,7 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
     match account {
         Some((cause, account)) if jq.amendments().contains(cause) => account.into(),
         Some((cause, account)) => {
-            format!("only {} has this. {account}", named(&[Semantics::having(cause)]))
+            format!("only {} has this. {account}", named(&[Semantics::having(cause)], &Semantics::SERIES))
         }
         None => error.message.clone(),
     }

@@ -70,7 +70,7 @@ fn help_for(amendment: Amendment) -> Option<String> {
 }
 
 impl Finding {
-    pub(super) fn of(fault: Fault, script: &Script, path: &str) -> Finding {
+    pub(super) fn of(fault: Fault, script: &Script, path: &str, checked: &[Semantics]) -> Finding {
         let (line, column) = script.position(fault.offset.min(script.text.len()));
         let verb = if fault.severity == Severity::Error { "fails on" } else { "gives another result on" };
         Finding {
@@ -80,7 +80,7 @@ impl Finding {
             severity: fault.severity,
             versions: fault.versions.iter().copied().map(number_of).collect(),
             cause: fault.cause(),
-            message: format!("this {verb} {}: {}", named(&fault.versions), fault.message),
+            message: format!("this {verb} {}: {}", named(&fault.versions, checked), fault.message),
             evidence: fault.evidence,
             help: fault.amendment.and_then(help_for),
             source_line: script.line(line).into(),

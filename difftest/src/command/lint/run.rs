@@ -54,7 +54,8 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    fn add(&mut self, script: &Script, path: &str, call: Option<&Found>, outcome: Outcome) {
+    fn add(&mut self, inspection: Inspection<'_>, path: &str, call: Option<&Found>, outcome: Outcome) {
+        let script = inspection.script;
         let span = call.map_or(0..0, |call| call.span.clone());
         let ((line, column), last_line) =
             (script.position(span.start), script.position(span.end.min(script.text.len())).0);
@@ -84,7 +85,7 @@ impl Report {
         });
 
         for fault in outcome.faults {
-            let finding = Finding::of(fault, script, path);
+            let finding = Finding::of(fault, script, path, inspection.versions);
             let lines = if call.is_some() { [finding.line, line, last_line] } else { [finding.line; 3] };
             let is_repeated = |known: &Finding| {
                 (known.line, known.column, known.cause) == (finding.line, finding.column, finding.cause)
@@ -140,13 +141,13 @@ impl Lint {
         };
         let inspection = Inspection { versions, severity: self.severity, script: &script };
         if script.dialect == Dialect::Jq {
-            report.add(&script, &name, None, inspection.program());
+            report.add(inspection, &name, None, inspection.program());
         }
         for call in &script.calls {
             let outcome = inspection.call(call);
             report.lenient_tests +=
                 usize::from(outcome.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
-            report.add(&script, &name, Some(call), outcome);
+            report.add(inspection, &name, Some(call), outcome);
         }
         report.findings.sort_by_key(|it| (it.line, it.column));
         report

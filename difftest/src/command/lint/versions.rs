@@ -8,9 +8,15 @@ pub(super) fn number_of(jq: Semantics) -> &'static str {
     jq.name().trim_start_matches("jq-")
 }
 
-/// `jq 1.6 and 1.7`
-pub(super) fn named(versions: &[Semantics]) -> String {
-    let numbers: Vec<&str> = versions.iter().copied().map(number_of).collect();
+/// `versions` in words, such as `jq 1.6 and 1.7`.
+///
+/// If another release of a series is `checked` too, the number of the series would mislead, so 1.7 is then `1.7.1`.
+pub(super) fn named(versions: &[Semantics], checked: &[Semantics]) -> String {
+    let number = |jq: &Semantics| {
+        let has_sibling = checked.iter().any(|other| other != jq && other.series() == *jq);
+        if has_sibling { jq.release().trim_start_matches("jq ") } else { number_of(*jq) }
+    };
+    let numbers: Vec<&str> = versions.iter().map(number).collect();
     match &numbers[..] {
         [earlier @ .., last] if !earlier.is_empty() => format!("jq {} and {last}", earlier.join(", ")),
         _ => format!("jq {}", numbers.concat()),
@@ -55,6 +61,12 @@ pub(crate) fn version_named(written: &str) -> Result<Semantics, UnknownVersion> 
 mod tests {
     use super::*;
     use Semantics::*;
+
+    #[test]
+    fn a_release_has_its_full_number_beside_another_of_its_series() {
+        assert_eq!(named(&[Jq16, Jq17], &Semantics::SERIES), "jq 1.6 and 1.7");
+        assert_eq!(named(&[Jq17, Jq18], &[Jq17, Jq181, Jq18]), "jq 1.7 and 1.8.2");
+    }
 
     #[test]
     fn a_version_is_a_release_or_at_most_in_a_series() {

@@ -48,7 +48,7 @@ const PERVASIVE: [Amendment; 10] = {
 };
 
 /// The features that an amendment bears on, beside the builtins that it replaces.
-const SYNTAX: [(Amendment, &[&str]); 12] = {
+const SYNTAX: [(Amendment, &[&str]); 13] = {
     use Amendment::*;
     [
         (TryDownstream, &["?", "try"]),
@@ -63,6 +63,7 @@ const SYNTAX: [(Amendment, &[&str]); 12] = {
         (UnmatchedGroups, &["match", "capture", "scan"]),
         (MktimeLocal, &["fromdateiso8601"]),
         (FoldKeepsState, &["reduce", "foreach"]),
+        (UridBytes, &["@urid"]),
     ]
 };
 
@@ -304,7 +305,7 @@ impl Wrapped<'_> {
             }
         }
         let shown = |(versions, seen): &(Vec<Semantics>, Observation)| {
-            format!("{}: {}", named(versions), abridged(&result_in_words(seen)))
+            format!("{}: {}", named(versions, self.versions), abridged(&result_in_words(seen)))
         };
         let on = format!("on {}{world}", abridged(&self.input_in_words(input)?));
         Some(Fault {
