@@ -130,3 +130,71 @@ fn words_in_a_filters_keys_and_strings_do_not_change_a_finding() {
     };
     assert_eq!(findings_with_key("important"), findings_with_key("other"));
 }
+
+#[test]
+fn each_script_of_the_corpus_is_read_as_it_runs() {
+    for case in corpus("scripts.jsonl") {
+        let folder = Folder::new();
+        folder.shell("mkdir -p .github/workflows").exits(0);
+        folder.write(text(&case["file"]), text(&case["text"]));
+        let ran = folder.jqsem("lint --json --severity error");
+        assert!(matches!(ran.code, Some(0 | 1)), "{}: {}", case["kind"], ran.err);
+        let causes: Vec<String> = ran.json().iter().map(|finding| text(&finding["cause"]).into()).collect();
+        match text(&case["expect"]) {
+            "no panic" => {}
+            "no error" => assert_eq!(causes, [""; 0], "{}", case["kind"]),
+            cause => assert_eq!(causes, [cause], "{}", case["kind"]),
+        }
+    }
+}
+
+#[test]
+fn what_cannot_be_read_is_counted_and_listed() {
+    let folder = Folder::new();
+    folder.write("a.sh", "command=(jq -r)\n\"${command[@]}\" .a\njq .b\n");
+    folder.write("tool.py", "os.system('jq -r .a f')\n");
+    folder.write("README.md", "jq -r .a f\n");
+    folder.jqsem("lint").exits(0).says("jq may also be called at 2 unread places in 2 files").says("1 call: 1 checked");
+    folder.jqsem("lint --list").says("a.sh:2:2: ").says("tool.py:1:12: jq -r .a f')   (unread: files of this kind");
+}
+
+#[test]
+fn what_git_ignores_is_left_out_and_nothing_else() {
+    let folder = Folder::new();
+    let setup =
+        "echo '*' > .gitignore; git init -q repo; cd repo; mkdir built; echo built > .gitignore; echo a.sh > .ignore
+                 echo 'jq abs' | tee a.sh built/tracked.sh built/other.sh; git add -f built/tracked.sh";
+    folder.shell(setup).exits(0);
+    let expected = ["repo/a.sh:1 missing-builtins 1.6", "repo/built/tracked.sh:1 missing-builtins 1.6"];
+    assert_eq!(findings(&folder, "repo"), expected);
+}
+
+#[test]
+fn the_nearest_configuration_holds_whether_or_not_its_files_are_named() {
+    let folder = Folder::new();
+    folder.shell("mkdir .git new vendor; echo 'jq abs' | tee a.sh new/a.sh vendor/a.sh").exits(0);
+    folder.write(".jqsem.toml", "exclude = ['vendor/']\n");
+    folder.write("new/.jqsem.toml", "jq = ['1.8']\n");
+    folder.write("vendor/.jqsem.toml", "not TOML");
+    for paths in ["", "a.sh new/a.sh vendor/a.sh"] {
+        assert_eq!(findings(&folder, paths), ["a.sh:1 missing-builtins 1.6"]);
+    }
+}
+
+#[test]
+fn an_empty_word_is_reported_at_its_quotes() {
+    let folder = Folder::new();
+    folder.write("a.sh", "true\njq --argjson a '' .\n");
+    folder.jqsem("lint").exits(1).says("a.sh:2:16");
+}
+
+#[test]
+fn a_named_pipe_does_not_block_the_run() {
+    let folder = Folder::new();
+    folder.write("a.sh", "jq -L . 'include \"m\"; f'\n");
+    folder
+        .shell("mkfifo m.jq; timeout 60 jqsem lint . m.jq")
+        .exits(0)
+        .says("1 checked in part")
+        .says("not a regular file");
+}

@@ -17,6 +17,7 @@ mod encodings;
 mod explain;
 mod front_end;
 mod harm;
+mod judges;
 mod language;
 mod laws;
 mod layout;

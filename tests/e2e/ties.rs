@@ -96,3 +96,116 @@ fn explore_tries_a_missing_key_and_another_value_of_an_argument() {
         assert!(!explored.out.contains("--accept"), "{}", explored.out);
     }
 }
+
+/// A folder with the data `d.json`, in which `script` has been captured and then had `old` replaced by `new`.
+fn edited(script: &str, old: &str, new: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("d.json", r#"{"a": 1, "b": 2}"#);
+    folder.write("run.sh", script);
+    folder.jqsem("snapshot capture jq.snap -- bash run.sh").exits(0);
+    assert!(script.contains(old));
+    folder.write("run.sh", script.replacen(old, new, 1));
+    folder
+}
+
+const CHECK: &str = "snapshot check jq.snap";
+const CHECK_COMMAND: &str = "snapshot check jq.snap -- bash run.sh";
+
+#[test]
+fn each_form_of_check_keeps_its_claim() {
+    let swapped = "x=$(jq .b d.json); y=$(jq .a d.json)";
+    let function = "get() { jq \"$1\" d.json; }\nget .a\n";
+    for (script, old, new, plain, with_command) in [
+        ("x=$(jq .a d.json); y=$(jq .b d.json)", "x=$(jq .a d.json); y=$(jq .b d.json)", swapped, "changed", 1),
+        ("jq .a d.json\njq .a d.json\n", "jq .a d.json\n", "", "gone", 1),
+        ("jq .a d.json\njq .b d.json\n", "\n", "\nexit 0\n", "same", 1),
+        ("jq .a d.json\ntrue\n", "true", "false", "same", 1),
+        ("echo 1 | jq .\n", "1", "2", "same", 1),
+        ("jq '\"›\"' d.json\n", "\"›\"", "garbage", "changed", 1),
+        (function, "get .a", "get .b", "unknown", 1),
+        (function, "get .a", "get '(.a)'", "unknown", 0),
+        (function, "get .a", "echo unrelated\nget   '.a' # why", "same", 0),
+        ("for f in .a; do jq $f d.json; done", ".a", ".b", "unknown", 1),
+        ("jq -f /dev/stdin d.json <<E\n.a\nE\n", ".a", ".b", "unknown", 1),
+        ("f=d.json; f=$f; jq .a \"$f\"", "f=$f", "f=./$f", "same", 0),
+        ("c=$(echo jq); $c .a d.json\n", "\n", "\ntrue\n", "unknown", 0),
+        ("c=$(echo jq); $c .a d.json\n", "\n", " # why\n", "same", 0),
+        ("jq -n 1\n", "1", "'env.OTHER // 1'", "unknown", 0),
+    ] {
+        let folder = edited(script, old, new);
+        let statuses: Vec<_> =
+            folder.jqsem(&format!("{CHECK} --json")).json().iter().map(|it| it["status"].clone()).collect();
+        let worst = statuses.iter().find(|status| *status != "same").unwrap_or(&statuses[0]);
+        assert_eq!(worst, plain, "{new} in {script}");
+        assert_eq!(folder.jqsem(CHECK_COMMAND).code, Some(with_command), "{new} in {script}");
+    }
+}
+
+#[test]
+fn a_capture_clears_unknown_and_accept_does_not() {
+    let folder = edited("get() { jq \"$1\" d.json; }\nget .a\nget .\n", "get .a", "get .b");
+    folder.jqsem(CHECK).exits(1).says("2 unknown").says("and 1 more case");
+    folder.jqsem(&format!("{CHECK} --accept")).exits(1);
+    folder.jqsem(CHECK).exits(1);
+    folder.jqsem("snapshot capture jq.snap -- bash run.sh").exits(0).complains("1 unknown case dropped");
+    folder.jqsem(CHECK).exits(0).says("2 unchanged").says("inputs and control flow were not checked");
+    folder.jqsem(CHECK_COMMAND).exits(0);
+}
+
+#[test]
+fn accept_settles_after_an_edit_to_one_of_two_identical_calls() {
+    let folder = edited("jq .a d.json\njq .a d.json\n", ".a", ".b");
+    folder.jqsem(&format!("{CHECK} --accept")).exits(0).says("1 changed and accepted");
+    folder.jqsem(CHECK).exits(0).says("2 unchanged");
+    folder.jqsem(CHECK_COMMAND).exits(0).says("2 unchanged");
+}
+
+#[test]
+fn prune_drops_the_last_case() {
+    let folder = edited("jq .a d.json\n", "jq .a d.json", "true");
+    folder.jqsem("snapshot capture jq.snap --prune -- bash run.sh").exits(0).complains("1 stored case pruned");
+    assert_eq!(folder.jqsem("snapshot list jq.snap").exits(0).out, "");
+}
+
+#[test]
+fn amounts_are_no_ids() {
+    let script =
+        "for n in 1200 2500 3100 4999 4200 7300; do echo \"{\\\"cents\\\": $n}\" | jq '[.cents, 5000] | min'; done";
+    edited(script, "5000", "8000").jqsem(CHECK).exits(1).says("5 unchanged, 1 changed");
+}
+
+#[test]
+fn the_text_around_a_call_is_not_stored() {
+    let folder = captured("echo hunter2 >/dev/null | jq -n --arg n \"$(echo hunter2 | wc -c)\" '$n' # hunter2\n");
+    assert!(!folder.read("jq.snap").contains("hunter2"));
+}
+
+#[test]
+fn a_command_that_was_not_captured_fails_if_it_dies_and_leaves_cases_unmet() {
+    let folder = edited("jq .a d.json\njq .b d.json\n", "\n", "\nexit $1\n");
+    folder.jqsem(&format!("{CHECK_COMMAND} 0")).exits(0).says("1 stored case not met").says("has not been captured");
+    folder.jqsem(&format!("{CHECK_COMMAND} 3")).exits(1).says("failed with status 3");
+}
+
+#[test]
+fn explore_notices_a_removed_guard() {
+    let script = "echo '{\"tags\": [\"a\"]}' | jq -r '(.tags // [])[]'\n";
+    let folder = edited(script, "(.tags // [])[]", ".tags[]");
+    folder.jqsem(CHECK).exits(0);
+    folder
+        .jqsem(&format!("{CHECK} --explore"))
+        .exits(1)
+        .says("the same today, but not on {}")
+        .says("the edited filter");
+    edited(script, "(.tags // [])[]", ".tags // [] | .[]")
+        .jqsem(&format!("{CHECK} --explore"))
+        .exits(0)
+        .says("0 of 1 explored");
+}
+
+#[test]
+fn one_change_is_printed_once_and_the_summary_counts_the_calls_with_a_case() {
+    let folder = edited("for n in $(seq 33); do echo $n | jq '. + 1'; done\nfalse && jq .b\ntrue\n", "+ 1", "+ 2");
+    let ran = folder.jqsem(CHECK).exits(1).says("and 32 more cases").says("1 of 2 calls in 1 script has a case");
+    assert_eq!(ran.out.matches("--- recorded").count(), 1);
+}

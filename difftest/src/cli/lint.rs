@@ -31,7 +31,7 @@ pub(super) struct LintFlags {
     /// The least severity to show
     #[arg(long, value_enum, default_value = "warning")]
     severity: Severity,
-    /// Print each call that was found, and what could not be read in it, in place of the findings
+    /// Print each call that was found, and each place that could not be read, in place of the findings
     #[arg(long)]
     list: bool,
     /// Print a line of JSON for each finding, and the rest on standard error
@@ -85,7 +85,7 @@ impl LintFlags {
     }
 
     fn print_calls(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
-        for call in &report.calls {
+        for call in report.calls.iter().chain(&report.unread) {
             if self.json {
                 print_json(out, call)?;
             } else {

@@ -18,7 +18,7 @@ mod merge;
 mod run;
 mod snapshot;
 
-use crate::command::snapshot::capture::{RECORDING_JQ, record_call};
+use crate::command::snapshot::watching::{RECORDING_JQ, record_call};
 use crate::side::oracle_command::{self, ORACLE_WORKER, OWN_COMMAND};
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::parallel::all_cores;

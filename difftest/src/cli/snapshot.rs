@@ -2,11 +2,11 @@
 
 use super::{BAD_INPUT, Jobs, SUCCESS, Status, complain_of_each, print_json, status_of};
 use crate::case::setup::OracleOptions;
-use crate::command::snapshot::capture::Session;
 use crate::command::snapshot::check::Check;
 use crate::command::snapshot::export::export_snapshot;
 use crate::command::snapshot::records::{Origin, record};
 use crate::command::snapshot::store;
+use crate::command::snapshot::watching::Session;
 use crate::generator::Language;
 use crate::report::render::{Badge, check_reports, write_reports};
 use crate::side::chosen::{BUILTIN, SideOptions};
@@ -127,8 +127,8 @@ pub(super) struct CheckFlags {
     /// Replace the results that have changed: all, or those of the named cases
     #[arg(long, value_name = "NAME", num_args = 0..)]
     accept: Option<Vec<String>>,
-    /// Where a case is the same on a --subject, look for an input of the same shape on which it is not
-    #[arg(long, requires = "subject", conflicts_with = "accept")]
+    /// Where a case is the same, look for an input of the same shape on which an edited filter or a --subject differs
+    #[arg(long, conflicts_with = "accept")]
     explore: bool,
     /// Print a line of JSON for each case and side
     #[arg(long)]
@@ -189,7 +189,7 @@ pub(super) struct ListFlags {
 
 impl ListFlags {
     fn execute(self, out: &mut dyn Write) -> Result<Status> {
-        for case in store::read(&self.file)? {
+        for case in store::read(&self.file)?.cases {
             let remark = if case.reads_clock { "\t(depends on the clock)" } else { "" };
             writeln!(out, "{}\t{}{remark}", visible(&case.name), abridged(&case.call.command()))?;
         }

@@ -1,18 +1,23 @@
-//! Looks for an input on which two sides give different results for one filter. The input must have the shape of the
+//! Looks for an input on which two sides differ for one filter, or two filters on one side. It must have the shape of the
 //! user's own inputs, which are called *samples*. The inputs that are made from them are called samples too.
 //!
 //! First the user's samples are tried, each with a *gap*: a missing key or an emptied array. If none shows a
 //! difference, the input search runs. The sample that is found either way is then shrunk.
 
+use super::comparison::{Strictness, compare};
 use super::pair::{Pair, if_repeatable};
 use super::shrink::{Effort, shrink};
 use super::specimen::Specimen;
+use crate::case::observation::{Ending, Observation};
 use crate::case::programs::reads_inputs;
 use crate::case::setup::{ROOMY, Setup};
 use crate::case::{Case, PlainCase, Trial};
 use crate::generator::explore::Exploration;
 use crate::generator::explore::shape::{Shape, with_gaps};
+use crate::side::Side;
 use crate::side::chosen::Chosen;
+use crate::side::oracle::Loaded;
+use crate::side::subject::Question;
 use jqsem_oracle::{Value, json};
 use std::io;
 
@@ -44,11 +49,52 @@ pub(crate) fn explore_pair(
     jobs: usize,
 ) -> io::Result<Explored> {
     let setup = setup.under(setup.settings.within(ROOMY));
-    let new_pair = || Ok(Pair::new(chosen, &setup));
     let programs = chosen.map(|side| (filter, setup.like(&side.version())));
-    let mut exploration = Exploration::new(&programs, samples, Shape::WithGaps, SEED);
+    let new_rivals = || Ok(Rivals::Sides { pair: Pair::new(chosen, &setup), filter });
+    explore(&programs, samples, new_rivals, jobs)
+}
 
-    let mut total = try_samples(&mut new_pair()?, filter, samples_with_gaps(&exploration.shapes(), filter))?;
+/// Looks for a small input with the shape of one of `samples` on which two `filters` differ on the `chosen` side. What
+/// is found has the second filter.
+pub(crate) fn explore_edit(
+    chosen: &Chosen,
+    setup: &Setup,
+    filters: [&str; 2],
+    samples: &[String],
+    jobs: usize,
+) -> io::Result<Explored> {
+    let setup = setup.under(setup.settings.within(ROOMY));
+    let programs = filters.map(|filter| (filter, setup.clone()));
+    let new_rivals = || Ok(Rivals::Filters { side: Side::new(chosen), setup: &setup, filters });
+    explore(&programs, samples, new_rivals, jobs)
+}
+
+/// The two things that are compared on each sample.
+enum Rivals<'r> {
+    Sides { pair: Pair, filter: &'r str },
+    Filters { side: Side, setup: &'r Setup, filters: [&'r str; 2] },
+}
+
+impl Rivals<'_> {
+    /// The position of the first of `samples` on which they differ.
+    fn first_difference(&mut self, samples: &[String]) -> io::Result<Option<usize>> {
+        match self {
+            Rivals::Sides { pair, filter } => first_difference_of_sides(pair, filter, samples),
+            Rivals::Filters { side, setup, filters } => first_difference_of_filters(side, setup, *filters, samples),
+        }
+    }
+}
+
+fn explore<'r>(
+    programs: &[(&str, Setup); 2],
+    samples: &[String],
+    new_rivals: impl Fn() -> io::Result<Rivals<'r>> + Sync + Copy,
+    jobs: usize,
+) -> io::Result<Explored> {
+    let filter = programs[1].0;
+    let mut exploration = Exploration::new(programs, samples, Shape::WithGaps, SEED);
+
+    let mut total = try_samples(&mut new_rivals()?, samples_with_gaps(&exploration.shapes(), filter))?;
     let mut generations: usize = 0;
     while total.differing.is_none()
         && generations < MAX_GENERATIONS
@@ -56,8 +102,8 @@ pub(crate) fn explore_pair(
     {
         // A task may put jq source before the filter, as a law does to define its free filters. Here none is needed.
         let no_prefix = |_: &mut _| (String::new(), ());
-        let try_task = |pair: &mut Pair, (), inputs: Vec<String>| try_samples(pair, filter, inputs);
-        for attempt in exploration.generation(jobs, INPUTS_PER_TASK, new_pair, no_prefix, try_task)? {
+        let try_task = |rivals: &mut Rivals<'r>, (), inputs: Vec<String>| try_samples(rivals, inputs);
+        for attempt in exploration.generation(jobs, INPUTS_PER_TASK, new_rivals, no_prefix, try_task)? {
             total.tried += attempt.tried;
             total.differing = total.differing.or(attempt.differing);
         }
@@ -65,7 +111,7 @@ pub(crate) fn explore_pair(
     }
 
     let Some(sample) = total.differing else { return Ok(Explored { tried: total.tried, found: None }) };
-    let least = shrunk(&mut new_pair()?, filter, sample, &exploration.shapes())?;
+    let least = shrunk(&mut new_rivals()?, sample, &exploration.shapes())?;
     Ok(Explored { tried: total.tried, found: Some(PlainCase::of_sample(filter, &least, reads_inputs(filter))) })
 }
 
@@ -86,15 +132,15 @@ struct Attempt {
     differing: Option<String>,
 }
 
-fn try_samples(pair: &mut Pair, filter: &str, mut samples: Vec<String>) -> io::Result<Attempt> {
+fn try_samples(rivals: &mut Rivals<'_>, mut samples: Vec<String>) -> io::Result<Attempt> {
     samples.sort_by(|left, right| left.len().cmp(&right.len()).then_with(|| left.cmp(right)));
     samples.dedup();
-    let position = first_difference(pair, filter, &samples)?;
+    let position = rivals.first_difference(&samples)?;
     Ok(Attempt { tried: samples.len() as u64, differing: position.map(|position| samples[position].clone()) })
 }
 
 /// The position of the first of `samples` on which the sides differ, both within a batch and when its case runs alone.
-fn first_difference(pair: &mut Pair, filter: &str, samples: &[String]) -> io::Result<Option<usize>> {
+fn first_difference_of_sides(pair: &mut Pair, filter: &str, samples: &[String]) -> io::Result<Option<usize>> {
     let is_stream = reads_inputs(filter);
     let cases: Vec<Case> =
         samples.iter().map(|sample| PlainCase::of_sample(filter, sample, is_stream).into()).collect();
@@ -116,8 +162,40 @@ fn first_difference(pair: &mut Pair, filter: &str, samples: &[String]) -> io::Re
     Ok(None)
 }
 
-/// Shrinks `sample` for as long as the sides differ on it, and it has one of the `shapes`.
-fn shrunk(pair: &mut Pair, filter: &str, sample: String, shapes: &[Value]) -> io::Result<String> {
+/// The position of the first of `samples` on which the `filters` differ, both on the oracle and on `side`.
+///
+/// The oracle goes first because it is quick, and because it stops a filter that would hang the side.
+fn first_difference_of_filters(
+    side: &mut Side,
+    setup: &Setup,
+    filters: [&str; 2],
+    samples: &[String],
+) -> io::Result<Option<usize>> {
+    let differ = |[left, right]: [&Observation; 2]| {
+        // A command shows neither the value nor the message of an error on its standard output.
+        let both_fail = [left, right].iter().all(|seen| matches!(seen.ending, Ending::Error(_)));
+        if both_fail {
+            left.outputs != right.outputs
+        } else {
+            left.outputs != right.outputs || compare(left, right, Strictness::Values).differs()
+        }
+    };
+    for (position, sample) in samples.iter().enumerate() {
+        let cases = filters.map(|filter| Case::from(PlainCase::of_sample(filter, sample, reads_inputs(filter))));
+        let runs = cases.each_ref().map(|case| Loaded::new(&Question::of(case), setup).run(&setup.settings));
+        let is_decided = runs.iter().all(|run| run.seen.ending.is_finished() && !run.notes.effects.unrepeatable);
+        if is_decided
+            && differ([&runs[0].seen, &runs[1].seen])
+            && differ([&side.observe(&cases[0])?, &side.observe(&cases[1])?])
+        {
+            return Ok(Some(position));
+        }
+    }
+    Ok(None)
+}
+
+/// Shrinks `sample` for as long as the rivals differ on it, and it has one of the `shapes`.
+fn shrunk(rivals: &mut Rivals<'_>, sample: String, shapes: &[Value]) -> io::Result<String> {
     let has_a_shape = |text: &str| {
         let Ok(value) = json::parse(text, usize::MAX) else { return false };
         shapes.iter().any(|shape| Shape::WithGaps.admits(shape, &value))
@@ -127,7 +205,7 @@ fn shrunk(pair: &mut Pair, filter: &str, sample: String, shapes: &[Value]) -> io
     let mut least = shrink(start, Effort::THOROUGH, |candidates| {
         let positions: Vec<usize> = (0..candidates.len()).filter(|i| has_a_shape(&candidates[*i].values[0])).collect();
         let samples: Vec<String> = positions.iter().map(|i| candidates[*i].values[0].clone()).collect();
-        Ok(first_difference(pair, filter, &samples)?.map(|found| positions[found]))
+        Ok(rivals.first_difference(&samples)?.map(|found| positions[found]))
     })?;
     Ok(least.values.remove(0))
 }

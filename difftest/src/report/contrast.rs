@@ -65,6 +65,23 @@ impl Contrast {
         })
     }
 
+    /// Runs the `edited` case on `side`, and runs the `stored_filter` on the same input.
+    pub fn of_edit(side: &mut Side, stored_filter: &str, edited: PlainCase) -> io::Result<Contrast> {
+        let stored = Case::from(PlainCase { filter: stored_filter.into(), ..edited.clone() });
+        let results = [side.observe(&stored)?, side.observe(&edited.clone().into())?];
+        Ok(Contrast {
+            input: portable_text(&edited.input),
+            inputs: edited.further.iter().map(|more| portable_text(more)).collect(),
+            filter: edited.filter,
+            call: CallFields::of(&stored),
+            verdict: Verdict::Unexplained,
+            causes: Vec::new(),
+            reason: Some("the filter was edited".into()),
+            subjects: ["the stored filter".into(), "the edited filter".into()],
+            results: results.each_ref().map(Observed::as_printed),
+        })
+    }
+
     /// The input and the further inputs, with spaces between them.
     pub fn all_inputs(&self) -> String {
         self.inputs.iter().fold(self.input.get().into(), |all, more| all + " " + more.get())

@@ -1,78 +1,204 @@
-//! The shell in a Dockerfile.
+//! The shell in a Dockerfile, by the rules of Docker's "Dockerfile reference".
 
-use super::makefile::logical_lines;
+use super::kinds::{SHELLS, has_foreign_first_line, has_shells_first_line};
 use super::traced::Traced;
+use std::collections::HashMap;
+use std::ops::Range;
 
-fn is_comment_or_blank(line: &str) -> bool {
-    line.trim().is_empty() || line.trim_start().starts_with('#')
+struct Instruction {
+    /// In upper case.
+    keyword: String,
+    /// What follows the keyword and its flags, as one line.
+    operands: Traced,
+    documents: Vec<Document>,
 }
 
-/// An instruction as one line. Docker joins its lines before the shell sees them, even inside quotes.
-fn joined(lines: &Traced) -> Traced {
-    let (mut result, mut start) = (Traced::default(), 0);
-    for line in lines.text.split_inclusive('\n') {
-        let kept = line.trim_end().strip_suffix('\\').unwrap_or(line);
-        result.copy(lines, start..start + if is_comment_or_blank(line) { 0 } else { kept.len() });
-        start += line.len();
+/// A here-document of `RUN`, `COPY` or `ADD`.
+struct Document {
+    body: Traced,
+    /// The body and the line that ends it, as they are written.
+    written: Range<usize>,
+}
+
+struct Lines<'f> {
+    file: &'f Traced,
+    at: usize,
+    /// The character that continues a line.
+    escape: char,
+}
+
+/// The character that an `# escape=` directive at the top of `file` names, or else the backslash.
+fn escape_of(file: &str) -> char {
+    let directives = file.lines().map_while(|line| line.strip_prefix('#')?.split_once('='));
+    let mut escapes = directives.filter(|(name, _)| name.trim().eq_ignore_ascii_case("escape"));
+    escapes.find_map(|(_, value)| value.trim().chars().next()).unwrap_or('\\')
+}
+
+impl Lines<'_> {
+    /// The next line, with its end.
+    fn line(&mut self) -> Option<Range<usize>> {
+        let start = self.at;
+        self.at += self.file.text[start..].split_inclusive('\n').next()?.len();
+        Some(start..self.at)
     }
-    result
-}
 
-/// A command that is written as a JSON array, as words of the shell.
-fn as_words(array: &Traced) -> Traced {
-    let (mut words, mut is_in_string, mut is_escaped) = (Traced::default(), false, false);
-    for (at, c) in array.text.char_indices() {
-        match c {
-            '[' | ',' | ']' if !is_in_string => words.put(" ", array.origin(at)),
-            '$' | '`' => words.put(&format!("\\{c}"), array.origin(at)),
-            _ => words.copy(array, at..at + c.len_utf8()),
+    /// The next instruction as one line. Docker drops comments and joins lines before a shell sees them, even in quotes.
+    fn joined_line(&mut self) -> Option<Traced> {
+        let mut joined: Option<Traced> = None;
+        while let Some(range) = self.line() {
+            let line = self.file.text[range.clone()].trim_end();
+            if line.is_empty() || line.trim_start().starts_with('#') {
+                continue;
+            }
+            let continued = line.strip_suffix(self.escape);
+            joined.get_or_insert_default().copy(self.file, range.start..range.start + continued.unwrap_or(line).len());
+            if continued.is_none() {
+                break;
+            }
         }
-        is_in_string ^= c == '"' && !is_escaped;
-        is_escaped = c == '\\' && !is_escaped;
+        joined
     }
-    words
+
+    fn instruction(&mut self) -> Option<Instruction> {
+        let line = self.joined_line()?;
+        let mut keyword = String::new();
+        let mut start_of_operands = line.text.len();
+        for range in line.word_ranges() {
+            let word = &line.text[range.clone()];
+            // These two are followed by another instruction.
+            if matches!(&*keyword, "" | "ONBUILD" | "HEALTHCHECK") && !word.starts_with("--") {
+                let is_check = keyword == "HEALTHCHECK";
+                keyword = if is_check { "RUN".into() } else { word.to_uppercase() };
+            } else if !word.starts_with("--") {
+                start_of_operands = range.start;
+                break;
+            }
+        }
+        let operands = line.after(start_of_operands);
+        let takes_documents = matches!(&*keyword, "RUN" | "COPY" | "ADD");
+        let announced = operands.text.split_whitespace().filter(|_| takes_documents);
+        let documents = announced.filter_map(|word| self.document(word)).collect();
+        Some(Instruction { keyword, operands, documents })
+    }
+
+    /// Reads the here-document that `word` announces, if it is like `<<END` and some later line ends the document.
+    fn document(&mut self, word: &str) -> Option<Document> {
+        let announced = word.trim_start_matches(|first: char| first.is_ascii_digit()).strip_prefix("<<")?;
+        let tabs: &[char] = if announced.starts_with('-') { &['\t'] } else { &[] };
+        let delimiter = announced.trim_start_matches('-').replace(['"', '\''], "");
+        if delimiter.is_empty() || delimiter.starts_with('<') {
+            return None;
+        }
+        let start = self.at;
+        let mut body = Traced::default();
+        while let Some(range) = self.line() {
+            let line = self.file.part(range).without_leading(tabs);
+            if line.text.trim_end_matches('\n') == delimiter {
+                return Some(Document { body, written: start..self.at });
+            }
+            body.append(&line);
+        }
+        self.at = start;
+        None
+    }
 }
 
-/// The word that ends the here-document which `command` opens.
-fn end_of_document(command: &str) -> Option<&str> {
-    let after = command.split_once("<<")?.1.trim_start_matches(['-', '"', '\'']);
-    after.split(|c: char| !c.is_alphanumeric() && c != '_').next().filter(|word| !word.is_empty())
+/// What holds from one `FROM` to the next.
+#[derive(Default)]
+struct Stage {
+    name: Option<String>,
+    /// Whether a `SHELL` has chosen one whose syntax we do not read.
+    has_foreign_shell: bool,
+    /// The last `ENTRYPOINT` and `CMD` that are written as JSON, as words of the shell.
+    entrypoint: Option<Traced>,
+    command: Option<Traced>,
+}
+
+impl Stage {
+    /// What the container runs. The words of `CMD` are the arguments of the `ENTRYPOINT`, if there is one.
+    fn into_script(self) -> Traced {
+        let mut script = self.entrypoint.unwrap_or_default();
+        script.append(&self.command.unwrap_or_default());
+        script
+    }
 }
 
 pub(super) fn scripts(file: &Traced) -> Vec<Traced> {
-    let (mut scripts, mut done): (Vec<Traced>, usize) = (Vec::new(), 0);
-    for range in logical_lines(&file.text, is_comment_or_blank) {
-        if range.start < done {
-            continue;
-        }
-        let instruction = joined(&file.part(range.clone()));
-        let is_keyword = |word: &str| {
-            ["RUN", "CMD", "ENTRYPOINT", "HEALTHCHECK", "ONBUILD"].iter().any(|it| word.eq_ignore_ascii_case(it))
-        };
-        let mut rest = instruction.text.trim_start();
-        let is_command = rest.split_whitespace().next().is_some_and(is_keyword);
-        while let Some((_, later)) =
-            rest.split_once(char::is_whitespace).filter(|(word, _)| is_keyword(word) || word.starts_with("--"))
-        {
-            rest = later.trim_start();
-        }
-        let mut script = instruction.part(instruction.text.len() - rest.len()..instruction.text.len());
-
-        let closing =
-            end_of_document(rest).and_then(|word| Some((word, file.text[range.end..].find(&format!("\n{word}"))?)));
-        if let Some((word, length)) = closing {
-            done = range.end + length + 1 + word.len();
-            // A document alone is itself the script.
-            if rest.starts_with("<<") && !rest.trim_end().contains(' ') {
-                script = file.part(range.end..range.end + length);
-            } else {
-                script.copy(file, range.end..done);
+    let mut lines = Lines { file, at: 0, escape: escape_of(&file.text) };
+    let mut scripts: Vec<Traced> = Vec::new();
+    let mut stage = Stage::default();
+    // A stage inherits the shell of the stage that it starts from.
+    let mut has_foreign_shell: HashMap<String, bool> = HashMap::new();
+    while let Some(instruction) = lines.instruction() {
+        let as_words = words_of_json(&instruction.operands);
+        match (&*instruction.keyword, as_words) {
+            ("FROM", _) => {
+                has_foreign_shell.extend(stage.name.take().map(|name| (name, stage.has_foreign_shell)));
+                let operands = instruction.operands.text.to_lowercase();
+                let words: Vec<&str> = operands.split_whitespace().collect();
+                let inherited = words.first().and_then(|base| has_foreign_shell.get(*base));
+                let next = Stage {
+                    name: words.get(2).map(|name| name.to_string()),
+                    has_foreign_shell: inherited == Some(&true),
+                    ..Stage::default()
+                };
+                scripts.push(std::mem::replace(&mut stage, next).into_script());
             }
-        } else if serde_json::from_str::<Vec<String>>(rest).is_ok() {
-            script = as_words(&script);
+            ("SHELL", _) => {
+                let mut names = instruction.operands.text.split(['"', '/']);
+                stage.has_foreign_shell = !names.any(|name| SHELLS.contains(&name));
+            }
+            ("ENTRYPOINT", Some(words)) => scripts.extend(stage.entrypoint.replace(words)),
+            ("CMD", Some(words)) => stage.command = Some(words),
+            ("RUN", Some(words)) => scripts.push(words),
+            ("RUN" | "CMD" | "ENTRYPOINT", None) if !stage.has_foreign_shell => {
+                scripts.extend(shell_form(instruction, file))
+            }
+            ("COPY" | "ADD", _) => {
+                let bodies = instruction.documents.into_iter().map(|document| document.body);
+                scripts.extend(bodies.filter(|body| has_shells_first_line(&body.text)));
+            }
+            _ => {}
         }
-        script.put("\n", range.end);
-        scripts.extend(is_command.then_some(script));
     }
+    scripts.push(stage.into_script());
     scripts
+}
+
+/// The script that the shell gets for an instruction which is not written as JSON.
+fn shell_form(Instruction { mut operands, mut documents, .. }: Instruction, file: &Traced) -> Option<Traced> {
+    // A here-document alone is itself the script, unless its first line names another program to run it.
+    if documents.len() == 1 && operands.word_ranges().len() == 1 {
+        return documents.pop().map(|document| document.body).filter(|body| !has_foreign_first_line(&body.text));
+    }
+    operands.put_separator("\n");
+    for document in documents {
+        operands.copy(file, document.written);
+    }
+    Some(operands)
+}
+
+/// If `operands` are a JSON array of strings, the same words in the quotes of the shell.
+fn words_of_json(operands: &Traced) -> Option<Traced> {
+    let strings: Vec<&serde_json::value::RawValue> = serde_json::from_str(&operands.text).ok()?;
+    let mut words = Traced::default();
+    let mut at: usize = 0;
+    for written in strings {
+        let value: String = serde_json::from_str(written.get()).ok()?;
+        at += operands.text[at..].find('"')?;
+        words.put("'", operands.origin(at));
+        at += 1;
+        for character in value.chars() {
+            let quoted = if character == '\'' { r"'\''".into() } else { character.to_string() };
+            words.put(&quoted, operands.origin(at));
+            at += match operands.text.as_bytes()[at..] {
+                [b'\\', b'u', ..] => r"\uffff".len() * character.len_utf16(),
+                [b'\\', ..] => 2,
+                _ => character.len_utf8(),
+            };
+        }
+        words.put("' ", operands.origin(at));
+        at += 1;
+    }
+    Some(words)
 }

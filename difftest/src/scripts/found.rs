@@ -1,72 +1,117 @@
-//! A call of jq as it stands in a script, and what can be told of its command line.
+//! What is found in a script: its calls of jq, and the places where jq may be called that could not be read.
 
-use super::traced::{HOLE, Traced};
-use jqsem_oracle::command::{self, CommandLine, Flag};
+use super::shell::tree::CommandId;
+use super::traced::Traced;
 use std::ops::Range;
 
+/// An argument of a command, as far as the script tells it.
 #[derive(Clone, Default)]
 pub(crate) struct Word {
     pub value: Traced,
-    /// Whether it has a hole outside quotes, so that it may become any number of words.
+    /// Whether it may become any number of arguments, as a hole outside quotes may.
     pub may_split: bool,
+    /// Its bytes in the file. If it is a variable, its value stands elsewhere.
+    pub written: Range<usize>,
 }
 
+impl Word {
+    /// Any number of unknown arguments, which stand for the bytes `written` of the file.
+    pub fn unknown(written: Range<usize>) -> Word {
+        Word { value: Traced::hole(written.clone()), may_split: true, written }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.value.text
+    }
+
+    /// Its text after the last slash.
+    pub fn file_name(&self) -> &str {
+        self.text().rsplit('/').next().unwrap_or("")
+    }
+
+    /// The offset in the file at which it is written.
+    pub fn start(&self) -> usize {
+        self.written.start
+    }
+}
+
+/// A call of jq.
 #[derive(Clone, Default)]
 pub(crate) struct Found {
-    /// In the file, from its name to its last word.
+    /// Its bytes in the file, from its name to its last word.
     pub span: Range<usize>,
-    /// Those after its name.
+    /// The words after its name.
     pub words: Vec<Word>,
-    /// The here-document that it reads.
+    /// Its standard input, if the script spells that out.
     pub document: Option<Traced>,
     /// Whether it is the `--jq` of GitHub's `gh`, which runs gojq. Its one word is then the filter.
     pub is_gh: bool,
-    /// Why these may not be the words that jq gets.
-    pub doubt: Option<&'static str>,
-    /// The shell function that it is in.
-    pub function: String,
+    pub doubt: Option<Doubt>,
+    /// Whether the script decides by the version of jq whether to make it.
+    pub is_under_version_test: bool,
+    /// The command that makes it, in the tree of its file.
+    pub command: CommandId,
 }
 
-/// What is known of the command line of a call.
-pub(crate) struct Invocation<'f> {
-    /// Those that `line` was read from.
-    pub words: Vec<&'f Word>,
-    pub line: CommandLine,
-    /// Whether more variables may be bound than `line` shows.
-    pub is_open: bool,
-    /// Why `line` may be wrong about which word is which.
-    pub doubt: Option<&'static str>,
+/// Why the words of a call may not be those that jq gets.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Doubt {
+    CommandIsVariable,
+    RunByAnother,
+    TextThatIsRun,
+    WrittenScript,
+    InvalidShell,
+    OwnJq,
+    Template,
+    Fish,
+    UnknownOptions,
 }
 
-impl Found {
-    pub fn invocation(&self) -> Invocation<'_> {
-        let is_unknown_option = |word: &Word| {
-            word.value.text.starts_with('-')
-                && word.value.has_holes()
-                && !word.value.text.starts_with("-L")
-                && !word.value.text.contains([' ', '.'])
-        };
-        let mut words: Vec<&Word> = self.words.iter().filter(|word| !is_unknown_option(word)).collect();
-        let parse = |words: &[&Word]| command::parse(words.iter().map(|word| word.value.text.clone().into()).collect());
-        let mut line = parse(&words);
-        // An unknown first operand may be options, and then the next one is the filter.
-        while let Some(at) =
-            line.filter.filter(|at| words[*at].value.text.starts_with(HOLE) && words[*at].value.is_hole())
-        {
-            let later = line.files.iter().copied().chain(line.positional.iter().map(|operand| operand.at));
-            if line.has(Flag::FromFile) || later.into_iter().all(|at| words[at].value.is_hole()) {
-                break;
-            }
-            words.remove(at);
-            line = parse(&words);
+impl Doubt {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Doubt::CommandIsVariable => "its command is a variable",
+            Doubt::RunByAnother => "another command runs it",
+            Doubt::TextThatIsRun => "it is in a text that is run as a script",
+            Doubt::WrittenScript => "it is in a script that this one writes",
+            Doubt::InvalidShell => "the shell around it could not be read",
+            Doubt::OwnJq => "the script has its own `jq`",
+            Doubt::Template => "its file is a template",
+            Doubt::Fish => "fish is read as if it were bash",
+            Doubt::UnknownOptions => "some of its options are not known",
         }
+    }
+}
 
-        let is_value = |at: usize| line.bindings.iter().any(|binding| binding.value_at == at);
-        let spreads = |at: &usize| words[*at].may_split && words[*at].value.is_hole() && !is_value(*at);
-        let is_shifted = words.len() < self.words.len() || (0..line.filter.unwrap_or(0)).any(|at| spreads(&at));
-        let doubt = self.doubt.or(is_shifted.then_some("some of its options are not known"));
-        let has_unknown_name = line.bindings.iter().any(|binding| words[binding.name_at].value.has_holes());
-        let is_open = doubt.is_some() || has_unknown_name || (0..words.len()).any(|at| spreads(&at));
-        Invocation { words, line, is_open, doubt }
+/// A place where jq may be a command, and that could not be read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Unread {
+    /// The offset in the file.
+    pub offset: usize,
+    pub why: Why,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Why {
+    InvalidShell,
+    NestedTooDeeply,
+    UnknownCommand,
+    TextForAnotherCommand,
+    TextForAFile,
+    OutsideShell,
+    OtherKindOfFile,
+}
+
+impl Why {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Why::InvalidShell => "its script is not valid bash",
+            Why::NestedTooDeeply => "it is nested in too many scripts",
+            Why::UnknownCommand => "the shell fills in this command, which may be jq",
+            Why::TextForAnotherCommand => "it is in a text that another command may run",
+            Why::TextForAFile => "it is in a text that is written to a file",
+            Why::OutsideShell => "it is not in a part of the file that a Unix shell is known to run",
+            Why::OtherKindOfFile => "files of this kind are not read",
+        }
     }
 }

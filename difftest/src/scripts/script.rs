@@ -1,142 +1,185 @@
-//! A file that may call jq, and the walk through a repository for such files.
+//! A file that may call jq.
 
-use super::found::Found;
+use super::found::{Doubt, Found, Unread, Why};
+use super::kinds::{Dialect, dialect_by_name, dialect_of, has_foreign_first_line, is_fish, is_prose, is_template};
+use super::mentions::seeming_calls;
+use super::shell::tree::Tree;
+use super::shell::{self, Reading};
 use super::traced::{HOLE, Traced};
-use super::{dockerfile, makefile, shell, workflow};
+use super::{dockerfile, makefile, version_tests, workflow};
 use crate::support::files;
+use std::collections::HashSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const MAX_BYTES: u64 = 4 << 20;
-const SHELLS: [&str; 9] = ["fish", "sh", "bash", "zsh", "dash", "ash", "ksh", "bats", "bashio"];
-/// What another program fills in before it is run.
-const TEMPLATES: [&str; 8] = ["j2", "jinja", "tpl", "tmpl", "tftpl", "template", "in", "erb"];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Dialect {
-    Shell,
-    Workflow,
-    Makefile,
-    Dockerfile,
-    /// A program or a module.
-    Jq,
-}
+/// The kind of a file is told from this many of its first bytes.
+const START_BYTES: u64 = 200;
 
 pub(crate) struct Script {
     pub path: PathBuf,
     pub dialect: Dialect,
     pub text: String,
+    pub tree: Tree,
     /// In the order of the file.
     pub calls: Vec<Found>,
+    /// In the order of the file.
+    pub unread: Vec<Unread>,
+    /// The definition of each variable of a Makefile, without its comment.
+    pub make_definitions: Vec<String>,
     line_starts: Vec<usize>,
 }
 
-fn dialect_by_name(path: &Path) -> Option<Dialect> {
-    let name = path.file_name()?.to_string_lossy().to_lowercase();
-    let (stem, ending) = (name.split('.').next()?, name.rsplit('.').next()?);
-    match ending {
-        "jq" if name != "jq" => Some(Dialect::Jq),
-        "yml" | "yaml" => Some(Dialect::Workflow),
-        "md" | "txt" | "rst" => None,
-        "mk" | "make" | "makefile" | "gnumakefile" => Some(Dialect::Makefile),
-        "dockerfile" | "containerfile" => Some(Dialect::Dockerfile),
-        _ if name != ending && (SHELLS.contains(&ending) || matches!(ending, "bashrc" | "zshrc" | "envrc")) => {
-            Some(Dialect::Shell)
+/// A file that has been read, but not searched.
+pub(crate) struct ScriptText {
+    pub dialect: Dialect,
+    pub text: String,
+}
+
+impl ScriptText {
+    /// The text of the file at `path`. An `Err` says why a file of a kind that we read cannot be read. There is no text
+    /// and no error for a file that nothing would run, such as a picture.
+    pub fn read(path: &Path) -> Result<Option<ScriptText>, String> {
+        let mut dialect = dialect_by_name(path);
+        let failed = |error: std::io::Error| error.kind().to_string();
+        let mut file = std::fs::File::open(path).map_err(failed)?;
+        let mut bytes: Vec<u8> = Vec::new();
+        (&mut file).take(START_BYTES).read_to_end(&mut bytes).map_err(failed)?;
+        if matches!(dialect, Dialect::Jq | Dialect::Other) {
+            // Dropping these characters makes the first line readable in every encoding that we take.
+            dialect = dialect_of(path, &String::from_utf8_lossy(&bytes).replace(['\0', '\u{fffd}', '\u{feff}'], ""));
         }
-        _ if stem == "makefile" => Some(Dialect::Makefile),
-        _ if stem.starts_with("dockerfile") || stem == "containerfile" => Some(Dialect::Dockerfile),
-        _ => None,
+        if dialect == Dialect::Other && (is_prose(path) || bytes.contains(&0)) {
+            return Ok(None);
+        }
+        file.take(MAX_BYTES).read_to_end(&mut bytes).map_err(failed)?;
+        match decoded(bytes, dialect) {
+            Ok(text) => Ok(Some(ScriptText { dialect, text })),
+            Err(_) if dialect == Dialect::Other => Ok(None),
+            Err(why) => Err(why.into()),
+        }
+    }
+
+    /// This text as shell, if its kind is not known and nothing speaks against that. A file that a shell runs or
+    /// includes may have any name.
+    pub fn as_shell_if_possible(self) -> ScriptText {
+        let is_shell = self.dialect == Dialect::Other && !has_foreign_first_line(&self.text);
+        ScriptText { dialect: if is_shell { Dialect::Shell } else { self.dialect }, ..self }
+    }
+
+    /// Whether searching the file can find anything. A shell joins the quoted parts of a word, as in `"j"q`.
+    pub fn may_call_jq(&self) -> bool {
+        let unquoted = self.text.replace(['"', '\'', '\\'], "");
+        self.dialect == Dialect::Jq || ["jq", "JQ", "gh "].iter().any(|word| unquoted.contains(word))
     }
 }
 
-fn dialect_by_start(start: &[u8]) -> Option<Dialect> {
-    let text = String::from_utf8_lossy(start).replace(['\0', '\u{fffd}', '\u{feff}'], "");
-    let first = text.lines().next()?;
-    let mut programs = first.strip_prefix("#!").or(first.strip_prefix("# shellcheck shell="))?.split(['/', ' ', '\t']);
-    programs.find_map(
-        |name| if name == "jq" { Some(Dialect::Jq) } else { SHELLS.contains(&name).then_some(Dialect::Shell) },
-    )
+fn decoded(bytes: Vec<u8>, dialect: Dialect) -> Result<String, &'static str> {
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err("it has more than 4 MiB");
+    }
+    // jq reads the bytes of its program as they are. A script may have been saved in any way.
+    let text = match dialect {
+        Dialect::Jq => jqsem_oracle::json::repaired(&bytes),
+        _ => files::decode(bytes).map_err(|_| "it is binary")?.0,
+    };
+    if text.contains('\0') { Err("it is binary") } else { Ok(text.replace(HOLE, "\u{fffd}")) }
 }
 
 impl Script {
-    /// Nothing, if the file is of no kind that we read or does not mention jq. An `Err` says why it is skipped.
-    pub fn read(path: &Path) -> Result<Option<Script>, String> {
-        let by_name = dialect_by_name(path);
-        let mut bytes: Vec<u8> = Vec::new();
-        let mut file = match std::fs::File::open(path) {
-            Err(error) if by_name.is_some() => return Err(error.kind().to_string()),
-            Err(_) => return Ok(None),
-            Ok(file) => file,
-        };
-        let failed = |error: std::io::Error| error.kind().to_string();
-        (&mut file).take(200).read_to_end(&mut bytes).map_err(failed)?;
-        let by_start = dialect_by_start(&bytes);
-        let Some(dialect) = by_name.filter(|it| *it != Dialect::Jq || by_start.is_none()).or(by_start) else {
-            return Ok(None);
-        };
-        file.take(MAX_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err("it has more than 4 MiB".into());
-        }
-
-        // jq reads the bytes of its program as they are. A script may have been saved in any way.
-        let text = match dialect {
-            Dialect::Jq => jqsem_oracle::json::repaired(&bytes),
-            _ => files::decode(bytes).map_err(|_| "it is binary")?.0,
-        };
-        if text.contains('\0') {
-            return Err("it is binary".into());
-        }
-        let is_relevant = dialect == Dialect::Jq || ["jq", "JQ", "gh "].iter().any(|word| text.contains(word));
-        is_relevant.then(|| Script::new(path, dialect, text.replace(HOLE, "\u{fffd}"))).transpose()
-    }
-
-    fn new(path: &Path, dialect: Dialect, text: String) -> Result<Script, String> {
+    /// Searches the file at `path`. An `Err` says why it cannot be searched.
+    pub fn new(path: &Path, ScriptText { dialect, text }: ScriptText) -> Result<Script, String> {
         let whole = Traced::of_file(&text);
+        let mut make_definitions: Vec<String> = Vec::new();
+        let mut remarks: Vec<Traced> = Vec::new();
         let scripts = match dialect {
             Dialect::Shell => vec![whole],
-            Dialect::Workflow => workflow::scripts(path, &whole)?,
-            Dialect::Makefile => makefile::scripts(&whole),
+            Dialect::Yaml => workflow::scripts(path, &whole)?,
+            Dialect::Makefile => {
+                let makefile = makefile::read(&whole);
+                make_definitions = makefile.definitions;
+                remarks = makefile.remarks;
+                makefile.scripts
+            }
             Dialect::Dockerfile => dockerfile::scripts(&whole),
-            Dialect::Jq => Vec::new(),
+            Dialect::Jq | Dialect::Other => Vec::new(),
         };
-        let mut calls: Vec<Found> = Vec::new();
-        for script in &scripts {
-            calls.extend(shell::calls(script, &text, 0).ok_or("it is too far from valid shell")?);
+        let Reading { tree, mut calls, mut unread } = shell::read(&scripts, &text);
+        if dialect != Dialect::Jq {
+            let why = if dialect == Dialect::Other { Why::OtherKindOfFile } else { Why::OutsideShell };
+            unread.extend(
+                seeming_calls_outside(scripts.iter().chain(&remarks), &text).map(|offset| Unread { offset, why }),
+            );
         }
-        if path.extension().is_some_and(|ending| TEMPLATES.iter().any(|known| ending == *known)) {
-            calls.iter_mut().for_each(|call| call.doubt = Some("its file is a template"));
+
+        let doubt = if is_fish(path, &text) { Some(Doubt::Fish) } else { is_template(path).then_some(Doubt::Template) };
+        for call in &mut calls {
+            call.doubt = doubt.or(call.doubt);
         }
-        if path.extension().is_some_and(|ending| ending == "fish")
-            || text.lines().next().is_some_and(|line| line.ends_with("fish"))
-        {
-            calls.iter_mut().for_each(|call| call.doubt = Some("fish is read as if it were bash"));
-        }
-        calls.sort_by_key(|call| call.span.start);
-        calls.dedup_by_key(|call| call.span.start);
+        version_tests::mark(&mut calls, &tree);
+        put_in_order(&mut calls, &mut unread);
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Ok(Script { path: path.into(), dialect, text, calls, line_starts })
+        Ok(Script { path: path.into(), dialect, text, tree, calls, unread, make_definitions, line_starts })
+    }
+
+    #[cfg(test)]
+    pub fn of_text(name: &str, text: &str) -> Script {
+        let path = Path::new(name);
+        Script::new(path, ScriptText { dialect: dialect_of(path, text), text: text.into() }).unwrap()
+    }
+
+    /// The name of each file that the script includes by `source` or `.`, without its folder. A name that the shell
+    /// fills in is `None`.
+    pub fn inclusions(&self) -> impl Iterator<Item = Option<String>> {
+        let commands =
+            self.tree.commands.iter().filter(|command| matches!(command.name().as_deref(), Some("." | "source")));
+        commands.filter_map(|command| command.words.get(1)).map(|file| file.file_name())
+    }
+
+    /// The number of the line that has the byte `at`, from 1.
+    pub fn line_number(&self, at: usize) -> usize {
+        self.line_starts.partition_point(|start| *start <= at)
     }
 
     /// The line and the column of the byte `at`, both from 1.
     pub fn position(&self, at: usize) -> (usize, usize) {
-        let line = self.line_starts.partition_point(|start| *start <= at);
-        let start = self.line_starts[line - 1];
-        (line, 1 + self.text[start..].char_indices().take_while(|(offset, _)| start + offset < at).count())
+        let line = self.line_number(at);
+        let boundary = (0..=at.min(self.text.len())).rfind(|end| self.text.is_char_boundary(*end)).unwrap_or(0);
+        (line, 1 + self.text[self.line_starts[line - 1]..boundary].chars().count())
     }
 
     /// The text of the line with this number, without its end.
     pub fn line(&self, number: usize) -> &str {
-        let start = number.checked_sub(1).and_then(|index| self.line_starts.get(index));
-        start.and_then(|start| self.text[*start..].lines().next()).unwrap_or("")
+        let Some(start) = number.checked_sub(1).and_then(|index| self.line_starts.get(index)) else { return "" };
+        let end = self.line_starts.get(number).map_or(self.text.len(), |next| next - 1);
+        self.text[*start..end].trim_end_matches('\r')
     }
 }
 
-/// The files at or below `path` that git would not ignore, in order. Hidden ones count, as `.github` does.
-pub(crate) fn files_below(path: &Path) -> Vec<PathBuf> {
-    let mut walk = ignore::WalkBuilder::new(path);
-    walk.hidden(false).require_git(false).git_global(false).sort_by_file_name(Ord::cmp);
-    walk.filter_entry(|entry| entry.file_name() != ".git");
-    let is_file = |entry: &ignore::DirEntry| entry.file_type().is_some_and(|kind| kind.is_file());
-    walk.build().flatten().filter(is_file).map(ignore::DirEntry::into_path).collect()
+/// The offsets at which `file` seems to call jq, outside its `known_parts`.
+fn seeming_calls_outside<'t>(known_parts: impl Iterator<Item = &'t Traced>, file: &str) -> impl Iterator<Item = usize> {
+    let mut is_known = vec![false; file.len()];
+    for origin in known_parts.flat_map(Traced::origins).filter(|origin| *origin < file.len()) {
+        is_known[origin] = true;
+    }
+    // The `q` is looked at, because a Makefile's `$(JQ)` has its `j` where the variable is used.
+    seeming_calls(file).filter(move |offset| !is_known[offset + 1])
+}
+
+/// Sorts both lists, and drops what they have twice. That happens where a text is used in several scripts.
+fn put_in_order(calls: &mut Vec<Found>, unread: &mut Vec<Unread>) {
+    let mut known_calls: HashSet<(usize, Vec<String>)> = HashSet::new();
+    calls.retain(|call| {
+        known_calls.insert((call.span.start, call.words.iter().map(|word| word.text().into()).collect()))
+    });
+    calls.sort_by_key(|call| call.span.start);
+
+    // A path such as `/usr/bin/jq` starts before its mention of jq.
+    let is_in_a_call = |offset: usize| {
+        let earlier = &calls[..calls.partition_point(|call| call.span.start <= offset)];
+        earlier.last().is_some_and(|call| call.span.start == offset || call.span.contains(&offset))
+    };
+    unread.retain(|place| !is_in_a_call(place.offset));
+    unread.sort_by_key(|place| place.offset);
+    unread.dedup_by_key(|place| place.offset);
 }

@@ -1,139 +1,153 @@
-//! The shell in the workflows of GitHub and GitLab, and in composite actions.
+//! The shell in YAML: the workflows and composite actions of GitHub, the pipelines of GitLab, and any text that has a
+//! shell's first line, as the `script` of a step of Tekton has.
 
+use super::kinds::{SHELLS, has_foreign_first_line, has_shells_first_line};
+use super::mentions::seeming_calls;
 use super::traced::Traced;
-use saphyr_parser::{Event, Parser, ScalarStyle, Span};
+use super::yaml::{self, Scalar, Yaml};
+use std::collections::HashSet;
 use std::path::Path;
 
-const MAX_NESTING: usize = 100;
+/// A path with one of these in it is a workflow, so bad YAML there is worth a note.
+const PATHS_OF_WORKFLOWS: [&str; 4] = [".github/", "gitlab-ci", ".gitlab/", "action.y"];
+const SCRIPT_KEYS: [&str; 3] = ["script", "before_script", "after_script"];
+/// GitLab takes lists within a script's list down to this depth.
+const MAX_LIST_DEPTH: usize = 10;
+/// Tekton replaces `$(params.name)` and its kin before the shell sees them.
+const TEKTON_VARIABLES: [&str; 10] =
+    ["params", "results", "workspaces", "context", "credentials", "steps", "step", "inputs", "outputs", "resources"];
 
-enum Yaml {
-    Text(Traced),
-    List(Vec<Yaml>),
-    /// Keys and values in turn.
-    Table(Vec<Yaml>),
+/// The scripts that have been cut out of a file so far.
+struct Scripts<'f> {
+    file: &'f str,
+    found: Vec<Traced>,
+    /// The nodes that are in one of them. An alias would give the same text again, perhaps without end.
+    taken: HashSet<*const Yaml>,
 }
 
-impl Yaml {
-    fn text(&self) -> Option<&Traced> {
-        if let Yaml::Text(text) = self { Some(text) } else { None }
+pub(super) fn scripts(path: &Path, file: &Traced) -> Result<Vec<Traced>, String> {
+    let is_workflow = PATHS_OF_WORKFLOWS.iter().any(|part| path.to_string_lossy().contains(part));
+    let stream = match yaml::parse(&file.text) {
+        Ok(stream) => stream,
+        Err(why) if is_workflow => return Err(why),
+        // Any other file may be a template of YAML. Its seeming calls are counted as unread.
+        Err(_) => return Ok(Vec::new()),
+    };
+    let mut scripts = Scripts { file: &file.text, found: Vec::new(), taken: HashSet::new() };
+    for document in &stream.documents {
+        let has_jobs = document.at(&["jobs"]).is_some() && (is_workflow || document.at(&["on"]).is_some());
+        if has_jobs || document.at(&["runs"]).is_some() {
+            scripts.add_github(document);
+        } else {
+            scripts.add_gitlab(document);
+        }
+    }
+    for node in stream.scalars.iter().filter(|node| node.text().is_some_and(has_shells_first_line)) {
+        let script = scripts.take(node).map(|script| without_variables_of_tekton(&script));
+        scripts.found.extend(script);
+    }
+    Ok(scripts.found)
+}
+
+impl Scripts<'_> {
+    /// The text of `node`, unless it is in a script already.
+    fn take(&mut self, node: &Yaml) -> Option<Traced> {
+        let scalar: &Scalar = node.scalar()?;
+        self.taken.insert(node).then(|| scalar.traced(self.file))
     }
 
-    fn entries(&self) -> impl Iterator<Item = (&str, &Yaml)> {
-        let all: &[Yaml] = if let Yaml::Table(all) = self { all } else { &[] };
-        all.chunks_exact(2).filter_map(|pair| Some((&*pair[0].text()?.text, &pair[1])))
+    /// Adds the `run` of each step that has a Unix shell.
+    fn add_github(&mut self, document: &Yaml) {
+        let jobs = document.at(&["jobs"]).into_iter().flat_map(Yaml::entries).map(|(_, job)| job);
+        for job in jobs.chain(document.at(&["runs"])) {
+            let default_shell = [job, document].into_iter().find_map(|scope| scope.at(&["defaults", "run", "shell"]));
+            let is_on_windows = runs_only_on_windows(job);
+            for step in job.at(&["steps"]).map(Yaml::items).unwrap_or_default() {
+                let shell = step.at(&["shell"]).or(default_shell).and_then(Yaml::text);
+                if !shell.map_or(!is_on_windows, is_unix_shell) {
+                    continue;
+                }
+                let script = step.at(&["run"]).and_then(|run| self.take(run));
+                self.found.extend(script.map(|script| script.with_holes("${{", "}}")));
+            }
+        }
     }
 
-    fn at(&self, keys: &[&str]) -> Option<&Yaml> {
-        keys.iter()
-            .try_fold(self, |table, wanted| table.entries().find(|(key, _)| key == wanted).map(|(_, value)| value))
+    /// Adds the scripts of each job, and the lines that hidden keys hold for jobs to refer to.
+    fn add_gitlab(&mut self, document: &Yaml) {
+        let of_jobs = document.entries().flat_map(|(_, job)| job.entries());
+        for (_, lines) in of_jobs.chain(document.entries()).filter(|(key, _)| SCRIPT_KEYS.contains(key)) {
+            self.add_lines(lines);
+        }
+        // The job that refers to a hidden key may be in another file, so only the text can tell that it is a script.
+        let seems_to_call = |lines: &Yaml| {
+            lines.items().into_iter().filter_map(Yaml::text).any(|line| seeming_calls(line).next().is_some())
+        };
+        for (_, hidden) in document.entries().filter(|(key, _)| key.starts_with('.')) {
+            let values = hidden.entries().map(|(_, value)| value).chain([hidden]);
+            values.filter(|lines| seems_to_call(lines)).for_each(|lines| self.add_lines(lines));
+        }
     }
 
-    fn items(&self) -> &[Yaml] {
-        if let Yaml::List(items) = self { items } else { std::slice::from_ref(self) }
+    /// Adds one script of all `lines`, since they run in one shell.
+    fn add_lines(&mut self, lines: &Yaml) {
+        if lines.text().is_some_and(has_foreign_first_line) {
+            return;
+        }
+        let mut script = Traced::default();
+        self.append_lines(&mut script, lines, 0);
+        self.found.push(script);
+    }
+
+    fn append_lines(&mut self, script: &mut Traced, lines: &Yaml, depth: usize) {
+        if let Some(line) = self.take(lines) {
+            script.append(&line.with_holes("$[[", "]]"));
+            script.put_separator("\n");
+        } else if matches!(lines, Yaml::List(_)) && depth < MAX_LIST_DEPTH && self.taken.insert(lines) {
+            lines.items().into_iter().for_each(|item| self.append_lines(script, item, depth + 1));
+        }
     }
 }
 
-/// `value`, with each character at its place in the scalar that starts at `start` of `file`.
-fn traced(value: &str, style: ScalarStyle, file: &Traced, start: usize) -> Traced {
-    let is_quoted = matches!(style, ScalarStyle::SingleQuoted | ScalarStyle::DoubleQuoted);
-    let is_block =
-        matches!(style, ScalarStyle::Literal | ScalarStyle::Folded) && file.text[start..].starts_with(['|', '>']);
-    let header = if is_block { file.text[start..].find('\n').unwrap_or(0) } else { usize::from(is_quoted) };
-    let (mut result, mut at) = (Traced::default(), start + header);
-    for c in value.chars() {
-        let rest = file.text.get(at..).unwrap_or("");
-        let blank = rest.len() - rest.trim_start().len();
-        let skipped = if c.is_whitespace() { rest[..blank].find(c).unwrap_or(0) } else { blank };
-        let written = &rest[skipped..];
-        result.put(c.encode_utf8(&mut [0; 4]), at + skipped);
-        at += skipped
-            + match (style, written.as_bytes()) {
-                (ScalarStyle::DoubleQuoted, [b'\\', b'u', ..]) => 6,
-                (ScalarStyle::DoubleQuoted, [b'\\', ..]) | (ScalarStyle::SingleQuoted, [b'\'', b'\'', ..]) => 2,
-                _ if written.starts_with(c) => c.len_utf8(),
-                _ => 0,
-            };
+/// Whether the `shell` of a step, such as `bash -e {0}`, is one whose syntax we read.
+fn is_unix_shell(shell: &str) -> bool {
+    let name_of =
+        |word: &'_ str| word.rsplit(['/', '\\', '-']).next().unwrap_or("").trim_end_matches(".exe").to_string();
+    shell.split_whitespace().map(name_of).any(|name| SHELLS.contains(&&*name) || name == "msys2")
+}
+
+/// Whether each runner that `job` may get has Windows, where the default shell is PowerShell.
+fn runs_only_on_windows(job: &Yaml) -> bool {
+    let Some(runs_on) = job.at(&["runs-on", "labels"]).or(job.at(&["runs-on"])) else { return false };
+    let is_windows = |runner: &Yaml| {
+        runner.items().into_iter().filter_map(Yaml::text).any(|label| label.to_lowercase().contains("windows"))
+    };
+    match runs_on.text().and_then(key_of_matrix) {
+        Some(key) => {
+            let runners = values_in_matrix(job, &key);
+            !runners.is_empty() && runners.into_iter().all(is_windows)
+        }
+        None => is_windows(runs_on),
+    }
+}
+
+/// The path `["os"]` for the expression `${{ matrix.os }}`.
+fn key_of_matrix(expression: &str) -> Option<Vec<&str>> {
+    let inside = expression.trim().strip_prefix("${{")?.strip_suffix("}}")?;
+    Some(inside.trim().strip_prefix("matrix.")?.split('.').collect())
+}
+
+fn values_in_matrix<'y>(job: &'y Yaml, key: &[&str]) -> Vec<&'y Yaml> {
+    let items_at = |name: &str| job.at(&["strategy", "matrix", name]).map(Yaml::items).unwrap_or_default();
+    let listed = items_at(key[0]).into_iter().filter_map(|value| value.at(&key[1..]));
+    let included = items_at("include").into_iter().filter_map(|entry| entry.at(key));
+    listed.chain(included).collect()
+}
+
+fn without_variables_of_tekton(script: &Traced) -> Traced {
+    let mut result = script.clone();
+    for name in TEKTON_VARIABLES {
+        result = result.with_holes(&format!("$({name}."), ")").with_holes(&format!("$({name}["), ")");
     }
     result
-}
-
-fn documents(file: &Traced) -> Result<Vec<Yaml>, String> {
-    let line_starts: Vec<usize> = [0].into_iter().chain(file.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-    let offset = |span: Span| {
-        let start = line_starts.get(span.start.line().saturating_sub(1)).copied().unwrap_or(file.text.len());
-        start + file.text[start..].chars().take(span.start.col()).map(char::len_utf8).sum::<usize>()
-    };
-    let mut open: Vec<Vec<Yaml>> = vec![Vec::new()];
-    for event in Parser::new_from_str(&file.text) {
-        let (event, span) =
-            event.map_err(|error| format!("line {}: bad YAML: {}", error.marker().line(), error.info()))?;
-        let node = match event {
-            Event::Scalar(value, style, ..) => Yaml::Text(traced(&value, style, file, offset(span))),
-            Event::Alias(_) => Yaml::List(Vec::new()),
-            Event::SequenceEnd => Yaml::List(open.pop().unwrap_or_default()),
-            Event::MappingEnd => Yaml::Table(open.pop().unwrap_or_default()),
-            Event::SequenceStart(..) | Event::MappingStart(..) if open.len() > MAX_NESTING => {
-                return Err("it is nested too deeply".into());
-            }
-            Event::SequenceStart(..) | Event::MappingStart(..) => {
-                open.push(Vec::new());
-                continue;
-            }
-            _ => continue,
-        };
-        open.last_mut().ok_or("bad YAML")?.push(node);
-    }
-    Ok(open.pop().unwrap_or_default())
-}
-
-/// The `run` of each step that has a Unix shell.
-fn of_github(document: &Yaml) -> Vec<Traced> {
-    let text = |node: Option<&'_ Yaml>| node.and_then(Yaml::text).map(|it| it.text.clone());
-    let jobs = document.at(&["jobs"]).into_iter().flat_map(Yaml::entries).map(|(_, job)| job);
-    let mut scripts: Vec<Traced> = Vec::new();
-    for job in jobs.chain(document.at(&["runs"])) {
-        let is_on_windows = text(job.at(&["runs-on"])).is_some_and(|runner| runner.starts_with("windows"));
-        let usual = [job, document].into_iter().find_map(|scope| text(scope.at(&["defaults", "run", "shell"])));
-        for step in job.at(&["steps"]).map_or(&[][..], Yaml::items) {
-            let shell = text(step.at(&["shell"]))
-                .or(usual.clone())
-                .unwrap_or(if is_on_windows { "pwsh" } else { "bash" }.into());
-            let is_unix = shell.contains("sh") && !shell.contains("pwsh") && !shell.contains("powershell");
-            scripts.extend(
-                step.at(&["run"]).and_then(Yaml::text).filter(|_| is_unix).map(|run| run.with_holes("${{", "}}")),
-            );
-        }
-    }
-    scripts
-}
-
-/// The lines of each script of a job run in one shell. A hidden key may hold lines for others to refer to.
-fn of_gitlab(document: &Yaml) -> Vec<Traced> {
-    let of_jobs = document.entries().flat_map(|(_, job)| job.entries()).chain(document.entries());
-    let is_script = |(key, lines): &(&str, &Yaml)| {
-        matches!(*key, "script" | "before_script" | "after_script")
-            || (key.starts_with('.') && !matches!(lines, Yaml::Table(_)))
-    };
-    let joined = |(_, lines): (&str, &Yaml)| {
-        let mut script = Traced::default();
-        for line in lines.items().iter().flat_map(Yaml::items).filter_map(Yaml::text) {
-            script.append(&line.with_holes("$[[", "]]"));
-            script.put("\n", line.origin(line.text.len()));
-        }
-        script
-    };
-    of_jobs.filter(is_script).map(joined).collect()
-}
-
-/// A file that is bad YAML is an error only where its path says that it is a workflow.
-pub(super) fn scripts(path: &Path, file: &Traced) -> Result<Vec<Traced>, String> {
-    let name = path.to_string_lossy();
-    let is_workflow = [".github/", "gitlab-ci", ".gitlab/", "action.y"].iter().any(|part| name.contains(part));
-    let documents = documents(file).or_else(|why| if is_workflow { Err(why) } else { Ok(Vec::new()) })?;
-    let of_document = |document: &Yaml| {
-        let is_github = document.at(&["runs"]).is_some()
-            || (document.at(&["jobs"]).is_some() && (is_workflow || document.at(&["on"]).is_some()));
-        if is_github { of_github(document) } else { of_gitlab(document) }
-    };
-    Ok(documents.iter().flat_map(of_document).collect())
 }

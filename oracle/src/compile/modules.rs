@@ -115,6 +115,10 @@ pub(super) fn find(name: &str, ending: &str, folders: &[PathBuf]) -> Result<Path
 }
 
 pub(super) fn read(path: &Path) -> Result<String, String> {
+    // Opening a named pipe would wait for a writer, perhaps for ever.
+    if path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        return Err(format!("cannot read {}: it is not a regular file", path.display()));
+    }
     let mut bytes: Vec<u8> = Vec::new();
     match std::fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)) {
         Ok(length) if length as u64 > MAX_FILE_BYTES => Err(format!("{} has more than 256 MiB", path.display())),

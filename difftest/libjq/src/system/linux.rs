@@ -130,6 +130,12 @@ pub fn processor_time(group: u32) -> Option<Duration> {
     Some(Duration::from_millis(10 * fs::read_dir("/proc").ok()?.flatten().filter_map(ticks).sum::<u64>()))
 }
 
+pub fn parent_of(process: u32) -> Option<u32> {
+    let stat = fs::read(format!("/proc/{process}/stat")).ok()?;
+    // The name of the program stands in parentheses, and may have spaces. The state and the parent follow it.
+    String::from_utf8_lossy(&stat).rsplit_once(") ")?.1.split(' ').nth(1)?.parse().ok()
+}
+
 /// The words of the command line of `process`.
 pub fn words_of(process: u32) -> Option<Vec<OsString>> {
     let line = fs::read(format!("/proc/{process}/cmdline")).ok()?;

@@ -37,6 +37,11 @@ pub fn processor_time(_group: u32) -> Option<Duration> {
     None
 }
 
+pub fn parent_of(process: u32) -> Option<u32> {
+    let listed = Command::new("/bin/ps").args(["-o", "ppid=", "-p", &process.to_string()]).output().ok()?;
+    String::from_utf8_lossy(&listed.stdout).trim().parse().ok()
+}
+
 /// The words of the command line of `process`. One that has a space falls apart.
 pub fn words_of(process: u32) -> Option<Vec<OsString>> {
     let listed = Command::new("/bin/ps").args(["-ww", "-o", "args=", "-p", &process.to_string()]).output().ok()?;

@@ -5,4 +5,4 @@
 mod side;
 
 pub(crate) use side::{die_with_parent, tie_to};
-pub use side::{path_for_children, processor_time, spawn, words_of};
+pub use side::{parent_of, path_for_children, processor_time, spawn, words_of};

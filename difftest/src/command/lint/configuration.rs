@@ -3,10 +3,13 @@
 use super::versions::version_named;
 use crate::case::semantics::Semantics;
 use crate::scripts::script::Script;
+use crate::scripts::walk::repository_of;
 use crate::support::files;
 use anyhow::{Context, Result};
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 const NAME: &str = ".jqsem.toml";
 
@@ -27,14 +30,45 @@ pub(super) struct Configuration {
     excluded: Gitignore,
 }
 
+/// The configurations that have been read, by their folders.
+#[derive(Default)]
+pub(super) struct Configurations(HashMap<PathBuf, Option<Rc<Configuration>>>);
+
+/// What the configurations say of one file.
+pub(super) enum Verdict {
+    Excluded,
+    /// The file is checked under its nearest configuration, if it has one.
+    Checked(Option<Rc<Configuration>>),
+}
+
+impl Configurations {
+    /// Asks each configuration between the root of the repository and the absolute `file`. One in an excluded folder
+    /// is not read.
+    pub fn verdict_on(&mut self, file: &Path) -> Result<Verdict> {
+        let outside = repository_of(file).and_then(Path::parent);
+        let folders: Vec<&Path> = file.ancestors().skip(1).take_while(|folder| Some(*folder) != outside).collect();
+        let mut nearest: Option<Rc<Configuration>> = None;
+        for folder in folders.into_iter().rev() {
+            let Some(configuration) = self.in_folder(folder)? else { continue };
+            if configuration.excluded.matched_path_or_any_parents(file, false).is_ignore() {
+                return Ok(Verdict::Excluded);
+            }
+            nearest = Some(configuration);
+        }
+        Ok(Verdict::Checked(nearest))
+    }
+
+    fn in_folder(&mut self, folder: &Path) -> Result<Option<Rc<Configuration>>> {
+        if !self.0.contains_key(folder) {
+            let read = if folder.join(NAME).is_file() { Some(Rc::new(Configuration::read(folder)?)) } else { None };
+            self.0.insert(folder.into(), read);
+        }
+        Ok(self.0[folder].clone())
+    }
+}
+
 impl Configuration {
-    /// The nearest one at or above the absolute `path`, within its repository.
-    pub fn of(path: &Path) -> Result<Configuration> {
-        let outside = path.ancestors().find(|folder| folder.join(".git").exists()).and_then(Path::parent);
-        let mut folders = path.ancestors().take_while(|folder| Some(*folder) != outside);
-        let Some(folder) = folders.find(|folder| folder.join(NAME).is_file()) else {
-            return Ok(Configuration { versions: Vec::new(), warnings: Vec::new(), excluded: Gitignore::empty() });
-        };
+    fn read(folder: &Path) -> Result<Configuration> {
         let file = folder.join(NAME);
         let written: WrittenConfiguration =
             toml::from_str(&files::read_text(&file)?).with_context(|| files::name(&file))?;
@@ -58,12 +92,6 @@ impl Configuration {
             excluded.add_line(None, pattern).with_context(|| files::name(&file))?;
         }
         Ok(Configuration { versions, warnings, excluded: excluded.build()? })
-    }
-
-    pub fn excludes(&self, absolute: &Path) -> bool {
-        absolute.starts_with(self.excluded.path())
-            && !self.excluded.is_empty()
-            && self.excluded.matched_path_or_any_parents(absolute, false).is_ignore()
     }
 }
 

@@ -11,8 +11,10 @@ use jqsem_oracle::{
 
 /// So many faults and unknown names are followed in one program.
 const MAX_ROUNDS: usize = 100;
+const DEPENDS_ON_THE_SHELL: &str = "what the shell fills in decides whether it compiles";
 
 /// A program, and how much is known of what it is compiled with.
+#[derive(Clone)]
 pub(super) struct Source<'s> {
     pub filled: &'s Filled,
     /// What is compiled after it.
@@ -71,8 +73,30 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
 }
 
 impl Source<'_> {
-    /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
+    /// The faults that `jq` finds whatever the shell fills in.
     pub fn compile(&self, jq: Semantics) -> Compilation {
+        let mut compiled = self.compile_as_filled(jq);
+        if compiled.faults.is_empty() {
+            return compiled;
+        }
+        let is_among = |fault: &Fault, faults: &[Fault]| {
+            faults.iter().any(|it| (it.offset, it.cause()) == (fault.offset, fault.cause()))
+        };
+        for filled in self.filled.alternatives() {
+            let other = Source { filled: &filled, ..self.clone() }.compile_as_filled(jq);
+            // A fault of the other filling may hide later ones, so then it shows nothing.
+            let has_fault_of_its_own =
+                other.unread.is_some() || other.faults.iter().any(|fault| !is_among(fault, &compiled.faults));
+            if !has_fault_of_its_own && other.faults.len() < compiled.faults.len() {
+                compiled.faults.retain(|fault| is_among(fault, &other.faults));
+                compiled.unread = Some(DEPENDS_ON_THE_SHELL);
+            }
+        }
+        compiled
+    }
+
+    /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
+    fn compile_as_filled(&self, jq: Semantics) -> Compilation {
         let (filter, mut options) = (&self.filled.filter, self.options.clone());
         let text = format!("{}{}", filter.text, self.suffix);
         let (mut settings, mut compiled) = (jq.settings(), Compilation::default());
@@ -107,7 +131,7 @@ impl Source<'_> {
                 _ => "undefined-filter",
             };
             if is_guess || (cause.is_none() && self.is_doubtful) {
-                compiled.unread = Some("what the shell fills in decides whether it compiles");
+                compiled.unread = Some(DEPENDS_ON_THE_SHELL);
             } else if variable.is_none() || !self.is_open {
                 compiled.faults.push(Fault::error(filter.origin(at), jq, cause, kind, message_of(&error, cause, jq)));
             }

@@ -6,7 +6,8 @@ use super::holes::Filled;
 use super::warnings::CalledFilter;
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
-use crate::scripts::found::{Found, Invocation};
+use crate::scripts::found::Found;
+use crate::scripts::invocation::Invocation;
 use crate::scripts::script::Script;
 use crate::scripts::traced::Traced;
 use jqsem_oracle::command::{Binding, Flag, Source as Binder};
@@ -33,6 +34,8 @@ pub(crate) enum Status {
     Checked,
     Partly,
     Skipped,
+    /// It may be a call, but could not be read.
+    Unread,
 }
 
 pub(super) struct Outcome {
@@ -153,6 +156,16 @@ impl Inspection<'_> {
     }
 
     pub fn call(&self, call: &Found) -> Outcome {
+        let mut outcome = self.call_under_every_version(call);
+        let is_about_versions = |fault: &Fault| fault.amendment.is_some() || fault.versions.len() < self.versions.len();
+        if call.is_under_version_test && outcome.faults.iter().any(is_about_versions) {
+            outcome.faults.retain(|fault| !is_about_versions(fault));
+            outcome.note(Status::Partly, "the script runs it only under some versions of jq");
+        }
+        outcome
+    }
+
+    fn call_under_every_version(&self, call: &Found) -> Outcome {
         let mut outcome = Inspection::fresh();
         if call.is_gh {
             self.of_gh(call, &mut outcome);
@@ -167,7 +180,7 @@ impl Inspection<'_> {
             .iter()
             .flat_map(|jq| faults_of_options(&invocation, call.span.start, *jq))
             .for_each(|fault| outcome.add(fault));
-        doubt.iter().for_each(|why| outcome.note(Status::Partly, why));
+        doubt.iter().for_each(|doubt| outcome.note(Status::Partly, doubt.in_words()));
         outcome.tests_its_input = line.has(Flag::ExitStatus) && !line.has(Flag::NullInput) && !line.has(Flag::Slurp);
 
         let Some(word) =

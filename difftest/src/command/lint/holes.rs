@@ -6,6 +6,8 @@ use std::ops::Range;
 
 /// What may stand in a hole outside strings. The first with which the filter parses is taken.
 const FILLINGS: [&str; 8] = ["1", ".", "", "| .", "x", "x: 1", "+", "\"x\""];
+/// What else a hole may be. A fault that one of these mends is no finding.
+const OTHER_FILLINGS: [&str; 6] = ["else 1", "1; 1", "1; 1; 1", "1; 1; 1; 1", "(1)", "(1; 1)"];
 const MAX_ATTEMPTS: usize = 100;
 
 /// Where a hole stands.
@@ -23,6 +25,8 @@ enum Spot {
 
 pub(super) struct Filled {
     pub filter: Traced,
+    /// The filter with its holes.
+    original: Traced,
     fillings: Vec<(Range<usize>, Spot)>,
 }
 
@@ -58,23 +62,51 @@ fn spots(text: &str) -> Vec<Spot> {
 }
 
 impl Filled {
-    /// Attempt `number` counts through the fillings of the holes that are not in a text or a name.
-    fn attempt(filter: &Traced, spots: &[Spot], mut number: usize) -> Filled {
-        let (mut filled, mut done) = (Filled { filter: Traced::default(), fillings: Vec::new() }, 0);
-        for ((at, hole), spot) in filter.text.match_indices(HOLE).zip(spots) {
+    /// `filter` with one of `texts` in each hole.
+    fn with(filter: &Traced, spots: &[Spot], texts: &[&str]) -> Filled {
+        let mut filled = Filled { filter: Traced::default(), original: filter.clone(), fillings: Vec::new() };
+        let mut done: usize = 0;
+        for (((at, hole), spot), text) in filter.text.match_indices(HOLE).zip(spots).zip(texts) {
             filled.filter.copy(filter, done..at);
             done = at + hole.len();
-            let mut filling = if filter.text[..at].ends_with('\\') { "n" } else { "x" };
-            if matches!(spot, Spot::Value | Spot::Code) {
-                filling = FILLINGS[number % FILLINGS.len()];
-                number /= FILLINGS.len();
-            }
             let start = filled.filter.text.len();
-            filled.filter.put(filling, filter.origin(at));
-            filled.fillings.push((start..start + filling.len(), *spot));
+            filled.filter.put(text, filter.origin(at));
+            filled.fillings.push((start..start + text.len(), *spot));
         }
         filled.filter.copy(filter, done..filter.text.len());
         filled
+    }
+
+    /// Attempt `number` counts through the fillings of the holes that are not in a text or a name.
+    fn attempt(filter: &Traced, spots: &[Spot], mut number: usize) -> Filled {
+        let mut texts: Vec<&str> = Vec::new();
+        for ((at, _), spot) in filter.text.match_indices(HOLE).zip(spots) {
+            if matches!(spot, Spot::Value | Spot::Code) {
+                texts.push(FILLINGS[number % FILLINGS.len()]);
+                number /= FILLINGS.len();
+            } else {
+                // After a backslash, the letter must make an escape.
+                texts.push(if filter.text[..at].ends_with('\\') { "n" } else { "x" });
+            }
+        }
+        Filled::with(filter, spots, &texts)
+    }
+
+    /// The filters that parse, and that differ from this one in what fills a single hole.
+    pub fn alternatives(&self) -> Vec<Filled> {
+        let spots: Vec<Spot> = self.fillings.iter().map(|(_, spot)| *spot).collect();
+        let texts: Vec<&str> = self.fillings.iter().map(|(range, _)| &self.filter.text[range.clone()]).collect();
+        let mut alternatives: Vec<Filled> = Vec::new();
+        let in_code = (0..spots.len()).filter(|hole| matches!(spots[*hole], Spot::Value | Spot::Code));
+        for hole in in_code.take(MAX_ATTEMPTS) {
+            for other in OTHER_FILLINGS {
+                let mut varied = texts.clone();
+                varied[hole] = other;
+                alternatives.push(Filled::with(&self.original, &spots, &varied));
+            }
+        }
+        alternatives.retain(|alternative| term_of(&alternative.filter.text).is_some());
+        alternatives
     }
 
     /// Nothing, if it has a hole in its code and no filling makes it parse.

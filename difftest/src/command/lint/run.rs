@@ -1,18 +1,23 @@
 //! A run of `lint` over some paths.
 
-use super::configuration::{Configuration, is_silenced};
+use super::configuration::{Configuration, Configurations, Verdict, is_silenced};
 use super::examine::{Inspection, Outcome, Status};
 use super::finding::{Finding, Severity};
 use crate::case::semantics::Semantics;
-use crate::scripts::found::Found;
-use crate::scripts::script::{Dialect, Script, files_below};
+use crate::scripts::found::{Found, Unread};
+use crate::scripts::kinds::Dialect;
+use crate::scripts::script::{Script, ScriptText};
+use crate::scripts::walk::files_below;
 use crate::support::files;
 use crate::support::parallel::map_in_parallel;
 use crate::support::text::{abridged, all_quoted};
 use anyhow::{Context, Result};
 use jqsem_oracle::command::Flag;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+/// Of the line of an unread place, no more than this is looked at.
+const MAX_SHOWN_CHARACTERS: usize = 1000;
 
 pub(crate) struct Lint {
     pub paths: Vec<PathBuf>,
@@ -23,7 +28,7 @@ pub(crate) struct Lint {
     pub jobs: usize,
 }
 
-/// A call that was found.
+/// A call that was found, or a place that could not be read.
 #[derive(serde::Serialize)]
 pub(crate) struct ListedCall {
     pub path: String,
@@ -40,10 +45,36 @@ pub(crate) struct ListedCall {
     pub command: String,
 }
 
+impl ListedCall {
+    fn unread(place: &Unread, script: &Script, path: &str) -> ListedCall {
+        let (line, column) = script.position(place.offset);
+        let rest_of_line =
+            script.text.get(place.offset..).unwrap_or("").chars().take_while(|character| *character != '\n');
+        ListedCall {
+            path: path.into(),
+            line,
+            column,
+            status: Status::Unread,
+            unread: Some(place.why.in_words()),
+            args: Vec::new(),
+            filter: None,
+            command: abridged(&String::from_iter(rest_of_line.take(MAX_SHOWN_CHARACTERS))),
+        }
+    }
+}
+
+/// The file at `path`, unless it has nothing to do with jq. An `Err` says why it is skipped.
+fn script_at(path: &Path) -> Result<Option<Script>, String> {
+    let text = ScriptText::read(path)?.filter(ScriptText::may_call_jq);
+    text.map(|text| Script::new(path, text)).transpose()
+}
+
 #[derive(Default)]
 pub(crate) struct Report {
     pub findings: Vec<Finding>,
     pub calls: Vec<ListedCall>,
+    /// The places where jq may be called, and that could not be read.
+    pub unread: Vec<ListedCall>,
     pub silenced: usize,
     /// Each file that could not be read, with the reason.
     pub skipped_files: Vec<String>,
@@ -101,6 +132,7 @@ impl Report {
     fn absorb(mut self, more: Report) -> Report {
         self.findings.extend(more.findings);
         self.calls.extend(more.calls);
+        self.unread.extend(more.unread);
         self.skipped_files.extend(more.skipped_files);
         self.silenced += more.silenced;
         self.lenient_tests += more.lenient_tests;
@@ -109,36 +141,55 @@ impl Report {
 }
 
 impl Lint {
-    /// Each file by its way from the working directory, with its versions. The configurations add to `warnings`.
-    fn files(&self, warnings: &mut BTreeSet<String>) -> Result<BTreeMap<PathBuf, Vec<Semantics>>> {
+    /// Each file by its way from the working directory, with its versions. What goes wrong is added to `report`.
+    fn files(&self, report: &mut Report) -> Result<BTreeMap<PathBuf, Vec<Semantics>>> {
         let here = std::env::current_dir()?.canonicalize()?;
+        let mut configurations = Configurations::default();
         let mut all: BTreeMap<PathBuf, Vec<Semantics>> = BTreeMap::new();
         for path in &self.paths {
             let root = path.canonicalize().with_context(|| format!("cannot read {}", path.display()))?;
-            let configuration = Configuration::of(&root)?;
-            let chosen: &[Semantics] = if !self.versions.is_empty() {
-                &self.versions
-            } else if !configuration.versions.is_empty() {
-                warnings.extend(configuration.warnings.clone());
-                &configuration.versions
-            } else {
-                &Semantics::SERIES
-            };
-            // This puts the oldest first, and drops repetitions.
-            let versions: Vec<Semantics> = Semantics::JQS.into_iter().filter(|jq| chosen.contains(jq)).collect();
-            let found = files_below(&root).into_iter().filter(|file| !configuration.excludes(file));
-            all.extend(found.map(|file| (files::relative(&here, &file), versions.clone())));
+            if !root.is_file() && !root.is_dir() {
+                report.skipped_files.push(format!("{} is skipped: it is not a regular file", path.display()));
+            }
+            let walk = files_below(&root);
+            for (folder, why) in walk.unreadable {
+                if let Verdict::Checked(_) = configurations.verdict_on(&folder.join("any"))? {
+                    report
+                        .skipped_files
+                        .push(format!("{} is skipped: {why}", files::relative(&here, &folder).display()));
+                }
+            }
+            for file in walk.files {
+                if let Verdict::Checked(configuration) = configurations.verdict_on(&file)? {
+                    all.insert(files::relative(&here, &file), self.versions_under(configuration.as_deref(), report));
+                }
+            }
         }
         Ok(all)
     }
 
-    fn file(&self, path: &std::path::Path, versions: &[Semantics]) -> Report {
-        let (mut report, name) = (Report::default(), path.to_string_lossy());
-        let script = match Script::read(path) {
+    /// The versions to check, with the oldest first.
+    fn versions_under(&self, configuration: Option<&Configuration>, report: &mut Report) -> Vec<Semantics> {
+        let chosen: &[Semantics] = match configuration {
+            _ if !self.versions.is_empty() => &self.versions,
+            Some(configuration) if !configuration.versions.is_empty() => {
+                report.configuration_warnings.extend(configuration.warnings.clone());
+                &configuration.versions
+            }
+            _ => &Semantics::SERIES,
+        };
+        Semantics::JQS.into_iter().filter(|jq| chosen.contains(jq)).collect()
+    }
+
+    fn file(&self, path: &Path, versions: &[Semantics]) -> Report {
+        let mut report = Report::default();
+        let name = path.to_string_lossy();
+        let script = match script_at(path) {
             Ok(Some(script)) => script,
             Ok(None) => return report,
             Err(why) => return Report { skipped_files: vec![format!("{name} is skipped: {why}")], ..report },
         };
+        report.unread = script.unread.iter().map(|place| ListedCall::unread(place, &script, &name)).collect();
         let inspection = Inspection { versions, severity: self.severity, script: &script };
         if script.dialect == Dialect::Jq {
             report.add(inspection, &name, None, inspection.program());
@@ -155,7 +206,7 @@ impl Lint {
 
     pub fn run(&self) -> Result<Report> {
         let mut report = Report::default();
-        let files = Vec::from_iter(self.files(&mut report.configuration_warnings)?);
+        let files = Vec::from_iter(self.files(&mut report)?);
         let each = map_in_parallel(self.jobs, &files, || Ok(()), |(), (path, versions)| Ok(self.file(path, versions)))?;
         Ok(each.into_iter().fold(report, Report::absorb))
     }

@@ -37,6 +37,7 @@ impl fmt::Display for ListedCall {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let status = match (self.status, self.unread) {
             (Status::Skipped, Some(why)) => format!("   (skipped: {why})"),
+            (Status::Unread, Some(why)) => format!("   (unread: {why})"),
             (_, Some(why)) => format!("   (checked in part: {why})"),
             _ => String::new(),
         };
@@ -87,6 +88,11 @@ impl Report {
     /// What is said once of the whole run. The last line is the summary.
     pub fn remarks(&self) -> Vec<String> {
         let mut remarks: Vec<String> = self.skipped_files.iter().map(|why| format!("note: {}", visible(why))).collect();
+        if !self.unread.is_empty() {
+            let places = counted(self.unread.len(), "unread place");
+            let files = counted(BTreeSet::from_iter(self.unread.iter().map(|place| &place.path)).len(), "file");
+            remarks.push(format!("note: jq may also be called at {places} in {files} (--list shows them)"));
+        }
         if self.calls.is_empty() {
             remarks.push("No call of jq was found, so nothing was checked.".into());
             return remarks;
@@ -131,7 +137,7 @@ impl Report {
     }
 
     pub fn write_report(&self, path: &Path) -> Result<()> {
-        let own = || json!({"format": 1, "kind": "lint", "findings": self.findings, "calls": self.calls, "skipped_files": self.skipped_files});
+        let own = || json!({"format": 1, "kind": "lint", "findings": self.findings, "calls": self.calls, "unread": self.unread, "skipped_files": self.skipped_files});
         let report = if is_sarif(path)? { self.sarif() } else { own() };
         files::write_atomically(path, &(visible_json(&serde_json::to_string_pretty(&report)?) + "\n"))
     }

@@ -2,7 +2,7 @@
 //!
 //! The side that recorded a case is no longer there to ask, so the oracle stands in for it.
 
-use super::store::label_of;
+use super::store::contents::label_of;
 use crate::case::Case;
 use crate::case::features::Traits;
 use crate::case::observation::Observation;

@@ -4,8 +4,9 @@
 //! a fresh clone, so it is copied, as all data is.
 
 use super::recorder::{CallNotes, HOME_DEFINITIONS, STDIN};
-use super::ties::Scripts;
+use super::ties::scripts::Scripts;
 use crate::case::call::{Bytes, Call, HOME_JQ, os};
+use crate::scripts::walk::repository_of;
 use crate::support::files;
 use anyhow::{Context, Result};
 use jqsem_oracle::command::{CommandLine, SearchFolder};
@@ -29,8 +30,7 @@ impl Project {
         let (home, here) = (files::folder_of(snapshot)?, std::env::current_dir()?);
         let is_shared =
             |folder: &&Path| here.starts_with(folder) && folder.parent().is_some() && *folder != std::env::temp_dir();
-        let repository = home.ancestors().find(|folder| folder.join(".git").exists());
-        let root = repository.or(home.ancestors().find(is_shared)).unwrap_or(&home).into();
+        let root = repository_of(&home).or(home.ancestors().find(is_shared)).unwrap_or(&home).into();
         Ok(Project { home, root })
     }
 

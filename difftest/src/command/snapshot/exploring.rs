@@ -1,20 +1,23 @@
-//! `check --explore`: looks for an input like that of a case on which two sides differ.
+//! `check --explore`: looks for an input like that of a case on which two sides differ, or on which an edited filter
+//! differs from the stored one.
 
 use super::causes::version_of;
-use super::check::{Check, Outcome};
+use super::check::{Check, Task};
+use super::outcome::{Outcome, Status};
 use crate::case::call::Call;
-use crate::case::programs::{reads_environment, reads_inputs, term_of};
+use crate::case::programs::{has_part, reads_environment, reads_inputs, term_of};
 use crate::case::setup::Setup;
 use crate::case::terms::{self, Binding, after_directives, bound, in_environment, member, parenthesised, piped};
-use crate::judge::differing_input::{Explored, explore_pair};
+use crate::judge::differing_input::{Explored, explore_edit, explore_pair};
 use crate::judge::pair::Pair;
 use crate::report::contrast::Contrast;
-use crate::side::chosen::{SideOptions, Workload};
+use crate::side::Side;
+use crate::side::chosen::{Chosen, SideOptions, Workload, is_ours};
 use crate::side::stage::Staged;
 use crate::side::unpacked::Unpacked;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use jqsem_oracle::command::{Flag, Variable};
-use jqsem_oracle::syntax::Term;
+use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Budget, Value, json};
 
 /// A call as a filter with its variables bound.
@@ -117,32 +120,92 @@ fn as_filter(call: &Call, staged: &Staged, setup: &Setup, varied: Varied) -> Opt
     Some(AsFilter { filter: filter_of(call, &unpacked, varied)?, samples, folders })
 }
 
+const ALL_VARIED: [Varied; 2] = [Varied::Input, Varied::InputAndArguments];
+
+impl AsFilter {
+    /// The folders in which the filter finds its modules. A filter without modules needs none.
+    fn library_path(&self) -> Vec<String> {
+        let has_modules =
+            term_of(&self.filter).is_some_and(|term| has_part(&term, |part| matches!(part.form, Form::Import(..))));
+        if has_modules { self.folders.clone() } else { Vec::new() }
+    }
+}
+
 impl Check<'_> {
-    /// Fills in what the search finds on the sides with these `names`.
-    pub(super) fn explore(&self, call: &Call, names: [&str; 2], checked: &mut Outcome) -> Result<()> {
-        self.explore_once(call, names, Varied::Input, checked)?;
-        if checked.counterexample.is_none() {
-            self.explore_once(call, names, Varied::InputAndArguments, checked)?;
+    /// Explores each of `tasks` whose outcome is the same as was stored. `stored_calls` has the stored call of each.
+    /// It gives a remark if there was nothing to explore.
+    pub(super) fn explore_all(
+        &self,
+        tasks: &[Task<'_>],
+        stored_calls: &[&Call],
+        named: &[Chosen],
+        outcomes: &mut [Outcome],
+    ) -> Result<Option<String>> {
+        for ((task, stored), outcome) in tasks.iter().zip(stored_calls).zip(outcomes.iter_mut()) {
+            let Some(call) = task.case.as_call().filter(|_| outcome.status == Status::Same) else { continue };
+            let can_ask_recorder = is_ours(task.recorded_by);
+            let is_edited = call != *stored;
+            ensure!(
+                can_ask_recorder || named.len() > 1 || is_edited,
+                "--explore needs the side that recorded `{}` as a first --subject",
+                task.name
+            );
+            let first = if can_ask_recorder { task.recorded_by } else { &named[0].name };
+            for varied in ALL_VARIED {
+                if is_edited && outcome.counterexample.is_none() {
+                    self.explore_edit([stored, call], &task.side.name, varied, outcome)?;
+                }
+                if !named.is_empty() && first != task.side.name && outcome.counterexample.is_none() {
+                    self.explore_sides(call, [first, &task.side.name], varied, outcome)?;
+                }
+            }
+        }
+        let has_explored = outcomes.iter().any(|outcome| outcome.explored.is_some());
+        Ok((!has_explored).then(|| {
+            "--explore found nothing to compare: it needs an edited filter with an input, or another --subject".into()
+        }))
+    }
+
+    /// Fills in what the search finds for the stored and the edited call, on the side with this `name`.
+    fn explore_edit(&self, calls: [&Call; 2], name: &str, varied: Varied, outcome: &mut Outcome) -> Result<()> {
+        let staged = [Staged::new(calls[0])?, Staged::new(calls[1])?];
+        let version = self.sides.choose(name, Workload::Own, self.oracle)?.version();
+        let setup = self.oracle.setup(Budget::default()).like(&version);
+        let [Some(stored), Some(edited)] = [0, 1].map(|at| as_filter(calls[at], &staged[at], &setup, varied)) else {
+            return Ok(());
+        };
+        // If the flags now make other inputs of the same data, no sample would suit both filters.
+        if stored.samples != edited.samples || reads_inputs(&stored.filter) != reads_inputs(&edited.filter) {
+            return Ok(());
+        }
+        let sides =
+            SideOptions { library_path: [stored.library_path(), edited.library_path()].concat(), ..self.sides.clone() };
+        let setup = Setup { search_path: sides.search_path(), ..setup };
+        let chosen = sides.choose(name, Workload::Own, self.oracle)?;
+        let Explored { tried, found } =
+            explore_edit(&chosen, &setup, [&stored.filter, &edited.filter], &edited.samples, self.jobs)?;
+        *outcome.explored.get_or_insert(0) += tried;
+        if let Some(found) = found {
+            outcome.counterexample = Some(Contrast::of_edit(&mut Side::new(&chosen), &stored.filter, found)?);
         }
         Ok(())
     }
 
-    fn explore_once(&self, call: &Call, names: [&str; 2], varied: Varied, checked: &mut Outcome) -> Result<()> {
+    /// Fills in what the search finds on the sides with these `names`.
+    fn explore_sides(&self, call: &Call, names: [&str; 2], varied: Varied, outcome: &mut Outcome) -> Result<()> {
         let staged = Staged::new(call)?;
         let setup = self.oracle.setup(Budget::default()).like(&version_of(names[0]));
-        let Some(AsFilter { filter, samples, folders }) = as_filter(call, &staged, &setup, varied) else {
-            return Ok(());
-        };
-        let has_modules = filter.contains("include") || filter.contains("import");
-        let sides = SideOptions { library_path: if has_modules { folders } else { Vec::new() }, ..self.sides.clone() };
+        let Some(searched) = as_filter(call, &staged, &setup, varied) else { return Ok(()) };
+        let sides = SideOptions { library_path: searched.library_path(), ..self.sides.clone() };
         let setup = Setup { search_path: sides.search_path(), ..setup };
-        let choose = |name: &str| sides.choose(name, Workload::Own, self.oracle);
-        let (first, second) = (choose(names[0])?, choose(names[1])?);
-        let Explored { tried, found } = explore_pair([&first, &second], &setup, &filter, &samples, self.jobs)?;
-        *checked.explored.get_or_insert(0) += tried;
+        let first = sides.choose(names[0], Workload::Own, self.oracle)?;
+        let second = sides.choose(names[1], Workload::Own, self.oracle)?;
+        let Explored { tried, found } =
+            explore_pair([&first, &second], &setup, &searched.filter, &searched.samples, self.jobs)?;
+        *outcome.explored.get_or_insert(0) += tried;
         if let Some(found) = found {
-            checked.counterexample =
-                Some(Contrast::new(&mut Pair::new([&first, &second], &setup), &mut None, &found.into())?);
+            let mut pair = Pair::new([&first, &second], &setup);
+            outcome.counterexample = Some(Contrast::new(&mut pair, &mut None, &found.into())?);
         }
         Ok(())
     }

@@ -1,131 +1,149 @@
-//! Which of the calls of a command are known to a snapshot, which it gains, and which are too like others to keep.
+//! Adds the calls of a command to a snapshot.
 
-use super::store::{Stored, free_name};
-use super::ties::{Scripts, Tie};
+use super::reaching::reached_by;
+use super::refreshing::{Refreshed, refresh_commands, refreshed, rename_repeated};
+use super::store::contents::{CapturedCommand, Snapshot, Stored};
+use super::surplus::worth_keeping;
+use super::ties::scripts::Scripts;
+use super::ties::standing::Today;
+use super::watching::Watched;
 use crate::case::call::Call;
-use crate::case::semantics::Semantics;
-use crate::case::setup::{ROOMY, Setup};
-use crate::generator::explore::Exploration;
-use crate::generator::explore::shape::Shape;
-use crate::side::unpacked::plain_cases;
-use std::collections::{BTreeMap, BTreeSet};
-
-/// So many cases that differ only in times and ids are kept, and so many if each further one takes a new way.
-const ALIKE: usize = 3;
-const ALIKE_WITH_NEW_WAYS: usize = 6;
-
-/// For each of `cases`, the calls that its places would make today. One that has no place stays as it is.
-pub(super) fn as_today(cases: &[Stored], scripts: &Scripts) -> Vec<Vec<Call>> {
-    let ties: BTreeSet<&Tie> = cases.iter().flat_map(|case| &case.tie).collect();
-    let today = |case: &Stored| match &case.tie {
-        Some(tie) => scripts.follow(tie, &ties).iter().filter_map(|it| it.remade(tie, &case.call)).collect(),
-        None => Vec::new(),
-    };
-    cases.iter().map(|case| [today(case), vec![case.call.clone()]].concat()).collect()
-}
-
-/// `text` without what looks like a time or an id.
-fn masked(text: &str) -> String {
-    let is_in_token = |c: char| c.is_ascii_alphanumeric() || "-:.+_".contains(c);
-    let (mut result, mut follows_id) = (String::new(), false);
-    for piece in text.replace("\":", "\" ").split_inclusive(|c: char| !is_in_token(c)) {
-        let token = piece.trim_end_matches(|c: char| !is_in_token(c));
-        let digits = token.bytes().filter(u8::is_ascii_digit).count();
-        let is_volatile = digits >= 4 || (digits > 0 && (follows_id || token.len() >= 7)) || token.starts_with("tmp.");
-        result += if is_volatile { &piece[token.len()..] } else { piece };
-        follows_id = if token.is_empty() {
-            follows_id
-        } else {
-            token == "id" || token.ends_with("_id") || token.ends_with("Id")
-        };
-    }
-    result
-}
-
-/// What the cases of one place share if they differ only in times and ids.
-fn family_of(case: &Stored) -> (Option<&Tie>, Vec<String>) {
-    (case.tie.as_ref(), case.call.parts().map(|part| masked(&String::from_utf8_lossy(part))).collect())
-}
-
-fn way_of(case: &Stored) -> (i32, Vec<Vec<u64>>) {
-    let setup = Setup::new(Semantics::Jq17.settings().within(ROOMY));
-    let plain = plain_cases(&case.call, &setup);
-    let exploration =
-        plain.first().map(|first| Exploration::new(&[(&first.filter, setup.clone())], &[], Shape::Free, 0));
-    let ways = plain.iter().take(20).filter_map(|it| Some(exploration.as_ref()?.way_of(&it.as_sample())));
-    (case.output.status, Vec::from_iter(BTreeSet::from_iter(ways)))
-}
-
-/// Parts `new` into the cases that a snapshot with `old` should gain, and those that are too like others.
-pub(super) fn worth_keeping(old: &[Stored], new: Vec<Stored>) -> (Vec<Stored>, Vec<Stored>) {
-    let mut families: BTreeMap<(Option<&Tie>, Vec<String>), Vec<&Stored>> = BTreeMap::new();
-    old.iter().for_each(|case| families.entry(family_of(case)).or_default().push(case));
-    let mut ways: BTreeMap<&Call, (i32, Vec<Vec<u64>>)> = BTreeMap::new();
-    let mut is_kept: Vec<bool> = Vec::new();
-    for case in &new {
-        let family = families.entry(family_of(case)).or_default();
-        let is_new_way = (ALIKE..ALIKE_WITH_NEW_WAYS).contains(&family.len()) && {
-            let own = way_of(case);
-            family.iter().all(|known| *ways.entry(&known.call).or_insert_with(|| way_of(known)) != own)
-        };
-        is_kept.push(family.len() < ALIKE || is_new_way);
-        family.extend(is_kept.last().is_some_and(|it| *it).then_some(case));
-    }
-    let mut is_kept = is_kept.into_iter();
-    new.into_iter().partition(|_| is_kept.next() == Some(true))
-}
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 #[derive(Default)]
 pub(super) struct Merged {
     pub new: Vec<Stored>,
-    /// Known ones that gave another result. They stay as they are.
+    /// Known cases that gave another result. They keep the stored one.
     pub changed: usize,
-    /// New ones that are too like others.
+    /// New calls that are too like others.
     pub surplus: usize,
-    /// Captured ones that the command did not make.
+    /// Captured cases that the command did not make.
     pub unmet: usize,
+    /// Cases that were `unknown`, and that the command turned out to make no more.
+    pub superseded: usize,
 }
 
-/// Adds the calls that `cases` lacks. If it `prunes`, it drops the captured ones that were not `found`.
-pub(super) fn merge(
-    cases: &mut Vec<Stored>,
-    mut found: BTreeMap<Call, Stored>,
-    scripts: &Scripts,
+struct Merge<'m> {
+    watched: &'m Watched,
+    scripts: &'m Scripts,
     prunes: bool,
-) -> Merged {
-    let mut merged = Merged::default();
-    let today = as_today(cases, scripts);
-    let mut is_met = today
-        .iter()
-        .zip(cases.iter_mut())
-        .map(|(calls, old)| {
-            let Some(again) = calls.iter().find_map(|call| found.remove(call)) else { return !old.is_captured };
-            let has_changed = again.output != old.output && !old.reads_clock;
-            if has_changed && prunes && again.call != old.call {
-                found.insert(again.call.clone(), again);
-                return false;
-            }
-            merged.changed += usize::from(has_changed);
-            if old.is_captured && old.tie.as_ref().map(|tie| &tie.words) != again.tie.as_ref().map(|tie| &tie.words) {
-                (old.call, old.tie) = (again.call, again.tie);
-            }
-            true
-        })
-        .collect::<Vec<bool>>()
-        .into_iter();
-    merged.unmet = is_met.clone().filter(|is_met| !is_met).count();
-    cases.retain(|_| is_met.next() == Some(true) || !prunes);
+    /// Whether the command ended well, or as it did before. Otherwise it may not have made all its calls.
+    has_finished: bool,
+    /// The positions of the command's cases, by their calls.
+    made: HashMap<&'m Call, usize>,
+    /// For each of the command's cases that is known, the position of the known case among `kept`.
+    known: HashMap<usize, usize>,
+    kept: Vec<Stored>,
+    merged: Merged,
+}
 
-    let (mut new, surplus) = worth_keeping(cases, found.into_values().collect());
-    let mut taken: BTreeSet<String> = cases.iter().map(|it| it.name.clone()).collect();
-    new.sort_by(|l, r| l.name.cmp(&r.name));
-    for alike in new.chunk_by_mut(|l, r| l.name == r.name) {
-        let is_shared = alike.len() > 1;
-        for case in alike {
-            case.name = free_name(case, &taken, is_shared);
-            taken.insert(case.name.clone());
+/// Adds the calls that `snapshot` lacks. If it `prunes`, it drops the captured cases that the command did not make.
+pub(super) fn merge(snapshot: &mut Snapshot, watched: &Watched, scripts: &Scripts, prunes: bool) -> Merged {
+    let earlier = snapshot.commands.get(&watched.fingerprint);
+    let mut merge = Merge {
+        watched,
+        scripts,
+        prunes,
+        has_finished: watched.status == 0 || earlier.is_some_and(|earlier| earlier.status == watched.status),
+        made: watched.cases.iter().enumerate().map(|(position, case)| (&case.call, position)).collect(),
+        known: HashMap::new(),
+        kept: Vec::new(),
+        merged: Merged::default(),
+    };
+    let today = Today::of(snapshot, scripts);
+    for stored in &snapshot.cases {
+        refreshed(stored, &today).into_iter().for_each(|case| merge.add_old(case));
+    }
+    rename_repeated(&mut merge.kept);
+    merge.add_new();
+    snapshot.cases = merge.kept;
+
+    refresh_commands(snapshot, &today);
+    if prunes {
+        snapshot.commands.clear();
+    }
+    let command = CapturedCommand { status: watched.status, reached: reached_by(watched, scripts) };
+    snapshot.commands.insert(watched.fingerprint.clone(), command);
+    merge.merged
+}
+
+impl Merge<'_> {
+    fn add_old(&mut self, old: Refreshed) {
+        match self.made.get(&old.case.call) {
+            Some(position) => self.add_met(old, *position),
+            None if old.case.is_captured => self.add_unmet(old),
+            None => self.kept.push(old.case),
         }
     }
-    cases.extend(new.iter().cloned());
-    Merged { new, surplus: surplus.len(), ..merged }
+
+    /// Keeps the `old` case, which the command has made again as the case at `position`.
+    fn add_met(&mut self, mut old: Refreshed, position: usize) {
+        let again = &self.watched.cases[position];
+        let has_changed = again.output != old.case.output && !old.case.reads_clock;
+        let is_repeated = self.known.get(&position).is_some_and(|at| self.kept[*at].output == old.case.output);
+        // An edited call with another result is no longer the stored case, so pruning makes room for the new one.
+        if old.case.is_captured && (is_repeated || (has_changed && old.is_edited && self.prunes)) {
+            return;
+        }
+        self.merged.changed += usize::from(has_changed);
+        if old.case.is_captured {
+            old.drop_stale_ties();
+            self.renew_origin(&mut old.case, again);
+        }
+        self.known.insert(position, self.kept.len());
+        self.kept.push(old.case);
+    }
+
+    /// Gives `case` the origin of `again`. If other commands make it too, it also keeps their places and their callers.
+    fn renew_origin(&self, case: &mut Stored, again: &Stored) {
+        case.commands.insert(self.watched.fingerprint.clone());
+        if self.prunes || case.commands.len() == 1 {
+            case.commands = again.commands.clone();
+            case.callers.clear();
+            case.ties.clear();
+        }
+        case.callers.extend(again.callers.iter().cloned());
+        let known: HashSet<_> = case.ties.iter().map(|tie| (tie.script.clone(), tie.place)).collect();
+        case.ties.extend(again.ties.iter().filter(|tie| !known.contains(&(tie.script.clone(), tie.place))).cloned());
+        // What feeds a call depends on its callers, which may now be more.
+        case.ties = case.ties.iter().filter_map(|tie| self.scripts.tie_again(tie, &case.callers)).collect();
+        let is_untied = case.ties.is_empty() || again.code.is_some();
+        case.code = (is_untied && !case.callers.is_empty()).then(|| self.scripts.code(&case.callers));
+    }
+
+    fn add_unmet(&mut self, mut old: Refreshed) {
+        if old.is_unknown && self.has_finished {
+            old.case.commands.remove(&self.watched.fingerprint);
+            if old.case.commands.is_empty() {
+                self.merged.superseded += 1;
+                return;
+            }
+        }
+        self.merged.unmet += 1;
+        if !self.prunes {
+            self.kept.push(old.case);
+        }
+    }
+
+    fn add_new(&mut self) {
+        let all = self.watched.cases.iter().enumerate();
+        let unknown: Vec<&Stored> =
+            all.filter(|(position, _)| !self.known.contains_key(position)).map(|(_, case)| case).collect();
+        let verdicts = worth_keeping(&self.kept, &unknown);
+        let mut new: Vec<Stored> =
+            unknown.iter().zip(verdicts).filter(|(_, is_kept)| *is_kept).map(|(case, _)| (*case).clone()).collect();
+        self.merged.surplus = unknown.len() - new.len();
+
+        let mut taken: BTreeSet<String> = self.kept.iter().map(|case| case.name.clone()).collect();
+        new.sort_by(|left, right| (&left.name, &left.call).cmp(&(&right.name, &right.call)));
+        for namesakes in new.chunk_by_mut(|left, right| left.name == right.name) {
+            let is_shared = namesakes.len() > 1;
+            for case in namesakes {
+                case.name = case.free_name(&taken, is_shared);
+                taken.insert(case.name.clone());
+            }
+        }
+        self.kept.extend(new.iter().cloned());
+        self.merged.new = new;
+    }
 }

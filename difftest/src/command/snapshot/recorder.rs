@@ -7,6 +7,7 @@ use crate::case::terms::after_directives;
 use crate::side::oracle_run::is_refusal;
 use crate::side::surroundings::Surroundings;
 use anyhow::{Context, Result};
+use jqsem_libjq::system::{parent_of, words_of};
 use jqsem_oracle::command::{self, CommandLine, Flag, ProgramText, Source};
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{ErrorKind, Program, Value, json};
@@ -20,11 +21,14 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
+use std::time::{Duration, UNIX_EPOCH};
 
 pub(super) const STDIN: &str = "stdin";
 pub(super) const STDOUT: &str = "stdout";
 pub(super) const NOTES: &str = "notes.json";
 pub(super) const HOME_DEFINITIONS: &str = "home.jq";
+const MAX_ANCESTORS: usize = 32;
+const MAX_WORDS_OF_ANCESTOR: usize = 12;
 
 /// The side that a call runs on.
 #[derive(Serialize, Deserialize)]
@@ -33,6 +37,8 @@ pub(crate) struct Recorder {
     pub version: String,
     /// The PATH from before the recording jq was put on it, in which a side that calls `jq` finds the real one.
     pub path: Option<OsString>,
+    /// The process that runs the user's command.
+    pub watcher: u32,
 }
 
 /// What is known of a call. Beside it lie its streams, and each file that it read under the position of its word.
@@ -40,8 +46,10 @@ pub(crate) struct Recorder {
 pub(super) struct CallNotes {
     pub words: Vec<OsString>,
     pub folder: OsString,
-    /// The script that made the call.
-    pub caller: Option<PathBuf>,
+    /// The time at which the call began, since 1970.
+    pub started: Duration,
+    /// The command lines of the processes above the call. They tell which scripts were running.
+    pub ancestors: Vec<Vec<OsString>>,
     pub env: BTreeMap<String, Option<OsString>>,
     pub reads_clock: bool,
     pub reads_file_names: bool,
@@ -97,12 +105,15 @@ fn own(stream: impl AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
 }
 
-fn caller() -> Option<PathBuf> {
-    let words = jqsem_libjq::system::words_of(std::os::unix::process::parent_id())?;
-    let paths = words.into_iter().take(4).map(PathBuf::from);
-    // An interpreter comes before its script.
-    let script = paths.skip(1).find(|path| path.is_file())?;
-    script.canonicalize().ok().filter(|path| path.to_str().is_some())
+/// The first words of each process between this one and the `watcher`, from the nearest one on.
+fn ancestors_below(watcher: u32) -> Vec<Vec<OsString>> {
+    let parents = std::iter::successors(Some(std::os::unix::process::parent_id()), |process| parent_of(*process));
+    let below = parents.take_while(|process| *process != watcher && *process > 1).take(MAX_ANCESTORS);
+    let mut ancestors: Vec<Vec<OsString>> = below.filter_map(words_of).collect();
+    ancestors.iter_mut().for_each(|words| words.truncate(MAX_WORDS_OF_ANCESTOR));
+    // A subshell has the words of its parent.
+    ancestors.dedup();
+    ancestors
 }
 
 /// A module is no program until a filter follows its definitions.
@@ -238,8 +249,14 @@ impl Recorder {
         let mut line = command::parse(words.clone());
         let strange_option = line.strange_option().map(|option| format!("it has the option {option}"));
         let left_out = line.misuse.clone().or(strange_option);
-        let (folder, caller) = (std::env::current_dir()?.into(), caller().filter(|_| is_heard));
-        let mut notes = CallNotes { words: words.clone(), folder, caller, left_out, ..CallNotes::default() };
+        let mut notes = CallNotes {
+            words: words.clone(),
+            folder: std::env::current_dir()?.into(),
+            started: UNIX_EPOCH.elapsed().unwrap_or_default(),
+            ancestors: if is_heard { ancestors_below(self.watcher) } else { Vec::new() },
+            left_out,
+            ..CallNotes::default()
+        };
         if notes.left_out.is_some() {
             fs::write(spool.join(NOTES), serde_json::to_vec(&notes)?)?;
             return Ok(if is_heard { shell_status(self.start(&words).status().with_context(cannot_run)?) } else { 2 });

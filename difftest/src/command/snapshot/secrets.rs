@@ -1,6 +1,6 @@
 //! What looks like a secret among the things that a snapshot stores.
 
-use super::store::Stored;
+use super::store::contents::Stored;
 
 const NAMES: [&str; 9] =
     ["password", "passwd", "secret", "token", "apikey", "api_key", "api-key", "private_key", "credential"];

@@ -1,15 +1,20 @@
 //! The results of `check` for people.
 
-use super::check::{Outcome, Status, Table};
+use super::outcome::{Outcome, Status, Table};
 use crate::report::render::{Format, Templates};
 use crate::report::shows_enough;
 use crate::support::text::{abridged, columns, counted, cut_to, visible};
 use anyhow::Result;
 use minijinja::{Value, context};
+use std::collections::HashMap;
 use std::fmt;
 
 /// A table of more cases leaves out those that are the same on every side.
 const MAX_ROWS: usize = 30;
+/// Of the other places at which a change shows, so many are named.
+const MAX_PLACES: usize = 10;
+const MAX_COMMAND_LENGTH: usize = 2000;
+const HOW_TO_CLEAR_UNKNOWN: &str = "`check FILE -- COMMAND` tells the unknown results, and a new `capture` stores them";
 const INCONCLUSIVE: &str = "INCONCLUSIVE: a pass needs a tenth of the cases run on each side.";
 
 #[derive(serde::Serialize)]
@@ -18,13 +23,11 @@ struct Report<'w> {
     kind: &'static str,
     passed: bool,
     results: &'w [Outcome],
+    /// What was and was not checked.
+    remarks: &'w [String],
 }
 
 impl Outcome {
-    fn is_fine(&self) -> bool {
-        matches!(self.status, Status::Same | Status::Skipped) && self.counterexample.is_none()
-    }
-
     fn brief(&self) -> String {
         let (word, causes) = match (self.status, &self.counterexample) {
             (_, Some(found)) => ("same today", &found.causes),
@@ -33,6 +36,7 @@ impl Outcome {
             (Status::Skipped, _) => ("skipped", &self.causes),
             (Status::Gone, _) => ("gone", &self.causes),
             (Status::New, _) => ("not stored", &self.causes),
+            (Status::Unknown, _) => ("unknown", &self.causes),
         };
         if causes.is_empty() { word.into() } else { format!("{word} ({})", causes.join(", ")) }
     }
@@ -71,7 +75,13 @@ impl Table {
     fn summary(&self, side: usize) -> String {
         let count = |status: Status| self.column(side).filter(|cell| cell.status == status).count();
         let mut text = format!("{} unchanged, {} changed", count(Status::Same), count(Status::Changed));
-        for (status, word) in [(Status::Skipped, "skipped"), (Status::Gone, "gone"), (Status::New, "not stored")] {
+        let rarer = [
+            (Status::Unknown, "unknown"),
+            (Status::Skipped, "skipped"),
+            (Status::Gone, "gone"),
+            (Status::New, "not stored"),
+        ];
+        for (status, word) in rarer {
             text.extend((count(status) > 0).then(|| format!(", {} {word}", count(status))));
         }
         let explored: Vec<u64> = self.column(side).filter_map(|cell| cell.explored).collect();
@@ -124,7 +134,13 @@ impl Table {
                 name => cell.name, subject => cell.subject, command => cell.command,
             }
         };
-        let report = Report { format: 1, kind: "snapshot-check", passed: self.has_passed(), results: &self.cells };
+        let report = Report {
+            format: 1,
+            kind: "snapshot-check",
+            passed: self.has_passed(),
+            results: &self.cells,
+            remarks: &self.remarks,
+        };
         templates.render(&report, format, || {
             let cells: Vec<Value> = self.cells.iter().enumerate().map(cell).collect();
             let side = |(i, name): (usize, &String)| {
@@ -133,34 +149,78 @@ impl Table {
                     cells => Vec::from_iter(cells.iter().skip(i).step_by(self.sides.len())),
                 }
             };
-            context! { rows => Vec::from_iter(cells.chunks(self.sides.len())), sides => Vec::from_iter(self.sides.iter().enumerate().map(side)) }
+            let sides: Vec<Value> = self.sides.iter().enumerate().map(side).collect();
+            context! { rows => Vec::from_iter(cells.chunks(self.sides.len())), sides, remarks => self.remarks }
         })
+    }
+}
+
+/// The cells that have something to say, with those of one change together.
+fn changes_among(cells: &[Outcome]) -> Vec<Vec<&Outcome>> {
+    let mut changes: Vec<Vec<&Outcome>> = Vec::new();
+    let mut positions: HashMap<(&str, Status, &str), usize> = HashMap::new();
+    for cell in cells.iter().filter(|cell| cell.reason.is_some() || cell.counterexample.is_some()) {
+        let position = *positions.entry((&cell.subject, cell.status, &cell.change_key)).or_insert(changes.len());
+        if position == changes.len() {
+            changes.push(Vec::new());
+        }
+        changes[position].push(cell);
+    }
+    changes
+}
+
+/// The line that stands for the `others` in which the change of `first` shows.
+fn also_in(first: &Outcome, others: &[&Outcome]) -> String {
+    let mut places: Vec<&str> = Vec::new();
+    for place in others.iter().filter_map(|cell| cell.place.as_deref()) {
+        if places.len() <= MAX_PLACES && first.place.as_deref() != Some(place) && !places.contains(&place) {
+            places.push(place);
+        }
+    }
+    if places.len() > MAX_PLACES {
+        places[MAX_PLACES] = "…";
+    }
+    let at_places =
+        if places.is_empty() { String::new() } else { format!(", also at {}", visible(&places.join(", "))) };
+    format!("  … and {}{at_places} (--json shows each)\n", counted(others.len(), "more case"))
+}
+
+impl Table {
+    /// Writes the first of the `cells` of one change, and counts the others.
+    fn write_change(&self, out: &mut fmt::Formatter<'_>, cells: &[&Outcome]) -> fmt::Result {
+        let Some((first, others)) = cells.split_first() else { return Ok(()) };
+        let (account, diff) = first.account().unwrap_or_default();
+        let title = if self.sides.len() == 1 {
+            first.name.clone()
+        } else {
+            format!("{}   under {}", first.name, first.subject)
+        };
+        let also = if others.is_empty() { String::new() } else { also_in(first, others) };
+        if first.status == Status::Skipped {
+            return write!(out, "{}: skipped: {}\n{also}", visible(&title), visible(&account));
+        }
+        writeln!(out, "{}", visible(&title))?;
+        // A filter of several lines reads better with real line ends than with the shell's escapes for them.
+        let command = first.command.replace("'$'\\x0a''", "\n").replace("'$'\\x09''", "\t");
+        for line in cut_to(&command, MAX_COMMAND_LENGTH).lines().chain(account.lines()) {
+            writeln!(out, "  {}", visible(&line.replace('\t', "  ")))?;
+        }
+        writeln!(out, "{diff}{also}")
     }
 }
 
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_alone = self.sides.len() == 1;
-        for cell in &self.cells {
-            let Some((account, diff)) = cell.account() else { continue };
-            let title =
-                visible(&if is_alone { cell.name.clone() } else { format!("{}   under {}", cell.name, cell.subject) });
-            match cell.status {
-                Status::Skipped => writeln!(out, "{title}: skipped: {}", visible(&account))?,
-                _ => {
-                    let command = cut_to(&cell.command.replace("'$'\\x0a''", "\n").replace("'$'\\x09''", "\t"), 2000);
-                    let lines = command
-                        .lines()
-                        .chain(account.lines())
-                        .map(|line| format!("  {}\n", visible(&line.replace('\t', "  "))));
-                    writeln!(out, "{title}\n{}{diff}", String::from_iter(lines))?
-                }
-            }
+        for cells in changes_among(&self.cells) {
+            self.write_change(out, &cells)?;
+        }
+        if self.cells.iter().any(|cell| cell.status == Status::Unknown) {
+            writeln!(out, "{HOW_TO_CLEAR_UNKNOWN}")?;
         }
         for remark in &self.remarks {
             writeln!(out, "{}", visible(remark))?;
         }
-        if is_alone {
+        if self.sides.len() == 1 {
             writeln!(out, "{}{}", self.summary(0), self.remark())?;
         } else {
             writeln!(out, "{}", self.matrix())?;

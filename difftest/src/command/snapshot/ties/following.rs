@@ -1,0 +1,138 @@
+//! Finds the site that each stored place has become.
+//!
+//! Places and sites are paired one to one, in rounds that ask less and less of them to be alike. What stands around a
+//! call counts for more than its words, so if two statements swap their filters, each place stays with its statement.
+
+use super::place::Place;
+use super::site::Site;
+use std::collections::{HashMap, HashSet, VecDeque};
+use std::rc::Rc;
+
+/// What a place and a site must have in common in one round.
+type Key = Vec<u32>;
+
+struct Round {
+    key: fn(&Place) -> Key,
+    /// Whether the two are paired only if no other place or site has their key. Otherwise they are paired in order.
+    must_be_unique: bool,
+}
+
+const fn round(key: fn(&Place) -> Key) -> Round {
+    Round { key, must_be_unique: false }
+}
+
+const ROUNDS: [Round; 9] = [
+    // Nothing has changed, or only the name of a variable among the words.
+    round(|place| vec![place.enclosure, place.statement, place.words]),
+    round(|place| vec![place.enclosure, place.statement, place.shape]),
+    // The filter has been edited.
+    round(|place| place.family().into()),
+    // The statement has moved to another function or branch.
+    round(|place| vec![place.statement, place.words]),
+    // The flags have been edited.
+    round(|place| vec![place.enclosure, place.statement]),
+    // The rest of the statement has been edited.
+    round(|place| vec![place.words]),
+    round(|place| vec![place.shape]),
+    // Both the statement and the words have been edited.
+    Round { key: |place| vec![place.enclosure, place.filter], must_be_unique: true },
+    Round { key: |place| vec![place.enclosure, place.operands], must_be_unique: true },
+];
+
+/// The pairing of the places of one script with some sites.
+pub(super) struct Pairing {
+    /// The places that have no site yet, in the order that they had in their script.
+    pub lost: Vec<Place>,
+    pub found: HashMap<Place, Rc<Site>>,
+    free: Vec<Rc<Site>>,
+}
+
+impl Pairing {
+    /// Pairs `places` with the `sites` of their script.
+    pub fn new(places: Vec<Place>, sites: Vec<Rc<Site>>) -> Pairing {
+        let mut pairing = Pairing { lost: places, found: HashMap::new(), free: sites };
+        // Of identical calls, some may have no stored place. Their ranks tell which.
+        pairing.pair(|place| Some([&place.family()[..], &[place.spacing, place.rank, place.words]].concat()), false);
+        // If siblings have changed places while the statements between them have not, their filters were swapped.
+        let in_stretch = |place: &Place, more: &[u32]| {
+            (place.spacing != 0).then(|| [&place.family()[..], &[place.spacing, place.stretch], more].concat())
+        };
+        pairing.pair(|place| in_stretch(place, &[place.words]), false);
+        pairing.pair(|place| in_stretch(place, &[]), false);
+        for Round { key, must_be_unique } in ROUNDS {
+            pairing.pair(|place| Some(key(place)), must_be_unique);
+        }
+        pairing
+    }
+
+    /// Pairs the lost places with `sites` of other scripts, to which their statements may have moved as they are.
+    pub fn look_among(&mut self, sites: Vec<Rc<Site>>) {
+        self.free = sites;
+        self.pair(|place| Some(vec![place.enclosure, place.statement, place.words]), false);
+    }
+
+    fn pair(&mut self, key_of: impl Fn(&Place) -> Option<Key>, must_be_unique: bool) {
+        let mut sites: HashMap<Key, VecDeque<Rc<Site>>> = HashMap::new();
+        for site in &self.free {
+            key_of(&site.place).into_iter().for_each(|key| sites.entry(key).or_default().push_back(site.clone()));
+        }
+        let mut counts: HashMap<Key, usize> = HashMap::new();
+        for key in self.lost.iter().filter_map(&key_of) {
+            *counts.entry(key).or_default() += 1;
+        }
+
+        let mut taken: HashSet<*const Site> = HashSet::new();
+        for place in std::mem::take(&mut self.lost) {
+            let site = key_of(&place).and_then(|key| {
+                let candidates = sites.get_mut(&key)?;
+                let is_unique = candidates.len() == 1 && counts[&key] == 1;
+                if is_unique || !must_be_unique { candidates.pop_front() } else { None }
+            });
+            match site {
+                Some(site) => {
+                    taken.insert(Rc::as_ptr(&site));
+                    self.found.insert(place, site);
+                }
+                None => self.lost.push(place),
+            }
+        }
+        self.free.retain(|site| !taken.contains(&Rc::as_ptr(site)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::command::snapshot::ties::site::sites_of;
+    use crate::scripts::script::Script;
+
+    fn sites(text: &str) -> Vec<Rc<Site>> {
+        sites_of(&Script::of_text("a.sh", text), "a.sh").into_iter().map(Rc::new).collect()
+    }
+
+    /// The line on which each call of `before` is found in `after`, or 0 if it is gone.
+    fn lines(before: &str, after: &str) -> Vec<usize> {
+        let places: Vec<Place> = sites(before).iter().map(|site| site.place).collect();
+        let pairing = Pairing::new(places.clone(), sites(after));
+        places.iter().map(|place| pairing.found.get(place).map_or(0, |site| site.line)).collect()
+    }
+
+    #[test]
+    fn a_place_is_followed_through_each_kind_of_edit() {
+        for (before, after, expected) in [
+            ("jq .a d\njq .b d", "jq .b d\njq .a d", [2, 1]),
+            ("echo a; jq .a d\necho b; jq .b d", "echo a; jq .b d\necho b; jq .a d", [1, 2]),
+            ("echo a; jq .a d\necho b; jq .b d", "echo b; jq .b d\necho a; jq .a d", [2, 1]),
+            ("jq .a d\njq .b e", "jq .b d\njq .a e", [1, 2]),
+            ("x=$(jq .a d)\ny=$(jq .b d)", "x=$(jq .b d)\ny=$(jq .a d)", [1, 2]),
+            ("x=$(jq .a d)\ny=$(jq .b d)", "y=$(jq .b d)\nz=$(jq .a d)", [2, 1]),
+            ("if c; then jq .a d\nelse jq .b d; fi", "if c; then jq .b d\nelse jq .a d; fi", [1, 2]),
+            ("jq .a d\njq .a d", "jq .a d", [1, 0]),
+            ("jq .a d\njq .b e", "f() { jq .b e; }\njq -r .a d", [2, 1]),
+            ("x=$(jq .a d)\njq .b e", "jq .b e\ny=$(jq .c d)", [2, 1]),
+            ("x=$(jq .a d)\njq .b e", "jq .b e\nif c; then y=$(jq .c d); fi", [0, 1]),
+        ] {
+            assert_eq!(lines(before, after), expected, "{after}");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The place of a call in its script. It has no number of a line, so that moving lines changes nothing.
+
+use anyhow::{Context, Result};
+use std::fmt;
+
+/// All but the last two fields are fingerprints.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Place {
+    /// The functions, branches and loops around the call.
+    pub enclosure: u32,
+    /// The statement of the call, without the arguments of any call of jq.
+    pub statement: u32,
+    /// The words of the call as they are written.
+    pub words: u32,
+    /// The words without the names of their holes.
+    pub shape: u32,
+    /// The shape of the filter.
+    pub filter: u32,
+    /// The shape of the words other than the filter.
+    pub operands: u32,
+    /// What stands between the call and its *siblings*: the calls that differ from it at most in the filter. It is 0 if
+    /// only other calls do.
+    pub spacing: u32,
+    /// The position of the call among its siblings.
+    pub rank: u32,
+    /// How many times something else stands between two siblings before the call.
+    pub stretch: u32,
+}
+
+impl Place {
+    /// What the place shares with its siblings.
+    pub fn family(&self) -> [u32; 3] {
+        [self.enclosure, self.statement, self.operands]
+    }
+
+    pub fn parse(text: &str) -> Result<Place> {
+        let fields = || {
+            let (fingerprints, position) = text.rsplit_once(' ')?;
+            let fingerprints = fingerprints.split(' ').map(|field| u32::from_str_radix(field, 16).ok());
+            let [enclosure, statement, words, shape, filter, operands, spacing] =
+                fingerprints.collect::<Option<Vec<u32>>>()?[..]
+            else {
+                return None;
+            };
+            let (rank, stretch) = position.split_once('/')?;
+            let (rank, stretch) = (rank.parse().ok()?, stretch.parse().ok()?);
+            Some(Place { enclosure, statement, words, shape, filter, operands, spacing, rank, stretch })
+        };
+        fields()
+            .with_context(|| format!("`{text}` is no place, which has seven fingerprints and a position such as 0/0"))
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for fingerprint in
+            [self.enclosure, self.statement, self.words, self.shape, self.filter, self.operands, self.spacing]
+        {
+            write!(out, "{fingerprint:08x} ")?;
+        }
+        write!(out, "{}/{}", self.rank, self.stretch)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_is_read_as_it_is_written() {
+        let place = Place {
+            enclosure: 1,
+            statement: 2,
+            words: 3,
+            shape: 4,
+            filter: 5,
+            operands: u32::MAX,
+            rank: 6,
+            stretch: 7,
+            spacing: 8,
+        };
+        assert_eq!(Place::parse(&place.to_string()).unwrap(), place);
+        assert!(Place::parse("1 2 3 0/1").is_err());
+    }
+}

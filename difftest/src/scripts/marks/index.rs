@@ -1,0 +1,85 @@
+//! Looks up names across the scripts that run together: functions, callers, and the files that they write.
+
+use super::context::{Context, contexts_of, make_definitions_of};
+use super::mark::Mark;
+use crate::scripts::script::Script;
+use crate::scripts::shell::tree::{BlockId, Command, CommandId, ExpansionKind, Part, Tree, Word};
+use crate::scripts::shell::variables::Variables;
+use std::collections::HashMap;
+
+/// A position among the scripts of an index.
+pub(super) type ScriptId = usize;
+
+/// One script, with what is looked up in it.
+pub(super) struct Member<'s> {
+    pub script: &'s Script,
+    pub tree: &'s Tree,
+    pub variables: Variables<'s>,
+    pub contexts: Vec<Context>,
+    pub make_definitions: Mark,
+}
+
+pub(super) struct Index<'s> {
+    pub members: Vec<Member<'s>>,
+    /// The bodies of the functions with each name.
+    pub functions: HashMap<&'s str, Vec<(ScriptId, BlockId)>>,
+    /// The commands that have each name as a word, or as the end of a path. They may call the function or the script.
+    pub callers: HashMap<String, Vec<(ScriptId, CommandId)>>,
+    /// The commands that write to a file, by the [spelling](spelling_of) of its name.
+    pub writers: HashMap<String, Vec<(ScriptId, CommandId)>>,
+}
+
+impl<'s> Index<'s> {
+    pub fn of(scripts: &[&'s Script]) -> Index<'s> {
+        let mut index =
+            Index { members: Vec::new(), functions: HashMap::new(), callers: HashMap::new(), writers: HashMap::new() };
+        for (id, script) in scripts.iter().enumerate() {
+            let tree = &script.tree;
+            for block in 0..tree.blocks.len() {
+                let Some(name) = tree.function_name(block) else { continue };
+                index.functions.entry(name).or_default().push((id, block));
+            }
+            for (command_id, command) in tree.commands.iter().enumerate() {
+                for name in command.words.iter().filter_map(Word::file_name) {
+                    index.callers.entry(name.into()).or_default().push((id, command_id));
+                }
+                for file in files_written_by(tree, command) {
+                    index.writers.entry(file).or_default().push((id, command_id));
+                }
+            }
+            let (variables, contexts) = (Variables::of(tree), contexts_of(script));
+            index.members.push(Member {
+                script,
+                tree,
+                variables,
+                contexts,
+                make_definitions: make_definitions_of(script),
+            });
+        }
+        index
+    }
+}
+
+/// `word` without its quotes, with `${name}` for each variable. Two words that are spelled alike name the same file.
+pub(super) fn spelling_of(word: &Word) -> String {
+    let of_part = |part: &Part| match part {
+        Part::Text { text, .. } => text.text.clone(),
+        Part::Expansion(expansion) => match &expansion.kind {
+            ExpansionKind::Variable { name, .. } => format!("${{{name}}}"),
+            _ => "$()".into(),
+        },
+    };
+    let spelling: String = word.parts.iter().map(of_part).collect();
+    spelling.trim_start_matches("./").into()
+}
+
+fn files_written_by(tree: &Tree, command: &Command) -> Vec<String> {
+    let redirections = command.redirections.iter().filter(|it| matches!(it.operator, ">" | ">>" | ">|" | "&>" | "&>>"));
+    let operands: &[Word] = match command.name().as_deref() {
+        Some("tee") => &command.words[1..],
+        Some("cp" | "mv" | "sed") => &command.words[command.words.len() - 1..],
+        _ => &[],
+    };
+    let names = redirections.map(|redirection| tree.target(redirection)).chain(operands).map(spelling_of);
+    names.filter(|name| !name.starts_with("/dev/") && !name.starts_with('-')).collect()
+}
