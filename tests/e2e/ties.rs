@@ -119,6 +119,8 @@ fn each_form_of_check_keeps_its_claim() {
         ("x=$(jq .a d.json); y=$(jq .b d.json)", "x=$(jq .a d.json); y=$(jq .b d.json)", swapped, "changed", 1),
         ("jq .a d.json\njq .a d.json\n", "jq .a d.json\n", "", "gone", 1),
         ("jq .a d.json\njq .b d.json\n", "\n", "\nexit 0\n", "same", 1),
+        ("get() { jq .a d.json; }\nget; get", "get; get", "get; exit 0; get", "same", 1),
+        ("n=3; while [ $((n -= 1)) != 0 ]; do sleep 0; done; jq .a d.json", "3", "2", "same", 0),
         ("jq .a d.json\ntrue\n", "true", "false", "same", 1),
         ("echo 1 | jq .\n", "1", "2", "same", 1),
         ("jq '\"›\"' d.json\n", "\"›\"", "garbage", "changed", 1),

@@ -50,7 +50,7 @@ pub(crate) fn explore_pair(
 ) -> io::Result<Explored> {
     let setup = setup.under(setup.settings.within(ROOMY));
     let programs = chosen.map(|side| (filter, setup.like(&side.version())));
-    let new_rivals = || Ok(Rivals::Sides { pair: Pair::new(chosen, &setup), filter });
+    let new_rivals = || Ok(Rivals::Sides { pair: Box::new(Pair::new(chosen, &setup)), filter });
     explore(&programs, samples, new_rivals, jobs)
 }
 
@@ -65,14 +65,14 @@ pub(crate) fn explore_edit(
 ) -> io::Result<Explored> {
     let setup = setup.under(setup.settings.within(ROOMY));
     let programs = filters.map(|filter| (filter, setup.clone()));
-    let new_rivals = || Ok(Rivals::Filters { side: Side::new(chosen), setup: &setup, filters });
+    let new_rivals = || Ok(Rivals::Filters { side: Box::new(Side::new(chosen)), setup: &setup, filters });
     explore(&programs, samples, new_rivals, jobs)
 }
 
 /// The two things that are compared on each sample.
 enum Rivals<'r> {
-    Sides { pair: Pair, filter: &'r str },
-    Filters { side: Side, setup: &'r Setup, filters: [&'r str; 2] },
+    Sides { pair: Box<Pair>, filter: &'r str },
+    Filters { side: Box<Side>, setup: &'r Setup, filters: [&'r str; 2] },
 }
 
 impl Rivals<'_> {

@@ -11,7 +11,7 @@ fn is_in_a_name(character: char) -> bool {
 }
 
 /// The offset of each `jq` in `text` that is a word, or the end of a path.
-fn mentions(text: &str) -> impl Iterator<Item = usize> {
+pub(super) fn mentions(text: &str) -> impl Iterator<Item = usize> {
     text.match_indices("jq").map(|(at, _)| at).filter(|at| {
         let (before, after) = (&text[..*at], &text[at + "jq".len()..]);
         let is_default = before.ends_with(":-");

@@ -62,7 +62,7 @@ impl ScriptText {
 
     /// This text as shell, if its kind is not known and nothing speaks against that. A file that a shell runs or
     /// includes may have any name.
-    pub fn as_shell_if_possible(self) -> ScriptText {
+    pub fn into_shell_if_possible(self) -> ScriptText {
         let is_shell = self.dialect == Dialect::Other && !has_foreign_first_line(&self.text);
         ScriptText { dialect: if is_shell { Dialect::Shell } else { self.dialect }, ..self }
     }

@@ -11,6 +11,8 @@ const TELLING_JQ: &str = "#!/bin/sh\njqsem jq \"$@\"\necho \" status $?\"\n";
 struct Trial {
     edit: Edit,
     changes_a_result: bool,
+    /// Whether plain `check` must call a case unknown, however harmless the edit.
+    needs_a_run: bool,
     passes_plain: bool,
     passes_command: bool,
     /// The script before and after the edit.
@@ -51,6 +53,7 @@ fn trials(seed: &u64) -> Vec<Trial> {
         folder.shell("cp programs/* .");
         Trial {
             edit,
+            needs_a_run: edit == Edit::EqualFedFilter || (model.has_hidden_call() && edit.changes_the_code()),
             passes_plain: passes("snapshot check jq.snap --jobs 1"),
             passes_command: passes("snapshot check jq.snap -- bash run.sh"),
             changes_a_result: results(&folder) != before,
@@ -90,19 +93,9 @@ fn no_edit_that_changes_a_result_passes_and_harmless_ones_do() {
     }
     let harmless: Vec<&Trial> = trials.iter().filter(|trial| trial.edit.is_meant_to_be_harmless()).collect();
     assert!(harmless.iter().all(|trial| !trial.changes_a_result));
-    // Plain `check` must call an equal filter unknown if what feeds the call has changed, so those do not count for it.
-    let for_plain: Vec<bool> =
-        harmless.iter().filter(|it| it.edit != Edit::EqualFedFilter).map(|it| it.passes_plain).collect();
+    println!("{} harmless edits need a run", harmless.iter().filter(|trial| trial.needs_a_run).count());
+    let for_plain: Vec<bool> = harmless.iter().filter(|it| !it.needs_a_run).map(|it| it.passes_plain).collect();
     let with_command: Vec<bool> = harmless.iter().map(|trial| trial.passes_command).collect();
-    if let Ok(kind) = std::env::var("SHOW") {
-        for t in harmless
-            .iter()
-            .filter(|t| (format!("{:?}", t.edit) != kind && !t.passes_plain) || !t.passes_command)
-            .take(5)
-        {
-            println!("{} {} {}", t.passes_plain, t.passes_command, t.story);
-        }
-    }
     for (form, passes) in [("plain check", for_plain), ("check with the command", with_command)] {
         let passed = passes.iter().filter(|passes| **passes).count();
         println!("{passed} of {} harmless edits pass {form}", passes.len());

@@ -38,7 +38,7 @@ const PARTS: [(&str, &str); 27] = [
     ("NAME = '\"\\#\"'\n", "jq $(NAME) MARKER"),
     ("NAME := $(shell CALL)\n", "true"),
     ("NAME != CALL\n", "true"),
-    ("ifdef KEY\n\tNAME := $(shell CALL)\nendif\n", "true"),
+    ("NAME_FIRST = 1\nifdef KEY\n\tNAME := $(shell CALL)\nendif\n", "true"),
     ("define NAME\n@true\nCALL\nendef\n", "$(NAME)"),
     ("NAME = jq $(1) MARKER\n", "$(call NAME,'.a | .b')"),
     ("define NAME\n$(1):\n\tjq '. as $$$$x' MARKER\nendef\n$(eval $(call NAME,NAME))\nall: NAME\n", "true"),

@@ -117,6 +117,10 @@ impl Edit {
         self >= Edit::Move
     }
 
+    pub fn changes_the_code(self) -> bool {
+        !matches!(self, Edit::Comment | Edit::Layout)
+    }
+
     /// Whether plain `check` answers for it.
     pub fn is_of_the_words(self) -> bool {
         self <= Edit::Deletion
@@ -168,6 +172,11 @@ impl Model {
     pub fn text(&self) -> String {
         let steps: String = self.0.iter().map(Step::text).collect();
         format!(". ./library.sh\nquery() {{\n  jq -S \"$1\" \"$2\" \"$3\"\n}}\n{steps}echo '<step>end'\n")
+    }
+
+    /// Whether a step has the last form, whose call no reader can find.
+    pub fn has_hidden_call(&self) -> bool {
+        self.0.iter().any(|step| Some(&step.form) == FORMS.last())
     }
 
     /// The model after `edit`, and what that edit turned out to be.

@@ -4,13 +4,14 @@
 //! cases cannot: that a call is no longer reached, or that two calls have swapped their inputs.
 
 use super::store::contents::{Reached, Results};
+use super::surplus::{Family, family_of};
 use super::ties::scripts::{Callers, Scripts};
 use super::ties::site::Site;
 use super::ties::tying::Twins;
 use super::watching::{Run, Watched};
 use crate::scripts::marks::mark::Mark;
 use crate::support::fingerprint::fingerprint_of_bytes;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::rc::Rc;
 
 /// The script and the shape of some twins. The untied calls of a script have no shape.
@@ -69,9 +70,17 @@ impl<'w> Runs<'w> {
         }
     }
 
-    fn record(&self, script: &str, sites: &[Rc<Site>], least: usize, scripts: &Scripts) -> Reached {
+    fn record(&self, script: &str, sites: &[Rc<Site>], scripts: &Scripts) -> Reached {
         let runs = self.at(script, sites);
         let callers: Callers = runs.iter().flat_map(|run| &run.callers).cloned().collect();
+        let least = if scripts.may_repeat_calls(&callers) {
+            let cases: BTreeSet<usize> = runs.iter().map(|run| run.case).collect();
+            let families: HashSet<Family<'_>> =
+                cases.into_iter().map(|case| family_of(&self.watched.cases[case])).collect();
+            families.len().max(sites.len()).min(runs.len())
+        } else {
+            runs.len()
+        };
         let results = Some(self.results(&runs, sites, &callers, scripts));
         Reached {
             script: script.into(),
@@ -99,20 +108,21 @@ pub(super) fn reached_by(watched: &Watched, scripts: &Scripts) -> Vec<Reached> {
 
     let mut records: Vec<Reached> = Vec::new();
     for (group, (twins, count)) in likeliest {
-        let record = runs.record(group.0, twins, count.min(twins.len()), scripts);
-        records.push(if overlapping.contains_key(&group) { Reached { results: None, ..record } } else { record });
+        let mut record = runs.record(group.0, twins, scripts);
+        if overlapping.contains_key(&group) {
+            record.least = count.min(twins.len());
+            record.results = None;
+        }
+        records.push(record);
     }
-    // Where a call fits several groups, a harmless edit may move it from one to another. So their results count as one.
+    // Where a call fits several groups, a harmless edit may move it from one to another. So they are counted as one.
     let mut shared: BTreeMap<&str, Vec<Rc<Site>>> = BTreeMap::new();
     for ((script, _), twins) in overlapping {
         shared.entry(script).or_default().extend(twins.iter().cloned());
     }
-    records.extend(shared.iter().map(|(script, sites)| runs.record(script, sites, 0, scripts)));
+    records.extend(shared.iter().map(|(script, sites)| runs.record(script, sites, scripts)));
 
-    for (script, _) in runs.by_group.keys().filter(|(_, shape)| shape.is_none()) {
-        let filters: BTreeSet<String> =
-            runs.at(script, &[]).iter().map(|run| watched.cases[run.case].call.filter()).collect();
-        records.push(runs.record(script, &[], filters.len(), scripts));
-    }
+    let with_untied_calls = runs.by_group.keys().filter(|(_, shape)| shape.is_none());
+    records.extend(with_untied_calls.map(|(script, _)| runs.record(script, &[], scripts)));
     records
 }

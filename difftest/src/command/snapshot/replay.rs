@@ -39,10 +39,12 @@ struct Replay<'r> {
     failed: HashSet<usize>,
 }
 
-/// A stored case that the command did not make as it is.
+/// A stored case with places at which the command may not have made it.
 struct Unmet<'r> {
     case: &'r Stored,
     sites: Vec<Rc<Site>>,
+    /// Whether the command made the case at some place.
+    is_met_elsewhere: bool,
 }
 
 /// Where a call was made and on which input. With the output, it also says what the call gave.
@@ -94,13 +96,14 @@ impl Check<'_> {
         let unmet = replay.compare_known_calls()?;
         let unmet = replay.compare_by_occasion(unmet, true)?;
         let unmet = replay.compare_by_occasion(unmet, false)?;
+        let unmet = unmet.iter().filter(|unmet| !unmet.is_met_elsewhere).count();
         let surplus = replay.report_new_calls();
         let typed = all_quoted(command.iter().map(|word| word.to_string_lossy()));
-        replay.judge_the_whole_run(&typed, unmet.len());
+        replay.judge_the_whole_run(&typed, unmet);
 
         let mut remarks = watched.left_out.clone();
-        if !unmet.is_empty() {
-            remarks.push(format!("{} not met", counted(unmet.len(), "stored case")));
+        if unmet > 0 {
+            remarks.push(format!("{} not met", counted(unmet, "stored case")));
         }
         if surplus > 0 {
             remarks.push(format!(
@@ -133,13 +136,19 @@ impl<'r> Replay<'r> {
                 .iter()
                 .map(|standing| if let Standing::Made { call, .. } = standing { call } else { &case.call });
             let positions: BTreeSet<usize> = calls.filter_map(|call| made.get(call)).copied().collect();
-            if positions.is_empty() {
-                unmet.push(Unmet { case, sites: standings.iter().filter_map(Standing::site).cloned().collect() });
+            let is_met_elsewhere = !positions.is_empty();
+            let is_in_doubt = |standing: &&Standing| !is_met_elsewhere || matches!(standing, Standing::Unknown { .. });
+            let in_doubt: Vec<&Standing> = standings.iter().filter(is_in_doubt).collect();
+            if !in_doubt.is_empty() {
+                let sites = in_doubt.into_iter().filter_map(Standing::site).cloned().collect();
+                unmet.push(Unmet { case, sites, is_met_elsewhere });
             }
             for position in positions {
                 self.compare(case, position)?;
             }
         }
+        // A case that was not made at all has the first claim on a new call.
+        unmet.sort_by_key(|unmet| unmet.is_met_elsewhere);
         Ok(unmet)
     }
 
@@ -156,7 +165,7 @@ impl<'r> Replay<'r> {
             }
         }
         let mut still_unmet: Vec<Unmet<'r>> = Vec::new();
-        for Unmet { case, sites } in unmet {
+        for Unmet { case, sites, is_met_elsewhere } in unmet {
             let at_sites = sites.iter().map(|site| Occasion::of(case, &site.script, Some(site.place), with_output));
             let in_script = (!case.is_tied()).then(|| Occasion::in_script_of(case, with_output));
             let partner = at_sites.chain(in_script).find_map(|occasion| {
@@ -165,7 +174,7 @@ impl<'r> Replay<'r> {
             });
             match partner {
                 Some(position) => self.compare(case, position)?,
-                None => still_unmet.push(Unmet { case, sites }),
+                None => still_unmet.push(Unmet { case, sites, is_met_elsewhere }),
             }
         }
         Ok(still_unmet)
@@ -275,7 +284,7 @@ impl<'r> Replay<'r> {
         if runs_here.len() < reached.least {
             let has_others = reached.least > 1;
             let reason = if has_others {
-                "the command no longer reaches one of the calls like this one"
+                "the command now makes fewer calls here, or at a place with the same words"
             } else {
                 "the command no longer reaches this call"
             };

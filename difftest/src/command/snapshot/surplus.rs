@@ -67,13 +67,13 @@ fn masked(text: &str) -> String {
 
 /// What the cases of one place share if they differ only in times and ids.
 #[derive(PartialEq, Eq, Hash)]
-struct Family<'c> {
+pub(super) struct Family<'c> {
     places: Vec<(&'c str, Place)>,
     arguments: String,
     contents: Vec<String>,
 }
 
-fn family_of(case: &Stored) -> Family<'_> {
+pub(super) fn family_of(case: &Stored) -> Family<'_> {
     let contents = case.call.parts().skip(case.call.args.len());
     Family {
         places: case.ties.iter().map(|tie| (&*tie.script, tie.place)).collect(),

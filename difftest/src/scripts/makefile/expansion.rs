@@ -36,7 +36,8 @@ struct Scope {
 
 /// Whether `value` is jq, or bears on the syntax of a call. Other values stay holes, since whoever runs make may set them.
 fn is_telling(value: &Traced) -> bool {
-    value.text.contains(['|', '[', '\'', '"', '\n']) || names_jq(&value.text)
+    let is_filter_or_option = value.text.starts_with(['.', '-']) && !value.text.contains('/');
+    is_filter_or_option || value.text.contains(['|', '[', '\'', '"', '\n']) || names_jq(&value.text)
 }
 
 impl Expander {

@@ -102,6 +102,7 @@ impl Reader<'_> {
 
     /// `command` without the prefix at the start of each continued line, which the shell does not get.
     fn without_prefixes(&self, command: &Traced) -> Traced {
+        let command = &joined_within_references(command);
         let mut result = Traced::default();
         let mut start: usize = 0;
         for line in command.text.split_inclusive('\n') {
@@ -109,7 +110,7 @@ impl Reader<'_> {
             start += line.len();
             result.copy(command, start - kept.len()..start);
         }
-        joined_within_references(&result)
+        result
     }
 
     fn add_definition(&mut self, line: &Traced, is_for_some_targets: bool) {

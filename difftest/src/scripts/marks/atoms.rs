@@ -69,7 +69,7 @@ pub(super) fn of_expansion(expansion: &Expansion) -> Vec<Atom<'_>> {
         }
         ExpansionKind::Output(block) => atoms.extend([syntax("$("), Atom::Block(*block)]),
         ExpansionKind::Pipe(block) => atoms.extend([syntax("<("), Atom::Block(*block)]),
-        ExpansionKind::Computed(parts) => add_parts(&mut atoms, parts),
+        ExpansionKind::Arithmetic(parts) | ExpansionKind::Array(parts) => add_parts(&mut atoms, parts),
     }
     atoms.push(syntax("end of expansion"));
     atoms

@@ -41,7 +41,7 @@ impl<'s> Index<'s> {
             }
             for (command_id, command) in tree.commands.iter().enumerate() {
                 for name in command.words.iter().filter_map(Word::file_name) {
-                    index.callers.entry(name.into()).or_default().push((id, command_id));
+                    index.callers.entry(name).or_default().push((id, command_id));
                 }
                 for file in files_written_by(tree, command) {
                     index.writers.entry(file).or_default().push((id, command_id));

@@ -123,11 +123,11 @@ fn changed_by(expansion: &Expansion) -> Vec<String> {
             let operator = operation.first().map(text_of).unwrap_or_default();
             if operator.trim_start_matches(':').starts_with('=') { vec![name.clone()] } else { Vec::new() }
         }
-        ExpansionKind::Computed(parts) => {
+        ExpansionKind::Arithmetic(parts) => {
             let assigns = |text: String| ["=", "++", "--"].iter().any(|operator| text.contains(operator));
             if parts.iter().map(text_of).any(assigns) { parts.iter().filter_map(name_of).collect() } else { Vec::new() }
         }
-        ExpansionKind::Output(_) | ExpansionKind::Pipe(_) => Vec::new(),
+        ExpansionKind::Output(_) | ExpansionKind::Pipe(_) | ExpansionKind::Array(_) => Vec::new(),
     }
 }
 

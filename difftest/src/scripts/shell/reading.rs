@@ -6,7 +6,7 @@ use super::tree::{BlockId, CommandId, CommandKind, ExpansionKind, Tree, Word};
 use super::values::Values;
 use crate::scripts::found::{Doubt, Found, Unread, Why};
 use crate::scripts::kinds::{has_shells_first_line, is_prose};
-use crate::scripts::mentions::{names_jq, seeming_calls};
+use crate::scripts::mentions::{mentions, names_jq, seeming_calls};
 use crate::scripts::traced::{Piece, Traced};
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -189,9 +189,10 @@ impl<'r> Round<'r> {
             let Piece::Hole(written) = piece else { continue };
             let text = self.file.get(written.clone()).unwrap_or("");
             let mut names = text.split(|character: char| !character.is_alphanumeric() && character != '_');
-            if names_jq(text) || names.any(|name| self.variable_holds_jq(name)) {
-                self.unread.push(Unread { offset: written.start, why: Why::UnknownCommand });
-            }
+            // The mark is put on the name of jq where there is one, so that it goes if a call is found there.
+            let distance =
+                mentions(text).next().or_else(|| names.any(|name| self.variable_holds_jq(name)).then_some(0));
+            self.unread.extend(distance.map(|at| Unread { offset: written.start + at, why: Why::UnknownCommand }));
         }
     }
 

@@ -62,9 +62,16 @@ fn is_named_jq(word: &Word, file: &str) -> bool {
         return false;
     }
     let written = word.value.template(file).to_lowercase();
-    let name: String = written.split(':').next().unwrap_or("").chars().filter(char::is_ascii_alphabetic).collect();
-    let rest = name.strip_prefix("jq").or(name.strip_suffix("jq"));
-    rest.is_some_and(|rest| ["", "bin", "binary", "cmd", "command", "exe", "exec", "path"].contains(&rest))
+    let name = written.split(':').next().unwrap_or("");
+    let parts: Vec<&str> =
+        name.split(|character: char| !character.is_ascii_alphabetic()).filter(|part| !part.is_empty()).collect();
+    let means_program = |part: &str| ["bin", "binary", "cmd", "command", "exe", "exec", "path"].contains(&part);
+    match parts[..] {
+        ["jq"] => true,
+        [.., "jq", other] | [other, "jq"] => means_program(other),
+        [only] => only.strip_prefix("jq").is_some_and(means_program),
+        _ => false,
+    }
 }
 
 impl Search<'_> {

@@ -143,8 +143,10 @@ pub(crate) enum ExpansionKind {
     Output(BlockId),
     /// The name of a pipe from or to a block.
     Pipe(BlockId),
-    /// Arithmetic, or the elements of an array. A name in arithmetic is a `Variable` among the parts.
-    Computed(Vec<Part>),
+    /// A name in it is a `Variable` among the parts.
+    Arithmetic(Vec<Part>),
+    /// The elements of an array, with a space after each.
+    Array(Vec<Part>),
 }
 
 impl Word {
@@ -177,7 +179,10 @@ impl Word {
         while let Some(part) = pending.pop() {
             let Part::Expansion(expansion) = part else { continue };
             found.push(expansion);
-            if let ExpansionKind::Variable { operation: parts, .. } | ExpansionKind::Computed(parts) = &expansion.kind {
+            if let ExpansionKind::Variable { operation: parts, .. }
+            | ExpansionKind::Arithmetic(parts)
+            | ExpansionKind::Array(parts) = &expansion.kind
+            {
                 pending.extend(parts);
             }
         }
@@ -254,6 +259,18 @@ impl Tree {
     /// Whether `statement` decides what runs, by `if`, `case`, `&&` or `||`.
     pub fn chooses(&self, statement: StatementId) -> bool {
         self.statements[statement].items.iter().any(|item| matches!(item, Item::Token("if" | "case" | "&&" | "||")))
+    }
+
+    /// Whether some loop may run more or less often by chance, as one that waits or retries does.
+    pub fn has_open_ended_loop(&self) -> bool {
+        let has_name = |command: &Command, name: &str| command.name().as_deref() == Some(name);
+        let reads_lines = |condition: BlockId| {
+            let statements = self.blocks[condition].statements.iter();
+            statements.flat_map(|statement| self.commands_of(*statement)).any(|command| has_name(command, "read"))
+        };
+        let waits = |items: &[Item]| matches!(*items, [Item::Token("while" | "until"), Item::Block(condition)] if !reads_lines(condition));
+        self.statements.iter().any(|statement| statement.items.windows(2).any(waits))
+            || self.commands.iter().any(|command| has_name(command, "break"))
     }
 
     /// Whether `command` runs whenever its statement does, and the shell waits for it.

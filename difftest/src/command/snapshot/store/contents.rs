@@ -53,7 +53,7 @@ pub(crate) struct Reached {
     /// There are none for the calls of the script that could not be tied.
     pub places: Vec<Place>,
     pub callers: Callers,
-    /// The least number of calls that shows each place to be reached.
+    /// The least number of calls that the command must make there. Calls that a loop may repeat by chance count once.
     pub least: usize,
     pub results: Option<Results>,
 }

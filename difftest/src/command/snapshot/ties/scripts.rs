@@ -61,6 +61,7 @@ pub(crate) struct Scripts {
     companies: Cache<BTreeSet<String>, Rc<Company>>,
     feeds: Cache<(String, Callers), Rc<Vec<Feeds>>>,
     code: Cache<Callers, Mark>,
+    repeats: Cache<Callers, bool>,
 }
 
 fn is_for_another_interpreter(path: &Path) -> bool {
@@ -79,6 +80,7 @@ impl Scripts {
             companies: Cache::new(),
             feeds: Cache::new(),
             code: Cache::new(),
+            repeats: Cache::new(),
         }
     }
 
@@ -87,7 +89,7 @@ impl Scripts {
         self.loaded.get_or_make(name.into(), || {
             let path = Some(self.home.join(name)).filter(|path| path.is_file())?;
             let text = ScriptText::read(&path).ok()??;
-            let text = if is_for_another_interpreter(&path) { text } else { text.as_shell_if_possible() };
+            let text = if is_for_another_interpreter(&path) { text } else { text.into_shell_if_possible() };
             let script = Script::new(&path, text).ok()?;
             let sites: Vec<Rc<Site>> = sites_of(&script, name).into_iter().map(Rc::new).collect();
             let by_place = sites.iter().map(|site| (site.place, site.clone())).collect();
@@ -163,6 +165,15 @@ impl Scripts {
     pub fn code(&self, callers: &Callers) -> u32 {
         let mark_all = || Mark::of_sequence(self.that_run_with(callers).iter().map(|loaded| code_of(&loaded.script)));
         self.code.get_or_make(callers.clone(), mark_all).named
+    }
+
+    /// Whether the `callers` may repeat a call more or less often by chance.
+    pub fn may_repeat_calls(&self, callers: &Callers) -> bool {
+        // We cannot tell the loops of a script in another language.
+        let may_repeat =
+            |loaded: &Rc<Loaded>| loaded.script.dialect == Dialect::Other || loaded.script.tree.has_open_ended_loop();
+        self.repeats
+            .get_or_make(callers.clone(), || callers.is_empty() || self.that_run_with(callers).iter().any(may_repeat))
     }
 
     /// `tie`, which has the place of one of today's sites, with the feeds that this site has under `callers`.

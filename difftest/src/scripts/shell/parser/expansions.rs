@@ -24,7 +24,7 @@ impl Parser<'_> {
         } else if self.take("{") {
             self.nested(Parser::braced_variable)
         } else if self.take("[") {
-            ExpansionKind::Computed(self.nested(|parser| parser.bracketed('[', ']')))
+            ExpansionKind::Arithmetic(self.nested(|parser| parser.bracketed('[', ']')))
         } else if let Some(name) = self.parameter_name() {
             ExpansionKind::Variable { name, operation: Vec::new() }
         } else {
@@ -111,7 +111,7 @@ impl Parser<'_> {
         self.take("((");
         let parts = self.nested(Parser::parts_of_arithmetic);
         self.expect("))");
-        self.expansion_from(start, ExpansionKind::Computed(parts), is_quoted)
+        self.expansion_from(start, ExpansionKind::Arithmetic(parts), is_quoted)
     }
 
     fn parts_of_arithmetic(&mut self) -> Vec<Part> {

@@ -75,7 +75,7 @@ impl Parser<'_> {
             }
         });
         self.expect(")");
-        self.expansion_from(start, ExpansionKind::Computed(elements), false)
+        self.expansion_from(start, ExpansionKind::Array(elements), false)
     }
 
     /// Reads the operand of `=~`, in which parentheses and bars belong to the word.
