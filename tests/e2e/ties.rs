@@ -114,6 +114,7 @@ const CHECK_COMMAND: &str = "snapshot check jq.snap -- bash run.sh";
 #[test]
 fn each_form_of_check_keeps_its_claim() {
     let swapped = "x=$(jq .b d.json); y=$(jq .a d.json)";
+    let labelled = "get() { jq \"$1\" d.json; }; echo a; get .a; echo b; get .b";
     let function = "get() { jq \"$1\" d.json; }\nget .a\n";
     for (script, old, new, plain, with_command) in [
         ("x=$(jq .a d.json); y=$(jq .b d.json)", "x=$(jq .a d.json); y=$(jq .b d.json)", swapped, "changed", 1),
@@ -127,6 +128,9 @@ fn each_form_of_check_keeps_its_claim() {
         (function, "get .a", "get .b", "unknown", 1),
         (function, "get .a", "get '(.a)'", "unknown", 0),
         (function, "get .a", "echo unrelated\nget   '.a' # why", "same", 0),
+        ("l='.a .b'; l=$l; for f in $l; do jq \"$f\" d.json; done", "in $l", "in \"$l\"", "unknown", 1),
+        (labelled, "get .a; echo b; get .b", "get .b; echo b; get .a", "unknown", 1),
+        (labelled, "echo a; get .a; echo b; get .b", "echo b; get .b; echo a; get .a", "same", 0),
         ("for f in .a; do jq $f d.json; done", ".a", ".b", "unknown", 1),
         ("jq -f /dev/stdin d.json <<E\n.a\nE\n", ".a", ".b", "unknown", 1),
         ("f=d.json; f=$f; jq .a \"$f\"", "f=$f", "f=./$f", "same", 0),
@@ -210,4 +214,48 @@ fn one_change_is_printed_once_and_the_summary_counts_the_calls_with_a_case() {
     let folder = edited("for n in $(seq 33); do echo $n | jq '. + 1'; done\nfalse && jq .b\ntrue\n", "+ 1", "+ 2");
     let ran = folder.jqsem(CHECK).exits(1).says("and 32 more cases").says("1 of 2 calls in 1 script has a case");
     assert_eq!(ran.out.matches("--- recorded").count(), 1);
+}
+
+#[test]
+fn a_filter_is_watched_by_whatever_way_it_reaches_its_call() {
+    // In each row the first file has `.a`, which becomes `.b`. The command is `bash main`, which may run make.
+    let with_make = ("main", "exec make");
+    for files in [
+        &[("k.sh", "echo .a"), ("main", "f=$(sh k.sh); jq \"$f\" d.json")][..],
+        &[("main", "env F=.a sh c.sh"), ("c.sh", "jq \"$F\" d.json")],
+        &[("main", "echo .a | sh c.sh"), ("c.sh", "read f; jq \"$f\" d.json")],
+        &[("main", "do_get() { jq \"$1\" d.json; }; c=get; \"do_$c\" .a")],
+        &[("main", "put() { local -n o=$1; o=.a; }; put f; jq \"$f\" d.json")],
+        &[("main", "A=.a; v=A; jq \"${!v}\" d.json")],
+        &[("main", "[[ .a =~ (.*) ]]; jq \"${BASH_REMATCH[1]}\" d.json")],
+        &[("c.mk", "F = .a"), ("Makefile", "F = .\ninclude c.mk\nall: ; jq $(F) d.json"), with_make],
+        &[("Makefile", "export F = .a\nall: ; sh c.sh"), ("c.sh", "jq \"$F\" d.json"), with_make],
+        &[("Makefile", "all: ; $(MAKE) x F=.a\nx: ; jq $(F) d.json"), with_make],
+        &[("Makefile", "all: get.a\nget%: ; jq $* d.json"), with_make],
+    ] {
+        let folder = Folder::new();
+        folder.write("d.json", r#"{"a": 1, "b": 2}"#);
+        files.iter().for_each(|(name, content)| folder.write(name, content));
+        folder.jqsem("snapshot capture jq.snap -- bash main").exits(0);
+        let (name, content) = files[0];
+        let unrelated = if matches!(name, "Makefile" | "c.mk") { "X = 1" } else { "# why" };
+        folder.write(name, format!("{unrelated}\n{content}"));
+        folder.jqsem(CHECK).exits(0);
+        folder.write(name, content.replace(".a", ".b"));
+        folder.jqsem(CHECK).exits(1).says("1 unknown");
+    }
+    edited("jq .a d.json", "jq", "jq() { command jq -r \"$@\"; }; jq").jqsem(CHECK).exits(1).says("1 unknown");
+}
+
+#[test]
+fn a_new_id_in_the_input_passes_if_the_result_is_the_same() {
+    captured("echo \"{\\\"id\\\": $$, \\\"a\\\": 1}\" | jq .a\n").jqsem(CHECK_COMMAND).exits(0).says("1 unchanged");
+}
+
+#[test]
+fn record_does_not_replace_a_snapshot_that_it_cannot_read() {
+    let folder = Folder::new();
+    folder.write("jq.snap", "format = 4\n<<<<<<< ours\n");
+    folder.write_cases("cases.jsonl", &[(".", "1")]);
+    folder.jqsem("snapshot record jq.snap --batch cases.jsonl").exits(2).complains("holds command lines");
 }

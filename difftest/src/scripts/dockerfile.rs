@@ -65,11 +65,15 @@ impl Lines<'_> {
         let mut start_of_operands = line.text.len();
         for range in line.word_ranges() {
             let word = &line.text[range.clone()];
-            // These two are followed by another instruction.
-            if matches!(&*keyword, "" | "ONBUILD" | "HEALTHCHECK") && !word.starts_with("--") {
-                let is_check = keyword == "HEALTHCHECK";
-                keyword = if is_check { "RUN".into() } else { word.to_uppercase() };
-            } else if !word.starts_with("--") {
+            if word.starts_with("--") {
+                continue;
+            } else if keyword.is_empty() || keyword == "ONBUILD" {
+                // `ONBUILD` is followed by the real keyword.
+                keyword = word.to_uppercase();
+            } else if keyword == "HEALTHCHECK" {
+                // This word is `CMD`. But the command runs by itself, as that of `RUN` does, without the entry point.
+                keyword = "RUN".into();
+            } else {
                 start_of_operands = range.start;
                 break;
             }

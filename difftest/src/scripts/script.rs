@@ -2,13 +2,14 @@
 
 use super::found::{Doubt, Found, Unread, Why};
 use super::kinds::{Dialect, dialect_by_name, dialect_of, has_foreign_first_line, is_fish, is_prose, is_template};
+use super::makefile::MakeSetup;
 use super::mentions::seeming_calls;
-use super::shell::tree::Tree;
+use super::shell::tree::{Command, Tree};
 use super::shell::{self, Reading};
 use super::traced::{HOLE, Traced};
 use super::{dockerfile, makefile, version_tests, workflow};
 use crate::support::files;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -25,8 +26,8 @@ pub(crate) struct Script {
     pub calls: Vec<Found>,
     /// In the order of the file.
     pub unread: Vec<Unread>,
-    /// The definition of each variable of a Makefile, without its comment.
-    pub make_definitions: Vec<String>,
+    /// It is empty unless the file is a Makefile.
+    pub make_setup: MakeSetup,
     line_starts: Vec<usize>,
 }
 
@@ -90,14 +91,14 @@ impl Script {
     /// Searches the file at `path`. An `Err` says why it cannot be searched.
     pub fn new(path: &Path, ScriptText { dialect, text }: ScriptText) -> Result<Script, String> {
         let whole = Traced::of_file(&text);
-        let mut make_definitions: Vec<String> = Vec::new();
+        let mut make_setup = MakeSetup::default();
         let mut remarks: Vec<Traced> = Vec::new();
         let scripts = match dialect {
             Dialect::Shell => vec![whole],
             Dialect::Yaml => workflow::scripts(path, &whole)?,
             Dialect::Makefile => {
                 let makefile = makefile::read(&whole);
-                make_definitions = makefile.definitions;
+                make_setup = makefile.setup;
                 remarks = makefile.remarks;
                 makefile.scripts
             }
@@ -119,7 +120,7 @@ impl Script {
         version_tests::mark(&mut calls, &tree);
         put_in_order(&mut calls, &mut unread);
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Ok(Script { path: path.into(), dialect, text, tree, calls, unread, make_definitions, line_starts })
+        Ok(Script { path: path.into(), dialect, text, tree, calls, unread, make_setup, line_starts })
     }
 
     #[cfg(test)]
@@ -128,12 +129,20 @@ impl Script {
         Script::new(path, ScriptText { dialect: dialect_of(path, text), text: text.into() }).unwrap()
     }
 
-    /// The name of each file that the script includes by `source` or `.`, without its folder. A name that the shell
+    /// The name of each file that the script includes by `source`, `.` or `include`, without its folder. A name that the shell
     /// fills in is `None`.
     pub fn inclusions(&self) -> impl Iterator<Item = Option<String>> {
         let commands =
             self.tree.commands.iter().filter(|command| matches!(command.name().as_deref(), Some("." | "source")));
-        commands.filter_map(|command| command.words.get(1)).map(|file| file.file_name())
+        commands
+            .filter_map(|command| command.words.get(1))
+            .map(|file| file.file_name())
+            .chain(self.make_setup.inclusions.clone())
+    }
+
+    /// The names of the files that the script may run as programs, without their folders.
+    pub fn programs(&self) -> BTreeSet<String> {
+        self.tree.commands.iter().filter_map(Command::program_file).collect()
     }
 
     /// The number of the line that has the byte `at`, from 1.

@@ -65,8 +65,10 @@ fn commands_that_run_others() {
             ("sudo -u jq env A=1 timeout -k 1 $t jq a", &["a"]),
             ("xargs -I% jq a %.json; xargs jq b", &["a|‹%›.json", "b|‹xargs›"]),
             ("find . -exec jq a {} \\; -exec jq b {} +", &["a|‹{}›", "b|‹{}›"]),
+            ("env -S 'jq a' b; printf 'jq c\\n' | sh; printf '%s\\n' 'jq d' 'jq e' | sh", &["a|b", "c", "d", "e"]),
             ("su me -c 'jq a'; echo 'jq b' | sh; eval jq c", &["a", "b", "c"]),
             ("docker run -v a:b image jq .a; ssh host 'jq b'", &["?.a", "?b"]),
+            ("docker exec test jq .a; printf 'jq %s' .b | sh", &["?.a", ".b"]),
             ("$JQ a; gh api x --jq=b; gh repo clone x -- -q c", &["?a", "b"]),
             ("command -v jq; apt-get install jq -y; need jq curl; echo jq .a", &[]),
             ("say() { echo \"$@\"; }; say jq .a", &[]),
@@ -97,6 +99,7 @@ fn makefiles() {
             ("J := jq -r # c\nF = '.[]'\nN = n\na: ; $(J) $(F) $(N)", &["-r|.[]|‹$(N)›"]),
             ("get = $(shell jq $(1) f)\nA := $(call get,.a)", &["‹$(1)›|f", ".a|f"]),
             ("ifdef A\nB = 1\n\tC := jq is needed\nendif", &[]),
+            ("F = .a |\ninclude more.mk\na: ; jq '$(F)'", &["‹$(F)›"]),
             ("define unused\njq .a\nendef", &["unread"]),
         ],
     );
@@ -194,7 +197,7 @@ fn no_part_of_a_file_makes_the_reader_panic() {
         let text: String = (0..rng.usize(..14)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
         for name in ["a.sh", "Makefile", "Dockerfile", "a.yml"] {
             let script = Script::of_text(name, &text);
-            assert_eq!(super::marks::feeds::feeds_of(&script, &[]).len(), script.calls.len());
+            assert_eq!(super::marks::feeds::feeds_of(&script, &[], &Default::default()).len(), script.calls.len());
             assert!(script.calls.iter().all(|call| call.span.start <= text.len()), "{text}");
         }
     }

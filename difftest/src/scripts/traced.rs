@@ -11,7 +11,7 @@ pub(crate) struct Traced {
     pub text: String,
     /// The offset in the file of each byte of `text`. The last byte of a hole has the end of what the hole stands for.
     origins: Vec<u32>,
-    /// The offset in the file at which the text stands while it is empty.
+    /// The offset in the file at which the text stands while it is empty, or 0 if that is not known.
     anchor: u32,
 }
 
@@ -35,6 +35,7 @@ impl Traced {
 
     /// A hole that stands for the bytes `written` of the file.
     pub fn hole(written: Range<usize>) -> Traced {
+        // A hole has three bytes in UTF-8, and each needs an origin.
         let origins = [written.start, written.start, written.end].map(|offset| offset as u32);
         Traced { text: HOLE.into(), origins: origins.into(), anchor: 0 }
     }

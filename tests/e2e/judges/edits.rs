@@ -88,6 +88,9 @@ fn no_edit_that_changes_a_result_passes_and_harmless_ones_do() {
     let is_missed =
         |it: &&Trial| it.changes_a_result && (it.passes_command || (it.passes_plain && it.edit.is_of_the_words()));
     let missed: Vec<&Trial> = trials.iter().filter(is_missed).collect();
+    for trial in &missed {
+        println!("missed: {}", trial.story.lines().next().unwrap());
+    }
     if let Some(first) = missed.iter().min_by_key(|trial| trial.story.len()) {
         panic!("{} edits were missed; with the command: {}; {}", missed.len(), first.passes_command, first.story);
     }

@@ -133,7 +133,7 @@ impl AsFilter {
 
 impl Check<'_> {
     /// Explores each of `tasks` whose outcome is the same as was stored. `stored_calls` has the stored call of each.
-    /// It gives a remark if there was nothing to explore.
+    /// It may give a remark for the summary.
     pub(super) fn explore_all(
         &self,
         tasks: &[Task<'_>],
@@ -141,6 +141,7 @@ impl Check<'_> {
         named: &[Chosen],
         outcomes: &mut [Outcome],
     ) -> Result<Option<String>> {
+        let mut has_found_an_edit = false;
         for ((task, stored), outcome) in tasks.iter().zip(stored_calls).zip(outcomes.iter_mut()) {
             let Some(call) = task.case.as_call().filter(|_| outcome.status == Status::Same) else { continue };
             let can_ask_recorder = is_ours(task.recorded_by);
@@ -154,11 +155,15 @@ impl Check<'_> {
             for varied in ALL_VARIED {
                 if is_edited && outcome.counterexample.is_none() {
                     self.explore_edit([stored, call], &task.side.name, varied, outcome)?;
+                    has_found_an_edit |= outcome.counterexample.is_some();
                 }
                 if !named.is_empty() && first != task.side.name && outcome.counterexample.is_none() {
                     self.explore_sides(call, [first, &task.side.name], varied, outcome)?;
                 }
             }
+        }
+        if has_found_an_edit {
+            return Ok(Some("if the edit is meant, a new `capture` stores the edited filter".into()));
         }
         let has_explored = outcomes.iter().any(|outcome| outcome.explored.is_some());
         Ok((!has_explored).then(|| {

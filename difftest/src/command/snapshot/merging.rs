@@ -76,26 +76,28 @@ impl Merge<'_> {
         }
     }
 
-    /// Keeps the `old` case, which the command has made again as the case at `position`.
+    /// Deals with the `old` case, which the command has made again as the case at `position`.
     fn add_met(&mut self, mut old: Refreshed, position: usize) {
         let again = &self.watched.cases[position];
         let has_changed = again.output != old.case.output && !old.case.reads_clock;
+        // An edit can make two cases the same, and then one is enough.
         let is_repeated = self.known.get(&position).is_some_and(|at| self.kept[*at].output == old.case.output);
-        // An edited call with another result is no longer the stored case, so pruning makes room for the new one.
-        if old.case.is_captured && (is_repeated || (has_changed && old.is_edited && self.prunes)) {
+        // Under `--prune`, an edited call with another result makes room for a new case with that result.
+        let is_replaced = has_changed && old.is_edited && self.prunes;
+        if old.case.is_captured && (is_repeated || is_replaced) {
             return;
         }
         self.merged.changed += usize::from(has_changed);
         if old.case.is_captured {
             old.drop_stale_ties();
-            self.renew_origin(&mut old.case, again);
+            self.renew_ties(&mut old.case, again);
         }
         self.known.insert(position, self.kept.len());
         self.kept.push(old.case);
     }
 
-    /// Gives `case` the origin of `again`. If other commands make it too, it also keeps their places and their callers.
-    fn renew_origin(&self, case: &mut Stored, again: &Stored) {
+    /// Gives `case` the ties and the callers of `again`. If other commands make it too, it also keeps their places and their callers.
+    fn renew_ties(&self, case: &mut Stored, again: &Stored) {
         case.commands.insert(self.watched.fingerprint.clone());
         if self.prunes || case.commands.len() == 1 {
             case.commands = again.commands.clone();
@@ -127,12 +129,12 @@ impl Merge<'_> {
 
     fn add_new(&mut self) {
         let all = self.watched.cases.iter().enumerate();
-        let unknown: Vec<&Stored> =
+        let not_stored: Vec<&Stored> =
             all.filter(|(position, _)| !self.known.contains_key(position)).map(|(_, case)| case).collect();
-        let verdicts = worth_keeping(&self.kept, &unknown);
+        let verdicts = worth_keeping(&self.kept, &not_stored);
         let mut new: Vec<Stored> =
-            unknown.iter().zip(verdicts).filter(|(_, is_kept)| *is_kept).map(|(case, _)| (*case).clone()).collect();
-        self.merged.surplus = unknown.len() - new.len();
+            not_stored.iter().zip(verdicts).filter(|(_, is_kept)| *is_kept).map(|(case, _)| (*case).clone()).collect();
+        self.merged.surplus = not_stored.len() - new.len();
 
         let mut taken: BTreeSet<String> = self.kept.iter().map(|case| case.name.clone()).collect();
         new.sort_by(|left, right| (&left.name, &left.call).cmp(&(&right.name, &right.call)));

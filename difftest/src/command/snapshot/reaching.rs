@@ -54,11 +54,10 @@ impl<'w> Runs<'w> {
     pub fn results(&self, runs: &[&Run], sites: &[Rc<Site>], callers: &Callers, scripts: &Scripts) -> Results {
         let mut in_order: Vec<&Rc<Site>> = sites.iter().collect();
         in_order.sort_by_key(|site| site.position);
+        let with_label = |site: &&Rc<Site>| (scripts.feeds(&site.script, callers)[site.position].sources, site.label);
         let sources = match sites {
             [] => Mark::of_text(&scripts.code(callers).to_string()),
-            _ => Mark::of_movable(
-                in_order.iter().map(|site| scripts.feeds(&site.script, callers)[site.position].sources).collect(),
-            ),
+            _ => Mark::of_movable(&Vec::from_iter(in_order.iter().map(with_label))),
         };
         let steady = || runs.iter().filter(|run| !self.watched.cases[run.case].reads_clock);
         let inputs = steady().flat_map(|run| self.watched.cases[run.case].call.fingerprint().to_le_bytes());
@@ -77,6 +76,7 @@ impl<'w> Runs<'w> {
             let cases: BTreeSet<usize> = runs.iter().map(|run| run.case).collect();
             let families: HashSet<Family<'_>> =
                 cases.into_iter().map(|case| family_of(&self.watched.cases[case])).collect();
+            // Each site must still be reached, and each distinct call be made. Their repetitions do not count.
             families.len().max(sites.len()).min(runs.len())
         } else {
             runs.len()
@@ -93,36 +93,50 @@ impl<'w> Runs<'w> {
 }
 
 /// What the `watched` command reached.
+///
+/// Each group of twins gets a record. But a call may fit several groups, as `jq .a` fits both itself and `jq "$1"`, and
+/// a harmless edit may move such a call from one group to the other. So the record of such an *overlapping* group only
+/// says that the group was reached. The number and the results of its calls are in one more record, which the
+/// overlapping groups of a script share.
 pub(super) fn reached_by(watched: &Watched, scripts: &Scripts) -> Vec<Reached> {
     let runs = Runs::of(watched);
-    let mut likeliest: BTreeMap<Group<'_>, (&Twins, usize)> = BTreeMap::new();
-    let mut overlapping: BTreeMap<Group<'_>, &Twins> = BTreeMap::new();
-    for run in &watched.runs {
-        for twins in &run.origin.likeliest {
-            likeliest.entry(group_of(&twins[0])).or_insert((twins, 0)).1 += 1;
-        }
-        if run.origin.all_twins().count() > 1 {
-            overlapping.extend(run.origin.all_twins().map(|twins| (group_of(&twins[0]), twins)));
-        }
-    }
-
+    let overlapping = overlapping_groups(watched);
     let mut records: Vec<Reached> = Vec::new();
-    for (group, (twins, count)) in likeliest {
-        let mut record = runs.record(group.0, twins, scripts);
+    for (group, Likeliest { twins, calls }) in likeliest_groups(watched) {
+        let mut record = runs.record(&twins[0].script, twins, scripts);
         if overlapping.contains_key(&group) {
-            record.least = count.min(twins.len());
+            record.least = calls.min(twins.len());
             record.results = None;
         }
         records.push(record);
     }
-    // Where a call fits several groups, a harmless edit may move it from one to another. So they are counted as one.
-    let mut shared: BTreeMap<&str, Vec<Rc<Site>>> = BTreeMap::new();
+
+    let mut overlapping_by_script: BTreeMap<&str, Vec<Rc<Site>>> = BTreeMap::new();
     for ((script, _), twins) in overlapping {
-        shared.entry(script).or_default().extend(twins.iter().cloned());
+        overlapping_by_script.entry(script).or_default().extend(twins.iter().cloned());
     }
-    records.extend(shared.iter().map(|(script, sites)| runs.record(script, sites, scripts)));
+    records.extend(overlapping_by_script.iter().map(|(script, sites)| runs.record(script, sites, scripts)));
 
     let with_untied_calls = runs.by_group.keys().filter(|(_, shape)| shape.is_none());
     records.extend(with_untied_calls.map(|(script, _)| runs.record(script, &[], scripts)));
     records
+}
+
+/// A group that is the likeliest origin of some calls.
+struct Likeliest<'w> {
+    twins: &'w Twins,
+    calls: usize,
+}
+
+fn likeliest_groups(watched: &Watched) -> BTreeMap<Group<'_>, Likeliest<'_>> {
+    let mut groups: BTreeMap<Group<'_>, Likeliest<'_>> = BTreeMap::new();
+    for twins in watched.runs.iter().flat_map(|run| &run.origin.likeliest) {
+        groups.entry(group_of(&twins[0])).or_insert(Likeliest { twins, calls: 0 }).calls += 1;
+    }
+    groups
+}
+
+fn overlapping_groups(watched: &Watched) -> BTreeMap<Group<'_>, &Twins> {
+    let ambiguous = watched.runs.iter().filter(|run| run.origin.all_twins().count() > 1);
+    ambiguous.flat_map(|run| run.origin.all_twins()).map(|twins| (group_of(&twins[0]), twins)).collect()
 }

@@ -8,7 +8,7 @@ use crate::side::oracle_run::is_refusal;
 use crate::side::surroundings::Surroundings;
 use anyhow::{Context, Result};
 use jqsem_libjq::system::{parent_of, words_of};
-use jqsem_oracle::command::{self, CommandLine, Flag, ProgramText, Source};
+use jqsem_oracle::command::{self, BAD_USAGE, CommandLine, Flag, ProgramText, Source};
 use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{ErrorKind, Program, Value, json};
 use serde::{Deserialize, Serialize};
@@ -27,6 +27,8 @@ pub(super) const STDIN: &str = "stdin";
 pub(super) const STDOUT: &str = "stdout";
 pub(super) const NOTES: &str = "notes.json";
 pub(super) const HOME_DEFINITIONS: &str = "home.jq";
+/// The exit status that a shell gives a process which wrote to a closed pipe.
+const KILLED_BY_SIGPIPE: i32 = 141;
 const MAX_ANCESTORS: usize = 32;
 const MAX_WORDS_OF_ANCESTOR: usize = 12;
 
@@ -243,7 +245,9 @@ impl Recorder {
         command
     }
 
-    /// Runs jq with `words`, leaves what it saw in `spool`, and returns its status. Its output goes on only if it `is_heard`.
+    /// Runs jq with `words`, leaves what it saw in `spool`, and returns its status.
+    ///
+    /// The call `is_heard` if a script made it and waits for its output. Otherwise it comes from `add`, and prints nothing.
     pub(super) fn observe(&self, words: Vec<OsString>, spool: &Path, is_heard: bool) -> Result<i32> {
         let cannot_run = || format!("cannot run {}", self.command[0].display());
         let mut line = command::parse(words.clone());
@@ -259,15 +263,21 @@ impl Recorder {
         };
         if notes.left_out.is_some() {
             fs::write(spool.join(NOTES), serde_json::to_vec(&notes)?)?;
-            return Ok(if is_heard { shell_status(self.start(&words).status().with_context(cannot_run)?) } else { 2 });
+            return Ok(if is_heard {
+                shell_status(self.start(&words).status().with_context(cannot_run)?)
+            } else {
+                BAD_USAGE.into()
+            });
         }
+        // The pipes must stay open until jq has ended.
         let _pipes = spool_files(&mut line, spool)?;
-        let habits = notes.study(&line, &self.version, spool)?;
+        let stream_use = notes.study(&line, &self.version, spool)?;
 
         let mut command = self.start(&line.words);
         let (mut stdin, stdout) = (own(io::stdin())?, own(io::stdout())?);
-        let waits_for_nothing = line.filter.is_none() && stdin.is_terminal();
-        let reads_stdin = line.names_stdin() || (habits.reads_inputs && line.files.is_empty() && !waits_for_nothing);
+        // Without a filter and with a terminal as its input, jq prints its usage and reads nothing.
+        let shows_usage = line.filter.is_none() && stdin.is_terminal();
+        let reads_stdin = line.names_stdin() || (stream_use.reads_inputs && line.files.is_empty() && !shows_usage);
         // A file is handed on as it is, so that jq leaves its position where it would.
         let start = stdin.metadata()?.is_file().then(|| stdin.stream_position()).transpose()?;
         if reads_stdin && start.is_none() {
@@ -275,13 +285,14 @@ impl Recorder {
         }
         // A terminal gets colours, and messages must keep their place among the outputs. Such a call is run again later.
         let identity = |file: &File| file.metadata().map(|it| (it.dev(), it.ino())).ok();
-        let is_mixed = (habits.writes_messages || line.has(Flag::Unbuffered))
+        let is_mixed = (stream_use.writes_messages || line.has(Flag::Unbuffered))
             && identity(&stdout) == identity(&own(io::stderr())?);
         let is_direct = is_heard && (stdout.is_terminal() || is_mixed);
         let mut child = command
             .stdout(if is_direct { Stdio::inherit() } else { Stdio::piped() })
             .spawn()
             .with_context(cannot_run)?;
+        // The command holds our copy of the pipe to standard input. Without that copy, the relay ends when jq does.
         drop(command);
         let heard: Box<dyn Write> = if is_heard { Box::new(stdout) } else { Box::new(io::sink()) };
         let passed_on = child.stdout.take().map(|output| relay(output, heard, File::create(spool.join(STDOUT))?));
@@ -296,7 +307,7 @@ impl Recorder {
         notes.status = status.code().filter(|_| matches!(passed_on, Some(Ok(()))));
         fs::write(spool.join(NOTES), serde_json::to_vec(&notes)?)?;
         Ok(match passed_on {
-            Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => 141,
+            Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => KILLED_BY_SIGPIPE,
             Some(Err(error)) => return Err(error).context("writing output failed"),
             _ => shell_status(status),
         })

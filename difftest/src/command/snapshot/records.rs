@@ -138,8 +138,10 @@ pub(crate) struct Recorded {
     pub rules: Option<usize>,
 }
 
-/// Records the cases on `subject`, or else on the oracle. `problem` learns of each that is left out, and with `false`
-/// of what is only a warning.
+/// Records the cases on `subject`, or else on the oracle.
+///
+/// `problem` is called with each message for the user, and with whether that is an error. A case that is left out is an
+/// error, and anything else is a warning.
 pub(crate) fn record(
     path: &Path,
     origin: Origin<'_>,
@@ -149,7 +151,8 @@ pub(crate) fn record(
     problem: &mut dyn FnMut(&dyn fmt::Display, bool),
 ) -> Result<Recorded> {
     files::check_writable(path)?;
-    ensure!(store::read(path).is_err(), "{} holds command lines, which this would replace", files::name(path));
+    let holds_command_lines = path.is_file() && !store::is_of_values(path)?;
+    ensure!(!holds_command_lines, "{} holds command lines, which this would replace", files::name(path));
     let chosen = sides.subject_or_oracle(subject, oracle)?;
     let (cases, rules) = match origin {
         Origin::Batch(batch) => {

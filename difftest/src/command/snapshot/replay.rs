@@ -7,7 +7,7 @@ use super::reaching::Runs;
 use super::refreshing::refreshed;
 use super::store;
 use super::store::contents::{Reached, Snapshot, Stored};
-use super::surplus::worth_keeping;
+use super::surplus::{fingerprint_of_steady_input, worth_keeping};
 use super::ties::place::Place;
 use super::ties::site::Site;
 use super::ties::standing::{Standing, Today};
@@ -17,7 +17,6 @@ use crate::case::call::Call;
 use crate::case::observation::Observation;
 use crate::side::chosen::{Chosen, is_ours};
 use crate::support::files;
-use crate::support::fingerprint::fingerprint_of_bytes;
 use crate::support::text::{all_quoted, counted};
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -47,30 +46,43 @@ struct Unmet<'r> {
     is_met_elsewhere: bool,
 }
 
-/// Where a call was made and on which input. With the output, it also says what the call gave.
+/// What a call must share with a stored case at its place, to be compared with that case though their arguments differ.
+#[derive(Clone, Copy)]
+enum Shared {
+    InputAndOutput,
+    /// The output, and the input apart from times and ids.
+    LikeInputAndOutput,
+    Input,
+}
+
+/// Where a call was made, with a fingerprint of what it must [share](Shared).
 #[derive(PartialEq, Eq, Hash)]
 struct Occasion {
     script: String,
     place: Option<Place>,
-    input: u64,
-    output: Option<(i32, u64)>,
+    shared: [u64; 2],
 }
 
 impl Occasion {
-    fn of(case: &Stored, script: &str, place: Option<Place>, with_output: bool) -> Occasion {
-        let output = with_output.then(|| (case.output.status, fingerprint_of_bytes(&case.output.stdout)));
-        Occasion { script: script.into(), place, input: case.fingerprint_of_input(), output }
+    fn of(case: &Stored, script: &str, place: Option<Place>, shared: Shared) -> Occasion {
+        let shared = match shared {
+            Shared::InputAndOutput => [case.fingerprint_of_input(), case.fingerprint_of_output()],
+            Shared::LikeInputAndOutput => [fingerprint_of_steady_input(case), case.fingerprint_of_output()],
+            Shared::Input => [case.fingerprint_of_input(), 0],
+        };
+        Occasion { script: script.into(), place, shared }
     }
 
     /// An untied case has only the name of its script, with which its own name starts.
-    fn in_script_of(case: &Stored, with_output: bool) -> Occasion {
-        Occasion::of(case, case.name.split(':').next().unwrap_or(""), None, with_output)
+    fn in_script_of(case: &Stored, shared: Shared) -> Occasion {
+        Occasion::of(case, case.name.split(':').next().unwrap_or(""), None, shared)
     }
 }
 
 impl Check<'_> {
     pub fn against_command(&self, command: &[OsString]) -> Result<Table> {
         let snapshot = store::read(self.path)?;
+        ensure!(!snapshot.cases.is_empty(), "{} has no cases", files::name(self.path));
         ensure!(self.subjects.len() < 2, "a command runs with one --subject");
         let recorder = snapshot.cases.first().map(|case| &case.recorded_by).filter(|label| is_ours(label));
         let subject = self.subjects.first().or(recorder).with_context(|| {
@@ -93,9 +105,10 @@ impl Check<'_> {
             failed: HashSet::new(),
         };
 
-        let unmet = replay.compare_known_calls()?;
-        let unmet = replay.compare_by_occasion(unmet, true)?;
-        let unmet = replay.compare_by_occasion(unmet, false)?;
+        let mut unmet = replay.compare_known_calls()?;
+        for shared in [Shared::InputAndOutput, Shared::LikeInputAndOutput, Shared::Input] {
+            unmet = replay.compare_by_occasion(unmet, shared)?;
+        }
         let unmet = unmet.iter().filter(|unmet| !unmet.is_met_elsewhere).count();
         let surplus = replay.report_new_calls();
         let typed = all_quoted(command.iter().map(|word| word.to_string_lossy()));
@@ -152,22 +165,21 @@ impl<'r> Replay<'r> {
         Ok(unmet)
     }
 
-    /// Compares each `unmet` case with some other call at its place on its input, and gives the cases that have none.
-    /// `with_output` asks for a call with the same output.
-    fn compare_by_occasion(&mut self, unmet: Vec<Unmet<'r>>, with_output: bool) -> io::Result<Vec<Unmet<'r>>> {
+    /// Compares each `unmet` case with some other call at its place that has what is `shared`. It gives the cases that have none.
+    fn compare_by_occasion(&mut self, unmet: Vec<Unmet<'r>>, shared: Shared) -> io::Result<Vec<Unmet<'r>>> {
         let mut free: HashMap<Occasion, Vec<usize>> = HashMap::new();
         for (position, case) in
             self.watched.cases.iter().enumerate().rev().filter(|(at, _)| !self.compared.contains(at))
         {
-            let at_ties = case.ties.iter().map(|tie| Occasion::of(case, &tie.script, Some(tie.place), with_output));
-            for occasion in at_ties.chain([Occasion::in_script_of(case, with_output)]) {
+            let at_ties = case.ties.iter().map(|tie| Occasion::of(case, &tie.script, Some(tie.place), shared));
+            for occasion in at_ties.chain([Occasion::in_script_of(case, shared)]) {
                 free.entry(occasion).or_default().push(position);
             }
         }
         let mut still_unmet: Vec<Unmet<'r>> = Vec::new();
         for Unmet { case, sites, is_met_elsewhere } in unmet {
-            let at_sites = sites.iter().map(|site| Occasion::of(case, &site.script, Some(site.place), with_output));
-            let in_script = (!case.is_tied()).then(|| Occasion::in_script_of(case, with_output));
+            let at_sites = sites.iter().map(|site| Occasion::of(case, &site.script, Some(site.place), shared));
+            let in_script = (!case.is_tied()).then(|| Occasion::in_script_of(case, shared));
             let partner = at_sites.chain(in_script).find_map(|occasion| {
                 let positions = free.get_mut(&occasion)?;
                 std::iter::from_fn(|| positions.pop()).find(|position| !self.compared.contains(position))
@@ -226,8 +238,10 @@ impl<'r> Replay<'r> {
         let mut surplus: usize = 0;
         for (position, is_kept) in positions.into_iter().zip(verdicts) {
             if is_kept {
-                self.cells
-                    .push(self.cell_of(position).because(Status::New, "this call is not stored (`capture` adds it)"));
+                self.cells.push(
+                    self.cell_of(position)
+                        .because(Status::New, "this call is not stored with this input (`capture` adds it)"),
+                );
                 self.failed.insert(position);
             } else {
                 surplus += 1;
@@ -293,10 +307,10 @@ impl<'r> Replay<'r> {
 
         let before = reached.results?;
         let now = runs.results(&runs_here, &sites, &reached.callers, self.today.scripts);
-        // If neither holds, the calls differ for a reason outside the scripts, such as the time or a race.
-        let should_be_alike = now.inputs == before.inputs || !now.sources.matches(before.sources);
+        // Other calls from the same code have a cause outside the scripts, such as the time or a race. That is no change.
+        let differs_by_chance = now.inputs != before.inputs && now.sources.matches(before.sources);
         let is_reported = runs_here.iter().any(|run| self.failed.contains(&run.case));
-        if now.outputs == before.outputs || !should_be_alike || is_reported {
+        if now.outputs == before.outputs || differs_by_chance || is_reported {
             return None;
         }
         cell(Status::Changed, "the calls here now give other results, or give them in another order or number")

@@ -4,10 +4,14 @@ use super::store::contents::Stored;
 
 const NAMES: [&str; 9] =
     ["password", "passwd", "secret", "token", "apikey", "api_key", "api-key", "private_key", "credential"];
-const MARKS: [&str; 9] =
+/// Each of these is a secret wherever it stands.
+const TELLTALES: [&str; 9] =
     ["PRIVATE KEY-----", "ghp_", "gho_", "github_pat_", "glpat-", "xoxb-", "xoxp-", "sk_live_", "Bearer "];
 /// Each is a secret only with so many letters and digits after it.
 const PREFIXES: [(&str, usize); 3] = [("AKIA", 16), ("eyJ", 16), ("sk-", 20)];
+
+/// A longer text before `":` is more likely prose than a key.
+const MAX_KEY_LENGTH: usize = 60;
 
 fn is_secrets_name(name: &str) -> bool {
     let name = name.to_ascii_lowercase();
@@ -15,19 +19,21 @@ fn is_secrets_name(name: &str) -> bool {
 }
 
 /// What in `bytes` looks like a secret, without giving it away.
-fn sign_in(bytes: &[u8]) -> Option<String> {
+fn sign_of_a_secret(bytes: &[u8]) -> Option<String> {
     let text = String::from_utf8_lossy(bytes);
-    let is_followed = |(prefix, length): &(&str, usize)| {
+    let starts_a_token = |(prefix, length): &(&str, usize)| {
         text.split(prefix)
             .skip(1)
             .any(|rest| rest.bytes().take(*length).filter(u8::is_ascii_alphanumeric).count() == *length)
     };
-    let mark =
-        MARKS.into_iter().find(|mark| text.contains(mark)).or(PREFIXES.into_iter().find(is_followed).map(|it| it.0));
+    let mark = TELLTALES
+        .into_iter()
+        .find(|mark| text.contains(mark))
+        .or(PREFIXES.into_iter().find(starts_a_token).map(|it| it.0));
     let keys = text
         .match_indices("\":")
         .filter(|(at, _)| text[at + 2..].trim_start().strip_prefix('"').is_some_and(|it| !it.starts_with('"')));
-    let mut keys = keys.filter_map(|(at, _)| text[..at].rsplit('"').next()).filter(|key| key.len() < 60);
+    let mut keys = keys.filter_map(|(at, _)| text[..at].rsplit('"').next()).filter(|key| key.len() < MAX_KEY_LENGTH);
     mark.map(|mark| format!("`{}`", mark.trim()))
         .or_else(|| keys.find(|key| is_secrets_name(key)).map(|key| format!("the key `{key}`")))
 }
@@ -43,6 +49,6 @@ pub(super) fn warning(Stored { name, call, output, .. }: &Stored) -> Option<Stri
     let sign = variables
         .find(|it| is_secrets_name(it))
         .map(|it| format!("the variable `{it}`"))
-        .or_else(|| stored.find_map(|it| sign_in(it)))?;
+        .or_else(|| stored.find_map(|it| sign_of_a_secret(it)))?;
     Some(format!("warning: `{name}` stores what looks like a secret: {sign}"))
 }

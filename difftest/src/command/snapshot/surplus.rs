@@ -9,6 +9,7 @@ use crate::case::setup::{ROOMY, Setup};
 use crate::generator::explore::Exploration;
 use crate::generator::explore::shape::Shape;
 use crate::side::unpacked::plain_cases;
+use crate::support::fingerprint::fingerprint;
 use std::collections::{BTreeSet, HashMap};
 
 /// So many cases that differ only in times and ids are kept.
@@ -45,7 +46,10 @@ fn is_random(token: &str) -> bool {
 }
 
 fn is_name_of_an_id(token: &str) -> bool {
-    matches!(token, "id" | "pid" | "uuid") || token.ends_with("_id") || token.ends_with("Id") || token.ends_with("ID")
+    // The lower-case letter tells `userID` from `PAID`.
+    let is_in_camel_case = token.strip_suffix("ID").is_some_and(|start| start.ends_with(char::is_lowercase));
+    let has_the_ending = ["_id", "_ID", "Id"].iter().any(|ending| token.ends_with(ending));
+    matches!(token, "id" | "ID" | "pid" | "uuid") || has_the_ending || is_in_camel_case
 }
 
 /// `text` without what looks like a time or an id. Any other number may be an amount, and stays.
@@ -63,6 +67,13 @@ fn masked(text: &str) -> String {
         }
     }
     result
+}
+
+/// A fingerprint of the input of `case` that leaves out times and ids.
+pub(super) fn fingerprint_of_steady_input(case: &Stored) -> u64 {
+    let contents = case.call.stdin.iter().chain(case.call.files.values());
+    let steady: Vec<String> = contents.map(|content| masked(&String::from_utf8_lossy(content))).collect();
+    fingerprint(&Vec::from_iter(steady.iter().map(String::as_str)))
 }
 
 /// What the cases of one place share if they differ only in times and ids.
@@ -147,7 +158,17 @@ mod tests {
 
     #[test]
     fn amounts_and_names_are_not() {
-        for text in ["4999", "12345678", "1234.56", "2000000000", "1e1000000", "v1.22.333", "2026-01-31", "server01"] {
+        for text in [
+            "4999",
+            "12345678",
+            "1234.56",
+            "2000000000",
+            "1e1000000",
+            "v1.22.333",
+            "2026-01-31",
+            "server01",
+            "PAID 100",
+        ] {
             assert_eq!(masked(text), text);
         }
     }

@@ -17,7 +17,7 @@ use crate::side::chosen::{Chosen, SideOptions, Workload};
 use crate::side::oracle::Loaded;
 use crate::side::subject::Question;
 use crate::support::files;
-use crate::support::fingerprint::{fingerprint, fingerprint_of_bytes};
+use crate::support::fingerprint::fingerprint;
 use crate::support::interrupt::{self, INTERRUPTED};
 use crate::support::text::{abridged, cut_to, quoted};
 use anyhow::{Context, Result, anyhow};
@@ -220,7 +220,7 @@ impl<'s> Session<'s> {
     fn run_of(&self, case: &Stored, position: usize, notes: &CallNotes) -> Result<Run> {
         let mut run = Run {
             case: position,
-            fingerprint_of_output: fingerprint_of_bytes(&case.output.stdout).wrapping_add(case.output.status as u64),
+            fingerprint_of_output: case.fingerprint_of_output(),
             args: notes.words.iter().map(|word| word.to_string_lossy().into()).collect(),
             callers: Callers::new(),
             nearest_scripts: BTreeSet::new(),
@@ -266,7 +266,11 @@ impl<'s> Session<'s> {
         for (site, run) in sites.into_values() {
             case.ties.extend(site.spans(&run.args).map(|spans| self.scripts.tie_to(site, spans, &case.callers)));
         }
-        if !case.callers.is_empty() && runs.iter().any(|run| run.origin.sites.is_empty()) {
+        let may_be_untied = |run: &&Run| {
+            let has_hidden_rival = run.nearest_scripts.iter().any(|script| self.scripts.may_hide_a_call(script));
+            run.origin.sites.is_empty() || (has_hidden_rival && !run.origin.is_certain)
+        };
+        if !case.callers.is_empty() && runs.iter().any(may_be_untied) {
             case.code = Some(self.scripts.code(&case.callers));
         }
 

@@ -47,6 +47,14 @@ impl Expander {
         self.variables.insert(definition.name.clone(), (has_plain_value && is_first).then(|| definition.clone()));
     }
 
+    /// Takes the variables so far for unknown, since a file that is included may change them. Blocks and commands of jq
+    /// stay, because their calls would otherwise not be checked at all.
+    pub fn forget_values(&mut self) {
+        for known in self.variables.values_mut() {
+            known.take_if(|definition| !definition.is_block && !names_jq(&definition.value.text));
+        }
+    }
+
     pub fn expand(&mut self, text: &Traced) -> Traced {
         self.expanded(text, &Scope::default())
     }

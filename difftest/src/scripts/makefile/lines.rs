@@ -16,7 +16,13 @@ pub(super) enum Line {
         rule: usize,
     },
     Comment(Traced),
-    /// Anything else, such as the head of a rule. It is only expanded.
+    /// The targets and the prerequisites of a rule.
+    Rule(Traced),
+    /// The names of the files after `include`.
+    Include(Traced),
+    /// `ifeq`, `else` or the like.
+    Conditional(Traced),
+    /// Anything else, such as a lone `$(eval …)`. It is only expanded.
     Other(Traced),
 }
 
@@ -86,10 +92,16 @@ impl Reader<'_> {
         self.lines.push(Line::Comment(comment));
         let line = without_modifiers(&code);
         let first_word = line.text.split([' ', '\t', '(']).next().unwrap_or("");
-        if line.text.is_empty() || CONDITIONALS.contains(&first_word) {
-            return self.lines.push(Line::Other(line));
+        if line.text.is_empty() {
+            return;
+        }
+        if CONDITIONALS.contains(&first_word) {
+            return self.lines.push(Line::Conditional(line));
         }
         self.rule = None;
+        if matches!(first_word, "include" | "-include" | "sinclude") {
+            return self.lines.push(Line::Include(line.after(first_word.len())));
+        }
         if first_word == "define" {
             return self.add_block(&line.text["define".len()..]);
         }
@@ -159,10 +171,10 @@ impl Reader<'_> {
         // A recipe may follow a semicolon, and there a `#` is no comment.
         match find_outside_references(&written.text, &[';']).filter(|_| separator.is_some()) {
             Some(semicolon) => {
-                self.lines.push(Line::Other(written.part(0..semicolon)));
+                self.lines.push(Line::Rule(written.part(0..semicolon)));
                 self.lines.push(Line::Recipe { command: self.without_prefixes(&written.after(semicolon + 1)), rule });
             }
-            None => self.lines.push(Line::Other(line.clone())),
+            None => self.lines.push(Line::Rule(line.clone())),
         }
     }
 }

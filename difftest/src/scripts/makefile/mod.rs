@@ -6,19 +6,64 @@ mod lines;
 use super::traced::{HOLE, Traced};
 use expansion::Expander;
 use lines::{Line, Operator, lines_of};
+use std::collections::HashMap;
 
 /// The text of an `$(eval …)` may have another, down to this depth.
 const MAX_EVALUATIONS: usize = 3;
 /// They tell make how to run a line of a recipe, and the shell does not get them.
 const RECIPE_MARKS: [char; 5] = ['@', '-', '+', ' ', '\t'];
 
+/// The name under which the automatic variables, such as `$@` and `$*`, count as one. The heads of the rules define it.
+const AUTOMATIC: &str = "@";
+/// The name under which the conditionals are kept. They decide which definition counts for a variable that has several.
+pub(super) const CONDITIONS: &str = "ifeq";
+
 #[derive(Default)]
 pub(super) struct Makefile {
     pub scripts: Vec<Traced>,
-    /// The name and the value of each definition of a variable.
-    pub definitions: Vec<String>,
     /// The comments, and the messages of `$(info …)` and its kin.
     pub remarks: Vec<Traced>,
+    pub setup: MakeSetup,
+}
+
+/// What a Makefile has outside its recipes that can change a call in them.
+#[derive(Default)]
+pub(crate) struct MakeSetup {
+    /// The values that each variable is given, as they are written.
+    pub values: HashMap<String, Vec<String>>,
+    /// The name of each included file without its folder, or `None` if make fills it in.
+    pub inclusions: Vec<Option<String>>,
+}
+
+impl MakeSetup {
+    fn add(&mut self, line: &Line) {
+        let words_of = |text: &Traced| Vec::from_iter(text.text.split_whitespace()).join(" ");
+        match line {
+            Line::Definition(definition) => self.add_value(&definition.name, definition.value.text.trim_end().into()),
+            Line::Rule(head) => self.add_value(AUTOMATIC, words_of(head)),
+            Line::Conditional(condition) => self.add_value(CONDITIONS, words_of(condition)),
+            Line::Include(names) => {
+                let file_names = names.text.split_whitespace().map(|path| path.rsplit('/').next().unwrap_or(path));
+                self.inclusions.extend(file_names.map(|name| (!name.contains(['$', '*', ')'])).then(|| name.into())));
+            }
+            Line::Recipe { .. } | Line::Comment(_) | Line::Other(_) => {}
+        }
+    }
+
+    fn add_value(&mut self, name: &str, value: String) {
+        self.values.entry(name.into()).or_default().push(value);
+    }
+}
+
+/// The variables of make that `text` may refer to. Any word counts, since `$(call name)` has no dollar before the name.
+pub(super) fn variables_in(text: &str) -> Vec<&str> {
+    let words = text.split(|character: char| !character.is_alphanumeric() && !"_-.".contains(character));
+    let mut names: Vec<&str> =
+        if text.contains('$') { words.filter(|word| !word.is_empty()).collect() } else { Vec::new() };
+    let is_automatic =
+        |after_dollar: &str| after_dollar.trim_start_matches(['(', '{']).starts_with(['@', '*', '<', '^', '?', '+']);
+    names.extend(text.split('$').skip(1).any(is_automatic).then_some(AUTOMATIC));
+    names
 }
 
 pub(super) fn read(file: &Traced) -> Makefile {
@@ -29,9 +74,11 @@ pub(super) fn read(file: &Traced) -> Makefile {
     for _ in 0..=MAX_EVALUATIONS {
         let all_lines: Vec<Vec<Line>> = texts.iter().map(lines_of).collect();
         for line in all_lines.iter().flatten() {
-            if let Line::Definition(definition) = line {
-                expander.define(definition);
-                makefile.definitions.push(format!("{} {}", definition.name, definition.value.text.trim_end()));
+            makefile.setup.add(line);
+            match line {
+                Line::Definition(definition) => expander.define(definition),
+                Line::Include(_) => expander.forget_values(),
+                _ => {}
             }
         }
         for lines in all_lines {
@@ -57,7 +104,9 @@ fn recipes(lines: Vec<Line>, expander: &mut Expander, has_one_shell: bool) -> Ve
                 expander.commands.extend((definition.operator == Operator::Shell).then_some(value));
             }
             Line::Comment(text) => expander.remarks.push(text),
-            Line::Other(text) => _ = expander.expand(&text),
+            Line::Rule(text) | Line::Include(text) | Line::Conditional(text) | Line::Other(text) => {
+                _ = expander.expand(&text)
+            }
             Line::Recipe { command, rule } => {
                 for command in commands_of(&expander.expand(&command)) {
                     match scripts.last_mut().filter(|_| has_one_shell && last_rule == Some(rule)) {

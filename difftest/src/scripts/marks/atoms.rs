@@ -1,4 +1,4 @@
-//! Words and commands as flat lists of atoms, in which quotes and layout have left no trace.
+//! Words and commands as flat lists of atoms, in which layout and the kind of quotes have left no trace.
 
 use super::mark::Mark;
 use crate::scripts::shell::tree::{
@@ -12,6 +12,8 @@ pub(super) enum Atom<'t> {
     Fixed(Mark),
     /// A variable that is read.
     Variable(&'t str),
+    /// A variable whose name is the value of another, as in `${!name}`.
+    AnyVariable,
     /// A whole word without expansions. It may be the name of a function.
     Literal(String),
     /// The statements of a substitution or of an inner script.
@@ -29,7 +31,16 @@ pub(super) fn is_body(kind: &BlockKind) -> bool {
     matches!(kind, BlockKind::Group | BlockKind::Branch | BlockKind::Loop | BlockKind::Function(_))
 }
 
-pub(super) fn of_word(word: &Word) -> Vec<Atom<'_>> {
+/// The atoms of a word of a command. There a variable without quotes is split, so those quotes matter.
+pub(super) fn of_argument(word: &Word) -> Vec<Atom<'_>> {
+    let mut atoms = of_word(word);
+    if word.parts.iter().any(|part| matches!(part, Part::Expansion(expansion) if !expansion.is_quoted)) {
+        atoms.push(syntax("split"));
+    }
+    atoms
+}
+
+fn of_word(word: &Word) -> Vec<Atom<'_>> {
     let mut atoms = vec![syntax("word")];
     add_parts(&mut atoms, &word.parts);
     match word.literal() {
@@ -65,6 +76,9 @@ pub(super) fn of_expansion(expansion: &Expansion) -> Vec<Atom<'_>> {
     match &expansion.kind {
         ExpansionKind::Variable { name, operation } => {
             atoms.push(Atom::Variable(name));
+            if matches!(operation.first(), Some(Part::Text { text, .. }) if text.text == "!") {
+                atoms.push(Atom::AnyVariable);
+            }
             add_parts(&mut atoms, operation);
         }
         ExpansionKind::Output(block) => atoms.extend([syntax("$("), Atom::Block(*block)]),
@@ -88,7 +102,7 @@ pub(super) fn of_command<'t>(tree: &'t Tree, command: &'t Command, with_operands
     for (position, word) in words.iter().enumerate() {
         match word.literal().filter(|_| names_a_variable(command, position)) {
             Some(name) => atoms.push(Atom::Fixed(Mark::of_name(&name))),
-            None => atoms.extend(of_word(word)),
+            None => atoms.extend(of_argument(word)),
         }
     }
     for redirection in &command.redirections {

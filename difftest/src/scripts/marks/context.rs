@@ -1,7 +1,7 @@
 //! Where a statement stands in its script, as fingerprints that do not change when the arguments of a call of jq do.
 
 use super::atoms::{self, Atom, is_body};
-use super::mark::Mark;
+use super::mark::{Label, Mark};
 use crate::scripts::script::Script;
 use crate::scripts::shell::tree::{BlockId, BlockKind, CommandId, Item, StatementId, Tree};
 use std::collections::HashSet;
@@ -14,6 +14,8 @@ pub(crate) struct Context {
     pub statement: Mark,
     /// The nearest statement before it in its body that has no call of jq.
     pub landmark: Option<Landmark>,
+    /// There is none within a substitution, since the output of such a statement is not printed where it stands.
+    pub label: Option<Label>,
 }
 
 #[derive(Clone, Copy)]
@@ -26,27 +28,41 @@ pub(crate) struct Landmark {
 pub(crate) fn contexts_of(script: &Script) -> Vec<Context> {
     let tree = &script.tree;
     let outline = Outline::of(script, Detail::WithoutCalls);
-    let mut of_blocks = vec![Context::default(); tree.blocks.len()];
-    let mut contexts: Vec<Context> = Vec::new();
     let with_calls: HashSet<StatementId> =
         script.calls.iter().flat_map(|call| tree.outwards(tree.commands[call.command].statement)).collect();
-    // A statement comes after the one that it is a part of.
-    for (id, statement) in tree.statements.iter().enumerate() {
-        let block = &tree.blocks[statement.block];
+    // For each body, the context that its next statement will start from.
+    let mut next_in_body = vec![Context::default(); tree.blocks.len()];
+    let mut contexts: Vec<Context> = Vec::new();
+    // A statement comes after the one that it is a part of, so the context of its owner is known.
+    for id in 0..tree.statements.len() {
+        let own_block = tree.statements[id].block;
+        let own_mark = outline.statements[id];
+        let block = &tree.blocks[own_block];
         let around = match block.owner {
+            Some(owner) if block.kind == BlockKind::Substitution => Context { label: None, ..contexts[owner] },
             Some(owner) if !is_body(&block.kind) => contexts[owner],
-            _ => of_blocks[statement.block],
+            _ => next_in_body[own_block],
         };
-        let context = Context { statement: around.statement.then(outline.statements[id]), ..around };
-        contexts.push(context);
+        contexts.push(Context { statement: around.statement.followed_by(own_mark), ..around });
+
         if !with_calls.contains(&id) {
-            of_blocks[statement.block].landmark = Some(Landmark { statement: id, mark: outline.statements[id] });
+            next_in_body[own_block].landmark = Some(Landmark { statement: id, mark: own_mark });
+            if is_label(tree, id) {
+                next_in_body[own_block].label = Some(Label { number: id, text: own_mark });
+            }
         }
         for (body, head) in outline.heads_of_bodies(id) {
-            of_blocks[body].enclosure = context.enclosure.then(around.statement).then(head);
+            next_in_body[body].enclosure = Mark::of_sequence([around.enclosure, around.statement, head]);
+            next_in_body[body].label = around.label;
         }
     }
     contexts
+}
+
+/// Whether `statement` is a lone `echo` or `printf`.
+fn is_label(tree: &Tree, statement: StatementId) -> bool {
+    let [Item::Command(command)] = tree.statements[statement].items[..] else { return false };
+    matches!(tree.commands[command].name().as_deref(), Some("echo" | "printf"))
 }
 
 /// A fingerprint of all the code of `script`.
@@ -58,11 +74,13 @@ pub(crate) fn code_of(script: &Script) -> Mark {
     let outline = Outline::of(script, Detail::Whole);
     let scripts = (0..script.tree.blocks.len()).filter(|block| script.tree.blocks[*block].kind == BlockKind::Script);
     let scripts = scripts.filter(|block| !script.tree.blocks[*block].statements.is_empty());
-    Mark::of_sequence(scripts.map(|block| outline.block(block))).then(make_definitions_of(script))
+    Mark::of_sequence(scripts.map(|block| outline.block(block))).followed_by(make_setup_of(script))
 }
 
-pub(super) fn make_definitions_of(script: &Script) -> Mark {
-    Mark::of_sequence(script.make_definitions.iter().map(|definition| Mark::of_text(definition)))
+fn make_setup_of(script: &Script) -> Mark {
+    let of_variable =
+        |(name, values): (&String, &Vec<String>)| Mark::of_text(name).followed_by(Mark::of_text(&values.join("\n")));
+    Mark::of_set(script.make_setup.values.iter().map(of_variable))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -107,7 +125,7 @@ impl<'s> Outline<'s> {
     fn item(&self, item: Item) -> Mark {
         match item {
             Item::Token(token) => Mark::of_text(token),
-            Item::Block(block) => self.name_of(block).then(self.block(block)),
+            Item::Block(block) => self.name_of(block).followed_by(self.block(block)),
             Item::Command(id) => {
                 let command = &self.tree.commands[id];
                 let makes_calls = self.calls.contains(&id) || !command.scripts.is_empty();
@@ -121,6 +139,7 @@ impl<'s> Outline<'s> {
         match atom {
             Atom::Fixed(mark) => mark,
             Atom::Variable(name) => Mark::of_name(name),
+            Atom::AnyVariable => Mark::default(),
             Atom::Literal(name) if self.functions.contains(&*name) => Mark::of_name(&name),
             Atom::Literal(text) => Mark::of_text(&text),
             Atom::Block(block) => self.block(block),
@@ -147,7 +166,7 @@ impl<'s> Outline<'s> {
             let Some((last, leading)) = stretch.split_last() else { continue };
             let Some(body) = self.body(*last) else { continue };
             let leading = Mark::of_sequence(leading.iter().map(|item| self.item(*item)));
-            heads.push((body, start.then(leading).then(self.name_of(body))));
+            heads.push((body, start.followed_by(leading).followed_by(self.name_of(body))));
         }
         heads
     }

@@ -6,10 +6,12 @@
 //! unless it comes from outside the scripts.
 
 use super::atoms::{self, Atom, is_body};
+use super::context::code_of;
 use super::graph::{Token, marks_of};
 use super::index::{Index, Member, ScriptId, spelling_of};
-use super::mark::Mark;
+use super::mark::{Label, Mark};
 use crate::scripts::found::Found;
+use crate::scripts::makefile::{CONDITIONS, variables_in};
 use crate::scripts::script::Script;
 use crate::scripts::shell::definitions::{Definition, PARAMETERS, variable_called};
 use crate::scripts::shell::tree::{BlockId, BlockKind, CommandId, Expansion, Item, StatementId, Word};
@@ -25,16 +27,17 @@ const FOCUS: ScriptId = 0;
 pub(crate) struct Feeds<M = Mark> {
     /// For each word, what feeds each of its holes.
     pub holes: Vec<Vec<M>>,
-    /// Under `-f`, the code that writes the program.
+    /// The code that writes the program under `-f`, and any function with the name `jq`, which would get the call.
     pub program: Option<M>,
     /// The call itself, and all that feeds its arguments and its input.
     pub sources: M,
 }
 
-/// What feeds each call of `script`, when the `others` run with it.
-pub(crate) fn feeds_of(script: &Script, others: &[&Script]) -> Vec<Feeds> {
+/// What feeds each call of `script`, when the `others` run with it. `programs` has a mark of the code of each other file
+/// of the project that they run, by its name.
+pub(crate) fn feeds_of(script: &Script, others: &[&Script], programs: &HashMap<String, Mark>) -> Vec<Feeds> {
     let index = Index::of(&[&[script], others].concat());
-    let mut builder = Builder::new(&index);
+    let mut builder = Builder::new(&index, programs);
     let roots: Vec<Feeds<usize>> = script.calls.iter().map(|call| builder.roots_of(call)).collect();
     let marks = marks_of(&builder.finish());
     let marked = |roots: Feeds<usize>| Feeds {
@@ -61,20 +64,31 @@ enum Node {
     SetInFunctions(ScriptId, String),
     /// The definitions of a variable in the other scripts.
     Elsewhere(ScriptId, String),
+    /// The calls of functions that are given the name of a variable, and so may set it.
+    PassedByName(String),
+    /// The definitions of a variable of make, in all scripts.
+    MakeVariable(String),
+    /// All the code of a script.
+    Code(ScriptId),
     /// The commands that write to a file.
     Writers(String),
     /// The bodies of the functions with a name.
     Function(String),
     /// The arguments that the function or the script with a name is called with.
     Callers(String),
+    /// The commands whose names the shell fills in.
+    UnknownCallers,
+    /// The arguments of one call of a function or a script, and where that call stands.
     Caller(ScriptId, CommandId),
     /// A statement, with all that feeds it and the callers of its function.
     Sources(ScriptId, StatementId),
+    /// The sources of each statement that calls the function or the script with a name.
     SourcesOfCallers(String),
 }
 
 struct Builder<'b> {
     index: &'b Index<'b>,
+    programs: &'b HashMap<String, Mark>,
     /// The expansions of the first script with their commands, by the offset at which they are written.
     expansions: HashMap<usize, Vec<(CommandId, &'b Expansion)>>,
     positions: HashMap<Node, usize>,
@@ -88,7 +102,7 @@ fn text(text: &str) -> Token {
 }
 
 impl<'b> Builder<'b> {
-    fn new(index: &'b Index<'b>) -> Builder<'b> {
+    fn new(index: &'b Index<'b>, programs: &'b HashMap<String, Mark>) -> Builder<'b> {
         let tree = index.members[FOCUS].tree;
         let mut expansions: HashMap<usize, Vec<(CommandId, &Expansion)>> = HashMap::new();
         for (id, command) in tree.commands.iter().enumerate() {
@@ -96,7 +110,7 @@ impl<'b> Builder<'b> {
                 expansions.entry(expansion.written.start).or_default().push((id, expansion));
             }
         }
-        Builder { index, expansions, positions: HashMap::new(), nodes: Vec::new(), pending: Vec::new() }
+        Builder { index, programs, expansions, positions: HashMap::new(), nodes: Vec::new(), pending: Vec::new() }
     }
 
     fn finish(mut self) -> Vec<Vec<Token>> {
@@ -140,7 +154,11 @@ impl<'b> Builder<'b> {
             holes.push(written.map(|written| self.hole(call, written)).collect());
         }
         let statement = self.member(FOCUS).tree.commands[call.command].statement;
-        Feeds { holes, program: self.program(call), sources: self.position_of(Node::Sources(FOCUS, statement)) }
+        Feeds {
+            holes,
+            program: self.program_and_wrapper(call),
+            sources: self.position_of(Node::Sources(FOCUS, statement)),
+        }
     }
 
     /// The node of the hole of `call` that stands for the bytes `written` of the file.
@@ -169,6 +187,15 @@ impl<'b> Builder<'b> {
         }
         tokens.extend(self.resolved(FOCUS, command, atoms::of_command(tree, &tree.commands[command], false)));
         tokens
+    }
+
+    fn program_and_wrapper(&mut self, call: &Found) -> Option<usize> {
+        let mut tokens: Vec<Token> = self.program(call).into_iter().map(Token::Node).collect();
+        let statement = self.member(FOCUS).tree.commands[call.command].statement;
+        if self.index.functions.contains_key("jq") && self.name_of_routine(FOCUS, statement) != "jq" {
+            tokens.push(self.link(Node::Function("jq".into())));
+        }
+        (!tokens.is_empty()).then(|| self.add(tokens))
     }
 
     /// The node of the code that writes the program of `call`, if that program is a file.
@@ -219,7 +246,11 @@ impl<'b> Builder<'b> {
             Node::Function(name) => {
                 index.functions[&*name].iter().flat_map(|(script, body)| self.block(*script, *body)).collect()
             }
+            Node::PassedByName(name) => self.passed_by_name(&name),
+            Node::MakeVariable(name) => self.make_variable(&name),
+            Node::Code(script) => vec![Token::Fixed(code_of(self.member(script).script))],
             Node::Callers(name) => self.for_each_caller(&name, Node::Caller),
+            Node::UnknownCallers => vec![self.movable(&index.unknown_callers, Node::Caller)],
             Node::Caller(script, command) => self.caller(script, command),
             Node::Sources(script, statement) => {
                 let tree = self.member(script).tree;
@@ -242,8 +273,52 @@ impl<'b> Builder<'b> {
     }
 
     fn for_each_caller(&mut self, name: &str, node_of: impl Fn(ScriptId, CommandId) -> Node) -> Vec<Token> {
-        let callers = self.index.callers.get(name).into_iter().flatten();
-        vec![Token::Movable(callers.map(|(script, command)| self.position_of(node_of(*script, *command))).collect())]
+        let callers = self.index.callers.get(name).map_or(&[][..], Vec::as_slice);
+        vec![self.movable(callers, node_of), self.link(Node::UnknownCallers)]
+    }
+
+    fn movable(&mut self, commands: &[(ScriptId, CommandId)], node_of: impl Fn(ScriptId, CommandId) -> Node) -> Token {
+        let mut targets: Vec<(usize, Option<Label>)> = Vec::new();
+        for (script, command) in commands.iter().copied() {
+            let Member { tree, contexts, .. } = self.member(script);
+            targets
+                .push((self.position_of(node_of(script, command)), contexts[tree.commands[command].statement].label));
+        }
+        Token::Movable(targets)
+    }
+
+    fn passed_by_name(&mut self, name: &str) -> Vec<Token> {
+        let index = self.index;
+        let calls_a_function = |(script, command): &&(ScriptId, CommandId)| {
+            let callee = index.members[*script].tree.commands[*command].name();
+            callee.is_some_and(|callee| callee != name && index.functions.contains_key(&*callee))
+        };
+        let calls = index.callers.get(name).into_iter().flatten().filter(calls_a_function);
+        self.links(calls.map(|(script, command)| Node::Effect(*script, *command)))
+    }
+
+    /// The tokens of `written`, which is a text that make expands.
+    fn text_of_make(&mut self, written: &str) -> Vec<Token> {
+        let mut tokens = vec![text(written)];
+        for name in variables_in(written) {
+            tokens.push(self.link(Node::MakeVariable(name.into())));
+            // A variable of make may also come from the environment, or from the words of the command `make`.
+            for script in 0..self.index.members.len() {
+                if self.member(script).variables.is_defined(name) {
+                    tokens.push(self.link(Node::Definitions(script, name.into(), None)));
+                }
+            }
+        }
+        tokens
+    }
+
+    fn make_variable(&mut self, name: &str) -> Vec<Token> {
+        let values = self.index.members.iter().filter_map(|member| member.script.make_setup.values.get(name));
+        let mut tokens: Vec<Token> = values.flatten().flat_map(|value| self.text_of_make(value)).collect();
+        if !tokens.is_empty() {
+            tokens.push(self.link(Node::MakeVariable(CONDITIONS.into())));
+        }
+        tokens
     }
 
     /// The name of the function that `statement` is in, or else that of its script.
@@ -284,24 +359,38 @@ impl<'b> Builder<'b> {
         let mut tokens = vec![Token::Fixed(context.enclosure), Token::Fixed(context.statement)];
         // A literal word is in the context already. Following it would lead into the function that is called.
         for word in tree.commands[command].words.iter().filter(|word| !word.expansions().is_empty()) {
-            tokens.extend(self.resolved(script, command, atoms::of_word(word)));
+            tokens.extend(self.resolved(script, command, atoms::of_argument(word)));
         }
         tokens
     }
 
     fn item(&mut self, script: ScriptId, item: Item) -> Vec<Token> {
-        let tree = self.member(script).tree;
         match item {
             Item::Token(token) => vec![text(token)],
             Item::Block(block) => self.block(script, block),
-            Item::Command(id) => {
-                let command = &tree.commands[id];
-                let mut tokens = self.resolved(script, id, atoms::of_command(tree, command, true));
-                let read = command.redirections.iter().filter(|it| it.operator == "<").map(|it| tree.target(it));
-                tokens.extend(command.words.iter().chain(read).filter_map(|word| self.writers_of(word)));
-                tokens
-            }
+            Item::Command(command) => self.command(script, command),
         }
+    }
+
+    /// The words of a command, and what it reads beside them.
+    fn command(&mut self, script: ScriptId, id: CommandId) -> Vec<Token> {
+        let Member { tree, variables, .. } = self.member(script);
+        let command = &tree.commands[id];
+        let mut tokens = self.resolved(script, id, atoms::of_command(tree, command, true));
+        let files_read = command.redirections.iter().filter(|it| it.operator == "<").map(|it| tree.target(it));
+        tokens.extend(command.words.iter().chain(files_read).filter_map(|word| self.writers_of(word)));
+        tokens.extend(command.program_file().and_then(|name| self.programs.get(&name)).map(|code| Token::Fixed(*code)));
+
+        let is_read = command.name().as_deref() == Some("read");
+        let splits_words = is_read || command.words.iter().flat_map(Word::expansions).any(|it| !it.is_quoted);
+        if splits_words && variables.is_defined("IFS") {
+            tokens.extend(self.variable(script, id, "IFS"));
+        }
+        let takes_input = is_read || (command.name().as_deref() == Some("cat") && command.words.len() == 1);
+        if takes_input && !tree.is_given_input(command.statement) {
+            tokens.push(self.link(Node::SourcesOfCallers(self.name_of_routine(script, command.statement))));
+        }
+        tokens
     }
 
     fn block(&mut self, script: ScriptId, block: BlockId) -> Vec<Token> {
@@ -317,17 +406,13 @@ impl<'b> Builder<'b> {
             match atom {
                 Atom::Fixed(mark) => tokens.push(Token::Fixed(mark)),
                 Atom::Variable(name) => tokens.extend(self.variable(script, command, name)),
+                Atom::AnyVariable => tokens.push(self.link(Node::Code(script))),
                 Atom::Literal(name) if self.index.functions.contains_key(&*name) => {
                     tokens.extend([Token::Fixed(Mark::of_name(&name)), self.link(Node::Function(name))]);
                 }
                 Atom::Literal(literal) => tokens.push(text(&literal)),
                 Atom::Block(block) => tokens.extend(self.block(script, block)),
-                Atom::Hole(written) => {
-                    tokens.extend([
-                        text(member.script.text.get(written).unwrap_or("")),
-                        Token::Fixed(member.make_definitions),
-                    ]);
-                }
+                Atom::Hole(written) => tokens.extend(self.text_of_make(member.script.text.get(written).unwrap_or(""))),
             }
         }
         tokens
@@ -342,7 +427,7 @@ impl<'b> Builder<'b> {
         if let Some(definition) = variables.reaching(name, command) {
             tokens.push(self.link(Node::Effect(script, definition.command)));
         } else {
-            // Which of the definitions counts may depend on how many come before the command.
+            // If the command moves past a definition, it may see another value though no definition has changed.
             tokens.push(text(&variables.count_before(name, command).to_string()));
             tokens.push(self.link(Node::Definitions(script, name.into(), function)));
         }
@@ -350,8 +435,9 @@ impl<'b> Builder<'b> {
             tokens.extend([text(written_name), self.parameters(script, command)]);
             return tokens;
         }
+        tokens.push(self.link(Node::PassedByName(name.into())));
         if function.is_none() {
-            tokens.push(self.link(Node::Elsewhere(script, name.into())));
+            tokens.extend(self.links([Node::Elsewhere(script, name.into()), Node::MakeVariable(name.into())]));
         }
         // A variable that this script never sets comes from outside, so there its name matters.
         tokens.push(Token::Fixed(if variables.is_defined(name) { Mark::of_name(name) } else { Mark::of_text(name) }));

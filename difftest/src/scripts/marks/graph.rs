@@ -1,6 +1,6 @@
 //! Marks the nodes of a graph, so that the mark of a node changes if any node that it reaches does.
 
-use super::mark::Mark;
+use super::mark::{Label, Mark};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
@@ -11,8 +11,8 @@ const ROUNDS_IN_A_CYCLE: usize = 6;
 pub(super) enum Token {
     Fixed(Mark),
     Node(usize),
-    /// Nodes that may be [moved](Mark::of_movable) past each other.
-    Movable(Vec<usize>),
+    /// Nodes that may be [moved](Mark::of_movable) past each other, with their labels.
+    Movable(Vec<(usize, Option<Label>)>),
 }
 
 /// The mark of each of `nodes`. It does not depend on how the nodes are numbered.
@@ -27,7 +27,7 @@ pub(super) fn marks_of(nodes: &[Vec<Token>]) -> Vec<Mark> {
             members.iter().zip(next).for_each(|(member, mark)| marks[*member] = mark);
         }
         let of_all = Mark::of_set(members.iter().map(|member| marks[*member]));
-        members.iter().for_each(|member| marks[*member] = marks[*member].then(of_all));
+        members.iter().for_each(|member| marks[*member] = marks[*member].followed_by(of_all));
     }
     marks
 }
@@ -37,10 +37,10 @@ fn graph_of(nodes: &[Vec<Token>]) -> DiGraph<(), ()> {
     let indices: Vec<NodeIndex> = nodes.iter().map(|_| graph.add_node(())).collect();
     for (from, tokens) in nodes.iter().enumerate() {
         for token in tokens {
-            let targets: &[usize] = match token {
-                Token::Fixed(_) => &[],
-                Token::Node(target) => std::slice::from_ref(target),
-                Token::Movable(targets) => targets,
+            let targets: Vec<usize> = match token {
+                Token::Fixed(_) => Vec::new(),
+                Token::Node(target) => vec![*target],
+                Token::Movable(targets) => targets.iter().map(|(target, _)| *target).collect(),
             };
             graph.extend_with_edges(targets.iter().map(|to| (indices[from], indices[*to])));
         }
@@ -52,7 +52,9 @@ fn mark_of(tokens: &[Token], marks: &[Mark]) -> Mark {
     let of_token = |token: &Token| match token {
         Token::Fixed(mark) => *mark,
         Token::Node(target) => marks[*target],
-        Token::Movable(targets) => Mark::of_movable(targets.iter().map(|target| marks[*target]).collect()),
+        Token::Movable(targets) => {
+            Mark::of_movable(&Vec::from_iter(targets.iter().map(|(target, label)| (marks[*target], *label))))
+        }
     };
     Mark::of_sequence(tokens.iter().map(of_token))
 }

@@ -1,9 +1,8 @@
 //! Looks up names across the scripts that run together: functions, callers, and the files that they write.
 
-use super::context::{Context, contexts_of, make_definitions_of};
-use super::mark::Mark;
+use super::context::{Context, contexts_of};
 use crate::scripts::script::Script;
-use crate::scripts::shell::tree::{BlockId, Command, CommandId, ExpansionKind, Part, Tree, Word};
+use crate::scripts::shell::tree::{BlockId, Command, CommandId, CommandKind, ExpansionKind, Part, Tree, Word};
 use crate::scripts::shell::variables::Variables;
 use std::collections::HashMap;
 
@@ -16,9 +15,9 @@ pub(super) struct Member<'s> {
     pub tree: &'s Tree,
     pub variables: Variables<'s>,
     pub contexts: Vec<Context>,
-    pub make_definitions: Mark,
 }
 
+#[derive(Default)]
 pub(super) struct Index<'s> {
     pub members: Vec<Member<'s>>,
     /// The bodies of the functions with each name.
@@ -27,36 +26,40 @@ pub(super) struct Index<'s> {
     pub callers: HashMap<String, Vec<(ScriptId, CommandId)>>,
     /// The commands that write to a file, by the [spelling](spelling_of) of its name.
     pub writers: HashMap<String, Vec<(ScriptId, CommandId)>>,
+    /// The commands whose names the shell fills in. They may call any function.
+    pub unknown_callers: Vec<(ScriptId, CommandId)>,
 }
 
 impl<'s> Index<'s> {
     pub fn of(scripts: &[&'s Script]) -> Index<'s> {
-        let mut index =
-            Index { members: Vec::new(), functions: HashMap::new(), callers: HashMap::new(), writers: HashMap::new() };
-        for (id, script) in scripts.iter().enumerate() {
-            let tree = &script.tree;
-            for block in 0..tree.blocks.len() {
-                let Some(name) = tree.function_name(block) else { continue };
-                index.functions.entry(name).or_default().push((id, block));
-            }
-            for (command_id, command) in tree.commands.iter().enumerate() {
-                for name in command.words.iter().filter_map(Word::file_name) {
-                    index.callers.entry(name).or_default().push((id, command_id));
-                }
-                for file in files_written_by(tree, command) {
-                    index.writers.entry(file).or_default().push((id, command_id));
-                }
-            }
-            let (variables, contexts) = (Variables::of(tree), contexts_of(script));
-            index.members.push(Member {
-                script,
-                tree,
-                variables,
-                contexts,
-                make_definitions: make_definitions_of(script),
-            });
+        let mut index = Index::default();
+        for script in scripts {
+            index.add(script);
         }
         index
+    }
+
+    fn add(&mut self, script: &'s Script) {
+        let id = self.members.len();
+        let tree = &script.tree;
+        for block in 0..tree.blocks.len() {
+            let Some(name) = tree.function_name(block) else { continue };
+            self.functions.entry(name).or_default().push((id, block));
+        }
+        for (command_id, command) in tree.commands.iter().enumerate() {
+            for name in command.words.iter().filter_map(Word::file_name) {
+                self.callers.entry(name).or_default().push((id, command_id));
+            }
+            if command.kind == CommandKind::Simple
+                && command.words.first().is_some_and(|name| name.file_name().is_none())
+            {
+                self.unknown_callers.push((id, command_id));
+            }
+            for file in files_written_by(tree, command) {
+                self.writers.entry(file).or_default().push((id, command_id));
+            }
+        }
+        self.members.push(Member { script, tree, variables: Variables::of(tree), contexts: contexts_of(script) });
     }
 }
 

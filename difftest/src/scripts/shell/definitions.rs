@@ -2,6 +2,7 @@
 
 use super::parser::name_length;
 use super::tree::{Command, CommandId, CommandKind, Expansion, ExpansionKind, Part, Tree, Word};
+use crate::scripts::traced::HOLE;
 
 /// The name under which `$1`, `$2`, `$@` and their kin count as one variable.
 pub(crate) const PARAMETERS: &str = "@";
@@ -80,7 +81,11 @@ fn set_by_name(command: &Command) -> Option<(Vec<String>, Effect)> {
     if command.kind == CommandKind::LoopHead {
         return Some((vec![first.literal()?], Effect::Replaces));
     }
-    Some(match &*command.name()? {
+    if command.kind == CommandKind::Operands {
+        let is_match = command.words.iter().any(|word| word.literal().as_deref() == Some("=~"));
+        return is_match.then(|| (vec!["BASH_REMATCH".into()], Effect::MayChange));
+    }
+    Some(match &*command.name().unwrap_or_default() {
         "read" if reads_to_the_end(command) => {
             (names_among(operands), Effect::ReadsAll { is_raw: has_option(command, 'r') })
         }
@@ -90,8 +95,18 @@ fn set_by_name(command: &Command) -> Option<(Vec<String>, Effect)> {
         "let" => (operands.iter().filter_map(leading_name).collect(), Effect::MayChange),
         "shift" => (vec![PARAMETERS.into()], Effect::MayChange),
         "set" if sets_parameters(operands) => (vec![PARAMETERS.into()], Effect::MayChange),
+        // These pass their operands `name=value` on to what they run. A hole may be `$(MAKE)`.
+        name if matches!(name, "env" | "sudo" | "make") || name.starts_with(HOLE) => {
+            (operands.iter().filter_map(name_before_equals).collect(), Effect::MayChange)
+        }
         _ => return None,
     })
+}
+
+fn name_before_equals(word: &Word) -> Option<String> {
+    let Part::Text { text, .. } = word.parts.first()? else { return None };
+    let (name, rest) = text.text.split_at(name_length(&text.text));
+    rest.starts_with('=').then(|| name.into())
 }
 
 /// Whether these operands of `set` are more than options such as `-eu -o pipefail`.

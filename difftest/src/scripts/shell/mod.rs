@@ -7,6 +7,7 @@ pub(crate) mod definitions;
 mod escapes;
 mod parser;
 mod patterns;
+mod printing;
 mod reading;
 mod sightings;
 pub(crate) mod tree;

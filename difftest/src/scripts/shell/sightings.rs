@@ -8,12 +8,15 @@ use crate::scripts::traced::Traced;
 
 /// They hand their operands, or their input, to a shell here or elsewhere.
 const EVALUATORS: [&str; 5] = ["ssh", "watch", "parallel", "alias", "script"];
-/// They run none of their operands, so after one of them `jq` is only a name.
-const NAMERS: [&str; 31] = [
-    ":", "[", "add", "cat", "del", "declare", "echo", "exit", "export", "false", "grep", "hash", "install", "ln",
-    "local", "logger", "printf", "purge", "read", "readonly", "remove", "return", "sed", "shift", "tee", "test",
-    "true", "type", "which", "-v", "-V",
+/// These commands run none of their operands.
+const INERT_COMMANDS: [&str; 22] = [
+    ":", "[", "cat", "declare", "exit", "export", "false", "install", "ln", "local", "logger", "read", "readonly",
+    "return", "sed", "shift", "tee", "test", "true", "unset", "cp", "mv",
 ];
+/// After one of these, `jq` is only a name, even among the operands of another command. The first five follow a package
+/// manager, as in `apk add jq`.
+const NAMERS: [&str; 11] =
+    ["add", "del", "install", "purge", "remove", "echo", "grep", "hash", "printf", "type", "which"];
 /// A command within more wrappers than this is not followed.
 const MAX_WRAPPERS: usize = 20;
 
@@ -49,7 +52,7 @@ pub(super) struct Search<'s> {
 }
 
 pub(super) fn runs_no_operand(name: &str) -> bool {
-    NAMERS.contains(&name)
+    INERT_COMMANDS.contains(&name) || NAMERS.contains(&name)
 }
 
 fn is_jq(word: &Word) -> bool {
@@ -85,6 +88,9 @@ impl Search<'_> {
             self.sightings.push(Sighting::Jq { words: words.into(), doubt });
         } else if is_named_jq(first, self.file) {
             self.sightings.push(Sighting::Jq { words: words.into(), doubt: Some(Doubt::CommandIsVariable) });
+        } else if name == "env" && words.get(1).is_some_and(|option| option.text() == "-S") {
+            // `env -S` splits its operand much as a shell would.
+            self.eval(&words[2..], doubt);
         } else if let Some(wrapped) = wrapped_command(words) {
             self.command(&wrapped, doubt, depth + 1);
         } else if name == "find" {
@@ -169,7 +175,7 @@ impl Search<'_> {
         if self.among_operands(words, depth) {
             return;
         }
-        let may_be_run = words[1..].iter().take_while(|word| !runs_no_operand(word.file_name()));
+        let may_be_run = words[1..].iter().take_while(|word| !NAMERS.contains(&word.file_name()));
         for text in may_be_run.map(|word| &word.value).chain(self.input) {
             self.sightings.extend(seeming_calls(&text.text).map(|at| Sighting::Text(text.origin(at))));
         }
@@ -187,10 +193,9 @@ impl Search<'_> {
                 _ => is_jq(&words[*at]) && next.is_some_and(|next| is_operand_of_jq(next.text())),
             }
         };
-        // Here `-v` may be an option of the command, as it is of `docker run`, and not of a `command` that it runs.
-        let is_namer = |at: &usize| match words[*at].file_name() {
-            "-v" | "-V" => words[at - 1].text() == "command",
-            name => runs_no_operand(name),
+        let is_namer = |at: &usize| {
+            let is_lookup = words[*at].text() == "-v" && words[at - 1].text() == "command";
+            is_lookup || NAMERS.contains(&words[*at].file_name())
         };
         let start = (1..words.len()).take_while(|at| !is_namer(at)).find(starts_a_command);
         if let Some(start) = start {

@@ -191,6 +191,19 @@ impl Word {
 }
 
 impl Command {
+    /// The name of the file that it runs, as in `./tool` and `python3 tool.py`, without the folder.
+    pub fn program_file(&self) -> Option<String> {
+        let first = self.words.first().filter(|_| self.kind == CommandKind::Simple)?;
+        let is_path = self.name().is_none_or(|name| name.contains('/'));
+        if is_path {
+            return first.file_name();
+        }
+        self.words
+            .get(1)?
+            .file_name()
+            .filter(|name| [".sh", ".bash", ".py"].iter().any(|ending| name.ends_with(ending)))
+    }
+
     /// The name of what it runs, if that is written out.
     pub fn name(&self) -> Option<String> {
         if self.kind == CommandKind::Simple { self.words.first()?.literal() } else { None }
@@ -253,6 +266,15 @@ impl Tree {
         items.windows(3).find_map(|items| match *items {
             [Item::Command(source), Item::Token("|"), Item::Command(sink)] if sink == command => Some(source),
             _ => None,
+        })
+    }
+
+    /// Whether `statement`, or one that it is a part of, has a pipe or redirects its input.
+    pub fn is_given_input(&self, statement: StatementId) -> bool {
+        self.outwards(statement).any(|outer| {
+            let mut redirections = self.commands_of(outer).flat_map(|command| &command.redirections);
+            self.statements[outer].items.contains(&Item::Token("|"))
+                || redirections.any(|it| it.operator.starts_with('<'))
         })
     }
 

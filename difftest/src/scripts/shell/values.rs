@@ -4,6 +4,7 @@
 
 use super::definitions::{Definition, Effect, definitions_of};
 use super::patterns::{is_brace_list, is_file_pattern, with_holes_for_patterns};
+use super::printing::{output_of_echo, output_of_printf};
 use super::tree::{self, BlockId, BlockKind, CommandId, Expansion, ExpansionKind, Item, Part, Tree};
 use super::variables::Variables;
 use crate::scripts::found::Word;
@@ -196,23 +197,15 @@ impl<'t> Values<'t> {
         Some(input)
     }
 
-    /// What `command` prints, if it is an `echo`, a `printf` of a plain text, or a `cat` of a here-document.
+    /// What `command` prints, if it is an `echo`, a `printf`, or a `cat` of a here-document.
     pub fn printed(&self, command: CommandId) -> Option<Traced> {
-        let words = &self.tree.commands[command].words;
-        let operands: &[tree::Word] = match &*self.tree.commands[command].name()? {
-            "cat" | "tee" => return self.inline_input(command),
-            "echo" => &words[1..],
-            "printf" => words.last_chunk::<1>()?,
-            _ => return None,
-        };
-        let mut printed = Traced::default();
-        for word in operands.iter().skip_while(|word| matches!(word.literal().as_deref(), Some("-e" | "-n"))) {
-            if !printed.text.is_empty() {
-                printed.put_separator(" ");
-            }
-            printed.append(&self.text(word, command));
+        let operands = || self.tree.commands[command].words[1..].iter().map(|word| self.text(word, command)).collect();
+        match &*self.tree.commands[command].name()? {
+            "cat" | "tee" => self.inline_input(command),
+            "echo" => Some(output_of_echo(operands())),
+            "printf" => output_of_printf(operands()),
+            _ => None,
         }
-        Some(printed)
     }
 }
 

@@ -118,7 +118,8 @@ impl<'t> Variables<'t> {
 
         let defining = self.tree.commands[latest.command].statement;
         let own = self.tree.commands[command].statement;
-        // A later definition whose order is below this may still run before `command` does.
+        // A later definition may still run first, as the second one does in `f=.a; while …; do jq "$f"; f=.b; done`. That
+        // is possible for each definition whose order is below this.
         let mut horizon = self.end_of(own);
         for statement in self.tree.outwards(own) {
             let block = self.tree.block_of(statement);
@@ -127,7 +128,9 @@ impl<'t> Variables<'t> {
             }
             match block.kind {
                 BlockKind::Loop | BlockKind::Condition => horizon = horizon.max(self.end_of(block.owner?)),
+                // A function may be called after any later definition.
                 BlockKind::Function(_) => horizon = usize::MAX,
+                // Another shell sees the variable only if it is exported.
                 BlockKind::Inner => return None,
                 _ => {}
             }

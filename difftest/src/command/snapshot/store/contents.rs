@@ -35,7 +35,7 @@ pub(crate) struct Stored {
     pub ties: Vec<Tie>,
     /// It stands in for `ties` until the case is captured again.
     pub old_tie: Option<OldTie>,
-    /// If its callers made it at a place that was not found, a fingerprint of all their code.
+    /// If its callers may have made it at a place that was not found, a fingerprint of all their code.
     pub code: Option<u32>,
 }
 
@@ -80,6 +80,11 @@ impl Stored {
     pub fn fingerprint_of_input(&self) -> u64 {
         let contents = self.call.stdin.iter().chain(self.call.files.values());
         contents.fold(0, |sum: u64, content| sum.wrapping_add(fingerprint_of_bytes(content)))
+    }
+
+    /// A fingerprint of the standard output and the exit status.
+    pub fn fingerprint_of_output(&self) -> u64 {
+        fingerprint_of_bytes(&self.output.stdout).wrapping_add(self.output.status as u64)
     }
 
     /// Its name, with a mark of its call if that name is `taken` or `is_shared`. The mark is the same in every capture.

@@ -118,7 +118,7 @@ struct WrittenReached {
     results: Option<[String; 3]>,
 }
 
-/// Whether the snapshot at `path` is JSON, as those of format 1 are.
+/// Whether the snapshot at `path` is one of values. A snapshot of command lines starts with a comment or with `format`.
 pub(crate) fn is_of_values(path: &Path) -> Result<bool> {
     let mut start: Vec<u8> = Vec::new();
     files::open(path)?

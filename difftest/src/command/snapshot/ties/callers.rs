@@ -19,7 +19,8 @@ pub(in crate::command::snapshot) fn scripts_named_by(words: &[OsString]) -> Vec<
     if matches!(&*program, "make" | "gmake") {
         return makefiles_named_by(operands);
     }
-    let is_interpreter = SHELLS.contains(&&*program) || INTERPRETERS.iter().any(|name| program.starts_with(name));
+    let is_shell = SHELLS.contains(&&*program);
+    let is_interpreter = is_shell || INTERPRETERS.iter().any(|name| program.starts_with(name));
     let mut rest = operands.iter();
     while let Some(word) = rest.next().filter(|_| is_interpreter) {
         let letters = word.to_string_lossy();
@@ -28,9 +29,9 @@ pub(in crate::command::snapshot) fn scripts_named_by(words: &[OsString]) -> Vec<
             let tests =
                 rest.filter(|later| dialect_by_name(Path::new(later)) == Dialect::Shell && letters.contains("bats"));
             return [word].into_iter().chain(tests).map(PathBuf::from).collect();
-        } else if !letters.starts_with("--") && letters.contains('c') {
+        } else if letters == "-c" || (is_shell && !letters.starts_with("--") && letters.contains('c')) {
             break;
-        } else if letters.ends_with(['o', 'O']) {
+        } else if is_shell && letters.ends_with(['o', 'O']) {
             rest.next();
         }
     }
@@ -39,7 +40,8 @@ pub(in crate::command::snapshot) fn scripts_named_by(words: &[OsString]) -> Vec<
 
 fn makefiles_named_by(operands: &[OsString]) -> Vec<PathBuf> {
     let named = operands.windows(2).filter(|pair| pair[0] == "-f" || pair[0] == "--file");
-    let named: Vec<PathBuf> = named.map(|pair| PathBuf::from(&pair[1])).collect();
+    let joined = operands.iter().filter_map(|word| word.to_str()?.strip_prefix("--file="));
+    let named: Vec<PathBuf> = named.map(|pair| PathBuf::from(&pair[1])).chain(joined.map(PathBuf::from)).collect();
     if named.is_empty() { NAMES_OF_MAKEFILES.map(PathBuf::from).into() } else { named }
 }
 
@@ -73,6 +75,8 @@ mod tests {
             ("python3.12 -u tool.py", "tool.py"),
             ("xargs jq . a.sh", ""),
             ("make -f rules.mk all", "rules.mk"),
+            ("make --file=rules.mk", "rules.mk"),
+            ("ruby -Isrc tool.rb", "tool.rb"),
             ("make all", "GNUmakefile makefile Makefile"),
             ("bash /usr/libexec/bats-exec-test a.bats one", "/usr/libexec/bats-exec-test a.bats"),
         ] {

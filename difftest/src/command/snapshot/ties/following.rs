@@ -12,32 +12,46 @@ use std::rc::Rc;
 type Key = Vec<u32>;
 
 struct Round {
-    key: fn(&Place) -> Key,
+    /// A place or a site without a key takes no part in the round.
+    key: fn(&Place) -> Option<Key>,
     /// Whether the two are paired only if no other place or site has their key. Otherwise they are paired in order.
     must_be_unique: bool,
 }
 
-const fn round(key: fn(&Place) -> Key) -> Round {
+const fn in_order(key: fn(&Place) -> Option<Key>) -> Round {
     Round { key, must_be_unique: false }
 }
 
-const ROUNDS: [Round; 9] = [
-    // Nothing has changed, or only the name of a variable among the words.
-    round(|place| vec![place.enclosure, place.statement, place.words]),
-    round(|place| vec![place.enclosure, place.statement, place.shape]),
+const fn if_unique(key: fn(&Place) -> Option<Key>) -> Round {
+    Round { key, must_be_unique: true }
+}
+
+const ROUNDS: [Round; 12] = [
+    // Nothing has changed. Of several identical calls only some may be stored, and the rank tells which.
+    in_order(|it| Some(vec![it.enclosure, it.statement, it.words, it.spacing, it.rank])),
+    // The landmarks between the siblings are as they were. So a call stays under its landmark, first with its words,
+    // and then without. If the filters in `echo a; jq .a; echo b; jq .b` are swapped, that is two edits, and no move.
+    in_order(|it| (it.spacing != 0).then(|| vec![it.enclosure, it.statement, it.words, it.spacing, it.stretch])),
+    in_order(|it| (it.spacing != 0).then(|| vec![it.enclosure, it.statement, it.operands, it.spacing, it.stretch])),
+    // The statement has moved within its block, or a variable among the words has a new name.
+    in_order(|it| Some(vec![it.enclosure, it.statement, it.words])),
+    in_order(|it| Some(vec![it.enclosure, it.statement, it.shape])),
     // The filter has been edited.
-    round(|place| place.family().into()),
+    in_order(|it| Some(vec![it.enclosure, it.statement, it.operands])),
     // The statement has moved to another function or branch.
-    round(|place| vec![place.statement, place.words]),
+    in_order(|it| Some(vec![it.statement, it.words])),
     // The flags have been edited.
-    round(|place| vec![place.enclosure, place.statement]),
+    in_order(|it| Some(vec![it.enclosure, it.statement])),
     // The rest of the statement has been edited.
-    round(|place| vec![place.words]),
-    round(|place| vec![place.shape]),
+    in_order(|it| Some(vec![it.words])),
+    in_order(|it| Some(vec![it.shape])),
     // Both the statement and the words have been edited.
-    Round { key: |place| vec![place.enclosure, place.filter], must_be_unique: true },
-    Round { key: |place| vec![place.enclosure, place.operands], must_be_unique: true },
+    if_unique(|it| Some(vec![it.enclosure, it.filter])),
+    if_unique(|it| Some(vec![it.enclosure, it.operands])),
 ];
+
+/// The round for sites of other scripts, to which a statement may have moved as it is.
+const IN_ANOTHER_SCRIPT: Round = in_order(|it| Some(vec![it.enclosure, it.statement, it.words]));
 
 /// The pairing of the places of one script with some sites.
 pub(super) struct Pairing {
@@ -51,33 +65,23 @@ impl Pairing {
     /// Pairs `places` with the `sites` of their script.
     pub fn new(places: Vec<Place>, sites: Vec<Rc<Site>>) -> Pairing {
         let mut pairing = Pairing { lost: places, found: HashMap::new(), free: sites };
-        // Of identical calls, some may have no stored place. Their ranks tell which.
-        pairing.pair(|place| Some([&place.family()[..], &[place.spacing, place.rank, place.words]].concat()), false);
-        // If siblings have changed places while the statements between them have not, their filters were swapped.
-        let in_stretch = |place: &Place, more: &[u32]| {
-            (place.spacing != 0).then(|| [&place.family()[..], &[place.spacing, place.stretch], more].concat())
-        };
-        pairing.pair(|place| in_stretch(place, &[place.words]), false);
-        pairing.pair(|place| in_stretch(place, &[]), false);
-        for Round { key, must_be_unique } in ROUNDS {
-            pairing.pair(|place| Some(key(place)), must_be_unique);
-        }
+        ROUNDS.iter().for_each(|round| pairing.pair(round));
         pairing
     }
 
-    /// Pairs the lost places with `sites` of other scripts, to which their statements may have moved as they are.
+    /// Pairs the lost places with `sites` of other scripts.
     pub fn look_among(&mut self, sites: Vec<Rc<Site>>) {
         self.free = sites;
-        self.pair(|place| Some(vec![place.enclosure, place.statement, place.words]), false);
+        self.pair(&IN_ANOTHER_SCRIPT);
     }
 
-    fn pair(&mut self, key_of: impl Fn(&Place) -> Option<Key>, must_be_unique: bool) {
+    fn pair(&mut self, &Round { key: key_of, must_be_unique }: &Round) {
         let mut sites: HashMap<Key, VecDeque<Rc<Site>>> = HashMap::new();
         for site in &self.free {
             key_of(&site.place).into_iter().for_each(|key| sites.entry(key).or_default().push_back(site.clone()));
         }
         let mut counts: HashMap<Key, usize> = HashMap::new();
-        for key in self.lost.iter().filter_map(&key_of) {
+        for key in self.lost.iter().filter_map(key_of) {
             *counts.entry(key).or_default() += 1;
         }
 

@@ -104,9 +104,12 @@ fn lost_places<'t>(tie: &'t OldTie, sites: &[Rc<Site>], scripts: &Scripts) -> Ve
     let mut lost: Vec<&str> = tie.places.iter().map(|[around, _]| around.as_str()).collect();
     if let Some(loaded) = scripts.get(&tie.script) {
         for around in sites.iter().map(|site| text_around(site, &loaded.script)) {
-            lost.iter().position(|place| *place == around).into_iter().for_each(|at| _ = lost.remove(at));
+            if let Some(position) = lost.iter().position(|place| *place == around) {
+                lost.remove(position);
+            }
         }
     }
+    // A site with these words stands for a place even if the text around it has changed.
     lost.truncate(tie.places.len().saturating_sub(sites.len()));
     lost
 }

@@ -18,12 +18,15 @@ pub(crate) struct Place {
     pub filter: u32,
     /// The shape of the words other than the filter.
     pub operands: u32,
-    /// What stands between the call and its *siblings*: the calls that differ from it at most in the filter. It is 0 if
-    /// only other calls do.
+    /// The last three fields tell the call from its *siblings*, which are the calls that differ from it at most in the
+    /// filter. They rest on *landmarks*: the landmark of a call is the last statement before it that has no call of jq.
+    ///
+    /// This is a fingerprint of the landmarks of all siblings, in their order. It is 0 if they all have the same one.
     pub spacing: u32,
     /// The position of the call among its siblings.
     pub rank: u32,
-    /// How many times something else stands between two siblings before the call.
+    /// The position of its landmark among those of the siblings. In `echo a; jq .a; jq .b; echo c; jq .c`, the ranks
+    /// are 0, 1 and 2, and the stretches are 0, 0 and 1.
     pub stretch: u32,
 }
 

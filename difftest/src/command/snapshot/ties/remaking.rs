@@ -29,7 +29,8 @@ pub(super) struct Recipe<'r, Hole> {
     pub call: &'r Call,
     pub words: &'r [Template<Hole>],
     pub spans: &'r [usize],
-    /// Whether the hole at some position of some word of the site has the value that a stored hole had.
+    /// Whether a hole of the site has the value that a stored hole had. It gets the stored hole, the position of the
+    /// site's word, and the position of the hole within that word.
     pub is_same_hole: &'r dyn Fn(&Hole, usize, usize) -> bool,
 }
 
@@ -72,7 +73,8 @@ impl<Hole> Recipe<'_, Hole> {
     fn same_word(&self, site: &Site, at: usize) -> Option<usize> {
         let is_same = |old: &usize| {
             let Some(word) = self.words.get(*old) else { return false };
-            let has_same_holes = word.holes.iter().enumerate().all(|(hole, old)| (self.is_same_hole)(old, at, hole));
+            let has_same_holes =
+                word.holes.iter().enumerate().all(|(hole, stored)| (self.is_same_hole)(stored, at, hole));
             word.known == site.words[at].known && has_same_holes
         };
         [at].into_iter().chain(0..self.words.len()).find(is_same)
@@ -100,7 +102,7 @@ impl<Hole> Recipe<'_, Hole> {
     fn filled(&self, site: &Site, at: usize, given: &[&[Bytes]]) -> Option<String> {
         let value_of = |hole: usize| {
             self.words.iter().zip(given).find_map(|(old, arguments)| {
-                let position = old.holes.iter().position(|old| (self.is_same_hole)(old, at, hole))?;
+                let position = old.holes.iter().position(|stored| (self.is_same_hole)(stored, at, hole))?;
                 let [argument] = arguments else { return None };
                 Some(old.certain_fillings(str::from_utf8(argument).ok()?)?[position])
             })

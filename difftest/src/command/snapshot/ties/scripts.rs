@@ -4,6 +4,7 @@ use super::place::Place;
 use super::site::{Site, sites_of};
 use super::template::Template;
 use super::tie::Tie;
+use crate::scripts::found::Why;
 use crate::scripts::kinds::{Dialect, dialect_by_name};
 use crate::scripts::marks::context::code_of;
 use crate::scripts::marks::feeds::{Feeds, feeds_of};
@@ -13,6 +14,7 @@ use crate::scripts::walk::files_below;
 use crate::support::files;
 use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeSet, HashMap};
+use std::ffi::OsString;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -56,6 +58,7 @@ pub(crate) struct Scripts {
     home: PathBuf,
     root: PathBuf,
     files: OnceCell<Vec<String>>,
+    by_file_name: OnceCell<HashMap<OsString, Vec<String>>>,
     all_scripts: OnceCell<Vec<String>>,
     loaded: Cache<String, Option<Rc<Loaded>>>,
     companies: Cache<BTreeSet<String>, Rc<Company>>,
@@ -75,6 +78,7 @@ impl Scripts {
             home: home.into(),
             root: root.into(),
             files: OnceCell::new(),
+            by_file_name: OnceCell::new(),
             all_scripts: OnceCell::new(),
             loaded: Cache::new(),
             companies: Cache::new(),
@@ -109,7 +113,18 @@ impl Scripts {
 
     /// The files of the project whose paths end in `ending`.
     pub(super) fn ending_in(&self, ending: &Path) -> Vec<String> {
-        self.files().iter().filter(|name| self.home.join(name).ends_with(ending)).cloned().collect()
+        let namesakes = self.by_file_name.get_or_init(|| {
+            let mut by_file_name: HashMap<OsString, Vec<String>> = HashMap::new();
+            for name in self.files() {
+                by_file_name
+                    .entry(Path::new(name).file_name().unwrap_or_default().into())
+                    .or_default()
+                    .push(name.clone());
+            }
+            by_file_name
+        });
+        let candidates = ending.file_name().and_then(|file_name| namesakes.get(file_name)).into_iter().flatten();
+        candidates.filter(|name| self.home.join(name).ends_with(ending)).cloned().collect()
     }
 
     /// Every shell script, Makefile and the like of the project.
@@ -157,14 +172,33 @@ impl Scripts {
             let Some(own) = self.get(name) else { return Rc::default() };
             let together = self.that_run_with(&callers.iter().cloned().chain([name.into()]).collect());
             let others = together.iter().filter(|other| !Rc::ptr_eq(other, &own)).map(|other| &other.script);
-            Rc::new(feeds_of(&own.script, &Vec::from_iter(others)))
+            Rc::new(feeds_of(&own.script, &Vec::from_iter(others), &self.programs_run_by(&together)))
         })
+    }
+
+    /// A mark of the code of each other file of the project that `scripts` may run, by the name of the file.
+    fn programs_run_by(&self, scripts: &[Rc<Loaded>]) -> HashMap<String, Mark> {
+        let mut programs: HashMap<String, Mark> = HashMap::new();
+        for name in BTreeSet::from_iter(scripts.iter().flat_map(|loaded| loaded.script.programs())) {
+            let files = self.ending_in(Path::new(&name)).into_iter().filter_map(|file| self.get(&file));
+            let others: Vec<Rc<Loaded>> =
+                files.filter(|file| !scripts.iter().any(|known| Rc::ptr_eq(known, file))).collect();
+            if !others.is_empty() {
+                programs.insert(name, Mark::of_sequence(others.iter().map(|file| code_of(&file.script))));
+            }
+        }
+        programs
     }
 
     /// A fingerprint of all the code of the `callers`, and of what they include.
     pub fn code(&self, callers: &Callers) -> u32 {
         let mark_all = || Mark::of_sequence(self.that_run_with(callers).iter().map(|loaded| code_of(&loaded.script)));
         self.code.get_or_make(callers.clone(), mark_all).named
+    }
+
+    /// Whether the script `name` runs a command that the shell fills in, and that may be jq.
+    pub fn may_hide_a_call(&self, name: &str) -> bool {
+        self.get(name).is_some_and(|loaded| loaded.script.unread.iter().any(|place| place.why == Why::UnknownCommand))
     }
 
     /// Whether the `callers` may repeat a call more or less often by chance.

@@ -5,7 +5,7 @@ use super::template::{Template, spans};
 use crate::scripts::found::{Found, Word};
 use crate::scripts::kinds::Dialect;
 use crate::scripts::marks::context::{Context, Landmark, contexts_of};
-use crate::scripts::marks::mark::Mark;
+use crate::scripts::marks::mark::{Label, Mark};
 use crate::scripts::script::Script;
 use crate::scripts::shell::tree::{BlockId, BlockKind, Item, StatementId};
 use crate::scripts::traced::Piece;
@@ -27,6 +27,7 @@ pub(crate) struct Site {
     /// The positions of the words that name files of data.
     pub data_files: Vec<usize>,
     pub turn: Option<Turn>,
+    pub label: Option<Label>,
 }
 
 /// When a call runs, if it runs exactly once whenever its block does.
@@ -130,6 +131,7 @@ fn site_at(script: &Script, name: &str, position: usize, contexts: &[Context]) -
         may_split: call.words.iter().map(|word| word.may_split).collect(),
         filter: filter.filter(|at| !call.words[*at].value.is_hole()),
         data_files: invocation.line.data_files().into_iter().filter_map(position_of).collect(),
+        label: context.label,
         turn: turn_of(script, call),
     }
 }

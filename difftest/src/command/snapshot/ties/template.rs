@@ -46,8 +46,16 @@ impl<Hole> Template<Hole> {
     /// Like [`Template::fillings`], but only if the holes cannot be filled in another way.
     pub fn certain_fillings<'t>(&self, text: &'t str) -> Option<Vec<&'t str>> {
         let fillings = self.fillings(text)?;
-        let has_next_text_again = |hole: usize| fillings[hole].contains(&self.known[hole]);
-        (!(1..fillings.len()).any(has_next_text_again)).then_some(fillings)
+        let mut rest = text.strip_prefix(&self.known[0])?.strip_suffix(&self.known[fillings.len()]).unwrap_or("");
+        // There is only one way if filling the holes from the right gives the same.
+        for hole in (1..fillings.len()).rev() {
+            let (before, filling) = rest.rsplit_once(&self.known[hole])?;
+            if filling != fillings[hole] {
+                return None;
+            }
+            rest = before;
+        }
+        Some(fillings)
     }
 
     pub fn filled(&self, fillings: &[&str]) -> String {
@@ -115,6 +123,7 @@ mod tests {
             ("._ + _", ".a + 1", Some(vec!["a", "1"])),
             ("._ + _", ".a + 1 + 2", None),
             ("__", "ab", None),
+            ("_aa_", "aaa", None),
             ("a_a", "a", None),
         ] {
             assert_eq!(word(template).certain_fillings(text), fillings, "{template} on {text}");

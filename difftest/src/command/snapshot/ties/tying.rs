@@ -30,6 +30,8 @@ pub(in crate::command::snapshot) struct Origin {
     vaguer: Vec<Twins>,
     /// The sites to tie the call to.
     pub sites: Vec<Rc<Site>>,
+    /// Whether nothing but the one site in `sites` can have made the call.
+    pub is_certain: bool,
 }
 
 impl Origin {
@@ -109,30 +111,38 @@ pub(in crate::command::snapshot) fn origins_of(calls: &[Made<'_>], scripts: &Scr
         let (likeliest, vaguer): (Vec<Twins>, Vec<Twins>) =
             fitting.into_iter().partition(|twins| Some(twins[0].known_length()) == most);
         calls_by_twins.entry(likeliest.iter().map(|twins| twins[0].id()).collect()).or_default().push(number);
-        origins.push(Origin { likeliest, vaguer, sites: Vec::new() });
+        origins.push(Origin { likeliest, vaguer, ..Origin::default() });
     }
 
     for numbers in calls_by_twins.into_values() {
-        let likeliest: Vec<Rc<Site>> =
-            origins[numbers[0]].likeliest.iter().flat_map(|twins| twins.iter().cloned()).collect();
-        let take_turns = take_turns(&likeliest, numbers.len());
-        // If the likeliest sites must have made just this many calls, none came from a site that fits less well.
-        let are_the_only =
-            take_turns && numbers.len() == likeliest.len() && likeliest[0].turn.is_some_and(|it| it.is_at_the_top);
-        for (turn, number) in numbers.into_iter().enumerate() {
-            if are_the_only {
-                origins[number].vaguer.clear();
-            }
-            let own =
-                if take_turns { std::slice::from_ref(&likeliest[turn % likeliest.len()]) } else { &likeliest[..] };
-            let others = origins[number].vaguer.iter().flat_map(|twins| twins.iter());
-            let sites: Vec<Rc<Site>> = own.iter().chain(others).take(MAX_TIES + 1).cloned().collect();
-            if sites.len() <= MAX_TIES {
-                origins[number].sites = sites;
-            }
-        }
+        choose_sites(&mut origins, &numbers);
     }
     origins
+}
+
+/// Chooses the sites of the origins with these `numbers`, which all have the same likeliest sites.
+fn choose_sites(origins: &mut [Origin], numbers: &[usize]) {
+    let likeliest: Vec<Rc<Site>> =
+        origins[numbers[0]].likeliest.iter().flat_map(|twins| twins.iter().cloned()).collect();
+    let goes_by_order = take_turns(&likeliest, numbers.len());
+    // A statement at the top of a script runs just once. So if there are as many calls as such sites, every call is
+    // accounted for, and none came from anywhere else.
+    let is_at_the_top = |site: &Rc<Site>| site.turn.is_some_and(|turn| turn.is_at_the_top);
+    let is_certain = goes_by_order && numbers.len() == likeliest.len() && likeliest.iter().all(is_at_the_top);
+    for (position, number) in numbers.iter().enumerate() {
+        let origin = &mut origins[*number];
+        origin.is_certain = is_certain;
+        if is_certain {
+            origin.vaguer.clear();
+        }
+        let own =
+            if goes_by_order { std::slice::from_ref(&likeliest[position % likeliest.len()]) } else { &likeliest[..] };
+        let others = origin.vaguer.iter().flat_map(|twins| twins.iter());
+        let sites: Vec<Rc<Site>> = own.iter().chain(others).take(MAX_TIES + 1).cloned().collect();
+        if sites.len() <= MAX_TIES {
+            origin.sites = sites;
+        }
+    }
 }
 
 /// Whether `sites` made `count` calls by turns: they stand one after the other in one block, and each always runs.
