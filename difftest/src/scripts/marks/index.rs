@@ -64,7 +64,7 @@ impl<'s> Index<'s> {
 }
 
 /// `word` without its quotes, with `${name}` for each variable. Two words that are spelled alike name the same file.
-pub(super) fn spelling_of(word: &Word) -> String {
+pub(crate) fn spelling_of(word: &Word) -> String {
     let of_part = |part: &Part| match part {
         Part::Text { text, .. } => text.text.clone(),
         Part::Expansion(expansion) => match &expansion.kind {

@@ -9,5 +9,5 @@ mod atoms;
 pub(crate) mod context;
 pub(crate) mod feeds;
 mod graph;
-mod index;
+pub(crate) mod index;
 pub(crate) mod mark;

@@ -26,13 +26,14 @@ const fn if_unique(key: fn(&Place) -> Option<Key>) -> Round {
     Round { key, must_be_unique: true }
 }
 
-const ROUNDS: [Round; 12] = [
+const ROUNDS: [Round; 13] = [
     // Nothing has changed. Of several identical calls only some may be stored, and the rank tells which.
     in_order(|it| Some(vec![it.enclosure, it.statement, it.words, it.spacing, it.rank])),
     // The landmarks between the siblings are as they were. So a call stays under its landmark, first with its words,
-    // and then without. If the filters in `echo a; jq .a; echo b; jq .b` are swapped, that is two edits, and no move.
+    // and then with half of them. If the filters in `echo a; jq .a; echo b; jq .b` are swapped, that is two edits, and no move.
     in_order(|it| (it.spacing != 0).then(|| vec![it.enclosure, it.statement, it.words, it.spacing, it.stretch])),
     in_order(|it| (it.spacing != 0).then(|| vec![it.enclosure, it.statement, it.operands, it.spacing, it.stretch])),
+    in_order(|it| (it.spacing != 0).then(|| vec![it.enclosure, it.statement, it.filter, it.spacing, it.stretch])),
     // The statement has moved within its block, or a variable among the words has a new name.
     in_order(|it| Some(vec![it.enclosure, it.statement, it.words])),
     in_order(|it| Some(vec![it.enclosure, it.statement, it.shape])),
@@ -131,6 +132,8 @@ mod tests {
             ("x=$(jq .a d)\ny=$(jq .b d)", "x=$(jq .b d)\ny=$(jq .a d)", [1, 2]),
             ("x=$(jq .a d)\ny=$(jq .b d)", "y=$(jq .b d)\nz=$(jq .a d)", [2, 1]),
             ("if c; then jq .a d\nelse jq .b d; fi", "if c; then jq .b d\nelse jq .a d; fi", [1, 2]),
+            ("a=.a b=.b; jq $a d\njq $b d", "a=.b b=.a; jq $a d\njq $b d", [1, 2]),
+            ("echo a; jq .a d\necho b; jq .a e", "echo a; jq .a e\necho b; jq .a d", [1, 2]),
             ("jq .a d\njq .a d", "jq .a d", [1, 0]),
             ("jq .a d\njq .b e", "f() { jq .b e; }\njq -r .a d", [2, 1]),
             ("x=$(jq .a d)\njq .b e", "jq .b e\ny=$(jq .c d)", [2, 1]),

@@ -10,16 +10,16 @@ pub(crate) struct Place {
     pub enclosure: u32,
     /// The statement of the call, without the arguments of any call of jq.
     pub statement: u32,
-    /// The words of the call as they are written.
+    /// The words of the call as they are written, with the name of each variable and not its value.
     pub words: u32,
-    /// The words without the names of their holes.
+    /// The arguments that the words give, without their holes.
     pub shape: u32,
     /// The shape of the filter.
     pub filter: u32,
     /// The shape of the words other than the filter.
     pub operands: u32,
-    /// The last three fields tell the call from its *siblings*, which are the calls that differ from it at most in the
-    /// filter. They rest on *landmarks*: the landmark of a call is the last statement before it that has no call of jq.
+    /// The last three fields tell the call from its *siblings*, which are the calls that differ from it only in their
+    /// words. They rest on *landmarks*: the landmark of a call is the last statement before it that has no call of jq.
     ///
     /// This is a fingerprint of the landmarks of all siblings, in their order. It is 0 if they all have the same one.
     pub spacing: u32,
@@ -32,8 +32,8 @@ pub(crate) struct Place {
 
 impl Place {
     /// What the place shares with its siblings.
-    pub fn family(&self) -> [u32; 3] {
-        [self.enclosure, self.statement, self.operands]
+    pub fn family(&self) -> [u32; 2] {
+        [self.enclosure, self.statement]
     }
 
     pub fn parse(text: &str) -> Result<Place> {

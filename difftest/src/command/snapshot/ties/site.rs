@@ -5,6 +5,7 @@ use super::template::{Template, spans};
 use crate::scripts::found::{Found, Word};
 use crate::scripts::kinds::Dialect;
 use crate::scripts::marks::context::{Context, Landmark, contexts_of};
+use crate::scripts::marks::index::spelling_of;
 use crate::scripts::marks::mark::{Label, Mark};
 use crate::scripts::script::Script;
 use crate::scripts::shell::tree::{BlockId, BlockKind, Item, StatementId};
@@ -76,7 +77,7 @@ pub(super) fn sites_of(script: &Script, name: &str) -> Vec<Site> {
     let calls = script.calls.iter().enumerate().filter(|(_, call)| !call.is_gh);
     let mut sites: Vec<Site> = calls.map(|(position, _)| site_at(script, name, position, &contexts)).collect();
 
-    let mut families: HashMap<[u32; 3], Vec<&mut Site>> = HashMap::new();
+    let mut families: HashMap<[u32; 2], Vec<&mut Site>> = HashMap::new();
     for site in &mut sites {
         families.entry(site.place.family()).or_default().push(site);
     }
@@ -112,11 +113,11 @@ fn site_at(script: &Script, name: &str, position: usize, contexts: &[Context]) -
 
     let context = contexts[script.tree.commands[call.command].statement];
     let operands = words.iter().enumerate().filter(|(at, _)| Some(*at) != filter).map(|(_, word)| word);
-    let holes: Vec<&str> = words.iter().flat_map(|word| &word.holes).map(String::as_str).collect();
+    let spellings: Vec<String> = script.tree.commands[call.command].words.iter().map(spelling_of).collect();
     let place = Place {
         enclosure: context.enclosure.named,
         statement: context.statement.named,
-        words: shape_of(&words) ^ fingerprint(&holes) as u32,
+        words: fingerprint(&Vec::from_iter(spellings.iter().map(String::as_str))) as u32,
         shape: shape_of(&words),
         filter: shape_of(filter.map(|at| &words[at])),
         operands: shape_of(operands),
