@@ -61,7 +61,7 @@ pub(super) fn is_operand_of_jq(word: &str) -> bool {
     let compiles = || Program::open(word, Options::default()).compiles(&Settings::jq_1_8()).is_ok();
     // In `warn jq not found`, the builtin `not` is English.
     let is_builtin = word.starts_with(char::is_alphabetic) && word != "not" && compiles();
-    word.starts_with(['-', '.', '@']) || !is_plain_name || is_builtin
+    word.is_empty() || word.starts_with(['-', '.', '@']) || !is_plain_name || is_builtin
 }
 
 #[cfg(test)]

@@ -69,6 +69,7 @@ fn commands_that_run_others() {
             ("su me -c 'jq a'; echo 'jq b' | sh; eval jq c", &["a", "b", "c"]),
             ("docker run -v a:b image jq .a; ssh host 'jq b'", &["?.a", "?b"]),
             ("docker exec test jq .a; printf 'jq %s' .b | sh", &["?.a", ".b"]),
+            ("retry jq '' f", &["?|f"]),
             ("$JQ a; gh api x --jq=b; gh repo clone x -- -q c", &["?a", "b"]),
             ("command -v jq; apt-get install jq -y; need jq curl; echo jq .a", &[]),
             ("say() { echo \"$@\"; }; say jq .a", &[]),
