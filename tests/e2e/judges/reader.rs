@@ -37,7 +37,8 @@ fn give(words: &[&str], args: &[String]) -> bool {
 
 /// The arguments of each call that `command` makes.
 fn calls_of(folder: &Folder, command: &str) -> Vec<Vec<String>> {
-    folder.shell(&format!("rm -rf calls; mkdir calls; CALLS=$PWD/calls PATH=$PWD/bin:$PATH {command} </dev/null"));
+    // A process substitution may outlive its script. It keeps descriptor 9 open, and so we wait for it.
+    folder.shell(&format!("rm -rf calls; mkdir calls; CALLS=$PWD/calls PATH=$PWD/bin:$PATH {command} </dev/null 9>&1"));
     let read = |entry: std::io::Result<std::fs::DirEntry>| std::fs::read_to_string(entry.unwrap().path()).unwrap();
     let texts = std::fs::read_dir(folder.path("calls")).unwrap().map(read);
     texts.map(|text| text.split_terminator('\0').map(String::from).collect()).collect()
