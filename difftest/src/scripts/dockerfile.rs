@@ -80,7 +80,7 @@ impl Lines<'_> {
         }
         let operands = line.after(start_of_operands);
         let takes_documents = matches!(&*keyword, "RUN" | "COPY" | "ADD");
-        let announced = operands.text.split_whitespace().filter(|_| takes_documents);
+        let announced = if takes_documents { &*operands.text } else { "" }.split_whitespace();
         let documents = announced.filter_map(|word| self.document(word)).collect();
         Some(Instruction { keyword, operands, documents })
     }

@@ -34,13 +34,6 @@ impl Found {
     }
 }
 
-impl<'f> Invocation<'f> {
-    /// The word that is the filter, or under `-f` the name of its file.
-    pub fn filter(&self) -> Option<&'f Word> {
-        self.line.filter.map(|at| self.words[at])
-    }
-}
-
 fn parsed(words: &[&Word]) -> CommandLine {
     command::parse(words.iter().map(|word| word.text().into()).collect())
 }

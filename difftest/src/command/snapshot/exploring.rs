@@ -143,7 +143,7 @@ impl Check<'_> {
     ) -> Result<Option<String>> {
         let mut has_found_an_edit = false;
         for ((task, stored), outcome) in tasks.iter().zip(stored_calls).zip(outcomes.iter_mut()) {
-            let Some(call) = task.case.as_call().filter(|_| outcome.status == Status::Same) else { continue };
+            let (Some(call), Status::Same) = (task.case.as_call(), outcome.status) else { continue };
             let can_ask_recorder = is_ours(task.recorded_by);
             let is_edited = call != *stored;
             ensure!(

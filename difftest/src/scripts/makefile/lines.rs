@@ -84,7 +84,9 @@ impl Reader<'_> {
     }
 
     fn add(&mut self, written: &Traced) {
-        if let Some(rule) = self.rule.filter(|_| written.text.starts_with(self.recipe_prefix)) {
+        if written.text.starts_with(self.recipe_prefix)
+            && let Some(rule) = self.rule
+        {
             let command = self.without_prefixes(&written.after(self.recipe_prefix.len_utf8()));
             return self.lines.push(Line::Recipe { command, rule });
         }
@@ -169,12 +171,12 @@ impl Reader<'_> {
         let rule = self.lines.len() + 1;
         self.rule = Some(rule);
         // A recipe may follow a semicolon, and there a `#` is no comment.
-        match find_outside_references(&written.text, &[';']).filter(|_| separator.is_some()) {
-            Some(semicolon) => {
+        match find_outside_references(&written.text, &[';']) {
+            Some(semicolon) if separator.is_some() => {
                 self.lines.push(Line::Rule(written.part(0..semicolon)));
                 self.lines.push(Line::Recipe { command: self.without_prefixes(&written.after(semicolon + 1)), rule });
             }
-            None => self.lines.push(Line::Rule(line.clone())),
+            _ => self.lines.push(Line::Rule(line.clone())),
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::scripts::script::Script;
 use crate::scripts::shell::definitions::{Definition, PARAMETERS, variable_called};
 use crate::scripts::shell::tree::{BlockId, BlockKind, CommandId, Expansion, Item, StatementId, Word};
 use crate::scripts::traced::Piece;
-use jqsem_oracle::command::{Flag, is_stdin};
+use jqsem_oracle::command::is_stdin;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -201,7 +201,7 @@ impl<'b> Builder<'b> {
     /// The node of the code that writes the program of `call`, if that program is a file.
     fn program(&mut self, call: &Found) -> Option<usize> {
         let invocation = call.invocation();
-        let name = invocation.filter().filter(|_| invocation.line.has(Flag::FromFile))?;
+        let name = invocation.words[invocation.line.program_file()?];
         let words = &self.member(FOCUS).tree.commands[call.command].words;
         let tokens = if is_stdin(name.text()) {
             self.around(call.command)
@@ -333,9 +333,10 @@ impl<'b> Builder<'b> {
     fn surroundings(&mut self, script: ScriptId, block: BlockId) -> Vec<Token> {
         let tree = self.member(script).tree;
         let kind = &tree.blocks[block].kind;
-        let Some(owner) = tree.blocks[block].owner.filter(|_| !matches!(kind, BlockKind::Function(_))) else {
+        let Some(owner) = tree.blocks[block].owner else { return Vec::new() };
+        if matches!(kind, BlockKind::Function(_)) {
             return Vec::new();
-        };
+        }
         let mut tokens = vec![self.link(Node::Surroundings(script, tree.statements[owner].block))];
         if !matches!(kind, BlockKind::Substitution | BlockKind::Inner) {
             tokens.push(self.link(Node::Head(script, owner)));

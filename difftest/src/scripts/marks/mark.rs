@@ -99,7 +99,7 @@ impl Mark {
     }
 
     pub fn parse(text: &str) -> Result<Mark> {
-        let whole = u128::from_str_radix(text, 16).ok().filter(|_| text.len() == 32);
+        let whole = if text.len() == 32 { u128::from_str_radix(text, 16).ok() } else { None };
         let whole = whole.with_context(|| format!("`{text}` is no fingerprint of 32 hexadecimal digits"))?;
         let [named, anonymous, labels, labelled] = [96, 64, 32, 0].map(|shift| (whole >> shift) as u32);
         Ok(Mark { named, anonymous, labels, labelled })

@@ -101,7 +101,7 @@ fn harmless_functions(tree: &Tree) -> HashSet<&str> {
         let has_expansion = command.words.iter().any(|word| word.literal().is_none());
         let may_run_it = has_expansion && !command.name().is_some_and(|name| runs_no_operand(&name));
         let function = tree.block_of(command.statement).function.and_then(|body| tree.function_name(body));
-        if let Some(function) = function.filter(|_| may_run_it) {
+        if may_run_it && let Some(function) = function {
             harmless.remove(function);
         }
     }

@@ -21,8 +21,11 @@ pub(in crate::command::snapshot) fn scripts_named_by(words: &[OsString]) -> Vec<
     }
     let is_shell = SHELLS.contains(&&*program);
     let is_interpreter = is_shell || INTERPRETERS.iter().any(|name| program.starts_with(name));
+    if !is_interpreter {
+        return Vec::new();
+    }
     let mut rest = operands.iter();
-    while let Some(word) = rest.next().filter(|_| is_interpreter) {
+    while let Some(word) = rest.next() {
         let letters = word.to_string_lossy();
         if !is_option(word) {
             // A runner of tests such as bats is itself a script, and has the user's among its operands.

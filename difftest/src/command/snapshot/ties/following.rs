@@ -39,10 +39,10 @@ const ROUNDS: [Round; 13] = [
     in_order(|it| Some(vec![it.enclosure, it.statement, it.shape])),
     // The filter has been edited.
     in_order(|it| Some(vec![it.enclosure, it.statement, it.operands])),
+    // The flags or the files have been edited.
+    in_order(|it| Some(vec![it.enclosure, it.statement])),
     // The statement has moved to another function or branch.
     in_order(|it| Some(vec![it.statement, it.words])),
-    // The flags have been edited.
-    in_order(|it| Some(vec![it.enclosure, it.statement])),
     // The rest of the statement has been edited.
     in_order(|it| Some(vec![it.words])),
     in_order(|it| Some(vec![it.shape])),
@@ -134,6 +134,7 @@ mod tests {
             ("if c; then jq .a d\nelse jq .b d; fi", "if c; then jq .b d\nelse jq .a d; fi", [1, 2]),
             ("a=.a b=.b; jq $a d\njq $b d", "a=.b b=.a; jq $a d\njq $b d", [1, 2]),
             ("echo a; jq .a d\necho b; jq .a e", "echo a; jq .a e\necho b; jq .a d", [1, 2]),
+            ("f() { jq .a d; }\ng() { jq .a e; }", "f() { jq .a e; }\ng() { jq .a d; }", [1, 2]),
             ("jq .a d\njq .a d", "jq .a d", [1, 0]),
             ("jq .a d\njq .b e", "f() { jq .b e; }\njq -r .a d", [2, 1]),
             ("x=$(jq .a d)\njq .b e", "jq .b e\ny=$(jq .c d)", [2, 1]),

@@ -141,7 +141,10 @@ impl Scripts {
             let mut company = Company::default();
             let mut pending: Vec<String> = starts.iter().cloned().collect();
             while let Some(name) = pending.pop() {
-                let Some(loaded) = self.get(&name).filter(|_| company.names.insert(name)) else { continue };
+                let Some(loaded) = self.get(&name) else { continue };
+                if !company.names.insert(name) {
+                    continue;
+                }
                 for included in loaded.script.inclusions() {
                     match included {
                         Some(file_name) => pending.extend(self.ending_in(Path::new(&file_name))),
