@@ -80,8 +80,9 @@ impl Lines<'_> {
         }
         let operands = line.after(start_of_operands);
         let takes_documents = matches!(&*keyword, "RUN" | "COPY" | "ADD");
-        let announced = if takes_documents { &*operands.text } else { "" }.split_whitespace();
-        let documents = announced.filter_map(|word| self.document(word)).collect();
+        let announced: Vec<&str> =
+            if takes_documents { operands.text.split_whitespace().collect() } else { Vec::new() };
+        let documents = announced.into_iter().filter_map(|word| self.document(word)).collect();
         Some(Instruction { keyword, operands, documents })
     }
 
