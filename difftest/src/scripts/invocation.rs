@@ -1,8 +1,8 @@
 //! Which word of a call is the filter, and which are options and files, when the shell fills in some of them.
 
 use super::found::{Doubt, Found, Word};
+use super::mentions::compiles;
 use jqsem_oracle::command::{self, CommandLine, Flag};
-use jqsem_oracle::{Options, Program, Settings};
 
 /// What is known of the command line of a call.
 pub(crate) struct Invocation<'f> {
@@ -65,7 +65,7 @@ fn looks_like_a_filter(text: &str) -> bool {
     if has_punctuation_of_a_filter || looks_like_a_file {
         return has_punctuation_of_a_filter;
     }
-    text.starts_with('.') || Program::open(text, Options::default()).compiles(&Settings::jq_1_8()).is_ok()
+    text.starts_with('.') || compiles(text)
 }
 
 #[cfg(test)]

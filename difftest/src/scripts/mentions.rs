@@ -55,12 +55,16 @@ fn starts_arguments(rest: &str) -> bool {
     next.starts_with(['.', '$', '[', '{', HOLE]) || is_quoted || is_applied || BARE_FILTERS.contains(&name)
 }
 
+/// Whether the newest jq takes `word` as a filter.
+pub(super) fn compiles(word: &str) -> bool {
+    Program::open(word, Options::default()).compiles(&Settings::jq_1_8()).is_ok()
+}
+
 /// Whether `word`, which follows the word `jq`, is an option or a filter, and not the name of another program.
 pub(super) fn is_operand_of_jq(word: &str) -> bool {
     let is_plain_name = word.chars().all(|character| is_in_a_name(character) || "-.+=:/@".contains(character));
-    let compiles = || Program::open(word, Options::default()).compiles(&Settings::jq_1_8()).is_ok();
     // In `warn jq not found`, the builtin `not` is English.
-    let is_builtin = word.starts_with(char::is_alphabetic) && word != "not" && compiles();
+    let is_builtin = word.starts_with(char::is_alphabetic) && word != "not" && compiles(word);
     word.is_empty() || word.starts_with(['-', '.', '@']) || !is_plain_name || is_builtin
 }
 

@@ -6,7 +6,7 @@ use super::makefile::MakeSetup;
 use super::mentions::seeming_calls;
 use super::shell::tree::{Command, Tree};
 use super::shell::{self, Reading};
-use super::traced::{HOLE, Traced};
+use super::traced::{HOLE, Traced, line_starts};
 use super::{dockerfile, makefile, version_tests, workflow};
 use crate::support::files;
 use std::collections::{BTreeSet, HashSet};
@@ -119,7 +119,7 @@ impl Script {
         }
         version_tests::mark(&mut calls, &tree);
         put_in_order(&mut calls, &mut unread);
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let line_starts = line_starts(&text);
         Ok(Script { path: path.into(), dialect, text, tree, calls, unread, make_setup, line_starts })
     }
 

@@ -191,6 +191,12 @@ impl Traced {
     }
 }
 
+/// The offset at which each line of `file` starts.
+pub(super) fn line_starts(file: &str) -> Vec<usize> {
+    let after_line_ends = file.match_indices('\n').map(|(at, _)| at + 1);
+    [0].into_iter().chain(after_line_ends).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,6 @@
 //! YAML as a tree whose texts know their place in the file.
 
-use super::traced::Traced;
+use super::traced::{Traced, line_starts};
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle};
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -91,8 +91,7 @@ impl Cursor<'_> {
 }
 
 pub(super) fn parse(file: &str) -> Result<Stream, String> {
-    let line_starts = [0].into_iter().chain(file.match_indices('\n').map(|(at, _)| at + 1)).collect();
-    let mut cursor = Cursor { file, line_starts, line: 0, column: 0, offset: 0 };
+    let mut cursor = Cursor { file, line_starts: line_starts(file), line: 0, column: 0, offset: 0 };
     let mut stream = Stream::default();
     let mut open: Vec<Collection> = Vec::new();
     let mut anchored: HashMap<usize, Rc<Yaml>> = HashMap::new();

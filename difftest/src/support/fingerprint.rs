@@ -10,8 +10,8 @@ const FNV_PRIME: u64 = 0x100_0000_01b3;
 const END_OF_TEXT: u8 = 0xff;
 
 /// The fingerprint of a list of texts.
-pub(crate) fn fingerprint(texts: &[&str]) -> u64 {
-    let bytes = texts.iter().flat_map(|text| text.bytes().chain([END_OF_TEXT]));
+pub(crate) fn fingerprint(texts: &[impl AsRef<str>]) -> u64 {
+    let bytes = texts.iter().flat_map(|text| text.as_ref().bytes().chain([END_OF_TEXT]));
     mix_halves(fnv_1a(bytes))
 }
 

@@ -60,7 +60,7 @@ fn trials(seed: &u64) -> Vec<Trial> {
             story: format!("seed {seed}, {edit:?}:\n{}\nbecame\n{edited}", model.text()),
         }
     };
-    Edit::ALL.map(trial).into()
+    Edit::CHOSEN.map(trial).into()
 }
 
 #[derive(Debug, Default)]
@@ -96,10 +96,17 @@ fn no_edit_that_changes_a_result_passes_and_harmless_ones_do() {
     }
     let harmless: Vec<&Trial> = trials.iter().filter(|trial| trial.edit.is_meant_to_be_harmless()).collect();
     assert!(harmless.iter().all(|trial| !trial.changes_a_result));
-    println!("{} harmless edits need a run", harmless.iter().filter(|trial| trial.needs_a_run).count());
+    let needing_a_run = harmless.iter().filter(|trial| trial.needs_a_run).count();
+    let passing_plain = harmless.iter().filter(|trial| trial.passes_plain).count();
+    println!(
+        "Of all {} harmless edits, {passing_plain} pass plain check, and {needing_a_run} need a run",
+        harmless.len()
+    );
     let for_plain: Vec<bool> = harmless.iter().filter(|it| !it.needs_a_run).map(|it| it.passes_plain).collect();
     let with_command: Vec<bool> = harmless.iter().map(|trial| trial.passes_command).collect();
-    for (form, passes) in [("plain check", for_plain), ("check with the command", with_command)] {
+    for (form, passes) in
+        [("plain check, of those that need no run", for_plain), ("check with the command", with_command)]
+    {
         let passed = passes.iter().filter(|passes| **passes).count();
         println!("{passed} of {} harmless edits pass {form}", passes.len());
         assert!(passed * 100 >= passes.len() * 95);

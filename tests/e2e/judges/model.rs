@@ -95,23 +95,21 @@ pub enum Edit {
 }
 
 impl Edit {
-    pub const ALL: [Edit; 12] = {
-        use Edit::*;
-        [
-            Filter,
-            Flag,
-            SwappedFilters,
-            Deletion,
-            Input,
-            SwappedInputs,
-            EarlyExit,
-            Move,
-            Comment,
-            Layout,
-            EqualFilter,
-            Rename,
-        ]
-    };
+    /// The edits that are chosen. An `EqualFilter` may turn out to be an `EqualFedFilter`.
+    pub const CHOSEN: [Edit; 12] = [
+        Edit::Filter,
+        Edit::Flag,
+        Edit::SwappedFilters,
+        Edit::Deletion,
+        Edit::Input,
+        Edit::SwappedInputs,
+        Edit::EarlyExit,
+        Edit::Move,
+        Edit::Comment,
+        Edit::Layout,
+        Edit::EqualFilter,
+        Edit::Rename,
+    ];
 
     pub fn is_meant_to_be_harmless(self) -> bool {
         self >= Edit::Move

@@ -24,10 +24,9 @@ pub(crate) fn covering_cases(seed: u64, language: Language, mut settings: Settin
                     && !outcome.notes.touched.iter().any(|cause| cause.divergence().is_intermittent);
                 (is_stable && !matches!(outcome.end, End::Undecided(_))).then_some(outcome.notes.fired)
             };
-            if let Some(fired) = decided(&paper)
-                .filter(|fired| fired.iter().any(|rule| unfired.contains(&rule)) && decided(&settings).is_some())
-                .filter(|_| !depends_on_label_numbers(&trial.filter, &input))
-            {
+            let Some(fired) = decided(&paper) else { continue };
+            let fires_a_new_rule = fired.iter().any(|rule| unfired.contains(&rule));
+            if fires_a_new_rule && decided(&settings).is_some() && !depends_on_label_numbers(&trial.filter, &input) {
                 unfired.retain(|rule| !fired.contains(*rule));
                 cases.push(Case::new(&trial.filter, &input));
             }

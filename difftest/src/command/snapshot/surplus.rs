@@ -73,7 +73,7 @@ fn masked(text: &str) -> String {
 pub(super) fn fingerprint_of_steady_input(case: &Stored) -> u64 {
     let contents = case.call.stdin.iter().chain(case.call.files.values());
     let steady: Vec<String> = contents.map(|content| masked(&String::from_utf8_lossy(content))).collect();
-    fingerprint(&Vec::from_iter(steady.iter().map(String::as_str)))
+    fingerprint(&steady)
 }
 
 /// What the cases of one place share if they differ only in times and ids.

@@ -1,7 +1,8 @@
 //! Runs a command with the recording `jq` first on its PATH, and makes cases of the calls that it leaves behind.
 
 use super::copies::{Project, bytes_of};
-use super::recorder::{CallNotes, NOTES, Recorder, STDOUT, shell_status};
+use super::recorder::{Recorder, shell_status};
+use super::spool::{CallNotes, NOTES, STDOUT};
 use super::store;
 use super::store::contents::{Stored, label_of};
 use super::ties::callers::{in_project, scripts_named_by};
@@ -177,7 +178,7 @@ impl<'s> Session<'s> {
         let folder = self.project.way_to(Path::new(".")).unwrap_or_default();
         let words = command.iter().map(|word| word.to_string_lossy());
         let texts: Vec<_> = [folder.to_string_lossy()].into_iter().chain(words).collect();
-        format!("{:08x}", fingerprint(&Vec::from_iter(texts.iter().map(AsRef::as_ref))) as u32)
+        format!("{:08x}", fingerprint(&texts) as u32)
     }
 
     /// Reads the spools into the cases and the runs of `watched`.

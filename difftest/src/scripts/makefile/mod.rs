@@ -109,9 +109,10 @@ fn recipes(lines: Vec<Line>, expander: &mut Expander, has_one_shell: bool) -> Ve
             }
             Line::Recipe { command, rule } => {
                 for command in commands_of(&expander.expand(&command)) {
-                    match scripts.last_mut().filter(|_| has_one_shell && last_rule == Some(rule)) {
-                        Some(script) => script.append(&command),
-                        None => scripts.push(command),
+                    let continues_the_script = has_one_shell && last_rule == Some(rule);
+                    match scripts.last_mut() {
+                        Some(script) if continues_the_script => script.append(&command),
+                        _ => scripts.push(command),
                     }
                     last_rule = Some(rule);
                 }

@@ -100,9 +100,9 @@ pub(super) fn of_command<'t>(tree: &'t Tree, command: &'t Command, with_operands
     }
     let words = if with_operands { &command.words[..] } else { &[] };
     for (position, word) in words.iter().enumerate() {
-        match word.literal().filter(|_| names_a_variable(command, position)) {
-            Some(name) => atoms.push(Atom::Fixed(Mark::of_name(&name))),
-            None => atoms.extend(of_argument(word)),
+        match word.literal() {
+            Some(name) if names_a_variable(command, position) => atoms.push(Atom::Fixed(Mark::of_name(&name))),
+            _ => atoms.extend(of_argument(word)),
         }
     }
     for redirection in &command.redirections {

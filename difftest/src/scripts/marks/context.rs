@@ -12,7 +12,7 @@ pub(crate) struct Context {
     pub enclosure: Mark,
     /// The statement itself, with those that take its output, as `x=$(…)` does.
     pub statement: Mark,
-    /// The nearest statement before it in its body that has no call of jq.
+    /// The nearest statement before it that has no call of jq, in its own body or before a branch or loop around it.
     pub landmark: Option<Landmark>,
     /// There is none within a substitution, since the output of such a statement is not printed where it stands.
     pub label: Option<Label>,
@@ -54,6 +54,10 @@ pub(crate) fn contexts_of(script: &Script) -> Vec<Context> {
         for (body, head) in outline.heads_of_bodies(id) {
             next_in_body[body].enclosure = Mark::of_sequence([around.enclosure, around.statement, head]);
             next_in_body[body].label = around.label;
+            // A function runs where it is called, so what stands before its definition tells nothing about it.
+            if !matches!(tree.blocks[body].kind, BlockKind::Function(_)) {
+                next_in_body[body].landmark = around.landmark;
+            }
         }
     }
     contexts

@@ -8,7 +8,7 @@
 use super::atoms::{self, Atom, is_body};
 use super::context::code_of;
 use super::graph::{Token, marks_of};
-use super::index::{Index, Member, ScriptId, spelling_of};
+use super::index::{Index, Member, ScriptId};
 use super::mark::{Label, Mark};
 use crate::scripts::found::Found;
 use crate::scripts::makefile::{CONDITIONS, variables_in};
@@ -86,6 +86,7 @@ enum Node {
     SourcesOfCallers(String),
 }
 
+/// Builds the graph. What a node says is a list of tokens, each of which is fixed text or a link to another node.
 struct Builder<'b> {
     index: &'b Index<'b>,
     programs: &'b HashMap<String, Mark>,
@@ -151,46 +152,46 @@ impl<'b> Builder<'b> {
         let mut holes: Vec<Vec<usize>> = Vec::new();
         for word in &call.words {
             let written = word.value.pieces().into_iter().filter_map(Piece::into_hole);
-            holes.push(written.map(|written| self.hole(call, written)).collect());
+            holes.push(written.map(|written| self.node_of_hole(call, written)).collect());
         }
         let statement = self.member(FOCUS).tree.commands[call.command].statement;
         Feeds {
             holes,
-            program: self.program_and_wrapper(call),
+            program: self.node_of_program_and_wrapper(call),
             sources: self.position_of(Node::Sources(FOCUS, statement)),
         }
     }
 
     /// The node of the hole of `call` that stands for the bytes `written` of the file.
-    fn hole(&mut self, call: &Found, written: Range<usize>) -> usize {
+    fn node_of_hole(&mut self, call: &Found, written: Range<usize>) -> usize {
         let mut tokens: Vec<Token> = Vec::new();
         for (command, expansion) in self.expansions.get(&written.start).cloned().unwrap_or_default() {
             // Without quotes, the same value gives other arguments.
             tokens.push(text(if expansion.is_quoted { "quoted" } else { "split" }));
-            tokens.extend(self.resolved(FOCUS, command, atoms::of_expansion(expansion)));
+            tokens.extend(self.tokens_of_atoms(FOCUS, command, atoms::of_expansion(expansion)));
         }
         if tokens.is_empty() {
             // The shell does not fill this hole. Another command does, such as `xargs`, or make, or a pattern of files.
-            tokens = self.resolved(FOCUS, call.command, vec![Atom::Hole(written)]);
-            tokens.extend(self.around(call.command));
+            tokens = self.tokens_of_atoms(FOCUS, call.command, vec![Atom::Hole(written)]);
+            tokens.extend(self.tokens_around(call.command));
         }
         self.add(tokens)
     }
 
     /// The statement of `command` without the operands of that command, and the heads around the statement.
-    fn around(&mut self, command: CommandId) -> Vec<Token> {
+    fn tokens_around(&mut self, command: CommandId) -> Vec<Token> {
         let tree = self.member(FOCUS).tree;
         let statement = &tree.statements[tree.commands[command].statement];
         let mut tokens = vec![self.link(Node::Surroundings(FOCUS, statement.block))];
         for item in statement.items.iter().take_while(|item| **item != Item::Command(command)) {
-            tokens.extend(self.item(FOCUS, *item));
+            tokens.extend(self.tokens_of_item(FOCUS, *item));
         }
-        tokens.extend(self.resolved(FOCUS, command, atoms::of_command(tree, &tree.commands[command], false)));
+        tokens.extend(self.tokens_of_atoms(FOCUS, command, atoms::of_command(tree, &tree.commands[command], false)));
         tokens
     }
 
-    fn program_and_wrapper(&mut self, call: &Found) -> Option<usize> {
-        let mut tokens: Vec<Token> = self.program(call).into_iter().map(Token::Node).collect();
+    fn node_of_program_and_wrapper(&mut self, call: &Found) -> Option<usize> {
+        let mut tokens: Vec<Token> = self.node_of_program(call).into_iter().map(Token::Node).collect();
         let statement = self.member(FOCUS).tree.commands[call.command].statement;
         if self.index.functions.contains_key("jq") && self.name_of_routine(FOCUS, statement) != "jq" {
             tokens.push(self.link(Node::Function("jq".into())));
@@ -199,21 +200,21 @@ impl<'b> Builder<'b> {
     }
 
     /// The node of the code that writes the program of `call`, if that program is a file.
-    fn program(&mut self, call: &Found) -> Option<usize> {
+    fn node_of_program(&mut self, call: &Found) -> Option<usize> {
         let invocation = call.invocation();
         let name = invocation.words[invocation.line.program_file()?];
         let words = &self.member(FOCUS).tree.commands[call.command].words;
         let tokens = if is_stdin(name.text()) {
-            self.around(call.command)
+            self.tokens_around(call.command)
         } else {
             let written = words.iter().find(|word| word.written == name.written)?;
-            vec![self.writers_of(written)?]
+            vec![self.link_to_writers(written)?]
         };
         Some(self.add(tokens))
     }
 
-    fn writers_of(&mut self, word: &Word) -> Option<Token> {
-        let file = spelling_of(word);
+    fn link_to_writers(&mut self, word: &Word) -> Option<Token> {
+        let file = word.spelling();
         self.index.writers.contains_key(&file).then(|| self.link(Node::Writers(file)))
     }
 
@@ -222,19 +223,19 @@ impl<'b> Builder<'b> {
         match node {
             Node::Statement(script, statement) => {
                 let items = &self.member(script).tree.statements[statement].items;
-                items.iter().flat_map(|item| self.item(script, *item)).collect()
+                items.iter().flat_map(|item| self.tokens_of_item(script, *item)).collect()
             }
             Node::Head(script, statement) => {
                 let tree = self.member(script).tree;
                 let is_in_head =
                     |item: &&Item| !matches!(item, Item::Block(block) if is_body(&tree.blocks[*block].kind));
                 let items = tree.statements[statement].items.iter().filter(is_in_head);
-                items.flat_map(|item| self.item(script, *item)).collect()
+                items.flat_map(|item| self.tokens_of_item(script, *item)).collect()
             }
-            Node::Surroundings(script, block) => self.surroundings(script, block),
-            Node::Effect(script, command) => self.effect(script, command),
-            Node::Definitions(script, name, function) => self.definitions(script, name, function),
-            Node::SetInFunctions(script, name) => self.set_in_functions(script, &name),
+            Node::Surroundings(script, block) => self.tokens_of_surroundings(script, block),
+            Node::Effect(script, command) => self.tokens_of_effect(script, command),
+            Node::Definitions(script, name, function) => self.tokens_of_definitions(script, name, function),
+            Node::SetInFunctions(script, name) => self.links_to_setting_functions(script, &name),
             Node::Elsewhere(script, name) => {
                 let others = (0..index.members.len()).filter(|other| *other != script);
                 let defining = others.filter(|other| index.members[*other].variables.is_defined(&name));
@@ -244,14 +245,14 @@ impl<'b> Builder<'b> {
                 self.links(index.writers[&file].iter().map(|(script, command)| Node::Effect(*script, *command)))
             }
             Node::Function(name) => {
-                index.functions[&*name].iter().flat_map(|(script, body)| self.block(*script, *body)).collect()
+                index.functions[&*name].iter().flat_map(|(script, body)| self.tokens_of_block(*script, *body)).collect()
             }
-            Node::PassedByName(name) => self.passed_by_name(&name),
-            Node::MakeVariable(name) => self.make_variable(&name),
+            Node::PassedByName(name) => self.links_to_calls_given(&name),
+            Node::MakeVariable(name) => self.tokens_of_make_variable(&name),
             Node::Code(script) => vec![Token::Fixed(code_of(self.member(script).script))],
-            Node::Callers(name) => self.for_each_caller(&name, Node::Caller),
-            Node::UnknownCallers => vec![self.movable(&index.unknown_callers, Node::Caller)],
-            Node::Caller(script, command) => self.caller(script, command),
+            Node::Callers(name) => self.links_to_callers(&name, Node::Caller),
+            Node::UnknownCallers => vec![self.movable_links(&index.unknown_callers, Node::Caller)],
+            Node::Caller(script, command) => self.tokens_of_caller(script, command),
             Node::Sources(script, statement) => {
                 let tree = self.member(script).tree;
                 let callers = Node::SourcesOfCallers(self.name_of_routine(script, statement));
@@ -267,17 +268,21 @@ impl<'b> Builder<'b> {
                 let sources = |script: ScriptId, command: CommandId| {
                     Node::Sources(script, index.members[script].tree.commands[command].statement)
                 };
-                self.for_each_caller(&name, sources)
+                self.links_to_callers(&name, sources)
             }
         }
     }
 
-    fn for_each_caller(&mut self, name: &str, node_of: impl Fn(ScriptId, CommandId) -> Node) -> Vec<Token> {
+    fn links_to_callers(&mut self, name: &str, node_of: impl Fn(ScriptId, CommandId) -> Node) -> Vec<Token> {
         let callers = self.index.callers.get(name).map_or(&[][..], Vec::as_slice);
-        vec![self.movable(callers, node_of), self.link(Node::UnknownCallers)]
+        vec![self.movable_links(callers, node_of), self.link(Node::UnknownCallers)]
     }
 
-    fn movable(&mut self, commands: &[(ScriptId, CommandId)], node_of: impl Fn(ScriptId, CommandId) -> Node) -> Token {
+    fn movable_links(
+        &mut self,
+        commands: &[(ScriptId, CommandId)],
+        node_of: impl Fn(ScriptId, CommandId) -> Node,
+    ) -> Token {
         let mut targets: Vec<(usize, Option<Label>)> = Vec::new();
         for (script, command) in commands.iter().copied() {
             let Member { tree, contexts, .. } = self.member(script);
@@ -287,7 +292,7 @@ impl<'b> Builder<'b> {
         Token::Movable(targets)
     }
 
-    fn passed_by_name(&mut self, name: &str) -> Vec<Token> {
+    fn links_to_calls_given(&mut self, name: &str) -> Vec<Token> {
         let index = self.index;
         let calls_a_function = |(script, command): &&(ScriptId, CommandId)| {
             let callee = index.members[*script].tree.commands[*command].name();
@@ -298,7 +303,7 @@ impl<'b> Builder<'b> {
     }
 
     /// The tokens of `written`, which is a text that make expands.
-    fn text_of_make(&mut self, written: &str) -> Vec<Token> {
+    fn tokens_of_make_text(&mut self, written: &str) -> Vec<Token> {
         let mut tokens = vec![text(written)];
         for name in variables_in(written) {
             tokens.push(self.link(Node::MakeVariable(name.into())));
@@ -312,9 +317,9 @@ impl<'b> Builder<'b> {
         tokens
     }
 
-    fn make_variable(&mut self, name: &str) -> Vec<Token> {
+    fn tokens_of_make_variable(&mut self, name: &str) -> Vec<Token> {
         let values = self.index.members.iter().filter_map(|member| member.script.make_setup.values.get(name));
-        let mut tokens: Vec<Token> = values.flatten().flat_map(|value| self.text_of_make(value)).collect();
+        let mut tokens: Vec<Token> = values.flatten().flat_map(|value| self.tokens_of_make_text(value)).collect();
         if !tokens.is_empty() {
             tokens.push(self.link(Node::MakeVariable(CONDITIONS.into())));
         }
@@ -330,7 +335,7 @@ impl<'b> Builder<'b> {
         }
     }
 
-    fn surroundings(&mut self, script: ScriptId, block: BlockId) -> Vec<Token> {
+    fn tokens_of_surroundings(&mut self, script: ScriptId, block: BlockId) -> Vec<Token> {
         let tree = self.member(script).tree;
         let kind = &tree.blocks[block].kind;
         let Some(owner) = tree.blocks[block].owner else { return Vec::new() };
@@ -344,7 +349,7 @@ impl<'b> Builder<'b> {
         tokens
     }
 
-    fn effect(&mut self, script: ScriptId, command: CommandId) -> Vec<Token> {
+    fn tokens_of_effect(&mut self, script: ScriptId, command: CommandId) -> Vec<Token> {
         let Member { tree, contexts, .. } = self.member(script);
         let statement = tree.commands[command].statement;
         let surroundings = Node::Surroundings(script, tree.statements[statement].block);
@@ -354,38 +359,38 @@ impl<'b> Builder<'b> {
         tokens
     }
 
-    fn caller(&mut self, script: ScriptId, command: CommandId) -> Vec<Token> {
+    fn tokens_of_caller(&mut self, script: ScriptId, command: CommandId) -> Vec<Token> {
         let Member { tree, contexts, .. } = self.member(script);
         let context = contexts[tree.commands[command].statement];
         let mut tokens = vec![Token::Fixed(context.enclosure), Token::Fixed(context.statement)];
         // A literal word is in the context already. Following it would lead into the function that is called.
         for word in tree.commands[command].words.iter().filter(|word| !word.expansions().is_empty()) {
-            tokens.extend(self.resolved(script, command, atoms::of_argument(word)));
+            tokens.extend(self.tokens_of_atoms(script, command, atoms::of_argument(word)));
         }
         tokens
     }
 
-    fn item(&mut self, script: ScriptId, item: Item) -> Vec<Token> {
+    fn tokens_of_item(&mut self, script: ScriptId, item: Item) -> Vec<Token> {
         match item {
             Item::Token(token) => vec![text(token)],
-            Item::Block(block) => self.block(script, block),
-            Item::Command(command) => self.command(script, command),
+            Item::Block(block) => self.tokens_of_block(script, block),
+            Item::Command(command) => self.tokens_of_command(script, command),
         }
     }
 
     /// The words of a command, and what it reads beside them.
-    fn command(&mut self, script: ScriptId, id: CommandId) -> Vec<Token> {
+    fn tokens_of_command(&mut self, script: ScriptId, id: CommandId) -> Vec<Token> {
         let Member { tree, variables, .. } = self.member(script);
         let command = &tree.commands[id];
-        let mut tokens = self.resolved(script, id, atoms::of_command(tree, command, true));
+        let mut tokens = self.tokens_of_atoms(script, id, atoms::of_command(tree, command, true));
         let files_read = command.redirections.iter().filter(|it| it.operator == "<").map(|it| tree.target(it));
-        tokens.extend(command.words.iter().chain(files_read).filter_map(|word| self.writers_of(word)));
+        tokens.extend(command.words.iter().chain(files_read).filter_map(|word| self.link_to_writers(word)));
         tokens.extend(command.program_file().and_then(|name| self.programs.get(&name)).map(|code| Token::Fixed(*code)));
 
         let is_read = command.name().as_deref() == Some("read");
         let splits_words = is_read || command.words.iter().flat_map(Word::expansions).any(|it| !it.is_quoted);
         if splits_words && variables.is_defined("IFS") {
-            tokens.extend(self.variable(script, id, "IFS"));
+            tokens.extend(self.tokens_of_variable(script, id, "IFS"));
         }
         let takes_input = is_read || (command.name().as_deref() == Some("cat") && command.words.len() == 1);
         if takes_input && !tree.is_given_input(command.statement) {
@@ -394,33 +399,35 @@ impl<'b> Builder<'b> {
         tokens
     }
 
-    fn block(&mut self, script: ScriptId, block: BlockId) -> Vec<Token> {
+    fn tokens_of_block(&mut self, script: ScriptId, block: BlockId) -> Vec<Token> {
         let statements = &self.member(script).tree.blocks[block].statements;
         self.links(statements.iter().map(|statement| Node::Statement(script, *statement)))
     }
 
     /// The tokens of `atoms`, which stand in `command`.
-    fn resolved(&mut self, script: ScriptId, command: CommandId, atoms: Vec<Atom<'_>>) -> Vec<Token> {
+    fn tokens_of_atoms(&mut self, script: ScriptId, command: CommandId, atoms: Vec<Atom<'_>>) -> Vec<Token> {
         let member = self.member(script);
         let mut tokens: Vec<Token> = Vec::new();
         for atom in atoms {
             match atom {
                 Atom::Fixed(mark) => tokens.push(Token::Fixed(mark)),
-                Atom::Variable(name) => tokens.extend(self.variable(script, command, name)),
+                Atom::Variable(name) => tokens.extend(self.tokens_of_variable(script, command, name)),
                 Atom::AnyVariable => tokens.push(self.link(Node::Code(script))),
                 Atom::Literal(name) if self.index.functions.contains_key(&*name) => {
                     tokens.extend([Token::Fixed(Mark::of_name(&name)), self.link(Node::Function(name))]);
                 }
                 Atom::Literal(literal) => tokens.push(text(&literal)),
-                Atom::Block(block) => tokens.extend(self.block(script, block)),
-                Atom::Hole(written) => tokens.extend(self.text_of_make(member.script.text.get(written).unwrap_or(""))),
+                Atom::Block(block) => tokens.extend(self.tokens_of_block(script, block)),
+                Atom::Hole(written) => {
+                    tokens.extend(self.tokens_of_make_text(member.script.text.get(written).unwrap_or("")))
+                }
             }
         }
         tokens
     }
 
     /// What gives `$written_name` its value in `command`.
-    fn variable(&mut self, script: ScriptId, command: CommandId, written_name: &str) -> Vec<Token> {
+    fn tokens_of_variable(&mut self, script: ScriptId, command: CommandId, written_name: &str) -> Vec<Token> {
         let variables = &self.member(script).variables;
         let name = variable_called(written_name);
         let function = variables.local_scope(name, command);
@@ -433,7 +440,7 @@ impl<'b> Builder<'b> {
             tokens.push(self.link(Node::Definitions(script, name.into(), function)));
         }
         if name == PARAMETERS {
-            tokens.extend([text(written_name), self.parameters(script, command)]);
+            tokens.extend([text(written_name), self.link_to_parameters(script, command)]);
             return tokens;
         }
         tokens.push(self.link(Node::PassedByName(name.into())));
@@ -445,7 +452,7 @@ impl<'b> Builder<'b> {
         tokens
     }
 
-    fn definitions(&mut self, script: ScriptId, name: String, function: Option<BlockId>) -> Vec<Token> {
+    fn tokens_of_definitions(&mut self, script: ScriptId, name: String, function: Option<BlockId>) -> Vec<Token> {
         let variables = &self.member(script).variables;
         let mut definitions: Vec<&Definition> = match function {
             Some(body) => variables.of_scope(&name, body).iter().collect(),
@@ -459,7 +466,7 @@ impl<'b> Builder<'b> {
         self.links(effects.chain([Node::SetInFunctions(script, name)]))
     }
 
-    fn set_in_functions(&mut self, script: ScriptId, name: &str) -> Vec<Token> {
+    fn links_to_setting_functions(&mut self, script: ScriptId, name: &str) -> Vec<Token> {
         let Member { tree, variables, .. } = self.member(script);
         let mut tokens: Vec<Token> = Vec::new();
         for definition in variables.all(name).into_iter().filter(|it| variables.local_scope(name, it.command).is_none())
@@ -474,7 +481,7 @@ impl<'b> Builder<'b> {
     }
 
     /// What gives `$1` and its kin their values in `command`.
-    fn parameters(&mut self, script: ScriptId, command: CommandId) -> Token {
+    fn link_to_parameters(&mut self, script: ScriptId, command: CommandId) -> Token {
         let tree = self.member(script).tree;
         let statement = tree.commands[command].statement;
         let starts_parameters =

@@ -2,7 +2,7 @@
 
 use super::context::{Context, contexts_of};
 use crate::scripts::script::Script;
-use crate::scripts::shell::tree::{BlockId, Command, CommandId, CommandKind, ExpansionKind, Part, Tree, Word};
+use crate::scripts::shell::tree::{BlockId, Command, CommandId, CommandKind, Tree, Word};
 use crate::scripts::shell::variables::Variables;
 use std::collections::HashMap;
 
@@ -24,7 +24,7 @@ pub(super) struct Index<'s> {
     pub functions: HashMap<&'s str, Vec<(ScriptId, BlockId)>>,
     /// The commands that have each name as a word, or as the end of a path. They may call the function or the script.
     pub callers: HashMap<String, Vec<(ScriptId, CommandId)>>,
-    /// The commands that write to a file, by the [spelling](spelling_of) of its name.
+    /// The commands that write to a file, by the [spelling](Word::spelling) of its name.
     pub writers: HashMap<String, Vec<(ScriptId, CommandId)>>,
     /// The commands whose names the shell fills in. They may call any function.
     pub unknown_callers: Vec<(ScriptId, CommandId)>,
@@ -63,19 +63,6 @@ impl<'s> Index<'s> {
     }
 }
 
-/// `word` without its quotes, with `${name}` for each variable. Two words that are spelled alike name the same file.
-pub(crate) fn spelling_of(word: &Word) -> String {
-    let of_part = |part: &Part| match part {
-        Part::Text { text, .. } => text.text.clone(),
-        Part::Expansion(expansion) => match &expansion.kind {
-            ExpansionKind::Variable { name, .. } => format!("${{{name}}}"),
-            _ => "$()".into(),
-        },
-    };
-    let spelling: String = word.parts.iter().map(of_part).collect();
-    spelling.trim_start_matches("./").into()
-}
-
 fn files_written_by(tree: &Tree, command: &Command) -> Vec<String> {
     let redirections = command.redirections.iter().filter(|it| matches!(it.operator, ">" | ">>" | ">|" | "&>" | "&>>"));
     let operands: &[Word] = match command.name().as_deref() {
@@ -83,6 +70,6 @@ fn files_written_by(tree: &Tree, command: &Command) -> Vec<String> {
         Some("cp" | "mv" | "sed") => &command.words[command.words.len() - 1..],
         _ => &[],
     };
-    let names = redirections.map(|redirection| tree.target(redirection)).chain(operands).map(spelling_of);
+    let names = redirections.map(|redirection| tree.target(redirection)).chain(operands).map(Word::spelling);
     names.filter(|name| !name.starts_with("/dev/") && !name.starts_with('-')).collect()
 }

@@ -159,6 +159,19 @@ impl Word {
         self.parts.iter().map(text_of).collect()
     }
 
+    /// Its text without quotes, with `${name}` for each variable. Two words that are spelled alike name the same file.
+    pub fn spelling(&self) -> String {
+        let of_part = |part: &Part| match part {
+            Part::Text { text, .. } => text.text.clone(),
+            Part::Expansion(expansion) => match &expansion.kind {
+                ExpansionKind::Variable { name, .. } => format!("${{{name}}}"),
+                _ => "$()".into(),
+            },
+        };
+        let spelling: String = self.parts.iter().map(of_part).collect();
+        spelling.trim_start_matches("./").into()
+    }
+
     /// What follows its last slash, if that has no expansion.
     pub fn file_name(&self) -> Option<String> {
         let mut name = String::new();
@@ -193,7 +206,10 @@ impl Word {
 impl Command {
     /// The name of the file that it runs, as in `./tool` and `python3 tool.py`, without the folder.
     pub fn program_file(&self) -> Option<String> {
-        let first = self.words.first().filter(|_| self.kind == CommandKind::Simple)?;
+        if self.kind != CommandKind::Simple {
+            return None;
+        }
+        let first = self.words.first()?;
         let is_path = self.name().is_none_or(|name| name.contains('/'));
         if is_path {
             return first.file_name();

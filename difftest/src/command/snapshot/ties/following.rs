@@ -135,6 +135,11 @@ mod tests {
             ("a=.a b=.b; jq $a d\njq $b d", "a=.b b=.a; jq $a d\njq $b d", [1, 2]),
             ("echo a; jq .a d\necho b; jq .a e", "echo a; jq .a e\necho b; jq .a d", [1, 2]),
             ("f() { jq .a d; }\ng() { jq .a e; }", "f() { jq .a e; }\ng() { jq .a d; }", [1, 2]),
+            (
+                "echo a; if c; then jq .a d; fi\necho b; if c; then jq .b d; fi",
+                "echo a; if c; then jq .b d; fi\necho b; if c; then jq .a d; fi",
+                [1, 2],
+            ),
             ("jq .a d\njq .a d", "jq .a d", [1, 0]),
             ("jq .a d\njq .b e", "f() { jq .b e; }\njq -r .a d", [2, 1]),
             ("x=$(jq .a d)\njq .b e", "jq .b e\ny=$(jq .c d)", [2, 1]),

@@ -5,7 +5,6 @@ use super::template::{Template, spans};
 use crate::scripts::found::{Found, Word};
 use crate::scripts::kinds::Dialect;
 use crate::scripts::marks::context::{Context, Landmark, contexts_of};
-use crate::scripts::marks::index::spelling_of;
 use crate::scripts::marks::mark::{Label, Mark};
 use crate::scripts::script::Script;
 use crate::scripts::shell::tree::{BlockId, BlockKind, Item, StatementId};
@@ -113,11 +112,11 @@ fn site_at(script: &Script, name: &str, position: usize, contexts: &[Context]) -
 
     let context = contexts[script.tree.commands[call.command].statement];
     let operands = words.iter().enumerate().filter(|(at, _)| Some(*at) != filter).map(|(_, word)| word);
-    let spellings: Vec<String> = script.tree.commands[call.command].words.iter().map(spelling_of).collect();
+    let spellings: Vec<String> = script.tree.commands[call.command].words.iter().map(|word| word.spelling()).collect();
     let place = Place {
         enclosure: context.enclosure.named,
         statement: context.statement.named,
-        words: fingerprint(&Vec::from_iter(spellings.iter().map(String::as_str))) as u32,
+        words: fingerprint(&spellings) as u32,
         shape: shape_of(&words),
         filter: shape_of(filter.map(|at| &words[at])),
         operands: shape_of(operands),
@@ -155,7 +154,7 @@ fn template_of(word: &Word, file: &str) -> Template<String> {
 pub(super) fn shape_of<'w, Hole: 'w>(words: impl IntoIterator<Item = &'w Template<Hole>>) -> u32 {
     // No argument has a NUL, so that can stand for a hole.
     let texts: Vec<String> = words.into_iter().map(|word| word.known.join("\0")).collect();
-    fingerprint(&Vec::from_iter(texts.iter().map(String::as_str))) as u32
+    fingerprint(&texts) as u32
 }
 
 fn turn_of(script: &Script, call: &Found) -> Option<Turn> {
