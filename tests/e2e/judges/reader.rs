@@ -18,6 +18,8 @@ struct Tally {
     exact: usize,
     /// Places that were marked as unread.
     unread: usize,
+    /// Scripts that bash did not run as they are written.
+    garbled: usize,
     faults: Vec<String>,
 }
 
@@ -35,13 +37,19 @@ fn give(words: &[&str], args: &[String]) -> bool {
     counts.into_iter().any(|count| fits(word, &args[..count].join(" ")) && give(rest, &args[count..]))
 }
 
-/// The arguments of each call that `command` makes.
-fn calls_of(folder: &Folder, command: &str) -> Vec<Vec<String>> {
+/// The arguments of each call that `command` makes, unless bash has garbled the script.
+///
+/// bash 5.2 prints a substitution anew before it runs it, and loses a `;` that follows a here-document.
+fn calls_of(folder: &Folder, command: &str) -> Option<Vec<Vec<String>>> {
     // A process substitution may outlive its script. It keeps descriptor 9 open, and so we wait for it.
-    folder.shell(&format!("rm -rf calls; mkdir calls; CALLS=$PWD/calls PATH=$PWD/bin:$PATH {command} </dev/null 9>&1"));
+    let ran = folder
+        .shell(&format!("rm -rf calls; mkdir calls; CALLS=$PWD/calls PATH=$PWD/bin:$PATH {command} </dev/null 9>&1"));
+    if ran.err.lines().any(|line| line.contains("command substitution") && line.contains("syntax error")) {
+        return None;
+    }
     let read = |entry: std::io::Result<std::fs::DirEntry>| std::fs::read_to_string(entry.unwrap().path()).unwrap();
     let texts = std::fs::read_dir(folder.path("calls")).unwrap().map(read);
-    texts.map(|text| text.split_terminator('\0').map(String::from).collect()).collect()
+    Some(texts.map(|text| text.split_terminator('\0').map(String::from).collect()).collect())
 }
 
 /// What `lint --list` prints for `path`, by the file that it is in.
@@ -88,7 +96,10 @@ fn judge(seeds: Vec<u64>, generate: fn(u64) -> String, ending: &str, program: &s
         let mut entries = listed(&folder, "made");
         let mut tally = Tally::default();
         for name in seeds.iter().map(name_of) {
-            let ran = calls_of(&folder, &format!("{program} {name}"));
+            let Some(ran) = calls_of(&folder, &format!("{program} {name}")) else {
+                tally.garbled += 1;
+                continue;
+            };
             tally.judge(&folder.read(&name), &ran, &entries.remove(&name).unwrap_or_default());
         }
         tally
@@ -98,6 +109,9 @@ fn judge(seeds: Vec<u64>, generate: fn(u64) -> String, ending: &str, program: &s
     let (calls, exact, unread) = (sum(|it| it.calls), sum(|it| it.exact), sum(|it| it.unread));
     let mut faults: Vec<&String> = tallies.iter().flat_map(|tally| &tally.faults).collect();
     println!("{} files, {calls} calls: {exact} exact, {unread} unread places, {} faults", seeds.len(), faults.len());
+    let garbled = sum(|it| it.garbled);
+    println!("{garbled} files were garbled by bash");
+    assert!(garbled * 100 < seeds.len());
     faults.sort_by_key(|fault| fault.len());
     assert!(faults.is_empty(), "{}", Vec::from_iter(faults.iter().take(5).map(|fault| fault.as_str())).join("\n\n"));
     assert!(calls >= seeds.len() * 3 && unread * 50 < calls);

@@ -26,8 +26,14 @@ const fn if_unique(key: fn(&Place) -> Option<Key>) -> Round {
     Round { key, must_be_unique: true }
 }
 
-const ROUNDS: [Round; 13] = [
+const ROUNDS: [Round; 17] = [
     // Nothing has changed. Of several identical calls only some may be stored, and the rank tells which.
+    in_order(|it| Some(vec![it.enclosure, it.statement, it.words, it.spacing, it.rank, it.labelling])),
+    // The labels of the script are as they were, so a call stays under its label, even if its branch has been edited.
+    in_order(|it| (it.labelling != 0).then(|| vec![it.statement, it.words, it.labelling])),
+    in_order(|it| (it.labelling != 0).then(|| vec![it.statement, it.operands, it.labelling])),
+    in_order(|it| (it.labelling != 0).then(|| vec![it.statement, it.filter, it.labelling])),
+    // Only the labels have changed.
     in_order(|it| Some(vec![it.enclosure, it.statement, it.words, it.spacing, it.rank])),
     // The landmarks between the siblings are as they were. So a call stays under its landmark, first with its words,
     // and then with half of them. If the filters in `echo a; jq .a; echo b; jq .b` are swapped, that is two edits, and no move.
@@ -138,6 +144,11 @@ mod tests {
             (
                 "echo a; if c; then jq .a d; fi\necho b; if c; then jq .b d; fi",
                 "echo a; if c; then jq .b d; fi\necho b; if c; then jq .a d; fi",
+                [1, 2],
+            ),
+            (
+                "echo a; if [ -e d ]; then jq .a d; fi\necho b; if [ -e e ]; then jq .a e; fi",
+                "echo a; if [ -e e ]; then jq .a e; fi\necho b; if [ -e d ]; then jq .a d; fi",
                 [1, 2],
             ),
             ("jq .a d\njq .a d", "jq .a d", [1, 0]),

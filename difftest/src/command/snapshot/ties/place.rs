@@ -18,6 +18,9 @@ pub(crate) struct Place {
     pub filter: u32,
     /// The shape of the words other than the filter.
     pub operands: u32,
+    /// The `echo` or `printf` under which the call prints, and all the others under which calls of the script print.
+    /// It is 0 if the call has no such label.
+    pub labelling: u32,
     /// The last three fields tell the call from its *siblings*, which are the calls that differ from it only in their
     /// words. They rest on *landmarks*: the landmark of a call is the last statement before it that has no call of jq.
     ///
@@ -40,28 +43,27 @@ impl Place {
         let fields = || {
             let (fingerprints, position) = text.rsplit_once(' ')?;
             let fingerprints = fingerprints.split(' ').map(|field| u32::from_str_radix(field, 16).ok());
-            let [enclosure, statement, words, shape, filter, operands, spacing] =
+            let [enclosure, statement, words, shape, filter, operands, labelling, spacing] =
                 fingerprints.collect::<Option<Vec<u32>>>()?[..]
             else {
                 return None;
             };
             let (rank, stretch) = position.split_once('/')?;
             let (rank, stretch) = (rank.parse().ok()?, stretch.parse().ok()?);
-            Some(Place { enclosure, statement, words, shape, filter, operands, spacing, rank, stretch })
+            Some(Place { enclosure, statement, words, shape, filter, operands, labelling, spacing, rank, stretch })
         };
         fields()
-            .with_context(|| format!("`{text}` is no place, which has seven fingerprints and a position such as 0/0"))
+            .with_context(|| format!("`{text}` is no place, which has eight fingerprints and a position such as 0/0"))
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for fingerprint in
-            [self.enclosure, self.statement, self.words, self.shape, self.filter, self.operands, self.spacing]
-        {
+        let Place { enclosure, statement, words, shape, filter, operands, labelling, spacing, rank, stretch } = self;
+        for fingerprint in [enclosure, statement, words, shape, filter, operands, labelling, spacing] {
             write!(out, "{fingerprint:08x} ")?;
         }
-        write!(out, "{}/{}", self.rank, self.stretch)
+        write!(out, "{rank}/{stretch}")
     }
 }
 
@@ -81,6 +83,7 @@ mod tests {
             rank: 6,
             stretch: 7,
             spacing: 8,
+            labelling: 9,
         };
         assert_eq!(Place::parse(&place.to_string()).unwrap(), place);
         assert!(Place::parse("1 2 3 0/1").is_err());

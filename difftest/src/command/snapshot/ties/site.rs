@@ -76,6 +76,8 @@ pub(super) fn sites_of(script: &Script, name: &str) -> Vec<Site> {
     let calls = script.calls.iter().enumerate().filter(|(_, call)| !call.is_gh);
     let mut sites: Vec<Site> = calls.map(|(position, _)| site_at(script, name, position, &contexts)).collect();
 
+    note_labels(&mut sites);
+
     let mut families: HashMap<[u32; 2], Vec<&mut Site>> = HashMap::new();
     for site in &mut sites {
         families.entry(site.place.family()).or_default().push(site);
@@ -87,6 +89,19 @@ pub(super) fn sites_of(script: &Script, name: &str) -> Vec<Site> {
         rank(siblings, &landmarks);
     }
     sites
+}
+
+/// Fills in the `labelling` of each place. It changes for all if a label is added, moved or edited.
+fn note_labels(sites: &mut [Site]) {
+    let mut labels: Vec<Label> = sites.iter().filter_map(|site| site.label).collect();
+    labels.sort_by_key(|label| label.number);
+    labels.dedup();
+    let of_all = Mark::of_sequence(labels.iter().map(|label| label.text));
+    for site in sites {
+        let Some(label) = site.label else { continue };
+        let position = labels.partition_point(|earlier| earlier.number < label.number);
+        site.place.labelling = of_all.followed_by(Mark::of_text(&position.to_string())).named;
+    }
 }
 
 /// Fills in the part of each place that tells `siblings` apart. `landmarks` has the landmark of each.
