@@ -3,6 +3,9 @@
 use jqsem_oracle::Hazard;
 use std::fmt;
 
+/// What stands for the start of a crash's last words, if that was dropped.
+pub(crate) const OMISSION: char = '…';
+
 /// How a side died, hung or garbled its output.
 ///
 /// A crash displays as words that can follow "the subject", such as "flooded its output".
@@ -30,6 +33,11 @@ pub(crate) enum CrashKind {
 impl Crash {
     pub fn other(account: impl Into<String>) -> Crash {
         CrashKind::Other(account.into()).into()
+    }
+
+    /// Whether the side wrote more than `last_words` has.
+    pub fn are_last_words_partial(&self) -> bool {
+        self.last_words.as_ref().is_some_and(|words| words.starts_with(OMISSION))
     }
 }
 

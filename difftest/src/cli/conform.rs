@@ -2,15 +2,17 @@
 
 use super::campaigns::{RandomFlags, print_conformance};
 use super::{CASE_LIMIT, SUCCESS, Status, progress_bar};
-use crate::command::conform::delivery::{list_features, run_conformance};
+use crate::command::conform::delivery::{NamedSides, list_features, run_conformance};
 use crate::command::conform::export::Export;
-use crate::command::conform::show::DEFAULT_SHOWN;
+use crate::command::conform::suite::Suite;
+use crate::command::conform::summary::DEFAULT_SHOWN;
 use crate::command::conform::{Conformance, DEFAULT_RANDOM_CASES};
 use crate::report::outputs::Outputs;
 use crate::side::chosen::{BUILTIN, SideOptions};
+use crate::support::files;
 use crate::support::text::{columns, visible};
-use anyhow::Result;
-use std::io::Write;
+use anyhow::{Result, ensure};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 /// Measure how much of what people run works on an implementation, and list its defects, the most harmful first
@@ -20,6 +22,7 @@ A SIDE is `builtin` (jq 1.7.1), `oracle:SEMANTICS`, `adapter:COMMAND`, or a comm
 
 Examples:
   jqsem conform --subject target/release/myjq --report report.html
+  jqsem conform --subject myjq --everyday --since before.json
   jqsem conform --subject myjq --baseline jqsem.toml --update-baseline
   jqsem conform --subject 'adapter:python3 adapter.py' --only ltrimstr --only @csv")]
 pub(super) struct ConformFlags {
@@ -29,6 +32,15 @@ pub(super) struct ConformFlags {
     /// Print the features, and run nothing
     #[arg(long, conflicts_with = "export")]
     list: bool,
+    /// Run only the everyday command lines and your suites, and list each that fails
+    #[arg(long, conflicts_with_all = ["cases", "time"])]
+    everyday: bool,
+    /// Run your own cases too: .test or .jsonl; may be repeated
+    #[arg(long, value_name = "FILE")]
+    suite: Vec<PathBuf>,
+    /// Say what was fixed and what broke since this JSON report, and fail only if something broke
+    #[arg(long, value_name = "REPORT", requires = "subject")]
+    since: Option<PathBuf>,
     /// Write the failing cases with the target's results: .test or .jsonl
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
@@ -41,7 +53,7 @@ pub(super) struct ConformFlags {
     /// Test only this feature, such as ltrimstr, limit/2, @csv, reduce, --slurp or key-order; may be repeated
     #[arg(long, value_name = "FEATURE", allow_hyphen_values = true)]
     only: Vec<String>,
-    /// Leave out this feature, and every case that uses it; may be repeated
+    /// Leave out this feature, and every case that uses it; `jq-bugs` leaves out jq's own bugs; may be repeated
     #[arg(long, value_name = "FEATURE", allow_hyphen_values = true)]
     skip: Vec<String>,
     /// How many random cases follow the probes
@@ -68,8 +80,9 @@ impl ConformFlags {
         }
 
         let export = self.export.map(|path| Export { path, has_all: self.all });
+        let sides = NamedSides { target: &self.target, subjects: &self.subject, options: &self.sides };
         let (delivered, export_message) =
-            run_conformance(&conformance, &self.target, &self.subject, &self.sides, &self.outputs, export.as_ref())?;
+            run_conformance(&conformance, &sides, &self.outputs, export.as_ref(), self.since.as_deref())?;
         if let Some(message) = export_message {
             writeln!(out, "{}", visible(&message))?;
         }
@@ -92,7 +105,29 @@ impl ConformFlags {
             shard: self.random.shard,
             time: self.random.time,
             options: self.sides.words(),
+            everyday: self.everyday,
+            own_suites: self.own_suites()?,
             progress: progress_bar("{wide_bar} {pos}/{len} {msg}")?,
+            on_phase: announce,
         })
+    }
+
+    fn own_suites(&self) -> Result<Vec<Suite>> {
+        let mut suites: Vec<Suite> = Vec::new();
+        for path in &self.suite {
+            let suite = Suite::read(path)?;
+            let is_new = suites.iter().all(|known| known.id != suite.id);
+            ensure!(is_new, "a suite is known by the name of its file, and {} has that of another", files::name(path));
+            suites.push(suite);
+        }
+        Ok(suites)
+    }
+}
+
+/// A terminal has a progress bar. A log gets a line for each phase instead.
+fn announce(phase: &str) {
+    if !io::stderr().is_terminal() {
+        // The run is of use even if nobody reads its messages.
+        let _ = writeln!(io::stderr(), "{}", visible(phase));
     }
 }

@@ -3,7 +3,7 @@
 use super::Status;
 use super::campaigns::{print_campaign, print_conformance};
 use crate::command::conform::delivery::merge_conformance;
-use crate::command::conform::show::DEFAULT_SHOWN;
+use crate::command::conform::summary::DEFAULT_SHOWN;
 use crate::command::diff::delivery::merge_campaign;
 use crate::report::outputs::Outputs;
 use crate::report::shards::Shards;

@@ -1,6 +1,6 @@
-//! Whole command lines: the probes of `calls.txt`, and the everyday corpus of `everyday.txt`.
+//! Whole command lines: the probes of `calls.txt` and `hard-calls.txt`, and the everyday corpus.
 //!
-//! Both files write a call as the words that follow `jq` in a shell. The top of `calls.txt` explains the notation.
+//! All these files write a call as the words that follow `jq` in a shell. The top of `calls.txt` explains the notation.
 
 use super::templates::{Template, sections};
 use crate::case::call::{Bytes, Call, HOME_JQ};
@@ -23,8 +23,13 @@ static FILES: LazyLock<BTreeMap<&str, Bytes>> = LazyLock::new(|| {
 /// The lines of `calls.txt`, by the feature that they probe.
 static PROBES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|| sections(include_str!("calls.txt")));
 
-/// The everyday corpus.
-pub(crate) static EVERYDAY: LazyLock<Vec<Call>> = LazyLock::new(everyday_calls);
+/// The lines of `hard-calls.txt`, by the feature that they probe.
+static HARD_PROBES: LazyLock<BTreeMap<Feature, Vec<String>>> =
+    LazyLock::new(|| sections(include_str!("hard-calls.txt")));
+
+/// The parts of the everyday corpus. Baselines know its lines by their numbers, so a released part never changes.
+pub(crate) static EVERYDAY: LazyLock<[Vec<Call>; 2]> =
+    LazyLock::new(|| [include_str!("everyday.txt"), include_str!("everyday-untidy.txt")].map(everyday_calls));
 
 /// The bytes that `text` stands for. In the text, symbols replace bytes that would be hard to see, and `∅` is no bytes.
 fn bytes_of(text: &str) -> Bytes {
@@ -109,6 +114,11 @@ pub(crate) fn calls_of(feature: &Feature) -> Vec<Call> {
     PROBES.get(feature).into_iter().flatten().flat_map(|line| calls_of_line(line)).collect()
 }
 
+/// The command lines of `hard-calls.txt` that probe `feature`.
+pub(crate) fn hard_calls_of(feature: &Feature) -> Vec<Call> {
+    HARD_PROBES.get(feature).into_iter().flatten().flat_map(|line| calls_of_line(line)).collect()
+}
+
 /// The calls of one line of `calls.txt`: each way to fill its holes, on each of its standard inputs.
 fn calls_of_line(line: &str) -> Vec<Call> {
     let (words, inputs): (&str, Vec<Option<Bytes>>) = match line.split_once(" ⇐ ") {
@@ -125,11 +135,11 @@ fn calls_of_line(line: &str) -> Vec<Call> {
     all
 }
 
-/// Reads `everyday.txt`. There a heading `[path]` names the file of `data.txt` that the calls below it get as stdin.
-fn everyday_calls() -> Vec<Call> {
+/// Reads a part of the everyday corpus. There a heading `[path]` names the file of `data.txt` that the calls below it get as stdin.
+fn everyday_calls(part: &str) -> Vec<Call> {
     let mut all: Vec<Call> = Vec::new();
     let mut stdin_of_section: Option<&Bytes> = None;
-    for line in include_str!("everyday.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+    for line in part.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
         if let Some(path) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
             stdin_of_section = Some(&FILES[path]);
             continue;

@@ -16,6 +16,7 @@ mod dice;
 pub(crate) mod exhaustive;
 pub(crate) mod explore;
 mod filters;
+pub(crate) mod foundations;
 mod idioms;
 mod inputs;
 mod library;

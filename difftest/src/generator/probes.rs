@@ -1,11 +1,11 @@
 //! The probes of each feature: the fixed cases by which `conform` tests that feature.
 //!
 //! The probes of a feature come from its [lines](ProbeLine). Some lines follow from the signature of a builtin, and
-//! others are written in `probes.txt`. New lines go into `further.txt`, whose probes are numbered apart. The reason is
-//! that baselines refer to probes by number, and a new line in `probes.txt` would change those numbers.
+//! others are written in `probes.txt`, `further.txt` and `hard.txt`. The probes of each file are numbered apart.
+//! Baselines and reports refer to probes by number, so a file that has been released never changes.
 
 use super::probe_lines::{ProbeLine, to_strings};
-use super::signature_probes::lines_for;
+use super::signature_probes::{lines_for, lines_with_computed_operands};
 use super::signatures::{self, Signature, comparable_part};
 use super::templates::sections;
 use crate::case::Trial;
@@ -25,6 +25,7 @@ const MAX_SAMPLED_CASES: usize = 1200;
 const VALUES_TO_READ: &[&str] = &["2", "30", "400"];
 
 /// The probes that share one filter. Each input of the trial makes one probe.
+#[derive(Clone, Debug)]
 pub(crate) struct ProbeTrial {
     pub trial: Trial,
     /// Whether the filter uses the feature as a path expression. Such a probe is asked only if the path is valid in jq.
@@ -37,15 +38,48 @@ static WRITTEN_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> = LazyLock::new(|
 static FURTHER_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> =
     LazyLock::new(|| sections(include_str!("further.txt")));
 
+/// The lines of `hard.txt`, by feature. There `⊙` stands for a hole with each of the [`CONSTRUCTS`].
+static HARD_LINES: LazyLock<BTreeMap<Feature, Vec<String>>> =
+    LazyLock::new(|| sections(&include_str!("hard.txt").replace('⊙', &format!("‹{}›", CONSTRUCTS.join(" ¦ ")))));
+
+/// One use of each piece of syntax. Each works on the input `{"a": 1, "b": [2, 3]}`.
+const CONSTRUCTS: [&str; 27] = [
+    ".a",
+    ".b[0]",
+    ".b[]",
+    ".b[1:]",
+    ".a?",
+    ".\"a\"",
+    "-.a",
+    "1.5",
+    "null",
+    "[.a]",
+    "{a}",
+    "{c: .a}",
+    "\"\\(.a)\"",
+    "@json",
+    ".a, 4",
+    ".b | length",
+    ".a + 1",
+    ".a < 2",
+    ".a and .z",
+    ".z // 4",
+    ".a |= 4",
+    "if .a then 4 else 5 end",
+    "try .b.c catch 4",
+    "reduce .b[] as $n (0; . + $n)",
+    "foreach .b[] as $n (0; . + $n)",
+    ".a as $v | $v",
+    "def f: .a; f",
+];
+
 /// The signatures that probes are derived from. Builtins that depend on the outside world, such as `now`, are left out.
 static PROBED_SIGNATURES: LazyLock<BTreeMap<Feature, Vec<Signature>>> = LazyLock::new(|| {
     let mut by_feature: BTreeMap<Feature, Vec<Signature>> = BTreeMap::new();
     for signature in signatures::of_jq_1_8() {
         let feature = Feature::from(format!("{}/{}", signature.name, signature.arity()).as_str());
-        // "The world" is the title of the group that has `input`, `debug`, `halt` and the like.
-        let has_effects = feature.group() == "The world";
         let differs_between_processes = comparable_part(signature.name).is_some();
-        if !has_effects && !differs_between_processes {
+        if !feature.has_effects() && !differs_between_processes {
             by_feature.entry(feature).or_default().push(signature);
         }
     }
@@ -63,6 +97,7 @@ pub(crate) fn features_under(
     probed.extend(PROBED_SIGNATURES.keys());
     probed.extend(WRITTEN_LINES.keys());
     probed.extend(FURTHER_LINES.keys());
+    probed.extend(HARD_LINES.keys());
 
     let mut features: Vec<Feature> = probed.into_iter().filter(|feature| exists(feature, settings)).cloned().collect();
     features.sort_by_key(Feature::rank);
@@ -98,6 +133,18 @@ pub(crate) fn probes_of(feature: &Feature) -> Vec<ProbeTrial> {
 /// Returns the probes of `feature` that are in `further.txt`.
 pub(crate) fn further_probes_of(feature: &Feature) -> Vec<ProbeTrial> {
     lines_in(&FURTHER_LINES, feature).iter().flat_map(probes_of_line).collect()
+}
+
+/// Returns the probes of `feature` that are in `hard.txt`, and then those with computed operands.
+pub(crate) fn hard_probes_of(feature: &Feature) -> Vec<ProbeTrial> {
+    let mut lines = lines_in(&HARD_LINES, feature);
+    // The functions of the maths library take doubles, however a number came about.
+    if let Some(signatures) = PROBED_SIGNATURES.get(feature)
+        && !feature.is_mathematical()
+    {
+        lines.extend(signatures.iter().flat_map(lines_with_computed_operands));
+    }
+    lines.iter().flat_map(probes_of_line).collect()
 }
 
 fn lines_in(file: &BTreeMap<Feature, Vec<String>>, feature: &Feature) -> Vec<ProbeLine> {

@@ -39,6 +39,45 @@ pub(super) fn lines_for(signature: &Signature) -> Vec<ProbeLine> {
     lines
 }
 
+/// Returns the lines in which the input, or one argument, is computed.
+///
+/// An implementation may hold a computed value otherwise than the same value when it is written or read. A quotient
+/// may stay a float, a difference may be the least integer, and a slice may share the memory of its array.
+pub(super) fn lines_with_computed_operands(signature: &Signature) -> Vec<ProbeLine> {
+    let builtin = Builtin::new(signature);
+    let mut lines: Vec<ProbeLine> = Vec::new();
+    let inputs = computed_operands(builtin.input);
+    if !inputs.is_empty() {
+        let mut filters = Template::hole(to_strings(inputs));
+        filters.append_text(&format!(" | {}", builtin.call_text(|sort| plainest_operand(sort).into())));
+        lines.push(ProbeLine::new(filters, to_strings(&["null"])));
+    }
+    for (position, sort) in builtin.arguments.iter().enumerate() {
+        let arguments = computed_operands(*sort);
+        if !arguments.is_empty() {
+            lines
+                .push(ProbeLine::new(builtin.call_with_hole_at(position, to_strings(arguments)), builtin.few_inputs()));
+        }
+    }
+    lines
+}
+
+/// Filters that compute a value of `sort`.
+fn computed_operands(sort: Sort) -> &'static [&'static str] {
+    match sort {
+        Sort::Count | Sort::Index => &["(4 / 2)", "(0.5 + 0.5)", "(0 * -1)", "(1 - 2)"],
+        Sort::Number | Sort::Seconds => {
+            &["(4 / 2)", "(0 * -1)", "(-9223372036854775807 - 1)", "(4294967296 * 4294967296)"]
+        }
+        Sort::String | Sort::TextToMatch => &[r#"("a" + "é")"#, r#"("xaby" | .[1:3])"#],
+        Sort::Array | Sort::Sortable | Sort::Container => &["([0, 2, 1, 3] | .[1:3])", "([4 / 2] + [2, 1 * 1.0])"],
+        Sort::Object => &["({b: 1} + {a: 2})", "({a: 1, b: 2, c: 3} | del(.a))"],
+        Sort::PathArray => &["[4 / 2]", "[0 * -1]"],
+        Sort::Any => &["(4 / 2)", "(-9223372036854775807 - 1)"],
+        _ => &[],
+    }
+}
+
 fn plainest_operand(sort: Sort) -> &'static str {
     pool(sort)[0]
 }

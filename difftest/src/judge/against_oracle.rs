@@ -2,7 +2,7 @@
 
 use super::causes::Explainer;
 use super::comparison::{Strictness, compare};
-use super::locate::{Step, steps};
+use super::locate::{Reach, Step, steps};
 use super::prepared::{Prepared, PreparedCase};
 use super::ruling::{Ruling, Verdict};
 use super::shrink::{Effort, shrink};
@@ -80,7 +80,8 @@ impl Judge {
         let verdict = whole.ruling.verdict;
         // The oracle splits the case under the semantics of jq, so each step has an input that it gets in jq.
         let as_jq = self.setup.under(self.explainer.jq.settings().within(self.setup.settings.budget));
-        let mut steps = steps(case, &as_jq, verdict == Verdict::Rejected);
+        let reach = if verdict == Verdict::Rejected { Reach::Text } else { Reach::Beneath };
+        let mut steps = steps(case, &as_jq, reach);
         let whole_step = steps.pop().expect("the last step is the whole case");
         if verdict == Verdict::Unexplained {
             // An input that the subject misreads fails under every filter, so `.` goes first.

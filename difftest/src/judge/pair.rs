@@ -2,6 +2,9 @@
 //!
 //! The oracle runs each generated case before either side does, so that no side is asked a case that would hang it.
 //! A user's own case goes straight to both sides.
+//!
+//! If the oracle has the semantics of the target, its run already says what the target will answer. A pair may be told
+//! to [trust](Trust) that, and so to ask the target less.
 
 use super::comparison::{Fault, Likeness, Strictness, compare};
 use crate::case::features::{Trait, Traits};
@@ -33,6 +36,20 @@ pub(crate) struct Pair {
     pub sides: [Side; 2],
     /// The setup of the oracle. It has the semantics of the target.
     pub setup: Setup,
+    pub trust: Trust,
+}
+
+/// How far the oracle's run of a case is relied on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Trust {
+    /// The target answers every case, even one that is beyond the oracle's budget.
+    Nothing,
+    /// The target answers every case that the oracle finishes.
+    Endings,
+    /// A subject that agrees with the oracle passes. The target answers only the other cases.
+    Passes,
+    /// The oracle answers in the place of the target. This serves a search whose result is confirmed afterwards.
+    Answers,
 }
 
 /// A case on which the subject does not give what the target does.
@@ -106,6 +123,8 @@ struct Planned<'t> {
     position: usize,
     case: &'t Case,
     question: Question<'t>,
+    /// The oracle's answer, if that is trusted to be the target's.
+    foreseen: Option<Observation>,
 }
 
 /// A case that the target has answered.
@@ -115,11 +134,26 @@ pub(crate) struct Expectation<'t> {
     question: Question<'t>,
     pub case: Case,
     pub expected: Observation,
+    /// Whether `expected` is the oracle's answer, which stands in for the target's.
+    is_foreseen: bool,
+}
+
+impl<'t> Planned<'t> {
+    fn into_expectation(self) -> Option<Expectation<'t>> {
+        let Planned { position, case, question, foreseen } = self;
+        Some(Expectation { position, question, case: case.clone(), expected: foreseen?, is_foreseen: true })
+    }
+}
+
+/// A case on which the subject differs from the oracle, and which the target has not answered yet.
+struct Doubt<'t> {
+    position: usize,
+    question: Question<'t>,
 }
 
 impl Pair {
     pub fn new(chosen: [&Chosen; 2], setup: &Setup) -> Pair {
-        Pair { sides: chosen.map(Side::new), setup: setup.like(&chosen[0].version()) }
+        Pair { sides: chosen.map(Side::new), setup: setup.like(&chosen[0].version()), trust: Trust::Endings }
     }
 
     /// What each side shows of a user's own case.
@@ -141,14 +175,41 @@ impl Pair {
     /// How each case of each trial goes, in order.
     pub fn try_all(&mut self, trials: &[Trial], sieve: Sieve<'_>) -> io::Result<Vec<Tried>> {
         let (mut results, planned) = self.plan(trials, sieve);
-        let expectations = self.ask_target(planned)?;
-        let [_, subject] = &mut self.sides;
+        let (foreseen, unforeseen): (Vec<Planned<'_>>, _) = planned.into_iter().partition(|it| it.foreseen.is_some());
+        let mut expectations = self.ask_target(unforeseen)?;
+        expectations.extend(foreseen.into_iter().filter_map(Planned::into_expectation));
+        // The cases of one filter must stay next to each other.
+        expectations.sort_by_key(|expectation| expectation.position);
+
         let questions: Vec<Question<'_>> = expectations.iter().map(|expectation| expectation.question).collect();
-        let answers = subject.ask(&questions)?;
-        for (Expectation { position, question, case, expected }, got) in expectations.into_iter().zip(answers) {
-            results[position] = Tried::of(case, expected, in_full(subject, &question, got)?);
+        let answers = self.sides[1].ask(&questions)?;
+        let mut doubts: Vec<Doubt<'_>> = Vec::new();
+        for (expectation, answer) in expectations.into_iter().zip(answers) {
+            let Expectation { position, question, case, expected, is_foreseen } = expectation;
+            let got = in_full(&mut self.sides[1], &question, answer)?;
+            results[position] = Tried::of(case, expected, got);
+            if is_foreseen && self.trust == Trust::Passes && results[position].failure().is_some() {
+                doubts.push(Doubt { position, question });
+            }
         }
+        self.settle(&doubts, &mut results)?;
         Ok(results)
+    }
+
+    /// Judges each of `doubts` again, by the target's own answer.
+    fn settle(&mut self, doubts: &[Doubt<'_>], results: &mut [Tried]) -> io::Result<()> {
+        let [target, _] = &mut self.sides;
+        let questions: Vec<Question<'_>> = doubts.iter().map(|doubt| doubt.question).collect();
+        for (Doubt { position, question }, answer) in doubts.iter().zip(target.ask(&questions)?) {
+            let expected = in_full(target, question, answer)?;
+            let provisional = std::mem::replace(&mut results[*position], Tried::Void);
+            if let Tried::Failed(failure) = provisional
+                && is_an_answer(&expected)
+            {
+                results[*position] = Tried::of(failure.case, expected, failure.got);
+            }
+        }
+        Ok(())
     }
 
     /// The target's answers to those cases of `trials` that the subject would be asked.
@@ -178,7 +239,9 @@ impl Pair {
                 } else if self.sides[1].unmet_need(&run.notes).is_some() {
                     results.push(Tried::Unsupported);
                 } else {
-                    planned.push(Planned { position: results.len(), case, question: self.question(case, &run) });
+                    let question = self.question(case, &run);
+                    let foreseen = self.foresees(&run).then_some(run.seen);
+                    planned.push(Planned { position: results.len(), case, question, foreseen });
                     // The case stays void if the target has no answer. Otherwise the subject's result replaces this.
                     results.push(Tried::Void);
                 }
@@ -193,15 +256,35 @@ impl Pair {
         // does not compile is exempt: it counts as touching every amendment, but runs no slice.
         let may_be_stale = !run.seen.ending.is_rejected() && run.notes.touched.contains(Amendment::StaleSlice);
         let target_can_run_it = self.sides[0].unmet_need(&run.notes).is_none();
-        run.notes.hazard.is_none() && !may_be_stale && !run.seen.ending.is_open() && target_can_run_it
+        let is_known_to_end = !run.seen.ending.is_open() || self.trust == Trust::Nothing;
+        run.notes.hazard.is_none() && !may_be_stale && is_known_to_end && target_can_run_it
+    }
+
+    /// Whether the oracle's `run` may stand in for the target's answer.
+    fn foresees(&self, run: &OracleRun) -> bool {
+        if !matches!(self.trust, Trust::Passes | Trust::Answers) {
+            return false;
+        }
+        let settings = self.setup.settings;
+        let [target, subject] = &self.sides;
+        let has_the_semantics = target.settings().is_some_and(|known| known.within(settings.budget) == settings);
+        // If the subject is the oracle, its agreement with the oracle shows nothing.
+        let is_independent = subject.settings().is_none();
+        // No semantics can see jq's memory, or the environment that a side gets.
+        let may_vary = run.notes.touched.iter().any(|amendment| amendment.divergence().is_intermittent)
+            || run.notes.effects.environment
+            || run.notes.effects.unrepeatable;
+        has_the_semantics && is_independent && (!may_vary || run.seen.ending.is_rejected())
     }
 
     /// The question that puts `case` to a side. The oracle's `run` tells whether the case can share a process.
     fn question<'t>(&self, case: &'t Case, run: &OracleRun) -> Question<'t> {
         let is_apart = run.seen.ending.is_rejected();
-        let can_share = !is_apart && keeps_to_itself(&run.notes);
+        let is_unfinished = run.seen.ending.is_open();
+        let can_share = !is_apart && !is_unfinished && keeps_to_itself(&run.notes);
         let shares_under = can_share.then(|| Semantics::jq_of(&self.setup.settings));
-        Question { is_apart, shares_under, ..Question::of(case).up_to(run.seen.outputs.len() + SURPLUS) }
+        let max_outputs = if is_unfinished { MAX_OUTPUTS } else { run.seen.outputs.len() + SURPLUS };
+        Question { is_apart, shares_under, ..Question::of(case).up_to(max_outputs) }
     }
 
     /// The cases that the target finishes or rejects, with its answers.
@@ -210,16 +293,21 @@ impl Pair {
         let questions: Vec<Question<'t>> = planned.iter().map(|planned| planned.question).collect();
         let answers = target.ask(&questions)?;
         let mut expectations: Vec<Expectation<'t>> = Vec::new();
-        for (Planned { position, case, question }, answer) in planned.into_iter().zip(answers) {
+        for (Planned { position, case, question, .. }, answer) in planned.into_iter().zip(answers) {
             let expected = in_full(target, &question, answer)?;
-            if expected.ending.is_finished() || expected.ending.is_rejected() {
+            if is_an_answer(&expected) {
                 // So far the oracle has said whether the filter compiles. From here on the target's word counts.
                 let question = Question { is_apart: expected.ending.is_rejected(), ..question };
-                expectations.push(Expectation { position, question, case: case.clone(), expected });
+                expectations.push(Expectation { position, question, case: case.clone(), expected, is_foreseen: false });
             }
         }
         Ok(expectations)
     }
+}
+
+/// Whether a subject can be held to what the target has shown.
+fn is_an_answer(expected: &Observation) -> bool {
+    expected.ending.is_finished() || expected.ending.is_rejected()
 }
 
 /// The whole answer of `side` to `question`, given that the side answered `seen` within a batch.

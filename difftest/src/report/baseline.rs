@@ -91,8 +91,8 @@ pub(crate) const UNSUPPORTED: &str = " and are now unsupported";
 
 /// Words the message that `count` cases have regressed, `example` among them. The `remark` is empty if the cases
 /// now fail, and is [`UNSUPPORTED`] if the subject now declines them.
-pub(crate) fn used_to_pass(count: usize, remark: &str, example: &Case) -> String {
-    format!("{} that used to pass{remark}, such as {}", counted(count, "case"), example.brief())
+pub(crate) fn used_to_pass(count: usize, remark: &str, example: &str) -> String {
+    format!("{} that used to pass{remark}, such as {example}", counted(count, "case"))
 }
 
 #[cfg(test)]

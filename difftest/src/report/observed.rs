@@ -138,6 +138,11 @@ impl Observed {
         };
         if whole.is_empty() { "no output".into() } else { abridged(&whole) }
     }
+
+    /// Whether it ends in an error, and has nothing that says which.
+    pub fn is_bare_error(&self) -> bool {
+        self.error && self.ending.is_none() && self.stderr.is_none()
+    }
 }
 
 fn with_visible_line_ends(text: &str) -> String {

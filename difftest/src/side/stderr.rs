@@ -3,7 +3,7 @@
 //! A thread reads it as it comes, so that the child never blocks on a full pipe. Only the head and the tail are kept.
 //! The head usually says why a program was rejected, and the tail says why a process died.
 
-use crate::case::crash::{Crash, CrashKind};
+use crate::case::crash::{Crash, CrashKind, OMISSION};
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
@@ -63,7 +63,7 @@ impl Stderr {
         if end.is_empty() {
             return kind.into();
         }
-        let last_words = if self.is_tail_partial { format!("…{end}") } else { end };
+        let last_words = if self.is_tail_partial { format!("{OMISSION}{end}") } else { end };
         Crash { kind, last_words: Some(last_words) }
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the features that a filter uses, by looking at each node of its tree.
 
 use super::Feature;
+use super::patterns::features_of_pattern;
 use crate::case::programs::{subterms, term_of};
 use jqsem_oracle::syntax::{Form, Precedence, Step, Term, parse};
 use jqsem_oracle::{DEFAULT_MAX_NESTING, Settings, builtins, builtins_under};
@@ -21,7 +22,8 @@ static BUILTINS: LazyLock<BTreeSet<(&str, usize)>> = LazyLock::new(|| {
 /// The features that `filter` uses. A text that does not parse has none.
 pub(crate) fn features_in(filter: &str) -> BTreeSet<Feature> {
     let Some(whole) = term_of(filter) else { return BTreeSet::new() };
-    subterms(&whole).into_iter().filter_map(feature_of).collect()
+    let of_node = |node: &Term| feature_of(node).into_iter().chain(features_of_pattern(node));
+    subterms(&whole).into_iter().flat_map(of_node).collect()
 }
 
 /// The feature at the root of `term`. Parentheses, variables and calls of the program's own definitions have none.

@@ -49,6 +49,7 @@ const GROUPS: &[Group] = &[
     },
     Group { title: "Formats", members: Members::All(Kind::Format) },
     Group { title: "Regular expressions", members: Members::Builtins("test match capture scan splits sub gsub") },
+    Group { title: "The syntax of regular expressions", members: Members::All(Kind::Pattern) },
     Group {
         title: "Generators",
         members: Members::Builtins("limit skip until while repeat recurse recurse_down isempty"),
@@ -74,7 +75,7 @@ const GROUPS: &[Group] = &[
         ),
     },
     Group {
-        title: "The world",
+        title: THE_WORLD,
         members: Members::Builtins(
             "input inputs env debug stderr halt halt_error input_filename input_line_number builtins modulemeta \
             get_search_list get_prog_origin get_jq_origin",
@@ -88,6 +89,7 @@ const GROUPS: &[Group] = &[
     Group { title: MATHEMATICS, members: Members::All(Kind::Builtin) },
 ];
 
+pub(super) const THE_WORLD: &str = "The world";
 const MATHEMATICS: &str = "Mathematics";
 
 /// How many ranks are set aside for each group. This must exceed the number of names in any group.

@@ -6,6 +6,7 @@
 
 mod detection;
 mod groups;
+mod patterns;
 mod traits;
 
 pub(crate) use detection::{constructs_in, feature_of, features_in};
@@ -20,6 +21,9 @@ pub(crate) const GRAMMAR: &str = "grammar";
 /// The names of the features of the command line, apart from its flags. Spaces separate the names.
 const COMMAND_LINE: &str = "invocation bundled-flags json-input several-inputs input-files pretty-printing exit-status \
     standard-error environment modules data-imports home-jq";
+
+/// The features that only write constants, or join other filters. They are in nearly every filter.
+const GLUE: &str = ". | , as number string array null/0 true/0 false/0";
 
 /// The functions of the C maths library whose results can differ in the last digit from one C library to another.
 const INEXACT: &str = "acos acosh asin asinh atan atan2 atanh cbrt cos cosh erf erfc exp exp10 exp2 expm1 gamma \
@@ -36,6 +40,7 @@ enum Kind {
     Builtin,
     Trait,
     Format,
+    Pattern,
     CommandLine,
     Syntax,
 }
@@ -61,6 +66,16 @@ impl Feature {
         self.name().starts_with("--") || is_listed(self.name(), COMMAND_LINE)
     }
 
+    /// Whether this feature is so common that its presence in a failing filter is no evidence.
+    pub fn is_glue(&self) -> bool {
+        is_listed(self.name(), GLUE)
+    }
+
+    /// Whether this feature is a builtin that reads or changes something outside the program, as `input` does.
+    pub fn has_effects(&self) -> bool {
+        self.group() == groups::THE_WORLD
+    }
+
     /// Whether this feature is a builtin whose last digit depends on the C maths library.
     pub fn is_inexact(&self) -> bool {
         self.as_builtin().is_some_and(|(name, _arity)| is_listed(name, INEXACT))
@@ -78,6 +93,8 @@ impl Feature {
             Kind::Trait
         } else if self.name().starts_with('@') {
             Kind::Format
+        } else if self.is_of_patterns() {
+            Kind::Pattern
         } else if self.is_of_command_line() {
             Kind::CommandLine
         } else {

@@ -1,35 +1,24 @@
-//! Traces each failure to the feature where its defect lies.
+//! Names the feature that a traced failure is a defect of.
 
 use super::examiner::Examiner;
-use super::symptoms::representatives;
+use super::hearing::Statement;
+use super::symptoms::{Symptom, is_silent, representatives};
+use super::tracing::{Suspects, Traced};
+use super::words::Words;
 use crate::case::Case;
-use crate::case::features::{Feature, GRAMMAR, Trait, features_in};
-use crate::case::observation::Ending;
+use crate::case::features::{Feature, GRAMMAR, Trait};
 use crate::case::operands::OperandClass;
-use crate::judge::comparison::{Fault, Strictness, compare};
-use crate::judge::locate::{Step, steps};
-use crate::judge::pair::{Failure, Tried};
-use crate::side::unpacked::plain_cases;
+use crate::judge::comparison::Fault;
+use crate::judge::pair::Failure;
 use jqsem_oracle::{Amendments, ErrorKind};
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::io;
 
-/// These are in nearly every filter, so they are no evidence.
-const EVERYWHERE: [&str; 12] = [
-    ".",
-    "|",
-    ",",
-    "number",
-    "string",
-    "array",
-    "null/0",
-    "true/0",
-    "false/0",
-    "--compact-output",
-    "--null-input",
-    "--raw-output",
-];
+/// These flags are on most command lines, so they are no evidence.
+const USUAL_FLAGS: [&str; 3] = ["--compact-output", "--null-input", "--raw-output"];
+/// These flags only carry the data of a probe.
+const CARRYING_FLAGS: [&str; 2] = ["--arg", "--library-path"];
 
 /// Where a failure lies.
 #[derive(Clone)]
@@ -38,15 +27,20 @@ pub(super) struct Blame {
     /// Another feature of the witness, which no smaller step clears. If that has a defect of its own, this is that defect.
     pub suspect: Option<Feature>,
     pub causes: Amendments,
+    /// If there are no causes: the amendments that the right answer rests on.
+    pub rests_on: Amendments,
     /// Whether a later jq than the target does as the subject does.
     pub is_later: bool,
+    /// Whether the right answer is a bug of jq's.
+    pub is_jq_bug: bool,
+    pub symptom: Symptom,
+    pub statement: Option<Statement>,
+    /// Whether the subject has the words of `statement` only for this fault.
+    pub has_own_words: bool,
     pub class: OperandClass,
     pub witness: Failure,
-}
-
-/// Whether the subject gives a result, and no sign that it is wrong.
-pub(super) fn is_silent(failure: &Failure) -> bool {
-    failure.got.ending == Ending::Done && failure.expected.ending == Ending::Done
+    /// Whether the witness is the smallest form of a failing line.
+    pub is_of_a_line: bool,
 }
 
 impl Blame {
@@ -55,141 +49,157 @@ impl Blame {
         let case = &self.witness.case;
         (!is_silent(&self.witness), case.size(), case)
     }
+
+    pub fn words(&self) -> Option<&Words> {
+        self.statement.as_ref().map(|statement| &statement.words)
+    }
+}
+
+/// The blames for some failures. Failures that look alike share one.
+pub(super) struct Blames {
+    pub distinct: Vec<Blame>,
+    /// For each failure, the position of its blame.
+    pub positions: Vec<usize>,
+}
+
+struct Verdict {
+    feature: Feature,
+    suspect: Option<Feature>,
+}
+
+impl From<&Feature> for Verdict {
+    fn from(feature: &Feature) -> Verdict {
+        Verdict { feature: feature.clone(), suspect: None }
+    }
 }
 
 impl Examiner {
-    /// The feature to blame for `step` of a random case.
-    fn feature_at(&self, step: &Step, witness: &Failure) -> Feature {
-        if witness.kind == Fault::Accepted {
-            let is_unbound =
-                self.pair.setup.compiles(step.case.filter()).is_err_and(|it| it.kind == ErrorKind::Unbound);
-            return if is_unbound { "scope" } else { GRAMMAR }.into();
-        }
-        let mut others: Vec<Feature> =
-            features_in(step.case.filter()).into_iter().filter(|it| !EVERYWHERE.contains(&it.name())).collect();
-        others.sort_by_key(|feature| Reverse(feature.rank()));
-        let is_known = |feature: &&Feature| self.known.is_defective(feature, witness.kind);
-        [&step.feature].into_iter().chain(&others).find(is_known).unwrap_or(&step.feature).clone()
-    }
-
-    /// `step` is the smallest that fails, in a probe of `owner` or in a random case.
-    fn blame_step(&self, step: &Step, witness: &Failure, owner: Option<&Feature>, is_whole: bool) -> Blame {
-        let is_within = |owner: &Feature| features_in(step.case.filter()).contains(owner);
-        let (feature, suspect) = match (witness.excuse, owner) {
-            (Some(excuse), _) => (excuse.into(), None),
-            (_, None) => (self.feature_at(step, witness), None),
-            (_, Some(owner)) if owner.as_trait().is_some() => (step.feature.clone(), None),
-            (_, Some(owner)) if *owner == step.feature || (is_whole && !is_within(owner)) => (owner.clone(), None),
-            (_, Some(owner)) if is_within(owner) => (owner.clone(), Some(step.feature.clone())),
-            _ => (step.feature.clone(), None),
-        };
-        self.blamed(feature, suspect, witness)
-    }
-
-    pub fn blamed(&self, feature: Feature, suspect: Option<Feature>, witness: &Failure) -> Blame {
-        let (causes, is_later) = (self.causes(witness), self.follows_a_later_jq(witness));
-        Blame { feature, suspect, causes, is_later, class: OperandClass::of(&witness.case), witness: witness.clone() }
-    }
-
-    /// The blame for a command line whose filter is not at fault.
-    fn blame_call(&self, failure: &Failure, owner: Option<&Feature>) -> Blame {
-        let used = failure.case.features();
-        let flags = || used.iter().filter(|it| it.is_of_command_line() && !EVERYWHERE.contains(&it.name()));
-        if let Some(missing) = used.intersection(&self.known.missing).next() {
-            return self.blamed(missing.clone(), None, &Failure { kind: Fault::Missing, ..failure.clone() });
-        }
-        let is_defective = |it: &Feature| self.known.is_defective(it, failure.kind);
-        let general: Feature = match failure.traits.last() {
-            Some(Trait::Messages | Trait::ExitStatus) => "standard-error".into(),
-            Some(_) => "pretty-printing".into(),
-            None if failure.case.as_call().is_some_and(|call| call.line().files.len() > 1) => "input-files".into(),
-            None => "several-inputs".into(),
-        };
-        let has_effect = |it: &&Feature| it.group() == "The world";
-        let known = flags().chain([&general]).chain(used.iter().filter(has_effect)).find(|it| is_defective(it));
-        let feature = owner.filter(|it| it.as_trait().is_none()).or(known).or(flags().next()).unwrap_or(&general);
-        // These flags only carry a probe's data.
-        let carries = |it: &Feature| ["--arg", "--library-path"].contains(&it.name());
-        let suspect =
-            flags().find(|it| *it != feature && !carries(it)).filter(|_| owner.is_some() && failure.excuse.is_none());
-        self.blamed(failure.excuse.map_or(feature.clone(), Feature::from), suspect.cloned(), failure)
-    }
-
-    /// `failure` as that of a plain case, if it is one of a command line whose filter fails by itself.
-    pub fn beneath(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
-        let Some(call) = failure.case.as_call() else { return Ok(None) };
-        let uses_a_missing_feature = !failure.case.features().is_disjoint(&self.known.missing);
-        if failure.excuse.is_some() || uses_a_missing_feature || failure.traits.contains(&Trait::Messages) {
-            return Ok(None);
-        }
-        let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
-        let tried = self.try_each(&cases)?;
-        let breaks = |it: &Failure| compare(&it.expected, &it.got, Strictness::Values).differs();
-        // Another order of keys in an output does not account for other values, unless they were printed as text.
-        let is_text = failure.expected.all_outputs().are_lines;
-        let accounts = |it: &&Failure| breaks(it) || !breaks(failure) || is_text;
-        let is_about_form = failure.traits.iter().any(|it| matches!(it, Trait::Layout | Trait::ExitStatus));
-        Ok(tried.iter().filter_map(Tried::failure).find(accounts).filter(|_| !is_about_form).cloned())
-    }
-
-    /// The blame for each of `failures`, as a position in a list of those that were traced.
-    pub fn blame(&mut self, failures: &[&Failure], owner: Option<&Feature>) -> io::Result<(Vec<Blame>, Vec<usize>)> {
+    /// The blames for the `failures` of the probes of `owner`, or else of random cases.
+    pub fn blame_all(&mut self, failures: &[&Failure], owner: Option<&Feature>) -> io::Result<Blames> {
         let stand_ins = representatives(failures, owner.is_some());
         let chosen: Vec<usize> = BTreeSet::from_iter(stand_ins.iter().copied()).into_iter().collect();
-        let mut traced: Vec<Failure> = Vec::new();
-        for position in &chosen {
-            traced.push(self.beneath(failures[*position])?.unwrap_or_else(|| failures[*position].clone()));
-        }
-        let trace = |failure: &Failure| match failure.excuse.is_some() || failure.kind == Fault::Accepted {
-            true => vec![Step { case: failure.case.clone(), feature: GRAMMAR.into() }],
-            false => steps(&failure.case, &self.pair.setup, failure.kind == Fault::Rejected),
-        };
-        let traces: Vec<Vec<Step>> = traced.iter().map(trace).collect();
-        let tried = self.try_steps(&traces, &Vec::from_iter(&traced))?;
-        let mut blames: Vec<Blame> = Vec::new();
-        for ((failure, trace), position) in traced.iter().zip(&traces).zip(&chosen) {
-            let (Case::Plain(_), Some((whole, parts))) = (&failure.case, trace.split_last()) else {
-                blames.push(self.blame_call(failure, owner));
-                continue;
-            };
+        let originals: Vec<&Failure> = chosen.iter().map(|position| failures[*position]).collect();
+        let traced =
+            self.trace(&originals, if owner.is_some() { Suspects::Faults } else { Suspects::FaultsAndTraits })?;
+        self.hear(traced.iter().map(|traced| &traced.failure))?;
+
+        let mut distinct: Vec<Blame> = Vec::new();
+        for (original, traced) in originals.iter().zip(&traced) {
             // The filter of a command line is no probe of the flag that owns the suite.
-            let owner = if failures[*position].case.as_plain().is_some() { owner } else { None };
-            let failed = || parts.iter().filter_map(|step| Some((step, tried.get(&step.case)?.failure()?)));
-            // Another kind of failure in a step is another defect.
-            let is_cause =
-                |it: &Failure| it.excuse.is_none() && (it.kind == Fault::Rejected) == (failure.kind == Fault::Rejected);
-            let hidden_trait = || failed().next().filter(|_| owner.is_none());
-            let (step, witness) =
-                failed().find(|(_, it)| is_cause(it)).or_else(hidden_trait).unwrap_or((whole, failure));
-            blames.push(self.blame_step(step, witness, owner, step.case == whole.case));
+            let is_filter_of_a_call = original.case.as_call().is_some() && traced.root.is_some();
+            distinct.push(self.blame(traced, if is_filter_of_a_call { None } else { owner })?);
         }
-        Ok((blames, stand_ins.iter().map(|position| chosen.partition_point(|it| it < position)).collect()))
+        let positions = stand_ins.iter().map(|position| chosen.partition_point(|it| it < position)).collect();
+        Ok(Blames { distinct, positions })
     }
 
-    /// Tries the proper steps of each trace. What is rejected or crashes costs a process, so those go one step at a time.
-    fn try_steps(&mut self, traces: &[Vec<Step>], failures: &[&Failure]) -> io::Result<HashMap<Case, Tried>> {
-        let mut tried: HashMap<Case, Tried> = HashMap::new();
-        for round in 0.. {
-            let mut wanted: BTreeSet<&Case> = BTreeSet::new();
-            for (trace, failure) in traces.iter().zip(failures) {
-                let [parts @ .., _] = &trace[..] else { continue };
-                let has_failed = |step: &Step| {
-                    tried.get(&step.case).and_then(Tried::failure).is_some_and(|it| it.kind == failure.kind)
-                };
-                let at_once = if failure.kind == Fault::Wrong { parts.len() } else { 1 + round };
-                let fresh =
-                    parts.iter().take_while(|step| !has_failed(step)).filter(|step| !tried.contains_key(&step.case));
-                wanted.extend(fresh.take(at_once).map(|step| &step.case));
-            }
-            if wanted.is_empty() {
-                break;
-            }
-            let results = self.try_each(wanted.iter().copied())?;
-            // A hang puts off the rest of its batch until the next round.
-            let has_hung = results.iter().filter_map(Tried::failure).any(|it| it.got.ending.is_runaway());
-            let is_put_off = |it: &Tried| has_hung && matches!(it, Tried::Untried);
-            tried.extend(wanted.into_iter().cloned().zip(results).filter(|(_, it)| !is_put_off(it)));
+    /// The blame for `traced`, which comes from a probe of `owner` if there is one.
+    pub fn blame(&mut self, traced: &Traced, owner: Option<&Feature>) -> io::Result<Blame> {
+        let failure = &traced.failure;
+        if let Some(excuse) = failure.excuse {
+            return self.blamed(excuse.into(), failure);
         }
-        Ok(tried)
+        let Verdict { feature, suspect } = match &traced.root {
+            Some(root) => self.verdict_on_step(root, traced, owner),
+            None => self.verdict_on_call(failure, owner),
+        };
+        if let Some(broken) = self.known.foundation_under(failure).cloned() {
+            // The other faults of the foundation's own feature must not hide behind its check.
+            if feature.name() != broken.foundation.feature || owner != Some(&feature) {
+                return self.blamed(broken.foundation.feature.into(), &broken.witness);
+            }
+        }
+        Ok(Blame { suspect, ..self.blamed(feature, failure)? })
     }
+
+    pub fn blamed(&mut self, feature: Feature, witness: &Failure) -> io::Result<Blame> {
+        self.hear([witness])?;
+        let statement = self.statement_on(witness).cloned();
+        let causes = self.causes(witness);
+        let is_plain_difference = witness.kind == Fault::Wrong && witness.excuse.is_none();
+        let rests_on = if is_plain_difference && causes.is_empty() {
+            self.amendments_under(&witness.case, Amendments::ALL)
+        } else {
+            Amendments::NONE
+        };
+        Ok(Blame {
+            feature,
+            suspect: None,
+            causes,
+            rests_on,
+            is_later: witness.kind != Fault::Missing && self.follows_a_later_jq(witness),
+            is_jq_bug: self.is_a_jq_bug(witness),
+            symptom: Symptom::of(witness),
+            has_own_words: statement.as_ref().is_some_and(|it| self.known.tells_a_fault(&it.words)),
+            statement,
+            class: OperandClass::of(&witness.case),
+            witness: witness.clone(),
+            is_of_a_line: false,
+        })
+    }
+
+    /// Whether all that is wrong with the subject may be that it lacks a bug of jq's.
+    pub fn is_a_jq_bug(&self, failure: &Failure) -> bool {
+        let has_an_answer = matches!(failure.kind, Fault::Wrong | Fault::Accepted) && failure.excuse.is_none();
+        has_an_answer && self.rests_on_a_jq_bug(&failure.case)
+    }
+
+    fn verdict_on_step(&self, root: &Feature, traced: &Traced, owner: Option<&Feature>) -> Verdict {
+        let used = traced.failure.case.features();
+        let owner_of_patterns = owner.filter(|owner| owner.is_of_patterns() && used.contains(*owner));
+        if let Some(pattern) = owner_of_patterns.or(used.intersection(&self.known.faulty_patterns).next()) {
+            return pattern.into();
+        }
+        match owner {
+            None => (&self.likeliest_feature(root, &traced.failure)).into(),
+            Some(owner) if owner.as_trait().is_some() || owner == root => root.into(),
+            Some(owner) if used.contains(owner) => Verdict { feature: owner.clone(), suspect: Some(root.clone()) },
+            // Features such as `precedence` are in no filter's tree.
+            Some(owner) if traced.is_whole => owner.into(),
+            Some(_) => (&self.likeliest_feature(root, &traced.failure)).into(),
+        }
+    }
+
+    /// The feature to blame for a step that is no probe of a feature.
+    fn likeliest_feature(&self, root: &Feature, failure: &Failure) -> Feature {
+        if failure.kind == Fault::Accepted {
+            let refusal = self.pair.setup.compiles(failure.case.filter());
+            let is_unbound = refusal.is_err_and(|error| error.kind == ErrorKind::Unbound);
+            return if is_unbound { "scope" } else { GRAMMAR }.into();
+        }
+        let mut candidates: Vec<Feature> = failure.case.features().into_iter().filter(|it| !it.is_glue()).collect();
+        // The root comes first, and then the rarest.
+        candidates.sort_by_key(|feature| (feature != root, Reverse(feature.rank())));
+        let with_a_defect = candidates.iter().find(|feature| self.known.is_defective(feature, failure.kind));
+        with_a_defect.or(candidates.first()).unwrap_or(root).clone()
+    }
+
+    /// The verdict on a command line whose filter is not at fault.
+    fn verdict_on_call(&self, failure: &Failure, owner: Option<&Feature>) -> Verdict {
+        let used = failure.case.features();
+        let flags: Vec<&Feature> = used.iter().filter(|it| it.is_of_command_line()).collect();
+        let (usual_flags, rare_flags): (Vec<&Feature>, _) =
+            flags.iter().partition(|it| USUAL_FLAGS.contains(&it.name()));
+        if let Some(owner) = owner.filter(|owner| owner.as_trait().is_none()) {
+            let suspect = rare_flags.into_iter().find(|it| *it != owner && !CARRYING_FLAGS.contains(&it.name()));
+            return Verdict { feature: owner.clone(), suspect: suspect.cloned() };
+        }
+        let with_effects = used.iter().filter(|it| it.has_effects());
+        // A line has been shrunk by now, so even a usual flag that is left in it is needed.
+        let mut candidates = rare_flags.into_iter().chain(with_effects).chain(usual_flags);
+        candidates.next().unwrap_or(&part_of_the_command(failure)).into()
+    }
+}
+
+/// The feature for a failure of a command line without a flag to blame.
+fn part_of_the_command(failure: &Failure) -> Feature {
+    let files = failure.case.as_call().map_or(0, |call| call.line().files.len());
+    match failure.traits.last() {
+        Some(Trait::Messages) => "standard-error",
+        Some(Trait::ExitStatus) => "exit-status",
+        Some(_) => "pretty-printing",
+        None if files > 0 => "input-files",
+        None => "several-inputs",
+    }
+    .into()
 }

@@ -1,7 +1,7 @@
 //! A defect as the conformance report has it.
 
-use super::blame::is_silent;
 use super::suite_id::SuiteId;
+use super::symptoms::is_silent;
 use crate::case::features::Feature;
 use crate::case::{Case, PlainCase};
 use crate::judge::comparison::Fault;
@@ -10,7 +10,9 @@ use crate::report::call_fields::CallFields;
 use crate::report::cases::command_for;
 use crate::report::ledger::Numbers;
 use crate::report::observed::Observed;
+use crate::support::fingerprint::fingerprint;
 use crate::support::stored_json::{Json, all_compacted, compacted, json_from, portable_text};
+use crate::support::text::abridged;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -18,6 +20,9 @@ use std::collections::BTreeMap;
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[schemars(rename = "Defect")]
 pub(crate) struct Defect {
+    /// It stays the same from run to run while the fault does.
+    #[serde(default)]
+    pub id: String,
     #[schemars(with = "String")]
     pub feature: Feature,
     pub kind: Fault,
@@ -27,6 +32,12 @@ pub(crate) struct Defect {
     /// How many everyday cases lose their values by it.
     #[serde(default)]
     pub breaks: u64,
+    /// How many cases of the user's own suites lose their values by it.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub breaks_in_suites: u64,
+    /// Whether the right answer is one that jqsem holds to be a bug of jq's.
+    #[serde(rename = "jq_bug", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_jq_bug: bool,
     /// A later jq than the target, if that does as the subject does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub as_in: Option<String>,
@@ -35,6 +46,9 @@ pub(crate) struct Defect {
     pub witness: Witness,
     pub expected: Observed,
     pub got: Observed,
+    /// What the subject says of the witness, if it stops where the target does not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
     /// Whether neither side ends in an error.
     #[serde(rename = "silent")]
     pub is_silent: bool,
@@ -140,21 +154,23 @@ impl Witness {
     }
 }
 
-/// What identifies a defect. One that an amendment explains is the same wherever it shows, but a crash must not hide
-/// behind a wrong answer of the same cause.
-pub(super) fn defect_key(
-    feature: &Feature,
-    kind: Fault,
-    first_cause: Option<&str>,
-    class: Option<&str>,
-    is_later: bool,
-) -> String {
-    let family = match first_cause {
+fn is_zero(count: &u64) -> bool {
+    *count == 0
+}
+
+/// The id of the defect that has these `marks`.
+pub(super) fn id_from(marks: &[String]) -> String {
+    format!("{:08x}", fingerprint(marks) as u32)
+}
+
+/// What defects that are alike have in common. One that an amendment explains is the same wherever it shows, but a crash
+/// must not hide behind a wrong answer of the same cause.
+pub(super) fn likeness_key(feature: &Feature, kind: Fault, causes: &[String]) -> String {
+    match causes.first() {
         Some(cause) if kind == Fault::Crash => format!("{cause} {kind}"),
-        Some(cause) if kind != Fault::Missing && feature.as_trait().is_none() => cause.into(),
+        Some(cause) if kind != Fault::Missing && feature.as_trait().is_none() => cause.clone(),
         _ => format!("{feature} {kind}"),
-    };
-    format!("{family} {} {is_later}", class.unwrap_or(""))
+    }
 }
 
 impl Defect {
@@ -166,6 +182,10 @@ impl Defect {
         options: &[String],
     ) -> Defect {
         Defect {
+            id: String::new(),
+            breaks_in_suites: 0,
+            is_jq_bug: false,
+            message: None,
             feature,
             kind: witness.kind,
             class: None,
@@ -187,9 +207,30 @@ impl Defect {
         }
     }
 
+    /// What the defect is known by if it has no id of its own.
     pub fn key(&self) -> String {
-        let first_cause = self.causes.first().map(String::as_str);
-        defect_key(&self.feature, self.kind, first_cause, self.class.as_deref(), self.as_in.is_some())
+        let likeness = likeness_key(&self.feature, self.kind, &self.causes);
+        format!("{likeness} {} {} {}", self.class.as_deref().unwrap_or(""), self.as_in.is_some(), self.is_jq_bug)
+    }
+
+    /// How it is referred to, such as `join/1: wrong [5c1e22a0]`.
+    pub fn name(&self) -> String {
+        let id = if self.id.is_empty() { String::new() } else { format!(" [{}]", self.id) };
+        format!("{}: {}{id}", self.feature, self.kind)
+    }
+
+    /// What the subject gave, with its message if that would not show otherwise.
+    pub fn got_in_brief(&self) -> String {
+        let is_plain_error = self.kind != Fault::Crash && self.got.is_bare_error();
+        match &self.message {
+            Some(message) if is_plain_error => format!("{}: {}", self.got.brief(), abridged(message)),
+            _ => self.got.brief(),
+        }
+    }
+
+    /// How many lines lose their values by it.
+    pub fn broken_lines(&self) -> u64 {
+        self.breaks.saturating_add(self.breaks_in_suites)
     }
 
     pub fn witnesses(&self) -> impl Iterator<Item = Case> {

@@ -1,199 +1,274 @@
-//! Gathers failures into defects, each of which is said once.
+//! Gathers failures into defects, so that each fault is said once.
+//!
+//! Failures fall into *families*. All failures with one cause, one trait or one telling message are one defect. The
+//! other failures of a feature are a family too, which is divided into defects by [kinship](super::kinship).
 
 use super::blame::Blame;
-use super::defect::{Defect, FurtherWitness, defect_key};
-use super::roots::{Root, are_akin, class_of, common_roots};
+use super::defect::{Defect, id_from};
+use super::group::Group;
+use super::kinship::{Root, class_of, common_roots};
+use super::report::FailingLine;
+use super::suite::Suite;
 use super::suite_id::SuiteId;
 use super::symptoms::Symptom;
 use super::trying::BlamedCases;
-use crate::case::semantics::Semantics;
-use crate::case::{Case, PlainCase};
+use super::witnesses::Witnesses;
+use super::words::Words;
+use crate::case::features::Feature;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
-use crate::report::ledger::Numbers;
+use jqsem_oracle::Amendment;
 use std::collections::{BTreeMap, BTreeSet};
-use std::io;
+
+/// A failure that the subject may not want to fix is kept apart from the others.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Merit {
+    is_later: bool,
+    is_jq_bug: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Family {
+    Root(Root),
+    /// A trait or a missing feature.
+    Whole(Feature, Fault),
+    /// A crash must not hide behind a wrong answer of the same cause.
+    Cause {
+        first: Amendment,
+        is_crash: bool,
+        merit: Merit,
+    },
+    Words(Words),
+    Feature(Feature, Fault, Merit),
+}
+
+impl Family {
+    fn of_feature(blame: &Blame) -> Family {
+        Family::Feature(blame.feature.clone(), blame.witness.kind, merit_of(blame))
+    }
+}
+
+fn merit_of(blame: &Blame) -> Merit {
+    Merit { is_later: blame.is_later, is_jq_bug: blame.is_jq_bug }
+}
 
 #[derive(Default)]
 pub(super) struct Defects {
-    /// The failures of probes, with their suites, until all are known.
+    /// The failures of lines and probes, with their suites, until all are known.
     ungrouped: Vec<(SuiteId, BlamedCases)>,
+    /// The plainest uses of missing features that the run does not test. One becomes a witness if a line needs it.
+    lacks: BTreeMap<Feature, Blame>,
     roots: BTreeSet<Root>,
-    /// Under each [`defect_key`] that has no class, the defects that share it.
-    families: BTreeMap<String, Vec<Group>>,
-}
-
-struct Group {
-    /// The best comes first.
-    blames: Vec<Blame>,
-    class: Option<String>,
-    /// The suite that it was first met in.
-    suite: SuiteId,
-    /// Empty until they have been chosen.
-    witnesses: Vec<Failure>,
-    cases: BTreeMap<SuiteId, Numbers>,
-    breaks: u64,
-}
-
-impl Group {
-    fn new(suite: &SuiteId, class: Option<String>) -> Group {
-        Group {
-            blames: Vec::new(),
-            class,
-            suite: suite.clone(),
-            witnesses: Vec::new(),
-            cases: BTreeMap::new(),
-            breaks: 0,
-        }
-    }
-
-    fn count(&mut self, suite: &SuiteId, share: &BlamedCases) {
-        self.cases.entry(suite.clone()).or_default().add(&share.cases);
-        self.breaks += share.breaks;
-    }
-
-    fn absorb(&mut self, other: Group) {
-        self.blames.extend(other.blames);
-        self.witnesses.extend(other.witnesses.into_iter().skip(1));
-        self.breaks += other.breaks;
-        for (suite, numbers) in other.cases {
-            self.cases.entry(suite).or_default().add(&numbers);
-        }
-    }
-
-    /// Its shrunk witness without the names of variables. Two that have shrunk to the same are one. Shards do not have
-    /// the same random cases, so those have none.
-    fn mark(&self) -> Option<(Case, Fault)> {
-        if matches!(self.suite, SuiteId::Random { .. }) {
-            return None;
-        }
-        let Failure { case, kind, .. } = self.witnesses.first()?;
-        let Case::Plain(plain) = case else { return Some((case.clone(), *kind)) };
-        let pieces = plain.filter.split('$').enumerate();
-        let unnamed = pieces.map(|(i, piece)| piece.get(usize::from(i > 0)..).unwrap_or(piece));
-        Some((PlainCase { filter: unnamed.collect(), ..plain.clone() }.into(), *kind))
-    }
-
-    fn sort(&mut self) {
-        let rank = |it: &Blame| {
-            // A trait shows best in the least filter.
-            let obscurity = if it.witness.excuse.is_some() {
-                it.witness.case.filter().len()
-            } else {
-                it.causes.len().wrapping_sub(1)
-            };
-            (obscurity, it.suspect.is_some(), it.witness.case.as_call().is_some())
-        };
-        self.blames.sort_by(|l, r| (rank(l), l.badness()).cmp(&(rank(r), r.badness())));
-    }
-}
-
-/// Whether what `blame` has in common with the others of its key is all that makes them one defect.
-fn is_explained(blame: &Blame) -> bool {
-    !blame.causes.is_empty() || blame.feature.as_trait().is_some() || blame.witness.kind == Fault::Missing
+    /// The amendments that explain some failure of a feature with some symptom.
+    departures: BTreeMap<(Feature, Symptom), BTreeSet<Amendment>>,
+    families: BTreeMap<Family, Vec<Group>>,
 }
 
 impl Defects {
-    pub fn add_probed(&mut self, suite: &SuiteId, share: BlamedCases) {
+    pub fn add_ungrouped(&mut self, suite: &SuiteId, share: BlamedCases) {
         self.ungrouped.push((suite.clone(), share));
     }
 
-    /// The key of the family of `blame`, and the class that a common root gives it. It moves `blame` to that root.
-    fn place(&self, blame: &mut Blame) -> (String, Option<String>) {
-        if let Some((feature, class)) = Root::of(blame).filter(|root| self.roots.contains(root)).map(Root::place) {
-            blame.feature = feature;
-            return (class.into(), Some(class.into()));
-        }
-        let is_later = blame.is_later && blame.witness.kind != Fault::Missing;
-        let key = defect_key(&blame.feature, blame.witness.kind, blame.causes.ids().first().copied(), None, is_later);
-        (key, None)
+    pub fn keep_for_lines(&mut self, lack: Blame) {
+        self.lacks.insert(lack.feature.clone(), lack);
     }
 
-    /// Makes defects of the failures of all probes.
+    fn family_of(&self, blame: &Blame) -> Family {
+        let Blame { feature, witness, .. } = blame;
+        if let Some(root) = Root::of(blame).filter(|root| self.roots.contains(root) && !blame.is_of_a_line) {
+            return Family::Root(root);
+        }
+        if feature.as_trait().is_some() || witness.kind == Fault::Missing {
+            return Family::Whole(feature.clone(), witness.kind);
+        }
+        if let Some(first) = blame.causes.iter().next().or_else(|| self.departure_under(blame)) {
+            return Family::Cause { first, is_crash: witness.kind == Fault::Crash, merit: merit_of(blame) };
+        }
+        match blame.words() {
+            Some(words) if blame.has_own_words => Family::Words(words.clone()),
+            _ => Family::of_feature(blame),
+        }
+    }
+
+    /// An amendment that the right answer of `blame` rests on, and that the subject is known to lack in this feature.
+    /// The subject then has a third way there, which is still one thing to fix.
+    fn departure_under(&self, blame: &Blame) -> Option<Amendment> {
+        if blame.is_of_a_line {
+            return None;
+        }
+        let known = self.departures.get(&(blame.feature.clone(), blame.symptom))?;
+        blame.rests_on.iter().find(|amendment| known.contains(amendment))
+    }
+
+    /// Makes defects of the failures of all lines and probes.
     pub fn group(&mut self) {
-        self.roots = common_roots(self.ungrouped.iter().map(|(_, share)| &share.blame));
-        for (suite, mut share) in std::mem::take(&mut self.ungrouped) {
-            let (key, class) = self.place(&mut share.blame);
-            let family = self.families.entry(key).or_default();
-            let is_kin =
-                |it: &mut Group| is_explained(&share.blame) || it.blames.iter().any(|it| are_akin(it, &share.blame));
-            let mut kin = family.extract_if(.., is_kin).collect::<Vec<Group>>().into_iter();
-            let mut joined = kin.next().unwrap_or_else(|| Group::new(&suite, class));
-            for other in kin {
-                joined.absorb(other);
+        let mut ungrouped = std::mem::take(&mut self.ungrouped);
+        self.roots = common_roots(ungrouped.iter().map(|(_, share)| &share.blame));
+        for (_, BlamedCases { blame, .. }) in &ungrouped {
+            let known = self.departures.entry((blame.feature.clone(), blame.symptom)).or_default();
+            known.extend(blame.causes.iter().next());
+        }
+        ungrouped.sort_by_key(|(_, share)| !share.blame.is_of_a_line);
+        for (suite, share) in ungrouped {
+            self.add_to_its_family(&suite, share);
+        }
+        for (family, groups) in &mut self.families {
+            if let Family::Whole(feature, Fault::Missing) = family {
+                groups[0].blames.extend(self.lacks.remove(feature));
             }
-            joined.count(&suite, &share);
-            joined.blames.push(share.blame);
-            family.push(joined);
+            groups.iter_mut().for_each(Group::sort);
         }
-        for family in self.families.values_mut() {
-            family.iter_mut().for_each(Group::sort);
-            family.sort_by(|l, r| l.blames[0].badness().cmp(&r.blames[0].badness()));
-            for other in &mut family[1..] {
-                other.class = Some(class_of(&other.blames[0]));
+        self.name_classes();
+    }
+
+    fn add_to_its_family(&mut self, suite: &SuiteId, mut share: BlamedCases) {
+        let family = self.family_of(&share.blame);
+        let class = move_to_root(&family, &mut share.blame);
+        let is_divided = matches!(family, Family::Feature(..));
+        let groups = self.families.entry(family).or_default();
+        let blame = &share.blame;
+
+        let mut joined = if is_divided { take_kin(groups, blame) } else { groups.pop().unwrap_or_default() };
+        joined.class = class;
+        joined.count(suite, &share);
+        joined.blames.push(share.blame);
+        groups.push(joined);
+    }
+
+    /// Gives a class to each defect of a feature and kind but the one with the best witness.
+    fn name_classes(&mut self) {
+        let unexplained =
+            self.families.iter_mut().filter(|(family, _)| matches!(family, Family::Feature(..) | Family::Words(_)));
+        let mut groups: Vec<&mut Group> = unexplained.flat_map(|(_, groups)| groups).collect();
+        groups.sort_by(|l, r| (!l.has_a_line(), l.blames[0].badness()).cmp(&(!r.has_a_line(), r.blames[0].badness())));
+        let mut named: BTreeSet<Family> = BTreeSet::new();
+        for group in groups {
+            if !named.insert(Family::of_feature(&group.blames[0])) {
+                group.class = Some(class_of(&group.blames[0]));
             }
         }
     }
 
-    /// Adds the failures of everyday or random cases. A random case is a witness only if no probe and no earlier block has
-    /// one, so that a shard's report says whether it has the witness of the whole run.
-    pub fn add(&mut self, suite: &SuiteId, mut share: BlamedCases) {
-        let (key, class) = self.place(&mut share.blame);
-        let family = self.families.entry(key).or_default();
-        if family.is_empty() {
-            family.push(Group::new(suite, class));
+    /// Adds failures of random cases. A random case is a witness only if no probe and no earlier block has one, so that
+    /// the report of a shard says whether it has the witness of the whole run.
+    pub fn add_random(&mut self, suite: &SuiteId, mut share: BlamedCases) {
+        let family = self.family_of_random(&share.blame);
+        let class = move_to_root(&family, &mut share.blame);
+        let groups = self.families.entry(family).or_default();
+        if groups.is_empty() {
+            groups.push(Group { class, first_block: suite.random_block(), ..Group::default() });
         }
-        let is_kin = |it: &Group| it.blames.iter().any(|it| are_akin(it, &share.blame));
-        let has_symptom =
-            |it: &Group| it.blames.iter().any(|it| Symptom::of(&it.witness) == Symptom::of(&share.blame.witness));
-        let position = family.iter().position(is_kin).or_else(|| family.iter().position(has_symptom));
-        let known = &mut family[position.unwrap_or(0)];
-        known.count(suite, &share);
-        if known.suite == *suite {
-            known.blames.push(share.blame);
-            known.sort();
-        } else if share.breaks > 0 && known.breaks <= 3 * share.breaks {
-            // What people run is shown first among the others.
-            known.blames.insert(1, share.blame);
+        let has_its_symptom = |group: &Group| group.blames.iter().any(|blame| blame.symptom == share.blame.symptom);
+        let of_kin = groups.iter().position(|group| group.has_kin_of(&share.blame));
+        let position = of_kin.or_else(|| groups.iter().position(has_its_symptom)).unwrap_or(0);
+        let group = &mut groups[position];
+        group.count(suite, &share);
+        if group.first_block == suite.random_block() {
+            group.blames.push(share.blame);
+            group.sort();
         }
     }
 
-    /// Gives the defects that have no witnesses yet those that `choose` makes of their blames.
-    pub fn finish(&mut self, choose: impl FnOnce(&[Vec<&Blame>]) -> io::Result<Vec<Vec<Failure>>>) -> io::Result<()> {
-        let fresh: Vec<&mut Group> =
-            self.families.values_mut().flatten().filter(|it| it.witnesses.is_empty()).collect();
-        let chosen = choose(&Vec::from_iter(fresh.iter().map(|group| Vec::from_iter(&group.blames))))?;
-        for (group, witnesses) in fresh.into_iter().zip(chosen) {
-            group.witnesses = witnesses;
+    /// A random case starts no family by its words, since each shard would meet those words in another feature first.
+    fn family_of_random(&self, blame: &Blame) -> Family {
+        match self.family_of(blame) {
+            family @ Family::Words(_) if !self.families.contains_key(&family) => Family::of_feature(blame),
+            family => family,
         }
-        Ok(())
     }
 
-    /// `options` name the target and the subject to `compare`.
-    pub fn into_list(mut self, options: &[String]) -> Vec<Defect> {
+    pub fn blames_without_witnesses(&self) -> Vec<Vec<&Blame>> {
+        let fresh = self.families.values().flatten().filter(|group| group.witnesses.is_none());
+        fresh.map(|group| group.blames.iter().collect()).collect()
+    }
+
+    /// `witnesses` are in the order of [`Defects::blames_without_witnesses`].
+    pub fn give_witnesses(&mut self, witnesses: Vec<Witnesses>) {
+        let fresh = self.families.values_mut().flatten().filter(|group| group.witnesses.is_none());
+        for (group, witnesses) in fresh.zip(witnesses) {
+            group.witnesses = Some(witnesses);
+        }
+    }
+
+    /// The defects, and each of the `lines` that fails. `options` name the target and the subject to `compare`.
+    pub fn into_lists(mut self, options: &[String], lines: &[Suite]) -> (Vec<Defect>, Vec<FailingLine>) {
         // An interrupted run may have left some.
         if !self.ungrouped.is_empty() {
             self.group();
         }
-        let defect = |Group { blames, class, witnesses, cases, breaks, .. }| {
-            let best = &blames[0];
-            Defect {
-                causes: best.causes.ids().into_iter().map(String::from).collect(),
-                class,
-                as_in: (best.is_later && best.witness.kind != Fault::Missing).then(|| Semantics::Jq18.version().into()),
-                breaks,
-                more: witnesses.iter().skip(1).map(|it| FurtherWitness::of(it, options)).collect(),
-                ..Defect::of(best.feature.clone(), witnesses.first().unwrap_or(&best.witness), cases, options)
+        let mut defects: Vec<Defect> = Vec::new();
+        let mut failing: Vec<FailingLine> = Vec::new();
+        for (family, group) in self.distinct_groups() {
+            let mut defect = group.to_defect(!matches!(family, Family::Feature(..) | Family::Words(_)), options);
+            if defects.iter().any(|known| known.id == defect.id) {
+                defect.id = id_from(&[defect.id, defect.witness.case().brief()]);
             }
-        };
-        let mut distinct: Vec<Group> = Vec::new();
-        for group in self.families.into_values().flatten() {
-            let mark = group.mark();
-            match distinct.iter_mut().find(|known| mark.is_some() && known.mark() == mark) {
-                Some(known) => known.absorb(group),
-                None => distinct.push(group),
+            for suite in lines {
+                let numbers = group.broken_lines.get(&suite.id).into_iter().flat_map(|numbers| numbers.iter());
+                failing.extend(numbers.map(|number| FailingLine::new(suite, number, &defect.id)));
+            }
+            defects.push(defect);
+        }
+        failing.sort_by_cached_key(|line| (line.suite.clone(), line.number));
+        (defects, failing)
+    }
+
+    /// All groups. Two whose witnesses have shrunk to the same case are one.
+    fn distinct_groups(self) -> Vec<(Family, Group)> {
+        let mut all: Vec<(Family, Group)> = Vec::new();
+        for (family, groups) in self.families {
+            all.extend(groups.into_iter().map(|group| (family.clone(), group)));
+        }
+        all.sort_by_key(|(_, group)| !group.has_a_line());
+        let mut distinct: Vec<(Family, Group)> = Vec::new();
+        for (family, group) in all {
+            match distinct.iter_mut().find(|(_, known)| have_the_same_witness(known, &group)) {
+                Some((_, known)) => known.absorb(group),
+                None => distinct.push((family, group)),
             }
         }
-        distinct.into_iter().map(defect).collect()
+        distinct
+    }
+}
+
+/// Moves `blame` to the feature of its family's root, if the family has one. Gives the class that this makes.
+fn move_to_root(family: &Family, blame: &mut Blame) -> Option<String> {
+    let Family::Root(root) = family else { return None };
+    let (feature, class) = root.place();
+    blame.feature = feature;
+    Some(class.into())
+}
+
+/// Takes the groups that `blame` belongs to out of `groups`, and joins them.
+///
+/// A line has been shrunk, so it tells more than a probe. It joins only lines that go wrong in the same way, and no probe
+/// may join the groups of two lines.
+fn take_kin(groups: &mut Vec<Group>, blame: &Blame) -> Group {
+    let is_its_group_of_lines = |group: &Group| {
+        let has_the_symptom = group.blames[0].symptom == blame.symptom;
+        group.has_a_line() && has_the_symptom && group.has_kin_of(blame)
+    };
+    if let Some(position) = groups.iter().position(is_its_group_of_lines) {
+        return groups.remove(position);
+    }
+    let mut joined = Group::default();
+    if blame.is_of_a_line {
+        return joined;
+    }
+    if let Some(position) = groups.iter().position(|group| group.has_a_line() && group.has_kin_of(blame)) {
+        return groups.remove(position);
+    }
+    groups.extract_if(.., |group| group.has_kin_of(blame)).for_each(|group| joined.absorb(group));
+    joined
+}
+
+/// Shards do not have the same random cases, so a group of those is like no other.
+fn have_the_same_witness(left: &Group, right: &Group) -> bool {
+    fn witness_of(group: &Group) -> Option<&Failure> {
+        if group.first_block.is_some() { None } else { Some(&group.witnesses.as_ref()?.first) }
+    }
+    match (witness_of(left), witness_of(right)) {
+        (Some(left), Some(right)) => left.case == right.case && left.kind == right.kind,
+        _ => false,
     }
 }

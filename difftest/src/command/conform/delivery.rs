@@ -1,14 +1,15 @@
 //! From the options of `conform` or `merge` to a report that is held against its baseline and written.
 
 use super::Conformance;
-use super::baseline::Baseline;
+use super::baseline::file::Baseline;
+use super::baseline::update::updated;
 use super::examination::examine;
 use super::export::Export;
-use super::plan::features_of;
+use super::plan::{features_of, have_the_same_series};
 use super::report::ConformanceReport;
+use super::since::EarlierReport;
 use super::suite::Suite;
 use super::trying::MAX_HANGS_OF_A_BATCH;
-use super::update::updated;
 use crate::case::features::Feature;
 use crate::case::setup::OracleOptions;
 use crate::report::outputs::{Delivered, Outputs};
@@ -19,6 +20,7 @@ use crate::support::interrupt;
 use crate::support::text::counted;
 use anyhow::{Result, ensure};
 use std::io;
+use std::path::Path;
 
 fn choose(sides: &SideOptions, name: &str, max_hangs: usize) -> Result<Chosen> {
     sides.choose(name, Workload::Probes { max_hangs }, &OracleOptions::default())
@@ -47,35 +49,65 @@ fn deliver(
 }
 
 fn check_baseline(baseline: Option<&Baseline>, report: &ConformanceReport, outputs: &Outputs) -> Result<()> {
-    baseline.filter(|_| !outputs.update_baseline).map_or(Ok(()), |baseline| baseline.check_target(&report.target))
+    match baseline {
+        Some(baseline) if !outputs.update_baseline => baseline.check_target(&report.target),
+        _ => Ok(()),
+    }
 }
 
+/// Fails before the run if `earlier` cannot be compared with it.
+fn check_earlier(earlier: &EarlierReport, report: &ConformanceReport, subjects: &[Chosen]) -> Result<()> {
+    let (then, now) = (earlier.target(), report.true_target());
+    ensure!(have_the_same_series(then, now), "the report of --since is for the target {then}, not {now}");
+    subjects.iter().try_for_each(|subject| earlier.subject_for(&subject.name).map(drop))
+}
+
+/// The sides of a run as the user has written them.
+pub(crate) struct NamedSides<'c> {
+    pub target: &'c str,
+    pub subjects: &'c [String],
+    pub options: &'c SideOptions,
+}
+
+/// Gives the report, and a message about the `export` if there is one. `since` is the path of an earlier report.
 pub(crate) fn run_conformance(
     run: &Conformance,
-    target: &str,
-    subjects: &[String],
-    sides: &SideOptions,
+    sides: &NamedSides<'_>,
     outputs: &Outputs,
     export: Option<&Export>,
+    since: Option<&Path>,
 ) -> Result<(Delivered<ConformanceReport>, Option<String>)> {
     export.map_or(Ok(()), Export::prepare)?;
-    ensure!(outputs.baseline.is_none() || subjects.len() == 1, "a baseline is for one --subject");
+    ensure!(outputs.baseline.is_none() || sides.subjects.len() == 1, "a baseline is for one --subject");
     let baseline = outputs.prepare(true, Baseline::read)?;
+    let earlier = since.map(EarlierReport::read).transpose()?;
     interrupt::listen();
-    let target = choose(sides, target, usize::MAX)?;
+    let target = choose(sides.options, sides.target, usize::MAX)?;
     let subjects: Vec<Chosen> =
-        subjects.iter().map(|name| choose(sides, name, MAX_HANGS_OF_A_BATCH)).collect::<Result<_>>()?;
+        sides.subjects.iter().map(|name| choose(sides.options, name, MAX_HANGS_OF_A_BATCH)).collect::<Result<_>>()?;
     let mut report = run.empty_report(&target)?;
     check_baseline(baseline.as_ref(), &report, outputs)?;
+    if let Some(earlier) = &earlier {
+        check_earlier(earlier, &report, &subjects)?;
+    }
+
     let make_target = || Ok(Side::new(&target));
     for subject in &subjects {
         let examined = examine(run, &report, &subject.name, [&make_target, &|| Ok(Side::new(subject))])?;
         report.subjects.push(examined);
     }
+    let mut report = report.concluded();
+    if let Some(earlier) = &earlier {
+        for position in 0..report.subjects.len() {
+            report.subjects[position].since = Some(earlier.compare(&report, &report.subjects[position])?);
+        }
+    }
     let delivered = deliver(report, baseline, [&make_target, &|| Ok(Side::new(&subjects[0]))], outputs)?;
-    let exported =
-        export.filter(|_| delivered.report.complete).map(|it| it.write(&delivered.report, &target, run.jobs));
-    Ok((delivered, exported.transpose()?))
+    let exported = match export {
+        Some(export) if delivered.report.complete => Some(export.write(&delivered.report, &target, run.jobs)?),
+        _ => None,
+    };
+    Ok((delivered, exported))
 }
 
 /// The features that a run would test, each with its group and how many probes it has.

@@ -3,39 +3,34 @@
 use super::Conformance;
 use super::blame::Blame;
 use super::defects::Defects;
-use super::examiner::{Examiner, Knowledge};
+use super::examiner::Examiner;
+use super::knowledge::Knowledge;
+use super::lacking::{Lack, may_be_lacked};
 use super::plan::{Plan, features_of, setup_for};
-use super::report::{ConformanceReport, Counts, Everyday, FeatureResult, SubjectReport};
+use super::report::{ConformanceReport, Counts, FeatureResult, LineCounts, OwnSuite, SubjectReport};
 use super::suite::Suite;
 use super::suite_id::SuiteId;
 use super::trying::{BlamedCases, SuiteResult};
 use super::unbuilt::unbuilt_on_one_side;
-use crate::case::Case;
-use crate::case::features::{Feature, Trait};
+use crate::case::features::{Feature, Trait, features_in};
 use crate::case::setup::{ROOMY, Setup};
-use crate::generator::calls::call_of;
-use crate::judge::comparison::Fault;
+use crate::generator::foundations::FOUNDATIONS;
 use crate::judge::recognition::recognise;
 use crate::judge::referee::Referee;
+use crate::report::ledger::Numbers;
 use crate::report::shards::Shard;
 use crate::side::MakeSide;
 use crate::support::interrupt;
 use crate::support::parallel::map_in_parallel;
+use crate::support::text::counted;
+use std::collections::BTreeSet;
 use std::io;
 use std::time::Instant;
 
-/// These features are never reported as missing, since they have no plain use that a subject could lack.
-const ALWAYS_THERE: [&str; 9] = [
-    ".",
-    "grammar",
-    "precedence",
-    "scope",
-    "invocation",
-    "json-input",
-    "several-inputs",
-    "exit-status",
-    "standard-error",
-];
+/// One batch asks whether the subject has so many features.
+const FEATURES_AT_ONCE: usize = 16;
+/// Unless time is limited, each thread gets about so many blocks of random cases before their results are gathered.
+const BLOCKS_AT_ONCE: usize = 10;
 
 struct Examination<'e> {
     options: &'e Conformance,
@@ -45,11 +40,8 @@ struct Examination<'e> {
     setup: Setup,
     /// All that the target has.
     features: Vec<Feature>,
+    lines: Vec<Suite>,
     known: Knowledge,
-}
-
-/// What an examination has found so far.
-struct Findings {
     defects: Defects,
     report: SubjectReport,
 }
@@ -61,40 +53,63 @@ pub(super) fn examine(
     name: &str,
     sides: [MakeSide<'_>; 2],
 ) -> io::Result<SubjectReport> {
-    let setup = setup_for(whole.true_target());
-    let features = features_of(whole.true_target());
-    let mut run = Examination { options, plan: &whole.plan, sides, setup, features, known: Knowledge::default() };
-    let mut found = Findings {
+    let plan = &whole.plan;
+    let mut examination = Examination {
+        options,
+        plan,
+        sides,
+        setup: setup_for(whole.true_target()),
+        features: features_of(whole.true_target()),
+        lines: plan.lines(),
+        known: Knowledge { skips_jq_bugs: plan.skips_jq_bugs(), ..Knowledge::default() },
         defects: Defects::default(),
         report: SubjectReport { name: name.into(), version: sides[1]()?.version(), ..SubjectReport::default() },
     };
-    let ran = interrupt::until(None, || run.all(&mut found));
+    let ran = interrupt::until(None, || examination.run());
     options.progress.finish_and_clear();
     ran?;
-    let Findings { defects, mut report } = found;
-    let is_unreached = |it: &&Feature| run.plan.selects(it) && report.features.iter().all(|known| known.id != **it);
-    let unreached: Vec<FeatureResult> = run.features.iter().filter(is_unreached).map(FeatureResult::untested).collect();
-    report.features.extend(unreached);
+
+    let Examination { features, lines, defects, mut report, .. } = examination;
+    let reached: BTreeSet<Feature> = report.features.iter().map(|result| result.id.clone()).collect();
+    let unreached = features.iter().filter(|feature| plan.probes(feature) && !reached.contains(feature));
+    report.features.extend(unreached.map(FeatureResult::untested));
     let sides = ["--subject", &whole.target_side, "--subject", name].map(String::from);
-    report.defects = defects.into_list(&[&sides, &options.options[..]].concat());
+    (report.defects, report.failing_lines) = defects.into_lists(&[&sides, &options.options[..]].concat(), &lines);
     Ok(report)
 }
 
 impl Examination<'_> {
-    fn all(&mut self, found: &mut Findings) -> io::Result<()> {
-        self.learn_build(&mut found.report)?;
+    fn run(&mut self) -> io::Result<()> {
+        self.announce("learning its traits and what it lacks");
+        self.learn_build()?;
         self.learn_traits()?;
-        let missing = self.find_missing(found)?;
-        let hanging = self.probe(&missing, found)?;
-        self.run_everyday(found)?;
-        self.known.avoided.extend(hanging);
-        self.shrink(found)?;
+        self.learn_lacks()?;
+        self.learn_foundations()?;
+        // Lines come before the probes, so that they get the same defects in a run that has no probes.
+        self.run_lines()?;
+        if !self.plan.everyday {
+            self.probe()?;
+        }
+        self.defects.group();
+        self.choose_witnesses()?;
+        if self.plan.blocks() == 0 {
+            return Ok(());
+        }
         let deadline = self.options.time.map(|time| Instant::now() + time);
-        interrupt::until(interrupt::extended(deadline, 0.5), || self.run_random_cases(deadline, found))?;
-        interrupt::until(interrupt::extended(deadline, 0.5), || self.shrink(found)).map(drop)
+        interrupt::until(interrupt::extended(deadline, 0.5), || self.run_random_cases(deadline))?;
+        interrupt::until(interrupt::extended(deadline, 0.5), || self.choose_witnesses()).map(drop)
     }
 
-    /// `work` on each of `items` in parallel, with what is known now.
+    fn announce(&self, phase: &str) {
+        self.options.progress.set_message(phase.to_string());
+        (self.options.on_phase)(&format!("{}: {phase}", self.report.version));
+    }
+
+    fn examiner(&self) -> io::Result<Examiner> {
+        Examiner::new(self.sides, self.setup.clone(), self.known.clone())
+    }
+
+    /// Does `work` on each of `items` in parallel, with what is known now.
     fn each<I: Sync, T: Send>(
         &self,
         items: &[I],
@@ -103,38 +118,31 @@ impl Examination<'_> {
         let progress = &self.options.progress;
         progress.reset();
         progress.set_length(items.len() as u64);
-        let examiner = || Examiner::new(self.sides, self.setup.clone(), self.known.clone());
+        let (sides, setup, known) = (self.sides, &self.setup, &self.known);
+        let examiner = || Examiner::new(sides, setup.clone(), known.clone());
         map_in_parallel(self.options.jobs, items, examiner, |examiner, item| {
             work(examiner, item).inspect(|_| progress.inc(1))
         })
     }
 
     /// Finds out which build of jq the subject is, if any, and which builtins depend on how the sides were built.
-    fn learn_build(&mut self, report: &mut SubjectReport) -> io::Result<()> {
-        self.options.progress.set_message("looking around");
+    fn learn_build(&mut self) -> io::Result<()> {
         let mut subject = self.sides[1]()?;
         if let Some(build) = recognise(&mut subject)? {
-            report.explained_by = Some(build.release.name().into());
-            report.amendments = build.stored_changes();
+            self.report.explained_by = Some(build.release.name().into());
+            self.report.amendments = build.stored_changes();
         }
         self.known.unbuilt = unbuilt_on_one_side([&mut self.sides[0]()?, &mut subject], &self.features)?;
-        report.unbuilt = self.known.unbuilt.iter().filter(|feature| self.plan.selects(feature)).cloned().collect();
+        self.report.unbuilt = self.known.unbuilt.iter().filter(|feature| self.plan.probes(feature)).cloned().collect();
         Ok(())
     }
 
-    /// Whether `feature` gets its own probes.
-    fn tests(&self, feature: &Feature) -> bool {
-        self.plan.selects(feature) && !self.known.unbuilt.contains(feature)
-    }
-
     fn learn_traits(&mut self) -> io::Result<()> {
-        let controls =
-            ["+one.json -n true", "~/.jq='def f: 1;' -n '$ENV.HOME[-2:] == \"/~\"'"].map(call_of).map(Case::of_call);
-        let works =
-            self.each(&controls, |examiner, case| Ok(examiner.pair.sides[1].observe(case)?.texts()[..] == ["true"]))?;
-        self.known.stays_put = works.first() == Some(&false);
-        self.known.keeps_its_home = works.last() == Some(&false);
-        let shown = self.each(&Trait::PROBED, |examiner, it| Suite::shows(*it, examiner))?;
+        let mut examiner = self.examiner()?;
+        self.known.stays_put = !examiner.confirms("+one.json -n true")?;
+        self.known.keeps_its_home = !examiner.confirms("~/.jq='def f: 1;' -n '$ENV.HOME[-2:] == \"/~\"'")?;
+        self.known.stock_words = examiner.stock_words()?;
+        let shown = self.each(&Trait::PROBED, |examiner, candidate| examiner.has_trait(*candidate))?;
         self.known.traits =
             Trait::PROBED.into_iter().zip(shown).filter_map(|(it, shows)| shows.then_some(it)).collect();
         // A case that just fits the target's budget may take more steps the subject's way.
@@ -143,128 +151,187 @@ impl Examination<'_> {
         Ok(())
     }
 
-    fn find_missing(&mut self, found: &mut Findings) -> io::Result<Vec<Feature>> {
-        let may_lack = |it: &&Feature| it.as_trait().is_none() && !ALWAYS_THERE.contains(&it.name()) && self.tests(it);
-        let asked: Vec<&Feature> = self.features.iter().filter(may_lack).collect();
-        let lacks = self.each(&asked, |examiner, &feature| {
-            let lack = Suite::all_of(feature)[0].lack(examiner)?;
-            Ok(lack.map(|witness| examiner.blamed(feature.clone(), None, &witness)))
-        })?;
-        let lacking: Vec<Blame> = lacks.into_iter().flatten().collect();
-        // A plain use may fail only because it has to use something else that is missing.
-        let uses_any = |blame: &Blame, others: &[&Blame]| {
-            let uses = blame.witness.case.features();
-            others.iter().any(|other| other.feature != blame.feature && uses.contains(&other.feature))
-        };
-        let all: Vec<&Blame> = lacking.iter().collect();
-        let basic: Vec<&Blame> = lacking.iter().filter(|blame| !uses_any(blame, &all)).collect();
-        let mut missing: Vec<Feature> = Vec::new();
-        for blame in lacking.iter().filter(|blame| !uses_any(blame, &basic)) {
-            found.defects.add_probed(
-                &SuiteId::Probes(blame.feature.clone()),
-                BlamedCases { blame: blame.clone(), cases: [0].into_iter().collect(), breaks: 0 },
-            );
-            found.report.features.push(FeatureResult::missing(&blame.feature));
-            missing.push(blame.feature.clone());
-        }
-        self.known.avoided =
-            missing.iter().chain(self.features.iter().filter(|it| self.plan.skips(it))).cloned().collect();
-        self.known.avoided.extend(self.known.unbuilt.clone());
-        self.known.missing = missing.iter().cloned().collect();
-        Ok(missing)
+    /// Whether `feature` gets its own probes, unless it is missing.
+    fn tests(&self, feature: &Feature) -> bool {
+        self.plan.probes(feature) && !self.known.unbuilt.contains(feature)
     }
 
-    /// Gives the features that hang. Nothing tells the operands that a random case gives them, so none uses them.
-    fn probe(&mut self, missing: &[Feature], found: &mut Findings) -> io::Result<Vec<Feature>> {
-        self.options.progress.set_message("probing");
-        let probed: Vec<Feature> =
-            self.features.iter().filter(|it| self.tests(it) && !missing.contains(it)).cloned().collect();
-        let all: Vec<Vec<SuiteResult>> = self.each(&probed, |examiner, feature| {
+    /// The features that the run depends on: those that it tests, and those in its lines and its foundations.
+    fn features_in_play(&self) -> Vec<Feature> {
+        let of_lines = self.lines.iter().flat_map(Suite::cases).flat_map(|case| case.features());
+        let of_foundations = FOUNDATIONS.iter().flat_map(|foundation| features_in(foundation.check));
+        let used: BTreeSet<Feature> = of_lines.chain(of_foundations).collect();
+        let is_in_play = |feature: &&Feature| {
+            let is_left_out = self.plan.skips(feature) || self.known.unbuilt.contains(feature);
+            self.tests(feature) || (used.contains(feature) && !is_left_out)
+        };
+        self.features.iter().filter(is_in_play).cloned().collect()
+    }
+
+    fn learn_lacks(&mut self) -> io::Result<()> {
+        let in_play = self.features_in_play();
+        let asked: Vec<&Feature> = in_play.iter().filter(|feature| may_be_lacked(feature)).collect();
+        let found =
+            self.each(&Vec::from_iter(asked.chunks(FEATURES_AT_ONCE)), |examiner, some| examiner.lacks(some))?;
+        let lacks: Vec<(&Feature, Lack)> = asked
+            .into_iter()
+            .zip(found.into_iter().flatten())
+            .filter_map(|(feature, lack)| Some((feature, lack?)))
+            .collect();
+
+        // A plain use may fail only because it has to use something else that is missing.
+        let stands_without = |others: &BTreeSet<&Feature>| -> BTreeSet<&Feature> {
+            let stands = |(feature, lack): &&(&Feature, Lack)| {
+                lack.witness.case.features().iter().all(|used| used == *feature || !others.contains(used))
+            };
+            lacks.iter().filter(stands).map(|(feature, _)| *feature).collect()
+        };
+        let basic = stands_without(&lacks.iter().map(|(feature, _)| *feature).collect());
+        self.known.missing = stands_without(&basic).into_iter().cloned().collect();
+
+        let mut examiner = self.examiner()?;
+        for (feature, lack) in lacks {
+            if self.known.missing.contains(feature) {
+                self.record_lack(examiner.blamed(feature.clone(), &lack.witness)?, lack);
+            }
+        }
+        let skipped = self.features.iter().filter(|feature| self.plan.skips(feature));
+        self.known.avoided = skipped.chain(&self.known.missing).chain(&self.known.unbuilt).cloned().collect();
+        Ok(())
+    }
+
+    fn record_lack(&mut self, blame: Blame, Lack { suite, number, ledger, .. }: Lack) {
+        if !self.tests(&blame.feature) {
+            self.defects.keep_for_lines(blame);
+            return;
+        }
+        self.report.features.push(FeatureResult::missing(&blame.feature));
+        let cases: Numbers = [number].into_iter().collect();
+        self.defects.add_ungrouped(&suite, BlamedCases { blame, cases, broken_lines: Numbers::default() });
+        self.report.suites.insert(suite, ledger);
+    }
+
+    fn learn_foundations(&mut self) -> io::Result<()> {
+        let mut examiner = self.examiner()?;
+        self.known.broken_foundations = examiner.broken_foundations()?;
+        self.known.faulty_patterns = examiner.faulty_patterns(&self.features)?;
+        Ok(())
+    }
+
+    fn run_lines(&mut self) -> io::Result<()> {
+        let count: usize = self.lines.iter().map(|suite| suite.probes.len()).sum();
+        self.announce(&format!("running {}", counted(count, "line")));
+        // What people run fails on a missing feature too.
+        let left_out = &self.known.avoided - &self.known.missing;
+        let avoided = std::mem::replace(&mut self.known.avoided, left_out);
+        let results = self.each(&self.lines, |examiner, suite| suite.run(examiner));
+        self.known.avoided = avoided;
+
+        let mut everyday = LineCounts::default();
+        for (position, mut result) in results?.into_iter().enumerate() {
+            // A line that fails by a skipped trait cannot be told in advance.
+            let skipped: Vec<BlamedCases> =
+                result.shares.extract_if(.., |it| self.plan.skips(&it.blame.feature)).collect();
+            let counts = LineCounts::of(&result, skipped.iter().map(|share| share.broken_lines.len()).sum());
+            match &result.suite {
+                SuiteId::Own(name) => {
+                    self.report.own_suites.push(OwnSuite::new(name, counts, &self.lines[position], result.void))
+                }
+                _ => everyday.join(counts),
+            }
+            self.keep(result);
+        }
+        self.report.everyday = Some(everyday);
+        Ok(())
+    }
+
+    fn probe(&mut self) -> io::Result<()> {
+        let is_probed = |feature: &&Feature| self.tests(feature) && !self.known.missing.contains(feature);
+        let probed: Vec<Feature> = self.features.iter().filter(is_probed).cloned().collect();
+        self.announce(&format!("probing {}", counted(probed.len(), "feature")));
+        let mut all: Vec<Vec<SuiteResult>> = self.each(&probed, |examiner, feature| {
             Suite::all_of(feature).iter().map(|suite| suite.run(examiner)).collect()
         })?;
-        let blames = all.iter().flatten().flat_map(|examined| &examined.shares).map(|share| &share.blame);
-        let own = blames.filter(|blame| blame.suspect.is_none() && blame.witness.excuse.is_none());
-        self.known.defective = own.map(|blame| (blame.feature.clone(), blame.witness.kind)).collect();
-        let mut hanging: Vec<Feature> = Vec::new();
-        let mut defective: Vec<(Feature, Fault)> = Vec::new();
-        for (feature, suites) in probed.into_iter().zip(all) {
-            found.report.features.push(FeatureResult::probed(&feature, &suites));
-            hanging.extend(suites.iter().any(|it| it.hangs > 0).then_some(feature));
-            for mut examined in suites {
-                for BlamedCases { blame, .. } in &mut examined.shares {
-                    let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
-                    if let Some(suspect) =
-                        blame.suspect.clone().filter(|it| is_defective(it) && !is_defective(&blame.feature))
-                    {
-                        blame.feature = suspect;
-                    }
-                    defective.push((blame.feature.clone(), blame.witness.kind));
-                }
-                self.keep(examined, found);
+        self.settle_suspects(
+            all.iter_mut().flatten().flat_map(|result| &mut result.shares).map(|it| &mut it.blame).collect(),
+        );
+
+        for (feature, results) in probed.into_iter().zip(all) {
+            self.report.features.push(FeatureResult::probed(&feature, &results));
+            let has_hung = results.iter().any(|result| result.hangs > 0);
+            results.into_iter().for_each(|result| self.keep(result));
+            // Nothing tells which operands a random case gives to a feature, so none uses a feature that hangs.
+            if has_hung {
+                self.known.avoided.insert(feature);
             }
         }
-        self.known.defective.extend(defective);
-        found.defects.group();
-        Ok(hanging)
-    }
-
-    fn run_everyday(&mut self, found: &mut Findings) -> io::Result<()> {
-        self.options.progress.set_message("everyday command lines");
-        // What people run fails on a missing feature too.
-        let lacked = &self.known.missing;
-        let skipped = &self.known.avoided - lacked;
-        let avoided = std::mem::replace(&mut self.known.avoided, skipped);
-        let mut tally = Everyday::default();
-        for examined in self.each(&self.plan.everyday(), |examiner, suite| suite.run(examiner))? {
-            let cases = Counts::of(&examined).cases;
-            tally.cases += cases;
-            tally.same_values += cases - examined.shares.iter().map(|share| share.breaks).sum::<u64>();
-            tally.same_bytes += examined.same_bytes;
-            tally.untried += examined.ledger.untried.len();
-            self.keep(examined, found);
-        }
-        found.report.everyday = Some(tally);
-        self.known.avoided = avoided;
         Ok(())
     }
 
-    fn keep(&self, examined: SuiteResult, found: &mut Findings) {
-        let is_probed = examined.suite.has_probes();
-        for share in examined.shares {
-            let feature = &share.blame.feature;
-            // What lies beneath a selected feature is its business too.
-            let is_beneath = is_probed && feature.as_trait().is_none() && !self.known.avoided.contains(feature);
-            if is_probed && (self.plan.selects(feature) || is_beneath) {
-                found.defects.add_probed(&examined.suite, share);
-            } else if self.plan.selects(feature) {
-                found.defects.add(&examined.suite, share);
+    /// Moves each of `blames` to its suspect, if only the suspect has a defect of its own.
+    fn settle_suspects(&mut self, mut blames: Vec<&mut Blame>) {
+        let own = blames.iter().filter(|blame| blame.suspect.is_none() && blame.witness.excuse.is_none());
+        self.known.defective = own.map(|blame| (blame.feature.clone(), blame.witness.kind)).collect();
+        for blame in &mut blames {
+            let is_defective = |feature: &Feature| self.known.is_defective(feature, blame.witness.kind);
+            if let Some(suspect) = &blame.suspect
+                && is_defective(suspect)
+                && !is_defective(&blame.feature)
+            {
+                blame.feature = suspect.clone();
             }
         }
-        if !examined.unsupported.is_empty() {
-            found.report.unsupported.insert(examined.suite.clone(), examined.unsupported);
-        }
-        found.report.suites.insert(examined.suite, examined.ledger);
+        self.known.defective.extend(blames.iter().map(|blame| (blame.feature.clone(), blame.witness.kind)));
     }
 
-    fn run_random_cases(&self, deadline: Option<Instant>, found: &mut Findings) -> io::Result<()> {
-        self.options.progress.set_message("random cases");
+    /// Whether the failures of `share`, which come from `suite`, are the business of this run.
+    fn concerns_us(&self, suite: &SuiteId, share: &BlamedCases) -> bool {
+        let feature = &share.blame.feature;
+        // What lies beneath a selected feature is its business too.
+        let is_beneath = suite.has_probes() && feature.as_trait().is_none() && !self.plan.skips(feature);
+        self.plan.selects(feature) || is_beneath || !share.broken_lines.is_empty()
+    }
+
+    fn keep(&mut self, SuiteResult { suite, ledger, unsupported, shares, .. }: SuiteResult) {
+        for share in shares {
+            if !self.concerns_us(&suite, &share) {
+                continue;
+            }
+            match suite.random_block() {
+                Some(_) => self.defects.add_random(&suite, share),
+                None => self.defects.add_ungrouped(&suite, share),
+            }
+        }
+        if !unsupported.is_empty() {
+            self.report.unsupported.insert(suite.clone(), unsupported);
+        }
+        self.report.suites.insert(suite, ledger);
+    }
+
+    fn run_random_cases(&mut self, deadline: Option<Instant>) -> io::Result<()> {
+        self.announce("running random cases");
         let Shard { index, of } = self.options.shard.unwrap_or(Shard::WHOLE);
         let mut blocks = (index - 1..self.plan.blocks()).step_by(of as usize).peekable();
-        let at_once = self.options.jobs * if deadline.is_some() { 1 } else { 10 };
+        let at_once = self.options.jobs * if deadline.is_some() { 1 } else { BLOCKS_AT_ONCE };
+        let (plan, settings) = (self.plan, self.setup.settings);
         while blocks.peek().is_some() && !interrupt::has_passed(deadline) {
             let some: Vec<u64> = blocks.by_ref().take(at_once).collect();
-            for examined in
-                self.each(&some, |examiner, number| self.plan.block(*number, &self.setup.settings).run(examiner))?
-            {
-                found.report.random.join(Counts::of(&examined));
-                self.keep(examined, found);
+            for result in self.each(&some, |examiner, number| plan.block(*number, &settings).run(examiner))? {
+                self.report.random.join(Counts::of(&result));
+                self.keep(result);
             }
         }
         Ok(())
     }
 
-    fn shrink(&self, found: &mut Findings) -> io::Result<()> {
-        self.options.progress.set_message("shrinking");
-        found.defects.finish(|groups| self.each(groups, |examiner, blames| examiner.witnesses(blames)))
+    fn choose_witnesses(&mut self) -> io::Result<()> {
+        let blames = self.defects.blames_without_witnesses();
+        if blames.is_empty() {
+            return Ok(());
+        }
+        self.announce(&format!("shrinking the witnesses of {}", counted(blames.len(), "defect")));
+        let witnesses = self.each(&blames, |examiner, blames| examiner.witnesses(blames))?;
+        self.defects.give_witnesses(witnesses);
+        Ok(())
     }
 }

@@ -60,6 +60,7 @@ impl Export {
             let is_portable = !run.notes.effects.environment && !run.notes.effects.unrepeatable;
             (!is_portable || !suite.is_worth_asking(probes[i], run)).then_some(Tried::Void)
         };
+        pair.trust = suite.trust();
         let answered = pair.expectations(&trials, &sieve)?;
         Ok(answered.into_iter().map(|it| (it.case, it.expected)).collect())
     }
@@ -67,8 +68,8 @@ impl Export {
     /// Writes the file, and says what it has.
     pub(super) fn write(&self, report: &ConformanceReport, target: &Chosen, jobs: usize) -> Result<String> {
         let (plan, setup) = (&report.plan, setup_for(report.true_target()));
-        let features = features_of(report.true_target()).into_iter().filter(|it| plan.selects(it));
-        let mut suites: Vec<Suite> = features.flat_map(|it| Suite::all_of(&it)).chain(plan.everyday()).collect();
+        let features = features_of(report.true_target()).into_iter().filter(|it| plan.probes(it));
+        let mut suites: Vec<Suite> = features.flat_map(|it| Suite::all_of(&it)).chain(plan.lines()).collect();
         let ran: BTreeSet<u64> =
             report.subjects.iter().flat_map(|it| it.suites.keys()).filter_map(SuiteId::random_block).collect();
         suites.extend(ran.into_iter().map(|block| plan.block(block, &setup.settings)));

@@ -1,27 +1,51 @@
 //! `conform`: how far an implementation is from a jq, feature by feature.
 //!
-//! It learns the subject's traits and what it lacks, probes each feature, runs the everyday corpus, and then random cases
-//! for interactions.
+//! | step | files |
+//! |---|---|
+//! | which cases a run has | `plan`, `suite`, `suite_id` |
+//! | the order of the phases | `examination` |
+//! | what the subject is like | `survey`, `lacking`, `unbuilt`, `knowledge` |
+//! | how each case goes | `trying`, `examiner`, `excuses` |
+//! | where each failure lies | `tracing`, `definitions`, `lines`, `blame` |
+//! | what is known of a failure | `symptoms`, `hearing`, `words`, `explanations` |
+//! | which failures are one defect | `defects`, `group`, `kinship` |
+//! | what shows a defect | `witnesses`, `shrinking` |
+//! | the result | `report`, `defect`, `wording`, `summary`, `pages`, `export` |
+//! | the result against an earlier one | `baseline`, `since`, `delivery` |
 
-pub(crate) mod baseline;
+mod baseline;
 mod blame;
 mod defect;
 mod defects;
+mod definitions;
 pub(crate) mod delivery;
 mod examination;
 mod examiner;
+mod excuses;
+mod explanations;
 pub(crate) mod export;
+mod group;
+mod hearing;
+mod kinship;
+mod knowledge;
+mod lacking;
+mod lines;
+mod pages;
 pub(crate) mod plan;
 pub(crate) mod report;
-mod roots;
-pub(crate) mod show;
-mod suite;
+mod shrinking;
+mod since;
+pub(crate) mod suite;
 mod suite_id;
+pub(crate) mod summary;
+mod survey;
 mod symptoms;
+mod tracing;
 mod trying;
 mod unbuilt;
-mod update;
 mod witnesses;
+mod wording;
+mod words;
 
 use crate::case::semantics::Semantics;
 use crate::case::setup::OracleOptions;
@@ -34,12 +58,16 @@ use crate::side::subject::Subject;
 use crate::support::parallel::all_cores;
 use examination::examine;
 use indicatif::ProgressBar;
-use plan::{Plan, features_of};
+use plan::{JQ_BUGS, Plan, features_of};
 use report::ConformanceReport;
 use std::io;
 use std::time::Duration;
+use suite::Suite;
 
 pub(crate) const DEFAULT_RANDOM_CASES: u64 = 20_480;
+
+/// More random cases than any run has the time for.
+const CASES_OF_A_TIMED_RUN: u64 = 1 << 50;
 
 /// What `jqsem conform` does, for an implementation in Rust. The target is the oracle under `jq-1.7`.
 #[derive(Clone, Debug)]
@@ -60,7 +88,12 @@ pub struct Conformance {
     pub(crate) time: Option<Duration>,
     /// The command-line options that the subject needs.
     pub(crate) options: Vec<String>,
+    /// Whether to run only the everyday lines and `own_suites`.
+    pub(crate) everyday: bool,
+    pub(crate) own_suites: Vec<Suite>,
     pub(crate) progress: ProgressBar,
+    /// It is called with a line for people whenever a phase starts.
+    pub(crate) on_phase: fn(&str),
 }
 
 impl Default for Conformance {
@@ -75,7 +108,10 @@ impl Default for Conformance {
             shard: None,
             time: None,
             options: Vec::new(),
+            everyday: false,
+            own_suites: Vec::new(),
             progress: ProgressBar::hidden(),
+            on_phase: |_| {},
         }
     }
 }
@@ -102,9 +138,8 @@ impl Conformance {
         let target_release = recognise(&mut Side::new(target))?.map(|build| build.release);
         let misnamed = target_release.filter(|release| *release != Semantics::for_version(&version));
         let features = features_of(misnamed.map_or(version.as_str(), |release| release.version()));
-        if let Some(word) =
-            self.only.iter().chain(&self.skip).find(|word| !features.iter().any(|it| it.is_named_by(word)))
-        {
+        let mut names = self.only.iter().chain(self.skip.iter().filter(|word| *word != JQ_BUGS));
+        if let Some(word) = names.find(|word| !features.iter().any(|feature| feature.is_named_by(word))) {
             let examples = "ltrimstr, limit/2, @csv, reduce, --slurp and key-order (--list has all)";
             return Err(io::Error::other(format!(
                 "{version} has no feature `{word}`; features are named like {examples}"
@@ -112,7 +147,13 @@ impl Conformance {
         }
         let plan = Plan {
             seed: self.seed,
-            cases: if self.time.is_some() { 1 << 50 } else { self.cases },
+            cases: match self.time {
+                _ if self.everyday => 0,
+                Some(_) => CASES_OF_A_TIMED_RUN,
+                None => self.cases,
+            },
+            everyday: self.everyday,
+            own_suites: self.own_suites.clone(),
             max_size: self.max_size,
             only: self.only.clone(),
             skip: self.skip.clone(),

@@ -17,8 +17,11 @@ use serde::{Deserialize, Serialize};
 const FILTERS_PER_BLOCK: u64 = 128;
 const CALLS_PER_BLOCK: usize = 128;
 
+/// What `--skip` takes for the cases whose right answer is a bug of jq's.
+pub(super) const JQ_BUGS: &str = "jq-bugs";
+
 /// What decides the cases, beside the target. All shards have the same.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Plan {
     pub seed: u64,
     /// The random cases.
@@ -28,11 +31,27 @@ pub(crate) struct Plan {
     pub skip: Vec<String>,
     /// The release of jqsem.
     pub generator: String,
+    /// Whether the run has only the everyday lines and the user's suites.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub everyday: bool,
+    /// The user's own cases. A report that is read from a file does not have them.
+    #[serde(skip)]
+    pub own_suites: Vec<Suite>,
 }
 
 /// The semantics of a target, with a budget that leaves room for long operands.
 pub(super) fn setup_for(target: &str) -> Setup {
     Setup::new(Settings::paper().within(scaled(Budget::SMALL, 5, 1, 4))).like(target)
+}
+
+/// Whether two targets that state these versions are of one series of jq, such as 1.7.
+pub(super) fn have_the_same_series(left: &str, right: &str) -> bool {
+    let series = |version: &str| {
+        let settings = setup_for(version).settings;
+        let release = Semantics::JQS.into_iter().find(|jq| jq.settings().within(settings.budget) == settings);
+        release.map_or(settings, |release| release.series().settings().within(settings.budget))
+    };
+    series(left) == series(right)
 }
 
 pub(crate) fn features_of(target: &str) -> Vec<Feature> {
@@ -46,6 +65,15 @@ impl Plan {
 
     pub fn selects(&self, feature: &Feature) -> bool {
         (self.only.is_empty() || self.only.iter().any(|word| feature.is_named_by(word))) && !self.skips(feature)
+    }
+
+    /// Whether `feature` gets its probes.
+    pub fn probes(&self, feature: &Feature) -> bool {
+        !self.everyday && self.selects(feature)
+    }
+
+    pub fn skips_jq_bugs(&self) -> bool {
+        self.skip.iter().any(|word| word == JQ_BUGS)
     }
 
     pub fn blocks(&self) -> u64 {
@@ -63,31 +91,29 @@ impl Plan {
         Suite { id: SuiteId::Random { block: number }, probes }
     }
 
-    /// The everyday corpus in blocks. Of a run with `--only`, the cases that use one of those features.
-    pub(super) fn everyday(&self) -> Vec<Suite> {
+    /// The everyday corpus in blocks, and then the user's suites. Of the corpus, a run with `--only` has the lines that
+    /// use one of those features.
+    pub(super) fn lines(&self) -> Vec<Suite> {
         let is_selected = |case: &Case| self.only.is_empty() || case.features().iter().any(|it| self.selects(it));
-        let block = |(number, calls): (usize, &[Call])| {
-            let cases = calls.iter().cloned().map(Case::of_call).filter(is_selected);
-            let probes = cases.map(|case| ProbeTrial { trial: (&case).into(), is_about_paths: false }).collect();
-            Suite { id: SuiteId::Everyday { block: number as u64 }, probes }
+        let suite = |(block, calls): (u64, &[Call])| {
+            Suite::of_cases(SuiteId::Everyday { block }, calls.iter().cloned().map(Case::of_call).filter(is_selected))
         };
-        EVERYDAY.chunks(CALLS_PER_BLOCK).enumerate().map(block).filter(|suite| !suite.probes.is_empty()).collect()
+        let blocks = EVERYDAY.iter().flat_map(|part| part.chunks(CALLS_PER_BLOCK));
+        let everyday = (0..).zip(blocks).map(suite).filter(|suite| !suite.probes.is_empty());
+        everyday.chain(self.own_suites.clone()).collect()
     }
 
     /// The suite that `id` stands for, if this plan has that suite.
-    fn suite(&self, target: &str, id: &SuiteId) -> Option<Suite> {
-        let candidates = match id {
-            SuiteId::Random { block } => return Some(self.block(*block, &setup_for(target).settings)),
-            SuiteId::Everyday { .. } => self.everyday(),
-            SuiteId::Probes(feature) | SuiteId::FurtherProbes(feature) | SuiteId::Calls(feature) => {
-                Suite::all_of(feature)
-            }
-        };
+    pub(super) fn suite(&self, target: &str, id: &SuiteId) -> Option<Suite> {
+        if let Some(block) = id.random_block() {
+            return Some(self.block(block, &setup_for(target).settings));
+        }
+        let candidates = id.owner().map_or_else(|| self.lines(), Suite::all_of);
         candidates.into_iter().find(|suite| suite.id == *id)
     }
 
-    /// Case `number` of `suite`.
-    pub fn case(&self, target: &str, suite: &SuiteId, number: u64) -> Case {
-        self.suite(target, suite).and_then(|suite| suite.cases().nth(number as usize)).unwrap_or_default()
+    /// Case `number` of `suite`, if this plan has that suite.
+    pub fn case(&self, target: &str, suite: &SuiteId, number: u64) -> Option<Case> {
+        self.suite(target, suite)?.cases().nth(number as usize)
     }
 }

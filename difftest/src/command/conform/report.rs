@@ -1,10 +1,12 @@
 //! The conformance report. Its JSON form is a versioned format; `docs/conformance.schema.json` is made from these types.
 
-use super::defect::Defect;
+use super::defect::{Defect, id_from};
 use super::plan::Plan;
+use super::suite::Suite;
 use super::suite_id::SuiteId;
 use super::trying::SuiteResult;
 use crate::case::features::Feature;
+use crate::case::{Case, Trial};
 use crate::judge::comparison::Fault;
 use crate::report::ledger::{Ledger, Numbers};
 use crate::report::shards::Shard;
@@ -63,7 +65,16 @@ pub(crate) struct SubjectReport {
     pub features: Vec<FeatureResult>,
     /// How it does on the everyday corpus. `same_values` of `cases` is the headline.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub everyday: Option<Everyday>,
+    pub everyday: Option<LineCounts>,
+    /// How it does on each file of `--suite`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub own_suites: Vec<OwnSuite>,
+    /// The everyday lines and the user's own cases that give other values, each with its defect.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failing_lines: Vec<FailingLine>,
+    /// With `--since`: what has changed since that report.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub since: Option<Since>,
     /// Those that break the most everyday cases come first, and among equals crashes and silent wrong answers.
     pub defects: Vec<Defect>,
     pub random: Counts,
@@ -79,7 +90,8 @@ pub(crate) struct SubjectReport {
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Everyday {
+#[schemars(rename = "Everyday")]
+pub(crate) struct LineCounts {
     /// Those that were tried.
     pub cases: u64,
     /// Those with the same JSON values, or the same text where the output is no JSON, and the same success or failure.
@@ -88,6 +100,55 @@ pub(crate) struct Everyday {
     pub same_bytes: u64,
     /// Those that the subject cannot be given, or that use a skipped feature.
     pub untried: u64,
+}
+
+/// A file of the user's own cases.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct OwnSuite {
+    /// The name of the file, without its folder.
+    pub name: String,
+    /// The cases to which the target has no steady answer count as untried.
+    #[serde(flatten)]
+    pub counts: LineCounts,
+    /// A fingerprint of each case, by which `--since` finds it again after the file has been edited.
+    pub fingerprints: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct FailingLine {
+    #[schemars(with = "String")]
+    pub suite: SuiteId,
+    /// Its position in the suite, from 0.
+    pub number: u64,
+    /// The command line, or the filter with its input.
+    pub line: String,
+    /// The id of its defect.
+    pub defect: String,
+}
+
+/// What has changed since an earlier report, among the cases that both runs tried.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Since {
+    /// The cases that failed then and pass now.
+    pub fixed: u64,
+    /// The cases that do worse now.
+    pub broken: u64,
+    /// The cases that were compared.
+    pub compared: u64,
+    /// The fixed cases, by the defect that the earlier report has them under.
+    pub fixes: Vec<Change>,
+    /// The broken cases, by their defect in this report.
+    pub breakages: Vec<Change>,
+}
+
+/// The cases of one defect that were fixed, or that broke.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Change {
+    /// The defect's id, feature and kind, for people.
+    pub defect: String,
+    pub cases: u64,
+    /// One of those cases.
+    pub example: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -125,6 +186,43 @@ pub(crate) struct FeatureResult {
     pub hangs: bool,
 }
 
+impl LineCounts {
+    /// The counts of `result`, of whose failing lines so many are `skipped`.
+    pub(super) fn of(result: &SuiteResult, skipped: u64) -> LineCounts {
+        let cases = Counts::of(result).cases - skipped;
+        let broken: u64 = result.shares.iter().map(|share| share.broken_lines.len()).sum();
+        let untried = result.ledger.untried.len() + skipped;
+        LineCounts { cases, same_values: cases - broken, same_bytes: result.same_bytes, untried }
+    }
+
+    pub(super) fn join(&mut self, more: LineCounts) {
+        self.cases = self.cases.saturating_add(more.cases);
+        self.same_values = self.same_values.saturating_add(more.same_values);
+        self.same_bytes = self.same_bytes.saturating_add(more.same_bytes);
+        self.untried = self.untried.saturating_add(more.untried);
+    }
+}
+
+pub(super) fn fingerprint_of(case: &Case) -> String {
+    Ledger::id_of(Trial::from(case).fingerprint())
+}
+
+impl OwnSuite {
+    /// The target has no answer to so many cases as are `void`.
+    pub(super) fn new(name: &str, counts: LineCounts, suite: &Suite, void: u64) -> OwnSuite {
+        let fingerprints = suite.cases().map(|case| fingerprint_of(&case)).collect();
+        OwnSuite { name: name.into(), counts: LineCounts { untried: counts.untried + void, ..counts }, fingerprints }
+    }
+}
+
+impl FailingLine {
+    pub(super) fn new(suite: &Suite, number: u64, defect: &str) -> FailingLine {
+        // Each line is a trial of its own.
+        let line = suite.probes[number as usize].trial.cases[0].brief();
+        FailingLine { suite: suite.id.clone(), number, line, defect: defect.into() }
+    }
+}
+
 impl Counts {
     pub(super) fn of(SuiteResult { ledger, passed, .. }: &SuiteResult) -> Counts {
         let passed = passed + ledger.excused.len();
@@ -156,7 +254,7 @@ impl FeatureResult {
         }
         let is_seen = |it: Counts| it.cases >= it.untried.max(1);
         // Only a command line shows what `halt` or `stderr` does.
-        let mut calls = suites.iter().filter(|result| matches!(result.suite, SuiteId::Calls(_)));
+        let mut calls = suites.iter().filter(|result| result.suite.has_calls());
         let has_hung = suites.iter().any(|it| it.hangs > 0);
         let status = if counts.passed < counts.cases {
             Status::Differs
@@ -169,6 +267,37 @@ impl FeatureResult {
     }
 }
 
+/// Where a defect stands in the list. The fields decide in their order, and the least comes first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    is_jq_bug: bool,
+    is_as_in_a_later_jq: bool,
+    is_deliberate: bool,
+    broken_lines: Reverse<u64>,
+    kind: Fault,
+    /// Whether the user of the subject would notice it, because one side ends in an error.
+    is_loud: bool,
+    is_only_in_random_cases: bool,
+    rarity_of_feature: usize,
+    key: String,
+}
+
+impl Rank {
+    fn of(defect: &Defect) -> Rank {
+        Rank {
+            is_jq_bug: defect.is_jq_bug,
+            is_as_in_a_later_jq: defect.as_in.is_some(),
+            is_deliberate: defect.deliberate.is_some(),
+            broken_lines: Reverse(defect.broken_lines()),
+            kind: defect.kind,
+            is_loud: defect.kind == Fault::Wrong && !defect.is_silent && defect.feature.as_trait().is_none(),
+            is_only_in_random_cases: defect.first_block().is_some(),
+            rarity_of_feature: defect.feature.rank(),
+            key: format!("{} {}", defect.key(), defect.id),
+        }
+    }
+}
+
 impl SubjectReport {
     pub fn with_status(&self, status: Status) -> impl Iterator<Item = &FeatureResult> {
         self.features.iter().filter(move |feature| feature.status == status)
@@ -178,30 +307,44 @@ impl SubjectReport {
         self.features.len() - self.with_status(Status::Untested).count()
     }
 
-    pub fn is_conclusive(&self) -> bool {
+    /// The everyday lines and the user's own cases together.
+    pub fn all_lines(&self) -> LineCounts {
+        let mut all = self.everyday.unwrap_or_default();
+        self.own_suites.iter().for_each(|suite| all.join(suite.counts));
+        all
+    }
+
+    /// Whether at least half of what `plan` is about could be tested.
+    pub fn is_conclusive(&self, plan: &Plan) -> bool {
+        if plan.everyday {
+            let LineCounts { cases, untried, .. } = self.all_lines();
+            return cases >= untried.max(1);
+        }
         self.tested() >= self.features.len().div_ceil(2).max(1)
     }
 
-    pub fn has_passed(&self) -> bool {
-        self.is_conclusive() && self.baseline.as_ref().map_or(self.defects.is_empty(), Vec::is_empty)
+    fn has_passed(&self, plan: &Plan) -> bool {
+        let keeps_to_its_baseline = self.baseline.as_ref().map(Vec::is_empty);
+        match &self.since {
+            Some(since) => since.broken == 0 && keeps_to_its_baseline != Some(false),
+            None => self.is_conclusive(plan) && keeps_to_its_baseline.unwrap_or(self.defects.is_empty()),
+        }
     }
 
     fn conclude(&mut self) {
         // A feature that only a random case faults does not conform either.
-        for feature in
-            self.features.iter_mut().filter(|feature| matches!(feature.status, Status::Conforms | Status::Untested))
-        {
-            if self.defects.iter().any(|defect| defect.feature == feature.id) {
+        for feature in &mut self.features {
+            let has_a_defect = self.defects.iter().any(|defect| defect.feature == feature.id);
+            if has_a_defect && matches!(feature.status, Status::Conforms | Status::Untested) {
                 feature.status = Status::Differs;
             }
         }
         self.features.sort_by_cached_key(|feature| (feature.id.rank(), feature.id.clone()));
-        self.defects.sort_by_cached_key(|it| {
-            let is_loud = it.kind == Fault::Wrong && !it.is_silent && it.feature.as_trait().is_none();
-            let is_garbled = it.kind == Fault::Crash && !it.got.outputs.is_empty();
-            let harm = (it.as_in.is_some(), it.deliberate.is_some(), Reverse(it.breaks));
-            (harm, it.kind, is_loud || is_garbled, it.first_block().is_some(), it.feature.rank(), it.key())
-        });
+        // The report of an earlier release has no ids.
+        for defect in self.defects.iter_mut().filter(|defect| defect.id.is_empty()) {
+            defect.id = id_from(&[defect.key()]);
+        }
+        self.defects.sort_by_cached_key(Rank::of);
         self.score = self.with_status(Status::Conforms).count() as f64 / self.tested().max(1) as f64;
     }
 
@@ -212,7 +355,9 @@ impl SubjectReport {
         self.random.join(shard.random);
         self.suites.extend(shard.suites.clone().into_iter().filter(|(suite, _)| is_random(suite)));
         for defect in &shard.defects {
-            let Some(known) = self.defects.iter_mut().find(|known| known.key() == defect.key()) else {
+            let Some(known) =
+                self.defects.iter_mut().find(|known| known.id == defect.id && known.key() == defect.key())
+            else {
                 self.defects.push(defect.clone());
                 continue;
             };
@@ -248,6 +393,15 @@ impl ConformanceReport {
         self.target_behaves_as.as_deref().unwrap_or(&self.target)
     }
 
+    /// Case `number` of `suite` in brief. The report has the user's own cases only if they fail.
+    pub(super) fn brief_of(&self, suite: &SuiteId, number: u64) -> Option<String> {
+        let mut lines = self.subjects.iter().flat_map(|subject| &subject.failing_lines);
+        match lines.find(|line| line.suite == *suite && line.number == number) {
+            Some(failing) => Some(failing.line.clone()),
+            None => Some(self.plan.case(self.true_target(), suite, number)?.brief()),
+        }
+    }
+
     pub(super) fn empty(side: &str, version: &str, plan: Plan, shard: Option<Shard>) -> ConformanceReport {
         let (kind, target, target_side) = ("conformance".into(), version.into(), side.into());
         ConformanceReport {
@@ -269,7 +423,9 @@ impl ConformanceReport {
         self.subjects.iter_mut().for_each(SubjectReport::conclude);
         self.complete &= !interrupt::command_must_stop();
         self.stopped_by = interrupt::loss().map(String::from);
-        self.passed = self.complete && !self.subjects.is_empty() && self.subjects.iter().all(SubjectReport::has_passed);
+        self.passed = self.complete
+            && !self.subjects.is_empty()
+            && self.subjects.iter().all(|subject| subject.has_passed(&self.plan));
         self
     }
 
@@ -281,6 +437,7 @@ impl ConformanceReport {
                 subject.join(&shard.subjects[i]);
             }
             subject.baseline = None;
+            subject.since = None;
             for defect in &mut subject.defects {
                 defect.accepted = false;
                 defect.reason = None;

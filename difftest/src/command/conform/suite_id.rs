@@ -10,6 +10,9 @@ use std::fmt;
 
 const FURTHER_SUFFIX: &str = " (further)";
 const CALLS_SUFFIX: &str = " (calls)";
+const HARD_SUFFIX: &str = " (hard)";
+const HARD_CALLS_SUFFIX: &str = " (hard calls)";
+const OWN_PREFIX: &str = "suite ";
 const EVERYDAY_PREFIX: &str = "everyday ";
 const RANDOM_PREFIX: &str = "random ";
 
@@ -25,6 +28,12 @@ pub(crate) enum SuiteId {
     FurtherProbes(Feature),
     /// The probes of a feature that are whole command lines.
     Calls(Feature),
+    /// The hard probes of a feature.
+    HardProbes(Feature),
+    /// The hard probes of a feature that are whole command lines.
+    HardCalls(Feature),
+    /// The user's own cases, from the file with this name.
+    Own(String),
     /// A block of the everyday corpus.
     Everyday { block: u64 },
     /// A block of random cases.
@@ -35,9 +44,20 @@ impl SuiteId {
     /// The feature that the suite probes. Everyday and random cases probe no feature.
     pub fn owner(&self) -> Option<&Feature> {
         match self {
-            SuiteId::Probes(feature) | SuiteId::FurtherProbes(feature) | SuiteId::Calls(feature) => Some(feature),
-            SuiteId::Everyday { .. } | SuiteId::Random { .. } => None,
+            SuiteId::Probes(feature) | SuiteId::FurtherProbes(feature) | SuiteId::HardProbes(feature) => Some(feature),
+            SuiteId::Calls(feature) | SuiteId::HardCalls(feature) => Some(feature),
+            SuiteId::Own(_) | SuiteId::Everyday { .. } | SuiteId::Random { .. } => None,
         }
+    }
+
+    /// Whether the cases of the suite are probes that are whole command lines.
+    pub fn has_calls(&self) -> bool {
+        matches!(self, SuiteId::Calls(_) | SuiteId::HardCalls(_))
+    }
+
+    /// Whether the cases of the suite are *lines*: everyday command lines, or the user's own cases.
+    pub fn has_lines(&self) -> bool {
+        matches!(self, SuiteId::Everyday { .. } | SuiteId::Own(_))
     }
 
     /// Whether the cases of the suite are probes.
@@ -55,6 +75,15 @@ impl SuiteId {
 
     /// Reads a name from a report or a baseline. Every name is accepted, and is written back unchanged.
     fn from_stored(name: &str) -> SuiteId {
+        if let Some(file) = name.strip_prefix(OWN_PREFIX) {
+            return SuiteId::Own(file.into());
+        }
+        if let Some(feature) = name.strip_suffix(HARD_SUFFIX) {
+            return SuiteId::HardProbes(feature.into());
+        }
+        if let Some(feature) = name.strip_suffix(HARD_CALLS_SUFFIX) {
+            return SuiteId::HardCalls(feature.into());
+        }
         if let Some(feature) = name.strip_suffix(FURTHER_SUFFIX) {
             return SuiteId::FurtherProbes(feature.into());
         }
@@ -90,6 +119,9 @@ impl fmt::Display for SuiteId {
             SuiteId::Probes(feature) => write!(out, "{feature}"),
             SuiteId::FurtherProbes(feature) => write!(out, "{feature}{FURTHER_SUFFIX}"),
             SuiteId::Calls(feature) => write!(out, "{feature}{CALLS_SUFFIX}"),
+            SuiteId::HardProbes(feature) => write!(out, "{feature}{HARD_SUFFIX}"),
+            SuiteId::HardCalls(feature) => write!(out, "{feature}{HARD_CALLS_SUFFIX}"),
+            SuiteId::Own(file) => write!(out, "{OWN_PREFIX}{file}"),
             SuiteId::Everyday { block } => write!(out, "{EVERYDAY_PREFIX}{:02}", block + 1),
             SuiteId::Random { block } => write!(out, "{RANDOM_PREFIX}{:03}", block + 1),
         }
@@ -132,6 +164,9 @@ mod tests {
             ("limit/2", SuiteId::Probes("limit/2".into())),
             ("limit/2 (further)", SuiteId::FurtherProbes("limit/2".into())),
             ("--slurp (calls)", SuiteId::Calls("--slurp".into())),
+            ("% (hard)", SuiteId::HardProbes("%".into())),
+            ("input/0 (hard calls)", SuiteId::HardCalls("input/0".into())),
+            ("suite mine (calls)", SuiteId::Own("mine (calls)".into())),
             ("everyday 01", SuiteId::Everyday { block: 0 }),
             ("random 001", SuiteId::Random { block: 0 }),
             ("random 1000", SuiteId::Random { block: 999 }),

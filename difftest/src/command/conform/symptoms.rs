@@ -37,6 +37,11 @@ impl Symptom {
     }
 }
 
+/// Whether the subject gives a result, and no sign that it is wrong.
+pub(super) fn is_silent(failure: &Failure) -> bool {
+    failure.got.ending == Ending::Done && failure.expected.ending == Ending::Done
+}
+
 /// The respects in which failures have been seen.
 #[derive(Default)]
 pub(super) struct Novelty(BTreeSet<(Fault, Symptom, String)>);
@@ -50,31 +55,44 @@ impl Novelty {
     }
 }
 
-/// For each of `failures`, the position of the one that is traced in its place.
-pub(super) fn representatives(failures: &[&Failure], is_probed: bool) -> Vec<usize> {
+/// What a failure must have in common with the one that is traced in its place.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Look {
+    kind: Fault,
+    symptom: Symptom,
+    excuse: Option<Trait>,
+    /// It is absent if any operand will do.
+    oddity: Option<Oddity>,
+}
+
+/// For each of `failures`, the position of the one that is traced in its place. They are probes, or else random cases.
+pub(super) fn representatives(failures: &[&Failure], are_probes: bool) -> Vec<usize> {
     let stride = failures.iter().filter(|it| it.excuse.is_none()).count().div_ceil(SAMPLED).max(1);
     let mut novelty = Novelty::default();
-    let mut last: BTreeMap<(Fault, Symptom, Option<Trait>, Option<Oddity>), usize> = BTreeMap::new();
-    let (mut novel, mut all): (usize, Vec<usize>) = (0, Vec::new());
+    let mut novel_count: usize = 0;
+    let mut last_traced: BTreeMap<Look, usize> = BTreeMap::new();
+    let mut stand_ins: Vec<usize> = Vec::new();
     for (position, failure) in failures.iter().enumerate() {
-        let key = |oddity: Option<Oddity>| (failure.kind, Symptom::of(failure), failure.excuse, oddity);
-        let class = (is_probed && failure.excuse.is_none()).then(|| OperandClass::of(&failure.case));
-        let oddity = class.as_ref().map(OperandClass::oddest);
-        let alike = last.get(&key(oddity)).or(last.get(&key(None))).copied();
-        let is_new = match (&class, alike) {
-            _ if failure.case.as_call().is_some() && !is_probed => true,
-            (Some(class), _) => novelty.of(failure, class) > 0 && novel < MAX_NOVEL,
+        let class = (are_probes && failure.excuse.is_none()).then(|| OperandClass::of(&failure.case));
+        let roughly = Look { kind: failure.kind, symptom: Symptom::of(failure), excuse: failure.excuse, oddity: None };
+        let exactly = Look { oddity: class.as_ref().map(OperandClass::oddest), ..roughly };
+        let alike = last_traced.get(&exactly).or(last_traced.get(&roughly)).copied();
+        let needs_tracing = match (&class, alike) {
+            (Some(class), _) => {
+                let is_novel = novelty.of(failure, class) > 0 && novel_count < MAX_NOVEL;
+                novel_count += usize::from(is_novel);
+                is_novel || position.is_multiple_of(stride)
+            }
             (None, Some(alike)) => failure.excuse.is_none() && failures[alike].case.filter() != failure.case.filter(),
             (None, None) => true,
         };
-        novel += usize::from(is_new);
-        match alike.filter(|_| !is_new && (class.is_none() || !position.is_multiple_of(stride))) {
-            Some(alike) => all.push(alike),
-            None => {
-                last.extend([(key(oddity), position), (key(None), position)]);
-                all.push(position);
+        match alike {
+            Some(alike) if !needs_tracing => stand_ins.push(alike),
+            _ => {
+                last_traced.extend([(exactly, position), (roughly, position)]);
+                stand_ins.push(position);
             }
         }
     }
-    all
+    stand_ins
 }

@@ -34,8 +34,10 @@ impl fmt::Display for Departure {
         match self {
             Departure::NewDivergence { id } => write!(out, "new divergence {id}"),
             Departure::NewFinding { verdict, filter } => write!(out, "new finding ({verdict}): {filter}"),
-            Departure::NowFailing { count, example } => out.write_str(&used_to_pass(*count, "", example)),
-            Departure::NowUnsupported { count, example } => out.write_str(&used_to_pass(*count, UNSUPPORTED, example)),
+            Departure::NowFailing { count, example } => out.write_str(&used_to_pass(*count, "", &example.brief())),
+            Departure::NowUnsupported { count, example } => {
+                out.write_str(&used_to_pass(*count, UNSUPPORTED, &example.brief()))
+            }
             Departure::NowPassing { count } => {
                 write!(out, "{} now passing, so update the baseline", counted(*count, "accepted case"))
             }

@@ -83,7 +83,7 @@ fn can_be_delegate(part: &Term) -> bool {
 }
 
 /// `term` with each use of one of `parameters` replaced by the argument at the same position.
-fn substituted(term: &Term, parameters: &[String], arguments: &[Term]) -> Term {
+pub(crate) fn substituted(term: &Term, parameters: &[String], arguments: &[Term]) -> Term {
     if let Some(position) = parameter_position(term, parameters) {
         return parenthesised(arguments[position].clone());
     }

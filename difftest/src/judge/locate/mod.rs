@@ -9,7 +9,7 @@
 //! 4. The steps are sorted with the smallest first.
 
 mod arrivals;
-mod implied;
+pub(crate) mod implied;
 mod standalone;
 
 use crate::case::features::{Feature, GRAMMAR, feature_of};
@@ -75,22 +75,31 @@ struct Candidate {
     step: Step,
 }
 
+/// Which filters become steps.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reach {
+    /// Every subfilter, whether or not an input gets to it, with `null` as its input. This serves a case that the
+    /// subject refused to compile.
+    Text,
+    /// The subfilters that a run gets to.
+    Written,
+    /// Those, and also the filters that jq runs beneath them. A subject other than jq may not run those.
+    Beneath,
+}
+
 /// The steps of `case`, the smallest first. The last step is `case` itself. It is the only step if `case` is a whole
 /// command line, or if its filter or its input does not parse.
-///
-/// `was_rejected` says that the subject refused to compile the case. The fault may then lie in a subfilter that no
-/// input reaches, so every subfilter becomes a step, with `null` as its input.
-pub(crate) fn steps(case: &Case, setup: &Setup, was_rejected: bool) -> Vec<Step> {
+pub(crate) fn steps(case: &Case, setup: &Setup, reach: Reach) -> Vec<Step> {
     let mut candidates: Vec<Candidate> = Vec::new();
     if let Case::Plain(case) = case
         && let Some(trees) = Trees::of(&case.filter, &setup.settings, Detail::VariablesAndBuiltins)
         && let Ok(scene) = Scene::new(&case.input, &case.further, setup.max_nesting)
     {
         let watched = Watched::new(&trees, setup);
-        candidates = if was_rejected {
-            candidates_from_text(&watched.sites, case)
-        } else {
-            candidates_from_run(&watched, &scene, case)
+        candidates = match reach {
+            Reach::Text => candidates_from_text(&watched.sites, case),
+            Reach::Written => written_candidates(&watched, &scene, case),
+            Reach::Beneath => candidates_from_run(&watched, &scene, case),
         };
     }
     candidates.sort_by_key(|candidate| candidate.rank);
@@ -129,16 +138,28 @@ fn whole_as_step(case: &Case) -> Step {
     Step { case: case.clone(), feature: feature.unwrap_or(GRAMMAR.into()) }
 }
 
-/// The steps that a run of `case` goes through.
+/// The steps of the subfilters of `case` that a run gets to.
+fn written_candidates(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) -> Vec<Candidate> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for (position, arrivals) in arrivals_in_run(watched, scene) {
+        let site = &watched.sites[position];
+        if !site.is_in_library {
+            candidates.extend(candidates_at(site, vec![subfilter_at(site)], &arrivals, case));
+        }
+    }
+    candidates
+}
+
+/// The steps that a run of `case` goes through in jq.
 fn candidates_from_run(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for (position, arrivals) in arrivals_in_run(watched, scene) {
         let site = &watched.sites[position];
         if !site.is_in_library {
-            candidates.extend(candidates_at(site, &arrivals, case, DELEGATION_DEPTH));
+            candidates.extend(candidates_at(site, filters_at(site, DELEGATION_DEPTH), &arrivals, case));
         } else if is_basic_operation(site.term) {
             // The builtins that this site calls are watched themselves, so there is no need to follow its calls.
-            candidates.extend(candidates_at(site, &arrivals, case, NO_DELEGATION));
+            candidates.extend(candidates_at(site, filters_at(site, NO_DELEGATION), &arrivals, case));
         }
     }
     candidates
@@ -159,8 +180,7 @@ fn is_basic_operation(subfilter: &Term) -> bool {
 fn candidates_from_text(sites: &[Site<'_>], case: &PlainCase) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for site in sites.iter().filter(|site| !site.is_in_library) {
-        // What a builtin calls has no bearing on whether a program compiles, so no calls are followed.
-        candidates.extend(candidates_at(site, &[Arrival::of_nulls(site)], case, NO_DELEGATION));
+        candidates.extend(candidates_at(site, vec![subfilter_at(site)], &[Arrival::of_nulls(site)], case));
         candidates.extend(site.definitions.iter().copied().map(candidate_for_definition));
     }
     candidates
@@ -173,11 +193,16 @@ fn candidate_for_definition(definition: &Term) -> Candidate {
     Candidate { rank: Rank::OF_DEFINITION, step }
 }
 
-/// The steps at `site`: each filter that the site runs, on each of `arrivals`. A filter without a feature to blame is
+/// The steps at `site`: each of `filters`, on each of `arrivals`. A filter without a feature to blame is
 /// left out.
-fn candidates_at(site: &Site<'_>, arrivals: &[Arrival], case: &PlainCase, delegation_depth: usize) -> Vec<Candidate> {
+fn candidates_at(
+    site: &Site<'_>,
+    filters: Vec<RankedFilter>,
+    arrivals: &[Arrival],
+    case: &PlainCase,
+) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
-    for RankedFilter { rank, filter } in filters_at(site, delegation_depth) {
+    for RankedFilter { rank, filter } in filters {
         let Some(feature) = feature_of(&filter) else { continue };
         for arrival in arrivals {
             let case = standalone_case(&filter, site, arrival, &case.further).into();
@@ -191,6 +216,11 @@ fn candidates_at(site: &Site<'_>, arrivals: &[Arrival], case: &PlainCase, delega
 struct RankedFilter {
     rank: Rank,
     filter: Term,
+}
+
+fn subfilter_at(site: &Site<'_>) -> RankedFilter {
+    let filter = as_written(site.term);
+    RankedFilter { rank: Rank { size: filter.size(), role: Role::Subfilter }, filter }
 }
 
 /// The subfilter of `site`, and the filters that it runs without spelling them out.
@@ -215,8 +245,8 @@ mod tests {
     use super::*;
     use jqsem_oracle::Settings;
 
-    fn steps_as_cases(case: &Case, was_rejected: bool) -> Vec<Case> {
-        let steps = steps(case, &Setup::new(Settings::jq()), was_rejected);
+    fn steps_as_cases(case: &Case, reach: Reach) -> Vec<Case> {
+        let steps = steps(case, &Setup::new(Settings::jq()), reach);
         steps.into_iter().map(|step| step.case).collect()
     }
 
@@ -234,19 +264,22 @@ mod tests {
             (r#"format("text")"#, "1", "@text", "1"),
         ] {
             let case = Case::new(filter, input);
-            let was_rejected = false;
-            let steps = steps_as_cases(&case, was_rejected);
+            let steps = steps_as_cases(&case, Reach::Beneath);
             assert!(steps.contains(&Case::new(step_filter, step_input)), "{filter}: {steps:?}");
             assert_eq!(steps.last(), Some(&case));
         }
     }
 
     #[test]
-    fn an_unreached_subfilter_is_a_step_only_of_a_rejected_case() {
-        let case = Case::new("empty | length", "1");
-        for was_rejected in [false, true] {
-            let has_length = steps_as_cases(&case, was_rejected).iter().any(|step| step.filter() == "length");
-            assert_eq!(has_length, was_rejected);
+    fn the_reach_decides_on_unreached_and_on_implied_filters() {
+        for (filter, step_filter, reach, is_a_step) in [
+            ("empty | length", "length", Reach::Text, true),
+            ("empty | length", "length", Reach::Written, false),
+            ("del(.a)", "path((.a))", Reach::Beneath, true),
+            ("del(.a)", "path((.a))", Reach::Written, false),
+        ] {
+            let steps = steps_as_cases(&Case::new(filter, "null"), reach);
+            assert_eq!(steps.iter().any(|step| step.filter() == step_filter), is_a_step, "{filter}: {steps:?}");
         }
     }
 }

@@ -26,6 +26,11 @@ const MAX_FILTERS_UNTIL_AN_ERROR: usize = 4;
 /// The limit on the outputs that we hold for one batch is the `bytes` of the side's allowance, divided by this.
 const HEAP_PER_HELD_BYTE: u64 = 2;
 
+/// A batch that runs inside `try` is checked by a sample only if it has this many cases. The sample costs two processes,
+/// which would treble the cost of the many small batches that locate and shrink a failure. Their result is confirmed
+/// alone.
+const MIN_CASES_FOR_A_SAMPLE: usize = 200;
+
 /// The cases that a dead process left unanswered are split into this many parts.
 const PARTS_AFTER_A_DEATH: usize = 4;
 
@@ -41,7 +46,8 @@ pub(super) fn run_batch(command: &mut ExternalCommand, questions: &[Question<'_>
 
     let mut batch = Batch::new(command);
     let shared_answers = batch.answer_all(&sharing)?;
-    if batch.command.batching == Batching::WithTry && try_changes_a_result(batch.command, &sharing, &shared_answers)? {
+    let is_sampled = batch.command.batching == Batching::WithTry && sharing.len() >= MIN_CASES_FOR_A_SAMPLE;
+    if is_sampled && try_changes_a_result(batch.command, &sharing, &shared_answers)? {
         // The batch starts over without `try`. We change only a copy of the command, so later batches still use `try`.
         let mut without_try = ExternalCommand { batching: Batching::UntilAnError, ..command.clone() };
         return run_batch(&mut without_try, questions);

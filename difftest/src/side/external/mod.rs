@@ -30,7 +30,7 @@ pub(crate) enum Batching {
     /// The command goes on to the next input after an error, as jq does. One process can take a whole batch.
     Whole,
     /// The command stops at an error, so each case is wrapped in `try`. Since `try` could change a result, a sample of
-    /// each batch also runs without `try`.
+    /// each large batch also runs without `try`.
     WithTry,
     /// The command stops at an error, and `try` does not help. After each error, a new process takes the other cases.
     UntilAnError,

@@ -73,7 +73,10 @@ pub(super) fn common_roots<'b>(blames: impl Iterator<Item = &'b Blame>) -> BTree
 
 /// Whether two failures of one feature look like one defect.
 pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
-    let symptoms = [l, r].map(|it| Symptom::of(&it.witness));
+    let symptoms = [l.symptom, r.symptom];
+    if symptoms[0] == symptoms[1] && l.words() != r.words() {
+        return false;
+    }
     let oddities = [l, r].map(|it| it.class.oddest());
     // A filter with a pipe may make the input of its feature itself.
     let has_same_type =
@@ -93,7 +96,7 @@ pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
 
 /// What tells a feature's defect from its others.
 pub(super) fn class_of(blame: &Blame) -> String {
-    let symptom = match Symptom::of(&blame.witness) {
+    let symptom = match blame.symptom {
         Symptom::Differs => "differs",
         Symptom::Miscounts => "has another number of outputs",
         Symptom::Fails => "fails",

@@ -1,0 +1,86 @@
+//! The features of regular expressions. An implementation usually takes a library's, which has some and lacks others.
+
+use super::Feature;
+use jqsem_oracle::syntax::{Form, Term};
+
+/// The builtins whose first argument is a regular expression. `split` is one only if it has flags too.
+const MATCHERS: [&str; 7] = ["test", "match", "capture", "scan", "splits", "sub", "gsub"];
+
+/// Each feature, with the pieces of a pattern that show it.
+const SIGNS: [(&str, &[&str]); 16] = [
+    ("regex-lookahead", &["(?=", "(?!"]),
+    ("regex-lookbehind", &["(?<=", "(?<!"]),
+    ("regex-named-groups", &["(?<name>"]),
+    ("regex-backreferences", &[r"\1", r"\2", r"\k<"]),
+    ("regex-lazy-repeats", &["*?", "+?", "??", "}?"]),
+    ("regex-possessive-repeats", &["++", "*+", "?+"]),
+    ("regex-atomic-groups", &["(?>"]),
+    ("regex-inline-flags", &["(?i", "(?x", "(?s", "(?m", "(?-"]),
+    ("regex-posix-classes", &["[:"]),
+    ("regex-unicode-properties", &[r"\p{", r"\P{"]),
+    ("regex-shorthand-classes", &[r"\d", r"\D", r"\w", r"\W", r"\s", r"\S"]),
+    ("regex-word-boundaries", &[r"\b", r"\B"]),
+    ("regex-string-anchors", &[r"\A", r"\z", r"\Z"]),
+    ("regex-code-points", &[r"\x"]),
+    ("regex-quoting", &[r"\Q"]),
+    ("regex-comments", &["(?#"]),
+];
+
+impl Feature {
+    /// Whether this feature is a piece of the syntax of regular expressions.
+    pub fn is_of_patterns(&self) -> bool {
+        SIGNS.iter().any(|(name, _)| *name == self.name())
+    }
+}
+
+/// The features of the pattern of `term`, if `term` is a call with a pattern that is written out.
+pub(super) fn features_of_pattern(term: &Term) -> Vec<Feature> {
+    let (Form::Call(name), [Term { form: Form::String(pattern), .. }, flags @ ..]) = (&term.form, &term.children[..])
+    else {
+        return Vec::new();
+    };
+    let takes_a_pattern = MATCHERS.contains(&name.as_str()) || (name == "split" && !flags.is_empty());
+    if !takes_a_pattern {
+        return Vec::new();
+    }
+    let pattern = simplified(pattern);
+    let shown = SIGNS.iter().filter(|(_, signs)| signs.iter().any(|sign| pattern.contains(sign)));
+    shown.map(|(name, _)| Feature::from(*name)).collect()
+}
+
+/// `pattern` with `_` for each escaped punctuation mark, and with `name` as the name of each group.
+fn simplified(pattern: &str) -> String {
+    let mut simple = String::new();
+    let mut characters = pattern.chars().peekable();
+    while let Some(character) = characters.next() {
+        if character == '\\' && characters.next_if(char::is_ascii_punctuation).is_some() {
+            simple.push('_');
+        } else if simple.ends_with("(?<") && character.is_alphabetic() {
+            while characters.next_if(|next| *next != '>').is_some() {}
+            simple.push_str("name");
+        } else {
+            simple.push(character);
+        }
+    }
+    simple
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::programs::term_of;
+
+    #[test]
+    fn a_pattern_shows_its_features_but_an_escaped_sign_shows_none() {
+        for (filter, expected) in [
+            (r#"test("a+")"#, vec![]),
+            (r#"sub("(?<=a)(?<x1>b)"; "")"#, vec!["regex-lookbehind", "regex-named-groups"]),
+            (r#"split("\\s+?"; null)"#, vec!["regex-lazy-repeats", "regex-shorthand-classes"]),
+            (r#"split("\\s+?")"#, vec![]),
+            (r#"test("c\\++ \\\\d")"#, vec![]),
+        ] {
+            let features = features_of_pattern(&term_of(filter).unwrap());
+            assert_eq!(Vec::from_iter(features.iter().map(Feature::name)), expected, "{filter}");
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Traces each failure to the smallest step that fails by itself.
+
+use super::examiner::Examiner;
+use crate::case::Case;
+use crate::case::features::{Feature, GRAMMAR, Trait};
+use crate::judge::comparison::{Fault, Strictness, compare};
+use crate::judge::locate::{Reach, Step, steps};
+use crate::judge::pair::{Failure, Tried};
+use crate::side::unpacked::plain_cases;
+use std::collections::{BTreeSet, HashMap};
+use std::io;
+
+/// How many levels of builtins that are defined by other builtins are followed.
+const MAX_DEFINITION_DEPTH: usize = 3;
+
+/// The smallest failing part of a failure.
+#[derive(Clone)]
+pub(super) struct Traced {
+    /// The feature at the root of the part. A command line whose filter is not at fault has none.
+    pub root: Option<Feature>,
+    pub failure: Failure,
+    /// Whether no smaller part than the case itself fails.
+    pub is_whole: bool,
+}
+
+/// Whether the subject gives other values than the target, and not only another spelling of them.
+pub(super) fn has_other_values(failure: &Failure) -> bool {
+    compare(&failure.expected, &failure.got, Strictness::Values).differs()
+}
+
+/// Which steps may take the blame for a failure.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Suspects {
+    /// A probe is written so that no trait decides its result.
+    Faults,
+    /// In any other case, a step that differs only by a trait may lead to other values later on.
+    FaultsAndTraits,
+}
+
+impl Examiner {
+    pub fn trace(&mut self, failures: &[&Failure], suspects: Suspects) -> io::Result<Vec<Traced>> {
+        let mut plain: Vec<Failure> = Vec::new();
+        for failure in failures {
+            plain.push(self.of_filter_alone(failure)?.unwrap_or_else(|| (*failure).clone()));
+        }
+        let mut traced = self.smallest_steps(&Vec::from_iter(&plain), Reach::Written, suspects)?;
+        let mut open: Vec<usize> = (0..traced.len()).collect();
+        for _ in 0..MAX_DEFINITION_DEPTH {
+            open = self.go_beneath(&mut traced, open)?;
+        }
+        self.narrow_paths(&mut traced)?;
+        Ok(traced)
+    }
+
+    /// `failure` as that of a plain case, if it is one of a command line whose filter fails by itself.
+    fn of_filter_alone(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
+        let Some(call) = failure.case.as_call() else { return Ok(None) };
+        let is_about_form = |it: &Trait| matches!(it, Trait::Layout | Trait::ExitStatus | Trait::Messages);
+        if failure.excuse.is_some() || failure.traits.iter().any(is_about_form) {
+            return Ok(None);
+        }
+        let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
+        let tried = self.try_each(&cases)?;
+        // Another order of keys in an output does not account for other values, unless they were printed as text.
+        let is_text = failure.expected.all_outputs().are_lines;
+        let accounts_for_it = |plain: &&Failure| {
+            let is_as_grave = has_other_values(plain) || !has_other_values(failure) || is_text;
+            is_as_grave && !self.known.is_our_own_doing(plain, failure)
+        };
+        Ok(tried.iter().filter_map(Tried::failure).find(accounts_for_it).cloned())
+    }
+
+    fn steps_of(&self, failure: &Failure, reach: Reach) -> Vec<Step> {
+        if failure.excuse.is_some() || failure.kind == Fault::Accepted {
+            return vec![Step { case: failure.case.clone(), feature: GRAMMAR.into() }];
+        }
+        if failure.kind == Fault::Rejected {
+            return steps(&failure.case, &self.pair.setup, Reach::Text);
+        }
+        steps(&failure.case, &self.pair.setup, reach)
+    }
+
+    fn smallest_steps(&mut self, failures: &[&Failure], reach: Reach, suspects: Suspects) -> io::Result<Vec<Traced>> {
+        let traces: Vec<Vec<Step>> = failures.iter().map(|failure| self.steps_of(failure, reach)).collect();
+        let tried = self.try_steps(&traces, failures)?;
+        let smallest = |(trace, failure): (&Vec<Step>, &&Failure)| {
+            let (whole, parts) = trace.split_last().expect("a case is its own last step");
+            let mut failed: Vec<(&Step, &Failure)> =
+                parts.iter().filter_map(|step| Some((step, tried.get(&step.case)?.failure()?))).collect();
+            failed.retain(|(_, part)| !self.known.is_our_own_doing(part, failure));
+            // A step that is refused cannot be why the whole gives a wrong answer, nor the other way round.
+            let is_refusal = |failure: &Failure| failure.kind == Fault::Rejected;
+            let fault =
+                failed.iter().find(|(_, part)| part.excuse.is_none() && is_refusal(part) == is_refusal(failure));
+            let by_a_trait = match suspects {
+                Suspects::Faults => None,
+                Suspects::FaultsAndTraits => failed.iter().find(|(_, part)| part.excuse.is_some()),
+            };
+            match fault.or(by_a_trait) {
+                Some((step, part)) => {
+                    Traced { root: Some(step.feature.clone()), failure: (*part).clone(), is_whole: false }
+                }
+                None => {
+                    let root = failure.case.as_plain().map(|_| whole.feature.clone());
+                    Traced { root, failure: (*failure).clone(), is_whole: true }
+                }
+            }
+        };
+        Ok(traces.iter().zip(failures).map(smallest).collect())
+    }
+
+    /// Moves those of `traced` at the `open` positions into the definitions of their features, where the subject
+    /// shares those. Gives the positions that have moved.
+    fn go_beneath(&mut self, traced: &mut [Traced], mut open: Vec<usize>) -> io::Result<Vec<usize>> {
+        open.retain(|position| {
+            let Traced { root, failure, .. } = &traced[*position];
+            let has_run = matches!(failure.kind, Fault::Wrong | Fault::Crash) && !failure.got.ending.is_runaway();
+            root.is_some() && has_run && failure.excuse.is_none()
+        });
+        let with_root = |position: &usize| Some((traced[*position].root.as_ref()?, &traced[*position].failure));
+        let beneath = self.beneath_definitions(&Vec::from_iter(open.iter().filter_map(with_root)))?;
+        let (positions, written_out): (Vec<usize>, Vec<&Failure>) =
+            open.iter().zip(&beneath).filter_map(|(position, failure)| Some((position, failure.as_ref()?))).unzip();
+
+        let mut moved: Vec<usize> = Vec::new();
+        for (position, inner) in
+            positions.into_iter().zip(self.smallest_steps(&written_out, Reach::Written, Suspects::Faults)?)
+        {
+            // If only the definition as a whole fails, its pipes and variables are not what to name.
+            let names_an_operation = inner.root.as_ref().is_some_and(|root| !root.is_glue());
+            if names_an_operation && inner.root != traced[position].root {
+                traced[position] = Traced { is_whole: false, ..inner };
+                moved.push(position);
+            }
+        }
+        Ok(moved)
+    }
+
+    /// Narrows each failure of `path(f)` to the smallest part of `f` whose path is wrong.
+    fn narrow_paths(&mut self, traced: &mut [Traced]) -> io::Result<()> {
+        let path: Option<Feature> = Some("path/1".into());
+        let mut of_paths: Vec<&mut Traced> = traced.iter_mut().filter(|traced| traced.root == path).collect();
+        let failures: Vec<&Failure> = of_paths.iter().map(|traced| &traced.failure).collect();
+        let narrowed = self.smallest_steps(&failures, Reach::Beneath, Suspects::Faults)?;
+        for (traced, inner) in of_paths.iter_mut().zip(narrowed).filter(|(_, inner)| inner.root == path) {
+            traced.failure = inner.failure;
+        }
+        Ok(())
+    }
+
+    /// Tries the proper steps of each trace. What is rejected or crashes costs a process, so those go a few at a time.
+    fn try_steps(&mut self, traces: &[Vec<Step>], failures: &[&Failure]) -> io::Result<HashMap<Case, Tried>> {
+        let mut tried: HashMap<Case, Tried> = HashMap::new();
+        for round in 1.. {
+            let mut wanted: BTreeSet<&Case> = BTreeSet::new();
+            for (trace, failure) in traces.iter().zip(failures) {
+                let [parts @ .., _] = &trace[..] else { continue };
+                let has_failed = |step: &Step| {
+                    tried.get(&step.case).and_then(Tried::failure).is_some_and(|it| it.kind == failure.kind)
+                };
+                let at_once = if failure.kind == Fault::Wrong { parts.len() } else { round };
+                let fresh =
+                    parts.iter().take_while(|step| !has_failed(step)).filter(|step| !tried.contains_key(&step.case));
+                wanted.extend(fresh.take(at_once).map(|step| &step.case));
+            }
+            if wanted.is_empty() {
+                break;
+            }
+            let results = self.try_each(wanted.iter().copied())?;
+            // A hang puts off the rest of its batch until the next round.
+            let has_hung = results.iter().filter_map(Tried::failure).any(|it| it.got.ending.is_runaway());
+            let is_put_off = |it: &Tried| has_hung && matches!(it, Tried::Untried);
+            tried.extend(wanted.into_iter().cloned().zip(results).filter(|(_, it)| !is_put_off(it)));
+        }
+        Ok(tried)
+    }
+}
