@@ -124,10 +124,19 @@ fn simpler_of_same_kind(term: &Term) -> Vec<Term> {
         (Form::If | Form::Interpolation(_), [_, _, _, _, ..]) => {
             (0..count - 1).step_by(2).map(|pair| without_children(term, pair, 2)).collect()
         }
+        (Form::Bind, [value, Term { form: Form::Binder(name), .. }, body]) => vec![with_inlined(body, name, value)],
         (Form::Try, [body, _handler]) => vec![Term::new(Form::Optional, [body.clone()])],
         (Form::Fold(_), [_source, _pattern, _start, _update, _extract]) => vec![without_children(term, count - 1, 1)],
         _ => Vec::new(),
     }
+}
+
+/// `term` with `value` in the place of each `$name`.
+fn with_inlined(term: &Term, name: &str, value: &Term) -> Term {
+    if matches!(&term.form, Form::Variable(used) if used == name) {
+        return value.clone();
+    }
+    Term::new(term.form.clone(), Vec::from_iter(term.children.iter().map(|child| with_inlined(child, name, value))))
 }
 
 /// `term` without the `count` children from position `start` on.
@@ -256,6 +265,7 @@ mod tests {
             ("try length catch 1", "length?"),
             ("foreach . as $x (1; 2; 3)", "foreach . as $x (1; 2)"),
             (". as [$x, $y] | $y", ". as $y | $y"),
+            ("2 as $x | . * $x", ". * 2"),
             (r#""abc""#, r#""ac""#),
         ] {
             let candidates = simpler_terms(&term_of(filter).unwrap());

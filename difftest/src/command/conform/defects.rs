@@ -6,7 +6,7 @@
 use super::blame::Blame;
 use super::defect::{Defect, id_from};
 use super::group::Group;
-use super::kinship::{Root, class_of, common_roots};
+use super::kinship::{Root, are_equal_but_for_names, class_of, common_roots};
 use super::report::FailingLine;
 use super::suite::Suite;
 use super::suite_id::SuiteId;
@@ -15,6 +15,7 @@ use super::trying::BlamedCases;
 use super::witnesses::Witnesses;
 use super::words::Words;
 use crate::case::features::Feature;
+use crate::case::operands::Oddity;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
 use jqsem_oracle::Amendment;
@@ -52,6 +53,13 @@ fn merit_of(blame: &Blame) -> Merit {
     Merit { is_later: blame.is_later, is_jq_bug: blame.is_jq_bug }
 }
 
+/// An amendment that explains a failure, with the oddest operand of that failure.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Departure {
+    cause: Amendment,
+    oddity: Oddity,
+}
+
 #[derive(Default)]
 pub(super) struct Defects {
     /// The failures of lines and probes, with their suites, until all are known.
@@ -60,7 +68,7 @@ pub(super) struct Defects {
     lacks: BTreeMap<Feature, Blame>,
     roots: BTreeSet<Root>,
     /// The amendments that explain some failure of a feature with some symptom.
-    departures: BTreeMap<(Feature, Symptom), BTreeSet<Amendment>>,
+    departures: BTreeMap<(Feature, Symptom), BTreeSet<Departure>>,
     families: BTreeMap<Family, Vec<Group>>,
 }
 
@@ -90,14 +98,17 @@ impl Defects {
         }
     }
 
-    /// An amendment that the right answer of `blame` rests on, and that the subject is known to lack in this feature.
-    /// The subject then has a third way there, which is still one thing to fix.
+    /// An amendment that the subject is known to lack in this feature, and that the right answer of `blame` rests on.
+    /// The subject then has a third way there, which is still one thing to fix. NaN is so rare an operand that two
+    /// failures which have it are taken for one fault too.
     fn departure_under(&self, blame: &Blame) -> Option<Amendment> {
         if blame.is_of_a_line {
             return None;
         }
         let known = self.departures.get(&(blame.feature.clone(), blame.symptom))?;
-        blame.rests_on.iter().find(|amendment| known.contains(amendment))
+        let has_nan_too = |it: &&Departure| it.oddity == Oddity::Nan && blame.class.oddest() == Oddity::Nan;
+        let beneath = known.iter().find(|it| blame.rests_on.contains(it.cause));
+        beneath.or(known.iter().find(has_nan_too)).map(|departure| departure.cause)
     }
 
     /// Makes defects of the failures of all lines and probes.
@@ -106,7 +117,7 @@ impl Defects {
         self.roots = common_roots(ungrouped.iter().map(|(_, share)| &share.blame));
         for (_, BlamedCases { blame, .. }) in &ungrouped {
             let known = self.departures.entry((blame.feature.clone(), blame.symptom)).or_default();
-            known.extend(blame.causes.iter().next());
+            known.extend(blame.causes.iter().next().map(|cause| Departure { cause, oddity: blame.class.oddest() }));
         }
         ungrouped.sort_by_key(|(_, share)| !share.blame.is_of_a_line);
         for (suite, share) in ungrouped {
@@ -268,7 +279,7 @@ fn have_the_same_witness(left: &Group, right: &Group) -> bool {
         if group.first_block.is_some() { None } else { Some(&group.witnesses.as_ref()?.first) }
     }
     match (witness_of(left), witness_of(right)) {
-        (Some(left), Some(right)) => left.case == right.case && left.kind == right.kind,
+        (Some(left), Some(right)) => left.kind == right.kind && are_equal_but_for_names(&left.case, &right.case),
         _ => false,
     }
 }

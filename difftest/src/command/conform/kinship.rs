@@ -1,19 +1,32 @@
 //! Which failures are one defect: a root that shows in many features is one, and one feature may have several.
 
 use super::blame::Blame;
-use super::symptoms::Symptom;
+use super::symptoms::{Symptom, is_silent};
+use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::case::observation::{Ending, Observation};
 use crate::case::operands::{Oddity, OperandClass};
+use crate::case::programs::term_of;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
 use crate::judge::spelling::differing_numbers;
+use jqsem_oracle::syntax::{Form, Term};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A root is believed once it shows in so many features.
 const MIN_FEATURES: usize = 3;
 /// Doubles have every integer below this.
 const EXACT_INTEGERS: f64 = 9_007_199_254_740_992.0;
+
+/// The distance between two doubles near 2^64.
+const SPACING_OF_LARGE_DOUBLES: f64 = 4096.0;
+
+/// Whether the filter or the input of `case` has an integer that a double may not hold exactly.
+fn has_a_large_integer(case: &Case) -> bool {
+    let texts = [case.filter(), &case.summary().input];
+    let mut numerals = texts.into_iter().flat_map(|text| text.split(|it: char| !it.is_ascii_digit() && it != '.'));
+    numerals.any(|numeral| numeral.parse().is_ok_and(|number: f64| number >= EXACT_INTEGERS))
+}
 
 /// A way to hold or print numbers that makes many builtins differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,7 +42,8 @@ impl Root {
         Root::shown_by(&blame.witness).filter(|_| blame.causes.is_empty())
     }
 
-    pub fn shown_by(Failure { case, expected, got, excuse, kind, .. }: &Failure) -> Option<Root> {
+    pub fn shown_by(failure: &Failure) -> Option<Root> {
+        let Failure { case, expected, got, excuse, kind, .. } = failure;
         if excuse.is_some() || !matches!(kind, Fault::Wrong | Fault::Crash) || got.ending.is_runaway() {
             return None;
         }
@@ -41,7 +55,12 @@ impl Root {
             |seen: &Observation| seen.texts().iter().any(|text| text.contains("1.7976931348623157e+308"));
         let overflows =
             matches!(&got.ending, Ending::Crashed(_)) && OperandClass::of(case).oddest() == Oddity::Infinite;
-        if all(|l, r| l.abs() >= EXACT_INTEGERS && ((l - r) / l).abs() < 1e-12) {
+        // Exact arithmetic on such operands changes a comparison, or the last digits of a result.
+        let are_truths = |seen: &Observation| seen.texts().iter().all(|text| text == "true" || text == "false");
+        let is_slight =
+            all(|l, r| (l - r).abs() <= SPACING_OF_LARGE_DOUBLES) || (are_truths(expected) && are_truths(got));
+        let is_rounded_operand = is_slight && is_silent(failure) && has_a_large_integer(case);
+        if is_rounded_operand || all(|l, r| l.abs() >= EXACT_INTEGERS && ((l - r) / l).abs() < 1e-12) {
             Some(Root::LargeIntegers)
         } else if all(|l, r| (l.fract() != 0.0 || l.abs() >= EXACT_INTEGERS) && ((l - r) / l).abs() < 1e-5) {
             Some(Root::Digits)
@@ -92,6 +111,27 @@ pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
     let is_about_running = [l, r].iter().any(|it| it.class.of_filter == Oddity::Error);
     let has_same_use = l.class.outline == r.class.outline && l.class.input_type == r.class.input_type;
     !is_call && (is_about_running || has_same_use)
+}
+
+/// Whether two cases differ at most in the names of their variables.
+pub(super) fn are_equal_but_for_names(left: &Case, right: &Case) -> bool {
+    let (Case::Plain(left), Case::Plain(right)) = (left, right) else { return left == right };
+    if left.input != right.input || left.further != right.further {
+        return false;
+    }
+    let nameless = |filter: &str| term_of(filter).map(|whole| without_names(&whole).to_string());
+    // An escape leaves no trace in the tree, so filters without variables are compared as they are written.
+    left.filter == right.filter
+        || (left.filter.contains('$') && nameless(&left.filter).is_some_and(|it| Some(it) == nameless(&right.filter)))
+}
+
+fn without_names(term: &Term) -> Term {
+    let form = match &term.form {
+        Form::Variable(_) => Form::Variable("x".into()),
+        Form::Binder(_) => Form::Binder("x".into()),
+        other => other.clone(),
+    };
+    Term::new(form, Vec::from_iter(term.children.iter().map(without_names)))
 }
 
 /// What tells a feature's defect from its others.

@@ -13,6 +13,9 @@ use std::io;
 /// How many levels of builtins that are defined by other builtins are followed.
 const MAX_DEFINITION_DEPTH: usize = 3;
 
+/// The syntax that holds the parts of a definition together.
+const CONTROL: [&str; 5] = ["reduce", "foreach", "label", "if", "def"];
+
 /// The smallest failing part of a failure.
 #[derive(Clone)]
 pub(super) struct Traced {
@@ -126,8 +129,9 @@ impl Examiner {
         for (position, inner) in
             positions.into_iter().zip(self.smallest_steps(&written_out, Reach::Written, Suspects::Faults)?)
         {
-            // If only the definition as a whole fails, its pipes and variables are not what to name.
-            let names_an_operation = inner.root.as_ref().is_some_and(|root| !root.is_glue());
+            // Every loop of a definition goes wrong where the builtin does, so a loop is no evidence.
+            let names_an_operation =
+                inner.root.as_ref().is_some_and(|root| !root.is_glue() && !CONTROL.contains(&root.name()));
             if names_an_operation && inner.root != traced[position].root {
                 traced[position] = Traced { is_whole: false, ..inner };
                 moved.push(position);
