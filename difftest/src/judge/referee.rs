@@ -89,6 +89,11 @@ impl Referee {
         Ok(Referee { explainer, setup, played })
     }
 
+    /// Whether the side that the oracle does not play is a build of jq, so that its causes are quickly found.
+    pub fn explains_a_build(&self) -> bool {
+        self.explainer.is_jq_itself
+    }
+
     /// The ruling on what the two sides showed of `case`.
     ///
     /// The causes are those of the coarsest difference, so they are the same at every strictness that sees it.

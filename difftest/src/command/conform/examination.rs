@@ -249,9 +249,8 @@ impl Examination<'_> {
         let is_probed = |feature: &&Feature| self.tests(feature) && !self.known.missing.contains(feature);
         let probed: Vec<Feature> = self.features.iter().filter(is_probed).cloned().collect();
         self.announce(&format!("probing {}", counted(probed.len(), "feature")));
-        let mut all: Vec<Vec<SuiteResult>> = self.each(&probed, |examiner, feature| {
-            Suite::all_of(feature).iter().map(|suite| suite.run(examiner)).collect()
-        })?;
+        let mut all: Vec<Vec<SuiteResult>> =
+            self.each(&probed, |examiner, feature| Suite::run_all_of(feature, examiner))?;
         self.settle_suspects(
             all.iter_mut().flatten().flat_map(|result| &mut result.shares).map(|it| &mut it.blame).collect(),
         );

@@ -18,6 +18,11 @@ impl Examiner {
         let Some(referee) = self.known.referee.as_ref() else {
             return Amendments::NONE;
         };
+        // In another time zone each run of the oracle takes a process, and a blind search takes dozens of runs.
+        let has_own_zone = failure.case.as_call().is_some_and(|call| call.env.contains_key("TZ"));
+        if has_own_zone && !referee.explains_a_build() {
+            return Amendments::NONE;
+        }
         let others = self.known.traits.iter().copied().filter(|it| Some(*it) != failure.excuse);
         let tolerated: Traits = others.chain([Trait::ErrorValue]).collect();
         referee.rule(&failure.case, [&failure.expected, &failure.got], Strictness::Messages, &tolerated).causes

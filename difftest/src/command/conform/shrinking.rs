@@ -83,8 +83,8 @@ fn effort_on(failure: &Failure) -> Effort {
         _ if failure.got.ending.is_runaway() => Effort::one_at_a_time(0),
         Fault::Missing => Effort::one_at_a_time(0),
         Fault::Wrong if failure.case.may_share_a_process() => Effort { max_tries: 600, batch: 64 },
-        Fault::Wrong => Effort::one_at_a_time(80),
-        _ => Effort::one_at_a_time(40),
+        Fault::Wrong => Effort::one_at_a_time(60),
+        _ => Effort::one_at_a_time(30),
     }
 }
 
@@ -102,7 +102,8 @@ impl Examiner {
             causes: self.causes(failure),
             is_jq_bug: self.is_a_jq_bug(failure),
         };
-        // To trace each candidate would cost a process each. So only the result is traced, unless that has strayed.
+        // To trace each candidate, and to search for its causes, would cost much. So only the result is checked in this
+        // way, unless that has strayed.
         let mut least = self.least_like(&original, |_, _| Ok(true))?;
         if let Some(found) = &least
             && self.has_strayed(&original, found)?
@@ -117,10 +118,13 @@ impl Examiner {
         }
     }
 
-    /// Whether `new` fails in a part that has nothing to do with the feature at fault.
+    /// Whether `new` has other causes, or fails in a part that has nothing to do with the feature at fault.
     fn has_strayed(&mut self, original: &Original<'_>, new: &Failure) -> io::Result<bool> {
         if interrupt::must_stop() {
             return Ok(false);
+        }
+        if self.causes(new) != original.causes {
+            return Ok(true);
         }
         let traced = self.trace(&[new], Suspects::Faults)?.remove(0);
         if original.failure.case.as_call().is_some() {
@@ -135,13 +139,19 @@ impl Examiner {
         mut is_allowed: impl FnMut(&mut Examiner, &Failure) -> io::Result<bool>,
     ) -> io::Result<Option<Failure>> {
         let mut least: Option<Failure> = None;
+        let mut has_met_a_hang = false;
         shrink(original.failure.case.clone(), effort_on(original.failure), |cases| {
+            // Where one candidate hangs, many will, and each costs a timeout.
+            if has_met_a_hang {
+                return Ok(None);
+            }
             // A case without the feature at fault would be turned down whatever it gives, so it is not asked.
             let may_do = |position: &usize| original.needed.is_none_or(|it| cases[*position].features().contains(it));
             let asked: Vec<usize> = (0..cases.len()).filter(may_do).collect();
             let tried: Vec<Tried> = self.trusting(Trust::Answers, |examiner| {
                 examiner.try_each(asked.iter().map(|position| &cases[*position]))
             })?;
+            has_met_a_hang = tried.iter().filter_map(Tried::failure).any(|new| new.got.ending.is_runaway());
             let failures =
                 asked.into_iter().zip(&tried).filter_map(|(position, tried)| Some((position, tried.failure()?)));
             let alike: Vec<(usize, &Failure)> = failures.filter(|(_, new)| original.resembles(new)).collect();
@@ -163,7 +173,7 @@ impl Examiner {
     fn has_the_same_account(&self, original: &Original<'_>, new: &Failure) -> bool {
         (original.words.is_none() || self.words_on(new) == original.words.as_ref())
             && !self.known.is_our_own_doing(new, original.failure)
-            && self.causes(new) == original.causes
+            && (original.causes.is_empty() || self.causes(new) == original.causes)
             && self.is_a_jq_bug(new) == original.is_jq_bug
     }
 }

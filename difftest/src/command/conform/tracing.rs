@@ -73,9 +73,13 @@ impl Examiner {
         Ok(tried.iter().filter_map(Tried::failure).find(accounts_for_it).cloned())
     }
 
-    fn steps_of(&self, failure: &Failure, reach: Reach) -> Vec<Step> {
+    fn steps_of(&self, failure: &Failure, reach: Reach, suspects: Suspects) -> Vec<Step> {
         if failure.excuse.is_some() || failure.kind == Fault::Accepted {
             return vec![Step { case: failure.case.clone(), feature: GRAMMAR.into() }];
+        }
+        if failure.got.ending.is_runaway() && suspects == Suspects::Faults {
+            // Each step that hangs would cost a timeout, and a probe has little in it but its feature.
+            return Vec::from_iter(steps(&failure.case, &self.pair.setup, reach).pop());
         }
         if failure.kind == Fault::Rejected {
             return steps(&failure.case, &self.pair.setup, Reach::Text);
@@ -84,7 +88,7 @@ impl Examiner {
     }
 
     fn smallest_steps(&mut self, failures: &[&Failure], reach: Reach, suspects: Suspects) -> io::Result<Vec<Traced>> {
-        let traces: Vec<Vec<Step>> = failures.iter().map(|failure| self.steps_of(failure, reach)).collect();
+        let traces: Vec<Vec<Step>> = failures.iter().map(|failure| self.steps_of(failure, reach, suspects)).collect();
         let tried = self.try_steps(&traces, failures)?;
         let smallest = |(trace, failure): (&Vec<Step>, &&Failure)| {
             let (whole, parts) = trace.split_last().expect("a case is its own last step");

@@ -21,7 +21,7 @@ use std::io;
 
 /// After so many hangs, the rest of a batch is put off until their like has been taken out of it.
 pub(super) const MAX_HANGS_OF_A_BATCH: usize = 1;
-/// After so many, the rest of a suite is left untried.
+/// After so many, the rest of a feature's probes, or of any other suite, is left untried.
 const MAX_HANGS: usize = 4;
 const TRIALS_AT_ONCE: usize = 256;
 
@@ -118,17 +118,21 @@ impl Suite {
     }
 
     pub(super) fn try_all(&self, examiner: &mut Examiner) -> io::Result<Vec<Tried>> {
+        self.try_all_after(examiner, &mut Vec::new())
+    }
+
+    /// `hung` has the cases that have hung in this suite, or in another of the same feature.
+    fn try_all_after(&self, examiner: &mut Examiner, hung: &mut Vec<Case>) -> io::Result<Vec<Tried>> {
         if self.is_out_of_reach(examiner) {
             return Ok(self.cases().map(|_| Tried::Unsupported).collect());
         }
         let mut all: Vec<Tried> = Vec::new();
-        let mut hung: Vec<Case> = Vec::new();
         for probes in self.probes.chunks(TRIALS_AT_ONCE) {
             let mut results: Vec<Tried> =
                 probes.iter().flat_map(|it| &it.trial.cases).map(|_| Tried::Untried).collect();
             while hung.len() < MAX_HANGS {
                 let hangs_before = hung.len();
-                self.try_the_rest(examiner, probes, &mut results, &mut hung)?;
+                self.try_the_rest(examiner, probes, &mut results, hung)?;
                 if hung.len() == hangs_before {
                     break;
                 }
@@ -139,7 +143,17 @@ impl Suite {
     }
 
     pub(super) fn run(&self, examiner: &mut Examiner) -> io::Result<SuiteResult> {
-        let mut tried = self.try_all(examiner)?;
+        self.run_after(examiner, &mut Vec::new())
+    }
+
+    /// Runs all suites of `feature`.
+    pub(super) fn run_all_of(feature: &Feature, examiner: &mut Examiner) -> io::Result<Vec<SuiteResult>> {
+        let mut hung: Vec<Case> = Vec::new();
+        Suite::all_of(feature).iter().map(|suite| suite.run_after(examiner, &mut hung)).collect()
+    }
+
+    fn run_after(&self, examiner: &mut Examiner, hung: &mut Vec<Case>) -> io::Result<SuiteResult> {
+        let mut tried = self.try_all_after(examiner, hung)?;
         let mut shares = self.shares(examiner, &tried)?;
         if !holds_alone(examiner, &shares)? {
             for result in &mut tried {

@@ -2,7 +2,7 @@
 
 use super::blame::Blame;
 use super::examiner::Examiner;
-use super::symptoms::Novelty;
+use super::symptoms::{Novelty, Symptom};
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::Failure;
@@ -36,7 +36,7 @@ impl Examiner {
         novelty.of(&first, &OperandClass::of(&first.case));
         let mut more: Vec<Failure> = Vec::new();
         for Blame { witness, class, .. } in blames {
-            if more.len() < most && novelty.of(witness, class) > 0 && self.fails_alone(witness)? {
+            if more.len() < most && novelty.of(witness, class) > 0 && self.fails_alone(witness, &first)? {
                 more.push(witness.clone());
             }
         }
@@ -44,8 +44,11 @@ impl Examiner {
     }
 
     /// Whether `failure` shows outside the batch in which it was found. Only a wrong answer may come of a batch.
-    fn fails_alone(&mut self, failure: &Failure) -> io::Result<bool> {
-        if failure.kind != Fault::Wrong || !failure.case.may_share_a_process() {
+    ///
+    /// The `first` witness of the defect has been seen alone, so a failure with its symptom is believed.
+    fn fails_alone(&mut self, failure: &Failure, first: &Failure) -> io::Result<bool> {
+        let is_like_the_first = Symptom::of(failure) == Symptom::of(first);
+        if failure.kind != Fault::Wrong || !failure.case.may_share_a_process() || is_like_the_first {
             return Ok(true);
         }
         let seen = self.subject().ask_alone(Question::of(&failure.case).up_to(failure.got.outputs.len() + 1))?;

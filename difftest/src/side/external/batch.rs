@@ -18,7 +18,7 @@ const MAX_PROGRAM_BYTES: usize = 60_000;
 /// Roughly what the decision tree of a shared program adds to each filter.
 const TREE_BYTES_PER_FILTER: usize = 40;
 
-const MAX_FILTERS_PER_PROCESS: usize = 64;
+const MAX_FILTERS_PER_PROCESS: usize = 128;
 
 /// A command that stops at its first error gets short programs, since it would seldom reach the end of a long one.
 const MAX_FILTERS_UNTIL_AN_ERROR: usize = 4;
@@ -221,7 +221,7 @@ mod tests {
             (MAX_PROGRAM_BYTES / 3, Batching::Whole, 2),
             (MAX_PROGRAM_BYTES, Batching::Whole, 0),
         ] {
-            let filters: Vec<String> = (0..100).map(|i| format!("{i:filter_bytes$}")).collect();
+            let filters: Vec<String> = (0..200).map(|i| format!("{i:filter_bytes$}")).collect();
             let two_cases_each: Vec<Question<'_>> =
                 filters.iter().flat_map(|filter| [Question::new(filter, "1"), Question::new(filter, "2")]).collect();
             assert_eq!(prefix_for_one_process(&two_cases_each, batching).len(), 2 * expected_filters);

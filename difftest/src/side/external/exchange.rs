@@ -31,9 +31,9 @@ const SIGNS_OF_A_PANIC: [&str; 2] = ["panic:", "fatal error:"];
 pub(super) enum Limits {
     /// The process runs one case, and is stopped after `max_lines` outputs or after `time`.
     Single { max_lines: usize, time: Duration },
-    /// The process runs many cases, and is stopped after `time` by the clock. On a busy machine that may come too soon,
-    /// which does no harm: the cases are then asked again in smaller parts.
-    Shared { time: Duration },
+    /// The process runs many cases, and is stopped after `max_lines` or after `time` by the clock. On a busy machine
+    /// that may come too soon, which does no harm: the cases are then asked again in smaller parts.
+    Shared { max_lines: usize, time: Duration },
 }
 
 /// What one process did.
@@ -69,7 +69,7 @@ impl Exchange {
         };
         match limits {
             Limits::Single { time, .. } => process.allow_case(time, &command.allowance),
-            Limits::Shared { time } => process.allow(time),
+            Limits::Shared { time, .. } => process.allow(time),
         }
 
         let stdout = read_lines(&mut process, limits.max_lines(), command.allowance.max_output_bytes());
@@ -110,8 +110,7 @@ impl Exchange {
 impl Limits {
     fn max_lines(self) -> usize {
         match self {
-            Limits::Single { max_lines, .. } => max_lines,
-            Limits::Shared { .. } => usize::MAX,
+            Limits::Single { max_lines, .. } | Limits::Shared { max_lines, .. } => max_lines,
         }
     }
 }

@@ -17,6 +17,7 @@ use std::time::Duration;
 const START_MARK: &str = "\"jqsem:9f3c:start\"";
 const END_MARK: &str = "\"jqsem:9f3c:end\"";
 const FAILURE_MARK: &str = "\"jqsem:9f3c:failed\"";
+const MARKS_PER_CASE: usize = 3;
 
 const DISPATCH: Dispatch = Dispatch { number: ".[0]", input: ".[1]" };
 
@@ -36,7 +37,9 @@ pub(super) fn run_shared(
 ) -> io::Result<SharedRun> {
     let groups = grouped(questions);
     let program = marking_program(&groups, command.batching);
-    let exchange = Exchange::run(command, &["-c", &program], &numbered_inputs(&groups), Limits::Shared { time })?;
+    let lines_of_each = questions.iter().map(|question| question.max_outputs.saturating_add(MARKS_PER_CASE));
+    let limits = Limits::Shared { max_lines: lines_of_each.fold(1, usize::saturating_add), time };
+    let exchange = Exchange::run(command, &["-c", &program], &numbered_inputs(&groups), limits)?;
 
     let ending = exchange.ending();
     let mut answers = if ending.is_finished() { read_answers(exchange.lines) } else { salvage_answers(exchange.lines) };
