@@ -37,13 +37,13 @@ const fn foundation(feature: &'static str, sign: Sign, check: &'static str, cont
 
 /// If a case rests on several broken foundations, the first counts.
 pub(crate) static FOUNDATIONS: [Foundation; 23] = [
-    foundation("string", Sign::Text(r"\u"), r#""\u0041""#, r#""A""#),
+    foundation("string", Sign::Text(r"\u"), r#""a\u0041z""#, r#""aAz""#),
     foundation("string", Sign::Text(r"\ud8"), r#""\ud83d\ude00" == "😀""#, r#""\u00e9" == "é""#),
-    foundation("string", Sign::Text(r"\n"), r#""\n""#, r#""n""#),
-    foundation("string", Sign::Text(r"\t"), r#""\t""#, r#""t""#),
-    foundation("string", Sign::Text(r"\r"), r#""\r""#, r#""r""#),
-    foundation("string", Sign::Text(r"\\"), r#""\\""#, r#""a""#),
-    foundation("string", Sign::Text(r#"\""#), r#""\"""#, r#""a""#),
+    foundation("string", Sign::Text(r"\n"), r#""a\nz""#, r#""anz""#),
+    foundation("string", Sign::Text(r"\t"), r#""a\tz""#, r#""atz""#),
+    foundation("string", Sign::Text(r"\r"), r#""a\rz""#, r#""arz""#),
+    foundation("string", Sign::Text(r"\\"), r#""a\\z""#, r#""az""#),
+    foundation("string", Sign::Text(r#"\""#), r#""a\"z""#, r#""az""#),
     foundation("string", Sign::NotAscii, r#""é😀""#, r#""e""#),
     foundation("number", Sign::Exponent, "1e3 == 1000 and 1e-3 == 0.001", "1000 == 1000 and 0.001 == 0.001"),
     foundation("object", Sign::Text(r#"{""#), r#"{"a": 1}"#, "{a: 1}"),

@@ -40,6 +40,14 @@ pub(crate) fn feature_of(term: &Term) -> Option<Feature> {
     }
 }
 
+/// The feature of the last operation of `term` that does more than join filters. In `[.a | length]` that is `length`.
+pub(crate) fn last_operation_of(term: &Term) -> Option<Feature> {
+    match feature_of(term) {
+        Some(feature) if !feature.is_glue() => Some(feature),
+        _ => term.children.iter().rev().find_map(last_operation_of),
+    }
+}
+
 /// The feature name for the form at the root of `term`, if that form has one. Every call has a name, builtin or not.
 fn form_name(term: &Term) -> Option<String> {
     let name = match &term.form {
@@ -126,6 +134,15 @@ mod tests {
             ("$x", None),
         ] {
             assert_eq!(feature_of(&term_of(filter).unwrap()), expected.map(Feature::from), "{filter}");
+        }
+    }
+
+    #[test]
+    fn the_last_operation_is_found_through_pipes_variables_and_arrays() {
+        for (filter, expected) in
+            [("[.a | length]", Some("length/0")), ("1 as $x | (.a | . = $x) | [.]", Some("=")), ("1, [2]", None)]
+        {
+            assert_eq!(last_operation_of(&term_of(filter).unwrap()), expected.map(Feature::from), "{filter}");
         }
     }
 

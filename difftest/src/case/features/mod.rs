@@ -9,7 +9,8 @@ mod groups;
 mod patterns;
 mod traits;
 
-pub(crate) use detection::{constructs_in, feature_of, features_in};
+pub(crate) use detection::{constructs_in, feature_of, features_in, last_operation_of};
+pub(crate) use patterns::pattern_of;
 pub(crate) use traits::{Trait, Traits};
 
 use serde::{Deserialize, Serialize};

@@ -33,17 +33,18 @@ impl Feature {
     }
 }
 
-/// The features of the pattern of `term`, if `term` is a call with a pattern that is written out.
-pub(super) fn features_of_pattern(term: &Term) -> Vec<Feature> {
+/// The pattern of `term`, if `term` is a call with a regular expression that is written out.
+pub(crate) fn pattern_of(term: &Term) -> Option<&str> {
     let (Form::Call(name), [Term { form: Form::String(pattern), .. }, flags @ ..]) = (&term.form, &term.children[..])
     else {
-        return Vec::new();
+        return None;
     };
     let takes_a_pattern = MATCHERS.contains(&name.as_str()) || (name == "split" && !flags.is_empty());
-    if !takes_a_pattern {
-        return Vec::new();
-    }
-    let pattern = simplified(pattern);
+    takes_a_pattern.then_some(pattern)
+}
+
+pub(super) fn features_of_pattern(term: &Term) -> Vec<Feature> {
+    let Some(pattern) = pattern_of(term).map(simplified) else { return Vec::new() };
     let shown = SIGNS.iter().filter(|(_, signs)| signs.iter().any(|sign| pattern.contains(sign)));
     shown.map(|(name, _)| Feature::from(*name)).collect()
 }

@@ -3,13 +3,16 @@
 use super::examiner::Examiner;
 use super::hearing::Statement;
 use super::symptoms::{Symptom, is_silent, representatives};
-use super::tracing::{Suspects, Traced};
+use super::tracing::{Suspects, Traced, last_operation_in};
 use super::words::Words;
-use crate::case::Case;
-use crate::case::features::{Feature, GRAMMAR, Trait};
+use crate::case::features::{Feature, GRAMMAR, Trait, pattern_of};
 use crate::case::operands::OperandClass;
+use crate::case::programs::{subterms, term_of};
+use crate::case::terms::{call, member, piped};
+use crate::case::{Case, PlainCase};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::Failure;
+use jqsem_oracle::syntax::{Form, Term};
 use jqsem_oracle::{Amendments, ErrorKind};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -81,6 +84,7 @@ impl Examiner {
         let originals: Vec<&Failure> = chosen.iter().map(|position| failures[*position]).collect();
         let traced =
             self.trace(&originals, if owner.is_some() { Suspects::Faults } else { Suspects::FaultsAndTraits })?;
+        // One batch for all is cheaper than one for each.
         self.hear(traced.iter().map(|traced| &traced.failure))?;
 
         let mut distinct: Vec<Blame> = Vec::new();
@@ -99,9 +103,15 @@ impl Examiner {
         if let Some(excuse) = failure.excuse {
             return self.blamed(excuse.into(), failure);
         }
-        let Verdict { feature, suspect } = match &traced.root {
-            Some(root) => self.verdict_on_step(root, traced, owner),
-            None => self.verdict_on_call(failure, owner),
+        self.hear([failure])?;
+        let named = self.statement_on(failure).and_then(|statement| self.known.messages_of_lacks.get(&statement.line));
+        if let Some(lacked) = named.or(traced.lacked_feature()).cloned() {
+            return self.blamed(lacked.clone(), &self.known.missing[&lacked].clone());
+        }
+        let Verdict { feature, suspect } = match (self.pattern_at_fault(failure, owner)?, &traced.root) {
+            (Some(pattern), _) => (&pattern).into(),
+            (None, Some(root)) => self.verdict_on_step(root, traced, owner),
+            (None, None) => self.verdict_on_call(failure, owner),
         };
         if let Some(broken) = self.known.foundation_under(failure).cloned() {
             // The other faults of the foundation's own feature must not hide behind its check.
@@ -144,12 +154,19 @@ impl Examiner {
         has_an_answer && self.rests_on_a_jq_bug(&failure.case)
     }
 
+    /// The feature of regular expressions that `failure` comes of, if any. Its pattern must find other matches by itself.
+    fn pattern_at_fault(&mut self, failure: &Failure, owner: Option<&Feature>) -> io::Result<Option<Feature>> {
+        let used = failure.case.features();
+        if let Some(owner) = owner.filter(|owner| owner.is_of_patterns() && used.contains(*owner)) {
+            return Ok(Some(owner.clone()));
+        }
+        let Some(suspect) = used.intersection(&self.known.faulty_patterns).next().cloned() else { return Ok(None) };
+        let Some(matches) = failure.case.as_plain().and_then(matches_of_its_pattern) else { return Ok(None) };
+        Ok(self.try_one(&matches)?.failure().map(|_| suspect))
+    }
+
     fn verdict_on_step(&self, root: &Feature, traced: &Traced, owner: Option<&Feature>) -> Verdict {
         let used = traced.failure.case.features();
-        let owner_of_patterns = owner.filter(|owner| owner.is_of_patterns() && used.contains(*owner));
-        if let Some(pattern) = owner_of_patterns.or(used.intersection(&self.known.faulty_patterns).next()) {
-            return pattern.into();
-        }
         match owner {
             None => (&self.likeliest_feature(root, &traced.failure)).into(),
             Some(owner) if owner.as_trait().is_some() || owner == root => root.into(),
@@ -168,8 +185,10 @@ impl Examiner {
             return if is_unbound { "scope" } else { GRAMMAR }.into();
         }
         let mut candidates: Vec<Feature> = failure.case.features().into_iter().filter(|it| !it.is_glue()).collect();
-        // The root comes first, and then the rarest.
-        candidates.sort_by_key(|feature| (feature != root, Reverse(feature.rank())));
+        // If the parts work alone, the last operation has been handed something that it cannot take. So that comes first,
+        // and then the rarest feature.
+        let last = last_operation_in(&failure.case);
+        candidates.sort_by_key(|feature| (feature != root, Some(feature) != last.as_ref(), Reverse(feature.rank())));
         let with_a_defect = candidates.iter().find(|feature| self.known.is_defective(feature, failure.kind));
         with_a_defect.or(candidates.first()).unwrap_or(root).clone()
     }
@@ -189,6 +208,14 @@ impl Examiner {
         let mut candidates = rare_flags.into_iter().chain(with_effects).chain(usual_flags);
         candidates.next().unwrap_or(&part_of_the_command(failure)).into()
     }
+}
+
+/// The case that gives all that the first pattern of `case` matches in its input.
+fn matches_of_its_pattern(case: &PlainCase) -> Option<Case> {
+    let whole = term_of(&case.filter)?;
+    let pattern = subterms(&whole).into_iter().find_map(pattern_of)?;
+    let matches = call("match", [pattern, "g"].map(|text| Term::leaf(Form::String(text.into()))));
+    Some(Case::new(&piped(matches, member("string")).to_string(), &case.input))
 }
 
 /// The feature for a failure of a command line without a flag to blame.

@@ -64,8 +64,6 @@ struct Departure {
 pub(super) struct Defects {
     /// The failures of lines and probes, with their suites, until all are known.
     ungrouped: Vec<(SuiteId, BlamedCases)>,
-    /// The plainest uses of missing features that the run does not test. One becomes a witness if a line needs it.
-    lacks: BTreeMap<Feature, Blame>,
     roots: BTreeSet<Root>,
     /// The amendments that explain some failure of a feature with some symptom.
     departures: BTreeMap<(Feature, Symptom), BTreeSet<Departure>>,
@@ -75,10 +73,6 @@ pub(super) struct Defects {
 impl Defects {
     pub fn add_ungrouped(&mut self, suite: &SuiteId, share: BlamedCases) {
         self.ungrouped.push((suite.clone(), share));
-    }
-
-    pub fn keep_for_lines(&mut self, lack: Blame) {
-        self.lacks.insert(lack.feature.clone(), lack);
     }
 
     fn family_of(&self, blame: &Blame) -> Family {
@@ -123,12 +117,7 @@ impl Defects {
         for (suite, share) in ungrouped {
             self.add_to_its_family(&suite, share);
         }
-        for (family, groups) in &mut self.families {
-            if let Family::Whole(feature, Fault::Missing) = family {
-                groups[0].blames.extend(self.lacks.remove(feature));
-            }
-            groups.iter_mut().for_each(Group::sort);
-        }
+        self.families.values_mut().flatten().for_each(Group::sort);
         self.name_classes();
     }
 

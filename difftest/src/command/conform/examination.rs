@@ -5,11 +5,12 @@ use super::blame::Blame;
 use super::defects::Defects;
 use super::examiner::Examiner;
 use super::knowledge::Knowledge;
-use super::lacking::{Lack, may_be_lacked};
+use super::lacking::{Lack, may_be_lacked, names, own_lacks};
 use super::plan::{Plan, features_of, setup_for};
 use super::report::{ConformanceReport, Counts, FeatureResult, LineCounts, OwnSuite, SubjectReport};
 use super::suite::Suite;
 use super::suite_id::SuiteId;
+use super::tracing::Traced;
 use super::trying::{BlamedCases, SuiteResult};
 use super::unbuilt::unbuilt_on_one_side;
 use crate::case::features::{Feature, Trait, features_in};
@@ -23,7 +24,7 @@ use crate::side::MakeSide;
 use crate::support::interrupt;
 use crate::support::parallel::map_in_parallel;
 use crate::support::text::counted;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::time::Instant;
 
@@ -83,8 +84,7 @@ impl Examination<'_> {
         self.announce("learning its traits and what it lacks");
         self.learn_build()?;
         self.learn_traits()?;
-        self.learn_lacks()?;
-        self.learn_foundations()?;
+        self.learn_lacks_and_foundations()?;
         // Lines come before the probes, so that they get the same defects in a run that has no probes.
         self.run_lines()?;
         if !self.plan.everyday {
@@ -156,73 +156,76 @@ impl Examination<'_> {
         self.plan.probes(feature) && !self.known.unbuilt.contains(feature)
     }
 
-    /// The features that the run depends on: those that it tests, and those in its lines and its foundations.
-    fn features_in_play(&self) -> Vec<Feature> {
+    /// The features that the subject is asked whether it has. A run with `--only` depends on those that it tests, and
+    /// on those in its lines and in the foundations.
+    fn features_in_play(&self) -> Vec<&Feature> {
         let of_lines = self.lines.iter().flat_map(Suite::cases).flat_map(|case| case.features());
         let of_foundations = FOUNDATIONS.iter().flat_map(|foundation| features_in(foundation.check));
         let used: BTreeSet<Feature> = of_lines.chain(of_foundations).collect();
         let is_in_play = |feature: &&Feature| {
             let is_left_out = self.plan.skips(feature) || self.known.unbuilt.contains(feature);
-            self.tests(feature) || (used.contains(feature) && !is_left_out)
+            (self.plan.selects(feature) || used.contains(feature)) && !is_left_out && may_be_lacked(feature)
         };
-        self.features.iter().filter(is_in_play).cloned().collect()
+        self.features.iter().filter(is_in_play).collect()
     }
 
-    fn learn_lacks(&mut self) -> io::Result<()> {
-        let in_play = self.features_in_play();
-        let asked: Vec<&Feature> = in_play.iter().filter(|feature| may_be_lacked(feature)).collect();
+    fn find_lacks(&self) -> io::Result<BTreeMap<Feature, Lack>> {
+        let asked = self.features_in_play();
         let found =
             self.each(&Vec::from_iter(asked.chunks(FEATURES_AT_ONCE)), |examiner, some| examiner.lacks(some))?;
-        let lacks: Vec<(&Feature, Lack)> = asked
-            .into_iter()
+        let lacks = asked
+            .iter()
             .zip(found.into_iter().flatten())
-            .filter_map(|(feature, lack)| Some((feature, lack?)))
-            .collect();
+            .filter_map(|(feature, lack)| Some(((*feature).clone(), lack?)));
+        Ok(own_lacks(lacks.collect()))
+    }
 
-        // A plain use may fail only because it has to use something else that is missing.
-        let stands_without = |others: &BTreeSet<&Feature>| -> BTreeSet<&Feature> {
-            let stands = |(feature, lack): &&(&Feature, Lack)| {
-                lack.witness.case.features().iter().all(|used| used == *feature || !others.contains(used))
-            };
-            lacks.iter().filter(stands).map(|(feature, _)| *feature).collect()
-        };
-        let basic = stands_without(&lacks.iter().map(|(feature, _)| *feature).collect());
-        self.known.missing = stands_without(&basic).into_iter().cloned().collect();
+    fn avoid(&mut self, lacks: &BTreeMap<Feature, Lack>) {
+        self.known.missing = lacks.iter().map(|(feature, lack)| (feature.clone(), lack.witness.clone())).collect();
+        let skipped = self.features.iter().filter(|feature| self.plan.skips(feature));
+        self.known.avoided = skipped.chain(lacks.keys()).chain(&self.known.unbuilt).cloned().collect();
+    }
+
+    fn learn_lacks_and_foundations(&mut self) -> io::Result<()> {
+        let mut lacks = self.find_lacks()?;
+        self.avoid(&lacks);
+        self.known.broken_foundations = self.examiner()?.broken_foundations()?;
+        // A subject that cannot read `"\\d"` need not lack anything in its regular expressions.
+        lacks.retain(|_, lack| self.known.foundation_under(&lack.as_first_seen()).is_none());
+        self.avoid(&lacks);
 
         let mut examiner = self.examiner()?;
-        for (feature, lack) in lacks {
-            if self.known.missing.contains(feature) {
-                self.record_lack(examiner.blamed(feature.clone(), &lack.witness)?, lack);
+        self.known.faulty_patterns = examiner.faulty_patterns(&self.features)?;
+        examiner.hear(lacks.values().map(|lack| &lack.witness))?;
+        for (feature, lack) in &lacks {
+            if let Some(statement) = examiner.statement_on(&lack.witness).filter(|it| names(&it.line, feature)) {
+                self.known.messages_of_lacks.entry(statement.line.clone()).or_insert(feature.clone());
             }
         }
-        let skipped = self.features.iter().filter(|feature| self.plan.skips(feature));
-        self.known.avoided = skipped.chain(&self.known.missing).chain(&self.known.unbuilt).cloned().collect();
+        examiner.known = self.known.clone();
+        for (feature, lack) in lacks {
+            if self.tests(&feature) {
+                let plainest_use =
+                    Traced { root: Some(feature.clone()), failure: lack.witness.clone(), is_whole: true };
+                self.record_lack(&feature, examiner.blame(&plainest_use, None)?, lack);
+            }
+        }
         Ok(())
     }
 
-    fn record_lack(&mut self, blame: Blame, Lack { suite, number, ledger, .. }: Lack) {
-        if !self.tests(&blame.feature) {
-            self.defects.keep_for_lines(blame);
-            return;
-        }
-        self.report.features.push(FeatureResult::missing(&blame.feature));
+    /// The `blame` lies with another feature if the subject says that it lacks `feature` for want of that one.
+    fn record_lack(&mut self, feature: &Feature, blame: Blame, Lack { suite, number, ledger, .. }: Lack) {
+        self.report.features.push(FeatureResult::missing(feature));
         let cases: Numbers = [number].into_iter().collect();
         self.defects.add_ungrouped(&suite, BlamedCases { blame, cases, broken_lines: Numbers::default() });
         self.report.suites.insert(suite, ledger);
-    }
-
-    fn learn_foundations(&mut self) -> io::Result<()> {
-        let mut examiner = self.examiner()?;
-        self.known.broken_foundations = examiner.broken_foundations()?;
-        self.known.faulty_patterns = examiner.faulty_patterns(&self.features)?;
-        Ok(())
     }
 
     fn run_lines(&mut self) -> io::Result<()> {
         let count: usize = self.lines.iter().map(|suite| suite.probes.len()).sum();
         self.announce(&format!("running {}", counted(count, "line")));
         // What people run fails on a missing feature too.
-        let left_out = &self.known.avoided - &self.known.missing;
+        let left_out = &self.known.avoided - &self.known.missing.keys().cloned().collect();
         let avoided = std::mem::replace(&mut self.known.avoided, left_out);
         let results = self.each(&self.lines, |examiner, suite| suite.run(examiner));
         self.known.avoided = avoided;
@@ -246,7 +249,7 @@ impl Examination<'_> {
     }
 
     fn probe(&mut self) -> io::Result<()> {
-        let is_probed = |feature: &&Feature| self.tests(feature) && !self.known.missing.contains(feature);
+        let is_probed = |feature: &&Feature| self.tests(feature) && !self.known.missing.contains_key(feature);
         let probed: Vec<Feature> = self.features.iter().filter(is_probed).cloned().collect();
         self.announce(&format!("probing {}", counted(probed.len(), "feature")));
         let mut all: Vec<Vec<SuiteResult>> =

@@ -120,7 +120,8 @@ impl Examiner {
             cases.iter().map(|(case, got)| Statement::within(got, case)).collect();
 
         let with_try = |(position, (case, got)): (usize, &(&Case, &Observation))| {
-            let can_be_caught = matches!(got.ending, Ending::Error(_)) && !self.known.missing.contains(&"try".into());
+            let can_be_caught =
+                matches!(got.ending, Ending::Error(_)) && !self.known.missing.contains_key(&"try".into());
             if can_be_caught { Some((position, caught(case.as_plain()?)?)) } else { None }
         };
         let catching: Vec<(usize, Case)> = cases.iter().enumerate().filter_map(with_try).collect();

@@ -9,7 +9,7 @@ use crate::generator::foundations::Foundation;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::Failure;
 use crate::judge::referee::Referee;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Default)]
 pub(super) struct Knowledge {
@@ -23,7 +23,10 @@ pub(super) struct Knowledge {
     pub skips_jq_bugs: bool,
     /// The features that have a defect of their own, and its kind.
     pub defective: BTreeSet<(Feature, Fault)>,
-    pub missing: BTreeSet<Feature>,
+    /// The features that the subject lacks, each with the failure of its plainest use.
+    pub missing: BTreeMap<Feature, Failure>,
+    /// The messages by which the subject names a missing builtin, each with that builtin.
+    pub messages_of_lacks: BTreeMap<String, Feature>,
     pub broken_foundations: Vec<BrokenFoundation>,
     /// The features of regular expressions that fail their probes.
     pub faulty_patterns: BTreeSet<Feature>,

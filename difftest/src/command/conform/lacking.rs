@@ -11,6 +11,7 @@ use crate::judge::comparison::Fault;
 use crate::judge::pair::{Failure, Tried};
 use crate::report::ledger::Ledger;
 use crate::side::oracle_run::OracleRun;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 /// These features are never reported as missing, since they have no plain use that a subject could lack.
@@ -45,6 +46,13 @@ pub(super) struct Lack {
     pub ledger: Ledger,
 }
 
+impl Lack {
+    /// The witness with the kind that it had before the feature was known to be missing.
+    pub fn as_first_seen(&self) -> Failure {
+        Failure { kind: Fault::of(&self.witness.expected, &self.witness.got), ..self.witness.clone() }
+    }
+}
+
 /// What the plain uses in one suite show.
 enum Finding {
     Present,
@@ -55,6 +63,26 @@ enum Finding {
 
 pub(super) fn may_be_lacked(feature: &Feature) -> bool {
     feature.as_trait().is_none() && !ALWAYS_THERE.contains(&feature.name())
+}
+
+/// Those of `lacks` that stand by themselves. A plain use may fail only because it needs something else that is missing.
+pub(super) fn own_lacks(mut lacks: BTreeMap<Feature, Lack>) -> BTreeMap<Feature, Lack> {
+    let stands_without = |others: &BTreeSet<Feature>| -> BTreeSet<Feature> {
+        let stands = |(feature, lack): &(&Feature, &Lack)| {
+            lack.witness.case.features().iter().all(|used| used == *feature || !others.contains(used))
+        };
+        lacks.iter().filter(stands).map(|(feature, _)| feature.clone()).collect()
+    };
+    let basic = stands_without(&lacks.keys().cloned().collect());
+    let standing = stands_without(&basic);
+    lacks.retain(|feature, _| standing.contains(feature));
+    lacks
+}
+
+/// Whether `message` has the name of the builtin `feature` as a word.
+pub(super) fn names(message: &str, feature: &Feature) -> bool {
+    let mut words = message.split(|it: char| !it.is_alphanumeric() && it != '_');
+    feature.as_builtin().is_some_and(|(name, _arity)| words.any(|word| word == name))
 }
 
 fn if_it_ends_well(_trial: usize, run: &OracleRun) -> Option<Tried> {

@@ -47,6 +47,10 @@ impl Examiner {
         Ok(broken)
     }
 
+    fn is_its_own(&self, failure: &Failure) -> bool {
+        failure.excuse.is_none() && self.known.foundation_under(failure).is_none()
+    }
+
     /// Those of the features of regular expressions among `features` that fail a probe.
     pub fn faulty_patterns(&mut self, features: &[Feature]) -> io::Result<BTreeSet<Feature>> {
         let mut faulty: BTreeSet<Feature> = BTreeSet::new();
@@ -56,7 +60,7 @@ impl Examiner {
         }
         for feature in features.iter().filter(|feature| feature.is_of_patterns()) {
             let tried = Suite::all_of(feature)[0].try_all(self)?;
-            if tried.iter().filter_map(Tried::failure).any(|failure| failure.excuse.is_none()) {
+            if tried.iter().filter_map(Tried::failure).any(|failure| self.is_its_own(failure)) {
                 faulty.insert(feature.clone());
             }
         }

@@ -2,7 +2,8 @@
 
 use super::examiner::Examiner;
 use crate::case::Case;
-use crate::case::features::{Feature, GRAMMAR, Trait};
+use crate::case::features::{Feature, GRAMMAR, Trait, last_operation_of};
+use crate::case::programs::term_of;
 use crate::judge::comparison::{Fault, Strictness, compare};
 use crate::judge::locate::{Reach, Step, steps};
 use crate::judge::pair::{Failure, Tried};
@@ -24,6 +25,25 @@ pub(super) struct Traced {
     pub failure: Failure,
     /// Whether no smaller part than the case itself fails.
     pub is_whole: bool,
+}
+
+impl Traced {
+    /// The feature, if this is the plainest use of a missing one.
+    pub fn lacked_feature(&self) -> Option<&Feature> {
+        if self.failure.kind == Fault::Missing { self.root.as_ref() } else { None }
+    }
+
+    /// The root, or the last operation if the root only joins filters.
+    fn operation(&self) -> Option<Feature> {
+        match &self.root {
+            Some(root) if root.is_glue() => last_operation_in(&self.failure.case),
+            root => root.clone(),
+        }
+    }
+}
+
+pub(super) fn last_operation_in(case: &Case) -> Option<Feature> {
+    last_operation_of(&term_of(case.filter())?)
 }
 
 /// Whether the subject gives other values than the target, and not only another spelling of them.
@@ -58,7 +78,7 @@ impl Examiner {
     /// `failure` as that of a plain case, if it is one of a command line whose filter fails by itself.
     fn of_filter_alone(&mut self, failure: &Failure) -> io::Result<Option<Failure>> {
         let Some(call) = failure.case.as_call() else { return Ok(None) };
-        let is_about_form = |it: &Trait| matches!(it, Trait::Layout | Trait::ExitStatus | Trait::Messages);
+        let is_about_form = |it: &Trait| matches!(it, Trait::ExitStatus | Trait::Messages);
         if failure.excuse.is_some() || failure.traits.iter().any(is_about_form) {
             return Ok(None);
         }
@@ -68,7 +88,9 @@ impl Examiner {
         let is_text = failure.expected.all_outputs().are_lines;
         let accounts_for_it = |plain: &&Failure| {
             let is_as_grave = has_other_values(plain) || !has_other_values(failure) || is_text;
-            is_as_grave && !self.known.is_our_own_doing(plain, failure)
+            // Under `-r`, a string that is laid out otherwise looks like JSON that is. No trait does that.
+            let may_show_as_layout = plain.excuse.is_none() || !failure.traits.contains(&Trait::Layout);
+            is_as_grave && may_show_as_layout && !self.known.is_our_own_doing(plain, failure)
         };
         Ok(tried.iter().filter_map(Tried::failure).find(accounts_for_it).cloned())
     }
@@ -118,25 +140,26 @@ impl Examiner {
 
     /// Moves those of `traced` at the `open` positions into the definitions of their features, where the subject
     /// shares those. Gives the positions that have moved.
-    fn go_beneath(&mut self, traced: &mut [Traced], mut open: Vec<usize>) -> io::Result<Vec<usize>> {
-        open.retain(|position| {
-            let Traced { root, failure, .. } = &traced[*position];
+    fn go_beneath(&mut self, traced: &mut [Traced], open: Vec<usize>) -> io::Result<Vec<usize>> {
+        let with_operation = |position: usize| {
+            let failure = &traced[position].failure;
             let has_run = matches!(failure.kind, Fault::Wrong | Fault::Crash) && !failure.got.ending.is_runaway();
-            root.is_some() && has_run && failure.excuse.is_none()
-        });
-        let with_root = |position: &usize| Some((traced[*position].root.as_ref()?, &traced[*position].failure));
-        let beneath = self.beneath_definitions(&Vec::from_iter(open.iter().filter_map(with_root)))?;
-        let (positions, written_out): (Vec<usize>, Vec<&Failure>) =
-            open.iter().zip(&beneath).filter_map(|(position, failure)| Some((position, failure.as_ref()?))).unzip();
+            if has_run && failure.excuse.is_none() { Some((position, traced[position].operation()?)) } else { None }
+        };
+        let open: Vec<(usize, Feature)> = open.into_iter().filter_map(with_operation).collect();
+        let failures: Vec<(&Feature, &Failure)> =
+            open.iter().map(|(at, operation)| (operation, &traced[*at].failure)).collect();
+        let beneath = self.beneath_definitions(&failures)?;
+        let (positions, written_out): (Vec<usize>, Vec<&Failure>) = open
+            .iter()
+            .zip(&beneath)
+            .filter_map(|((position, _), failure)| Some((position, failure.as_ref()?)))
+            .unzip();
 
+        let inner_steps = self.smallest_steps(&written_out, Reach::Written, Suspects::Faults)?;
         let mut moved: Vec<usize> = Vec::new();
-        for (position, inner) in
-            positions.into_iter().zip(self.smallest_steps(&written_out, Reach::Written, Suspects::Faults)?)
-        {
-            // Every loop of a definition goes wrong where the builtin does, so a loop is no evidence.
-            let names_an_operation =
-                inner.root.as_ref().is_some_and(|root| !root.is_glue() && !CONTROL.contains(&root.name()));
-            if names_an_operation && inner.root != traced[position].root {
+        for (position, inner) in positions.into_iter().zip(inner_steps) {
+            if names_the_fault_better(&inner, &traced[position]) {
                 traced[position] = Traced { is_whole: false, ..inner };
                 moved.push(position);
             }
@@ -182,4 +205,16 @@ impl Examiner {
         }
         Ok(tried)
     }
+}
+
+/// Whether `inner`, which is a step of the definition of `outer`, says more of where the fault lies.
+fn names_the_fault_better(inner: &Traced, outer: &Traced) -> bool {
+    let Some(operation) = inner.operation() else { return false };
+    // Every loop of a definition goes wrong where the builtin does, so a loop is no evidence.
+    if CONTROL.contains(&operation.name()) || Some(&operation) == outer.operation().as_ref() {
+        return false;
+    }
+    // An operation that fails only in company may be blamed if the user wrote it, or wrote another update.
+    let fails_by_itself = inner.root.as_ref() == Some(&operation);
+    fails_by_itself || operation.name() == "|=" || outer.failure.case.features().contains(&operation)
 }

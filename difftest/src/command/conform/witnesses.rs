@@ -3,10 +3,12 @@
 use super::blame::Blame;
 use super::examiner::Examiner;
 use super::symptoms::{Novelty, Symptom};
+use crate::case::Case;
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
-use crate::judge::pair::Failure;
+use crate::judge::pair::{Failure, Tried};
 use crate::side::subject::Question;
+use crate::side::unpacked::plain_cases;
 use std::io;
 
 /// A witness is shown beside that of its defect only if it has something new. An exact cause needs few.
@@ -25,8 +27,7 @@ impl Examiner {
     /// A small witness from the first of `blames`, and those of the others that tell something new.
     pub fn witnesses(&mut self, blames: &[&Blame]) -> io::Result<Witnesses> {
         let best = blames[0];
-        let first =
-            if best.is_of_a_line { best.witness.clone() } else { self.shrunk(&best.witness, Some(&best.feature))? };
+        let first = if best.is_of_a_line { best.witness.clone() } else { self.smallest_witness(best)? };
         self.hear([&first])?;
         let message = self.statement_on(&first).map(|statement| statement.line.clone());
 
@@ -41,6 +42,20 @@ impl Examiner {
             }
         }
         Ok(Witnesses { first, message, more })
+    }
+
+    fn smallest_witness(&mut self, blame: &Blame) -> io::Result<Failure> {
+        // A trait that a command line shows, its filter mostly shows too. A filter shrinks in batches, and so further.
+        let mut start = blame.witness.clone();
+        if let Some(call) = start.case.as_call()
+            && start.excuse.is_some()
+        {
+            let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
+            let tried = self.try_each(&cases)?;
+            let with_the_trait = tried.iter().filter_map(Tried::failure).find(|plain| plain.excuse == start.excuse);
+            start = with_the_trait.cloned().unwrap_or(start);
+        }
+        self.shrunk(&start, Some(&blame.feature))
     }
 
     /// Whether `failure` shows outside the batch in which it was found. Only a wrong answer may come of a batch.

@@ -90,7 +90,8 @@ fn skeleton(message: &str) -> String {
             _ => first.len_utf8(),
         };
         let piece = rest[..length].to_lowercase();
-        let is_word = first.is_alphabetic() && !TYPE_NAMES.contains(&piece.as_str());
+        // A single letter is more likely to be the character that a lexer stumbled on than a word.
+        let is_word = first.is_alphabetic() && piece.chars().count() > 1 && !TYPE_NAMES.contains(&piece.as_str());
         let is_token = matches!(first, '\'' | '`') && !piece.contains(|it: char| it.is_alphanumeric() || it == ' ');
         if is_word || is_token {
             words.push(piece);
@@ -146,7 +147,7 @@ mod tests {
             ("Unexpected token '?//' at position 7", "unexpected token '?//' at position"),
             ("'NoneType' object is not iterable", "is not iterable"),
             ("myjq: invalid query: .a.[0]", "myjq invalid query"),
-            ("/a/b.js:3\n  throw e;\n\nTypeError: x is no function\n  at f", "typeerror x is no function"),
+            ("/a/b.js:3\n  throw e;\n\nTypeError: x is no function\n  at f", "typeerror is no function"),
         ] {
             assert_eq!(Words::of(text, ".a.[0]", false), Some(Words::Message(expected.into())));
         }
