@@ -60,7 +60,7 @@ pub use cli::main as command_line;
 #[cfg(fuzzing)]
 pub fn read_in_every_format(path: &std::path::Path) {
     use command::{conform, diff, law, snapshot, test};
-    let _ = test::file::read_tests(path, jqsem_oracle::DEFAULT_MAX_NESTING);
+    let _ = report::test_reader::read_tests(path, jqsem_oracle::DEFAULT_MAX_NESTING);
     let _ = report::cases::Batch::read(path);
     let _ = law::file::read_claims(path, &case::setup::Setup::new(jqsem_oracle::Settings::paper()));
     let _ = conform::baseline::Baseline::read(path);

@@ -51,7 +51,7 @@ fn each_planted_bug_is_one_defect_at_its_feature_with_a_command_that_shows_it() 
         )
         .exits(1);
     let subject = subject(&folder);
-    assert_eq!(defects(&subject), ["length/0 wrong", "join/1 wrong", "ltrimstr/1 wrong"]);
+    assert_eq!(defects(&subject), ["join/1 wrong", "length/0 wrong", "ltrimstr/1 wrong"]);
     assert_eq!(["sort_by/1", "rtrimstr/1"].map(|id| status(&subject, id)), ["differs", "conforms"]);
     assert_eq!(subject["score"], 0.25);
     for defect in items(&subject["defects"]) {

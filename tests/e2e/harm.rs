@@ -102,7 +102,8 @@ fn what_breaks_most_comes_first_and_what_a_later_jq_does_last() {
     let (all, everyday) = (defects(&folder), subject(&folder)["everyday"].take());
     assert_eq!(Vec::from_iter(all.iter().map(|it| text(&it["feature"]))), ["keys/0", "utf8bytelength/0", "ltrimstr/1"]);
     let broken = everyday["cases"].as_u64().unwrap() - everyday["same_values"].as_u64().unwrap();
-    assert!(broken > 0 && all[0]["breaks"] == broken, "{everyday}");
+    let breaks: Vec<u64> = all.iter().map(|it| it["breaks"].as_u64().unwrap()).collect();
+    assert!(breaks[0] > 0 && breaks.iter().sum::<u64>() == broken, "{breaks:?} {everyday}");
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod command_lines;
 mod common;
 mod comparisons;
 mod conform;
+mod defects;
 mod docs;
 mod earned;
 mod encodings;

@@ -256,6 +256,14 @@ fn a_baseline_with_command_lines_accepts_the_whole_run_that_wrote_it() {
 }
 
 #[test]
+fn a_released_report_has_nothing_fixed_or_broken_since() {
+    let run = format!("conform {FAULTY_SUBJECT} {FAULTY_COMMAND_LINES} --cases 0 --since conformance.json");
+    with_format_3().jqsem(&run).exits(0).says("0 fixed and 0 broken");
+    let run = format!("conform {SUBJECT} {FEATURES} --since conformance.json");
+    with_copy_of("format-2").jqsem(&run).exits(0).says("0 fixed and 0 broken");
+}
+
+#[test]
 fn every_part_of_a_baseline_with_command_lines_still_counts() {
     let folder = with_format_3();
     let merge = format!("merge conformance.json {FAULTY_SUBJECT} --baseline");

@@ -21,6 +21,9 @@ use crate::side::subject::Question;
 use jqsem_oracle::Settings;
 use std::io;
 
+/// This is enough for each amendment that a probe touches, and for the first pairs of them.
+const MAX_SETS_FOR_A_SMALL_CASE: usize = 40;
+
 /// What is known of two sides.
 #[derive(Clone, Debug)]
 pub(crate) struct Referee {
@@ -87,6 +90,12 @@ impl Referee {
             explainer.admit(departures(other, setup.settings)? - setup.withheld);
         }
         Ok(Referee { explainer, setup, played })
+    }
+
+    /// This referee with a shorter search, for cases so small that their causes are few.
+    pub fn for_small_cases(mut self) -> Referee {
+        self.explainer.max_small_sets = MAX_SETS_FOR_A_SMALL_CASE;
+        self
     }
 
     /// Whether the side that the oracle does not play is a build of jq, so that its causes are quickly found.

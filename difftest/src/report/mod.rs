@@ -16,6 +16,7 @@ pub(crate) mod outputs;
 pub(crate) mod render;
 pub(crate) mod shards;
 pub(crate) mod test_file;
+pub(crate) mod test_reader;
 
 use crate::support::interrupt;
 

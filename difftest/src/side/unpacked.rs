@@ -3,7 +3,7 @@
 use super::stage::Staged;
 use crate::case::PlainCase;
 use crate::case::call::Call;
-use crate::case::programs::{calls, has_part, has_variable, reads_inputs, term_of};
+use crate::case::programs::{calls, has_part, has_variable, reads_environment, reads_inputs, term_of};
 use crate::case::setup::Setup;
 use crate::case::terms::{Binding, after_directives, bound};
 use jqsem_oracle::command::{self, Fault, Flag, Variable};
@@ -129,7 +129,8 @@ impl World for InputCounter {
 /// There are none if the call cannot be taken apart, if its program does not compile by itself, or if the program
 /// could notice the change. For example, a plain case does not have the call's environment variables.
 pub(crate) fn plain_cases(call: &Call, setup: &Setup) -> Vec<PlainCase> {
-    if !call.env.is_empty() {
+    let may_see_its_variables = call.env.contains_key("TZ") || reads_environment(&call.filter());
+    if !call.env.is_empty() && may_see_its_variables {
         return Vec::new();
     }
     let Ok(staged) = Staged::new(call) else { return Vec::new() };

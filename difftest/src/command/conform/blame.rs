@@ -1,10 +1,9 @@
 //! Names the feature that a traced failure is a defect of.
 
 use super::examiner::Examiner;
-use super::hearing::Statement;
 use super::symptoms::{Symptom, is_silent, representatives};
 use super::tracing::{Suspects, Traced, last_operation_in};
-use super::words::Words;
+use super::words::{Statement, Words};
 use crate::case::features::{Feature, GRAMMAR, Trait, pattern_of};
 use crate::case::operands::OperandClass;
 use crate::case::programs::{subterms, term_of};
@@ -125,6 +124,8 @@ impl Examiner {
     pub fn blamed(&mut self, feature: Feature, witness: &Failure) -> io::Result<Blame> {
         self.hear([witness])?;
         let statement = self.statement_on(witness).cloned();
+        // If a flag hands the filter the wrong input, the message is the filter's, and tells nothing of that fault.
+        let is_about_the_command = witness.case.as_call().is_some() && witness.kind == Fault::Wrong;
         let causes = self.causes(witness);
         let is_plain_difference = witness.kind == Fault::Wrong && witness.excuse.is_none();
         let rests_on = if is_plain_difference && causes.is_empty() {
@@ -140,7 +141,8 @@ impl Examiner {
             is_later: witness.kind != Fault::Missing && self.follows_a_later_jq(witness),
             is_jq_bug: self.is_a_jq_bug(witness),
             symptom: Symptom::of(witness),
-            has_own_words: statement.as_ref().is_some_and(|it| self.known.tells_a_fault(&it.words)),
+            has_own_words: !is_about_the_command
+                && statement.as_ref().is_some_and(|it| self.known.tells_a_fault(&it.words)),
             statement,
             class: OperandClass::of(&witness.case),
             witness: witness.clone(),

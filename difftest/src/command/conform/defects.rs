@@ -6,7 +6,7 @@
 use super::blame::Blame;
 use super::defect::{Defect, id_from};
 use super::group::Group;
-use super::kinship::{Root, are_equal_but_for_names, class_of, common_roots};
+use super::kinship::{Root, are_equal_but_for_names, class_of, common_roots, need_the_same_command};
 use super::report::FailingLine;
 use super::suite::Suite;
 use super::suite_id::SuiteId;
@@ -64,7 +64,10 @@ struct Departure {
 pub(super) struct Defects {
     /// The failures of lines and probes, with their suites, until all are known.
     ungrouped: Vec<(SuiteId, BlamedCases)>,
+    /// The roots that show in several features.
     roots: BTreeSet<Root>,
+    /// The roots that a check of their own has shown.
+    pub sure_roots: BTreeSet<Root>,
     /// The amendments that explain some failure of a feature with some symptom.
     departures: BTreeMap<(Feature, Symptom), BTreeSet<Departure>>,
     families: BTreeMap<Family, Vec<Group>>,
@@ -77,7 +80,10 @@ impl Defects {
 
     fn family_of(&self, blame: &Blame) -> Family {
         let Blame { feature, witness, .. } = blame;
-        if let Some(root) = Root::of(blame).filter(|root| self.roots.contains(root) && !blame.is_of_a_line) {
+        // Only the probes show how common a root is, and a line must get the same defect in a run without them.
+        let is_believed =
+            |root: &Root| self.sure_roots.contains(root) || (self.roots.contains(root) && !blame.is_of_a_line);
+        if let Some(root) = Root::of(blame).filter(is_believed) {
             return Family::Root(root);
         }
         if feature.as_trait().is_some() || witness.kind == Fault::Missing {
@@ -246,7 +252,8 @@ fn move_to_root(family: &Family, blame: &mut Blame) -> Option<String> {
 fn take_kin(groups: &mut Vec<Group>, blame: &Blame) -> Group {
     let is_its_group_of_lines = |group: &Group| {
         let has_the_symptom = group.blames[0].symptom == blame.symptom;
-        group.has_a_line() && has_the_symptom && group.has_kin_of(blame)
+        let is_kin = has_the_symptom && group.has_kin_of(blame);
+        group.has_a_line() && (is_kin || need_the_same_command(&group.blames[0], blame))
     };
     if let Some(position) = groups.iter().position(is_its_group_of_lines) {
         return groups.remove(position);

@@ -4,6 +4,7 @@ use super::Conformance;
 use super::blame::Blame;
 use super::defects::Defects;
 use super::examiner::Examiner;
+use super::kinship::Root;
 use super::knowledge::Knowledge;
 use super::lacking::{Lack, may_be_lacked, names, own_lacks};
 use super::plan::{Plan, features_of, setup_for};
@@ -142,12 +143,16 @@ impl Examination<'_> {
         self.known.stays_put = !examiner.confirms("+one.json -n true")?;
         self.known.keeps_its_home = !examiner.confirms("~/.jq='def f: 1;' -n '$ENV.HOME[-2:] == \"/~\"'")?;
         self.known.stock_words = examiner.stock_words()?;
+        if examiner.has_exact_integers()? {
+            self.defects.sure_roots.insert(Root::LargeIntegers);
+        }
         let shown = self.each(&Trait::PROBED, |examiner, candidate| examiner.has_trait(*candidate))?;
         self.known.traits =
             Trait::PROBED.into_iter().zip(shown).filter_map(|(it, shows)| shows.then_some(it)).collect();
         // A case that just fits the target's budget may take more steps the subject's way.
         let roomy = self.setup.under(self.setup.settings.within(ROOMY));
-        self.known.referee = Some(Referee::between([&mut self.sides[0]()?, &mut self.sides[1]()?], &roomy)?);
+        let referee = Referee::between([&mut self.sides[0]()?, &mut self.sides[1]()?], &roomy)?;
+        self.known.referee = Some(referee.for_small_cases());
         Ok(())
     }
 

@@ -3,13 +3,13 @@
 //! The other jobs of an examiner have files of their own: `excuses`, `explanations`, `hearing`, `tracing`, `definitions`,
 //! `blame`, `shrinking`, `lines`, `lacking` and `witnesses`.
 
-use super::hearing::Statement;
 use super::knowledge::Knowledge;
+use super::words::{Statement, is_a_panic};
 use crate::case::features::Feature;
 use crate::case::setup::Setup;
 use crate::case::{Case, Trial};
 use crate::judge::comparison::Fault;
-use crate::judge::pair::{Pair, Sieve, Tried, Trust, if_repeatable};
+use crate::judge::pair::{Failure, Pair, Sieve, Tried, Trust, if_repeatable};
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
 use crate::side::subject::Question;
@@ -71,15 +71,23 @@ impl Examiner {
                 *result = Tried::Untried;
             } else if result.failure().is_some_and(|failure| self.comes_of_a_build(failure)) {
                 *result = Tried::Passed;
-            } else if let Tried::Failed(failure) = result
-                && failure.kind == Fault::Crash
-                && (failure.got.ending.is_garbled() || !failure.got.ending.is_crash())
-            {
-                // The subject has only printed what is not JSON.
-                failure.kind = Fault::Wrong;
+            } else if let Tried::Failed(failure) = result {
+                failure.kind = kind_of(failure);
             }
         }
         self.excuse(&mut results)?;
         Ok(results)
+    }
+}
+
+/// To `conform`, a crash is a death or a hang. So a command line that panics has crashed whatever its exit status is, and
+/// a subject that prints what is not JSON is only wrong.
+fn kind_of(Failure { kind, got, .. }: &Failure) -> Fault {
+    let has_panicked = got.printed.as_ref().is_some_and(|printed| printed.status != 0 && is_a_panic(&printed.stderr));
+    let has_died = got.ending.is_crash() && !got.ending.is_garbled();
+    match kind {
+        _ if has_panicked => Fault::Crash,
+        Fault::Crash if !has_died => Fault::Wrong,
+        other => *other,
     }
 }

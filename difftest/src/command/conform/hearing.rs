@@ -5,7 +5,7 @@
 
 use super::examiner::Examiner;
 use super::symptoms::Symptom;
-use super::words::{Words, is_a_panic, main_line};
+use super::words::{Statement, Words, is_a_panic, main_line};
 use crate::case::call::Call;
 use crate::case::observation::{Ending, Observation};
 use crate::case::programs::term_of;
@@ -28,14 +28,6 @@ const BAD_OPERATIONS: [&str; 12] =
 
 /// The cache of what was heard is emptied when it has this many cases.
 const MAX_HEARD: usize = 5000;
-
-/// What a subject has said of a failure.
-#[derive(Clone)]
-pub(super) struct Statement {
-    /// The line that says most, for people.
-    pub line: String,
-    pub words: Words,
-}
 
 impl Statement {
     fn of(text: &str, case: &Case, has_died: bool) -> Option<Statement> {

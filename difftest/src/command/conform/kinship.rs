@@ -57,8 +57,8 @@ impl Root {
             matches!(&got.ending, Ending::Crashed(_)) && OperandClass::of(case).oddest() == Oddity::Infinite;
         // Exact arithmetic on such operands changes a comparison, or the last digits of a result.
         let are_truths = |seen: &Observation| seen.texts().iter().all(|text| text == "true" || text == "false");
-        let is_slight =
-            all(|l, r| (l - r).abs() <= SPACING_OF_LARGE_DOUBLES) || (are_truths(expected) && are_truths(got));
+        let is_slight = all(|l, r| l.fract() == 0.0 && (l - r).abs() <= SPACING_OF_LARGE_DOUBLES)
+            || (are_truths(expected) && are_truths(got));
         let is_rounded_operand = is_slight && is_silent(failure) && has_a_large_integer(case);
         if is_rounded_operand || all(|l, r| l.abs() >= EXACT_INTEGERS && ((l - r) / l).abs() < 1e-12) {
             Some(Root::LargeIntegers)
@@ -111,6 +111,16 @@ pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
     let is_about_running = [l, r].iter().any(|it| it.class.of_filter == Oddity::Error);
     let has_same_use = l.class.outline == r.class.outline && l.class.input_type == r.class.input_type;
     !is_call && (is_about_running || has_same_use)
+}
+
+/// Whether the smallest forms of two lines are command lines that need the same options and as many files. What the
+/// filter then makes of a wrong input varies, so their symptoms need not be alike.
+pub(super) fn need_the_same_command(l: &Blame, r: &Blame) -> bool {
+    let needs = |blame: &Blame| {
+        let line = blame.witness.case.as_call()?.line();
+        Some((BTreeSet::from_iter(line.option_names().into_iter().map(String::from)), line.files.len()))
+    };
+    l.is_of_a_line && r.is_of_a_line && needs(l).is_some() && needs(l) == needs(r)
 }
 
 /// Whether two cases differ at most in the names of their variables.

@@ -10,10 +10,14 @@ use crate::judge::comparison::Fault;
 use crate::judge::pair::{Failure, Tried, Trust};
 use crate::judge::shrink::{Effort, shrink};
 use crate::report::observed::Observed;
+use crate::side::unpacked::plain_cases;
 use crate::support::interrupt;
 use jqsem_oracle::Amendments;
 use std::collections::BTreeSet;
 use std::io;
+
+/// Few probes that are command lines have a greater [size](crate::case::Case::size) than this.
+const SIZE_OF_A_PROBE: usize = 150;
 
 /// How a subject goes wrong, as far as the failure itself shows.
 #[derive(PartialEq)]
@@ -83,7 +87,8 @@ fn effort_on(failure: &Failure) -> Effort {
         _ if failure.got.ending.is_runaway() => Effort::one_at_a_time(0),
         Fault::Missing => Effort::one_at_a_time(0),
         Fault::Wrong if failure.case.may_share_a_process() => Effort { max_tries: 600, batch: 64 },
-        Fault::Wrong => Effort::one_at_a_time(60),
+        // A probe is small from the start. The data of an everyday line takes more tries.
+        Fault::Wrong if failure.case.size() > SIZE_OF_A_PROBE => Effort::one_at_a_time(80),
         _ => Effort::one_at_a_time(30),
     }
 }
@@ -127,8 +132,10 @@ impl Examiner {
             return Ok(true);
         }
         let traced = self.trace(&[new], Suspects::Faults)?.remove(0);
-        if original.failure.case.as_call().is_some() {
-            return Ok(traced.root.is_some());
+        if let Some(call) = original.failure.case.as_call() {
+            // If the filter could not be tried alone before, then its failure is news, and may well be the fault.
+            let has_passed_alone = !plain_cases(call, &self.pair.setup).is_empty();
+            return Ok(has_passed_alone && traced.root.is_some());
         }
         Ok(original.needed.is_some_and(|needed| !traced.failure.case.features().contains(needed)))
     }

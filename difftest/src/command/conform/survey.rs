@@ -32,6 +32,12 @@ impl Examiner {
         Ok(failures.filter(is_reworded).count() >= MIN_REWORDED)
     }
 
+    /// Whether the subject adds large integers exactly, where the target rounds them to doubles.
+    pub fn has_exact_integers(&mut self) -> io::Result<bool> {
+        let tried = self.try_one(&Case::new(". + 1 - .", "9007199254740992"))?;
+        Ok(tried.failure().is_some_and(|failure| failure.got.outputs == ["1"]))
+    }
+
     pub fn broken_foundations(&mut self) -> io::Result<Vec<BrokenFoundation>> {
         let filters = FOUNDATIONS.iter().flat_map(|foundation| [foundation.check, foundation.control]);
         let cases: Vec<Case> = filters.map(|filter| Case::new(filter, "null")).collect();

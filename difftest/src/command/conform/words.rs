@@ -32,6 +32,14 @@ pub(super) enum Words {
     Message(String),
 }
 
+/// What a subject has said of a failure.
+#[derive(Clone)]
+pub(super) struct Statement {
+    /// The line that says most, for people.
+    pub line: String,
+    pub words: Words,
+}
+
 /// Whether `text`, which a subject wrote to standard error, tells of a panic.
 pub(super) fn is_a_panic(text: &str) -> bool {
     SIGNS_OF_A_PANIC.iter().any(|sign| text.contains(sign))

@@ -1,17 +1,16 @@
 //! `test` runs files in jq's `.test` format on one side, and counts the tests that pass, fail or are unsupported.
 
 mod equality;
-pub(crate) mod file;
 mod run;
 
 use crate::case::setup::OracleOptions;
 use crate::report::shows_enough;
+use crate::report::test_reader::{Test, read_tests};
 use crate::side::Side;
 use crate::side::chosen::SideOptions;
 use crate::support::files;
 use crate::support::text::{self, visible};
 use anyhow::Result;
-use file::{Test, read_tests};
 use jqsem_oracle::Budget;
 use run::{Outcome, Status, run_test};
 use std::fmt;

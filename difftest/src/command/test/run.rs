@@ -5,8 +5,8 @@
 //! values itself.
 
 use super::equality::{Equality, compare_printed};
-use super::file::{Expected, Output, Test};
 use crate::case::observation::{Ending, Observation};
+use crate::report::test_reader::{Expected, Output, Test};
 use crate::side::Side;
 use crate::side::subject::Question;
 use anyhow::Result;

@@ -45,6 +45,8 @@ use jqsem_oracle::{Amendments, Hazard, Settings};
 use pool::Pool;
 use std::io;
 
+const DEFAULT_MAX_SMALL_SETS: usize = 300;
+
 /// Gives rulings on the results of one subject. It holds what is known of that subject before any case is run.
 #[derive(Clone, Debug)]
 pub(crate) struct Explainer {
@@ -54,6 +56,8 @@ pub(crate) struct Explainer {
     pub jq: Build,
     /// Whether the subject is exactly the build `jq`. The oracle then knows the subject's error messages and crashes.
     pub is_jq_itself: bool,
+    /// The most small sets that are tried from one pool, for a subject that follows jq only in some rules.
+    pub max_small_sets: usize,
     /// The amendments of `jq` that the base lacks and that the user has not withheld. If the subject is jq itself, the
     /// pool also has the amendments of the base that `jq` lacks.
     pool_of_jq: Pool,
@@ -83,7 +87,14 @@ impl Explainer {
             let followed = amendments_followed_by(subject, candidates)?;
             Pool::for_other_subject(candidates, followed, base)
         };
-        Ok(Explainer { settings: setup.settings, jq, is_jq_itself, pool_of_jq, further_pools: Vec::new() })
+        Ok(Explainer {
+            settings: setup.settings,
+            jq,
+            is_jq_itself,
+            max_small_sets: DEFAULT_MAX_SMALL_SETS,
+            pool_of_jq,
+            further_pools: Vec::new(),
+        })
     }
 
     /// Lets `departures` be causes too. A departure is an amendment whose witness gives one result in the subject and

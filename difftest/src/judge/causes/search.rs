@@ -9,9 +9,6 @@ use jqsem_oracle::Amendment::{StaleSlice, UpdatePaths};
 use jqsem_oracle::Amendments;
 use std::collections::{HashSet, VecDeque};
 
-/// The most small sets that are tried from one pool, for a subject that follows jq only in some rules.
-const MAX_SMALL_SETS: usize = 300;
-
 /// How a search ends.
 pub(super) enum Conclusion {
     /// These amendments are the causes.
@@ -112,7 +109,7 @@ impl Search<'_> {
         while let Some(lead) = leads.pop_front() {
             let worth_adding = (lead.touched & allowed) - lead.set;
             for amendment in worth_adding.iter() {
-                if tried.len() >= MAX_SMALL_SETS {
+                if tried.len() >= self.experiment.explainer.max_small_sets {
                     return None;
                 }
                 // Taking the wanted amendments out of the allowed ones brings along any that they require.

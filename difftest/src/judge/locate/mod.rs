@@ -103,8 +103,11 @@ pub(crate) fn steps(case: &Case, setup: &Setup, reach: Reach) -> Vec<Step> {
         };
     }
     candidates.sort_by_key(|candidate| candidate.rank);
+    // The whole of `nan | floor` is also the step of `floor` on NaN, and that says more than its pipe does.
+    let as_a_part =
+        candidates.iter().find(|candidate| candidate.step.case == *case).map(|candidate| candidate.step.clone());
     let mut steps = first_usable(candidates, case, setup);
-    steps.push(whole_as_step(case));
+    steps.push(as_a_part.unwrap_or_else(|| whole_as_step(case)));
     steps
 }
 

@@ -119,6 +119,18 @@ impl Batch<'_> {
         }
 
         let (answered, unanswered) = questions.split_at(answers.len());
+        // A command that prints as it goes has stopped in the first unanswered case, which saves the search for it.
+        if (ending == Ending::Cut || ending.is_runaway())
+            && let Some(suspect) = unanswered.first()
+        {
+            let answer = self.answer_alone(suspect)?;
+            let is_to_blame = answer.ending == Ending::Cut || answer.ending.is_runaway();
+            answers.push(answer);
+            if !is_to_blame {
+                answers.extend(self.answer_in_parts(&unanswered[1..])?);
+            }
+            return Ok(answers);
+        }
         let later_answers = self.answer_in_parts(unanswered)?;
         let is_crash_found = later_answers.iter().any(|answer| answer.ending.is_crash());
         if ending.is_crash() && !is_crash_found {

@@ -31,9 +31,10 @@ const SIGNS_OF_A_PANIC: [&str; 2] = ["panic:", "fatal error:"];
 pub(super) enum Limits {
     /// The process runs one case, and is stopped after `max_lines` outputs or after `time`.
     Single { max_lines: usize, time: Duration },
-    /// The process runs many cases, and is stopped after `max_lines` or after `time` by the clock. On a busy machine
-    /// that may come too soon, which does no harm: the cases are then asked again in smaller parts.
-    Shared { max_lines: usize, time: Duration },
+    /// The process runs many cases, each of which starts with the line `start_mark`. It is stopped once a case has
+    /// printed `max_lines`, or after `time` by the clock. On a busy machine that may come too soon, which does no harm:
+    /// the cases are then asked again in smaller parts.
+    Shared { start_mark: &'static str, max_lines: usize, time: Duration },
 }
 
 /// What one process did.
@@ -72,7 +73,7 @@ impl Exchange {
             Limits::Shared { time, .. } => process.allow(time),
         }
 
-        let stdout = read_lines(&mut process, limits.max_lines(), command.allowance.max_output_bytes());
+        let stdout = read_lines(&mut process, limits, command.allowance.max_output_bytes());
         let exit = if stdout.is_cut { Exit::Cut } else { process.wait().map_or(Exit::TimedOut, Exit::ByItself) };
         let stderr = process.kill_and_read_stderr();
         interrupt::check()?;
@@ -113,6 +114,10 @@ impl Limits {
             Limits::Single { max_lines, .. } | Limits::Shared { max_lines, .. } => max_lines,
         }
     }
+
+    fn starts_a_case(self, line: &[u8]) -> bool {
+        matches!(self, Limits::Shared { start_mark, .. } if line == start_mark.as_bytes())
+    }
 }
 
 fn start(command: &ExternalCommand, arguments: &[&str], input: &str) -> io::Result<Process> {
@@ -138,18 +143,20 @@ struct Stdout {
 }
 
 /// Reads the lines that are not blank, until `source` ends or fails, or until a limit is reached.
-fn read_lines(source: impl Read, max_lines: usize, max_bytes: u64) -> Stdout {
+fn read_lines(source: impl Read, limits: Limits, max_bytes: u64) -> Stdout {
     // Each line counts for more than its text, so that a flood of short lines reaches the limit too.
     let overhead_per_line = bytes_to_hold("") as u64;
     let mut reader = BufReader::new(source).take(max_bytes);
     let mut lines: Vec<String> = Vec::new();
     let mut buffer: Vec<u8> = Vec::new();
-    while lines.len() < max_lines {
+    let mut lines_of_case: usize = 0;
+    while lines_of_case < limits.max_lines() {
         buffer.clear();
         let Ok(1..) = reader.read_until(b'\n', &mut buffer) else { break };
         let line = buffer.trim_ascii();
         if !line.is_empty() {
             lines.push(from_bytes(line));
+            lines_of_case = if limits.starts_a_case(line) { 0 } else { lines_of_case + 1 };
         }
         reader.set_limit(reader.limit().saturating_sub(overhead_per_line));
     }
@@ -158,13 +165,21 @@ fn read_lines(source: impl Read, max_lines: usize, max_bytes: u64) -> Stdout {
         // The limit may have fallen in the middle of the last line.
         lines.pop();
     }
-    let is_cut = is_flood || lines.len() >= max_lines;
+    let is_cut = is_flood || lines_of_case >= limits.max_lines();
     Stdout { lines, is_cut }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_case_of_a_shared_process_has_its_own_limit_on_lines() {
+        let limits = Limits::Shared { start_mark: "<", max_lines: 3, time: Duration::ZERO };
+        for (printed, is_cut) in [("<\n1\n2\n<\n3\n4\n", false), ("<\n1\n<\n2\n3\n4\n5\n", true)] {
+            assert_eq!(read_lines(printed.as_bytes(), limits, 1000).is_cut, is_cut, "{printed}");
+        }
+    }
 
     #[test]
     fn reading_stops_at_a_limit_and_keeps_no_broken_line() {
@@ -178,7 +193,7 @@ mod tests {
             (long_second_line.as_str(), 5, vec!["1"], true),
             (blank_lines.as_str(), 5, vec![], true),
         ] {
-            let stdout = read_lines(printed.as_bytes(), max_lines, 1000);
+            let stdout = read_lines(printed.as_bytes(), Limits::Single { max_lines, time: Duration::ZERO }, 1000);
             assert_eq!(stdout.lines, expected, "{printed}");
             assert_eq!(stdout.is_cut, is_cut, "{printed}");
         }

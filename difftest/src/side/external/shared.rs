@@ -37,8 +37,8 @@ pub(super) fn run_shared(
 ) -> io::Result<SharedRun> {
     let groups = grouped(questions);
     let program = marking_program(&groups, command.batching);
-    let lines_of_each = questions.iter().map(|question| question.max_outputs.saturating_add(MARKS_PER_CASE));
-    let limits = Limits::Shared { max_lines: lines_of_each.fold(1, usize::saturating_add), time };
+    let max_outputs = questions.iter().map(|question| question.max_outputs).max().unwrap_or(0);
+    let limits = Limits::Shared { start_mark: START_MARK, max_lines: max_outputs.saturating_add(MARKS_PER_CASE), time };
     let exchange = Exchange::run(command, &["-c", &program], &numbered_inputs(&groups), limits)?;
 
     let ending = exchange.ending();
