@@ -65,6 +65,15 @@ fn a_line_has_its_defect_even_if_that_is_not_among_the_features_of_the_run() {
 }
 
 #[test]
+fn a_line_is_blamed_on_the_step_that_fails_for_one_item_in_the_middle() {
+    let folder = Folder::new();
+    folder.write(".jq", r#"def c($s): contains($s); def contains($s): c($s) and . != "b";"#);
+    folder.write("mine.test", ".[] | select(.name | contains(\"b\"))\n[{\"name\":\"a\"},{\"name\":\"c\"},{\"name\":\"b\"},{\"name\":\"d\"}]\n");
+    let found = report(&folder, &format!("{SUBJECT} --everyday --only sinh --suite mine.test"));
+    assert_eq!(names(&found), ["contains/1 wrong"]);
+}
+
+#[test]
 fn a_fault_in_what_probes_are_written_with_is_one_defect() {
     let folder = Folder::new();
     let only = "--only ltrimstr --only contains --only tojson --only floor --cases 0";
@@ -189,6 +198,17 @@ fn a_baseline_calls_the_gaps_of_an_added_flag_gaps_and_has_short_lines() {
     folder.write("myjq", with_tab("jqsem jq \"$@\" | expand; exit"));
     let ran = folder.jqsem(run).exits(1).says("a gap in the newly added --tab");
     assert!(!ran.out.contains("used to pass") && !ran.out.contains("new defect"), "{}", ran.out);
+}
+
+#[test]
+fn an_update_of_a_narrowed_run_renews_the_everyday_lines_that_it_ran() {
+    let folder = Folder::new();
+    let run = format!("conform {SUBJECT} --only join --skip jq-bugs --everyday --baseline b.toml");
+    folder.jqsem(&format!("{run} --update-baseline")).exits(0);
+    with_faults(&folder, &FAULTS[..1]);
+    folder.jqsem(&run).exits(1);
+    folder.jqsem(&format!("{run} --update-baseline")).exits(0);
+    folder.jqsem(&run).exits(0);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::command::conform::{Conformance, DEFAULT_RANDOM_CASES};
 use crate::report::outputs::Outputs;
 use crate::side::chosen::{BUILTIN, SideOptions};
 use crate::support::files;
-use crate::support::text::{columns, visible};
+use crate::support::text::{columns, complain, visible};
 use anyhow::{Result, ensure};
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
@@ -115,7 +115,7 @@ impl ConformFlags {
     fn own_suites(&self) -> Result<Vec<Suite>> {
         let mut suites: Vec<Suite> = Vec::new();
         for path in &self.suite {
-            let suite = Suite::read(path)?;
+            let suite = Suite::read(path, complain)?;
             let is_new = suites.iter().all(|known| known.id != suite.id);
             ensure!(is_new, "a suite is known by the name of its file, and {} has that of another", files::name(path));
             suites.push(suite);

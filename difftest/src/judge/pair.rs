@@ -1,7 +1,7 @@
 //! Puts cases to two sides. The first is the target, whose answers are taken as right, and the second is the subject.
 //!
 //! The oracle runs each generated case before either side does, so that no side is asked a case that would hang it.
-//! A user's own case goes straight to both sides.
+//! [`Pair::observe`] puts a case straight to both sides.
 //!
 //! If the oracle has the semantics of the target, its run already says what the target will answer. A pair may be told
 //! to [trust](Trust) that, and so to ask the target less.

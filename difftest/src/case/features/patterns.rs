@@ -12,7 +12,7 @@ const SIGNS: [(&str, &[&str]); 16] = [
     ("regex-lookbehind", &["(?<=", "(?<!"]),
     ("regex-named-groups", &["(?<name>"]),
     ("regex-backreferences", &[r"\1", r"\2", r"\k<"]),
-    ("regex-lazy-repeats", &["*?", "+?", "??", "}?"]),
+    ("regex-lazy-repeats", &["*?", "+?", "??"]),
     ("regex-possessive-repeats", &["++", "*+", "?+"]),
     ("regex-atomic-groups", &["(?>"]),
     ("regex-inline-flags", &["(?i", "(?x", "(?s", "(?m", "(?-"]),
@@ -49,12 +49,21 @@ pub(super) fn features_of_pattern(term: &Term) -> Vec<Feature> {
     shown.map(|(name, _)| Feature::from(*name)).collect()
 }
 
-/// `pattern` with `_` for each escaped punctuation mark, and with `name` as the name of each group.
+/// `pattern` with `_` for each punctuation mark that is escaped or in brackets, and with `name` as the name of each group.
 fn simplified(pattern: &str) -> String {
     let mut simple = String::new();
     let mut characters = pattern.chars().peekable();
+    let mut open_brackets: usize = 0;
     while let Some(character) = characters.next() {
         if character == '\\' && characters.next_if(char::is_ascii_punctuation).is_some() {
+            simple.push('_');
+        } else if character == '[' {
+            // Only a bracket within brackets can start a class such as `[:alpha:]`.
+            let starts_a_named_class = open_brackets > 0 && characters.peek() == Some(&':');
+            simple.push_str(if starts_a_named_class { "[:" } else { "_" });
+            open_brackets += usize::from(open_brackets == 0 || starts_a_named_class);
+        } else if open_brackets > 0 && character.is_ascii_punctuation() && !matches!(character, '\\' | '{') {
+            open_brackets -= usize::from(character == ']');
             simple.push('_');
         } else if simple.ends_with("(?<") && character.is_alphabetic() {
             while characters.next_if(|next| *next != '>').is_some() {}
@@ -75,6 +84,11 @@ mod tests {
     fn a_pattern_shows_its_features_but_an_escaped_sign_shows_none() {
         for (filter, expected) in [
             (r#"test("a+")"#, vec![]),
+            (r#"test("[:/][*?]")"#, vec![]),
+            (
+                r#"test("[[:alpha:]\\d]*?")"#,
+                vec!["regex-lazy-repeats", "regex-posix-classes", "regex-shorthand-classes"],
+            ),
             (r#"sub("(?<=a)(?<x1>b)"; "")"#, vec!["regex-lookbehind", "regex-named-groups"]),
             (r#"split("\\s+?"; null)"#, vec!["regex-lazy-repeats", "regex-shorthand-classes"]),
             (r#"split("\\s+?")"#, vec![]),

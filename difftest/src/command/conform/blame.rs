@@ -2,7 +2,7 @@
 
 use super::examiner::Examiner;
 use super::symptoms::{Symptom, is_silent, representatives};
-use super::tracing::{Suspects, Traced, last_operation_in};
+use super::tracing::{Origin, Traced, last_operation_in};
 use super::words::{Statement, Words};
 use crate::case::features::{Feature, GRAMMAR, Trait, pattern_of};
 use crate::case::operands::OperandClass;
@@ -22,11 +22,14 @@ const USUAL_FLAGS: [&str; 3] = ["--compact-output", "--null-input", "--raw-outpu
 /// These flags only carry the data of a probe.
 const CARRYING_FLAGS: [&str; 2] = ["--arg", "--library-path"];
 
+const VARIABLES_OF_THE_COMMAND: [&str; 2] = ["$ARGS", "$ENV"];
+
 /// Where a failure lies.
 #[derive(Clone)]
 pub(super) struct Blame {
     pub feature: Feature,
-    /// Another feature of the witness, which no smaller step clears. If that has a defect of its own, this is that defect.
+    /// A second feature that the witness cannot do without, as `try` is in `try floor catch .`. If only the second
+    /// feature turns out to have a defect of its own, the blame moves there.
     pub suspect: Option<Feature>,
     pub causes: Amendments,
     /// If there are no causes: the amendments that the right answer rests on.
@@ -81,8 +84,7 @@ impl Examiner {
         let stand_ins = representatives(failures, owner.is_some());
         let chosen: Vec<usize> = BTreeSet::from_iter(stand_ins.iter().copied()).into_iter().collect();
         let originals: Vec<&Failure> = chosen.iter().map(|position| failures[*position]).collect();
-        let traced =
-            self.trace(&originals, if owner.is_some() { Suspects::Faults } else { Suspects::FaultsAndTraits })?;
+        let traced = self.trace(&originals, if owner.is_some() { Origin::Probe } else { Origin::Random })?;
         // One batch for all is cheaper than one for each.
         self.hear(traced.iter().map(|traced| &traced.failure))?;
 
@@ -112,9 +114,15 @@ impl Examiner {
             (None, Some(root)) => self.verdict_on_step(root, traced, owner),
             (None, None) => self.verdict_on_call(failure, owner),
         };
+        // A subject may swallow the error of a builtin that it lacks, and so give a wrong answer.
+        if let Some(plainest_use) = self.known.missing.get(&feature).cloned() {
+            return self.blamed(feature, &plainest_use);
+        }
         if let Some(broken) = self.known.foundation_under(failure).cloned() {
-            // The other faults of the foundation's own feature must not hide behind its check.
-            if feature.name() != broken.foundation.feature || owner != Some(&feature) {
+            // A probe of `limit` keeps its own witness even if the foundation `limit` is broken. Otherwise the other
+            // faults of that feature would never show.
+            let is_probe_of_it = owner == Some(&feature) && feature.name() == broken.foundation.feature;
+            if !is_probe_of_it {
                 return self.blamed(broken.foundation.feature.into(), &broken.witness);
             }
         }
@@ -156,7 +164,8 @@ impl Examiner {
         has_an_answer && self.rests_on_a_jq_bug(&failure.case)
     }
 
-    /// The feature of regular expressions that `failure` comes of, if any. Its pattern must find other matches by itself.
+    /// The feature of regular expressions that `failure` comes of, if any. It is blamed only if a bare `match` of the
+    /// pattern fails too.
     fn pattern_at_fault(&mut self, failure: &Failure, owner: Option<&Feature>) -> io::Result<Option<Feature>> {
         let used = failure.case.features();
         if let Some(owner) = owner.filter(|owner| owner.is_of_patterns() && used.contains(*owner)) {
@@ -205,7 +214,7 @@ impl Examiner {
             let suspect = rare_flags.into_iter().find(|it| *it != owner && !CARRYING_FLAGS.contains(&it.name()));
             return Verdict { feature: owner.clone(), suspect: suspect.cloned() };
         }
-        let with_effects = used.iter().filter(|it| it.has_effects());
+        let with_effects = used.iter().filter(|it| it.has_effects() || VARIABLES_OF_THE_COMMAND.contains(&it.name()));
         // A line has been shrunk by now, so even a usual flag that is left in it is needed.
         let mut candidates = rare_flags.into_iter().chain(with_effects).chain(usual_flags);
         candidates.next().unwrap_or(&part_of_the_command(failure)).into()

@@ -6,7 +6,7 @@
 use super::blame::Blame;
 use super::defect::{Defect, id_from};
 use super::group::Group;
-use super::kinship::{Root, are_equal_but_for_names, class_of, common_roots, need_the_same_command};
+use super::kinship::{NumberFault, are_equal_but_for_names, class_of, common_number_faults, need_the_same_command};
 use super::report::FailingLine;
 use super::suite::Suite;
 use super::suite_id::SuiteId;
@@ -21,41 +21,53 @@ use crate::judge::pair::Failure;
 use jqsem_oracle::Amendment;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A failure that the subject may not want to fix is kept apart from the others.
+/// The reasons why the author of a subject may not want to fix a failure. Such a failure is kept apart from the others.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Merit {
+struct Caveats {
     is_later: bool,
     is_jq_bug: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Family {
-    Root(Root),
+    NumberFault(NumberFault),
     /// A trait or a missing feature.
     Whole(Feature, Fault),
     /// A crash must not hide behind a wrong answer of the same cause.
     Cause {
         first: Amendment,
         is_crash: bool,
-        merit: Merit,
+        caveats: Caveats,
     },
     Words(Words),
-    Feature(Feature, Fault, Merit),
+    Feature(Feature, Fault, Caveats),
 }
 
 impl Family {
+    /// What the id of the family's defect is made from, if the family alone says what the fault is.
+    fn name(&self) -> Option<String> {
+        match self {
+            Family::NumberFault(fault) => Some(fault.place().1.into()),
+            Family::Whole(feature, kind) => Some(format!("{feature} {kind}")),
+            Family::Cause { first, is_crash, caveats } => {
+                Some(format!("{} {is_crash} {} {}", first.id(), caveats.is_later, caveats.is_jq_bug))
+            }
+            Family::Words(_) | Family::Feature(..) => None,
+        }
+    }
+
     fn of_feature(blame: &Blame) -> Family {
-        Family::Feature(blame.feature.clone(), blame.witness.kind, merit_of(blame))
+        Family::Feature(blame.feature.clone(), blame.witness.kind, caveats_of(blame))
     }
 }
 
-fn merit_of(blame: &Blame) -> Merit {
-    Merit { is_later: blame.is_later, is_jq_bug: blame.is_jq_bug }
+fn caveats_of(blame: &Blame) -> Caveats {
+    Caveats { is_later: blame.is_later, is_jq_bug: blame.is_jq_bug }
 }
 
 /// An amendment that explains a failure, with the oddest operand of that failure.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Departure {
+struct KnownCause {
     cause: Amendment,
     oddity: Oddity,
 }
@@ -64,33 +76,34 @@ struct Departure {
 pub(super) struct Defects {
     /// The failures of lines and probes, with their suites, until all are known.
     ungrouped: Vec<(SuiteId, BlamedCases)>,
-    /// The roots that show in several features.
-    roots: BTreeSet<Root>,
-    /// The roots that a check of their own has shown.
-    pub sure_roots: BTreeSet<Root>,
+    /// The faults that show in several features.
+    number_faults: BTreeSet<NumberFault>,
+    /// The faults that a check of their own has shown.
+    pub checked_number_faults: BTreeSet<NumberFault>,
     /// The amendments that explain some failure of a feature with some symptom.
-    departures: BTreeMap<(Feature, Symptom), BTreeSet<Departure>>,
+    known_causes: BTreeMap<(Feature, Symptom), BTreeSet<KnownCause>>,
     families: BTreeMap<Family, Vec<Group>>,
 }
 
 impl Defects {
-    pub fn add_ungrouped(&mut self, suite: &SuiteId, share: BlamedCases) {
-        self.ungrouped.push((suite.clone(), share));
+    pub fn add_ungrouped(&mut self, suite: &SuiteId, part: BlamedCases) {
+        self.ungrouped.push((suite.clone(), part));
     }
 
     fn family_of(&self, blame: &Blame) -> Family {
         let Blame { feature, witness, .. } = blame;
-        // Only the probes show how common a root is, and a line must get the same defect in a run without them.
-        let is_believed =
-            |root: &Root| self.sure_roots.contains(root) || (self.roots.contains(root) && !blame.is_of_a_line);
-        if let Some(root) = Root::of(blame).filter(is_believed) {
-            return Family::Root(root);
+        // Only the probes show how common a fault is, and a line must get the same defect in a run without them.
+        let is_believed = |fault: &NumberFault| {
+            self.checked_number_faults.contains(fault) || (self.number_faults.contains(fault) && !blame.is_of_a_line)
+        };
+        if let Some(fault) = NumberFault::of(blame).filter(is_believed) {
+            return Family::NumberFault(fault);
         }
         if feature.as_trait().is_some() || witness.kind == Fault::Missing {
             return Family::Whole(feature.clone(), witness.kind);
         }
-        if let Some(first) = blame.causes.iter().next().or_else(|| self.departure_under(blame)) {
-            return Family::Cause { first, is_crash: witness.kind == Fault::Crash, merit: merit_of(blame) };
+        if let Some(first) = blame.causes.iter().next().or_else(|| self.known_cause_near(blame)) {
+            return Family::Cause { first, is_crash: witness.kind == Fault::Crash, caveats: caveats_of(blame) };
         }
         match blame.words() {
             Some(words) if blame.has_own_words => Family::Words(words.clone()),
@@ -98,46 +111,48 @@ impl Defects {
         }
     }
 
-    /// An amendment that the subject is known to lack in this feature, and that the right answer of `blame` rests on.
-    /// The subject then has a third way there, which is still one thing to fix. NaN is so rare an operand that two
-    /// failures which have it are taken for one fault too.
-    fn departure_under(&self, blame: &Blame) -> Option<Amendment> {
+    /// A cause of other failures of this feature, if `blame` has no cause but is about the same rule.
+    ///
+    /// A subject may do neither what jq does nor what the paper does. No amendment then explains some of its answers,
+    /// although their right answers rest on the amendment that explains others. That is still one thing to fix. NaN is
+    /// so rare an operand that two failures which both have it count as well.
+    fn known_cause_near(&self, blame: &Blame) -> Option<Amendment> {
         if blame.is_of_a_line {
             return None;
         }
-        let known = self.departures.get(&(blame.feature.clone(), blame.symptom))?;
-        let has_nan_too = |it: &&Departure| it.oddity == Oddity::Nan && blame.class.oddest() == Oddity::Nan;
+        let known = self.known_causes.get(&(blame.feature.clone(), blame.symptom))?;
+        let has_nan_too = |it: &&KnownCause| it.oddity == Oddity::Nan && blame.class.oddest() == Oddity::Nan;
         let beneath = known.iter().find(|it| blame.rests_on.contains(it.cause));
-        beneath.or(known.iter().find(has_nan_too)).map(|departure| departure.cause)
+        beneath.or(known.iter().find(has_nan_too)).map(|known| known.cause)
     }
 
     /// Makes defects of the failures of all lines and probes.
     pub fn group(&mut self) {
         let mut ungrouped = std::mem::take(&mut self.ungrouped);
-        self.roots = common_roots(ungrouped.iter().map(|(_, share)| &share.blame));
+        self.number_faults = common_number_faults(ungrouped.iter().map(|(_, part)| &part.blame));
         for (_, BlamedCases { blame, .. }) in &ungrouped {
-            let known = self.departures.entry((blame.feature.clone(), blame.symptom)).or_default();
-            known.extend(blame.causes.iter().next().map(|cause| Departure { cause, oddity: blame.class.oddest() }));
+            let known = self.known_causes.entry((blame.feature.clone(), blame.symptom)).or_default();
+            known.extend(blame.causes.iter().next().map(|cause| KnownCause { cause, oddity: blame.class.oddest() }));
         }
-        ungrouped.sort_by_key(|(_, share)| !share.blame.is_of_a_line);
-        for (suite, share) in ungrouped {
-            self.add_to_its_family(&suite, share);
+        ungrouped.sort_by_key(|(_, part)| !part.blame.is_of_a_line);
+        for (suite, part) in ungrouped {
+            self.add_to_its_family(&suite, part);
         }
         self.families.values_mut().flatten().for_each(Group::sort);
         self.name_classes();
     }
 
-    fn add_to_its_family(&mut self, suite: &SuiteId, mut share: BlamedCases) {
-        let family = self.family_of(&share.blame);
-        let class = move_to_root(&family, &mut share.blame);
+    fn add_to_its_family(&mut self, suite: &SuiteId, mut part: BlamedCases) {
+        let family = self.family_of(&part.blame);
+        let class = move_to_trait(&family, &mut part.blame);
         let is_divided = matches!(family, Family::Feature(..));
         let groups = self.families.entry(family).or_default();
-        let blame = &share.blame;
+        let blame = &part.blame;
 
         let mut joined = if is_divided { take_kin(groups, blame) } else { groups.pop().unwrap_or_default() };
         joined.class = class;
-        joined.count(suite, &share);
-        joined.blames.push(share.blame);
+        joined.count(suite, &part);
+        joined.blames.push(part.blame);
         groups.push(joined);
     }
 
@@ -155,22 +170,22 @@ impl Defects {
         }
     }
 
-    /// Adds failures of random cases. A random case is a witness only if no probe and no earlier block has one, so that
-    /// the report of a shard says whether it has the witness of the whole run.
-    pub fn add_random(&mut self, suite: &SuiteId, mut share: BlamedCases) {
-        let family = self.family_of_random(&share.blame);
-        let class = move_to_root(&family, &mut share.blame);
+    /// Adds failures of random cases. Such a case becomes a witness only if no probe and no earlier block shows the
+    /// defect. `merge` can then take the witness from the shard with the earliest block, and gets that of a whole run.
+    pub fn add_random(&mut self, suite: &SuiteId, mut part: BlamedCases) {
+        let family = self.family_of_random(&part.blame);
+        let class = move_to_trait(&family, &mut part.blame);
         let groups = self.families.entry(family).or_default();
         if groups.is_empty() {
             groups.push(Group { class, first_block: suite.random_block(), ..Group::default() });
         }
-        let has_its_symptom = |group: &Group| group.blames.iter().any(|blame| blame.symptom == share.blame.symptom);
-        let of_kin = groups.iter().position(|group| group.has_kin_of(&share.blame));
+        let has_its_symptom = |group: &Group| group.blames.iter().any(|blame| blame.symptom == part.blame.symptom);
+        let of_kin = groups.iter().position(|group| group.has_kin_of(&part.blame));
         let position = of_kin.or_else(|| groups.iter().position(has_its_symptom)).unwrap_or(0);
         let group = &mut groups[position];
-        group.count(suite, &share);
+        group.count(suite, &part);
         if group.first_block == suite.random_block() {
-            group.blames.push(share.blame);
+            group.blames.push(part.blame);
             group.sort();
         }
     }
@@ -205,7 +220,7 @@ impl Defects {
         let mut defects: Vec<Defect> = Vec::new();
         let mut failing: Vec<FailingLine> = Vec::new();
         for (family, group) in self.distinct_groups() {
-            let mut defect = group.to_defect(!matches!(family, Family::Feature(..) | Family::Words(_)), options);
+            let mut defect = group.to_defect(family.name(), options);
             if defects.iter().any(|known| known.id == defect.id) {
                 defect.id = id_from(&[defect.id, defect.witness.case().brief()]);
             }
@@ -237,10 +252,10 @@ impl Defects {
     }
 }
 
-/// Moves `blame` to the feature of its family's root, if the family has one. Gives the class that this makes.
-fn move_to_root(family: &Family, blame: &mut Blame) -> Option<String> {
-    let Family::Root(root) = family else { return None };
-    let (feature, class) = root.place();
+/// Moves `blame` to the feature of its family's fault, if the family has one. Gives the class that this makes.
+fn move_to_trait(family: &Family, blame: &mut Blame) -> Option<String> {
+    let Family::NumberFault(fault) = family else { return None };
+    let (feature, class) = fault.place();
     blame.feature = feature;
     Some(class.into())
 }

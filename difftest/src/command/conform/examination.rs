@@ -4,7 +4,7 @@ use super::Conformance;
 use super::blame::Blame;
 use super::defects::Defects;
 use super::examiner::Examiner;
-use super::kinship::Root;
+use super::kinship::NumberFault;
 use super::knowledge::Knowledge;
 use super::lacking::{Lack, may_be_lacked, names, own_lacks};
 use super::plan::{Plan, features_of, setup_for};
@@ -122,6 +122,8 @@ impl Examination<'_> {
         let (sides, setup, known) = (self.sides, &self.setup, &self.known);
         let examiner = || Examiner::new(sides, setup.clone(), known.clone());
         map_in_parallel(self.options.jobs, items, examiner, |examiner, item| {
+            // This keeps the cache small. Within an item it must stay whole.
+            examiner.heard.clear();
             work(examiner, item).inspect(|_| progress.inc(1))
         })
     }
@@ -144,7 +146,7 @@ impl Examination<'_> {
         self.known.keeps_its_home = !examiner.confirms("~/.jq='def f: 1;' -n '$ENV.HOME[-2:] == \"/~\"'")?;
         self.known.stock_words = examiner.stock_words()?;
         if examiner.has_exact_integers()? {
-            self.defects.sure_roots.insert(Root::LargeIntegers);
+            self.defects.checked_number_faults.insert(NumberFault::LargeIntegers);
         }
         let shown = self.each(&Trait::PROBED, |examiner, candidate| examiner.has_trait(*candidate))?;
         self.known.traits =
@@ -169,7 +171,9 @@ impl Examination<'_> {
         let used: BTreeSet<Feature> = of_lines.chain(of_foundations).collect();
         let is_in_play = |feature: &&Feature| {
             let is_left_out = self.plan.skips(feature) || self.known.unbuilt.contains(feature);
-            (self.plan.selects(feature) || used.contains(feature)) && !is_left_out && may_be_lacked(feature)
+            // A failure of any builtin for regular expressions may come of a missing piece of their syntax.
+            let is_needed = used.contains(feature) || feature.is_of_patterns();
+            (self.plan.selects(feature) || is_needed) && !is_left_out && may_be_lacked(feature)
         };
         self.features.iter().filter(is_in_play).collect()
     }
@@ -195,7 +199,8 @@ impl Examination<'_> {
         let mut lacks = self.find_lacks()?;
         self.avoid(&lacks);
         self.known.broken_foundations = self.examiner()?.broken_foundations()?;
-        // A subject that cannot read `"\\d"` need not lack anything in its regular expressions.
+        // A feature is not missing if its plain use is written with a broken foundation. A subject that cannot read the
+        // string `"\\d"` may well have `\d` in its regular expressions.
         lacks.retain(|_, lack| self.known.foundation_under(&lack.as_first_seen()).is_none());
         self.avoid(&lacks);
 
@@ -229,7 +234,7 @@ impl Examination<'_> {
     fn run_lines(&mut self) -> io::Result<()> {
         let count: usize = self.lines.iter().map(|suite| suite.probes.len()).sum();
         self.announce(&format!("running {}", counted(count, "line")));
-        // What people run fails on a missing feature too.
+        // A line that needs a missing feature does not work, and must count. So those features are allowed for now.
         let left_out = &self.known.avoided - &self.known.missing.keys().cloned().collect();
         let avoided = std::mem::replace(&mut self.known.avoided, left_out);
         let results = self.each(&self.lines, |examiner, suite| suite.run(examiner));
@@ -239,12 +244,10 @@ impl Examination<'_> {
         for (position, mut result) in results?.into_iter().enumerate() {
             // A line that fails by a skipped trait cannot be told in advance.
             let skipped: Vec<BlamedCases> =
-                result.shares.extract_if(.., |it| self.plan.skips(&it.blame.feature)).collect();
-            let counts = LineCounts::of(&result, skipped.iter().map(|share| share.broken_lines.len()).sum());
+                result.blamed.extract_if(.., |it| self.plan.skips(&it.blame.feature)).collect();
+            let counts = LineCounts::of(&result, skipped.iter().map(|part| part.broken_lines.len()).sum());
             match &result.suite {
-                SuiteId::Own(name) => {
-                    self.report.own_suites.push(OwnSuite::new(name, counts, &self.lines[position], result.void))
-                }
+                SuiteId::Own(name) => self.report.own_suites.push(OwnSuite::new(name, counts, &self.lines[position])),
                 _ => everyday.join(counts),
             }
             self.keep(result);
@@ -260,7 +263,7 @@ impl Examination<'_> {
         let mut all: Vec<Vec<SuiteResult>> =
             self.each(&probed, |examiner, feature| Suite::run_all_of(feature, examiner))?;
         self.settle_suspects(
-            all.iter_mut().flatten().flat_map(|result| &mut result.shares).map(|it| &mut it.blame).collect(),
+            all.iter_mut().flatten().flat_map(|result| &mut result.blamed).map(|it| &mut it.blame).collect(),
         );
 
         for (feature, results) in probed.into_iter().zip(all) {
@@ -291,22 +294,22 @@ impl Examination<'_> {
         self.known.defective.extend(blames.iter().map(|blame| (blame.feature.clone(), blame.witness.kind)));
     }
 
-    /// Whether the failures of `share`, which come from `suite`, are the business of this run.
-    fn concerns_us(&self, suite: &SuiteId, share: &BlamedCases) -> bool {
-        let feature = &share.blame.feature;
+    /// Whether the failures of `part`, which come from `suite`, are the business of this run.
+    fn concerns_us(&self, suite: &SuiteId, part: &BlamedCases) -> bool {
+        let feature = &part.blame.feature;
         // What lies beneath a selected feature is its business too.
         let is_beneath = suite.has_probes() && feature.as_trait().is_none() && !self.plan.skips(feature);
-        self.plan.selects(feature) || is_beneath || !share.broken_lines.is_empty()
+        self.plan.selects(feature) || is_beneath || !part.broken_lines.is_empty()
     }
 
-    fn keep(&mut self, SuiteResult { suite, ledger, unsupported, shares, .. }: SuiteResult) {
-        for share in shares {
-            if !self.concerns_us(&suite, &share) {
+    fn keep(&mut self, SuiteResult { suite, ledger, unsupported, blamed, .. }: SuiteResult) {
+        for part in blamed {
+            if !self.concerns_us(&suite, &part) {
                 continue;
             }
             match suite.random_block() {
-                Some(_) => self.defects.add_random(&suite, share),
-                None => self.defects.add_ungrouped(&suite, share),
+                Some(_) => self.defects.add_random(&suite, part),
+                None => self.defects.add_ungrouped(&suite, part),
             }
         }
         if !unsupported.is_empty() {
@@ -319,7 +322,7 @@ impl Examination<'_> {
         self.announce("running random cases");
         let Shard { index, of } = self.options.shard.unwrap_or(Shard::WHOLE);
         let mut blocks = (index - 1..self.plan.blocks()).step_by(of as usize).peekable();
-        let at_once = self.options.jobs * if deadline.is_some() { 1 } else { BLOCKS_AT_ONCE };
+        let at_once = self.options.jobs.max(1) * if deadline.is_some() { 1 } else { BLOCKS_AT_ONCE };
         let (plan, settings) = (self.plan, self.setup.settings);
         while blocks.peek().is_some() && !interrupt::has_passed(deadline) {
             let some: Vec<u64> = blocks.by_ref().take(at_once).collect();

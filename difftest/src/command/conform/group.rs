@@ -9,7 +9,6 @@ use super::witnesses::Witnesses;
 use super::words::Words;
 use crate::case::operands::Oddity;
 use crate::case::semantics::Semantics;
-use crate::judge::comparison::Fault;
 use crate::report::ledger::Numbers;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -25,13 +24,18 @@ pub(super) struct Group {
     pub witnesses: Option<Witnesses>,
     pub cases: BTreeMap<SuiteId, Numbers>,
     pub broken_lines: BTreeMap<SuiteId, Numbers>,
+    /// How many lines have shrunk to a filter with each [outline](crate::case::operands::OperandClass::outline).
+    pub lines_by_outline: BTreeMap<String, u64>,
 }
 
 impl Group {
-    pub fn count(&mut self, suite: &SuiteId, share: &BlamedCases) {
-        self.cases.entry(suite.clone()).or_default().add(&share.cases);
-        if !share.broken_lines.is_empty() {
-            self.broken_lines.entry(suite.clone()).or_default().add(&share.broken_lines);
+    pub fn count(&mut self, suite: &SuiteId, part: &BlamedCases) {
+        self.cases.entry(suite.clone()).or_default().add(&part.cases);
+        if part.blame.is_of_a_line {
+            *self.lines_by_outline.entry(part.blame.class.outline.clone()).or_default() += part.cases.len();
+        }
+        if !part.broken_lines.is_empty() {
+            self.broken_lines.entry(suite.clone()).or_default().add(&part.broken_lines);
         }
     }
 
@@ -57,12 +61,10 @@ impl Group {
 
     /// Puts the best witness first. That is the form to which most of the lines have shrunk, if there are lines.
     pub fn sort(&mut self) {
-        let mut lines_by_outline: BTreeMap<String, usize> = BTreeMap::new();
-        for blame in self.blames.iter().filter(|blame| blame.is_of_a_line) {
-            *lines_by_outline.entry(blame.class.outline.clone()).or_default() += 1;
-        }
+        let lines_by_outline = &self.lines_by_outline;
         let rank = |blame: &Blame| {
-            let lines = if blame.is_of_a_line { lines_by_outline[&blame.class.outline] } else { 0 };
+            let lines =
+                if blame.is_of_a_line { lines_by_outline.get(&blame.class.outline).copied().unwrap_or(0) } else { 0 };
             let obscurity = match blame.causes.len() {
                 // A trait shows best in the least filter.
                 _ if blame.witness.excuse.is_some() => blame.witness.case.filter().len(),
@@ -79,7 +81,8 @@ impl Group {
     /// The place of a panic moves with every edit of the subject, so it is no part of this.
     fn marks(&self) -> Vec<String> {
         let best = &self.blames[0];
-        let alike = self.blames.iter().filter(|blame| blame.symptom == best.symptom);
+        // If there are lines, the probes have no say, so that a run without probes gives the same id.
+        let alike = self.blames.iter().filter(|it| it.symptom == best.symptom && it.is_of_a_line == best.is_of_a_line);
         let needed_oddity = alike.map(|blame| blame.class.oddest()).min().filter(|oddity| *oddity > Oddity::Zero);
         let message = match best.words() {
             Some(Words::Message(message)) => message.clone(),
@@ -88,9 +91,9 @@ impl Group {
         vec![format!("{:?}", best.symptom), format!("{needed_oddity:?}"), message]
     }
 
-    /// `is_whole_family` says that one cause, trait or lack accounts for all its failures. `options` name the target
-    /// and the subject to `compare`.
-    pub fn to_defect(&self, is_whole_family: bool, options: &[String]) -> Defect {
+    /// There is a `family_name` if one cause, trait or lack accounts for all its failures. `options` name the target and
+    /// the subject to `compare`.
+    pub fn to_defect(&self, family_name: Option<String>, options: &[String]) -> Defect {
         let best = &self.blames[0];
         let lines_in = |is_wanted: fn(&SuiteId) -> bool| -> u64 {
             self.broken_lines.iter().filter(|(suite, _)| is_wanted(suite)).map(|(_, numbers)| numbers.len()).sum()
@@ -108,11 +111,11 @@ impl Group {
             more: more.map(|failure| FurtherWitness::of(failure, options)).collect(),
             ..Defect::of(best.feature.clone(), first, self.cases.clone(), options)
         };
-        // Each shard has other random cases, so the witness of such a defect must not decide its id.
-        let is_told_by_its_key = is_whole_family || self.first_block.is_some() || first.kind == Fault::Missing;
-        defect.id = match is_told_by_its_key {
-            true => id_from(&[defect.key()]),
-            false => id_from(&[vec![Defect { class: None, ..defect.clone() }.key()], self.marks()].concat()),
+        defect.id = match family_name {
+            Some(name) => id_from(&[name]),
+            // Each shard has other random cases, so the witness of such a defect must not decide its id.
+            None if self.first_block.is_some() => id_from(&[defect.key()]),
+            None => id_from(&[vec![Defect { class: None, ..defect.clone() }.key()], self.marks()].concat()),
         };
         defect
     }

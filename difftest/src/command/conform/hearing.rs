@@ -26,9 +26,6 @@ const BAD_PROGRAMS: [&str; 12] =
 const BAD_OPERATIONS: [&str; 12] =
     [".a", ".[0]", ".[]", ".[1:]", ". + {}", ". - {}", ". * {}", ". / {}", "-{}", "{(.): 1}", "path(1)", "{} | .[0]"];
 
-/// The cache of what was heard is emptied when it has this many cases.
-const MAX_HEARD: usize = 5000;
-
 impl Statement {
     fn of(text: &str, case: &Case, has_died: bool) -> Option<Statement> {
         let words = Words::of(text, case.filter(), has_died || is_a_panic(text))?;
@@ -86,9 +83,6 @@ fn caught_message(seen: &Observation, earlier_outputs: usize) -> Option<String> 
 impl Examiner {
     /// Finds out what the subject says of each of `failures`, so that [`Examiner::statement_on`] can tell.
     pub fn hear<'f>(&mut self, failures: impl IntoIterator<Item = &'f Failure>) -> io::Result<()> {
-        if self.heard.len() > MAX_HEARD {
-            self.heard.clear();
-        }
         let mut unheard: Vec<&Failure> = failures.into_iter().filter(|failure| has_a_complaint(failure)).collect();
         unheard.retain(|failure| !self.heard.contains_key(&failure.case));
         let cases: Vec<(&Case, &Observation)> = unheard.iter().map(|failure| (&failure.case, &failure.got)).collect();

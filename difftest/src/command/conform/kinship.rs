@@ -1,9 +1,9 @@
-//! Which failures are one defect: a root that shows in many features is one, and one feature may have several.
+//! Which failures are one defect: a fault that shows in many features is one, and one feature may have several.
 
 use super::blame::Blame;
 use super::symptoms::{Symptom, is_silent};
 use crate::case::Case;
-use crate::case::features::{Feature, Trait};
+use crate::case::features::{Feature, Trait, last_operation_of};
 use crate::case::observation::{Ending, Observation};
 use crate::case::operands::{Oddity, OperandClass};
 use crate::case::programs::term_of;
@@ -13,7 +13,7 @@ use crate::judge::spelling::differing_numbers;
 use jqsem_oracle::syntax::{Form, Term};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A root is believed once it shows in so many features.
+/// A fault is believed once it shows in so many features.
 const MIN_FEATURES: usize = 3;
 /// Doubles have every integer below this.
 const EXACT_INTEGERS: f64 = 9_007_199_254_740_992.0;
@@ -28,21 +28,26 @@ fn has_a_large_integer(case: &Case) -> bool {
     numerals.any(|numeral| numeral.parse().is_ok_and(|number: f64| number >= EXACT_INTEGERS))
 }
 
+fn ends_in_arithmetic(case: &Case) -> bool {
+    let last = term_of(case.filter()).and_then(|whole| last_operation_of(&whole));
+    last.is_some_and(|operation| "+ - * / % == != < <= > >=".split(' ').any(|name| name == operation.name()))
+}
+
 /// A way to hold or print numbers that makes many builtins differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Root {
+pub(super) enum NumberFault {
     Digits,
     LargeIntegers,
     Infinity,
 }
 
-impl Root {
-    /// The root that `blame` may have, where no amendment and no trait explains it.
-    pub fn of(blame: &Blame) -> Option<Root> {
-        Root::shown_by(&blame.witness).filter(|_| blame.causes.is_empty())
+impl NumberFault {
+    /// The fault that `blame` may have, where no amendment and no trait explains it.
+    pub fn of(blame: &Blame) -> Option<NumberFault> {
+        NumberFault::shown_by(&blame.witness).filter(|_| blame.causes.is_empty())
     }
 
-    pub fn shown_by(failure: &Failure) -> Option<Root> {
+    pub fn shown_by(failure: &Failure) -> Option<NumberFault> {
         let Failure { case, expected, got, excuse, kind, .. } = failure;
         if excuse.is_some() || !matches!(kind, Fault::Wrong | Fault::Crash) || got.ending.is_runaway() {
             return None;
@@ -59,35 +64,36 @@ impl Root {
         let are_truths = |seen: &Observation| seen.texts().iter().all(|text| text == "true" || text == "false");
         let is_slight = all(|l, r| l.fract() == 0.0 && (l - r).abs() <= SPACING_OF_LARGE_DOUBLES)
             || (are_truths(expected) && are_truths(got));
-        let is_rounded_operand = is_slight && is_silent(failure) && has_a_large_integer(case);
+        let is_rounded_operand =
+            is_slight && is_silent(failure) && has_a_large_integer(case) && ends_in_arithmetic(case);
         if is_rounded_operand || all(|l, r| l.abs() >= EXACT_INTEGERS && ((l - r) / l).abs() < 1e-12) {
-            Some(Root::LargeIntegers)
+            Some(NumberFault::LargeIntegers)
         } else if all(|l, r| (l.fract() != 0.0 || l.abs() >= EXACT_INTEGERS) && ((l - r) / l).abs() < 1e-5) {
-            Some(Root::Digits)
+            Some(NumberFault::Digits)
         } else {
-            (has_infinity(expected) || overflows).then_some(Root::Infinity)
+            (has_infinity(expected) || overflows).then_some(NumberFault::Infinity)
         }
     }
 
     /// The feature and the class of its defect.
     pub fn place(self) -> (Feature, &'static str) {
         match self {
-            Root::Digits => (Trait::NumberFormat.into(), "the digits of floats"),
-            Root::LargeIntegers => (Trait::NumberLiterals.into(), "integers beyond 2^53"),
-            Root::Infinity => (Trait::NonFinite.into(), "infinite results"),
+            NumberFault::Digits => (Trait::NumberFormat.into(), "the digits of floats"),
+            NumberFault::LargeIntegers => (Trait::NumberLiterals.into(), "integers beyond 2^53"),
+            NumberFault::Infinity => (Trait::NonFinite.into(), "infinite results"),
         }
     }
 }
 
-/// The roots that show in enough features.
-pub(super) fn common_roots<'b>(blames: impl Iterator<Item = &'b Blame>) -> BTreeSet<Root> {
-    let mut features: BTreeMap<Root, BTreeSet<&Feature>> = BTreeMap::new();
+/// The faults that show in enough features.
+pub(super) fn common_number_faults<'b>(blames: impl Iterator<Item = &'b Blame>) -> BTreeSet<NumberFault> {
+    let mut features: BTreeMap<NumberFault, BTreeSet<&Feature>> = BTreeMap::new();
     for blame in blames {
-        if let Some(root) = Root::of(blame) {
-            features.entry(root).or_default().insert(&blame.feature);
+        if let Some(fault) = NumberFault::of(blame) {
+            features.entry(fault).or_default().insert(&blame.feature);
         }
     }
-    features.into_iter().filter(|(_, all)| all.len() >= MIN_FEATURES).map(|(root, _)| root).collect()
+    features.into_iter().filter(|(_, all)| all.len() >= MIN_FEATURES).map(|(fault, _)| fault).collect()
 }
 
 /// Whether two failures of one feature look like one defect.

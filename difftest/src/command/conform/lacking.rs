@@ -28,10 +28,10 @@ const ALWAYS_THERE: [&str; 10] = [
     "standard-error",
 ];
 
-/// A feature is missing if so many plain uses end in an error, and none works.
-const FAILURES_NEEDED: usize = 8;
+/// A feature is missing if no plain use works. The search for one that works ends after so many failures.
+const MAX_FAILURES: usize = 8;
 /// A refusal to compile counts as so many failures.
-const WEIGHT_OF_A_REFUSAL: usize = FAILURES_NEEDED / 2;
+const WEIGHT_OF_A_REFUSAL: usize = MAX_FAILURES / 2;
 /// The plain uses of a feature are the first inputs of its first filters.
 const PLAIN_FILTERS: usize = 40;
 const PLAIN_INPUTS: usize = 6;
@@ -73,6 +73,8 @@ pub(super) fn own_lacks(mut lacks: BTreeMap<Feature, Lack>) -> BTreeMap<Feature,
         };
         lacks.iter().filter(stands).map(|(feature, _)| feature.clone()).collect()
     };
+    // The first pass finds the lacks that need nothing else. A use that needs only doubtful lacks counts too, so the
+    // second pass drops just those that need one of the first.
     let basic = stands_without(&lacks.keys().cloned().collect());
     let standing = stands_without(&basic);
     lacks.retain(|feature, _| standing.contains(feature));
@@ -146,7 +148,7 @@ impl Examiner {
                 }
                 _ => return Ok(Finding::Present),
             }
-            if weight >= FAILURES_NEEDED {
+            if weight >= MAX_FAILURES {
                 break;
             }
         }

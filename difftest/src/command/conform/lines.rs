@@ -5,7 +5,7 @@
 
 use super::blame::{Blame, Blames};
 use super::examiner::Examiner;
-use super::tracing::{Suspects, Traced};
+use super::tracing::{Origin, Traced};
 use crate::case::Case;
 use crate::case::observation::Ending;
 use crate::judge::comparison::Fault;
@@ -20,7 +20,7 @@ impl Examiner {
         for failure in failures {
             let traced = match self.lack_under(failure) {
                 Some(plainest_use) => plainest_use,
-                None => self.trace(&[failure], Suspects::FaultsAndTraits)?.remove(0),
+                None => self.trace(&[failure], Origin::Line)?.remove(0),
             };
             let position = *by_step.entry(traced.failure.case.clone()).or_insert(blames.distinct.len());
             if position == blames.distinct.len() {
@@ -52,7 +52,7 @@ impl Examiner {
         // A missing feature whose error is caught, as in `.a | @csv?`, shows only now.
         let smallest = match self.lack_under(&least) {
             Some(plainest_use) => plainest_use,
-            None => self.trace(&[&least], Suspects::FaultsAndTraits)?.remove(0),
+            None => self.trace(&[&least], Origin::SmallestForm)?.remove(0),
         };
         let blame = self.blame(&smallest, None)?;
         Ok(Blame { is_of_a_line: blame.witness.excuse.is_none() && blame.witness.kind != Fault::Missing, ..blame })

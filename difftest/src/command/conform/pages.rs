@@ -100,6 +100,7 @@ impl Column<'_> {
             gaps => subject.gaps(),
             features => Vec::from_iter(subject.features.iter().map(|feature| self.view_of_feature(feature))),
             defects => self.views_of(subject.worth_reading()),
+            defect_count => subject.defects.len(),
             choices => self.views_of(choices),
             departures,
         }

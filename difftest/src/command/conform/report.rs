@@ -129,6 +129,8 @@ pub(crate) struct FailingLine {
 /// What has changed since an earlier report, among the cases that both runs tried.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Since {
+    /// The version of the subject in the earlier report.
+    pub version: String,
     /// The cases that failed then and pass now.
     pub fixed: u64,
     /// The cases that do worse now.
@@ -139,6 +141,10 @@ pub(crate) struct Since {
     pub fixes: Vec<Change>,
     /// The broken cases, by their defect in this report.
     pub breakages: Vec<Change>,
+    /// The earlier defects with compared cases whose ids this report lacks.
+    pub gone: Vec<String>,
+    /// Those whose ids it still has.
+    pub remaining: Vec<String>,
 }
 
 /// The cases of one defect that were fixed, or that broke.
@@ -190,7 +196,7 @@ impl LineCounts {
     /// The counts of `result`, of whose failing lines so many are `skipped`.
     pub(super) fn of(result: &SuiteResult, skipped: u64) -> LineCounts {
         let cases = Counts::of(result).cases - skipped;
-        let broken: u64 = result.shares.iter().map(|share| share.broken_lines.len()).sum();
+        let broken: u64 = result.blamed.iter().map(|part| part.broken_lines.len()).sum();
         let untried = result.ledger.untried.len() + skipped;
         LineCounts { cases, same_values: cases - broken, same_bytes: result.same_bytes, untried }
     }
@@ -208,10 +214,9 @@ pub(super) fn fingerprint_of(case: &Case) -> String {
 }
 
 impl OwnSuite {
-    /// The target has no answer to so many cases as are `void`.
-    pub(super) fn new(name: &str, counts: LineCounts, suite: &Suite, void: u64) -> OwnSuite {
+    pub(super) fn new(name: &str, counts: LineCounts, suite: &Suite) -> OwnSuite {
         let fingerprints = suite.cases().map(|case| fingerprint_of(&case)).collect();
-        OwnSuite { name: name.into(), counts: LineCounts { untried: counts.untried + void, ..counts }, fingerprints }
+        OwnSuite { name: name.into(), counts, fingerprints }
     }
 }
 
@@ -355,9 +360,10 @@ impl SubjectReport {
         self.random.join(shard.random);
         self.suites.extend(shard.suites.clone().into_iter().filter(|(suite, _)| is_random(suite)));
         for defect in &shard.defects {
-            let Some(known) =
-                self.defects.iter_mut().find(|known| known.id == defect.id && known.key() == defect.key())
-            else {
+            // The shards of an earlier release have no ids.
+            let is_it =
+                |known: &&mut Defect| known.id == defect.id && (!known.id.is_empty() || known.key() == defect.key());
+            let Some(known) = self.defects.iter_mut().find(is_it) else {
                 self.defects.push(defect.clone());
                 continue;
             };

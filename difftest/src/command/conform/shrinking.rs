@@ -1,10 +1,11 @@
 //! Makes a failure smaller without letting it turn into a failure of another fault.
 
 use super::examiner::Examiner;
-use super::kinship::Root;
+use super::kinship::NumberFault;
 use super::symptoms::{Symptom, is_silent};
-use super::tracing::{Suspects, has_other_values};
+use super::tracing::{Origin, has_other_values};
 use super::words::Words;
+use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::{Failure, Tried, Trust};
@@ -27,7 +28,6 @@ struct Signs {
     is_silent: bool,
     has_other_values: bool,
     symptom: Symptom,
-    root: Option<Root>,
 }
 
 impl Signs {
@@ -38,7 +38,6 @@ impl Signs {
             is_silent: is_silent(failure),
             has_other_values: failure.excuse.is_none() && has_other_values(failure),
             symptom: Symptom::of(failure),
-            root: Root::shown_by(failure),
         }
     }
 }
@@ -61,8 +60,14 @@ impl Original<'_> {
         if Signs::of(new) != self.signs || new.case.filter().trim().is_empty() {
             return false;
         }
+        // A large integer may be in the case by chance. Then the failure stays when the integer goes.
+        let is_of_the_same_numbers = match (NumberFault::shown_by(self.failure), NumberFault::shown_by(new)) {
+            (Some(NumberFault::LargeIntegers), None) => true,
+            (before, after) => before == after,
+        };
         let features = new.case.features();
-        self.needed.is_none_or(|needed| features.contains(needed))
+        is_of_the_same_numbers
+            && self.needed.is_none_or(|needed| features.contains(needed))
             && features.difference(&self.features).all(|added| added.is_glue() || added.name() == "object")
             && prints_alike(self.failure, new)
             && (shows_its_difference(new) || !shows_its_difference(self.failure))
@@ -131,11 +136,12 @@ impl Examiner {
         if self.causes(new) != original.causes {
             return Ok(true);
         }
-        let traced = self.trace(&[new], Suspects::Faults)?.remove(0);
+        let traced = self.trace(&[new], Origin::Probe)?.remove(0);
         if let Some(call) = original.failure.case.as_call() {
-            // If the filter could not be tried alone before, then its failure is news, and may well be the fault.
-            let has_passed_alone = !plain_cases(call, &self.pair.setup).is_empty();
-            return Ok(has_passed_alone && traced.root.is_some());
+            // Tracing has seen the original filter pass alone, if it could be run alone at all. A smaller filter that
+            // fails alone has then run into another fault.
+            let alone: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
+            return Ok(traced.root.is_some() && self.try_each(&alone)?.iter().any(|it| matches!(it, Tried::Passed)));
         }
         Ok(original.needed.is_some_and(|needed| !traced.failure.case.features().contains(needed)))
     }

@@ -66,7 +66,7 @@ fn course_of(case: &Numbering, then: &Ledger, now: &Ledger, is_declined: bool) -
     }
 }
 
-impl Record<'_> {
+impl<'r> Record<'r> {
     /// A fingerprint of each case, if this release can tell what the cases were.
     fn fingerprints(&self) -> Option<Vec<String>> {
         if let SuiteId::Own(name) = self.suite {
@@ -76,7 +76,7 @@ impl Record<'_> {
         (suite.fingerprint() == self.ledger.id).then(|| suite.cases().map(|case| fingerprint_of(&case)).collect())
     }
 
-    fn defect_of(&self, number: u64) -> Option<&Defect> {
+    fn defect_of(&self, number: u64) -> Option<&'r Defect> {
         let has_it = |defect: &&Defect| defect.cases.get(self.suite).is_some_and(|numbers| numbers.contains(number));
         self.subject.defects.iter().find(has_it)
     }
@@ -153,6 +153,7 @@ impl EarlierReport {
         let mut fixes = Changes::default();
         let mut breakages = Changes::default();
         let mut compared: u64 = 0;
+        let mut met: BTreeMap<&str, String> = BTreeMap::new();
         let none = Numbers::default();
         for (suite, ledger) in &subject.suites {
             let Some(earlier_ledger) = earlier.suites.get(suite) else { continue };
@@ -168,12 +169,25 @@ impl EarlierReport {
                     Course::Unknown => continue,
                 }
                 compared += 1;
+                if !then.ledger.passes(case.then)
+                    && let Some(defect) = then.defect_of(case.then)
+                {
+                    met.entry(&defect.id).or_insert_with(|| defect.name());
+                }
             }
         }
         if compared == 0 && report.complete {
             bail!("{} and this run have tried no case in common, so nothing can be compared", self.name);
         }
+        // The report of an earlier release has no ids.
+        met.remove("");
+        let is_there = |id: &str| subject.defects.iter().any(|defect| defect.id == id);
+        let (remaining, gone): (BTreeMap<&str, String>, BTreeMap<&str, String>) =
+            met.into_iter().partition(|(id, _)| is_there(id));
         Ok(Since {
+            version: earlier.version.clone(),
+            gone: gone.into_values().collect(),
+            remaining: remaining.into_values().collect(),
             fixed: fixes.total(),
             broken: breakages.total(),
             compared,

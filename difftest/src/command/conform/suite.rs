@@ -45,7 +45,9 @@ impl Suite {
     }
 
     /// The user's own cases in the file at `path`. The target gives their answers, so those in the file are not used.
-    pub fn read(path: &Path) -> Result<Suite> {
+    ///
+    /// `warn` is told of any unknown fields.
+    pub fn read(path: &Path, warn: impl Fn(String)) -> Result<Suite> {
         let cases: Vec<Case> = match path.extension().and_then(|ending| ending.to_str()) {
             Some("test") => {
                 read_tests(path, DEFAULT_MAX_NESTING)?.iter().map(|test| Case::new(&test.filter, &test.input)).collect()
@@ -55,6 +57,7 @@ impl Suite {
                 if let Some(error) = batch.errors.into_iter().next() {
                     return Err(error);
                 }
+                batch.warning.into_iter().for_each(warn);
                 batch.cases
             }
             _ => bail!("cannot tell the format of the suite {}: end it in .test or .jsonl", files::name(path)),

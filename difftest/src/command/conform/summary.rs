@@ -40,10 +40,11 @@ fn write_defects(out: &mut dyn Write, subject: &SubjectReport, shown: usize) -> 
     }
 }
 
-/// Writes each failing line under its defect.
+/// Writes each failing line under its defect, unless the baseline accepts that defect.
 fn write_failing_lines(out: &mut dyn Write, subject: &SubjectReport) -> fmt::Result {
-    for defect in subject.defects.iter().filter(|defect| defect.broken_lines() > 0) {
-        writeln!(out, "Failing by {}", visible(&defect.name()))?;
+    for defect in subject.defects.iter().filter(|defect| defect.broken_lines() > 0 && !defect.accepted) {
+        let witness = cut_to(&defect.witness.case().brief(), MAX_LINE_LENGTH);
+        writeln!(out, "Failing by {}", visible(&format!("{}: {witness}", defect.name())))?;
         for failing in subject.failing_lines.iter().filter(|failing| failing.defect == defect.id) {
             writeln!(out, "     {}", visible(&cut_to(&failing.line, MAX_LINE_LENGTH)))?;
         }

@@ -51,22 +51,32 @@ pub(super) fn has_other_values(failure: &Failure) -> bool {
     compare(&failure.expected, &failure.got, Strictness::Values).differs()
 }
 
-/// Which steps may take the blame for a failure.
+/// Where a failure comes from. That decides how it is traced.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Suspects {
-    /// A probe is written so that no trait decides its result.
-    Faults,
-    /// In any other case, a step that differs only by a trait may lead to other values later on.
-    FaultsAndTraits,
+pub(super) enum Origin {
+    Probe,
+    Random,
+    Line,
+    /// A line that has been shrunk.
+    SmallestForm,
+}
+
+impl Origin {
+    /// Whether a step that differs only by a trait may take the blame, since it may lead to other values later on. A
+    /// probe is written so that no trait decides its result. A line has many such steps by chance until it is shrunk.
+    fn may_blame_a_trait(self) -> bool {
+        matches!(self, Origin::Random | Origin::SmallestForm)
+    }
 }
 
 impl Examiner {
-    pub fn trace(&mut self, failures: &[&Failure], suspects: Suspects) -> io::Result<Vec<Traced>> {
+    pub fn trace(&mut self, failures: &[&Failure], origin: Origin) -> io::Result<Vec<Traced>> {
         let mut plain: Vec<Failure> = Vec::new();
         for failure in failures {
             plain.push(self.of_filter_alone(failure)?.unwrap_or_else(|| (*failure).clone()));
         }
-        let mut traced = self.smallest_steps(&Vec::from_iter(&plain), Reach::Written, suspects)?;
+        let reach = if origin == Origin::Line { Reach::EachItem } else { Reach::Written };
+        let mut traced = self.smallest_steps(&Vec::from_iter(&plain), reach, origin)?;
         let mut open: Vec<usize> = (0..traced.len()).collect();
         for _ in 0..MAX_DEFINITION_DEPTH {
             open = self.go_beneath(&mut traced, open)?;
@@ -88,18 +98,19 @@ impl Examiner {
         let is_text = failure.expected.all_outputs().are_lines;
         let accounts_for_it = |plain: &&Failure| {
             let is_as_grave = has_other_values(plain) || !has_other_values(failure) || is_text;
-            // Under `-r`, a string that is laid out otherwise looks like JSON that is. No trait does that.
+            // Under `-r`, a wrong string from `tojson` looks like a mere difference of layout. So the filter may be at
+            // fault even then, but not by a trait such as the order of keys.
             let may_show_as_layout = plain.excuse.is_none() || !failure.traits.contains(&Trait::Layout);
             is_as_grave && may_show_as_layout && !self.known.is_our_own_doing(plain, failure)
         };
         Ok(tried.iter().filter_map(Tried::failure).find(accounts_for_it).cloned())
     }
 
-    fn steps_of(&self, failure: &Failure, reach: Reach, suspects: Suspects) -> Vec<Step> {
+    fn steps_of(&self, failure: &Failure, reach: Reach, origin: Origin) -> Vec<Step> {
         if failure.excuse.is_some() || failure.kind == Fault::Accepted {
             return vec![Step { case: failure.case.clone(), feature: GRAMMAR.into() }];
         }
-        if failure.got.ending.is_runaway() && suspects == Suspects::Faults {
+        if failure.got.ending.is_runaway() && origin == Origin::Probe {
             // Each step that hangs would cost a timeout, and a probe has little in it but its feature.
             return Vec::from_iter(steps(&failure.case, &self.pair.setup, reach).pop());
         }
@@ -109,8 +120,8 @@ impl Examiner {
         steps(&failure.case, &self.pair.setup, reach)
     }
 
-    fn smallest_steps(&mut self, failures: &[&Failure], reach: Reach, suspects: Suspects) -> io::Result<Vec<Traced>> {
-        let traces: Vec<Vec<Step>> = failures.iter().map(|failure| self.steps_of(failure, reach, suspects)).collect();
+    fn smallest_steps(&mut self, failures: &[&Failure], reach: Reach, origin: Origin) -> io::Result<Vec<Traced>> {
+        let traces: Vec<Vec<Step>> = failures.iter().map(|failure| self.steps_of(failure, reach, origin)).collect();
         let tried = self.try_steps(&traces, failures)?;
         let smallest = |(trace, failure): (&Vec<Step>, &&Failure)| {
             let (whole, parts) = trace.split_last().expect("a case is its own last step");
@@ -121,10 +132,7 @@ impl Examiner {
             let is_refusal = |failure: &Failure| failure.kind == Fault::Rejected;
             let fault =
                 failed.iter().find(|(_, part)| part.excuse.is_none() && is_refusal(part) == is_refusal(failure));
-            let by_a_trait = match suspects {
-                Suspects::Faults => None,
-                Suspects::FaultsAndTraits => failed.iter().find(|(_, part)| part.excuse.is_some()),
-            };
+            let by_a_trait = failed.iter().find(|(_, part)| part.excuse.is_some() && origin.may_blame_a_trait());
             match fault.or(by_a_trait) {
                 Some((step, part)) => {
                     Traced { root: Some(step.feature.clone()), failure: (*part).clone(), is_whole: false }
@@ -156,7 +164,7 @@ impl Examiner {
             .filter_map(|((position, _), failure)| Some((position, failure.as_ref()?)))
             .unzip();
 
-        let inner_steps = self.smallest_steps(&written_out, Reach::Written, Suspects::Faults)?;
+        let inner_steps = self.smallest_steps(&written_out, Reach::Written, Origin::Probe)?;
         let mut moved: Vec<usize> = Vec::new();
         for (position, inner) in positions.into_iter().zip(inner_steps) {
             if names_the_fault_better(&inner, &traced[position]) {
@@ -172,7 +180,7 @@ impl Examiner {
         let path: Option<Feature> = Some("path/1".into());
         let mut of_paths: Vec<&mut Traced> = traced.iter_mut().filter(|traced| traced.root == path).collect();
         let failures: Vec<&Failure> = of_paths.iter().map(|traced| &traced.failure).collect();
-        let narrowed = self.smallest_steps(&failures, Reach::Beneath, Suspects::Faults)?;
+        let narrowed = self.smallest_steps(&failures, Reach::Beneath, Origin::Probe)?;
         for (traced, inner) in of_paths.iter_mut().zip(narrowed).filter(|(_, inner)| inner.root == path) {
             traced.failure = inner.failure;
         }
@@ -214,7 +222,8 @@ fn names_the_fault_better(inner: &Traced, outer: &Traced) -> bool {
     if CONTROL.contains(&operation.name()) || Some(&operation) == outer.operation().as_ref() {
         return false;
     }
-    // An operation that fails only in company may be blamed if the user wrote it, or wrote another update.
+    // In `.[] | . = 1`, the `=` may fail only after the `.[]`. That is weak evidence, so it counts only if the operation
+    // also stands in the outer filter, or is the `|=` by which all other updates are defined.
     let fails_by_itself = inner.root.as_ref() == Some(&operation);
     fails_by_itself || operation.name() == "|=" || outer.failure.case.features().contains(&operation)
 }

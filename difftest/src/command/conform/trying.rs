@@ -19,7 +19,7 @@ use jqsem_oracle::Amendments;
 use std::collections::BTreeSet;
 use std::io;
 
-/// After so many hangs, the rest of a batch is put off until their like has been taken out of it.
+/// After so many hangs, a batch ends. Its other cases are asked again, without those that are like a case that hung.
 pub(super) const MAX_HANGS_OF_A_BATCH: usize = 1;
 /// After so many, the rest of a feature's probes, or of any other suite, is left untried.
 const MAX_HANGS: usize = 4;
@@ -42,10 +42,8 @@ pub(super) struct SuiteResult {
     pub passed: u64,
     /// Those with the target's standard output and exit status.
     pub same_bytes: u64,
-    /// Those to which the target has no answer.
-    pub void: u64,
     pub hangs: usize,
-    pub shares: Vec<BlamedCases>,
+    pub blamed: Vec<BlamedCases>,
 }
 
 /// The column of a ledger that a case goes into.
@@ -154,14 +152,14 @@ impl Suite {
 
     fn run_after(&self, examiner: &mut Examiner, hung: &mut Vec<Case>) -> io::Result<SuiteResult> {
         let mut tried = self.try_all_after(examiner, hung)?;
-        let mut shares = self.shares(examiner, &tried)?;
-        if !holds_alone(examiner, &shares)? {
+        let mut blamed = self.blamed(examiner, &tried)?;
+        if !holds_alone(examiner, &blamed)? {
             for result in &mut tried {
                 if let Tried::Failed(failure) = result {
                     *result = examiner.trusting(self.trust(), |examiner| examiner.try_one(&failure.case))?;
                 }
             }
-            shares = self.shares(examiner, &tried)?;
+            blamed = self.blamed(examiner, &tried)?;
         }
         let in_column = |column: Column| numbers_where(&tried, |tried| self.column_of(tried) == column);
         Ok(SuiteResult {
@@ -175,14 +173,15 @@ impl Suite {
             unsupported: numbers_where(&tried, |tried| matches!(tried, Tried::Unsupported)),
             passed: in_column(Column::Passed).len(),
             same_bytes: numbers_where(&tried, has_same_bytes).len(),
-            void: in_column(Column::Void).len(),
             hangs: tried.iter().filter(|tried| has_hung(tried)).count(),
-            shares,
+            blamed,
         })
     }
 
     fn column_of(&self, tried: &Tried) -> Column {
         match tried {
+            // The user must learn that a case of theirs has shown nothing.
+            Tried::Void if matches!(self.id, SuiteId::Own(_)) => Column::Untried,
             Tried::Void => Column::Void,
             Tried::Untried | Tried::Unsupported => Column::Untried,
             Tried::Passed => Column::Passed,
@@ -195,7 +194,7 @@ impl Suite {
         }
     }
 
-    fn shares(&self, examiner: &mut Examiner, tried: &[Tried]) -> io::Result<Vec<BlamedCases>> {
+    fn blamed(&self, examiner: &mut Examiner, tried: &[Tried]) -> io::Result<Vec<BlamedCases>> {
         let (numbers, failures): (Vec<u64>, Vec<&Failure>) =
             (0..).zip(tried).filter_map(|(number, tried)| Some((number, tried.failure()?))).unzip();
         let Blames { distinct, positions } = match self.id.has_lines() {
@@ -206,7 +205,7 @@ impl Suite {
         for (failure, position) in positions.into_iter().enumerate() {
             members[position].push(failure);
         }
-        let share = |(blame, members): (Blame, Vec<usize>)| {
+        let part = |(blame, members): (Blame, Vec<usize>)| {
             let broken = members.iter().filter(|i| self.id.has_lines() && has_other_values(failures[**i]));
             BlamedCases {
                 blame,
@@ -214,14 +213,14 @@ impl Suite {
                 broken_lines: broken.map(|i| numbers[*i]).collect(),
             }
         };
-        Ok(distinct.into_iter().zip(members).map(share).collect())
+        Ok(distinct.into_iter().zip(members).map(part).collect())
     }
 }
 
 /// Whether a witness of each defect fails outside its batch too.
-fn holds_alone(examiner: &mut Examiner, shares: &[BlamedCases]) -> io::Result<bool> {
+fn holds_alone(examiner: &mut Examiner, blamed: &[BlamedCases]) -> io::Result<bool> {
     let mut confirmed: BTreeSet<(&Feature, Symptom, Amendments)> = BTreeSet::new();
-    for BlamedCases { blame: Blame { feature, witness, causes, symptom, .. }, .. } in shares {
+    for BlamedCases { blame: Blame { feature, witness, causes, symptom, .. }, .. } in blamed {
         let is_sure = witness.kind != Fault::Wrong
             || !witness.case.may_share_a_process()
             || feature.as_trait().is_some()

@@ -68,10 +68,16 @@ impl Change {
 }
 
 impl Since {
-    /// A line for each defect with broken cases, and then for each with fixed ones.
+    /// A line for each defect with broken cases, for each with fixed ones, and for each that has gone without any.
     pub(super) fn lines(&self) -> Vec<String> {
         let broken = self.breakages.iter().map(|change| change.line("broken"));
-        broken.chain(self.fixes.iter().map(|change| change.line("fixed"))).collect()
+        let fixed = self
+            .fixes
+            .iter()
+            .map(|it| it.line(if self.remaining.contains(&it.defect) { "partly fixed" } else { "fixed" }));
+        let gone = self.gone.iter().filter(|defect| self.fixes.iter().all(|fix| fix.defect != **defect));
+        let gone = gone.map(|defect| format!("gone: {defect}, but its cases now fail by other defects"));
+        [format!("Since the report on {}:", self.version)].into_iter().chain(broken).chain(fixed).chain(gone).collect()
     }
 }
 
@@ -130,12 +136,14 @@ impl SubjectReport {
 
     /// The defects to read, with those that no baseline accepts first.
     pub(super) fn worth_reading(&self) -> Vec<(usize, &Defect)> {
-        let mut all: Vec<(usize, &Defect)> = self
-            .defects
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| it.deliberate.is_none() && (it.kind != Fault::Missing || it.broken_lines() > 0))
-            .collect();
+        // The list of missing features has all there is to say about one that no line needs.
+        let is_only_a_name = |defect: &Defect| {
+            defect.kind == Fault::Missing
+                && defect.broken_lines() == 0
+                && self.features.iter().any(|it| it.id == defect.feature)
+        };
+        let mut all: Vec<(usize, &Defect)> = self.defects.iter().enumerate().collect();
+        all.retain(|(_, defect)| defect.deliberate.is_none() && !is_only_a_name(defect));
         all.sort_by_key(|(_, defect)| (defect.accepted, !defect.is_new));
         all
     }

@@ -1,6 +1,6 @@
 //! Watches a run of a case, and keeps a few of the inputs that arrive at each subfilter.
 //!
-//! A subfilter may get thousands of inputs. Of each class of inputs only the first and the last are kept. The last is
+//! A subfilter may get thousands of inputs. Of each class of inputs only the first few and the last are kept. The last is
 //! worth keeping because a run often ends where it goes wrong.
 
 use crate::case::watch::{Event, Place, Site, Watched};
@@ -26,21 +26,27 @@ impl Arrival {
 /// The arrivals that were kept for each site. The key is the site's position in [`Watched::sites`].
 pub(super) type Arrivals = BTreeMap<usize, Vec<Arrival>>;
 
-/// Runs `watched` in `scene`, and gives some arrivals for each site that the run reaches.
-pub(super) fn arrivals_in_run(watched: &Watched<'_>, scene: &Scene) -> Arrivals {
-    let (_outcome, arrivals) = watched.run(scene, Arrivals::new(), record);
-    arrivals
+/// Runs `watched` in `scene`, and gives some arrivals for each site that the run reaches: at most `per_class` of
+/// each class.
+pub(super) fn arrivals_in_run(watched: &Watched<'_>, scene: &Scene, per_class: usize) -> Arrivals {
+    let (_outcome, log) = watched.run(scene, Log { arrivals: Arrivals::new(), per_class }, record);
+    log.arrivals
 }
 
-/// Keeps the input that `event` brings. If two inputs of the same class are already kept, the later of those two is
-/// dropped.
-fn record(arrivals: &mut Arrivals, place: Place, event: Event<'_>) {
+#[derive(Default)]
+struct Log {
+    arrivals: Arrivals,
+    per_class: usize,
+}
+
+/// Keeps the input that `event` brings. If its class is full, the latest input of that class is dropped.
+fn record(Log { arrivals, per_class }: &mut Log, place: Place, event: Event<'_>) {
     let Event::Entered { input, variables } = event else { return };
     let kept = arrivals.entry(place.site).or_default();
     let class = InputClass::of(input);
     let mut positions_in_class = (0..kept.len()).filter(|i| InputClass::of(&kept[*i].input) == class);
-    if let Some(position_of_second) = positions_in_class.nth(1) {
-        kept.remove(position_of_second);
+    if let Some(position_of_latest) = positions_in_class.nth(*per_class - 1) {
+        kept.remove(position_of_latest);
     }
     kept.push(Arrival { input: input.clone(), variables: variables.into_iter().cloned().collect() });
 }

@@ -26,6 +26,11 @@ use std::collections::HashSet;
 
 /// A case is split into at most this many steps, not counting the case itself.
 const MAX_STEPS: usize = 48;
+/// The same limit under [`Reach::EachItem`].
+const MAX_STEPS_OF_EACH_ITEM: usize = 240;
+/// How many inputs of one class a subfilter is run on.
+const FEW_ARRIVALS: usize = 2;
+const MANY_ARRIVALS: usize = 12;
 /// A step is left out if its filter and its input together have more bytes than this.
 const MAX_STEP_BYTES: usize = 4000;
 /// How many levels of builtins that call other builtins are followed.
@@ -83,7 +88,9 @@ pub(crate) enum Reach {
     Text,
     /// The subfilters that a run gets to.
     Written,
-    /// Those, and also the filters that jq runs beneath them. A subject other than jq may not run those.
+    /// The same subfilters, each on many more of its inputs. In `.[] | f`, only one item in the middle may show the fault.
+    EachItem,
+    /// The subfilters that a run gets to, and also the filters that jq runs beneath them. A subject other than jq may not run those.
     Beneath,
 }
 
@@ -98,7 +105,8 @@ pub(crate) fn steps(case: &Case, setup: &Setup, reach: Reach) -> Vec<Step> {
         let watched = Watched::new(&trees, setup);
         candidates = match reach {
             Reach::Text => candidates_from_text(&watched.sites, case),
-            Reach::Written => written_candidates(&watched, &scene, case),
+            Reach::Written => written_candidates(&watched, &scene, case, FEW_ARRIVALS),
+            Reach::EachItem => written_candidates(&watched, &scene, case, MANY_ARRIVALS),
             Reach::Beneath => candidates_from_run(&watched, &scene, case),
         };
     }
@@ -106,13 +114,14 @@ pub(crate) fn steps(case: &Case, setup: &Setup, reach: Reach) -> Vec<Step> {
     // The whole of `nan | floor` is also the step of `floor` on NaN, and that says more than its pipe does.
     let as_a_part =
         candidates.iter().find(|candidate| candidate.step.case == *case).map(|candidate| candidate.step.clone());
-    let mut steps = first_usable(candidates, case, setup);
+    let max_steps = if reach == Reach::EachItem { MAX_STEPS_OF_EACH_ITEM } else { MAX_STEPS };
+    let mut steps = first_usable(candidates, max_steps, case, setup);
     steps.push(as_a_part.unwrap_or_else(|| whole_as_step(case)));
     steps
 }
 
-/// The first [`MAX_STEPS`] of `candidates` that are usable, and differ from each other and from `whole`.
-fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<Step> {
+/// The first `max_steps` of `candidates` that are usable, and differ from each other and from `whole`.
+fn first_usable(candidates: Vec<Candidate>, max_steps: usize, whole: &Case, setup: &Setup) -> Vec<Step> {
     let mut seen: HashSet<Case> = HashSet::from([whole.clone()]);
     let mut steps: Vec<Step> = Vec::new();
     for Candidate { step, .. } in candidates {
@@ -120,7 +129,7 @@ fn first_usable(candidates: Vec<Candidate>, whole: &Case, setup: &Setup) -> Vec<
         if is_new && is_usable(&step.case, setup) {
             steps.push(step);
         }
-        if steps.len() == MAX_STEPS {
+        if steps.len() == max_steps {
             break;
         }
     }
@@ -142,9 +151,9 @@ fn whole_as_step(case: &Case) -> Step {
 }
 
 /// The steps of the subfilters of `case` that a run gets to.
-fn written_candidates(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) -> Vec<Candidate> {
+fn written_candidates(watched: &Watched<'_>, scene: &Scene, case: &PlainCase, per_class: usize) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
-    for (position, arrivals) in arrivals_in_run(watched, scene) {
+    for (position, arrivals) in arrivals_in_run(watched, scene, per_class) {
         let site = &watched.sites[position];
         if !site.is_in_library {
             candidates.extend(candidates_at(site, vec![subfilter_at(site)], &arrivals, case));
@@ -156,7 +165,7 @@ fn written_candidates(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) ->
 /// The steps that a run of `case` goes through in jq.
 fn candidates_from_run(watched: &Watched<'_>, scene: &Scene, case: &PlainCase) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
-    for (position, arrivals) in arrivals_in_run(watched, scene) {
+    for (position, arrivals) in arrivals_in_run(watched, scene, FEW_ARRIVALS) {
         let site = &watched.sites[position];
         if !site.is_in_library {
             candidates.extend(candidates_at(site, filters_at(site, DELEGATION_DEPTH), &arrivals, case));
@@ -276,6 +285,8 @@ mod tests {
     #[test]
     fn the_reach_decides_on_unreached_and_on_implied_filters() {
         for (filter, step_filter, reach, is_a_step) in [
+            ("(1, 2, 3) | . as $x | [$x]", "2 as $x | [$x]", Reach::EachItem, true),
+            ("(1, 2, 3) | . as $x | [$x]", "2 as $x | [$x]", Reach::Written, false),
             ("empty | length", "length", Reach::Text, true),
             ("empty | length", "length", Reach::Written, false),
             ("del(.a)", "path((.a))", Reach::Beneath, true),

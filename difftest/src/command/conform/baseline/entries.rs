@@ -8,7 +8,7 @@ use crate::command::conform::defect::{Defect, id_from};
 use crate::command::conform::examiner::Examiner;
 use crate::command::conform::knowledge::Knowledge;
 use crate::command::conform::plan::setup_for;
-use crate::command::conform::report::{ConformanceReport, Status};
+use crate::command::conform::report::{ConformanceReport, Status, SubjectReport};
 use crate::command::conform::suite_id::SuiteId;
 use crate::judge::comparison::Fault;
 use crate::judge::pair::{Tried, Trust};
@@ -114,6 +114,15 @@ impl Baseline {
         })
     }
 
+    /// The status of an entry that lists its own cases, because they were set apart from a deliberate defect. If some
+    /// still fail, `annotate` sets them apart again, and then gives the entry its defect.
+    fn status_by_cases(&self, entry: &Entry, found: &SubjectReport) -> EntryStatus {
+        let all_pass = |(suite, numbers): (&SuiteId, &Numbers)| {
+            self.ledgers(suite, found).is_some_and(|(_, now)| numbers.iter().all(|number| now.passes(number)))
+        };
+        if entry.cases.iter().all(all_pass) { EntryStatus::Fixed } else { EntryStatus::Unseen }
+    }
+
     fn statuses(&self, replayer: &mut Replayer<'_>) -> io::Result<Vec<EntryStatus>> {
         let (report, sides) = (replayer.report, replayer.sides);
         // `merge` may update a baseline without being told the subject.
@@ -122,8 +131,7 @@ impl Baseline {
         for entry in &self.defects {
             let by_its_looks = likest(entry, &report.subjects[0].defects).unwrap_or(EntryStatus::Unseen);
             statuses.push(if !entry.cases.is_empty() {
-                // Such an entry stands beside a choice. It is found again when the cases of that choice are set apart.
-                EntryStatus::Fixed
+                self.status_by_cases(entry, &report.subjects[0])
             } else if !report.complete {
                 by_its_looks
             } else {

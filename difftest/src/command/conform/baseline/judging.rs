@@ -74,8 +74,10 @@ impl Baseline {
         })
     }
 
-    /// A message for each suite in which accepted cases now pass, while others still fail. If none fails any more, then
-    /// someone has taken a fixed defect out by hand, and no failure can hide among the cases that are left on record.
+    /// A message for each suite in which some accepted cases now pass, while others still fail.
+    ///
+    /// A suite in which nothing fails gets none. Its defect has been fixed and its entry removed by hand, and
+    /// [`Baseline::has_lost_an_entry`] keeps that defect from coming back unnoticed.
     fn cases_to_strike_off(&self, report: &ConformanceReport) -> Vec<String> {
         let found = &report.subjects[0];
         let mut messages: Vec<String> = Vec::new();

@@ -87,15 +87,31 @@ fn text_of(target: &str, entries: &[Entry], cases: &BTreeMap<SuiteId, Ledger>) -
     Ok(text)
 }
 
-/// Whether a run with `plan` did not cover all of `suite`, so that its old ledger stays.
-fn is_outside(suite: &SuiteId, plan: &Plan) -> bool {
-    let is_narrowed = !plan.only.is_empty() || !plan.skip.is_empty();
-    match suite {
-        SuiteId::Own(_) => plan.own_suites.iter().all(|own| own.id != *suite),
-        SuiteId::Everyday { .. } => is_narrowed,
-        SuiteId::Random { .. } => is_narrowed || plan.everyday,
-        _ => suite.owner().is_some_and(|feature| !plan.probes(feature)),
+/// Whether a run with `plan` has left out `suite` on purpose, so that its old ledger stays.
+fn is_left_out(suite: &SuiteId, plan: &Plan) -> bool {
+    match suite.owner() {
+        Some(feature) => !plan.probes(feature),
+        None => matches!(suite, SuiteId::Own(_)) || plan.everyday || !plan.only.is_empty(),
     }
+}
+
+/// The ledger to store for `suite`, if it was `then` and the run of `report` has given `now`.
+fn renewed(suite: &SuiteId, then: &Ledger, now: &Ledger, report: &ConformanceReport) -> Ledger {
+    let plan = &report.plan;
+    if then.id != now.id {
+        // `--only` picks some cases of a block, and a ledger of those must not replace that of the whole block.
+        let unnarrowed = Plan { only: Vec::new(), ..plan.clone() };
+        let whole = unnarrowed.suite(report.true_target(), suite).map(|whole| whole.fingerprint());
+        return if !plan.only.is_empty() && whole.as_ref() == Some(&then.id) { then.clone() } else { now.clone() };
+    }
+    if plan.skip.is_empty() {
+        return now.clone();
+    }
+    // The cases that were skipped stay on record as they were.
+    let mut merged = Ledger { untried: now.untried.filtered(|number| then.untried.contains(number)), ..now.clone() };
+    merged.failed.add(&then.failed.filtered(|number| now.untried.contains(number)));
+    merged.excused.add(&then.excused.filtered(|number| now.untried.contains(number)));
+    merged
 }
 
 /// The baseline that accepts exactly what `report` has, whose defects it marks as accepted.
@@ -126,7 +142,12 @@ pub(in crate::command::conform) fn updated(
     for (entry, status) in old.defects.iter().zip(&statuses) {
         match status {
             EntryStatus::StillFails(_) => {}
-            EntryStatus::Unseen if !plan.probes(&entry.feature) => entries.push(entry.clone()),
+            // Its witness has not been seen to pass, so what the user has written about it stays.
+            EntryStatus::Unseen
+                if !plan.probes(&entry.feature) || !entry.reason.is_empty() || entry.choice().is_some() =>
+            {
+                entries.push(entry.clone())
+            }
             _ if !plan.selects(&entry.feature) => entries.push(entry.clone()),
             _ if entry.reason.is_empty() => changes.push(format!("dropped {}", entry.describe())),
             _ => changes.push(format!("dropped {}, with its reason: {}", entry.describe(), entry.reason)),
@@ -134,10 +155,18 @@ pub(in crate::command::conform) fn updated(
     }
 
     let mut cases = found.suites.clone();
-    cases.extend(old.cases.clone().into_iter().filter(|(suite, _)| is_outside(suite, plan)));
-    let renewed = found.suites.keys().filter(|suite| !is_outside(suite, plan));
-    let passing: usize =
-        renewed.filter_map(|suite| old.ledgers(suite, found)).map(|(then, now)| then.fixed_in(now)).sum();
+    let mut passing: usize = 0;
+    for (suite, then) in &old.cases {
+        let ledger = match found.suites.get(suite) {
+            Some(now) => renewed(suite, then, now, report),
+            None if is_left_out(suite, plan) => then.clone(),
+            None => continue,
+        };
+        if ledger.id == then.id {
+            passing += then.fixed_in(&ledger);
+        }
+        cases.insert(suite.clone(), ledger);
+    }
     if passing > 0 {
         changes.push(format!("dropped {} now passing", counted(passing, "case")));
     }

@@ -6,6 +6,7 @@
 {% if subject.is_faulted %}
     <testcase classname="jqsem" name="run">
       <failure message="{{ headline }}">{% for departure in subject.departures %}{{ departure }}
+{% endfor %}{% for defect in subject.defects if not subject.features and not defect.accepted %}{{ defect.feature }}: {{ defect.title }} ({{ defect.cases }}): {{ defect.filter }}   on {{ defect.input }}
 {% endfor %}</failure>
     </testcase>
 {% endif %}
