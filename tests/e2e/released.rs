@@ -256,6 +256,16 @@ fn a_baseline_with_command_lines_accepts_the_whole_run_that_wrote_it() {
 }
 
 #[test]
+fn the_answer_of_another_build_is_no_fix_to_a_released_baseline() {
+    let folder = Folder::new();
+    let entry = "[[defect]]\nfeature = 'pow10/0'\nkind = 'wrong'\nwitness = { filter = 'pow10', input = '0' }\n";
+    folder.write("b.toml", format!("format = 2\nkind = 'conformance'\ntarget = 'jq-1.7.1'\n{entry}"));
+    folder
+        .jqsem("conform --subject 'oracle:jq-1.7 --amend pow10-built' --only pow10 --cases 0 --baseline b.toml")
+        .exits(0);
+}
+
+#[test]
 fn a_released_report_has_nothing_fixed_or_broken_since() {
     let run = format!("conform {FAULTY_SUBJECT} {FAULTY_COMMAND_LINES} --cases 0 --since conformance.json");
     with_format_3().jqsem(&run).exits(0).says("0 fixed and 0 broken");

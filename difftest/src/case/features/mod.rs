@@ -82,6 +82,11 @@ impl Feature {
         self.as_builtin().is_some_and(|(name, _arity)| is_listed(name, INEXACT))
     }
 
+    /// Whether builds of one release of jq differ in this builtin, so that the answer of any build passes.
+    pub fn differs_between_builds(&self) -> bool {
+        self.as_builtin().is_some_and(|(name, _arity)| is_listed(name, "pow10 fmax fmin"))
+    }
+
     /// Whether `word`, as given to `--only` or `--skip`, names this feature. The arity of a builtin may be left out.
     pub fn is_named_by(&self, word: &str) -> bool {
         self.name() == word || self.as_builtin().is_some_and(|(name, _arity)| name == word)

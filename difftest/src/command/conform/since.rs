@@ -5,6 +5,7 @@
 use super::defect::Defect;
 use super::report::{Change, ConformanceReport, Since, SubjectReport, fingerprint_of};
 use super::suite_id::SuiteId;
+use crate::case::features::Feature;
 use crate::report::ledger::{Ledger, Numbers};
 use crate::support::files;
 use anyhow::{Context, Result, bail, ensure};
@@ -74,6 +75,12 @@ impl<'r> Record<'r> {
         }
         let suite = self.report.plan.suite(self.report.true_target(), self.suite)?;
         (suite.fingerprint() == self.ledger.id).then(|| suite.cases().map(|case| fingerprint_of(&case)).collect())
+    }
+
+    /// The releases that wrote no ids held a subject to the answers of one build of jq. Now those of any build pass.
+    fn took_a_build_for_a_defect(&self) -> bool {
+        let has_no_ids = self.subject.defects.iter().all(|defect| defect.id.is_empty());
+        has_no_ids && self.suite.owner().is_some_and(Feature::differs_between_builds)
     }
 
     fn defect_of(&self, number: u64) -> Option<&'r Defect> {
@@ -163,6 +170,7 @@ impl EarlierReport {
             for case in common_cases(then, now) {
                 let example = || report.brief_of(suite, case.now);
                 match course_of(&case, then.ledger, now.ledger, declined.contains(case.now)) {
+                    Course::Fixed if then.took_a_build_for_a_defect() => continue,
                     Course::Fixed => fixes.add(then, case.then, example),
                     Course::Broken => breakages.add(now, case.now, example),
                     Course::Unchanged => {}

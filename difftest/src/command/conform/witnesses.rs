@@ -4,11 +4,13 @@ use super::blame::Blame;
 use super::examiner::Examiner;
 use super::symptoms::{Novelty, Symptom};
 use crate::case::Case;
+use crate::case::features::Feature;
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::{Failure, Tried};
 use crate::side::subject::Question;
 use crate::side::unpacked::plain_cases;
+use std::collections::BTreeMap;
 use std::io;
 
 /// A witness is shown beside that of its defect only if it has something new. An exact cause needs few.
@@ -23,6 +25,23 @@ pub(super) struct Witnesses {
     pub more: Vec<Failure>,
 }
 
+/// A third of the further witnesses may be chosen for their features, before any is chosen for its operands.
+const MAX_FOR_THEIR_FEATURES: usize = MAX_MORE / 3;
+
+/// `blames`, starting with some that bring in a builtin which the best one lacks. The most used come first.
+fn with_new_features_first<'b>(blames: &[&'b Blame]) -> Vec<&'b Blame> {
+    let known = blames[0].witness.case.features();
+    let mut by_feature: BTreeMap<(usize, Feature), &Blame> = BTreeMap::new();
+    for blame in blames {
+        for feature in
+            blame.witness.case.features().difference(&known).filter(|it| it.as_builtin().is_some() && !it.is_glue())
+        {
+            by_feature.entry((feature.rank(), feature.clone())).or_insert(blame);
+        }
+    }
+    by_feature.into_values().take(MAX_FOR_THEIR_FEATURES).chain(blames.iter().copied()).collect()
+}
+
 impl Examiner {
     /// A small witness from the first of `blames`, and those of the others that tell something new.
     pub fn witnesses(&mut self, blames: &[&Blame]) -> io::Result<Witnesses> {
@@ -35,8 +54,9 @@ impl Examiner {
         let most = if is_exact { MAX_MORE_OF_A_CAUSE } else { MAX_MORE };
         let mut novelty = Novelty::default();
         novelty.of(&first, &OperandClass::of(&first.case));
+        let candidates = if is_exact { blames.to_vec() } else { with_new_features_first(blames) };
         let mut more: Vec<Failure> = Vec::new();
-        for Blame { witness, class, .. } in blames {
+        for Blame { witness, class, .. } in candidates {
             if more.len() < most && novelty.of(witness, class) > 0 && self.fails_alone(witness, &first)? {
                 more.push(witness.clone());
             }

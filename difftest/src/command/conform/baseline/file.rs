@@ -170,8 +170,9 @@ impl Baseline {
         }
     }
 
-    /// Format 1 took a last digit for a defect, so what it says of this feature may hold only where it was written.
+    /// Whether a failure of `feature` that it has on record may pass today on the same subject. Format 1 took a last digit
+    /// for a defect, and formats 1 and 2 did so with the answer of another build of jq.
     pub(super) fn is_unsure_of(&self, feature: &Feature) -> bool {
-        self.format == 1 && feature.is_inexact()
+        (self.format == 1 && feature.is_inexact()) || (self.format <= 2 && feature.differs_between_builds())
     }
 }
