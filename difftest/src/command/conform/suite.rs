@@ -48,7 +48,8 @@ impl Suite {
     ///
     /// `warn` is told of any unknown fields.
     pub fn read(path: &Path, warn: impl Fn(String)) -> Result<Suite> {
-        let cases: Vec<Case> = match path.extension().and_then(|ending| ending.to_str()) {
+        let ending = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
+        let cases: Vec<Case> = match ending.as_deref() {
             Some("test") => {
                 read_tests(path, DEFAULT_MAX_NESTING)?.iter().map(|test| Case::new(&test.filter, &test.input)).collect()
             }
