@@ -6,7 +6,7 @@
 //! | the order of the phases | `examination` |
 //! | what the subject is like | `survey`, `lacking`, `unbuilt`, `knowledge` |
 //! | how each case goes | `trying`, `examiner`, `excuses` |
-//! | where each failure lies | `tracing`, `definitions`, `lines`, `blame` |
+//! | where each failure lies | `tracing`, `environment`, `definitions`, `lines`, `blame` |
 //! | what is known of a failure | `symptoms`, `hearing`, `words`, `explanations` |
 //! | which failures are one defect | `defects`, `group`, `kinship` |
 //! | what shows a defect | `witnesses`, `shrinking` |
@@ -19,6 +19,7 @@ mod defect;
 mod defects;
 mod definitions;
 pub(crate) mod delivery;
+mod environment;
 mod examination;
 mod examiner;
 mod excuses;

@@ -1,5 +1,6 @@
 //! Traces each failure to the smallest step that fails by itself.
 
+use super::environment::with_variables_written_in;
 use super::examiner::Examiner;
 use crate::case::Case;
 use crate::case::features::{Feature, GRAMMAR, Trait, last_operation_of};
@@ -92,7 +93,8 @@ impl Examiner {
         if failure.excuse.is_some() || failure.traits.iter().any(is_about_form) {
             return Ok(None);
         }
-        let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
+        let call = with_variables_written_in(call);
+        let cases: Vec<Case> = plain_cases(&call, &self.pair.setup).into_iter().map(Case::from).collect();
         let tried = self.try_each(&cases)?;
         // Another order of keys in an output does not account for other values, unless they were printed as text.
         let is_text = failure.expected.all_outputs().are_lines;
