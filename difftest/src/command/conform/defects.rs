@@ -270,17 +270,15 @@ fn take_kin(groups: &mut Vec<Group>, blame: &Blame) -> Group {
         let is_kin = has_the_symptom && group.has_kin_of(blame);
         group.has_a_line() && (is_kin || need_the_same_command(&group.blames[0], blame))
     };
-    if let Some(position) = groups.iter().position(is_its_group_of_lines) {
-        return groups.remove(position);
-    }
-    let mut joined = Group::default();
+    let of_lines = groups.iter().position(is_its_group_of_lines);
     if blame.is_of_a_line {
-        return joined;
+        return of_lines.map(|position| groups.remove(position)).unwrap_or_default();
     }
-    if let Some(position) = groups.iter().position(|group| group.has_a_line() && group.has_kin_of(blame)) {
-        return groups.remove(position);
+    let of_lines = of_lines.or_else(|| groups.iter().position(|group| group.has_a_line() && group.has_kin_of(blame)));
+    let mut joined = of_lines.map(|position| groups.remove(position)).unwrap_or_default();
+    for of_probes in groups.extract_if(.., |group| !group.has_a_line() && group.has_kin_of(blame)) {
+        joined.absorb(of_probes);
     }
-    groups.extract_if(.., |group| group.has_kin_of(blame)).for_each(|group| joined.absorb(group));
     joined
 }
 

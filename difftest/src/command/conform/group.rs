@@ -85,7 +85,7 @@ impl Group {
         let alike = self.blames.iter().filter(|it| it.symptom == best.symptom && it.is_of_a_line == best.is_of_a_line);
         let needed_oddity = alike.map(|blame| blame.class.oddest()).min().filter(|oddity| *oddity > Oddity::Zero);
         let message = match best.words() {
-            Some(Words::Message(message)) => message.clone(),
+            Some(Words::Message(message)) if best.has_own_words || best.is_of_a_line => message.clone(),
             _ => String::new(),
         };
         vec![format!("{:?}", best.symptom), format!("{needed_oddity:?}"), message]

@@ -99,7 +99,8 @@ pub(super) fn common_number_faults<'b>(blames: impl Iterator<Item = &'b Blame>) 
 /// Whether two failures of one feature look like one defect.
 pub(super) fn are_akin(l: &Blame, r: &Blame) -> bool {
     let symptoms = [l.symptom, r.symptom];
-    if symptoms[0] == symptoms[1] && l.words() != r.words() {
+    // The message of a probe varies with its odd operands. That of a line which has been shrunk tells more.
+    if l.is_of_a_line && r.is_of_a_line && l.words() != r.words() {
         return false;
     }
     let oddities = [l, r].map(|it| it.class.oddest());

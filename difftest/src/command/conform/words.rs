@@ -93,7 +93,9 @@ fn skeleton(message: &str) -> String {
     while let Some(first) = rest.chars().next() {
         let length = match first {
             '"' | '\'' | '`' => length_of_quotation(rest, first),
-            '(' | '[' | '{' => length_of_brackets(rest),
+            '(' => length_of_brackets(rest, '(', ')'),
+            '[' => length_of_brackets(rest, '[', ']'),
+            '{' => length_of_brackets(rest, '{', '}'),
             _ if is_in_a_word(first) => rest.find(|next| !is_in_a_word(next)).unwrap_or(rest.len()),
             _ => first.len_utf8(),
         };
@@ -130,14 +132,18 @@ fn length_of_quotation(text: &str, quote: char) -> usize {
     text.len()
 }
 
-fn length_of_brackets(text: &str) -> usize {
+/// The length of the bracket that `text` starts with, up to its `closing` one. Other kinds of bracket do not count,
+/// since a value that was cut short leaves some open.
+fn length_of_brackets(text: &str, opening: char, closing: char) -> usize {
     let mut depth: usize = 0;
     for (at, character) in text.char_indices() {
-        match character {
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' if depth == 1 => return at + 1,
-            ')' | ']' | '}' => depth -= 1,
-            _ => {}
+        if character == opening {
+            depth += 1;
+        } else if character == closing {
+            depth -= 1;
+            if depth == 0 {
+                return at + 1;
+            }
         }
     }
     text.len()
@@ -151,6 +157,7 @@ mod tests {
     fn a_message_loses_what_varies_with_the_case() {
         for (text, expected) in [
             (r#"string ("a\"b") and number (12) cannot be added"#, "and cannot be added"),
+            ("array ([[],nu...) cannot be added", "cannot be added"),
             ("Can't use [1,[2]] as array\nmore", "can't use as"),
             ("Unexpected token '?//' at position 7", "unexpected token '?//' at position"),
             ("'NoneType' object is not iterable", "is not iterable"),
