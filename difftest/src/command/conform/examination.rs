@@ -119,8 +119,7 @@ impl Examination<'_> {
         let progress = &self.options.progress;
         progress.reset();
         progress.set_length(items.len() as u64);
-        let (sides, setup, known) = (self.sides, &self.setup, &self.known);
-        let examiner = || Examiner::new(sides, setup.clone(), known.clone());
+        let examiner = || self.examiner();
         map_in_parallel(self.options.jobs, items, examiner, |examiner, item| {
             // This keeps the cache small. Within an item it must stay whole.
             examiner.heard.clear();

@@ -44,7 +44,7 @@ pub(super) enum NumberFault {
 impl NumberFault {
     /// The fault that `blame` may have, where no amendment and no trait explains it.
     pub fn of(blame: &Blame) -> Option<NumberFault> {
-        NumberFault::shown_by(&blame.witness).filter(|_| blame.causes.is_empty())
+        if blame.causes.is_empty() { NumberFault::shown_by(&blame.witness) } else { None }
     }
 
     pub fn shown_by(failure: &Failure) -> Option<NumberFault> {
