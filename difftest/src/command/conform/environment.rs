@@ -27,7 +27,10 @@ fn written_in(term: &Term, call: &Call) -> Term {
 }
 
 fn variable_read_by(term: &Term) -> Option<&String> {
-    let (Form::Path, [start, step]) = (&term.form, &term.children[..]) else { return None };
+    if term.form != Form::Path {
+        return None;
+    }
+    let [start, step] = &term.children[..] else { return None };
     let is_environment = start.form == Form::Call("env".into()) || start.form == Form::Variable("ENV".into());
     match &step.form {
         Form::Step(Step::Field(name), _) if is_environment => Some(name),

@@ -5,6 +5,7 @@
 
 use super::knowledge::Knowledge;
 use super::words::{Statement, is_a_panic};
+use crate::case::call::Call;
 use crate::case::features::Feature;
 use crate::case::setup::Setup;
 use crate::case::{Case, Trial};
@@ -13,6 +14,7 @@ use crate::judge::pair::{Failure, Pair, Sieve, Tried, Trust, if_repeatable};
 use crate::side::oracle::Loaded;
 use crate::side::oracle_run::OracleRun;
 use crate::side::subject::Question;
+use crate::side::unpacked::plain_cases;
 use crate::side::{MakeSide, Side};
 use jqsem_oracle::Settings;
 use std::collections::HashMap;
@@ -58,6 +60,12 @@ impl Examiner {
 
     pub fn try_each<'c>(&mut self, cases: impl IntoIterator<Item = &'c Case>) -> io::Result<Vec<Tried>> {
         self.try_all(&Vec::from_iter(cases.into_iter().map(Trial::from)), &if_repeatable)
+    }
+
+    /// How the filter of `call` goes without its command line, on each input. There is no result if it cannot run so.
+    pub fn try_filter_of(&mut self, call: &Call) -> io::Result<Vec<Tried>> {
+        let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
+        self.try_each(&cases)
     }
 
     /// How every case of every trial goes, in order.

@@ -5,13 +5,11 @@ use super::kinship::NumberFault;
 use super::symptoms::{Symptom, is_silent};
 use super::tracing::{Origin, has_other_values};
 use super::words::Words;
-use crate::case::Case;
 use crate::case::features::{Feature, Trait};
 use crate::judge::comparison::Fault;
 use crate::judge::pair::{Failure, Tried, Trust};
 use crate::judge::shrink::{Effort, shrink};
 use crate::report::observed::Observed;
-use crate::side::unpacked::plain_cases;
 use crate::support::interrupt;
 use jqsem_oracle::Amendments;
 use std::collections::BTreeSet;
@@ -140,8 +138,7 @@ impl Examiner {
         if let Some(call) = original.failure.case.as_call() {
             // Tracing has seen the original filter pass alone, if it could be run alone at all. A smaller filter that
             // fails alone has then run into another fault.
-            let alone: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
-            return Ok(traced.root.is_some() && self.try_each(&alone)?.iter().any(|it| matches!(it, Tried::Passed)));
+            return Ok(traced.root.is_some() && self.try_filter_of(call)?.iter().any(|it| matches!(it, Tried::Passed)));
         }
         Ok(original.needed.is_some_and(|needed| !traced.failure.case.features().contains(needed)))
     }

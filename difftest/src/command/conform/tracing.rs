@@ -8,7 +8,6 @@ use crate::case::programs::term_of;
 use crate::judge::comparison::{Fault, Strictness, compare};
 use crate::judge::locate::{Reach, Step, steps};
 use crate::judge::pair::{Failure, Tried};
-use crate::side::unpacked::plain_cases;
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 
@@ -93,9 +92,7 @@ impl Examiner {
         if failure.excuse.is_some() || failure.traits.iter().any(is_about_form) {
             return Ok(None);
         }
-        let call = with_variables_written_in(call);
-        let cases: Vec<Case> = plain_cases(&call, &self.pair.setup).into_iter().map(Case::from).collect();
-        let tried = self.try_each(&cases)?;
+        let tried = self.try_filter_of(&with_variables_written_in(call))?;
         // Another order of keys in an output does not account for other values, unless they were printed as text.
         let is_text = failure.expected.all_outputs().are_lines;
         let accounts_for_it = |plain: &&Failure| {

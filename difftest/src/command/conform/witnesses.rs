@@ -3,13 +3,11 @@
 use super::blame::Blame;
 use super::examiner::Examiner;
 use super::symptoms::{Novelty, Symptom};
-use crate::case::Case;
 use crate::case::features::Feature;
 use crate::case::operands::OperandClass;
 use crate::judge::comparison::{Fault, Likeness, Strictness, compare};
 use crate::judge::pair::{Failure, Tried};
 use crate::side::subject::Question;
-use crate::side::unpacked::plain_cases;
 use std::collections::BTreeMap;
 use std::io;
 
@@ -70,8 +68,7 @@ impl Examiner {
         if let Some(call) = start.case.as_call()
             && start.excuse.is_some()
         {
-            let cases: Vec<Case> = plain_cases(call, &self.pair.setup).into_iter().map(Case::from).collect();
-            let tried = self.try_each(&cases)?;
+            let tried = self.try_filter_of(call)?;
             let with_the_trait = tried.iter().filter_map(Tried::failure).find(|plain| plain.excuse == start.excuse);
             start = with_the_trait.cloned().unwrap_or(start);
         }
