@@ -1,2 +1,3 @@
+import Jq.Theory.Amended
 import Jq.Theory.Section7
 import Jq.Theory.WellFormed

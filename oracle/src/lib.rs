@@ -40,7 +40,7 @@ pub use amendments::command_line::json_rules;
 pub use amendments::entry::Divergence;
 pub use amendments::provisions::builtins_under;
 #[doc(hidden)]
-pub use compile::lean::{InLean, string_in_lean, value_in_lean};
+pub use compile::lean::{LeanExport, Model, Unmodelled, string_in_lean, value_in_lean};
 pub use compile::options::Options;
 #[doc(hidden)]
 pub use error::Undefined;

@@ -1,7 +1,7 @@
 //! A program, and its lowered form under each choice of the amendments to syntax.
 
 use crate::amendments::{constant_folding, jq_1_8, lowering};
-use crate::compile::lean::{InLean, export};
+use crate::compile::lean::{LeanExport, Unmodelled};
 use crate::compile::linking::loses_a_definition;
 use crate::compile::lowered::Lowered;
 use crate::compile::notation::Notation;
@@ -111,10 +111,13 @@ impl Program {
         Ok(self.lowered(settings)?.hir.files.clone())
     }
 
-    /// Its HIR under the paper, in Lean. Its first `free` definitions stand for any filter.
+    /// Adds the definitions that it needs to `export`, and gives its main filter as a `Hir` in Lean.
     #[doc(hidden)]
-    pub fn in_lean(&self, free: usize) -> Result<InLean, SourceError> {
-        Ok(export(&self.lowered(&Settings::paper())?.hir, free))
+    pub fn in_lean(&self, export: &mut LeanExport) -> Result<String, Unmodelled> {
+        let mut settings = Settings::paper();
+        settings.amendments = export.grammar;
+        let lowered = self.lowered(&settings).map_err(Unmodelled::DoesNotCompile)?;
+        export.add(&lowered.hir)
     }
 
     /// This program, to be run in `world`. Its own methods run it in an empty one.

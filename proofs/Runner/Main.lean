@@ -1,33 +1,14 @@
-import Jq.Model.Laws
+import Jq.Amended.Evaluation
 import Runner.Reader
+import Runner.Writer
 
-/-! Runs the model. A line of input is `[definitions] filter value`, and its answer is a line of JSON: the whole stream,
-in which a value v is `{"output": v}`, an error `{"error": v}`, and the place where the fuel ran out `"cut"`. -/
+/-! Runs a model, for the campaigns that tie it to the oracle or to jq.
+
+A line of input is `model [definitions] filter value`. The model is `paper`, or `(jq "amendment" shareMemory)` with the name
+of an amendment to remove. The answer is a line of JSON with the stream. In it a value v is `{"output": v}`, an error is
+`{"error": v}`, and the place where the fuel ran out is `"cut"`. -/
 
 open Jq
-
-instance : Unspecified := ⟨.string "(unspecified)"⟩
-
-def showString (s : String) : String :=
-  let spelled (c : Char) := if c < ' ' || c == '"' || c == '\\' then s!"\\u00{c.toNat / 16}{(c.toNat % 16).digitChar}" else c.toString
-  "\"" ++ String.join (s.toList.map spelled) ++ "\""
-
-/-- The exact decimal. An infinity is written as the oracle writes it. -/
-def showNumber (bits : UInt64) : String :=
-  match Doubles.decompose bits with
-  | some (0, _) => "0"
-  | some (m, e) => if 0 ≤ e then s!"{m * 2 ^ e.toNat}" else s!"{m * 5 ^ (-e).toNat}e{e}"
-  | none =>
-    if (Float.ofBits bits).isNaN then "nan"
-    else (if Float.ofBits bits < 0 then "-" else "") ++ "1.7976931348623157e308"
-
-partial def showValue : Value → String
-  | .null => "null"
-  | .boolean b => toString b
-  | .number n => showNumber n
-  | .string s => showString s
-  | .array vs => "[" ++ ",".intercalate (vs.map showValue) ++ "]"
-  | .object o => "{" ++ ",".intercalate (o.map fun (k, v) => showString k ++ ":" ++ showValue v) ++ "}"
 
 def showStream : Jq.Stream → List String
   | .done => []
@@ -36,16 +17,19 @@ def showStream : Jq.Stream → List String
   | .cons (.raised (.error e)) l => ("{\"error\":" ++ showValue e ++ "}") :: showStream l
   | .cons (.raised _) l => "\"stray\"" :: showStream l
 
-def readDefinition (t : Tree) : Option Definition := do
-  match t.parts with
-  | (".empty", []) => return .empty
-  | (".define", [.text name, .group xs, f]) =>
-    return .define name (← xs.mapM fun | .text x => some x | _ => none) (← f.hir)
+/-- The stream of a case for each amount of fuel. That of jq ends at its first error. -/
+def readCase (line : String) : Option (Nat → Jq.Stream) := do
+  let [model, .group definitions, f, v] := (readTrees #[] line.toList).1 | none
+  let (definitions, f, v) := (← definitions.mapM Tree.definition, ← f.hir, ← v.value)
+  match model.parts with
+  | ("paper", []) =>
+    let _ := opaqueMessages false
+    return fun fuel => Program.run ⟨definitions, []⟩ fuel [] f v
+  | ("jq", [.text removed, shareMemory]) =>
+    let _ := opaqueMessages (← shareMemory.flag)
+    let _ : Amended.Amendments := ⟨(· != removed)⟩
+    return fun fuel => Amended.untilException (Amended.Program.run ⟨definitions, []⟩ fuel [] f v)
   | _ => none
-
-def readCase (line : String) : Option (Program × Hir × Value) := do
-  let [.group definitions, f, v] := (readTrees #[] line.toList).1 | none
-  return (⟨← definitions.mapM readDefinition, builtins []⟩, ← f.hir, ← v.value)
 
 def isCut : Jq.Stream → Bool
   | .cons _ l => isCut l
@@ -53,11 +37,11 @@ def isCut : Jq.Stream → Bool
   | .done => false
 
 /-- The model is not lazy, so the fuel rises slowly, and only while a run is quick. -/
-def answer (p : Program) (f : Hir) (v : Value) : IO Jq.Stream := do
+def answer (run : Nat → Jq.Stream) : IO Jq.Stream := do
   let start ← IO.monoMsNow
   let mut l : Jq.Stream := .cut
   for fuel in [1:200] do
-    l := p.run fuel [] f v
+    l := run fuel
     if !isCut l then break
     if (← IO.monoMsNow) > start + 50 then break
   return l
@@ -67,7 +51,7 @@ def main : IO UInt32 := do
   repeat
     let line ← input.getLine
     if line.isEmpty then break
-    let some (p, f, v) := readCase line | IO.eprintln s!"cannot read {line}"; return 2
-    output.putStrLn ("[" ++ ",".intercalate (showStream (← answer p f v)) ++ "]")
+    let some run := readCase line | IO.eprintln s!"cannot read {line}"; return 2
+    output.putStrLn ("[" ++ ",".intercalate (showStream (← answer run)) ++ "]")
     output.flush
   return 0

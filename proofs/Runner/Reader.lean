@@ -1,4 +1,4 @@
-import Jq.Model.Syntax
+import Jq.Model.Lowering
 import Jq.Model.Streams
 import Runner.Doubles
 
@@ -35,8 +35,8 @@ def Tree.parts : Tree → String × List Tree
 
 def Tree.number (t : Tree) : Option Number :=
   match t.parts with
-  | ("Numbers.ofNat", [.word n]) => n.toNat?.map Numbers.ofNat
-  | ("Numbers.ofBits", [.word n]) => n.toNat?.map Numbers.ofBits
+  | ("ofInt", [.word n]) => n.toInt?.map ofInt
+  | ("ofBits", [.word n]) => n.toNat?.map ofBits
   | _ => none
 
 def Tree.flag (t : Tree) : Option Bool := [("true", true), ("false", false)].lookup t.parts.1
@@ -54,10 +54,14 @@ def Tree.cartesian (t : Tree) : Option Cartesian :=
 def Tree.fold (t : Tree) : Option Fold :=
   List.lookup t.parts.1 [(".reduce", .reduce), (".foreach", .foreach), (".for_", .for_)]
 
+def Tree.builtin (t : Tree) : Option Builtin :=
+  List.lookup t.parts.1 [(".type", .type), (".has", .has), (".negate", .negate), (".null", .null), (".nan", .nan),
+    (".infinite", .infinite), (".fail", .fail), (".paired", .paired), (".state", .state), (".item", .item)]
+
 def Tree.callee (t : Tree) : Option Callee :=
   match t.parts with
   | (".defined", [.word x]) => .defined <$> x.toNat?
-  | (".other", [.text name]) => some (.other name)
+  | (".builtin", [x]) => .builtin <$> x.builtin
   | (name, _) => List.lookup name [(".error", .error), (".keys", .keys), (".length", .length)]
 
 partial def Tree.value (t : Tree) : Option Value :=
@@ -112,5 +116,12 @@ partial def Tree.part (t : Tree) : Option Part := do
   | (".slice", [f, g, q]) => return .slice (← f.hir) (← g.hir) (← q.flag)
   | _ => none
 end
+
+def Tree.definition (t : Tree) : Option Definition := do
+  match t.parts with
+  | (".empty", []) => return .empty
+  | (".define", [.text name, .group xs, f]) =>
+    return .define name (← xs.mapM fun | .text x => some x | _ => none) (← f.hir)
+  | _ => none
 
 end Jq

@@ -1,3 +1,4 @@
+import Table.JqProofs
 import Table.Proofs
 
 /-! Fails unless every theorem rests on Lean's standard axioms alone, and says of each row what is proved. -/
@@ -6,11 +7,11 @@ open Lean Meta
 
 def standard : List Name := [``propext, ``Classical.choice, ``Quot.sound]
 
-/-- Checks that the theorem `name` says `Statement.row`, or denies it, and gives what else it assumes. -/
-def assumptionsOf (name : Name) (row : String) (denies : Bool) : MetaM String := do
+/-- Checks that the theorem `name` says `statement`, or denies it, and gives what else it assumes. -/
+def assumptionsOf (name statement : Name) (denies : Bool) : MetaM String := do
   forallTelescope (← getConstInfo name).type fun binders body => do
     let said := if denies then body.not? else some body
-    unless said.any (·.isAppOf (.str `Statement row)) do throwError "{name} says something else"
+    unless said.any (·.isAppOf statement) do throwError "{name} says something else"
     match ← (binders.toList.drop 2).mapM inferType with
     | [] => return "assuming nothing"
     | [only] => if only.isAppOf ``Jq.Counting then return "assuming Counting" else throwError "{name} assumes {only}"
@@ -24,6 +25,7 @@ run_meta do
       let used ← collectAxioms name
       unless used.all standard.contains do throwError "{name} rests on {used}"
       match name with
-      | .str `Proof row => logInfo s!"proved {row}: {← assumptionsOf name row false}"
-      | .str `Refutation row => logInfo s!"refuted {row}: {← assumptionsOf name row true}"
+      | .str `Proof row => logInfo s!"proved {row}: {← assumptionsOf name (.str `Statement row) false}"
+      | .str `OfJq.Proof row => logInfo s!"proved of jq {row}: {← assumptionsOf name (.str `OfJq.Statement row) false}"
+      | .str `Refutation row => logInfo s!"refuted {row}: {← assumptionsOf name (.str `Statement row) true}"
       | _ => pure ()

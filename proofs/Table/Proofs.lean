@@ -1,17 +1,10 @@
-import Jq
+import Table.Row
 import Table.Statements
 
 /-! Every row of corpus/laws.toml that holds in the paper. -/
 
 open Jq
 variable [Numbers] [Unspecified]
-
-open Lean Meta Elab Tactic in
-elab "open_statement" : tactic => liftMetaTactic fun goal => do
-  return [← goal.replaceTargetDefEq (← unfoldDefinition (← goal.getType))]
-
-/-- The tactic `jq`, on the statement that the goal names. -/
-macro "row" : tactic => `(tactic| (open_statement; jq))
 
 theorem Proof.«update-empty» : Statement.«update-empty» := by row
 theorem Proof.«update-identity» : Statement.«update-identity» := by row
@@ -71,16 +64,17 @@ theorem Proof.«updates-commute» : Statement.«updates-commute» := by row
 /-- `g?` leaves only exceptions that are polarised, so polarising them afresh changes nothing. -/
 theorem Proof.«update-pipe-repaired» : Statement.«update-pipe-repaired» := by
   open_statement
-  intro f g s v fuel _ contained _
+  intro f g s v _ proper _ _
+  refine .of_alike 0 0 fun fuel => .of_eq ?_
   simp
-  congr 3
+  congr 2
   funext x
   let P (y : Result) := ∀ label, y ≠ .raised (.break_ label)
   have polarised (l : Jq.Stream) : (polarise l).All P := by
     induction l with
     | cons y _ ih => cases y <;> simp [P, ih]
     | _ => simp
-  have unbroken := (contained P ⟨by simp [P], by simp [P], by simp⟩).2 _ (fun x => polarised (s.eval x)) x
+  have unbroken := (proper.contained P ⟨by simp [P], by simp [P], by simp⟩).2 _ (fun x => polarised (s.eval x)) x
   generalize g.update _ x = l at unbroken
   induction l with
   | cons y _ ih =>
@@ -92,24 +86,34 @@ theorem Proof.«update-pipe-repaired» : Statement.«update-pipe-repaired» := b
 
 theorem Proof.«count-by-reduce» (counting : Counting) : Statement.«count-by-reduce» := by
   open_statement
-  intro f v fuel
-  have counts (l : Jq.Stream) (n) :
-      fold (fun _ y => .one (add y (.number (Numbers.ofNat 1)))) (fun _ => .done) l (.number (Numbers.ofNat n))
-        = l.collect fun vs => .value (.number (Numbers.ofNat (n + vs.length))) := by
-    induction l generalizing n <;> simp [*, counting _, Nat.add_assoc, Nat.add_comm 1]
-  simp [counts, Value.ofNat]
+  intro f v _ _
+  refine .of_alike 0 0 fun fuel => ?_
+  have counts (l : Jq.Stream) (n : Int) (h : 0 ≤ n) :
+      fold (fun _ y => .one (add y (.number (ofInt 1)))) (fun _ => .done) l (.number (ofInt n))
+        = l.collect fun vs => .value (.number (ofInt (n + vs.length))) := by
+    induction l generalizing n with
+    | cons _ _ ih => simp [counting n h, ih (n + 1) (by omega), Int.add_assoc, Int.add_comm 1]
+    | _ => simp
+  simp [counts]
 
 /-! ## Theorem 7.3 as printed, refuted by the counterexamples of the corpus -/
 
-/-- What a filter does that uses no definition but `empty`. -/
-@[simp] def filterOf (f : Hir) : Filter := closure (Program.calls ⟨[.empty], builtins []⟩ 1) (lower f) {}
+/-- A filter that yields these values, and is no path. -/
+@[simp] def yielding (outputs : List Value) : Filter := ⟨fun _ => .ofValues outputs, fun _ _ => .done⟩
+
+omit [Unspecified] in
+theorem proper_yielding (outputs) (h : ∀ v ∈ outputs, WellFormed .ascending v := by simp [WellFormed, Keys.hold]) :
+    Proper (yielding outputs) where
+  contained _ admits := ⟨fun _ => by induction outputs <;> simp_all [admits.ok], by simp⟩
+  outputs _ _ := by induction outputs <;> simp_all [Stream.WellFormed]
+  updates _ _ _ _ := trivial
 
 theorem Refutation.«theorem-7.3-n2» : ¬Statement.«theorem-7.3-n2» := fun law => by
-  have differ := law (filterOf .identity) (filterOf (.number (Numbers.ofNat 1))) (filterOf (.string "a"))
-    (filterOf (.call (.defined 0) [])) (.ofNat 1) 0
-  simp [Value.ofNat, Jq.singleton] at differ
+  have claim := law _ _ _ _ .null (proper_yielding [.ofNat 1]) (proper_yielding [.ofNat 1])
+    (proper_yielding [.string "a"]) (proper_yielding []) rfl
+  exact not_equivalent (by simp [Below]) claim
 
 theorem Refutation.«theorem-7.3-n3» : ¬Statement.«theorem-7.3-n3» := fun law => by
-  have differ := law (filterOf .identity) (filterOf .identity) (filterOf (.call (.defined 0) [])) (filterOf .identity)
-    (filterOf .identity) (filterOf .identity) (.ofNat 0) 0
-  simp [Value.ofNat, Jq.singleton] at differ
+  have zero := proper_yielding [.ofNat 0]
+  have claim := law _ _ _ _ _ _ .null zero zero (proper_yielding []) zero zero zero rfl
+  exact not_equivalent (by simp [Below]) claim

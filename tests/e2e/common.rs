@@ -150,6 +150,24 @@ pub fn with_lean(folder: &Folder, script: &str) -> Ran {
     folder.shell(&format!("PATH={}:$PATH; {script}", Path::new(lean.trim()).parent().unwrap().display()))
 }
 
+/// Builds `targets` in `proofs/`. Several tests do so at the same time, and must take turns.
+pub fn lake_build(targets: &str) -> Ran {
+    with_lean(&Folder::new(), &format!("cd {}; flock . lake build {targets}", project_file("proofs"))).exits(0)
+}
+
+/// What a proof about jq lists under `assumes`.
+pub const ASSUMED_OF_JQ: [&str; 9] = [
+    "slice-equality",
+    "stale-slice",
+    "constant-folding",
+    "update-identical-value",
+    "number-literal",
+    "update-fold",
+    "update-nested",
+    "update-late-check",
+    "label-numbers",
+];
+
 /// The amendments that hold in jq 1.7.1, if only at times.
 pub fn amendments_of_1_7() -> Vec<jqsem_oracle::Amendment> {
     jqsem_oracle::Amendments::jq().with(jqsem_oracle::Amendment::StaleSlice).iter().collect()

@@ -210,7 +210,8 @@ fn the_page_of_divergences_is_current() {
 #[test]
 fn the_table_of_laws_is_current() {
     let file: toml::Table = fs::read_to_string(project_file("corpus/laws.toml")).unwrap().parse().unwrap();
-    let proofs = fs::read_to_string(project_file("proofs/Table/Proofs.lean")).unwrap();
+    let [of_paper, of_jq] = ["Proofs", "JqProofs"]
+        .map(|file| fs::read_to_string(project_file(&format!("proofs/Table/{file}.lean"))).unwrap());
     let mut table = String::from(
         "\n| law | left | right | only if | paper | jq 1.7 | caveats in jq |\n|---|---|---|---|---|---|---|\n",
     );
@@ -222,7 +223,9 @@ fn the_table_of_laws_is_current() {
         let [name, lhs, rhs, paper] = ["name", "lhs", "rhs", "expect"].map(|name| field(name).unwrap());
         let source = field("source").map_or(String::new(), |source| format!(" ({source})"));
         let (lhs, rhs, jq) = (cell(lhs), cell(rhs), field("expect-jq").unwrap_or(paper));
-        let paper = if proofs.contains(&format!("theorem Proof.«{name}»")) { "proved" } else { paper };
+        let theorem = format!("theorem Proof.«{name}»");
+        let paper = if of_paper.contains(&theorem) { "proved" } else { paper };
+        let jq = if of_jq.contains(&theorem) { "proved" } else { jq };
         let caveats = law.get("caveats-jq").and_then(toml::Value::as_array).into_iter().flatten();
         let caveats = Vec::from_iter(caveats.filter_map(toml::Value::as_str)).join(", ");
         table +=

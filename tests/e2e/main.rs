@@ -27,6 +27,7 @@ mod lint;
 mod manual;
 #[cfg(target_os = "linux")]
 mod misbehaviour;
+mod models;
 mod newer;
 mod paper;
 mod proofs;

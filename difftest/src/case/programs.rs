@@ -54,6 +54,35 @@ pub(crate) fn calls(filter: &str, names: &[&str]) -> bool {
     is_mentioned && term_of(filter).is_some_and(|term| has_call(&term, names))
 }
 
+/// Whether `filter` starts with `module`, `import` or `include`.
+pub(crate) fn has_directives(filter: &str) -> bool {
+    end_of_directives(filter) > 0
+}
+
+/// `filter` with `prefix`, such as some definitions, before it. jq wants any directives to stay in front.
+pub(crate) fn with_prefix(filter: &str, prefix: &str) -> String {
+    let (directives, rest) = filter.split_at(end_of_directives(filter));
+    format!("{directives}{prefix}{rest}")
+}
+
+/// The offset at which the filter after the directives starts, or 0 if there are no directives.
+fn end_of_directives(filter: &str) -> usize {
+    // Searching the text is far cheaper than parsing, and settles most programs.
+    if !["module", "import", "include"].iter().any(|keyword| filter.contains(keyword)) {
+        return 0;
+    }
+    let Some(whole) = term_of(filter) else { return 0 };
+    let mut rest = &whole;
+    while let (Form::Module | Form::Import(..), Some(next)) = (&rest.form, rest.children.last()) {
+        rest = next;
+    }
+    if std::ptr::eq(rest, &whole) {
+        return 0;
+    }
+    // The offset of an operation is that of its operator, so the filter starts at the least offset of its nodes.
+    subterms(rest).into_iter().map(|node| node.offset).filter(|offset| *offset > 0).min().unwrap_or(0)
+}
+
 /// Whether `filter` asks for further inputs.
 pub(crate) fn reads_inputs(filter: &str) -> bool {
     calls(filter, &["input", "inputs"])
@@ -180,6 +209,18 @@ impl Lookups<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_prefix_comes_after_the_directives() {
+        for (filter, prefixed) in [
+            (".a | f", "P; .a | f"),
+            (r#""import""#, r#"P; "import""#),
+            (r#"include "m"; (1 + 2) * f"#, r#"include "m"; P; (1 + 2) * f"#),
+            ("module {}; import \"m\" as m; # why\ndef g: 1; g", "module {}; import \"m\" as m; # why\nP; def g: 1; g"),
+        ] {
+            assert_eq!(with_prefix(filter, "P; "), prefixed);
+        }
+    }
 
     #[test]
     fn only_a_call_reads_further_inputs() {

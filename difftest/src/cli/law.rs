@@ -8,17 +8,19 @@ use super::{
     CASE_LIMIT, Jobs, SUCCESS, Status, between, complain_of_each, print_at_once, print_json, progress_bar, status_of,
 };
 use crate::case::setup::OracleOptions;
-use crate::command::law::check::{Column, Effort};
+use crate::command::law::check_claims;
+use crate::command::law::column::{Column, Effort};
 use crate::command::law::discover::discover_laws;
 use crate::command::law::equation::Law;
 use crate::command::law::file::Claim;
-use crate::command::law::prover::Prover;
+use crate::command::law::proof::{Prover, write_exercise};
+use crate::command::law::request::{Request, Source};
 use crate::command::law::samples::Samples;
-use crate::command::law::{Request, Statement, check_claims, write_exercise};
 use crate::side::chosen::{SideOptions, duration};
 use crate::support::interrupt;
 use crate::support::text::{complain, counted};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
+use jqsem_oracle::Model;
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -37,7 +39,7 @@ Examples:
   jqsem law '.[] |= f' '[.[] | f]' --given 'type == \"array\"' --side-by-side
   jqsem law --files old.jq new.jq --sample data.json --like-sample --strict --semantics jq-1.7
   jqsem law --discover reverse sort length 'map(f)' --given 'type == \"array\"'
-  jqsem law '(f, g) | h' '(f | h), (g | h)' --prove
+  jqsem law '(f, g) | h' '(f | h), (g | h)' --prove --semantics jq-1.7
   jqsem law --file laws.toml")]
 pub(super) struct LawFlags {
     #[arg(required_unless_present_any = ["file", "discover"], allow_hyphen_values = true, help = "The left side")]
@@ -59,7 +61,7 @@ pub(super) struct LawFlags {
     /// The right side need agree only where the left does not fail
     #[arg(long)]
     refines: bool,
-    /// If the law holds under the paper, ask Lean for a proof
+    /// If the law holds, ask Lean for a proof: about the paper, or with --semantics jq-1.7 about jq
     #[arg(long, conflicts_with = "discover")]
     prove: bool,
     /// Write the law in Lean, with the model, as an exercise to prove by hand
@@ -109,6 +111,14 @@ pub(super) struct LawFlags {
     oracle: OracleOptions,
 }
 
+/// An exercise is about the model of `column`. If there is no such model, it is about the paper.
+fn model_of_exercise(column: &Column) -> Model {
+    column.model().unwrap_or_else(|| {
+        complain(format!("Lean has no model of {}, so the exercise is about the paper", column.title));
+        Model::Paper
+    })
+}
+
 impl LawFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         let request = self.request();
@@ -119,15 +129,15 @@ impl LawFlags {
             complain_of_each(claim.law.warnings());
         }
         if let Some(path) = &self.exercise {
-            let left_out = write_exercise(path, &claims, &columns[0].setup)?;
-            complain_of_each(left_out);
+            complain_of_each(write_exercise(path, &claims, model_of_exercise(&columns[0]), &columns[0].setup)?);
         }
 
+        let prover = self.prover(&columns)?;
         let effort = self.effort(&claims, &columns)?;
         interrupt::listen();
         effort.progress.enable_steady_tick(SPINNER_INTERVAL);
         if self.discover.is_empty() {
-            self.check(out, &claims, &columns, &effort)
+            self.check(out, &claims, &columns, &effort, prover.as_ref())
         } else {
             // With `--discover`, `claims` has exactly one claim, which is never checked. Its law is only a *frame*: it
             // supplies the conditions and the free names that all discovered laws share.
@@ -138,7 +148,7 @@ impl LawFlags {
 
     fn request(&self) -> Request<'_> {
         Request {
-            statement: self.statement(),
+            source: self.source(),
             conditions: &self.conditions,
             given: self.given.as_deref(),
             whole_stream: self.whole_stream,
@@ -153,29 +163,27 @@ impl LawFlags {
     }
 
     /// Says where the laws come from.
-    fn statement(&self) -> Statement<'_> {
+    fn source(&self) -> Source<'_> {
         if let Some(path) = &self.file {
-            return Statement::LawFile(path);
+            return Source::LawFile(path);
         }
         match (&self.lhs, &self.rhs) {
-            (Some(left), Some(right)) if self.files => Statement::Files([left, right]),
-            (Some(left), Some(right)) => Statement::Sides([left, right]),
+            (Some(left), Some(right)) if self.files => Source::Files([left, right]),
+            (Some(left), Some(right)) => Source::Sides([left, right]),
             // Without `--file` and without two sides, the parser has required `--discover`.
-            _ => Statement::Terms(&self.discover),
+            _ => Source::Terms(&self.discover),
         }
     }
 
     /// Says how hard, and by what means, to search for a counterexample to each of `claims`.
     fn effort(&self, claims: &[Claim], columns: &[Column]) -> Result<Effort> {
-        let prover = self.prover(columns)?;
         let reads_further_inputs = claims.iter().any(|claim| claim.law.is_stream);
         let samples = Samples::read(&self.sample, reads_further_inputs, &columns[0].setup)?;
-        let files = match self.statement() {
-            Statement::Files(paths) => Some(paths.map(String::from)),
+        let files = match self.source() {
+            Source::Files(paths) => Some(paths.map(String::from)),
             _ => None,
         };
         Ok(Effort {
-            prover,
             instances: self.cases,
             time: self.time,
             seed: self.seed,
@@ -190,20 +198,29 @@ impl LawFlags {
         })
     }
 
-    /// Sets up Lean if the user asked for a proof.
+    /// Sets up Lean if the user asked for a proof. Side by side, the proof is about the first column, which is the paper.
     fn prover(&self, columns: &[Column]) -> Result<Option<Prover>> {
         if !self.prove {
             return Ok(None);
         }
-        let has_paper = columns.iter().any(Column::is_the_paper);
-        ensure!(has_paper, "a proof speaks of the paper alone; use --side-by-side to see jq beside it");
-        Ok(Some(Prover::new()?))
+        let model = columns[0].model().context(
+            "a proof speaks of the paper or of jq-1.7, with no further amendment or erratum; \
+             --side-by-side shows a search on other sides beside it",
+        )?;
+        Ok(Some(Prover::new(model)?))
     }
 
     /// Checks each of `claims`, and prints the results.
-    fn check(&self, out: &mut dyn Write, claims: &[Claim], columns: &[Column], effort: &Effort) -> Result<Status> {
+    fn check(
+        &self,
+        out: &mut dyn Write,
+        claims: &[Claim],
+        columns: &[Column],
+        effort: &Effort,
+        prover: Option<&Prover>,
+    ) -> Result<Status> {
         let laws_at_a_time = self.jobs.count().min(claims.len());
-        let result = check_claims(claims, columns, effort, laws_at_a_time);
+        let result = check_claims(claims, columns, effort, prover, laws_at_a_time);
         effort.progress.finish_and_clear();
         let checked_laws = result?;
 

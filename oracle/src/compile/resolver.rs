@@ -71,6 +71,8 @@ pub(crate) struct Resolved {
     pub main: Hir,
     /// The prelude's `true`, `false` and `null`, where the program uses them.
     pub literals: Vec<Callee>,
+    /// The definitions that come from the prelude, and not from the program's author.
+    pub builtins: Vec<Callee>,
     pub has_alternatives: bool,
     pub has_try: bool,
     pub links: Links,
@@ -96,6 +98,7 @@ pub(crate) fn resolve(
         has_try: false,
         links: Links::new(),
         literals,
+        builtins: Vec::new(),
         has_alternatives,
         has_effects,
         constant_keys,
@@ -371,6 +374,7 @@ impl Resolver<'_> {
         }
         let callee = self.next_callee();
         self.loaded.push((entry, callee));
+        self.result.builtins.push(callee);
         self.elsewhere(self.file.clone(), true, |this| this.define(&entry.name, &entry.parameters, &entry.body))?;
         Ok(Some(callee))
     }

@@ -1,3 +1,4 @@
+import Jq.Model.Builtins
 import Jq.Model.Helpers
 import Jq.Model.Lowering
 
@@ -56,9 +57,7 @@ def update (D : Calls) : Mir → Sigma → Context → Value → Stream
   | .call x fs,       σ, c, v => (D x (closures D fs c)).update σ v
   | .argument x,      σ, c, v => (c.argument x).update σ v
   -- Reading: every form without a row is an error.
-  | .number _, _, _, _ | .string _, _, _, _ | .var _, _, _, _ | .array _, _, _, _ | .emptyObject, _, _, _
-  | .object _ _, _, _, _ | .cartesian _ _ _, _, _, _ | .label _ _, _, _, _ | .and _ _, _, _, _ | .or _ _, _, _, _
-  | .update _ _, _, _, _ => .one error
+  | μ,                _, _, v => .one (error (.noRow μ v))
 termination_by structural μ => μ
 
 /-- The pairs (fᵢ, c) of a call. -/
@@ -68,13 +67,13 @@ def closures (D : Calls) : List Mir → Context → List Filter
 termination_by structural fs => fs
 end
 
-/-- A filter that gives one result, and is no path. -/
-def Filter.ofFunction (f : Value → Result) : Filter := ⟨fun v => .one (f v), fun _ _ => .one error⟩
+/-- The callee x, which has these outputs and is no path. -/
+def Filter.noPath (x : Callee) (outputs : Value → Stream) : Filter := ⟨outputs, fun _ v => .one (error (.noPath x v))⟩
 
 structure Program where
   definitions : List Definition
-  /-- The filters that the paper does not define. -/
-  others : String → List Filter → Filter
+  /-- What the free filters of a law do, given their arguments. -/
+  free : List (List Filter → Filter)
 
 /-- The calls of a program, where definitions may call one another `fuel` deep.
 
@@ -89,9 +88,10 @@ def Program.calls (p : Program) : (fuel : Nat) → Calls
   | 0, .defined _, _ => .unknown
   -- Reading: left of an update too, `error` raises its input (Example 6.4.1).
   | _, .error, _ => ⟨fun v => .one (.raised (.error v)), fun _ v => .one (.raised (.error v))⟩
-  | _, .keys, _ => .ofFunction keys
-  | _, .length, _ => .ofFunction length
-  | _, .other name, fs => p.others name fs
+  | _, .keys, _ => .noPath .keys fun v => .one (keys v)
+  | _, .length, _ => .noPath .length fun v => .one (length v)
+  | _, .builtin x, fs => .noPath (.builtin x) fun v => x.eval ((fs.headD .unknown).eval v) v
+  | _, .free x, fs => (p.free.getD x fun _ => .unknown) fs
 
 /-- ⌊f⌋|ᵥ, with these variables -/
 def Program.run (p : Program) (fuel : Nat) (values : List (String × Value)) (f : Hir) (v : Value) : Stream :=

@@ -3,7 +3,7 @@ import Jq.Model.Values
 /-! §5 and §6: contexts, and the functions that Tables 5 and 7 use. -/
 
 namespace Jq
-variable [Numbers]
+variable [Numbers] {α : Type}
 
 /-- σ -/
 abbrev Sigma := Value → Stream
@@ -45,7 +45,7 @@ def Context.argument (c : Context) (x : String) : Filter := (c.filters.lookup x)
 def trues (l : Stream) : Stream := l.bind fun x => if bool x then .value x else .done
 
 /-- label(l, $x) -/
-def label (x : String) : Stream → Stream
+def label (x : String) : Stream α → Stream α
   | .cons (.raised (.break_ y)) t => if y = x then .done else .cons (.raised (.break_ y)) (label x t)
   | .cons h t => .cons h (label x t)
   | l => l
@@ -55,12 +55,12 @@ def junction (x : Value) (v : Bool) (l : Stream) : Stream :=
   if bool x = v then .value (.boolean v) else l.bind fun y => .value (.boolean (bool y))
 
 /-- g(e) if x = error(e), and ⟨x⟩ otherwise -/
-def Result.recover (g : Value → Stream) : Result → Stream
+def Result.recover (g : Value → Stream α) : Result α → Stream α
   | .raised (.error e) => g e
   | x => .one x
 
 /-- Σ_{x ∈ l} of that -/
-def Stream.recover (l : Stream) (g : Value → Stream) : Stream := l.sum (·.recover g)
+def Stream.recover (l : Stream α) (g : Value → Stream α) : Stream α := l.sum (·.recover g)
 
 /-! ## §5.1, where `f h v` is f|ᵥ in c{$x ↦ h} -/
 

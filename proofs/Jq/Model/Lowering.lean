@@ -69,7 +69,7 @@ def lowerPart : Part → Mir
   | .from_ f q   =>
     .bind (lower f).onInput .y' (.bind (.optional (.call .length []) q) .z' (.optional (.slice .y' .z') q))
   | .upTo f q    =>
-    .bind (lower f).onInput .y' (.bind (.number (Numbers.ofNat 0)) .z' (.optional (.slice .z' .y') q))
+    .bind (lower f).onInput .y' (.bind (.number (ofInt 0)) .z' (.optional (.slice .z' .y') q))
   | .slice f g q => .bind (lower f).onInput .y' (.bind (lower g).onInput .z' (.optional (.slice .y' .z') q))
 
 /-- ⌊p₁˒⌋ | … | ⌊pₙ˒⌋ -/

@@ -15,14 +15,18 @@ inductive Cartesian
 /-- φ. `for_` is the hypothetical filter of §5.1. -/
 inductive Fold | reduce | foreach | for_
 
+/-- The builtins of jq that the model has, though the paper does not define them. `Builtins.lean` gives their meaning. -/
+inductive Builtin | type | has | negate | null | nan | infinite | fail | paired | state | item
+
 /-- The x of a call x(f₁; …; fₙ). -/
 inductive Callee
   /-- The program's definition at this position. The first is `empty`. -/
   | defined (position : Nat)
   /-- The three filters with custom semantics at the end of §5. -/
   | error | keys | length
-  /-- A filter that the paper does not define, such as a free filter of a law. -/
-  | other (name : String)
+  | builtin (x : Builtin)
+  /-- The law's free filter at this position. -/
+  | free (position : Nat)
 
 variable [Numbers]
 

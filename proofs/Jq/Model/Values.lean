@@ -1,5 +1,4 @@
 import Jq.Model.Streams
-import Jq.Model.Syntax
 
 /-! §4.1 to §4.6: the functions on values. -/
 
@@ -27,11 +26,11 @@ def Entries.union (l : Entries) : Entries → Entries
 
 def Entries.without (k : String) (o : Entries) : Entries := o.filter (·.1 != k)
 
-def Value.ofNat (n : Nat) : Value := number (Numbers.ofNat n)
+def Value.ofNat (n : Nat) : Value := number (ofInt n)
 
 /-- The value as a member of ℤ (footnote 8). -/
 def Value.integer : Value → Option Int
-  | number n => Numbers.toInt n
+  | number n => Operations.toInt n
   | _ => none
 
 /-! ## §4.6 Ordering, which §4.3.3 needs -/
@@ -41,21 +40,24 @@ def Value.rank : Value → Nat
   | null => 0 | boolean false => 1 | boolean true => 2 | number _ => 3 | string _ => 4 | array _ => 5 | object _ => 6
 
 mutual
-def order : Value → Value → Ordering
-  | number l, number r => Numbers.order l r
+/-- The order of values, given that of `numbers`. -/
+def orderBy (numbers : Number → Number → Ordering) : Value → Value → Ordering
+  | number l, number r => numbers l r
   | string l, string r => compare l r
-  | array l,  array r  => orderItems l r
-  | object l, object r => (compare (l.map (·.1)) (r.map (·.1))).then (orderEntries l r)
+  | array l,  array r  => orderItems numbers l r
+  | object l, object r => (compare (l.map (·.1)) (r.map (·.1))).then (orderEntries numbers l r)
   | l,        r        => compare l.rank r.rank
 
-def orderItems : List Value → List Value → Ordering
-  | l :: ls, r :: rs => (order l r).then (orderItems ls rs)
+def orderItems (numbers : Number → Number → Ordering) : List Value → List Value → Ordering
+  | l :: ls, r :: rs => (orderBy numbers l r).then (orderItems numbers ls rs)
   | ls, rs => compare ls.length rs.length
 
-def orderEntries : List (String × Value) → List (String × Value) → Ordering
-  | (_, l) :: ls, (_, r) :: rs => (order l r).then (orderEntries ls rs)
+def orderEntries (numbers : Number → Number → Ordering) : List (String × Value) → List (String × Value) → Ordering
+  | (_, l) :: ls, (_, r) :: rs => (orderBy numbers l r).then (orderEntries numbers ls rs)
   | _, _ => .eq
 end
+
+def order (l r : Value) : Ordering := orderBy Operations.order l r
 
 /-- §4.2: bool(v) -/
 def bool : Value → Bool
@@ -92,64 +94,67 @@ variable [Unspecified]
 /-- §4.1: {k : v} -/
 def singleton : Value → Value → Result
   | string k, v => .ok (object [(k, v)])
-  | _, _ => error
+  | k, v => error (.object k v)
 
 /-- §4.2: [keys(v)] (erratum `keys-stream`) -/
 def keys : Value → Result
   | array vs => .ok (array ((List.range vs.length).map .ofNat))
   | object o => .ok (array (o.map (string ·.1)))
-  | _ => error
+  | v => error (.keys v)
 
 /-- §4.2: |v| -/
 def length : Value → Result
   | null => .ok (.ofNat 0)
-  | number n => .ok (number (Numbers.abs n))
+  | number n => .ok (number (Operations.abs n))
   | string s => .ok (.ofNat s.length)
   | array vs => .ok (.ofNat vs.length)
   | object o => .ok (.ofNat o.length)
-  | boolean _ => error
+  | boolean b => error (.length (boolean b))
 
 /-! ## §4.3 Arithmetic operations -/
 
 /-- §4.3.1: l + r -/
 def add : Value → Value → Result
   | null, v | v, null => .ok v
-  | number l, number r => .ok (number (Numbers.add l r))
+  | number l, number r => .ok (number (Operations.add l r))
   | string l, string r => .ok (string (l ++ r))
   | array l, array r => .ok (array (l ++ r))
   | object l, object r => .ok (object (Entries.union l r))
-  | _, _ => error
+  | l, r => error (.arithmetic l .add r)
 
 /-- §4.3.2: l × r -/
-def multiply : Value → Value → Result
-  | number l, number r => .ok (number (Numbers.multiply l r))
+def multiply (l r : Value) : Result :=
+  match l, r with
+  | number l, number r => .ok (number (Operations.multiply l r))
   | string s, number n | number n, string s =>
-    match Numbers.toInt n with
+    match Operations.toInt n with
     | some (.ofNat 0) => .ok null
     | some (.ofNat n) => .ok (string (if s.isEmpty then s else n.repeat (· ++ s) ""))
-    | _ => error
+    | _ => error (.arithmetic l .multiply r)
   | object l, object r => .ok (object (merge l r))
-  | _, _ => error
+  | _, _ => error (.arithmetic l .multiply r)
 
 /-- §4.3.3: l − r (erratum `subtraction`) -/
 def subtract : Value → Value → Result
-  | number l, number r => .ok (number (Numbers.subtract l r))
+  | number l, number r => .ok (number (Operations.subtract l r))
   | array l, array r => .ok (array (l.filter fun li => r.all fun ri => order li ri != .eq))
-  | _, _ => error
+  | l, r => error (.arithmetic l .subtract r)
 
 /-- §4.3.4: l ÷ r -/
-def divide : Value → Value → Result
-  | number l, number r => (Numbers.divide l r).elim error (.ok <| number ·)
+def divide (l r : Value) : Result :=
+  match l, r with
+  | number m, number n => (Operations.divide m n).elim (error (.arithmetic l .divide r)) (.ok <| number ·)
   | string l, string r =>
     if l.isEmpty then .ok (array [])
     else if r.isEmpty then .ok (array (l.toList.map (string ·.toString)))
     else .ok (array (split r.toList l.toList 0 ""))
-  | _, _ => error
+  | _, _ => error (.arithmetic l .divide r)
 
 /-- §4.3.5: l % r -/
-def remainder : Value → Value → Result
-  | number l, number r => (Numbers.remainder l r).elim error (.ok <| number ·)
-  | _, _ => error
+def remainder (l r : Value) : Result :=
+  match l, r with
+  | number m, number n => (Operations.remainder m n).elim (error (.arithmetic l .remainder r)) (.ok <| number ·)
+  | _, _ => error (.arithmetic l .remainder r)
 
 /-- l ∘ r -/
 def cartesian (l : Value) (op : Cartesian) (r : Value) : Result :=
@@ -170,26 +175,26 @@ def cartesian (l : Value) (op : Cartesian) (r : Value) : Result :=
 
 /-- v[i] -/
 def index : Value → Value → Result
-  | array vs, i => (position vs.length i).elim error fun i => .ok (vs.getD i null)
+  | array vs, i => (position vs.length i).elim (error (.index (array vs) i)) fun i => .ok (vs.getD i null)
   | object o, string k => .ok ((Entries.get k o).getD null)
-  | _, _ => error
+  | v, i => error (.index v i)
 
 /-- v[] := Σ_{i ∈ keys(v)} ⟨v[i]⟩, written out so that it needs no arithmetic -/
 def each : Value → Stream
   | array vs => .ofValues vs
   | object o => .ofValues (o.map (·.2))
-  | _ => .one error
+  | v => .one (error (.each v))
 
 /-- v[i : j]. Reading: bounds past the end are clamped. -/
 def slice (v i j : Value) : Result :=
   let between {α} (items : List α) (make : List α → Value) : Result :=
     match position items.length i, position items.length j with
     | some i, some j => .ok (make ((items.take j).drop i))
-    | _, _ => error
+    | _, _ => error (.slice v i j)
   match v with
   | array vs => between vs array
   | string s => between s.toList (string <| .ofList ·)
-  | _ => error
+  | _ => error (.slice v i j)
 
 /-! ## §4.5 Updating. These give one result, as a stream that may be cut. -/
 
@@ -203,7 +208,7 @@ def updateEach (v : Value) (f : Value → Stream) : Stream :=
   match v with
   | array vs => ((Stream.ofValues vs).bind f).toArray
   | object o => updateEntries f o fun o => .value (object o)
-  | _ => .one error
+  | _ => .one (error (.updateEach v))
 
 /-- v[i] ⊨ f (errata `head-stream` and `index-update-tail`) -/
 def updateIndex (v i : Value) (f : Value → Stream) : Stream :=
@@ -211,11 +216,11 @@ def updateIndex (v i : Value) (f : Value → Stream) : Stream :=
   | array vs, i =>
     match (position vs.length i).filter (· < vs.length) with
     | some i => (f (vs.getD i null)).head (.value (array (vs.eraseIdx i))) fun h => .value (array (vs.set i h))
-    | none => .one error
+    | none => .one (error (.updateIndex v i))
   | object o, string k =>
     (f ((Entries.get k o).getD null)).head (.value (object (Entries.without k o)))
       fun h => .value (object (Entries.set k h o))
-  | _, _ => .one error
+  | _, _ => .one (error (.updateIndex v i))
 
 /-- v[i : j] ⊨ f (erratum `slice-update-tail`). Reading: i > j is judged before the bounds are clamped. -/
 def updateSlice (v i j : Value) (f : Value → Stream) : Stream :=
@@ -226,7 +231,7 @@ def updateSlice (v i j : Value) (f : Value → Stream) : Stream :=
       let splice (middle : Value) : Stream :=
         (add (array (vs.take i)) middle).andThen fun front => .one (add front (array (vs.drop j)))
       if i > j then .value v else (f (array ((vs.take j).drop i))).head (splice (array [])) splice
-    | _, _ => .one error
-  | _ => .one error
+    | _, _ => .one (error (.updateSlice v i j))
+  | _ => .one (error (.updateSlice v i j))
 
 end Jq

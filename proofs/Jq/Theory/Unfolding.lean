@@ -1,4 +1,4 @@
-import Jq.Theory.Updates
+import Jq.Theory.Comparison
 
 /-! The rules by which `simp` runs Tables 2, 5 and 7 on a given program. -/
 
@@ -6,7 +6,7 @@ namespace Jq
 variable [Numbers] [Unspecified]
 
 attribute [simp] lower lowerPair lowerSum lowerPart lowerParts lowerAll Mir.empty Mir.optional Mir.product Mir.onInput
-  Definition.empty Context.get Context.set Context.argument cartesian Program.run builtins Filter.ofFunction
+  Definition.empty Context.get Context.set Context.argument cartesian Program.run Filter.noPath
   List.lookup eval update
 
 /-- The pair (f, c). It stays folded, so that only the half which is used is run. -/
@@ -30,10 +30,21 @@ def closure (D : Calls) (f : Mir) (c : Context) : Filter := ⟨fun v => eval D f
 @[simp] theorem calls_error (p : Program) (fuel fs) :
     p.calls fuel .error fs = ⟨fun v => .one (.raised (.error v)), fun _ v => .one (.raised (.error v))⟩ := by
   cases fuel <;> rfl
-@[simp] theorem calls_keys (p : Program) (fuel fs) : p.calls fuel .keys fs = .ofFunction keys := by cases fuel <;> rfl
-@[simp] theorem calls_length (p : Program) (fuel fs) : p.calls fuel .length fs = .ofFunction length := by
+@[simp] theorem calls_keys (p : Program) (fuel fs) : p.calls fuel .keys fs = .noPath .keys fun v => .one (keys v) := by
   cases fuel <;> rfl
-@[simp] theorem calls_other (p : Program) (fuel name fs) : p.calls fuel (.other name) fs = p.others name fs := by
+@[simp] theorem calls_length (p : Program) (fuel fs) :
+    p.calls fuel .length fs = .noPath .length fun v => .one (length v) := by
   cases fuel <;> rfl
+@[simp] theorem calls_builtin (p : Program) (fuel x fs) :
+    p.calls fuel (.builtin x) fs = .noPath (.builtin x) fun v => x.eval ((fs.headD .unknown).eval v) v := by
+  cases fuel <;> rfl
+@[simp] theorem calls_free (p : Program) (fuel x fs) :
+    p.calls fuel (.free x) fs = (p.free.getD x fun _ => .unknown) fs := by
+  cases fuel <;> rfl
+
+/-- A filter that only passes on to another is that other. So a recursion's argument is the same at every depth. -/
+@[simp] theorem closure_argument (D x c) : closure D (.argument x) c = c.argument x := by simp [closure]
+@[simp] theorem closure_free (D x fs c) : closure D (.call (.free x) fs) c = D (.free x) (closures D fs c) := by
+  simp [closure]
 
 end Jq

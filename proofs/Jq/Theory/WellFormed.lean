@@ -25,11 +25,11 @@ end
 variable {P : Result → Prop} {l r e : Stream} {L : List String}
 set_option linter.unusedSectionVars false
 
-theorem all_andThen {x : Result} {f} (hx : P x) (hf : ∀ v, (f v).All P) : (x.andThen f).All P := by
+theorem all_andThen {x : Result} {f : Value → Stream} (hx : P x) (hf : ∀ v, (f v).All P) : (x.andThen f).All P := by
   cases x <;> simp [*]
-theorem all_bind {f} (hl : l.All P) (hf : ∀ v, (f v).All P) : (l.bind f).All P := by
+theorem all_bind {f : Value → Stream} (hl : l.All P) (hf : ∀ v, (f v).All P) : (l.bind f).All P := by
   induction l <;> simp_all [All.append, all_andThen]
-theorem all_collect {k} (hl : l.All P) (hk : ∀ vs, (k vs).All P) : (l.collect k).All P := by
+theorem all_collect {k : List Value → Stream} (hl : l.All P) (hk : ∀ vs, (k vs).All P) : (l.collect k).All P := by
   induction l generalizing k <;> simp_all [all_andThen]
 theorem all_head {k} (hl : l.All P) (he : e.All P) (hk : ∀ v, (k v).All P) : (l.head e k).All P := by
   cases l <;> simp_all [all_andThen]
@@ -78,16 +78,20 @@ local macro "by_parts" : tactic => `(tactic| repeat' with_reducible first
 /-- The functions on values give values and errors. -/
 theorem Admits.functions (h : Admits L P) (u v w op) :
     P (singleton u v) ∧ P (keys u) ∧ P (length u) ∧ P (add u v) ∧ P (cartesian u op v) ∧ P (index u v) ∧ P (slice u v w) := by
-  have fails : P Jq.error := h.error _
   simp only [singleton, keys, length, cartesian, add, subtract, multiply, divide, remainder, index, slice, Option.elim]
-  and_intros <;> (repeat' split) <;> first | exact fails | exact h.ok _
+  and_intros <;> (repeat' split) <;> first | exact h.error _ | exact h.ok _
+
+theorem Admits.builtins (h : Admits L P) (hl : l.All P) (v) (x : Builtin) : (x.eval l v).All P := by
+  have results (k) : P (has v k) ∧ P (negate v) := by
+    simp only [has, negate]
+    and_intros <;> split <;> first | exact h.error _ | exact h.ok _
+  cases x <;> simp only [Builtin.eval] <;> by_parts <;> simp [h.ok, h.error, hl, results, results v]
 
 theorem Admits.updates (h : Admits L P) {σ : Sigma} (hσ : ∀ v, (σ v).All P) (v i j) :
     (each v).All P ∧ (updateEach v σ).All P ∧ (updateIndex v i σ).All P ∧ (updateSlice v i j σ).All P := by
-  have fails : P Jq.error := h.error _
   have adds (u v) := (h.functions u v v .equal).2.2.2.1
   simp only [each, updateEach, updateIndex, updateSlice, toArray]
-  and_intros <;> (repeat' split) <;> by_parts <;> simp [h.ok, fails, hσ, adds]
+  and_intros <;> (repeat' split) <;> by_parts <;> simp [h.ok, h.error, hσ, adds]
 
 omit [Unspecified] in
 theorem Contained.mono {L f} (x) (h : Contained L f) : Contained (x :: L) f :=
@@ -101,8 +105,7 @@ theorem contained_closure {D : Calls} (hD : D.Contained) (m : Mir) (L : List Str
     (hc : ∀ x, Contained L (c.argument x)) (hm : ∀ x, m.Breaks x → x ∈ L) : Contained L (closure D m c) := by
   intro P admits
   have ok := admits.ok
-  have raises := admits.error
-  have fails : P error := raises _
+  have fails := admits.error
   have rebound (v x y) : Contained L ((c.set v x).argument y) := by cases x <;> exact hc y
   match m with
   | .number _ | .string _ | .identity | .emptyObject | .var _ => simp +contextual [ok, fails]
@@ -113,7 +116,7 @@ theorem contained_closure {D : Calls} (hD : D.Contained) (m : Mir) (L : List Str
     simp only [closure_eval, closure_update, eval, update, All, and_true]
     have op : Cartesian := .equal
     constructor <;> intros <;> first
-      | exact fails | exact iterates _ | exact (functions _ _ .null op).1 | exact (functions _ _ .null _).2.2.2.2.1
+      | exact fails _ | exact iterates _ | exact (functions _ _ .null op).1 | exact (functions _ _ .null _).2.2.2.2.1
       | exact (functions _ _ .null op).2.2.2.2.2.1 | exact (functions _ _ _ op).2.2.2.2.2.2
       | exact (updates ‹_› _ .null .null).2.1 | exact (updates ‹_› _ _ .null).2.2.1 | exact (updates ‹_› _ _ _).2.2.2
   | .break_ x => simp [admits.break_ x (hm x (by simp [Mir.Breaks]))]
@@ -127,10 +130,10 @@ theorem contained_closure {D : Calls} (hD : D.Contained) (m : Mir) (L : List Str
   | .label x f =>
     have within : ∀ y, f.Breaks y → y ∈ x :: L := by grind [Mir.Breaks]
     have hf := contained_closure hD f (x :: L) c (fun y => (hc y).mono x) within (fun y => P y ∨ y = .raised (.break_ x))
-      ⟨by simp [ok], by simp [raises], by have := admits.break_; grind⟩
+      ⟨by simp [ok], by simp [fails], by have := admits.break_; grind⟩
     exact ⟨fun v => all_label (hf.1 v), by simp [fails]⟩
   | .update f g =>
-    have hf := contained_closure hD f L c hc (by grind [Mir.Breaks]) (P ·.depolarise) ⟨ok, raises, admits.break_⟩
+    have hf := contained_closure hD f L c hc (by grind [Mir.Breaks]) (P ·.depolarise) ⟨ok, fails, admits.break_⟩
     have hg := contained_closure hD g L c hc (by grind [Mir.Breaks]) P admits
     exact ⟨fun v => all_depolarise (hf.2 _ (fun x => all_polarise (hg.1 x)) v), by simp [fails]⟩
   | .pipe f g | .comma f g | .alternative f g | .if_ _ f g | .try_ f g =>
@@ -168,20 +171,27 @@ theorem contained_argument {L} {filters : List (String × Filter)} (values) (h :
   | nil => intro P _; simp [Filter.unknown]
   | cons entry _ ih => simp only [Context.argument, List.lookup] at *; split <;> simp_all <;> grind
 
-/-- Labels are bound in every definition (§3.1), and the filters beyond the paper make up no break. -/
+/-- Labels are bound in every definition (§3.1), and the free filters make up no break. -/
 structure Program.WellFormed (p : Program) : Prop where
   bound : ∀ name xs f, .define name xs f ∈ p.definitions → ∀ x, ¬(lower f).Breaks x
-  others : ∀ L name fs, (∀ f ∈ fs, Contained L f) → Contained L (p.others name fs)
+  free : ∀ L x fs, (∀ f ∈ fs, Contained L f) → Contained L ((p.free.getD x fun _ => .unknown) fs)
 
 theorem Program.WellFormed.calls {p : Program} (h : p.WellFormed) (fuel) : (p.calls fuel).Contained := by
   induction fuel using Nat.strongRecOn with | _ fuel ih => ?_
   intro L x fs hfs P admits
-  have fails : P error := admits.error _
+  have fails := admits.error
   match x, fuel with
   | .error, _ => simp [admits.error]
   | .keys, _ => simp [fails, fun v => (admits.functions v v v .equal).2.1]
   | .length, _ => simp [fails, fun v => (admits.functions v v v .equal).2.2.1]
-  | .other name, _ => rw [calls_other]; exact h.others L name fs hfs P admits
+  | .builtin x, _ =>
+    have argument (v) : ((fs.headD .unknown).eval v).All P := by
+      match fs with
+      | [] => trivial
+      | f :: _ => exact (hfs f (.head _) P admits).1 v
+    rw [calls_builtin]
+    exact ⟨fun v => admits.builtins (argument v) v x, by simp [fails]⟩
+  | .free x, _ => rw [calls_free]; exact h.free L x fs hfs P admits
   | .defined _, 0 => simp [Program.calls, Filter.unknown]
   | .defined x, fuel + 1 =>
     rw [calls_defined]

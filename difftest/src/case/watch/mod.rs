@@ -20,6 +20,7 @@ pub(crate) use marks::{Event, Place};
 pub(crate) use sites::Site;
 pub(crate) use trees::{Trees, as_written};
 
+use super::programs::with_prefix;
 use super::setup::{Setup, scaled};
 use super::world::Scene;
 use jqsem_oracle::{Outcome, Program};
@@ -50,6 +51,7 @@ pub(crate) struct Watched<'t> {
     pub sites: Vec<Site<'t>>,
     /// The text of the marked program, without the prefix that [`Watched::set_prefix`] adds.
     source: String,
+    prefix: String,
     setup: Setup,
     /// The marked program, with the latest prefix before it.
     program: Program,
@@ -61,15 +63,15 @@ impl<'t> Watched<'t> {
         let mut setup = setup.clone();
         setup.max_nesting = setup.max_nesting.saturating_mul(NESTING_FACTOR);
         setup.settings.budget = scaled(setup.settings.budget, STEPS_FACTOR, DEPTH_FACTOR, BYTES_FACTOR);
-        Watched { sites, program: setup.open(&source), source, setup }
+        Watched { sites, program: setup.open(&source), source, prefix: String::new(), setup }
     }
 
     /// Puts `prefix`, such as some definitions, before the program, in place of any earlier prefix. A prefix is not
     /// watched.
     pub fn set_prefix(&mut self, prefix: &str) {
-        let current_prefix = self.program.source().strip_suffix(&self.source);
-        if current_prefix != Some(prefix) {
-            self.program = self.setup.open(&format!("{prefix}{}", self.source));
+        if self.prefix != prefix {
+            self.prefix = prefix.into();
+            self.program = self.setup.open(&with_prefix(&self.source, prefix));
         }
     }
 

@@ -1,12 +1,14 @@
 //! Finds laws among the pipelines of some terms, as QuickSpec does: enumerate, group by behaviour, drop what follows.
 
-use super::check::{Column, Effort, Outcome};
+use super::check::check;
+use super::column::{Column, Effort};
 use super::conditions::Condition;
 use super::equation::Law;
 use super::file::Claim;
 use super::instances::{Family, Instances};
 use super::line::Line;
 use super::observe::Observer;
+use super::outcome::Outcome;
 use super::tally::Status;
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
@@ -22,13 +24,25 @@ use jqsem_oracle::json;
 use jqsem_oracle::syntax::Form;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
+use std::ops::ControlFlow;
 
 const MAX_PIPELINES: usize = 20_000;
 /// So many random instances sort the pipelines into classes. The full search then tests each pair.
 const FAMILIES: usize = 60;
+/// Each of those families gets this many more inputs, which are made of what the terms mention.
+const INPUTS_FROM_TERMS: usize = 12;
+/// Rewriting a pipeline by the laws so far gives up after meeting this many pipelines.
+const MAX_REWRITTEN: usize = 2000;
+/// On the way, a pipeline may get this many terms longer.
+const MAX_DETOUR: usize = 2;
 
-/// The positions of its terms.
+/// The positions of a pipeline's terms among all terms. The empty pipeline is `.`.
 type Pipeline = Vec<usize>;
+
+/// Whether `left` is enumerated before `right`.
+fn is_earlier(left: &Pipeline, right: &Pipeline) -> bool {
+    (left.len(), left) < (right.len(), right)
+}
 
 struct Discovery<'d> {
     terms: Vec<String>,
@@ -38,6 +52,7 @@ struct Discovery<'d> {
     observer: Observer,
     /// The laws so far.
     rules: Vec<[Pipeline; 2]>,
+    /// The answers of [`Discovery::keeps_given`] so far.
     keeps_given: BTreeMap<Pipeline, bool>,
     column: &'d Column,
 }
@@ -55,17 +70,20 @@ impl Discovery<'_> {
     fn results(&mut self, filter: String) -> Result<Vec<Vec<Line>>> {
         let law = Law { sides: [filter, "empty".into()], ..self.frame.clone() };
         let mut all: Vec<Vec<Line>> = Vec::new();
-        self.observer.observe(&law, self.families.iter().map(Family::borrowed), &mut |_, _, sides| {
+        self.observer.observe(&law, &self.families, &mut |_, sides| {
             let [left, _] = sides.lines();
             all.push(left);
-            true
+            ControlFlow::Continue(())
         })?;
         Ok(all)
     }
 
     /// Whether the outputs of `prefix` meet `--given` too, so that a law can be used after it.
     fn keeps_given(&mut self, prefix: &[usize]) -> Result<bool> {
-        let Some(given) = self.frame.given.clone().filter(|_| !prefix.is_empty()) else { return Ok(true) };
+        let Some(given) = self.frame.given.clone() else { return Ok(true) };
+        if prefix.is_empty() {
+            return Ok(true);
+        }
         if !self.keeps_given.contains_key(prefix) {
             let breaches =
                 self.results(format!("({})? | select([first({given})?][0] | not) | 0", self.text(prefix)))?;
@@ -76,64 +94,97 @@ impl Discovery<'_> {
 
     /// Whether the laws so far, used either way, turn `pipeline` into an earlier one.
     fn follows(&mut self, pipeline: &Pipeline) -> Result<bool> {
-        let (mut seen, mut pending) = (BTreeSet::from([pipeline.clone()]), vec![pipeline.clone()]);
-        let rules: Vec<[Pipeline; 2]> =
-            self.rules.iter().flat_map(|[l, r]| [[l.clone(), r.clone()], [r.clone(), l.clone()]]).collect();
-        while let Some(known) = pending.pop().filter(|_| seen.len() < 2000) {
-            for ([from, to], at) in rules.iter().flat_map(|rule| (0..=known.len()).map(move |at| (rule, at))) {
-                let Some(rest) = known[at..].strip_prefix(&from[..]) else { continue };
-                let new = [&known[..at], to, rest].concat();
-                if new.len() > pipeline.len() + 2 || !self.keeps_given(&known[..at])? {
+        let mut seen = BTreeSet::from([pipeline.clone()]);
+        let mut pending = vec![pipeline.clone()];
+        while seen.len() < MAX_REWRITTEN
+            && let Some(known) = pending.pop()
+        {
+            for Rewrite { position, result } in rewrites(&known, &self.rules) {
+                if result.len() > pipeline.len() + MAX_DETOUR || !self.keeps_given(&known[..position])? {
                     continue;
-                } else if (new.len(), &new) < (pipeline.len(), pipeline) {
+                }
+                if is_earlier(&result, pipeline) {
                     return Ok(true);
-                } else if seen.insert(new.clone()) {
-                    pending.push(new);
+                }
+                if seen.insert(result.clone()) {
+                    pending.push(result);
                 }
             }
         }
         Ok(false)
     }
 
+    /// The law between two pipelines, with those of the frame's conditions that are about its names.
     fn law(&self, sides: [&Pipeline; 2]) -> Result<Claim> {
-        let ([left, right], Law { given, whole_stream, .. }) = (sides.map(|side| self.text(side)), &self.frame);
-        let mut law = Law::new([&left, &right], &[], given.as_deref(), *whole_stream, &self.column.setup)?;
-        law.conditions = self.frame.conditions.iter().filter(|it| law.names.contains(&it.filter)).cloned().collect();
-        Ok(Law { is_strict: self.frame.is_strict, refines: self.frame.refines, ..law }.into())
+        let frame = &self.frame;
+        let [left, right] = sides.map(|side| self.text(side));
+        let mut law = Law::new([&left, &right], &[], frame.given.as_deref(), frame.whole_stream, &self.column.setup)?;
+        let conditions = frame.conditions.iter().filter(|condition| law.names.contains(&condition.filter));
+        law.conditions = conditions.cloned().collect();
+        law.is_strict = frame.is_strict;
+        law.refines = frame.refines;
+        Ok(law.into())
     }
 }
 
-/// `law` as an entry of a law file, given how it fared in each column.
-fn written(law: &Law, outcomes: &[(&Column, Outcome)]) -> Result<String> {
-    let ([left, right], mut text) = (&law.sides, String::from("\n[[law]]\n"));
-    let mut fields = vec![
-        ("name", toml_value(&format!("{left}  ≡  {right}"))?),
-        ("lhs", toml_value(left)?),
-        ("rhs", toml_value(right)?),
-    ];
-    fields.extend(law.given.as_ref().map(toml_value).transpose()?.map(|given| ("given", given)));
-    let conditions: Vec<String> =
-        law.conditions.iter().map(|it| Condition::written(std::slice::from_ref(it))).collect();
-    fields.extend((!conditions.is_empty()).then_some(("where", toml_value(&conditions)?)));
-    fields.extend(law.whole_stream.then(|| ("whole-stream", "true".into())));
-    let flags = [("strict", law.is_strict), ("refines", law.refines)];
-    fields.extend(flags.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| (key, "true".into())));
-    fields.push(("expect", "\"holds\"".into()));
-    let mut before = Status::Holds;
-    for (column, outcome) in outcomes.iter().skip(1).filter(|(column, _)| column.subject.is_none()) {
-        let key = if column.semantics.series() == Semantics::Jq18 { "expect-jq-1-8" } else { "expect-jq" };
-        let causes = if outcome.broken_by.is_empty() {
-            "".into()
-        } else {
-            format!("  # broken by {}", outcome.broken_by.join(", "))
-        };
-        if outcome.status != before {
-            fields.push((key, format!("\"{}\"{causes}", outcome.status)));
+/// What one use of a law makes of a pipeline.
+struct Rewrite {
+    /// How many terms stand before the part that was replaced.
+    position: usize,
+    result: Pipeline,
+}
+
+/// All ways to use one of `rules`, in either direction, on a part of `pipeline`.
+fn rewrites(pipeline: &[usize], rules: &[[Pipeline; 2]]) -> Vec<Rewrite> {
+    let mut all: Vec<Rewrite> = Vec::new();
+    for [left, right] in rules {
+        for (from, to) in [(left, right), (right, left)] {
+            for position in 0..=pipeline.len() {
+                let (before, rest) = pipeline.split_at(position);
+                if let Some(after) = rest.strip_prefix(&from[..]) {
+                    all.push(Rewrite { position, result: [before, to, after].concat() });
+                }
+            }
         }
-        before = outcome.status;
     }
-    text.extend(fields.iter().map(|(key, value)| format!("{key} = {value}\n")));
-    Ok(text)
+    all
+}
+
+/// `term` as a stage of a pipeline. A binding, a label or a definition would reach over the stages after it.
+fn as_stage(term: &str) -> String {
+    let is_closed =
+        term_of(term).is_some_and(|tree| !matches!(tree.form, Form::Bind | Form::Label(_) | Form::Define(..)));
+    if is_closed { term.into() } else { format!("({term})") }
+}
+
+/// `law` as an entry of a law file, which expects it to hold.
+fn entry_that_holds(law: &Law) -> Result<String> {
+    let [left, right] = &law.sides;
+    let mut text = format!("\n[[law]]\nname = {}\n", toml_value(&format!("{left}  ≡  {right}"))?);
+    text += &format!("lhs = {}\nrhs = {}\n", toml_value(left)?, toml_value(right)?);
+    if let Some(given) = &law.given {
+        text += &format!("given = {}\n", toml_value(given)?);
+    }
+    if !law.conditions.is_empty() {
+        let conditions: Vec<String> = law.conditions.chunks(1).map(Condition::written).collect();
+        text += &format!("where = {}\n", toml_value(&conditions)?);
+    }
+    for (key, is_set) in [("whole-stream", law.whole_stream), ("strict", law.is_strict), ("refines", law.refines)] {
+        if is_set {
+            text += &format!("{key} = true\n");
+        }
+    }
+    Ok(text + "expect = \"holds\"\n")
+}
+
+/// The line of a law file that expects `outcome` under the jq `semantics`.
+fn expectation(semantics: Semantics, outcome: &Outcome) -> String {
+    let key = if semantics.series() == Semantics::Jq18 { "expect-jq-1-8" } else { "expect-jq" };
+    let mut line = format!("{key} = \"{}\"", outcome.status);
+    if !outcome.broken_by.is_empty() {
+        line += &format!("  # broken by {}", outcome.broken_by.join(", "));
+    }
+    line + "\n"
 }
 
 impl<'d> Discovery<'d> {
@@ -144,12 +195,9 @@ impl<'d> Discovery<'d> {
         let mut rng = Rng::with_seed(effort.seed);
         let mut families: Vec<Family> = (0..FAMILIES).map(|_| instances.random(&mut rng)).collect();
         for family in &mut families {
-            family.inputs.extend((0..12).map(|_| json::compact(&material.value(&mut rng, 2))));
+            family.inputs.extend((0..INPUTS_FROM_TERMS).map(|_| json::compact(&material.value(&mut rng, 2))));
         }
-        let is_open = |term: &str| {
-            term_of(term).is_none_or(|it| matches!(it.form, Form::Bind | Form::Label(_) | Form::Define(..)))
-        };
-        let terms = terms.iter().map(|term| if is_open(term) { format!("({term})") } else { term.clone() }).collect();
+        let terms = terms.iter().map(|term| as_stage(term)).collect();
         let observer = search.observer();
         Discovery { terms, frame, families, observer, rules: Vec::new(), keeps_given: BTreeMap::new(), column }
     }
@@ -186,15 +234,22 @@ impl<'d> Discovery<'d> {
     ) -> Result<Option<String>> {
         for earlier in alike {
             let claim = self.law([pipeline, earlier])?;
-            let mut outcomes = vec![(self.column, self.column.check(&claim, effort)?)];
-            if outcomes[0].1.status == Status::Holds {
-                for other in others {
-                    outcomes.push((other, other.check(&claim, effort)?));
-                }
-                interrupt::check()?;
-                self.rules.push([pipeline.clone(), earlier.clone()]);
-                return written(&claim.law, &outcomes).map(Some);
+            if check(&claim, self.column, effort)?.status != Status::Holds {
+                continue;
             }
+            let mut expectations = String::new();
+            let mut status_before = Status::Holds;
+            // A law file has no field for a subject.
+            for other in others.iter().filter(|other| other.subject.is_none()) {
+                let outcome = check(&claim, other, effort)?;
+                if outcome.status != status_before {
+                    expectations += &expectation(other.semantics, &outcome);
+                }
+                status_before = outcome.status;
+            }
+            interrupt::check()?;
+            self.rules.push([pipeline.clone(), earlier.clone()]);
+            return Ok(Some(entry_that_holds(&claim.law)? + &expectations));
         }
         Ok(None)
     }
@@ -222,10 +277,11 @@ impl<'d> Discovery<'d> {
                     }
                 }
             }
-            layer = distinct
-                .iter()
-                .flat_map(|start| (0..self.terms.len()).map(move |i| [&start[..], &[i]].concat()))
-                .collect();
+            // A pipeline that equals an earlier one is not extended, since all its extensions would follow.
+            layer = Vec::new();
+            for start in &distinct {
+                layer.extend((0..self.terms.len()).map(|term| [&start[..], &[term]].concat()));
+            }
         }
         Ok(())
     }
@@ -253,4 +309,28 @@ pub(crate) fn discover_laws(
         explored?;
     }
     Ok(discovery.rules.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_law_rewrites_any_part_of_a_pipeline_in_either_direction() {
+        let results = |pipeline: &[usize], rule: [Pipeline; 2]| -> Vec<Pipeline> {
+            rewrites(pipeline, &[rule]).into_iter().map(|rewrite| rewrite.result).collect()
+        };
+        assert_eq!(results(&[0, 1, 0], [vec![0, 1], vec![2]]), [[2, 0]]);
+        assert_eq!(results(&[2, 2], [vec![0], vec![2]]), [[0, 2], [2, 0]]);
+        assert_eq!(results(&[1], [vec![0, 0], vec![]]), [[0, 0, 1], [1, 0, 0]]);
+    }
+
+    #[test]
+    fn only_a_term_that_would_reach_further_gets_parentheses() {
+        for (term, stage) in
+            [("map(f)", "map(f)"), ("f as $x | $x", "(f as $x | $x)"), ("label $l | f", "(label $l | f)")]
+        {
+            assert_eq!(as_stage(term), stage);
+        }
+    }
 }

@@ -1,12 +1,15 @@
 //! Equational laws: two filters whose undefined names stand for any filter, and free variables for any value.
 
 use super::conditions::Condition;
+use super::environment::{Changes, names_to_vary};
 use super::free_filter::FreeFilter;
-use crate::case::programs::reads_inputs;
+use crate::case::programs::{reads_inputs, term_of, with_prefix};
 use crate::case::setup::Setup;
+use crate::generator::explore::material::Material;
 use crate::judge::specimen::Specimen;
 use anyhow::{Context, Result, bail, ensure};
 use jqsem_oracle::{Erratum, ErrorKind, Settings, Undefined, builtins_under};
+use std::collections::BTreeSet;
 
 /// A law may have this many free filters and variables in all.
 const MAX_FREE_NAMES: usize = 32;
@@ -14,7 +17,14 @@ const MAX_FREE_NAMES: usize = 32;
 /// Another implementation or an old release of jq has these builtins.
 const BUILTINS_OF_OTHERS: [&str; 6] = ["leaf_paths", "recurse_down", "scalars_or_empty", "toarray", "tobytes", "pow10"];
 
-/// An instance of a law is a [`Specimen`]: a filter for each name, a value for each variable, and last the input.
+/// The name under which a counterexample shows how it changes the environment.
+pub(super) const ENVIRONMENT: &str = "$ENV";
+
+/// An equation between two filters.
+///
+/// An instance of a law is a [`Specimen`]. Its filters are the bodies of the free filters. Its values are those of the
+/// free variables, then its [`Changes`] to the environment if the law reads that, and last the input. A *binding* is an
+/// instance without the input.
 #[derive(Clone, Debug)]
 pub(crate) struct Law {
     pub sides: [String; 2],
@@ -32,6 +42,8 @@ pub(crate) struct Law {
     pub refines: bool,
     /// Whether a side reads further inputs. Then the input of an instance is the array of them all.
     pub is_stream: bool,
+    /// The environment variables that an instance may change.
+    pub environment: BTreeSet<String>,
     /// The folders of its modules.
     pub search_path: Vec<String>,
 }
@@ -45,9 +57,21 @@ pub(super) fn liberal(setup: &Setup) -> Setup {
     setup.under(settings.within(setup.settings.budget))
 }
 
+fn material_of(filter: &str) -> Material {
+    let mut material = Material::default();
+    if let Some(term) = term_of(filter) {
+        material.add_program(&term);
+    }
+    material
+}
+
 impl Law {
     /// A law without free names.
     pub fn closed(sides: [&str; 2], given: Option<&str>, whole_stream: bool, setup: &Setup) -> Law {
+        let mut environment: BTreeSet<String> = BTreeSet::new();
+        for filter in sides.into_iter().chain(given) {
+            environment.extend(names_to_vary(filter, || material_of(filter)));
+        }
         Law {
             sides: sides.map(String::from),
             names: Vec::new(),
@@ -58,6 +82,7 @@ impl Law {
             is_strict: false,
             refines: false,
             is_stream: sides.iter().any(|side| reads_inputs(side)),
+            environment,
             search_path: setup.search_path.clone(),
         }
     }
@@ -70,18 +95,28 @@ impl Law {
         whole_stream: bool,
         setup: &Setup,
     ) -> Result<Law> {
-        let (mut law, setup) = (Law::closed(sides, given, whole_stream, setup), liberal(setup));
-        let parts = [("the left side", Some(sides[0])), ("the right side", Some(sides[1])), ("`given`", given)];
-        for (what, filter) in parts.into_iter().filter_map(|(what, filter)| Some((what, filter?))) {
-            let refusal = setup.open(filter).compiles(&setup.settings).err();
-            refusal.filter(|error| error.kind != ErrorKind::Unbound).map_or(Ok(()), Err).context(what)?;
-            ensure!(!filter.trim().is_empty(), "{what} is empty");
-            law.collect_free_names(filter, &setup).context(what)?;
+        let mut law = Law::closed(sides, given, whole_stream, setup);
+        let setup = liberal(setup);
+        law.add_part("the left side", sides[0], &setup)?;
+        law.add_part("the right side", sides[1], &setup)?;
+        if let Some(given) = given {
+            law.add_part("`given`", given, &setup)?;
         }
         for text in conditions {
             law.conditions.extend(Condition::parse(text, &law.names)?);
         }
         Ok(law)
+    }
+
+    /// Checks `filter`, which an error calls `what`, and adds its free names.
+    fn add_part(&mut self, what: &'static str, filter: &str, setup: &Setup) -> Result<()> {
+        if let Err(error) = setup.compiles(filter)
+            && error.kind != ErrorKind::Unbound
+        {
+            return Err(error).context(what);
+        }
+        ensure!(!filter.trim().is_empty(), "{what} is empty");
+        self.collect_free_names(filter, setup).context(what)
     }
 
     /// Adds the free names of `filter`, by binding each name that the compiler misses until `filter` compiles.
@@ -91,9 +126,7 @@ impl Law {
                 filters: vec![".".into(); self.names.len()],
                 values: vec!["0".into(); self.variables.len()],
             };
-            let Err(error) = setup.open(&self.program(filter, &blank, false)).compiles(&setup.settings) else {
-                return Ok(());
-            };
+            let Err(error) = setup.compiles(&self.program(filter, &blank)) else { return Ok(()) };
             let count = self.names.len() + self.variables.len();
             ensure!(count < MAX_FREE_NAMES, "there are more than {MAX_FREE_NAMES} free names");
             match error.undefined() {
@@ -129,30 +162,75 @@ impl Law {
         warnings
     }
 
+    /// Whether instances differ in more than their inputs.
+    pub fn has_free_parts(&self) -> bool {
+        !self.names.is_empty() || !self.variables.is_empty() || !self.environment.is_empty()
+    }
+
     /// `filter` with the free names bound as in `instance`.
-    ///
-    /// Each name becomes a definition in front, which nothing in `filter` can capture. If the program `is_guarded`,
-    /// it halts where a call breaks a side condition.
     ///
     /// The program is made as text, because each semantics and each subject parses `filter` by its own grammar, and
     /// because the commands of a counterexample show `filter` as the user wrote it.
-    pub fn program(&self, filter: &str, instance: &Specimen, is_guarded: bool) -> String {
+    pub fn program(&self, filter: &str, instance: &Specimen) -> String {
+        with_prefix(filter, &self.binders(&instance.filters, instance))
+    }
+
+    /// Like [`Law::program`], but it halts where a call of a free filter breaks a side condition.
+    pub fn guarded_program(&self, filter: &str, instance: &Specimen) -> String {
+        let mut bodies = instance.filters.clone();
+        for ((name, body), guarded) in self.names.iter().zip(&instance.filters).zip(&mut bodies) {
+            for condition in self.conditions.iter().filter(|condition| condition.filter == *name) {
+                *guarded = condition.guard(body, guarded);
+            }
+        }
+        with_prefix(filter, &self.binders(&bodies, instance))
+    }
+
+    /// Like [`Law::program`], but the program itself changes its environment as `instance` does.
+    pub fn program_with_environment(&self, filter: &str, instance: &Specimen) -> String {
+        with_prefix(filter, &self.prefix(instance))
+    }
+
+    /// The jq source that [`Law::program_with_environment`] puts before a filter.
+    pub fn prefix(&self, instance: &Specimen) -> String {
+        self.binders(&instance.filters, instance) + &self.environment_of(instance).as_prefix()
+    }
+
+    /// Each free filter becomes a definition in front, so nothing in the filter that follows can capture its names.
+    fn binders(&self, bodies: &[String], instance: &Specimen) -> String {
         let mut text = String::new();
-        for (name, body) in self.names.iter().zip(&instance.filters) {
-            let conditions = self.conditions.iter().filter(|condition| is_guarded && condition.filter == *name);
-            text += &format!(
-                "def {name}: {}; ",
-                conditions.fold(body.clone(), |guarded, condition| condition.guard(body, &guarded))
-            );
+        for (name, body) in self.names.iter().zip(bodies) {
+            text += &format!("def {name}: {body}; ");
         }
         for (variable, value) in self.variables.iter().zip(&instance.values) {
-            text += &if value.starts_with('-') {
-                format!("({value}) as ${variable} | ")
-            } else {
-                format!("{value} as ${variable} | ")
-            };
+            // Without parentheses, a minus sign would negate the whole binding.
+            let term = if value.starts_with('-') { format!("({value})") } else { value.clone() };
+            text += &format!("{term} as ${variable} | ");
         }
-        text + filter
+        text
+    }
+
+    pub fn input_of(instance: &Specimen) -> &str {
+        instance.values.last().expect("an instance has an input")
+    }
+
+    /// How `instance` changes the environment, or `None` if it has a value there that no environment can hold.
+    pub(super) fn checked_environment_of(&self, instance: &Specimen) -> Option<Changes> {
+        if self.environment.is_empty() {
+            return Some(Changes::default());
+        }
+        Changes::parse(instance.values.get(self.variables.len())?)
+    }
+
+    /// Takes any changes to the environment out of the binding `bound`.
+    pub fn leave_environment_unchanged(&self, bound: &mut Specimen) {
+        if !self.environment.is_empty() {
+            bound.values[self.variables.len()] = Changes::default().to_json();
+        }
+    }
+
+    pub(super) fn environment_of(&self, instance: &Specimen) -> Changes {
+        self.checked_environment_of(instance).unwrap_or_default()
     }
 
     /// The free filters and then the free variables, as reports write them: `f`, `g(arg1)`, `$x`.
@@ -162,9 +240,57 @@ impl Law {
         filters.chain(variables).collect()
     }
 
-    /// Each free name with what `instance` gives it, and last `input`.
+    /// Each free name with what `instance` gives it, then any changes to the environment, and last `input`.
     pub fn bindings(&self, instance: &Specimen) -> Vec<(String, String)> {
-        let names = self.free_names().into_iter().chain(["input".into()]);
-        names.zip(instance.filters.iter().chain(&instance.values).cloned()).collect()
+        let texts = instance.filters.iter().chain(&instance.values).cloned();
+        let mut bindings: Vec<(String, String)> = self.free_names().into_iter().zip(texts).collect();
+        let environment = self.environment_of(instance);
+        if !environment.is_empty() {
+            bindings.push((ENVIRONMENT.into(), environment.to_json()));
+        }
+        bindings.push(("input".into(), Law::input_of(instance).into()));
+        bindings
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn law(left: &str, right: &str) -> Law {
+        Law::new([left, right], &[], None, false, &Setup::new(Settings::paper())).unwrap()
+    }
+
+    #[test]
+    fn what_is_not_defined_is_free() {
+        let table: [(&str, &str, &[&str]); 5] = [
+            ("f | g", "g | f", &["f", "g"]),
+            ("$x", "f($x)", &["f(arg1)", "$x"]),
+            ("def f: 1; f", "1 as $x | $x", &[]),
+            ("map(f)", "$ENV", &["f"]),
+            ("module {}; f", ".", &["f"]),
+        ];
+        for (left, right, free) in table {
+            assert_eq!(law(left, right).free_names(), free);
+        }
+    }
+
+    #[test]
+    fn an_instance_binds_the_free_names_in_front() {
+        let instance = Specimen { filters: vec![".a".into()], values: vec!["-1".into(), "null".into()] };
+        assert_eq!(law("f", "$x").program("f + $x", &instance), "def f: .a; (-1) as $x | f + $x");
+    }
+
+    #[test]
+    fn the_environment_is_varied_only_where_it_is_read() {
+        let table: [(&str, &[&str]); 4] = [
+            (".env", &[]),
+            ("$ENV.A + env.B", &["A", "B"]),
+            (r#"env | has("C")"#, &["C", "a", "b"]),
+            (r#"$ENV["A=B"]"#, &[]),
+        ];
+        for (filter, names) in table {
+            assert_eq!(Vec::from_iter(law(filter, ".").environment), names);
+        }
     }
 }

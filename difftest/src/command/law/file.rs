@@ -1,9 +1,11 @@
 //! Law files: named laws in TOML, each with the status that is expected of it.
 
 use super::caveats::Caveat;
-use super::equation::Law;
+use super::environment::Changes;
+use super::equation::{ENVIRONMENT, Law};
 use super::free_filter::FreeFilter;
 use super::tally::Status;
+use crate::case::semantics::Semantics;
 use crate::case::setup::Setup;
 use crate::judge::specimen::Specimen;
 use crate::support::files;
@@ -42,35 +44,62 @@ struct WrittenLaw {
     caveats_jq: Option<Vec<Caveat>>,
     expect: Status,
     expect_jq: Option<Status>,
-    #[serde(rename = "expect-jq-1-8")]
-    expect_newer: Option<Status>,
+    expect_jq_1_8: Option<Status>,
     counterexample: Option<BTreeMap<String, String>>,
 }
 
+/// A law, with what a law file says of it. A law from the command line has none of that.
 pub(crate) struct Claim {
-    pub name: String,
-    pub source: Option<String>,
     pub law: Law,
-    /// Under the paper, then under jq.
-    pub expected: Option<[Status; 2]>,
-    pub expected_of_newer: Option<Status>,
-    /// Those that it may have under jq 1.7, if it says.
-    pub caveats: Option<Vec<Caveat>>,
-    /// For the first of those that is `refuted`. It is checked, but never helps the search.
-    pub counterexample: Option<Specimen>,
+    pub name: Option<String>,
+    pub source: Option<String>,
+    expected: Option<Expected>,
+    /// The caveats that it may have under jq 1.7, if the file lists them.
+    caveats: Option<Vec<Caveat>>,
+    /// It is checked, but never helps the search.
+    counterexample: Option<Specimen>,
+}
+
+#[derive(Clone, Copy)]
+struct Expected {
+    under_paper: Status,
+    under_jq: Status,
+    /// Present if the file says what it expects of jq 1.8.
+    under_jq_1_8: Option<Status>,
 }
 
 impl From<Law> for Claim {
     fn from(law: Law) -> Claim {
-        Claim {
-            name: String::new(),
-            source: None,
-            law,
-            expected: None,
-            expected_of_newer: None,
-            caveats: None,
-            counterexample: None,
-        }
+        Claim { law, name: None, source: None, expected: None, caveats: None, counterexample: None }
+    }
+}
+
+impl Claim {
+    /// The status that the law file expects under `semantics`. Where it is silent on jq 1.8 and the column is not
+    /// binding, whatever was `found` will do.
+    pub(super) fn expected_in(&self, semantics: Semantics, is_binding: bool, found: Status) -> Option<Status> {
+        let expected = self.expected?;
+        Some(match (semantics.series(), expected.under_jq_1_8) {
+            (Semantics::Jq18, Some(status)) => status,
+            _ if !is_binding => found,
+            (Semantics::Paper, _) => expected.under_paper,
+            _ => expected.under_jq,
+        })
+    }
+
+    /// The counterexample of the law file, if it is for `semantics`. It is for the first that is expected to refute.
+    pub(super) fn counterexample_in(&self, semantics: Semantics) -> Option<&Specimen> {
+        let meant = match self.expected? {
+            Expected { under_paper: Status::Refuted, .. } => Semantics::Paper,
+            Expected { under_jq: Status::Refuted, .. } => Semantics::Jq17,
+            _ => return None,
+        };
+        if semantics == meant { self.counterexample.as_ref() } else { None }
+    }
+
+    /// Whether the law may have `caveat` under `semantics`.
+    pub(super) fn allows(&self, caveat: Caveat, semantics: Semantics) -> bool {
+        semantics != Semantics::Jq17 || self.caveats.as_ref().is_none_or(|listed| listed.contains(&caveat))
     }
 }
 
@@ -81,8 +110,17 @@ fn instance(law: &Law, mut bindings: BTreeMap<String, String>) -> Result<Specime
         let body = bindings.remove(&filter.name).with_context(|| format!("its counterexample lacks `{filter}`"))?;
         instance.filters.push(body);
     }
-    let variables = law.variables.iter().map(|name| format!("${name}"));
-    for key in variables.chain(["input".into()]) {
+    let mut keys: Vec<String> = law.variables.iter().map(|name| format!("${name}")).collect();
+    if !law.environment.is_empty() {
+        let changes = bindings.entry(ENVIRONMENT.into()).or_insert_with(|| Changes::default().to_json());
+        ensure!(
+            Changes::parse(changes).is_some(),
+            "its counterexample's `{ENVIRONMENT}` is no object of strings and nulls"
+        );
+        keys.push(ENVIRONMENT.into());
+    }
+    keys.push("input".into());
+    for key in keys {
         let value = bindings.remove(&key).with_context(|| format!("its counterexample lacks `{key}`"))?;
         instance.values.push(value);
     }
@@ -108,7 +146,7 @@ fn check_body(filter: &FreeFilter, body: &str) -> Result<()> {
     Ok(())
 }
 
-fn entry(written: WrittenLaw, setup: &Setup) -> Result<Claim> {
+fn claim(written: WrittenLaw, setup: &Setup) -> Result<Claim> {
     let law = Law::new(
         [&written.lhs, &written.rhs],
         &written.conditions,
@@ -118,13 +156,16 @@ fn entry(written: WrittenLaw, setup: &Setup) -> Result<Claim> {
     )?;
     let law = Law { is_strict: written.strict, refines: written.refines, ..law };
     let counterexample = written.counterexample.map(|bindings| instance(&law, bindings)).transpose()?;
-    let expected = Some([written.expect, written.expect_jq.unwrap_or(written.expect)]);
+    let expected = Expected {
+        under_paper: written.expect,
+        under_jq: written.expect_jq.unwrap_or(written.expect),
+        under_jq_1_8: written.expect_jq_1_8,
+    };
     Ok(Claim {
-        name: written.name,
+        name: Some(written.name),
         source: written.source,
         law,
-        expected,
-        expected_of_newer: written.expect_newer,
+        expected: Some(expected),
         caveats: written.caveats_jq,
         counterexample,
     })
@@ -134,15 +175,37 @@ pub(crate) fn read_claims(path: &Path, setup: &Setup) -> Result<Vec<Claim>> {
     let text = files::read_text(path)?;
     let file: LawFile = files::parse_toml(path, &text, "law file", 1)?;
     ensure!(!file.law.is_empty(), "{} has no [[law]]", files::name(path));
-    let mut entries: Vec<Claim> = Vec::new();
+    let mut claims: Vec<Claim> = Vec::new();
     for written in file.law {
         let line = text[..written.span().start].matches('\n').count() + 1;
-        let place = format!("{}: line {line}: law `{}`", files::name(path), written.get_ref().name);
-        ensure!(
-            entries.iter().all(|other| other.name != written.get_ref().name),
-            "{place}: an earlier law has this name"
-        );
-        entries.push(entry(written.into_inner(), setup).context(place)?);
+        let written = written.into_inner();
+        let place = format!("{}: line {line}: law `{}`", files::name(path), written.name);
+        let is_taken = claims.iter().any(|earlier| earlier.name.as_ref() == Some(&written.name));
+        ensure!(!is_taken, "{place}: an earlier law has this name");
+        claims.push(claim(written, setup).context(place)?);
     }
-    Ok(entries)
+    Ok(claims)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Status::{Holds, Inconclusive, Refuted};
+    use jqsem_oracle::Settings;
+
+    #[test]
+    fn an_expectation_carries_over_to_the_later_semantics() {
+        // Each row has the rest of a law, and what it expects under the paper, jq 1.7 and jq 1.8.
+        for (fields, statuses) in [
+            ("expect = 'holds'", [Holds, Holds, Holds]),
+            ("expect = 'holds'\nexpect-jq = 'refuted'", [Holds, Refuted, Refuted]),
+            ("expect = 'holds'\nexpect-jq-1-8 = 'refuted'", [Holds, Holds, Refuted]),
+        ] {
+            let written = toml::from_str(&format!("name = 'a'\nlhs = '.'\nrhs = '.'\n{fields}")).unwrap();
+            let claim = claim(written, &Setup::new(Settings::paper())).unwrap();
+            let expected = [Semantics::Paper, Semantics::Jq17, Semantics::Jq18]
+                .map(|semantics| claim.expected_in(semantics, true, Inconclusive).unwrap());
+            assert_eq!(expected, statuses, "{fields}");
+        }
+    }
 }

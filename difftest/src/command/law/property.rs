@@ -73,7 +73,11 @@ impl Property {
             Property::NoError => format!("try ([{filter}] | true) catch false"),
             Property::AtMostOne => format!("[try ({filter}) catch 0] | length <= 1"),
             Property::Nonempty => format!("[try ({filter}) catch 0] != []"),
-            Property::Constant => format!("[try ({filter} | [.]) catch 0] == (null | [try ({filter} | [.]) catch 0])"),
+            Property::Constant => {
+                // The values of errors count too, or else `error` would pass for constant.
+                let results = format!("[try ({filter} | [.]) catch {{error: .}}]");
+                format!("{results} == (null | {results})")
+            }
             Property::Path => format!("try ([path({filter}), ({filter} |= .)] | true) catch false"),
             Property::Single => format!("try ([{filter}] | length == 1) catch false"),
             Property::Yields(type_name) => format!("all(({filter})?; type == \"{type_name}\")"),

@@ -1,114 +1,143 @@
-//! What is said of a law.
+//! The text that `law` prints.
 
-use super::check::{CaveatExample, Counterexample, Outcome};
-use super::tally::{Status, Tally};
+use super::outcome::{CaveatExample, CheckedLaw, Counterexample, Outcome};
+use super::tally::Status;
 use crate::support::text::{self, abridged, count, counted, cut_to, quoted, visible};
-use serde::Serialize;
-use std::fmt;
+use std::fmt::{self, Formatter};
 
-#[derive(Serialize)]
-pub(crate) struct CheckedLaw {
-    pub name: Option<String>,
-    pub source: Option<String>,
-    pub lhs: String,
-    pub rhs: String,
-    /// The names and variables that stand for anything.
-    pub free: Vec<String>,
-    /// Whether every status is the expected one; without a file, whether the law holds throughout.
-    pub ok: bool,
-    pub results: Vec<Outcome>,
-}
-
-impl Counterexample {
-    fn write(&self, out: &mut fmt::Formatter<'_>, indent: &str) -> fmt::Result {
-        let Counterexample { bindings, results: [left, right], commands, .. } = self;
-        let bound = bindings.iter().map(|(name, value)| format!("{name} = {}", visible(&cut_to(value, 10_000))));
-        let diff = text::diff(("left", left), ("right", right));
-        let mut lines = bound.chain(diff.lines().map(String::from)).chain(commands.iter().cloned());
-        lines.try_for_each(|line| writeln!(out, "{indent}{line}"))
-    }
-}
-
-impl Outcome {
-    /// `, up to key order`, or nothing.
-    fn caveats_in_words(&self) -> String {
-        let words: Vec<&str> = self.caveats.iter().map(|it| it.kind.words()).collect();
-        if words.is_empty() { String::new() } else { format!(", up to {}", words.join(" and ")) }
-    }
-
-    fn write(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Tally { instances, with_output, undecided, excluded, all_up_to_size, unreached, .. } = &self.tally;
-        let (under, instances) = (visible(&self.under), counted(*instances, "instance"));
-        let size =
-            all_up_to_size.filter(|size| *size > 0).map_or(String::new(), |size| format!("; all up to size {size}"));
-        let counts = format!(
-            "{} with an output, {} undecided, {} excluded",
-            count(*with_output),
-            count(*undecided),
-            count(*excluded)
-        );
-        match (self.status, self.reason) {
-            (Status::Refuted, _) => {
-                let respect =
-                    self.counterexample.as_ref().and_then(|it| it.only_in).map(|it| format!(", by {}", it.words()));
-                writeln!(out, "{under}: refuted{}", respect.unwrap_or_default())?
-            }
-            (Status::Proved, _) => writeln!(out, "{under}: proved")?,
-            (_, Some(reason)) => writeln!(out, "{under}: inconclusive: {reason}; of {instances}, {counts}")?,
-            _ => writeln!(out, "{under}: no counterexample in {instances}{size} ({counts})")?,
-        }
-        for part in unreached {
-            let remark = if part.differs { ", and differs" } else { "" };
-            writeln!(out, "  never ran on the {}{remark}: {}", part.side, visible(&abridged(&part.filter)))?;
-        }
-        self.counterexample.iter().chain(&self.unending).try_for_each(|example| example.write(out, "  "))?;
-        self.unproved.iter().try_for_each(|why| writeln!(out, "  not proved: {}", visible(why)))?;
-        self.hints.iter().try_for_each(|hint| writeln!(out, "  {hint}"))?;
-        for CaveatExample { kind, example } in &self.caveats {
-            let repair = kind
-                .ruled_out_by()
-                .map_or(String::new(), |property| format!("; the condition `{}` rules them out", property.name()));
-            let start = if self.status == Status::Inconclusive { "the sides also differ by" } else { "holds, up to" };
-            writeln!(out, "  {start} {} (--strict counts that{repair}):", kind.words())?;
-            example.write(out, "    ")?;
-        }
-        if !self.broken_by.is_empty() {
-            writeln!(out, "  broken by: {}", self.broken_by.join(", "))?;
-        }
-        for suggestion in &self.suggestions {
-            writeln!(out, "  a shorter search found no counterexample with --where {}", quoted(suggestion))?;
-        }
-        if self.recorded_counterexample.as_ref().is_some_and(|recorded| !recorded.refutes) {
-            writeln!(out, "  the counterexample in the file does not refute the law")?;
-        }
-        Ok(())
-    }
-}
+/// A filter or a value of a counterexample is cut to this many characters.
+const MAX_BINDING_LENGTH: usize = 10_000;
 
 impl fmt::Display for CheckedLaw {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(name) = &self.name {
-            let status = |outcome: &Outcome| {
-                let expected = outcome.unmet();
-                let causes = (!outcome.broken_by.is_empty()).then(|| format!(" by {}", outcome.broken_by.join(", ")));
-                let remarks = causes.into_iter().chain(expected.map(|expected| format!(", expected: {expected}")));
-                format!(
-                    "{}: {}{}{}",
-                    visible(&outcome.under),
-                    outcome.status,
-                    outcome.caveats_in_words(),
-                    remarks.collect::<String>()
-                )
-            };
-            let statuses: Vec<String> = self.results.iter().map(status).collect();
-            writeln!(out, "{:<5}{:<36} {}", if self.ok { "ok" } else { "FAIL" }, visible(name), statuses.join("; "))?;
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match &self.name {
+            Some(name) => write_law_of_a_file(out, name, self),
+            None => write_single_law(out, self),
         }
-        if self.name.is_none() && !self.free.is_empty() {
-            writeln!(out, "for all {}", self.free.join(", "))?;
-        }
-        self.results
-            .iter()
-            .filter(|outcome| self.name.is_none() || !outcome.is_ok())
-            .try_for_each(|outcome| outcome.write(out))
     }
+}
+
+fn write_single_law(out: &mut Formatter<'_>, law: &CheckedLaw) -> fmt::Result {
+    if !law.free.is_empty() {
+        writeln!(out, "for all {}", law.free.join(", "))?;
+    }
+    law.results.iter().try_for_each(|outcome| write_outcome(out, outcome))
+}
+
+/// A law of a file gets one line. Only an outcome that was not expected is shown in full.
+fn write_law_of_a_file(out: &mut Formatter<'_>, name: &str, law: &CheckedLaw) -> fmt::Result {
+    let mark = if law.ok { "ok" } else { "FAIL" };
+    let summaries: Vec<String> = law.results.iter().map(summary).collect();
+    writeln!(out, "{mark:<5}{:<36} {}", visible(name), summaries.join("; "))?;
+    for outcome in law.results.iter().filter(|outcome| !outcome.is_ok()) {
+        write_outcome(out, outcome)?;
+    }
+    Ok(())
+}
+
+/// Words such as `jq-1.7: holds, up to key order`.
+fn summary(outcome: &Outcome) -> String {
+    let mut text = format!("{}: {}", visible(&outcome.under), outcome.status);
+    if !outcome.caveats.is_empty() {
+        let caveats: Vec<&str> = outcome.caveats.iter().map(|caveat| caveat.kind.words()).collect();
+        text += &format!(", up to {}", caveats.join(" and "));
+    }
+    if !outcome.broken_by.is_empty() {
+        text += &format!(" by {}", outcome.broken_by.join(", "));
+    }
+    if outcome.note.is_some() {
+        text += " (but refuted on jq 1.7)";
+    }
+    if outcome.unproved.is_some() {
+        text += ", not proved";
+    }
+    if let Some(expected) = outcome.unmet() {
+        text += &format!(", expected: {expected}");
+    }
+    text
+}
+
+fn write_outcome(out: &mut Formatter<'_>, outcome: &Outcome) -> fmt::Result {
+    writeln!(out, "{}: {}", visible(&outcome.under), headline(outcome))?;
+    for part in &outcome.tally.unreached {
+        let remark = if part.differs { ", and differs" } else { "" };
+        writeln!(out, "  never ran on the {}{remark}: {}", part.side, visible(&abridged(&part.filter)))?;
+    }
+    for example in outcome.counterexample.iter().chain(&outcome.unending) {
+        write_example(out, example, "  ")?;
+    }
+    if let Some(why) = &outcome.unproved {
+        writeln!(out, "  not proved: {}", visible(why))?;
+    }
+    if !outcome.assumes.is_empty() {
+        writeln!(out, "  assumes that these make no difference: {}", outcome.assumes.join(", "))?;
+    }
+    if let Some(note) = &outcome.note {
+        writeln!(out, "  note: {note}")?;
+    }
+    for hint in &outcome.hints {
+        writeln!(out, "  {hint}")?;
+    }
+    for caveat in &outcome.caveats {
+        write_caveat(out, caveat, outcome.status)?;
+    }
+    if !outcome.broken_by.is_empty() {
+        writeln!(out, "  broken by: {}", outcome.broken_by.join(", "))?;
+    }
+    for suggestion in &outcome.suggestions {
+        writeln!(out, "  a second search found no counterexample with --where {}", quoted(suggestion))?;
+    }
+    if outcome.has_stale_counterexample() {
+        writeln!(out, "  the counterexample in the file does not refute the law")?;
+    }
+    Ok(())
+}
+
+fn headline(outcome: &Outcome) -> String {
+    let tally = &outcome.tally;
+    let instances = counted(tally.instances, "instance");
+    let counts = format!(
+        "{} with an output, {} undecided, {} excluded",
+        count(tally.with_output),
+        count(tally.undecided),
+        count(tally.excluded)
+    );
+    match outcome.status {
+        Status::Proved => "proved".into(),
+        Status::Refuted => match outcome.counterexample.as_ref().and_then(|example| example.only_in) {
+            Some(caveat) => format!("refuted, by {}", caveat.words()),
+            None => "refuted".into(),
+        },
+        Status::Inconclusive => {
+            format!("inconclusive: {}; of {instances}, {counts}", outcome.reason.unwrap_or_default())
+        }
+        Status::Holds => match tally.all_up_to_size {
+            Some(size @ 1..) => format!("no counterexample in {instances}; all up to size {size} ({counts})"),
+            _ => format!("no counterexample in {instances} ({counts})"),
+        },
+    }
+}
+
+fn write_caveat(out: &mut Formatter<'_>, caveat: &CaveatExample, status: Status) -> fmt::Result {
+    let start = if status == Status::Inconclusive { "the sides also differ by" } else { "holds, up to" };
+    let remedy = match caveat.kind.ruled_out_by() {
+        Some(property) => format!("; the condition `{}` rules them out", property.name()),
+        None => String::new(),
+    };
+    writeln!(out, "  {start} {} (--strict counts that{remedy}):", caveat.kind.words())?;
+    write_example(out, &caveat.example, "    ")
+}
+
+fn write_example(out: &mut Formatter<'_>, example: &Counterexample, indent: &str) -> fmt::Result {
+    for (name, value) in &example.bindings {
+        writeln!(out, "{indent}{name} = {}", visible(&cut_to(value, MAX_BINDING_LENGTH)))?;
+    }
+    let [left, right] = &example.results;
+    for line in text::diff(("left", left), ("right", right)).lines() {
+        writeln!(out, "{indent}{line}")?;
+    }
+    for command in &example.commands {
+        writeln!(out, "{indent}{command}")?;
+    }
+    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-pub(super) trait Chance {
+pub(crate) trait Chance {
     /// Returns true with a probability of one in `times`.
     fn one_in(&mut self, times: u8) -> bool;
 

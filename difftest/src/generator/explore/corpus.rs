@@ -16,12 +16,14 @@ pub(super) struct Entry {
     pub input: String,
     /// Whether the input meets all conditions, and at least one side runs on it without an error.
     pub is_valid: bool,
+    /// Whether there are conditions, and the input is known to meet them.
+    pub is_admitted: bool,
 }
 
 impl Entry {
     /// Returns the entry for an input that the search starts from. Such an input is taken to be valid.
     pub fn starting(input: &Value) -> Entry {
-        Entry { input: json::compact(input), is_valid: true }
+        Entry { input: json::compact(input), is_valid: true, is_admitted: false }
     }
 }
 
@@ -51,10 +53,16 @@ impl Corpus {
         }
     }
 
-    /// Chooses an entry to make new inputs from. Valid entries and recent entries are the likeliest.
+    /// Chooses an entry to make new inputs from. Admitted, valid and recent entries are the likeliest.
     ///
     /// `found_by_task` are the entries that the running task has found, which are not in the corpus yet.
     pub fn choose_parent<'entry>(&'entry self, found_by_task: &'entry [Entry], rng: &mut Rng) -> Option<&'entry Entry> {
+        // Few inputs may meet the conditions, and a small change of one that does is the best way to another.
+        let admitted: Vec<&Entry> =
+            self.entries.iter().chain(found_by_task).filter(|entry| entry.is_admitted).collect();
+        if !admitted.is_empty() && !rng.one_in(3) {
+            return rng.choice(admitted);
+        }
         let candidates: [Option<&Entry>; CANDIDATES] = std::array::from_fn(|_| self.candidate(found_by_task, rng));
         for candidate in candidates.into_iter().flatten() {
             // Now and then a valid entry is passed over, so that invalid entries become parents too.
@@ -91,7 +99,8 @@ mod tests {
 
     #[test]
     fn a_corpus_over_its_budget_drops_its_oldest_entries() {
-        let entry = |digit: &str| Entry { input: digit.repeat(MAX_CORPUS_BYTES / 3), is_valid: true };
+        let entry =
+            |digit: &str| Entry { input: digit.repeat(MAX_CORPUS_BYTES / 3), is_valid: true, is_admitted: false };
         let mut corpus = Corpus::new(["1", "2", "3", "4"].map(entry).into());
         corpus.shrink_to_budget();
         assert_eq!(corpus.inputs().map(|input| &input[..1]).collect::<Vec<_>>(), ["3", "4"]);

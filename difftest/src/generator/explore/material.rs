@@ -4,6 +4,7 @@
 //! that have the key `name` and numbers around 18. Now and then a draw takes an ordinary value instead.
 
 use super::chance::Chance;
+use super::dates::{equivalents_of_dates, is_date_builtin};
 use super::regexes::{takes_a_regex, text_matching};
 use super::size::{MAX_LENGTH, fits};
 use crate::generator::operands::pool;
@@ -46,6 +47,7 @@ pub(crate) struct Material {
     regexes: Vec<String>,
     /// The sorts of input that the programs' builtins work on.
     sorts: Vec<Sort>,
+    has_date_builtin: bool,
 }
 
 /// Adds `item` to `collected`, unless the list has that item already or is full.
@@ -130,6 +132,7 @@ impl Material {
         for sort in input_sorts(node) {
             collect(&mut self.sorts, *sort);
         }
+        self.has_date_builtin |= is_date_builtin(node);
         match &node.form {
             Form::String(text) if fits(&text.as_str().into()) => collect(&mut self.strings, text.clone()),
             Form::Number(text) => self.add_number(text),
@@ -167,6 +170,24 @@ impl Material {
         }
     }
 
+    /// If the programs work with dates, adds the other ways to write the moments that their constants may stand for.
+    pub(super) fn add_dates(&mut self) {
+        if !self.has_date_builtin {
+            return;
+        }
+        for equivalent in equivalents_of_dates(&self.numbers, &self.strings) {
+            match equivalent {
+                Value::Number(seconds) => collect(&mut self.numbers, seconds.value),
+                Value::String(date) => collect(&mut self.strings, date.to_string()),
+                _ => {}
+            }
+        }
+    }
+
+    pub fn keys_and_strings(&self) -> impl Iterator<Item = &String> {
+        self.keys.iter().chain(&self.strings)
+    }
+
     /// Whether the programs mention no constant, key or builtin.
     pub fn is_empty(&self) -> bool {
         self.strings.is_empty() && self.keys.is_empty() && self.numbers.is_empty() && self.sorts.is_empty()
@@ -184,7 +205,7 @@ impl Material {
     }
 
     /// Draws a number. It is mostly at or near a number that a program mentions, and now and then doubled or negated.
-    pub(super) fn number(&self, rng: &mut Rng) -> f64 {
+    pub fn number(&self, rng: &mut Rng) -> f64 {
         let mut base = rng.pick(&ORDINARY_NUMBERS);
         if let Some(mentioned) = rng.choice(&self.numbers)
             && !rng.one_in(4)

@@ -11,11 +11,13 @@
 //! Tasks share nothing until their generation ends, so the result does not depend on how many threads run them. Each
 //! input, each task and the corpus have a budget of bytes, so no program can make the search run out of memory.
 
-mod chance;
+pub(crate) mod chance;
 mod corpus;
 mod coverage;
+mod dates;
 pub(crate) mod expected;
 mod hints;
+mod lookalikes;
 pub(crate) mod material;
 pub(crate) mod mutate;
 mod regexes;
@@ -25,6 +27,7 @@ mod slots;
 mod substitute;
 mod task;
 mod trace;
+mod twins;
 mod unreached;
 mod watcher;
 
@@ -46,7 +49,7 @@ use std::io;
 use task::{Gains, Task};
 pub(crate) use unreached::Unreached;
 use unreached::{described, unreached_parts};
-use watcher::{Prepared, Watcher};
+use watcher::{Prepared, Watcher, site_counts};
 
 /// How many tasks a generation has.
 pub(crate) const TASKS: usize = 16;
@@ -141,6 +144,7 @@ impl Exploration {
         for term in &terms {
             material.add_program(term);
         }
+        material.add_dates();
 
         let mut rng = Rng::with_seed(seed);
         let mut starts = starting_excerpts(samples, &mut rng);
@@ -155,7 +159,7 @@ impl Exploration {
         }
 
         let programs: Vec<Prepared> = programs.iter().map(|(source, setup)| Prepared::new(source, setup)).collect();
-        let coverage = Coverage::empty(programs.iter().map(Prepared::site_count));
+        let coverage = Coverage::empty(site_counts(&programs).into_iter());
         let corpus = Corpus::new(starts);
         Exploration {
             programs,

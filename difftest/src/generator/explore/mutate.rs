@@ -4,8 +4,10 @@
 //! that keeps the part's type, because the new input is then likely to get as far through a program as the old input.
 
 use super::chance::Chance;
+use super::lookalikes::with_a_lookalike;
 use super::material::{Material, object_of};
 use super::size::{MAX_INPUT_BYTES, MAX_INPUT_DEPTH};
+use super::twins::with_twins;
 use crate::case::values::{items, parts, replaced, room_after};
 use fastrand::Rng;
 use jqsem_oracle::{Value, json};
@@ -46,6 +48,12 @@ enum Filling {
 impl Material {
     /// Returns `value` with one of its parts replaced. The replacement may be a part of `donor`.
     pub(super) fn mutated(&self, value: &Value, donor: &Value, rng: &mut Rng) -> Value {
+        if rng.one_in(16) {
+            let separator = if rng.one_in(4) { String::new() } else { self.string(rng) };
+            if let Some(changed) = with_twins(value, &separator, rng) {
+                return changed;
+            }
+        }
         let own_parts = parts(value);
         let part = rng.pick(&own_parts);
         let replacement = match rng.u8(0..32) {
@@ -123,7 +131,7 @@ impl Material {
         let cut = rng.usize(..=text.chars().count());
         let cut_offset = text.char_indices().nth(cut).map_or(text.len(), |(offset, _)| offset);
         let (before, after) = text.split_at(cut_offset);
-        match rng.u8(0..11) {
+        match rng.u8(0..13) {
             0 => other,
             1 => format!("{other}{text}"),
             2 => format!("{text}{other}"),
@@ -137,6 +145,7 @@ impl Material {
             7 => format!("{before}{other}{after}"),
             8 => format!("{before}{}{after}", rng.pick(&SPECIAL_CHARACTERS)),
             9 => self.number(rng).to_string(),
+            10..=11 => with_a_lookalike(text, rng).unwrap_or(other),
             _ => {
                 // A random character replaces the character before the cut.
                 let mut changed = String::from(before);

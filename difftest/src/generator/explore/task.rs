@@ -170,7 +170,7 @@ impl<'task> Task<'task> {
         }
         gains.coverage.add(&run.coverage);
         if input.len() <= MAX_ENTRY_BYTES {
-            gains.entries.push(Entry { input: input.into(), is_valid: run.is_valid });
+            gains.entries.push(Entry { input: input.into(), is_valid: run.is_valid, is_admitted: run.is_admitted });
         }
     }
 }

@@ -29,10 +29,19 @@ impl Prepared {
         Prepared { trees, setup: setup.clone() }
     }
 
-    pub fn site_count(&self) -> usize {
+    fn site_count(&self) -> usize {
         let (_, sites) = self.trees.marked();
         sites.len()
     }
+}
+
+/// How many sites each part of a [`Run`]'s coverage has.
+pub(super) fn site_counts(programs: &[Prepared]) -> Vec<usize> {
+    let mut counts: Vec<usize> = programs.iter().map(Prepared::site_count).collect();
+    if programs.len() > SIDES {
+        counts.extend_from_within(..SIDES);
+    }
+    counts
 }
 
 /// A program that is compiled for one thread.
@@ -51,11 +60,15 @@ pub(super) struct Watcher<'programs> {
 /// What the programs did on one input.
 #[derive(Default)]
 pub(super) struct Run {
+    /// The coverage of each program. If there are conditions, that of the sides follows again, but only for an input
+    /// that meets them. So such an input is a gain even if an input that does not meet them has gone the same way.
     pub coverage: Coverage,
     /// How many events all the programs had together. This measures the work that the run took.
     pub events: u64,
     /// Whether the input meets all conditions, and at least one side ran without an error.
     pub is_valid: bool,
+    /// Whether there are conditions, and the input meets them.
+    pub is_admitted: bool,
 }
 
 fn ended_normally(outcome: Option<Outcome>) -> bool {
@@ -93,16 +106,24 @@ impl<'programs> Watcher<'programs> {
     pub fn run(&self, input: &str) -> Run {
         let mut run = Run::default();
         let Some(scene) = self.scene_of(input) else { return run };
+        let mut has_side_without_error = false;
+        let mut meets_conditions = true;
         for (position, program) in self.programs.iter().enumerate() {
             let (outcome, trace) = program.watched.run(&scene, Trace::new(&program.outline), Trace::note);
-            // One side without an error makes the input valid. Any condition that follows can then veto it.
             if position < SIDES {
-                run.is_valid |= ended_normally(outcome);
+                has_side_without_error |= ended_normally(outcome);
             } else {
-                run.is_valid &= first_output_is_true(outcome);
+                meets_conditions &= first_output_is_true(outcome);
             }
             run.events += trace.events;
             run.coverage.push_program(trace.site_coverage());
+        }
+        run.is_valid = has_side_without_error && meets_conditions;
+        if self.programs.len() > SIDES && meets_conditions {
+            run.is_admitted = true;
+            for side in 0..SIDES {
+                run.coverage.push_program(run.coverage.of_program(side).into());
+            }
         }
         run
     }
