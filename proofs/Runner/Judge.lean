@@ -83,12 +83,16 @@ instance {p : (List Filter → Filter) → Prop} [rest : ∀ f, Runnable (p f)] 
 instance {p : Filter → Prop} [rest : ∀ f, Runnable (p f)] : Runnable (∀ f, p f) where
   run i := (rest (Program.calls ⟨i.definitions, []⟩ fuelOfInstance i.next.1 [])).run i.next.2
 
--- The primes keep the labels of an instance apart from those of the law.
+/-- The next filter as jq runs it, which is up to its first error. The primes keep its labels apart from the law's. -/
+def Instance.nextOfJq (i : Instance) (arguments : List Amended.Filter) : Amended.Filter :=
+  let f := Amended.Program.calls ⟨i.definitions, []⟩ fuelOfInstance i.next.1 "free" arguments
+  { f with eval := fun v => Amended.untilException (f.eval v) }
+
 instance {p : (List Amended.Filter → Amended.Filter) → Prop} [rest : ∀ f, Runnable (p f)] : Runnable (∀ f, p f) where
-  run i := (rest (Amended.Program.calls ⟨i.definitions, []⟩ fuelOfInstance i.next.1 "free")).run i.next.2
+  run i := (rest i.nextOfJq).run i.next.2
 
 instance {p : Amended.Filter → Prop} [rest : ∀ f, Runnable (p f)] : Runnable (∀ f, p f) where
-  run i := (rest (Amended.Program.calls ⟨i.definitions, []⟩ fuelOfInstance i.next.1 "free" [])).run i.next.2
+  run i := (rest (i.nextOfJq [])).run i.next.2
 
 /-! ## Hypotheses -/
 

@@ -313,3 +313,53 @@ fn a_name_that_a_module_lacks_is_not_free() {
     folder.write("m.jq", "def f: g;");
     folder.jqsem(r#"law -L . 'include "m"; f' ."#).exits(2).complains("g/0 is not defined").complains("m.jq");
 }
+
+#[test]
+fn the_search_tries_what_the_programs_depend_on_and_do_not_mention() {
+    let records = |test: &str| format!(r#"type == "array" and all(.[]; {test})"#);
+    let is_date = r#"try (fromdate | todate) catch null"#;
+    for (left, right, given) in [
+        (
+            r#"min_by("size").name"#,
+            "min_by(.size).name",
+            records(r#"(.size | type) == "number" and (.name | type) == "string""#),
+        ),
+        (r#"test("^\\s*$")"#, r#"test("^[ \\t\\n\\r]*$")"#, r#"type == "string""#.into()),
+        (r#"test("\\Aok\\z"; "i")"#, r#"ascii_downcase == "ok""#, r#"type == "string""#.into()),
+        (
+            r#"group_by("\(.host):\(.path)") | length"#,
+            "group_by([.host, .path]) | length",
+            records(r#"[.host, .path | type] == ["string", "string"]"#),
+        ),
+        (
+            "fromdate > 1600000000",
+            r#". >= "2020-09-13T12:26:40Z""#,
+            format!(r#"type == "string" and . == ({is_date})"#),
+        ),
+        (r#"env.STAGE == "live""#, "false", "true".into()),
+    ] {
+        let words = ["law", "--semantics", "jq-1.7", "--json", left, right, "--given", &given];
+        let found = piped("", &words).exits(1).json().remove(0)["results"][0]["counterexample"].take();
+        let outputs = [0, 1].map(|side| Folder::new().shell(text(&found["commands"][side])).exits(0).out);
+        assert_ne!(outputs[0], outputs[1], "{left}: {found}");
+    }
+}
+
+#[test]
+fn a_changed_environment_reaches_a_module_and_a_subject() {
+    let folder = Folder::new();
+    folder.write("m.jq", "def stage: $ENV.STAGE;");
+    folder.jqsem(r#"law -L . --cases 2000 'include "m"; stage | f' '$ENV.STAGE | f'"#).exits(0);
+    folder.jqsem("law --subject builtin --cases 2000 env.STAGE env.STAEG").exits(1).says("refuted");
+}
+
+#[test]
+fn a_law_that_often_loops_gets_a_verdict_from_fewer_instances() {
+    let result = &jqsem("law --json --cases 8000 'recurse(f)' '., (f | recurse(f))'").exits(0).json()[0]["results"][0];
+    assert!(result["instances"].as_u64().unwrap() < 4000, "{result}");
+}
+
+#[test]
+fn error_is_not_constant() {
+    jqsem("law --cases 5000 '1 | f' f --where 'f: constant'").exits(0);
+}

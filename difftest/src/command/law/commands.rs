@@ -116,8 +116,8 @@ mod tests {
 
     #[test]
     fn a_comment_does_not_swallow_what_shows_the_unread_inputs() {
-        for (program, words) in [("f", "-n 'input | (f), [inputs]'"), ("f # g", "-n 'input | (f # g\n), [inputs]'")] {
-            assert_eq!(shlex::split(&showing_unread_inputs(program)), shlex::split(words));
+        for (program, word) in [("f", "input | (f), [inputs]"), ("f # g", "input | (f # g\n), [inputs]")] {
+            assert_eq!(showing_unread_inputs(program), format!("-n {}", quoted(word)));
         }
     }
 }

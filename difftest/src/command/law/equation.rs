@@ -286,7 +286,7 @@ mod tests {
         let table: [(&str, &[&str]); 4] = [
             (".env", &[]),
             ("$ENV.A + env.B", &["A", "B"]),
-            (r#"env | has("C")"#, &["C", "a", "b"]),
+            (r#"env | keys == ["C"]"#, &["C", "a", "b"]),
             (r#"$ENV["A=B"]"#, &[]),
         ];
         for (filter, names) in table {

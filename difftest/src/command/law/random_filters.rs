@@ -143,7 +143,7 @@ mod tests {
         for _ in 0..300 {
             let program = format!("def {name}: {}; {}", filters.body_of(&name, &mut rng), name.sample_call());
             assert!(Program::new(&program).is_ok(), "{program}");
-            assert!(json::parse_strictly(&random_value(&mut rng, MAX_DEPTH)).is_ok());
+            assert!(json::parse(&random_value(&mut rng, MAX_DEPTH), usize::MAX).is_ok());
         }
     }
 }
