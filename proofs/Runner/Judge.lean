@@ -5,7 +5,8 @@ import Runner.Writer
 /-! Runs the statement of a law on an instance, so that a test can hold the statement against the search.
 
 Lean finds out how to run a statement from its form. Each `∀` takes the instance's next filter or value, each hypothesis
-is tested, and the claim is decided by the very `Below` that defines it. -/
+is tested, and the claim is decided by the very `Below` that defines it. What cannot be run has a stand-in here: a few
+amounts of fuel for all amounts, and the input for all values. `ProperOnProper` is taken for granted. -/
 
 namespace Jq
 

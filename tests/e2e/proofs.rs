@@ -48,7 +48,7 @@ fn prove_says_how_to_get_lean_and_an_exercise_holds_text_only_as_data() {
         folder.jqsem(&format!("law . . --prove {other}")).exits(2).complains("--side-by-side");
     }
     folder.jqsem("law . . --strict --exercise a.lean").exits(2).complains("--strict counts more");
-    folder.jqsem("law sort sort --exercise a.lean").exits(2).complains("which the paper does not define");
+    folder.jqsem("law sort sort --exercise a.lean").exits(2).complains("which the models in Lean lack");
 
     let side = "\"\\\" -/\\n#eval 1\" # -/\n#eval 2";
     folder.execute(BINARY, &["law", side, side, "--cases", "1", "--exercise", "a.lean"], "");

@@ -33,7 +33,7 @@ def «string-repeat» (count : Number) : Option Result :=
   else if (toInt count).all (fun n => n = 0 || 2 ^ 31 ≤ n) then amend "string-repeat" (.ok (string ""))
   else none
 
-/-- n as an integer of 64 bits, if it lies outside them. The processor turns 2⁶³ itself into the least one. -/
+/-- The nearest integer of 64 bits, or `none` if n fits as it is. The processor turns 2⁶³ itself into the least one. -/
 def clamped (n : Number) : Option Int :=
   if (toInt n).any (·.natAbs < 2 ^ 63) then none
   else if isNegative n || toInt n = some (2 ^ 63) then some (-2 ^ 63)

@@ -19,7 +19,7 @@ structure Context where
   filters : List (String × Filter) := []
   /-- The name that each label in scope goes by. -/
   labels : List (String × String) := []
-  /-- One prime for each label around this place, those of the callers included. -/
+  /-- One mark `'` for each label around this place, those of the callers included. -/
   primes : String := ""
 
 def Context.get (c : Context) (x : Name) : Value := c.variables.get x
@@ -107,7 +107,8 @@ def walk (D : Calls) : Mir → Context → Spot → Stream Spot
   | .break_ x,        c, _    => .one (.raised (.break_ (c.label x)))
   | .call x fs,       c, spot => (D x c.primes (closures D fs c)).walk spot
   | .argument x,      c, spot => (c.argument x).walk spot
-  -- What jq does with any other form depends on its memory. jqsem states no law that could get here.
+  -- What jq does with any other form depends on its memory. A stated law gets here only through the argument
+  -- of a free filter, and its proof assumes that this does not happen.
   | μ,                _, spot => .one (error (.noRow μ spot.value))
 termination_by structural μ => μ
 

@@ -57,7 +57,8 @@ def Below (extent : Extent) : Stream → Stream → Prop
 /-- What a filter gives on one input, for each amount of fuel. The more fuel it has, the more of its stream is known. -/
 abbrev Run := Nat → Stream
 
-/-- Whatever `l` gives, `r` gives too if it has enough fuel. The two may need different amounts. -/
+/-- Whatever `l` gives, `r` gives too if it has enough fuel. The two may need different amounts. More fuel
+only extends a stream, so it is enough to say this for arbitrarily large amounts. -/
 def Covered (extent : Extent) (l r : Run) : Prop :=
   ∀ least, ∃ m n, Below extent (l (least + m)) (r (least + n))
 

@@ -6,10 +6,10 @@
 use super::caveats::{Caveat, STAND_INS};
 use super::free_filter::FreeFilter;
 use super::property::Property;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use jqsem_oracle::{Hazard, Notes};
 
-/// Nothing in jq stops a program uncatchably, but the size budget does.
+/// A guard stops its run by exceeding the size budget. `try` would catch an error, and `halt` is an effect to compare.
 const HALT: &str = "((\"x\" * 2000000000) as $halt | .)";
 
 /// The demand that one free filter has one property.
@@ -38,17 +38,17 @@ fn distinct_list<'w>(words: impl Iterator<Item = &'w str>) -> String {
 }
 
 impl Condition {
-    /// Reads `f: single`, or `f, g: single, number`. Each name must be that of one of `filters`.
+    /// Reads `f: single`, or `f, g: single, number`. A name stands for all of `filters` that have it, whatever their arity.
     pub fn parse(text: &str, filters: &[FreeFilter]) -> Result<Vec<Condition>> {
         let (names, properties) =
-            text.split_once(':').with_context(|| format!("the condition `{text}` is not like `f: single`"))?;
+            text.rsplit_once(':').with_context(|| format!("the condition `{text}` is not like `f: single`"))?;
         let mut conditions: Vec<Condition> = Vec::new();
         for name in names.split(',').map(str::trim) {
-            let filter = filters.iter().find(|filter| filter.name == name).with_context(|| {
-                format!("the condition `{text}` is about `{name}`, which is no free filter of the law")
-            })?;
+            let named: Vec<&FreeFilter> = filters.iter().filter(|filter| filter.name == name).collect();
+            ensure!(!named.is_empty(), "the condition `{text}` is about `{name}`, which is no free filter of the law");
             for property in properties.split(',').map(str::trim) {
-                conditions.push(Condition { filter: filter.clone(), property: property_named(property)? });
+                let property = property_named(property)?;
+                conditions.extend(named.iter().map(|&filter| Condition { filter: filter.clone(), property }));
             }
         }
         Ok(conditions)
@@ -98,5 +98,32 @@ impl Condition {
     /// Whether a run that gave up did so at a guard.
     pub(super) fn was_broken(notes: &Notes) -> bool {
         notes.hazard == Some(Hazard::HugeRepeat)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::setup::Setup;
+    use crate::command::law::equation::Law;
+    use crate::command::law::observe::Observer;
+    use crate::command::law::verdict::Verdict;
+    use crate::judge::specimen::Specimen;
+    use jqsem_oracle::Settings;
+
+    #[test]
+    fn a_name_stands_for_each_free_filter_that_has_it() {
+        let setup = Setup::new(Settings::paper());
+        for (side, condition, constrained) in [("a::b", "a::b: single", 1), ("f, f(1), g", "f: single", 2)] {
+            let law = Law::new([side, "."], &[condition.into()], None, false, &setup).unwrap();
+            assert_eq!(law.conditions.len(), constrained, "{side}");
+        }
+    }
+
+    #[test]
+    fn a_condition_is_tested_at_a_call_in_given_too() {
+        let setup = Setup::new(Settings::paper());
+        let law = Law::new(["1", "2"], &["f: single".into()], Some("[f] | length == 2"), false, &setup).unwrap();
+        let instance = Specimen { filters: vec!["1, 2".into()], values: vec!["null".into()] };
+        assert_eq!(Observer::new(setup).observe_one(&law, &instance).unwrap().verdict, Verdict::Excluded);
     }
 }

@@ -76,7 +76,8 @@ impl Property {
             Property::Constant => {
                 // The values of errors count too, or else `error` would pass for constant.
                 let results = format!("[try ({filter} | [.]) catch {{error: .}}]");
-                format!("{results} == (null | {results})")
+                // Texts are compared, since `==` overlooks the order of keys and a proof does not.
+                format!("({results} | tojson) == (null | {results} | tojson)")
             }
             Property::Path => format!("try ([path({filter}), ({filter} |= .)] | true) catch false"),
             Property::Single => format!("try ([{filter}] | length == 1) catch false"),

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt;
 
-/// A law holds only if more than one instance in this many was decided, and as many of those did not just fail.
+/// An instance is *telling* if it was decided, and not just an error on both sides. A law holds only if more than one
+/// instance in this many was decided, and more than one decided instance in this many was telling.
 const MAX_INSTANCES_PER_TELLING: u64 = 100;
-/// So many instances that do more than fail are enough, however many others fail.
+/// More than this many telling instances are enough, however many others fail.
 const ENOUGH_TELLING: u64 = 50;
 /// So many lopsided instances are run again with a larger budget.
 const MAX_LOPSIDED: usize = 6;
@@ -96,7 +97,7 @@ pub(crate) struct Tally {
     /// One of those, on which it used up a far larger one too.
     #[serde(skip)]
     pub(super) unending: Option<Refutation>,
-    /// Whether only one side has parts of its own that never ran, as a fallback for data unlike the samples is.
+    /// Whether only one side has parts that never ran. Such a part may be a fallback for data unlike the samples.
     #[serde(skip)]
     pub(super) has_idle_fallback: bool,
 }

@@ -42,14 +42,15 @@ impl<'t> Trial<'t> {
     pub fn new(law: &'t Law, bound: &Specimen, setup: &'t Setup) -> Trial<'t> {
         let unusual = bound.filters.iter().filter_map(|filter| Caveat::of_filter(filter)).max();
         let open = |filter: &String| setup.open(&law.program(filter, bound));
+        let open_guarded = |filter: &String| setup.open(&law.guarded_program(filter, bound));
         // A guard enters labels of its own, which an unusual filter may notice.
         let guards_may_show = !law.conditions.is_empty() && unusual.is_some();
         Trial {
             law,
             setup,
-            guarded: law.sides.each_ref().map(|side| setup.open(&law.guarded_program(side, bound))),
+            guarded: law.sides.each_ref().map(open_guarded),
             unguarded: guards_may_show.then(|| law.sides.each_ref().map(open)),
-            given: law.given.as_ref().map(open),
+            given: law.given.as_ref().map(open_guarded),
             environment: law.checked_environment_of(bound),
             is_stream: law.reads_stream(bound),
             unusual,

@@ -24,7 +24,8 @@ fn fields_of(record: &Value) -> Vec<Field<'_>> {
     fields
 }
 
-/// Two variants of `record`. One has `separator` at the end of a field, and the other at the start of another field.
+/// Two variants of `record`. One appends `separator` and a `y` to a field, and the other puts a `y` and `separator` before
+/// another field. They join alike if a program joins just those two, which is left to chance.
 fn twins_of(record: &Value, separator: &str, rng: &mut Rng) -> Option<[Value; 2]> {
     let mut fields = fields_of(record);
     rng.shuffle(&mut fields);

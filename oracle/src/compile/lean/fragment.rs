@@ -40,7 +40,7 @@ impl fmt::Display for Unmodelled {
         match self {
             Unmodelled::DoesNotCompile(error) => write!(out, "{error}"),
             Unmodelled::Modules => write!(out, "the model has no modules"),
-            Unmodelled::Builtin(name) => write!(out, "it needs {name}, which the paper does not define"),
+            Unmodelled::Builtin(name) => write!(out, "it needs {name}, which the models in Lean lack"),
             Unmodelled::LeftSide => write!(
                 out,
                 "the model of jq updates only through path forms, `|`, `,`, `//`, `if`, `select`, `?`, `as` and `label`"

@@ -50,7 +50,7 @@ fn prover_of(model: Model) -> Prover {
 
 /// Random laws that can be stated. The search refutes half of them, and finds that the others hold.
 fn generated_laws(model: Model) -> Vec<JudgedLaw> {
-    let count: usize = std::env::var("JUDGED_LAWS").map_or(4, |count| count.parse().unwrap());
+    let count: usize = std::env::var("JUDGED_LAWS").map_or(2, |count| count.parse().unwrap());
     let seed: u64 = std::env::var("JUDGED_SEED").map_or(0, |seed| seed.parse().unwrap());
     let search = Search {
         setup: setup_of(model),

@@ -14,10 +14,11 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const TIME_TO_PROVE: Duration = Duration::from_secs(30);
 const TIME_TO_BUILD: Duration = Duration::from_secs(600);
+/// Lean stops itself at 4 GB of its own heap. This limit on the whole process leaves room for its stacks and libraries.
 const MAX_HEAP: u64 = 8 << 30;
 /// So many bytes of Lean's messages are read.
 const MAX_MESSAGE_BYTES: u64 = 1 << 20;
@@ -99,11 +100,14 @@ impl Prover {
         let last_module = modules_of(self.model).pop().expect("a model has modules");
         let import = format!("import Jq.{}\n", last_module.path.replace('/', "."));
         let theorem = format!("theorem found : Statement.{name} := by\n  unfold Statement.{name}\n  jq\n");
+        let start = Instant::now();
         let run = self.run(&format!("{import}{PREAMBLE}{definition}{theorem}#print axioms found\n"), TIME_TO_PROVE)?;
         if run.has_succeeded && lists_only_standard_axioms(&run.messages) {
             return Ok(Ok(()));
         }
-        Ok(Err("our tactic found no proof; --exercise FILE.lean writes the statement for you to prove".into()))
+        let ending = if start.elapsed() >= TIME_TO_PROVE { " before its time ran out" } else { "" };
+        let advice = "--exercise FILE.lean writes the statement for you to prove";
+        Ok(Err(format!("our tactic found no proof{ending}; {advice}")))
     }
 }
 
