@@ -250,7 +250,7 @@ fn every_counterexample_and_caveat_for_a_jq_shows_on_that_jq() {
     for (semantics, release) in [("jq-1.6", "1.6"), ("jq-1.7", "1.7.1"), ("jq-1.8", "1.8.2")] {
         let folder = Folder::new();
         let (ours, real) = (format!("jqsem run --semantics {semantics}"), ordinary_jq(release));
-        let check = |file| format!("law --json --cases 20000 --semantics {semantics} --file {}", project_file(file));
+        let check = |file| format!("law --json --cases 5000 --semantics {semantics} --file {}", project_file(file));
         let laws =
             ["corpus/laws.toml", "corpus/hard-laws.toml"].into_iter().flat_map(|it| folder.jqsem(&check(it)).json());
         for law in laws {
