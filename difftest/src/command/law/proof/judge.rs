@@ -193,9 +193,12 @@ fn without_the_search_the_tactic_proves_no_false_law() {
                 println!("{model:?}: holds, and not proved: {:?}", judged.law.sides);
             }
         }
-        // The proofs of true laws show that the others do not fail for another reason.
         let proved = are_proved.iter().filter(|is_proved| **is_proved).count();
         println!("{model:?}: {proved} of the {} laws that hold are proved", laws.len() / 2);
-        assert!(proved > 0);
+
+        // The proof of a true law shows that the false ones do not fail for another reason, such as a missing model.
+        let setup = setup_of(model);
+        let control = Law::new(["f | .", "f"], &[], None, false, &setup).unwrap();
+        assert_eq!(prover.prove(&control, &setup).unwrap(), Ok(()));
     }
 }
