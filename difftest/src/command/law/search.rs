@@ -336,7 +336,9 @@ impl<'h> Hunt<'h> {
     }
 
     fn directed_round(&mut self, inputs_per_task: usize) -> io::Result<()> {
-        let (search, law, instances) = (self.search_for_round(), self.law, &self.instances);
+        let search = self.search_for_round();
+        let law = self.law;
+        let instances = &self.instances;
         let bind = |rng: &mut Rng| {
             let bound = instances.binding(rng);
             (law.prefix(&bound), bound)
@@ -351,7 +353,8 @@ impl<'h> Hunt<'h> {
     }
 
     fn random_round(&mut self, round: u64, families_per_task: usize) -> io::Result<()> {
-        let (seed, instances) = (self.search.seed, &self.instances);
+        let seed = self.search.seed;
+        let instances = &self.instances;
         let families_of = |task: u64| {
             let mut rng = Rng::with_seed(fingerprint(&[&format!("{seed} {round} {task}")]));
             (0..families_per_task).map(|_| instances.random(&mut rng)).collect()
@@ -406,7 +409,9 @@ impl<'h> Hunt<'h> {
     }
 
     fn note_unreached_parts(&mut self) {
-        let (search, law, instances) = (self.search, self.law, &self.instances);
+        let search = self.search;
+        let law = self.law;
+        let instances = &self.instances;
         let batch_of_samples = |inputs: Vec<String>| (law.prefix(&self.binding_of_samples), inputs);
 
         // Which parts run depends on the free names too, and the directed search has seen few bindings.
