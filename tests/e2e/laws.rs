@@ -336,6 +336,7 @@ fn the_search_tries_what_the_programs_depend_on_and_do_not_mention() {
             r#". >= "2020-09-13T12:26:40Z""#,
             format!(r#"type == "string" and . == ({is_date})"#),
         ),
+        (r#"strftime("%Y")"#, r#"strftime("%G")"#, r#"type == "number" and . > 1e9 and . < 2e9"#.into()),
         (r#"env.STAGE == "live""#, "false", "true".into()),
     ] {
         let words = ["law", "--semantics", "jq-1.7", "--json", left, right, "--given", &given];
@@ -343,6 +344,11 @@ fn the_search_tries_what_the_programs_depend_on_and_do_not_mention() {
         let outputs = [0, 1].map(|side| Folder::new().shell(text(&found["commands"][side])).exits(0).out);
         assert_ne!(outputs[0], outputs[1], "{left}: {found}");
     }
+}
+
+#[test]
+fn a_law_with_local_time_says_that_one_zone_was_tried() {
+    jqsem("law --semantics jq-1.7 --cases 500 'localtime[0]' 'localtime | .[0]'").exits(0).says("this time zone only");
 }
 
 #[test]

@@ -5,13 +5,14 @@ use super::commands::commands;
 use super::equation::Law;
 use super::file::Claim;
 use super::line::Line;
-use super::outcome::{CaveatExample, CheckedLaw, Counterexample, Outcome};
+use super::outcome::{CaveatExample, CheckedLaw, Counterexample, Note, Outcome};
 use super::proof::{Prover, assumptions_of};
 use super::repair::{breaking_amendments, repairs};
 use super::samples::MAX_EARLY_BYTES;
 use super::search::Search;
 use super::tally::{Status, Tally};
 use super::verdict::Refutation;
+use crate::case::programs::calls;
 use crate::case::semantics::Semantics;
 use crate::generator::explore::shape::Shape;
 use crate::judge::shrink::Shrinkable;
@@ -80,12 +81,11 @@ fn seek_proof(law: &Law, column: &Column, effort: &Effort, prover: &Prover, outc
 }
 
 /// Says so if the search refutes `law` in `jq`. A reader might otherwise take a proof about the paper for one about jq.
-fn note_on_jq(law: &Law, jq: &Column, effort: &Effort) -> io::Result<Option<String>> {
+fn note_on_jq(law: &Law, jq: &Column, effort: &Effort) -> io::Result<Option<Note>> {
     // jq stops at its first error, so only that much of a law can be false on jq.
     let law = Law { whole_stream: false, ..law.clone() };
     let is_refuted = jq.search(effort).find(&law)?.status() == Status::Refuted;
-    let note = "the search refutes this law on jq 1.7; --semantics jq-1.7 shows a counterexample";
-    Ok(is_refuted.then(|| note.into()))
+    Ok(is_refuted.then_some(Note::RefutedOnJq))
 }
 
 /// Searches for a counterexample to `claim` in `column`, and explains what it finds.
@@ -133,6 +133,9 @@ impl Check<'_> {
             return Ok(outcome);
         }
 
+        if self.law.sides.iter().any(|side| calls(side, &["localtime", "strflocaltime"])) {
+            outcome.note = Some(Note::OneTimeZone);
+        }
         outcome.unending = unending.map(|found| self.shown(&found, false));
         for (kind, found) in caveats {
             let found = interrupt::within(self.deadline_to_explain(), || self.search.shrink(self.law, found))?;

@@ -44,8 +44,7 @@ pub(crate) struct Outcome {
     pub unproved: Option<String>,
     /// For a proof about jq: what the model leaves out, and so assumes to make no difference.
     pub assumes: Vec<&'static str>,
-    /// For a proof about the paper: that the law is false on jq, if it is.
-    pub note: Option<String>,
+    pub note: Option<Note>,
     /// Whether it has a caveat that its law file does not list.
     #[serde(skip)]
     pub has_unlisted_caveat: bool,
@@ -84,5 +83,24 @@ impl Outcome {
 
     pub fn is_ok(&self) -> bool {
         self.unmet().is_none() && !self.has_unlisted_caveat && !self.has_stale_counterexample()
+    }
+}
+
+/// What a reader might wrongly conclude from a status.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(into = "&'static str")]
+pub(crate) enum Note {
+    /// The law is proved of the paper, and false on jq.
+    RefutedOnJq,
+    /// The law depends on the time zone, which the search cannot vary.
+    OneTimeZone,
+}
+
+impl From<Note> for &'static str {
+    fn from(note: Note) -> &'static str {
+        match note {
+            Note::RefutedOnJq => "the search refutes this law on jq 1.7; --semantics jq-1.7 shows a counterexample",
+            Note::OneTimeZone => "the law uses local time, and was tried in this time zone only; set TZ to try another",
+        }
     }
 }

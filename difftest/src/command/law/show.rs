@@ -1,6 +1,6 @@
 //! The text that `law` prints.
 
-use super::outcome::{CaveatExample, CheckedLaw, Counterexample, Outcome};
+use super::outcome::{CaveatExample, CheckedLaw, Counterexample, Note, Outcome};
 use super::tally::Status;
 use crate::support::text::{self, abridged, count, counted, cut_to, quoted, visible};
 use std::fmt::{self, Formatter};
@@ -45,7 +45,7 @@ fn summary(outcome: &Outcome) -> String {
     if !outcome.broken_by.is_empty() {
         text += &format!(" by {}", outcome.broken_by.join(", "));
     }
-    if outcome.note.is_some() {
+    if outcome.note == Some(Note::RefutedOnJq) {
         text += " (but refuted on jq 1.7)";
     }
     if outcome.unproved.is_some() {
@@ -72,8 +72,8 @@ fn write_outcome(out: &mut Formatter<'_>, outcome: &Outcome) -> fmt::Result {
     if !outcome.assumes.is_empty() {
         writeln!(out, "  assumes that these make no difference: {}", outcome.assumes.join(", "))?;
     }
-    if let Some(note) = &outcome.note {
-        writeln!(out, "  note: {note}")?;
+    if let Some(note) = outcome.note {
+        writeln!(out, "  note: {}", <&str>::from(note))?;
     }
     for hint in &outcome.hints {
         writeln!(out, "  {hint}")?;
