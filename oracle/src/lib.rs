@@ -33,6 +33,9 @@ mod machine;
 mod program;
 
 #[doc(hidden)]
+pub mod analysis;
+
+#[doc(hidden)]
 pub mod command;
 
 #[doc(hidden)]

@@ -5,8 +5,8 @@ mod imports;
 use imports::{Sources, among_cycles, imports, sources};
 use std::collections::BTreeMap;
 
-const ORDER: [&str; 10] =
-    ["error", "json", "syntax", "run", "library", "compile", "amendments", "machine", "program", "command"];
+const ORDER: [&str; 11] =
+    ["error", "json", "syntax", "run", "library", "compile", "amendments", "machine", "program", "analysis", "command"];
 
 fn faults(all: &Sources) -> Vec<String> {
     let rank = |module: &str| ORDER.iter().position(|top| module.split("::").next() == Some(top)).unwrap_or(usize::MAX);

@@ -4,6 +4,8 @@
 //! their answers. There is only one [`comparison`], one search for [`causes`], and one way to [`shrink`].
 
 pub(crate) mod against_oracle;
+#[cfg(test)]
+mod analysis_tests;
 pub(crate) mod causes;
 pub(crate) mod comparison;
 pub(crate) mod differing_input;

@@ -75,6 +75,11 @@ fn pair<T: Default + Into<f64>>(x: f64, function: fn(f64, &mut T) -> f64) -> Vec
     vec![function(x, &mut second).into(), second.into().into()]
 }
 
+/// Whether one of the mathematical builtins has this `name`.
+pub(crate) fn has(name: &str) -> bool {
+    NATIVES.iter().any(|(known, ..)| *known == name)
+}
+
 /// The C library's `fmax` or `fmin`.
 pub(crate) fn extreme(is_max: bool, x: f64, y: f64) -> f64 {
     if is_max { c::fmax(x, y) } else { c::fmin(x, y) }

@@ -32,6 +32,12 @@ impl Trees {
         Some(Trees { program, library: library.definitions, detail })
     }
 
+    /// The tree that the sites of the program itself are in.
+    #[cfg(test)]
+    pub fn program(&self) -> &Term {
+        &self.program
+    }
+
     /// The text of the marked program, and its sites. The program's own sites come before those of the builtins.
     pub fn marked(&self) -> (String, Vec<Site<'_>>) {
         let mut marker = Marker { detail: self.detail, sites: Vec::new() };
