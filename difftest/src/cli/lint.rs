@@ -1,22 +1,24 @@
 //! The flags of `lint`, and what the command prints.
 
+use super::workflow::{is_in_a_workflow, print_command};
 use super::{Jobs, SUCCESS, Status, print_json, status_of};
 use crate::case::semantics::Semantics;
 use crate::command::lint::finding::Severity;
+use crate::command::lint::reports::is_sarif;
 use crate::command::lint::run::{Lint, Report};
-use crate::command::lint::show::is_sarif;
 use crate::command::lint::versions::version_named;
 use crate::support::files;
-use crate::support::text::visible;
+use crate::support::text::{counted, visible};
 use anyhow::Result;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-/// Find the calls of jq in your scripts that break on another version of jq
+/// Find the calls of jq in your scripts that are wrong, or that break on another version of jq
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   jqsem lint
+  jqsem lint --fix
   jqsem lint --jq 1.7 --jq 1.8 scripts .github --report lint.sarif
 
 It reads shell scripts, workflows, Makefiles, Dockerfiles and .jq files, and runs none of them.
@@ -34,6 +36,12 @@ pub(super) struct LintFlags {
     /// Print each call that was found, and each place that could not be read, in place of the findings
     #[arg(long)]
     list: bool,
+    /// Mend the errors that need only another spelling, and then report what is left
+    #[arg(long, conflicts_with = "list")]
+    fix: bool,
+    /// Print what --fix would change, as a patch, in place of the findings
+    #[arg(long, conflicts_with_all = ["list", "fix", "json"])]
+    diff: bool,
     /// Print a line of JSON for each finding, and the rest on standard error
     #[arg(long)]
     json: bool,
@@ -47,6 +55,9 @@ pub(super) struct LintFlags {
 impl LintFlags {
     pub fn execute(self, out: &mut dyn Write) -> Result<Status> {
         self.check_reports()?;
+        if self.fix {
+            self.apply_fixes()?;
+        }
         let report = self.lint().run()?;
         for warning in &report.configuration_warnings {
             writeln!(io::stderr(), "jqsem: warning: {}", visible(warning))?;
@@ -55,6 +66,9 @@ impl LintFlags {
             report.write_report(path)?;
         }
 
+        if self.diff {
+            return print_fixes(out, &report);
+        }
         if self.list {
             self.print_calls(out, &report)?;
         } else {
@@ -63,6 +77,15 @@ impl LintFlags {
         self.print_remarks(out, &report)?;
         // `--list` shows no findings, so none of them makes it fail.
         Ok(if self.list { SUCCESS } else { status_of(report.findings.is_empty()) })
+    }
+
+    /// Changes the files. Only errors are mended, so no warnings are looked for.
+    fn apply_fixes(&self) -> Result<()> {
+        let report = Lint { severity: Severity::Error, plans_fixes: true, ..self.lint() }.run()?;
+        for file in &report.fixes {
+            file.write()?;
+        }
+        Ok(remark_on_fixes("Mended", &report)?)
     }
 
     /// Checks that each report has a known format and can be written.
@@ -77,11 +100,17 @@ impl LintFlags {
 
     /// Makes the settings of the run that these flags ask for.
     fn lint(&self) -> Lint {
-        // `--list` prints no findings, and without a report none are written either. We then save time by looking only
+        // `--list` and `--diff` print no findings, and without a report none are written either. We then save time by looking only
         // for errors, and not for warnings.
-        let shows_no_findings = self.list && self.report.is_empty();
+        let shows_no_findings = (self.list || self.diff) && self.report.is_empty();
         let severity = if shows_no_findings { Severity::Error } else { self.severity };
-        Lint { paths: self.paths.clone(), versions: self.jq.clone(), severity, jobs: self.jobs.count() }
+        Lint {
+            paths: self.paths.clone(),
+            versions: self.jq.clone(),
+            severity,
+            plans_fixes: self.diff,
+            jobs: self.jobs.count(),
+        }
     }
 
     fn print_calls(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
@@ -98,12 +127,13 @@ impl LintFlags {
     /// Prints the findings. In GitHub Actions, each finding is followed by an annotation, which makes GitHub show the
     /// finding beside its line of the script.
     fn print_findings(&self, out: &mut dyn Write, report: &Report) -> Result<()> {
-        let is_in_github_actions = std::env::var("GITHUB_ACTIONS").is_ok_and(|value| value == "true");
         for finding in &report.findings {
             if self.json {
                 print_json(out, finding)?;
-            } else if is_in_github_actions {
-                writeln!(out, "{finding}{}\n", finding.annotation())?;
+            } else if is_in_a_workflow() {
+                write!(out, "{finding}")?;
+                print_command(out, &finding.annotation())?;
+                writeln!(out)?;
             } else {
                 writeln!(out, "{finding}")?;
             }
@@ -116,4 +146,23 @@ impl LintFlags {
         let remarks = report.remarks().join("\n");
         if self.json { writeln!(io::stderr(), "{remarks}") } else { writeln!(out, "{remarks}") }
     }
+}
+
+/// Prints the patch of `--diff`. As with `diff`, the status says whether there is one.
+fn print_fixes(out: &mut dyn Write, report: &Report) -> Result<Status> {
+    for file in &report.fixes {
+        write!(out, "{}", file.diff())?;
+    }
+    out.flush()?;
+    remark_on_fixes("--fix would mend", report)?;
+    Ok(status_of(report.fixes.is_empty()))
+}
+
+/// Counts the fixes on standard error, so that standard output has only the patch or the findings.
+fn remark_on_fixes(verb: &str, report: &Report) -> io::Result<()> {
+    for why in &report.unfixed_files {
+        writeln!(io::stderr(), "note: {}", visible(why))?;
+    }
+    let calls: usize = report.fixes.iter().map(|file| file.calls).sum();
+    writeln!(io::stderr(), "{verb} {} in {}.", counted(calls, "call"), counted(report.fixes.len(), "file"))
 }

@@ -17,6 +17,7 @@ mod lint;
 mod merge;
 mod run;
 mod snapshot;
+mod workflow;
 
 use crate::command::snapshot::watching::{RECORDING_JQ, record_call};
 use crate::side::oracle_command::{self, ORACLE_WORKER, OWN_COMMAND};
@@ -53,7 +54,9 @@ pub fn main() -> ExitCode {
     if let Ok(path) = std::env::current_exe() {
         OWN_COMMAND.get_or_init(|| path);
     }
-    let mut out = io::BufWriter::new(io::stdout());
+    let stdout = io::BufWriter::new(io::stdout());
+    let mut out: Box<dyn Write> =
+        if workflow::is_in_a_workflow() { Box::new(workflow::Guard::new(stdout)) } else { Box::new(stdout) };
     let mut result = execute(std::env::args_os().collect(), &mut out);
     if let Err(error) = out.flush() {
         result = Err(error.into());

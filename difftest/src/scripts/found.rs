@@ -46,6 +46,8 @@ pub(crate) struct Found {
     pub document: Option<Traced>,
     /// Whether it is the `--jq` of GitHub's `gh`, which runs gojq. Its one word is then the filter.
     pub is_gh: bool,
+    /// For a call of `gh`: all the words after that name.
+    pub words_of_gh: Vec<Word>,
     pub doubt: Option<Doubt>,
     /// Whether the script decides by the version of jq whether to make it.
     pub is_under_version_test: bool,

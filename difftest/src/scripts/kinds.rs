@@ -42,7 +42,8 @@ pub(crate) fn dialect_by_name(path: &Path) -> Dialect {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let stem = name.split('.').next().unwrap_or("");
     match &*ending_of(path) {
-        "jq" => Dialect::Jq,
+        // A `Dockerfile.jq` builds an image that has jq.
+        "jq" if stem != "dockerfile" => Dialect::Jq,
         "yml" | "yaml" => Dialect::Yaml,
         "mk" | "make" | "makefile" => Dialect::Makefile,
         "dockerfile" | "containerfile" => Dialect::Dockerfile,

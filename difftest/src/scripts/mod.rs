@@ -4,6 +4,7 @@
 //! a script. Text is [traced](traced) all the way, so each byte of a filter has its place in the file.
 
 mod dockerfile;
+pub(crate) mod flow;
 pub(crate) mod found;
 pub(crate) mod invocation;
 pub(crate) mod kinds;

@@ -150,6 +150,11 @@ impl Script {
         self.line_starts.partition_point(|start| *start <= at)
     }
 
+    /// The offset at which the line with this number starts.
+    pub fn line_start(&self, number: usize) -> usize {
+        self.line_starts[number - 1]
+    }
+
     /// The line and the column of the byte `at`, both from 1.
     pub fn position(&self, at: usize) -> (usize, usize) {
         let line = self.line_number(at);

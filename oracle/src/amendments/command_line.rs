@@ -8,7 +8,7 @@ entries! {
     OptionBundles "option-bundles" replaces "the reading of options", arguments: &["-cc"];
         "A bundle of options may repeat a letter or end in `L`, and `--library-path` and `--binary` are known."
         "." on "[1]"
-    IndentZero "indent-zero" replaces "--indent", arguments: &["-M", "--indent", "0"];
+    IndentZero "indent-zero" replaces "--indent", arguments: &["-M", "--indent", "0"], bears_on: &["--indent"];
         "`--indent 0` breaks lines, where it used to mean `-c`."
         "." on "[1]"
     IndentDigits "indent-digits" replaces "--indent", is_unannounced: true, arguments: &["--indent", "1x"];

@@ -26,6 +26,12 @@ pub struct Divergence {
     pub is_unannounced: bool,
     /// Whether it comes of the compiler or the C library, so that another build of the same release may differ.
     pub depends_on_build: bool,
+    /// The operators, keywords, options and builtins whose results it can change, beside the builtins that it replaces.
+    #[doc(hidden)]
+    pub bears_on: &'static [&'static str],
+    /// Whether it would show on nearly every call of some builtin, or only in the wording of an error.
+    #[doc(hidden)]
+    pub is_pervasive: bool,
     /// Where the witness is a whole command line: the words before its filter. Its input is then any text.
     pub arguments: &'static [&'static str],
     /// The names and contents of the files that such a witness reads.
@@ -46,6 +52,8 @@ pub(super) const PLAIN: Divergence = Divergence {
     is_intermittent: false,
     is_unannounced: false,
     depends_on_build: false,
+    bears_on: &[],
+    is_pervasive: false,
     arguments: &[],
     files: &[],
     environment: &[],

@@ -22,7 +22,7 @@ entries! {
         "`foreach` runs its stream on the input for every initial state. `reduce` still does not."
         "foreach .[] as $x (0, 10; . + $x)" on "[1,2]"
     FoldKeepsState "fold-keeps-state" replaces "fold-state", requires: Some(FoldState),
-        upstream: Some("https://github.com/jqlang/jq/pull/3349");
+        upstream: Some("https://github.com/jqlang/jq/pull/3349"), bears_on: &["reduce", "foreach"];
         "If a step of `reduce` or `foreach` has no output, the state stays as it was, and does not become null."
         "reduce .[] as $x (0; select($x > 1) | . + $x)" on "[2,1]"
 }

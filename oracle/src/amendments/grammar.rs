@@ -17,10 +17,11 @@ entries! {
     SyntaxCalls "syntax-calls" replaces "§3.2, lowering is hygienic";
         "Operators, formats and `break` call filters such as `_plus`, `format` and `error`, which a program can redefine."
         "def _plus(a; b): 7; . + 1" on "1"
-    BindingPrecedence "binding-precedence" replaces "the grammar of `as`";
+    BindingPrecedence "binding-precedence" replaces "the grammar of `as`", bears_on: &["as"];
         "`as` binds all that stands to its left, up to a comma or a pipe, and not just the last term."
         "1 + 2 as $x | -$x" on "null"
-    NegationPrecedence "negation-precedence" replaces "the grammar of -f", is_unannounced: true;
+    NegationPrecedence "negation-precedence" replaces "the grammar of -f", is_unannounced: true,
+        bears_on: &["negation"];
         "A minus sign takes only the next term, not a whole product."
         r#"-1 * "a""# on "null"
     OperandDefinitions "operand-definitions" replaces "the grammar of `def` and `label`", is_unannounced: true;

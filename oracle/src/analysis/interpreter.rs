@@ -42,7 +42,8 @@ pub(super) struct Interpreter<'p> {
 
 impl<'p> Interpreter<'p> {
     pub fn new(program: &'p Resolved, settings: &'p Settings, parts: usize) -> Interpreter<'p> {
-        let has_open_tries = program.has_try && settings.amendments.contains(Amendment::TryDownstream);
+        let mut bodies = program.definitions.iter().map(|definition| &definition.body).chain([&program.main]);
+        let has_open_tries = bodies.any(has_try) && settings.amendments.contains(Amendment::TryDownstream);
         Interpreter {
             program,
             settings,
@@ -468,6 +469,10 @@ struct Branches {
     condition: Forecast,
     input_if_true: Shape,
     input_if_false: Shape,
+}
+
+fn has_try(filter: &Hir) -> bool {
+    matches!(filter, Hir::Try(..) | Hir::Optional(_)) || grow(|| filter.subterms().into_iter().any(has_try))
 }
 
 fn shape_of_number(number: &jqsem_spec::Number) -> Shape {

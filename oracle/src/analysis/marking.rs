@@ -10,6 +10,9 @@ pub(super) const MARK: &str = "·part";
 pub(super) const OPEN_STRING: &str = "·string";
 pub(super) const OPEN_VALUE: &str = "·value";
 
+/// The position of the pattern among the children of a binding or a fold.
+const PATTERN: usize = 1;
+
 pub(super) struct Marking<'t, 'g> {
     /// The parts that are marked so far, by their numbers.
     pub parts: Vec<&'t Term>,
@@ -43,7 +46,8 @@ impl<'t, 'g> Marking<'t, 'g> {
             let is_last = position + 1 == node.children.len();
             children.push(grow(|| match node.form {
                 Form::Module | Form::Import(..) if !is_last => child.clone(),
-                // The compiler looks at the form of a key, and at that of a text between a string's filters.
+                // The compiler looks at the forms of a pattern, a key, and a text between a string's filters.
+                Form::Bind | Form::Fold(_) if position == PATTERN => child.clone(),
                 Form::Entry if position == 0 => self.inside(child),
                 Form::Interpolation(_) if position % 2 == 0 => self.inside(child),
                 _ if child.form.is_filter() => self.part(child),

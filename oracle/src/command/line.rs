@@ -145,6 +145,15 @@ impl CommandLine {
         self.flags.contains(&flag)
     }
 
+    /// The width of one level of indentation, in which a tab counts as one. Compact output has none.
+    pub fn indentation(&self) -> Option<usize> {
+        match self.layout {
+            Layout::Compact => None,
+            Layout::Spaces(width) => Some(width),
+            Layout::Tabs => Some(1),
+        }
+    }
+
     /// The word at this position, as jq decodes it.
     pub fn text(&self, at: usize) -> String {
         json::repaired(self.words[at].as_encoded_bytes())

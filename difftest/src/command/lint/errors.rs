@@ -1,10 +1,14 @@
 //! What keeps a program from compiling under a release, and which change between releases that comes of.
 
-use super::finding::Fault;
+use super::call::FilterText;
+use super::feeding::Feeding;
+use super::finding::{Cause, Fault};
 use super::holes::Filled;
+use super::meanings::Stranger;
 use super::versions::named;
 use crate::case::semantics::Semantics;
 use crate::judge::sets::switched;
+use crate::scripts::script::Script;
 use jqsem_oracle::{
     Amendment, Amendments, ErrorKind, Hazard, Options, Program, Settings, SourceError, Undefined, Value,
 };
@@ -17,6 +21,7 @@ const DEPENDS_ON_THE_SHELL: &str = "what the shell fills in decides whether it c
 #[derive(Clone)]
 pub(super) struct Source<'s> {
     pub filled: &'s Filled,
+    pub script: &'s Script,
     /// What is compiled after it.
     pub suffix: String,
     pub options: Options,
@@ -33,7 +38,24 @@ pub(super) struct Compilation {
     pub unread: Option<&'static str>,
 }
 
-fn offset_of(error: &SourceError, text: &str) -> usize {
+/// The variables that the program `text` uses, and that neither it nor `options` binds.
+pub(super) fn free_variables(text: &str, options: &Options) -> Vec<String> {
+    let mut all = options.clone();
+    // The compiler names one undefined variable at a time.
+    while let Err(error) = Program::open(text, all.clone()).compiles(&lenient()) {
+        let Some(Undefined::Variable { name }) = error.undefined() else { break };
+        all.variables.push((name.clone(), Value::Null));
+    }
+    all.variables.into_iter().skip(options.variables.len()).map(|(name, _)| name).collect()
+}
+
+/// jq 1.7, but with any value in an object, as in jq 1.8. It takes all that `--fix` mends.
+pub(super) fn lenient() -> Settings {
+    switched(Semantics::Jq17.settings(), Amendments::NONE.with(Amendment::ObjectValues))
+}
+
+/// The byte of `text` that `error` is at.
+pub(super) fn offset_of(error: &SourceError, text: &str) -> usize {
     let start: usize = text.split_inclusive('\n').take(error.line - 1).map(str::len).sum();
     start + text[start..].chars().take(error.column - 1).map(char::len_utf8).sum::<usize>()
 }
@@ -48,8 +70,16 @@ fn cause_of(program: &Program, settings: Settings, error: &SourceError) -> Optio
     let changes = Amendments::ALL - Semantics::Jq17.amendments();
     // What this release does otherwise than jq 1.7.1 is a nearer cause than what some other release added.
     let mut own_first = (changes & settings.amendments).iter().chain((changes - settings.amendments).iter());
-    own_first
-        .find(|change| program.compiles(&switched(settings, Amendments::NONE.with(*change))).err().is_none_or(is_past))
+    let gets_past = |change: &Amendment| {
+        program.compiles(&switched(settings, Amendments::NONE.with(*change))).err().is_none_or(is_past)
+    };
+    // A value of an object is refused only after it has been read, so that error can hide a step past one within it.
+    let with_any_values = || {
+        let is_lacking = !settings.amendments.contains(Amendment::ObjectValues);
+        is_lacking
+            .then(|| cause_of(program, switched(settings, Amendments::NONE.with(Amendment::ObjectValues)), error))?
+    };
+    own_first.find(gets_past).or_else(with_any_values)
 }
 
 /// The hazard that jq runs into while it compiles `program`. Only a program that imports something is examined.
@@ -72,7 +102,35 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
     }
 }
 
-impl Source<'_> {
+impl<'s> Source<'s> {
+    /// A whole program, of whose call everything is known.
+    pub fn new(filled: &'s Filled, script: &'s Script, options: Options) -> Source<'s> {
+        Source { filled, script, suffix: String::new(), options, is_open: false, is_doubtful: false }
+    }
+
+    /// The text that is compiled.
+    pub fn text(&self) -> String {
+        format!("{}{}", self.filled.filter.text, self.suffix)
+    }
+
+    /// This filter as the checks after compiling get it, given the `versions` that compile it.
+    pub fn as_text(&'s self, feeding: &'s Feeding, versions: &'s [Semantics]) -> FilterText<'s> {
+        let Source { script, filled, options, .. } = self;
+        FilterText { script, filled, feeding, options, versions, is_for_gojq: false }
+    }
+
+    /// `fault`, with what the name at the byte `at` was likely meant to be, if `error` is about a name.
+    fn with_meaning(&self, fault: Fault, error: &SourceError, at: usize, settings: &Settings) -> Fault {
+        let filter = &self.filled.filter;
+        let bound: Vec<String> = self.options.variables.iter().map(|(name, _)| name.clone()).collect();
+        let undefined = error.undefined().filter(|_| !fault.is_of_a_change());
+        let stranger =
+            undefined.map(|undefined| Stranger { undefined, filter: &filter.text, at, bound: &bound, settings });
+        let Some(meaning) = stranger.and_then(|stranger| stranger.meaning()) else { return fault };
+        let edits = meaning.edits.iter().map(|edit| edit.in_file(filter, self.script)).collect();
+        fault.with_help(meaning.help).with_edits(edits)
+    }
+
     /// The faults that `jq` finds whatever the shell fills in.
     pub fn compile(&self, jq: Semantics) -> Compilation {
         let mut compiled = self.compile_as_filled(jq);
@@ -80,7 +138,7 @@ impl Source<'_> {
             return compiled;
         }
         let is_among = |fault: &Fault, faults: &[Fault]| {
-            faults.iter().any(|it| (it.offset, it.cause()) == (fault.offset, fault.cause()))
+            faults.iter().any(|it| it.offset == fault.offset && it.cause == fault.cause)
         };
         for filled in self.filled.alternatives() {
             let other = Source { filled: &filled, ..self.clone() }.compile_as_filled(jq);
@@ -97,15 +155,18 @@ impl Source<'_> {
 
     /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
     fn compile_as_filled(&self, jq: Semantics) -> Compilation {
-        let (filter, mut options) = (&self.filled.filter, self.options.clone());
-        let text = format!("{}{}", filter.text, self.suffix);
-        let (mut settings, mut compiled) = (jq.settings(), Compilation::default());
+        let filter = &self.filled.filter;
+        let text = self.text();
+        let mut options = self.options.clone();
+        let mut settings = jq.settings();
+        let mut compiled = Compilation::default();
         for _ in 0..MAX_ROUNDS {
             let program = Program::open(&text, options.clone());
             let Err(error) = program.compiles(&settings) else {
                 if let Some(hazard) = hazard_with_modules(&program, &settings) {
                     let (kind, message, _) = hazard.description();
-                    compiled.faults.push(Fault::error(filter.origin(0), jq, hazard.amendment(), kind, message.into()));
+                    let cause = Cause::change_or_refusal(hazard.amendment(), kind);
+                    compiled.faults.push(Fault::error(filter.origin(0), jq, cause, message.into()));
                 }
                 break;
             };
@@ -133,7 +194,9 @@ impl Source<'_> {
             if is_guess || (cause.is_none() && self.is_doubtful) {
                 compiled.unread = Some(DEPENDS_ON_THE_SHELL);
             } else if variable.is_none() || !self.is_open {
-                compiled.faults.push(Fault::error(filter.origin(at), jq, cause, kind, message_of(&error, cause, jq)));
+                let message = message_of(&error, cause, jq);
+                let fault = Fault::error(filter.origin(at), jq, Cause::change_or_refusal(cause, kind), message);
+                compiled.faults.push(self.with_meaning(fault, &error, at, &settings));
             }
             match (variable, cause) {
                 (Some(name), _) => options.variables.push((name.into(), Value::Null)),

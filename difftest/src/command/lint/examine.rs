@@ -1,18 +1,24 @@
-//! One call of jq, or one file of jq, under each version.
+//! Takes one call of jq, or one file of jq, through all the checks.
 
-use super::errors::Source;
-use super::finding::{Fault, Severity};
+use super::call::{Call, Filter, FilterText};
+use super::configuration::is_silenced;
+use super::errors::{Source, free_variables};
+use super::feeding::{Feeding, Variable};
+use super::finding::{Cause, Fault, Severity};
+use super::fix::plan::{Mending, Plan, is_mechanical};
 use super::holes::Filled;
-use super::warnings::CalledFilter;
+use super::warnings::{Visible, warnings};
+use super::{options, rules};
 use crate::case::programs::term_of;
 use crate::case::semantics::Semantics;
+use crate::scripts::flow::Flow;
 use crate::scripts::found::Found;
 use crate::scripts::invocation::Invocation;
 use crate::scripts::script::Script;
 use crate::scripts::traced::Traced;
-use jqsem_oracle::command::{Binding, Flag, Source as Binder};
-use jqsem_oracle::syntax::Form;
-use jqsem_oracle::{Options, Program, Undefined, Value, json, json_rules};
+use jqsem_oracle::command::Flag;
+use jqsem_oracle::syntax::{Form, Term};
+use jqsem_oracle::{Amendments, Options, Value};
 use std::path::Path;
 
 /// Options with which jq does something else than run a program.
@@ -27,10 +33,13 @@ const OTHER_JOBS: [&str; 9] = [
     "--debug-trace",
     "--debug-trace=all",
 ];
+/// gojq reads a filter much as this release does.
+const NEAREST_TO_GOJQ: Semantics = Semantics::Jq18;
 
-#[derive(Clone, Copy, PartialEq, serde::Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Status {
+    #[default]
     Checked,
     Partly,
     Skipped,
@@ -38,33 +47,32 @@ pub(crate) enum Status {
     Unread,
 }
 
+#[derive(Default)]
 pub(super) struct Outcome {
     pub faults: Vec<Fault>,
+    /// How many more faults a comment has silenced.
+    pub silenced: usize,
     pub status: Status,
     /// What could not be read in it.
     pub unread: Option<&'static str>,
     /// Whether it has `-e` and reads its input.
     pub tests_its_input: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Inspection<'i> {
-    pub versions: &'i [Semantics],
-    pub severity: Severity,
-    pub script: &'i Script,
+    /// What `--fix` would do to it.
+    pub plan: Option<Plan>,
 }
 
 impl Outcome {
     fn note(&mut self, status: Status, why: &'static str) {
         if self.status == Status::Checked || status == Status::Skipped {
-            (self.status, self.unread) = (status, Some(why));
+            self.status = status;
+            self.unread = Some(why);
         }
     }
 
     fn add(&mut self, fault: Fault) {
         // Two releases may refuse the same word under amendments of different names.
         let is_same = |known: &&mut Fault| {
-            known.offset == fault.offset && (known.cause() == fault.cause() || known.message == fault.message)
+            known.offset == fault.offset && (known.cause == fault.cause || known.message == fault.message)
         };
         let Some(known) = self.faults.iter_mut().find(is_same) else { return self.faults.push(fault) };
         for jq in fault.versions {
@@ -73,67 +81,145 @@ impl Outcome {
             }
         }
     }
+
+    /// Adds the errors that each of `versions` finds in `source`.
+    fn compile(&mut self, source: &Source<'_>, versions: &[Semantics]) {
+        for jq in versions {
+            let compiled = source.compile(*jq);
+            compiled.faults.into_iter().for_each(|fault| self.add(fault));
+            compiled.unread.into_iter().for_each(|why| self.note(Status::Partly, why));
+        }
+    }
+
+    /// Those of `versions` on which no error has been found.
+    fn working(&self, versions: &[Semantics]) -> Vec<Semantics> {
+        let errors = || self.faults.iter().filter(|fault| fault.severity == Severity::Error);
+        versions.iter().copied().filter(|jq| errors().all(|error| !error.versions.contains(jq))).collect()
+    }
+
+    /// `filter` with its holes filled, unless too little of it is known.
+    fn fill(&mut self, filter: &Traced) -> Option<Filled> {
+        let filled = if filter.is_hole() { None } else { Filled::of(filter) };
+        match &filled {
+            None => self.note(Status::Skipped, "the shell fills in its filter"),
+            Some(filled) if filled.has_holes() => self.note(Status::Partly, "the shell fills in a part of its filter"),
+            Some(_) => {}
+        }
+        filled
+    }
 }
 
-/// The faults of the options, as `jq` finds them.
-fn faults_of_options(
-    Invocation { words, line, is_open, doubt }: &Invocation<'_>,
-    start: usize,
-    jq: Semantics,
-) -> Vec<Fault> {
-    let fault = |at: usize, amendment, message: String| {
-        Fault::error(words[at].value.origin(0), jq, amendment, "option", message)
-    };
-    let is_known = |at: usize| !words[at].value.has_holes();
-    let mut faults: Vec<Fault> = Vec::new();
-    if let Some(quirk) = line
-        .refused_under(jq.amendments())
-        .filter(|quirk| is_known(quirk.at) && (quirk.amendment().is_some() || doubt.is_none()))
-    {
-        let advice = if quirk.amendment().is_none() { ", since it takes it for options" } else { "" };
-        faults.push(fault(quirk.at, quirk.amendment(), format!("it refuses `{}`{advice}", line.text(quirk.at))));
-    }
-    if doubt.is_some() {
-        return faults;
-    }
-    if let Some(option) = line.foreign.first().map(|option| option.to_string_lossy()) {
-        let is_it = |word: &str| {
-            word == option || (!word.starts_with("--") && word.starts_with('-') && word.contains(&option[1..2]))
-        };
-        let at = words.iter().position(|word| is_it(&word.value.text)).unwrap_or(0);
-        faults.push(fault(at, None, format!("there is no option `{}`", line.text(at))));
-    }
-    if let (Some(misuse), false) = (&line.misuse, *is_open || words.iter().any(|word| word.may_split)) {
-        faults.push(Fault::error(start, jq, None, "option", misuse.to_string()));
-    }
-    for at in line
-        .bindings
-        .iter()
-        .filter(|binding| binding.source == Binder::Json)
-        .map(|binding| binding.value_at)
-        .filter(|at| is_known(*at))
-    {
-        let problem = json::parse_as_jq(&line.text(at), json_rules(jq.amendments())).err();
-        faults
-            .extend(problem.map(|problem| fault(at, None, format!("the value of `--argjson` is no JSON: {problem}"))));
-    }
-    faults
+#[derive(Clone, Copy)]
+pub(super) struct Inspection<'i> {
+    pub versions: &'i [Semantics],
+    /// The least severity that is looked for.
+    pub severity: Severity,
+    pub script: &'i Script,
+    pub flow: &'i Flow<'i>,
 }
 
-/// The variables that the program `text` leaves to its caller, without their `$`.
-fn free_variables(text: &str) -> Vec<String> {
-    let mut options = Options::default();
-    // The compiler names one undefined variable at a time.
-    while let Err(error) = Program::open(text, options.clone()).compiles(&Semantics::Jq17.settings()) {
-        let Some(Undefined::Variable { name }) = error.undefined() else { break };
-        options.variables.push((name.clone(), Value::Null));
-    }
-    options.variables.into_iter().map(|(name, _)| name).collect()
+/// A call in a script, with its command line unless it is one of `gh`.
+#[derive(Clone, Copy)]
+struct Site<'s> {
+    found: &'s Found,
+    invocation: Option<&'s Invocation<'s>>,
 }
 
 impl Inspection<'_> {
-    fn fresh() -> Outcome {
-        Outcome { faults: Vec::new(), status: Status::Checked, unread: None, tests_its_input: false }
+    pub fn call(&self, found: &Found) -> Outcome {
+        let mut outcome = Outcome::default();
+        if found.is_gh {
+            self.call_of_gh(found, &mut outcome);
+        } else {
+            self.call_of_jq(found, &found.invocation(), &mut outcome);
+        }
+        outcome
+    }
+
+    fn call_of_jq(&self, found: &Found, invocation: &Invocation<'_>, outcome: &mut Outcome) {
+        let Invocation { line, is_open, doubt, .. } = invocation;
+        if line.foreign.iter().any(|option| OTHER_JOBS.iter().any(|job| option == job)) {
+            return;
+        }
+        for jq in self.versions {
+            options::refusals(invocation, found.span.start, *jq).into_iter().for_each(|fault| outcome.add(fault));
+        }
+        if let Some(doubt) = doubt {
+            outcome.note(Status::Partly, doubt.in_words());
+        }
+        outcome.tests_its_input = line.has(Flag::ExitStatus) && !line.has(Flag::NullInput) && !line.has(Flag::Slurp);
+
+        let site = Some(Site { found, invocation: Some(invocation) });
+        let Some(filled) = filter_of(found, invocation, outcome).and_then(|filter| outcome.fill(filter)) else {
+            self.apply_checks(site, None, outcome);
+            return self.sift(site, outcome);
+        };
+        let mut feeding = Feeding::of(invocation);
+        let mut options = self.options(line.folders());
+        options.variables = feeding.variables.iter().map(|variable| (variable.name.clone(), Value::Null)).collect();
+        if *is_open {
+            feeding.variables.extend(free_variables(&filled.filter.text, &options).into_iter().map(Variable::unknown));
+        }
+        let source =
+            Source { is_open: *is_open, is_doubtful: doubt.is_some(), ..Source::new(&filled, self.script, options) };
+        outcome.compile(&source, self.versions);
+
+        let versions = outcome.working(self.versions);
+        self.apply_checks(site, Some(source.as_text(&feeding, &versions)), outcome);
+        self.sift(site, outcome);
+        if doubt.is_none() && !line.has(Flag::FromFile) {
+            self.plan(&source, Some(invocation), outcome);
+        }
+    }
+
+    /// gojq is none of the versions, so a filter fails to compile only if no version compiles it.
+    fn call_of_gh(&self, found: &Found, outcome: &mut Outcome) {
+        let site = Some(Site { found, invocation: None });
+        let Some(filled) = outcome.fill(&found.words[0].value) else {
+            self.apply_checks(site, None, outcome);
+            return self.sift(site, outcome);
+        };
+        let source =
+            Source { is_doubtful: found.doubt.is_some(), ..Source::new(&filled, self.script, Options::default()) };
+        outcome.compile(&source, &Semantics::SERIES);
+        outcome.faults.retain(|fault| !fault.is_of_a_change() && fault.versions.len() == Semantics::SERIES.len());
+        for fault in &mut outcome.faults {
+            fault.versions = self.versions.into();
+        }
+        let feeding = Feeding::default();
+        let text = FilterText { is_for_gojq: true, ..source.as_text(&feeding, &[NEAREST_TO_GOJQ]) };
+        self.apply_checks(site, Some(text).filter(|_| outcome.faults.is_empty()), outcome);
+        self.sift(site, outcome);
+    }
+
+    /// A file of jq. Its variables are its caller's, and a module may rely on what its importer defines.
+    pub fn program(&self) -> Outcome {
+        let mut outcome = Outcome::default();
+        let text = &self.script.text;
+        let is_jsoniq = text.trim_start().starts_with("(:") || text.contains("jsoniq version");
+        let Some(filled) = Filled::of(&Traced::of_file(text)).filter(|_| !is_jsoniq) else {
+            outcome.note(Status::Skipped, "it is a template, or in another language");
+            return outcome;
+        };
+
+        let has_no_code = text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with('#'));
+        let is_module = term_of(text).is_none() || has_no_code;
+        let suffix = if is_module { calls_of_definitions(&filled.filter.text) } else { None };
+        let source = Source {
+            is_open: true,
+            is_doubtful: suffix.is_some(),
+            suffix: suffix.unwrap_or_default(),
+            ..Source::new(&filled, self.script, self.options(Vec::new()))
+        };
+        outcome.compile(&source, self.versions);
+        if !is_module {
+            let feeding = Feeding::with_unknown_variables(free_variables(text, &source.options));
+            let versions = outcome.working(self.versions);
+            self.apply_checks(None, Some(source.as_text(&feeding, &versions)), &mut outcome);
+        }
+        self.sift(None, &mut outcome);
+        self.plan(&source, None, &mut outcome);
+        outcome
     }
 
     /// Modules are looked for in `folders`, from the script's folder and from the working directory.
@@ -147,157 +233,107 @@ impl Inspection<'_> {
         options
     }
 
-    fn compile(&self, source: &Source<'_>, versions: &[Semantics], outcome: &mut Outcome) {
-        for jq in versions {
-            let compiled = source.compile(*jq);
-            compiled.faults.into_iter().for_each(|fault| outcome.add(fault));
-            compiled.unread.into_iter().for_each(|why| outcome.note(Status::Partly, why));
+    /// Applies the rules, and looks for results that differ between the versions.
+    fn apply_checks(&self, site: Option<Site<'_>>, text: Option<FilterText<'_>>, outcome: &mut Outcome) {
+        let program = text.and_then(|text| text.newest_tree());
+        let filter = text.zip(program.as_ref()).map(|(text, program)| Filter::new(text, program));
+        let call = site.map(|Site { found, invocation }| Call {
+            script: self.script,
+            flow: self.flow,
+            found,
+            invocation,
+            filter: filter.as_ref(),
+        });
+
+        let mut faults = rules::faults(call.as_ref(), filter.as_ref());
+        let loses_the_filter =
+            |fault: &Fault| rules::RULES_OF_LOST_FILTERS.iter().any(|rule| fault.cause == Cause::Rule(rule.name));
+        if let Some(first) = faults.iter().find(|fault| loses_the_filter(fault)) {
+            outcome.faults.clear();
+            faults = vec![first.clone()];
+        }
+        for fault in faults.iter_mut().filter(|fault| !fault.is_of_a_change()) {
+            fault.versions = self.versions.into();
+        }
+        outcome.faults.extend(faults);
+
+        let is_for_gojq = site.is_some_and(|site| site.found.is_gh);
+        if self.severity == Severity::Error || is_for_gojq {
+            return;
+        }
+        let versions = outcome.working(self.versions);
+        outcome.faults.extend(call.as_ref().and_then(|call| options::indent_of_zero(call, &versions)));
+        let has_stream = site.and_then(|site| site.invocation).is_some_and(|it| it.line.has(Flag::Stream));
+        if let Some(filter) = filter.as_ref().filter(|filter| !filter.text.filled.has_holes_in_code() && !has_stream) {
+            outcome.faults.extend(warnings(
+                filter,
+                &versions,
+                call.as_ref().map_or(Visible::Outputs, Visible::in_call),
+            ));
         }
     }
 
-    pub fn call(&self, call: &Found) -> Outcome {
-        let mut outcome = self.call_under_every_version(call);
-        let is_about_versions = |fault: &Fault| fault.amendment.is_some() || fault.versions.len() < self.versions.len();
-        if call.is_under_version_test && outcome.faults.iter().any(is_about_versions) {
+    /// Drops the faults that are not asked for, that the script guards against, or that a comment silences.
+    fn sift(&self, site: Option<Site<'_>>, outcome: &mut Outcome) {
+        outcome.faults.retain(|fault| fault.severity <= self.severity);
+        let is_about_versions = |fault: &Fault| fault.is_of_a_change() || fault.versions.len() < self.versions.len();
+        if site.is_some_and(|site| site.found.is_under_version_test) && outcome.faults.iter().any(is_about_versions) {
             outcome.faults.retain(|fault| !is_about_versions(fault));
             outcome.note(Status::Partly, "the script runs it only under some versions of jq");
         }
-        outcome
+
+        let count_before = outcome.faults.len();
+        outcome.faults.retain(|fault| {
+            let span = site.map_or(fault.offset..fault.offset, |site| site.found.span.clone());
+            let line_of = |offset: usize| self.script.line_number(offset.min(self.script.text.len()));
+            !is_silenced(self.script, [fault.offset, span.start, span.end].map(line_of), fault.cause.name())
+        });
+        outcome.silenced = count_before - outcome.faults.len();
     }
 
-    fn call_under_every_version(&self, call: &Found) -> Outcome {
-        let mut outcome = Inspection::fresh();
-        if call.is_gh {
-            self.of_gh(call, &mut outcome);
-            return outcome;
-        }
-        let invocation = call.invocation();
-        let Invocation { words, line, is_open, doubt } = &invocation;
-        if line.foreign.iter().any(|option| OTHER_JOBS.iter().any(|job| option == job)) {
-            return outcome;
-        }
-        self.versions
-            .iter()
-            .flat_map(|jq| faults_of_options(&invocation, call.span.start, *jq))
-            .for_each(|fault| outcome.add(fault));
-        doubt.iter().for_each(|doubt| outcome.note(Status::Partly, doubt.in_words()));
-        outcome.tests_its_input = line.has(Flag::ExitStatus) && !line.has(Flag::NullInput) && !line.has(Flag::Slurp);
-
-        let Some(word) =
-            line.filter.map(|at| &words[at].value).filter(|_| line.foreign.is_empty() && line.misuse.is_none())
-        else {
-            return outcome;
+    /// Works out how `--fix` mends the mechanical errors, and lets each of them show that.
+    fn plan(&self, source: &Source<'_>, invocation: Option<&Invocation<'_>>, outcome: &mut Outcome) {
+        let mechanical = |fault: &Fault| match fault.cause {
+            Cause::Change(change) if fault.severity == Severity::Error && is_mechanical(change) => Some(change),
+            _ => None,
         };
-        let reads_document = matches!(&*word.text, "/dev/stdin" | "/dev/fd/0");
-        let filter =
-            if line.has(Flag::FromFile) { call.document.as_ref().filter(|_| reads_document) } else { Some(word) };
-        let Some(filter) = filter else {
-            outcome.note(Status::Partly, "its program is a file, which is checked by itself");
-            return outcome;
-        };
-        let Some(filled) = Some(filter).filter(|it| !it.is_hole()).and_then(Filled::of) else {
-            outcome.note(Status::Skipped, "the shell fills in its filter");
-            return outcome;
-        };
-        if filled.has_holes() {
-            outcome.note(Status::Partly, "the shell fills in a part of its filter");
+        let changes: Amendments = outcome.faults.iter().filter_map(mechanical).collect();
+        let Some(plan) = (Mending { source, invocation }).plan(changes) else { return };
+        for fault in
+            outcome.faults.iter_mut().filter(|fault| mechanical(fault).is_some_and(|it| plan.changes.contains(it)))
+        {
+            fault.help = Some("`jqsem lint --fix` mends this".into());
+            fault.edits = plan.edits.clone();
         }
-
-        let mut options = self.options(line.folders());
-        options.variables = line.bindings.iter().map(|binding| (line.text(binding.name_at), Value::Null)).collect();
-        let source =
-            Source { filled: &filled, suffix: String::new(), options, is_open: *is_open, is_doubtful: doubt.is_some() };
-        self.compile(&source, self.versions, &mut outcome);
-
-        let is_steady = !filled.has_holes_in_code() && !line.has(Flag::Stream);
-        if self.severity == Severity::Warning && is_steady {
-            let variable = |&Binding { source: binder, name_at, value_at }: &Binding| {
-                let known = Some(line.text(value_at)).filter(|_| !words[value_at].value.has_holes());
-                let value = known.and_then(|text| match binder {
-                    Binder::Text => Some(text.into()),
-                    Binder::Json => json::parse_strictly(&text).ok(),
-                    _ => None,
-                });
-                (line.text(name_at), value, matches!(binder, Binder::Text | Binder::RawFile))
-            };
-            let variables = line.bindings.iter().map(variable).collect();
-            let called = CalledFilter {
-                filter: &filled.filter,
-                variables,
-                is_raw: line.has(Flag::RawInput),
-                is_slurped: line.has(Flag::Slurp),
-                is_null: line.has(Flag::NullInput),
-            };
-            self.warn(&called, &mut outcome);
-        }
-        outcome
+        outcome.plan = Some(plan);
     }
+}
 
-    /// Among the versions on which it has no error.
-    fn warn(&self, called: &CalledFilter<'_>, outcome: &mut Outcome) {
-        let works = |jq: &Semantics| outcome.faults.iter().all(|fault| !fault.versions.contains(jq));
-        let versions: Vec<Semantics> = self.versions.iter().copied().filter(works).collect();
-        outcome.faults.extend(called.warnings(&versions));
+/// The filter of a call, if jq would get as far as compiling it and the script has its text.
+fn filter_of<'f>(found: &'f Found, invocation: &Invocation<'f>, outcome: &mut Outcome) -> Option<&'f Traced> {
+    let Invocation { words, line, .. } = invocation;
+    if !line.foreign.is_empty() || line.misuse.is_some() {
+        return None;
     }
-
-    /// gojq is none of the versions, so only what no version compiles is an error.
-    fn of_gh(&self, call: &Found, outcome: &mut Outcome) {
-        let filter = &call.words[0].value;
-        let Some(filled) = Some(filter).filter(|it| !it.is_hole()).and_then(Filled::of) else {
-            return outcome.note(Status::Skipped, "the shell fills in its filter");
-        };
-        if filled.has_holes() {
-            outcome.note(Status::Partly, "the shell fills in a part of its filter");
-        }
-        let source = Source {
-            filled: &filled,
-            suffix: String::new(),
-            options: Options::default(),
-            is_open: false,
-            is_doubtful: call.doubt.is_some(),
-        };
-        self.compile(&source, &Semantics::SERIES, outcome);
-        outcome.faults.retain(|fault| fault.amendment.is_none() && fault.versions.len() == Semantics::SERIES.len());
-        outcome.faults.iter_mut().for_each(|fault| fault.versions = self.versions.into());
+    let word = &words[line.filter?].value;
+    if !line.has(Flag::FromFile) {
+        return Some(word);
     }
-
-    /// A file of jq. Its variables are its caller's, and a module may rely on what its importer defines.
-    pub fn program(&self) -> Outcome {
-        let mut outcome = Inspection::fresh();
-        let text = &self.script.text;
-        let filled = Filled::of(&Traced::of_file(text))
-            .filter(|_| !text.trim_start().starts_with("(:") && !text.contains("jsoniq version"));
-        let Some(filled) = filled else {
-            outcome.note(Status::Skipped, "it is a template, or in another language");
-            return outcome;
-        };
-
-        // A module is checked as a program that calls each of its definitions.
-        let is_module =
-            term_of(text).is_none() || text.lines().all(|line| line.trim().is_empty() || line.trim().starts_with('#'));
-        let whole = term_of(&format!("{}\n.", filled.filter.text)).filter(|_| is_module);
-        let call = |part: &jqsem_oracle::syntax::Term| match &part.form {
-            Form::Define(name, parameters) if parameters.is_empty() => format!(", {name}"),
-            Form::Define(name, parameters) => format!(", {name}({})", vec!["."; parameters.len()].join(";")),
-            _ => String::new(),
-        };
-        let calls: String = std::iter::successors(whole.as_ref(), |part| part.children.last()).map(call).collect();
-        let suffix = if whole.is_some() { format!("\n.{calls}") } else { String::new() };
-        let source = Source {
-            filled: &filled,
-            suffix,
-            options: self.options(Vec::new()),
-            is_open: true,
-            is_doubtful: whole.is_some(),
-        };
-        self.compile(&source, self.versions, &mut outcome);
-        if self.severity == Severity::Warning && !is_module {
-            let variables = free_variables(text).into_iter().map(|name| (name, None, false)).collect();
-            self.warn(
-                &CalledFilter { filter: &filled.filter, variables, is_raw: false, is_slurped: false, is_null: false },
-                &mut outcome,
-            );
-        }
-        outcome
+    let document = found.document.as_ref().filter(|_| matches!(&*word.text, "/dev/stdin" | "/dev/fd/0"));
+    if document.is_none() {
+        outcome.note(Status::Partly, "its program is a file, which is checked by itself");
     }
+    document
+}
+
+/// What makes a program of the text of a `module`: a main filter that calls each of its definitions.
+fn calls_of_definitions(module: &str) -> Option<String> {
+    let whole = term_of(&format!("{module}\n."))?;
+    let call = |part: &Term| match &part.form {
+        Form::Define(name, parameters) if parameters.is_empty() => format!(", {name}"),
+        Form::Define(name, parameters) => format!(", {name}({})", vec!["."; parameters.len()].join(";")),
+        _ => String::new(),
+    };
+    let calls: String = std::iter::successors(Some(&whole), |part| part.children.last()).map(call).collect();
+    Some(format!("\n.{calls}"))
 }

@@ -1,7 +1,8 @@
 //! A filter of which the shell fills in parts, made whole so that the rest of it can be checked.
 
-use crate::case::programs::term_of;
+use crate::case::programs::{subterms, term_of};
 use crate::scripts::traced::{HOLE, Traced};
+use jqsem_oracle::syntax::{Form, Term};
 use std::ops::Range;
 
 /// What may stand in a hole outside strings. The first with which the filter parses is taken.
@@ -30,35 +31,75 @@ pub(super) struct Filled {
     fillings: Vec<(Range<usize>, Spot)>,
 }
 
-fn spots(text: &str) -> Vec<Spot> {
-    // For each open string, how many parentheses are open in the filter that it stands in.
-    let (mut outer, mut parentheses): (Vec<usize>, usize) = (Vec::new(), 0);
-    let (mut is_in_string, mut is_in_comment, mut is_escaped) = (false, false, false);
-    let mut spots: Vec<Spot> = Vec::new();
-    for (at, c) in text.char_indices() {
-        match c {
-            HOLE if is_in_string || is_in_comment => spots.push(Spot::Text),
-            HOLE if text[..at].ends_with(|c: char| c.is_alphabetic() || "_.$@".contains(c)) => spots.push(Spot::Name),
-            HOLE if text[..at].trim_end().ends_with(|c: char| c.is_ascii_digit() || "[=<>:+-*/".contains(c)) => {
-                spots.push(Spot::Value)
+/// Follows a filter's strings and comments, one character at a time.
+#[derive(Default)]
+struct Scanner {
+    is_in_string: bool,
+    is_in_comment: bool,
+    /// Whether the last character was a backslash that starts an escape.
+    is_escaped: bool,
+    /// How many parentheses are open in the innermost filter.
+    parentheses: usize,
+    /// For each string around that filter, how many parentheses are open in the filter that has the string.
+    outer_parentheses: Vec<usize>,
+}
+
+impl Scanner {
+    fn is_in_text(&self) -> bool {
+        self.is_in_string || self.is_in_comment
+    }
+
+    fn step(&mut self, character: char) {
+        match character {
+            _ if self.is_in_comment => self.is_in_comment = character != '\n',
+            '(' if self.is_escaped => {
+                self.outer_parentheses.push(std::mem::take(&mut self.parentheses));
+                self.is_in_string = false;
             }
-            HOLE => spots.push(Spot::Code),
-            _ if is_in_comment => is_in_comment = c != '\n',
-            '(' if is_escaped => {
-                outer.push(std::mem::take(&mut parentheses));
-                is_in_string = false;
+            '"' if !self.is_escaped => self.is_in_string = !self.is_in_string,
+            _ if self.is_in_string => {}
+            '#' => self.is_in_comment = true,
+            '(' => self.parentheses += 1,
+            ')' if self.parentheses > 0 => self.parentheses -= 1,
+            ')' => {
+                self.is_in_string = !self.outer_parentheses.is_empty();
+                self.parentheses = self.outer_parentheses.pop().unwrap_or(0);
             }
-            '"' if !is_escaped => is_in_string = !is_in_string,
-            _ if is_in_string => {}
-            '#' => is_in_comment = true,
-            '(' => parentheses += 1,
-            ')' if parentheses > 0 => parentheses -= 1,
-            ')' => (parentheses, is_in_string) = outer.pop().map_or((0, false), |open| (open, true)),
             _ => {}
         }
-        is_escaped = is_in_string && c == '\\' && !is_escaped;
+        self.is_escaped = self.is_in_string && character == '\\' && !self.is_escaped;
+    }
+}
+
+/// Whether the start of a filter ends within a string or a comment.
+pub(super) fn ends_in_text(start_of_filter: &str) -> bool {
+    let mut scanner = Scanner::default();
+    start_of_filter.chars().for_each(|character| scanner.step(character));
+    scanner.is_in_text()
+}
+
+/// Where each hole of `text` stands.
+fn spots(text: &str) -> Vec<Spot> {
+    let mut scanner = Scanner::default();
+    let mut spots: Vec<Spot> = Vec::new();
+    for (at, character) in text.char_indices() {
+        if character == HOLE {
+            spots.push(if scanner.is_in_text() { Spot::Text } else { spot_after(&text[..at]) });
+        }
+        scanner.step(character);
     }
     spots
+}
+
+/// Where a hole stands that follows `code`.
+fn spot_after(code: &str) -> Spot {
+    if code.ends_with(|last: char| last.is_alphabetic() || "_.$@".contains(last)) {
+        Spot::Name
+    } else if code.trim_end().ends_with(|last: char| last.is_ascii_digit() || "[=<>:+-*/".contains(last)) {
+        Spot::Value
+    } else {
+        Spot::Code
+    }
 }
 
 impl Filled {
@@ -132,6 +173,30 @@ impl Filled {
 
     pub fn has_holes_in_code(&self) -> bool {
         self.fillings.iter().any(|(_, spot)| *spot == Spot::Code)
+    }
+
+    pub fn has_holes_outside_text(&self) -> bool {
+        self.fillings.iter().any(|(_, spot)| *spot != Spot::Text)
+    }
+
+    /// The offsets of the literals in `tree` that have a hole or fill one, unless some hole is no part of a literal.
+    pub fn open_literals(&self, tree: &Term) -> Option<Vec<usize>> {
+        let nodes = if self.has_holes() { subterms(tree) } else { Vec::new() };
+        let mut offsets: Vec<usize> = Vec::new();
+        for (range, spot) in &self.fillings {
+            let filling = Form::Number(self.filter.text[range.clone()].into());
+            match spot {
+                Spot::Text => {
+                    let strings = nodes.iter().filter(|node| matches!(node.form, Form::String(_)));
+                    offsets.extend(strings.map(|node| node.offset).filter(|offset| *offset <= range.start).max());
+                }
+                Spot::Value if nodes.iter().any(|node| node.offset == range.start && node.form == filling) => {
+                    offsets.push(range.start);
+                }
+                _ => return None,
+            }
+        }
+        Some(offsets)
     }
 
     /// Whether a hole before the byte `at` may define a name.

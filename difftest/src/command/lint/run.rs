@@ -1,9 +1,11 @@
 //! A run of `lint` over some paths.
 
-use super::configuration::{Configuration, Configurations, Verdict, is_silenced};
+use super::configuration::{Configuration, Configurations, Verdict};
 use super::examine::{Inspection, Outcome, Status};
 use super::finding::{Finding, Severity};
+use super::fix::file::{FixedFile, PlannedCall};
 use crate::case::semantics::Semantics;
+use crate::scripts::flow::Flow;
 use crate::scripts::found::{Found, Unread};
 use crate::scripts::kinds::Dialect;
 use crate::scripts::script::{Script, ScriptText};
@@ -25,6 +27,8 @@ pub(crate) struct Lint {
     pub versions: Vec<Semantics>,
     /// The least that is shown.
     pub severity: Severity,
+    /// Whether to work out the new text of each file that has mechanical errors.
+    pub plans_fixes: bool,
     pub jobs: usize,
 }
 
@@ -78,6 +82,10 @@ pub(crate) struct Report {
     pub silenced: usize,
     /// Each file that could not be read, with the reason.
     pub skipped_files: Vec<String>,
+    /// The files as `--fix` would leave them, if that was asked for.
+    pub fixes: Vec<FixedFile>,
+    /// Each file that has mechanical errors and cannot be changed, with the reason.
+    pub unfixed_files: Vec<String>,
     /// What the user should mend in a `.jqsem.toml`.
     pub configuration_warnings: BTreeSet<String>,
     /// How many calls would succeed under jq 1.6 on an empty input, since they have `-e`.
@@ -88,8 +96,7 @@ impl Report {
     fn add(&mut self, inspection: Inspection<'_>, path: &str, call: Option<&Found>, outcome: Outcome) {
         let script = inspection.script;
         let span = call.map_or(0..0, |call| call.span.clone());
-        let ((line, column), last_line) =
-            (script.position(span.start), script.position(span.end.min(script.text.len())).0);
+        let (line, column) = script.position(span.start);
         let args: Vec<String> =
             call.iter().flat_map(|call| &call.words).map(|word| word.value.template(&script.text)).collect();
         let filter = call.and_then(|call| {
@@ -115,18 +122,8 @@ impl Report {
             command,
         });
 
-        for fault in outcome.faults {
-            let finding = Finding::of(fault, script, path, inspection.versions);
-            let lines = if call.is_some() { [finding.line, line, last_line] } else { [finding.line; 3] };
-            let is_repeated = |known: &Finding| {
-                (known.line, known.column, known.cause) == (finding.line, finding.column, finding.cause)
-            };
-            if is_silenced(script, lines, finding.cause) {
-                self.silenced += 1;
-            } else if !self.findings.iter().rev().take(100).any(is_repeated) {
-                self.findings.push(finding);
-            }
-        }
+        self.silenced += outcome.silenced;
+        self.findings.extend(outcome.faults.into_iter().map(|it| Finding::of(it, script, path, inspection.versions)));
     }
 
     fn absorb(mut self, more: Report) -> Report {
@@ -134,6 +131,8 @@ impl Report {
         self.calls.extend(more.calls);
         self.unread.extend(more.unread);
         self.skipped_files.extend(more.skipped_files);
+        self.fixes.extend(more.fixes);
+        self.unfixed_files.extend(more.unfixed_files);
         self.silenced += more.silenced;
         self.lenient_tests += more.lenient_tests;
         self
@@ -182,25 +181,43 @@ impl Lint {
     }
 
     fn file(&self, path: &Path, versions: &[Semantics]) -> Report {
-        let mut report = Report::default();
-        let name = path.to_string_lossy();
-        let script = match script_at(path) {
-            Ok(Some(script)) => script,
-            Ok(None) => return report,
-            Err(why) => return Report { skipped_files: vec![format!("{name} is skipped: {why}")], ..report },
-        };
-        report.unread = script.unread.iter().map(|place| ListedCall::unread(place, &script, &name)).collect();
-        let inspection = Inspection { versions, severity: self.severity, script: &script };
-        if script.dialect == Dialect::Jq {
-            report.add(inspection, &name, None, inspection.program());
+        match script_at(path) {
+            Ok(Some(script)) => self.script(&script, versions),
+            Ok(None) => Report::default(),
+            Err(why) => {
+                Report { skipped_files: vec![format!("{} is skipped: {why}", path.display())], ..Report::default() }
+            }
         }
-        for call in &script.calls {
-            let outcome = inspection.call(call);
-            report.lenient_tests +=
-                usize::from(outcome.tests_its_input && versions.len() > 1 && versions.contains(&Semantics::Jq16));
+    }
+
+    fn script(&self, script: &Script, versions: &[Semantics]) -> Report {
+        let name = script.path.to_string_lossy();
+        let unread = script.unread.iter().map(|place| ListedCall::unread(place, script, &name)).collect();
+        let mut report = Report { unread, ..Report::default() };
+        let inspection = Inspection { versions, severity: self.severity, script, flow: &Flow::of(&script.tree) };
+        let mut plans: Vec<PlannedCall> = Vec::new();
+        if script.dialect == Dialect::Jq {
+            let mut outcome = inspection.program();
+            plans.extend(outcome.plan.take().map(|plan| PlannedCall { position: None, plan }));
+            report.add(inspection, &name, None, outcome);
+        }
+        let compares_with_1_6 = versions.len() > 1 && versions.contains(&Semantics::Jq16);
+        for (position, call) in script.calls.iter().enumerate() {
+            let mut outcome = inspection.call(call);
+            plans.extend(outcome.plan.take().map(|plan| PlannedCall { position: Some(position), plan }));
+            report.lenient_tests += usize::from(outcome.tests_its_input && compares_with_1_6);
             report.add(inspection, &name, Some(call), outcome);
         }
-        report.findings.sort_by_key(|it| (it.line, it.column));
+        // Several calls have one fault if they read it from one variable.
+        report.findings.sort_by_key(|it| (it.line, it.column, it.cause));
+        report.findings.dedup_by_key(|it| (it.line, it.column, it.cause));
+
+        if self.plans_fixes {
+            match FixedFile::of(script, &plans) {
+                Ok(fixed) => report.fixes.extend(fixed),
+                Err(why) => report.unfixed_files.push(format!("{name} is not mended: {why}")),
+            }
+        }
         report
     }
 
@@ -210,4 +227,11 @@ impl Lint {
         let each = map_in_parallel(self.jobs, &files, || Ok(()), |(), (path, versions)| Ok(self.file(path, versions)))?;
         Ok(each.into_iter().fold(report, Report::absorb))
     }
+}
+
+/// The findings in a file with this `name` and `text`.
+#[cfg(test)]
+pub(super) fn findings_in(name: &str, text: &str) -> Vec<Finding> {
+    let lint = Lint { paths: vec![], versions: vec![], severity: Severity::Warning, plans_fixes: false, jobs: 1 };
+    lint.script(&Script::of_text(name, text), &Semantics::SERIES).findings
 }

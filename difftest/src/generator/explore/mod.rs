@@ -20,7 +20,7 @@ mod hints;
 mod lookalikes;
 pub(crate) mod material;
 pub(crate) mod mutate;
-mod regexes;
+pub(crate) mod regexes;
 pub(crate) mod shape;
 pub(crate) mod size;
 mod slots;
@@ -190,6 +190,12 @@ impl Exploration {
     /// Returns the inputs in the corpus. Before the first generation, these are the inputs that the search starts from.
     pub fn starts(&self) -> Vec<String> {
         self.corpus.inputs().map(String::from).collect()
+    }
+
+    /// Runs one generation on this thread, and returns its inputs. A task makes about `size` of them.
+    pub fn plain_generation(&mut self, size: usize) -> Vec<String> {
+        let no_prefix = |_: &mut Rng| (String::new(), ());
+        self.generation(1, size, || Ok(()), no_prefix, |(), (), inputs| Ok(inputs)).unwrap_or_default().concat()
     }
 
     /// Runs one generation on `jobs` threads, and returns one result for each task. A task makes about `size` inputs.

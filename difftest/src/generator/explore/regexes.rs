@@ -23,7 +23,7 @@ const MAX_BYTES_BEFORE_REPETITION: usize = 200;
 const MAX_REPEATS: u32 = 64;
 
 /// Whether `term` is a call of a builtin whose first argument is a regular expression.
-pub(super) fn takes_a_regex(term: &Term) -> bool {
+pub(crate) fn takes_a_regex(term: &Term) -> bool {
     let Form::Call(name) = &term.form else { return false };
     match name.as_str() {
         "test" | "match" | "capture" | "scan" | "splits" | "sub" | "gsub" => true,

@@ -144,9 +144,9 @@ impl<'r> Round<'r> {
                     let call = Found { words, document: input.clone(), ..self.call(id, name.start(), doubt) };
                     self.calls.push(call);
                 }
-                Sighting::Gh { option, filter, doubt } => {
-                    let call = Found { words: vec![filter], is_gh: true, ..self.call(id, option.start(), doubt) };
-                    self.calls.push(call);
+                Sighting::Gh { option, filter, words, doubt } => {
+                    let call = self.call(id, option.start(), doubt);
+                    self.calls.push(Found { words: vec![filter], is_gh: true, words_of_gh: words, ..call });
                 }
                 Sighting::Script { script, doubt } => {
                     self.inner_scripts.push(InnerScript { command: id, script, doubt })

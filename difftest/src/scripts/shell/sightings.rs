@@ -30,6 +30,8 @@ pub(super) enum Sighting {
     Gh {
         option: Word,
         filter: Word,
+        /// All the words after `gh`.
+        words: Vec<Word>,
         doubt: Option<Doubt>,
     },
     Script {
@@ -214,7 +216,9 @@ impl Search<'_> {
                 }
                 _ => None,
             };
-            self.sightings.extend(filter.map(|filter| Sighting::Gh { option: word.clone(), filter, doubt }));
+            if let Some(filter) = filter {
+                self.sightings.push(Sighting::Gh { option: word.clone(), filter, words: words[1..].into(), doubt });
+            }
         }
     }
 }

@@ -159,6 +159,16 @@ impl Word {
         self.parts.iter().map(text_of).collect()
     }
 
+    /// The expansion that is all of this word, apart from quotes.
+    pub fn lone_expansion(&self) -> Option<&Expansion> {
+        let mut parts =
+            self.parts.iter().filter(|part| !matches!(part, Part::Text { text, .. } if text.text.is_empty()));
+        match (parts.next(), parts.next()) {
+            (Some(Part::Expansion(expansion)), None) => Some(expansion),
+            _ => None,
+        }
+    }
+
     /// Its text without quotes, with `${name}` for each variable. Two words that are spelled alike name the same file.
     pub fn spelling(&self) -> String {
         let of_part = |part: &Part| match part {
@@ -227,6 +237,16 @@ impl Command {
 }
 
 impl Redirection {
+    /// Whether it sends the command's standard output to a file.
+    pub fn is_of_output(&self) -> bool {
+        match self.operator {
+            "&>" | "&>>" => true,
+            ">" | ">>" | ">|" => matches!(&*self.descriptor, "" | "1"),
+            "<>" => self.descriptor == "1",
+            _ => false,
+        }
+    }
+
     /// Whether it gives the command its standard input as a here-document or a here-string.
     pub fn is_inline_input(&self) -> bool {
         self.operator.starts_with("<<") && matches!(&*self.descriptor, "" | "0")
@@ -281,6 +301,15 @@ impl Tree {
         let items = &self.statements[self.commands[command].statement].items;
         items.windows(3).find_map(|items| match *items {
             [Item::Command(source), Item::Token("|"), Item::Command(sink)] if sink == command => Some(source),
+            _ => None,
+        })
+    }
+
+    /// The command that the output of `command` is piped into.
+    pub fn piped_from(&self, command: CommandId) -> Option<CommandId> {
+        let items = &self.statements[self.commands[command].statement].items;
+        items.windows(3).find_map(|items| match *items {
+            [Item::Command(source), Item::Token("|"), Item::Command(sink)] if source == command => Some(sink),
             _ => None,
         })
     }

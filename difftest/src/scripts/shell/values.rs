@@ -123,7 +123,7 @@ impl<'t> Values<'t> {
 
     /// The text of `word` where it is not split: in an assignment, a here-document or a redirection.
     pub fn text(&self, word: &tree::Word, command: CommandId) -> Traced {
-        let is_alone = lone_expansion(word).is_some();
+        let is_alone = word.lone_expansion().is_some();
         let mut value = Traced::default();
         for part in &word.parts {
             match part {
@@ -153,7 +153,7 @@ impl<'t> Values<'t> {
             return values.into_iter().map(|value| field(value, false)).collect();
         }
 
-        let is_alone = lone_expansion(word).is_some();
+        let is_alone = word.lone_expansion().is_some();
         let is_pattern = is_file_pattern(word);
         let mut argument = field(Traced::empty_at(word.written.start), is_pattern);
         for part in &word.parts {
@@ -180,7 +180,7 @@ impl<'t> Values<'t> {
 
     /// The arguments that `word` gives, if it is a known variable without quotes.
     fn split_variable(&self, word: &tree::Word, command: CommandId) -> Option<Vec<Traced>> {
-        let expansion = lone_expansion(word).filter(|expansion| !expansion.is_quoted)?;
+        let expansion = word.lone_expansion().filter(|expansion| !expansion.is_quoted)?;
         let value = self.expanded(expansion, true, command)?;
         let has_other_separators = !self.variables.in_scope("IFS", command).is_empty();
         let is_plain = !value.has_holes() && !value.text.contains('*') && !has_other_separators;
@@ -206,15 +206,6 @@ impl<'t> Values<'t> {
             "printf" => output_of_printf(operands()),
             _ => None,
         }
-    }
-}
-
-/// The expansion that is all of `word`, apart from quotes.
-fn lone_expansion(word: &tree::Word) -> Option<&Expansion> {
-    let mut parts = word.parts.iter().filter(|part| !matches!(part, Part::Text { text, .. } if text.text.is_empty()));
-    match (parts.next(), parts.next()) {
-        (Some(Part::Expansion(expansion)), None) => Some(expansion),
-        _ => None,
     }
 }
 

@@ -16,10 +16,11 @@ entries! {
     CatchObject "catch-object" replaces "Table 5, try f catch g", is_jq_bug: true, is_unannounced: true;
         "`catch` fails where the error is the string \"object\"."
         "try error catch 1" on r#""object""#
-    TryDownstream "try-downstream" replaces "Table 5, try f catch g", requires: Some(TryStops);
+    TryDownstream "try-downstream" replaces "Table 5, try f catch g", requires: Some(TryStops), bears_on: &["?", "try"];
         "`try` and `?` also catch what fails after them, and the `break` by which `first`, `limit` and `|=` stop."
         r#"(try 1 catch 2) | if . == 1 then error("late") else . end"# on "null"
-    ImmediateDeletion "immediate-deletion" replaces "update-paths", requires: Some(UpdatePaths);
+    ImmediateDeletion "immediate-deletion" replaces "update-paths", requires: Some(UpdatePaths),
+        bears_on: &["|=", "map_values"];
         "`|= empty` deletes at once, so in an array the later paths point at other elements."
         ".[] |= select(. > 2)" on "[1,2,3]"
 }

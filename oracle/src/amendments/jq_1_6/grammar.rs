@@ -25,7 +25,7 @@ entries! {
     CommentReturn "comment-return" replaces "the grammar of comments";
         "A carriage return ends a comment, and is then an error."
         "1 # a\r\n" on "null"
-    NumericFolding "numeric-folding" replaces "constant-folding";
+    NumericFolding "numeric-folding" replaces "constant-folding", bears_on: &["/"];
         "The compiler computes with numbers as C does: it refuses `1 / 0`, and takes `0 / 0` for NaN."
         "try (1 / 0) catch null" on "null"
     ModuleLoading "module-loading" replaces "modulemeta/0 and imports", arguments: &["-c", "-L", "."],

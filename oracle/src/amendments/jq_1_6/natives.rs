@@ -9,7 +9,7 @@ use crate::run::hazard::Hazard;
 use jqsem_spec::{Value, ValueResult, error};
 
 entries! {
-    UriMarks "uri-marks" replaces "@uri", is_unannounced: true;
+    UriMarks "uri-marks" replaces "@uri", is_unannounced: true, is_pervasive: true;
         "`@uri` leaves `!`, `*`, `'` and parentheses as they are."
         "@uri" on r#""(a)!""#
     ImplodeUnchecked "implode-unchecked" replaces "implode/0";
@@ -26,7 +26,7 @@ entries! {
         "stderr" on r#""a""#
     MktimeLocal "mktime-local" replaces "mktime/0, fromdate/0", is_jq_bug: true, is_unannounced: true,
         upstream: Some("https://github.com/jqlang/jq/issues/2001"), arguments: &["-c"],
-        environment: &[("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")];
+        environment: &[("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")], bears_on: &["fromdateiso8601"];
         "`mktime` and `fromdate` go through the local time zone, and are an hour off where that has summer time."
         "fromdate" on r#""2024-07-01T00:00:00Z""#
     DateErrors "date-errors" replaces "gmtime/0, strftime/1", is_unannounced: true;
@@ -36,7 +36,7 @@ entries! {
         arguments: &["-c"];
         "Of 0 and −0, `fmax` and `fmin` give the other one. This comes of the compiler that built the release."
         "fmax(-.; .)" on "0"
-    EmptyMatches "empty-matches" replaces "match/2";
+    EmptyMatches "empty-matches" replaces "match/2", bears_on: &["scan", "splits", "capture"];
         "An empty match has no groups, may be found more than once, and is not looked for at the end after another."
         r#"[match("a*"; "g").offset]"# on r#""a""#
     JsonWords "json-words" replaces "the reading of JSON";

@@ -7,19 +7,19 @@ use crate::run::state::Run;
 use jqsem_spec::{Number, Value, ValueResult, error};
 
 entries! {
-    DoubleNumbers "double-numbers" replaces "number-literal", requires: Some(NumberLiteral);
+    DoubleNumbers "double-numbers" replaces "number-literal", requires: Some(NumberLiteral), is_pervasive: true;
         "Every number becomes a double as it is read, so a long one loses digits, and `1.0` is printed as `1`."
         "." on "[9007199254740993,1.0]"
-    FractionalIndex "fractional-index" replaces "§4.4 v[i], §4.5 v[i] ⊨ f", is_unannounced: true;
+    FractionalIndex "fractional-index" replaces "§4.4 v[i], §4.5 v[i] ⊨ f", is_unannounced: true, bears_on: &["/"];
         "A fractional index reads as null, and writing at one beyond 32 bits is an error."
         ".[0.5]" on "[7]"
-    SliceErrors "slice-errors" replaces "§4.4 v[i : j]", is_unannounced: true;
+    SliceErrors "slice-errors" replaces "§4.4 v[i : j]", is_unannounced: true, is_pervasive: true;
         "A slice that ends at NaN is empty, one that starts there crashes, and a bad slice has other messages."
         ".[:nan]" on "[7]"
     SetpathErrors "setpath-errors" replaces "setpath/2", is_unannounced: true;
         "Of two failures in one write, the inner one is reported."
         "try setpath([-1, -1]; 0) catch ., try setpath([[], 0, -1]; 0) catch ." on "[]"
-    RepeatOnce "repeat-once" replaces "string-repeat", requires: Some(StringRepeat);
+    RepeatOnce "repeat-once" replaces "string-repeat", requires: Some(StringRepeat), bears_on: &["*"];
         "A string repeated zero times is null, and less than once is itself."
         r#""ab" * (0, 0.5)"# on "null"
     RemainderCast "remainder-cast" replaces "remainder-range", requires: Some(RemainderRange);

@@ -14,10 +14,10 @@ entries! {
         "`tonumber` and `toboolean` read a string only up to its first NUL."
         "tonumber" on r#""1\u0000x""#
     UridBytes "urid-bytes" replaces "@urid", requires: Some(UriDecoding), is_jq_bug: true,
-        upstream: Some("https://github.com/jqlang/jq/pull/3495");
+        upstream: Some("https://github.com/jqlang/jq/pull/3495"), bears_on: &["@urid"];
         "`@urid` stops at a NUL, and gives U+FFFD for each byte of a character that is not ASCII."
         "@urid" on r#""é%20""#
-    WholeCharacters "whole-characters" replaces "the messages that quote a value";
+    WholeCharacters "whole-characters" replaces "the messages that quote a value", is_pervasive: true;
         "A message cuts a long value between two characters. jq 1.8.2 does that too, under `quoted-values`."
         "try -. catch ." on r#""aéééééééé""#
     ShallowPrinting "shallow-printing" replaces "json-depth", requires: Some(JsonDepth);

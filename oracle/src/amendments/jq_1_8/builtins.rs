@@ -36,7 +36,7 @@ entries! {
     SplitsSlices "splits-slices" replaces "splits/2, split/2", is_unannounced: true;
         "`splits` and `split/2` run once for each output of their flags, and `splits` is a path expression."
         r#"split("a"; "", "i")"# on r#""1a2A3""#
-    UniqueTypes "unique-types" replaces "unique/0, unique_by/1", is_unannounced: true;
+    UniqueTypes "unique-types" replaces "unique/0, unique_by/1", is_unannounced: true, is_pervasive: true;
         "`unique` words its error as `sort` does, and it and `unique_by` index nothing that a path would notice."
         "try unique catch ." on "1"
     BsearchBisection "bsearch-bisection" replaces "bsearch/1", is_unannounced: true;

@@ -12,10 +12,10 @@ use crate::run::state::Run;
 use jqsem_spec::{Value, ValueResult, error};
 
 entries! {
-    NegatedLiterals "negated-literals" replaces "-f, length/0";
+    NegatedLiterals "negated-literals" replaces "-f, length/0", is_pervasive: true;
         "A written number keeps its digits under `-`, `abs` and `length`, and a written zero has no negative."
         "-., length" on "-1.10"
-    UriDecoding "uri-decoding" replaces "the list of formats";
+    UriDecoding "uri-decoding" replaces "the list of formats", bears_on: &["@urid"];
         "`@urid` is new."
         "@urid" on r#""a%20b""#
     IndicesCodePoints "indices-code-points" replaces "indices/1, index/1, rindex/1";
@@ -24,13 +24,13 @@ entries! {
     TonumberStrict "tonumber-strict" replaces "tonumber/0";
         "`tonumber` takes a bare number alone, without spaces or a NUL, and words every failure alike."
         "tonumber" on r#"" 1""#
-    UnmatchedGroups "unmatched-groups" replaces "match/2";
+    UnmatchedGroups "unmatched-groups" replaces "match/2", bears_on: &["capture", "scan"];
         "In an empty match too, a group that takes no part has the offset −1 and no string."
         r#"capture("(?<x>a)?")"# on r#""b""#
     DateFields "date-fields" replaces "mktime/0, strftime/1, strflocaltime/1";
         "A broken-down time may be short, and its fields are clamped to 32 bits. NaN is no field."
         "mktime" on "[2024,1,29]"
-    DateNormalised "date-normalised" replaces "strftime/1, strflocaltime/1", is_unannounced: true;
+    DateNormalised "date-normalised" replaces "strftime/1, strflocaltime/1", is_unannounced: true, is_pervasive: true;
         "A time is put in range, and gets its weekday and zone, before it is printed. An empty format gives an empty string."
         r#"strftime("%F %a")"# on "[2023,12,32,0,0,0,0,0]"
     LastPosition "last-position" replaces "input_filename/0, input_line_number/0", is_unannounced: true;
@@ -39,7 +39,7 @@ entries! {
     NanPayload "nan-payload" replaces "fromjson/0";
         "NaN with digits after it is no number."
         "fromjson | isnan" on r#""nan1""#
-    JsonMessages "json-messages" replaces "fromjson/0";
+    JsonMessages "json-messages" replaces "fromjson/0", is_pervasive: true;
         "A single quote in JSON has a message of its own, and that for a lone `n` no longer depends on what came before."
         "try fromjson catch ." on r#""'a'""#
     JsonDepth "json-depth" replaces "fromjson/0, tojson/0";

@@ -7,10 +7,10 @@ use crate::run::state::Run;
 use jqsem_spec::Value;
 
 entries! {
-    IndexMessage "index-message" replaces "the message of a bad index", is_unannounced: true;
+    IndexMessage "index-message" replaces "the message of a bad index", is_unannounced: true, is_pervasive: true;
         "The message for a bad index gives the key in parentheses, whatever its type."
         "try .a catch ." on "1"
-    QuotedValues "quoted-values" replaces "the messages that quote a value";
+    QuotedValues "quoted-values" replaces "the messages that quote a value", is_pervasive: true;
         "A message quotes 29 bytes of a value, not 14, cuts between characters, and closes what it has opened."
         "try -. catch ." on r#""a string of some length""#
 }
