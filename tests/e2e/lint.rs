@@ -198,3 +198,86 @@ fn a_named_pipe_does_not_block_the_run() {
         .says("1 checked in part")
         .says("not a regular file");
 }
+
+#[test]
+fn each_bug_of_the_corpus_is_shown_at_its_line_and_no_sound_script_gets_a_finding() {
+    for case in corpus("script-bugs.jsonl").iter().filter(|case| case["candidate"] != true) {
+        let folder = Folder::new();
+        folder.shell("mkdir -p .github/workflows").exits(0);
+        folder.write(text(&case["file"]), text(&case["text"]));
+        let lines: Vec<_> = folder.jqsem("lint --json").json().iter().map(|finding| finding["line"].clone()).collect();
+        assert_eq!(lines, Vec::from_iter(Some(case["line"].clone()).filter(|line| !line.is_null())), "{case}");
+    }
+}
+
+#[test]
+fn a_rule_names_all_checked_versions_and_a_part_may_fail_on_only_some() {
+    let folder = Folder::new();
+    folder.write("a.sh", "jq 'length | .a'\njq @urid\njq --indent 0 .\njq --indent 0 length\njq '.a // true'\n");
+    let expected =
+        ["1 always-fails 1.6,1.7,1.8", "2 uri-decoding 1.6,1.7", "3 indent-zero 1.8", "5 false-default 1.6,1.7,1.8"];
+    assert_eq!(findings(&folder, ""), expected.map(|it| format!("a.sh:{it}")));
+    assert_eq!(findings(&folder, "--jq 1.8 --severity error"), ["a.sh:1 always-fails 1.8"]);
+}
+
+#[test]
+fn a_difference_that_the_script_cannot_see_is_no_warning() {
+    let folder = Folder::new();
+    let script = "jq '\"ab\" * (.n / 4)' >/dev/null\njq '\"ab\" * (.n / 4)'\n\
+                  jq '.plugins | index(\"a\")'\njq '.name | .[index(\"-\"):]'\n";
+    folder.write("a.sh", script);
+    assert_eq!(findings(&folder, ""), ["a.sh:2 repeat-once 1.6", "a.sh:4 indices-code-points 1.8"]);
+}
+
+#[test]
+fn diff_prints_the_patch_that_fix_applies() {
+    let folder = Folder::new();
+    let script = "#!/bin/sh\r\njq --arg end 1 '{$end}'\r\njq abs\r\n";
+    folder.write("a.sh", script);
+    folder.shell("chmod 750 a.sh; mkdir copy; cp a.sh copy; echo copy > .gitignore").exits(0);
+    folder.jqsem("lint").exits(1).says("help: write: jq --arg end_ 1 '{end: $end_}'");
+    folder.shell("jqsem lint --diff > fixes.patch").exits(1).complains("would mend 1 call in 1 file");
+    assert_eq!(folder.read("a.sh"), script);
+
+    folder.jqsem("lint --fix").exits(1).complains("Mended 1 call in 1 file").says("1 error");
+    assert_eq!(folder.read("a.sh"), "#!/bin/sh\r\njq --arg end_ 1 '{end: $end_}'\r\njq abs\r\n");
+    folder.shell("cd copy && git apply ../fixes.patch && cmp a.sh ../a.sh && ls -l ../a.sh").exits(0).says("rwxr-x---");
+    folder.jqsem("lint --diff").exits(0);
+
+    folder.write("b.sh", b"# \xe9\njq .a.[0]\n");
+    folder.jqsem("lint --fix b.sh").exits(1).complains("b.sh is not mended: it is not UTF-8");
+}
+
+#[test]
+fn github_gets_paths_from_the_root_of_the_repository_and_fingerprints_that_last() {
+    let folder = Folder::new();
+    folder.shell("mkdir .git sub").exits(0);
+    let report_of = |script: &str| {
+        folder.write("sub/a.sh", script);
+        let ran = folder.shell("cd sub; GITHUB_ACTIONS=true jqsem lint --report ../out.sarif").exits(1);
+        ran.says("::warning file=sub/a.sh,").says("--> a.sh:");
+        folder.json("out.sarif")
+    };
+    let report = report_of("jq '.a // true'\njq '.a // true'\n");
+    let run = &report["runs"][0];
+    assert!(text(&report["$schema"]).contains("sarif-2.1.0"));
+    assert!(text(&run["tool"]["driver"]["rules"][0]["fullDescription"]["text"]).contains("switched off"));
+    assert_eq!(run["results"][0]["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "sub/a.sh");
+    assert_ne!(run["results"][0]["partialFingerprints"], run["results"][1]["partialFingerprints"]);
+    let moved = report_of("true\njq '.a // true'\n");
+    assert_eq!(moved["runs"][0]["results"][0]["partialFingerprints"], run["results"][0]["partialFingerprints"]);
+}
+
+#[test]
+fn in_a_workflow_no_text_of_a_user_starts_a_command() {
+    let folder = Folder::new();
+    folder.write("::error::a.sh", "jq . '##[error]'\n");
+    folder.write("in.json", "\"::error::x\\nold\"");
+    folder.write("run.sh", "jq -r . in.json\n");
+    folder.jqsem("snapshot capture jq.snap -- sh run.sh").exits(0);
+    folder.write("run.sh", "jq -r '.[:-1]' in.json\n");
+    for command in ["lint --list", "snapshot check jq.snap"] {
+        let ran = folder.shell(&format!("GITHUB_ACTIONS=true jqsem {command}")).says("u003aerror::");
+        assert!(!ran.out.lines().any(|line| line.trim().starts_with("::") || line.contains("##[")), "{}", ran.out);
+    }
+}

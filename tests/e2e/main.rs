@@ -17,6 +17,7 @@ mod earned;
 mod encodings;
 mod explain;
 mod front_end;
+mod gojq;
 mod harm;
 mod judges;
 mod language;

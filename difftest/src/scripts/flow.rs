@@ -1,7 +1,9 @@
 //! Where the values of a script come from, and what it does with the output of a command.
 
-use super::shell::definitions::Effect;
-use super::shell::tree::{BlockId, Command, CommandId, Expansion, ExpansionKind, Item, Part, Tree, Word};
+use super::shell::definitions::{Definition, Effect};
+use super::shell::tree::{
+    BlockId, BlockKind, Command, CommandId, Expansion, ExpansionKind, Item, Part, StatementId, Tree, Word,
+};
 use super::shell::variables::Variables;
 use std::collections::HashMap;
 
@@ -9,6 +11,8 @@ const INTEGER_TESTS: [&str; 6] = ["-eq", "-ne", "-lt", "-le", "-gt", "-ge"];
 const STRING_TESTS: [&str; 3] = ["=", "==", "!="];
 /// The variables that name the files of a GitHub workflow which have one `key=value` in each line.
 const FILES_OF_LINES: [&str; 2] = ["GITHUB_OUTPUT", "GITHUB_ENV"];
+/// So many definitions of a variable in one statement are followed.
+const MAX_DEFINITIONS: usize = 20;
 
 /// One thing that a script does with the output of a command.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +28,8 @@ pub(crate) enum Purpose {
     Integer,
     /// It is compared with this text.
     ComparedWith(String),
+    /// It is tested by `-n` or `-z`, or it is a piece of a path.
+    Name,
     /// It is the value in a line `key=value`, in the file that this variable names.
     Line(&'static str),
 }
@@ -42,9 +48,16 @@ impl<'t> Flow<'t> {
             let mut used = operands_of_tests(tree, command);
             used.extend(operands_of_arithmetic(tree, command));
             used.extend(values_of_lines(tree, id));
+            used.extend(pieces_of_paths(command));
             for (expansion, purpose) in used {
-                if let Some(source) = flow.source_of(expansion, id) {
-                    flow.uses.entry(source).or_default().push(Use { purpose, offset: expansion.written.start });
+                let values = flow.values_of(expansion, id);
+                // Where a variable has several values, a comparison may be meant for just one of them.
+                if values.len() > 1 && matches!(purpose, Purpose::ComparedWith(_)) {
+                    continue;
+                }
+                for source in values.into_iter().flatten() {
+                    let used = Use { purpose: purpose.clone(), offset: expansion.written.start };
+                    flow.uses.entry(source).or_default().push(used);
                 }
             }
         }
@@ -62,23 +75,61 @@ impl<'t> Flow<'t> {
         last.is_some_and(|redirection| self.tree.target(redirection).literal().as_deref() == Some("/dev/null"))
     }
 
-    /// The word that was assigned to the variable `name` which `command` reads, if the script leaves no doubt.
-    pub fn assigned_word(&self, name: &str, command: CommandId) -> Option<&'t Word> {
-        let definition = self.variables.reaching(name, command)?;
-        let Effect::Assigns(position) = definition.effect else { return None };
-        Some(&self.tree.commands[definition.command].assignments[position].value)
+    /// The words whose values the variable `name` may have in `command`, as far as the latest assignments tell.
+    pub fn assigned_words(&self, name: &str, command: CommandId) -> Vec<&'t Word> {
+        let word_of = |definition: &Definition| match definition.effect {
+            Effect::Assigns(position) => Some(&self.tree.commands[definition.command].assignments[position].value),
+            _ => None,
+        };
+        self.latest_definitions(name, command).into_iter().filter_map(word_of).collect()
     }
 
-    /// The command whose output is the value of `expansion`, which stands in `command`.
-    fn source_of(&self, expansion: &Expansion, command: CommandId) -> Option<CommandId> {
-        let substitution = match &expansion.kind {
-            ExpansionKind::Variable { name, operation } if keeps_a_value(operation) => {
-                self.assigned_word(name, command)?.lone_expansion()?
-            }
-            _ => expansion,
+    /// The definitions of `name` in the last statement before `command` that has any. Of an `if`, each branch gives its
+    /// last one.
+    fn latest_definitions(&self, name: &str, command: CommandId) -> Vec<&Definition> {
+        let around_the_command: Vec<StatementId> = self.tree.outwards(self.tree.commands[command].statement).collect();
+        let statement_of = |definition: &Definition| self.tree.commands[definition.command].statement;
+        let block_of = |statement: StatementId| self.tree.statements[statement].block;
+        // This is the largest statement that has the definition and does not have the command.
+        let whole_of = |definition: &Definition| {
+            self.tree.outwards(statement_of(definition)).take_while(|it| !around_the_command.contains(it)).last()
         };
-        let ExpansionKind::Output(block) = substitution.kind else { return None };
-        self.printer_of(block)
+        let is_on_the_way = |whole: &StatementId| {
+            let is_a_condition = self.tree.block_of(*whole).kind == BlockKind::Condition;
+            is_a_condition || around_the_command.iter().any(|around| block_of(*around) == block_of(*whole))
+        };
+
+        let earlier = &self.variables.in_scope(name, command)[..self.variables.count_before(name, command)];
+        let Some(whole) = earlier.last().and_then(whole_of).filter(is_on_the_way) else { return Vec::new() };
+        let mut latest: Vec<&Definition> = Vec::new();
+        for definition in earlier.iter().rev().take_while(|it| whole_of(it) == Some(whole)).take(MAX_DEFINITIONS) {
+            let own = statement_of(definition);
+            let blocks_around: Vec<BlockId> = self.tree.outwards(own).map(block_of).collect();
+            let is_overwritten = latest
+                .iter()
+                .map(|later| statement_of(later))
+                .any(|later| later != own && blocks_around.contains(&block_of(later)));
+            let is_in_this_function =
+                self.variables.function_of(definition.command) == self.variables.function_of(command);
+            if !is_overwritten && is_in_this_function {
+                latest.push(definition);
+            }
+        }
+        latest
+    }
+
+    /// For each value that `expansion` may have in `command`: the command that prints it, if it is such an output.
+    fn values_of(&self, expansion: &Expansion, command: CommandId) -> Vec<Option<CommandId>> {
+        let printer = |expansion: &Expansion| match expansion.kind {
+            ExpansionKind::Output(block) => self.printer_of(block),
+            _ => None,
+        };
+        match &expansion.kind {
+            ExpansionKind::Variable { name, operation } if keeps_a_value(operation) => {
+                self.assigned_words(name, command).into_iter().map(|word| printer(word.lone_expansion()?)).collect()
+            }
+            _ => vec![printer(expansion)],
+        }
     }
 
     /// The last command of the pipeline in `block`. What follows a `||` only stands in for it.
@@ -110,10 +161,32 @@ fn is_test(tree: &Tree, command: &Command) -> bool {
         || tree.statements[command.statement].items.windows(2).any(is_between_brackets)
 }
 
+/// Whether `word` may match other texts than its own, as `*a*` does. A workflow's `${{ … }}` may be any text too.
+fn is_pattern(word: &Word) -> bool {
+    word.parts.iter().any(|part| match part {
+        Part::Text { text, is_quoted } => text.has_holes() || (!is_quoted && text.text.contains(['*', '?', '[', '('])),
+        Part::Expansion(_) => true,
+    })
+}
+
+fn pieces_of_paths(command: &Command) -> Vec<(&Expansion, Purpose)> {
+    let pairs = command.words.iter().flat_map(|word| word.parts.windows(2));
+    let after_slashes = pairs.filter_map(|pair| match pair {
+        [Part::Text { text, .. }, Part::Expansion(piece)] if text.text.ends_with('/') => Some((piece, Purpose::Name)),
+        _ => None,
+    });
+    after_slashes.collect()
+}
+
 fn operands_of_tests<'t>(tree: &Tree, command: &'t Command) -> Vec<(&'t Expansion, Purpose)> {
     let mut operands: Vec<(&Expansion, Purpose)> = Vec::new();
     if !is_test(tree, command) {
         return operands;
+    }
+    for words in command.words.windows(2) {
+        if matches!(words[0].literal().as_deref(), Some("-n" | "-z")) {
+            operands.extend(words[1].lone_expansion().map(|expansion| (expansion, Purpose::Name)));
+        }
     }
     for words in command.words.windows(3) {
         let Some(operator) = words[1].literal() else { continue };
@@ -122,7 +195,7 @@ fn operands_of_tests<'t>(tree: &Tree, command: &'t Command) -> Vec<(&'t Expansio
             if INTEGER_TESTS.contains(&&*operator) {
                 operands.push((expansion, Purpose::Integer));
             } else if STRING_TESTS.contains(&&*operator)
-                && let Some(text) = other.literal()
+                && let Some(text) = other.literal().filter(|_| !is_pattern(other))
             {
                 operands.push((expansion, Purpose::ComparedWith(text)));
             }
@@ -198,6 +271,13 @@ mod tests {
             (r#"echo "a=$(jq . f)" >> "$GITHUB_OUTPUT""#, line()),
             (r#"a=$(jq . f); { printf 'a=%s\n' "$a"; } >> ${GITHUB_OUTPUT}"#, line()),
             (r#"echo "a=$(jq . f)" | tee -a "$GITHUB_OUTPUT""#, line()),
+            (r#"if x; then a=$(jq . f); else a=1; fi; echo "a=$a" >> $GITHUB_OUTPUT"#, line()),
+            (r#"a=$(jq . f) || a=1; echo "a=$a" >> $GITHUB_OUTPUT"#, line()),
+            (r#"if x; then a=$(jq . f); else echo "a=$a" >> $GITHUB_OUTPUT; fi"#, vec![]),
+            (r#"if x; then a=$(jq . f); a=1; fi; echo "a=$a" >> $GITHUB_OUTPUT"#, vec![]),
+            (r#"a=$(jq . f) || a=none; [ "$a" = none ]"#, vec![]),
+            (r#"a=$(jq . f); [[ $a == *b* ]]"#, vec![]),
+            (r#"a=$(jq . f); [ -n "$a" ] && rm "old/$a""#, vec![Purpose::Name, Purpose::Name]),
             (r#"echo a=$(jq . f) >> "$GITHUB_OUTPUT""#, vec![]),
             (r#"echo "a=$(jq . f)" >> log"#, vec![]),
         ] {

@@ -37,7 +37,7 @@ fn check(call: &Call<'_>) -> Vec<Fault> {
         for word in tree.all_words(&tree.commands[command]) {
             words.push(word);
             if let Some(ExpansionKind::Variable { name, .. }) = word.lone_expansion().map(|it| &it.kind) {
-                words.extend(call.flow.assigned_word(name, command));
+                words.extend(call.flow.assigned_words(name, command));
             }
         }
     }

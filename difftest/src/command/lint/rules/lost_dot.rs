@@ -24,6 +24,8 @@ reads `.a.b`.",
         r#"jq --argjson ids "$IDS" '.[] | select(any($ids[]; . == .id))' f"#,
         "jq '.a[] as $x | .b[] | select(.name == .name)' f",
         r#"jq '.[] | select(.labels | length > 0 and .state == "open")' f"#,
+        r#"jq '.[] | select((.tags // []) | any(. == "a") or .pinned)' f"#,
+        "jq '.[] | select(.draft | not and .open)' f",
     ],
     right: &[
         r#"jq --argjson ids "$IDS" '.[] | select(. as $id | $ids | index($id))' f"#,
@@ -42,9 +44,11 @@ const SEARCHES: [&str; 11] =
     ["index", "rindex", "indices", "contains", "inside", "startswith", "endswith", "test", "has", "in", "IN"];
 /// These search in an array or a string, which has no keys.
 const SEARCHES_IN_LISTS: [&str; 3] = ["index", "rindex", "indices"];
+/// These work on an object too. But whoever starts a test with one of them most likely has a list or a flag in mind.
+const TESTS_OF_PLAIN_VALUES: [&str; 6] = ["length", "any", "all", "index", "map", "not"];
 
 fn check(filter: &Filter<'_>) -> Vec<Fault> {
-    let checks = [search_in_itself, comparison_with_itself, key_after_a_length];
+    let checks = [search_in_itself, comparison_with_itself, key_after_a_pipe];
     filter.parts().into_iter().flat_map(|part| checks.iter().filter_map(|check| check(filter, part))).collect()
 }
 
@@ -80,11 +84,12 @@ fn comparison_with_itself(filter: &Filter<'_>, part: &Term) -> Option<Fault> {
     Some(RULE.fault(filter.text.place_of(part), message).with_help(help))
 }
 
-/// `.list | length > 0 and .key`. Objects have a length too, but a writer who measures `.list` rarely means one.
-fn key_after_a_length(filter: &Filter<'_>, part: &Term) -> Option<Fault> {
+/// `.list | length > 0 and .key`
+fn key_after_a_pipe(filter: &Filter<'_>, part: &Term) -> Option<Fault> {
     let (left, junction) = operands(part, Complex::Pipe)?;
-    let ends_with_a_key = left.children.last().is_some_and(is_key);
-    if !reads_a_key(left) || !ends_with_a_key || !is_and_or(junction) {
+    let path = operands(bare(left), Complex::Alternative).map_or(left, |(value, _default)| value);
+    let ends_with_a_key = path.children.last().is_some_and(is_key);
+    if !reads_a_key(path) || !ends_with_a_key || !is_and_or(junction) {
         return None;
     }
     let mut later_tests: Vec<&Term> = Vec::new();
@@ -93,7 +98,7 @@ fn key_after_a_length(filter: &Filter<'_>, part: &Term) -> Option<Fault> {
         later_tests.push(&first_test.children[1]);
         first_test = &first_test.children[0];
     }
-    if !is_call_of(subject_of(first_test), &["length"]) {
+    if !is_call_of(subject_of(first_test), &TESTS_OF_PLAIN_VALUES) {
         return None;
     }
     let key = later_tests.into_iter().rev().map(subject_of).find(|subject| reads_a_key(subject))?;

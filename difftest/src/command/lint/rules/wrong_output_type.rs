@@ -4,7 +4,6 @@ use crate::command::lint::call::Call;
 use crate::command::lint::finding::{Fault, Severity};
 use crate::command::lint::rule::{Check, Rule};
 use crate::scripts::flow::{Purpose, Use};
-use crate::scripts::traced::HOLE;
 use jqsem_oracle::analysis::{Kind, Kinds};
 use jqsem_oracle::json;
 
@@ -61,7 +60,6 @@ fn fault_of(call: &Call<'_>, kinds: Kinds, used: &Use) -> Option<Fault> {
 /// Whether the JSON of a value of `kinds` may equal `text`, or the script has another reason to compare with that.
 fn may_equal(call: &Call<'_>, kinds: Kinds, text: &str) -> bool {
     let is_a_precaution = matches!(text, "" | "null");
-    let is_a_pattern = text.contains(['*', '?', '\n', HOLE]);
     // In `$(jq … || echo none)`, the text may come from the other command.
     let statement = call.command().statement;
     let is_a_fallback = call
@@ -72,5 +70,5 @@ fn may_equal(call: &Call<'_>, kinds: Kinds, text: &str) -> bool {
         .any(|word| word.literal().as_deref() == Some(text));
     let is_of_its_type =
         json::parse_strictly(text).is_ok_and(|value| kinds.iter().any(|kind| kind.name() == Kind::of(&value).name()));
-    is_a_precaution || is_a_pattern || is_a_fallback || is_of_its_type
+    is_a_precaution || is_a_fallback || is_of_its_type
 }
