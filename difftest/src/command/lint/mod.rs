@@ -19,5 +19,7 @@ mod rule;
 mod rules;
 pub(crate) mod run;
 mod show;
+#[cfg(test)]
+mod tests;
 pub(crate) mod versions;
 mod warnings;

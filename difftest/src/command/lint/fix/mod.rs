@@ -6,5 +6,3 @@
 mod equivalence;
 pub(crate) mod file;
 pub(super) mod plan;
-#[cfg(test)]
-mod tests;

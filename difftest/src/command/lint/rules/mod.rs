@@ -14,8 +14,6 @@ mod lost_dot;
 mod multiline_output;
 mod same_file;
 mod syntax;
-#[cfg(test)]
-mod tests;
 mod wrong_output_type;
 
 use super::call::{Call, Filter};

@@ -1,7 +1,7 @@
 //! Holds each rule to its examples, and keeps the page of the rules current.
 
-use super::RULES;
 use crate::command::lint::finding::Severity;
+use crate::command::lint::rules::RULES;
 use crate::command::lint::run::findings_in;
 use std::path::Path;
 

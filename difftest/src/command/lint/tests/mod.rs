@@ -1,0 +1,4 @@
+//! Tests that take small scripts through the whole of `lint`.
+
+mod fixes;
+mod rules;
