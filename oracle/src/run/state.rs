@@ -9,7 +9,7 @@ use super::rules::Fired;
 use super::settings::Settings;
 use super::trace::{Tracer, Tracing};
 use super::world::Outside;
-use jqsem_spec::support::meter;
+use jqsem_spec::support::{deep, meter};
 use jqsem_spec::syntax::mir::Mir;
 use jqsem_spec::{Exception, Stream, Value, ValueResult, error};
 use std::cell::{Cell, RefCell};
@@ -57,6 +57,13 @@ impl Run {
     pub fn notes(&self) -> Notes {
         let (touched, fired, effects) = (self.touched.get(), self.fired.get(), self.outside.effects());
         Notes { touched, fired, paths_justified: false, hazard: self.hazard.get(), effects }
+    }
+
+    /// Whether [`Run::step`] would now do no more than count the step and apply its rule.
+    #[inline(always)]
+    pub fn is_plain_step(&self) -> bool {
+        let is_watched = self.tracer.is_some() || self.alternatives.are_used;
+        !is_watched && !self.is_over.get() && !self.limits.is_due() && deep::has_room()
     }
 
     /// One step of a derivation: `rule` on `v`, within the budget, and under the tracer and any `?//`.

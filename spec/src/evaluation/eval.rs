@@ -22,6 +22,7 @@ pub fn trues<'a, S: Semantics>(s: &'a S, l: Stream<'a>) -> Stream<'a> {
 }
 
 /// Table 5: φ|ᶜᵥ
+#[inline(always)]
 #[rustfmt::skip]
 pub fn eval<'a, S: Semantics>(s: &'a S, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
     let one = Stream::one;

@@ -3,11 +3,15 @@
 use super::deep::Deep;
 use super::meter::{self, Held};
 use crate::Value;
-use imbl::Vector;
+use imbl::GenericVector;
+use imbl::shared_ptr::RcK;
 use std::rc::Rc;
 
 /// Up to this length, copying beats a tree.
 const SHORT: usize = 64;
+
+/// A value never leaves its thread, so the nodes of the tree need no atomic counts.
+type Vector<T> = GenericVector<T, RcK>;
 
 #[derive(Clone)]
 pub struct Array {

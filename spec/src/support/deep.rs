@@ -1,12 +1,57 @@
 //! Recursion that cannot overflow the stack.
 
+use std::cell::Cell;
 use std::fmt;
 use std::ops::{Deref, DerefMut};
+
+/// So much of the stack must be free for one more level of a recursion.
+const RED_ZONE_BYTES: usize = 128 << 10;
+const SEGMENT_BYTES: usize = 4 << 20;
+/// No address is above this floor, so the next [`grow`] measures the stack.
+const UNKNOWN_FLOOR: usize = usize::MAX;
+
+thread_local! {
+    /// The address at which the red zone of the current stack segment starts. The stack grows downwards.
+    static FLOOR: Cell<usize> = const { Cell::new(UNKNOWN_FLOOR) };
+}
+
+#[inline(always)]
+fn top_of_stack() -> usize {
+    let marker: u8 = 0;
+    std::ptr::from_ref(&marker).addr()
+}
+
+/// Whether the stack is known to have room for one more level of a recursion.
+#[doc(hidden)]
+#[inline(always)]
+pub fn has_room() -> bool {
+    top_of_stack() > FLOOR.get()
+}
 
 /// Runs `work`, on a new stack segment if this one is nearly full.
 #[inline]
 pub fn grow<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
+    if has_room() { work() } else { measure_and_grow(work) }
+}
+
+#[cold]
+#[inline(never)]
+fn measure_and_grow<T>(work: impl FnOnce() -> T) -> T {
+    if let Some(free) = stacker::remaining_stack().and_then(|left| left.checked_sub(RED_ZONE_BYTES)) {
+        FLOOR.set(top_of_stack().saturating_sub(free));
+        return work();
+    }
+    let _outer = OuterFloor(FLOOR.replace(UNKNOWN_FLOOR));
+    stacker::grow(SEGMENT_BYTES, work)
+}
+
+/// Restores the floor of the outer segment, even after a panic.
+struct OuterFloor(usize);
+
+impl Drop for OuterFloor {
+    fn drop(&mut self) {
+        FLOOR.set(self.0);
+    }
 }
 
 /// A link in a recursive structure, which can be dropped, cloned and compared at any depth.
@@ -51,8 +96,9 @@ impl<T> DerefMut for Deep<T> {
 impl<T> Drop for Deep<T> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(inner) = self.0.take() {
-            grow(|| drop(inner));
+        // With room on the stack, the field is dropped in place, which saves moving it.
+        if !has_room() {
+            measure_and_grow(|| self.0 = None);
         }
     }
 }

@@ -44,11 +44,28 @@ pub(crate) fn release(bytes: usize) {
 /// Runs `work` as one step, one level deeper.
 #[inline]
 pub fn nested<T>(work: impl FnOnce() -> T) -> T {
-    add_steps(1);
-    DEPTH.set(DEPTH.get() + 1);
-    let result = super::deep::grow(work);
-    DEPTH.set(DEPTH.get() - 1);
-    result
+    let _level = Level::enter();
+    super::deep::grow(work)
+}
+
+/// One step, which counts as one more level of depth until this is dropped.
+#[doc(hidden)]
+pub struct Level(std::marker::PhantomData<*const ()>);
+
+impl Level {
+    #[inline(always)]
+    pub fn enter() -> Level {
+        add_steps(1);
+        DEPTH.set(DEPTH.get() + 1);
+        Level(std::marker::PhantomData)
+    }
+}
+
+impl Drop for Level {
+    #[inline(always)]
+    fn drop(&mut self) {
+        DEPTH.set(DEPTH.get() - 1);
+    }
 }
 
 /// Bytes that count as held until this is dropped.

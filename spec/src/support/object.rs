@@ -3,11 +3,13 @@
 use super::deep::Deep;
 use super::meter::{self, Held};
 use crate::{Text, Value};
-use imbl::OrdMap;
+use rpds::HashTrieMap;
 use std::rc::Rc;
 
 /// Up to this size, a linear search beats a tree.
 const SMALL: usize = 32;
+/// Each change copies the nodes on one way through the tree, so narrow nodes make it cheap.
+const BRANCHES: u8 = 8;
 
 #[derive(Clone)]
 pub struct Object(Rc<Storage>);
@@ -21,14 +23,14 @@ struct Storage {
 enum Entries {
     Flat(Vec<(Text, Value)>),
     /// Each value carries the time of its key's arrival; the number is the next such time.
-    Tree(OrdMap<Text, (u64, Value)>, u64),
+    Tree(HashTrieMap<Text, (u64, Value)>, u64),
 }
 
 impl Entries {
     fn len(&self) -> usize {
         match self {
             Entries::Flat(entries) => entries.len(),
-            Entries::Tree(entries, _) => entries.len(),
+            Entries::Tree(entries, _) => entries.size(),
         }
     }
 
@@ -41,13 +43,16 @@ impl Entries {
                     None => entries.push((k, v)),
                 }
                 if entries.len() > SMALL {
-                    let timed = entries.drain(..).zip(0u64..).map(|((k, v), time)| (k, (time, v)));
-                    *self = Entries::Tree(timed.collect(), SMALL as u64 + 1);
+                    let mut tree = HashTrieMap::new_with_degree(BRANCHES);
+                    for ((k, v), time) in entries.drain(..).zip(0u64..) {
+                        tree.insert_mut(k, (time, v));
+                    }
+                    *self = Entries::Tree(tree, SMALL as u64 + 1);
                 }
             }
             Entries::Tree(entries, now) => {
                 let time = entries.get(&k).map_or(*now, |(time, _)| *time);
-                entries.insert(k, (time, v));
+                entries.insert_mut(k, (time, v));
                 *now += 1;
             }
         }
@@ -117,7 +122,7 @@ impl Object {
         let mut entries = (*self.0.entries).clone();
         match &mut entries {
             Entries::Flat(entries) => entries.retain(|(key, _)| **key != *k),
-            Entries::Tree(entries, _) => drop(entries.remove(k)),
+            Entries::Tree(entries, _) => drop(entries.remove_mut(k)),
         }
         Object::new(entries)
     }

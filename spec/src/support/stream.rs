@@ -68,7 +68,16 @@ impl<'a, T: 'a> Stream<'a, T> {
 
     /// Σ_{x ∈ self} f(x)
     #[inline]
-    pub fn sum<U: 'a>(mut self, mut f: impl FnMut(T) -> Stream<'a, U> + 'a) -> Stream<'a, U> {
+    pub fn sum<U: 'a>(self, mut f: impl FnMut(T) -> Stream<'a, U> + 'a) -> Stream<'a, U> {
+        // Most streams have one element, so that case is inlined and moves the element only once.
+        match self.0 {
+            Node::One(x) => f(x),
+            node => Stream(node).sum_of_any(f),
+        }
+    }
+
+    #[inline(never)]
+    fn sum_of_any<U: 'a>(mut self, mut f: impl FnMut(T) -> Stream<'a, U> + 'a) -> Stream<'a, U> {
         let Some(x) = self.next() else { return Stream::empty() };
         let first = f(x);
         if self.is_spent() {
@@ -156,10 +165,13 @@ impl<'a> Stream<'a> {
     /// Σ_{x ∈ self} f(x) for an `f` that takes a value: by the convention of §4, f(e) = ⟨e⟩ for an exception.
     #[inline]
     pub fn bind(self, mut f: impl FnMut(Value) -> Stream<'a> + 'a) -> Stream<'a> {
-        self.sum(move |x| match x {
-            Ok(v) => f(v),
-            Err(e) => Stream::one(Err(e)),
-        })
+        match self.0 {
+            Node::One(Ok(v)) => f(v),
+            node => Stream(node).sum_of_any(move |x| match x {
+                Ok(v) => f(v),
+                Err(e) => Stream::one(Err(e)),
+            }),
+        }
     }
 
     /// ⟨v⟩
