@@ -121,7 +121,7 @@ fn words_in_a_filters_keys_and_strings_do_not_change_a_finding() {
     let folder = Folder::new();
     folder.write("a.sh", "jq -n '{inputs: (\"the subject is\" * 0.5)}'\n");
     let warning = &folder.jqsem("lint --json").json()[0];
-    assert!(text(&warning["message"]).ends_with("It shows on no input."), "{warning}");
+    assert!(text(&warning["message"]).ends_with("It shows on any input."), "{warning}");
     assert_eq!(warning["evidence"][0], r#"jq 1.6: {"inputs":"the subject is"}"#);
 
     let findings_with_key = |key: &str| {
@@ -280,4 +280,19 @@ fn in_a_workflow_no_text_of_a_user_starts_a_command() {
         let ran = folder.shell(&format!("GITHUB_ACTIONS=true jqsem {command}")).says("u003aerror::");
         assert!(!ran.out.lines().any(|line| line.trim().starts_with("::") || line.contains("##[")), "{}", ran.out);
     }
+}
+
+#[test]
+fn a_comment_silences_the_whole_statement_below_it_and_no_other() {
+    let folder = Folder::new();
+    let script = "# jqsem: ignore\nx=$(\n  true\n  jq abs\n)\n# jqsem: ignore\njq '\n.' |\n  jq abs\n# jqsem: ignore\njq . &\njq abs\n";
+    folder.write("a.sh", script);
+    assert_eq!(findings(&folder, ""), ["a.sh:12 missing-builtins 1.6"]);
+}
+
+#[test]
+fn a_bundle_of_options_with_a_strange_letter_is_one_error() {
+    let folder = Folder::new();
+    folder.write("a.sh", "jq . f -r€\njq -ré . f\n");
+    assert_eq!(findings(&folder, ""), ["a.sh:1 option 1.6,1.7,1.8", "a.sh:2 option 1.6,1.7,1.8"]);
 }

@@ -13,6 +13,8 @@ const STRING_TESTS: [&str; 3] = ["=", "==", "!="];
 const FILES_OF_LINES: [&str; 2] = ["GITHUB_OUTPUT", "GITHUB_ENV"];
 /// So many definitions of a variable in one statement are followed.
 const MAX_DEFINITIONS: usize = 20;
+/// So many statements before a line are searched for a `key<<END`.
+const MAX_LINES_OF_A_VALUE: usize = 50;
 
 /// One thing that a script does with the output of a command.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,8 +30,8 @@ pub(crate) enum Purpose {
     Integer,
     /// It is compared with this text.
     ComparedWith(String),
-    /// It is tested by `-n` or `-z`, or it is a piece of a path.
-    Name,
+    /// It is tested by `-n` or `-z`, or it is a piece of a path. Either way the script expects one value at most.
+    SingleValue,
     /// It is the value in a line `key=value`, in the file that this variable names.
     Line(&'static str),
 }
@@ -50,12 +52,11 @@ impl<'t> Flow<'t> {
             used.extend(values_of_lines(tree, id));
             used.extend(pieces_of_paths(command));
             for (expansion, purpose) in used {
-                let values = flow.values_of(expansion, id);
-                // Where a variable has several values, a comparison may be meant for just one of them.
-                if values.len() > 1 && matches!(purpose, Purpose::ComparedWith(_)) {
+                // If a variable may have another value too, a comparison may be meant for that one.
+                if matches!(purpose, Purpose::ComparedWith(_)) && !flow.has_one_value(expansion, id) {
                     continue;
                 }
-                for source in values.into_iter().flatten() {
+                for source in flow.printers_of(expansion, id) {
                     let used = Use { purpose: purpose.clone(), offset: expansion.written.start };
                     flow.uses.entry(source).or_default().push(used);
                 }
@@ -84,31 +85,17 @@ impl<'t> Flow<'t> {
         self.latest_definitions(name, command).into_iter().filter_map(word_of).collect()
     }
 
-    /// The definitions of `name` in the last statement before `command` that has any. Of an `if`, each branch gives its
-    /// last one.
+    /// The definitions of `name` in the last statement before `command` that has any. For `a=1; if x; then a=2; a=3;
+    /// else a=4; fi; echo $a`, these are `a=3` and `a=4`.
     fn latest_definitions(&self, name: &str, command: CommandId) -> Vec<&Definition> {
-        let around_the_command: Vec<StatementId> = self.tree.outwards(self.tree.commands[command].statement).collect();
-        let statement_of = |definition: &Definition| self.tree.commands[definition.command].statement;
-        let block_of = |statement: StatementId| self.tree.statements[statement].block;
-        // This is the largest statement that has the definition and does not have the command.
-        let whole_of = |definition: &Definition| {
-            self.tree.outwards(statement_of(definition)).take_while(|it| !around_the_command.contains(it)).last()
-        };
-        let is_on_the_way = |whole: &StatementId| {
-            let is_a_condition = self.tree.block_of(*whole).kind == BlockKind::Condition;
-            is_a_condition || around_the_command.iter().any(|around| block_of(*around) == block_of(*whole))
-        };
-
         let earlier = &self.variables.in_scope(name, command)[..self.variables.count_before(name, command)];
-        let Some(whole) = earlier.last().and_then(whole_of).filter(is_on_the_way) else { return Vec::new() };
+        let statement_before = |definition: &Definition| self.statement_before(definition.command, command);
+        let Some(last_statement) = earlier.last().and_then(statement_before) else { return Vec::new() };
+        let in_that_statement = earlier.iter().rev().take_while(|it| statement_before(it) == Some(last_statement));
+
         let mut latest: Vec<&Definition> = Vec::new();
-        for definition in earlier.iter().rev().take_while(|it| whole_of(it) == Some(whole)).take(MAX_DEFINITIONS) {
-            let own = statement_of(definition);
-            let blocks_around: Vec<BlockId> = self.tree.outwards(own).map(block_of).collect();
-            let is_overwritten = latest
-                .iter()
-                .map(|later| statement_of(later))
-                .any(|later| later != own && blocks_around.contains(&block_of(later)));
+        for definition in in_that_statement.take(MAX_DEFINITIONS) {
+            let is_overwritten = latest.iter().any(|later| self.always_follows(later.command, definition.command));
             let is_in_this_function =
                 self.variables.function_of(definition.command) == self.variables.function_of(command);
             if !is_overwritten && is_in_this_function {
@@ -118,17 +105,47 @@ impl<'t> Flow<'t> {
         latest
     }
 
-    /// For each value that `expansion` may have in `command`: the command that prints it, if it is such an output.
-    fn values_of(&self, expansion: &Expansion, command: CommandId) -> Vec<Option<CommandId>> {
+    /// The statements that `command` is in, from the inside out.
+    fn statements_around(&self, command: CommandId) -> Vec<StatementId> {
+        self.tree.outwards(self.tree.commands[command].statement).collect()
+    }
+
+    /// The largest statement that has `earlier` and not `later`. There is none if the two are in different branches.
+    fn statement_before(&self, earlier: CommandId, later: CommandId) -> Option<StatementId> {
+        let around_later = self.statements_around(later);
+        let largest = self.statements_around(earlier).into_iter().take_while(|it| !around_later.contains(it)).last()?;
+        let block = self.tree.statements[largest].block;
+        let shares_a_block = around_later.iter().any(|around| self.tree.statements[*around].block == block);
+        (shares_a_block || self.tree.blocks[block].kind == BlockKind::Condition).then_some(largest)
+    }
+
+    /// Whether `later` is a statement of its own in a block that `earlier` is in, and so runs whenever `earlier` has.
+    fn always_follows(&self, later: CommandId, earlier: CommandId) -> bool {
+        let statement = self.tree.commands[later].statement;
+        let is_beside_it =
+            |around: &StatementId| self.tree.statements[*around].block == self.tree.statements[statement].block;
+        statement != self.tree.commands[earlier].statement && self.statements_around(earlier).iter().any(is_beside_it)
+    }
+
+    fn has_one_value(&self, expansion: &Expansion, command: CommandId) -> bool {
+        let ExpansionKind::Variable { name, operation } = &expansion.kind else { return true };
+        operation.is_empty() && self.variables.reaching(name, command).is_some()
+    }
+
+    /// The commands whose output may be the value of `expansion`, which stands in `command`.
+    fn printers_of(&self, expansion: &Expansion, command: CommandId) -> Vec<CommandId> {
         let printer = |expansion: &Expansion| match expansion.kind {
             ExpansionKind::Output(block) => self.printer_of(block),
             _ => None,
         };
         match &expansion.kind {
-            ExpansionKind::Variable { name, operation } if keeps_a_value(operation) => {
-                self.assigned_words(name, command).into_iter().map(|word| printer(word.lone_expansion()?)).collect()
-            }
-            _ => vec![printer(expansion)],
+            ExpansionKind::Variable { name, operation } if keeps_a_value(operation) => self
+                .assigned_words(name, command)
+                .into_iter()
+                .filter_map(Word::lone_expansion)
+                .filter_map(printer)
+                .collect(),
+            _ => printer(expansion).into_iter().collect(),
         }
     }
 
@@ -172,7 +189,9 @@ fn is_pattern(word: &Word) -> bool {
 fn pieces_of_paths(command: &Command) -> Vec<(&Expansion, Purpose)> {
     let pairs = command.words.iter().flat_map(|word| word.parts.windows(2));
     let after_slashes = pairs.filter_map(|pair| match pair {
-        [Part::Text { text, .. }, Part::Expansion(piece)] if text.text.ends_with('/') => Some((piece, Purpose::Name)),
+        [Part::Text { text, .. }, Part::Expansion(piece)] if text.text.ends_with('/') => {
+            Some((piece, Purpose::SingleValue))
+        }
         _ => None,
     });
     after_slashes.collect()
@@ -185,7 +204,7 @@ fn operands_of_tests<'t>(tree: &Tree, command: &'t Command) -> Vec<(&'t Expansio
     }
     for words in command.words.windows(2) {
         if matches!(words[0].literal().as_deref(), Some("-n" | "-z")) {
-            operands.extend(words[1].lone_expansion().map(|expansion| (expansion, Purpose::Name)));
+            operands.extend(words[1].lone_expansion().map(|expansion| (expansion, Purpose::SingleValue)));
         }
     }
     for words in command.words.windows(3) {
@@ -217,19 +236,44 @@ fn operands_of_arithmetic<'t>(tree: &'t Tree, command: &'t Command) -> Vec<(&'t 
     operands
 }
 
-/// The quoted expansions that an `echo` or a `printf` writes after a `key=`. Without quotes, the lines are joined.
+/// The words that `command` prints: those of an `echo` or a `printf`, or the here-document of a `cat`.
+fn printed_words<'t>(tree: &'t Tree, command: &'t Command) -> Vec<&'t Word> {
+    match command.name().as_deref() {
+        Some("echo" | "printf") => command.words[1..].iter().collect(),
+        Some("cat") => {
+            command.redirections.iter().filter(|it| it.is_inline_input()).map(|it| tree.target(it)).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// Whether an earlier command has printed `key<<END`, and none the `END`. Between those a value may have many lines.
+fn is_between_delimiters(tree: &Tree, command: &Command) -> bool {
+    let siblings = &tree.block_of(command.statement).statements;
+    let earlier = &siblings[..siblings.partition_point(|sibling| *sibling < command.statement)];
+    let commands = earlier.iter().rev().take(MAX_LINES_OF_A_VALUE).flat_map(|statement| tree.commands_of(*statement));
+    let mut later_texts: Vec<String> = Vec::new();
+    for text in commands.flat_map(|command| printed_words(tree, command)).map(Word::spelling) {
+        if let Some((_, delimiter)) = text.split_once("<<") {
+            return !later_texts.iter().any(|later| later == delimiter) && !delimiter.contains(['\n', '\\']);
+        }
+        later_texts.push(text);
+    }
+    false
+}
+
+/// The quoted expansions that a command writes after a `key=`. Without quotes, the shell joins the lines.
 fn values_of_lines(tree: &Tree, id: CommandId) -> Vec<(&Expansion, Purpose)> {
     let command = &tree.commands[id];
+    let words = printed_words(tree, command);
     let mut values: Vec<(&Expansion, Purpose)> = Vec::new();
-    if !matches!(command.name().as_deref(), Some("echo" | "printf")) {
-        return values;
-    }
-    let Some(file) = file_of_lines(tree, id) else { return values };
+    let file = if words.is_empty() { None } else { file_of_lines(tree, id) };
+    let Some(file) = file.filter(|_| !is_between_delimiters(tree, command)) else { return values };
     let mut has_key = false;
-    for part in command.words.iter().flat_map(|word| &word.parts) {
+    for part in words.into_iter().flat_map(|word| &word.parts) {
         match part {
-            // `key<<END` starts a value that may have any number of lines.
-            Part::Text { text, .. } if text.text.contains("<<") => return Vec::new(),
+            // The `%q` of `printf` writes line ends as escapes.
+            Part::Text { text, .. } if text.text.contains("<<") || text.text.contains("%q") => return Vec::new(),
             Part::Text { text, .. } => has_key |= text.text.contains('='),
             Part::Expansion(value) if has_key && value.is_quoted => values.push((value, Purpose::Line(file))),
             Part::Expansion(_) => {}
@@ -277,7 +321,10 @@ mod tests {
             (r#"if x; then a=$(jq . f); a=1; fi; echo "a=$a" >> $GITHUB_OUTPUT"#, vec![]),
             (r#"a=$(jq . f) || a=none; [ "$a" = none ]"#, vec![]),
             (r#"a=$(jq . f); [[ $a == *b* ]]"#, vec![]),
-            (r#"a=$(jq . f); [ -n "$a" ] && rm "old/$a""#, vec![Purpose::Name, Purpose::Name]),
+            (r#"a=$(jq . f); [ -n "$a" ] && rm "old/$a""#, vec![Purpose::SingleValue, Purpose::SingleValue]),
+            ("cat <<E >> $GITHUB_OUTPUT\na=$(jq . f)\nE\n", line()),
+            (r#"{ echo 'b<<E'; echo "a=$(jq . f)"; echo E; } >> $GITHUB_OUTPUT"#, vec![]),
+            (r#"{ echo 'b<<E'; echo E; echo "a=$(jq . f)"; } >> $GITHUB_OUTPUT"#, line()),
             (r#"echo a=$(jq . f) >> "$GITHUB_OUTPUT""#, vec![]),
             (r#"echo "a=$(jq . f)" >> log"#, vec![]),
         ] {

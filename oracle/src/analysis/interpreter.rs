@@ -258,6 +258,8 @@ impl<'p> Interpreter<'p> {
             Complex::Assign | Complex::MathUpdate(Arithmetic::Add) if has_places && self.starts_with_a_key(f) => {
                 Kind::Object.into()
             }
+            // Deleting a key of null leaves null.
+            _ if has_places && self.starts_with_a_key(f) => Kinds::of(&[Kind::Object, Kind::Null]).into(),
             _ => Shape::anything(),
         };
         let result = Forecast { outputs, may_fail: true, may_raise: places.may_raise, ..Forecast::default() };

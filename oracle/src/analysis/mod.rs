@@ -71,7 +71,7 @@ impl<'t> Analysis<'t> {
     ///
     /// There is no analysis of a program that does not compile, is very large, or redefines jq's operators.
     pub fn of(program: &'t Term, source: &str, settings: &Settings, given: &Given) -> Option<Analysis<'t>> {
-        if redefines_an_operator(program) {
+        if redefines_an_internal_builtin(program) {
             return None;
         }
         let mut marking = Marking::new(&given.open_literals);
@@ -101,8 +101,9 @@ impl<'t> Analysis<'t> {
     }
 }
 
-/// jq calls a program's own `_plus` for `+`, but not between constants. The marks would hide which operands are such.
-fn redefines_an_operator(program: &Term) -> bool {
+/// Whether `program` redefines one of jq's internal builtins, such as `_plus`. jq then calls that definition for `+`,
+/// unless both operands are constants, and the marks would make every operand look like a call.
+fn redefines_an_internal_builtin(program: &Term) -> bool {
     let mut is_found = false;
     program.for_each(&mut |node| {
         if let Form::Define(name, _) = &node.form {

@@ -1,4 +1,5 @@
-//! The signatures of the builtins that are not written in jq.
+//! The signatures of the builtins that are not written in jq. Their code, and the meaning of those whose names
+//! start with `_`, is in [`crate::library`].
 
 use super::access;
 use super::forecast::Forecast;

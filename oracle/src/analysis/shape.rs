@@ -89,7 +89,7 @@ impl Shape {
         self.text.as_deref().filter(|_| self.kinds == Kind::String.into())
     }
 
-    /// Whether `[]` and `{}` may be the only containers of this shape.
+    /// Whether this shape has no container other than `[]` and `{}`.
     pub fn has_only_empty_containers(&self) -> bool {
         self.contents().is_nothing()
     }

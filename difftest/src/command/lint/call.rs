@@ -6,10 +6,10 @@ use super::holes::Filled;
 use crate::case::programs::{subterms, term_under};
 use crate::case::semantics::Semantics;
 use crate::scripts::flow::{Flow, Use};
-use crate::scripts::found::Found;
+use crate::scripts::found::{Found, Word};
 use crate::scripts::invocation::Invocation;
 use crate::scripts::script::Script;
-use crate::scripts::shell::tree::Command;
+use crate::scripts::shell::tree::{self, Command};
 use jqsem_oracle::analysis::{Analysis, Forecast, Given, Kinds};
 use jqsem_oracle::command::Flag;
 use jqsem_oracle::syntax::Term;
@@ -105,6 +105,11 @@ impl<'f> Filter<'f> {
 impl Call<'_> {
     pub fn command(&self) -> &Command {
         &self.script.tree.commands[self.found.command]
+    }
+
+    /// How the script writes `word`, which is one of the call's.
+    pub fn as_written(&self, word: &Word) -> Option<&tree::Word> {
+        self.command().words.iter().find(|written| written.written == word.written)
     }
 
     /// The command line, if it is that of jq and its words are surely the ones that jq gets.

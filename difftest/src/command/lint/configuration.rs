@@ -106,10 +106,11 @@ fn silences(line: &str, cause: &str) -> bool {
     names.peek().is_none() || names.any(|name| name == cause)
 }
 
-/// Whether a comment silences `cause`: on one of `lines`, or above the statement that one of them is in.
-pub(super) fn is_silenced(script: &Script, lines: [usize; 3], cause: &str) -> bool {
-    lines.into_iter().any(|line| {
-        let goes_on = |number: &usize| script.line(*number).trim_end().ends_with(['\\', '|', '&', '(']);
+/// Whether a comment silences `cause`: on the line of one of the `offsets`, or above the statement that has that line.
+pub(super) fn is_silenced(script: &Script, offsets: &[usize], cause: &str) -> bool {
+    offsets.iter().map(|offset| script.line_number(*offset)).any(|line| {
+        let goes_on =
+            |number: &usize| ["\\", "|", "&&", "("].iter().any(|end| script.line(*number).trim_end().ends_with(end));
         let first = (1..line).rev().take_while(goes_on).last().unwrap_or(line);
         let above = (1..first).rev().take_while(|number| script.line(*number).trim_start().starts_with('#'));
         above.chain([line]).any(|number| silences(script.line(number), cause))

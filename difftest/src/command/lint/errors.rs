@@ -4,7 +4,7 @@ use super::call::FilterText;
 use super::feeding::Feeding;
 use super::finding::{Cause, Fault};
 use super::holes::Filled;
-use super::meanings::Stranger;
+use super::meanings::UndefinedUse;
 use super::versions::named;
 use crate::case::semantics::Semantics;
 use crate::judge::sets::switched;
@@ -29,6 +29,8 @@ pub(super) struct Source<'s> {
     pub is_open: bool,
     /// Whether a fault that every release would find is likelier to be our misreading.
     pub is_doubtful: bool,
+    /// Whether it is the filter of `gh --jq`, which gojq runs.
+    pub is_for_gh: bool,
 }
 
 #[derive(Default)]
@@ -73,13 +75,13 @@ fn cause_of(program: &Program, settings: Settings, error: &SourceError) -> Optio
     let gets_past = |change: &Amendment| {
         program.compiles(&switched(settings, Amendments::NONE.with(*change))).err().is_none_or(is_past)
     };
-    // A value of an object is refused only after it has been read, so that error can hide a step past one within it.
-    let with_any_values = || {
-        let is_lacking = !settings.amendments.contains(Amendment::ObjectValues);
-        is_lacking
-            .then(|| cause_of(program, switched(settings, Amendments::NONE.with(Amendment::ObjectValues)), error))?
-    };
-    own_first.find(gets_past).or_else(with_any_values)
+    let cause = own_first.find(gets_past);
+    if cause.is_some() || settings.amendments.contains(Amendment::ObjectValues) {
+        return cause;
+    }
+    // In `{a: 1 + $end}`, the compiler gets past `$end` only to refuse the whole value, at an earlier place. That looks
+    // like no progress, so the search is repeated with such values allowed.
+    cause_of(program, switched(settings, Amendments::NONE.with(Amendment::ObjectValues)), error)
 }
 
 /// The hazard that jq runs into while it compiles `program`. Only a program that imports something is examined.
@@ -105,7 +107,7 @@ fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> S
 impl<'s> Source<'s> {
     /// A whole program, of whose call everything is known.
     pub fn new(filled: &'s Filled, script: &'s Script, options: Options) -> Source<'s> {
-        Source { filled, script, suffix: String::new(), options, is_open: false, is_doubtful: false }
+        Source { filled, script, suffix: String::new(), options, is_open: false, is_doubtful: false, is_for_gh: false }
     }
 
     /// The text that is compiled.
@@ -116,7 +118,7 @@ impl<'s> Source<'s> {
     /// This filter as the checks after compiling get it, given the `versions` that compile it.
     pub fn as_text(&'s self, feeding: &'s Feeding, versions: &'s [Semantics]) -> FilterText<'s> {
         let Source { script, filled, options, .. } = self;
-        FilterText { script, filled, feeding, options, versions, is_for_gojq: false }
+        FilterText { script, filled, feeding, options, versions, is_for_gojq: self.is_for_gh }
     }
 
     /// `fault`, with what the name at the byte `at` was likely meant to be, if `error` is about a name.
@@ -124,9 +126,15 @@ impl<'s> Source<'s> {
         let filter = &self.filled.filter;
         let bound: Vec<String> = self.options.variables.iter().map(|(name, _)| name.clone()).collect();
         let undefined = error.undefined().filter(|_| !fault.is_of_a_change());
-        let stranger =
-            undefined.map(|undefined| Stranger { undefined, filter: &filter.text, at, bound: &bound, settings });
-        let Some(meaning) = stranger.and_then(|stranger| stranger.meaning()) else { return fault };
+        let undefined_use = undefined.map(|undefined| UndefinedUse {
+            undefined,
+            filter: &filter.text,
+            at,
+            bound: &bound,
+            settings,
+            is_for_gh: self.is_for_gh,
+        });
+        let Some(meaning) = undefined_use.and_then(|undefined_use| undefined_use.meaning()) else { return fault };
         let edits = meaning.edits.iter().map(|edit| edit.in_file(filter, self.script)).collect();
         fault.with_help(meaning.help).with_edits(edits)
     }
@@ -153,7 +161,8 @@ impl<'s> Source<'s> {
         compiled
     }
 
-    /// The faults that `jq` finds. Past each that another release would not find, the search goes on as in that one.
+    /// The faults that `jq` finds. After a fault that some release does not have, the search for further faults goes
+    /// on with the grammar or the builtins of that release.
     fn compile_as_filled(&self, jq: Semantics) -> Compilation {
         let filter = &self.filled.filter;
         let text = self.text();

@@ -53,7 +53,7 @@ pub(super) struct Outcome {
     /// How many more faults a comment has silenced.
     pub silenced: usize,
     pub status: Status,
-    /// What could not be read in it.
+    /// Why it is checked only in part, or skipped.
     pub unread: Option<&'static str>,
     /// Whether it has `-e` and reads its input.
     pub tests_its_input: bool,
@@ -152,7 +152,7 @@ impl Inspection<'_> {
         let site = Some(Site { found, invocation: Some(invocation) });
         let Some(filled) = filter_of(found, invocation, outcome).and_then(|filter| outcome.fill(filter)) else {
             self.apply_checks(site, None, outcome);
-            return self.sift(site, outcome);
+            return self.drop_unwanted(site, outcome);
         };
         let mut feeding = Feeding::of(invocation);
         let mut options = self.options(line.folders());
@@ -166,7 +166,7 @@ impl Inspection<'_> {
 
         let versions = outcome.working(self.versions);
         self.apply_checks(site, Some(source.as_text(&feeding, &versions)), outcome);
-        self.sift(site, outcome);
+        self.drop_unwanted(site, outcome);
         if doubt.is_none() && !line.has(Flag::FromFile) {
             self.plan(&source, Some(invocation), outcome);
         }
@@ -177,19 +177,22 @@ impl Inspection<'_> {
         let site = Some(Site { found, invocation: None });
         let Some(filled) = outcome.fill(&found.words[0].value) else {
             self.apply_checks(site, None, outcome);
-            return self.sift(site, outcome);
+            return self.drop_unwanted(site, outcome);
         };
-        let source =
-            Source { is_doubtful: found.doubt.is_some(), ..Source::new(&filled, self.script, Options::default()) };
+        let source = Source {
+            is_doubtful: found.doubt.is_some(),
+            is_for_gh: true,
+            ..Source::new(&filled, self.script, Options::default())
+        };
         outcome.compile(&source, &Semantics::SERIES);
         outcome.faults.retain(|fault| !fault.is_of_a_change() && fault.versions.len() == Semantics::SERIES.len());
         for fault in &mut outcome.faults {
             fault.versions = self.versions.into();
         }
         let feeding = Feeding::default();
-        let text = FilterText { is_for_gojq: true, ..source.as_text(&feeding, &[NEAREST_TO_GOJQ]) };
+        let text = source.as_text(&feeding, &[NEAREST_TO_GOJQ]);
         self.apply_checks(site, Some(text).filter(|_| outcome.faults.is_empty()), outcome);
-        self.sift(site, outcome);
+        self.drop_unwanted(site, outcome);
     }
 
     /// A file of jq. Its variables are its caller's, and a module may rely on what its importer defines.
@@ -217,7 +220,7 @@ impl Inspection<'_> {
             let versions = outcome.working(self.versions);
             self.apply_checks(None, Some(source.as_text(&feeding, &versions)), &mut outcome);
         }
-        self.sift(None, &mut outcome);
+        self.drop_unwanted(None, &mut outcome);
         self.plan(&source, None, &mut outcome);
         outcome
     }
@@ -274,7 +277,7 @@ impl Inspection<'_> {
     }
 
     /// Drops the faults that are not asked for, that the script guards against, or that a comment silences.
-    fn sift(&self, site: Option<Site<'_>>, outcome: &mut Outcome) {
+    fn drop_unwanted(&self, site: Option<Site<'_>>, outcome: &mut Outcome) {
         outcome.faults.retain(|fault| fault.severity <= self.severity);
         let is_about_versions = |fault: &Fault| fault.is_of_a_change() || fault.versions.len() < self.versions.len();
         if site.is_some_and(|site| site.found.is_under_version_test) && outcome.faults.iter().any(is_about_versions) {
@@ -284,9 +287,12 @@ impl Inspection<'_> {
 
         let count_before = outcome.faults.len();
         outcome.faults.retain(|fault| {
-            let span = site.map_or(fault.offset..fault.offset, |site| site.found.span.clone());
-            let line_of = |offset: usize| self.script.line_number(offset.min(self.script.text.len()));
-            !is_silenced(self.script, [fault.offset, span.start, span.end].map(line_of), fault.cause.name())
+            let mut offsets = vec![fault.offset];
+            if let Some(Site { found, .. }) = site {
+                offsets.extend([found.span.start, found.span.end]);
+                offsets.extend(self.script.tree.start_of_whole_statement(found.command));
+            }
+            !is_silenced(self.script, &offsets, fault.cause.name())
         });
         outcome.silenced = count_before - outcome.faults.len();
     }
@@ -312,7 +318,8 @@ impl Inspection<'_> {
 /// The filter of a call, if jq would get as far as compiling it and the script has its text.
 fn filter_of<'f>(found: &'f Found, invocation: &Invocation<'f>, outcome: &mut Outcome) -> Option<&'f Traced> {
     let Invocation { words, line, .. } = invocation;
-    if !line.foreign.is_empty() || line.misuse.is_some() {
+    let is_taken_for_options = line.refused_under(Amendments::NONE).is_some_and(|word| word.amendment().is_none());
+    if (is_taken_for_options && invocation.doubt.is_none()) || !line.foreign.is_empty() || line.misuse.is_some() {
         return None;
     }
     let word = &words[line.filter?].value;

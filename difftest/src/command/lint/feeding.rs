@@ -99,24 +99,28 @@ impl Feeding {
         }
     }
 
-    /// The text of `program` as a function of one object, unless it needs more of a process than the object can hold.
-    pub fn as_function(&self, program: &Term) -> Option<String> {
+    /// Whether the object holds all that `program` may read, and the outputs are all that it may do.
+    pub fn covers(&self, program: &Term) -> bool {
         let needs_a_process = has_call(program, &["input", "input_filename", "halt", "halt_error"]);
-        if needs_a_process || has_variable(program, "ARGS") || (!self.is_null && has_call(program, &["inputs"])) {
-            return None;
-        }
+        let reads_further_inputs = !self.is_null && has_call(program, &["inputs"]);
+        let may_read_any_variable = environment_variables_read(&program.to_string()).is_none();
+        !needs_a_process && !reads_further_inputs && !may_read_any_variable && !has_variable(program, "ARGS")
+    }
+
+    /// The text of `program` as a function of one object.
+    pub fn as_function(&self, program: &Term) -> String {
         let mut bindings: Vec<Binding> = Vec::new();
         for variable in self.variables.iter().filter(|variable| has_variable(program, &variable.name)) {
             let value = variable.value.as_ref().map_or_else(|| member(&variable.key()), constant);
             bindings.push(Binding { name: variable.name.clone(), value });
         }
-        let names_read = environment_variables_read(&program.to_string())?;
+        let names_read = environment_variables_read(&program.to_string()).unwrap_or_default();
         let environment: Value = names_read.iter().map(|name| (name.as_str().into(), "1".into())).collect();
         let wrap = |main: &Term| {
             let body = self.on_its_input(parenthesised(main.clone()));
             bound(bindings, if names_read.is_empty() { body } else { in_environment(&environment, body) })
         };
-        Some(after_directives(program, wrap).to_string())
+        after_directives(program, wrap).to_string()
     }
 
     /// `main`, given the object's input in the way that the call's flags say.
@@ -163,7 +167,7 @@ impl Feeding {
         if !self.is_null || has_call(program, &["inputs"]) {
             phrases.push(format!("the input {}", json::compact(given.get(INPUT).unwrap_or(&Value::Null))));
         }
-        Some(if phrases.is_empty() { "no input".into() } else { phrases.join(" and ") })
+        Some(if phrases.is_empty() { "any input".into() } else { phrases.join(" and ") })
     }
 }
 

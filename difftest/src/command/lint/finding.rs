@@ -94,7 +94,7 @@ pub(crate) struct Finding {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub evidence: Vec<String>,
     pub help: Option<String>,
-    /// The first line that has to change, as it would be after the change.
+    /// The line of the finding once it is mended, or the first other line that has to change.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mended: Option<String>,
     #[serde(skip)]

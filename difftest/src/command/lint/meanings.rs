@@ -7,13 +7,13 @@ use jqsem_oracle::syntax::Form;
 use jqsem_oracle::{Settings, Undefined, builtins_under};
 
 /// Advice, with the edits of the filter that follow it.
-pub(super) struct Meaning {
+pub(super) struct Advice {
     pub help: String,
     pub edits: Vec<Edit>,
 }
 
 /// A use of a name that is not defined.
-pub(super) struct Stranger<'s> {
+pub(super) struct UndefinedUse<'s> {
     pub undefined: &'s Undefined,
     pub filter: &'s str,
     /// The byte of `filter` at which the name, or its `$`, stands.
@@ -21,6 +21,7 @@ pub(super) struct Stranger<'s> {
     /// The variables that the call binds.
     pub bound: &'s [String],
     pub settings: &'s Settings,
+    pub is_for_gh: bool,
 }
 
 fn is_of_a_name(character: char) -> bool {
@@ -28,7 +29,7 @@ fn is_of_a_name(character: char) -> bool {
 }
 
 /// The key in quotes, if the word at the byte `at` of `filter` follows a hyphen within a key, as in `.my-key`.
-pub(super) fn hyphenated_key(filter: &str, at: usize) -> Option<Meaning> {
+pub(super) fn hyphenated_key(filter: &str, at: usize) -> Option<Advice> {
     let is_of_a_key = |character: char| is_of_a_name(character) || character == '-';
     let (before, after) = filter.split_at_checked(at)?;
     let up_to_the_key = before.trim_end_matches(is_of_a_key);
@@ -40,7 +41,7 @@ pub(super) fn hyphenated_key(filter: &str, at: usize) -> Option<Meaning> {
         return None;
     }
     let edits = vec![Edit::insert(start, "\""), Edit::insert(end, "\"")];
-    Some(Meaning { help: format!("a key with a hyphen needs quotes: `.\"{key}\"`"), edits })
+    Some(Advice { help: format!("a key with a hyphen needs quotes: `.\"{key}\"`"), edits })
 }
 
 /// The one of `names` that is nearest to `written`, if it is near enough for a slip of the hand.
@@ -50,8 +51,8 @@ fn nearest<'n>(written: &str, names: impl Iterator<Item = &'n str>) -> Option<&'
     names.filter(|name| *name != written && distance(name) <= most).min_by_key(distance)
 }
 
-impl Stranger<'_> {
-    pub fn meaning(&self) -> Option<Meaning> {
+impl UndefinedUse<'_> {
+    pub fn meaning(&self) -> Option<Advice> {
         match self.undefined {
             Undefined::Filter { name, arity } => self.of_a_filter(name, *arity),
             Undefined::Variable { name } => Some(self.of_a_variable(name)),
@@ -70,8 +71,8 @@ impl Stranger<'_> {
         names
     }
 
-    fn of_a_filter(&self, name: &str, arity: usize) -> Option<Meaning> {
-        let replaced_by = |new: String| Meaning {
+    fn of_a_filter(&self, name: &str, arity: usize) -> Option<Advice> {
+        let replaced_by = |new: String| Advice {
             help: format!("did you mean `{new}`?"),
             edits: vec![Edit::replace(self.at..self.at + name.len(), new)],
         };
@@ -87,24 +88,28 @@ impl Stranger<'_> {
                 ("not", _) => "`not` takes no argument: write `(…) | not`".into(),
                 _ => format!("`{name}` takes {}, and `;` stands between arguments", counted(*taken, "argument")),
             };
-            return Some(Meaning { help, edits: Vec::new() });
+            return Some(Advice { help, edits: Vec::new() });
         }
         let of_its_arity = builtins.iter().filter(|(_, taken)| *taken == arity).map(|(builtin, _)| *builtin);
         if let Some(builtin) = nearest(name, of_its_arity) {
             return Some(replaced_by(builtin.into()));
         }
         let help = format!("a key is written `.{name}`, and a string `\"{name}\"`");
-        (arity == 0).then(|| Meaning { help, edits: Vec::new() })
+        (arity == 0).then(|| Advice { help, edits: Vec::new() })
     }
 
-    fn of_a_variable(&self, name: &str) -> Meaning {
+    fn of_a_variable(&self, name: &str) -> Advice {
         let variables = self.variables();
         match nearest(name, variables.iter().map(String::as_str)) {
-            Some(known) => Meaning {
+            Some(known) => Advice {
                 help: format!("did you mean `${known}`?"),
                 edits: vec![Edit::replace(self.at + 1..self.at + 1 + name.len(), known)],
             },
-            None => Meaning {
+            None if self.is_for_gh => Advice {
+                help: format!("`gh` takes no variables; export `{name}`, and read `env.{name}`"),
+                edits: Vec::new(),
+            },
+            None => Advice {
                 help: format!("jq does not see the shell's variables; pass one with `--arg {name} \"${name}\"`"),
                 edits: Vec::new(),
             },

@@ -29,7 +29,8 @@ pub(super) fn refusals(invocation: &Invocation<'_>, start: usize, jq: Semantics)
     }
     if let Some(option) = line.foreign.first().map(|option| option.to_string_lossy()) {
         let is_bundle = |word: &str| word.starts_with('-') && !word.starts_with("--");
-        let has_it = |word: &str| word == option || (is_bundle(word) && word.contains(&option[1..2]));
+        let letter = option.chars().nth(1).unwrap_or('-');
+        let has_it = |word: &str| word == option || (is_bundle(word) && word.contains(letter));
         let at = words.iter().position(|word| has_it(word.text())).unwrap_or(0);
         faults.push(fault(at, None, format!("there is no option `{}`", line.text(at))));
     }

@@ -89,7 +89,7 @@ pub(crate) struct Report {
     /// What the user should mend in a `.jqsem.toml`.
     pub configuration_warnings: BTreeSet<String>,
     /// How many calls would succeed under jq 1.6 on an empty input, since they have `-e`.
-    pub lenient_tests: usize,
+    pub calls_with_exit_status: usize,
 }
 
 impl Report {
@@ -134,7 +134,7 @@ impl Report {
         self.fixes.extend(more.fixes);
         self.unfixed_files.extend(more.unfixed_files);
         self.silenced += more.silenced;
-        self.lenient_tests += more.lenient_tests;
+        self.calls_with_exit_status += more.calls_with_exit_status;
         self
     }
 }
@@ -205,7 +205,7 @@ impl Lint {
         for (position, call) in script.calls.iter().enumerate() {
             let mut outcome = inspection.call(call);
             plans.extend(outcome.plan.take().map(|plan| PlannedCall { position: Some(position), plan }));
-            report.lenient_tests += usize::from(outcome.tests_its_input && compares_with_1_6);
+            report.calls_with_exit_status += usize::from(outcome.tests_its_input && compares_with_1_6);
             report.add(inspection, &name, Some(call), outcome);
         }
         // Several calls have one fault if they read it from one variable.

@@ -63,8 +63,8 @@ impl Report {
             remarks.push("No call of jq was found, so nothing was checked.".into());
             return remarks;
         }
-        if self.lenient_tests > 0 {
-            let calls = counted(self.lenient_tests, "call");
+        if self.calls_with_exit_status > 0 {
+            let calls = counted(self.calls_with_exit_status, "call");
             remarks.push(format!(
                 "note: under jq 1.6, `-e` succeeds on an empty input (status-of-last-input); {calls} could meet that"
             ));

@@ -80,7 +80,7 @@ impl Visible {
 }
 
 /// The settings of `jq`, without the changes that would show everywhere.
-fn quiet(jq: Semantics) -> Settings {
+fn settings_of(jq: Semantics) -> Settings {
     let mut settings = jq.settings().within(Budget::SMALL);
     settings.amendments = settings.amendments - *PERVASIVE;
     settings
@@ -91,8 +91,8 @@ fn changes_among(versions: &[Semantics]) -> Amendments {
     let mut of_any = Amendments::NONE;
     let mut of_all = Amendments::ALL;
     for jq in versions {
-        of_any = of_any | quiet(*jq).amendments;
-        of_all = of_all & quiet(*jq).amendments;
+        of_any = of_any | settings_of(*jq).amendments;
+        of_all = of_all & settings_of(*jq).amendments;
     }
     of_any - of_all
 }
@@ -140,7 +140,10 @@ pub(super) fn warnings(filter: &Filter<'_>, versions: &[Semantics], visible: Vis
     let is_affected = |term: &Term| has_part(term, |part| changes.iter().any(|change| bears_on(change, part)));
     // The grammar of jq 1.7 leaves `as` and `-` as they are written, so each version can still read them its own way.
     let Some(term) = term_of(filter.text.source()).filter(is_affected) else { return Vec::new() };
-    let Some(source) = filter.text.feeding.as_function(&term) else { return Vec::new() };
+    if !filter.text.feeding.covers(&term) {
+        return Vec::new();
+    }
+    let source = filter.text.feeding.as_function(&term);
     let program = Program::open(&source, Default::default());
     Search { filter, term, source, program, versions, changes, visible }.run().unwrap_or_default()
 }
@@ -173,8 +176,8 @@ impl Search<'_> {
     fn causes(&self, input: &str) -> Amendments {
         let mut causes = Amendments::NONE;
         for pair in self.versions.windows(2) {
-            let older = quiet(pair[0]);
-            let newer = quiet(pair[1]);
+            let older = settings_of(pair[0]);
+            let newer = settings_of(pair[1]);
             let seen = self.observe(input, &older).zip(self.observe(input, &newer));
             let Some((_, wanted)) = seen.filter(|(left, right)| self.differ(left, right)) else { continue };
             let between = (older.amendments - newer.amendments) | (newer.amendments - older.amendments);
@@ -197,7 +200,7 @@ impl Search<'_> {
         let mut inputs = written.clone();
         let with_a_gap = samples.iter().flat_map(|sample| with_gaps(sample, GAPS_PER_SAMPLE));
         inputs.extend(with_a_gap.map(|input| json::compact(&input)));
-        let setup = Setup::new(quiet(Semantics::Jq17));
+        let setup = Setup::new(settings_of(Semantics::Jq17));
         let mut exploration = Exploration::new(&[(&self.source, setup)], &written, Shape::WithGaps, 0);
         for _ in 0..GENERATIONS {
             inputs.extend(exploration.plain_generation(INPUTS_PER_TASK));
@@ -219,7 +222,7 @@ impl Search<'_> {
                 let keeps_values = scalars(smaller).iter().all(|scalar| known.contains(scalar));
                 is_usable(smaller) && keeps_values && self.causes(smaller).contains(cause)
             });
-            self.warning(cause, &least, "", |jq| self.observe(&least, &quiet(jq)))
+            self.warning(cause, &least, "", |jq| self.observe(&least, &settings_of(jq)))
         };
         Some(witnesses.into_iter().filter_map(warning).chain(self.in_summer_time(&written[0])).collect())
     }
@@ -239,7 +242,7 @@ impl Search<'_> {
         });
         let loaded = Loaded::new(&Question::of(&case), &Setup::new(Settings::jq()));
         let observe = |jq: Semantics| {
-            let seen = loaded.run(&quiet(jq)).seen;
+            let seen = loaded.run(&settings_of(jq)).seen;
             Observation { outputs: seen.texts().into(), printed: None, ..seen }
         };
         if !self.differ(&observe(Semantics::Jq16), &observe(next)) {
@@ -275,21 +278,23 @@ impl Search<'_> {
         })
     }
 
-    /// The byte of the construct that `cause` bears on. Of several, it is the last that ran before the results parted.
+    /// The byte of the construct that `cause` bears on. Of several, it is the last one that ran while a run with the
+    /// change and a run without it still did the same.
     fn place(&self, cause: Amendment, input: &str) -> Option<usize> {
         let mut offsets: Vec<usize> = Vec::new();
         self.term.for_each(&mut |part| offsets.extend(bears_on(cause, part).then_some(part.offset)));
-        let from_the_end = if offsets.len() > 1 { self.constructs_after_the_parting(cause, input) } else { None };
+        let from_the_end = if offsets.len() > 1 { self.constructs_after_the_culprit(cause, input) } else { None };
         from_the_end.and_then(|count| offsets.iter().nth_back(count)).or(offsets.first()).copied()
     }
 
-    /// How many constructs that `cause` bears on are written after the last one that ran before the results parted.
-    fn constructs_after_the_parting(&self, cause: Amendment, input: &str) -> Option<usize> {
+    /// How many constructs that `cause` bears on are written after that last one. They are counted from the end,
+    /// because the function that is run has further constructs before those of the filter.
+    fn constructs_after_the_culprit(&self, cause: Amendment, input: &str) -> Option<usize> {
         let trees = Trees::of(&self.source, &Settings::jq(), Detail::Plain)?;
         let (_, sites) = trees.marked();
         let scene = Scene::new(input, &[], usize::MAX).ok()?;
         let events_under = |toggled: Amendments| {
-            let watched = Watched::new(&trees, &Setup::new(switched(quiet(Semantics::Jq17), toggled)));
+            let watched = Watched::new(&trees, &Setup::new(switched(settings_of(Semantics::Jq17), toggled)));
             watched.run(&scene, Vec::new(), note).1
         };
         let without = events_under(Amendments::NONE);

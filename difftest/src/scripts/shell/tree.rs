@@ -284,6 +284,13 @@ impl Tree {
         std::iter::successors(Some(statement), |inner| self.block_of(*inner).owner)
     }
 
+    /// The offset in the file of the first word of the statement that `command` is in, or whose `$(…)` it is in.
+    pub fn start_of_whole_statement(&self, command: CommandId) -> Option<usize> {
+        let is_substituted = |statement: &StatementId| self.block_of(*statement).kind == BlockKind::Substitution;
+        let whole = self.outwards(self.commands[command].statement).find(|statement| !is_substituted(statement))?;
+        self.all_words(self.commands_of(whole).next()?).map(|word| word.written.start).min()
+    }
+
     /// The name of the function whose body is `block`.
     pub fn function_name(&self, block: BlockId) -> Option<&str> {
         match &self.blocks[block].kind {

@@ -72,12 +72,8 @@ fn accept<'p>(script: &Script, plans: &'p [PlannedCall], accepted: &mut Vec<&'p 
     }
 }
 
-/// The edits of all `plans`. Two calls that share a filter have the same edits, which count once.
 fn edits_of(plans: &[&PlannedCall]) -> Vec<Edit> {
-    let mut lists: Vec<&Vec<Edit>> = plans.iter().map(|planned| &planned.plan.edits).collect();
-    lists.sort_by_key(|edits| edits[0].range.start);
-    lists.dedup();
-    lists.into_iter().flatten().cloned().collect()
+    plans.iter().flat_map(|planned| planned.plan.edits.clone()).collect()
 }
 
 /// Whether the script, read again after `plans`, has the planned words and is otherwise the same.

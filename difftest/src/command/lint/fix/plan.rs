@@ -6,6 +6,7 @@ use crate::case::semantics::Semantics;
 use crate::command::lint::edits::{Edit, edited, edited_text};
 use crate::command::lint::errors::{Source, free_variables, lenient, offset_of};
 use crate::judge::sets::switched;
+use crate::scripts::found::Word;
 use crate::scripts::invocation::Invocation;
 use crate::scripts::kinds::Dialect;
 use crate::scripts::traced::Traced;
@@ -16,8 +17,10 @@ use std::collections::BTreeMap;
 /// The changes between releases whose errors need only another spelling.
 const MECHANICAL: [Amendment; 4] =
     [Amendment::KeywordVariables, Amendment::DottedBrackets, Amendment::ElseRequired, Amendment::ObjectValues];
-/// A filter with more errors of one kind than this is left alone, since each takes another run of the parser.
-const MAX_ERRORS: usize = 500;
+/// Each error takes another run of the parser. A filter is left alone if those runs would read more bytes than this.
+const MAX_PARSED_BYTES: usize = 300_000;
+/// So many places are tried as the end of a value.
+const MAX_ENDS: usize = 100;
 
 pub(in crate::command::lint) fn is_mechanical(change: Amendment) -> bool {
     MECHANICAL.contains(&change)
@@ -53,7 +56,8 @@ fn name_at(text: &str) -> &str {
 impl Mending<'_> {
     /// Mends the errors of each of `changes` that can be mended safely.
     pub fn plan(&self, changes: Amendments) -> Option<Plan> {
-        if changes == Amendments::NONE || self.source.filled.has_holes_outside_text() {
+        if changes == Amendments::NONE || self.source.filled.has_holes_outside_text() || !self.is_written_in_its_call()
+        {
             return None;
         }
         let text = self.source.text();
@@ -89,7 +93,7 @@ impl Mending<'_> {
         let strict = switched(lenient(), Amendments::NONE.with(change));
         let original = Traced::of_file(text);
         let tree = term_of(text)?;
-        for _ in 0..MAX_ERRORS {
+        for _ in 0..=MAX_PARSED_BYTES / text.len() {
             let current = edited(&original, &draft.edits);
             let refusal = Program::open(&current.text, self.source.options.clone()).compiles(&strict).err();
             let Some(error) = refusal.filter(|error| error.kind == ErrorKind::Syntax) else {
@@ -135,14 +139,21 @@ impl Mending<'_> {
     /// Whether every use of the variable `name` is in sight, and so is whatever binds it.
     fn may_rename(&self, name: &str, text: &str, tree: &Term) -> bool {
         let is_bound_elsewhere = free_variables(text, &self.source.options).iter().any(|free| free == name);
-        // A filter that is kept in a variable of the shell may have other calls, which bind the old name.
-        let is_in_its_call = self.invocation.is_none_or(|Invocation { words, line, .. }| {
-            let is_in_place = |at: usize| words[at].value.origins().all(|origin| words[at].written.contains(&origin));
-            let mut names = line.bindings.iter().map(|binding| binding.name_at).filter(|at| words[*at].text() == name);
-            line.filter.is_some_and(is_in_place) && names.all(is_in_place)
+        let has_its_name_in_place = self.invocation.is_none_or(|Invocation { words, line, .. }| {
+            let names = line.bindings.iter().map(|binding| words[binding.name_at]);
+            names.filter(|word| word.text() == name).all(is_written_in_place)
         });
-        is_in_its_call && !is_bound_elsewhere && !has_variable(tree, "ARGS") && !has_directives(text)
+        has_its_name_in_place && !is_bound_elsewhere && !has_variable(tree, "ARGS") && !has_directives(text)
     }
+
+    /// A filter that is kept in a variable of the shell may also go to other commands, so it must not change.
+    fn is_written_in_its_call(&self) -> bool {
+        self.invocation.is_none_or(|call| call.line.filter.is_some_and(|at| is_written_in_place(call.words[at])))
+    }
+}
+
+fn is_written_in_place(word: &Word) -> bool {
+    word.value.origins().all(|origin| (word.written.start..=word.written.end).contains(&origin))
 }
 
 /// Puts parentheses around the innermost value of an object that has a stage at the byte `at` of `text`.
@@ -157,7 +168,7 @@ fn parentheses(text: &str, tree: &Term, at: usize) -> Option<Vec<Edit>> {
     // The tree does not say where the value ends. It ends before the first `,` or `}` at which a `)` changes nothing.
     let ends = text[last..].match_indices([',', '}']).map(|(distance, _)| last + distance);
     let ends = ends.flat_map(|end| [text[..end].trim_end().len(), end]);
-    let candidates = ends.take(MAX_ERRORS).map(|end| vec![Edit::insert(start, "("), Edit::insert(end, ")")]);
+    let candidates = ends.take(MAX_ENDS).map(|end| vec![Edit::insert(start, "("), Edit::insert(end, ")")]);
     let wanted = normal_form(text, Semantics::Jq18, &Renaming::new())?;
     let changes_nothing = |edits: &Vec<Edit>| {
         normal_form(&edited_text(text, edits), Semantics::Jq18, &Renaming::new()).is_some_and(|tree| tree == wanted)

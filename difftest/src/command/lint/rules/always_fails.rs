@@ -18,7 +18,7 @@ use crate::support::text::abridged;
 use jqsem_oracle::analysis::{Analysis, Kind, Kinds};
 use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_oracle::{Amendment, Amendments, Budget, End, Program, Value, json};
-use jqsem_spec::syntax::operators::Complex;
+use jqsem_spec::syntax::operators::{Arithmetic, Cartesian, Complex, Operator};
 
 pub(super) const RULE: Rule = Rule {
     name: "always-fails",
@@ -29,8 +29,9 @@ The part gets a value of a type that it cannot work on, or it has a bad pattern 
 pipe: `|` binds more loosely than `and`, so in the example both tests get the label. Other causes are an `--arg` that is
 used as a number, and `-n`, `-R` or `-s` before a filter that expects an object.
 
-`lint` reports such a part only if it has found an input on which the call fails there, and it shows that input. It does
-not report a part within `try` or `?`, nor a call of `error` or `halt_error`.",
+`lint` reports such a part only if it has found an input on which the call fails there, and it shows that input. So it does
+not report an error that `try` or `?` catches. A call of `error` or `halt_error` is meant to fail, and is not reported either.
+If the part fails only on some versions, as `@urid` does, the finding has the name of that change between releases.",
     wrong: &[
         r#"jq '.[] | select(.label | startswith("a") and .ok)' f"#,
         "jq '.a | length | .name' f",
@@ -38,6 +39,7 @@ not report a part within `try` or `?`, nor a call of `error` or `halt_error`.",
         "jq -r '.u | @cvs' f",
         r#"jq --arg n "$N" '$n + 1' f"#,
         "jq -s '.name' f",
+        "jq '.a | length | .name // halt_error' f",
         "jq -n '.items[]' f",
         r#"jq 'keys[] | .name' f"#,
         r#"jq '.[] | select(["a", "b"] | index(.name))' f"#,
@@ -52,13 +54,14 @@ not report a part within `try` or `?`, nor a call of `error` or `halt_error`.",
         r#"jq --argjson n "$N" '$n + 1' f"#,
         r#"jq ".a | test(\"($OPEN\")" f"#,
         "jq \"$N | .name\" f",
+        "jq 'def f: f; f | length | .a' f",
         "jq $options '.items[]' -n f",
         "gh api x --jq '.name | ascii_downcase | .[0]'",
     ],
     check: Check::Filter(check),
 };
 
-/// The key of the error by which a trial run tells that it failed at the part.
+/// The key of the error by which a run tells that it failed at the part.
 const FAILED_HERE: &str = "jqsem: failed here";
 /// The search for an input that reaches a part has so many generations, with so many inputs in each of its tasks.
 const GENERATIONS: usize = 8;
@@ -95,13 +98,15 @@ fn check(filter: &Filter<'_>) -> Vec<Fault> {
 
 /// The fault of `part`, which always fails under `jq` by the analysis, if the oracle finds an input that shows it.
 fn confirmed_fault(text: &FilterText<'_>, program: &Term, part: &Term, jq: Semantics) -> Option<Fault> {
-    let trial = Trial::new(text, program, part)?;
-    let witness = trial.shrunk(trial.search(jq)?, jq);
+    let confirmation = Confirmation::new(text, program, part);
+    let witness = confirmation.shrunk(confirmation.search(jq)?, jq);
     let input = text.feeding.in_words(&witness.input, program)?;
     let mut fault = Fault {
-        versions: text.versions.iter().copied().filter(|jq| trial.run(&witness.input, *jq).is_some()).collect(),
+        versions: text.versions.iter().copied().filter(|jq| confirmation.run(&witness.input, *jq).is_some()).collect(),
         evidence: vec![format!("on {}: {}", abridged(&input), abridged(&witness.message))],
-        help: help_on_variables(text, part).or_else(|| help_on_the_dot(program, part)),
+        help: help_on_variables(text, part)
+            .or_else(|| help_on_addition(part))
+            .or_else(|| help_on_the_dot(program, part)),
         ..RULE.fault(text.place_of(part), format!("`{}` fails whenever it is reached", shown(part)))
     };
     if let Some(change) = change_behind(text, &fault, jq) {
@@ -126,20 +131,37 @@ fn gojq_may_differ(part: &Term, input: Kinds) -> bool {
 }
 
 /// Runs of a filter that tell whether it fails at one of its parts, with nothing to catch the error.
-struct Trial<'t> {
+struct Confirmation<'t> {
     text: &'t FilterText<'t>,
     program: &'t Term,
     part: &'t Term,
     /// The filter as a function of one object. The part raises its errors again under the key [`FAILED_HERE`].
-    telling: Program,
+    marked: Program,
 }
 
-impl<'t> Trial<'t> {
-    fn new(text: &'t FilterText<'t>, program: &'t Term, part: &'t Term) -> Option<Trial<'t>> {
-        let handler = term_of(&format!("error({{{FAILED_HERE:?}: .}})")).expect("this is a filter");
-        let telling = parenthesised(Term::new(Form::Try, [parenthesised(part.clone()), handler]));
-        let function = text.feeding.as_function(&replaced(program, part, &telling))?;
-        Some(Trial { text, program, part, telling: Program::open(&function, text.options.clone()) })
+/// `term`, but the value of each of its errors is put into an object under `key`.
+fn with_errors_under(key: &str, term: Term) -> Term {
+    let handler = term_of(&format!("error({{{key:?}: .}})")).expect("this is a filter");
+    parenthesised(Term::new(Form::Try, [parenthesised(term), handler]))
+}
+
+impl<'t> Confirmation<'t> {
+    fn new(text: &'t FilterText<'t>, program: &'t Term, part: &'t Term) -> Confirmation<'t> {
+        // An input on which only an operand fails would show another error than the one that the finding is about.
+        let mut marked_part = part.clone();
+        if matches!(part.form, Form::Binary(Operator::Cartesian(_))) {
+            let operands = part.children.iter().map(|operand| with_errors_under("operand", operand.clone()));
+            marked_part = Term::new(part.form.clone(), Vec::from_iter(operands));
+        }
+        let marked = replaced(program, part, &with_errors_under(FAILED_HERE, marked_part));
+        let marked = Program::open(&text.feeding.as_function(&marked), text.options.clone());
+        Confirmation { text, program, part, marked }
+    }
+
+    /// Whether the filter does not end on `input` within its budget.
+    fn runs_away(&self, input: &Value, jq: Semantics) -> bool {
+        let outcome = self.marked.run(&jq.settings().within(Budget::SMALL), input.clone());
+        outcome.is_ok_and(|outcome| matches!(outcome.end, End::Undecided(_)))
     }
 
     fn run(&self, input: &str, jq: Semantics) -> Option<Witness> {
@@ -147,7 +169,7 @@ impl<'t> Trial<'t> {
         if !self.text.feeding.allows(&scene.input, self.program) {
             return None;
         }
-        let outcome = scene.run(&self.telling, &jq.settings().within(Budget::SMALL)).ok()?;
+        let outcome = scene.run(&self.marked, &jq.settings().within(Budget::SMALL)).ok()?;
         let End::Error(Some(Value::Object(error))) = outcome.end else { return None };
         let Value::String(message) = error.get(FAILED_HERE)? else { return None };
         Some(Witness { input: input.into(), message: message.to_string() })
@@ -155,14 +177,20 @@ impl<'t> Trial<'t> {
 
     fn search(&self, jq: Semantics) -> Option<Witness> {
         let feeding = self.text.feeding;
-        // What the part itself asks of its input cannot be had, so it may mislead the guess.
-        let without_the_part = feeding.as_function(&replaced(self.program, self.part, &call("error", [])))?;
-        let whole = feeding.as_function(self.program)?;
+        // Samples are guessed from what a filter does with its input. The failing part asks for an impossible input,
+        // so a guess is also made without that part.
+        let without_the_part = feeding.as_function(&replaced(self.program, self.part, &call("error", [])));
+        let whole = feeding.as_function(self.program);
         let samples = [feeding.samples(&without_the_part)?, feeding.samples(&whole)?];
+        let runs_away = samples.iter().flatten().any(|sample| self.runs_away(sample, jq));
         let samples: Vec<String> = samples.iter().flatten().map(json::compact).collect();
         let first_witness = |inputs: &[String]| inputs.iter().find_map(|input| self.run(input, jq));
         if let Some(witness) = first_witness(&samples) {
             return Some(witness);
+        }
+        // Each input of the search would use up its whole budget too.
+        if runs_away {
+            return None;
         }
         let setup = Setup::new(jq.settings().within(Budget::SMALL));
         let mut exploration = Exploration::new(&[(&whole, setup)], &samples, Shape::Free, 0);
@@ -181,6 +209,12 @@ fn help_on_variables(text: &FilterText<'_>, part: &Term) -> Option<String> {
     let is_used_as_it_is = part.children.iter().any(|child| child.form == Form::Variable(variable.name.clone()));
     let help = format!("`${}` is a string; for a number or other JSON, bind it with `--argjson`", variable.name);
     is_used_as_it_is.then_some(help)
+}
+
+fn help_on_addition(part: &Term) -> Option<String> {
+    let is_addition = part.form == Form::Binary(Operator::Cartesian(Cartesian::Math(Arithmetic::Add)));
+    let has_text = is_addition && has_part(part, |node| matches!(node.form, Form::String(_)));
+    has_text.then(|| "`+` converts nothing; to put a value into a string, write `\"\\(…)\"` or use `tostring`".into())
 }
 
 /// Says which pipe gave `part` its input, if the writer may have overlooked that pipe.

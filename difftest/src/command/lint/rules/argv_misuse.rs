@@ -1,6 +1,7 @@
 //! The rule `argv-misuse`.
 
-use crate::case::programs::{has_variable, term_of};
+use super::syntax::reads_a_key;
+use crate::case::programs::{has_part, has_variable, term_of};
 use crate::command::lint::call::Call;
 use crate::command::lint::finding::{Fault, Severity};
 use crate::command::lint::holes::Filled;
@@ -8,7 +9,7 @@ use crate::command::lint::rule::{Check, Rule};
 use crate::scripts::found::Word;
 use crate::scripts::invocation::Invocation;
 use jqsem_oracle::command::Flag;
-use jqsem_oracle::syntax::{Form, Term};
+use jqsem_oracle::syntax::Term;
 
 pub(super) const RULE: Rule = Rule {
     name: "argv-misuse",
@@ -23,10 +24,13 @@ the value, and jq prints its whole input.",
         "jq -r .a // empty f.json",
         r#"jq -r --arg team '.account' <<< "$ACCOUNTS""#,
         r#"jq --arg name '.[] | select(.name == $name)' "$file""#,
+        r#"jq --arg "$name" '.[] | select(.name == $name)' data.json"#,
     ],
     right: &[
         "jq '.a = 1 | .b[0] = 2' f.json",
         "jq . '.eslintrc.json'",
+        "jq . dt=2024 'report(1)'",
+        "jq -n --arg f '.a | $f' '$f'",
         "jq .a 'report (1).json' 'a b.json' '.cache/a[1].json'",
         "jq --arg ending .json '.name + $ending' f.json",
         r#"jq --arg path '.a.b' "$filter" f.json"#,
@@ -52,12 +56,18 @@ fn filter_as_a_value(Invocation { words, line, is_open, .. }: &Invocation<'_>) -
     let name = line.text(binding.name_at);
     let value = words[binding.value_at];
     let tree = tree_of(value)?;
-    let is_the_only_filter = line.filter.is_none() && !is_open && value.text().starts_with('.');
-    let uses_its_own_name = tree.size() > 1 && has_variable(&tree, &name);
+    let reads_its_input = has_part(&tree, reads_a_key) || value.text().starts_with(".[");
+    let lacks_a_filter = match line.filter.map(|at| words[at]) {
+        None => !is_open,
+        Some(filter) if filter.value.is_hole() => has_variable(&tree, &name),
+        Some(filter) => {
+            filter.text().ends_with(".json") && !filter.text().starts_with('.') && !filter.text().contains(' ')
+        }
+    };
     let option = binding.source.option();
-    let fault = RULE.fault(value.start(), format!("`{option} {name}` takes this filter for its value"));
+    let fault = RULE.fault(value.start(), format!("`{option}` takes this filter for its value"));
     let help = format!("`{option}` needs both a name and a value");
-    (is_the_only_filter || uses_its_own_name).then(|| fault.with_help(help))
+    (reads_its_input && lacks_a_filter).then(|| fault.with_help(help))
 }
 
 fn filter_as_a_file(Invocation { words, line, .. }: &Invocation<'_>) -> Option<Fault> {
@@ -78,6 +88,6 @@ fn is_surely_a_filter(word: &Word) -> bool {
     let text = word.text().trim();
     let is_like_a_path = text.contains('/') && !text.contains([' ', '"']);
     let has_punctuation = text.contains(['|', '=', '(', '[', '{']);
-    let is_more_than_a_name = |tree: Term| !matches!(tree.form, Form::Path) || text.starts_with('.');
-    has_punctuation && !is_like_a_path && !text.ends_with(".json") && tree_of(word).is_some_and(is_more_than_a_name)
+    let reads_its_input = |tree: Term| text.starts_with('.') || has_part(&tree, reads_a_key);
+    has_punctuation && !is_like_a_path && !text.ends_with(".json") && tree_of(word).is_some_and(reads_its_input)
 }

@@ -37,14 +37,19 @@ fn check(call: &Call<'_>) -> Vec<Fault> {
         Some(invocation) => invocation.line.filter.map(|at| invocation.words[at]),
         None => call.found.words.first(),
     };
-    let word = call.command().words.iter().find(|word| filter.is_some_and(|filter| filter.written == word.written));
-    let fault = |offset: usize| {
-        RULE.fault(offset, "this apostrophe ends the quotes of the filter")
-            .with_help("write it as `'\\''`")
-            .with_edits(vec![Edit::replace(offset..offset + 1, "'\\''")])
+    let text = &call.script.text;
+    let first = filter.and_then(|filter| call.as_written(filter)).and_then(apostrophe_in);
+    let Some(first) = first.filter(|offset| text.as_bytes().get(*offset) == Some(&b'\'')) else { return Vec::new() };
+
+    let rest_of_line = text[first..].lines().next().unwrap_or("");
+    let quotes = rest_of_line.match_indices('\'').map(|(distance, _)| first + distance);
+    let is_apostrophe = |at: &usize| {
+        let ending = text[at + 1..].split(|character: char| !character.is_alphabetic()).next().unwrap_or("");
+        text[..*at].ends_with(char::is_alphabetic) && ENDINGS.contains(&ending)
     };
-    let is_single_quote = |offset: &usize| call.script.text.as_bytes().get(*offset) == Some(&b'\'');
-    word.and_then(apostrophe_in).filter(is_single_quote).map(fault).into_iter().collect()
+    let edits = quotes.filter(is_apostrophe).map(|at| Edit::replace(at..at + 1, "'\\''")).collect();
+    let fault = RULE.fault(first, "this apostrophe ends the quotes of the filter");
+    vec![fault.with_help("write each apostrophe as `'\\''`").with_edits(edits)]
 }
 
 /// The offset of the first closing quote in `word` that stands within an English word, in a string or a comment of jq.

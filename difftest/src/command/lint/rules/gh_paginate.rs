@@ -47,7 +47,7 @@ fn fault_of(call: &Call<'_>) -> Option<Fault> {
     let is_one_value = |used: &&Use| match &used.purpose {
         Purpose::Integer | Purpose::Line(_) => true,
         Purpose::ComparedWith(text) => !text.is_empty() || sums_up(filter),
-        Purpose::Name => sums_up(filter),
+        Purpose::SingleValue => sums_up(filter),
     };
     let used = call.uses().iter().find(is_one_value)?;
     let message = format!("this prints a result for each page, and line {} takes them for one", call.line_of(used));

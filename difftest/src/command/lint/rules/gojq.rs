@@ -12,7 +12,7 @@ pub(super) const RULE: Rule = Rule {
     severity: Severity::Error,
     summary: "The filter of `gh --jq` uses something that `gh` does not have.",
     explanation: "\
-`gh` does not run jq, but gojq, which is another implementation. There it lacks some builtins, among them `keys_unsorted`,
+`gh` does not run jq, but gojq, which is another implementation. Within `gh`, gojq lacks some builtins, among them `keys_unsorted`,
 `input`, `debug` and `leaf_paths`, and the variables `$ARGS` and `$__loc__`. Its patterns are those of Go, which have no
 look-ahead, look-behind, back-reference or possessive repetition, and only the flags `g`, `i` and `m`. Write the filter
 without these, or pipe the output to jq.",

@@ -1,5 +1,6 @@
 //! The rule `hyphenated-key`.
 
+use super::syntax::is_call_of;
 use crate::command::lint::call::Filter;
 use crate::command::lint::finding::{Fault, Severity};
 use crate::command::lint::meanings::hyphenated_key;
@@ -15,7 +16,13 @@ pub(super) const RULE: Rule = Rule {
 jq reads `.content-length` as `.content - length`. That usually does not compile. But it does if the word after the
 hyphen is a builtin, such as `length`, `type` or `keys`. Put the key in quotes.",
     wrong: &["jq '.headers.content-length' f", "jq -r '.content-type' f"],
-    right: &[r#"jq '.headers."content-length"' f"#, "jq '.total - length' f", "jq '.count-1' f", "jq '.a-.b' f"],
+    right: &[
+        r#"jq '.headers."content-length"' f"#,
+        "jq '.total - length' f",
+        "jq '.count-1' f",
+        "jq '.a-.b' f",
+        "jq '.exp-now' f",
+    ],
     check: Check::Filter(check),
 };
 
@@ -23,6 +30,10 @@ const SUBTRACTION: Form = Form::Binary(Operator::Cartesian(Cartesian::Math(Arith
 
 fn check(filter: &Filter<'_>) -> Vec<Fault> {
     let fault_of = |subtraction: &Term| {
+        // `.expires-now` is the time that is left.
+        if is_call_of(&subtraction.children[1], &["now"]) {
+            return None;
+        }
         let meaning = hyphenated_key(filter.text.source(), subtraction.offset + 1)?;
         let fault = RULE.fault(filter.text.place_of(subtraction), "jq reads this hyphen as a minus");
         Some(fault.with_help(meaning.help).with_edits(filter.text.in_file(&meaning.edits)))

@@ -1,6 +1,6 @@
 //! The rule `lost-dot`.
 
-use super::syntax::{bare, is_and_or, is_call_of, operands, reads_a_key, regrouped, shown};
+use super::syntax::{bare, is_a_plain_key, is_and_or, is_call_of, operands, reads_a_key, regrouped, shown};
 use crate::command::lint::call::Filter;
 use crate::command::lint::finding::{Fault, Severity};
 use crate::command::lint::rule::{Check, Rule};
@@ -16,7 +16,7 @@ After a pipe, `.` is the value that was piped, and it is so within the arguments
 looks for `$ids` in itself, and finds it whenever `$ids` is not empty. Keep the item in a variable before the pipe.
 
 The rule also finds a value that is compared with itself or with one of its own keys, and `.a | length > 0 and .b`, which
-reads `.a.b`.",
+reads `.a.b`. If you do mean that, silence the finding.",
     wrong: &[
         r#"jq --argjson ids "$IDS" '.[] | select($ids | index(.))' f"#,
         r#"jq --argjson want "$LIST" '.runs[] | select($want | index(.flow))' f"#,
@@ -32,6 +32,7 @@ reads `.a.b`.",
         r#"jq --argjson cfg "$C" '$cfg | has(.primary)' f"#,
         "jq '.scores | index(max), index(.[0])' f",
         "jq '.[] | select(. == .)' f",
+        "jq 'select(.items[].id != .items[].id)' f",
         "jq '.a | length > 0 and .[0].ok' f",
         r#"jq '.a | type == "object" and length > 0 and .ok' f"#,
         "jq '.[] | length > 0 and .ok' f",
@@ -74,7 +75,7 @@ fn comparison_with_itself(filter: &Filter<'_>, part: &Term) -> Option<Fault> {
     let Form::Binary(Operator::Cartesian(Cartesian::Equal | Cartesian::NotEqual)) = part.form else { return None };
     let left = bare(&part.children[0]);
     let right = bare(&part.children[1]);
-    let is_alike = |one: &Term, other: &Term| reads_a_key(one) && (one == other || other.form == Form::Identity);
+    let is_alike = |one: &Term, other: &Term| is_a_plain_key(one) && (one == other || other.form == Form::Identity);
     // The shell may fill two equal texts with different values.
     if filter.text.filled.has_holes() || !(is_alike(left, right) || is_alike(right, left)) {
         return None;

@@ -7,7 +7,7 @@ use crate::command::lint::finding::{Fault, Severity};
 use crate::command::lint::rule::{Check, Rule};
 use crate::scripts::flow::Purpose;
 use jqsem_oracle::analysis::{Kind, Kinds};
-use jqsem_oracle::command::Flag;
+use jqsem_oracle::command::{CommandLine, Flag};
 use jqsem_oracle::syntax::{Form, Step, Term};
 use jqsem_spec::syntax::operators::Complex;
 
@@ -24,6 +24,8 @@ outputs, or write the value between delimiters, as in `key<<END`.",
         r#"ids=$(jq -s . f); echo "ids=$ids" >> "$GITHUB_ENV""#,
         r#"echo "m=$(jq '.include = []' f)" >> "$GITHUB_OUTPUT""#,
         r#"echo "names=$(jq -r '.[].name' f)" >> "$GITHUB_OUTPUT""#,
+        r#"echo "m=$(jq '.include |= map(.a)' f)" >> "$GITHUB_OUTPUT""#,
+        r#"echo "l=$(gh pr view 1 --json labels --jq '.labels[].name')" >> "$GITHUB_OUTPUT""#,
     ],
     right: &[
         r#"echo "ids=$(jq -c 'map(.id)' f)" >> "$GITHUB_OUTPUT""#,
@@ -37,32 +39,35 @@ outputs, or write the value between delimiters, as in `key<<END`.",
     check: Check::Call(check),
 };
 
+/// A path has so many children up to the `[]` of `.[]`.
+const HEAD_AND_FIRST_STEP: usize = 2;
+
 fn check(call: &Call<'_>) -> Vec<Fault> {
     fault_of(call).into_iter().collect()
 }
 
-/// `gh` is left alone. It prints compact JSON, and its own options often choose a single item.
 fn fault_of(call: &Call<'_>) -> Option<Fault> {
     let (used, file) = call.uses().iter().find_map(|used| match used.purpose {
         Purpose::Line(file) => Some((used, file)),
         _ => None,
     })?;
-    let line = &call.sure_invocation()?.line;
+    // `gh` has no command line of jq, and prints compact JSON.
+    let line = if call.found.is_gh { None } else { Some(&call.sure_invocation()?.line) };
     let filter = call.filter?;
     let outputs = &filter.forecast()?.outputs;
     let destination = format!("line {} writes that as one line of `${file}`", call.line_of(used));
 
     let kinds = outputs.kinds().without(Kind::Null.into());
-    let is_indented = line.indentation().is_some_and(|width| width > 0);
+    let is_indented = line.and_then(CommandLine::indentation).is_some_and(|width| width > 0);
     if is_indented && kinds.is_within(Kinds::CONTAINER) && !outputs.has_only_empty_containers() {
         let message = format!("jq prints {kinds} on several lines, and {destination}");
         return Some(
             RULE.fault(call.found.span.start, message).with_help("add `-c`").with_edits(call.with_option("-c")),
         );
     }
-    if !line.has(Flag::JoinOutput) && gives_every_item(filter) {
+    if !line.is_some_and(|line| line.has(Flag::JoinOutput)) && gives_every_item(filter) {
         let message = format!("jq prints a line for each of its outputs, and {destination}");
-        let help = "collect the outputs with `[…]` and add `-c`, or join them with `join(\",\")`";
+        let help = "collect the outputs with `[…]`, and end the filter with `| tojson` or `| join(\",\")` under `-r`";
         return Some(RULE.fault(call.found.span.start, message).with_help(help));
     }
     None
@@ -71,7 +76,9 @@ fn fault_of(call: &Call<'_>) -> Option<Fault> {
 /// Whether the filter goes through a list and passes over none of it. One that selects may well mean a single item.
 fn gives_every_item(filter: &Filter<'_>) -> bool {
     let lists = |stage: &&Term| {
-        let has_each = stage.children.iter().any(|step| matches!(step.form, Form::Step(Step::Each, _)));
+        // The options of `gh` often leave a single item in its outermost list.
+        let skipped = if filter.text.is_for_gojq { HEAD_AND_FIRST_STEP } else { 0 };
+        let has_each = stage.children.iter().skip(skipped).any(|step| matches!(step.form, Form::Step(Step::Each, _)));
         has_each || operands(stage, Complex::Comma).is_some()
     };
     let selects = |part: &Term| {

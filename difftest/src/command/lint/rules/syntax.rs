@@ -50,6 +50,12 @@ pub(super) fn reads_a_key(term: &Term) -> bool {
     head.form == Form::Identity && matches!(first.form, Form::Step(Step::Field(_) | Step::Quoted, _))
 }
 
+/// Whether `term` is like `.a.b`, which has exactly one output unless it fails.
+pub(super) fn is_a_plain_key(term: &Term) -> bool {
+    let is_plain = |step: &Term| matches!(step.form, Form::Step(Step::Field(_) | Step::Quoted, false));
+    reads_a_key(term) && term.children[1..].iter().all(is_plain)
+}
+
 /// The nodes of `root` that `part` lies in, from the inside out.
 pub(super) fn ancestors<'t>(root: &'t Term, part: &Term) -> Vec<&'t Term> {
     fn search<'t>(node: &'t Term, part: &Term, found: &mut Vec<&'t Term>) -> bool {

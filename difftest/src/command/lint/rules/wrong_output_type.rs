@@ -18,6 +18,7 @@ prints a string with its quotes, so the output never equals a bare word.",
         r#"n=$(jq '[.rows | length]' f); [ "$n" -gt 0 ]"#,
         r#"[[ $(jq 'has("a")' f) -eq 1 ]]"#,
         r#"[ "$(jq '.a | type' f)" = object ]"#,
+        r#"status=$(jq .status f); [ "$status" = ok ]"#,
         r#"[ "$(jq 'length' f)" = true ]"#,
     ],
     right: &[
@@ -27,6 +28,8 @@ prints a string with its quotes, so the output never equals a bare word.",
         r#"[ "$(jq -r '.n | tostring' f)" -gt 0 ]"#,
         r#"n=$(jq length f); [ "$n" = "" ] || [ "$n" = null ] || [ "$n" = 0 ]"#,
         r#"n=$(jq length f || echo none); [ "$n" = none ]"#,
+        r#"n=$(jq length f); [ "${n:-none}" = none ]"#,
+        r#"v=none; if [ -f f ]; then v=$(jq .status f); fi; [ "$v" = none ]"#,
         r#"[[ $(jq -c 'map(.a)' f) == *a* ]]"#,
         r#"[ "$(jq -c 'map(.a)' f)" = "[]" ]"#,
     ],
@@ -50,7 +53,7 @@ fn fault_of(call: &Call<'_>, kinds: Kinds, used: &Use) -> Option<Fault> {
         Purpose::ComparedWith(text) if !may_equal(call, kinds, text) => format!("compares it with `{text}`"),
         _ => return None,
     };
-    let is_string = kinds == Kind::String.into();
+    let is_string = kinds.has(Kind::String);
     let printed = if is_string { "a string in quotes".into() } else { kinds.to_string() };
     let fault = RULE
         .fault(call.found.span.start, format!("this prints {printed}, and line {} {complaint}", call.line_of(used)));

@@ -42,7 +42,7 @@ fn mechanical_errors_are_mended_in_one_run() {
             "jq --argjson end_ 1 '{a: (1 + $end_), b: (if . then 1 else . end)}'",
         ),
         ("a.sh", r#"jq "{a: \"$x\" + \"b\"}""#, r#"jq "{a: (\"$x\" + \"b\")}""#),
-        ("a.sh", "f='.a.[0]'\r\njq \"$f\" a\r\njq \"$f\" b\r\n", "f='.a[0]'\r\njq \"$f\" a\r\njq \"$f\" b\r\n"),
+        ("a.sh", "true\r\njq .a.[0] \\\r\n f\r\n", "true\r\njq .a[0] \\\r\n f\r\n"),
         ("a.sh", "\u{feff}echo é; jq '.a.[0]'", "\u{feff}echo é; jq '.a[0]'"),
         ("Makefile", "a:\n\tjq --arg end 1 '{$$end}'\n", "a:\n\tjq --arg end_ 1 '{end: $$end_}'\n"),
         (
@@ -69,6 +69,7 @@ fn what_cannot_be_mended_safely_is_left_alone() {
         ("a.sh", "jq {a:1+2}"),
         ("a.sh", "jq '{a: 1 + 2, b: (1 + 2 as $x | 3)}'"),
         ("a.sh", "jq '.a.[0]' # jqsem: ignore"),
+        ("a.sh", "f='.a.[0]'; jq \"$f\"; yq \"$f\""),
         ("main.jq", "$end"),
     ] {
         assert_eq!(fixed(name, text), text);
