@@ -11,10 +11,14 @@
 //! assert_eq!(run.step(), Step::Done);
 //! ```
 
+#[doc(hidden)]
+pub mod allocator;
+mod library;
 pub mod limits;
 #[doc(hidden)]
 pub mod system;
 
+use library::Library;
 use std::ffi::{CString, OsString, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStringExt;
 use std::path::Path;
@@ -27,6 +31,7 @@ unsafe extern "C" {
     fn jqsem_new() -> *mut c_void;
     fn jqsem_free(vm: *mut c_void);
     fn jqsem_compile(vm: *mut c_void, program: *const c_char) -> c_int;
+    fn jqsem_use_library(source: *const c_char, names: *const c_char);
     fn jqsem_start(vm: *mut c_void, json: *const c_char, length: c_int, selector: c_int) -> c_int;
     fn jqsem_give(vm: *mut c_void, json: *const c_char, length: c_int) -> c_int;
     fn jqsem_search_in(vm: *mut c_void, folder: *const c_char);
@@ -92,6 +97,21 @@ impl Jq {
             (jq, compiled)
         };
         if compiled == 0 { Err(jq.message()) } else { Ok(jq) }
+    }
+
+    /// As [`Jq::compile_with`], but faster, since jq gets only the builtins that `program` can need. Wherever that does
+    /// not compile, jq gets them all, so every complaint is jq's own.
+    #[doc(hidden)]
+    pub fn compile_quickly(program: &str, search_path: &[String]) -> Result<Jq, String> {
+        let Some(library) = Library::needed_by(program) else { return Jq::compile_with(program, search_path) };
+        let source = CString::new(library.source).expect("jq's library has no NUL");
+        let names = CString::new(library.names).expect("a name has no NUL");
+        // SAFETY: both strings are NUL-terminated, and this thread stops using them before they are dropped.
+        unsafe { jqsem_use_library(source.as_ptr(), names.as_ptr()) };
+        let compiled = Jq::compile_with(program, search_path);
+        // SAFETY: null pointers stand for the whole library.
+        unsafe { jqsem_use_library(std::ptr::null(), std::ptr::null()) };
+        compiled.or_else(|_| Jq::compile_with(program, search_path))
     }
 
     /// Starts on the JSON text `input`.

@@ -1,7 +1,9 @@
 /* A string-only interface to libjq, so that no `jv` crosses into Rust. */
 
-/* Included rather than linked, for the one private field that `jqsem_start` resets. */
+/* Included rather than linked, for the one private field that `jqsem_start` resets, and to redirect one call. */
+#define builtins_bind jqsem_bind_builtins
 #include "execute.c"
+#undef builtins_bind
 
 /* jq puts `~/.jq` before every program, if it finds a home. A reference must not depend on its user. */
 static __thread int is_homeless;

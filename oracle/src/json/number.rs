@@ -122,6 +122,10 @@ pub(crate) fn parse_number(text: &str) -> Option<Number> {
     if prints_as_written(text) {
         return Some(written(text.parse().ok()?, None));
     }
+    plain_fraction(text).or_else(|| parse_any_number(text))
+}
+
+fn parse_any_number(text: &str) -> Option<Number> {
     let Some(decimal) = Decimal::parse(text) else {
         let word = text.strip_prefix(['-', '+']).unwrap_or(text).to_ascii_lowercase();
         return match word.trim_end_matches(|c: char| c.is_ascii_digit()) {
@@ -151,6 +155,23 @@ fn prints_as_written(text: &str) -> bool {
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let plain = unsigned.len() <= 15 && digits(whole) && digits(fraction) && !fraction.ends_with('0');
     plain && (!whole.starts_with('0') || whole == "0" && !fraction.starts_with("000"))
+}
+
+/// A quick way for the other numbers of real data, such as coordinates, which jq prints just as they are written.
+fn plain_fraction(text: &str) -> Option<Number> {
+    let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let whole_digits = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let (whole, [b'.', fraction @ ..]) = unsigned.split_at(whole_digits) else { return None };
+    let is_plain_whole = match whole {
+        [b'0'] => !fraction.starts_with(b"000"),
+        _ => matches!(whole, [b'1'..=b'9', ..]),
+    };
+    if !is_plain_whole || fraction.is_empty() || !fraction.iter().all(u8::is_ascii_digit) {
+        return None;
+    }
+    let value: f64 = text.parse().ok().filter(|value: &f64| value.is_finite())?;
+    let is_shortest = !text.ends_with('0') && ryu::Buffer::new().format_finite(value) == text;
+    Some(written(value, (!is_shortest).then(|| text.into())))
 }
 
 /// jq rounds a written number to at most so many `digits` before it takes the nearest double.
@@ -187,7 +208,7 @@ pub(crate) fn rounded_to(digits: usize, n: &Number) -> Option<Number> {
 #[inline]
 fn may_have_more_than(digits: usize, n: &Number) -> bool {
     match spelling(n) {
-        Some(text) => text.len() > digits,
+        Some(text) => text.bytes().filter(u8::is_ascii_digit).count() > digits,
         None if digits >= MAX_DIGITS_OF_A_DOUBLE || !n.value.is_finite() => false,
         None if n.value.fract() == 0.0 && n.value.abs() < 1e15 => false,
         None => ryu::Buffer::new().format_finite(n.value).len() > digits,
@@ -232,5 +253,25 @@ pub(super) fn write_double(out: &mut String, value: f64) {
         let decimal = Decimal::of_double(value.clamp(f64::MIN, f64::MAX));
         let far = decimal.point() <= -4 || decimal.exponent > 15;
         decimal.write(out, far.then(|| format!("e{:+03}", decimal.point() - 1)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_way_reads_a_fraction_as_the_general_way_does() {
+        let wholes = ["0", "-0", "00", "01", "7", "-48", "123456789012345", "12345678901234567", "1000000000000000000"];
+        let fractions =
+            ["", "0", "00", "000", "0001", "001", "5", "10", "1e3", "30000000000000004", "123456789012345678"];
+        let mut quickly_read = 0;
+        for text in wholes.iter().flat_map(|whole| fractions.map(|fraction| format!("{whole}.{fraction}"))) {
+            if let Some(number) = plain_fraction(&text) {
+                assert_eq!(Some(number), parse_any_number(&text), "{text}");
+                quickly_read += 1;
+            }
+        }
+        assert!(quickly_read > 50);
     }
 }

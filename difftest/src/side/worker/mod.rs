@@ -82,7 +82,7 @@ impl Worker {
     /// Answers `job` with a program that is only its filter.
     fn answer_alone(&mut self, job: &Job) -> io::Result<()> {
         limits::limit_processor_time(self.time);
-        match Jq::compile_with(&job.filter, &self.search_path) {
+        match Jq::compile_quickly(&job.filter, &self.search_path) {
             Ok(mut jq) => {
                 let filter_number = None;
                 self.answer_job(&mut jq, filter_number, job)?;
@@ -102,7 +102,7 @@ impl Worker {
         limits::limit_processor_time(self.time * COMPILATION_TIME_FACTOR);
         let filters: Vec<&str> = jobs.iter().map(|job| job.filter.as_str()).collect();
         let program = decision_tree(&filters, DISPATCH);
-        let Ok(mut jq) = Jq::compile_with(&program, &self.search_path) else {
+        let Ok(mut jq) = Jq::compile_quickly(&program, &self.search_path) else {
             // At least one filter does not compile. Halving finds it, and lets the others still share programs.
             let (first_half, second_half) = jobs.split_at(jobs.len().div_ceil(2));
             self.answer_as_one_program(first_half)?;

@@ -24,15 +24,17 @@ struct Benchmark {
 
 /// Where the data of a benchmark comes from.
 enum Data {
-    /// The program makes its own data. The letter `N` in the program stands for the size.
+    /// The program makes its own data. In its `range(N)`, the `N` stands for the size.
     Computed,
     /// The input is an array of streets.
     Streets,
     /// The input is a stream of log lines.
     LogLines,
+    /// The input is an array of orders.
+    Orders,
 }
 
-const BENCHMARKS: [Benchmark; 9] = [
+const BENCHMARKS: [Benchmark; 15] = [
     Benchmark {
         name: "sum by reduce",
         program: "reduce range(N) as $x (0; . + $x)",
@@ -72,7 +74,30 @@ const BENCHMARKS: [Benchmark; 9] = [
     Benchmark { name: "regular expressions", program: REGULAR_EXPRESSIONS, data: Data::Computed, size: 20_000 },
     Benchmark { name: "streamed inputs", program: BYTES_BY_HOST, data: Data::LogLines, size: 200_000 },
     Benchmark { name: "an interpreter", program: INTERPRETER, data: Data::Computed, size: 20_000 },
+    Benchmark { name: "group and sum", program: TOTALS_BY_CUSTOMER, data: Data::Orders, size: 50_000 },
+    Benchmark { name: "count by key", program: COMMONEST_TAG, data: Data::Orders, size: 50_000 },
+    Benchmark { name: "index by id", program: "INDEX(.id) | length", data: Data::Orders, size: 50_000 },
+    Benchmark { name: "join", program: REPEAT_ORDERS, data: Data::Orders, size: 50_000 },
+    Benchmark { name: "rewrite records", program: REWRITTEN_ORDERS, data: Data::Orders, size: 20_000 },
+    Benchmark { name: "records to CSV", program: ORDERS_AS_CSV, data: Data::Orders, size: 50_000 },
 ];
+
+const TOTALS_BY_CUSTOMER: &str = "
+    group_by(.customer) | map({customer: .[0].customer, orders: length, total: (map(.price * .quantity) | add)})
+    | sort_by(-.total, .customer) | .[:3]";
+
+const COMMONEST_TAG: &str = "reduce .[].tags[] as $tag ({}; .[$tag] += 1) | to_entries | max_by(.value, .key).key";
+
+/// This program joins each order with the first one of its customer, and counts those that are not the first.
+const REPEAT_ORDERS: &str = "
+    (unique_by(.customer) | INDEX(.customer)) as $first
+    | map(. + {first: $first[.customer].id}) | map(select(.id != .first)) | length";
+
+const REWRITTEN_ORDERS: &str =
+    r#"map(del(.tags) | .address.city |= ascii_upcase | with_entries(.key |= "order_" + .)) | last"#;
+
+const ORDERS_AS_CSV: &str = r#"
+    .[] | select(.price > 10 and any(.tags[]; startswith("t1"))) | [.id, .address.city, (.tags | join("/"))] | @csv"#;
 
 /// This program adds up the bytes of each host in a stream of log lines.
 const BYTES_BY_HOST: &str =
@@ -133,7 +158,7 @@ struct Ratios {
 
 impl Ratios {
     fn cells(&self) -> String {
-        format!("{:>13.1}{:>17.1}×", self.to_jq, self.to_small_run)
+        format!("{:>13.2}{:>17.1}×", self.to_jq, self.to_small_run)
     }
 }
 
@@ -154,11 +179,12 @@ struct Times {
 impl Benchmark {
     /// Runs the program on data of this `size`, and returns the best time of each side.
     fn best_times(&self, size: usize) -> Result<Times> {
-        let program = self.program.replace('N', &size.to_string());
+        let program = self.program.replace("range(N)", &format!("range({size})"));
         let input = match self.data {
             Data::Computed => "null".into(),
             Data::Streets => streets(size),
             Data::LogLines => log_lines(size),
+            Data::Orders => orders(size),
         };
         let mut best = Times { jq: f64::INFINITY, paper: f64::INFINITY, amended: f64::INFINITY };
         // The sides take turns, so that a busy moment of the machine slows them all alike.
@@ -203,6 +229,21 @@ fn log_lines(count: usize) -> String {
         text.push('\n');
     }
     text
+}
+
+/// Makes an array of `count` orders of a shop. The numbers are arbitrary primes, and only make the fields vary.
+fn orders(count: usize) -> String {
+    let order = |i: usize| {
+        serde_json::json!({
+            "id": format!("o{i}"),
+            "customer": format!("c{}", i * 7919 % 1009),
+            "price": i % 97,
+            "quantity": 1 + i % 5,
+            "tags": [format!("t{}", i % 13), format!("t{}", i % 101)],
+            "address": {"city": format!("city {}", i % 53), "zip": 10_007 + i % 7919},
+        })
+    };
+    serde_json::Value::from_iter((0..count).map(order)).to_string()
 }
 
 /// Makes an array of `count` records like the streets of Paris in §1 of the paper.
