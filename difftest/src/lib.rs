@@ -1,7 +1,14 @@
 //! Compares jq implementations with the formal specification of jq, and names the cause of every difference.
 //!
-//! Most users want the `jqsem` command. The library is for implementations in Rust, which can implement
-//! [`Subject`] and run a [`Campaign`] in their own tests, or draw [`Case`]s for a fuzzer or for proptest.
+//! Most users need only the `jqsem` command. This library is for testing an implementation of jq that is written in
+//! Rust. Implement [`Subject`] for it, and then run either of these in your own tests:
+//!
+//! - A [`Campaign`] compares the subject with the specification on generated cases, as `jqsem diff` does.
+//! - A [`Conformance`] run compares the subject with jq and lists its defects, as `jqsem conform` does.
+//!
+//! You can also generate [`Case`]s for a fuzzer or for proptest.
+//!
+//! This example runs a small campaign on a subject that only echoes its input:
 //!
 //! ```
 //! use jqsem::{Answer, Campaign, Ending, Question, Subject, Verdict};
@@ -56,7 +63,8 @@ pub use side::subject::{Answer, Ending, Need, Question, Subject};
 #[doc(hidden)]
 pub use cli::main as command_line;
 
-/// For the fuzzer: reads the file at `path` as each kind of file, and uses what it gets.
+/// An entry point for the fuzzer. It gives the file at `path` to the reader of each of jqsem's file formats.
+/// If the file reads as a shard of a report, the report is also rendered. All errors are ignored.
 #[cfg(fuzzing)]
 pub fn read_in_every_format(path: &std::path::Path) {
     use command::{conform, diff, law, snapshot, test};

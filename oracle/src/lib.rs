@@ -1,6 +1,12 @@
-//! Runs jq programs by the formal specification in `jqsem-spec`.
+//! The *oracle*: an evaluator that runs jq programs by the formal specification in `jqsem-spec`.
 //!
-//! An [`Amendment`] replaces one rule of the paper by what jq 1.7.1 does. With all of them, the oracle is jq.
+//! That specification is Michael Färber's paper, from which jq differs in many ways. An [`Amendment`] is a named
+//! replacement for one rule of the paper. Each release of jq from 1.6 to 1.8.2 is modelled as the paper plus its own
+//! list of amendments.
+//!
+//! [`Settings`] chooses the semantics that a [`Program`] runs under. [`Settings::paper`] has no amendments, and
+//! [`Settings::jq`] has those of jq 1.7.1. The other releases have constructors of their own, such as
+//! [`Settings::jq_1_6`]. In this example, the paper and jq 1.7.1 combine the operands of `+` in different orders:
 //!
 //! ```
 //! use jqsem_oracle::{Program, Settings, Value, json};

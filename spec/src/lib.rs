@@ -1,6 +1,7 @@
-//! Michael Färber's *A formal specification of the jq language* (March 2024), transcribed.
+//! Michael Färber's *A formal specification of the jq language* (March 2024), transcribed into Rust.
 //!
-//! One function per equation, one match arm per case or table row, in the paper's order and with its letters:
+//! Each equation of the paper is one function, and each case of an equation or row of a table is one match arm.
+//! The code keeps the paper's order, and names its variables with the paper's letters:
 //!
 //! | letter | stands for | letter | stands for |
 //! |---|---|---|---|
@@ -8,9 +9,11 @@
 //! | `x`, `y` | variables, or stream elements | `c` | a context |
 //! | `sigma` | an update function | `s` | the [`Semantics`] |
 //!
-//! Rules call each other through `s`, so that another semantics can replace one of them.
-//! `s.by(rule, result)` and `s.fire(rule)` only name the case that applies; they change nothing.
-//! Rust's `?` is the convention of §4 that an exception given to a function is its result.
+//! Rules call each other through `s`, so that another implementation of [`Semantics`] can replace a single rule.
+//! `s.by(rule, result)` and `s.fire(rule)` only report which [`Rule`] applies. They do not change any result.
+//! Rust's `?` stands for the convention of §4 that a function which is given an exception returns that exception.
+//!
+//! This example evaluates the filter `[.]` on `null` under [`Paper`], the semantics that replaces no rule:
 //!
 //! ```
 //! use jqsem_spec::syntax::{hir::Hir, lower::Lowering};
@@ -24,7 +27,7 @@
 
 #![forbid(unsafe_code)]
 
-/// §3.
+/// The syntax of filters (§3): the paper's two forms of a program, HIR and MIR, and the lowering from HIR to MIR.
 pub mod syntax {
     pub mod hir;
     pub mod lower;
@@ -34,7 +37,7 @@ pub mod syntax {
     pub mod wellformed;
 }
 
-/// §4.
+/// Values, and the operations on them (§4).
 pub mod values {
     pub mod access;
     pub mod arithmetic;
@@ -44,20 +47,20 @@ pub mod values {
     pub mod value;
 }
 
-/// §5.
+/// The evaluation of filters (§5).
 pub mod evaluation {
     pub mod context;
     pub mod eval;
     pub mod fold;
 }
 
-/// §6.
+/// The semantics of updates, such as `f |= g` (§6).
 pub mod updates {
     pub mod fold;
     pub mod update;
 }
 
-/// The data structures under the equations. Nothing here is in the paper.
+/// The data structures that the equations are built on. Nothing here is in the paper.
 pub mod support {
     pub mod array;
     pub mod deep;
