@@ -1,5 +1,5 @@
 name: jqsem
-description: Scores a jq implementation against jq, or finds the calls of jq in your scripts that break on another version
+description: Scores a jq implementation against jq, or finds the calls of jq in your scripts that are wrong or break on another version
 inputs:
   command:
     description: conform or lint
@@ -27,7 +27,7 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        sum=$(find Cargo.* spec oracle difftest proofs/Jq -type f | sort | xargs shasum -a 256 | shasum -a 256 | cut -c1-20)
+        sum=$(find Cargo.* spec oracle difftest proofs/Jq -type f | sort | xargs action/sha256 | action/sha256 | cut -c1-20)
         echo "key=jqsem-${ImageOS:-$(uname -s)}-$(uname -m)-$sum" >> "$GITHUB_OUTPUT"
     - id: cache
       if: steps.release.outputs.found != 'true'

@@ -21,3 +21,12 @@ jobs:
         run: cargo test --locked
       - if: runner.os == 'macOS'
         run: cargo test --locked -p jqsem-spec -p jqsem-oracle -p jqsem-libjq
+  # This job also runs the tests that need other programs, such as the releases of jq and Lean.
+  all:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v7
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --component rustfmt,clippy --no-self-update
+      - uses: mamba-org/setup-micromamba@v2
+      - run: .ci/run

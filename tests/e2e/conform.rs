@@ -264,15 +264,24 @@ fn the_script_of_the_action_writes_the_summary_and_gives_the_verdict() {
 }
 
 #[test]
-#[ignore = "needs curl and shasum"]
+#[ignore = "needs curl"]
 fn the_action_takes_a_released_binary_only_with_the_right_sum() {
     let folder = Folder::new();
     let download = || folder.shell(&format!("{} file://$PWD bin", project_file("action/download")));
     assert_eq!(download().exits(0).out, "");
     let archive = "jqsem-$(uname -m)-unknown-linux-gnu.tar.gz";
-    folder.shell(&format!("echo 1 > jqsem; tar czf {archive} jqsem; shasum -a 256 {archive} > {archive}.sha256"));
+    folder.shell(&format!("echo 1 > jqsem; tar czf {archive} jqsem; sha256sum {archive} > {archive}.sha256"));
     download().exits(0).says("found=true");
     assert_eq!(folder.read("bin/jqsem"), "1\n");
+
+    // Only the tools that are linked here are on this PATH.
+    let download_with = |tools: &str| {
+        let links = format!("for tool in bash uname sed mktemp rm curl dirname mkdir tar gzip {tools}; do ln -sf $(command -v $tool) tools; done");
+        folder.shell(&format!("mkdir -p tools; {links}; PATH=$PWD/tools {} file://$PWD bin", project_file("action/download")))
+    };
+    download_with("").exits(2).complains("install sha256sum or shasum");
+    download_with("sha256sum").exits(0).says("found=true");
+
     folder.shell(&format!("echo 2 > jqsem; tar czf {archive} jqsem"));
     download().exits(2).complains("wrong sum");
 }
