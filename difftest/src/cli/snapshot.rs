@@ -113,7 +113,7 @@ impl AddFlags {
     }
 }
 
-/// Run the cases again, each with the filter that its script has now: on the side that recorded it, or on every --subject
+/// Run the cases again, each with the filter that its script has now: on every --subject, or else on the built-in jq or the oracle that recorded it
 #[derive(clap::Args)]
 pub(super) struct CheckFlags {
     #[arg(required_unless_present = "accept", help = "The snapshot")]
