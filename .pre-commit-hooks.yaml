@@ -2,7 +2,7 @@
   name: jqsem lint
   description: Finds the calls of jq that are wrong, or that break on another version of jq
   entry: jqsem lint
-  # pre-commit builds a hook in Rust without the lock file. The wheel's build, which it uses for Python, keeps to it.
+  # With `rust`, pre-commit ignores Cargo.lock. With `python`, it builds through maturin, which uses the lock file.
   language: python
   types: [text]
   require_serial: true

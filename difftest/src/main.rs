@@ -1,3 +1,4 @@
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: jqsem_libjq::allocator::Allocator = jqsem_libjq::allocator::Allocator;
 

@@ -77,48 +77,47 @@ impl<'p> Machine<'p> {
     /// φ|ᶜᵥ by an amendment, or else by Table 5.
     #[inline(always)]
     fn eval_by_rule<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
-        if self.may_amend(phi)
-            && let Some(outputs) = self.eval_as_amended(phi, c, &v)
-        {
-            return outputs;
-        }
-        table_5::eval(self, phi, c, v)
+        if self.may_amend(phi) { self.eval_as_amended(phi, c, v) } else { table_5::eval(self, phi, c, v) }
     }
 
-    /// Like [`Machine::eval_by_rule`], but with whatever else the step needs, such as a trace or more stack.
+    /// Like [`Machine::eval_by_rule`], but through [`Run::step`], which also traces, watches for `?//`, takes stock of
+    /// the budget and grows the stack.
     #[cold]
     #[inline(never)]
-    fn eval_with_care<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+    fn eval_as_full_step<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
         self.step((phi, false), || Notation(self.program).step(phi, false), v, |v| self.eval_by_rule(phi, c, v))
     }
 
-    /// A quick test that is true wherever [`Machine::eval_as_amended`] has something to say.
+    /// Whether [`Machine::eval_as_amended`] has an arm for φ. A new arm there needs its form here.
     #[inline(always)]
     fn may_amend(&self, phi: &Mir) -> bool {
         match phi {
-            Mir::Label(..) | Mir::Break(_) | Mir::Call(Callee::Error, _) | Mir::Try(..) | Mir::Number(_) => true,
-            Mir::Array(_) => true,
+            Mir::Label(..) | Mir::Break(_) | Mir::Call(Callee::Error, _) | Mir::Try(..) => true,
+            Mir::Number(_) | Mir::Array(_) => true,
             Mir::Cartesian(..) => jq_1_8::limits::apply(self),
             Mir::Bind(..) => folds::lowered_fold(phi).is_some(),
             _ => false,
         }
     }
 
-    /// φ|ᶜᵥ, where an amendment replaces the row of Table 5.
+    /// φ|ᶜᵥ, for the forms whose row of Table 5 an amendment may replace.
     #[inline(never)]
-    fn eval_as_amended<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: &Value) -> Option<Stream<'a>> {
+    fn eval_as_amended<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
+        let paper = |v: Value| table_5::eval(self, phi, c, v);
         match phi {
-            Mir::Label(x, f) if labels::are_numbered(self) => {
-                Some(labels::label(self, x, c, |c| self.eval(f, c, v.clone())))
+            Mir::Label(x, f) if labels::are_numbered(self) => labels::label(self, x, c, |c| self.eval(f, c, v)),
+            Mir::Break(x) => labels::break_from(x, c).map_or_else(|| paper(v), |e| Stream::one(Err(e))),
+            Mir::Call(Callee::Error, _) if jq_1_6::errors::is_silent(self, &v) => Stream::empty(),
+            Mir::Try(f, g) => self.attempt(f, g, c, &v).unwrap_or_else(|| paper(v)),
+            Mir::Number(n) => {
+                number_literal::reread(self, n).map_or_else(|| paper(v), |n| Stream::value(Value::Number(n)))
             }
-            Mir::Break(x) => labels::break_from(x, c).map(|e| Stream::one(Err(e))),
-            Mir::Call(Callee::Error, _) => jq_1_6::errors::is_silent(self, v).then(Stream::empty),
-            Mir::Try(f, g) => self.attempt(f, g, c, v),
-            Mir::Number(n) => number_literal::reread(self, n).map(|n| Stream::value(Value::Number(n))),
-            Mir::Cartesian(x, op, y) => jq_1_8::limits::of_operator(self, c.value(x), *op, c.value(y)).map(Stream::one),
-            Mir::Array(_) => Some(constant_folding::array(self, phi, table_5::eval(self, phi, c, v.clone()))),
-            Mir::Bind(..) => folds::from_each_init(self, phi, c, v),
-            _ => None,
+            Mir::Cartesian(x, op, y) if jq_1_8::limits::apply(self) => {
+                jq_1_8::limits::of_operator(self, c.value(x), *op, c.value(y)).map_or_else(|| paper(v), Stream::one)
+            }
+            Mir::Array(_) => constant_folding::array(self, phi, paper(v)),
+            Mir::Bind(..) => folds::from_each_init(self, phi, c, &v).unwrap_or_else(|| paper(v)),
+            _ => paper(v),
         }
     }
 
@@ -271,9 +270,10 @@ impl Semantics for Machine<'_> {
     }
 
     fn eval<'a>(&'a self, phi: &'a Mir, c: &Context<'a>, v: Value) -> Stream<'a> {
-        // This is the hottest function of all. Its usual way has no closure, because each would copy the value.
-        if !self.is_plain_step() {
-            return self.eval_with_care(phi, c, v);
+        // This is the hottest function of all. It avoids closures where it can, because passing the value
+        // through a closure copies it.
+        if !self.may_take_a_short_step() {
+            return self.eval_as_full_step(phi, c, v);
         }
         let _level = meter::Level::enter();
         self.eval_by_rule(phi, c, v)

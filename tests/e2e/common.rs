@@ -174,6 +174,7 @@ pub fn amendments_of_1_7() -> Vec<jqsem_oracle::Amendment> {
 }
 
 /// A shell command that prints the page at the address that follows it, after its scripts have run.
+/// Chromium's sandbox works neither for root nor on GitHub's runners.
 pub const BROWSER: &str = "chromium --headless --disable-gpu --disable-quic --no-first-run --disable-sync \
     --disable-background-networking --disable-component-update --allow-file-access-from-files \
-    --user-data-dir=\"$PWD/profile\" $([ $(id -u) = 0 ] && echo --no-sandbox) --dump-dom";
+    --user-data-dir=\"$PWD/profile\" $([ $(id -u) = 0 -o -n \"$GITHUB_RUN_ID\" ] && echo --no-sandbox) --dump-dom";

@@ -276,8 +276,13 @@ fn the_action_takes_a_released_binary_only_with_the_right_sum() {
 
     // Only the tools that are linked here are on this PATH.
     let download_with = |tools: &str| {
-        let links = format!("for tool in bash uname sed mktemp rm curl dirname mkdir tar gzip {tools}; do ln -sf $(command -v $tool) tools; done");
-        folder.shell(&format!("mkdir -p tools; {links}; PATH=$PWD/tools {} file://$PWD bin", project_file("action/download")))
+        let links = format!(
+            "for tool in bash uname sed mktemp rm curl dirname mkdir tar gzip {tools}; do ln -sf $(command -v $tool) tools; done"
+        );
+        folder.shell(&format!(
+            "mkdir -p tools; {links}; PATH=$PWD/tools {} file://$PWD bin",
+            project_file("action/download")
+        ))
     };
     download_with("").exits(2).complains("install sha256sum or shasum");
     download_with("sha256sum").exits(0).says("found=true");

@@ -11,6 +11,7 @@
 //! assert_eq!(run.step(), Step::Done);
 //! ```
 
+#[cfg(target_os = "linux")]
 #[doc(hidden)]
 pub mod allocator;
 mod library;
@@ -99,19 +100,24 @@ impl Jq {
         if compiled == 0 { Err(jq.message()) } else { Ok(jq) }
     }
 
-    /// As [`Jq::compile_with`], but faster, since jq gets only the builtins that `program` can need. Wherever that does
-    /// not compile, jq gets them all, so every complaint is jq's own.
+    /// As [`Jq::compile_with`], but faster, since jq gets only the builtins that `program` can need. If that fails, it
+    /// compiles again with all builtins, so the error message is jq's.
     #[doc(hidden)]
     pub fn compile_quickly(program: &str, search_path: &[String]) -> Result<Jq, String> {
-        let Some(library) = Library::needed_by(program) else { return Jq::compile_with(program, search_path) };
-        let source = CString::new(library.source).expect("jq's library has no NUL");
-        let names = CString::new(library.names).expect("a name has no NUL");
+        let quickly =
+            Library::needed_by(program).and_then(|library| Jq::compile_with_only(program, library, search_path));
+        quickly.map_or_else(|| Jq::compile_with(program, search_path), Ok)
+    }
+
+    fn compile_with_only(program: &str, library: Library, search_path: &[String]) -> Option<Jq> {
+        let source = CString::new(library.source).ok()?;
+        let names = CString::new(library.names).ok()?;
         // SAFETY: both strings are NUL-terminated, and this thread stops using them before they are dropped.
         unsafe { jqsem_use_library(source.as_ptr(), names.as_ptr()) };
         let compiled = Jq::compile_with(program, search_path);
         // SAFETY: null pointers stand for the whole library.
         unsafe { jqsem_use_library(std::ptr::null(), std::ptr::null()) };
-        compiled.or_else(|_| Jq::compile_with(program, search_path))
+        compiled.ok()
     }
 
     /// Starts on the JSON text `input`.
@@ -170,5 +176,27 @@ impl Drop for Jq {
     fn drop(&mut self) {
         // SAFETY: the machine is live and is not used again.
         unsafe { jqsem_free(self.0) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_builtin_and_all_syntax_compile_with_only_the_library_that_they_need() {
+        let mut listing = Jq::compile(r#"builtins - ["builtins/0", "pow10/0"] | join(" ")"#).unwrap();
+        let mut run = listing.start("null", None).unwrap();
+        let Step::Output(listed) = run.step() else { panic!() };
+        let calls = str::from_utf8(listed).unwrap().trim_matches('"').split(' ').map(|builtin| {
+            let (name, arity) = builtin.split_once('/').unwrap();
+            let arguments = vec!["."; arity.parse().unwrap()].join(";");
+            if arguments.is_empty() { name.into() } else { format!("{name}({arguments})") }
+        });
+        let syntax = r#"..; -.; "\(.)"; @csv; . = 1; . |= 1; . += 1; . //= 1; label $a | break $a; try . catch .; $ENV;
+            . + . - . * . / . % .; . == .; . != .; . < .; . > .; . <= .; . >= .; . as [$a] ?// $a | $a"#;
+        for program in calls.chain(syntax.split(';').map(String::from)) {
+            assert!(Jq::compile_with_only(&program, Library::needed_by(&program).unwrap(), &[]).is_some(), "{program}");
+        }
     }
 }

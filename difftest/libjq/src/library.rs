@@ -2,7 +2,7 @@
 //!
 //! For every program, jq parses all its builtins and searches the program once for each of them. It then drops those
 //! that are not called. That takes longer than compiling a batch of small filters. Leaving out beforehand the builtins
-//! whose names occur nowhere gives the same bytecode.
+//! whose names occur nowhere leaves the same ones in the end.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
@@ -51,7 +51,7 @@ pub(crate) struct Library {
 }
 
 impl Library {
-    /// What `program` can need, unless that is the whole library.
+    /// The builtins that `program` can need. Returns `None` if it may need the whole library.
     pub fn needed_by(program: &str) -> Option<Library> {
         let mut names: BTreeSet<&str> = BTreeSet::new();
         let mut pending: Vec<&str> = words(program).chain(words(CALLED_BY_SYNTAX)).collect();

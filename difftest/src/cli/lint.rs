@@ -143,7 +143,7 @@ impl LintFlags {
 
     /// Prints the closing summary. With `--json` it goes to standard error, so that standard output has only JSON.
     fn print_remarks(&self, out: &mut dyn Write, report: &Report) -> io::Result<()> {
-        let remarks = report.remarks().join("\n");
+        let remarks = report.remarks(!self.list).join("\n");
         if self.json { writeln!(io::stderr(), "{remarks}") } else { writeln!(out, "{remarks}") }
     }
 }

@@ -180,11 +180,11 @@ fn the_oracle_sees_only_what_the_analysis_foretold() {
     }
 }
 
-/// A builtin has one type if a campaign has seen it give only that one.
+/// A builtin has one type if a campaign has seen it give only that one. A small campaign would miss the rarer types.
 #[test]
 fn an_everyday_call_of_a_builtin_with_one_type_is_known_to_have_it() {
     let settings = Semantics::Jq17.settings();
-    let mut seen = campaign(Semantics::Jq17, setting("ANALYSED_CASES", 3000)).kinds_of_builtins;
+    let mut seen = campaign(Semantics::Jq17, setting("ANALYSED_CASES", 40_000)).kinds_of_builtins;
     seen.retain(|(name, arity), kinds| kinds.single_type().is_some() && builtins().contains(&(name, *arity)));
 
     let mut calls: usize = 0;

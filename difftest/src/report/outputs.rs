@@ -23,7 +23,7 @@ pub(crate) struct Outputs {
     /// Write a report: .json, .html, .md, .xml for JUnit, or for `conform` a badge, .svg; may be repeated
     #[arg(long, value_name = "FILE")]
     report: Vec<PathBuf>,
-    /// Fail on what this file does not accept, and on what it accepts in vain
+    /// Fail on what this file does not accept, and on what it accepts but no longer happens
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
     /// Write the baseline so that it accepts this run, and say what changes in it

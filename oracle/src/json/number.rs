@@ -157,7 +157,8 @@ fn prints_as_written(text: &str) -> bool {
     plain && (!whole.starts_with('0') || whole == "0" && !fraction.starts_with("000"))
 }
 
-/// A quick way for the other numbers of real data, such as coordinates, which jq prints just as they are written.
+/// Reads a fraction without an exponent that is too long for [`prints_as_written`], as coordinates are. jq prints it
+/// as it is written, but its double may print otherwise. A tiny fraction is left out, since it gets an exponent.
 fn plain_fraction(text: &str) -> Option<Number> {
     let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let whole_digits = unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count();

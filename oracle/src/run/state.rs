@@ -61,7 +61,7 @@ impl Run {
 
     /// Whether [`Run::step`] would now do no more than count the step and apply its rule.
     #[inline(always)]
-    pub fn is_plain_step(&self) -> bool {
+    pub fn may_take_a_short_step(&self) -> bool {
         let is_watched = self.tracer.is_some() || self.alternatives.are_used;
         !is_watched && !self.is_over.get() && !self.limits.is_due() && deep::has_room()
     }

@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 /// So much of the stack must be free for one more level of a recursion.
 const RED_ZONE_BYTES: usize = 128 << 10;
 const SEGMENT_BYTES: usize = 4 << 20;
-/// No address is above this floor, so the next [`grow`] measures the stack.
+/// The floor of a segment that is not measured yet. No address lies above it, so [`has_room`] is false.
 const UNKNOWN_FLOOR: usize = usize::MAX;
 
 thread_local! {
@@ -15,6 +15,7 @@ thread_local! {
     static FLOOR: Cell<usize> = const { Cell::new(UNKNOWN_FLOOR) };
 }
 
+/// Roughly the lowest address of the stack that is in use.
 #[inline(always)]
 fn top_of_stack() -> usize {
     let marker: u8 = 0;
@@ -31,12 +32,13 @@ pub fn has_room() -> bool {
 /// Runs `work`, on a new stack segment if this one is nearly full.
 #[inline]
 pub fn grow<T>(work: impl FnOnce() -> T) -> T {
-    if has_room() { work() } else { measure_and_grow(work) }
+    if has_room() { work() } else { run_after_measuring(work) }
 }
 
+/// Measures the stack, and runs `work` on a new segment if this one really is nearly full.
 #[cold]
 #[inline(never)]
-fn measure_and_grow<T>(work: impl FnOnce() -> T) -> T {
+fn run_after_measuring<T>(work: impl FnOnce() -> T) -> T {
     if let Some(free) = stacker::remaining_stack().and_then(|left| left.checked_sub(RED_ZONE_BYTES)) {
         FLOOR.set(top_of_stack().saturating_sub(free));
         return work();
@@ -98,7 +100,7 @@ impl<T> Drop for Deep<T> {
     fn drop(&mut self) {
         // With room on the stack, the field is dropped in place, which saves moving it.
         if !has_room() {
-            measure_and_grow(|| self.0 = None);
+            run_after_measuring(|| self.0 = None);
         }
     }
 }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 /// Up to this size, a linear search beats a tree.
 const SMALL: usize = 32;
-/// Each change copies the nodes on one way through the tree, so narrow nodes make it cheap.
+/// Each change copies the nodes on one path through the tree, so narrow nodes make it cheap.
 const BRANCHES: u8 = 8;
 
 #[derive(Clone)]
@@ -23,6 +23,7 @@ struct Storage {
 enum Entries {
     Flat(Vec<(Text, Value)>),
     /// Each value carries the time of its key's arrival; the number is the next such time.
+    /// The tree's own order is random, so whatever lists the entries sorts them by that time.
     Tree(HashTrieMap<Text, (u64, Value)>, u64),
 }
 

@@ -15,7 +15,7 @@ pub struct Number {
 /// How a number was written.
 #[derive(Debug, PartialEq)]
 pub struct Literal {
-    /// Absent for a small integer in plain digits, which its double tells in full.
+    /// Absent if the number was written just as its double prints.
     pub spelling: Option<Box<str>>,
 }
 

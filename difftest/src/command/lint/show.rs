@@ -51,8 +51,8 @@ impl Report {
         self.calls.iter().filter(|call| call.status == status).count() as u64
     }
 
-    /// What is said once of the whole run. The last line is the summary.
-    pub fn remarks(&self) -> Vec<String> {
+    /// What is said once of the whole run. The last line is the summary, which counts the findings if `has_findings`.
+    pub fn remarks(&self, has_findings: bool) -> Vec<String> {
         let mut remarks: Vec<String> = self.skipped_files.iter().map(|why| format!("note: {}", visible(why))).collect();
         if !self.unread.is_empty() {
             let places = counted(self.unread.len(), "unread place");
@@ -71,10 +71,11 @@ impl Report {
         }
         let of = |severity: Severity| self.findings.iter().filter(|it| it.severity == severity).count();
         let silenced = if self.silenced > 0 { format!(", {} silenced", self.silenced) } else { String::new() };
+        let errors = counted(of(Severity::Error), "error");
+        let warnings = counted(of(Severity::Warning), "warning");
+        let findings = if has_findings { format!("{errors}, {warnings}{silenced}. ") } else { String::new() };
         remarks.push(format!(
-            "{}, {}{silenced}. {}: {} checked, {} checked in part, {} skipped.",
-            counted(of(Severity::Error), "error"),
-            counted(of(Severity::Warning), "warning"),
+            "{findings}{}: {} checked, {} checked in part, {} skipped.",
             counted(self.calls.len(), "call"),
             count(self.count(Status::Checked)),
             count(self.count(Status::Partly)),

@@ -26,8 +26,8 @@ pub(super) const RULE: Rule = Rule {
     summary: "A part of the filter fails whenever it is reached.",
     explanation: "\
 The part gets a value of a type that it cannot work on, or it has a bad pattern or an unknown format. The usual cause is a
-pipe: `|` binds more loosely than `and`, so in the example both tests get the label. Other causes are an `--arg` that is
-used as a number, and `-n`, `-R` or `-s` before a filter that expects an object.
+pipe: `|` binds more loosely than `and`, so in the example both tests get the label. Other causes are arithmetic
+on an `--arg`, and `-n`, `-R` or `-s` before a filter that expects an object.
 
 `lint` reports such a part only if it has found an input on which the call fails there, and it shows that input. So it does
 not report an error that `try` or `?` catches. A call of `error` or `halt_error` is meant to fail, and is not reported either.

@@ -14,6 +14,7 @@ mod lost_dot;
 mod multiline_output;
 mod same_file;
 mod syntax;
+mod text_as_number;
 mod wrong_output_type;
 
 use super::call::{Call, Filter};
@@ -21,7 +22,7 @@ use super::finding::Fault;
 use super::rule::{Check, Rule};
 
 /// Where two rules find a fault at one place, only the earlier one is heard.
-pub(super) const RULES: [&Rule; 14] = [
+pub(super) const RULES: [&Rule; 15] = [
     &early_quote::RULE,
     &gh_flags::RULE,
     &argv_misuse::RULE,
@@ -33,6 +34,7 @@ pub(super) const RULES: [&Rule; 14] = [
     &lost_dot::RULE,
     &false_default::RULE,
     &assignment_as_test::RULE,
+    &text_as_number::RULE,
     &multiline_output::RULE,
     &wrong_output_type::RULE,
     &gh_paginate::RULE,
