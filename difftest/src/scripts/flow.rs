@@ -214,7 +214,8 @@ fn operands_of_tests<'t>(tree: &Tree, command: &'t Command) -> Vec<(&'t Expansio
             if INTEGER_TESTS.contains(&&*operator) {
                 operands.push((expansion, Purpose::Integer));
             } else if STRING_TESTS.contains(&&*operator)
-                && let Some(text) = other.literal().filter(|_| !is_pattern(other))
+                && !is_pattern(other)
+                && let Some(text) = other.literal()
             {
                 operands.push((expansion, Purpose::ComparedWith(text)));
             }
@@ -268,7 +269,10 @@ fn values_of_lines(tree: &Tree, id: CommandId) -> Vec<(&Expansion, Purpose)> {
     let words = printed_words(tree, command);
     let mut values: Vec<(&Expansion, Purpose)> = Vec::new();
     let file = if words.is_empty() { None } else { file_of_lines(tree, id) };
-    let Some(file) = file.filter(|_| !is_between_delimiters(tree, command)) else { return values };
+    let Some(file) = file else { return values };
+    if is_between_delimiters(tree, command) {
+        return values;
+    }
     let mut has_key = false;
     for part in words.into_iter().flat_map(|word| &word.parts) {
         match part {

@@ -436,7 +436,8 @@ impl<'p> Interpreter<'p> {
 
     fn mark_of_call(&self, definition: usize, arguments: &'p [Sub<Hir>]) -> Option<Mark<'p>> {
         let [number, part] = arguments else { return None };
-        let Hir::Number(number) = &***number else { return None };
+        let number: &Hir = number;
+        let Hir::Number(number) = number else { return None };
         let is_mark = &*self.program.definitions[definition - 1].name.text == MARK;
         is_mark.then(|| Mark { number: number.value as usize, part })
     }

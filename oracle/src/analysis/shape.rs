@@ -86,7 +86,7 @@ impl Shape {
 
     /// The string that is the only value of this shape, if there is one.
     pub fn only_text(&self) -> Option<&str> {
-        self.text.as_deref().filter(|_| self.kinds == Kind::String.into())
+        if self.kinds == Kind::String.into() { self.text.as_deref() } else { None }
     }
 
     /// Whether this shape has no container other than `[]` and `{}`.
@@ -99,10 +99,10 @@ impl Shape {
         let kinds = self.kinds.intersection(kinds);
         Shape {
             kinds,
-            integer: self.integer.filter(|_| kinds.has(Kind::Number)),
-            text: self.text.clone().filter(|_| kinds.has(Kind::String)),
+            integer: if kinds.has(Kind::Number) { self.integer } else { None },
+            text: if kinds.has(Kind::String) { self.text.clone() } else { None },
             items: if kinds.has(Kind::Array) { self.items.clone() } else { Items::Unknown },
-            fields: self.fields.clone().filter(|_| kinds.has(Kind::Object)),
+            fields: if kinds.has(Kind::Object) { self.fields.clone() } else { None },
         }
     }
 
@@ -135,11 +135,13 @@ impl Shape {
         };
         let integer = match only_side_with(Kind::Number) {
             Some(side) => side.integer,
-            None => self.integer.filter(|_| self.integer == other.integer),
+            None if self.integer == other.integer => self.integer,
+            None => None,
         };
         let text = match only_side_with(Kind::String) {
             Some(side) => side.text.clone(),
-            None => self.text.clone().filter(|_| self.text == other.text),
+            None if self.text == other.text => self.text.clone(),
+            None => None,
         };
         let items = only_side_with(Kind::Array).map_or_else(|| self.union_of_items(other), |side| side.items.clone());
         let fields =

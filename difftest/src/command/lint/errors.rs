@@ -125,7 +125,7 @@ impl<'s> Source<'s> {
     fn with_meaning(&self, fault: Fault, error: &SourceError, at: usize, settings: &Settings) -> Fault {
         let filter = &self.filled.filter;
         let bound: Vec<String> = self.options.variables.iter().map(|(name, _)| name.clone()).collect();
-        let undefined = error.undefined().filter(|_| !fault.is_of_a_change());
+        let undefined = if fault.is_of_a_change() { None } else { error.undefined() };
         let undefined_use = undefined.map(|undefined| UndefinedUse {
             undefined,
             filter: &filter.text,

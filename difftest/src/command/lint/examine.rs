@@ -191,7 +191,8 @@ impl Inspection<'_> {
         }
         let feeding = Feeding::default();
         let text = source.as_text(&feeding, &[NEAREST_TO_GOJQ]);
-        self.apply_checks(site, Some(text).filter(|_| outcome.faults.is_empty()), outcome);
+        let sound_text = outcome.faults.is_empty().then_some(text);
+        self.apply_checks(site, sound_text, outcome);
         self.drop_unwanted(site, outcome);
     }
 
@@ -200,7 +201,8 @@ impl Inspection<'_> {
         let mut outcome = Outcome::default();
         let text = &self.script.text;
         let is_jsoniq = text.trim_start().starts_with("(:") || text.contains("jsoniq version");
-        let Some(filled) = Filled::of(&Traced::of_file(text)).filter(|_| !is_jsoniq) else {
+        let filled = if is_jsoniq { None } else { Filled::of(&Traced::of_file(text)) };
+        let Some(filled) = filled else {
             outcome.note(Status::Skipped, "it is a template, or in another language");
             return outcome;
         };
@@ -326,7 +328,8 @@ fn filter_of<'f>(found: &'f Found, invocation: &Invocation<'f>, outcome: &mut Ou
     if !line.has(Flag::FromFile) {
         return Some(word);
     }
-    let document = found.document.as_ref().filter(|_| matches!(&*word.text, "/dev/stdin" | "/dev/fd/0"));
+    let is_standard_input = matches!(&*word.text, "/dev/stdin" | "/dev/fd/0");
+    let document = if is_standard_input { found.document.as_ref() } else { None };
     if document.is_none() {
         outcome.note(Status::Partly, "its program is a file, which is checked by itself");
     }

@@ -42,7 +42,8 @@ impl Variable {
     }
 
     fn of(binding: &command::Binding, Invocation { words, line, .. }: &Invocation<'_>) -> Variable {
-        let text = Some(line.text(binding.value_at)).filter(|_| !words[binding.value_at].value.has_holes());
+        let is_known = !words[binding.value_at].value.has_holes();
+        let text = is_known.then(|| line.text(binding.value_at));
         let value = match binding.source {
             Source::Text => text.map(Value::from),
             Source::Json => text.and_then(|text| json::parse_strictly(&text).ok()),

@@ -35,7 +35,7 @@ pub(super) fn refusals(invocation: &Invocation<'_>, start: usize, jq: Semantics)
         faults.push(fault(at, None, format!("there is no option `{}`", line.text(at))));
     }
     let may_have_more_words = *is_open || words.iter().any(|word| word.may_split);
-    if let Some(misuse) = line.misuse.as_ref().filter(|_| !may_have_more_words) {
+    if !may_have_more_words && let Some(misuse) = &line.misuse {
         faults.push(Fault::error(start, jq, Cause::Refusal("option"), misuse.to_string()));
     }
     for binding in line.bindings.iter().filter(|binding| binding.source == Source::Json && is_known(binding.value_at)) {

@@ -48,7 +48,10 @@ fn check(call: &Call<'_>) -> Vec<Fault> {
 }
 
 fn tree_of(word: &Word) -> Option<Term> {
-    term_of(&Filled::of(&word.value).filter(|_| !word.value.is_hole())?.filter.text)
+    if word.value.is_hole() {
+        return None;
+    }
+    term_of(&Filled::of(&word.value)?.filter.text)
 }
 
 fn filter_as_a_value(Invocation { words, line, is_open, .. }: &Invocation<'_>) -> Option<Fault> {

@@ -109,7 +109,8 @@ fn refused_operand(filter: &Filter<'_>, part: &Term) -> Option<String> {
         _ => None,
     };
     let has_replacement = matches!(&part.form, Form::Call(name) if name.ends_with("sub"));
-    let flags = text_at(if has_replacement { 2 } else { 1 }).filter(|_| !filter.text.filled.has_holes());
+    let flags_at = if has_replacement { 2 } else { 1 };
+    let flags = if filter.text.filled.has_holes() { None } else { text_at(flags_at) };
     if let Some(flag) = flags.and_then(|flags| flags.chars().find(|flag| !FLAGS.contains(*flag))) {
         return Some(format!("has no flag `{flag}` for patterns"));
     }
