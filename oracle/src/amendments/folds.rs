@@ -120,7 +120,10 @@ pub(super) fn context_per_init<'a>(
 /// . as $x′ | ⌊fy⌋ | φ …, but $x′ is null after the first output of fy.
 #[inline]
 pub(crate) fn from_each_init<'a>(m: &'a impl Seam, phi: &'a Mir, c: &Context<'a>, v: &Value) -> Option<Stream<'a>> {
-    let (input, init, fold) = lowered_fold(phi).filter(|_| m.is_on(FoldSecondInit))?;
+    let (input, init, fold) = lowered_fold(phi)?;
+    if !m.is_on(FoldSecondInit) {
+        return None;
+    }
     let mut context = context_per_init(m, (input, fold), c, v.clone());
     Some(m.eval(init, c, v.clone()).bind(move |y| m.eval(fold, &context(), y)))
 }

@@ -37,7 +37,7 @@ impl Default for Options {
 impl Options {
     /// The value of a variable that no program binds. The prelude has some of its own.
     pub(super) fn global(&self, name: &str, is_prelude: bool) -> Option<Value> {
-        let given = self.variables.iter().rfind(|(known, _)| known == name).filter(|_| !is_prelude);
+        let given = if is_prelude { None } else { self.variables.iter().rfind(|(known, _)| known == name) };
         given.map(|(_, v)| v.clone()).or_else(|| match (name, is_prelude) {
             ("ARGS", _) => {
                 let named: Value = self.variables.iter().map(|(name, v)| (name.as_str().into(), v.clone())).collect();

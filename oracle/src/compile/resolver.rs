@@ -153,7 +153,7 @@ impl Resolver<'_> {
 
     fn check_bindings(&self) -> Resolving<()> {
         let mut is_reached = vec![false; self.result.definitions.len() + 1];
-        let mut pending: Vec<&Hir> = Vec::from_iter(Some(&self.result.main).filter(|_| !self.unbound.is_empty()));
+        let mut pending: Vec<&Hir> = if self.unbound.is_empty() { Vec::new() } else { vec![&self.result.main] };
         is_reached[0] = true;
         while let Some(f) = pending.pop() {
             if let Hir::Call(Callee::Defined(x), _) = f
@@ -495,8 +495,11 @@ impl Resolve for Resolver<'_> {
 
 impl Sugar for Resolver<'_> {
     fn redefined(&mut self, name: &str, arity: usize) -> Option<usize> {
-        let may_be = self.scope.has_implied_names && !self.scope.is_prelude;
-        may_be.then(|| self.scope.find_filter(name, arity)).flatten().filter(|_| self.choices.calls_by_name())
+        if !self.scope.has_implied_names || self.scope.is_prelude {
+            return None;
+        }
+        let definition = self.scope.find_filter(name, arity)?;
+        self.choices.calls_by_name().then_some(definition)
     }
 
     fn source_from(&self, offset: usize) -> &str {

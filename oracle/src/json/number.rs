@@ -99,7 +99,9 @@ pub(crate) fn spelling(n: &Number) -> Option<&str> {
 
 /// A written number with its digits, and this sign unless it is zero.
 pub(crate) fn with_sign(n: &Number, is_negative: bool) -> Option<Number> {
-    n.literal.as_ref().filter(|_| !n.value.is_nan())?;
+    if n.literal.is_none() || n.value.is_nan() {
+        return None;
+    }
     let digits = spelling(n).map(|text| text.trim_start_matches('-'));
     let is_zero = digits.and_then(Decimal::parse).map_or(n.value == 0.0, |decimal| decimal.digits.is_empty());
     let (sign, unit) = if is_negative && !is_zero { ("-", -1.0) } else { ("", 1.0) };

@@ -193,7 +193,9 @@ impl<'t> Reader<'t> {
                     } else if byte != b'"' {
                         // jq looks at the mark that ends a word before it hands the word out.
                         let mark = self.text.as_bytes().get(self.position).filter(|mark| b",:]}".contains(mark));
-                        if let Some(mark) = mark.filter(|_| open.is_empty()) {
+                        if let Some(mark) = mark
+                            && open.is_empty()
+                        {
                             punctuate(*mark, &mut open, None, &mut keys)?;
                         }
                         continue;

@@ -66,9 +66,10 @@ fn contains(m: &dyn Host, whole: &Value, part: &Value) -> bool {
             (Array(whole), Array(part)) => part.iter().all(|part| whole.iter().any(|whole| contains(m, whole, part))),
             (String(whole), String(part)) => {
                 meter::add_steps(whole.len() as u64 / 64);
-                let has_nul = whole.contains('\0') || part.contains('\0');
-                let seen =
-                    |text: &'_ str| text.find('\0').filter(|_| has_nul && m.amends(ContainsNul)).unwrap_or(text.len());
+                let seen = |text: &str| match text.find('\0') {
+                    Some(nul) if m.amends(ContainsNul) => nul,
+                    _ => text.len(),
+                };
                 whole[..seen(whole)].contains(&part[..seen(part)])
             }
             _ => m.is_equal(whole, part),

@@ -91,7 +91,9 @@ impl Run {
     #[inline]
     pub fn amends(&self, amendment: Amendment) -> bool {
         self.touched.set(self.touched.get().with(amendment));
-        if let Some(tracer) = self.tracer.as_ref().filter(|_| self.is_on(amendment)) {
+        if let Some(tracer) = &self.tracer
+            && self.is_on(amendment)
+        {
             tracer.borrow_mut().amended(amendment);
         }
         self.is_on(amendment)
@@ -171,7 +173,7 @@ impl Run {
         if !self.is_over.replace(true) {
             self.outside.using(|it| it.halted = true).exit(status);
             let is_kept = status > 0 || (status < 0 && self.amends(Amendment::HaltContinues));
-            self.last_words.set(value.filter(|_| is_kept && status % 256 != 0));
+            self.last_words.set(if is_kept && status % 256 != 0 { value } else { None });
         }
     }
 

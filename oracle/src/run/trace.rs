@@ -62,7 +62,9 @@ pub(crate) struct Tracer {
 
 impl Tracer {
     pub fn amended(&mut self, amendment: Amendment) {
-        if let Some(current) = self.current.filter(|_| !self.is_full()) {
+        if let Some(current) = self.current
+            && !self.is_full()
+        {
             let step = &mut self.steps[current].1;
             step.amendments = step.amendments.with(amendment);
             self.amended.push((self.events.len(), current));

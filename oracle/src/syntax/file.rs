@@ -34,8 +34,13 @@ pub(crate) fn parse_by(source: &str, grammar: Grammar<'_>, max_nesting: usize, i
     let parsed = read(is_module)
         .or_else(|error| if source.contains("for") { read(true).map_err(|_| error) } else { Err(error) });
     let Err(error) = parsed else { return parsed };
-    let as_module = (!is_module).then(|| parse_by(source, &mut *grammar, max_nesting, true).ok()).flatten();
-    as_module.filter(|_| grammar(Choice::As16(Older::EmptyProgram))).ok_or(error)
+    if !is_module
+        && let Ok(as_module) = parse_by(source, &mut *grammar, max_nesting, true)
+        && grammar(Choice::As16(Older::EmptyProgram))
+    {
+        return Ok(as_module);
+    }
+    Err(error)
 }
 
 fn program(p: &mut Parser<'_>, is_start: bool, is_module: bool) -> Parsed {

@@ -30,7 +30,10 @@ fn comment_length(text: &str, grammar: Grammar<'_>) -> usize {
         |line: &str| line.strip_suffix('\r').unwrap_or(line).bytes().rev().take_while(|c| *c == b'\\').count() % 2 == 1;
     let mut ends = text.match_indices('\n').map(|(end, _)| end);
     let end = ends.find(|end| !is_escaped(&text[..*end]) || !grammar(Choice::ContinuedComments)).unwrap_or(text.len());
-    text[..end].find('\r').filter(|_| grammar(Choice::As16(Older::CommentReturn))).unwrap_or(end)
+    match text[..end].find('\r') {
+        Some(carriage_return) if grammar(Choice::As16(Older::CommentReturn)) => carriage_return,
+        _ => end,
+    }
 }
 
 /// The first token at or after `offset`, with its start and its end.
@@ -125,7 +128,9 @@ fn is_in_word(byte: &u8) -> bool {
 /// As [`word_length`], but with the names of modules: `a::b`.
 fn name_length(text: &str) -> usize {
     let mut length = word_length(text);
-    while let Some(more @ 1..) = text[length..].strip_prefix("::").filter(|_| length > 0).map(word_length) {
+    while length > 0
+        && let Some(more @ 1..) = text[length..].strip_prefix("::").map(word_length)
+    {
         length += 2 + more;
     }
     length

@@ -136,9 +136,11 @@ impl Term {
 
     /// Whether this is tight but for minus signs before it.
     pub(super) fn is_signed_term(&self) -> bool {
-        let unsigned =
-            std::iter::successors(Some(self), |term| term.children.first().filter(|_| term.form == Form::Negate));
-        unsigned.last().is_some_and(Term::is_tight)
+        let mut unsigned = self;
+        while unsigned.form == Form::Negate {
+            unsigned = &unsigned.children[0];
+        }
+        unsigned.is_tight()
     }
 
     pub fn without_parentheses(&self) -> Term {

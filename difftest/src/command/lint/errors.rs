@@ -94,7 +94,8 @@ fn hazard_with_modules(program: &Program, settings: &Settings) -> Option<Hazard>
 }
 
 fn message_of(error: &SourceError, cause: Option<Amendment>, jq: Semantics) -> String {
-    let account = cause.filter(|_| error.kind == ErrorKind::Syntax).map(|cause| (cause, cause.divergence().account));
+    let cause_in_syntax = if error.kind == ErrorKind::Syntax { cause } else { None };
+    let account = cause_in_syntax.map(|cause| (cause, cause.divergence().account));
     match account {
         Some((cause, account)) if jq.amendments().contains(cause) => account.into(),
         Some((cause, account)) => {

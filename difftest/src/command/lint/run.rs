@@ -103,8 +103,10 @@ impl Report {
             let invocation = call.invocation();
             let at = if call.is_gh {
                 Some(0)
+            } else if invocation.line.has(Flag::FromFile) {
+                None
             } else {
-                invocation.line.filter.filter(|_| !invocation.line.has(Flag::FromFile))
+                invocation.line.filter
             };
             Some(invocation.words.get(at?)?.value.template(&script.text))
         });

@@ -105,11 +105,12 @@ fn without_required(causes: Amendments) -> Amendments {
 fn bears_on(amendment: Amendment, term: &Term) -> bool {
     let Some(feature) = feature_of(term) else { return false };
     let name = feature.as_builtin().map_or(feature.name(), |(name, _)| name);
-    let listed = amendment.divergence().bears_on.iter().copied();
-    let replaced = amendment.divergence().replaces.split([',', ' ', '/']).filter(|_| feature.as_builtin().is_some());
+    let divergence = amendment.divergence();
+    let is_listed = divergence.bears_on.contains(&name);
+    let is_replaced = feature.as_builtin().is_some() && divergence.replaces.split([',', ' ', '/']).any(|it| it == name);
     // The `?` of `.a?` is a single instruction, and no `try`.
     let is_optional_step = matches!((&term.form, amendment), (Form::Path, Amendment::TryDownstream));
-    !is_optional_step && listed.chain(replaced).any(|it| it == name)
+    !is_optional_step && (is_listed || is_replaced)
 }
 
 /// Whether `v` could be real data: its strings are neither padded nor odd, and its numbers are small counts.

@@ -11,7 +11,7 @@ entries! {
         "No dot may stand between a path and a bracket."
         ".a.[0]" on r#"{"a":[1]}"#
     KeywordVariables "keyword-variables" replaces "the grammar of variables";
-        "A variable cannot have the name of a keyword, such as `$end` or `$label`, and a space may follow its `$`."
+        "A variable cannot have the name of a keyword, such as `$end` or `$label`. (The same rule of the grammar allows a space after `$`.)"
         ". as $end | $end" on "1"
     ObjectKeys "object-keys" replaces "the grammar of objects";
         "A variable needs parentheses to be a key, and a keyword or `$__loc__` needs a value."

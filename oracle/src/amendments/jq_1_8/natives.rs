@@ -66,14 +66,16 @@ pub(crate) fn marks_unmatched_groups(m: &Run) -> bool {
 #[inline]
 pub(crate) fn length(m: &Run, v: &Value) -> Option<ValueResult> {
     let Value::Number(n) = v else { return None };
-    with_sign(n, false).filter(|_| m.amends(NegatedLiterals)).map(|n| Ok(Value::Number(n)))
+    let unsigned = with_sign(n, false)?;
+    m.amends(NegatedLiterals).then_some(Ok(Value::Number(unsigned)))
 }
 
 #[inline]
 pub(crate) fn instead(m: &dyn Host, name: &str, v: &Value, arguments: &[Value]) -> Option<ValueResult> {
     match (name, v, arguments) {
         ("_negate", Value::Number(n), _) => {
-            with_sign(n, n.value.is_sign_positive()).filter(|_| m.amends(NegatedLiterals)).map(|n| Ok(Value::Number(n)))
+            let negated = with_sign(n, n.value.is_sign_positive())?;
+            m.amends(NegatedLiterals).then_some(Ok(Value::Number(negated)))
         }
         ("input_filename" | "input_line_number", ..) if m.outside.is_closed() && m.amends(LastPosition) => {
             let (file, line) = m.outside.last_position();

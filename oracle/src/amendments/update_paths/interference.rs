@@ -132,8 +132,8 @@ impl Guard {
             && x.is_fresh()
         {
             // Table 3 runs an index on the value that its path started from.
-            let origin = trail.prefixes().filter(|prefix| identical(prefix.value(), c.value(x))).last();
-            return origin.filter(|_| self.uses_input(key, c));
+            let origin = trail.prefixes().filter(|prefix| identical(prefix.value(), c.value(x))).last()?;
+            return self.uses_input(key, c).then_some(origin);
         }
         self.uses_input(f, c).then_some(trail)
     }
