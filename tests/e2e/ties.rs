@@ -167,6 +167,24 @@ fn accept_settles_after_an_edit_to_one_of_two_identical_calls() {
 }
 
 #[test]
+fn accept_takes_the_script_and_the_line_of_a_call() {
+    let folder = captured("jq -n 1\njq -n 2 -c\n");
+    folder.write("run.sh", "\njq -n 3\njq -n 4 -c\n");
+    folder.jqsem(&format!("{CHECK} --accept run.sh:3")).exits(1).says("2 changed (1 accepted)");
+    folder.jqsem(CHECK).exits(1).says("1 unchanged, 1 changed").says("+ 3");
+    folder.jqsem(&format!("{CHECK} --accept run.sh:1")).exits(2).complains("`snapshot list` shows the names");
+}
+
+#[test]
+fn neighbours_that_are_all_edited_keep_their_cases() {
+    let script: String = (0..6).map(|number| format!("jq -n '{number}'\n")).collect();
+    let folder = captured(&script);
+    folder.write("run.sh", script.replace("'\n", " | .'\n"));
+    folder.jqsem(CHECK).exits(0).says("6 unchanged");
+    folder.jqsem(CHECK_COMMAND).exits(0).says("6 unchanged");
+}
+
+#[test]
 fn prune_drops_the_last_case() {
     let folder = edited("jq .a d.json\n", "jq .a d.json", "true");
     folder.jqsem("snapshot capture jq.snap --prune -- bash run.sh").exits(0).complains("1 stored case pruned");

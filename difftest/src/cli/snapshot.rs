@@ -124,7 +124,7 @@ pub(super) struct CheckFlags {
     /// A side to run them on; may be repeated
     #[arg(long, value_name = "SIDE")]
     subject: Vec<String>,
-    /// Replace the results that have changed: all, or those of the named cases
+    /// Replace the results that have changed: all, or those of the cases with these names or at these `script:line`
     #[arg(long, value_name = "NAME", num_args = 0..)]
     accept: Option<Vec<String>>,
     /// Where a case is the same, look for an input of the same shape on which an edited filter or a --subject differs

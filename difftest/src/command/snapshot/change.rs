@@ -5,7 +5,6 @@ use crate::case::observation::{Ending, Observation, Printed};
 use crate::judge::comparison::{Likeness, Strictness, compare};
 use crate::support::text;
 use jqsem_oracle::command::DOES_NOT_COMPILE;
-use std::collections::BTreeSet;
 
 /// What kind of change a case shows, or why it was not run. In JSON it is one string.
 #[derive(Clone, Default, serde::Serialize)]
@@ -38,11 +37,24 @@ impl From<Reason> for String {
     }
 }
 
+fn sorted<Item: Ord>(items: impl Iterator<Item = Item>) -> Vec<Item> {
+    let mut items: Vec<Item> = items.collect();
+    items.sort();
+    items
+}
+
+/// Whether `new` has the outputs of `old`, each as often.
+fn is_only_reordered(old: &Printed, new: &Printed) -> bool {
+    let outputs = |printed: &Printed| sorted(Observation::from(printed.clone()).texts().iter().cloned());
+    // The numbers in a row of `@tsv` read as outputs of their own, so swapped columns show only in the lines.
+    let lines = |printed: &Printed| sorted(printed.stdout.split(|byte| *byte == b'\n').map(<[u8]>::to_vec));
+    outputs(old) == outputs(new) && lines(old) == lines(new)
+}
+
 /// Whether the values changed, or only how they are written.
 fn change_of_output(old: &Printed, new: &Printed) -> Option<String> {
     let [before, after] = [old, new].map(|it| Observation::from(Printed { status: 0, ..it.clone() }));
     let are_same_values = compare(&before, &after, Strictness::Values) == Likeness::Same;
-    let in_order = |seen: &Observation| Vec::from_iter(BTreeSet::from_iter(seen.texts().iter().cloned()));
     let words = |it: &Trait| match it {
         Trait::Layout => "the layout or the spelling of strings",
         Trait::KeyOrder => "the order of keys",
@@ -56,9 +68,7 @@ fn change_of_output(old: &Printed, new: &Printed) -> Option<String> {
             format!("only {} changed", what.join(" and "))
         }
         Likeness::Traits(_) => "the values changed, but only in the digits of a number or inside a text".into(),
-        _ if old.stdout.len() == new.stdout.len() && in_order(&before) == in_order(&after) => {
-            "only the order of the outputs changed".into()
-        }
+        _ if is_only_reordered(old, new) => "only the order of the outputs changed".into(),
         _ => "the values changed".into(),
     })
 }
@@ -85,5 +95,25 @@ pub(super) fn diff_of_change(old: &Observation, new: &Observation, side: &str) -
         }
         (None, _) => Some(text::diff(("recorded", &old.lines()), ("now", &new.lines()))),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_whole_outputs_in_another_order_are_a_change_of_order() {
+        let printed = |stdout: &str| Printed { stdout: stdout.as_bytes().into(), stderr: String::new(), status: 0 };
+        for (old, new, expected) in [
+            ("1\n2\n", "2\n1\n", true),
+            ("[\n  1\n]\n2\n", "2\n[\n  1\n]\n", true),
+            ("a b\nc\n", "c\na b\n", true),
+            ("1\t2\n", "2\t1\n", false),
+            ("1\n1\n2\n", "1\n2\n2\n", false),
+            ("[\n  1,\n  2,\n  3\n]\n", "[\n  2,\n  1,\n  3\n]\n", false),
+        ] {
+            assert_eq!(is_only_reordered(&printed(old), &printed(new)), expected, "{new}");
+        }
     }
 }

@@ -53,14 +53,18 @@ pub(super) struct Excuse {
 }
 
 impl Task<'_> {
+    /// Whether `name` is one of its names, or the `script:line` of its call.
     pub fn is_called(&self, name: &str) -> bool {
-        self.name == name || self.stored_name == name
+        self.name == name || self.stored_name == name || self.place.as_deref() == Some(name)
     }
 }
 
 impl Check<'_> {
     pub fn run(&self) -> Result<Table> {
-        ensure!(self.accept.is_none() || self.subjects.len() < 2, "--accept takes the results of one side");
+        ensure!(
+            self.accept.is_none() || self.subjects.len() < 2,
+            "--accept takes the results of one side: to accept those of several, keep a snapshot for each"
+        );
         let is_of_values = store::is_of_values(self.path)?;
         let named = self.named_sides()?;
         let columns = named.len().max(1);

@@ -113,7 +113,7 @@ impl Check<'_> {
         if let Some(name) =
             self.accept.unwrap_or_default().iter().find(|name| !tasks.iter().any(|task| task.is_called(name)))
         {
-            bail!("{} has no case `{name}`", files::name(self.path));
+            bail!("{} has no case `{name}` (`snapshot list` shows the names)", files::name(self.path));
         }
 
         let mut cells = self.outcomes_of(&tasks)?;

@@ -33,24 +33,24 @@ pub(crate) fn diff((old_name, old): (&str, &[String]), (new_name, new): (&str, &
 
 /// The changed lines and their context, each marked with `-`, `+` or a space. A line with `…` separates two hunks.
 fn diff_lines(old: &[String], new: &[String]) -> Vec<String> {
-    let old_text = visible_text(old);
-    let new_text = visible_text(new);
-    let diff = TextDiff::configure().timeout(SEARCH_TIME).diff_lines(&old_text, &new_text);
+    let old: Vec<&str> = old.iter().map(String::as_str).collect();
+    let new: Vec<&str> = new.iter().map(String::as_str).collect();
+    let diff = TextDiff::configure().timeout(SEARCH_TIME).diff_slices(&old, &new);
     let mut lines: Vec<String> = Vec::new();
     for hunk in diff.unified_diff().context_radius(CONTEXT_LINES).iter_hunks() {
         if !lines.is_empty() {
             lines.push("  …".into());
         }
         for change in hunk.iter_changes() {
-            lines.push(format!("{} {}", change.tag(), change.value().trim_end_matches('\n')));
+            lines.push(format!("{} {}", change.tag(), visible_line(change.value())));
         }
     }
     lines
 }
 
-/// Joins `lines` into one text, with their hidden characters escaped.
-fn visible_text(lines: &[String]) -> String {
-    lines.iter().map(|line| visible(line) + "\n").collect()
+/// Escapes the hidden characters of `line`. A tab becomes an arrow, because `\t` is what `@tsv` writes within a field.
+fn visible_line(line: &str) -> String {
+    visible(&line.replace('\t', "⇥"))
 }
 
 #[cfg(test)]
@@ -66,6 +66,18 @@ mod tests {
         let shown = diff(("old", &numbered_lines(0..20)), ("new", &numbered_lines(1..21)));
         let expected = "--- old\n+++ new\n- 0\n  1\n  2\n  3\n  4\n  5\n  …\n  15\n  16\n  17\n  18\n  19\n+ 20\n";
         assert_eq!(shown, expected);
+    }
+
+    #[test]
+    fn a_tab_is_shown_as_an_arrow() {
+        let shown = diff(("old", &["a\tb".into()]), ("new", &[r"a\tb".into()]));
+        assert_eq!(shown, "--- old\n+++ new\n- a⇥b\n+ a\\tb\n");
+    }
+
+    #[test]
+    fn a_change_is_shown_even_if_both_lines_look_the_same() {
+        let shown = diff(("old", &["\u{1b}".into()]), ("new", &[r"\u001b".into()]));
+        assert_eq!(shown, "--- old\n+++ new\n- \\u001b\n+ \\u001b\n");
     }
 
     #[test]

@@ -33,7 +33,7 @@ pub(super) fn update<T>(path: &Path, change: impl FnOnce(&mut Snapshot) -> Resul
 pub(crate) fn remove(path: &Path, names: &[String]) -> Result<usize> {
     update(path, |snapshot| {
         if let Some(name) = names.iter().find(|name| snapshot.cases.iter().all(|case| case.name != **name)) {
-            bail!("{} has no case `{name}`", files::name(path));
+            bail!("{} has no case `{name}` (`snapshot list` shows the names)", files::name(path));
         }
         Ok(snapshot.cases.extract_if(.., |case| names.contains(&case.name)).count())
     })

@@ -5,7 +5,7 @@
 
 use super::place::Place;
 use super::site::Site;
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 /// What a place and a site must have in common in one round.
@@ -62,7 +62,7 @@ const IN_ANOTHER_SCRIPT: Round = in_order(|it| Some(vec![it.enclosure, it.statem
 
 /// The pairing of the places of one script with some sites.
 pub(super) struct Pairing {
-    /// The places that have no site yet, in the order that they had in their script.
+    /// The places that have no site yet. Those of one shape are in the order that they had in their script.
     pub lost: Vec<Place>,
     pub found: HashMap<Place, Rc<Site>>,
     free: Vec<Rc<Site>>,
@@ -82,32 +82,40 @@ impl Pairing {
         self.pair(&IN_ANOTHER_SCRIPT);
     }
 
-    fn pair(&mut self, &Round { key: key_of, must_be_unique }: &Round) {
-        let mut sites: HashMap<Key, VecDeque<Rc<Site>>> = HashMap::new();
-        for site in &self.free {
-            key_of(&site.place).into_iter().for_each(|key| sites.entry(key).or_default().push_back(site.clone()));
-        }
-        let mut counts: HashMap<Key, usize> = HashMap::new();
-        for key in self.lost.iter().filter_map(key_of) {
-            *counts.entry(key).or_default() += 1;
-        }
-
+    fn pair(&mut self, round: &Round) {
+        let sites_by_key = by_key(&self.free, |site| (round.key)(&site.place));
         let mut taken: HashSet<*const Site> = HashSet::new();
-        for place in std::mem::take(&mut self.lost) {
-            let site = key_of(&place).and_then(|key| {
-                let candidates = sites.get_mut(&key)?;
-                let is_unique = candidates.len() == 1 && counts[&key] == 1;
-                if is_unique || !must_be_unique { candidates.pop_front() } else { None }
-            });
-            match site {
-                Some(site) => {
-                    taken.insert(Rc::as_ptr(&site));
-                    self.found.insert(place, site);
-                }
-                None => self.lost.push(place),
+        for (key, mut places) in by_key(&self.lost, round.key) {
+            let Some(sites) = sites_by_key.get(&key) else { continue };
+            if round.must_be_unique && (places.len() > 1 || sites.len() > 1) {
+                continue;
+            }
+            put_in_order_of_script(&mut places);
+            for (place, site) in places.into_iter().zip(sites) {
+                taken.insert(Rc::as_ptr(site));
+                self.found.insert(place, site.clone());
             }
         }
+        self.lost.retain(|place| !self.found.contains_key(place));
         self.free.retain(|site| !taken.contains(&Rc::as_ptr(site)));
+    }
+}
+
+/// Groups the `items` that have a key, and keeps their order.
+fn by_key<Item: Clone>(items: &[Item], key_of: impl Fn(&Item) -> Option<Key>) -> HashMap<Key, Vec<Item>> {
+    let mut groups: HashMap<Key, Vec<Item>> = HashMap::new();
+    for item in items {
+        if let Some(key) = key_of(item) {
+            groups.entry(key).or_default().push(item.clone());
+        }
+    }
+    groups
+}
+
+/// A snapshot keeps the order of places only among those of one shape. The order of siblings follows from their ranks.
+fn put_in_order_of_script(places: &mut [Place]) {
+    if places.iter().all(|place| place.family() == places[0].family()) {
+        places.sort_by_key(|place| place.rank);
     }
 }
 
@@ -124,7 +132,9 @@ mod tests {
     /// The line on which each call of `before` is found in `after`, or 0 if it is gone.
     fn lines(before: &str, after: &str) -> Vec<usize> {
         let places: Vec<Place> = sites(before).iter().map(|site| site.place).collect();
-        let pairing = Pairing::new(places.clone(), sites(after));
+        let mut as_stored = places.clone();
+        as_stored.sort_by_key(|place| place.shape);
+        let pairing = Pairing::new(as_stored, sites(after));
         places.iter().map(|place| pairing.found.get(place).map_or(0, |site| site.line)).collect()
     }
 
@@ -157,6 +167,14 @@ mod tests {
             ("x=$(jq .a d)\njq .b e", "jq .b e\nif c; then y=$(jq .c d); fi", [0, 1]),
         ] {
             assert_eq!(lines(before, after), expected, "{after}");
+        }
+    }
+
+    #[test]
+    fn neighbours_that_are_all_edited_keep_their_order() {
+        let before: String = (0..8).map(|number| format!("jq '.k{number}' d\n")).collect();
+        for (old, new) in [("' d", " | tostring' d"), ("' d", " | tostring' -r e")] {
+            assert_eq!(lines(&before, &before.replace(old, new)), [1, 2, 3, 4, 5, 6, 7, 8], "{new}");
         }
     }
 }
