@@ -103,7 +103,9 @@ pub(crate) struct Finding {
 
 /// How the example of `change` is written for all versions.
 fn help_by_example(change: Amendment) -> Option<String> {
-    Some(format!("for `{}`, every version takes `{}`", witness(change).spelling(), portable_spelling(change)?))
+    let example = witness(change).spelling();
+    let portable = portable_spelling(change)?;
+    Some(format!("adapt this example: `{example}` works on every version if it is written `{portable}`"))
 }
 
 /// The line with the number `preferred` after `edits`. If they do not change that line, it is the first that they do.

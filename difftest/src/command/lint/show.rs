@@ -3,13 +3,18 @@
 use super::examine::Status;
 use super::finding::{Finding, Severity};
 use super::run::{ListedCall, Report};
-use crate::support::text::{count, counted, cut_to, is_hidden, visible};
+use crate::support::text::{count, counted, cut_to, is_hidden, spelled_out, visible};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use std::collections::BTreeSet;
 use std::fmt;
 
 /// So many characters of a mended line are shown.
 const MAX_MENDED_CHARACTERS: usize = 400;
+
+/// Escapes the hidden characters of `text`, except tabs. An escape between two words would break a line that is pasted.
+fn pasteable(text: &str) -> String {
+    spelled_out(text, |character| is_hidden(character) && character != '\t')
+}
 
 impl fmt::Display for Finding {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -24,7 +29,7 @@ impl fmt::Display for Finding {
         let level = if self.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
         let notes = self.evidence.iter().map(|text| Level::NOTE.message(visible(text)));
         let mended = self.mended.iter().map(|line| format!("write: {}", cut_to(line, MAX_MENDED_CHARACTERS)));
-        let helps = self.help.iter().cloned().chain(mended).map(|text| Level::HELP.message(visible(&text)));
+        let helps = self.help.iter().cloned().chain(mended).map(|text| Level::HELP.message(pasteable(&text)));
         let group = level
             .primary_title(visible(&self.message))
             .id(self.cause)
