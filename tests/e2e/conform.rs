@@ -92,7 +92,7 @@ fn crashes_come_first_a_missing_builtin_is_one_line_and_hangs_are_few() {
     let only = "--only implode --only splits/1 --only indices --only ltrimstr";
     let ran =
         folder.jqsem(&format!("conform --subject 'sh myjq' --cases 0 --timeout 0.4s {only} --report r.json")).exits(1);
-    ran.says("Missing: implode/0").says("Partly untried, after hangs: indices/1");
+    ran.says("Not listed above: 1 defect").says("Missing: implode/0").says("Partly untried, after hangs: indices/1");
     assert_eq!(
         defects(&subject(&folder)),
         ["indices/1 crash", "splits/1 crash", "ltrimstr/1 wrong", "implode/0 missing"]

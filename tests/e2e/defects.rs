@@ -159,6 +159,17 @@ fn since_fails_only_for_what_broke_and_compares_the_cases_that_both_runs_have() 
 }
 
 #[test]
+fn no_defect_is_gone_because_a_suite_was_added() {
+    let folder = Folder::new();
+    folder.write(".jq", "def sub($pattern; text): gsub($pattern; text);");
+    folder.write("mine.test", "sub(\"o\"; \"0\")\n\"foo\"\n\"f0o\"\n");
+    let run = format!("conform {SUBJECT} --only sub/2 --cases 0");
+    folder.jqsem(&format!("{run} --report old.json")).exits(1);
+    let ran = folder.jqsem(&format!("{run} --suite mine.test --since old.json")).exits(0);
+    assert!(ran.out.contains("0 of 1 case work") && !ran.out.contains("gone:"), "{}", ran.out);
+}
+
+#[test]
 fn the_users_own_cases_count_in_defects_baselines_and_comparisons() {
     let folder = Folder::new();
     let long_run = "reduce range(300000) as $x (0; . + 1)";

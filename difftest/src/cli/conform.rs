@@ -50,7 +50,7 @@ pub(super) struct ConformFlags {
     /// The side that gives the right answers
     #[arg(long, value_name = "SIDE", default_value = BUILTIN)]
     target: String,
-    /// Run only the cases that use this feature, such as ltrimstr, limit/2, @csv, reduce, --slurp or key-order; may be repeated
+    /// Run only the cases that use this feature, such as ltrimstr, limit/2, @csv, reduce, --slurp or key-order, and all cases of a --suite; may be repeated
     #[arg(long, value_name = "FEATURE", allow_hyphen_values = true)]
     only: Vec<String>,
     /// Leave out this feature, and every case that uses it; `jq-bugs` leaves out jq's own bugs; may be repeated

@@ -90,6 +90,11 @@ impl Contrast {
     /// A unified diff of the two results.
     pub fn diff(&self) -> String {
         let [first, second] = self.results.each_ref().map(Observed::lines);
-        text::diff((&self.subjects[0], &first), (&self.subjects[1], &second))
+        let [first_name, second_name] = match &self.subjects {
+            // A wrapper around jq calls itself what jq does.
+            [name, other] if name == other => [format!("{name} (the first side)"), format!("{name} (the second side)")],
+            names => names.clone(),
+        };
+        text::diff((&first_name, &first), (&second_name, &second))
     }
 }

@@ -10,7 +10,7 @@ use crate::report::ledger::{Ledger, Numbers};
 use crate::support::files;
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 
 /// What is read of a file first, to tell whether it is a report that we can read.
@@ -103,6 +103,19 @@ fn common_cases(then: Record<'_>, now: Record<'_>) -> Vec<Numbering> {
         .collect()
 }
 
+/// The fingerprints of the cases in the user's own suites.
+fn own_cases_of(subject: &SubjectReport) -> BTreeSet<&String> {
+    subject.own_suites.iter().flat_map(|suite| &suite.fingerprints).collect()
+}
+
+/// Whether `present`, which has a case of the defect `past` of the `earlier` run, is that defect under another id.
+///
+/// An id is made from the lines that show a defect, if any do. So it can change when the user's suites change.
+fn is_under_a_new_id(past: &Defect, present: &Defect, earlier: &SubjectReport) -> bool {
+    let is_new_id = earlier.defects.iter().all(|defect| defect.id != present.id);
+    is_new_id && present.feature == past.feature && present.kind == past.kind
+}
+
 /// Counts changed cases by their defects.
 #[derive(Default)]
 struct Changes(BTreeMap<String, Change>);
@@ -161,6 +174,8 @@ impl EarlierReport {
         let mut breakages = Changes::default();
         let mut compared: u64 = 0;
         let mut met: BTreeMap<&str, String> = BTreeMap::new();
+        let mut under_new_ids: BTreeSet<&str> = BTreeSet::new();
+        let have_other_suites = own_cases_of(earlier) != own_cases_of(subject);
         let none = Numbers::default();
         for (suite, ledger) in &subject.suites {
             let Some(earlier_ledger) = earlier.suites.get(suite) else { continue };
@@ -181,6 +196,10 @@ impl EarlierReport {
                     && let Some(defect) = then.defect_of(case.then)
                 {
                     met.entry(&defect.id).or_insert_with(|| defect.name());
+                    let is_its_successor = |present: &Defect| is_under_a_new_id(defect, present, earlier);
+                    if have_other_suites && now.defect_of(case.now).is_some_and(is_its_successor) {
+                        under_new_ids.insert(&defect.id);
+                    }
                 }
             }
         }
@@ -189,7 +208,7 @@ impl EarlierReport {
         }
         // The report of an earlier release has no ids.
         met.remove("");
-        let is_there = |id: &str| subject.defects.iter().any(|defect| defect.id == id);
+        let is_there = |id: &str| under_new_ids.contains(id) || subject.defects.iter().any(|defect| defect.id == id);
         let (remaining, gone): (BTreeMap<&str, String>, BTreeMap<&str, String>) =
             met.into_iter().partition(|(id, _)| is_there(id));
         Ok(Since {

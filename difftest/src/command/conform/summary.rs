@@ -34,10 +34,17 @@ fn write_defects(out: &mut dyn Write, subject: &SubjectReport, shown: usize) -> 
     for (rank, defect) in (1..).zip(unaccepted.iter().take(shown)) {
         write_defect(out, defect, rank)?;
     }
-    match unaccepted.len().saturating_sub(shown) {
-        0 => writeln!(out),
-        more => writeln!(out, "\n… and {} (--max-findings or a --report shows them).", counted(more, "more defect")),
+    writeln!(out)?;
+    let more = unaccepted.len().saturating_sub(shown);
+    if more > 0 {
+        writeln!(out, "… and {} (--max-findings or a --report shows them).", counted(more, "more defect"))?;
     }
+    let only_named = subject.defects.iter().filter(|defect| !defect.accepted && subject.is_only_a_name(defect)).count();
+    if only_named > 0 {
+        let defects = counted(only_named, "defect");
+        writeln!(out, "Not listed above: {defects}, one for each missing feature that no line uses.")?;
+    }
+    Ok(())
 }
 
 /// Writes each failing line under its defect, unless the baseline accepts that defect.

@@ -134,16 +134,17 @@ impl SubjectReport {
         lists.into_iter().filter(|(_, features)| !features.is_empty()).collect()
     }
 
+    /// Whether `defect` is a missing feature that no line needs. The list of missing features says all about it.
+    pub(super) fn is_only_a_name(&self, defect: &Defect) -> bool {
+        defect.kind == Fault::Missing
+            && defect.broken_lines() == 0
+            && self.features.iter().any(|it| it.id == defect.feature)
+    }
+
     /// The defects to read, with those that no baseline accepts first.
     pub(super) fn worth_reading(&self) -> Vec<(usize, &Defect)> {
-        // The list of missing features has all there is to say about one that no line needs.
-        let is_only_a_name = |defect: &Defect| {
-            defect.kind == Fault::Missing
-                && defect.broken_lines() == 0
-                && self.features.iter().any(|it| it.id == defect.feature)
-        };
         let mut all: Vec<(usize, &Defect)> = self.defects.iter().enumerate().collect();
-        all.retain(|(_, defect)| defect.deliberate.is_none() && !is_only_a_name(defect));
+        all.retain(|(_, defect)| defect.deliberate.is_none() && !self.is_only_a_name(defect));
         all.sort_by_key(|(_, defect)| (defect.accepted, !defect.is_new));
         all
     }
