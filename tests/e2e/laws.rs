@@ -308,6 +308,34 @@ fn a_recorded_counterexample_may_bind_a_filter_whose_name_contains_arg() {
 }
 
 #[test]
+fn a_recorded_counterexample_fails_a_law_that_is_expected_to_hold() {
+    let folder = Folder::new();
+    // The search has no reason to try this one number.
+    let law = r#"
+        format = 1
+        [[law]]
+        name = "no root"
+        lhs = "(numbers | . * . * . + . == 1881365975970)? // false"
+        rhs = "false"
+        expect = "holds"
+        counterexample = { input = "INPUT" }
+    "#;
+    folder.write("laws.toml", law.replace("INPUT", "12345"));
+    folder.jqsem("law --file laws.toml --cases 2000").exits(1).says("the counterexample in the file refutes it");
+    folder.write("laws.toml", law.replace("INPUT", "1"));
+    folder.jqsem("law --file laws.toml --cases 2000").exits(0);
+}
+
+#[test]
+fn sides_that_differ_only_in_which_error_comes_first_are_told_apart() {
+    for condition in ["f: at-most-one", "f: constant", "f: object"] {
+        jqsem(&format!("law 'map(f) | map(g)' 'map(f | g)' --where '{condition}' --cases 40000"))
+            .exits(1)
+            .says("refuted");
+    }
+}
+
+#[test]
 fn a_name_that_a_module_lacks_is_not_free() {
     let folder = Folder::new();
     folder.write("m.jq", "def f: g;");

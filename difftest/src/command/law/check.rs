@@ -117,7 +117,7 @@ impl Check<'_> {
             reason,
             tally,
             counterexample: None,
-            recorded_counterexample: self.recorded_counterexample()?,
+            recorded_counterexample: self.recorded_counterexample(status)?,
             suggestions: Vec::new(),
             broken_by: Vec::new(),
             caveats: Vec::new(),
@@ -169,14 +169,19 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// Runs the counterexample of a law file, if the file has one for this column.
-    fn recorded_counterexample(&self) -> io::Result<Option<Counterexample>> {
-        let Some(instance) = self.claim.counterexample_in(self.column.semantics) else { return Ok(None) };
-        if self.column.subject.is_some() {
+    /// Runs the counterexample of a law file. It counts if it is meant for this column, or if it refutes a law for which
+    /// the search has found the `status` that it holds.
+    fn recorded_counterexample(&self, status: Status) -> io::Result<Option<Counterexample>> {
+        let Some(instance) = &self.claim.counterexample else { return Ok(None) };
+        let is_meant = self.claim.has_counterexample_for(self.column.semantics);
+        let may_contradict = self.column.is_binding && status == Status::Holds;
+        if self.column.subject.is_some() || !(is_meant || may_contradict) {
             return Ok(None);
         }
-        let sides = interrupt::until(None, || self.search.patient_observer().observe_one(self.law, instance))?;
-        Ok(sides.map(|sides| self.shown(&sides.example(instance.clone()), sides.refute(self.law))))
+        let observe = || self.search.patient_observer().observe_one(self.law, instance);
+        let Some(sides) = interrupt::until(None, observe)? else { return Ok(None) };
+        let refutes = sides.refute(self.law);
+        Ok((is_meant || refutes).then(|| self.shown(&sides.example(instance.clone()), refutes)))
     }
 
     fn shown(&self, found: &Refutation, refutes: bool) -> Counterexample {

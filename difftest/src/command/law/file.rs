@@ -57,7 +57,7 @@ pub(crate) struct Claim {
     /// The caveats that it may have under jq 1.7, if the file lists them.
     caveats: Option<Vec<Caveat>>,
     /// It is checked, but never helps the search.
-    counterexample: Option<Specimen>,
+    pub(super) counterexample: Option<Specimen>,
 }
 
 #[derive(Clone, Copy)]
@@ -87,14 +87,13 @@ impl Claim {
         })
     }
 
-    /// The counterexample of the law file, if it is for `semantics`. It is for the first that is expected to refute.
-    pub(super) fn counterexample_in(&self, semantics: Semantics) -> Option<&Specimen> {
-        let meant = match self.expected? {
-            Expected { under_paper: Status::Refuted, .. } => Semantics::Paper,
-            Expected { under_jq: Status::Refuted, .. } => Semantics::Jq17,
-            _ => return None,
-        };
-        if semantics == meant { self.counterexample.as_ref() } else { None }
+    /// Whether the counterexample of the law file is meant for `semantics`, which is the first that is expected to refute.
+    pub(super) fn has_counterexample_for(&self, semantics: Semantics) -> bool {
+        match self.expected {
+            Some(Expected { under_paper: Status::Refuted, .. }) => semantics == Semantics::Paper,
+            Some(Expected { under_jq: Status::Refuted, .. }) => semantics == Semantics::Jq17,
+            _ => false,
+        }
     }
 
     /// Whether the law may have `caveat` under `semantics`.

@@ -3,7 +3,7 @@
 use super::environment::Changes;
 use super::equation::Law;
 use super::free_filter::FreeFilter;
-use super::random_filters::{MAX_DEPTH, RandomFilters, random_value};
+use super::random_filters::{MAX_DEPTH, RandomFilters, failing_filter, random_value};
 use crate::case::setup::Setup;
 use crate::generator::exhaustive::{Enumeration, skip};
 use crate::generator::explore::chance::Chance;
@@ -42,6 +42,8 @@ pub(super) const MAX_SIZE: usize = 5;
 const MAX_CANDIDATES: u64 = 1500;
 /// So many of the random candidates are kept.
 const MAX_RANDOM_CHOICES: usize = 400;
+/// The failing filters have few forms, so fewer candidates cover them.
+const FAILING_CANDIDATES: usize = 200;
 
 /// A binding of a law's free names, with the inputs to try it on.
 pub(super) struct Family {
@@ -55,6 +57,7 @@ struct Choices {
     /// The small filters by their size, from 1. The list stops before a size that has too many to sift.
     small: Vec<Vec<String>>,
     random: Vec<String>,
+    failing: Vec<String>,
 }
 
 /// Where the instances of a law come from.
@@ -126,7 +129,9 @@ impl<'l> Instances<'l> {
         let mut rng = Rng::with_seed(seed);
         let filters = RandomFilters { material: &self.material, has_conditions: true };
         let candidates = (0..MAX_CANDIDATES).map(|_| filters.body_of(name, &mut rng));
-        Choices { small, random: candidates.filter(can_pass).take(MAX_RANDOM_CHOICES).collect() }
+        let random = candidates.filter(can_pass).take(MAX_RANDOM_CHOICES).collect();
+        let failing = (0..FAILING_CANDIDATES).map(|_| failing_filter(&mut rng)).filter(can_pass).collect();
+        Choices { small, random, failing }
     }
 
     /// The filters of `size` that can meet the conditions on the name at `position`, if they have been sifted.
@@ -223,6 +228,24 @@ impl<'l> Instances<'l> {
             _ => random_value(rng, MAX_DEPTH),
         };
         Family { bound, inputs: (0..8).map(input).collect() }
+    }
+
+    /// A random family in which every name stands for a failing filter, as far as its conditions allow.
+    ///
+    /// Sides that run the same filters in another order often differ only in which of two errors comes first. Filters
+    /// that are drawn one by one seldom both raise an error.
+    pub fn failing(&self, rng: &mut Rng) -> Family {
+        let mut family = self.random(rng);
+        for (filter, choices) in family.bound.filters.iter_mut().zip(&self.choices) {
+            let failing = match choices {
+                Some(choices) => rng.choice(&choices.failing).cloned(),
+                None => Some(failing_filter(rng)),
+            };
+            if let Some(failing) = failing {
+                *filter = failing;
+            }
+        }
+        family
     }
 
     /// Up to `count` families in which the name at `position` stands for the `unusual` filter.

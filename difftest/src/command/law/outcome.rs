@@ -81,8 +81,14 @@ impl Outcome {
         self.recorded_counterexample.as_ref().is_some_and(|recorded| !recorded.refutes)
     }
 
+    /// Whether the counterexample of the law file refutes the law, although the search has found none.
+    pub fn has_missed_counterexample(&self) -> bool {
+        self.status != Status::Refuted && self.recorded_counterexample.as_ref().is_some_and(|recorded| recorded.refutes)
+    }
+
     pub fn is_ok(&self) -> bool {
-        self.unmet().is_none() && !self.has_unlisted_caveat && !self.has_stale_counterexample()
+        let fits_its_counterexample = !self.has_stale_counterexample() && !self.has_missed_counterexample();
+        self.unmet().is_none() && !self.has_unlisted_caveat && fits_its_counterexample
     }
 }
 

@@ -48,6 +48,12 @@ const USES_OF_ARGUMENTS: &[&str] = &[
     "(A)?",
 ];
 
+/// The forms of a filter that fails. `O` stands for an output, `E` for an error and `T` for a test.
+const FAILING_FORMS: &[&str] = &["E", "O, E", "if T then O else E end", "if T then E else O end"];
+const OUTPUTS_BESIDE_ERRORS: &[&str] = &[".", ".", ".[]?", "null", "true", "0", "\"a\"", "[]", "{}"];
+const ERRORS: &[&str] = &["error", "error", "(1 | error)", "(2 | error)"];
+const TESTS: &[&str] = &[".", ". == 0", "type == \"array\""];
+
 /// How deeply a random value or a composed filter may nest.
 pub(super) const MAX_DEPTH: u8 = 3;
 /// A filter of the generator of random cases is drawn from fewer bytes than this.
@@ -74,6 +80,12 @@ pub(super) fn random_value(rng: &mut Rng, depth: u8) -> String {
         }
         _ => rng.pick(SCALARS).into(),
     }
+}
+
+/// A filter that raises an error of its own: at once, after an output, or only on some inputs.
+pub(super) fn failing_filter(rng: &mut Rng) -> String {
+    let form = rng.pick(FAILING_FORMS);
+    form.replace('O', rng.pick(OUTPUTS_BESIDE_ERRORS)).replace('E', rng.pick(ERRORS)).replace('T', rng.pick(TESTS))
 }
 
 /// Draws filters.
@@ -143,6 +155,7 @@ mod tests {
         for _ in 0..300 {
             let program = format!("def {name}: {}; {}", filters.body_of(&name, &mut rng), name.sample_call());
             assert!(Program::new(&program).is_ok(), "{program}");
+            assert!(Program::new(&failing_filter(&mut rng)).is_ok());
             assert!(json::parse(&random_value(&mut rng, MAX_DEPTH), usize::MAX).is_ok());
         }
     }

@@ -39,6 +39,8 @@ const MAX_SMALL_FAMILIES_PER_TASK: u64 = 64;
 /// A task of directed or random instances has about this many at first, and at most that many.
 const FIRST_TASK_SIZE: u64 = 32;
 const MAX_TASK_SIZE: u64 = 256;
+/// In a random round, this task has filters that all fail. It is the last, since plainer counterexamples read better.
+const TASK_OF_FAILING_FILTERS: u64 = TASKS as u64 - 1;
 /// A subject is asked about this many families at once.
 const FAMILIES_PER_BATCH: usize = 32;
 /// How many bindings each starting input, and each unusual filter, is tried with. An endless filter gets fewer.
@@ -357,7 +359,8 @@ impl<'h> Hunt<'h> {
         let instances = &self.instances;
         let families_of = |task: u64| {
             let mut rng = Rng::with_seed(fingerprint(&[&format!("{seed} {round} {task}")]));
-            (0..families_per_task).map(|_| instances.random(&mut rng)).collect()
+            let draw = if task == TASK_OF_FAILING_FILTERS { Instances::failing } else { Instances::random };
+            (0..families_per_task).map(|_| draw(instances, &mut rng)).collect()
         };
         let numbers: Vec<u64> = (0..TASKS as u64).collect();
         let tasks = self.round(&numbers, families_of)?;

@@ -90,6 +90,9 @@ fn write_outcome(out: &mut Formatter<'_>, outcome: &Outcome) -> fmt::Result {
     if outcome.has_stale_counterexample() {
         writeln!(out, "  the counterexample in the file does not refute the law")?;
     }
+    if outcome.has_missed_counterexample() {
+        writeln!(out, "  the law is false all the same: the counterexample in the file refutes it")?;
+    }
     Ok(())
 }
 
