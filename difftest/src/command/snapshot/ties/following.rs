@@ -82,12 +82,19 @@ impl Pairing {
         self.pair(&IN_ANOTHER_SCRIPT);
     }
 
+    /// Siblings are paired first, because only their order is known whatever their words are.
     fn pair(&mut self, round: &Round) {
-        let sites_by_key = by_key(&self.free, |site| (round.key)(&site.place));
+        let key_with_family = |place: &Place| Some([(round.key)(place)?, place.family().into()].concat());
+        self.pair_by(&key_with_family, round.must_be_unique);
+        self.pair_by(&round.key, round.must_be_unique);
+    }
+
+    fn pair_by(&mut self, key_of: &dyn Fn(&Place) -> Option<Key>, must_be_unique: bool) {
+        let sites_by_key = by_key(&self.free, |site| key_of(&site.place));
         let mut taken: HashSet<*const Site> = HashSet::new();
-        for (key, mut places) in by_key(&self.lost, round.key) {
+        for (key, mut places) in by_key(&self.lost, key_of) {
             let Some(sites) = sites_by_key.get(&key) else { continue };
-            if round.must_be_unique && (places.len() > 1 || sites.len() > 1) {
+            if must_be_unique && (places.len() > 1 || sites.len() > 1) {
                 continue;
             }
             put_in_order_of_script(&mut places);
@@ -176,5 +183,12 @@ mod tests {
         for (old, new) in [("' d", " | tostring' d"), ("' d", " | tostring' -r e")] {
             assert_eq!(lines(&before, &before.replace(old, new)), [1, 2, 3, 4, 5, 6, 7, 8], "{new}");
         }
+    }
+
+    #[test]
+    fn edited_calls_under_one_label_stay_in_their_branches() {
+        let before =
+            "echo Report; jq '.a' d\njq '.b' d\nif c; then jq '.c' d\njq '.d' d\nelse jq '.e' d; fi\njq '.f' d";
+        assert_eq!(lines(before, &before.replace("' d", " | tostring' d")), [1, 2, 3, 4, 5, 6]);
     }
 }
