@@ -159,8 +159,8 @@ fn the_page_of_changes_between_releases_is_current() {
 
     page += "\n## Crashes and hangs\n\n";
     page += "These come on top of [those of 1.7.1](divergences.md#known-crashes-of-jq-171), which 1.6 and 1.7.0 mostly share.\n";
-    page +=
-        "Of those, 1.8.0 and 1.8.1 still have `nan-deletion`, `deep-output`, `double-free` and `type-assertion`.\n\n";
+    page += "Of those, 1.8.0 and 1.8.1 still have `nan-deletion`, `deep-output`, `double-free` and `type-assertion`.\n";
+    page += "jq 1.8.2 crashes or hangs on none of their witnesses.\n\n";
     page += "| hazard | release | comes with | what happens |\n|---|---|---|---|\n";
     for (hazard, amendment) in jqsem_oracle::Hazard::AMENDED {
         let (id, account, _) = hazard.description();

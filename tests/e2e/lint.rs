@@ -230,6 +230,15 @@ fn a_difference_that_the_script_cannot_see_is_no_warning() {
 }
 
 #[test]
+fn a_tab_between_words_stays_white_space_in_the_mended_line() {
+    let folder = Folder::new();
+    folder.write("a.sh", "jq -r\t'.a.[0]' d.json\n");
+    let shown = folder.jqsem("lint").exits(1).out;
+    let (_, mended) = shown.split_once("write: ").unwrap();
+    assert_eq!(Vec::from_iter(mended.split_whitespace().take(3)), ["jq", "-r", "'.a[0]'"]);
+}
+
+#[test]
 fn diff_prints_the_patch_that_fix_applies() {
     let folder = Folder::new();
     let script = "#!/bin/sh\r\njq --arg end 1 '{$end}'\r\njq abs\r\n";

@@ -91,7 +91,7 @@ impl Contrast {
     pub fn diff(&self) -> String {
         let [first, second] = self.results.each_ref().map(Observed::lines);
         let [first_name, second_name] = match &self.subjects {
-            // A wrapper around jq calls itself what jq does.
+            // A wrapper around jq reports the same version as jq.
             [name, other] if name == other => [format!("{name} (the first side)"), format!("{name} (the second side)")],
             names => names.clone(),
         };

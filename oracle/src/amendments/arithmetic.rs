@@ -11,7 +11,7 @@ use jqsem_spec::{Value, ValueResult};
 
 entries! {
     StringRepeat "string-repeat" replaces "§4.3.2 l × r";
-        "A string repeated less than once is empty, a negative count gives null, and the count is a 32-bit integer."
+        "Repeating a string gives null for a negative count, and the empty string for any other count below 1. The count is a 32-bit integer."
         r#""ab" * (0, -1)"# on "null"
     RemainderRange "remainder-range" replaces "§4.3.5 l % r";
         "The operands of a remainder are clamped to 64-bit integers, and NaN gives NaN even with a divisor of zero."

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 entries! {
     ConstantFolding "constant-folding" replaces "Table 5, [f], {} and $x ∘ $y";
-        "A constant is built once, so all its uses are the same value to a path; one that is a key must be a string."
+        "A constant is built only once, so `path` takes any two uses of it for one and the same value. A constant key must be a string, or the program does not compile."
         "def c: [1]; c | path(c)" on "null"
 }
 

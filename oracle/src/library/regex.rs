@@ -177,12 +177,14 @@ fn matches(m: &dyn Host, v: &Value, source: &Value, flags: &Value, only_tests: &
         let is_empty = whole.0 == whole.1;
         let is_older = (is_empty || is_global) && m.amends(EmptyMatches);
         let is_within_a_character = |end: usize| !text.is_char_boundary(end);
-        let splits_a_character = if is_empty {
-            is_within_a_character(whole.0)
-        } else {
-            (1..pattern.names.len()).filter_map(|i| region.pos(i)).any(|(_, end)| is_within_a_character(end))
+        let splits_a_character = || {
+            if is_empty {
+                is_within_a_character(whole.0)
+            } else {
+                (1..pattern.names.len()).filter_map(|i| region.pos(i)).any(|(_, end)| is_within_a_character(end))
+            }
         };
-        if is_older && splits_a_character {
+        if is_older && splits_a_character() {
             return m.crash(Hazard::SplitCharacter);
         }
         let names = if is_older && is_empty { &[][..] } else { &pattern.names };

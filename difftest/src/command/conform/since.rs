@@ -110,7 +110,8 @@ fn own_cases_of(subject: &SubjectReport) -> BTreeSet<&String> {
 
 /// Whether `present`, which has a case of the defect `past` of the `earlier` run, is that defect under another id.
 ///
-/// An id is made from the lines that show a defect, if any do. So it can change when the user's suites change.
+/// An id says how the subject goes wrong. That is judged by the everyday lines and the user's cases that show the defect,
+/// if there are any, and otherwise by the probes. So the id can change when the user's suites change.
 fn is_under_a_new_id(past: &Defect, present: &Defect, earlier: &SubjectReport) -> bool {
     let is_new_id = earlier.defects.iter().all(|defect| defect.id != present.id);
     is_new_id && present.feature == past.feature && present.kind == past.kind

@@ -42,7 +42,7 @@ fn write_defects(out: &mut dyn Write, subject: &SubjectReport, shown: usize) -> 
     let only_named = subject.defects.iter().filter(|defect| !defect.accepted && subject.is_only_a_name(defect)).count();
     if only_named > 0 {
         let defects = counted(only_named, "defect");
-        writeln!(out, "Not listed above: {defects}, one for each missing feature that no line uses.")?;
+        writeln!(out, "Not listed above: {defects} for missing features that break no everyday line.")?;
     }
     Ok(())
 }

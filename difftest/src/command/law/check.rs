@@ -169,8 +169,9 @@ impl Check<'_> {
         Ok(())
     }
 
-    /// Runs the counterexample of a law file. It counts if it is meant for this column, or if it refutes a law for which
-    /// the search has found the `status` that it holds.
+    /// Runs the counterexample of a law file. `status` is the result of the search.
+    ///
+    /// The counterexample is reported if it is meant for this column, or if it refutes a law that seemed to hold.
     fn recorded_counterexample(&self, status: Status) -> io::Result<Option<Counterexample>> {
         let Some(instance) = &self.claim.counterexample else { return Ok(None) };
         let is_meant = self.claim.has_counterexample_for(self.column.semantics);

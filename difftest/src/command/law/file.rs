@@ -87,7 +87,8 @@ impl Claim {
         })
     }
 
-    /// Whether the counterexample of the law file is meant for `semantics`, which is the first that is expected to refute.
+    /// Whether the counterexample of the law file is meant for `semantics`. It is meant for the paper if the law is
+    /// expected to be refuted there, and otherwise for jq 1.7 if the law is expected to be refuted there.
     pub(super) fn has_counterexample_for(&self, semantics: Semantics) -> bool {
         match self.expected {
             Some(Expected { under_paper: Status::Refuted, .. }) => semantics == Semantics::Paper,

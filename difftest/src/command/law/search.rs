@@ -39,7 +39,8 @@ const MAX_SMALL_FAMILIES_PER_TASK: u64 = 64;
 /// A task of directed or random instances has about this many at first, and at most that many.
 const FIRST_TASK_SIZE: u64 = 32;
 const MAX_TASK_SIZE: u64 = 256;
-/// In a random round, this task has filters that all fail. It is the last, since plainer counterexamples read better.
+/// In a random round, this task has filters that all fail. It is the last task, because the counterexample of an earlier
+/// task wins, and one without errors is easier to read.
 const TASK_OF_FAILING_FILTERS: u64 = TASKS as u64 - 1;
 /// A subject is asked about this many families at once.
 const FAMILIES_PER_BATCH: usize = 32;

@@ -63,7 +63,7 @@ impl Check<'_> {
     pub fn run(&self) -> Result<Table> {
         ensure!(
             self.accept.is_none() || self.subjects.len() < 2,
-            "--accept takes the results of one side: to accept those of several, keep a snapshot for each"
+            "--accept takes the results of one side: to accept those of several sides, keep a snapshot for each side"
         );
         let is_of_values = store::is_of_values(self.path)?;
         let named = self.named_sides()?;

@@ -10,8 +10,9 @@ entries! {
     DottedBrackets "dotted-brackets" replaces "the grammar of paths";
         "No dot may stand between a path and a bracket."
         ".a.[0]" on r#"{"a":[1]}"#
+    // The same rule of the grammar also allows a space between `$` and the name.
     KeywordVariables "keyword-variables" replaces "the grammar of variables";
-        "A variable cannot have the name of a keyword, such as `$end` or `$label`. (The same rule of the grammar allows a space after `$`.)"
+        "A variable cannot have the name of a keyword, such as `$end` or `$label`."
         ". as $end | $end" on "1"
     ObjectKeys "object-keys" replaces "the grammar of objects";
         "A variable needs parentheses to be a key, and a keyword or `$__loc__` needs a value."

@@ -31,7 +31,7 @@ entries! {
         "A fold left of an update does not carry the path along with its state, so it mostly fails."
         "(reduce (0, 0) as $x (.; .[$x])) |= . + [3]" on "[[[2],1],0]"
     UpdateNested "update-nested" replaces "Table 7, no row", requires: Some(UpdatePaths);
-        "An update left of an update is run, and an assignment that changes nothing is a path."
+        "An update may stand on the left of another update. It is run, and if it changes nothing, it counts as the path `.`."
         "(empty = 1) |= 5" on "0"
     UpdateLateCheck "update-late-check" replaces "Table 7, no row; §6.4 catch", requires: Some(UpdatePaths);
         "A filter that is no path is run, and fails only once its output is indexed or updated."
