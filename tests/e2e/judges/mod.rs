@@ -1,7 +1,7 @@
 //! Independent judges of the reader of scripts and of snapshots. They share no code with either: they generate scripts,
 //! run them with real bash and make, and hold what `jqsem` says against what happened.
 //!
-//! The tests run a small sample. docs/evidence.md has the commands for the large runs.
+//! The tests run a small sample. tools/measure makes the large runs.
 
 mod edits;
 mod make_grammar;

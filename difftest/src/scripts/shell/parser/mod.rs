@@ -4,7 +4,7 @@
 //! so a template or a script for another shell is read as far as it can be.
 //!
 //! The parser is our own because a call must never be lost. The grammars that we tried fail on some valid scripts, and
-//! then lose the rest of the file. docs/evidence.md has the figures.
+//! then lose the rest of the file. docs/evidence.md names them.
 
 mod compounds;
 mod documents;
