@@ -176,6 +176,21 @@ fn accept_takes_the_script_and_the_line_of_a_call() {
 }
 
 #[test]
+fn a_change_that_is_not_accepted_leaves_no_trace_once_it_is_undone() {
+    let script = |first: &str, second: &str| {
+        format!("key=$(echo a)\necho '[1,2]' | jq '{first}'\necho '[3,5]' | jq --arg k \"$key\" '{second}'\n")
+    };
+    let folder = captured(&script("length", "add"));
+    folder.write("run.sh", script("add", "max"));
+    folder.jqsem(&format!("{CHECK} --accept run.sh:2")).exits(1);
+    folder.jqsem(CHECK).exits(1).says("1 unchanged, 1 changed").says("- 8");
+    folder.jqsem(CHECK_COMMAND).exits(1).says("1 unchanged, 1 changed");
+    folder.write("run.sh", script("add", "add"));
+    folder.jqsem(&format!("{CHECK} --explore")).exits(0).says("2 unchanged");
+    folder.jqsem(CHECK_COMMAND).exits(0);
+}
+
+#[test]
 fn neighbours_that_are_all_edited_keep_their_cases() {
     let script: String = (0..6).map(|number| format!("jq -n '{number}'\n")).collect();
     let folder = captured(&script);

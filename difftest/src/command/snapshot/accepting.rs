@@ -1,8 +1,8 @@
 //! `check --accept` on a snapshot of command lines.
 
 use super::check::Task;
-use super::outcome::Outcome;
-use super::refreshing::{refresh_commands, refreshed, rename_repeated};
+use super::outcome::{Outcome, Status};
+use super::refreshing::{refresh_commands, refreshed, rename_repeated, with_places_of_today};
 use super::store::contents::{Snapshot, Stored, label_of};
 use super::ties::scripts::Scripts;
 use super::ties::standing::Today;
@@ -18,7 +18,8 @@ struct Accepted {
 
 /// Stores the result of each accepted task, with the side that gave it, and the call as its script now makes it.
 ///
-/// A case that is `unknown` or `gone` was not run, so it keeps the ties that make it so.
+/// A case that is `unknown` or `gone` was not run, so it keeps the ties that make it so. A changed case that is not
+/// accepted keeps its call, since its stored result is that of this call and not of the edited one.
 pub(super) fn accept(
     snapshot: &mut Snapshot,
     scripts: &Scripts,
@@ -27,12 +28,15 @@ pub(super) fn accept(
 ) -> Result<()> {
     let accepted = accepted_results(tasks, outcomes)?;
     let accepted_names: HashSet<&str> = accepted.keys().map(|(name, _)| *name).collect();
+    let changed = tasks.iter().zip(outcomes).filter(|(_, outcome)| outcome.status == Status::Changed);
+    let changed_names: HashSet<&str> = changed.map(|(task, _)| &*task.stored_name).collect();
     let today = Today::of(snapshot, scripts);
     let mut cases: Vec<Stored> = Vec::new();
     let mut changed_scripts: HashSet<String> = HashSet::new();
     for stored in std::mem::take(&mut snapshot.cases) {
-        if stored.old_tie.is_some() && !accepted_names.contains(&*stored.name) {
-            cases.push(stored);
+        let is_left_as_it_is = stored.old_tie.is_some() || changed_names.contains(&*stored.name);
+        if is_left_as_it_is && !accepted_names.contains(&*stored.name) {
+            cases.push(with_places_of_today(stored, &today));
             continue;
         }
         for mut case in refreshed(&stored, &today).into_iter().map(|refreshed| refreshed.case) {

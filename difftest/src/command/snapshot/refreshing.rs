@@ -48,6 +48,17 @@ pub(super) fn refreshed(stored: &Stored, today: &Today<'_>) -> Vec<Refreshed> {
     all
 }
 
+/// `stored` with the places that its script has today, and otherwise as it is.
+pub(super) fn with_places_of_today(mut stored: Stored, today: &Today<'_>) -> Stored {
+    for tie in &mut stored.ties {
+        if let Some(site) = today.site_of(&tie.script, &tie.place) {
+            tie.script = site.script.clone();
+            tie.place = site.place;
+        }
+    }
+    stored
+}
+
 /// The member of `all` that has `call`. It is added, without ties, if there is none.
 fn with_call<'a>(all: &'a mut Vec<Refreshed>, stored: &Stored, call: Call) -> &'a mut Refreshed {
     let position = all.iter().position(|known| known.case.call == call).unwrap_or(all.len());
